@@ -1,0 +1,215 @@
+// Package bnb is the branch-and-bound engine that the problem types share. A type supplies an Explorer, which knows
+// its boxes and its objective; the engine owns the order of work, the incumbent, the proof and the limits.
+//
+// The search is best first, in rounds. A round takes the most promising boxes, expands them in parallel against the
+// incumbent as it stood before the round, and merges the results in the order taken. Nothing depends on timing or on
+// the number of threads, so neither does the answer.
+package bnb
+
+import (
+	"context"
+	"math"
+	"unsafe"
+
+	"github.com/locus-solver/locus/solvers/internal/core"
+)
+
+// Candidate is a feasible solution.
+type Candidate[S any] struct {
+	Solution S
+	Value    float64
+	// Parts is the sum of the absolute values of the parts of Value.
+	Parts float64
+}
+
+// Explorer is one thread's view of a maximisation over boxes of type B, with solutions of type S.
+// Its results must depend on its arguments alone.
+type Explorer[B, S any] interface {
+	// Bound returns a value that no feasible point of the box exceeds, or −Inf if there is no such point. Noise is the
+	// part of the bound that allows for rounding, which no split will remove. Bound may leave notes in the box.
+	Bound(box *B) (bound, noise float64)
+	// Split appends boxes that together cover a bounded box, or none if it is too small to split.
+	// The incumbent is −Inf while there is none.
+	Split(box *B, bound, incumbent float64, parts []B) []B
+	// Try looks for a good feasible solution in or near a bounded box.
+	Try(box *B) (Candidate[S], bool)
+}
+
+// Polisher is an Explorer that can improve the final solution by a local search.
+type Polisher[S any] interface {
+	// Polish returns a candidate that is at least as good, and the evaluations that it took.
+	Polish(ctx context.Context, start Candidate[S]) (Candidate[S], int64)
+}
+
+// Problem is what the engine needs to search.
+type Problem[B, S any] struct {
+	Root B
+	// NewExplorer is called at most once for each thread.
+	NewExplorer func() Explorer[B, S]
+}
+
+const (
+	// A round takes a quarter of the queue, within these limits: enough to keep many threads busy in a large search,
+	// and little beyond what a serial search would expand in a small one.
+	smallestRound, largestRound = 8, 256
+	// tryEvery is how many boxes of a round share one trial solution. Best-first order makes the incumbent matter only
+	// near the end, when the first box of a round gives a good one.
+	tryEvery = 4
+	// dropShare keeps the test that drops a box safely inside the requested gap.
+	dropShare = 0.999
+)
+
+// task is the expansion of one box in a round.
+type task[B, S any] struct {
+	parent    node[B]
+	done      bool
+	children  []node[B]
+	parts     []B
+	tried     bool
+	found     bool
+	candidate Candidate[S]
+}
+
+type search[B, S any] struct {
+	Problem[B, S]
+	run       *core.Run
+	explorers []Explorer[B, S]
+	open      queue[B]
+	tasks     []task[B, S]
+	best      Candidate[S]
+	// closed is the highest bound among the boxes that were given up without being beaten.
+	closed             float64
+	nodes, evaluations int64
+}
+
+// Search solves the problem to the run's gap, or until ctx ends or the memory limit is reached.
+// The answer's Solution is an S, or nil.
+func Search[B, S any](ctx context.Context, run *core.Run, problem Problem[B, S]) core.Answer {
+	s := &search[B, S]{Problem: problem, run: run, explorers: make([]Explorer[B, S], run.Pool.Threads()), closed: math.Inf(-1)}
+	s.best.Value = math.Inf(-1)
+	root := node[B]{box: problem.Root}
+	root.evaluate(s.explorer(0), math.Inf(1))
+	s.admit(&root)
+
+	stop := s.rounds(ctx)
+	if polisher, ok := s.explorer(0).(Polisher[S]); ok && s.found() && stop == core.StopGap {
+		var evaluations int64
+		s.best, evaluations = polisher.Polish(ctx, s.best)
+		s.evaluations += evaluations
+		stop = s.rounds(ctx) // A better solution with smaller parts can reopen the gap.
+	}
+
+	answer := core.Answer{Standing: s.standing(), Method: "branch-and-bound", StoppedBy: stop, Nodes: s.nodes, Evaluations: s.nodes + s.evaluations}
+	if s.found() {
+		answer.Solution = s.best.Solution
+	} else if math.IsInf(s.bound(), -1) {
+		answer.Proven = core.Infeasible
+	}
+	return answer
+}
+
+func (s *search[B, S]) explorer(thread int) Explorer[B, S] {
+	if s.explorers[thread] == nil {
+		s.explorers[thread] = s.NewExplorer()
+	}
+	return s.explorers[thread]
+}
+
+func (s *search[B, S]) found() bool { return !math.IsInf(s.best.Value, -1) }
+
+func (s *search[B, S]) bound() float64 { return max(s.best.Value, s.closed, s.open.top()) }
+
+func (s *search[B, S]) standing() core.Standing {
+	return core.Standing{Objective: s.best.Value, Bound: s.bound(), Parts: s.best.Parts}
+}
+
+func (s *search[B, S]) withinGap(bound float64) bool {
+	return core.Standing{Objective: s.best.Value, Bound: max(bound, s.best.Value), Parts: s.best.Parts}.Gap() <= s.run.Options.Gap
+}
+
+func (s *search[B, S]) rounds(ctx context.Context) core.Stop {
+	// The queue's slice may be twice its length, and is copied when it grows.
+	nodeBytes := 3 * int64(unsafe.Sizeof(node[B]{}))
+	for {
+		s.run.Report(s.standing())
+		switch {
+		case s.withinGap(s.bound()):
+			return core.StopGap
+		case len(s.open) == 0 || s.withinGap(s.open.top()):
+			return core.StopConverged
+		case ctx.Err() != nil:
+			return core.Interrupted(ctx)
+		case int64(len(s.open))*nodeBytes > s.run.MemoryLimit:
+			return core.StopMemoryLimit
+		}
+		s.round(ctx)
+	}
+}
+
+func (s *search[B, S]) round(ctx context.Context) {
+	size, n := min(max(len(s.open)/4, smallestRound), largestRound), 0
+	for ; n < size && len(s.open) > 0 && !s.withinGap(s.open.top()); n++ {
+		if n == len(s.tasks) {
+			s.tasks = append(s.tasks, task[B, S]{})
+		}
+		s.tasks[n].parent, s.tasks[n].done = s.open.pop(), false
+	}
+	tasks := s.tasks[:n]
+	s.run.Pool.Each(n, func(thread, i int) {
+		if ctx.Err() == nil {
+			tasks[i].expand(s.explorer(thread), s.best.Value, i%tryEvery == 0 || !s.found())
+		}
+	})
+	for i := range tasks {
+		if t := &tasks[i]; t.done && t.tried {
+			s.evaluations++
+			if t.found && t.candidate.Value > s.best.Value {
+				s.best = t.candidate
+			}
+		}
+	}
+	for i := range tasks {
+		switch t := &tasks[i]; {
+		case !t.done:
+			s.open.push(&t.parent)
+		case len(t.children) == 0:
+			s.closed = max(s.closed, t.parent.bound)
+		default:
+			for k := range t.children {
+				s.admit(&t.children[k])
+			}
+		}
+	}
+}
+
+func (t *task[B, S]) expand(explorer Explorer[B, S], incumbent float64, try bool) {
+	t.parts, t.children = t.parts[:0], t.children[:0]
+	if settled := t.parent.bound-2*t.parent.noise <= incumbent; !settled {
+		t.parts = explorer.Split(&t.parent.box, t.parent.bound, incumbent, t.parts)
+	}
+	if t.tried = try || len(t.parts) == 0; t.tried {
+		t.candidate, t.found = explorer.Try(&t.parent.box)
+	}
+	for k := range t.parts {
+		t.children = append(t.children, node[B]{box: t.parts[k]})
+		t.children[k].evaluate(explorer, t.parent.bound)
+	}
+	t.done = true
+}
+
+// evaluate bounds the node's box. The parent's bound holds for it too, and stands in if the arithmetic has overflowed.
+func (n *node[B]) evaluate(explorer interface{ Bound(*B) (float64, float64) }, inherited float64) {
+	if n.bound, n.noise = explorer.Bound(&n.box); !(n.bound <= inherited) || math.IsInf(n.noise, 0) {
+		n.bound, n.noise = inherited, 0
+	}
+}
+
+// admit queues a new node, unless it can never matter: value + gap·|value| only rises as the incumbent improves.
+func (s *search[B, S]) admit(n *node[B]) {
+	s.nodes++
+	if math.IsInf(n.bound, -1) || (s.found() && n.bound <= s.best.Value+dropShare*s.run.Options.Gap*math.Abs(s.best.Value)) {
+		s.closed = max(s.closed, n.bound)
+	} else {
+		s.open.push(n)
+	}
+}

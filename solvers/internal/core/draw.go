@@ -1,0 +1,29 @@
+package core
+
+import (
+	"math"
+	"math/rand/v2"
+)
+
+// Object is a JSON object of a generated problem.
+type Object = map[string]any
+
+// Draw gives the random numbers of a generated problem: the same for a seed on every machine, and short when printed.
+type Draw struct{ rng *rand.Rand }
+
+// NewDraw starts a stream of numbers.
+func NewDraw(seed uint64) Draw { return Draw{rand.New(rand.NewPCG(seed, 0))} }
+
+// Between returns a uniform number with six decimals.
+func (d Draw) Between(low, high float64) float64 {
+	return math.Round(1e6*(low+float64(d.rng.Float64()*(high-low)))) / 1e6 // The conversion forbids a fused multiply-add.
+}
+
+// Column returns n such numbers.
+func (d Draw) Column(n int, low, high float64) []float64 {
+	column := make([]float64, n)
+	for i := range column {
+		column[i] = d.Between(low, high)
+	}
+	return column
+}

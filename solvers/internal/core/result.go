@@ -1,0 +1,115 @@
+// Package core is what every problem type has in common: its description, the options, and the result.
+// Package solvers re-exports the public parts.
+package core
+
+import "math"
+
+// Outcome says what a result proves.
+type Outcome string
+
+// The outcomes.
+const (
+	// Optimal is a solution whose proven bound is within the requested gap.
+	Optimal Outcome = "optimal"
+	// Feasible is any other solution.
+	Feasible Outcome = "feasible"
+	// Infeasible is a proof that no solution exists.
+	Infeasible Outcome = "infeasible"
+	// Unbounded is a proof that no solution is best.
+	Unbounded Outcome = "unbounded"
+	// Unknown is a search that stopped with neither a solution nor a proof.
+	Unknown Outcome = "unknown"
+)
+
+// Stop says why a search ended.
+type Stop string
+
+// The reasons to stop.
+const (
+	// StopGap means that the gap closed.
+	StopGap Stop = "gap"
+	// StopConverged means that the method had nothing left to do.
+	StopConverged Stop = "converged"
+	// StopTimeLimit means that the time limit passed.
+	StopTimeLimit Stop = "time_limit"
+	// StopMemoryLimit means that the search would have outgrown its memory.
+	StopMemoryLimit Stop = "memory_limit"
+	// StopCancel means that the context was cancelled.
+	StopCancel Stop = "cancel"
+)
+
+// Progress is the state of a search at one moment. A nil field is not known yet.
+type Progress struct {
+	Objective *float64 `json:"objective"`
+	Bound     *float64 `json:"bound"`
+	Gap       *float64 `json:"gap"`
+	// Elapsed is the seconds since the solve began.
+	Elapsed float64 `json:"elapsed_s"`
+}
+
+// Metrics says what a result cost. Times are in seconds.
+type Metrics struct {
+	// Queue is the wait for a worker, and 0 outside the service.
+	Queue float64 `json:"queue_s"`
+	// Solve is the wall time from the decoded submission to the result.
+	Solve float64 `json:"solve_s"`
+	// CPU is the processor time of the solve's threads.
+	CPU     float64 `json:"cpu_s"`
+	Threads int     `json:"threads"`
+	Workers int     `json:"workers"`
+	// Evaluations counts computations of the objective or of a bound on it.
+	Evaluations int64 `json:"evaluations"`
+	// Nodes counts the boxes that branch and bound examined.
+	Nodes int64 `json:"nodes"`
+}
+
+// Result is the answer to a submission.
+type Result struct {
+	Outcome   Outcome `json:"outcome"`
+	StoppedBy Stop    `json:"stopped_by"`
+	// Method is the method that ran, which "auto" never is.
+	Method string `json:"method"`
+	// Objective is the model's value at Solution, and nil without one.
+	Objective *float64 `json:"objective"`
+	// Bound is a value that no solution beats, and nil if none is proven.
+	Bound *float64 `json:"bound"`
+	// Gap is the relative distance between Objective and Bound, and nil without both.
+	Gap *float64 `json:"gap"`
+	// Solution is the problem type's own solution, such as a *huff.Solution, or nil.
+	Solution any      `json:"solution"`
+	Warnings []string `json:"warnings"`
+	// Trace is a bounded history of the search.
+	Trace   []Progress `json:"trace"`
+	Metrics Metrics    `json:"metrics"`
+}
+
+const (
+	// partsShare is the share of the objective's parts that measures the gap when the objective itself is near zero.
+	partsShare = 1e-3
+	// leastScale measures the gap when the parts are zero too. It is far above Underflow.
+	leastScale = 1e-200
+	// Underflow covers all that a sum over a table can lose to numbers too small for a float64.
+	Underflow = 1e-230
+)
+
+// Standing is how far a search has come. An objective or bound that is not finite is not known.
+type Standing struct {
+	Objective, Bound float64
+	// Parts is the sum of the absolute values of the objective's parts.
+	Parts float64
+}
+
+// Gap is the relative gap, and +Inf unless both objective and bound are known.
+func (s Standing) Gap() float64 {
+	if known(s.Objective) == nil || known(s.Bound) == nil {
+		return math.Inf(1)
+	}
+	return math.Abs(s.Bound-s.Objective) / max(math.Abs(s.Objective), partsShare*s.Parts, leastScale)
+}
+
+func known(x float64) *float64 {
+	if math.IsNaN(x) || math.IsInf(x, 0) {
+		return nil
+	}
+	return &x
+}

@@ -1,0 +1,82 @@
+package core
+
+import (
+	"context"
+
+	"github.com/locus-solver/locus/solvers/internal/input"
+)
+
+// Auto is the method that lets the problem type choose.
+const Auto = "auto"
+
+// Options are a submission's settings, with the defaults filled in.
+type Options struct {
+	Method string `json:"method"`
+	// Gap is the relative gap at which an exact method stops.
+	Gap float64 `json:"gap"`
+	// TimeLimit is in seconds.
+	TimeLimit float64 `json:"time_limit_s"`
+	// Seed starts the random numbers of a method that uses any.
+	Seed int64 `json:"seed"`
+	// Threads is the most threads to use; 0 is all that are offered.
+	Threads int `json:"threads"`
+	// Workers is the most worker processes to use.
+	Workers int `json:"workers"`
+}
+
+// Parameter is a setting of one method.
+type Parameter struct {
+	Name        string `json:"name"`
+	Description string `json:"description"`
+	Default     any    `json:"default"`
+}
+
+// Method is one way to solve a problem type.
+type Method struct {
+	Name        string `json:"name"`
+	Description string `json:"description"`
+	// Exact is true if the method gives a proven bound.
+	Exact      bool        `json:"exact"`
+	Parameters []Parameter `json:"parameters"`
+}
+
+// Sense says whether an objective is maximised or minimised.
+type Sense string
+
+// The two senses.
+const (
+	Maximise Sense = "maximise"
+	Minimise Sense = "minimise"
+)
+
+// Type is a problem type: an entry of the registry.
+type Type struct {
+	Name, Description string
+	Sense             Sense
+	// Methods lists Auto first.
+	Methods []Method
+	// Read decodes and validates a problem for a method, quickly, and records its faults in the document.
+	// The Problem is used only if there are none, and keeps no reference to the document.
+	Read func(problem input.Value, method string) Problem
+	// Generate returns a random problem of that many rows, for encoding as JSON.
+	Generate func(size int, seed uint64) any
+}
+
+// Problem is a validated problem.
+type Problem interface {
+	// Solve returns its best so far when ctx ends. It does not change the problem.
+	Solve(ctx context.Context, run *Run) Answer
+}
+
+// Answer is what a solver found. Run.Conclude derives the outcome from it.
+type Answer struct {
+	Standing
+	Method    string
+	StoppedBy Stop
+	// Solution is nil if there is none.
+	Solution any
+	// Proven is Infeasible or Unbounded if the solver has proved that, and otherwise empty.
+	Proven             Outcome
+	Warnings           []string
+	Evaluations, Nodes int64
+}

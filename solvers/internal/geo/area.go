@@ -1,0 +1,125 @@
+package geo
+
+import "math"
+
+// Area is a region less the interiors of its exclusions, in plane coordinates. It is safe for concurrent use.
+type Area struct {
+	// Bounds encloses the area.
+	Bounds Box
+	// Resolution is the length below which rounding hides the area's outline.
+	Resolution float64
+
+	// shapes has the region first, unless that is simply Bounds.
+	shapes []*shape
+	index  *Index
+}
+
+// NewArea builds the area of two-dimensional regions, through the projection if there is one.
+func NewArea(region Region, exclude []Region, projection *Projection) *Area {
+	a := &Area{Bounds: region.Bounds()}
+	if projection != nil || !region.IsBox() {
+		var edges []Segment
+		for _, polygon := range region.outline() {
+			edges = append(edges, polygon.edges()...)
+		}
+		a.shapes = append(a.shapes, newShape(projection.trace(edges, 0), false))
+		a.Bounds = a.shapes[0].bounds
+	}
+	for _, excluded := range exclude {
+		for _, edges := range dissolve(excluded.outline()) {
+			if s := newShape(projection.trace(edges, a.Bounds.Size().Magnitude()), true); s.bounds.Meets(a.Bounds) {
+				a.shapes = append(a.shapes, s)
+			}
+		}
+	}
+	a.Resolution = 8 * Unit * a.Bounds.Magnitude()
+	for _, s := range a.shapes {
+		a.Resolution = max(a.Resolution, s.tolerance)
+	}
+	a.index = NewIndex(len(a.shapes), func(i int) Box { return a.shapes[i].near(a.shapes[i].bounds) })
+	return a
+}
+
+// Clip cuts a cell within Bounds so that it still holds all of its points that are in the area.
+func (a *Area) Clip(c *Cell) {
+	a.index.Search(c.Box, func(i int) bool {
+		a.shapes[i].clip(c)
+		return !c.Empty()
+	})
+}
+
+// Escape is an Obstacle for the area.
+func (a *Area) Escape(p Point) (way HalfPlane, blocked bool) {
+	if step := a.Bounds.Clamp(p).Sub(p); step.X != 0 {
+		return HalfPlane{Point{math.Copysign(1, step.X), 0}, math.Abs(step.X)}, true
+	} else if step.Y != 0 {
+		return HalfPlane{Point{0, math.Copysign(1, step.Y)}, math.Abs(step.Y)}, true
+	}
+	a.index.Search(BoxAt(p), func(i int) bool {
+		if blocked = !a.shapes[i].allows(p); blocked {
+			way = a.shapes[i].escape(p)
+		}
+		return !blocked
+	})
+	return way, blocked
+}
+
+// Obstacle reports whether p is forbidden and, if so, gives a half-plane of steps from p that clear one of the causes.
+// The half-plane's normal has length 1.
+type Obstacle func(p Point) (way HalfPlane, blocked bool)
+
+// Repair moves start to a nearby point that the obstacle allows, if a few steps find one. Each step goes to the point
+// nearest to start that clears all that has blocked it so far, which also finds the crossing of two outlines.
+func (a *Area) Repair(start Point, obstacle Obstacle) (Point, bool) {
+	const attempts = 8
+	var ways [attempts]HalfPlane
+	p := start
+	for n := range attempts {
+		way, blocked := obstacle(p)
+		if !blocked {
+			return p, true
+		}
+		way.Offset += way.Normal.Dot(p.Sub(start))
+		ways[n] = way
+		step, found := shortestStep(ways[:n], way)
+		if !found {
+			break
+		}
+		p = start.Add(step)
+		if inside := a.Bounds.Clamp(p); inside.Sub(p).Magnitude() <= a.Resolution {
+			p = inside
+		}
+	}
+	return p, false
+}
+
+// shortestStep returns the shortest vector on the edge of the newest half-plane that lies in all the earlier ones.
+func shortestStep(earlier []HalfPlane, newest HalfPlane) (Point, bool) {
+	foot, along := newest.Normal.Scale(newest.Offset), Point{-newest.Normal.Y, newest.Normal.X}
+	from, to := math.Inf(-1), math.Inf(1)
+	for _, h := range earlier {
+		switch rate, slack := h.Normal.Dot(along), h.slack(foot); {
+		case rate > 0:
+			from = max(from, -slack/rate)
+		case rate < 0:
+			to = min(to, -slack/rate)
+		case slack < 0:
+			return foot, false
+		}
+	}
+	return foot.Add(along.Scale(min(max(0, from), to))), from <= to
+}
+
+// Radius is the largest distance from the origin to a point of the region.
+func (a *Area) Radius() float64 {
+	corners := a.Bounds.Corners()
+	outline := []Segment{{A: corners[0]}, {A: corners[1]}, {A: corners[2]}, {A: corners[3]}}
+	if len(a.shapes) > 0 && !a.shapes[0].excluded {
+		outline = a.shapes[0].edges
+	}
+	radius := 0.0
+	for _, edge := range outline {
+		radius = max(radius, edge.A.Length())
+	}
+	return radius
+}

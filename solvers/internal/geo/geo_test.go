@@ -1,0 +1,95 @@
+package geo
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+func randomPoint(rng *rand.Rand) Point { return Point{rng.NormFloat64(), rng.NormFloat64()} }
+
+func TestIndexAgainstAScan(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for _, n := range []int{0, 1, 8, 9, 700} {
+		segments := make([]Segment, n)
+		for i := range segments {
+			a := randomPoint(rng)
+			segments[i] = Segment{a, a.Add(randomPoint(rng).Scale(0.1))}
+		}
+		index := NewIndex(n, func(i int) Box { return segments[i].Bounds() })
+		for range 100 {
+			p := randomPoint(rng)
+			query, least := BoxAt(p).Grow(Point{0.2, 0.3}), math.Inf(1)
+			var got, want []int
+			for i, s := range segments {
+				if least = min(least, s.squaredDistance(p)); s.Bounds().Meets(query) {
+					want = append(want, i)
+				}
+			}
+			index.Search(query, func(i int) bool { got = append(got, i); return true })
+			_, nearest := index.Nearest(p, func(i int) float64 { return segments[i].squaredDistance(p) })
+			if slices.Sort(got); !slices.Equal(got, want) || nearest != least {
+				t.Fatalf("found %v and %v, want %v and %v", got, nearest, want, least)
+			}
+		}
+	}
+}
+
+func TestCellMaximumAgainstSamples(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 2))
+	var cell Cell
+	for range 500 {
+		cell.Reset(Box{Point{-1, -2}, Point{1, 2}})
+		cuts := make([]HalfPlane, rng.IntN(4))
+		for k := range cuts {
+			cuts[k] = HalfPlane{randomPoint(rng), rng.NormFloat64() - 0.5}
+			cell.Cut(cuts[k])
+		}
+		slope, curve := randomPoint(rng), Point{1, 0.5}.Scale(rng.NormFloat64())
+		top, at := cell.Maximise(slope, curve)
+		inside := func(z Point, slack float64) bool {
+			return !slices.ContainsFunc(cuts, func(h HalfPlane) bool { return h.slack(z) < -slack })
+		}
+		if !cell.Empty() && !inside(at, 1e-12) {
+			t.Fatalf("the maximum at %v is cut off", at)
+		}
+		for range 300 {
+			z := cell.Box.Clamp(randomPoint(rng))
+			if value := slope.Dot(z) + curve.Dot(Point{z.X * z.X, z.Y * z.Y}); inside(z, 0) && value > top+1e-14 {
+				t.Fatalf("%v has %v, above the maximum %v", z, value, top)
+			}
+		}
+	}
+}
+
+func TestProjectionKeepsDistancesFromItsCentre(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 3))
+	for _, centre := range []Point{{7.8, 48}, {180, -17}, {-40, 90}} {
+		projection := NewProjection([]float64{centre.X}, []float64{centre.Y})
+		for range 200 {
+			place := Point{360*rng.Float64() - 180, 160*rng.Float64() - 80}
+			z := projection.Forward(place)
+			arc := EarthRadius * math.Acos(OnSphere(place).Dot(OnSphere(centre)))
+			if back := projection.Inverse(z); math.Abs(z.Length()-arc) > 1e-6 || back.Sub(place).Length() > 1e-9 {
+				t.Fatalf("%v is %v km from %v and maps back to %v; want %v km", place, z.Length(), centre, back, arc)
+			}
+		}
+	}
+}
+
+func TestLongitudeSpanTakesTheShortWay(t *testing.T) {
+	if west, east := LongitudeSpan([]float64{-179, 177, 179.5}); west != 177 || east != 181 {
+		t.Errorf("%v to %v", west, east)
+	}
+}
+
+func TestCentroid(t *testing.T) {
+	square := func(x, y, side float64) Ring { return Ring{{x, y}, {x, y + side}, {x + side, y + side}, {x + side, y}} }
+	if got, want := Centroid([]Polygon{{square(0, 0, 4), square(2, 2, 2)}}, false), (Point{5.0 / 3, 5.0 / 3}); got.Sub(want).Length() > 1e-14 {
+		t.Errorf("with a hole: %v, want %v", got, want)
+	}
+	if got, want := Centroid([]Polygon{{square(179, 0, 1)}, {square(-180, 0, 1)}}, true), (Point{180, 0.5}); got.Sub(want).Length() > 1e-12 {
+		t.Errorf("across the antimeridian: %v, want %v", got, want)
+	}
+}

@@ -1,0 +1,113 @@
+// Package geo is the plane geometry that the solvers share: regions, a spatial index, convex clipping and the map
+// projection.
+package geo
+
+import "math"
+
+// Unit is the unit roundoff: no float64 operation has a larger relative error.
+const Unit = 0x1p-53
+
+// Point is a place or a vector in the plane. In degrees, X is the longitude.
+type Point struct{ X, Y float64 }
+
+// Add returns p + q.
+func (p Point) Add(q Point) Point { return Point{p.X + q.X, p.Y + q.Y} }
+
+// Sub returns p − q.
+func (p Point) Sub(q Point) Point { return Point{p.X - q.X, p.Y - q.Y} }
+
+// Scale returns k·p.
+func (p Point) Scale(k float64) Point { return Point{k * p.X, k * p.Y} }
+
+// Dot returns the inner product.
+func (p Point) Dot(q Point) float64 { return p.X*q.X + p.Y*q.Y }
+
+// Cross is positive when q points to the left of p.
+func (p Point) Cross(q Point) float64 { return p.X*q.Y - p.Y*q.X }
+
+// Length returns the Euclidean norm.
+func (p Point) Length() float64 { return math.Hypot(p.X, p.Y) }
+
+// Magnitude is the larger absolute coordinate, which sets the size of a rounding error at p.
+func (p Point) Magnitude() float64 { return max(math.Abs(p.X), math.Abs(p.Y)) }
+
+// Towards returns the point at fraction t of the way from p to q.
+func (p Point) Towards(q Point, t float64) Point { return p.Add(q.Sub(p).Scale(t)) }
+
+// Box is a closed rectangle with sides along the axes.
+type Box struct{ Low, High Point }
+
+// EmptyBox holds no point, and is the start for Union.
+func EmptyBox() Box {
+	return Box{Point{math.Inf(1), math.Inf(1)}, Point{math.Inf(-1), math.Inf(-1)}}
+}
+
+// BoxAt is the box that holds only p.
+func BoxAt(p Point) Box { return Box{p, p} }
+
+// Union returns the smallest box that holds both.
+func (b Box) Union(o Box) Box {
+	return Box{Point{min(b.Low.X, o.Low.X), min(b.Low.Y, o.Low.Y)}, Point{max(b.High.X, o.High.X), max(b.High.Y, o.High.Y)}}
+}
+
+// Grow moves each side outwards.
+func (b Box) Grow(by Point) Box { return Box{b.Low.Sub(by), b.High.Add(by)} }
+
+// Meets reports whether the boxes share a point.
+func (b Box) Meets(o Box) bool {
+	return b.Low.X <= o.High.X && o.Low.X <= b.High.X && b.Low.Y <= o.High.Y && o.Low.Y <= b.High.Y
+}
+
+// Clamp returns the point of the box that is nearest to p.
+func (b Box) Clamp(p Point) Point {
+	return Point{min(max(p.X, b.Low.X), b.High.X), min(max(p.Y, b.Low.Y), b.High.Y)}
+}
+
+// Size returns the width and height.
+func (b Box) Size() Point { return b.High.Sub(b.Low) }
+
+// Centre returns the middle of the box.
+func (b Box) Centre() Point { return b.Low.Towards(b.High, 0.5) }
+
+// Magnitude is the largest absolute coordinate in the box.
+func (b Box) Magnitude() float64 { return max(b.Low.Magnitude(), b.High.Magnitude()) }
+
+// Corners returns the corners, anticlockwise.
+func (b Box) Corners() [4]Point {
+	return [4]Point{b.Low, {b.High.X, b.Low.Y}, b.High, {b.Low.X, b.High.Y}}
+}
+
+// Segment is the straight line from A to B.
+type Segment struct{ A, B Point }
+
+// Bounds returns the segment's bounding box.
+func (s Segment) Bounds() Box { return BoxAt(s.A).Union(BoxAt(s.B)) }
+
+// fraction says how far along the segment its nearest point to p lies, from 0 to 1.
+func (s Segment) fraction(p Point) float64 {
+	along := s.B.Sub(s.A)
+	if t := p.Sub(s.A).Dot(along) / along.Dot(along); t > 0 {
+		return min(t, 1)
+	}
+	return 0
+}
+
+func (s Segment) squaredDistance(p Point) float64 {
+	away := s.A.Towards(s.B, s.fraction(p)).Sub(p)
+	return away.Dot(away)
+}
+
+// within returns the part of the segment in the box that reaches half on either side of the origin.
+func (s Segment) within(half Point) (Segment, bool) {
+	from, to, along := 0.0, 1.0, s.B.Sub(s.A)
+	for _, axis := range [2][3]float64{{s.A.X, along.X, half.X}, {s.A.Y, along.Y, half.Y}} {
+		start, step, limit := axis[0], axis[1], axis[2]
+		if step != 0 {
+			a, b := (-limit-start)/step, (limit-start)/step
+			from, to = max(from, min(a, b)), min(to, max(a, b))
+		} else if math.Abs(start) > limit {
+			return s, false
+		}
+	}
+	return Segment{s.A.Towards(s.B, from), s.A.Towards(s.B, to)}, from <= to
+}

@@ -1,0 +1,148 @@
+package geo
+
+import (
+	"math"
+	"slices"
+)
+
+// EarthRadius is the radius of the sphere, in kilometres.
+const EarthRadius = 6371.0088
+
+const radiansPerDegree = math.Pi / 180
+
+// Vector is a vector in space; on the unit sphere it is a place.
+type Vector [3]float64
+
+// OnSphere returns the unit vector of a longitude and latitude.
+func OnSphere(p Point) Vector {
+	sinLon, cosLon := math.Sincos(p.X * radiansPerDegree)
+	sinLat, cosLat := math.Sincos(p.Y * radiansPerDegree)
+	return Vector{cosLat * cosLon, cosLat * sinLon, sinLat}
+}
+
+// Degrees returns the longitude and latitude that v points to.
+func (v Vector) Degrees() Point {
+	return Point{math.Atan2(v[1], v[0]), math.Atan2(v[2], math.Hypot(v[0], v[1]))}.Scale(1 / radiansPerDegree)
+}
+
+// Dot returns the inner product.
+func (v Vector) Dot(w Vector) float64 { return v[0]*w[0] + v[1]*w[1] + v[2]*w[2] }
+
+// AddScaled returns v + k·w.
+func (v Vector) AddScaled(k float64, w Vector) Vector {
+	return Vector{v[0] + k*w[0], v[1] + k*w[1], v[2] + k*w[2]}
+}
+
+// WrapLongitude returns the longitude that equals lon on the globe and is within 180° of near.
+func WrapLongitude(lon, near float64) float64 { return lon - 360*math.RoundToEven((lon-near)/360) }
+
+// LongitudeSpan returns the shortest arc from west to east that holds all the longitudes. East may exceed 180.
+func LongitudeSpan(longitudes []float64) (west, east float64) {
+	if west, east = slices.Min(longitudes), slices.Max(longitudes); east-west <= 180 {
+		return west, east
+	}
+	sorted := make([]float64, len(longitudes))
+	for i, lon := range longitudes {
+		sorted[i] = WrapLongitude(lon, 0)
+	}
+	slices.Sort(sorted)
+	west, east = sorted[0], sorted[len(sorted)-1]
+	for i, lon := range sorted[1:] {
+		if sorted[i]+360-lon < east-west {
+			west, east = lon, sorted[i]+360
+		}
+	}
+	return west, east
+}
+
+// Projection is the azimuthal equidistant map about one place, in kilometres east and north of it.
+// A nil *Projection leaves plane coordinates as they are.
+type Projection struct{ up, east, north Vector }
+
+// NewProjection centres a projection on the mean direction of some places.
+func NewProjection(longitudes, latitudes []float64) *Projection {
+	var sum Vector
+	for i, lon := range longitudes {
+		sum = sum.AddScaled(1, OnSphere(Point{lon, latitudes[i]}))
+	}
+	centre := sum.Degrees()
+	return &Projection{OnSphere(centre), OnSphere(Point{centre.X + 90, 0}), OnSphere(Point{centre.X, centre.Y + 90})}
+}
+
+// Antipode is the place opposite the centre, where the projection tears.
+func (p *Projection) Antipode() Point { return Vector{}.AddScaled(-1, p.up).Degrees() }
+
+// Forward maps degrees to the plane.
+func (p *Projection) Forward(place Point) Point {
+	if p == nil {
+		return place
+	}
+	v := OnSphere(place)
+	flat := Point{v.Dot(p.east), v.Dot(p.north)}
+	sine := flat.Length()
+	distance := EarthRadius * math.Atan2(sine, v.Dot(p.up))
+	if sine == 0 {
+		return Point{distance, 0}
+	}
+	return flat.Scale(distance / sine)
+}
+
+// Inverse maps the plane to degrees.
+func (p *Projection) Inverse(z Point) Point {
+	if p == nil {
+		return z
+	}
+	distance := z.Length()
+	if distance == 0 {
+		return p.up.Degrees()
+	}
+	sine, cosine := math.Sincos(distance / EarthRadius)
+	return Vector{}.AddScaled(cosine, p.up).AddScaled(sine*z.X/distance, p.east).AddScaled(sine*z.Y/distance, p.north).Degrees()
+}
+
+// Distortion is the largest relative error of a distance within that many kilometres of a projection's centre.
+func Distortion(radius float64) float64 {
+	if radius == 0 {
+		return 0
+	}
+	angle := min(radius/EarthRadius, math.Pi)
+	return angle/math.Sin(angle) - 1
+}
+
+const (
+	// traceTolerance is how far a projected outline may stray from the true curve, as a fraction of its extent.
+	traceTolerance = 1e-9
+	// projectionNoise is the rounding error of Forward, in kilometres, with a margin.
+	projectionNoise = 1e-10
+	// traceBudget bounds the pieces of one outline.
+	traceBudget = 1 << 19
+)
+
+// trace projects sides that are straight in degrees, as chains of short segments. The tolerance is relative to their
+// own extent, or to the one given if that is larger.
+func (p *Projection) trace(edges []Segment, extent float64) []Segment {
+	if p == nil {
+		return edges
+	}
+	bounds := EmptyBox()
+	for _, edge := range edges {
+		bounds = bounds.Union(BoxAt(p.Forward(edge.A)))
+	}
+	tolerance := max(traceTolerance*max(extent, bounds.Size().Magnitude()), projectionNoise)
+	var pieces []Segment
+	var follow func(edge, flat Segment, budget int)
+	follow = func(edge, flat Segment, budget int) {
+		middle := edge.A.Towards(edge.B, 0.5)
+		mapped, quarter := p.Forward(middle), p.Forward(edge.A.Towards(edge.B, 0.25))
+		if budget < 2 || max(flat.squaredDistance(mapped), flat.squaredDistance(quarter)) <= tolerance*tolerance {
+			pieces = append(pieces, flat)
+			return
+		}
+		follow(Segment{edge.A, middle}, Segment{flat.A, mapped}, budget/2)
+		follow(Segment{middle, edge.B}, Segment{mapped, flat.B}, budget/2)
+	}
+	for _, edge := range edges {
+		follow(edge, Segment{p.Forward(edge.A), p.Forward(edge.B)}, traceBudget/len(edges))
+	}
+	return pieces
+}
