@@ -1,0 +1,9 @@
+// Package examples holds ready-made submissions. Their data is invented.
+package examples
+
+import "embed"
+
+// Files has one submission named after each problem type, such as huff.json, and some variations.
+//
+//go:embed *.json
+var Files embed.FS

@@ -1,0 +1,114 @@
+package solvers
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/input"
+)
+
+const (
+	longestName = 1000
+	// longestTimeLimit is a year, in seconds.
+	longestTimeLimit = 365 * 24 * 3600
+	mostThreads      = 4096
+)
+
+// Submission is a validated problem with its options. Only Decode makes one.
+type Submission struct {
+	Type string
+	// Name is the user's label, and may be empty.
+	Name    string
+	Options Options
+	// Warnings are things that are allowed but may not be meant. The result repeats them.
+	Warnings []string
+
+	problem core.Problem
+}
+
+// ValidationError lists what is wrong with a submission that is well-formed JSON.
+type ValidationError struct {
+	// Faults has up to 50 entries, in the order of the text.
+	Faults []Fault
+}
+
+func (e *ValidationError) Error() string {
+	var text strings.Builder
+	text.WriteString("the submission is not valid:")
+	for _, fault := range e.Faults {
+		fmt.Fprintf(&text, "\n  %s: %s", fault.Pointer, fault.Detail)
+	}
+	return text.String()
+}
+
+// Decode reads and validates a submission. The error is a *SyntaxError or a *ValidationError.
+// The Submission keeps no reference to data.
+func Decode(data []byte) (*Submission, error) {
+	doc, err := input.Parse(data)
+	if err != nil {
+		return nil, err
+	}
+	s := &Submission{}
+	if root := doc.Root(); root.Fields("type", "name", "problem", "options") {
+		s.read(root)
+	}
+	if faults := doc.Faults(); len(faults) > 0 {
+		return nil, &ValidationError{faults}
+	}
+	s.Warnings = doc.Warnings()
+	return s, nil
+}
+
+func (s *Submission) read(root input.Value) {
+	name := root.Get("name")
+	if s.Name = name.Label(); utf8.RuneCountInString(s.Name) > longestName {
+		name.Faultf("must have at most %d characters", longestName)
+	} else if strings.ContainsRune(s.Name, 0) {
+		name.Faultf("must not hold the character U+0000")
+	}
+	s.Type = root.Get("type").Choice("problem type", typeNames()...)
+	t, known := findType(s.Type)
+	s.Options = readOptions(root.Get("options"), t)
+	if problem := root.Get("problem"); problem.Is(input.Object) && known {
+		s.problem = t.Read(problem, s.Options.Method)
+	}
+}
+
+func defaultOptions() Options {
+	return Options{Method: core.Auto, Gap: 1e-6, TimeLimit: 60, Seed: 1, Workers: 1}
+}
+
+// readOptions checks the method only if the type is known.
+func readOptions(v input.Value, t core.Type) Options {
+	o := defaultOptions()
+	if !v.OptionalFields("method", "gap", "time_limit_s", "seed", "threads", "workers", "parameters") {
+		return o
+	}
+	o.Gap = v.Get("gap").FloatOr(o.Gap, input.Between(0, 1))
+	o.TimeLimit = v.Get("time_limit_s").FloatOr(o.TimeLimit, input.Range{Max: longestTimeLimit, AboveMin: true})
+	o.Seed = v.Get("seed").IntOr(o.Seed, math.MinInt64, math.MaxInt64)
+	o.Threads = int(v.Get("threads").IntOr(0, 0, mostThreads))
+	if o.Workers = int(v.Get("workers").IntOr(1, 1, mostThreads)); o.Workers > 1 {
+		v.Warnf("options.workers is %d, but a job runs on one worker", o.Workers)
+	}
+	if len(t.Methods) == 0 {
+		return o
+	}
+	var names []string
+	for _, method := range t.Methods {
+		names = append(names, method.Name)
+	}
+	o.Method = v.Get("method").ChoiceOr("method", names...)
+	if i := slices.Index(names, o.Method); i >= 0 {
+		var parameters []string
+		for _, parameter := range t.Methods[i].Parameters {
+			parameters = append(parameters, parameter.Name)
+		}
+		v.Get("parameters").OptionalFields(parameters...)
+	}
+	return o
+}

@@ -1,0 +1,110 @@
+// Package huff places one new facility in a competitive market, and chooses its quality, for the most profit to its
+// chain. Solve it through package solvers; this package names the parts of its solution.
+package huff
+
+import (
+	"context"
+	"encoding/json"
+
+	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/market"
+)
+
+// Solution is the best plan found, and what it does to the market.
+type Solution struct {
+	// Location is in the coordinates of the demand, longitude first.
+	Location []float64 `json:"location"`
+	Quality  float64   `json:"quality"`
+	// Profit is the objective: the margin on all that the chain captures, less Cost.
+	Profit float64 `json:"profit"`
+	// Cost is the new facility's site, quality and operating cost.
+	Cost     float64  `json:"cost"`
+	Captured Captured `json:"captured"`
+	// Facilities has every existing facility, the rivals' too, in the order given.
+	Facilities []Facility `json:"facilities"`
+}
+
+// Captured is demand, in the units of the weights.
+type Captured struct {
+	NewFacility float64 `json:"new_facility"`
+	// Chain includes the new facility.
+	Chain       float64 `json:"chain"`
+	ChainBefore float64 `json:"chain_before"`
+	// Market is what all facilities capture together.
+	Market float64 `json:"market"`
+}
+
+// Facility is the demand that an existing facility captures before and after the new one opens.
+type Facility struct {
+	Row   int    `json:"row"`
+	Name  string `json:"name"`
+	Chain string `json:"chain"`
+	// Own is true for a facility of the user's chain.
+	Own    bool    `json:"own"`
+	Before float64 `json:"before"`
+	After  float64 `json:"after"`
+	// Change is After less Before.
+	Change float64 `json:"change"`
+	// Labels are the row's extra columns.
+	Labels map[string]json.RawMessage `json:"labels,omitempty"`
+}
+
+// Type is the entry in the registry of package solvers.
+func Type() core.Type {
+	return core.Type{
+		Name:        "huff",
+		Description: "Place one new facility in a competitive market, and choose its quality, for the most profit to the chain.",
+		Sense:       core.Maximise,
+		Methods: []core.Method{
+			{Name: core.Auto, Exact: true, Description: "The fastest exact method, which is branch-and-bound."},
+			{Name: "branch-and-bound", Exact: true, Description: "Parallel branch and bound with second-order bounds that allow for rounding."},
+		},
+		Read: func(v input.Value, _ string) core.Problem {
+			v.Fields(market.Fields...)
+			return problem{market.Read(v)}
+		},
+		Generate: func(size int, seed uint64) any { return market.Generate(size, seed) },
+	}
+}
+
+type problem struct{ spec *market.Spec }
+
+func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
+	m := p.spec.Build(ctx, run.Pool)
+	if m == nil {
+		return core.Answer{Standing: core.Nothing(), Method: "branch-and-bound", StoppedBy: core.Interrupted(ctx)}
+	}
+	ground := m.Ground(m.Entrant)
+	profit := m.Profit(ground)
+	answer := profit.Maximise(ctx, run)
+	answer.Warnings = ground.Warnings()
+
+	const widen = "the default region, the bounding box of the demand; give new_facility.region to search further"
+	if plan, found := answer.Solution.(market.Plan); found {
+		answer.Solution = describe(m, ground, plan, profit.At(plan), m.Impact(run.Pool, plan))
+		if profit.HeldBack(plan) {
+			answer.Warnings = append(answer.Warnings, "the site is held back by the border of "+widen)
+		}
+	} else if answer.Proven == core.Infeasible && ground.DefaultRegion() {
+		answer.Warnings = append(answer.Warnings, "no place is allowed within "+widen)
+	}
+	return answer
+}
+
+func describe(m *market.Market, ground *market.Ground, plan market.Plan, accounts market.Accounts, impact market.Impact) *Solution {
+	s := &Solution{
+		Location: ground.Location(plan.At), Quality: plan.Quality, Profit: accounts.Profit(), Cost: accounts.Site + accounts.Design,
+		Captured:   Captured{NewFacility: impact.NewFacility, Chain: impact.NewFacility, Market: impact.NewFacility},
+		Facilities: make([]Facility, len(m.Facilities)),
+	}
+	for j, f := range m.Facilities {
+		before, after := impact.Before[j], impact.After[j]
+		s.Facilities[j] = Facility{Row: j, Name: f.Name, Chain: f.Chain, Own: f.Own, Before: before, After: after, Change: after - before, Labels: f.Labels}
+		if s.Captured.Market += after; f.Own {
+			s.Captured.Chain += after
+			s.Captured.ChainBefore += before
+		}
+	}
+	return s
+}

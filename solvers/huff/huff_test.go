@@ -1,0 +1,222 @@
+package huff_test
+
+import (
+	"fmt"
+	"math"
+	"reflect"
+	"testing"
+
+	"github.com/locus-solver/locus/solvers"
+	"github.com/locus-solver/locus/solvers/huff"
+	"github.com/locus-solver/locus/solvers/internal/markettest"
+	"github.com/locus-solver/locus/solvers/internal/solvetest"
+)
+
+type object = solvetest.Object
+
+func prove(t *testing.T, problem any) (*solvers.Result, *huff.Solution) {
+	t.Helper()
+	return solvetest.Prove[huff.Solution](t, "huff", problem, nil)
+}
+
+func TestRandomMarketsAgainstBruteForce(t *testing.T) {
+	for seed := range uint64(100) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			problem := markettest.Random(seed, 3+int(seed%20))
+			model, e := problem.Plain(), &problem.NewFacility
+			result, solution := prove(t, problem)
+			plan := markettest.Plan{X: solution.Location[0], Y: solution.Location[1], Quality: solution.Quality}
+			if !model.Allows(e, plan, 1e-14*(10+math.Abs(plan.X))) {
+				t.Errorf("%v is not allowed", plan)
+			}
+			solvetest.Near(t, "the objective", *result.Objective, model.Profit(plan).Float(), 1e-10)
+			solvetest.Near(t, "the cost", solution.Cost, model.Cost(e, plan).Float(), 1e-10)
+			if best, value := model.Search(e, 1500, func(p markettest.Plan) float64 { return model.Profit(p).Float() }); value > *result.Bound {
+				t.Errorf("the bound is %v, but %v earns %v", *result.Bound, best, value)
+			}
+
+			before, after := model.Captured(), model.Captured(plan)
+			solvetest.Near(t, "the new facility's demand", solution.Captured.NewFacility, after[len(before)].Float(), 1e-10)
+			solvetest.Near(t, "the profit from the chain's demand", e.Margin*solution.Captured.Chain-solution.Cost, solution.Profit, 1e-10)
+			for j, facility := range solution.Facilities {
+				solvetest.Near(t, "demand before", facility.Before, before[j].Float(), 1e-10)
+				solvetest.Near(t, "demand after", facility.After, after[j].Float(), 1e-10)
+			}
+		})
+	}
+}
+
+// oneTown has a town of weight 100 at the origin, and a rival whose attraction there is 1/4.
+func oneTown(newFacility string) string {
+	return `{"demand": [{"x": 0, "y": 0, "weight": 100}], "facilities": [{"x": 2, "y": 0, "quality": 1}], "min_distance": 1,
+		"new_facility": {` + newFacility + `}}`
+}
+
+func TestClosedForms(t *testing.T) {
+	const fixed, wide = `"quality": {"min": 1, "max": 1}, `, `"region": {"box": [[-5, -5], [5, 5]]}`
+	share := func(squared float64) float64 { return 100 / (1 + squared/4) }
+	for name, c := range map[string]struct {
+		problem  string
+		want     float64
+		location []float64
+	}{
+		"the whole rim is optimal": {oneTown(fixed + wide), share(1), nil},
+		"a box's corner":           {oneTown(fixed + `"region": {"box": [[3, 4], [9, 9]]}`), share(25), []float64{3, 4}},
+		"a region of one point":    {oneTown(fixed + `"region": {"box": [[3, 4], [3, 4]]}`), share(25), []float64{3, 4}},
+		"a region of one line":     {oneTown(fixed + `"region": {"box": [[3, -7], [3, 4]]}`), share(9), []float64{3, 0}},
+		"a slanted side": {
+			oneTown(fixed + `"region": {"type": "Polygon", "coordinates": [[[4, 0], [9, 9], [0, 4], [4, 0]]]}`), share(8), []float64{2, 2},
+		},
+		"the edge of a hole": {
+			oneTown(fixed + `"region": {"type": "Feature", "geometry": {"type": "Polygon", "coordinates":
+				[[[-9, -9], [9, -9], [9, 9], [-9, 9]], [[-2, -3], [4, -3], [4, 3], [-2, 3]]]}}`), share(4), []float64{-2, 0},
+		},
+		"the nearer island": {
+			oneTown(fixed + `"region": {"type": "MultiPolygon", "coordinates": [[[[5, 0], [6, 1], [6, -1]]], [[[0, 3], [1, 4], [-1, 4]]]]}`),
+			share(9), []float64{0, 3},
+		},
+		"where two exclusions cross": {
+			oneTown(fixed + `"region": {"box": [[0, 0], [9, 9]]}, "exclude": [{"box": [[-1, -1], [2, 8]]}, {"box": [[-1, -1], [8, 3]]}]`),
+			share(13), []float64{2, 3},
+		},
+		"no seam between excluded neighbours": {
+			oneTown(fixed + wide + `, "exclude": [{"type": "MultiPolygon", "coordinates":
+				[[[[-4, -3], [0, -3], [0, 4], [-4, 4]]], [[[0, -3], [0, 4], [4, 4], [4, -3]]]]}]`), share(9), []float64{0, -3},
+		},
+		// At distance 5, the profit is 100α/(α + 6.25) − α, which is greatest at α = 18.75.
+		"an inner quality": {
+			oneTown(`"quality": {"min": 1, "max": 90}, "operating_cost": 1, "region": {"box": [[3, 4], [9, 9]]}`), 56.25, []float64{3, 4},
+		},
+		"where two rims cross": {
+			`{"demand": [{"x": -3, "y": 0, "weight": 50}, {"x": 3, "y": 0, "weight": 50}], "facilities": [{"x": 0, "y": -4, "quality": 1}],
+				"min_distance": 5, "new_facility": {` + fixed + `"region": {"box": [[-9, 0], [9, 9]]}}}`, 50, []float64{0, 4},
+		},
+		"the default circle is a quarter of the way to the next place": {
+			`{"demand": [{"x": 0, "y": 0, "weight": 50}, {"x": 0, "y": 0, "weight": 50}, {"x": 8, "y": 0, "weight": 0}],
+				"facilities": [{"x": 0, "y": 0, "quality": 3}], "new_facility": {"quality": {"min": 1, "max": 1}}}`, 25, []float64{2, 0},
+		},
+		"a spike on a town with no circle": {
+			`{"demand": [{"x": 0.1, "y": 0.7, "weight": 100}], "facilities": [{"x": 2, "y": 0, "quality": 1}], "min_distance": 0,
+				"attraction": {"decay_rate": 0.1}, "new_facility": {` + fixed + wide + `}}`, 100, []float64{0.1, 0.7},
+		},
+		"attractions that underflow": {
+			`{"demand": [{"x": 0, "y": 0, "weight": 100}], "facilities": [{"x": 5000, "y": 0, "quality": 3}], "attraction": {"decay": "exponential"},
+				"new_facility": {` + fixed + `"region": {"box": [[3000, 4000], [9000, 9000]]}}}`, 25, []float64{3000, 4000},
+		},
+		"no competitor": {`{"demand": [{"x": 0, "y": 0, "weight": 7}, {"x": 1, "y": 1}], "facilities": [], "new_facility": {` + fixed + wide + `}}`, 8, nil},
+		"no margin":     {oneTown(fixed + wide + `, "margin": 0`), 0, nil},
+	} {
+		t.Run(name, func(t *testing.T) {
+			result, solution := prove(t, c.problem)
+			solvetest.Near(t, "the objective", *result.Objective, c.want, 1e-6)
+			if *result.Bound < c.want {
+				t.Errorf("the bound %v is below the optimum %v", *result.Bound, c.want)
+			}
+			for axis, want := range c.location {
+				solvetest.Near(t, "a coordinate", solution.Location[axis], want, 1e-4)
+			}
+		})
+	}
+}
+
+func TestInfeasibleIsProven(t *testing.T) {
+	const fixed = `"quality": {"min": 1, "max": 1}`
+	for name, problem := range map[string]string{
+		"inside one circle": oneTown(fixed + `, "region": {"box": [[-0.7, -0.7], [0.7, 0.7]]}`),
+		"under two exclusions": oneTown(fixed + `, "region": {"box": [[2, 2], [6, 6]]},
+			"exclude": [{"box": [[1, 1], [4.01, 7]]}, {"type": "Polygon", "coordinates": [[[3.9, 0], [20, 0], [4, 20]]]}]`),
+		"under four circles that barely close": `{"demand": {"x": [0, 2, 0, 2], "y": [0, 0, 2, 2]}, "facilities": [],
+			"min_distance": 1.41421357, "new_facility": {` + fixed + `}}`,
+	} {
+		result := solvetest.Solve(t, "huff", problem, nil)
+		if result.Outcome != solvers.Infeasible || result.Solution != nil || result.Objective != nil || result.Bound != nil {
+			t.Errorf("%s: %+v", name, result)
+		}
+	}
+	_, solution := prove(t, `{"demand": {"x": [0, 2, 0, 2], "y": [0, 0, 2, 2]}, "facilities": [], "min_distance": 1.41421356, "new_facility": {`+fixed+`}}`)
+	solvetest.Near(t, "the last free place", solution.Location[0], 1, 1e-7)
+}
+
+func TestAGapBelowRoundingIsNotCalledOptimal(t *testing.T) {
+	result := solvetest.Solve(t, "huff", markettest.Random(1, 10), object{"gap": 0})
+	if result.Outcome != solvers.Feasible || result.StoppedBy != solvers.StopConverged || *result.Gap > 1e-7 || !solvetest.Warns(result, "rounding") {
+		t.Errorf("%s, stopped by %s at a gap of %v, with %q", result.Outcome, result.StoppedBy, *result.Gap, result.Warnings)
+	}
+}
+
+func TestDefaultRegionWarnsOnlyWhenItHoldsBack(t *testing.T) {
+	const market = `{"demand": {"x": [0, 4, 2, 2], "y": [0, 0, 3, 1]}, "facilities": [{"x": 9, "y": 9, "quality": 1}],
+		"new_facility": {"quality": {"min": 1, "max": 1} %s}}`
+	for more, want := range map[string]bool{
+		``:                             false,
+		`, "site_cost": {"scale": 50}`: true,
+		`, "site_cost": {"scale": 50}, "region": {"box": [[0, 0], [4, 3]]}`: false,
+	} {
+		if result, _ := prove(t, fmt.Sprintf(market, more)); solvetest.Warns(result, "default region") != want {
+			t.Errorf("with %q the warnings are %q", more, result.Warnings)
+		}
+	}
+}
+
+func greatCircle(a, b []float64) float64 {
+	const radians = math.Pi / 180
+	lon, lat := math.Sin((a[0]-b[0])*radians/2), math.Sin((a[1]-b[1])*radians/2)
+	return 2 * 6371.0088 * math.Asin(math.Sqrt(lat*lat+math.Cos(a[1]*radians)*math.Cos(b[1]*radians)*lon*lon))
+}
+
+// The same three towns, moved round the globe, give the same answer in every form of table.
+func TestDegreesInEveryTableForm(t *testing.T) {
+	var first *huff.Solution
+	for _, centre := range []float64{10, 180} {
+		place := func(east, lat float64) []float64 { return []float64{math.Remainder(centre+east, 360), lat} }
+		towns, weights, shop := [][]float64{place(-0.05, -17), place(0.04, -17.02), place(0.06, -16.95)}, []float64{3, 5, 4}, place(-0.01, -16.97)
+		var rows, features []object
+		columns := map[string][]float64{"weight": weights}
+		for i, town := range towns {
+			rows = append(rows, object{"lon": town[0], "lat": town[1], "weight": weights[i]})
+			columns["lon"], columns["lat"] = append(columns["lon"], town[0]), append(columns["lat"], town[1])
+			features = append(features, object{"type": "Feature", "geometry": object{"type": "Point", "coordinates": town}, "properties": object{"weight": weights[i]}})
+		}
+		var solutions []*huff.Solution
+		for _, demand := range []any{rows, columns, object{"type": "FeatureCollection", "features": features}} {
+			result, solution := prove(t, object{
+				"demand": demand, "facilities": []object{{"lon": shop[0], "lat": shop[1], "quality": 2}}, "min_distance": 0.5,
+				"new_facility": object{"quality": object{"min": 1, "max": 1}, "region": object{"box": [][]float64{place(-0.1, -17.1), place(0.02, -16.9)}}},
+			})
+			if solutions = append(solutions, solution); len(result.Warnings) > 0 || !reflect.DeepEqual(solution, solutions[0]) {
+				t.Errorf("%+v with %q, but as rows %+v", solution, result.Warnings, solutions[0])
+			}
+		}
+		solution, onSphere := solutions[0], 0.0
+		for i, town := range towns {
+			onSphere += weights[i] / (1 + 2*math.Pow(greatCircle(town, solution.Location)/greatCircle(town, shop), 2))
+		}
+		if first == nil {
+			first = solution
+		}
+		solvetest.Near(t, "the profit on the sphere", solution.Profit, onSphere, 1e-6)
+		solvetest.Near(t, "the profit elsewhere", solution.Profit, first.Profit, 1e-6)
+		solvetest.Near(t, "the longitude", solution.Location[0], place(0.02, 0)[0], 1e-9)
+	}
+}
+
+func TestAContinentWarnsOfDistortion(t *testing.T) {
+	result, _ := prove(t, `{"demand": {"lon": [-120, -75, -95], "lat": [37, 41, 29]}, "facilities": [{"lon": -100, "lat": 40, "quality": 1}],
+		"new_facility": {"quality": {"min": 1, "max": 1}}}`)
+	if !solvetest.Warns(result, "distorts distances by up to") {
+		t.Errorf("the warnings are %q", result.Warnings)
+	}
+}
+
+func TestNamesAndLabelsReachTheResult(t *testing.T) {
+	result, solution := prove(t, `{"demand": {"x": [0, 4], "y": [0, 3], "Population": [5, 6]}, "chain": "Green",
+		"facilities": [{"x": 1, "y": 1, "quality": 1, "name": 17, "chain": "Green", "opened": [1999]}, {"x": 2, "y": 1, "quality": 1, "chain": "green "}],
+		"new_facility": {"quality": {"min": 1, "max": 1}}}`)
+	if f := solution.Facilities[0]; f.Name != "17" || !f.Own || string(f.Labels["opened"]) != "[1999]" || solution.Facilities[1].Own {
+		t.Errorf("the facilities are %+v", solution.Facilities)
+	}
+	if !solvetest.Warns(result, `"Population" is only a label`) || !solvetest.Warns(result, `"green " counts as a rival`) {
+		t.Errorf("the warnings are %q", result.Warnings)
+	}
+}

@@ -1,0 +1,126 @@
+package market
+
+import (
+	"encoding/json"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/locus-solver/locus/solvers/internal/exact"
+	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/markettest"
+	"github.com/locus-solver/locus/solvers/internal/parallel"
+)
+
+func explore(t testing.TB, problem any) *explorer {
+	t.Helper()
+	data, err := json.Marshal(problem)
+	if err != nil {
+		t.Fatal(err)
+	}
+	doc, err := input.Parse(data)
+	if err != nil {
+		t.Fatal(err)
+	}
+	spec := Read(doc.Root())
+	if faults := doc.Faults(); len(faults) > 0 {
+		t.Fatal(faults)
+	}
+	pool := parallel.New(1)
+	defer pool.Close()
+	m := spec.Build(t.Context(), pool)
+	return &explorer{Profit: m.Profit(m.Ground(m.Entrant))}
+}
+
+// boxAround returns a random box of about that width that holds the plan, often on a side or a corner.
+func boxAround(rng *rand.Rand, e *explorer, plan Plan, width float64) box {
+	reach := func() float64 { return width * max(0, 1.5*rng.Float64()-0.5) }
+	bounds, qualityWidth := e.ground.area.Bounds, []float64{0, 1, 1 / width}[rng.IntN(3)]
+	return box{
+		place: geo.Box{
+			Low: bounds.Clamp(plan.At.Sub(geo.Point{X: reach(), Y: reach()})), High: bounds.Clamp(plan.At.Add(geo.Point{X: reach(), Y: reach()})),
+		},
+		low:   max(plan.Quality-qualityWidth*reach(), e.entrant.MinQuality),
+		high:  min(plan.Quality+qualityWidth*reach(), e.entrant.MaxQuality),
+		trend: int8(rng.IntN(3) - 1),
+	}
+}
+
+// randomPlan is allowed, and often on a rim or a border, where Repair has put it.
+func randomPlan(rng *rand.Rand, e *explorer) Plan {
+	for {
+		bounds := e.ground.area.Bounds
+		at := bounds.Low.Add(geo.Point{X: rng.Float64() * bounds.Size().X, Y: rng.Float64() * bounds.Size().Y})
+		if rng.IntN(2) == 0 {
+			at = e.place(rng.IntN(len(e.x))).Add(geo.Point{X: rng.NormFloat64(), Y: rng.NormFloat64()}.Scale(0.01))
+		}
+		if at, allowed := e.ground.Repair(at); allowed {
+			return Plan{at, e.entrant.MinQuality + rng.Float64()*(e.entrant.MaxQuality-e.entrant.MinQuality)}
+		}
+	}
+}
+
+// In the smallest boxes the bound is the profit but for rounding, so only the allowance for rounding keeps it above.
+func TestBoundIsNeverBelowTheExactProfit(t *testing.T) {
+	for seed := range uint64(120) {
+		problem, rng := markettest.Random(seed, 8), rand.New(rand.NewPCG(seed, 2))
+		e, model := explore(t, problem), problem.Exact()
+		for range 6 {
+			plan := randomPlan(rng, e)
+			truth := model.Profit(markettest.Plan{X: plan.At.X, Y: plan.At.Y, Quality: plan.Quality})
+			if got := e.At(plan).Profit(); math.Abs(got-truth.Float()) > 1e-11*max(1, math.Abs(got)) {
+				t.Fatalf("seed %d: the profit at %v is %v, want %v", seed, plan, got, truth.Float())
+			}
+			for width := 10.0; width > 1e-17; width /= 1.2 {
+				b := boxAround(rng, e, plan, width)
+				if bound, _ := e.Bound(&b); math.IsNaN(bound) || exact.Of(bound).Cmp(truth) < 0 {
+					t.Fatalf("seed %d: %+v has the bound %v, but %v earns %v", seed, b, bound, plan, truth.Float())
+				}
+			}
+		}
+	}
+}
+
+// One row alone leaves no slack of other rows to hide behind.
+func TestBoundHoldsForASingleRow(t *testing.T) {
+	for seed := range uint64(600) {
+		problem, rng := markettest.Random(seed, 1), rand.New(rand.NewPCG(seed, 3))
+		e, model := explore(t, problem), problem.Plain()
+		for range 200 {
+			plan := randomPlan(rng, e)
+			truth := model.Profit(markettest.Plan{X: plan.At.X, Y: plan.At.Y, Quality: plan.Quality}).Float()
+			b := boxAround(rng, e, plan, math.Pow(10, 1-3*rng.Float64()))
+			if bound, _ := e.Bound(&b); !(bound >= truth) {
+				t.Fatalf("seed %d: %+v has the bound %v, but %v earns %v", seed, b, bound, plan, truth)
+			}
+		}
+	}
+}
+
+func TestBoundConvergesWithTheSquareOfTheWidth(t *testing.T) {
+	for seed := range uint64(40) {
+		e, rng := explore(t, markettest.Random(seed, 20)), rand.New(rand.NewPCG(seed, 4))
+		plan := randomPlan(rng, e)
+		slack := func(width float64) float64 {
+			near, bounds := geo.BoxAt(plan.At).Grow(geo.Point{X: width, Y: width}), e.ground.area.Bounds
+			b := box{place: geo.Box{Low: bounds.Clamp(near.Low), High: bounds.Clamp(near.High)}, low: plan.Quality, high: plan.Quality}
+			bound, noise := e.Bound(&b)
+			best, _ := e.Try(&b)
+			return bound - best.Value - noise - 1e-6
+		}
+		if wide, narrow := slack(1e-3), slack(1e-4); narrow > max(wide, 0)/50 {
+			t.Errorf("seed %d: a tenth of the width takes the slack from %.3g to %.3g only", seed, wide, narrow)
+		}
+	}
+}
+
+func BenchmarkBound(b *testing.B) {
+	const rows = 10000
+	e := explore(b, Generate(rows, 1))
+	whole := box{place: geo.Box{Low: geo.Point{X: 20, Y: 20}, High: geo.Point{X: 21, Y: 21}}, low: 4, high: 5}
+	for b.Loop() {
+		e.Bound(&whole)
+	}
+	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/rows, "ns/row")
+}

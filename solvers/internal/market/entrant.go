@@ -1,0 +1,100 @@
+package market
+
+import (
+	"math"
+
+	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/table"
+)
+
+// largestCostExponent keeps the quality cost, and sums with it, within a float64.
+const largestCostExponent = 200
+
+// Entrant is a facility yet to be placed: where it may go, and what it earns and costs.
+type Entrant struct {
+	MinQuality, MaxQuality float64
+	// Margin is the income from a unit of captured demand.
+	Margin float64
+
+	region        geo.Region
+	defaultRegion bool
+	exclude       []geo.Region
+
+	operatingCost float64
+	// qualityScale and qualityShift are α₀ and α₁ of the thesis. A scale of 0 means no quality cost.
+	qualityScale, qualityShift float64
+	// siteScale is 0 for no site cost. The offset and exponent are φ¹ and φ⁰ for each demand row.
+	siteScale                float64
+	siteOffset, siteExponent []float64
+}
+
+func (s *Spec) readEntrant(v input.Value, demand *table.Table) *Entrant {
+	e := &Entrant{}
+	if v.Kind() == input.Absent {
+		v.Faultf(`is required: give at least {"quality": {"min": …, "max": …}}`)
+		return e
+	}
+	if !v.Fields("region", "exclude", "quality", "margin", "operating_cost", "site_cost", "quality_cost") {
+		return e
+	}
+	if quality := v.Get("quality"); quality.Fields("min", "max") {
+		e.MinQuality, e.MaxQuality = quality.Get("min").Float(input.Positive), quality.Get("max").Float(input.Positive)
+		if e.MinQuality > e.MaxQuality {
+			quality.Get("max").Faultf("must be at least min, which is %v, got %v", e.MinQuality, e.MaxQuality)
+		}
+	}
+	e.Margin = v.Get("margin").FloatOr(1, input.NonNegative)
+	e.operatingCost = v.Get("operating_cost").FloatOr(0, input.NonNegative)
+
+	if cost := v.Get("quality_cost"); cost.OptionalFields("scale", "shift") {
+		e.qualityScale = cost.Get("scale").Float(input.Positive)
+		e.qualityShift = cost.Get("shift").Float(input.Between(-largestCostExponent, largestCostExponent))
+		if e.MaxQuality/e.qualityScale+max(e.qualityShift, 0) > largestCostExponent {
+			cost.Get("scale").Faultf("is too small for a quality of %v: exp(quality/scale + shift) overflows", e.MaxQuality)
+		}
+	}
+	if cost := v.Get("site_cost"); cost.OptionalFields("scale", "exponent", "offset") {
+		e.siteScale = cost.Get("scale").FloatOr(1, input.NonNegative)
+		e.siteExponent = demand.Numbers("cost_exponent", cost.Get("exponent").FloatOr(2, powerRates))
+		e.siteOffset = demand.Numbers("cost_offset", cost.Get("offset").FloatOr(1, input.NonNegative))
+	} else if demand.Has("cost_offset") || demand.Has("cost_exponent") {
+		v.Warnf("demand: cost_offset and cost_exponent have no effect without a site_cost")
+	}
+
+	faults := v.FaultCount()
+	if e.defaultRegion = !v.Get("region").Given(); !e.defaultRegion {
+		e.region = geo.ReadRegion(v.Get("region"), s.space)
+	} else if demand.Valid {
+		e.region = geo.BoundingRegion(demand.Coords, demand.Geographic)
+	}
+	e.exclude = geo.ReadRegions(v.Get("exclude"), s.space)
+	if s.projection != nil && v.FaultCount() == faults {
+		const tooWide = "reaches the far side of the globe from the demand, where no flat map holds; give a smaller region"
+		if e.region.MayHold(s.projection.Antipode()) {
+			v.Get("region").Faultf(tooWide)
+		}
+		for k, excluded := range e.exclude {
+			if excluded.MayHold(s.projection.Antipode()) {
+				v.Get("exclude").Index(k).Faultf(tooWide)
+			}
+		}
+	}
+	return e
+}
+
+// QualityCost is G(α) = exp(α/scale + shift) − exp(shift), and its derivative.
+func (e *Entrant) QualityCost(quality float64) (cost, slope float64) {
+	if e.qualityScale == 0 {
+		return 0, 0
+	}
+	base := math.Exp(e.qualityShift)
+	cost = base * math.Expm1(quality/e.qualityScale)
+	return cost, (cost + base) / e.qualityScale
+}
+
+// designCost is all the cost that depends on the quality alone, and its derivative. It is convex.
+func (e *Entrant) designCost(quality float64) (cost, slope float64) {
+	cost, slope = e.QualityCost(quality)
+	return cost + e.operatingCost*quality, slope + e.operatingCost
+}

@@ -1,0 +1,204 @@
+// Package market is the competitive (Huff) market: who spends what where, what a new facility earns and costs, and
+// the proof of its best place and quality.
+//
+// The model is that of Arrondo's thesis (2013), section 2.1. docs/models.md defines it, and docs/algorithms.md derives
+// the bounds.
+package market
+
+import (
+	"encoding/json"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/table"
+)
+
+// Fields are the members of a problem that Read consumes.
+var Fields = []string{"demand", "facilities", "chain", "min_distance", "attraction", "spending", "demand_scale", "new_facility"}
+
+// These limits are far outside any calibration in use, and keep the powers within a float64.
+var (
+	powerRates       = input.Range{Max: 32, AboveMin: true}
+	qualityExponents = input.Between(0, 8)
+	axisWeights      = input.Between(1e-9, 1e9)
+)
+
+// Facility is an existing facility.
+type Facility struct {
+	Name, Chain string
+	Labels      map[string]json.RawMessage
+	// Own is true for a facility of the user's chain.
+	Own     bool
+	Quality float64
+	// perceived replaces Quality with one value for each demand row, unless it is nil.
+	perceived []float64
+}
+
+// Spec is a market as the user gave it, validated and with its defaults. It does not change after Read.
+type Spec struct {
+	Facilities []Facility
+	Entrant    *Entrant
+
+	space geo.Space
+	// projection is nil for plane coordinates.
+	projection *geo.Projection
+	// The places of the demand rows and of the facilities, axis by axis, in the user's coordinates.
+	demandAt, facilitiesAt [][]float64
+
+	weight, perception, decayRate []float64
+	// minDistance is NaN where the default applies, which Build computes.
+	minDistance []float64
+
+	exponential, floor bool
+	qualityExponent    float64
+	axis               geo.Point
+}
+
+// Read decodes the market from a problem object.
+func Read(problem input.Value) *Spec {
+	s := &Spec{}
+	rate, rates := s.readAttraction(problem.Get("attraction"))
+	if spending := problem.Get("spending"); spending.OptionalFields("model") {
+		spending.Get("model").ChoiceOr("spending model", "fixed")
+	}
+
+	demand := table.Read(problem.Get("demand"), table.Schema{Title: "demand", Numbers: []table.Number{
+		table.Weight, {Name: "perception", Range: input.NonNegative}, {Name: "min_distance", Range: input.NonNegative},
+		{Name: "decay_rate", Range: rates}, {Name: "cost_offset", Range: input.NonNegative}, {Name: "cost_exponent", Range: powerRates},
+	}})
+	s.space, s.demandAt = geo.Space{Dimension: 2, Geographic: demand.Geographic}, demand.Coords
+	requirePlane(demand, problem.Get("demand"))
+	s.weight = demand.Weights()
+	demand.RequireWeight(s.weight)
+	scale := problem.Get("demand_scale").FloatOr(1, input.Positive)
+	for i := range s.weight {
+		s.weight[i] *= scale
+	}
+	s.perception, s.decayRate = demand.Numbers("perception", 1), demand.Numbers("decay_rate", rate)
+	s.minDistance = demand.Numbers("min_distance", problem.Get("min_distance").FloatOr(math.NaN(), input.NonNegative))
+	if demand.Valid && demand.Geographic {
+		s.projection = geo.NewProjection(demand.Coords[0], demand.Coords[1])
+	}
+
+	facilities := s.readFacilities(problem.Get("facilities"), demand)
+	s.readChain(problem.Get("chain"))
+	s.Entrant = s.readEntrant(problem.Get("new_facility"), demand)
+	if demand.Valid && facilities.Valid {
+		s.refuseZeroDistances(demand, facilities)
+	}
+	return s
+}
+
+// readAttraction returns the problem-wide decay rate, and the range of a row's own.
+func (s *Spec) readAttraction(v input.Value) (float64, input.Range) {
+	v.OptionalFields("decay", "decay_rate", "quality_exponent", "axis_weights", "floor")
+	decay := v.Get("decay").ChoiceOr("decay", "power", "exponential")
+	s.exponential, s.floor = decay == "exponential", v.Get("floor").BoolOr(true)
+	s.qualityExponent = v.Get("quality_exponent").FloatOr(1, qualityExponents)
+	s.axis = geo.Point{X: 1, Y: 1}
+	if weights := v.Get("axis_weights"); weights.Given() {
+		if b := weights.Floats(2, axisWeights); b != nil {
+			s.axis = geo.Point{X: b[0], Y: b[1]}
+		}
+	}
+	rates := input.Positive
+	if decay == "power" {
+		rates = powerRates
+	}
+	return v.Get("decay_rate").FloatOr(2, rates), rates
+}
+
+func requirePlane(t *table.Table, v input.Value) {
+	if t.Valid && t.Rows > 0 && len(t.Coords) != 2 {
+		v.Faultf("a market lies in a plane: give each place 2 coordinates, not %d", len(t.Coords))
+		t.Valid = false
+	}
+}
+
+func (s *Spec) readFacilities(v input.Value, demand *table.Table) *table.Table {
+	t := table.Read(v, table.Schema{
+		Title: "facilities", Numbers: []table.Number{{Name: "quality", Range: input.NonNegative}},
+		Values: []string{"chain", "perceived_quality"}, KeepLabels: true, MayBeEmpty: true,
+	})
+	requirePlane(t, v)
+	if t.Valid && demand.Valid && t.Rows > 0 && t.Geographic != demand.Geographic {
+		kind := map[bool]string{false: "plane coordinates", true: "longitude and latitude"}
+		v.Faultf("has %s, but demand has %s; give both in the same way", kind[t.Geographic], kind[demand.Geographic])
+		t.Valid = false
+	}
+	t.Require("quality", func(row int) bool { return t.Value(row, "perceived_quality").Given() })
+	s.facilitiesAt = t.Coords
+	for row, quality := range t.Numbers("quality", 0) {
+		f := Facility{Name: t.Value(row, "name").Label(), Chain: t.Value(row, "chain").Label(), Labels: t.Labels(row), Quality: quality}
+		if perceived := t.Value(row, "perceived_quality"); perceived.Given() && demand.Rows > 0 {
+			f.perceived = perceived.Floats(demand.Rows, input.NonNegative)
+		}
+		s.Facilities = append(s.Facilities, f)
+	}
+	return t
+}
+
+func (s *Spec) readChain(v input.Value) {
+	faults := v.FaultCount()
+	chain := v.Label()
+	if !v.Given() || v.FaultCount() > faults {
+		return
+	}
+	var others []string
+	for j := range s.Facilities {
+		f := &s.Facilities[j]
+		if f.Own = f.Chain == chain && chain != ""; !f.Own && f.Chain != "" {
+			others = append(others, f.Chain)
+		}
+	}
+	slices.Sort(others)
+	others = slices.Compact(others)
+	switch {
+	case slices.ContainsFunc(s.Facilities, func(f Facility) bool { return f.Own }):
+		for _, other := range others {
+			if strings.EqualFold(strings.TrimSpace(other), strings.TrimSpace(chain)) {
+				v.Warnf("facilities: the chain %s counts as a rival of %s, because it is spelt differently", input.Quote(other), input.Quote(chain))
+			}
+		}
+	case len(others) == 0:
+		v.Faultf("no facility has a chain; give facilities a chain column, or leave this out to enter as a newcomer")
+	default:
+		nearest, _ := input.Nearest(chain, others)
+		v.Faultf("no facility has the chain %s; did you mean %s? Leave this out to enter as a newcomer", input.Quote(chain), input.Quote(nearest))
+	}
+}
+
+// refuseZeroDistances faults each facility that stands on a demand row which gives its distance no floor.
+func (s *Spec) refuseZeroDistances(demand, facilities *table.Table) {
+	if s.floor && s.exponential {
+		return
+	}
+	onePlace := true // The default min_distance is then 0.
+	for i := 1; i < demand.Rows && onePlace; i++ {
+		onePlace = demand.Place(i) == demand.Place(0)
+	}
+	standing := map[geo.Point][]int{}
+	for j := range facilities.Rows {
+		at := s.projection.Forward(facilities.Place(j))
+		standing[at] = append(standing[at], j)
+	}
+	cure := `set min_distance above 0`
+	if !s.floor {
+		cure = `leave "floor" true`
+	}
+	for i, distance := range s.minDistance {
+		if s.floor && (distance > 0 || (math.IsNaN(distance) && !onePlace)) {
+			continue
+		}
+		at := s.projection.Forward(demand.Place(i))
+		for _, j := range standing[at] {
+			if problem := facilities.Row(j); !problem.Full() {
+				problem.Faultf("is at distance 0 from demand row %d, which the model does not allow; move it, or %s", i, cure)
+			}
+		}
+		delete(standing, at)
+	}
+}

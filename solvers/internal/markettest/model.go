@@ -1,0 +1,215 @@
+// Package markettest is the market model written plainly from its definition, sharing no code with the solver, and
+// random markets that use all of it. It is for tests only.
+package markettest
+
+import (
+	"math"
+
+	"github.com/locus-solver/locus/solvers/internal/exact"
+)
+
+// Row is a demand row with every override given.
+type Row struct {
+	X            float64 `json:"x"`
+	Y            float64 `json:"y"`
+	Weight       float64 `json:"weight"`
+	Perception   float64 `json:"perception"`
+	MinDistance  float64 `json:"min_distance"`
+	DecayRate    float64 `json:"decay_rate"`
+	CostOffset   float64 `json:"cost_offset"`
+	CostExponent float64 `json:"cost_exponent"`
+}
+
+// Store is an existing facility.
+type Store struct {
+	X         float64   `json:"x"`
+	Y         float64   `json:"y"`
+	Quality   float64   `json:"quality"`
+	Chain     string    `json:"chain"`
+	Perceived []float64 `json:"perceived_quality,omitempty"`
+}
+
+// Polygon is a GeoJSON polygon.
+type Polygon struct {
+	Type  string         `json:"type"`
+	Rings [][][2]float64 `json:"coordinates"`
+}
+
+// Entrant is a new facility.
+type Entrant struct {
+	Region  Polygon   `json:"region"`
+	Exclude []Polygon `json:"exclude,omitempty"`
+	Quality struct {
+		Min float64 `json:"min"`
+		Max float64 `json:"max"`
+	} `json:"quality"`
+	Margin        float64 `json:"margin"`
+	OperatingCost float64 `json:"operating_cost"`
+	SiteCost      struct {
+		Scale float64 `json:"scale"`
+	} `json:"site_cost"`
+	QualityCost struct {
+		Scale float64 `json:"scale"`
+		Shift float64 `json:"shift"`
+	} `json:"quality_cost"`
+}
+
+// Market is a problem that encodes as its JSON.
+type Market struct {
+	Demand     []Row   `json:"demand"`
+	Facilities []Store `json:"facilities"`
+	Chain      string  `json:"chain,omitempty"`
+	Attraction struct {
+		Decay           string     `json:"decay"`
+		QualityExponent float64    `json:"quality_exponent"`
+		AxisWeights     [2]float64 `json:"axis_weights"`
+		Floor           bool       `json:"floor"`
+	} `json:"attraction"`
+	DemandScale float64 `json:"demand_scale"`
+	NewFacility Entrant `json:"new_facility"`
+}
+
+// Plan is a place and a quality.
+type Plan struct{ X, Y, Quality float64 }
+
+// number is what the model computes with: Float, or exact.Number.
+type number[T any] interface {
+	Add(T) T
+	Sub(T) T
+	Mul(T) T
+	Div(T) T
+	Pow(T) T
+	Sqrt() T
+	Exp() T
+	Float() float64
+}
+
+type float float64
+
+func (a float) Add(b float) float { return a + b }
+func (a float) Sub(b float) float { return a - b }
+func (a float) Mul(b float) float { return a * b }
+func (a float) Div(b float) float { return a / b }
+func (a float) Pow(b float) float { return float(math.Pow(float64(a), float64(b))) }
+func (a float) Sqrt() float       { return float(math.Sqrt(float64(a))) }
+func (a float) Exp() float        { return float(math.Exp(float64(a))) }
+func (a float) Float() float64    { return float64(a) }
+
+// Model evaluates a market in one kind of number.
+type Model[T number[T]] struct {
+	*Market
+	of func(float64) T
+	// pull[i][j] is facility j's attraction for row i.
+	pull [][]T
+}
+
+// Plain returns the model in float64.
+func (m *Market) Plain() *Model[float] { return newModel(m, func(x float64) float { return float(x) }) }
+
+// Exact returns the model at 256 bits.
+func (m *Market) Exact() *Model[exact.Number] { return newModel(m, exact.Of) }
+
+func newModel[T number[T]](market *Market, of func(float64) T) *Model[T] {
+	m := &Model[T]{Market: market, of: of, pull: make([][]T, len(market.Demand))}
+	for i, row := range m.Demand {
+		for _, store := range m.Facilities {
+			d, quality := m.distance(row, store.X, store.Y), store.Quality
+			if m.Attraction.Floor && d.Float() < row.MinDistance {
+				d = of(row.MinDistance)
+			}
+			if store.Perceived != nil {
+				quality = store.Perceived[i]
+			}
+			m.pull[i] = append(m.pull[i], m.attraction(row, d, quality))
+		}
+	}
+	return m
+}
+
+func (m *Model[T]) distance(row Row, x, y float64) T {
+	dx, dy, b := m.of(x).Sub(m.of(row.X)), m.of(y).Sub(m.of(row.Y)), m.Attraction.AxisWeights
+	return m.of(b[0]).Mul(dx).Mul(dx).Add(m.of(b[1]).Mul(dy).Mul(dy)).Sqrt()
+}
+
+func (m *Model[T]) attraction(row Row, d T, quality float64) T {
+	appeal := m.of(quality).Pow(m.of(m.Attraction.QualityExponent))
+	if m.Attraction.Decay == "exponential" {
+		return appeal.Div(m.of(row.DecayRate).Mul(d).Exp())
+	}
+	return appeal.Div(d.Pow(m.of(row.DecayRate)))
+}
+
+// Captured returns the demand of each existing facility, and then of each new one.
+func (m *Model[T]) Captured(plans ...Plan) []T {
+	captured := make([]T, len(m.Facilities)+len(plans))
+	for j := range captured {
+		captured[j] = m.of(0)
+	}
+	for i, row := range m.Demand {
+		pulls, total := append([]T{}, m.pull[i]...), m.of(0)
+		for _, plan := range plans {
+			pulls = append(pulls, m.of(row.Perception).Mul(m.attraction(row, m.distance(row, plan.X, plan.Y), plan.Quality)))
+		}
+		for _, pull := range pulls {
+			total = total.Add(pull)
+		}
+		for j, pull := range pulls {
+			captured[j] = captured[j].Add(m.of(m.DemandScale).Mul(m.of(row.Weight)).Mul(pull).Div(total))
+		}
+	}
+	return captured
+}
+
+// Cost is what an entrant pays for a plan.
+func (m *Model[T]) Cost(e *Entrant, plan Plan) T {
+	quality, shift := m.of(plan.Quality), m.of(e.QualityCost.Shift)
+	cost := quality.Div(m.of(e.QualityCost.Scale)).Add(shift).Exp().Sub(shift.Exp()).Add(m.of(e.OperatingCost).Mul(quality))
+	for _, row := range m.Demand {
+		weight := m.of(e.SiteCost.Scale).Mul(m.of(m.DemandScale)).Mul(m.of(row.Weight))
+		cost = cost.Add(weight.Div(m.distance(row, plan.X, plan.Y).Pow(m.of(row.CostExponent)).Add(m.of(row.CostOffset))))
+	}
+	return cost
+}
+
+// Profit is the chain's profit under a plan.
+func (m *Model[T]) Profit(plan Plan) T {
+	captured := m.Captured(plan)
+	chain := captured[len(m.Facilities)]
+	for j, store := range m.Facilities {
+		if store.Chain == m.Chain {
+			chain = chain.Add(captured[j])
+		}
+	}
+	return m.of(m.NewFacility.Margin).Mul(chain).Sub(m.Cost(&m.NewFacility, plan))
+}
+
+// Allows reports whether an entrant may carry out a plan, missing no limit by more than the slack.
+func (m *Model[T]) Allows(e *Entrant, plan Plan, slack float64) bool {
+	for _, row := range m.Demand {
+		if m.distance(row, plan.X, plan.Y).Sub(m.of(row.MinDistance)).Float() < -slack {
+			return false
+		}
+	}
+	for _, excluded := range e.Exclude {
+		if excluded.depth(plan.X, plan.Y) > slack {
+			return false
+		}
+	}
+	return e.Region.depth(plan.X, plan.Y) >= -slack && e.Quality.Min <= plan.Quality && plan.Quality <= e.Quality.Max
+}
+
+// depth is the distance to the outline: positive inside, and negative outside.
+func (p Polygon) depth(x, y float64) float64 {
+	sign, nearest := -1.0, math.Inf(1)
+	for _, ring := range p.Rings {
+		for k := range ring[1:] {
+			ax, ay, bx, by := ring[k][0]-x, ring[k][1]-y, ring[k+1][0]-x, ring[k+1][1]-y
+			if (ay > 0) != (by > 0) && ax-ay*(bx-ax)/(by-ay) > 0 {
+				sign = -sign
+			}
+			t := min(1, max(0, -(ax*(bx-ax)+ay*(by-ay))/((bx-ax)*(bx-ax)+(by-ay)*(by-ay))))
+			nearest = min(nearest, math.Hypot(ax+t*(bx-ax), ay+t*(by-ay)))
+		}
+	}
+	return sign * nearest
+}

@@ -1,0 +1,58 @@
+package solvers
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime"
+	"runtime/debug"
+	"time"
+
+	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/parallel"
+)
+
+// DefaultMemoryLimit is the bytes that a search may hold unless Settings says otherwise.
+const DefaultMemoryLimit = 1 << 30
+
+// Settings are what the machine offers to a solve. The zero value is ready to use.
+type Settings struct {
+	// Threads is the most threads to use, whatever the submission asks for. 0 is GOMAXPROCS.
+	Threads int
+	// MemoryLimit is the bytes that the search may hold beyond the problem itself. 0 is DefaultMemoryLimit.
+	MemoryLimit int64
+	// OnProgress, if not nil, gets the state of the search up to 20 times a second. The search waits for it.
+	OnProgress func(Progress)
+}
+
+// PanicError is a defect in a solver, which Solve has contained.
+type PanicError struct {
+	Cause any
+	Stack []byte
+}
+
+func (e *PanicError) Error() string { return fmt.Sprintf("the solver panicked: %v", e.Cause) }
+
+// Solve runs the submission's method. A time limit or the end of ctx is no error: the result then holds the best so
+// far, and says why it stopped. The only error is a *PanicError. Solve may be called again, and concurrently.
+func (s *Submission) Solve(ctx context.Context, settings Settings) (result *Result, err error) {
+	threads := cmp.Or(settings.Threads, runtime.GOMAXPROCS(0))
+	run := &core.Run{
+		Options: s.Options, MemoryLimit: cmp.Or(settings.MemoryLimit, DefaultMemoryLimit), OnProgress: settings.OnProgress,
+		Pool: parallel.New(min(threads, cmp.Or(s.Options.Threads, threads))), Started: time.Now(),
+	}
+	defer func() {
+		cpu := run.Pool.Close()
+		if cause := recover(); cause != nil {
+			result, err = nil, &PanicError{cause, debug.Stack()}
+			return
+		}
+		result.Metrics.CPU = cpu.Seconds()
+	}()
+	ctx, cancel := context.WithTimeoutCause(ctx, time.Duration(s.Options.TimeLimit*float64(time.Second)), core.ErrTimeLimit)
+	defer cancel()
+
+	result = run.Conclude(s.problem.Solve(ctx, run))
+	result.Warnings = append(append([]string{}, s.Warnings...), result.Warnings...)
+	return result, nil
+}
