@@ -1,0 +1,144 @@
+package jobs
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"runtime/debug"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/riverqueue/river"
+
+	"github.com/locus-solver/locus/solvers"
+)
+
+// Why an attempt's solver is told to stop.
+var (
+	errCancelled = errors.New("the job was cancelled")
+	errLost      = errors.New("the job was deleted or given to another worker")
+	errStopping  = errors.New("the worker is stopping")
+)
+
+// stillOurs is the condition on every write of an attempt. River accepts the completion of a stale attempt, and a
+// frozen worker may wake long after its job has moved on.
+const stillOurs = `id = $1 AND epoch = $2 AND status = 'running'`
+
+const retryDelay = 250 * time.Millisecond
+
+// attempt is one worker's run of one epoch of a job.
+type attempt struct {
+	*worker
+	solveArgs
+	log *slog.Logger
+	// waited is the seconds from submission to the first start.
+	waited   float64
+	progress atomic.Pointer[solvers.Progress]
+}
+
+// Work is River's entry. An error makes River call it again, so only a job that has not been claimed returns one.
+func (w *worker) Work(ctx context.Context, job *river.Job[solveArgs]) error {
+	a := &attempt{worker: w, solveArgs: job.Args, log: w.store.log.With("job", job.Args.ID)}
+	changed, unwatch := w.store.changes.watch(a.ID)
+	defer unwatch()
+	err := w.store.pool.QueryRow(ctx, `
+		UPDATE locus_jobs SET status = 'running', attempts = attempts + 1, renewed_at = clock_timestamp(),
+			started_at = coalesce(started_at, clock_timestamp())
+		WHERE id = $1 AND epoch = $2 AND status = 'queued'
+		RETURNING extract(epoch FROM started_at - created_at)::float8, `+notifyChange, a.ID, a.Epoch).Scan(&a.waited, nil)
+	if errors.Is(err, pgx.ErrNoRows) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+
+	solving, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	defer context.AfterFunc(w.stopping, func() { stop(errStopping) })()
+	defer a.holdLease(ctx, changed, stop)()
+
+	result, err := a.compute(solving)
+	cause := context.Cause(solving)
+	interrupted := cause != nil && (err != nil || result.StoppedBy == solvers.StopCancel)
+	switch {
+	case errors.Is(cause, errLost):
+		a.log.Info("job abandoned", "reason", cause)
+		return nil
+	case interrupted && (result == nil || !errors.Is(cause, errCancelled)):
+		a.log.Info("job handed back", "reason", cause)
+		err = retry(ctx, func() error { return w.store.release(ctx, a.ID, a.Epoch, false) })
+	default:
+		err = a.finish(ctx, result, err)
+	}
+	if err != nil {
+		a.log.Error("could not record the end of the job; it will run again when its lease runs out", "error", err)
+	}
+	return nil
+}
+
+// retry repeats a step for as long as the database is away.
+func retry(ctx context.Context, step func() error) error {
+	for {
+		if err := step(); err == nil || !Unavailable(err) || !pause(ctx, retryDelay) {
+			return err
+		}
+	}
+}
+
+func (a *attempt) compute(ctx context.Context) (result *solvers.Result, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			result, err = nil, &solvers.PanicError{Cause: cause, Stack: debug.Stack()}
+		}
+	}()
+	var body []byte
+	if err := retry(ctx, func() (err error) { body, err = a.store.Problem(ctx, a.ID); return err }); err != nil {
+		return nil, fmt.Errorf("loading the problem: %w", err)
+	}
+	submission, err := solvers.Decode(body)
+	if err != nil {
+		return nil, err
+	}
+	settings := a.settings
+	settings.OnProgress = func(p solvers.Progress) { a.progress.Store(&p) }
+	return a.solve(submission, ctx, settings)
+}
+
+// finish ends the job with its result, or with the failure.
+func (a *attempt) finish(ctx context.Context, result *solvers.Result, failure error) error {
+	status, progress := Succeeded, a.progress.Load()
+	var encoded []byte
+	var message *string
+	if failure == nil {
+		result.Metrics.Queue = a.waited
+		progress = &solvers.Progress{Objective: result.Objective, Bound: result.Bound, Gap: result.Gap, Elapsed: result.Metrics.Solve}
+		if encoded, failure = json.Marshal(result); result.StoppedBy == solvers.StopCancel {
+			status = Cancelled
+		}
+	}
+	if failure != nil {
+		text := failure.Error()
+		if defect, ok := errors.AsType[*solvers.PanicError](failure); ok {
+			a.log.Error("solver panicked", "error", text, "stack", string(defect.Stack))
+			text, _, _ = strings.Cut(text, "\n")
+		}
+		status, message = Failed, &text
+	}
+	return retry(ctx, func() error {
+		tag, err := a.store.pool.Exec(ctx, `
+			WITH ended AS (
+				UPDATE locus_jobs SET status = $3, progress = $4, error = $5, finished_at = clock_timestamp() WHERE `+stillOurs+` RETURNING id
+			), stored AS (
+				INSERT INTO locus_results (job_id, result) SELECT id, $6 FROM ended WHERE $6::json IS NOT NULL
+			)
+			SELECT `+notifyChange+` FROM ended`, a.ID, a.Epoch, status, progress, message, encoded)
+		if err == nil && tag.RowsAffected() > 0 {
+			a.log.Info("job ended", "status", status)
+		}
+		return err
+	})
+}

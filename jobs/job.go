@@ -1,0 +1,80 @@
+// Package jobs keeps jobs in Postgres and runs them on River workers. It knows no HTTP and no mathematics.
+//
+// A job moves from Queued to Running, and ends once as Succeeded, Failed or Cancelled. It goes back from Running to
+// Queued when its worker stops or falls silent. River only delivers the work: the state and the results are in
+// Locus's own tables, because River deletes finished rows and has no heartbeat.
+package jobs
+
+import (
+	"errors"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/locus-solver/locus/solvers"
+)
+
+// Status is where a job is in its life.
+type Status string
+
+// The statuses. A job that proves a problem infeasible, or meets its time limit, has Succeeded.
+const (
+	Queued    Status = "queued"
+	Running   Status = "running"
+	Succeeded Status = "succeeded"
+	Failed    Status = "failed"
+	Cancelled Status = "cancelled"
+)
+
+// Ended reports whether the status is final.
+func (s Status) Ended() bool { return s != Queued && s != Running }
+
+// Job is the state of one submission. A nil field does not apply yet.
+type Job struct {
+	ID     string `json:"id"`
+	Type   string `json:"type"`
+	Name   string `json:"name"`
+	Status Status `json:"status"`
+	// Attempts counts how often a worker has started the job.
+	Attempts int               `json:"attempts"`
+	Progress *solvers.Progress `json:"progress"`
+	// Error says why a job failed.
+	Error      *string    `json:"error"`
+	CreatedAt  time.Time  `json:"created_at"`
+	StartedAt  *time.Time `json:"started_at"`
+	FinishedAt *time.Time `json:"finished_at"`
+
+	position int64
+}
+
+// The errors that callers tell apart.
+var (
+	ErrNotFound = errors.New("no such job")
+	ErrNoResult = errors.New("the job has no result")
+	// ErrKeyReused means that an idempotency key came with a different submission than the first time.
+	ErrKeyReused = errors.New("the idempotency key belongs to a different submission")
+	ErrBadCursor = errors.New("the cursor is not one that a listing gave")
+)
+
+const jobColumns = `id, type, name, status, attempts, progress, error, created_at, started_at, finished_at, position`
+
+// scanJob reads jobColumns, and then any more.
+func scanJob(row pgx.Row, more ...any) (Job, error) {
+	var j Job
+	err := row.Scan(append([]any{
+		&j.ID, &j.Type, &j.Name, &j.Status, &j.Attempts, &j.Progress, &j.Error, &j.CreatedAt, &j.StartedAt, &j.FinishedAt, &j.position,
+	}, more...)...)
+	for _, t := range []*time.Time{&j.CreatedAt, j.StartedAt, j.FinishedAt} {
+		if t != nil {
+			*t = t.UTC()
+		}
+	}
+	return j, notFound(err)
+}
+
+func notFound(err error) error {
+	if errors.Is(err, pgx.ErrNoRows) {
+		return ErrNotFound
+	}
+	return err
+}

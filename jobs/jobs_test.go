@@ -1,0 +1,234 @@
+package jobs
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/locus-solver/locus/examples"
+	"github.com/locus-solver/locus/internal/pgtest"
+	"github.com/locus-solver/locus/solvers"
+)
+
+func TestMain(m *testing.M) { pgtest.Main(m) }
+
+type fixture struct {
+	*testing.T
+	*Store
+	url string
+}
+
+func open(t *testing.T, url string) fixture {
+	t.Helper()
+	store, err := Open(t.Context(), url, slog.New(slog.NewTextHandler(t.Output(), nil)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(store.Close)
+	return fixture{t, store, url}
+}
+
+func newFixture(t *testing.T) fixture {
+	t.Parallel()
+	return open(t, pgtest.URL(t))
+}
+
+func (f fixture) example() []byte {
+	body, err := examples.Files.ReadFile("huff.json")
+	if err != nil {
+		f.Fatal(err)
+	}
+	return body
+}
+
+func (f fixture) submit() string {
+	f.Helper()
+	job, err := f.Submit(f.Context(), Request{Body: f.example()})
+	if err != nil {
+		f.Fatal(err)
+	}
+	return job.ID
+}
+
+type solveFunc = func(*solvers.Submission, context.Context, solvers.Settings) (*solvers.Result, error)
+
+// work starts a worker with short leases, and a solver of the test's unless that is nil. The function stops it.
+func (f fixture) work(solve solveFunc) (stop func()) {
+	w := f.newWorker(WorkerSettings{})
+	if w.leases = (leaseTimes{20 * time.Millisecond, 100 * time.Millisecond, 2 * time.Second}); solve != nil {
+		w.solve = solve
+	}
+	ctx, cancel := context.WithCancel(f.Context())
+	var running sync.WaitGroup
+	running.Go(func() {
+		if err := w.run(ctx); err != nil {
+			f.Errorf("the worker failed: %v", err)
+		}
+	})
+	stop = func() { cancel(); running.Wait() }
+	f.Cleanup(stop)
+	return stop
+}
+
+// ends waits for a job, which must end with that status after that many starts.
+func (f fixture) ends(id string, status Status, attempts int) (last Job) {
+	f.Helper()
+	for job, err := range f.Follow(f.Context(), id, nil) {
+		if last = job; err != nil {
+			f.Fatal(err)
+		}
+	}
+	if last.Status != status || last.Attempts != attempts || last.FinishedAt == nil {
+		f.Fatalf("the job is %+v, want %s after %d attempts", last, status, attempts)
+	}
+	return last
+}
+
+func (f fixture) count(query string) (n int) {
+	f.Helper()
+	if err := f.pool.QueryRow(f.Context(), "SELECT count(*) FROM "+query).Scan(&n); err != nil {
+		f.Fatal(err)
+	}
+	return n
+}
+
+// stalling is a solver that says when it has started, and when it has been told to stop.
+func stalling() (solve solveFunc, started, stopped chan struct{}) {
+	started, stopped = make(chan struct{}, 9), make(chan struct{}, 9)
+	return func(s *solvers.Submission, ctx context.Context, settings solvers.Settings) (*solvers.Result, error) {
+		started <- struct{}{}
+		<-ctx.Done()
+		stopped <- struct{}{}
+		return s.Solve(ctx, settings)
+	}, started, stopped
+}
+
+func TestManyStartsOnAnEmptyDatabase(t *testing.T) {
+	t.Parallel()
+	url := pgtest.URL(t)
+	var starts sync.WaitGroup
+	for range 6 {
+		starts.Go(func() {
+			if store, err := Open(t.Context(), url, slog.New(slog.DiscardHandler)); err != nil {
+				t.Error(err)
+			} else {
+				store.Close()
+			}
+		})
+	}
+	starts.Wait()
+	if n := open(t, url).count("locus_migrations WHERE version_id = 1"); n != 1 {
+		t.Errorf("the first migration ran %d times", n)
+	}
+}
+
+func TestConcurrentRepeatsMakeOneJob(t *testing.T) {
+	f := newFixture(t)
+	ids := make([]string, 8)
+	var requests sync.WaitGroup
+	for k := range ids {
+		requests.Go(func() {
+			job, err := f.Submit(t.Context(), Request{Body: f.example(), IdempotencyKey: "once"})
+			if ids[k] = job.ID; err != nil {
+				t.Error(err)
+			}
+		})
+	}
+	requests.Wait()
+	if strings.Count(strings.Join(ids, ""), ids[0]) != len(ids) || f.count("locus_jobs") != 1 || f.count("river_job") != 1 {
+		t.Errorf("the ids are %v, with %d River jobs", ids, f.count("river_job"))
+	}
+}
+
+func TestAFailedSubmitLeavesNothing(t *testing.T) {
+	f := newFixture(t)
+	pgtest.Exec(t, f.url, "ALTER TABLE locus_problems ADD CHECK (part < 0)")
+	if _, err := f.Submit(t.Context(), Request{Body: f.example()}); err == nil || f.count("locus_jobs")+f.count("river_job") != 0 {
+		t.Errorf("the error is %v, with %d jobs and %d River jobs", err, f.count("locus_jobs"), f.count("river_job"))
+	}
+}
+
+func TestAResultOutlivesTheProcessAndRiversRows(t *testing.T) {
+	f := newFixture(t)
+	id, stop := f.submit(), f.work(nil)
+	f.ends(id, Succeeded, 1)
+	stop()
+	pgtest.Exec(t, f.url, "DELETE FROM river_job")
+	job, result, err := open(t, f.url).Result(t.Context(), id)
+	if err != nil || job.Progress.Objective == nil || !strings.Contains(string(result), `"outcome":"optimal"`) {
+		t.Errorf("%+v, %s, %v", job, result, err)
+	}
+}
+
+func TestAPanicFailsOnlyItsJob(t *testing.T) {
+	f := newFixture(t)
+	var calls atomic.Int32
+	f.work(func(s *solvers.Submission, ctx context.Context, settings solvers.Settings) (*solvers.Result, error) {
+		if calls.Add(1) == 1 {
+			settings.OnProgress = func(solvers.Progress) { panic("a defect") }
+		}
+		return s.Solve(ctx, settings)
+	})
+	if job := f.ends(f.submit(), Failed, 1); *job.Error != "the solver panicked: a defect" {
+		t.Errorf("the error is %q", *job.Error)
+	}
+	f.ends(f.submit(), Succeeded, 1)
+}
+
+func TestAJobCancelledInTheQueueNeverStarts(t *testing.T) {
+	f := newFixture(t)
+	id := f.submit()
+	if err := f.Cancel(t.Context(), id); err != nil {
+		t.Fatal(err)
+	}
+	f.work(nil)
+	f.ends(f.submit(), Succeeded, 1)
+	f.ends(id, Cancelled, 0)
+}
+
+func TestDeleteStopsTheSolverAndLeavesNothing(t *testing.T) {
+	f := newFixture(t)
+	solve, started, stopped := stalling()
+	id, stop := f.submit(), f.work(solve)
+	<-started
+	if err := f.Delete(t.Context(), id); err != nil {
+		t.Fatal(err)
+	}
+	<-stopped
+	stop()
+	if _, err := f.Get(t.Context(), id); !errors.Is(err, ErrNotFound) || f.count("locus_problems")+f.count("locus_results") != 0 {
+		t.Errorf("the job is still there: %v", err)
+	}
+}
+
+func TestAStoppingWorkerHandsItsJobBack(t *testing.T) {
+	f := newFixture(t)
+	solve, started, _ := stalling()
+	id, stop := f.submit(), f.work(solve)
+	<-started
+	stop()
+	if job, err := f.Get(t.Context(), id); err != nil || job.Status != Queued {
+		t.Fatalf("%+v, %v", job, err)
+	}
+	f.work(nil)
+	f.ends(id, Succeeded, 2)
+}
+
+func TestJobsOfDeadWorkersRunAgain(t *testing.T) {
+	f := newFixture(t)
+	fetched, claimed, poisonous := f.submit(), f.submit(), f.submit()
+	pgtest.Exec(t, f.url, `UPDATE river_job SET state = 'running', attempted_at = now()`)
+	pgtest.Exec(t, f.url, `UPDATE locus_jobs SET status = 'running', attempts = 1, renewed_at = now() WHERE id <> $1`, fetched)
+	pgtest.Exec(t, f.url, `UPDATE locus_jobs SET attempts = 3, crashes = 2 WHERE id = $1`, poisonous)
+	f.work(nil)
+	f.ends(fetched, Succeeded, 1)
+	f.ends(claimed, Succeeded, 2)
+	if job := f.ends(poisonous, Failed, 3); !strings.Contains(*job.Error, "3 workers died") {
+		t.Errorf("the error is %q", *job.Error)
+	}
+}

@@ -1,0 +1,131 @@
+package jobs
+
+import (
+	"context"
+	"fmt"
+	"iter"
+	"strconv"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
+)
+
+// checkID accepts an id only in the form that Submit gives, which is also the form in notifications.
+func checkID(id string) error {
+	if parsed, err := uuid.Parse(id); err != nil || parsed.String() != id {
+		return ErrNotFound
+	}
+	return nil
+}
+
+// Get returns a job.
+func (s *Store) Get(ctx context.Context, id string) (Job, error) {
+	if err := checkID(id); err != nil {
+		return Job{}, err
+	}
+	return scanJob(s.pool.QueryRow(ctx, `SELECT `+jobColumns+` FROM locus_jobs WHERE id = $1`, id))
+}
+
+// lookAgain is how soon Follow reads a job again when no notification has come.
+const lookAgain = 2 * time.Second
+
+// Follow yields the job at once, and again whenever it may have changed, at least every few seconds.
+// It stops after yielding an ended job or an error, or when until is closed.
+func (s *Store) Follow(ctx context.Context, id string, until <-chan struct{}) iter.Seq2[Job, error] {
+	return func(yield func(Job, error) bool) {
+		changed, stop := s.changes.watch(id)
+		defer stop()
+		for {
+			job, err := s.Get(ctx, id)
+			if !yield(job, err) || err != nil || job.Status.Ended() {
+				return
+			}
+			select {
+			case <-changed:
+			case <-time.After(lookAgain):
+			case <-ctx.Done():
+			case <-until:
+				return
+			}
+		}
+	}
+}
+
+// Filter selects a page of jobs. An empty Status or Type matches all.
+type Filter struct {
+	Status Status
+	Type   string
+	// Limit is the most jobs on the page, at least 1.
+	Limit int
+	// Cursor is the one that the page before gave, or empty for the first page.
+	Cursor string
+}
+
+// List returns a page of jobs, newest first, and the cursor of the next page, which is empty after the last.
+func (s *Store) List(ctx context.Context, filter Filter) (page []Job, next string, err error) {
+	// The conditions are written out, so that each combination gets a plan that uses its index.
+	limit := max(filter.Limit, 1)
+	where, args := "true", []any{limit + 1}
+	and := func(condition string, value any) {
+		args = append(args, value)
+		where += fmt.Sprintf(" AND %s $%d", condition, len(args))
+	}
+	if filter.Status != "" {
+		and("status =", filter.Status)
+	}
+	if filter.Type != "" {
+		and("type =", filter.Type)
+	}
+	if filter.Cursor != "" {
+		position, err := strconv.ParseUint(filter.Cursor, 10, 63)
+		if err != nil {
+			return nil, "", ErrBadCursor
+		}
+		and("position <", position)
+	}
+	rows, _ := s.pool.Query(ctx, `SELECT `+jobColumns+` FROM locus_jobs WHERE `+where+` ORDER BY position DESC LIMIT $1`, args...)
+	page, err = pgx.CollectRows(rows, func(row pgx.CollectableRow) (Job, error) { return scanJob(row) })
+	if len(page) > limit {
+		page, next = page[:limit], strconv.FormatInt(page[limit-1].position, 10)
+	}
+	return page, next, err
+}
+
+// Result returns a job and its result as JSON. With ErrNoResult, it still returns the job.
+func (s *Store) Result(ctx context.Context, id string) (Job, []byte, error) {
+	if err := checkID(id); err != nil {
+		return Job{}, nil, err
+	}
+	var result []byte
+	job, err := scanJob(s.pool.QueryRow(ctx, `SELECT `+jobColumns+`, result FROM locus_jobs LEFT JOIN locus_results ON job_id = id WHERE id = $1`, id), &result)
+	if err == nil && result == nil {
+		err = ErrNoResult
+	}
+	return job, result, err
+}
+
+// Problem returns a job's submission as it was sent.
+func (s *Store) Problem(ctx context.Context, id string) ([]byte, error) {
+	if err := checkID(id); err != nil {
+		return nil, err
+	}
+	var body []byte
+	var size int
+	var data pgtype.DriverBytes
+	// Parts are placed by number, because sorting them would have Postgres copy each.
+	var part int
+	rows, _ := s.pool.Query(ctx, `SELECT problem_bytes, part, data FROM locus_jobs JOIN locus_problems ON job_id = id WHERE id = $1`, id)
+	_, err := pgx.ForEachRow(rows, []any{&size, &part, &data}, func() error {
+		if body == nil {
+			body = make([]byte, size)
+		}
+		copy(body[part*partBytes:], data)
+		return nil
+	})
+	if err == nil && body == nil {
+		err = ErrNotFound
+	}
+	return body, err
+}

@@ -1,0 +1,102 @@
+package jobs
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/riverdriver/riverpgxv5"
+)
+
+const (
+	// fetchCooldown is River's least. With its default, a job that closely follows another waits hundreds of
+	// milliseconds. The inserting client needs it too, because it sends no notification within the cooldown.
+	fetchCooldown  = time.Millisecond
+	connectTimeout = 5 * time.Second
+	// leastConnections leaves room for River, the leases and some requests where pgx's default would be 4.
+	leastConnections = 12
+)
+
+// Store is the jobs in one database. It is safe for concurrent use.
+type Store struct {
+	pool    *pgxpool.Pool
+	queue   *river.Client[pgx.Tx]
+	changes *changes
+	log     *slog.Logger
+}
+
+// Open connects to Postgres and brings its tables up to date. The URL must allow LISTEN, so it cannot lead through a
+// pooler in transaction mode.
+func Open(ctx context.Context, databaseURL string, log *slog.Logger) (*Store, error) {
+	config, err := pgxpool.ParseConfig(databaseURL)
+	if err != nil {
+		return nil, fmt.Errorf("reading the database URL: %w", err)
+	}
+	if !strings.Contains(databaseURL, "pool_max_conns") {
+		config.MaxConns = max(config.MaxConns, leastConnections)
+	}
+	if config.ConnConfig.ConnectTimeout == 0 {
+		config.ConnConfig.ConnectTimeout = connectTimeout
+	}
+	s := &Store{log: log}
+	if s.pool, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), config); err != nil {
+		return nil, err
+	}
+	if err = s.migrate(ctx); err == nil {
+		s.queue, err = river.NewClient(riverpgxv5.New(s.pool), &river.Config{FetchCooldown: fetchCooldown, Logger: riverLogger(log)})
+	}
+	if err != nil {
+		s.pool.Close()
+		return nil, err
+	}
+	s.changes = listen(config.ConnConfig, log)
+	return s, nil
+}
+
+// Close releases the connections. Work must have returned first.
+func (s *Store) Close() {
+	s.changes.close()
+	s.pool.Close()
+}
+
+// Ping reports whether the database answers.
+func (s *Store) Ping(ctx context.Context) error { return s.pool.Ping(ctx) }
+
+// Unavailable reports whether an error means that the database cannot be reached now, so that a retry may succeed.
+func Unavailable(err error) bool {
+	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
+		class := refusal.Code[:2] // Connection exception, insufficient resources, operator intervention.
+		return class == "08" || class == "53" || class == "57"
+	}
+	_, connecting := errors.AsType[*pgconn.ConnectError](err)
+	_, network := errors.AsType[net.Error](err)
+	return connecting || network || pgconn.SafeToRetry(err) || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
+}
+
+// riverLogger keeps River's routine messages out of the log.
+func riverLogger(log *slog.Logger) *slog.Logger { return slog.New(warningsOnly{log.Handler()}) }
+
+type warningsOnly struct{ slog.Handler }
+
+func (h warningsOnly) Enabled(ctx context.Context, level slog.Level) bool {
+	return level >= slog.LevelWarn && h.Handler.Enabled(ctx, level)
+}
+
+// pause waits, and reports whether ctx is still live.
+func pause(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(d):
+		return true
+	}
+}

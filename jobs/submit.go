@@ -1,0 +1,83 @@
+package jobs
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"slices"
+
+	"github.com/google/uuid"
+	"github.com/jackc/pgx/v5"
+
+	"github.com/locus-solver/locus/solvers"
+)
+
+// partBytes is the size of the parts in which a problem is stored. It is part of the stored format.
+const partBytes = 1 << 20
+
+// Request is a submission to be stored.
+type Request struct {
+	// Body is the submission's JSON, which is kept exactly as given.
+	Body []byte
+	// IdempotencyKey, if not empty, makes a repeat of the request return the first one's job.
+	IdempotencyKey string
+}
+
+// Submit validates a submission, and stores and enqueues it in one transaction.
+// An invalid one gives the error of solvers.Decode, and a key that was used for another body gives ErrKeyReused.
+func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
+	var key *string
+	var digest []byte
+	if request.IdempotencyKey != "" {
+		sum := sha256.Sum256(request.Body)
+		key, digest = &request.IdempotencyKey, sum[:]
+		if job, err := s.repeated(ctx, *key, digest); !errors.Is(err, ErrNotFound) {
+			return job, err
+		}
+	}
+	submission, err := solvers.Decode(request.Body)
+	if err != nil {
+		return Job{}, err
+	}
+	id, err := uuid.NewV7()
+	if err != nil {
+		return Job{}, err
+	}
+
+	var job Job
+	err = pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
+		queued, err := s.queue.InsertTx(ctx, tx, solveArgs{ID: id.String()}, nil)
+		if err != nil {
+			return err
+		}
+		job, err = scanJob(tx.QueryRow(ctx, `
+			INSERT INTO locus_jobs (id, type, name, problem_bytes, idempotency_key, problem_sha256, river_job_id)
+			VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (idempotency_key) DO NOTHING RETURNING `+jobColumns,
+			id, submission.Type, submission.Name, len(request.Body), key, digest, queued.Job.ID))
+		if err != nil {
+			return err
+		}
+		part := 0
+		for data := range slices.Chunk(request.Body, partBytes) {
+			if _, err := tx.Exec(ctx, `INSERT INTO locus_problems (job_id, part, data) VALUES ($1, $2, $3)`, id, part, data); err != nil {
+				return err
+			}
+			part++
+		}
+		return nil
+	})
+	if errors.Is(err, ErrNotFound) { // A request with the same key has just got in first.
+		return s.repeated(ctx, request.IdempotencyKey, digest)
+	}
+	return job, err
+}
+
+func (s *Store) repeated(ctx context.Context, key string, digest []byte) (Job, error) {
+	var first []byte
+	job, err := scanJob(s.pool.QueryRow(ctx, `SELECT `+jobColumns+`, problem_sha256 FROM locus_jobs WHERE idempotency_key = $1`, key), &first)
+	if err == nil && !bytes.Equal(first, digest) {
+		return job, ErrKeyReused
+	}
+	return job, err
+}
