@@ -1,0 +1,25 @@
+package api
+
+import (
+	"context"
+	"net/http"
+	"time"
+)
+
+const pingTimeout = 2 * time.Second
+
+func health(w http.ResponseWriter, _ *http.Request) error {
+	return writeJSON(w, http.StatusOK, map[string]string{"status": "ok"})
+}
+
+func (s *server) readiness(w http.ResponseWriter, r *http.Request) error {
+	ctx, cancel := context.WithTimeout(r.Context(), pingTimeout)
+	defer cancel()
+	if s.draining.Err() != nil {
+		return refuse(http.StatusServiceUnavailable, "the server is stopping")
+	}
+	if s.Store.Ping(ctx) != nil {
+		return refuse(http.StatusServiceUnavailable, "the database cannot be reached")
+	}
+	return health(w, r)
+}

@@ -1,0 +1,181 @@
+package api
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/go-chi/chi/v5"
+
+	"github.com/locus-solver/locus/jobs"
+)
+
+const (
+	longestWait = 60
+	// cancelWait is how long a cancel waits for the worker, so that its reply nearly always shows the ended job.
+	cancelWait             = 2 * time.Second
+	longestKey             = 255
+	usualPage, largestPage = 50, 1000
+)
+
+type jobReply struct {
+	jobs.Job
+	Links  map[string]string `json:"links"`
+	Result json.RawMessage   `json:"result,omitempty"`
+}
+
+func present(job jobs.Job) jobReply {
+	self := "/v1/jobs/" + job.ID
+	return jobReply{Job: job, Links: map[string]string{
+		"self": self, "result": self + "/result", "problem": self + "/problem", "events": self + "/events", "cancel": self + "/cancel",
+	}}
+}
+
+// view is how a client wants a job shown.
+type view struct {
+	wait       time.Duration
+	withResult bool
+}
+
+func readView(r *http.Request) (view, error) {
+	seconds, err := queryNumber(r, "wait", 0, 0, longestWait)
+	if err != nil {
+		return view{}, err
+	}
+	include, err := queryChoice(r, "include", "result")
+	return view{time.Duration(seconds * float64(time.Second)), include != ""}, err
+}
+
+// look returns the job once it has ended, or as it is when the wait is over.
+func (s *server) look(ctx context.Context, id string, v view) (jobReply, error) {
+	patience, stop := context.WithTimeout(s.draining, v.wait)
+	defer stop()
+	var reply jobReply
+	for job, err := range s.Store.Follow(ctx, id, patience.Done()) {
+		if err != nil {
+			return reply, err
+		}
+		reply = present(job)
+	}
+	if v.withResult && reply.Status.Ended() {
+		_, result, err := s.Store.Result(ctx, id)
+		if reply.Result = result; !errors.Is(err, jobs.ErrNoResult) {
+			return reply, err
+		}
+	}
+	return reply, nil
+}
+
+func (s *server) submitJob(w http.ResponseWriter, r *http.Request) error {
+	v, err := readView(r)
+	if err != nil {
+		return err
+	}
+	key := r.Header.Get("Idempotency-Key")
+	if len(key) > longestKey || strings.ContainsFunc(key, func(c rune) bool { return c < ' ' || c > '~' }) {
+		return refuse(http.StatusBadRequest, "Idempotency-Key must be at most %d printable ASCII characters", longestKey)
+	}
+	body, err := s.readBody(w, r)
+	if err != nil {
+		return err
+	}
+	job, err := s.Store.Submit(r.Context(), jobs.Request{Body: body, IdempotencyKey: key})
+	if err != nil {
+		return err
+	}
+	reply := present(job)
+	if v != (view{}) {
+		// The job is stored, so the client must learn its id even if looking at it again fails.
+		if later, err := s.look(r.Context(), job.ID, v); err == nil {
+			reply = later
+		}
+	}
+	w.Header().Set("Location", reply.Links["self"])
+	return writeJSON(w, http.StatusAccepted, reply)
+}
+
+func (s *server) getJob(w http.ResponseWriter, r *http.Request) error {
+	v, err := readView(r)
+	if err != nil {
+		return err
+	}
+	return s.showJob(w, r, v)
+}
+
+func (s *server) showJob(w http.ResponseWriter, r *http.Request, v view) error {
+	reply, err := s.look(r.Context(), chi.URLParam(r, "id"), v)
+	if err != nil {
+		return err
+	}
+	return writeJSON(w, http.StatusOK, reply)
+}
+
+func (s *server) cancelJob(w http.ResponseWriter, r *http.Request) error {
+	if err := s.Store.Cancel(r.Context(), chi.URLParam(r, "id")); err != nil {
+		return err
+	}
+	return s.showJob(w, r, view{wait: cancelWait})
+}
+
+func (s *server) deleteJob(w http.ResponseWriter, r *http.Request) error {
+	err := s.Store.Delete(r.Context(), chi.URLParam(r, "id"))
+	if err == nil {
+		w.WriteHeader(http.StatusNoContent)
+	}
+	return err
+}
+
+func (s *server) listJobs(w http.ResponseWriter, r *http.Request) error {
+	status, statusErr := queryChoice(r, "status", string(jobs.Queued), string(jobs.Running), string(jobs.Succeeded), string(jobs.Failed), string(jobs.Cancelled))
+	kind, kindErr := queryChoice(r, "type", typeNames()...)
+	limit, limitErr := queryNumber(r, "limit", usualPage, 1, largestPage)
+	if err := errors.Join(statusErr, kindErr, limitErr); err != nil {
+		return err
+	}
+	page, next, err := s.Store.List(r.Context(), jobs.Filter{Status: jobs.Status(status), Type: kind, Limit: int(limit), Cursor: r.URL.Query().Get("cursor")})
+	if err != nil {
+		return err
+	}
+	reply := struct {
+		Jobs []jobReply `json:"jobs"`
+		Next *string    `json:"next"`
+	}{Jobs: make([]jobReply, len(page))}
+	for i, job := range page {
+		reply.Jobs[i] = present(job)
+	}
+	if next != "" {
+		reply.Next = &next
+	}
+	return writeJSON(w, http.StatusOK, reply)
+}
+
+func (s *server) getResult(w http.ResponseWriter, r *http.Request) error {
+	if _, err := queryChoice(r, "format", "json"); err != nil {
+		return err
+	}
+	job, result, err := s.Store.Result(r.Context(), chi.URLParam(r, "id"))
+	switch {
+	case err == nil:
+		writeBytes(w, http.StatusOK, "application/json", append(result, '\n'))
+		return nil
+	case !errors.Is(err, jobs.ErrNoResult):
+		return err
+	case job.Error != nil:
+		return refuse(http.StatusConflict, "the job failed: %s", *job.Error)
+	case job.Status.Ended():
+		return refuse(http.StatusConflict, "the job was cancelled before it had a result")
+	default:
+		return refuse(http.StatusConflict, "the job is %s and has no result yet; wait for it at /v1/jobs/%s?wait=30", job.Status, job.ID)
+	}
+}
+
+func (s *server) getProblem(w http.ResponseWriter, r *http.Request) error {
+	body, err := s.Store.Problem(r.Context(), chi.URLParam(r, "id"))
+	if err == nil {
+		writeBytes(w, http.StatusOK, "application/json", body)
+	}
+	return err
+}

@@ -1,0 +1,83 @@
+package api
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"strconv"
+
+	"github.com/locus-solver/locus/jobs"
+	"github.com/locus-solver/locus/solvers"
+)
+
+// problem is an error reply, after RFC 9457.
+type problem struct {
+	Type   string          `json:"type"`
+	Title  string          `json:"title"`
+	Status int             `json:"status"`
+	Detail string          `json:"detail"`
+	Errors []solvers.Fault `json:"errors,omitempty"`
+}
+
+func (p *problem) Error() string { return p.Detail }
+
+func refuse(status int, format string, args ...any) *problem {
+	return &problem{Type: "about:blank", Title: http.StatusText(status), Status: status, Detail: fmt.Sprintf(format, args...)}
+}
+
+// explain words an error for the client, or returns nil if it is a defect of ours.
+func explain(err error) *problem {
+	if p, ok := errors.AsType[*problem](err); ok {
+		return p
+	}
+	if invalid, ok := errors.AsType[*solvers.ValidationError](err); ok {
+		p := refuse(http.StatusUnprocessableEntity, "the submission is not valid; errors lists its faults")
+		p.Errors = invalid.Faults
+		return p
+	}
+	if syntax, ok := errors.AsType[*solvers.SyntaxError](err); ok {
+		return refuse(http.StatusBadRequest, "the body is %v", syntax)
+	}
+	switch {
+	case errors.Is(err, jobs.ErrNotFound):
+		return refuse(http.StatusNotFound, "there is no such job")
+	case errors.Is(err, jobs.ErrKeyReused):
+		return refuse(http.StatusConflict, "this Idempotency-Key was first sent with a different body; use a new key for a new submission")
+	case errors.Is(err, jobs.ErrBadCursor):
+		return refuse(http.StatusBadRequest, `cursor must be the "next" of an earlier page`)
+	case jobs.Unavailable(err):
+		return refuse(http.StatusServiceUnavailable, "the database cannot be reached; try again shortly")
+	}
+	return nil
+}
+
+func (s *server) writeError(w http.ResponseWriter, r *http.Request, err error) {
+	p := explain(err)
+	if p == nil {
+		if r.Context().Err() == nil {
+			s.Log.Error("request failed", "method", r.Method, "path", r.URL.Path, "error", err)
+		}
+		p = refuse(http.StatusInternalServerError, "something went wrong in Locus; the server's log has the cause")
+	}
+	if p.Status == http.StatusServiceUnavailable {
+		w.Header().Set("Retry-After", "1")
+	}
+	body, _ := json.Marshal(p) // Strings and integers always encode.
+	writeBytes(w, p.Status, "application/problem+json", append(body, '\n'))
+}
+
+func writeJSON(w http.ResponseWriter, status int, value any) error {
+	body, err := json.Marshal(value)
+	if err == nil {
+		writeBytes(w, status, "application/json", append(body, '\n'))
+	}
+	return err
+}
+
+func writeBytes(w http.ResponseWriter, status int, contentType string, body []byte) {
+	w.Header().Set("Content-Type", contentType)
+	w.Header().Set("Content-Length", strconv.Itoa(len(body)))
+	w.WriteHeader(status)
+	_, _ = w.Write(body) // A client that has gone cannot be told.
+}

@@ -1,0 +1,61 @@
+package api
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"io"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// readBody returns the request's body, unpacked. Any Content-Type is accepted, because curl's default is wrong.
+func (s *server) readBody(w http.ResponseWriter, r *http.Request) ([]byte, error) {
+	tooLarge := refuse(http.StatusRequestEntityTooLarge, "the body is larger than the limit of %d bytes (--max-body-mb)", s.MaxBodyBytes)
+	if r.ContentLength > s.MaxBodyBytes {
+		return nil, tooLarge
+	}
+	var source io.Reader = http.MaxBytesReader(w, r.Body, s.MaxBodyBytes)
+	switch encoding := strings.ToLower(r.Header.Get("Content-Encoding")); encoding {
+	case "", "identity":
+	case "gzip", "x-gzip":
+		unpacked, err := gzip.NewReader(source)
+		if err != nil {
+			return nil, refuse(http.StatusBadRequest, "Content-Encoding says gzip, but the body is not: %v", err)
+		}
+		source = http.MaxBytesReader(w, unpacked, s.MaxBodyBytes)
+	default:
+		return nil, refuse(http.StatusUnsupportedMediaType, "Content-Encoding must be gzip or absent, got %q", encoding)
+	}
+	body := bytes.NewBuffer(make([]byte, 0, max(r.ContentLength, 0)+bytes.MinRead))
+	if _, err := body.ReadFrom(source); err != nil {
+		if _, over := errors.AsType[*http.MaxBytesError](err); over {
+			return nil, tooLarge
+		}
+		return nil, refuse(http.StatusBadRequest, "the body could not be read to its end: %v", err)
+	}
+	return body.Bytes(), nil
+}
+
+// queryNumber reads a query parameter from low to high.
+func queryNumber(r *http.Request, name string, fallback, low, high float64) (float64, error) {
+	text := r.URL.Query().Get(name)
+	if text == "" {
+		return fallback, nil
+	}
+	if x, err := strconv.ParseFloat(text, 64); err == nil && low <= x && x <= high {
+		return x, nil
+	}
+	return 0, refuse(http.StatusBadRequest, "%s must be a number from %v to %v, got %q", name, low, high, text)
+}
+
+// queryChoice reads a query parameter that is absent or one of the choices.
+func queryChoice(r *http.Request, name string, choices ...string) (string, error) {
+	text := r.URL.Query().Get(name)
+	if text != "" && !slices.Contains(choices, text) {
+		return "", refuse(http.StatusBadRequest, "%s must be one of %s, got %q", name, strings.Join(choices, ", "), text)
+	}
+	return text, nil
+}

@@ -1,0 +1,44 @@
+package cli
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/locus-solver/locus/solvers"
+)
+
+func generateCommand() *cobra.Command {
+	var names []string
+	for _, t := range solvers.ProblemTypes() {
+		names = append(names, t.Name)
+	}
+	var kind string
+	var size int
+	var seed uint64
+	cmd := &cobra.Command{
+		Use:       "generate TYPE",
+		Short:     "Print a random submission after the recipe of the type's publication",
+		Long:      "Print a random submission after the recipe of the type's publication.\nThe types are " + strings.Join(names, ", ") + ".",
+		Example:   "  locus generate huff --size 1000 --seed 7 | locus solve -",
+		Args:      cobra.MaximumNArgs(1),
+		ValidArgs: names,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if (len(args) == 0) == (kind == "") {
+				return errors.New("give one problem type: " + strings.Join(names, ", "))
+			} else if kind == "" {
+				kind = args[0]
+			}
+			submission, err := solvers.Generate(kind, size, seed)
+			if err == nil {
+				_, err = cmd.OutOrStdout().Write(append(submission, '\n'))
+			}
+			return err
+		},
+	}
+	cmd.Flags().StringVar(&kind, "type", "", "the problem type, in place of the argument")
+	cmd.Flags().IntVar(&size, "size", 100, "number of rows")
+	cmd.Flags().Uint64Var(&seed, "seed", 1, "the same seed gives the same submission")
+	return cmd
+}

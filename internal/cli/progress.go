@@ -1,0 +1,62 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"strings"
+
+	"golang.org/x/term"
+
+	"github.com/locus-solver/locus/solvers"
+)
+
+const (
+	barWidth = 20
+	// barDigits is how many digits of agreement between objective and bound fill the bar: those of the default gap.
+	barDigits = 6
+	clearLine = "\r\x1b[K"
+)
+
+// progressBar redraws one line of a terminal. Anywhere else it draws nothing.
+type progressBar struct {
+	out io.Writer
+	// columns is 0 if out is no terminal.
+	columns int
+}
+
+func newProgressBar(out io.Writer) *progressBar {
+	bar := &progressBar{out: out}
+	if file, ok := out.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+		if bar.columns, _, _ = term.GetSize(int(file.Fd())); bar.columns <= 0 {
+			bar.columns = 80
+		}
+	}
+	return bar
+}
+
+func (b *progressBar) show(p solvers.Progress) {
+	if b.columns == 0 {
+		return
+	}
+	filled, line := 0, fmt.Sprintf("%.1f s", p.Elapsed)
+	if p.Gap != nil {
+		filled = int(barWidth * min(1, max(0, -math.Log10(*p.Gap)/barDigits)))
+		line += fmt.Sprintf("  gap %.1e", *p.Gap)
+	}
+	if p.Objective != nil {
+		line += fmt.Sprintf("  best %.8g", *p.Objective)
+	}
+	if p.Bound != nil {
+		line += fmt.Sprintf("  bound %.8g", *p.Bound)
+	}
+	line = "[" + strings.Repeat("#", filled) + strings.Repeat(".", barWidth-filled) + "] " + line
+	_, _ = fmt.Fprint(b.out, clearLine, line[:min(len(line), b.columns-1)])
+}
+
+func (b *progressBar) clear() {
+	if b.columns > 0 {
+		_, _ = fmt.Fprint(b.out, clearLine)
+	}
+}

@@ -1,0 +1,793 @@
+openapi: 3.1.0
+info:
+  title: Locus API
+  version: "1"
+  description: |
+    Post a facility location problem, and get an optimum with its proof.
+
+    1. `POST /v1/jobs` validates a submission and queues it.
+    2. `GET /v1/jobs/{id}?wait=30` returns when the job has ended.
+    3. `GET /v1/jobs/{id}/result` gives the solution, its bound and the timings.
+
+    `POST /v1/jobs?wait=30&include=result` does all three for a short job. Errors follow RFC 9457.
+    Later versions may add fields to replies and values to lists such as the problem types.
+servers:
+  - url: /
+tags:
+  - {name: jobs, description: Solving problems.}
+  - {name: reference, description: What Locus accepts.}
+  - {name: operations, description: Running the service.}
+
+paths:
+  /v1/jobs:
+    post:
+      operationId: submitJob
+      tags: [jobs]
+      summary: Submit a problem
+      description: The job is stored and enqueued in one transaction before the reply.
+      parameters:
+        - $ref: "#/components/parameters/Wait"
+        - $ref: "#/components/parameters/Include"
+        - $ref: "#/components/parameters/ContentEncoding"
+        - name: Idempotency-Key
+          in: header
+          description: A repeat with the same key and the same bytes, after unpacking, returns the first job. The key lasts as long as the job.
+          schema: {type: string, maxLength: 255}
+      requestBody: {$ref: "#/components/requestBodies/Submission"}
+      responses:
+        "202":
+          description: The job.
+          headers:
+            Location: {description: The job's path., required: true, schema: {type: string}}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Job"}
+        "409":
+          description: The idempotency key was first sent with a different body.
+          content:
+            application/problem+json:
+              schema: {$ref: "#/components/schemas/Error"}
+        "422": {$ref: "#/components/responses/Invalid"}
+        default: {$ref: "#/components/responses/Error"}
+    get:
+      operationId: listJobs
+      tags: [jobs]
+      summary: List jobs, newest first
+      parameters:
+        - {name: status, in: query, schema: {$ref: "#/components/schemas/Status"}}
+        - {name: type, in: query, schema: {$ref: "#/components/schemas/TypeName"}}
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 50}}
+        - {name: cursor, in: query, description: The `next` of the page before., schema: {type: string}}
+      responses:
+        "200":
+          description: One page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [jobs, next]
+                properties:
+                  jobs: {type: array, items: {$ref: "#/components/schemas/Job"}}
+                  next: {type: [string, "null"], description: "The cursor of the next page, or null after the last."}
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/jobs/{id}:
+    parameters: [{$ref: "#/components/parameters/ID"}]
+    get:
+      operationId: getJob
+      tags: [jobs]
+      summary: Get a job, or wait for it
+      parameters:
+        - $ref: "#/components/parameters/Wait"
+        - $ref: "#/components/parameters/Include"
+      responses:
+        "200": {$ref: "#/components/responses/Job"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: deleteJob
+      tags: [jobs]
+      summary: Delete a job with its problem and result
+      description: A running job is stopped.
+      responses:
+        "204": {description: The job is gone.}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/jobs/{id}/result:
+    parameters: [{$ref: "#/components/parameters/ID"}]
+    get:
+      operationId: getResult
+      tags: [jobs]
+      summary: Get a job's result
+      parameters:
+        - {name: format, in: query, schema: {type: string, enum: [json], default: json}}
+      responses:
+        "200":
+          description: The result.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Result"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409":
+          description: There is no result, because the job has not ended, has failed, or was cancelled before it started.
+          content:
+            application/problem+json:
+              schema: {$ref: "#/components/schemas/Error"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/jobs/{id}/problem:
+    parameters: [{$ref: "#/components/parameters/ID"}]
+    get:
+      operationId: getProblem
+      tags: [jobs]
+      summary: Get the submission as it was sent
+      responses:
+        "200": {$ref: "#/components/responses/Submission"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/jobs/{id}/events:
+    parameters: [{$ref: "#/components/parameters/ID"}]
+    get:
+      operationId: streamEvents
+      tags: [jobs]
+      summary: Follow a job as Server-Sent Events
+      description: |
+        A `status` event holds the Job, at the start and at each change of status. A `progress` event holds the Progress,
+        up to five times a second. The stream closes after the status event of an ended job; close an `EventSource` then,
+        or it reconnects.
+      responses:
+        "200":
+          description: The stream.
+          content:
+            text/event-stream:
+              schema: {type: string}
+              example: |
+                event: progress
+                data: {"objective":412.9,"bound":415.1,"gap":0.0053,"elapsed_s":0.2}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/jobs/{id}/cancel:
+    parameters: [{$ref: "#/components/parameters/ID"}]
+    post:
+      operationId: cancelJob
+      tags: [jobs]
+      summary: Stop a job, and keep its best solution so far
+      description: The reply waits up to two seconds for the worker. A job that has ended stays as it is.
+      responses:
+        "200": {$ref: "#/components/responses/Job"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/validate:
+    post:
+      operationId: validate
+      tags: [reference]
+      summary: Check a submission, and store nothing
+      parameters:
+        - $ref: "#/components/parameters/ContentEncoding"
+      requestBody: {$ref: "#/components/requestBodies/Submission"}
+      responses:
+        "200":
+          description: The submission is valid.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [valid, type, options, warnings]
+                properties:
+                  valid: {type: boolean, enum: [true]}
+                  type: {$ref: "#/components/schemas/TypeName"}
+                  options: {$ref: "#/components/schemas/Options"}
+                  warnings: {type: array, items: {type: string}}
+        "422": {$ref: "#/components/responses/Invalid"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/problem-types:
+    get:
+      operationId: listProblemTypes
+      tags: [reference]
+      summary: List the problem types, with their methods and an example
+      responses:
+        "200":
+          description: The types.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [types]
+                properties:
+                  types: {type: array, items: {$ref: "#/components/schemas/ProblemType"}}
+
+  /v1/problem-types/{type}/example:
+    get:
+      operationId: getExample
+      tags: [reference]
+      summary: Get a type's example, ready to submit
+      parameters:
+        - {name: type, in: path, required: true, schema: {$ref: "#/components/schemas/TypeName"}}
+      responses:
+        "200": {$ref: "#/components/responses/Submission"}
+        "404": {$ref: "#/components/responses/NotFound"}
+
+  /healthz:
+    get:
+      operationId: health
+      tags: [operations]
+      summary: Check that the process is alive
+      responses:
+        "200": {$ref: "#/components/responses/Healthy"}
+
+  /readyz:
+    get:
+      operationId: readiness
+      tags: [operations]
+      summary: Check that the database answers
+      responses:
+        "200": {$ref: "#/components/responses/Healthy"}
+        "503": {$ref: "#/components/responses/Error"}
+
+  /openapi.yaml:
+    get:
+      operationId: getOpenAPI
+      tags: [reference]
+      summary: Get this description
+      responses:
+        "200":
+          description: The description.
+          content:
+            application/yaml: {}
+
+  /docs:
+    get:
+      operationId: getDocs
+      tags: [reference]
+      summary: Browse this description
+      responses:
+        "200":
+          description: A page that loads nothing from elsewhere.
+          content:
+            text/html: {}
+
+  /:
+    get:
+      operationId: getHome
+      tags: [reference]
+      summary: Go to /docs
+      responses:
+        "302": {description: A redirect.}
+
+components:
+  parameters:
+    ID: {name: id, in: path, required: true, schema: {type: string}}
+    Wait:
+      name: wait
+      in: query
+      description: Hold the reply until the job ends or this many seconds pass.
+      schema: {type: number, minimum: 0, maximum: 60, default: 0}
+    Include:
+      name: include
+      in: query
+      description: With `result`, a job that has one carries it.
+      schema: {type: string, enum: [result]}
+    ContentEncoding:
+      name: Content-Encoding
+      in: header
+      schema: {type: string, enum: [gzip, identity]}
+
+  requestBodies:
+    Submission:
+      required: true
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Submission"}
+          examples:
+            huff:
+              summary: A third store for a chain (invented data)
+              value:
+                type: huff
+                name: Third store
+                problem:
+                  demand:
+                    - {name: Old Town, x: 4.8, "y": 5.1, weight: 9200}
+                    - {name: Harbour, x: 1.4, "y": 2.2, weight: 5200}
+                    - {name: University, x: 7.3, "y": 6.8, weight: 6400}
+                    - {name: East Mills, x: 8.7, "y": 3.9, weight: 4800}
+                  facilities:
+                    - {name: High Street, x: 4.2, "y": 4.6, quality: 3.5, chain: Green}
+                    - {name: Quay, x: 2.0, "y": 2.9, quality: 1.5, chain: Green}
+                    - {name: Ring Road, x: 6.9, "y": 3.1, quality: 4.5, chain: Blue}
+                  chain: Green
+                  new_facility:
+                    quality: {min: 2, max: 2}
+
+  responses:
+    Job:
+      description: The job.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Job"}
+    Submission:
+      description: The submission.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Submission"}
+    Healthy:
+      description: All is well.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [status]
+            properties:
+              status: {type: string, enum: [ok]}
+    NotFound:
+      description: There is nothing of that name.
+      content:
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Error"}
+    Invalid:
+      description: The submission has faults, of which `errors` lists up to 50.
+      content:
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Error"}
+          example:
+            type: about:blank
+            title: Unprocessable Entity
+            status: 422
+            detail: the submission is not valid; errors lists its faults
+            errors:
+              - {pointer: /problem/demand/3/weight, detail: "must be 0 or more, got -4"}
+    Error:
+      description: |
+        400 for malformed JSON or a bad query parameter, 413 for a body over the limit, 415 for an unknown
+        Content-Encoding, 500 for a defect, and 503 with `Retry-After` while the database cannot be reached.
+      content:
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Error"}
+
+  schemas:
+    Error:
+      type: object
+      required: [type, title, status, detail]
+      properties:
+        type: {type: string}
+        title: {type: string}
+        status: {type: integer}
+        detail: {type: string}
+        errors:
+          type: array
+          maxItems: 50
+          items:
+            type: object
+            required: [pointer, detail]
+            properties:
+              pointer: {type: string, description: The place in the submission as an RFC 6901 JSON pointer.}
+              detail: {type: string}
+
+    TypeName:
+      type: string
+      enum: [huff]
+
+    ProblemType:
+      type: object
+      required: [name, description, sense, methods, defaults, example]
+      properties:
+        name: {$ref: "#/components/schemas/TypeName"}
+        description: {type: string}
+        sense: {type: string, enum: [maximise, minimise]}
+        methods:
+          type: array
+          items:
+            type: object
+            required: [name, description, exact, parameters]
+            properties:
+              name: {type: string}
+              description: {type: string}
+              exact: {type: boolean, description: Whether the method gives a proven bound.}
+              parameters:
+                type: array
+                items:
+                  type: object
+                  required: [name, description, default]
+                  properties:
+                    name: {type: string}
+                    description: {type: string}
+                    default: {}
+        defaults: {$ref: "#/components/schemas/Options"}
+        example: {$ref: "#/components/schemas/Submission"}
+
+    Status:
+      type: string
+      enum: [queued, running, succeeded, failed, cancelled]
+      description: An infeasible problem or a time limit is a job that succeeded; its result says what happened.
+
+    Job:
+      type: object
+      required: [id, type, name, status, attempts, progress, error, created_at, started_at, finished_at, links]
+      properties:
+        id: {type: string, format: uuid}
+        type: {$ref: "#/components/schemas/TypeName"}
+        name: {type: string}
+        status: {$ref: "#/components/schemas/Status"}
+        attempts: {type: integer, description: How often a worker has started the job.}
+        progress:
+          oneOf: [{$ref: "#/components/schemas/Progress"}, {type: "null"}]
+        error: {type: [string, "null"], description: Why the job failed.}
+        created_at: {type: string, format: date-time}
+        started_at: {type: [string, "null"], format: date-time}
+        finished_at: {type: [string, "null"], format: date-time}
+        links:
+          type: object
+          required: [self, result, problem, events, cancel]
+          properties:
+            self: {type: string}
+            result: {type: string}
+            problem: {type: string}
+            events: {type: string}
+            cancel: {type: string}
+        result: {$ref: "#/components/schemas/Result"}
+
+    Progress:
+      type: object
+      required: [objective, bound, gap, elapsed_s]
+      properties:
+        objective: {type: [number, "null"]}
+        bound: {type: [number, "null"]}
+        gap: {type: [number, "null"]}
+        elapsed_s: {type: number}
+
+    Result:
+      type: object
+      required: [outcome, stopped_by, method, objective, bound, gap, solution, warnings, trace, metrics]
+      properties:
+        outcome:
+          type: string
+          enum: [optimal, feasible, infeasible, unbounded, unknown]
+          description: |
+            `optimal`: the bound is proven and within the requested gap. `feasible`: any other solution.
+            `infeasible` and `unbounded` are proven. `unknown`: the search stopped with nothing.
+        stopped_by: {type: string, enum: [gap, converged, time_limit, memory_limit, cancel]}
+        method: {type: string, description: The method that ran.}
+        objective: {type: [number, "null"], description: The model's value at the solution.}
+        bound: {type: [number, "null"], description: A value that no solution beats.}
+        gap:
+          type: [number, "null"]
+          description: "|bound − objective| / max(|objective|, a thousandth of the sum of the absolute values of the objective's parts)."
+        solution:
+          anyOf:
+            - $ref: "#/components/schemas/HuffSolution"
+            - {type: "null"}
+        warnings: {type: array, items: {type: string}}
+        trace: {type: array, maxItems: 200, items: {$ref: "#/components/schemas/Progress"}}
+        metrics:
+          type: object
+          required: [queue_s, solve_s, cpu_s, threads, workers, evaluations, nodes]
+          properties:
+            queue_s: {type: number, description: Seconds from submission to the first start.}
+            solve_s: {type: number, description: Wall seconds from the decoded submission to the result.}
+            cpu_s: {type: number, description: Processor seconds of the solve's threads.}
+            threads: {type: integer}
+            workers: {type: integer}
+            evaluations: {type: integer, description: Computations of the objective or of a bound on it.}
+            nodes: {type: integer, description: Boxes that branch and bound examined.}
+
+    Submission:
+      oneOf:
+        - $ref: "#/components/schemas/HuffSubmission"
+      discriminator:
+        propertyName: type
+        mapping:
+          huff: "#/components/schemas/HuffSubmission"
+
+    Name: {type: string, maxLength: 1000, description: A label for the job.}
+
+    Options:
+      type: object
+      additionalProperties: false
+      properties:
+        method: {type: string, default: auto, description: One of the type's methods. See /v1/problem-types.}
+        gap: {type: number, minimum: 0, maximum: 1, default: 0.000001, description: The relative gap at which an exact method stops.}
+        time_limit_s: {type: number, exclusiveMinimum: 0, maximum: 31536000, default: 60}
+        seed: {type: integer, default: 1, description: Starts the random numbers of a method that uses any.}
+        threads: {type: integer, minimum: 0, maximum: 4096, default: 0, description: The most threads to use; 0 is all that the worker has.}
+        workers: {type: integer, minimum: 1, maximum: 4096, default: 1, description: The most worker processes to use. A job runs on one.}
+        parameters: {type: object, additionalProperties: true, description: The method's own settings. See /v1/problem-types.}
+
+    # Tables and regions
+
+    Label: {type: [string, number, "null"]}
+    Amount: {type: number, minimum: 0}
+    Amounts: {type: array, items: {$ref: "#/components/schemas/Amount"}}
+    Numbers: {type: array, items: {type: number}}
+    Position: {type: array, minItems: 2, items: {type: number}, description: "[x, y], or [longitude, latitude]."}
+
+    PlaceRow:
+      type: object
+      description: A row's place is `x` and `y`, or `coords`, or `lon` and `lat` in degrees. Unknown columns are labels.
+      additionalProperties: true
+      properties:
+        name: {$ref: "#/components/schemas/Label"}
+        x: {type: number}
+        "y": {type: number}
+        z: {type: number}
+        coords: {$ref: "#/components/schemas/Numbers"}
+        lon: {type: number, minimum: -360, maximum: 360}
+        lat: {type: number, minimum: -90, maximum: 90}
+
+    PlaceColumns:
+      type: object
+      description: The cells of each column, in arrays of equal length.
+      additionalProperties: {type: array, items: {}}
+      properties:
+        name: {type: array, items: {$ref: "#/components/schemas/Label"}}
+        x: {$ref: "#/components/schemas/Numbers"}
+        "y": {$ref: "#/components/schemas/Numbers"}
+        z: {$ref: "#/components/schemas/Numbers"}
+        coords: {type: array, items: {$ref: "#/components/schemas/Numbers"}}
+        lon: {$ref: "#/components/schemas/Numbers"}
+        lat: {$ref: "#/components/schemas/Numbers"}
+
+    FeatureTable:
+      type: object
+      description: |
+        A GeoJSON FeatureCollection whose properties are the columns. A polygon stands at its centroid.
+        The coordinates are degrees, unless a `crs` member names a projected EPSG system.
+      required: [type, features]
+      properties:
+        type: {type: string, enum: [FeatureCollection]}
+        features:
+          type: array
+          items:
+            type: object
+            required: [geometry]
+            properties:
+              type: {type: string, enum: [Feature]}
+              geometry:
+                oneOf:
+                  - $ref: "#/components/schemas/Point"
+                  - $ref: "#/components/schemas/Polygon"
+                  - $ref: "#/components/schemas/MultiPolygon"
+              properties: {type: [object, "null"], additionalProperties: true}
+
+    Point:
+      type: object
+      required: [type, coordinates]
+      properties:
+        type: {type: string, enum: [Point]}
+        coordinates: {$ref: "#/components/schemas/Position"}
+    Rings:
+      type: array
+      description: The outer ring, and then the holes.
+      minItems: 1
+      items: {type: array, minItems: 3, items: {$ref: "#/components/schemas/Position"}}
+    Polygon:
+      type: object
+      required: [type, coordinates]
+      properties:
+        type: {type: string, enum: [Polygon]}
+        coordinates: {$ref: "#/components/schemas/Rings"}
+    MultiPolygon:
+      type: object
+      required: [type, coordinates]
+      properties:
+        type: {type: string, enum: [MultiPolygon]}
+        coordinates: {type: array, items: {$ref: "#/components/schemas/Rings"}}
+    AreaFeature:
+      type: object
+      required: [type, geometry]
+      properties:
+        type: {type: string, enum: [Feature]}
+        geometry:
+          oneOf: [{$ref: "#/components/schemas/Polygon"}, {$ref: "#/components/schemas/MultiPolygon"}]
+    AreaCollection:
+      type: object
+      required: [type, features]
+      properties:
+        type: {type: string, enum: [FeatureCollection]}
+        features: {type: array, minItems: 1, items: {$ref: "#/components/schemas/AreaFeature"}}
+    Box:
+      type: object
+      required: [box]
+      additionalProperties: false
+      properties:
+        box:
+          type: array
+          description: The low corner and the high corner. In degrees, a box from 177 to -178 crosses the antimeridian.
+          minItems: 2
+          maxItems: 2
+          items: {$ref: "#/components/schemas/Numbers"}
+    Region:
+      description: An area in the coordinates of the tables, with its border. The default is the bounding box of the points.
+      oneOf:
+        - $ref: "#/components/schemas/Box"
+        - $ref: "#/components/schemas/Polygon"
+        - $ref: "#/components/schemas/MultiPolygon"
+        - $ref: "#/components/schemas/AreaFeature"
+        - $ref: "#/components/schemas/AreaCollection"
+    Exclusions:
+      type: array
+      description: Regions whose interior is forbidden.
+      items: {$ref: "#/components/schemas/Region"}
+
+    # The market
+
+    DemandTable:
+      description: Who spends what where. The columns after `perception` override a problem-wide value for their row.
+      anyOf:
+        - type: array
+          minItems: 1
+          items:
+            allOf:
+              - $ref: "#/components/schemas/PlaceRow"
+              - type: object
+                properties:
+                  weight: {type: number, minimum: 0, default: 1}
+                  perception: {type: number, minimum: 0, default: 1, description: Multiplies a new facility's attraction.}
+                  min_distance: {$ref: "#/components/schemas/Amount"}
+                  decay_rate: {type: number, exclusiveMinimum: 0}
+                  cost_offset: {$ref: "#/components/schemas/Amount"}
+                  cost_exponent: {type: number, exclusiveMinimum: 0, maximum: 32}
+        - allOf:
+            - $ref: "#/components/schemas/PlaceColumns"
+            - type: object
+              properties:
+                weight: {$ref: "#/components/schemas/Amounts"}
+                perception: {$ref: "#/components/schemas/Amounts"}
+                min_distance: {$ref: "#/components/schemas/Amounts"}
+                decay_rate: {$ref: "#/components/schemas/Amounts"}
+                cost_offset: {$ref: "#/components/schemas/Amounts"}
+                cost_exponent: {$ref: "#/components/schemas/Amounts"}
+        - $ref: "#/components/schemas/FeatureTable"
+
+    FacilityTable:
+      description: The existing facilities. Each needs a `quality` or a `perceived_quality`.
+      anyOf:
+        - type: array
+          items:
+            allOf:
+              - $ref: "#/components/schemas/PlaceRow"
+              - type: object
+                properties:
+                  quality: {$ref: "#/components/schemas/Amount"}
+                  chain: {$ref: "#/components/schemas/Label"}
+                  perceived_quality:
+                    type: [array, "null"]
+                    items: {$ref: "#/components/schemas/Amount"}
+                    description: One number for each demand row, in place of `quality`.
+        - allOf:
+            - $ref: "#/components/schemas/PlaceColumns"
+            - type: object
+              properties:
+                quality: {$ref: "#/components/schemas/Amounts"}
+                chain: {type: array, items: {$ref: "#/components/schemas/Label"}}
+                perceived_quality: {type: array, items: {type: [array, "null"], items: {$ref: "#/components/schemas/Amount"}}}
+        - $ref: "#/components/schemas/FeatureTable"
+
+    Chain:
+      type: [string, number, "null"]
+      description: The chain of the user's own facilities. Without it, the user is a newcomer.
+    MinDistance:
+      type: number
+      minimum: 0
+      description: How far a new facility keeps from each demand row. The default is a quarter of the row's distance to the nearest other demand place.
+    DemandScale: {type: number, exclusiveMinimum: 0, default: 1, description: Multiplies every weight.}
+
+    Attraction:
+      type: object
+      description: A facility attracts a row by quality^quality_exponent / g(distance).
+      additionalProperties: false
+      properties:
+        decay: {type: string, enum: [power, exponential], default: power, description: "g(d) is d^decay_rate, or exp(decay_rate·d)."}
+        decay_rate: {type: number, exclusiveMinimum: 0, default: 2, description: At most 32 for power decay.}
+        quality_exponent: {type: number, minimum: 0, maximum: 8, default: 1}
+        axis_weights:
+          type: array
+          description: b₁ and b₂ in the distance √(b₁Δx² + b₂Δy²).
+          minItems: 2
+          maxItems: 2
+          items: {type: number, minimum: 1.0e-9, maximum: 1.0e+9}
+          default: [1, 1]
+        floor: {type: boolean, default: true, description: Whether an existing facility counts as at least min_distance away.}
+
+    Spending:
+      type: object
+      additionalProperties: false
+      properties:
+        model: {type: string, enum: [fixed], default: fixed, description: Each row spends its weight.}
+
+    NewFacility:
+      type: object
+      required: [quality]
+      additionalProperties: false
+      properties:
+        region: {$ref: "#/components/schemas/Region"}
+        exclude: {$ref: "#/components/schemas/Exclusions"}
+        quality:
+          type: object
+          description: The range of the quality. Equal ends fix it.
+          required: [min, max]
+          additionalProperties: false
+          properties:
+            min: {type: number, exclusiveMinimum: 0}
+            max: {type: number, exclusiveMinimum: 0}
+        margin: {type: number, minimum: 0, default: 1, description: Income from a unit of captured demand.}
+        operating_cost: {type: number, minimum: 0, default: 0, description: Cost of a unit of quality.}
+        site_cost:
+          type: object
+          description: scale·Σ weight / (distance^exponent + offset). Without it there is no such cost.
+          additionalProperties: false
+          properties:
+            scale: {type: number, minimum: 0, default: 1}
+            exponent: {type: number, exclusiveMinimum: 0, maximum: 32, default: 2}
+            offset: {type: number, minimum: 0, default: 1}
+        quality_cost:
+          type: object
+          description: exp(quality/scale + shift) − exp(shift). Without it there is no such cost.
+          required: [scale, shift]
+          additionalProperties: false
+          properties:
+            scale: {type: number, exclusiveMinimum: 0}
+            shift: {type: number, minimum: -200, maximum: 200}
+
+    # huff
+
+    HuffSubmission:
+      type: object
+      required: [type, problem]
+      additionalProperties: false
+      properties:
+        type: {type: string, enum: [huff]}
+        name: {$ref: "#/components/schemas/Name"}
+        problem: {$ref: "#/components/schemas/HuffProblem"}
+        options: {$ref: "#/components/schemas/Options"}
+
+    HuffProblem:
+      type: object
+      description: Maximise margin·(demand captured by the whole chain) − cost, over one new facility's place and quality.
+      required: [demand, facilities, new_facility]
+      additionalProperties: false
+      properties:
+        demand: {$ref: "#/components/schemas/DemandTable"}
+        facilities: {$ref: "#/components/schemas/FacilityTable"}
+        chain: {$ref: "#/components/schemas/Chain"}
+        min_distance: {$ref: "#/components/schemas/MinDistance"}
+        attraction: {$ref: "#/components/schemas/Attraction"}
+        spending: {$ref: "#/components/schemas/Spending"}
+        demand_scale: {$ref: "#/components/schemas/DemandScale"}
+        new_facility: {$ref: "#/components/schemas/NewFacility"}
+
+    HuffSolution:
+      type: object
+      required: [location, quality, profit, cost, captured, facilities]
+      properties:
+        location: {$ref: "#/components/schemas/Position"}
+        quality: {type: number}
+        profit: {type: number}
+        cost: {type: number, description: "The new facility's site, quality and operating cost."}
+        captured:
+          type: object
+          description: Demand, in the units of the weights.
+          required: [new_facility, chain, chain_before, market]
+          properties:
+            new_facility: {type: number}
+            chain: {type: number, description: The whole chain with the new facility.}
+            chain_before: {type: number}
+            market: {type: number, description: All facilities together.}
+        facilities:
+          type: array
+          description: What each existing facility captures before and after, in the order given.
+          items:
+            type: object
+            required: [row, name, chain, own, before, after, change]
+            properties:
+              row: {type: integer}
+              name: {type: string}
+              chain: {type: string}
+              own: {type: boolean}
+              before: {type: number}
+              after: {type: number}
+              change: {type: number}
+              labels: {type: object, additionalProperties: true, description: The row's extra columns.}

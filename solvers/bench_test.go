@@ -1,0 +1,35 @@
+package solvers_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/locus-solver/locus/solvers"
+	"github.com/locus-solver/locus/solvers/internal/solvetest"
+)
+
+// BenchmarkSolve proves generated instances with the default options.
+func BenchmarkSolve(b *testing.B) {
+	for _, c := range []struct {
+		kind  string
+		sizes []int
+	}{
+		{"huff", []int{100, 1000, 10000}},
+	} {
+		for _, size := range c.sizes {
+			b.Run(fmt.Sprintf("%s/%d", c.kind, size), func(b *testing.B) {
+				data, err := solvers.Generate(c.kind, size, 1)
+				if err != nil {
+					b.Fatal(err)
+				}
+				submission := solvetest.Decode(b, data)
+				b.ReportAllocs()
+				for b.Loop() {
+					if result, err := submission.Solve(b.Context(), solvers.Settings{}); err != nil || result.Solution == nil {
+						b.Fatal(result, err)
+					}
+				}
+			})
+		}
+	}
+}
