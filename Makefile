@@ -1,0 +1,24 @@
+# The private database of `make run` lives in DATA_DIR. With DATABASE_URL set, that database is used instead.
+DATA_DIR  ?= .data
+LISTEN    ?= 127.0.0.1:8080
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+VERSION   ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
+
+.PHONY: run test build postgres dist
+
+run: build
+	@[ -n "$$DATABASE_URL" ] || scripts/install-postgres
+	@exec bin/locus serve --data-dir "$(DATA_DIR)" --listen "$(LISTEN)"
+
+# The tests of the private database need Postgres's programs even with DATABASE_URL.
+test: postgres
+	go test $(TESTFLAGS) ./...
+
+build:
+	CGO_ENABLED=0 go build -o bin/locus .
+
+postgres:
+	@scripts/install-postgres
+
+dist:
+	scripts/dist "$(VERSION)" $(PLATFORMS)
