@@ -302,6 +302,21 @@ components:
                   chain: Green
                   new_facility:
                     quality: {min: 2, max: 2}
+            ordered-median:
+              summary: The smallest circle round three places, outside a disc (invented data)
+              value:
+                type: ordered-median
+                problem:
+                  points: {x: [0, 6, 1], "y": [0, 1, 7]}
+                  objective: {kind: center}
+                  constraints: ["(x1 - 3)^2 + (x2 - 3)^2 >= 1"]
+            semi-obnoxious:
+              summary: Near two works and away from a school (invented data)
+              value:
+                type: semi-obnoxious
+                problem:
+                  attract: {x: [1, 9], "y": [2, 3], weight: [4, 5]}
+                  repel: [{x: 6, "y": 4, weight: 3}]
 
   responses:
     Job:
@@ -369,7 +384,7 @@ components:
 
     TypeName:
       type: string
-      enum: [huff]
+      enum: [huff, ordered-median, semi-obnoxious]
 
     ProblemType:
       type: object
@@ -459,6 +474,8 @@ components:
         solution:
           anyOf:
             - $ref: "#/components/schemas/HuffSolution"
+            - $ref: "#/components/schemas/SemiObnoxiousSolution"
+            - $ref: "#/components/schemas/OrderedMedianSolution"
             - {type: "null"}
         warnings: {type: array, items: {type: string}}
         trace: {type: array, maxItems: 200, items: {$ref: "#/components/schemas/Progress"}}
@@ -477,10 +494,14 @@ components:
     Submission:
       oneOf:
         - $ref: "#/components/schemas/HuffSubmission"
+        - $ref: "#/components/schemas/OrderedMedianSubmission"
+        - $ref: "#/components/schemas/SemiObnoxiousSubmission"
       discriminator:
         propertyName: type
         mapping:
           huff: "#/components/schemas/HuffSubmission"
+          ordered-median: "#/components/schemas/OrderedMedianSubmission"
+          semi-obnoxious: "#/components/schemas/SemiObnoxiousSubmission"
 
     Name: {type: string, maxLength: 1000, description: A label for the job.}
 
@@ -551,6 +572,23 @@ components:
                   - $ref: "#/components/schemas/Polygon"
                   - $ref: "#/components/schemas/MultiPolygon"
               properties: {type: [object, "null"], additionalProperties: true}
+
+    PointTable:
+      description: Places with weights.
+      anyOf:
+        - type: array
+          items:
+            allOf:
+              - $ref: "#/components/schemas/PlaceRow"
+              - type: object
+                properties:
+                  weight: {type: number, minimum: 0, default: 1}
+        - allOf:
+            - $ref: "#/components/schemas/PlaceColumns"
+            - type: object
+              properties:
+                weight: {$ref: "#/components/schemas/Amounts"}
+        - $ref: "#/components/schemas/FeatureTable"
 
     Point:
       type: object
@@ -791,3 +829,99 @@ components:
               after: {type: number}
               change: {type: number}
               labels: {type: object, additionalProperties: true, description: The row's extra columns.}
+
+    # ordered-median
+
+    OrderedMedianSubmission:
+      type: object
+      required: [type, problem]
+      additionalProperties: false
+      properties:
+        type: {type: string, enum: [ordered-median]}
+        name: {$ref: "#/components/schemas/Name"}
+        problem: {$ref: "#/components/schemas/OrderedMedianProblem"}
+        options: {$ref: "#/components/schemas/Options"}
+
+    Norm:
+      description: The p of the distance. With degrees, 2 means great circles.
+      default: 2
+      oneOf: [{type: number, minimum: 1}, {type: string, enum: [inf]}]
+
+    Constraints:
+      type: array
+      description: Polynomials in x1, x2 and so on, compared by `>=`, `<=` or `=`.
+      maxItems: 1000
+      items: {type: string, maxLength: 20000, examples: ["x1^2 - 2*x2^2 >= 0"]}
+
+    Ordering:
+      type: object
+      description: Σ λₖ·(the k-th largest value), or for `variance` and `obnoxious`, what they say. The default is `weber`.
+      required: [kind]
+      additionalProperties: false
+      properties:
+        kind: {type: string, enum: [weber, center, k-centrum, centdian, trimmed-mean, range, custom, envy, variance, obnoxious]}
+        k: {type: integer, minimum: 1, description: "For `k-centrum`: how many of the largest are summed."}
+        alpha: {type: number, minimum: 0, maximum: 1, description: "For `centdian`: λ is 1, alpha, alpha and so on."}
+        drop_farthest: {type: integer, minimum: 0, default: 0, description: For `trimmed-mean`.}
+        drop_nearest: {type: integer, minimum: 0, default: 0, description: For `trimmed-mean`.}
+        lambda:
+          type: array
+          description: "For `custom`: one weight of any sign for each rank, largest value first."
+          items: {type: number}
+
+    OrderedMedianProblem:
+      type: object
+      description: Minimise an ordered sum of the weighted distances from one place to the points.
+      required: [points]
+      additionalProperties: false
+      properties:
+        points: {$ref: "#/components/schemas/PointTable"}
+        norm: {$ref: "#/components/schemas/Norm"}
+        objective: {$ref: "#/components/schemas/Ordering"}
+        region: {$ref: "#/components/schemas/Region"}
+        exclude: {$ref: "#/components/schemas/Exclusions"}
+        constraints: {$ref: "#/components/schemas/Constraints"}
+
+    OrderedMedianSolution:
+      type: object
+      required: [location]
+      properties:
+        location: {$ref: "#/components/schemas/Numbers"}
+
+    # semi-obnoxious
+
+    SemiObnoxiousSubmission:
+      type: object
+      required: [type, problem]
+      additionalProperties: false
+      properties:
+        type: {type: string, enum: [semi-obnoxious]}
+        name: {$ref: "#/components/schemas/Name"}
+        problem: {$ref: "#/components/schemas/SemiObnoxiousProblem"}
+        options: {$ref: "#/components/schemas/Options"}
+
+    SemiObnoxiousProblem:
+      type: object
+      description: Minimise the weighted Manhattan distances to `attract`, less those to `repel`. There is no default region.
+      required: [attract]
+      additionalProperties: false
+      properties:
+        attract: {$ref: "#/components/schemas/PointTable"}
+        repel: {$ref: "#/components/schemas/PointTable"}
+        region: {$ref: "#/components/schemas/Box"}
+
+    SemiObnoxiousSolution:
+      type: object
+      required: [location, optimal_set, dual]
+      properties:
+        location: {$ref: "#/components/schemas/Numbers"}
+        optimal_set:
+          type: array
+          description: For each axis, the maximal intervals of optimal coordinates. Null is an infinite end.
+          items:
+            type: array
+            items: {type: array, minItems: 2, maxItems: 2, items: {type: [number, "null"]}}
+        dual:
+          type: [array, "null"]
+          description: An optimal point of the dual problem, or null if there is a region.
+          items: {type: number}

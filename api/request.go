@@ -1,7 +1,6 @@
 package api
 
 import (
-	"bytes"
 	"compress/gzip"
 	"errors"
 	"io"
@@ -17,7 +16,8 @@ func (s *server) readBody(w http.ResponseWriter, r *http.Request) ([]byte, error
 	if r.ContentLength > s.MaxBodyBytes {
 		return nil, tooLarge
 	}
-	var source io.Reader = http.MaxBytesReader(w, r.Body, s.MaxBodyBytes)
+	sent := http.MaxBytesReader(w, r.Body, s.MaxBodyBytes)
+	source := sent
 	switch encoding := strings.ToLower(r.Header.Get("Content-Encoding")); encoding {
 	case "", "identity":
 	case "gzip", "x-gzip":
@@ -29,14 +29,20 @@ func (s *server) readBody(w http.ResponseWriter, r *http.Request) ([]byte, error
 	default:
 		return nil, refuse(http.StatusUnsupportedMediaType, "Content-Encoding must be gzip or absent, got %q", encoding)
 	}
-	body := bytes.NewBuffer(make([]byte, 0, max(r.ContentLength, 0)+bytes.MinRead))
-	if _, err := body.ReadFrom(source); err != nil {
-		if _, over := errors.AsType[*http.MaxBytesError](err); over {
-			return nil, tooLarge
-		}
+	var body []byte
+	var err error
+	if source == sent && r.ContentLength >= 0 {
+		body = make([]byte, r.ContentLength)
+		_, err = io.ReadFull(source, body)
+	} else {
+		body, err = io.ReadAll(source)
+	}
+	if _, over := errors.AsType[*http.MaxBytesError](err); over {
+		return nil, tooLarge
+	} else if err != nil {
 		return nil, refuse(http.StatusBadRequest, "the body could not be read to its end: %v", err)
 	}
-	return body.Bytes(), nil
+	return body, nil
 }
 
 // queryNumber reads a query parameter from low to high.

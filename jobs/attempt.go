@@ -103,6 +103,9 @@ func (a *attempt) compute(ctx context.Context) (result *solvers.Result, err erro
 	if err != nil {
 		return nil, err
 	}
+	size := len(body)
+	body = nil
+	reclaim(size)
 	settings := a.settings
 	settings.OnProgress = func(p solvers.Progress) { a.progress.Store(&p) }
 	return a.solve(submission, ctx, settings)

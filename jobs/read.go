@@ -119,6 +119,7 @@ func (s *Store) Problem(ctx context.Context, id string) ([]byte, error) {
 	rows, _ := s.pool.Query(ctx, `SELECT problem_bytes, part, data FROM locus_jobs JOIN locus_problems ON job_id = id WHERE id = $1`, id)
 	_, err := pgx.ForEachRow(rows, []any{&size, &part, &data}, func() error {
 		if body == nil {
+			reclaim(size)
 			body = make([]byte, size)
 		}
 		copy(body[part*partBytes:], data)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"errors"
+	"runtime"
 	"slices"
 
 	"github.com/google/uuid"
@@ -15,6 +16,17 @@ import (
 
 // partBytes is the size of the parts in which a problem is stored. It is part of the stored format.
 const partBytes = 1 << 20
+
+// largeBody is the size from which the garbage of one step would matter in the peak memory of the next.
+const largeBody = 8 << 20
+
+// reclaim collects the garbage that a body of that size has left. The collector would otherwise let the heap double
+// first. It takes about a millisecond, since bodies and columns hold no pointers.
+func reclaim(bodyBytes int) {
+	if bodyBytes >= largeBody {
+		runtime.GC()
+	}
+}
 
 // Request is a submission to be stored.
 type Request struct {
@@ -40,6 +52,8 @@ func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
 	if err != nil {
 		return Job{}, err
 	}
+	kind, name := submission.Type, submission.Name
+	reclaim(len(request.Body))
 	id, err := uuid.NewV7()
 	if err != nil {
 		return Job{}, err
@@ -54,7 +68,7 @@ func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
 		job, err = scanJob(tx.QueryRow(ctx, `
 			INSERT INTO locus_jobs (id, type, name, problem_bytes, idempotency_key, problem_sha256, river_job_id)
 			VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (idempotency_key) DO NOTHING RETURNING `+jobColumns,
-			id, submission.Type, submission.Name, len(request.Body), key, digest, queued.Job.ID))
+			id, kind, name, len(request.Body), key, digest, queued.Job.ID))
 		if err != nil {
 			return err
 		}
@@ -63,7 +77,9 @@ func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
 			if _, err := tx.Exec(ctx, `INSERT INTO locus_problems (job_id, part, data) VALUES ($1, $2, $3)`, id, part, data); err != nil {
 				return err
 			}
-			part++
+			if part++; part%(largeBody/partBytes) == 0 {
+				reclaim(len(request.Body))
+			}
 		}
 		return nil
 	})

@@ -15,6 +15,8 @@ func BenchmarkSolve(b *testing.B) {
 		sizes []int
 	}{
 		{"huff", []int{100, 1000, 10000}},
+		{"ordered-median", []int{1000, 1000000}},
+		{"semi-obnoxious", []int{20000, 2000000}},
 	} {
 		for _, size := range c.sizes {
 			b.Run(fmt.Sprintf("%s/%d", c.kind, size), func(b *testing.B) {

@@ -87,7 +87,9 @@ func TestCancelKeepsTheBestSoFar(t *testing.T) {
 				cancel()
 			}
 		}})
-		if result.StoppedBy != solvers.StopCancel || result.Outcome != solvers.Feasible || result.Solution == nil {
+		// A method that has no solution before its last step is done by then.
+		finished := result.StoppedBy == solvers.StopConverged && len(result.Trace) <= 3
+		if (result.StoppedBy != solvers.StopCancel && !finished) || result.Outcome != solvers.Feasible || result.Solution == nil {
 			t.Errorf("%+v", result)
 		}
 	})

@@ -7,6 +7,8 @@ import (
 
 	"github.com/locus-solver/locus/solvers"
 	"github.com/locus-solver/locus/solvers/huff"
+	"github.com/locus-solver/locus/solvers/orderedmedian"
+	"github.com/locus-solver/locus/solvers/semiobnoxious"
 )
 
 func mustSolve(text string) *solvers.Result {
@@ -32,4 +34,28 @@ func Example_huff() {
 		fmt.Printf("%s at %.2f, capturing %.1f\n", result.Outcome, solution.Location, solution.Captured.NewFacility)
 	}
 	// Output: optimal at [1.00 0.00], capturing 876.1
+}
+
+// The smallest circle round a right triangle is centred on its longest side.
+func Example_orderedMedian() {
+	result := mustSolve(`{"type": "ordered-median", "problem": {
+		"points": {"x": [0, 6, 0], "y": [0, 0, 8]}, "objective": {"kind": "center"}}}`)
+	if solution, ok := result.Solution.(*orderedmedian.Solution); ok {
+		fmt.Printf("%s at %.2f, with the radius %.4f\n", result.Outcome, solution.Location, *result.Objective)
+	}
+	// Output: optimal at [3.00 4.00], with the radius 5.0000
+}
+
+// A school half way between two works makes both ends of the road optimal, and nothing between them.
+func Example_semiObnoxious() {
+	result := mustSolve(`{"type": "semi-obnoxious", "problem": {
+		"attract": {"coords": [[0], [10]]}, "repel": {"coords": [[5]]}}}`)
+	if solution, ok := result.Solution.(*semiobnoxious.Solution); ok {
+		for _, interval := range solution.OptimalSet[0] {
+			fmt.Println(*interval[0], "to", *interval[1])
+		}
+	}
+	// Output:
+	// 0 to 0
+	// 10 to 10
 }

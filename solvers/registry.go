@@ -9,11 +9,15 @@ import (
 	"github.com/locus-solver/locus/solvers/huff"
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/orderedmedian"
+	"github.com/locus-solver/locus/solvers/semiobnoxious"
 )
 
 // registry lists the problem types. Each also has an example of its name and a schema in openapi.yaml.
 var registry = []core.Type{
 	huff.Type(),
+	orderedmedian.Type(),
+	semiobnoxious.Type(),
 }
 
 func typeNames() []string {

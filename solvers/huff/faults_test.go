@@ -44,7 +44,7 @@ func TestFaults(t *testing.T) {
 		"no weight":        {text{"demand": `{"x": [0, 1], "y": [0, 1], "weight": [0, 0]}`}, text{"/demand": "all weights are 0"}},
 		"three dimensions": {text{"demand": `[{"x": 0, "y": 0, "z": 0}]`}, text{"/demand": "2 coordinates"}},
 		"a latitude":       {text{"demand": `[{"lon": 48, "lat": 107.8}]`, "facilities": degrees}, text{"/demand/0/lat": "from -90 to 90, got 107.8"}},
-		"mixed places":     {text{"facilities": degrees}, text{"/facilities": "demand has plane coordinates"}},
+		"mixed places":     {text{"facilities": degrees}, text{"/facilities": "demand has 2 plain coordinates"}},
 		"a misspelt chain": {text{"chain": `"aldi sud"`}, text{"/chain": `did you mean "Aldi Süd"?`}},
 		"nothing required": {text{"demand": "", "facilities": "", "new_facility": ""}, text{"/demand": "required", "/facilities": "required", "/new_facility": "required"}},
 		"unknown names": {

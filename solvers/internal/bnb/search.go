@@ -26,8 +26,9 @@ type Candidate[S any] struct {
 // Its results must depend on its arguments alone.
 type Explorer[B, S any] interface {
 	// Bound returns a value that no feasible point of the box exceeds, or −Inf if there is no such point. Noise is the
-	// part of the bound that allows for rounding, which no split will remove. Bound may leave notes in the box.
-	Bound(box *B) (bound, noise float64)
+	// part of the bound that allows for rounding, which no split will remove. Bound may leave notes in the box,
+	// and need not work on once it is down to enough, which is −Inf while there is no incumbent.
+	Bound(box *B, enough float64) (bound, noise float64)
 	// Split appends boxes that together cover a bounded box, or none if it is too small to split.
 	// The incumbent is −Inf while there is none.
 	Split(box *B, bound, incumbent float64, parts []B) []B
@@ -44,6 +45,12 @@ type Polisher[S any] interface {
 // Problem is what the engine needs to search.
 type Problem[B, S any] struct {
 	Root B
+	// BoxBytes is the memory that a box points to.
+	BoxBytes int
+	// Start is a first incumbent, or nil.
+	Start *Candidate[S]
+	// Negated is true for a minimisation, whose explorer negates its values. Reports and the answer negate them back.
+	Negated bool
 	// NewExplorer is called at most once for each thread.
 	NewExplorer func() Explorer[B, S]
 }
@@ -86,9 +93,11 @@ type search[B, S any] struct {
 // The answer's Solution is an S, or nil.
 func Search[B, S any](ctx context.Context, run *core.Run, problem Problem[B, S]) core.Answer {
 	s := &search[B, S]{Problem: problem, run: run, explorers: make([]Explorer[B, S], run.Pool.Threads()), closed: math.Inf(-1)}
-	s.best.Value = math.Inf(-1)
+	if s.best.Value = math.Inf(-1); problem.Start != nil {
+		s.best = *problem.Start
+	}
 	root := node[B]{box: problem.Root}
-	root.evaluate(s.explorer(0), math.Inf(1))
+	root.evaluate(s.explorer(0), math.Inf(1), s.enough())
 	s.admit(&root)
 
 	stop := s.rounds(ctx)
@@ -120,7 +129,18 @@ func (s *search[B, S]) found() bool { return !math.IsInf(s.best.Value, -1) }
 func (s *search[B, S]) bound() float64 { return max(s.best.Value, s.closed, s.open.top()) }
 
 func (s *search[B, S]) standing() core.Standing {
+	if s.Negated {
+		return core.Standing{Objective: 0 - s.best.Value, Bound: 0 - s.bound(), Parts: s.best.Parts}
+	}
 	return core.Standing{Objective: s.best.Value, Bound: s.bound(), Parts: s.best.Parts}
+}
+
+// enough is a bound that closes the gap.
+func (s *search[B, S]) enough() float64 {
+	if !s.found() {
+		return s.best.Value
+	}
+	return s.best.Value + dropShare*s.run.Options.Gap*s.standing().Scale()
 }
 
 func (s *search[B, S]) withinGap(bound float64) bool {
@@ -128,8 +148,8 @@ func (s *search[B, S]) withinGap(bound float64) bool {
 }
 
 func (s *search[B, S]) rounds(ctx context.Context) core.Stop {
-	// The queue's slice may be twice its length, and is copied when it grows.
-	nodeBytes := 3 * int64(unsafe.Sizeof(node[B]{}))
+	// The queue's slice may be twice its length, and is copied when it grows. The collector needs room too.
+	nodeBytes := 3*int64(unsafe.Sizeof(node[B]{})) + 2*int64(s.BoxBytes)
 	for {
 		s.run.Report(s.standing())
 		switch {
@@ -154,10 +174,10 @@ func (s *search[B, S]) round(ctx context.Context) {
 		}
 		s.tasks[n].parent, s.tasks[n].done = s.open.pop(), false
 	}
-	tasks := s.tasks[:n]
+	tasks, enough := s.tasks[:n], s.enough()
 	s.run.Pool.Each(n, func(thread, i int) {
 		if ctx.Err() == nil {
-			tasks[i].expand(s.explorer(thread), s.best.Value, i%tryEvery == 0 || !s.found())
+			tasks[i].expand(s.explorer(thread), s.best.Value, enough, i%tryEvery == 0 || !s.found())
 		}
 	})
 	for i := range tasks {
@@ -182,7 +202,7 @@ func (s *search[B, S]) round(ctx context.Context) {
 	}
 }
 
-func (t *task[B, S]) expand(explorer Explorer[B, S], incumbent float64, try bool) {
+func (t *task[B, S]) expand(explorer Explorer[B, S], incumbent, enough float64, try bool) {
 	t.parts, t.children = t.parts[:0], t.children[:0]
 	if settled := t.parent.bound-2*t.parent.noise <= incumbent; !settled {
 		t.parts = explorer.Split(&t.parent.box, t.parent.bound, incumbent, t.parts)
@@ -192,14 +212,18 @@ func (t *task[B, S]) expand(explorer Explorer[B, S], incumbent float64, try bool
 	}
 	for k := range t.parts {
 		t.children = append(t.children, node[B]{box: t.parts[k]})
-		t.children[k].evaluate(explorer, t.parent.bound)
+		t.children[k].evaluate(explorer, t.parent.bound, enough)
 	}
 	t.done = true
 }
 
+type bounder[B any] interface {
+	Bound(box *B, enough float64) (bound, noise float64)
+}
+
 // evaluate bounds the node's box. The parent's bound holds for it too, and stands in if the arithmetic has overflowed.
-func (n *node[B]) evaluate(explorer interface{ Bound(*B) (float64, float64) }, inherited float64) {
-	if n.bound, n.noise = explorer.Bound(&n.box); !(n.bound <= inherited) || math.IsInf(n.noise, 0) {
+func (n *node[B]) evaluate(explorer bounder[B], inherited, enough float64) {
+	if n.bound, n.noise = explorer.Bound(&n.box, enough); !(n.bound <= inherited) || math.IsInf(n.noise, 0) {
 		n.bound, n.noise = inherited, 0
 	}
 }

@@ -19,7 +19,7 @@ type waves struct {
 
 func height(x float64) float64 { return math.Sin(x) + math.Sin(10*x/3) }
 
-func (w waves) Bound(b *[2]float64) (float64, float64) {
+func (w waves) Bound(b *[2]float64, _ float64) (float64, float64) {
 	if b[1] < w.allowed[0] || b[0] > w.allowed[1] {
 		return math.Inf(-1), 0
 	}

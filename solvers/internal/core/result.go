@@ -104,8 +104,11 @@ func (s Standing) Gap() float64 {
 	if known(s.Objective) == nil || known(s.Bound) == nil {
 		return math.Inf(1)
 	}
-	return math.Abs(s.Bound-s.Objective) / max(math.Abs(s.Objective), partsShare*s.Parts, leastScale)
+	return math.Abs(s.Bound-s.Objective) / s.Scale()
 }
+
+// Scale is what the gap is relative to.
+func (s Standing) Scale() float64 { return max(math.Abs(s.Objective), partsShare*s.Parts, leastScale) }
 
 func known(x float64) *float64 {
 	if math.IsNaN(x) || math.IsInf(x, 0) {

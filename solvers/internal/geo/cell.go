@@ -34,6 +34,9 @@ func (c *Cell) Reset(box Box) {
 // Empty reports whether the cuts have left nothing.
 func (c *Cell) Empty() bool { return len(c.vertices) == 0 }
 
+// Cuts returns the half-planes that have cut something off.
+func (c *Cell) Cuts() []HalfPlane { return c.cuts }
+
 // Drift bounds how far rounding has moved a vertex, as a fraction of Half. Each cut interpolates once.
 func (c *Cell) Drift() float64 { return 8 * Unit * float64(len(c.cuts)+2) }
 

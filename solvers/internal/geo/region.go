@@ -204,3 +204,46 @@ func readRing(v input.Value, geographic bool) Ring {
 	}
 	return ring
 }
+
+// Near returns a region in degrees with each of its parts moved by whole turns to within 180° of a longitude.
+func (r Region) Near(longitude float64) Region {
+	turn := func(bounds Box) float64 { return 360 * math.Round((longitude-bounds.Centre().X)/360) }
+	if r.IsBox() {
+		by := turn(r.Bounds())
+		return Region{Low: []float64{r.Low[0] + by, r.Low[1]}, High: []float64{r.High[0] + by, r.High[1]}}
+	}
+	var moved Region
+	for _, polygon := range r.Polygons {
+		by, rings := turn(boundsOf([]Polygon{polygon})), make(Polygon, len(polygon))
+		for k, ring := range polygon {
+			for _, p := range ring {
+				rings[k] = append(rings[k], Point{p.X + by, p.Y})
+			}
+		}
+		moved.Polygons = append(moved.Polygons, rings)
+	}
+	return moved
+}
+
+// ConvexSides returns the sides of a region that is one convex polygon, with the inside on their left, or else nil.
+func (r Region) ConvexSides() []Segment {
+	if len(r.Polygons) != 1 || len(r.Polygons[0]) != 1 {
+		return nil
+	}
+	sides, turned := slices.DeleteFunc(r.Polygons[0].edges(), func(s Segment) bool { return s.A == s.B }), 0.0
+	if area, _ := r.Polygons[0][0].moments(r.Polygons[0][0][0]); area < 0 {
+		slices.Reverse(sides)
+	}
+	for k, side := range sides {
+		next := sides[(k+1)%len(sides)]
+		along, onwards := side.B.Sub(side.A), next.B.Sub(next.A)
+		if along.Cross(onwards) < 0 {
+			return nil
+		}
+		turned += math.Atan2(math.Abs(along.Cross(onwards)), along.Dot(onwards))
+	}
+	if turned > 3*math.Pi { // A star turns left all the way too, but more than once round.
+		return nil
+	}
+	return sides
+}

@@ -1,6 +1,7 @@
 package geo
 
 import (
+	"fmt"
 	"math"
 	"slices"
 )
@@ -145,4 +146,54 @@ func (p *Projection) trace(edges []Segment, extent float64) []Segment {
 		follow(edge, Segment{p.Forward(edge.A), p.Forward(edge.B)}, traceBudget/len(edges))
 	}
 	return pieces
+}
+
+// Grid is the equidistant cylindrical map, on which each axis is a multiple of one of the degrees. It suits distances
+// that run along parallels and meridians.
+type Grid struct {
+	// Scale is the kilometres in a degree of longitude and of latitude.
+	Scale []float64
+	// Distortion is the largest relative error of a distance.
+	Distortion float64
+}
+
+// NewGrid returns the map for the latitudes from south to north.
+func NewGrid(south, north float64) Grid {
+	cos := func(latitude float64) float64 { return math.Cos(latitude * radiansPerDegree) }
+	const degree = EarthRadius * radiansPerDegree
+	middle, widest, narrowest := cos((south+north)/2), cos(min(max(0, south), north)), min(cos(south), cos(north))
+	return Grid{[]float64{degree * middle, degree}, max(1-middle/widest, middle/narrowest-1)}
+}
+
+// DistortionWarnings words the warning that a result gets when its map distorts distances by more than 0.5 %.
+func DistortionWarnings(distortion float64) []string {
+	if distortion <= 0.005 {
+		return nil
+	}
+	return []string{fmt.Sprintf("the places are so far apart that the flat projection which the problem is solved on "+
+		"distorts distances by up to %.3g %%", min(100*distortion, 999))}
+}
+
+// Unwrap rewrites longitudes so that they do not jump at the antimeridian, and returns the middle of them.
+func Unwrap(columns ...[]float64) (middle float64) {
+	all := columns[0]
+	if len(columns) > 1 {
+		all = slices.Concat(columns...)
+	}
+	west, east := LongitudeSpan(all)
+	middle = (west + east) / 2
+	for _, longitudes := range columns {
+		for i, lon := range longitudes {
+			longitudes[i] = WrapLongitude(lon, middle)
+		}
+	}
+	return middle
+}
+
+// HomeMeridian is the middle of the range in which the user counts longitude: 180 if any is above that, and else 0.
+func HomeMeridian(longitudes []float64) float64 {
+	if len(longitudes) > 0 && slices.Max(longitudes) > 180 {
+		return 180
+	}
+	return 0
 }

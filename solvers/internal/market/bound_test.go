@@ -74,7 +74,7 @@ func TestBoundIsNeverBelowTheExactProfit(t *testing.T) {
 			}
 			for width := 10.0; width > 1e-17; width /= 1.2 {
 				b := boxAround(rng, e, plan, width)
-				if bound, _ := e.Bound(&b); math.IsNaN(bound) || exact.Of(bound).Cmp(truth) < 0 {
+				if bound, _ := e.Bound(&b, 0); math.IsNaN(bound) || exact.Of(bound).Cmp(truth) < 0 {
 					t.Fatalf("seed %d: %+v has the bound %v, but %v earns %v", seed, b, bound, plan, truth.Float())
 				}
 			}
@@ -91,7 +91,7 @@ func TestBoundHoldsForASingleRow(t *testing.T) {
 			plan := randomPlan(rng, e)
 			truth := model.Profit(markettest.Plan{X: plan.At.X, Y: plan.At.Y, Quality: plan.Quality}).Float()
 			b := boxAround(rng, e, plan, math.Pow(10, 1-3*rng.Float64()))
-			if bound, _ := e.Bound(&b); !(bound >= truth) {
+			if bound, _ := e.Bound(&b, 0); !(bound >= truth) {
 				t.Fatalf("seed %d: %+v has the bound %v, but %v earns %v", seed, b, bound, plan, truth)
 			}
 		}
@@ -105,7 +105,7 @@ func TestBoundConvergesWithTheSquareOfTheWidth(t *testing.T) {
 		slack := func(width float64) float64 {
 			near, bounds := geo.BoxAt(plan.At).Grow(geo.Point{X: width, Y: width}), e.ground.area.Bounds
 			b := box{place: geo.Box{Low: bounds.Clamp(near.Low), High: bounds.Clamp(near.High)}, low: plan.Quality, high: plan.Quality}
-			bound, noise := e.Bound(&b)
+			bound, noise := e.Bound(&b, 0)
 			best, _ := e.Try(&b)
 			return bound - best.Value - noise - 1e-6
 		}
@@ -120,7 +120,7 @@ func BenchmarkBound(b *testing.B) {
 	e := explore(b, Generate(rows, 1))
 	whole := box{place: geo.Box{Low: geo.Point{X: 20, Y: 20}, High: geo.Point{X: 21, Y: 21}}, low: 4, high: 5}
 	for b.Loop() {
-		e.Bound(&whole)
+		e.Bound(&whole, 0)
 	}
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/rows, "ns/row")
 }

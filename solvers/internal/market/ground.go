@@ -1,9 +1,7 @@
 package market
 
 import (
-	"fmt"
 	"math"
-	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
 )
@@ -84,14 +82,8 @@ func (g *Ground) Location(z geo.Point) []float64 {
 	if g.entrant.region.IsBox() {
 		p = bounds.Clamp(p)
 	}
-	if slices.Max(m.demandAt[0]) > 180 { // The user counts longitude from 0 to 360.
-		return []float64{geo.WrapLongitude(p.X, 180), p.Y}
-	}
-	return []float64{geo.WrapLongitude(p.X, 0), p.Y}
+	return []float64{geo.WrapLongitude(p.X, geo.HomeMeridian(m.demandAt[0])), p.Y}
 }
-
-// distortionWarned is the relative error of projected distances from which a result says so.
-const distortionWarned = 0.005
 
 // Warnings says what a planner should know about the map that the problem was solved on.
 func (g *Ground) Warnings() []string {
@@ -106,9 +98,5 @@ func (g *Ground) Warnings() []string {
 	for j := range m.stores {
 		radius = max(radius, m.stores[j].at.Length())
 	}
-	if distortion := geo.Distortion(radius); distortion > distortionWarned {
-		return []string{fmt.Sprintf("the problem reaches %.0f km from its centre, so the flat projection that it is solved on "+
-			"distorts distances by up to %.1f %%", radius, 100*distortion)}
-	}
-	return nil
+	return geo.DistortionWarnings(geo.Distortion(radius))
 }

@@ -124,11 +124,7 @@ func (s *Spec) readFacilities(v input.Value, demand *table.Table) *table.Table {
 		Values: []string{"chain", "perceived_quality"}, KeepLabels: true, MayBeEmpty: true,
 	})
 	requirePlane(t, v)
-	if t.Valid && demand.Valid && t.Rows > 0 && t.Geographic != demand.Geographic {
-		kind := map[bool]string{false: "plane coordinates", true: "longitude and latitude"}
-		v.Faultf("has %s, but demand has %s; give both in the same way", kind[t.Geographic], kind[demand.Geographic])
-		t.Valid = false
-	}
+	t.RequireSpaceOf(demand)
 	t.Require("quality", func(row int) bool { return t.Value(row, "perceived_quality").Given() })
 	s.facilitiesAt = t.Coords
 	for row, quality := range t.Numbers("quality", 0) {

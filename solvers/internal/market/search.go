@@ -61,7 +61,7 @@ func (e *explorer) over(place geo.Box, qualities [3]float64) (ceiling, bool) {
 	return e.ceiling(&e.cell, qualities, &e.spans), true
 }
 
-func (e *explorer) Bound(b *box) (bound, noise float64) {
+func (e *explorer) Bound(b *box, _ float64) (bound, noise float64) {
 	anchor := e.anchor(b)
 	top, possible := e.over(b.place, [3]float64{b.low, anchor, b.high})
 	if !possible {

@@ -3,6 +3,7 @@ package table
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"slices"
 
@@ -105,6 +106,21 @@ func (t *Table) RequireWeight(weights []float64) {
 	if t.Valid && slices.Max(weights) == 0 {
 		t.source.Faultf("all weights are 0; at least one must be more than 0")
 	}
+}
+
+// RequireSpaceOf records a fault if two valid tables have different kinds of coordinates.
+func (t *Table) RequireSpaceOf(other *Table) {
+	if !t.Valid || !other.Valid || t.Rows == 0 || t.Space() == other.Space() {
+		return
+	}
+	kind := func(t *Table) string {
+		if t.Geographic {
+			return "longitude and latitude"
+		}
+		return fmt.Sprintf("%d plain coordinates", len(t.Coords))
+	}
+	t.source.Faultf("has %s, but %s has %s; give both in the same way", kind(t), other.schema.Title, kind(other))
+	t.Valid = false
 }
 
 // Value returns a cell of one of the schema's Values, or of a kept name. Use Cell to fault an absent one.

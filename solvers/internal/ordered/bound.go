@@ -1,0 +1,234 @@
+package ordered
+
+import (
+	"math"
+	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/geo"
+)
+
+const (
+	// mostCornerAxes is the dimension up to which the concave part is computed at a cell's corners.
+	mostCornerAxes = 7
+	// obnoxiousReach keeps the tangent of w/d² at this share of a term's range or more, where it is not too steep.
+	obnoxiousReach = 0.75
+	fewTerms       = 64
+	// bent is the share of its range by which a smooth term must leave its line to be worth a new tangent.
+	bent = 0.2
+)
+
+// rounding bounds the error of a plane relative to its size: the sums, and the operations within a term.
+func (e *explorer) rounding() float64 {
+	return 4 * geo.Unit * float64(e.summed+len(e.fold.lines)+len(e.lambda.ends)+8*len(e.cell.Centre)+64)
+}
+
+// lowerBound returns a value that no feasible point of the box is below, or +Inf if there is none, and the part of it
+// that allows for rounding. It works until the bound reaches enough, or clearly will not, and leaves a trial point.
+func (e *explorer) lowerBound(b *box, enough float64) (bound, noise float64) {
+	low, high, trial := b.split()
+	if !e.keeper.trim(low, high) {
+		return math.Inf(1), 0
+	}
+	e.cell.Set(low, high)
+	e.model.Reset(e.cell.minusHalf, e.cell.Half)
+	if !e.keeper.relax(e.cell, &e.model) {
+		return math.Inf(1), 0
+	}
+	e.summed = BlockRows + e.Count/BlockRows
+	e.gather(&b.bands)
+	b.nearest = e.fold.nearest
+	copy(trial, e.cell.Centre)
+	// The range bound costs as much as a cut, and among many active terms it seldom wins.
+	if bound = e.floor; len(e.fold.lines) <= fewTerms || !e.isOrdered() {
+		if bound, noise = e.rangeBound(); bound >= enough {
+			return bound, noise
+		}
+	}
+
+	e.boundConcave()
+	offset, reached := e.offset, math.Inf(-1)
+	clear(offset)
+	for cuts := range 2*len(low) + 3 {
+		cut := e.cut(offset, trial, cuts > 0)
+		allowance := e.rounding() * (cut.size + e.concave.size)
+		if corner := e.lowestCorner(cut) - allowance; corner > bound {
+			bound, noise = corner, allowance
+		}
+		cut.add(-1, &e.concave)
+		// No number of cuts lifts the bound above their value at a feasible point.
+		height := cut.at(offset) - allowance
+		if bound >= enough || math.IsNaN(height) || math.IsInf(height, 0) || (cuts > 0 && (height <= reached+allowance || (height < enough && !e.thorough))) {
+			break
+		}
+		e.model.Objective(cut.value-allowance, cut.slope)
+		if reached = e.model.Minimise(offset); reached > bound {
+			bound, noise = reached, allowance
+		}
+		for axis := range trial {
+			trial[axis] = min(max(e.cell.Centre[axis]+offset[axis], low[axis]), high[axis])
+		}
+		if bound >= enough || len(e.fold.lines) == 0 {
+			break
+		}
+	}
+	return bound, noise
+}
+
+// rangeBound bounds the objective by the terms' ranges alone. It is the better bound for a large box, and next to a
+// term of overwhelming weight.
+func (e *explorer) rangeBound() (bound, noise float64) {
+	f := &e.fold
+	bound, size := f.least, f.leastSize
+	switch e.Kind {
+	case Variance:
+	case Obnoxious:
+		for i, line := range f.lines {
+			if weight := e.Nuisance[f.rows[i]]; weight > 0 {
+				bound += weight / (line.High * line.High)
+			}
+		}
+		size = min(bound, math.MaxFloat64)
+	default:
+		value, magnitude := steps{f.ends, e.positive.levels}.sum(e.ends(func(line *Line) float64 { return line.Low }))
+		bound, size = bound+value, size+magnitude
+		if !e.monotone {
+			value, magnitude = steps{f.ends, e.negative.levels}.sum(e.ends(func(line *Line) float64 { return line.High }))
+			bound, size = bound+value, size+magnitude
+		}
+	}
+	noise = (e.rounding() + 2*geo.Unit*float64(e.Count)) * size
+	if bound -= noise; !(bound >= e.floor) {
+		return e.floor, 0
+	}
+	return bound, noise
+}
+
+// cut returns a plane under the objective without its concave part. That is convex in the terms, so it is at least
+// the weighted sum that touches it at the offset. With afresh, convex terms give their tangents at the point.
+func (e *explorer) cut(offset, point []float64, afresh bool) *plane {
+	f, n, cut := &e.fold, len(offset), &e.plane
+	e.values = slices.Grow(e.values[:0], len(f.lines))[:len(f.lines)]
+	e.weights = slices.Grow(e.weights[:0], len(f.lines))[:len(f.lines)]
+	afresh = afresh && e.norms != nil
+	for i := range f.lines {
+		if e.values[i] = f.lines[i].Value + dot(offset, f.slopes[i*n:]); afresh && e.creased {
+			e.norms.Values(point, f.rows[i], e.values[i:i+1])
+		}
+	}
+	cut.reset()
+	cut.add(1, &f.fixed)
+	e.support(cut)
+	for i, weight := range e.weights {
+		line, slope := f.lines[i], f.slopes[i*n:]
+		if weight > 0 && afresh && line.Above > creaseNoise*line.Size && (e.creased || line.Above > bent*(line.High-line.Low)) {
+			slope = e.slope
+			line.Value, line.Below = e.norms.Tangent(f.rows[i], point, slope), 0
+			for axis := range slope {
+				line.Value -= slope[axis] * (point[axis] - e.cell.Centre[axis])
+			}
+		}
+		if weight != 0 {
+			cut.addLine(weight, &line, slope)
+		}
+	}
+	return cut
+}
+
+// support finds weights, and adds a constant to the cut, such that the convex part of the objective is at least the
+// constant plus the weighted sum of the active terms, with equality near their present values.
+func (e *explorer) support(cut *plane) {
+	switch f := &e.fold; e.Kind {
+	case Variance:
+		mean := total(e.values) / float64(len(e.values))
+		for i, x := range e.values {
+			e.weights[i] = 2 * (x - mean)
+			cut.value, cut.size = cut.value-(x-mean)*(x-mean), cut.size+2*f.lines[i].Size*f.lines[i].Size
+		}
+	case Obnoxious:
+		for i, x := range e.values {
+			x = max(x, obnoxiousReach*f.lines[i].High, 1e-90)
+			value := e.Nuisance[f.rows[i]] / (x * x)
+			e.weights[i] = -2 * value / x
+			cut.value, cut.size = cut.value+3*value, cut.size+3*value
+		}
+	default:
+		e.spread(steps{f.ends, e.falling.levels}, e.values, e.weights)
+	}
+}
+
+// boundConcave finds a plane over the part of the objective that is subtracted. That part is convex and rises with
+// each term, so over the terms' upper lines it is largest at a corner.
+func (e *explorer) boundConcave() {
+	f, n, levels := &e.fold, len(e.cell.Centre), e.Objective.concave.levels
+	e.concave.reset()
+	e.corners = e.corners[:0]
+	if !e.isOrdered() || levels[0] == 0 {
+		return
+	}
+	// Only terms that can reach a run with a level matter.
+	runs := slices.Index(levels, 0)
+	e.upper = e.upper[:0]
+	size := 0.0
+	for i, line := range f.lines {
+		if line.High < f.bands[runs-1].low {
+			continue
+		}
+		if size += line.Size; n > mostCornerAxes {
+			e.upper = append(e.upper, item{line.High, 0})
+			continue
+		}
+		e.upper = append(e.upper, item{line.Value + line.Above, i})
+	}
+	e.concaveEnds = append(append(e.concaveEnds[:0], f.ends[:runs]...), len(e.upper))
+	part := steps{e.concaveEnds, levels[:runs+1]}
+	if e.concave.size = 2 * levels[0] * size; n > mostCornerAxes {
+		e.concave.value, _ = part.sum(e.upper)
+		return
+	}
+
+	for corner := range 1 << n {
+		e.cornerOffset(corner)
+		e.items = append(e.items[:0], e.upper...)
+		for i, it := range e.items {
+			if e.items[i].value += dot(e.slope, f.slopes[it.row*n:]); e.creased { // Across a crease, a line is far above its term.
+				e.norms.Values(e.corner, f.rows[it.row], e.offset[:1])
+				e.items[i].value = e.offset[0]
+			}
+		}
+		value, _ := part.sum(e.items)
+		e.corners = append(e.corners, value)
+		for axis, half := range e.cell.Half {
+			if half > 0 {
+				e.concave.slope[axis] += value * float64(corner>>axis&1*2-1) / half / float64(int(1)<<n)
+			}
+		}
+	}
+	e.concave.value = math.Inf(-1)
+	for corner, value := range e.corners {
+		e.concave.value = max(e.concave.value, value-dot(e.concave.slope, e.cornerOffset(corner)))
+	}
+}
+
+// cornerOffset sets e.corner to a corner of the cell, and returns its offset from the centre.
+func (e *explorer) cornerOffset(corner int) []float64 {
+	for axis, centre := range e.cell.Centre {
+		if e.corner[axis] = e.cell.high[axis]; corner>>axis&1 == 0 {
+			e.corner[axis] = e.cell.low[axis]
+		}
+		e.slope[axis] = e.corner[axis] - centre
+	}
+	return e.slope
+}
+
+// lowestCorner is the least of a cut less the concave part. It ignores the constraints, but loses nothing to the plane
+// over that part.
+func (e *explorer) lowestCorner(cut *plane) float64 {
+	if len(e.corners) == 0 {
+		return math.Inf(-1)
+	}
+	lowest := math.Inf(1)
+	for corner, value := range e.corners {
+		lowest = min(lowest, cut.at(e.cornerOffset(corner))-value)
+	}
+	return lowest
+}

@@ -1,0 +1,208 @@
+package ordered
+
+import (
+	"math"
+	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/geo"
+)
+
+// mostSifted is the most steps of λ whose bands a box hands down to its parts. No named kind but envy has more.
+const mostSifted = 2
+
+// band encloses, over a box, the two values on either side of a step of λ. A term wholly outside it keeps its side.
+type band struct{ low, high float64 }
+
+// plane is a linear function about a cell's centre, and the sum of the sizes of what went into it.
+type plane struct {
+	value, size float64
+	slope       []float64
+}
+
+func (p *plane) reset() {
+	p.value, p.size = 0, 0
+	clear(p.slope)
+}
+
+func (p *plane) add(weight float64, o *plane) {
+	p.value, p.size = p.value+weight*o.value, p.size+math.Abs(weight)*o.size
+	for axis, slope := range o.slope {
+		p.slope[axis] += weight * slope
+	}
+}
+
+// addLine adds a plane that is nowhere above weight times the term.
+func (p *plane) addLine(weight float64, line *Line, slope []float64) {
+	if weight > 0 {
+		p.value, p.size = p.value+weight*(line.Value-line.Below), p.size+weight*line.Size
+	} else {
+		p.value, p.size = p.value+weight*(line.Value+line.Above), p.size-weight*line.Size
+	}
+	for axis := range p.slope {
+		p.slope[axis] += weight * slope[axis]
+	}
+}
+
+func (p *plane) at(offset []float64) float64 { return p.value + dot(p.slope, offset) }
+
+func dot(a, b []float64) (sum float64) {
+	for i, x := range a {
+		sum += x * b[i]
+	}
+	return sum
+}
+
+// fold is the terms over one cell. Those whose λ is the same throughout it are summed, and the others are active.
+type fold struct {
+	// fixed bounds the summed terms by their lines, and least by their ranges.
+	fixed            plane
+	least, leastSize float64
+
+	rows   []int
+	lines  []Line
+	slopes []float64
+	// ends are the ends of λ's runs among the active terms, and bands has one entry for each step.
+	ends, folded []int
+	bands        []band
+	// nearest is the term whose value at the centre is least.
+	nearest int
+}
+
+// gather encloses all the terms over the cell. The inherited bands hold for it already, and come back narrower.
+func (e *explorer) gather(inherited *[mostSifted]band) {
+	f, n, steps := &e.fold, len(e.cell.Centre), len(e.lambda.ends)-1
+	f.fixed.reset()
+	f.least, f.leastSize, f.rows, f.lines, f.slopes = 0, 0, f.rows[:0], f.lines[:0], f.slopes[:0]
+	f.ends, f.bands = append(f.ends[:0], e.lambda.ends...), append(f.bands[:0], inherited[:min(steps, mostSifted)]...)
+	for len(f.bands) < steps {
+		f.bands = append(f.bands, band{math.Inf(-1), math.Inf(1)})
+	}
+	early, shortest := e.isOrdered() && steps <= mostSifted, math.Inf(1)
+	for from := 0; from < e.Count; from += BlockRows {
+		rows := e.blockRows[:min(BlockRows, e.Count-from)]
+		if early && e.sifter != nil {
+			rows = e.sift(from, rows)
+		} else {
+			for i := range rows {
+				rows[i] = from + i
+			}
+		}
+		first := len(f.rows)
+		f.rows = append(f.rows, rows...)
+		f.lines, f.slopes = slices.Grow(f.lines, len(rows))[:len(f.rows)], slices.Grow(f.slopes, n*len(rows))[:n*len(f.rows)]
+		e.terms.Enclose(e.cell, rows, f.lines[first:], f.slopes[first*n:])
+		for i, row := range rows {
+			if line := &f.lines[first+i]; line.Value < shortest && line.High > 0 {
+				shortest, f.nearest = line.Value, row
+			}
+		}
+		if early && e.sifter == nil {
+			e.settle(first)
+		}
+	}
+	// With many steps, folding pays only by keeping terms out of the concave part.
+	if early || (e.isOrdered() && e.Objective.concave.levels[0] > 0) {
+		e.narrow()
+		e.summed += len(f.lines)
+		e.settle(0)
+		copy(inherited[:], f.bands)
+	}
+}
+
+// sift folds what it can of a block without enclosing it, and returns the other rows.
+func (e *explorer) sift(from int, rows []int) []int {
+	f, s := &e.fold, &e.sieve
+	for step := range s.Below {
+		if s.Below[step], s.Above[step] = math.Inf(-1), math.Inf(-1); step < len(f.bands) {
+			s.Below[step], s.Above[step] = f.bands[step].low, f.bands[step].high
+		}
+	}
+	for class := range s.Open {
+		s.Open[class], s.Counts[class] = 1, 0
+	}
+	for run, level := range e.lambda.levels {
+		s.Open[fixedClass[run]], s.Levels[fixedClass[run]] = 0, level
+	}
+	rows = e.sifter.Sift(e.cell, from, s, rows)
+	f.fixed.add(1, &plane{s.Value, s.Size, s.Slope})
+	f.least, f.leastSize = f.least+s.Least, f.leastSize+s.Size
+	gone := 0
+	for run := range f.ends {
+		gone += s.Counts[fixedClass[run]]
+		f.ends[run] -= gone
+	}
+	return rows
+}
+
+// creaseNoise is the error of a line, relative to its size, that is rounding and not a crease.
+const creaseNoise = 64 * geo.Unit
+
+// settle folds the active terms, from first on, whose run the bands fix. A term across a crease stays, for its
+// other tangents.
+func (e *explorer) settle(first int) {
+	f, n, kept := &e.fold, len(e.cell.Centre), first
+	sum, least, leastSize := &e.plane, 0.0, 0.0
+	sum.reset()
+	f.folded = slices.Grow(f.folded[:0], len(f.ends))[:len(f.ends)]
+	clear(f.folded)
+	for i := first; i < len(f.lines); i++ {
+		line, slope := &f.lines[i], f.slopes[i*n:][:n]
+		run, end := 0, len(f.bands)
+		for run < end {
+			if middle := (run + end) / 2; line.High < f.bands[middle].low {
+				run = middle + 1
+			} else {
+				end = middle
+			}
+		}
+		level := e.lambda.levels[run]
+		if (run < len(f.bands) && line.Low <= f.bands[run].high) || (e.creased && level > 0 && line.Above > creaseNoise*line.Size) {
+			f.rows[kept], f.lines[kept] = f.rows[i], *line
+			for axis, x := range slope {
+				f.slopes[kept*n+axis] = x
+			}
+			kept++
+		} else if f.folded[run]++; level != 0 {
+			end := min(level*line.Low, level*line.High)
+			least, leastSize = least+end, leastSize+math.Abs(end)
+			sum.addLine(level, line, slope)
+		}
+	}
+	f.fixed.add(1, sum)
+	f.least, f.leastSize = f.least+least, f.leastSize+leastSize
+	f.rows, f.lines, f.slopes = f.rows[:kept], f.lines[:kept], f.slopes[:kept*n]
+	gone := 0
+	for run, count := range f.folded {
+		gone += count
+		f.ends[run] -= gone
+	}
+}
+
+// narrow computes the bands from the active terms. The two terms at a step are never folded, so they are among them.
+func (e *explorer) narrow() {
+	ends, bands := e.fold.ends, e.fold.bands
+	cuts := ends[:len(ends)-1]
+	items := e.ends(func(line *Line) float64 { return line.Low })
+	splitAt(items, 0, cuts)
+	for step, cut := range cuts {
+		swapExtreme(items[cut:ends[step+1]], 0, 1)
+		bands[step].low = max(bands[step].low, items[cut].value)
+	}
+	items = e.ends(func(line *Line) float64 { return line.High })
+	splitAt(items, 0, cuts)
+	from := 0
+	for step, cut := range cuts {
+		swapExtreme(items[from:cut], 0, -1)
+		bands[step].high, from = min(bands[step].high, items[from].value), cut
+	}
+}
+
+// ends returns one number of each active term's line.
+func (e *explorer) ends(pick func(*Line) float64) []item {
+	lines := e.fold.lines
+	e.items = slices.Grow(e.items[:0], len(lines))[:len(lines)]
+	for i := range lines {
+		e.items[i] = item{pick(&lines[i]), i}
+	}
+	return e.items
+}

@@ -1,0 +1,181 @@
+package ordered
+
+import (
+	"math"
+	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/input"
+)
+
+// The kinds of objective that are not an ordered sum.
+const (
+	Variance  = "variance"
+	Obnoxious = "obnoxious"
+)
+
+// kindFields lists each kind, with the members that it takes.
+var kindFields = [][]string{
+	{"weber"}, {"center"}, {"k-centrum", "k"}, {"centdian", "alpha"}, {"trimmed-mean", "drop_farthest", "drop_nearest"},
+	{"range"}, {"custom", "lambda"}, {"envy"}, {Variance}, {Obnoxious},
+}
+
+// Objective turns the values of the terms into one number.
+type Objective struct {
+	Kind string
+	// Nuisance is the weights of Obnoxious, whose terms are plain distances. The caller sets it.
+	Nuisance []float64
+
+	// lambda = falling − concave, where both levels only fall and concave ends at 0. As a function of the values,
+	// the ordered sum of each is convex. positive and negative split lambda by sign instead.
+	lambda, falling, concave, positive, negative steps
+}
+
+// ReadObjective decodes the objective for that many terms. With none, it checks only what it can.
+func ReadObjective(v input.Value, terms int) *Objective {
+	var kinds []string
+	for _, fields := range kindFields {
+		kinds = append(kinds, fields[0])
+	}
+	o := &Objective{Kind: kinds[0]}
+	if v.Given() {
+		if v.Kind() != input.Object {
+			v.Mismatch(`an object such as {"kind": "center"}`)
+			return o
+		}
+		if o.Kind = v.Get("kind").Choice("kind of objective", kinds...); o.Kind == "" {
+			return o
+		}
+		v.Fields(append([]string{"kind"}, kindFields[slices.Index(kinds, o.Kind)][1:]...)...)
+	}
+	if terms > 0 {
+		o.setLambda(o.readLambda(v, terms))
+	}
+	return o
+}
+
+func (o *Objective) readLambda(v input.Value, n int) (s steps) {
+	switch o.Kind {
+	case "center", "centdian":
+		s.extend(1, 1)
+		if o.Kind == "center" {
+			s.extend(n-1, 0)
+		} else {
+			s.extend(n-1, v.Get("alpha").Float(input.Between(0, 1)))
+		}
+	case "k-centrum":
+		k := int(v.Get("k").Int(1, int64(n)))
+		s.extend(k, 1)
+		s.extend(n-k, 0)
+	case "trimmed-mean":
+		far, near := int(v.Get("drop_farthest").IntOr(0, 0, int64(n-1))), int(v.Get("drop_nearest").IntOr(0, 0, int64(n-1)))
+		if far+near >= n {
+			v.Faultf("drops %d of the %d rows; at least one must be left", far+near, n)
+			far, near = 0, 0
+		}
+		s.extend(far, 0)
+		s.extend(n-far-near, 1)
+		s.extend(near, 0)
+	case "range":
+		s.extend(min(n-1, 1), 1)
+		s.extend(max(n-2, 2-n), 0)
+		s.extend(min(n-1, 1), -1)
+	case "envy":
+		for rank := range n {
+			s.extend(1, float64(n-1-2*rank))
+		}
+	case "custom":
+		for _, level := range v.Get("lambda").Floats(n, input.Any) {
+			s.extend(1, level)
+		}
+	}
+	if len(s.ends) == 0 {
+		s.extend(n, 1)
+	}
+	return s
+}
+
+func (o *Objective) setLambda(s steps) {
+	o.lambda, o.falling, o.concave = s, s.mapped(math.Abs), s.mapped(func(float64) float64 { return 0 })
+	o.positive, o.negative = s.mapped(func(x float64) float64 { return max(x, 0) }), s.mapped(func(x float64) float64 { return min(x, 0) })
+	for run, rise := len(s.levels)-1, 0.0; run >= 0; run-- {
+		if run+1 < len(s.levels) {
+			rise += max(0, s.levels[run+1]-s.levels[run])
+		}
+		o.concave.levels[run], o.falling.levels[run] = rise, s.levels[run]+rise
+	}
+}
+
+func (o *Objective) isOrdered() bool { return o.Kind != Variance && o.Kind != Obnoxious }
+
+// Monotone reports whether the objective never falls when a term rises.
+func (o *Objective) Monotone() bool { return o.isOrdered() && slices.Min(o.lambda.levels) >= 0 }
+
+// Convex reports whether the objective is convex whenever its terms are.
+func (o *Objective) Convex() bool { return o.Monotone() && o.concave.levels[0] == 0 }
+
+// Sum reports whether the objective weighs every rank alike.
+func (o *Objective) Sum() bool { return o.isOrdered() && len(o.lambda.levels) == 1 }
+
+// Leading is the weight of the largest term.
+func (o *Objective) Leading() float64 { return o.lambda.levels[0] }
+
+// Ranker is one thread's scratch memory for an objective.
+type Ranker struct {
+	*Objective
+	items []item
+}
+
+func (r *Ranker) load(values []float64) []item {
+	r.items = slices.Grow(r.items[:0], len(values))[:len(values)]
+	for row, value := range values {
+		r.items[row] = item{value, row}
+	}
+	return r.items
+}
+
+// Value returns the objective, and the sum of the sizes of its parts.
+func (r *Ranker) Value(values []float64) (value, parts float64) {
+	switch {
+	case r.Kind == Variance:
+		mean := total(values) / float64(len(values))
+		for _, x := range values {
+			value, parts = value+(x-mean)*(x-mean), parts+x*x
+		}
+	case r.Kind == Obnoxious:
+		for row, x := range values {
+			if r.Nuisance[row] > 0 {
+				value += r.Nuisance[row] / (x * x)
+			}
+		}
+		parts = value
+	case r.Sum():
+		for _, x := range values {
+			value, parts = value+x, parts+math.Abs(x)
+		}
+		value, parts = r.Leading()*value, math.Abs(r.Leading())*parts
+	default:
+		value, parts = r.lambda.sum(r.load(values))
+	}
+	return value, parts
+}
+
+// Weights writes the λ that each term has at these values.
+func (r *Ranker) Weights(values, weights []float64) { r.spread(r.lambda, values, weights) }
+
+func (r *Ranker) spread(s steps, values, weights []float64) {
+	s.arrange(r.load(values))
+	from := 0
+	for run, level := range s.levels {
+		for _, it := range r.items[from:s.ends[run]] {
+			weights[it.row] = level
+		}
+		from = s.ends[run]
+	}
+}
+
+func total(values []float64) (sum float64) {
+	for _, x := range values {
+		sum += x
+	}
+	return sum
+}

@@ -1,0 +1,94 @@
+package ordered
+
+import "github.com/locus-solver/locus/solvers/internal/geo"
+
+// BlockRows is how many terms are enclosed, and summed, at a time.
+const BlockRows = 256
+
+// Cell is a box as the terms see it.
+type Cell struct {
+	Centre []float64
+	// Half is the half-width on each axis, rounded up.
+	Half []float64
+
+	low, high, minusHalf []float64
+}
+
+// NewCell returns a cell of that dimension.
+func NewCell(dimension int) *Cell {
+	return &Cell{Centre: make([]float64, dimension), Half: make([]float64, dimension), minusHalf: make([]float64, dimension)}
+}
+
+// Set makes the cell the box from low to high.
+func (c *Cell) Set(low, high []float64) {
+	c.low, c.high = low, high
+	for axis := range low {
+		centre := low[axis] + 0.5*(high[axis]-low[axis])
+		c.Centre[axis], c.Half[axis] = centre, max(centre-low[axis], high[axis]-centre)*(1+4*geo.Unit)
+		c.minusHalf[axis] = -c.Half[axis]
+	}
+}
+
+// Line encloses a term over a cell. At the centre plus δ, the term is at most Below under Value + slope·δ and at most
+// Above over it, but for a rounding error relative to Size. It is certainly from Low to High.
+type Line struct {
+	Value, Below, Above float64
+	Low, High           float64
+	// Size is at least the magnitude of everything in the linear enclosure.
+	Size float64
+}
+
+// Terms are the functions whose values are ordered. One thread uses each.
+type Terms interface {
+	// Values writes the values at x of the terms that start at from.
+	Values(x []float64, from int, values []float64)
+	// Enclose writes the lines of some terms, and their slopes one after another.
+	Enclose(c *Cell, rows []int, lines []Line, slopes []float64)
+	// Width is the length of a box along an axis, in a measure by which the longest side is the best to split.
+	Width(low, high []float64, axis int) float64
+}
+
+// Sieve sorts a block of terms by their ranges, and sums those whose λ is fixed, for a λ of up to two steps.
+type Sieve struct {
+	// Below and Above are the bands of the steps. A term's class is
+	//
+	//	[high < Below[0]] + 2·[low ≤ Above[0]] + 4·[high < Below[1]] + 8·[low ≤ Above[1]],
+	//
+	// which needs no branch. For each class, Open is 1 if its λ is not fixed, and otherwise Levels has that λ.
+	Below, Above [mostSifted]float64
+	Levels       [16]float64
+	Open, Counts [16]int
+
+	// Value and Slope are a plane under the sum, and Least a bound from the ranges alone.
+	// Size is the sum of the sizes of their parts.
+	Value, Least, Size float64
+	Slope              []float64
+}
+
+// fixedClass is the class of a term that is above both steps, between them, and below both.
+var fixedClass = [mostSifted + 1]int{0b0000, 0b0011, 0b1111}
+
+// Sifter is implemented by terms that can be summed far faster than they can be enclosed one by one.
+type Sifter interface {
+	// Sift sums up to BlockRows terms that start at from in the sieve, and returns the rows of those that it leaves open.
+	// The rows slice has one entry for each term, and is reused for the result.
+	Sift(c *Cell, from int, sieve *Sieve, rows []int) []int
+}
+
+// Distances are terms that are 0 at one place each, and more elsewhere.
+type Distances interface {
+	Terms
+	// Place writes where a term is 0.
+	Place(row int, x []float64)
+}
+
+// Norms are distances that are convex, so that any tangent bounds them from below.
+type Norms interface {
+	Distances
+	// Tangent returns a term's value at x, and writes a subgradient.
+	Tangent(row int, x, slope []float64) float64
+	// Creased reports whether the terms are piecewise linear, so that a line with anything Above spans a crease.
+	Creased() bool
+	// Crease returns a coordinate between low and high along which a term is creased, near the middle, if there is one.
+	Crease(axis int, low, high float64) (float64, bool)
+}

@@ -1,0 +1,143 @@
+// Package orderedmedian places one facility so that an ordered sum of its weighted distances is least: the Weber,
+// center, k-centrum, trimmed-mean and range problems among others.
+// Solve it through package solvers; this package names its solution.
+package orderedmedian
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/metric"
+	"github.com/locus-solver/locus/solvers/internal/ordered"
+)
+
+// Solution is the best place found.
+type Solution struct {
+	// Location is in the coordinates of the points, longitude first.
+	Location []float64 `json:"location"`
+}
+
+const (
+	convexMethod = "convex"
+	searchMethod = "branch-and-bound"
+)
+
+// Type is the entry in the registry of package solvers.
+func Type() core.Type {
+	return core.Type{
+		Name:        "ordered-median",
+		Description: "Place one facility so that an ordered sum of its weighted distances to some points is least.",
+		Sense:       core.Minimise,
+		Methods: []core.Method{
+			{Name: core.Auto, Exact: true, Description: "convex where the problem is, and otherwise branch-and-bound."},
+			{Name: convexMethod, Exact: true, Description: "Newton's and the level method, in any dimension, for a convex objective and feasible set."},
+			{Name: searchMethod, Exact: true, Description: "Parallel branch and bound for any objective, region and constraints."},
+		},
+		Read:     read,
+		Generate: generate,
+	}
+}
+
+// generate follows the paper's experiments: unweighted points in the unit square.
+func generate(size int, seed uint64) any {
+	draw := core.NewDraw(seed)
+	return core.Object{
+		"points":    core.Object{"x": draw.Column(size, 0, 1), "y": draw.Column(size, 0, 1)},
+		"objective": core.Object{"kind": "k-centrum", "k": (size + 9) / 10},
+		"region":    core.Object{"box": [][]float64{{0, 0}, {1, 1}}},
+	}
+}
+
+func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
+	search := p.search(p.region)
+	var answer core.Answer
+	if start := p.centre(); p.method == searchMethod || p.notConvex != "" {
+		answer = search.Minimise(ctx, run, start)
+	} else if answer = p.solveConvex(ctx, run, search, start); answer.StoppedBy == core.StopConverged && answer.Proven == "" {
+		answer = p.finishBySearch(ctx, run, search, answer)
+	}
+
+	answer.Warnings = geo.DistortionWarnings(p.distortion)
+	const widen = "the default region, the bounding box of the points; give a region to search further"
+	if x, found := answer.Solution.([]float64); found {
+		if p.heldBack(ctx, x, run.Options.Gap*answer.Scale()) {
+			answer.Warnings = append(answer.Warnings, "the location is held back by the border of "+widen)
+		}
+		if x = slices.Clone(x); p.geographic {
+			x[0] = geo.WrapLongitude(x[0], p.meridian)
+		}
+		answer.Solution = &Solution{Location: x}
+	} else if answer.Proven == core.Infeasible && p.defaultRegion {
+		answer.Warnings = append(answer.Warnings, "no place is allowed within "+widen)
+	}
+	return answer
+}
+
+func (p *problem) search(region geo.Region) *ordered.Problem {
+	search := &ordered.Problem{Objective: p.objective, Domain: ordered.NewDomain(region, p.exclude, p.constraints), Count: len(p.weights)}
+	if p.onSphere() {
+		sphere := metric.NewSphere(p.coords[0], p.coords[1], p.weights)
+		search.NewTerms = func() ordered.Terms { return sphere }
+	} else {
+		search.NewTerms = metric.NewNorm(p.coords, p.weights, p.norm, p.scale).Terms
+	}
+	return search
+}
+
+// centre is the weighted mean of the points.
+func (p *problem) centre() []float64 {
+	centre, total := make([]float64, len(p.coords)), 0.0
+	for _, weight := range p.weights {
+		total += weight
+	}
+	for axis, column := range p.coords {
+		sum := 0.0
+		for i, x := range column {
+			sum += p.weights[i] * (x - column[0])
+		}
+		centre[axis] = column[0] + sum/total
+	}
+	return centre
+}
+
+// finishBySearch takes over when the convex method can get no closer, as when the optimum lies between neighbouring
+// floats. It does nothing where the method was asked for by name, or the gap is below what rounding allows.
+func (p *problem) finishBySearch(ctx context.Context, run *core.Run, search *ordered.Problem, convex core.Answer) core.Answer {
+	const hopeless = 1e-9
+	start, found := convex.Solution.([]float64)
+	if p.method == convexMethod || convex.Gap() < hopeless {
+		return convex
+	} else if !found {
+		start = p.centre()
+	}
+	answer := search.Minimise(ctx, run, start)
+	if answer.Evaluations += convex.Evaluations; found && answer.Bound < convex.Bound {
+		answer.Bound = math.Min(convex.Bound, answer.Objective)
+	}
+	return answer
+}
+
+// heldBack reports whether x is on the border of the default region, and a local search gains by crossing it.
+func (p *problem) heldBack(ctx context.Context, x []float64, margin float64) bool {
+	// Moving into the points' box brings a location nearer to all of them.
+	if !p.defaultRegion || (p.objective.Monotone() && len(p.constraints)+len(p.exclude) == 0) {
+		return false
+	}
+	extent, onBorder := 0.0, false
+	for axis := range x {
+		extent = max(extent, p.region.High[axis]-p.region.Low[axis])
+	}
+	wider := geo.Region{Low: slices.Clone(p.region.Low), High: slices.Clone(p.region.High)}
+	for axis := range x {
+		const touching = 1e-6
+		onBorder = onBorder || min(x[axis]-wider.Low[axis], wider.High[axis]-x[axis]) <= touching*extent
+		wider.Low[axis], wider.High[axis] = wider.Low[axis]-extent, wider.High[axis]+extent
+	}
+	if p.geographic {
+		wider.Low[1], wider.High[1] = max(wider.Low[1], -90), min(wider.High[1], 90)
+	}
+	return onBorder && p.search(wider).Improves(ctx, x, margin)
+}
