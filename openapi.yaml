@@ -384,7 +384,7 @@ components:
 
     TypeName:
       type: string
-      enum: [huff, ordered-median, semi-obnoxious]
+      enum: [huff, ordered-median, semi-obnoxious, leader-follower]
 
     ProblemType:
       type: object
@@ -411,6 +411,9 @@ components:
                     name: {type: string}
                     description: {type: string}
                     default: {}
+                    choices: {type: array, items: {type: string}}
+                    minimum: {type: number}
+                    maximum: {type: number}
         defaults: {$ref: "#/components/schemas/Options"}
         example: {$ref: "#/components/schemas/Submission"}
 
@@ -476,6 +479,7 @@ components:
             - $ref: "#/components/schemas/HuffSolution"
             - $ref: "#/components/schemas/SemiObnoxiousSolution"
             - $ref: "#/components/schemas/OrderedMedianSolution"
+            - $ref: "#/components/schemas/LeaderFollowerSolution"
             - {type: "null"}
         warnings: {type: array, items: {type: string}}
         trace: {type: array, maxItems: 200, items: {$ref: "#/components/schemas/Progress"}}
@@ -496,12 +500,14 @@ components:
         - $ref: "#/components/schemas/HuffSubmission"
         - $ref: "#/components/schemas/OrderedMedianSubmission"
         - $ref: "#/components/schemas/SemiObnoxiousSubmission"
+        - $ref: "#/components/schemas/LeaderFollowerSubmission"
       discriminator:
         propertyName: type
         mapping:
           huff: "#/components/schemas/HuffSubmission"
           ordered-median: "#/components/schemas/OrderedMedianSubmission"
           semi-obnoxious: "#/components/schemas/SemiObnoxiousSubmission"
+          leader-follower: "#/components/schemas/LeaderFollowerSubmission"
 
     Name: {type: string, maxLength: 1000, description: A label for the job.}
 
@@ -668,6 +674,12 @@ components:
                   decay_rate: {type: number, exclusiveMinimum: 0}
                   cost_offset: {$ref: "#/components/schemas/Amount"}
                   cost_exponent: {type: number, exclusiveMinimum: 0, maximum: 32}
+                  follower_cost_offset: {$ref: "#/components/schemas/Amount"}
+                  follower_cost_exponent: {type: number, exclusiveMinimum: 0, maximum: 32}
+                  spending_rate: {type: number, exclusiveMinimum: 0}
+                  spending_shift: {type: number, minimum: -200, maximum: 200}
+                  weight_min: {type: number, minimum: 0, default: 0, description: The least that the row spends with variable spending.}
+                  weight_max: {type: number, minimum: 0, description: The most. The default makes the mean over the row's range of attraction its weight.}
         - allOf:
             - $ref: "#/components/schemas/PlaceColumns"
             - type: object
@@ -678,6 +690,12 @@ components:
                 decay_rate: {$ref: "#/components/schemas/Amounts"}
                 cost_offset: {$ref: "#/components/schemas/Amounts"}
                 cost_exponent: {$ref: "#/components/schemas/Amounts"}
+                follower_cost_offset: {$ref: "#/components/schemas/Amounts"}
+                follower_cost_exponent: {$ref: "#/components/schemas/Amounts"}
+                spending_rate: {$ref: "#/components/schemas/Amounts"}
+                spending_shift: {$ref: "#/components/schemas/Numbers"}
+                weight_min: {$ref: "#/components/schemas/Amounts"}
+                weight_max: {$ref: "#/components/schemas/Amounts"}
         - $ref: "#/components/schemas/FeatureTable"
 
     FacilityTable:
@@ -734,13 +752,24 @@ components:
       type: object
       additionalProperties: false
       properties:
-        model: {type: string, enum: [fixed], default: fixed, description: Each row spends its weight.}
+        model:
+          type: string
+          enum: [fixed, linear, exponential, logistic]
+          default: fixed
+          description: |
+            `fixed` spends the weight. The others spend weight_min + (weight_max − weight_min)·e(U) at the total attraction U,
+            where e is min(1, rate·U), 1 − exp(−rate·U), or 1/(1 + exp(shift + rate/U)).
+        rate: {type: number, exclusiveMinimum: 0, description: "Required, except for `linear`, where it defaults to 1 over the row's highest U."}
+        shift: {type: number, minimum: -200, maximum: 200, default: 0}
 
     NewFacility:
       type: object
       required: [quality]
       additionalProperties: false
       properties:
+        chain:
+          type: [string, number, "null"]
+          description: For `follower` only. Its chain; by default it owns every facility that is not the user's.
         region: {$ref: "#/components/schemas/Region"}
         exclude: {$ref: "#/components/schemas/Exclusions"}
         quality:
@@ -829,6 +858,18 @@ components:
               after: {type: number}
               change: {type: number}
               labels: {type: object, additionalProperties: true, description: The row's extra columns.}
+        alternatives:
+          type: array
+          description: From `uego` and `uegof`, the next best local optima at other places.
+          items: {$ref: "#/components/schemas/Move"}
+
+    Move:
+      type: object
+      required: [location, quality, profit]
+      properties:
+        location: {$ref: "#/components/schemas/Position"}
+        quality: {type: number}
+        profit: {type: number}
 
     # ordered-median
 
@@ -925,3 +966,56 @@ components:
           type: [array, "null"]
           description: An optimal point of the dual problem, or null if there is a region.
           items: {type: number}
+
+    # leader-follower
+
+    LeaderFollowerSubmission:
+      type: object
+      required: [type, problem]
+      additionalProperties: false
+      properties:
+        type: {type: string, enum: [leader-follower]}
+        name: {$ref: "#/components/schemas/Name"}
+        problem: {$ref: "#/components/schemas/LeaderFollowerProblem"}
+        options: {$ref: "#/components/schemas/Options"}
+
+    LeaderFollowerProblem:
+      type: object
+      description: Maximise the leader's profit after the follower has answered with its own best new facility.
+      required: [demand, facilities, new_facility, follower]
+      additionalProperties: false
+      properties:
+        demand: {$ref: "#/components/schemas/DemandTable"}
+        facilities: {$ref: "#/components/schemas/FacilityTable"}
+        chain: {$ref: "#/components/schemas/Chain"}
+        min_distance: {$ref: "#/components/schemas/MinDistance"}
+        attraction: {$ref: "#/components/schemas/Attraction"}
+        spending: {$ref: "#/components/schemas/Spending"}
+        demand_scale: {$ref: "#/components/schemas/DemandScale"}
+        new_facility: {$ref: "#/components/schemas/NewFacility"}
+        follower: {$ref: "#/components/schemas/NewFacility"}
+
+    LeaderFollowerSolution:
+      type: object
+      required: [leader, follower, without_foresight, value_of_foresight]
+      properties:
+        leader: {$ref: "#/components/schemas/Move"}
+        follower:
+          type: [object, "null"]
+          description: The proven reply, or null if the follower has no place to go.
+          required: [location, quality, profit, bound]
+          properties:
+            location: {$ref: "#/components/schemas/Position"}
+            quality: {type: number}
+            profit: {type: number}
+            bound: {type: number, description: No reply to this leader earns more.}
+        without_foresight:
+          type: object
+          description: The optimal plan of a leader who ignores the reply.
+          required: [location, quality, profit, expected_profit]
+          properties:
+            location: {$ref: "#/components/schemas/Position"}
+            quality: {type: number}
+            profit: {type: number, description: What it earns after the reply.}
+            expected_profit: {type: number, description: What it would earn with no reply.}
+        value_of_foresight: {type: number, description: The leader's profit less that plan's.}

@@ -2,6 +2,7 @@ package solvers_test
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"io/fs"
@@ -13,13 +14,19 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/solvetest"
 )
 
+// The slower types and methods get less to do.
+var (
+	smallSizes      = map[string]int{"leader-follower": 5}
+	quickParameters = solvetest.Object{"max_species": 12, "levels": 5, "starts": 6, "step": 5}
+)
+
 // eachMethod runs a test on a generated instance, for every method of every problem type.
 func eachMethod(t *testing.T, test func(t *testing.T, kind solvers.ProblemType, method solvers.Method, s *solvers.Submission)) {
 	for _, kind := range solvers.ProblemTypes() {
 		for _, method := range kind.Methods {
 			t.Run(kind.Name+"/"+method.Name, func(t *testing.T) {
 				t.Parallel()
-				data, err := solvers.Generate(kind.Name, 60, 1)
+				data, err := solvers.Generate(kind.Name, cmp.Or(smallSizes[kind.Name], 60), 1)
 				if err != nil {
 					t.Fatal(err)
 				}
@@ -27,7 +34,14 @@ func eachMethod(t *testing.T, test func(t *testing.T, kind solvers.ProblemType, 
 				if err := json.Unmarshal(data, &generated); err != nil {
 					t.Fatal(err)
 				}
-				test(t, kind, method, solvetest.Decode(t, solvetest.Submission(t, kind.Name, generated.Problem, solvetest.Object{"method": method.Name})))
+				parameters := solvetest.Object{}
+				for _, parameter := range method.Parameters {
+					if value, ok := quickParameters[parameter.Name]; ok {
+						parameters[parameter.Name] = value
+					}
+				}
+				options := solvetest.Object{"method": method.Name, "parameters": parameters}
+				test(t, kind, method, solvetest.Decode(t, solvetest.Submission(t, kind.Name, generated.Problem, options)))
 			})
 		}
 	}

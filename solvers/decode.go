@@ -74,20 +74,18 @@ func (s *Submission) read(root input.Value) {
 	t, known := findType(s.Type)
 	s.Options = readOptions(root.Get("options"), t)
 	if problem := root.Get("problem"); problem.Is(input.Object) && known {
-		s.problem = t.Read(problem, s.Options.Method)
+		s.problem = t.Read(problem, s.Options)
 	}
 }
 
 func defaultOptions() Options {
-	return Options{Method: core.Auto, Gap: 1e-6, TimeLimit: 60, Seed: 1, Workers: 1}
+	return Options{Method: core.Auto, Gap: 1e-6, TimeLimit: 60, Seed: 1, Workers: 1, Parameters: map[string]any{}}
 }
 
 // readOptions checks the method only if the type is known.
 func readOptions(v input.Value, t core.Type) Options {
 	o := defaultOptions()
-	if !v.OptionalFields("method", "gap", "time_limit_s", "seed", "threads", "workers", "parameters") {
-		return o
-	}
+	v.OptionalFields("method", "gap", "time_limit_s", "seed", "threads", "workers", "parameters")
 	o.Gap = v.Get("gap").FloatOr(o.Gap, input.Between(0, 1))
 	o.TimeLimit = v.Get("time_limit_s").FloatOr(o.TimeLimit, input.Range{Max: longestTimeLimit, AboveMin: true})
 	o.Seed = v.Get("seed").IntOr(o.Seed, math.MinInt64, math.MaxInt64)
@@ -104,11 +102,7 @@ func readOptions(v input.Value, t core.Type) Options {
 	}
 	o.Method = v.Get("method").ChoiceOr("method", names...)
 	if i := slices.Index(names, o.Method); i >= 0 {
-		var parameters []string
-		for _, parameter := range t.Methods[i].Parameters {
-			parameters = append(parameters, parameter.Name)
-		}
-		v.Get("parameters").OptionalFields(parameters...)
+		o.Parameters = core.ReadParameters(v.Get("parameters"), t.Methods[i].Parameters)
 	}
 	return o
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers"
 	"github.com/locus-solver/locus/solvers/huff"
+	"github.com/locus-solver/locus/solvers/leaderfollower"
 	"github.com/locus-solver/locus/solvers/orderedmedian"
 	"github.com/locus-solver/locus/solvers/semiobnoxious"
 )
@@ -58,4 +59,15 @@ func Example_semiObnoxious() {
 	// Output:
 	// 0 to 0
 	// 10 to 10
+}
+
+// The leader takes the larger of two invented towns, knowing that the follower will go there too.
+func Example_leaderFollower() {
+	result := mustSolve(`{"type": "leader-follower", "problem": {
+		"demand": [{"x": 0, "y": 0, "weight": 900}, {"x": 6, "y": 0, "weight": 100}], "facilities": [], "min_distance": 1,
+		"new_facility": {"quality": {"min": 1, "max": 1}}, "follower": {"quality": {"min": 1, "max": 1}}}}`)
+	if solution, ok := result.Solution.(*leaderfollower.Solution); ok {
+		fmt.Printf("the leader at %.1f keeps %.0f\n", solution.Leader.Location, solution.Leader.Profit)
+	}
+	// Output: the leader at [1.0 0.0] keeps 500
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/locus-solver/locus/solvers/huff"
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/leaderfollower"
 	"github.com/locus-solver/locus/solvers/orderedmedian"
 	"github.com/locus-solver/locus/solvers/semiobnoxious"
 )
@@ -18,6 +19,7 @@ var registry = []core.Type{
 	huff.Type(),
 	orderedmedian.Type(),
 	semiobnoxious.Type(),
+	leaderfollower.Type(),
 }
 
 func typeNames() []string {

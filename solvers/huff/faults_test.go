@@ -71,6 +71,10 @@ func TestFaults(t *testing.T) {
 				"/new_facility/exclude/1/coordinates/0": "3 corners", "/new_facility/exclude/2/box/0": "2 numbers",
 			},
 		},
+		"spending": {
+			text{"spending": `{"model": "logistic"}`, "min_distance": `0`, "demand": `{"x": [0, 1], "y": [0, 0], "weight_min": [0, 2]}`},
+			text{"/spending/rate": "is required", "/demand/weight_min/1": "at most the row's weight", "/min_distance": "more than 0"},
+		},
 		"the whole globe": {
 			text{"demand": `[{"lon": 0, "lat": 0}]`, "facilities": degrees, "new_facility": `{` + quality + `, "region": {"box": [[-180, -90], [180, 90]]}}`},
 			text{"/new_facility/region": "far side of the globe"},

@@ -5,10 +5,12 @@ package huff
 import (
 	"context"
 	"encoding/json"
+	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/uego"
 )
 
 // Solution is the best plan found, and what it does to the market.
@@ -23,6 +25,15 @@ type Solution struct {
 	Captured Captured `json:"captured"`
 	// Facilities has every existing facility, the rivals' too, in the order given.
 	Facilities []Facility `json:"facilities"`
+	// Alternatives are the next best local optima at other places. Only uego and uegof find them.
+	Alternatives []Alternative `json:"alternatives,omitempty"`
+}
+
+// Alternative is a plan that no small change improves.
+type Alternative struct {
+	Location []float64 `json:"location"`
+	Quality  float64   `json:"quality"`
+	Profit   float64   `json:"profit"`
 }
 
 // Captured is demand, in the units of the weights.
@@ -52,6 +63,7 @@ type Facility struct {
 
 // Type is the entry in the registry of package solvers.
 func Type() core.Type {
+	evolution := slices.Concat(uego.Parameters, market.WeiszfeldParameters)
 	return core.Type{
 		Name:        "huff",
 		Description: "Place one new facility in a competitive market, and choose its quality, for the most profit to the chain.",
@@ -59,35 +71,48 @@ func Type() core.Type {
 		Methods: []core.Method{
 			{Name: core.Auto, Exact: true, Description: "The fastest exact method, which is branch-and-bound."},
 			{Name: "branch-and-bound", Exact: true, Description: "Parallel branch and bound with second-order bounds that allow for rounding."},
+			{Name: "uego", Description: "The evolutionary search UEGO, with a Weiszfeld-like local search. It lists alternative sites.", Parameters: evolution},
+			{Name: "uegof", Description: "uego, with a local search that stops at its first loss.", Parameters: evolution},
 		},
-		Read: func(v input.Value, _ string) core.Problem {
-			v.Fields(market.Fields...)
-			return problem{market.Read(v)}
-		},
-		Generate: func(size int, seed uint64) any { return market.Generate(size, seed) },
+		Read:     func(v input.Value, _ core.Options) core.Problem { return problem{market.Read(v, market.Variant{})} },
+		Generate: func(size int, seed uint64) any { return market.Generate(size, seed, false) },
 	}
 }
+
+// mostAlternatives is how many other local optima a heuristic lists.
+const mostAlternatives = 10
 
 type problem struct{ spec *market.Spec }
 
 func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
+	answer := core.Answer{Standing: core.Nothing(), Method: run.Options.Method}
+	if answer.Method == core.Auto {
+		answer.Method = "branch-and-bound"
+	}
 	m := p.spec.Build(ctx, run.Pool)
 	if m == nil {
-		return core.Answer{Standing: core.Nothing(), Method: "branch-and-bound", StoppedBy: core.Interrupted(ctx)}
+		answer.StoppedBy = core.Interrupted(ctx)
+		return answer
 	}
 	ground := m.Ground(m.Entrant)
-	profit := m.Profit(ground)
-	answer := profit.Maximise(ctx, run)
-	answer.Warnings = ground.Warnings()
-
-	const widen = "the default region, the bounding box of the demand; give new_facility.region to search further"
-	if plan, found := answer.Solution.(market.Plan); found {
-		answer.Solution = describe(m, ground, plan, profit.At(plan), m.Impact(run.Pool, plan))
-		if profit.HeldBack(plan) {
-			answer.Warnings = append(answer.Warnings, "the site is held back by the border of "+widen)
+	profit := m.Profit(ground, market.Chain)
+	var alternatives []Alternative
+	if answer.Method == "branch-and-bound" {
+		answer = profit.Maximise(ctx, run)
+	} else {
+		var optima []market.Candidate
+		optima, answer.Evaluations = profit.Evolve(ctx, run, uego.ReadSettings(run.Options), market.ReadWeiszfeld(run.Options, answer.Method == "uegof"))
+		if answer.StoppedBy = core.Ended(ctx); len(optima) > 0 {
+			answer.Solution, answer.Objective = optima[0].Solution, optima[0].Value
+			for _, other := range optima[1:min(len(optima), 1+mostAlternatives)] {
+				alternatives = append(alternatives, Alternative{ground.Location(other.Solution.At), other.Solution.Quality, other.Value})
+			}
 		}
-	} else if answer.Proven == core.Infeasible && ground.DefaultRegion() {
-		answer.Warnings = append(answer.Warnings, "no place is allowed within "+widen)
+	}
+	answer.Warnings = append(ground.Warnings(), profit.RegionWarnings(answer, "new_facility")...)
+	if plan, found := answer.Solution.(market.Plan); found {
+		solution := describe(m, ground, plan, profit.At(plan).Accounts, m.Impact(run.Pool, plan))
+		answer.Solution, solution.Alternatives = solution, alternatives
 	}
 	return answer
 }

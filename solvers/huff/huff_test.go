@@ -16,7 +16,7 @@ type object = solvetest.Object
 
 func prove(t *testing.T, problem any) (*solvers.Result, *huff.Solution) {
 	t.Helper()
-	return solvetest.Prove[huff.Solution](t, "huff", problem, nil)
+	return solvetest.Prove[huff.Solution](t, "huff", problem, object{"time_limit_s": 30})
 }
 
 func TestRandomMarketsAgainstBruteForce(t *testing.T) {
@@ -218,5 +218,30 @@ func TestNamesAndLabelsReachTheResult(t *testing.T) {
 	}
 	if !solvetest.Warns(result, `"Population" is only a label`) || !solvetest.Warns(result, `"green " counts as a rival`) {
 		t.Errorf("the warnings are %q", result.Warnings)
+	}
+}
+
+func TestEvolutionFindsTheOptimumAndDistinctAlternatives(t *testing.T) {
+	for seed := range uint64(12) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			problem, method := markettest.Random(seed, 25), []string{"uego", "uegof"}[seed%2]
+			proven, _ := prove(t, problem)
+			result := solvetest.Solve(t, "huff", problem, object{"method": method, "parameters": object{"max_species": 60, "levels": 15}})
+			solution, _ := result.Solution.(*huff.Solution)
+			if result.Outcome != solvers.Feasible || result.Bound != nil || result.Method != method {
+				t.Fatalf("%+v", result)
+			}
+			solvetest.Near(t, "the objective", *result.Objective, *proven.Objective, 1e-4)
+			model, last := problem.Plain(), huff.Alternative{Location: solution.Location, Profit: solution.Profit}
+			for _, other := range solution.Alternatives {
+				plan := markettest.Plan{X: other.Location[0], Y: other.Location[1], Quality: other.Quality}
+				solvetest.Near(t, "an alternative's profit", other.Profit, model.Profit(plan).Float(), 1e-10)
+				if other.Profit > last.Profit || math.Hypot(plan.X-last.Location[0], plan.Y-last.Location[1]) < 0.01 || !model.Allows(&problem.NewFacility, plan, 1e-8) {
+					t.Errorf("%+v follows %+v", other, last)
+				}
+				last = other
+			}
+		})
 	}
 }

@@ -40,8 +40,8 @@ type problem struct {
 
 func (p *problem) onSphere() bool { return p.geographic && p.norm == 2 }
 
-func read(v input.Value, method string) core.Problem {
-	faults := v.FaultCount()
+func read(v input.Value, options core.Options) core.Problem {
+	faults, method := v.FaultCount(), options.Method
 	v.Fields("points", "norm", "objective", "region", "exclude", "constraints")
 	points := table.Read(v.Get("points"), table.Schema{Title: "points", Numbers: []table.Number{table.Weight}})
 	p := &problem{method: method, coords: points.Coords, weights: points.Weights(), norm: metric.ReadNorm(v.Get("norm")), geographic: points.Geographic}

@@ -68,11 +68,11 @@ type problem struct {
 	distortion float64
 }
 
-func read(v input.Value, method string) core.Problem {
+func read(v input.Value, options core.Options) core.Problem {
 	faults := v.FaultCount()
 	v.Fields("attract", "repel", "region")
 	attract := table.Read(v.Get("attract"), table.Schema{Title: "attract", Numbers: []table.Number{table.Weight}})
-	p := &problem{method: method, sides: []side{{attract.Coords, attract.Weights(), 1}}, geographic: attract.Geographic}
+	p := &problem{method: options.Method, sides: []side{{attract.Coords, attract.Weights(), 1}}, geographic: attract.Geographic}
 	if v.Get("repel").Given() {
 		repel := table.Read(v.Get("repel"), table.Schema{Title: "repel", Numbers: []table.Number{table.Weight}, MayBeEmpty: true})
 		if repel.RequireSpaceOf(attract); repel.Rows > 0 {

@@ -27,3 +27,9 @@ func (d Draw) Column(n int, low, high float64) []float64 {
 	}
 	return column
 }
+
+// Stream returns the random numbers of one task in one stage of a method, so that they do not depend on the threads.
+func Stream(seed int64, stage, task int) *rand.Rand {
+	const odd = 0x9e3779b97f4a7c15 // Multiplying by it spreads neighbouring numbers over the state.
+	return rand.New(rand.NewPCG(uint64(seed)*odd, (uint64(stage)<<40+uint64(task)+1)*odd))
+}

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -28,6 +29,7 @@ type Run struct {
 	OnProgress func(Progress)
 	Started    time.Time
 
+	silent   bool
 	last     Standing
 	reported time.Time
 	trace    []Progress
@@ -47,21 +49,31 @@ func Interrupted(ctx context.Context) Stop {
 	}
 }
 
+// Ended is why a method that has returned did so: ctx's reason, or else that it converged.
+func Ended(ctx context.Context) Stop { return cmp.Or(Interrupted(ctx), StopConverged) }
+
 // Nothing is the standing of a search that has not begun.
 func Nothing() Standing { return Standing{Objective: math.NaN(), Bound: math.NaN()} }
 
 // Report records the search's standing. It is cheap enough to call after every round.
 func (r *Run) Report(s Standing) {
+	if r.silent {
+		return
+	}
 	now := time.Now()
 	elapsed := now.Sub(r.Started).Seconds()
 	first := len(r.trace) == 0 || (known(r.last.Objective) == nil && known(s.Objective) != nil)
-	if first || (s != r.last && elapsed-r.trace[len(r.trace)-1].Elapsed >= r.spacing) {
+	if first || (!s.same(r.last) && elapsed-r.trace[len(r.trace)-1].Elapsed >= r.spacing) {
 		r.record(s, elapsed)
 	}
 	if r.OnProgress != nil && (first || now.Sub(r.reported) >= reportInterval) {
 		r.reported = now
 		r.OnProgress(s.at(elapsed))
 	}
+}
+
+func (s Standing) same(o Standing) bool {
+	return cmp.Compare(s.Objective, o.Objective) == 0 && cmp.Compare(s.Bound, o.Bound) == 0
 }
 
 func (s Standing) at(elapsed float64) Progress {
@@ -101,4 +113,17 @@ func (r *Run) Conclude(a Answer) *Result {
 	result.Objective, result.Bound, result.Gap, result.Trace = final.Objective, final.Bound, final.Gap, r.trace
 	result.Metrics = Metrics{Solve: elapsed, Threads: r.Pool.Threads(), Workers: 1, Evaluations: a.Evaluations, Nodes: a.Nodes}
 	return result
+}
+
+// Guess is the standing of a heuristic.
+func Guess(objective float64) Standing { return Standing{Objective: objective, Bound: math.NaN()} }
+
+// Silent returns a run on the same threads that reports nothing, for a step of a larger method.
+func (r *Run) Silent() *Run {
+	return &Run{Options: r.Options, Pool: r.Pool, MemoryLimit: r.MemoryLimit, silent: true}
+}
+
+// Serial returns a silent run on the calling thread, for a step inside a parallel loop.
+func (r *Run) Serial() *Run {
+	return &Run{Options: r.Options, Pool: parallel.Serial(), MemoryLimit: r.MemoryLimit / int64(r.Pool.Threads()), silent: true}
 }

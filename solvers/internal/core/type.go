@@ -22,13 +22,8 @@ type Options struct {
 	Threads int `json:"threads"`
 	// Workers is the most worker processes to use.
 	Workers int `json:"workers"`
-}
-
-// Parameter is a setting of one method.
-type Parameter struct {
-	Name        string `json:"name"`
-	Description string `json:"description"`
-	Default     any    `json:"default"`
+	// Parameters has a value for each of the method's parameters.
+	Parameters map[string]any `json:"parameters"`
 }
 
 // Method is one way to solve a problem type.
@@ -55,9 +50,9 @@ type Type struct {
 	Sense             Sense
 	// Methods lists Auto first.
 	Methods []Method
-	// Read decodes and validates a problem for a method, quickly, and records its faults in the document.
+	// Read decodes and validates a problem quickly, and records its faults in the document.
 	// The Problem is used only if there are none, and keeps no reference to the document.
-	Read func(problem input.Value, method string) Problem
+	Read func(problem input.Value, options Options) Problem
 	// Generate returns a random problem of that many rows, for encoding as JSON.
 	Generate func(size int, seed uint64) any
 }

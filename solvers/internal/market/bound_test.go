@@ -23,14 +23,14 @@ func explore(t testing.TB, problem any) *explorer {
 	if err != nil {
 		t.Fatal(err)
 	}
-	spec := Read(doc.Root())
+	spec := Read(doc.Root(), Variant{})
 	if faults := doc.Faults(); len(faults) > 0 {
 		t.Fatal(faults)
 	}
 	pool := parallel.New(1)
 	defer pool.Close()
 	m := spec.Build(t.Context(), pool)
-	return &explorer{Profit: m.Profit(m.Ground(m.Entrant))}
+	return &explorer{Profit: m.Profit(m.Ground(m.Entrant), Chain)}
 }
 
 // boxAround returns a random box of about that width that holds the plan, often on a side or a corner.
@@ -117,10 +117,45 @@ func TestBoundConvergesWithTheSquareOfTheWidth(t *testing.T) {
 
 func BenchmarkBound(b *testing.B) {
 	const rows = 10000
-	e := explore(b, Generate(rows, 1))
+	e := explore(b, Generate(rows, 1, false))
 	whole := box{place: geo.Box{Low: geo.Point{X: 20, Y: 20}, High: geo.Point{X: 21, Y: 21}}, low: 4, high: 5}
 	for b.Loop() {
 		e.Bound(&whole, 0)
 	}
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/rows, "ns/row")
+}
+
+func TestDerivativesAgainstFiniteDifferences(t *testing.T) {
+	for seed := range uint64(100) {
+		problem, rng := markettest.Random(seed, 8), rand.New(rand.NewPCG(seed, 5))
+		e, model := explore(t, problem), problem.Exact()
+		plan := randomPlan(rng, e)
+		here := e.At(plan)
+		for axis, got := range []float64{2 * e.axis.X * here.Pull.X, 2 * e.axis.Y * here.Pull.Y, here.Rise} {
+			ahead, behind := [3]float64{plan.At.X, plan.At.Y, plan.Quality}, [3]float64{plan.At.X, plan.At.Y, plan.Quality}
+			ahead[axis], behind[axis] = ahead[axis]+1e-8, behind[axis]-1e-8
+			profit := func(v [3]float64) exact.Number { return model.Profit(markettest.Plan{X: v[0], Y: v[1], Quality: v[2]}) }
+			if want := profit(ahead).Sub(profit(behind)).Float() / (ahead[axis] - behind[axis]); math.Abs(got-want) > 1e-7*(1+math.Abs(want)) {
+				t.Errorf("seed %d: derivative %d is %v, want %v", seed, axis, got, want)
+			}
+		}
+	}
+}
+
+// By equations 2.2 and 2.3, a row's mean spending over its range of attraction is its weight.
+func TestCalibrationAgainstSimpsonsRule(t *testing.T) {
+	for _, spending := range []string{`"linear"`, `"linear", "rate": 0.5`, `"exponential", "rate": 1e-7`, `"exponential", "rate": 0.3`, `"logistic", "rate": 200, "shift": -3`} {
+		e := explore(t, json.RawMessage(`{"demand": [{"x": 0, "y": 0, "weight": 7, "weight_min": 2, "perception": 1.5}], "min_distance": 0.5, "demand_scale": 2,
+			"facilities": [{"x": 2, "y": 0, "quality": 1}], "spending": {"model": `+spending+`},
+			"new_facility": {"quality": {"min": 1, "max": 2}, "region": {"box": [[-1, -4], [3, 1]]}}}`))
+		const low, high, panels = 0.25 + 1.5/25, 0.25 + 1.5*2/0.25, 200000
+		mean := 0.0
+		for k := range panels {
+			at := func(part float64) float64 { return e.spending.spent(0, low+(high-low)*(float64(k)+part)/panels) }
+			mean += (at(0) + 4*at(0.5) + at(1)) / (6 * panels)
+		}
+		if math.Abs(mean-14) > 1e-9 {
+			t.Errorf("%s: the mean is %v, want 14", spending, mean)
+		}
+	}
 }

@@ -29,13 +29,24 @@ type Entrant struct {
 	siteOffset, siteExponent []float64
 }
 
-func (s *Spec) readEntrant(v input.Value, demand *table.Table) *Entrant {
+// followerPrefix starts the names of the follower's own demand columns.
+const followerPrefix = "follower_"
+
+func costColumns(prefix string) []table.Number {
+	return []table.Number{{Name: prefix + "cost_offset", Range: input.NonNegative}, {Name: prefix + "cost_exponent", Range: powerRates}}
+}
+
+func (s *Spec) readEntrant(v input.Value, demand *table.Table, prefix string) *Entrant {
 	e := &Entrant{}
 	if v.Kind() == input.Absent {
 		v.Faultf(`is required: give at least {"quality": {"min": …, "max": …}}`)
 		return e
 	}
-	if !v.Fields("region", "exclude", "quality", "margin", "operating_cost", "site_cost", "quality_cost") {
+	fields := []string{"region", "exclude", "quality", "margin", "operating_cost", "site_cost", "quality_cost"}
+	if prefix == followerPrefix {
+		fields = append(fields, "chain")
+	}
+	if !v.Fields(fields...) {
 		return e
 	}
 	if quality := v.Get("quality"); quality.Fields("min", "max") {
@@ -56,10 +67,10 @@ func (s *Spec) readEntrant(v input.Value, demand *table.Table) *Entrant {
 	}
 	if cost := v.Get("site_cost"); cost.OptionalFields("scale", "exponent", "offset") {
 		e.siteScale = cost.Get("scale").FloatOr(1, input.NonNegative)
-		e.siteExponent = demand.Numbers("cost_exponent", cost.Get("exponent").FloatOr(2, powerRates))
-		e.siteOffset = demand.Numbers("cost_offset", cost.Get("offset").FloatOr(1, input.NonNegative))
-	} else if demand.Has("cost_offset") || demand.Has("cost_exponent") {
-		v.Warnf("demand: cost_offset and cost_exponent have no effect without a site_cost")
+		e.siteExponent = demand.Numbers(prefix+"cost_exponent", cost.Get("exponent").FloatOr(2, powerRates))
+		e.siteOffset = demand.Numbers(prefix+"cost_offset", cost.Get("offset").FloatOr(1, input.NonNegative))
+	} else if demand.Has(prefix+"cost_offset") || demand.Has(prefix+"cost_exponent") {
+		v.Warnf("demand: %[1]scost_offset and %[1]scost_exponent have no effect without a site_cost", prefix)
 	}
 
 	faults := v.FaultCount()

@@ -13,17 +13,18 @@ const perceivedRows = 200
 // Generate returns a random market after the thesis's appendix, with the side of the square and the number of
 // facilities near those of its table 2.1. The thesis gives no min_distance; the rule is that of G.-Tóth et al. (2023),
 // section 6.3, which is defined from 100 rows.
-func Generate(size int, seed uint64) core.Object {
-	draw, side := core.NewDraw(seed), Side(size)
+func Generate(size int, seed uint64, follower bool) core.Object {
+	draw, side := core.NewDraw(seed), SquareSide(size)
 	facilities := min(max(5, int(math.Sqrt(float64(size))*0.8)), 1000)
 	own := (facilities + 1) / 3
 
 	weight := draw.Column(size, 1, 10)
+	demand := core.Object{
+		"x": draw.Column(size, 0, side), "y": draw.Column(size, 0, side), "weight": weight, "min_distance": Radii(weight),
+		"perception": draw.Column(size, 0.75, 1.25), "cost_offset": draw.Column(size, 0.5, 2),
+	}
 	problem := core.Object{
-		"demand": core.Object{
-			"x": draw.Column(size, 0, side), "y": draw.Column(size, 0, side), "weight": weight, "min_distance": Radii(weight),
-			"perception": draw.Column(size, 0.75, 1.25), "cost_offset": draw.Column(size, 0.5, 2),
-		},
+		"demand":       demand,
 		"chain":        "ours",
 		"attraction":   core.Object{"axis_weights": draw.Column(2, 1, 2)},
 		"new_facility": GenerateEntrant(draw, side),
@@ -38,12 +39,14 @@ func Generate(size int, seed uint64) core.Object {
 			rows[j]["perceived_quality"] = draw.Column(size, 0.5, 5)
 		}
 	}
-	problem["facilities"] = rows
+	if problem["facilities"] = rows; follower {
+		problem["follower"], demand["follower_cost_offset"] = GenerateEntrant(draw, side), draw.Column(size, 0.5, 2)
+	}
 	return problem
 }
 
-// Side is the side of the square that holds a generated market.
-func Side(size int) float64 {
+// SquareSide is the side of the square that holds a generated market.
+func SquareSide(size int) float64 {
 	switch {
 	case size <= 200:
 		return 10

@@ -1,7 +1,9 @@
 package market
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
 )
@@ -99,4 +101,17 @@ func (g *Ground) Warnings() []string {
 		radius = max(radius, m.stores[j].at.Length())
 	}
 	return geo.DistortionWarnings(geo.Distortion(radius))
+}
+
+// Attractors returns the places of up to n demand rows, the heaviest first. Sharp optima lie on their rims.
+func (g *Ground) Attractors(n int) (places []geo.Point) {
+	m, rows := g.market, make([]int, len(g.market.x))
+	for i := range rows {
+		rows[i] = i
+	}
+	slices.SortStableFunc(rows, func(a, b int) int { return cmp.Compare(m.weight[b], m.weight[a]) })
+	for _, row := range rows[:min(n, len(rows))] {
+		places = append(places, m.place(row))
+	}
+	return places
 }

@@ -3,6 +3,7 @@ package market
 import (
 	"math"
 
+	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 )
@@ -28,17 +29,18 @@ func (m *Market) Impact(pool *parallel.Pool, plan Plan) Impact {
 		part, pull := blank(), make([]float64, len(m.stores))
 		for i := from; i < to; i++ {
 			sum, _ := m.pulls(i, pull)
-			taken, left := 0.0, 1.0
-			if m.perception[i] > 0 && sum == 0 {
-				taken = 1
-			} else if m.perception[i] > 0 {
-				y := m.logTotal[i] - math.Log(m.perception[i]) + m.logDecay(i, m.squaredDistance(i, plan.At)) - logAppeal
-				taken, left = 1/(1+math.Exp(y)), 1/(1+math.Exp(-y))
+			taken, left, total := 0.0, 1.0, math.Exp(m.logTotal[i])
+			spentBefore := m.spending.spent(i, total)
+			if m.perception[i] > 0 {
+				logPull := m.logPerception[i] + logAppeal - m.logDecay(i, m.squaredDistance(i, plan.At))
+				taken, left = shares(m.logTotal[i] - logPull)
+				total += math.Exp(logPull)
 			}
-			if part.NewFacility += m.weight[i] * taken; sum == 0 {
+			spent := m.spending.spent(i, total)
+			if part.NewFacility += spent * taken; sum == 0 {
 				continue
 			}
-			before, after := m.weight[i]/sum, m.weight[i]/sum*left
+			before, after := spentBefore/sum, spent/sum*left
 			for j, attraction := range pull {
 				part.Before[j] += before * attraction
 				part.After[j] += after * attraction
@@ -57,17 +59,25 @@ func (m *Market) Impact(pool *parallel.Pool, plan Plan) Impact {
 	return total
 }
 
-// borderStep is the distance, as a fraction of the region, at which HeldBack looks past the border.
+// borderStep is the distance, as a fraction of the region, at which heldBack looks past the border.
 const borderStep = 1e-5
 
-// DefaultRegion reports whether the user gave no region.
-func (g *Ground) DefaultRegion() bool { return g.entrant.defaultRegion }
-
-// HeldBack reports whether the plan is on the border of the default region, with more profit just outside.
-func (p *Profit) HeldBack(plan Plan) bool {
-	if !p.entrant.defaultRegion {
-		return false
+// RegionWarnings says if the default region has held back an answer, whose Solution is a Plan or nil.
+// The field is the entrant's in the problem.
+func (p *Profit) RegionWarnings(answer core.Answer, field string) []string {
+	widen := "the default region, the bounding box of the demand; give " + field + ".region to search further"
+	switch plan, found := answer.Solution.(Plan); {
+	case !p.entrant.defaultRegion:
+	case found && p.heldBack(plan):
+		return []string{"the site is held back by the border of " + widen}
+	case answer.Proven == core.Infeasible:
+		return []string{"no place is allowed within " + widen}
 	}
+	return nil
+}
+
+// heldBack reports whether the plan is on the border of its region, with more profit just outside.
+func (p *Profit) heldBack(plan Plan) bool {
 	bounds, at := p.entrant.region.Bounds(), p.projection.Inverse(plan.At)
 	if p.projection != nil {
 		at.X = geo.WrapLongitude(at.X, bounds.Centre().X)

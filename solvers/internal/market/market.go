@@ -27,8 +27,14 @@ type Market struct {
 	circles *geo.Index
 	stores  []store
 	// logTotal is the logarithm of a row's existing attraction U, which itself may be outside a float64's range.
-	// ownShare and rivalShare divide it; both are 0 where there is none.
-	logTotal, ownShare, rivalShare []float64
+	// The shares divide it among the user, the follower and third parties; all are 0 where there is none.
+	logTotal, ownShare, followerShare, thirdShare []float64
+	logPerception                                 []float64
+	// extent holds the demand rows.
+	extent geo.Box
+	// spending is the Spec's, calibrated. unsaturated is true if it is linear and no row can reach its maximum.
+	spending    spending
+	unsaturated bool
 	// logQualitySize is the largest |log| of a quality raised to its exponent, which sizes rounding errors.
 	logQualitySize float64
 	// inverseSquare is true if every row's attraction falls with the squared distance, which needs no exp or log.
@@ -60,7 +66,10 @@ func (s *Spec) Build(ctx context.Context, pool *parallel.Pool) *Market {
 	m.placeStores()
 	m.placeCircles(ctx, pool)
 
-	m.logTotal, m.ownShare, m.rivalShare = make([]float64, n), make([]float64, n), make([]float64, n)
+	m.extent = geo.BoundingRegion([][]float64{m.x, m.y}, false).Bounds()
+	for _, column := range []*[]float64{&m.logTotal, &m.ownShare, &m.followerShare, &m.thirdShare, &m.logPerception} {
+		*column = make([]float64, n)
+	}
 	pulls := make([][]float64, pool.Threads())
 	pool.Blocks(n, blockRows, func(thread, from, to int) {
 		if pulls[thread] == nil {
@@ -70,14 +79,14 @@ func (s *Spec) Build(ctx context.Context, pool *parallel.Pool) *Market {
 			m.sumPulls(i, pulls[thread])
 		}
 	})
-	if ctx.Err() != nil {
+	if m.calibrate(ctx, pool); ctx.Err() != nil {
 		return nil
 	}
 	return m
 }
 
-func allEqual(values []float64, to float64) bool {
-	return !slices.ContainsFunc(values, func(x float64) bool { return x != to })
+func allEqual[T comparable](values []T, to T) bool {
+	return !slices.ContainsFunc(values, func(x T) bool { return x != to })
 }
 
 func (m *Market) place(row int) geo.Point { return geo.Point{X: m.x[row], Y: m.y[row]} }
@@ -225,16 +234,19 @@ const safeRatio = 1e100
 
 func (m *Market) sumPulls(row int, pull []float64) {
 	sum, logScale := m.pulls(row, pull)
-	if m.logTotal[row] = math.Log(sum) + logScale; sum == 0 {
+	if m.logTotal[row], m.logPerception[row] = math.Log(sum)+logScale, math.Log(m.perception[row]); sum == 0 {
 		return
 	}
-	own, rival := 0.0, 0.0
+	own, follower, third := 0.0, 0.0, 0.0
 	for j := range pull {
-		if m.Facilities[j].Own {
+		switch f := &m.Facilities[j]; {
+		case f.Own:
 			own += pull[j]
-		} else {
-			rival += pull[j]
+		case f.Follows:
+			follower += pull[j]
+		default:
+			third += pull[j]
 		}
 	}
-	m.ownShare[row], m.rivalShare[row] = own/sum, rival/sum
+	m.ownShare[row], m.followerShare[row], m.thirdShare[row] = own/sum, follower/sum, third/sum
 }

@@ -16,8 +16,13 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/table"
 )
 
-// Fields are the members of a problem that Read consumes.
-var Fields = []string{"demand", "facilities", "chain", "min_distance", "attraction", "spending", "demand_scale", "new_facility"}
+// Variant is what a problem type adds to the market.
+type Variant struct {
+	// Fields are the problem's other members, which the type reads itself.
+	Fields []string
+	// Follower adds a second entrant.
+	Follower bool
+}
 
 // These limits are far outside any calibration in use, and keep the powers within a float64.
 var (
@@ -31,7 +36,9 @@ type Facility struct {
 	Name, Chain string
 	Labels      map[string]json.RawMessage
 	// Own is true for a facility of the user's chain.
-	Own     bool
+	Own bool
+	// Follows is true for a facility of the follower.
+	Follows bool
 	Quality float64
 	// perceived replaces Quality with one value for each demand row, unless it is nil.
 	perceived []float64
@@ -40,7 +47,11 @@ type Facility struct {
 // Spec is a market as the user gave it, validated and with its defaults. It does not change after Read.
 type Spec struct {
 	Facilities []Facility
-	Entrant    *Entrant
+	// Follower is nil unless the variant has one.
+	Entrant, Follower *Entrant
+
+	entrants []*Entrant
+	spending spending
 
 	space geo.Space
 	// projection is nil for plane coordinates.
@@ -58,17 +69,20 @@ type Spec struct {
 }
 
 // Read decodes the market from a problem object.
-func Read(problem input.Value) *Spec {
+func Read(problem input.Value, variant Variant) *Spec {
+	fields := append([]string{"demand", "facilities", "chain", "min_distance", "attraction", "spending", "demand_scale", "new_facility"}, variant.Fields...)
 	s := &Spec{}
 	rate, rates := s.readAttraction(problem.Get("attraction"))
-	if spending := problem.Get("spending"); spending.OptionalFields("model") {
-		spending.Get("model").ChoiceOr("spending model", "fixed")
-	}
-
-	demand := table.Read(problem.Get("demand"), table.Schema{Title: "demand", Numbers: []table.Number{
+	columns := append([]table.Number{
 		table.Weight, {Name: "perception", Range: input.NonNegative}, {Name: "min_distance", Range: input.NonNegative},
-		{Name: "decay_rate", Range: rates}, {Name: "cost_offset", Range: input.NonNegative}, {Name: "cost_exponent", Range: powerRates},
-	}})
+		{Name: "decay_rate", Range: rates},
+	}, slices.Concat(spendingColumns, costColumns(""))...)
+	if variant.Follower {
+		fields, columns = append(fields, "follower"), append(columns, costColumns(followerPrefix)...)
+	}
+	problem.Fields(fields...)
+
+	demand := table.Read(problem.Get("demand"), table.Schema{Title: "demand", Numbers: columns})
 	s.space, s.demandAt = geo.Space{Dimension: 2, Geographic: demand.Geographic}, demand.Coords
 	requirePlane(demand, problem.Get("demand"))
 	s.weight = demand.Weights()
@@ -84,10 +98,18 @@ func Read(problem input.Value) *Spec {
 	}
 
 	facilities := s.readFacilities(problem.Get("facilities"), demand)
-	s.readChain(problem.Get("chain"))
-	s.Entrant = s.readEntrant(problem.Get("new_facility"), demand)
+	for _, j := range s.readChain(problem.Get("chain"), "to enter as a newcomer") {
+		s.Facilities[j].Own = true
+	}
+	s.readSpending(problem.Get("spending"), demand, scale)
+	s.Entrant = s.readEntrant(problem.Get("new_facility"), demand, "")
+	if s.entrants = []*Entrant{s.Entrant}; variant.Follower {
+		s.Follower = s.readEntrant(problem.Get("follower"), demand, followerPrefix)
+		s.entrants = append(s.entrants, s.Follower)
+		s.readFollowerChain(problem.Get("follower").Get("chain"))
+	}
 	if demand.Valid && facilities.Valid {
-		s.refuseZeroDistances(demand, facilities)
+		s.refuseZeroDistances(problem, demand, facilities)
 	}
 	return s
 }
@@ -137,44 +159,70 @@ func (s *Spec) readFacilities(v input.Value, demand *table.Table) *table.Table {
 	return t
 }
 
-func (s *Spec) readChain(v input.Value) {
+// readChain returns the facilities of an optional chain. The purpose says what leaving it out does.
+func (s *Spec) readChain(v input.Value, purpose string) (members []int) {
 	faults := v.FaultCount()
 	chain := v.Label()
 	if !v.Given() || v.FaultCount() > faults {
-		return
+		return nil
 	}
 	var others []string
-	for j := range s.Facilities {
-		f := &s.Facilities[j]
-		if f.Own = f.Chain == chain && chain != ""; !f.Own && f.Chain != "" {
+	for j, f := range s.Facilities {
+		if f.Chain == chain && chain != "" {
+			members = append(members, j)
+		} else if f.Chain != "" {
 			others = append(others, f.Chain)
 		}
 	}
 	slices.Sort(others)
 	others = slices.Compact(others)
 	switch {
-	case slices.ContainsFunc(s.Facilities, func(f Facility) bool { return f.Own }):
+	case len(members) > 0:
 		for _, other := range others {
 			if strings.EqualFold(strings.TrimSpace(other), strings.TrimSpace(chain)) {
 				v.Warnf("facilities: the chain %s counts as a rival of %s, because it is spelt differently", input.Quote(other), input.Quote(chain))
 			}
 		}
 	case len(others) == 0:
-		v.Faultf("no facility has a chain; give facilities a chain column, or leave this out to enter as a newcomer")
+		v.Faultf("no facility has a chain; give facilities a chain column, or leave this out %s", purpose)
 	default:
 		nearest, _ := input.Nearest(chain, others)
-		v.Faultf("no facility has the chain %s; did you mean %s? Leave this out to enter as a newcomer", input.Quote(chain), input.Quote(nearest))
+		v.Faultf("no facility has the chain %s; did you mean %s? Leave this out %s", input.Quote(chain), input.Quote(nearest), purpose)
+	}
+	return members
+}
+
+func (s *Spec) readFollowerChain(v input.Value) {
+	members := s.readChain(v, "to give the follower all that are not yours")
+	for j := range s.Facilities {
+		s.Facilities[j].Follows = !v.Given() && !s.Facilities[j].Own
+	}
+	for _, j := range members {
+		s.Facilities[j].Follows = true
+	}
+	if len(members) > 0 && s.Facilities[members[0]].Own {
+		v.Faultf("must differ from the leader's chain")
 	}
 }
 
-// refuseZeroDistances faults each facility that stands on a demand row which gives its distance no floor.
-func (s *Spec) refuseZeroDistances(demand, facilities *table.Table) {
+// refuseZeroDistances faults what would make an attraction infinite: a facility on a demand row which gives its
+// distance no floor, and with variable spending, a row that an entrant may stand on.
+func (s *Spec) refuseZeroDistances(problem input.Value, demand, facilities *table.Table) {
 	if s.floor && s.exponential {
 		return
 	}
 	onePlace := true // The default min_distance is then 0.
 	for i := 1; i < demand.Rows && onePlace; i++ {
 		onePlace = demand.Place(i) == demand.Place(0)
+	}
+	open := func(distance float64) bool { return distance == 0 || (math.IsNaN(distance) && onePlace) }
+	if row := slices.IndexFunc(s.minDistance, open); row >= 0 && s.spending.extra != nil && !s.exponential {
+		at := demand.Cell(row, "min_distance")
+		if !at.Given() {
+			at = problem.Get("min_distance")
+		}
+		at.Faultf("must be more than 0 with variable spending and power decay, or a row's attraction has no limit")
+		return
 	}
 	standing := map[geo.Point][]int{}
 	for j := range facilities.Rows {
@@ -186,13 +234,13 @@ func (s *Spec) refuseZeroDistances(demand, facilities *table.Table) {
 		cure = `leave "floor" true`
 	}
 	for i, distance := range s.minDistance {
-		if s.floor && (distance > 0 || (math.IsNaN(distance) && !onePlace)) {
+		if s.floor && !open(distance) {
 			continue
 		}
 		at := s.projection.Forward(demand.Place(i))
 		for _, j := range standing[at] {
-			if problem := facilities.Row(j); !problem.Full() {
-				problem.Faultf("is at distance 0 from demand row %d, which the model does not allow; move it, or %s", i, cure)
+			if !problem.Full() {
+				facilities.Row(j).Faultf("is at distance 0 from demand row %d, which the model does not allow; move it, or %s", i, cure)
 			}
 		}
 		delete(standing, at)

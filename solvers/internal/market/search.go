@@ -23,21 +23,24 @@ type box struct {
 // explorer is one thread's bnb.Explorer for a profit function.
 type explorer struct {
 	*Profit
-	cell  geo.Cell
-	spans [blockRows]span
+	cell   geo.Cell
+	memory scratch
 }
 
-// Maximise proves the best plan by branch and bound. The answer's Solution is a Plan, or nil.
-func (p *Profit) Maximise(ctx context.Context, run *core.Run) core.Answer {
+// Maximise proves the best plan by branch and bound, starting from any allowed guesses. The answer's Solution is a Plan, or nil.
+func (p *Profit) Maximise(ctx context.Context, run *core.Run, guesses ...Plan) core.Answer {
 	e := p.entrant
 	root := box{place: p.ground.area.Bounds, low: e.MinQuality, high: e.MaxQuality, trend: 1}
 	if e.qualityScale == 0 && e.operatingCost == 0 { // Quality is free, and never lowers sales.
 		root.low = root.high
 	}
-	return bnb.Search(ctx, run, bnb.Problem[box, Plan]{
-		Root:        root,
-		NewExplorer: func() bnb.Explorer[box, Plan] { return &explorer{Profit: p} },
-	})
+	problem := bnb.Problem[box, Plan]{Root: root, NewExplorer: func() bnb.Explorer[box, Plan] { return &explorer{Profit: p} }}
+	for _, guess := range guesses {
+		if top, _ := p.Climb(guess); problem.Start == nil || top.Value > problem.Start.Value {
+			problem.Start = &top
+		}
+	}
+	return bnb.Search(ctx, run, problem)
 }
 
 // anchor chooses the quality at which a box's tangents are taken. Where the best quality is a limit of its range,
@@ -52,25 +55,15 @@ func (e *explorer) anchor(b *box) float64 {
 	return max(anchor, e.lowestAnchor(b.high))
 }
 
-// over bounds the allowed plans in a place, and reports whether there may be any.
-func (e *explorer) over(place geo.Box, qualities [3]float64) (ceiling, bool) {
-	e.cell.Reset(place)
-	if e.ground.clip(&e.cell); e.cell.Empty() {
-		return ceiling{}, false
-	}
-	return e.ceiling(&e.cell, qualities, &e.spans), true
-}
-
 func (e *explorer) Bound(b *box, _ float64) (bound, noise float64) {
-	anchor := e.anchor(b)
-	top, possible := e.over(b.place, [3]float64{b.low, anchor, b.high})
-	if !possible {
+	e.cell.Reset(b.place)
+	if e.ground.clip(&e.cell); e.cell.Empty() {
 		return math.Inf(-1), 0
 	}
-	b.level, b.trial, b.trend = top.value[atAnchor], Plan{top.at[atAnchor], anchor}, 1
-	if top.value[atLow] > top.value[atHigh] {
-		b.trend = -1
-	}
+	anchor := e.anchor(b)
+	ceiling := e.ceiling(&e.cell, [3]float64{b.low, anchor, b.high}, &e.memory)
+	top := ceiling.peak(&e.cell, e.axis)
+	b.level, b.trial, b.trend = top.value[atAnchor], Plan{b.place.Clamp(e.cell.Centre.Add(top.at[atAnchor])), anchor}, int8(top.top()-atAnchor)
 	return max(top.value[atLow], top.value[atHigh]), top.noise
 }
 
@@ -104,73 +97,22 @@ func (e *explorer) Split(b *box, bound, incumbent float64, parts []box) []box {
 	return parts
 }
 
-func (e *explorer) Try(b *box) (bnb.Candidate[Plan], bool) {
+func (e *explorer) Try(b *box) (Candidate, bool) {
 	best, found := e.candidate(b.trial)
 	// With no forbidden circle, a demand point is a spike that no nearby trial comes close to.
 	e.circles.Search(b.place, func(i int) bool {
-		if e.floorSquared[i] == 0 && e.stake[i] > 0 {
+		if e.floorSquared[i] == 0 && e.weight[i] > 0 {
 			if on, allowed := e.candidate(Plan{e.place(i), b.trial.Quality}); allowed && (!found || on.Value > best.Value) {
 				best, found = on, true
 			}
 		}
-		return e.floorSquared[i] == 0 && e.stake[i] == 0
+		return e.floorSquared[i] == 0 && e.weight[i] == 0
 	})
 	return best, found
 }
 
-// candidate moves a plan onto allowed ground and evaluates it.
-func (p *Profit) candidate(plan Plan) (bnb.Candidate[Plan], bool) {
-	var allowed bool
-	if plan.At, allowed = p.ground.Repair(plan.At); !allowed {
-		return bnb.Candidate[Plan]{}, false
-	}
-	a := p.At(plan)
-	profit := a.Profit()
-	return bnb.Candidate[Plan]{Solution: plan, Value: profit, Parts: a.Sales + a.Site + a.Design}, !math.IsNaN(profit) && !math.IsInf(profit, 0)
-}
-
-const (
-	polishSteps = 24
-	// polishRadius is the first trust region, as a fraction of the region or of the quality. A gap of 1e-6 leaves a
-	// smooth optimum uncertain by about its square root.
-	polishRadius = 1e-3
-)
-
-// Polish climbs by trust regions, in place and quality by turns. The bound over a small box is the local model, and
-// already knows the rims and borders nearby.
-func (e *explorer) Polish(ctx context.Context, best bnb.Candidate[Plan]) (bnb.Candidate[Plan], int64) {
-	bounds := e.ground.area.Bounds
-	reach, change := polishRadius*bounds.Size().Magnitude(), polishRadius*best.Solution.Quality
-	var evaluations int64
-	// step reports whether the model promises a gain, and scales the radius by whether the gain was real.
-	step := func(place geo.Box, low, high float64, radius *float64) bool {
-		qualities := [3]float64{low, best.Solution.Quality, high}
-		top, possible := e.over(place, qualities)
-		k := atHigh
-		if top.value[atLow] > top.value[atHigh] {
-			k = atLow
-		}
-		if evaluations++; !possible || !(top.value[k]-2*top.noise > best.Value) {
-			return false
-		}
-		evaluations++
-		if next, allowed := e.candidate(Plan{top.at[k], qualities[k]}); allowed && next.Value > best.Value {
-			best = next
-		} else {
-			*radius /= 4
-		}
-		return true
-	}
-	for range polishSteps {
-		plan := best.Solution
-		near := geo.BoxAt(plan.At).Grow(geo.Point{X: reach, Y: reach})
-		promising := step(geo.Box{Low: bounds.Clamp(near.Low), High: bounds.Clamp(near.High)}, plan.Quality, plan.Quality, &reach)
-		if low, high := max(plan.Quality-change, e.entrant.MinQuality), min(plan.Quality+change, e.entrant.MaxQuality); low < high {
-			promising = step(geo.BoxAt(best.Solution.At), low, high, &change) || promising
-		}
-		if !promising || ctx.Err() != nil {
-			break
-		}
-	}
-	return best, evaluations
+// Polish implements bnb.Polisher.
+func (e *explorer) Polish(_ context.Context, start Candidate) (Candidate, int64) {
+	best, evaluations := e.Climb(start.Solution)
+	return best, int64(evaluations)
 }

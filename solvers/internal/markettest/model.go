@@ -18,6 +18,8 @@ type Row struct {
 	DecayRate    float64 `json:"decay_rate"`
 	CostOffset   float64 `json:"cost_offset"`
 	CostExponent float64 `json:"cost_exponent"`
+	WeightMin    float64 `json:"weight_min,omitempty"`
+	WeightMax    float64 `json:"weight_max,omitempty"`
 }
 
 // Store is an existing facility.
@@ -43,6 +45,8 @@ type Entrant struct {
 		Min float64 `json:"min"`
 		Max float64 `json:"max"`
 	} `json:"quality"`
+	// Chain is the follower's.
+	Chain         string  `json:"chain,omitempty"`
 	Margin        float64 `json:"margin"`
 	OperatingCost float64 `json:"operating_cost"`
 	SiteCost      struct {
@@ -65,8 +69,14 @@ type Market struct {
 		AxisWeights     [2]float64 `json:"axis_weights"`
 		Floor           bool       `json:"floor"`
 	} `json:"attraction"`
-	DemandScale float64 `json:"demand_scale"`
-	NewFacility Entrant `json:"new_facility"`
+	Spending struct {
+		Model string  `json:"model"`
+		Rate  float64 `json:"rate,omitempty"`
+		Shift float64 `json:"shift,omitempty"`
+	} `json:"spending"`
+	Follower    *Entrant `json:"follower,omitempty"`
+	DemandScale float64  `json:"demand_scale"`
+	NewFacility Entrant  `json:"new_facility"`
 }
 
 // Plan is a place and a quality.
@@ -153,11 +163,45 @@ func (m *Model[T]) Captured(plans ...Plan) []T {
 		for _, pull := range pulls {
 			total = total.Add(pull)
 		}
+		spent := m.spent(row, total)
 		for j, pull := range pulls {
-			captured[j] = captured[j].Add(m.of(m.DemandScale).Mul(m.of(row.Weight)).Mul(pull).Div(total))
+			captured[j] = captured[j].Add(spent.Mul(pull).Div(total))
 		}
 	}
 	return captured
+}
+
+// spent is a row's demand. With variable spending, the row must give its WeightMax.
+func (m *Model[T]) spent(row Row, total T) T {
+	one, rate := m.of(1), m.of(m.Spending.Rate)
+	e := one
+	switch m.Spending.Model {
+	case "fixed":
+		return m.of(m.DemandScale).Mul(m.of(row.Weight))
+	case "linear":
+		if rate.Mul(total).Sub(one).Float() < 0 {
+			e = rate.Mul(total)
+		}
+	case "exponential":
+		e = one.Sub(m.of(0).Sub(rate.Mul(total)).Exp())
+	default:
+		e = one.Div(one.Add(m.of(m.Spending.Shift).Add(rate.Div(total)).Exp()))
+	}
+	return m.of(m.DemandScale).Mul(m.of(row.WeightMin).Add(m.of(row.WeightMax).Sub(m.of(row.WeightMin)).Mul(e)))
+}
+
+// Game returns the leader's and the follower's profit. The follower's site cost has its own default columns.
+func (m *Model[T]) Game(leader, follower Plan) (first, second T) {
+	captured, n := m.Captured(leader, follower), len(m.Facilities)
+	first, second = captured[n], captured[n+1]
+	for j, store := range m.Facilities {
+		if store.Chain == m.Chain {
+			first = first.Add(captured[j])
+		} else if m.Follower.Chain == "" || m.Follower.Chain == store.Chain {
+			second = second.Add(captured[j])
+		}
+	}
+	return m.of(m.NewFacility.Margin).Mul(first).Sub(m.Cost(&m.NewFacility, leader)), m.of(m.Follower.Margin).Mul(second).Sub(m.Cost(m.Follower, follower))
 }
 
 // Cost is what an entrant pays for a plan.
@@ -165,6 +209,9 @@ func (m *Model[T]) Cost(e *Entrant, plan Plan) T {
 	quality, shift := m.of(plan.Quality), m.of(e.QualityCost.Shift)
 	cost := quality.Div(m.of(e.QualityCost.Scale)).Add(shift).Exp().Sub(shift.Exp()).Add(m.of(e.OperatingCost).Mul(quality))
 	for _, row := range m.Demand {
+		if e == m.Follower {
+			row.CostExponent, row.CostOffset = 2, 1
+		}
 		weight := m.of(e.SiteCost.Scale).Mul(m.of(m.DemandScale)).Mul(m.of(row.Weight))
 		cost = cost.Add(weight.Div(m.distance(row, plan.X, plan.Y).Pow(m.of(row.CostExponent)).Add(m.of(row.CostOffset))))
 	}

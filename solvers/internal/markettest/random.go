@@ -45,6 +45,25 @@ func Random(seed uint64, rows int) *Market {
 		m.Facilities = append(m.Facilities, store)
 	}
 	m.NewFacility = d.entrant(origin)
+	m.Spending.Model = []string{"fixed", "fixed", "linear", "exponential", "logistic"}[d.IntN(5)]
+	if m.Spending.Model != "fixed" {
+		m.Spending.Rate, m.Spending.Shift = d.oneOf(0.05, 0.4, 2), d.oneOf(0, -1, 2)
+		least := d.oneOf(0, 0, 0.3)
+		for i := range m.Demand {
+			m.Demand[i].WeightMin, m.Demand[i].WeightMax = least*m.Demand[i].Weight, 2*m.Demand[i].Weight
+		}
+	}
+	return m
+}
+
+// RandomGame is Random with a follower, who has a region and costs of its own, and sometimes a third party beside it.
+func RandomGame(seed uint64, rows int) *Market {
+	m, d := Random(seed, rows), dice{rand.New(rand.NewPCG(seed, 2))}
+	m.Follower = new(d.entrant(math.Floor(m.Demand[0].X/Side) * Side))
+	if d.IntN(2) == 0 {
+		m.Follower.Chain = "theirs"
+		m.Facilities = append(m.Facilities, Store{X: m.Demand[0].X + 1, Y: m.Demand[0].Y, Quality: 2, Chain: "third"})
+	}
 	return m
 }
 

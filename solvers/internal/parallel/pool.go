@@ -45,6 +45,9 @@ func New(threads int) *Pool {
 	return &Pool{threads: max(threads, 1), started: time.Now(), cpuStart: threadTime(), finished: make(chan struct{}, 1)}
 }
 
+// Serial returns a pool that runs everything on the calling thread, and needs no Close.
+func Serial() *Pool { return &Pool{threads: 1} }
+
 // Threads is the size of the pool.
 func (p *Pool) Threads() int { return p.threads }
 
