@@ -384,7 +384,7 @@ components:
 
     TypeName:
       type: string
-      enum: [huff, ordered-median, semi-obnoxious, leader-follower]
+      enum: [huff, ordered-median, semi-obnoxious, leader-follower, franchise]
 
     ProblemType:
       type: object
@@ -480,6 +480,7 @@ components:
             - $ref: "#/components/schemas/SemiObnoxiousSolution"
             - $ref: "#/components/schemas/OrderedMedianSolution"
             - $ref: "#/components/schemas/LeaderFollowerSolution"
+            - $ref: "#/components/schemas/FranchiseSolution"
             - {type: "null"}
         warnings: {type: array, items: {type: string}}
         trace: {type: array, maxItems: 200, items: {$ref: "#/components/schemas/Progress"}}
@@ -501,6 +502,7 @@ components:
         - $ref: "#/components/schemas/OrderedMedianSubmission"
         - $ref: "#/components/schemas/SemiObnoxiousSubmission"
         - $ref: "#/components/schemas/LeaderFollowerSubmission"
+        - $ref: "#/components/schemas/FranchiseSubmission"
       discriminator:
         propertyName: type
         mapping:
@@ -508,6 +510,7 @@ components:
           ordered-median: "#/components/schemas/OrderedMedianSubmission"
           semi-obnoxious: "#/components/schemas/SemiObnoxiousSubmission"
           leader-follower: "#/components/schemas/LeaderFollowerSubmission"
+          franchise: "#/components/schemas/FranchiseSubmission"
 
     Name: {type: string, maxLength: 1000, description: A label for the job.}
 
@@ -1019,3 +1022,65 @@ components:
             profit: {type: number, description: What it earns after the reply.}
             expected_profit: {type: number, description: What it would earn with no reply.}
         value_of_foresight: {type: number, description: The leader's profit less that plan's.}
+
+    # franchise
+
+    FranchiseSubmission:
+      type: object
+      required: [type, problem]
+      additionalProperties: false
+      properties:
+        type: {type: string, enum: [franchise]}
+        name: {$ref: "#/components/schemas/Name"}
+        problem: {$ref: "#/components/schemas/FranchiseProblem"}
+        options: {$ref: "#/components/schemas/Options"}
+
+    FranchiseProblem:
+      type: object
+      description: Maximise both the demand that the whole chain captures and the profit of the new facility alone. The default gap is 0.01.
+      required: [demand, facilities, new_facility]
+      additionalProperties: false
+      properties:
+        demand: {$ref: "#/components/schemas/DemandTable"}
+        facilities: {$ref: "#/components/schemas/FacilityTable"}
+        chain: {$ref: "#/components/schemas/Chain"}
+        min_distance: {$ref: "#/components/schemas/MinDistance"}
+        attraction: {$ref: "#/components/schemas/Attraction"}
+        spending: {$ref: "#/components/schemas/Spending"}
+        demand_scale: {$ref: "#/components/schemas/DemandScale"}
+        new_facility: {$ref: "#/components/schemas/NewFacility"}
+        front_size: {type: integer, minimum: 2, maximum: 100000, default: 200, description: The number of points wanted.}
+        reference: {$ref: "#/components/schemas/Pair"}
+
+    Pair: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
+
+    FranchiseSolution:
+      type: object
+      description: The result's objective is the front's hypervolume, and its bound holds for that of the true front.
+      required: [front, reference, knee]
+      properties:
+        front:
+          type: array
+          description: In rising order of the chain's demand. No point dominates another.
+          items:
+            type: object
+            required: [location, quality, objectives, captured, cannibalised, knee]
+            properties:
+              location: {$ref: "#/components/schemas/Position"}
+              quality: {type: number}
+              objectives: {$ref: "#/components/schemas/Pair"}
+              captured: {type: number, description: The new facility's demand.}
+              cannibalised: {type: number, description: The demand that the chain's existing facilities lose.}
+              knee: {type: boolean}
+        reference: {$ref: "#/components/schemas/Pair"}
+        knee: {type: integer, description: The index of the point furthest above the line between the ends.}
+        enclosure:
+          type: array
+          description: With `parameters.boxes`, boxes that hold every efficient plan.
+          items:
+            type: object
+            required: [location, quality, bounds]
+            properties:
+              location: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/components/schemas/Position"}}
+              quality: {$ref: "#/components/schemas/Pair"}
+              bounds: {$ref: "#/components/schemas/Pair"}

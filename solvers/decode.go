@@ -1,6 +1,7 @@
 package solvers
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -78,13 +79,13 @@ func (s *Submission) read(root input.Value) {
 	}
 }
 
-func defaultOptions() Options {
-	return Options{Method: core.Auto, Gap: 1e-6, TimeLimit: 60, Seed: 1, Workers: 1, Parameters: map[string]any{}}
+func defaultOptions(t core.Type) Options {
+	return Options{Method: core.Auto, Gap: cmp.Or(t.DefaultGap, 1e-6), TimeLimit: 60, Seed: 1, Workers: 1, Parameters: map[string]any{}}
 }
 
 // readOptions checks the method only if the type is known.
 func readOptions(v input.Value, t core.Type) Options {
-	o := defaultOptions()
+	o := defaultOptions(t)
 	v.OptionalFields("method", "gap", "time_limit_s", "seed", "threads", "workers", "parameters")
 	o.Gap = v.Get("gap").FloatOr(o.Gap, input.Between(0, 1))
 	o.TimeLimit = v.Get("time_limit_s").FloatOr(o.TimeLimit, input.Range{Max: longestTimeLimit, AboveMin: true})

@@ -6,6 +6,7 @@ import (
 	"log"
 
 	"github.com/locus-solver/locus/solvers"
+	"github.com/locus-solver/locus/solvers/franchise"
 	"github.com/locus-solver/locus/solvers/huff"
 	"github.com/locus-solver/locus/solvers/leaderfollower"
 	"github.com/locus-solver/locus/solvers/orderedmedian"
@@ -70,4 +71,20 @@ func Example_leaderFollower() {
 		fmt.Printf("the leader at %.1f keeps %.0f\n", solution.Leader.Location, solution.Leader.Profit)
 	}
 	// Output: the leader at [1.0 0.0] keeps 500
+}
+
+// The franchisee would rather open in the chain's own town, and the chain in its rival's.
+func Example_franchise() {
+	result := mustSolve(`{"type": "franchise", "problem": {
+		"demand": {"x": [0, 20], "y": [0, 0], "weight": [300, 100]}, "min_distance": 1, "chain": "ours",
+		"facilities": {"x": [0, 20], "y": [2, 2], "quality": [1, 1], "chain": ["ours", "theirs"]},
+		"new_facility": {"quality": {"min": 1, "max": 1}}}}`)
+	if solution, ok := result.Solution.(*franchise.Solution); ok {
+		for _, point := range solution.Front {
+			fmt.Printf("at %.0f: chain %.0f, franchisee %.0f\n", point.Location[0], point.Objectives[0], point.Objectives[1])
+		}
+	}
+	// Output:
+	// at 1: chain 301, franchisee 241
+	// at 19: chain 377, franchisee 83
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/locus-solver/locus/examples"
+	"github.com/locus-solver/locus/solvers/franchise"
 	"github.com/locus-solver/locus/solvers/huff"
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
@@ -20,6 +21,7 @@ var registry = []core.Type{
 	orderedmedian.Type(),
 	semiobnoxious.Type(),
 	leaderfollower.Type(),
+	franchise.Type(),
 }
 
 func typeNames() []string {
@@ -62,7 +64,7 @@ func ProblemTypes() []ProblemType {
 		for k := range methods {
 			methods[k].Parameters = append([]Parameter{}, methods[k].Parameters...)
 		}
-		types[i] = ProblemType{t.Name, t.Description, string(t.Sense), methods, defaultOptions(), example}
+		types[i] = ProblemType{t.Name, t.Description, string(t.Sense), methods, defaultOptions(t), example}
 	}
 	return types
 }

@@ -103,7 +103,7 @@ func (r *Run) Conclude(a Answer) *Result {
 		result.Outcome = Optimal
 	default:
 		result.Outcome = Feasible
-		if a.StoppedBy == StopConverged && known(a.Bound) != nil {
+		if a.StoppedBy == StopConverged && known(a.Bound) != nil && !a.Explained {
 			result.Warnings = append(result.Warnings,
 				fmt.Sprintf("rounding keeps the proven gap at %.2g, above the requested %.2g", a.Gap(), r.Options.Gap))
 		}

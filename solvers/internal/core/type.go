@@ -48,6 +48,8 @@ const (
 type Type struct {
 	Name, Description string
 	Sense             Sense
+	// DefaultGap replaces the usual default, unless it is 0.
+	DefaultGap float64
 	// Methods lists Auto first.
 	Methods []Method
 	// Read decodes and validates a problem quickly, and records its faults in the document.
@@ -71,7 +73,9 @@ type Answer struct {
 	// Solution is nil if there is none.
 	Solution any
 	// Proven is Infeasible or Unbounded if the solver has proved that, and otherwise empty.
-	Proven             Outcome
+	Proven Outcome
+	// Explained is true if the warnings say why an exact method has converged with its gap open.
+	Explained          bool
 	Warnings           []string
 	Evaluations, Nodes int64
 }

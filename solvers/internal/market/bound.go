@@ -100,15 +100,15 @@ func (p *Profit) growth(quality, anchor float64) float64 {
 	return math.Pow(quality/anchor, p.qualityExponent) - 1
 }
 
-// Ceiling bounds a profit over a box: at each of three qualities, by a quadratic in the place.
-type Ceiling struct {
+// ceiling bounds a profit over a box: at each of three qualities, by a quadratic in the place.
+type ceiling struct {
 	planes [3]quadratic
 	// size is the sum of the magnitudes of all that went into the planes, and rounding their error relative to it.
 	size, rounding float64
 }
 
-// Add adds a multiple of another ceiling over the same box. The weight must not be negative.
-func (c *Ceiling) Add(weight float64, o *Ceiling) {
+// add adds a multiple of another ceiling over the same box. The weight must not be negative.
+func (c *ceiling) add(weight float64, o *ceiling) {
 	for k := range c.planes {
 		c.planes[k] = c.planes[k].plus(weight, o.planes[k])
 	}
@@ -130,7 +130,7 @@ func (p *peak) top() int {
 	return atHigh
 }
 
-func (c *Ceiling) peak(cell *geo.Cell, axis geo.Point) (top peak) {
+func (c *ceiling) peak(cell *geo.Cell, axis geo.Point) (top peak) {
 	top.noise = (c.rounding+4*cell.Drift())*c.size + core.Underflow
 	for _, k := range [...]int{atAnchor, atLow, atHigh} {
 		if k != atAnchor && c.planes[k] == c.planes[atAnchor] {
@@ -143,7 +143,7 @@ func (c *Ceiling) peak(cell *geo.Cell, axis geo.Point) (top peak) {
 	return top
 }
 
-func (m *majorant) ceiling(growth [3]float64) (c Ceiling) {
+func (m *majorant) ceiling(growth [3]float64) (c ceiling) {
 	for k, eta := range growth {
 		c.planes[k] = m.level.plus(eta, m.gain)
 		c.planes[k].constant += m.bulge[k]
@@ -159,7 +159,7 @@ type scratch struct {
 }
 
 // ceiling bounds the profit over a cell that is not empty, and over qualities from low to high about an anchor.
-func (p *Profit) ceiling(c *geo.Cell, qualities [3]float64, memory *scratch) Ceiling {
+func (p *Profit) ceiling(c *geo.Cell, qualities [3]float64, memory *scratch) ceiling {
 	anchor := qualities[atAnchor]
 	growth := [3]float64{atLow: p.growth(qualities[atLow], anchor), atHigh: p.growth(qualities[atHigh], anchor)}
 	appeal, logAppeal := p.appeal(anchor), p.logAppeal(anchor)

@@ -37,14 +37,13 @@ func explore(t testing.TB, problem any) *explorer {
 func boxAround(rng *rand.Rand, e *explorer, plan Plan, width float64) box {
 	reach := func() float64 { return width * max(0, 1.5*rng.Float64()-0.5) }
 	bounds, qualityWidth := e.ground.area.Bounds, []float64{0, 1, 1 / width}[rng.IntN(3)]
-	return box{
-		place: geo.Box{
+	return box{Box: Box{
+		Place: geo.Box{
 			Low: bounds.Clamp(plan.At.Sub(geo.Point{X: reach(), Y: reach()})), High: bounds.Clamp(plan.At.Add(geo.Point{X: reach(), Y: reach()})),
 		},
-		low:   max(plan.Quality-qualityWidth*reach(), e.entrant.MinQuality),
-		high:  min(plan.Quality+qualityWidth*reach(), e.entrant.MaxQuality),
-		trend: int8(rng.IntN(3) - 1),
-	}
+		Low:  max(plan.Quality-qualityWidth*reach(), e.entrant.MinQuality),
+		High: min(plan.Quality+qualityWidth*reach(), e.entrant.MaxQuality),
+	}, trend: int8(rng.IntN(3) - 1)}
 }
 
 // randomPlan is allowed, and often on a rim or a border, where Repair has put it.
@@ -104,7 +103,7 @@ func TestBoundConvergesWithTheSquareOfTheWidth(t *testing.T) {
 		plan := randomPlan(rng, e)
 		slack := func(width float64) float64 {
 			near, bounds := geo.BoxAt(plan.At).Grow(geo.Point{X: width, Y: width}), e.ground.area.Bounds
-			b := box{place: geo.Box{Low: bounds.Clamp(near.Low), High: bounds.Clamp(near.High)}, low: plan.Quality, high: plan.Quality}
+			b := box{Box: Box{geo.Box{Low: bounds.Clamp(near.Low), High: bounds.Clamp(near.High)}, plan.Quality, plan.Quality}}
 			bound, noise := e.Bound(&b, 0)
 			best, _ := e.Try(&b)
 			return bound - best.Value - noise - 1e-6
@@ -118,7 +117,7 @@ func TestBoundConvergesWithTheSquareOfTheWidth(t *testing.T) {
 func BenchmarkBound(b *testing.B) {
 	const rows = 10000
 	e := explore(b, Generate(rows, 1, false))
-	whole := box{place: geo.Box{Low: geo.Point{X: 20, Y: 20}, High: geo.Point{X: 21, Y: 21}}, low: 4, high: 5}
+	whole := box{Box: Box{geo.Box{Low: geo.Point{X: 20, Y: 20}, High: geo.Point{X: 21, Y: 21}}, 4, 5}}
 	for b.Loop() {
 		e.Bound(&whole, 0)
 	}

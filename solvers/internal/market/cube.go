@@ -48,3 +48,9 @@ func (c Cube) Rim(point [3]float64) [3]float64 {
 	}
 	return [3]float64{(at.X - low.X) / c.length, (at.Y - low.Y) / c.length, point[2]}
 }
+
+// Gradient returns a profit's gradient in the cube's coordinates.
+func (c Cube) Gradient(l Local) [3]float64 {
+	axis := c.ground.market.axis
+	return [3]float64{2 * axis.X * l.Pull.X * c.length, 2 * axis.Y * l.Pull.Y * c.length, l.Rise * c.quality}
+}

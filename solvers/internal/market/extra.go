@@ -104,13 +104,13 @@ const mixSteps = 18
 
 // mix adds to the ceiling the multiple of each kink, from 0 to 1, that lowers its peak most. The peak is convex in
 // the multiple, and its slope is the kink's value where the peak is.
-func (c *Ceiling) mix(kinks []majorant, growth [3]float64, cell *geo.Cell, axis geo.Point) {
+func (c *ceiling) mix(kinks []majorant, growth [3]float64, cell *geo.Cell, axis geo.Point) {
 	var shares [mostKinks]float64
-	with := func() Ceiling {
+	with := func() ceiling {
 		mixed := *c
 		for j := range kinks {
 			kink := kinks[j].ceiling(growth)
-			mixed.Add(shares[j], &kink)
+			mixed.add(shares[j], &kink)
 		}
 		return mixed
 	}

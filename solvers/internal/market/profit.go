@@ -66,8 +66,10 @@ type Profit struct {
 }
 
 // Profit returns a side's profit from the entrant on that ground.
-func (m *Market) Profit(g *Ground, side Side) *Profit {
-	n, e := len(m.x), g.entrant
+func (m *Market) Profit(g *Ground, side Side) *Profit { return m.profit(g, g.entrant, side) }
+
+func (m *Market) profit(g *Ground, e *Entrant, side Side) *Profit {
+	n := len(m.x)
 	p := &Profit{Market: m, ground: g, entrant: e, side: side}
 	if !allEqual(m.spending.least, 0) {
 		p.stake, p.resistance, p.logResistance = make([]float64, n), make([]float64, n), make([]float64, n)

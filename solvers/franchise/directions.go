@@ -1,0 +1,106 @@
+package franchise
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"github.com/locus-solver/locus/solvers/internal/pareto"
+	"github.com/locus-solver/locus/solvers/internal/uego"
+)
+
+// The constants of MO_SASS, from the thesis's section 4.2.3 and from Solis and Wets.
+const (
+	sassIterations, sassFailures = 400, 20
+	expandAfter, contractAfter   = 5, 3
+)
+
+// improveAll is algorithm 12, in place. With collect, it returns the points met that the external list does not dominate.
+func (e *evolution) improveAll(ctx context.Context, list []species, collect bool) []species {
+	return e.each(ctx, len(list), func(k int, rng *rand.Rand, evaluations *int) (met []species) {
+		var gradients [2]uego.Point
+		for objective, profit := range e.profits {
+			gradients[objective] = e.cube.Gradient(profit.At(list[k].Data.plan))
+		}
+		for _, direction := range improvingDirections(gradients, list[k].Data.at, e.cube.Size) {
+			list[k] = e.sass(list[k], direction, rng, func(other species) {
+				if collect && !e.external.Covers(other.Values) {
+					met = append(met, other)
+				} else {
+					*evaluations++
+				}
+			})
+		}
+		return met
+	})
+}
+
+// improvingDirections returns the axes along which both objectives rise or, if there is none, one direction in the
+// plane of two axes by theorem 10. It leaves out moves that the cube's walls forbid.
+func improvingDirections(gradients [2]uego.Point, at, size uego.Point) (directions []uego.Point) {
+	open := func(axis int, sign float64) bool {
+		return (sign > 0 && at[axis] < size[axis]) || (sign < 0 && at[axis] > 0)
+	}
+	first, second := gradients[0], gradients[1]
+	for axis := range at {
+		if sum := first[axis] + second[axis]; first[axis]*second[axis] >= 0 && open(axis, sum) {
+			var direction uego.Point
+			direction[axis] = math.Copysign(1, sum)
+			directions = append(directions, direction)
+		}
+	}
+	// The theorem's four cases are the four pairs of signs. A unit step along j helps the first objective and hurts the
+	// second, and t steps along k do the opposite. Both gain if t is between the two ratios.
+	for j := 0; j < len(at) && len(directions) == 0; j++ {
+		for k := range at {
+			least, most := math.Abs(second[j]/second[k]), math.Abs(first[j]/first[k])
+			if j != k && first[j]*second[j] < 0 && first[k]*second[k] < 0 && least < most && open(j, first[j]) && open(k, second[k]) {
+				var direction uego.Point
+				t := (least + most) / 2
+				direction[j], direction[k] = math.Copysign(1, first[j])/math.Hypot(1, t), math.Copysign(t, second[k])/math.Hypot(1, t)
+				return []uego.Point{direction}
+			}
+		}
+	}
+	return directions
+}
+
+// sass is MO_SASS (algorithm 11): random steps near a direction, of which it takes those that dominate. It offers
+// the others to keep.
+func (e *evolution) sass(best species, direction uego.Point, rng *rand.Rand, keep func(species)) species {
+	var bias uego.Point
+	var one [1]species
+	radius := best.Data.radius
+	deviation, successes, failures := radius, 0, 0
+	for iteration := 0; iteration < sassIterations && failures < sassFailures; iteration++ {
+		if successes > expandAfter {
+			deviation = min(2*deviation, radius)
+		} else if failures > contractAfter {
+			deviation /= 2
+		}
+		if deviation < max(radius/1000, 1e-5) {
+			deviation, bias = radius, uego.Point{}
+		}
+		var step uego.Point
+		at := best.Data.at
+		for axis := range at {
+			step[axis] = bias[axis] + deviation*rng.NormFloat64()
+			at[axis] += math.Abs(step[axis]) * direction[axis]
+		}
+		trial := e.try(at, radius, one[:0])
+		if len(trial) == 1 && pareto.Dominates(trial[0].Values, best.Values) {
+			best, successes, failures = trial[0], successes+1, 0
+			for axis := range bias {
+				bias[axis] = 0.4*step[axis] + 0.2*bias[axis]
+			}
+			continue
+		}
+		if successes, failures = 0, failures+1; len(trial) == 1 {
+			keep(trial[0])
+		}
+		for axis := range bias {
+			bias[axis] /= 2
+		}
+	}
+	return best
+}

@@ -1,0 +1,200 @@
+package franchise
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/pareto"
+	"github.com/locus-solver/locus/solvers/internal/uego"
+)
+
+// femoeaParameters have the defaults of the thesis's sections 4.2.2 to 4.2.6.
+var femoeaParameters = []core.Parameter{
+	core.Count("levels", "The most generations.", 30, 2, 1000),
+	core.Amount("min_radius", "The radius at the last level, where the region is 10 wide.", 0.005, 1e-9, 10),
+	core.Amount("tolerance", "The Hausdorff distance between fronts below which, twice in a row, the search stops.", 1e-7, 0, 1),
+	core.Count("offspring", "The evaluations of each species for its offspring.", 20, 2, 1000),
+}
+
+// member is a species: a plan, its place in the cube, and its radius.
+type member struct {
+	plan   market.Plan
+	at     uego.Point
+	radius float64
+}
+
+type species = pareto.Point[member]
+
+// evolution is FEMOEA (algorithm 10). Within a step every species sees the external list as it stood before, and has a
+// random stream of its own, so the threads do not change the result.
+type evolution struct {
+	*search
+	cube       market.Cube
+	population []species
+	external   pareto.Front[member]
+	stage      int
+}
+
+func (s *search) femoea(ctx context.Context) front {
+	const cubeWidth = 10
+	e, options := &evolution{search: s, cube: s.ground.Cube(cubeWidth)}, s.run.Options
+	radii := uego.Settings{Levels: options.Count("levels"), MinRadius: options.Amount("min_radius")}
+	e.population = e.each(ctx, max(s.size, 16), func(_ int, rng *rand.Rand, _ *int) []species {
+		return e.try(uego.Within(rng, e.cube.Size, uego.Point{}, math.Inf(1)), radii.Radius(e.cube.Size, 0), nil)
+	})
+	e.external = crowd(e.external.Merge(e.population), s.size)
+	for level, still := 1, 0; level < radii.Levels && still < 2 && len(e.external) > 0 && ctx.Err() == nil; level++ {
+		before := e.external
+		e.population = selectSpecies(append(e.population, e.create(ctx, radii.Radius(e.cube.Size, level))...), max(s.size, 16))
+		met := e.improveAll(ctx, e.population, true)
+		e.external = crowd(e.external.Merge(slices.Concat(e.population, met)), s.size)
+		improved := slices.Clone(e.external)
+		e.improveAll(ctx, improved, false)
+		e.external = pareto.Front[member](nil).Merge(improved)
+		if still++; !(hausdorff(before, e.external) < options.Amount("tolerance")) {
+			still = 0
+		}
+		s.run.Report(core.Guess(e.external.Hypervolume(s.referenceOf(plain(e.external)))))
+	}
+	return plain(e.external)
+}
+
+func plain(f pareto.Front[member]) (plans front) {
+	for _, p := range f {
+		plans = append(plans, point{Values: p.Values, Data: p.Data.plan})
+	}
+	return plans
+}
+
+// each runs tasks in parallel and joins the species that they return. A task adds up any evaluations that give no species.
+func (e *evolution) each(ctx context.Context, n int, task func(k int, rng *rand.Rand, evaluations *int) []species) []species {
+	results, spent := make([][]species, n), make([]int, n)
+	e.stage++
+	e.run.Pool.Each(n, func(_, k int) {
+		if ctx.Err() == nil {
+			results[k] = task(k, core.Stream(e.run.Options.Seed, e.stage, k), &spent[k])
+		}
+	})
+	for k := range spent {
+		e.evaluations += int64(spent[k] + len(results[k]))
+	}
+	return slices.Concat(results...)
+}
+
+// try appends the species at or near a point, if there is an allowed plan.
+func (e *evolution) try(at uego.Point, radius float64, to []species) []species {
+	if plan, allowed := e.cube.Plan(at); allowed {
+		if p := e.evaluate(plan); !math.IsNaN(p.Values[0] + p.Values[1]) {
+			return append(to, species{Values: p.Values, Data: member{plan, e.cube.Point(plan), radius}})
+		}
+	}
+	return to
+}
+
+// create gives each species random offspring in its window, and for each a point on the way to the nearest external one.
+func (e *evolution) create(ctx context.Context, radius float64) []species {
+	return e.each(ctx, len(e.population), func(k int, rng *rand.Rand, evaluations *int) (born []species) {
+		parent := e.population[k].Data
+		for range e.run.Options.Count("offspring") / 2 {
+			first := len(born)
+			drawn := uego.Within(rng, e.cube.Size, parent.at, parent.radius)
+			if rng.IntN(4) == 0 { // Efficient plans often lie on rims, which a uniform sample misses.
+				drawn = e.cube.Rim(drawn)
+			}
+			if born = e.try(drawn, radius, born); len(born) == first {
+				continue
+			}
+			at, t := born[first].Data.at, rng.Float64()
+			nearest, _ := nearestOf(e.external, born[first].Values)
+			for axis, x := range e.external[nearest].Data.at {
+				at[axis] += t * (x - at[axis])
+			}
+			if born = e.try(at, radius, born); len(born) == first+1 {
+				continue
+			}
+			for loser := first; loser < first+2; loser++ {
+				if pareto.Dominates(born[2*first+1-loser].Values, born[loser].Values) {
+					born, *evaluations = slices.Delete(born, loser, loser+1), *evaluations+1
+					break
+				}
+			}
+		}
+		return born
+	})
+}
+
+// nearestOf returns the point of a front that is nearest to some values, and its distance.
+func nearestOf(f pareto.Front[member], v pareto.Values) (nearest int, distance float64) {
+	start, distance := f.After(v[0]), math.Inf(1)
+	for _, step := range []int{1, -1} {
+		for k := start + min(step, 0); 0 <= k && k < len(f); k += step {
+			dx, dy := f[k].Values[0]-v[0], f[k].Values[1]-v[1]
+			if d := math.Sqrt(dx*dx + dy*dy); d < distance {
+				nearest, distance = k, d
+			} else if math.Abs(dx) >= distance || -float64(step)*dy >= distance {
+				break
+			}
+		}
+	}
+	return nearest, distance
+}
+
+// hausdorff is the modified Hausdorff distance of section 4.2.4.
+func hausdorff(a, b pareto.Front[member]) (distance float64) {
+	for _, pair := range [2][2]pareto.Front[member]{{a, b}, {b, a}} {
+		sum, worst, best := 0.0, pair[0].Worst(), pair[0].Best()
+		for _, p := range pair[0] {
+			_, d := nearestOf(pair[1], p.Values)
+			sum += d
+		}
+		if sum > 0 {
+			distance += sum / math.Hypot(best[0]-worst[0], best[1]-worst[1]) / 2
+		}
+	}
+	return distance
+}
+
+// crowd keeps the n points with the largest Euclidean crowding distance (algorithm 9), which it updates after each removal.
+func crowd(f pareto.Front[member], n int) pareto.Front[member] {
+	if len(f) <= n {
+		return f
+	}
+	worst, best := f.Worst(), f.Best()
+	width, height := max(best[0]-worst[0], 1e-300), max(math.Abs(best[1]-worst[1]), 1e-300)
+	return f.Thin(n, func(before, _, after pareto.Values) float64 {
+		return math.Hypot((after[0]-before[0])/width, (before[1]-after[1])/height)
+	})[:n]
+}
+
+// selectSpecies keeps n species by the crowded comparison: first those that the fewest others dominate.
+func selectSpecies(all []species, n int) (kept []species) {
+	slices.SortStableFunc(all, func(a, b species) int {
+		return cmp.Or(cmp.Compare(b.Values[0], a.Values[0]), cmp.Compare(b.Values[1], a.Values[1]))
+	})
+	// In this order, a species' dominators are the earlier ones that are at least as high. Only the n highest can matter.
+	byRank := make([]pareto.Front[member], n)
+	var heights []float64
+	for _, s := range all {
+		rank, _ := slices.BinarySearchFunc(heights, s.Values[1], func(height, y float64) int {
+			if height >= y {
+				return -1
+			}
+			return 1
+		})
+		if rank < n {
+			byRank[rank], heights = append(byRank[rank], s), slices.Insert(heights[:min(len(heights), n-1)], rank, s.Values[1])
+		}
+	}
+	for _, level := range byRank {
+		slices.Reverse(level)
+		if kept = append(kept, crowd(level, n-len(kept))...); len(kept) == n {
+			break
+		}
+	}
+	return kept
+}

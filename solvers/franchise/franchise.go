@@ -1,0 +1,160 @@
+// Package franchise finds the trade-off between a chain, which wants the most demand in all, and the owner of its new
+// outlet, who wants the most profit (thesis, chapter 4). Solve it through package solvers; this package names its solution.
+package franchise
+
+import (
+	"context"
+	"math"
+
+	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/pareto"
+)
+
+// Solution is a set of plans of which none is better than another for both parties.
+type Solution struct {
+	// Front is in rising order of the chain's demand.
+	Front []Point `json:"front"`
+	// Reference is the pair that the hypervolume is measured from.
+	Reference [2]float64 `json:"reference"`
+	// Knee is the index in Front of the natural compromise: the point furthest above the line between the ends.
+	Knee int `json:"knee"`
+	// Enclosure holds every efficient plan. It is there only on request.
+	Enclosure []Box `json:"enclosure,omitempty"`
+}
+
+// Point is one plan of the front.
+type Point struct {
+	// Location is in the coordinates of the demand, longitude first.
+	Location []float64 `json:"location"`
+	Quality  float64   `json:"quality"`
+	// Objectives are the demand that the whole chain captures, and the franchisee's profit.
+	Objectives [2]float64 `json:"objectives"`
+	// Captured is the new facility's demand, and Cannibalised what the chain's existing facilities lose.
+	Captured     float64 `json:"captured"`
+	Cannibalised float64 `json:"cannibalised"`
+	Knee         bool    `json:"knee"`
+}
+
+// Box is a set of plans.
+type Box struct {
+	// Location is the low and the high corner, and Quality the range.
+	Location [2][]float64 `json:"location"`
+	Quality  [2]float64   `json:"quality"`
+	// Bounds are values that no efficient plan in the box exceeds.
+	Bounds [2]float64 `json:"bounds"`
+}
+
+const (
+	defaultSize, largestSize = 200, 100000
+	searchMethod             = "branch-and-bound"
+)
+
+// Type is the entry in the registry of package solvers.
+func Type() core.Type {
+	boxes := []core.Parameter{core.Count("boxes", "Return the enclosure, merged to at most this many boxes.", 0, 0, 10000)}
+	return core.Type{
+		Name:        "franchise",
+		Description: "Find the Pareto front between a chain's total demand and the profit of its new franchisee.",
+		Sense:       core.Maximise,
+		DefaultGap:  0.01,
+		Methods: []core.Method{
+			{Name: core.Auto, Exact: true, Description: "branch-and-bound, with a local search that moves the points onto the true front.", Parameters: boxes},
+			{Name: "femoea", Description: "The evolutionary search FEMOEA, with gradient-based improving directions.", Parameters: femoeaParameters},
+			{Name: searchMethod, Exact: true, Description: "An enclosure of the true front, which bounds its hypervolume.", Parameters: boxes},
+		},
+		Read: read,
+		Generate: func(size int, seed uint64) any {
+			return market.Generate(size, seed, false)
+		},
+	}
+}
+
+type problem struct {
+	spec *market.Spec
+	size int
+	// reference is nil for the front's worst values.
+	reference []float64
+}
+
+func read(v input.Value, _ core.Options) core.Problem {
+	p := &problem{spec: market.Read(v, market.Variant{Fields: []string{"front_size", "reference"}})}
+	if p.size = int(v.Get("front_size").IntOr(defaultSize, 2, largestSize)); v.Get("reference").Given() {
+		p.reference = v.Get("reference").Floats(2, input.Any)
+	}
+	return p
+}
+
+type (
+	point = pareto.Point[market.Plan]
+	front = pareto.Front[market.Plan]
+)
+
+// search is the state that the methods share.
+type search struct {
+	*problem
+	run     *core.Run
+	ground  *market.Ground
+	profits [2]*market.Profit
+	// archive is the front of all the plans met so far, thinned now and then.
+	archive            front
+	nodes, evaluations int64
+}
+
+func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
+	answer := core.Answer{Standing: core.Nothing(), Method: run.Options.Method}
+	if answer.Method == core.Auto {
+		answer.Method = searchMethod
+	}
+	m := p.spec.Build(ctx, run.Pool)
+	if m == nil {
+		answer.StoppedBy = core.Interrupted(ctx)
+		return answer
+	}
+	ground := m.Ground(m.Entrant)
+	s := &search{problem: p, run: run, ground: ground, profits: [2]*market.Profit{m.Captured(ground, market.Chain), m.Profit(ground, market.Alone)}}
+	var chosen front
+	var boxes []Box
+	if answer.Method == searchMethod {
+		chosen, boxes = s.enclose(ctx, &answer)
+	} else {
+		chosen, answer.StoppedBy = s.femoea(ctx), core.Ended(ctx)
+	}
+	answer.Nodes, answer.Evaluations, answer.Warnings = s.nodes, s.nodes+s.evaluations, append(answer.Warnings, ground.Warnings()...)
+	if len(chosen) == 0 {
+		answer.Warnings = append(answer.Warnings, s.profits[1].RegionWarnings(answer, "new_facility")...)
+		return answer
+	}
+	answer.Warnings = append(answer.Warnings, s.profits[1].RegionWarnings(core.Answer{Solution: chosen[0].Data}, "new_facility")...)
+	solution := s.describe(m, chosen)
+	solution.Enclosure, answer.Solution, answer.Objective = boxes, solution, chosen.Hypervolume(solution.Reference)
+	return answer
+}
+
+func (s *search) referenceOf(f front) pareto.Values {
+	if s.reference != nil {
+		return pareto.Values(s.reference)
+	}
+	return f.Worst()
+}
+
+// evaluate moves a plan onto allowed ground. Its values are NaN if that fails, and no front takes it then.
+func (s *search) evaluate(plan market.Plan) point {
+	var allowed bool
+	if plan.At, allowed = s.ground.Repair(plan.At); !allowed {
+		return point{Values: pareto.Values{math.NaN(), math.NaN()}}
+	}
+	return point{Values: pareto.Values{s.profits[0].At(plan).Profit(), s.profits[1].At(plan).Profit()}, Data: plan}
+}
+
+func (s *search) describe(m *market.Market, chosen front) *Solution {
+	solution := &Solution{Front: make([]Point, len(chosen)), Reference: s.referenceOf(chosen), Knee: chosen.Knee()}
+	alone, before := m.Captured(s.ground, market.Alone), m.ChainBefore()
+	s.run.Pool.Each(len(chosen), func(_, k int) {
+		plan, values := chosen[k].Data, chosen[k].Values
+		captured := alone.At(plan).Sales
+		solution.Front[k] = Point{s.ground.Location(plan.At), plan.Quality, values, captured, before - (values[0] - captured), k == solution.Knee}
+	})
+	return solution
+}

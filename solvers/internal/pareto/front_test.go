@@ -1,0 +1,65 @@
+package pareto
+
+import (
+	"math"
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+func TestFrontAndHypervolumeAgainstCountingCells(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range 300 {
+		var all []Point[int]
+		var front Front[int]
+		for range 4 {
+			batch := make([]Point[int], 1+rng.IntN(8))
+			for k := range batch {
+				batch[k].Values = Values{float64(rng.IntN(15)), float64(rng.IntN(15))}
+			}
+			all, front = append(all, batch...), front.Merge(batch)
+		}
+		for _, p := range all {
+			if dominated := slices.ContainsFunc(all, func(q Point[int]) bool { return Dominates(q.Values, p.Values) }); dominated == slices.Contains(front, p) {
+				t.Fatalf("%v is dominated: %v, in %v", p, dominated, front)
+			}
+		}
+		reference, cells := Values{float64(rng.IntN(8)), float64(rng.IntN(8))}, 0.0
+		for x := reference[0] + 0.5; x < 15; x++ {
+			for y := reference[1] + 0.5; y < 15; y++ {
+				if slices.ContainsFunc(all, func(q Point[int]) bool { return Dominates(q.Values, Values{x, y}) }) {
+					cells++
+				}
+			}
+		}
+		if got := front.Hypervolume(reference); got != cells {
+			t.Fatalf("the hypervolume of %v from %v is %v, want %v", front, reference, got, cells)
+		}
+	}
+}
+
+func TestSelectAgainstAllSubsets(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 2))
+	for range 200 {
+		front := make(Front[int], 11)
+		for k, x, y := 0, 0.0, 9.0; k < len(front); k++ {
+			x, y = x+rng.Float64(), y-rng.Float64()
+			front[k].Values = Values{x, y}
+		}
+		n, reference, best := 2+rng.IntN(8), Values{3 * rng.Float64(), 5 * rng.Float64()}, 0.0
+		for mask := uint(1<<10 + 1); mask < 1<<11; mask += 2 {
+			var subset Front[int]
+			for k := 0; k < len(front) && bits.OnesCount(mask) == n; k++ {
+				if mask>>k&1 == 1 {
+					subset = append(subset, front[k])
+				}
+			}
+			best = max(best, subset.Hypervolume(reference))
+		}
+		got := front.Select(n, reference)
+		if len(got) != n || got[0] != front[0] || got[n-1] != front[10] || math.Abs(got.Hypervolume(reference)-best) > 1e-4*best {
+			t.Fatalf("%d points with %v, want %d with %v", len(got), got.Hypervolume(reference), n, best)
+		}
+	}
+}
