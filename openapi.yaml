@@ -384,7 +384,7 @@ components:
 
     TypeName:
       type: string
-      enum: [huff, ordered-median, semi-obnoxious, leader-follower, franchise]
+      enum: [huff, ordered-median, semi-obnoxious, leader-follower, franchise, expansion]
 
     ProblemType:
       type: object
@@ -481,6 +481,7 @@ components:
             - $ref: "#/components/schemas/OrderedMedianSolution"
             - $ref: "#/components/schemas/LeaderFollowerSolution"
             - $ref: "#/components/schemas/FranchiseSolution"
+            - $ref: "#/components/schemas/ExpansionSolution"
             - {type: "null"}
         warnings: {type: array, items: {type: string}}
         trace: {type: array, maxItems: 200, items: {$ref: "#/components/schemas/Progress"}}
@@ -503,6 +504,7 @@ components:
         - $ref: "#/components/schemas/SemiObnoxiousSubmission"
         - $ref: "#/components/schemas/LeaderFollowerSubmission"
         - $ref: "#/components/schemas/FranchiseSubmission"
+        - $ref: "#/components/schemas/ExpansionSubmission"
       discriminator:
         propertyName: type
         mapping:
@@ -511,6 +513,7 @@ components:
           semi-obnoxious: "#/components/schemas/SemiObnoxiousSubmission"
           leader-follower: "#/components/schemas/LeaderFollowerSubmission"
           franchise: "#/components/schemas/FranchiseSubmission"
+          expansion: "#/components/schemas/ExpansionSubmission"
 
     Name: {type: string, maxLength: 1000, description: A label for the job.}
 
@@ -702,7 +705,7 @@ components:
         - $ref: "#/components/schemas/FeatureTable"
 
     FacilityTable:
-      description: The existing facilities. Each needs a `quality` or a `perceived_quality`.
+      description: The existing facilities. Each needs a `quality` or a `perceived_quality`. The costs and `quality_max` are for an expansion's own facilities.
       anyOf:
         - type: array
           items:
@@ -716,12 +719,24 @@ components:
                     type: [array, "null"]
                     items: {$ref: "#/components/schemas/Amount"}
                     description: One number for each demand row, in place of `quality`.
+                  fixed_cost: {$ref: "#/components/schemas/Amount"}
+                  closing_cost: {$ref: "#/components/schemas/Amount"}
+                  operating_cost: {$ref: "#/components/schemas/Amount"}
+                  change_cost: {$ref: "#/components/schemas/Amount"}
+                  quality_max: {$ref: "#/components/schemas/Amount"}
+                  downgrade_divisor: {$ref: "#/components/schemas/Amount"}
         - allOf:
             - $ref: "#/components/schemas/PlaceColumns"
             - type: object
               properties:
                 quality: {$ref: "#/components/schemas/Amounts"}
                 chain: {type: array, items: {$ref: "#/components/schemas/Label"}}
+                fixed_cost: {$ref: "#/components/schemas/Amounts"}
+                closing_cost: {$ref: "#/components/schemas/Amounts"}
+                operating_cost: {$ref: "#/components/schemas/Amounts"}
+                change_cost: {$ref: "#/components/schemas/Amounts"}
+                quality_max: {$ref: "#/components/schemas/Amounts"}
+                downgrade_divisor: {$ref: "#/components/schemas/Amounts"}
                 perceived_quality: {type: array, items: {type: [array, "null"], items: {$ref: "#/components/schemas/Amount"}}}
         - $ref: "#/components/schemas/FeatureTable"
 
@@ -1084,3 +1099,81 @@ components:
               location: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/components/schemas/Position"}}
               quality: {$ref: "#/components/schemas/Pair"}
               bounds: {$ref: "#/components/schemas/Pair"}
+
+    # expansion
+
+    ExpansionSubmission:
+      type: object
+      required: [type, problem]
+      additionalProperties: false
+      properties:
+        type: {type: string, enum: [expansion]}
+        name: {$ref: "#/components/schemas/Name"}
+        problem: {$ref: "#/components/schemas/ExpansionProblem"}
+        options: {$ref: "#/components/schemas/Options"}
+
+    ExpansionProblem:
+      type: object
+      description: Maximise the chain's profit by opening one facility or none, and keeping, regrading or closing the others. Spending is fixed.
+      required: [demand, facilities, new_facility]
+      additionalProperties: false
+      properties:
+        demand: {$ref: "#/components/schemas/DemandTable"}
+        facilities: {$ref: "#/components/schemas/FacilityTable"}
+        chain: {$ref: "#/components/schemas/Chain"}
+        min_distance: {$ref: "#/components/schemas/MinDistance"}
+        attraction: {$ref: "#/components/schemas/Attraction"}
+        spending: {$ref: "#/components/schemas/Spending"}
+        demand_scale: {$ref: "#/components/schemas/DemandScale"}
+        new_facility: {$ref: "#/components/schemas/NewFacility"}
+        budget: {type: number, minimum: 0, description: The most that the plan may cost. Without it there is no limit.}
+
+    ExpansionSolution:
+      type: object
+      required: [new_facility, facilities, cost, profit, captured, do_nothing, gain]
+      properties:
+        new_facility:
+          type: [object, "null"]
+          required: [location, quality, cost, captured]
+          properties:
+            location: {$ref: "#/components/schemas/Position"}
+            quality: {type: number}
+            cost: {type: number}
+            captured: {type: number}
+        facilities:
+          type: array
+          description: The chain's own.
+          items:
+            type: object
+            required: [row, name, open, quality, action, cost, captured, captured_before]
+            properties:
+              row: {type: integer}
+              name: {type: string}
+              open: {type: boolean}
+              quality: {type: [number, "null"]}
+              action: {type: string, enum: [keep, upgrade, downgrade, close]}
+              cost: {type: number}
+              captured: {type: number}
+              captured_before: {type: number}
+        cost: {type: number}
+        profit: {type: number}
+        captured: {type: number}
+        do_nothing:
+          type: object
+          required: [cost, profit, captured, within_budget]
+          properties:
+            cost: {type: number}
+            profit: {type: number}
+            captured: {type: number}
+            within_budget: {type: boolean}
+        gain: {type: number, description: The profit less that of doing nothing.}
+        enclosure:
+          type: array
+          description: With `parameters.boxes`, boxes that hold every optimal plan. A range from 0 includes closed.
+          items:
+            type: object
+            required: [location, quality, qualities]
+            properties:
+              location: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/components/schemas/Position"}}
+              quality: {$ref: "#/components/schemas/Pair"}
+              qualities: {type: array, items: {$ref: "#/components/schemas/Pair"}}

@@ -16,7 +16,7 @@ import (
 
 // The slower types and methods get less to do.
 var (
-	smallSizes      = map[string]int{"leader-follower": 5, "franchise": 10}
+	smallSizes      = map[string]int{"leader-follower": 5, "franchise": 10, "expansion": 8}
 	quickParameters = solvetest.Object{"max_species": 12, "levels": 5, "starts": 6, "step": 5}
 )
 

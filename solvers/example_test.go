@@ -6,6 +6,7 @@ import (
 	"log"
 
 	"github.com/locus-solver/locus/solvers"
+	"github.com/locus-solver/locus/solvers/expansion"
 	"github.com/locus-solver/locus/solvers/franchise"
 	"github.com/locus-solver/locus/solvers/huff"
 	"github.com/locus-solver/locus/solvers/leaderfollower"
@@ -87,4 +88,16 @@ func Example_franchise() {
 	// Output:
 	// at 1: chain 301, franchisee 241
 	// at 19: chain 377, franchisee 83
+}
+
+// An invented shop far from everyone is worth closing, to pay for one in town.
+func Example_expansion() {
+	result := mustSolve(`{"type": "expansion", "problem": {
+		"demand": {"x": [0, 30], "y": [0, 0], "weight": [1000, 1]}, "min_distance": 1, "chain": "ours", "budget": 120,
+		"facilities": [{"x": 30, "y": 1, "quality": 1, "chain": "ours", "fixed_cost": 100, "closing_cost": 20}, {"x": 0, "y": 1, "quality": 1}],
+		"new_facility": {"quality": {"min": 1, "max": 5}, "operating_cost": 50}}}`)
+	if solution, ok := result.Solution.(*expansion.Solution); ok {
+		fmt.Printf("%s the old shop, and open one of quality %.2f\n", solution.Facilities[0].Action, solution.NewFacility.Quality)
+	}
+	// Output: close the old shop, and open one of quality 2.00
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/locus-solver/locus/examples"
+	"github.com/locus-solver/locus/solvers/expansion"
 	"github.com/locus-solver/locus/solvers/franchise"
 	"github.com/locus-solver/locus/solvers/huff"
 	"github.com/locus-solver/locus/solvers/internal/core"
@@ -22,6 +23,7 @@ var registry = []core.Type{
 	semiobnoxious.Type(),
 	leaderfollower.Type(),
 	franchise.Type(),
+	expansion.Type(),
 }
 
 func typeNames() []string {

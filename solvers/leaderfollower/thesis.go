@@ -57,7 +57,7 @@ func (p *player) track(plan market.Plan, from outcome) outcome {
 	}
 	p.follower.Face(&plan)
 	follow := func(reply market.Plan) market.Candidate {
-		top, evaluations := sassFollower.Search(p.follower, p.replyCube, reply, math.Inf(1), math.MaxInt)
+		top, evaluations := sassFollower.Search(p.follower.At, p.replyCube, reply, math.Inf(1), math.MaxInt)
 		p.evaluations += int64(evaluations)
 		return top
 	}

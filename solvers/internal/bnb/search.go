@@ -51,6 +51,10 @@ type Problem[B, S any] struct {
 	Start *Candidate[S]
 	// Negated is true for a minimisation, whose explorer negates its values. Reports and the answer negate them back.
 	Negated bool
+	// MostNodes ends the search as converged after that many boxes, unless it is 0.
+	MostNodes int64
+	// Survivor, if not nil, gets every box that may hold an optimum when the search has ended, best bound first.
+	Survivor func(box *B, bound float64)
 	// NewExplorer is called at most once for each thread.
 	NewExplorer func() Explorer[B, S]
 }
@@ -85,7 +89,9 @@ type search[B, S any] struct {
 	tasks     []task[B, S]
 	best      Candidate[S]
 	// closed is the highest bound among the boxes that were given up without being beaten.
-	closed             float64
+	closed float64
+	// given holds those boxes, if there is a Survivor.
+	given              queue[B]
 	nodes, evaluations int64
 }
 
@@ -113,6 +119,15 @@ func Search[B, S any](ctx context.Context, run *core.Run, problem Problem[B, S])
 		answer.Solution = s.best.Solution
 	} else if math.IsInf(s.bound(), -1) {
 		answer.Proven = core.Infeasible
+	}
+	if s.Survivor != nil {
+		for k := range s.open {
+			s.giveUp(&s.open[k])
+		}
+		for len(s.given) > 0 && s.given.top() >= s.best.Value {
+			n := s.given.pop()
+			s.Survivor(&n.box, n.bound)
+		}
 	}
 	return answer
 }
@@ -155,11 +170,11 @@ func (s *search[B, S]) rounds(ctx context.Context) core.Stop {
 		switch {
 		case s.withinGap(s.bound()):
 			return core.StopGap
-		case len(s.open) == 0 || s.withinGap(s.open.top()):
+		case len(s.open) == 0 || s.withinGap(s.open.top()) || (s.MostNodes > 0 && s.nodes >= s.MostNodes):
 			return core.StopConverged
 		case ctx.Err() != nil:
 			return core.Interrupted(ctx)
-		case int64(len(s.open))*nodeBytes > s.run.MemoryLimit:
+		case int64(len(s.open)+len(s.given))*nodeBytes > s.run.MemoryLimit:
 			return core.StopMemoryLimit
 		}
 		s.round(ctx)
@@ -193,7 +208,7 @@ func (s *search[B, S]) round(ctx context.Context) {
 		case !t.done:
 			s.open.push(&t.parent)
 		case len(t.children) == 0:
-			s.closed = max(s.closed, t.parent.bound)
+			s.giveUp(&t.parent)
 		default:
 			for k := range t.children {
 				s.admit(&t.children[k])
@@ -232,8 +247,14 @@ func (n *node[B]) evaluate(explorer bounder[B], inherited, enough float64) {
 func (s *search[B, S]) admit(n *node[B]) {
 	s.nodes++
 	if math.IsInf(n.bound, -1) || (s.found() && n.bound <= s.best.Value+dropShare*s.run.Options.Gap*math.Abs(s.best.Value)) {
-		s.closed = max(s.closed, n.bound)
+		s.giveUp(n)
 	} else {
 		s.open.push(n)
+	}
+}
+
+func (s *search[B, S]) giveUp(n *node[B]) {
+	if s.closed = max(s.closed, n.bound); s.Survivor != nil && n.bound >= s.best.Value && !math.IsInf(n.bound, -1) {
+		s.given.push(n)
 	}
 }

@@ -123,3 +123,10 @@ func (a *Area) Radius() float64 {
 	}
 	return radius
 }
+
+// Clear reports whether no outline comes near a box.
+func (a *Area) Clear(box Box) bool {
+	return a.index.Search(box, func(i int) bool {
+		return a.shapes[i].index.Search(a.shapes[i].near(box), func(int) bool { return false })
+	})
+}

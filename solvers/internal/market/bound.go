@@ -7,26 +7,29 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/geo"
 )
 
-// quadratic is a sum of functions that are each linear in one row's squared distance D. About a cell's centre, it is
-// constant + 2b₁·x·z.X + 2b₂·y·z.Y + curve·(b₁z.X² + b₂z.Y²).
-type quadratic struct{ constant, x, y, curve float64 }
+// Quadratic is a sum of functions that are each linear in one row's squared distance D. About a cell's centre, it is
+// Constant + 2b₁·X·z.X + 2b₂·Y·z.Y + Curve·(b₁z.X² + b₂z.Y²).
+type Quadratic struct{ Constant, X, Y, Curve float64 }
 
 // plusLine adds a line in D with that value at the cell's centre, which lies at (dx, dy) from the row.
-func (q quadratic) plusLine(value, slope, dx, dy float64) quadratic {
-	return quadratic{q.constant + value, q.x + slope*dx, q.y + slope*dy, q.curve + slope}
+func (q Quadratic) plusLine(value, slope, dx, dy float64) Quadratic {
+	return Quadratic{q.Constant + value, q.X + slope*dx, q.Y + slope*dy, q.Curve + slope}
 }
 
-func (q quadratic) plus(k float64, o quadratic) quadratic {
-	return quadratic{q.constant + k*o.constant, q.x + k*o.x, q.y + k*o.y, q.curve + k*o.curve}
+// Plus returns q + k·o.
+func (q Quadratic) Plus(k float64, o Quadratic) Quadratic {
+	return Quadratic{q.Constant + k*o.Constant, q.X + k*o.X, q.Y + k*o.Y, q.Curve + k*o.Curve}
 }
 
-func (q quadratic) at(z, axis geo.Point) float64 {
-	return q.constant + axis.X*z.X*(2*q.x+q.curve*z.X) + axis.Y*z.Y*(2*q.y+q.curve*z.Y)
+// At is the value at an offset from the centre.
+func (q Quadratic) At(z, axis geo.Point) float64 {
+	return q.Constant + axis.X*z.X*(2*q.X+q.Curve*z.X) + axis.Y*z.Y*(2*q.Y+q.Curve*z.Y)
 }
 
-func (q quadratic) maximise(c *geo.Cell, axis geo.Point) (float64, geo.Point) {
-	value, at := c.Maximise(geo.Point{X: 2 * axis.X * q.x, Y: 2 * axis.Y * q.y}, axis.Scale(q.curve))
-	return q.constant + value, at
+// Maximise returns the highest value over a cell, and its offset from the centre.
+func (q Quadratic) Maximise(c *geo.Cell, axis geo.Point) (float64, geo.Point) {
+	value, at := c.Maximise(geo.Point{X: 2 * axis.X * q.X, Y: 2 * axis.Y * q.Y}, axis.Scale(q.Curve))
+	return q.Constant + value, at
 }
 
 // span is a cell as one row sees it: the offset and D of its centre, and the range of D over its allowed points.
@@ -66,7 +69,7 @@ const (
 // majorant bounds sales less site cost over a cell. If the appeal is (1 + η) times the anchor's, they are at most
 // level + η·gain + bulge, because a share is concave in the appeal: it is at most s + η·s(1 − s).
 type majorant struct {
-	level, gain quadratic
+	level, gain Quadratic
 	// bulge covers the rows whose share is not convex in D, for each of the three qualities.
 	bulge [3]float64
 	// size is the sum of the terms' magnitudes.
@@ -74,7 +77,7 @@ type majorant struct {
 }
 
 func (m *majorant) add(o majorant) {
-	m.level, m.gain, m.size = m.level.plus(1, o.level), m.gain.plus(1, o.gain), m.size+o.size
+	m.level, m.gain, m.size = m.level.Plus(1, o.level), m.gain.Plus(1, o.gain), m.size+o.size
 	for k := range m.bulge {
 		m.bulge[k] += o.bulge[k]
 	}
@@ -102,7 +105,7 @@ func (p *Profit) growth(quality, anchor float64) float64 {
 
 // ceiling bounds a profit over a box: at each of three qualities, by a quadratic in the place.
 type ceiling struct {
-	planes [3]quadratic
+	planes [3]Quadratic
 	// size is the sum of the magnitudes of all that went into the planes, and rounding their error relative to it.
 	size, rounding float64
 }
@@ -110,7 +113,7 @@ type ceiling struct {
 // add adds a multiple of another ceiling over the same box. The weight must not be negative.
 func (c *ceiling) add(weight float64, o *ceiling) {
 	for k := range c.planes {
-		c.planes[k] = c.planes[k].plus(weight, o.planes[k])
+		c.planes[k] = c.planes[k].Plus(weight, o.planes[k])
 	}
 	c.size, c.rounding = c.size+weight*o.size, max(c.rounding, o.rounding)
 }
@@ -137,7 +140,7 @@ func (c *ceiling) peak(cell *geo.Cell, axis geo.Point) (top peak) {
 			top.value[k], top.at[k] = top.value[atAnchor], top.at[atAnchor]
 			continue
 		}
-		value, at := c.planes[k].maximise(cell, axis)
+		value, at := c.planes[k].Maximise(cell, axis)
 		top.value[k], top.at[k] = value+top.noise, at
 	}
 	return top
@@ -145,8 +148,8 @@ func (c *ceiling) peak(cell *geo.Cell, axis geo.Point) (top peak) {
 
 func (m *majorant) ceiling(growth [3]float64) (c ceiling) {
 	for k, eta := range growth {
-		c.planes[k] = m.level.plus(eta, m.gain)
-		c.planes[k].constant += m.bulge[k]
+		c.planes[k] = m.level.Plus(eta, m.gain)
+		c.planes[k].Constant += m.bulge[k]
 	}
 	c.size = m.size
 	return c
@@ -183,9 +186,9 @@ func (p *Profit) ceiling(c *geo.Cell, qualities [3]float64, memory *scratch) cei
 	}
 
 	top := sum.ceiling(growth)
-	cost, slope := p.entrant.designCost(anchor)
+	cost, slope := p.entrant.DesignCost(anchor)
 	for k, quality := range qualities {
-		top.planes[k].constant += p.base - cost - slope*(quality-anchor)
+		top.planes[k].Constant += p.base - cost - slope*(quality-anchor)
 	}
 	top.size, top.rounding = top.size+p.base+cost+slope*(qualities[atHigh]-qualities[atLow]), p.rounding
 	top.mix(memory.kinks, growth, c, p.axis)

@@ -5,7 +5,7 @@ import "math"
 // inverseSquareChords bounds each row's sales by their chord in D, in which they are convex.
 func (p *Profit) inverseSquareChords(from int, spans []span, perAppeal float64) majorant {
 	stake, resistance := p.stake[from:][:len(spans)], p.resistance[from:][:len(spans)]
-	var level, gain quadratic
+	var level, gain Quadratic
 	size := 0.0
 	for i := range spans {
 		s := &spans[i]
@@ -96,7 +96,7 @@ func logistic(y float64) (share, spread float64) {
 // or by its value at the far end where that is tighter.
 func (p *Profit) siteTangents(from int, spans []span) majorant {
 	weight, offset := p.siteWeight[from:][:len(spans)], p.entrant.siteOffset[from:][:len(spans)]
-	var level quadratic
+	var level Quadratic
 	size := 0.0
 	for i := range spans {
 		s := &spans[i]

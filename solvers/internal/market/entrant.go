@@ -104,8 +104,16 @@ func (e *Entrant) QualityCost(quality float64) (cost, slope float64) {
 	return cost, (cost + base) / e.qualityScale
 }
 
-// designCost is all the cost that depends on the quality alone, and its derivative. It is convex.
-func (e *Entrant) designCost(quality float64) (cost, slope float64) {
+// DesignCost is all the cost that depends on the quality alone, and its derivative. It is convex.
+func (e *Entrant) DesignCost(quality float64) (cost, slope float64) {
 	cost, slope = e.QualityCost(quality)
 	return cost + e.operatingCost*quality, slope + e.operatingCost
 }
+
+// QualityCurve is the second derivative of G where its first is slope.
+func (e *Entrant) QualityCurve(slope float64) float64 {
+	return slope / max(e.qualityScale, leastSquare)
+}
+
+// OperatingCost is the cost of a unit of quality.
+func (e *Entrant) OperatingCost() float64 { return e.operatingCost }

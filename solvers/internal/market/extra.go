@@ -126,7 +126,7 @@ func (c *ceiling) mix(kinks []majorant, growth [3]float64, cell *geo.Cell, axis 
 			if top.value[top.top()] < lowest {
 				best, lowest = shares[j], top.value[top.top()]
 			}
-			if kink.planes[top.top()].at(top.at[top.top()], axis) > 0 {
+			if kink.planes[top.top()].At(top.at[top.top()], axis) > 0 {
 				high = shares[j]
 			} else {
 				low = shares[j]
@@ -138,9 +138,9 @@ func (c *ceiling) mix(kinks []majorant, growth [3]float64, cell *geo.Cell, axis 
 	// A mixture levels the ceiling across the qualities, which hides what a split of the quality would gain. Where the
 	// quality moves a kink more than the place does, the anchor's plane is lowered to ask for one: it is no part of the bound.
 	for _, kink := range kinks {
-		byPlace := 4 * (axis.X*math.Abs(kink.level.x)*cell.Half.X + axis.Y*math.Abs(kink.level.y)*cell.Half.Y)
-		if byQuality := math.Abs(kink.gain.constant) * (growth[atHigh] - growth[atLow]); byQuality > 2*byPlace {
-			c.planes[atAnchor].constant -= c.size
+		byPlace := 4 * (axis.X*math.Abs(kink.level.X)*cell.Half.X + axis.Y*math.Abs(kink.level.Y)*cell.Half.Y)
+		if byQuality := math.Abs(kink.gain.Constant) * (growth[atHigh] - growth[atLow]); byQuality > 2*byPlace {
+			c.planes[atAnchor].Constant -= c.size
 		}
 	}
 }

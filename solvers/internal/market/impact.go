@@ -65,10 +65,15 @@ const borderStep = 1e-5
 // RegionWarnings says if the default region has held back an answer, whose Solution is a Plan or nil.
 // The field is the entrant's in the problem.
 func (p *Profit) RegionWarnings(answer core.Answer, field string) []string {
+	return p.ground.RegionWarnings(p.At, answer, field)
+}
+
+// RegionWarnings is that of a Profit, for any function of the plan.
+func (g *Ground) RegionWarnings(hill Hill, answer core.Answer, field string) []string {
 	widen := "the default region, the bounding box of the demand; give " + field + ".region to search further"
 	switch plan, found := answer.Solution.(Plan); {
-	case !p.entrant.defaultRegion:
-	case found && p.heldBack(plan):
+	case !g.entrant.defaultRegion:
+	case found && g.heldBack(hill, plan):
 		return []string{"the site is held back by the border of " + widen}
 	case answer.Proven == core.Infeasible:
 		return []string{"no place is allowed within " + widen}
@@ -77,18 +82,19 @@ func (p *Profit) RegionWarnings(answer core.Answer, field string) []string {
 }
 
 // heldBack reports whether the plan is on the border of its region, with more profit just outside.
-func (p *Profit) heldBack(plan Plan) bool {
-	bounds, at := p.entrant.region.Bounds(), p.projection.Inverse(plan.At)
-	if p.projection != nil {
+func (g *Ground) heldBack(hill Hill, plan Plan) bool {
+	projection := g.market.projection
+	bounds, at := g.entrant.region.Bounds(), projection.Inverse(plan.At)
+	if projection != nil {
 		at.X = geo.WrapLongitude(at.X, bounds.Centre().X)
 	}
-	step, profit := borderStep*bounds.Size().Magnitude(), p.At(plan).Profit()
+	step, profit := borderStep*bounds.Size().Magnitude(), hill(plan).Profit()
 	if step == 0 {
 		return true
 	}
 	for _, direction := range []geo.Point{{X: 1}, {X: -1}, {Y: 1}, {Y: -1}} {
 		beyond := at.Add(direction.Scale(step))
-		if !bounds.Meets(geo.BoxAt(beyond)) && p.At(Plan{p.projection.Forward(beyond), plan.Quality}).Profit() > profit {
+		if !bounds.Meets(geo.BoxAt(beyond)) && hill(Plan{projection.Forward(beyond), plan.Quality}).Profit() > profit {
 			return true
 		}
 	}

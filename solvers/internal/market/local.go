@@ -47,28 +47,28 @@ type Weiszfeld struct {
 
 // Search runs WLMv from an allowed plan, with no step longer than the radius. It returns the best plan that it met,
 // and its evaluations, which pass the budget by 2 at most.
-func (w Weiszfeld) Search(p *Profit, cube Cube, plan Plan, radius float64, budget int) (best Candidate, evaluations int) {
-	e, here := p.entrant, p.At(plan)
+func (w Weiszfeld) Search(hill Hill, cube Cube, plan Plan, radius float64, budget int) (best Candidate, evaluations int) {
+	e, here := cube.ground.entrant, hill(plan)
 	best, evaluations = here.candidate(plan), 1
 	for iteration := 0; iteration < w.Iterations && evaluations < budget; iteration++ {
 		step, next := here.weiszfeldStep(), plan
 		if length := step.Length() / cube.length; length > radius {
 			step = step.Scale(radius / length)
 		}
-		if at, allowed := p.ground.Repair(plan.At.Add(step)); allowed {
+		if at, allowed := cube.ground.Repair(plan.At.Add(step)); allowed {
 			next.At = at
 		}
-		there := p.At(next)
+		there := hill(next)
 		evaluations++
 		// Two steps of the secant method approach the quality at which the profit is level.
 		reach := radius * cube.quality
 		if probe := e.clamp(plan.Quality + math.Copysign(min(reach, plan.Quality/8), there.Rise)); probe != plan.Quality {
 			change := math.Copysign(reach, there.Rise)
-			if curve := (p.At(Plan{next.At, probe}).Rise - there.Rise) / (probe - plan.Quality); curve < 0 {
+			if curve := (hill(Plan{next.At, probe}).Rise - there.Rise) / (probe - plan.Quality); curve < 0 {
 				change = min(max(-there.Rise/curve, -reach), reach)
 			}
 			next.Quality = e.clamp(plan.Quality + change)
-			there, evaluations = p.At(next), evaluations+2
+			there, evaluations = hill(next), evaluations+2
 		}
 		if there.Profit() > best.Value {
 			best = there.candidate(next)

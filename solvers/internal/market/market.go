@@ -105,6 +105,14 @@ func (m *Market) logDecay(row int, squared float64) float64 {
 	return 0.5 * m.decayRate[row] * math.Log(squared)
 }
 
+// steepness is the derivative of logDecay in the squared distance.
+func (m *Market) steepness(row int, squared float64) float64 {
+	if m.exponential {
+		return 0.5 * m.decayRate[row] / math.Sqrt(squared)
+	}
+	return 0.5 * m.decayRate[row] / squared
+}
+
 // logAppeal is the logarithm of a quality raised to its exponent. A quality of 0 attracts nobody at any exponent.
 func (m *Market) logAppeal(quality float64) float64 {
 	if quality == 0 {
@@ -114,8 +122,8 @@ func (m *Market) logAppeal(quality float64) float64 {
 }
 
 func (m *Market) appeal(quality float64) float64 {
-	if quality == 0 {
-		return 0
+	if quality == 0 || m.qualityExponent == 1 {
+		return quality
 	}
 	return math.Pow(quality, m.qualityExponent)
 }

@@ -42,8 +42,7 @@ func NewViewer(profits [2]*Profit) *Viewer { return &Viewer{profits: profits} }
 // Look turns to a box, and reports whether it may hold an allowed plan.
 func (v *Viewer) Look(b Box) bool {
 	first := v.profits[0]
-	v.cell.Reset(b.Place)
-	if first.ground.clip(&v.cell); v.cell.Empty() {
+	if !first.ground.Clip(b.Place, &v.cell) {
 		return false
 	}
 	v.qualities = [3]float64{b.Low, max(0.5*(b.Low+b.High), first.lowestAnchor(b.High)), b.High}
@@ -73,7 +72,7 @@ func (v *Viewer) Support(weights [2]float64) Support {
 	top := peak.top()
 	s := Support{Bound: max(peak.value[atLow], peak.value[atHigh]), Plan: Plan{v.cell.Box.Clamp(v.cell.Centre.Add(peak.at[top])), v.qualities[top]}, Anchor: v.qualities[atAnchor]}
 	for k := range v.ceilings {
-		s.Values[k], s.Anchored[k] = v.ceilings[k].planes[top].at(peak.at[top], axis), v.ceilings[k].planes[atAnchor].at(peak.at[top], axis)
+		s.Values[k], s.Anchored[k] = v.ceilings[k].planes[top].At(peak.at[top], axis), v.ceilings[k].planes[atAnchor].At(peak.at[top], axis)
 	}
 	if math.IsNaN(s.Bound) {
 		s.Bound = math.Inf(1)

@@ -234,11 +234,7 @@ func (p *Profit) At(plan Plan) Local {
 				sales, spread = sales+earned, spread+rise*u
 			}
 			if spread != 0 && squared > 0 {
-				steepness := 0.5 * p.decayRate[i] / squared
-				if p.exponential {
-					steepness *= math.Sqrt(squared)
-				}
-				gain, slope = gain+spread, slope-spread*steepness
+				gain, slope = gain+spread, slope-spread*p.steepness(i, squared)
 			}
 			switch {
 			case p.siteWeight == nil || p.siteWeight[i] == 0:
@@ -253,7 +249,7 @@ func (p *Profit) At(plan Plan) Local {
 		}
 		l.Sales, l.Site = l.Sales+sales, l.Site+site
 	}
-	l.Design, l.Rise = p.entrant.designCost(plan.Quality)
+	l.Design, l.Rise = p.entrant.DesignCost(plan.Quality)
 	l.Rise = gain*p.qualityExponent/plan.Quality - l.Rise
 	return l
 }

@@ -22,6 +22,9 @@ type Variant struct {
 	Fields []string
 	// Follower adds a second entrant.
 	Follower bool
+	// FacilityColumns are more columns of the facilities, which ReadFacilities reads once the rest is valid.
+	FacilityColumns []table.Number
+	ReadFacilities  func(*Spec, *table.Table)
 }
 
 // These limits are far outside any calibration in use, and keep the powers within a float64.
@@ -97,7 +100,7 @@ func Read(problem input.Value, variant Variant) *Spec {
 		s.projection = geo.NewProjection(demand.Coords[0], demand.Coords[1])
 	}
 
-	facilities := s.readFacilities(problem.Get("facilities"), demand)
+	facilities := s.readFacilities(problem.Get("facilities"), demand, variant.FacilityColumns)
 	for _, j := range s.readChain(problem.Get("chain"), "to enter as a newcomer") {
 		s.Facilities[j].Own = true
 	}
@@ -110,6 +113,9 @@ func Read(problem input.Value, variant Variant) *Spec {
 	}
 	if demand.Valid && facilities.Valid {
 		s.refuseZeroDistances(problem, demand, facilities)
+		if variant.ReadFacilities != nil && s.Entrant.MaxQuality > 0 {
+			variant.ReadFacilities(s, facilities)
+		}
 	}
 	return s
 }
@@ -140,9 +146,9 @@ func requirePlane(t *table.Table, v input.Value) {
 	}
 }
 
-func (s *Spec) readFacilities(v input.Value, demand *table.Table) *table.Table {
+func (s *Spec) readFacilities(v input.Value, demand *table.Table, more []table.Number) *table.Table {
 	t := table.Read(v, table.Schema{
-		Title: "facilities", Numbers: []table.Number{{Name: "quality", Range: input.NonNegative}},
+		Title: "facilities", Numbers: append([]table.Number{{Name: "quality", Range: input.NonNegative}}, more...),
 		Values: []string{"chain", "perceived_quality"}, KeepLabels: true, MayBeEmpty: true,
 	})
 	requirePlane(t, v)
@@ -246,3 +252,9 @@ func (s *Spec) refuseZeroDistances(problem input.Value, demand, facilities *tabl
 		delete(standing, at)
 	}
 }
+
+// QualityExponent is the power of its quality that a facility's attraction is.
+func (s *Spec) QualityExponent() float64 { return s.qualityExponent }
+
+// Weight is a demand row's weight, scaled.
+func (s *Spec) Weight(row int) float64 { return s.weight[row] }

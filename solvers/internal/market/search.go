@@ -55,8 +55,7 @@ func (e *explorer) anchor(b *box) float64 {
 }
 
 func (e *explorer) Bound(b *box, _ float64) (bound, noise float64) {
-	e.cell.Reset(b.Place)
-	if e.ground.clip(&e.cell); e.cell.Empty() {
+	if !e.ground.Clip(b.Place, &e.cell) {
 		return math.Inf(-1), 0
 	}
 	anchor := e.anchor(b)

@@ -30,7 +30,7 @@ func (h hills) Sample(at uego.Point, _ *uego.Species[Candidate]) (uego.Species[C
 func (h hills) Spike(at uego.Point) uego.Point { return h.cube.Rim(at) }
 
 func (h hills) Optimise(_ context.Context, s uego.Species[Candidate], radius float64, budget int, _ *rand.Rand) (uego.Species[Candidate], int) {
-	best, evaluations := h.local.Search(h.profit, h.cube, s.Data.Solution, radius, budget)
+	best, evaluations := h.local.Search(h.profit.At, h.cube, s.Data.Solution, radius, budget)
 	return h.species(best), evaluations
 }
 

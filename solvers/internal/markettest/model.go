@@ -29,6 +29,12 @@ type Store struct {
 	Quality   float64   `json:"quality"`
 	Chain     string    `json:"chain"`
 	Perceived []float64 `json:"perceived_quality,omitempty"`
+	// The costs of one of the chain's own in an expansion.
+	Fixed     float64 `json:"fixed_cost,omitempty"`
+	Closing   float64 `json:"closing_cost,omitempty"`
+	Operating float64 `json:"operating_cost,omitempty"`
+	Change    float64 `json:"change_cost,omitempty"`
+	Divisor   float64 `json:"downgrade_divisor,omitempty"`
 }
 
 // Polygon is a GeoJSON polygon.

@@ -1,0 +1,303 @@
+package expansion
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/locus-solver/locus/solvers/internal/bnb"
+	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/market"
+)
+
+// node is a set of plans: the regimes that each facility may have, and a box for the new one.
+type node struct {
+	market.Box
+	allowed []regimes
+	// appeal is where the last bound took its tangents, and trial the place that reached it.
+	appeal []float64
+	trial  geo.Point
+	// The last bound's slack is byPlace from the place, byQuality from the new facility's quality, and byRegime from
+	// the facility worst, which stands between the regime cut and the next.
+	byPlace, byQuality, byRegime float64
+	worst                        int
+	// swing is how far the sales vary across the place.
+	swing float64
+	// pinned is true if the place may be what makes the cost meet the budget.
+	pinned bool
+	cut    regime
+}
+
+// decomposer bounds a node by the tangents of the rows' sales and a price on the budget. The bound then falls apart into
+// a choice for each facility and a quadratic for the place.
+type decomposer struct {
+	*desk
+	cell   geo.Cell
+	survey market.Survey
+	gap    float64
+}
+
+func (c *chain) decompose(ctx context.Context, run *core.Run) core.Answer {
+	root := node{Box: c.ground.Whole(), allowed: make([]regimes, len(c.facilities)), appeal: c.present().quality}
+	for j := range root.allowed {
+		root.allowed[j], root.appeal[j] = c.facilities[j].possible(), c.Appeal(max(root.appeal[j], c.facilities[j].least))
+	}
+	d := c.newDesk()
+	start := d.feasible(c.cheapest())
+	if keep := d.feasible(c.present()); keep.Value > start.Value && !slices.ContainsFunc(root.allowed[:c.entrant], func(s regimes) bool { return !s.has(kept) }) {
+		start = keep
+	}
+	return bnb.Search(ctx, run, bnb.Problem[node, plan]{
+		Root: root, BoxBytes: 9 * len(root.allowed), Start: &start,
+		NewExplorer: func() bnb.Explorer[node, plan] { return &decomposer{desk: c.newDesk(), gap: run.Options.Gap} },
+	})
+}
+
+const (
+	boundSteps = 12
+	// settledSteps is for a node with no place left to split, whose bound has to converge.
+	settledSteps = 400
+)
+
+func (d *decomposer) Bound(n *node, enough float64) (bound, noise float64) {
+	opening := n.allowed[d.entrant]
+	if !opening.single() {
+		return math.Inf(1), 0
+	}
+	r := relaxation{allowed: n.allowed, appeal: n.appeal, low: d.Appeal(n.Low), high: d.Appeal(n.High)}
+	least, steps := 0.0, settledSteps
+	for j, allowed := range n.allowed {
+		f := &d.facilities[j]
+		cheapest := f.bestOf(allowed, 0, 1, f.least)
+		if j == d.entrant && opening != only(closed) {
+			cheapest, r.appeal[j] = f.best(raised, n.Low, n.High, 0, 1, n.Low), min(max(r.appeal[j], r.low), r.high)
+		}
+		least, r.appeal[j] = least-cheapest.bound, d.curves[j][allowed].at(r.appeal[j]).appeal
+	}
+	if opening != only(closed) {
+		if !d.Survey(n.Place, &d.cell, &d.survey) {
+			return math.Inf(-1), 0
+		}
+		saving, _ := d.survey.Saving.Maximise(&d.cell, d.Axis())
+		// The tangents are taken for the cost at the centre, unless only a cheaper place fits the budget.
+		if r.site = -d.survey.Saving.Constant; least+r.site > d.limit {
+			r.site = -saving
+		}
+		least -= saving + (d.Rounding+4*d.cell.Drift())*d.survey.Size
+		d.reach[d.entrant], steps = d.survey.Typical, boundSteps
+	}
+	if least*(1-d.Rounding) > d.limit+d.Rounding*d.limit {
+		return math.Inf(-1), 0
+	}
+	if opening == only(closed) && !slices.ContainsFunc(n.allowed, func(s regimes) bool { return s != only(closed) && s != only(kept) }) {
+		only, _ := d.Try(n)
+		return only.Value + d.Rounding*only.Parts, d.Rounding * only.Parts
+	}
+
+	bound, n.byRegime, n.worst = math.Inf(1), -1, -1
+	for step := range steps {
+		d.linearise(&r)
+		d.step(&r)
+		dual := d.dual(n, &r, r.price)
+		if n.pinned = opening != only(closed) && (r.price > 1 || dual.cost > d.limit) && d.elastic(&r) <= 1; n.pinned && dual.bound > enough {
+			dual = d.lowestDual(n, &r, dual)
+		}
+		if dual.bound < bound {
+			bound, noise, n.trial, n.byPlace, n.byQuality = dual.bound, dual.noise, dual.at, dual.byPlace, dual.byQuality
+		}
+		// unsolved is what more steps could gain. They stop when that could not decide the node.
+		unsolved := dual.bound - dual.byPlace - dual.byQuality - r.value
+		done := step > 0 && (unsolved <= 0.2*(bound-enough) || unsolved <= 2*dual.noise)
+		if copy(r.appeal, d.next); bound <= enough || done {
+			break
+		}
+	}
+	if d.findWorst(n, &r); n.worst >= 0 {
+		noise /= r.price // A high price inflates the rounding, and a split of the regimes may bring it down.
+	}
+	if n.swing = n.byPlace; opening != only(closed) && bound > enough {
+		for i, a := range d.attraction {
+			others := max(a-r.appeal[d.entrant]*d.survey.Typical[i], 0) + d.Rival[i]
+			n.swing += d.Worth[i] * d.Rival[i] * (1/(others+r.high*d.survey.Least[i]) - 1/(others+r.high*d.survey.Most[i]))
+		}
+	}
+	return bound, noise
+}
+
+// elastic counts the facilities whose quality is free to follow the price. With none or one, the place may be what sets it.
+func (d *decomposer) elastic(r *relaxation) (count int) {
+	for j, allowed := range r.allowed {
+		p := d.curves[j][allowed].at(d.next[j])
+		if p.left.appeal < p.appeal && (j != d.entrant || (r.low < p.appeal && p.appeal < r.high)) {
+			count++
+		}
+	}
+	return count
+}
+
+// dual is the bound at one price of cost.
+type dual struct {
+	bound, noise float64
+	// cost is that of the choices that reach the bound, at the place at.
+	cost               float64
+	at                 geo.Point
+	byPlace, byQuality float64
+}
+
+func (d *decomposer) dual(n *node, r *relaxation, price float64) (result dual) {
+	sum, size := 0.0, 0.0
+	if price > 1 {
+		sum, size = (price-1)*d.limit, (price-1)*d.limit
+	}
+	for j, allowed := range n.allowed[:d.entrant] {
+		c := d.facilities[j].bestOf(allowed, d.price[j]/price, d.Exponent(), r.appeal[j])
+		sum, size, result.cost = sum+price*c.bound, size+price*c.size, result.cost+c.cost
+	}
+	drift := 0.0
+	if s := &d.survey; n.allowed[d.entrant] != only(closed) {
+		// The new facility's best answer is convex in its income for a unit of appeal, so its chord bounds it.
+		income := market.Quadratic{
+			Constant: floats.Dot(d.marginal, s.Chords[0]), X: floats.Dot(d.marginal, s.Chords[1]), Y: floats.Dot(d.marginal, s.Chords[2]), Curve: floats.Dot(d.marginal, s.Chords[3]),
+		}
+		answer := func(income float64) choice {
+			return d.facilities[d.entrant].best(raised, n.Low, n.High, max(income, 0)/price, d.Exponent(), r.appeal[d.entrant])
+		}
+		most, _ := income.Maximise(&d.cell, d.Axis())
+		least, _ := market.Quadratic{}.Plus(-1, income).Maximise(&d.cell, d.Axis())
+		least = max(-least, 0)
+		low, high, slope := answer(least), answer(most), 0.0
+		if most-least > 1e-13*most {
+			slope = max(price*(high.bound-low.bound)/(most-least), 0)
+		} else {
+			low = high
+		}
+		top, at := market.Quadratic{Constant: price*low.bound - slope*least}.Plus(slope, income).Plus(price, s.Saving).Maximise(&d.cell, d.Axis())
+		there := answer(income.At(at, d.Axis()))
+		reached := price * (there.bound + s.Saving.At(at, d.Axis()))
+		result.at, result.byQuality, result.byPlace = n.Place.Clamp(d.cell.Centre.Add(at)), top-reached, max(reached-price*(answer(d.price[d.entrant]).bound-r.site), 0)
+		result.cost, drift = result.cost+there.cost-s.Saving.At(at, d.Axis()), 4*d.cell.Drift()
+		sum, size = sum+top, size+price*(s.Size+high.size)+16*r.high*floats.Dot(d.marginal, s.Most)
+	}
+	result.noise = (d.Rounding+drift)*(size+r.intercept) + core.Underflow
+	result.bound = sum + r.intercept + result.noise
+	return result
+}
+
+// lowestDual finds the price by bisection, for a budget that only the place can meet.
+func (d *decomposer) lowestDual(n *node, r *relaxation, best dual) dual {
+	low, high := 1.0, r.price
+	if best.cost > d.limit {
+		low, high = r.price, highestPrice
+	}
+	for range 16 {
+		price := math.Sqrt(low * high)
+		next := d.dual(n, r, price)
+		if next.bound < best.bound {
+			best = next
+		}
+		if next.cost > d.limit {
+			low = price
+		} else {
+			high = price
+		}
+	}
+	// If the lowest bound is where a facility changes its mind, only a split of its regimes removes the gap.
+	for j, allowed := range n.allowed[:d.entrant] {
+		f := &d.facilities[j]
+		choose := func(price float64) regime {
+			return f.regimeOf(f.bestOf(allowed, d.price[j]/price, d.Exponent(), r.appeal[j]).quality)
+		}
+		if dear, cheap := choose(low), choose(high); dear != cheap {
+			n.byRegime, n.worst, n.cut = math.Inf(1), j, min(dear, cheap)
+		}
+	}
+	return best
+}
+
+// findWorst finds the facility that gains most from standing between two regimes: the loss from moving it to the
+// nearer, or from paying its real cost where it is.
+func (d *decomposer) findWorst(n *node, r *relaxation) {
+	for j, allowed := range n.allowed[:d.entrant] {
+		if allowed.single() {
+			continue
+		}
+		p, f, loss, cut := d.curves[j][allowed].at(r.appeal[j]), &d.facilities[j], 0.0, allowed.first()
+		if p.bridged() {
+			way := min(p.appeal-p.left.appeal, p.right.appeal-p.appeal)
+			loss, cut = d.stiffness[j]*way*way/2, p.left.regime
+			if quality := math.Pow(p.appeal, 1/d.Exponent()); quality >= f.least && quality <= f.most && allowed.has(f.regimeOf(quality)) {
+				loss = min(loss, r.price*max(f.cost(quality)-p.cost, 0))
+			}
+			if way > 0 && r.price > 1 { // Under a budget, the others must make up for its rounding.
+				loss = max(loss, 0.02*r.price*math.Abs(p.right.cost-p.left.cost)*way/(p.right.appeal-p.left.appeal))
+			}
+		}
+		if loss > n.byRegime {
+			n.byRegime, n.worst, n.cut = loss, j, cut
+		}
+	}
+}
+
+func (n *node) with(j int, allowed regimes) node {
+	child := *n
+	child.allowed, child.appeal = slices.Clone(n.allowed), slices.Clone(n.appeal)
+	child.allowed[j] = allowed
+	return child
+}
+
+// Split works on the largest cause of slack.
+func (d *decomposer) Split(n *node, bound, incumbent float64, parts []node) []node {
+	opening, lead := n.allowed[d.entrant], bound-incumbent
+	if !opening.single() {
+		return append(parts, n.with(d.entrant, only(closed)), n.with(d.entrant, only(raised)))
+	}
+	siteMatters := n.swing+n.byQuality > lead/3 && n.byRegime < max(min(n.byPlace+n.byQuality, lead/3), lead/100)
+	if opening != only(closed) && (n.worst < 0 || siteMatters) {
+		for _, part := range d.ground.Split(n.Box, n.byQuality > max(n.byPlace/2, lead/8), nil) {
+			parts = append(parts, *n)
+			parts[len(parts)-1].Box, parts[len(parts)-1].appeal = part, slices.Clone(n.appeal)
+		}
+	}
+	if len(parts) == 0 && n.worst >= 0 {
+		below := n.allowed[n.worst] & (only(n.cut+1) - 1)
+		return append(parts, n.with(n.worst, below), n.with(n.worst, n.allowed[n.worst]&^below))
+	}
+	return parts
+}
+
+// Try rounds the relaxation to the nearest regimes, or failing the budget, to the cheaper ones.
+func (d *decomposer) Try(n *node) (candidate, bool) {
+	p, best := plan{quality: make([]float64, len(n.allowed))}, candidate{Value: math.Inf(-1)}
+	if opening := n.allowed[d.entrant]; !opening.single() {
+		return best, false
+	} else if opening != only(closed) {
+		var allowed bool
+		if p.at, allowed = d.ground.Repair(n.trial); !allowed {
+			return best, false
+		}
+	}
+	for _, thrifty := range [2]bool{false, true} {
+		for j, allowed := range n.allowed {
+			at := d.curves[j][allowed].at(n.appeal[j])
+			chosen := at.nearest()
+			if thrifty {
+				if chosen = at.left.regime; at.right.cost < at.left.cost {
+					chosen = at.right.regime
+				}
+			}
+			p.quality[j] = d.qualityOf(j, chosen, at.appeal)
+		}
+		if best, _ = d.tune(p, max(1e-3*d.gap, polishTolerance)); p.quality[d.entrant] > 0 && (n.pinned || math.IsInf(best.Value, -1)) {
+			if moved := d.spendOnSite(d.snapped(p)); moved.Value > best.Value {
+				best = moved
+			}
+		}
+		if !math.IsInf(best.Value, -1) {
+			return best, true
+		}
+	}
+	return best, false
+}
