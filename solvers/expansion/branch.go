@@ -244,8 +244,9 @@ func (br *brancher) divide(b *cube, parts []cube) []cube {
 
 // Try tunes the qualities of the cube's trial, and also takes the trial as it is, as far as the budget allows.
 func (br *brancher) Try(b *cube) (candidate, bool) {
-	p, allowed := b.trial.clone(), true
+	p := b.trial.clone()
 	if p.quality[br.entrant] > 0 {
+		var allowed bool
 		if p.at, allowed = br.ground.Repair(p.at); !allowed {
 			return candidate{}, false
 		}

@@ -50,9 +50,10 @@ func (a interval) square() interval {
 
 // pow is for an interval that is not negative. Its error grows with the logarithm of the result.
 func (a interval) pow(p float64) interval {
-	if p == 0 {
+	switch p {
+	case 0:
 		return exactly(1)
-	} else if p == 1 {
+	case 1:
 		return a
 	}
 	low, high := math.Pow(a.low, p), math.Pow(a.high, p)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/market"
@@ -94,8 +95,9 @@ func (p *player) Optimise(ctx context.Context, s uego.Species[outcome], radius f
 	return p.species(p.sass(ctx, p.sass(ctx, s.Data, radius, rng), radius, rng)), 2 * sassIterations
 }
 
-// The last species go on climbing, since 15 random steps at a time follow a cliff only slowly.
-const lastSpecies, lastClimbs = 8, 100
+// The last species go on climbing, since 15 random steps at a time follow a cliff only slowly, so that their values say
+// little about their tops. After each heat of climbs, the worse half stops. Wide and narrow steps take turns.
+const lastSpecies, heats, heatClimbs = 24, 4, 24
 
 // tluego is algorithm 7.
 func (g *game) tluego(ctx context.Context) {
@@ -112,13 +114,28 @@ func (g *game) tluego(ctx context.Context) {
 			g.promote(ctx, outcomes)
 		},
 	})
-	g.inBatches(ctx, min(len(species), lastSpecies), func(p *player, k int) outcome {
-		o, rng := species[k].Data, core.Stream(g.run.Options.Seed, 2*settings.Levels, k)
-		for range min(lastClimbs, 4*settings.Levels) {
-			o = p.sass(ctx, o, 4*settings.MinRadius, rng)
+	if len(species) == 0 {
+		return
+	}
+	// Fusion leaves one species where several tops lie close together, so new climbers start around the best.
+	kept := min(len(species), lastSpecies)
+	climbers := slices.DeleteFunc(g.each(ctx, kept+min(lastSpecies, settings.Levels), func(p *player, k int) outcome {
+		if k < kept {
+			return species[k].Data
 		}
-		return o
-	})
+		return p.at(ctx, uego.Within(core.Stream(g.run.Options.Seed, 2*settings.Levels+heats, k), g.cube.Size, species[0].At, firstRadius))
+	}), func(o outcome) bool { return o == unknown })
+	for heat := 0; heat < heats && len(climbers) > 0 && ctx.Err() == nil; heat++ {
+		climbers = bestFirst(g.each(ctx, len(climbers), func(p *player, k int) outcome {
+			o, rng := climbers[k], core.Stream(g.run.Options.Seed, 2*settings.Levels+heat, k)
+			for climb := range min(heatClimbs, settings.Levels) {
+				o = p.sass(ctx, o, settings.MinRadius*float64(int(4)<<(2*(climb%3))), rng)
+			}
+			return o
+		}))
+		g.promote(ctx, climbers)
+		climbers = climbers[:(len(climbers)+1)/2]
+	}
 }
 
 // batch is how many plans are computed between two looks at the best.
