@@ -384,7 +384,7 @@ components:
 
     TypeName:
       type: string
-      enum: [huff, ordered-median, semi-obnoxious, leader-follower, franchise, expansion]
+      enum: [huff, ordered-median, semi-obnoxious, leader-follower, franchise, expansion, ordered-rational]
 
     ProblemType:
       type: object
@@ -482,6 +482,7 @@ components:
             - $ref: "#/components/schemas/LeaderFollowerSolution"
             - $ref: "#/components/schemas/FranchiseSolution"
             - $ref: "#/components/schemas/ExpansionSolution"
+            - $ref: "#/components/schemas/OrderedRationalSolution"
             - {type: "null"}
         warnings: {type: array, items: {type: string}}
         trace: {type: array, maxItems: 200, items: {$ref: "#/components/schemas/Progress"}}
@@ -505,6 +506,7 @@ components:
         - $ref: "#/components/schemas/LeaderFollowerSubmission"
         - $ref: "#/components/schemas/FranchiseSubmission"
         - $ref: "#/components/schemas/ExpansionSubmission"
+        - $ref: "#/components/schemas/OrderedRationalSubmission"
       discriminator:
         propertyName: type
         mapping:
@@ -514,6 +516,7 @@ components:
           leader-follower: "#/components/schemas/LeaderFollowerSubmission"
           franchise: "#/components/schemas/FranchiseSubmission"
           expansion: "#/components/schemas/ExpansionSubmission"
+          ordered-rational: "#/components/schemas/OrderedRationalSubmission"
 
     Name: {type: string, maxLength: 1000, description: A label for the job.}
 
@@ -925,8 +928,8 @@ components:
         drop_nearest: {type: integer, minimum: 0, default: 0, description: For `trimmed-mean`.}
         lambda:
           type: array
-          description: "For `custom`: one weight of any sign for each rank, largest value first."
-          items: {type: number}
+          description: "For `custom`: one weight of any sign for each rank, largest value first. Text is a polynomial in x1, x2 and so on."
+          items: {type: [number, string]}
 
     OrderedMedianProblem:
       type: object
@@ -946,6 +949,34 @@ components:
       required: [location]
       properties:
         location: {$ref: "#/components/schemas/Numbers"}
+        minimizers: {$ref: "#/components/schemas/Minimizers"}
+        relaxation: {$ref: "#/components/schemas/Relaxation"}
+
+    Minimizers:
+      type: array
+      description: The optimal places, where `moment-sdp` extracts several.
+      items: {$ref: "#/components/schemas/Numbers"}
+
+    Relaxation:
+      type: object
+      description: The last semidefinite relaxation that `moment-sdp` solved.
+      required: [order, status, blocks, moments, rank_test, tangents, iterations]
+      properties:
+        order: {type: integer}
+        status: {type: string, enum: [solved, nearly solved, infeasible, stalled, interrupted]}
+        blocks:
+          type: array
+          description: How many matrices have each size, largest first.
+          items:
+            type: object
+            required: [size, count]
+            properties:
+              size: {type: integer}
+              count: {type: integer}
+        moments: {type: integer, description: The number of variables.}
+        rank_test: {type: boolean, description: Whether the moments of the place are those of finitely many points.}
+        tangents: {type: boolean, description: Whether the distances' tangents were added.}
+        iterations: {type: integer}
 
     # semi-obnoxious
 
@@ -1177,3 +1208,41 @@ components:
               location: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/components/schemas/Position"}}
               quality: {$ref: "#/components/schemas/Pair"}
               qualities: {type: array, items: {$ref: "#/components/schemas/Pair"}}
+
+    # ordered-rational
+
+    OrderedRationalSubmission:
+      type: object
+      required: [type, problem]
+      additionalProperties: false
+      properties:
+        type: {type: string, enum: [ordered-rational]}
+        name: {$ref: "#/components/schemas/Name"}
+        problem: {$ref: "#/components/schemas/OrderedRationalProblem"}
+        options: {$ref: "#/components/schemas/Options"}
+
+    OrderedRationalProblem:
+      type: object
+      description: Minimise an ordered sum of rational functions of a place, and of its distances to the points.
+      required: [functions, region]
+      additionalProperties: false
+      properties:
+        functions:
+          type: array
+          description: Expressions in x1, x2 and so on, and in d1, d2 and so on, the distances to the points.
+          minItems: 1
+          items: {type: string, maxLength: 20000, examples: ["x1/(1 + d1^2)"]}
+        points: {$ref: "#/components/schemas/PointTable"}
+        norm: {$ref: "#/components/schemas/Norm"}
+        objective: {$ref: "#/components/schemas/Ordering"}
+        region: {$ref: "#/components/schemas/Region"}
+        exclude: {$ref: "#/components/schemas/Exclusions"}
+        constraints: {$ref: "#/components/schemas/Constraints"}
+
+    OrderedRationalSolution:
+      type: object
+      required: [location]
+      properties:
+        location: {$ref: "#/components/schemas/Numbers"}
+        minimizers: {$ref: "#/components/schemas/Minimizers"}
+        relaxation: {$ref: "#/components/schemas/Relaxation"}

@@ -17,6 +17,10 @@ func BenchmarkSolve(b *testing.B) {
 		{"huff", []int{100, 1000, 10000}},
 		{"ordered-median", []int{1000, 1000000}},
 		{"semi-obnoxious", []int{20000, 2000000}},
+		{"leader-follower", []int{15, 50}},
+		{"franchise", []int{50, 1600}},
+		{"expansion", []int{100, 1000}},
+		{"ordered-rational", []int{10, 100}},
 	} {
 		for _, size := range c.sizes {
 			b.Run(fmt.Sprintf("%s/%d", c.kind, size), func(b *testing.B) {

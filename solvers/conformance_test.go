@@ -16,8 +16,10 @@ import (
 
 // The slower types and methods get less to do.
 var (
-	smallSizes      = map[string]int{"leader-follower": 5, "franchise": 10, "expansion": 8}
-	quickParameters = solvetest.Object{"max_species": 12, "levels": 5, "starts": 6, "step": 5}
+	smallSizes = map[string]int{"leader-follower": 5, "franchise": 10, "expansion": 8, "ordered-rational": 4}
+	// The relaxations have a size and a gap of their own.
+	relaxedSize, relaxedGap = 4, 1e-4
+	quickParameters         = solvetest.Object{"max_species": 12, "levels": 5, "starts": 6, "step": 5}
 )
 
 // eachMethod runs a test on a generated instance, for every method of every problem type.
@@ -26,7 +28,12 @@ func eachMethod(t *testing.T, test func(t *testing.T, kind solvers.ProblemType, 
 		for _, method := range kind.Methods {
 			t.Run(kind.Name+"/"+method.Name, func(t *testing.T) {
 				t.Parallel()
-				data, err := solvers.Generate(kind.Name, cmp.Or(smallSizes[kind.Name], 60), 1)
+				size, parameters := cmp.Or(smallSizes[kind.Name], 60), solvetest.Object{}
+				options := solvetest.Object{"method": method.Name, "parameters": parameters}
+				if method.Name == "moment-sdp" {
+					size, options["gap"] = relaxedSize, relaxedGap
+				}
+				data, err := solvers.Generate(kind.Name, size, 1)
 				if err != nil {
 					t.Fatal(err)
 				}
@@ -34,13 +41,11 @@ func eachMethod(t *testing.T, test func(t *testing.T, kind solvers.ProblemType, 
 				if err := json.Unmarshal(data, &generated); err != nil {
 					t.Fatal(err)
 				}
-				parameters := solvetest.Object{}
 				for _, parameter := range method.Parameters {
 					if value, ok := quickParameters[parameter.Name]; ok {
 						parameters[parameter.Name] = value
 					}
 				}
-				options := solvetest.Object{"method": method.Name, "parameters": parameters}
 				test(t, kind, method, solvetest.Decode(t, solvetest.Submission(t, kind.Name, generated.Problem, options)))
 			})
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/locus-solver/locus/solvers/huff"
 	"github.com/locus-solver/locus/solvers/leaderfollower"
 	"github.com/locus-solver/locus/solvers/orderedmedian"
+	"github.com/locus-solver/locus/solvers/orderedrational"
 	"github.com/locus-solver/locus/solvers/semiobnoxious"
 )
 
@@ -100,4 +101,14 @@ func Example_expansion() {
 		fmt.Printf("%s the old shop, and open one of quality %.2f\n", solution.Facilities[0].Action, solution.NewFacility.Quality)
 	}
 	// Output: close the old shop, and open one of quality 2.00
+}
+
+// The larger of a falling and a rising function is least where they cross.
+func Example_orderedRational() {
+	result := mustSolve(`{"type": "ordered-rational", "problem": {
+		"functions": ["4/x1", "x1"], "objective": {"kind": "center"}, "region": {"box": [[1], [5]]}}}`)
+	if solution, ok := result.Solution.(*orderedrational.Solution); ok {
+		fmt.Printf("%.3f at %.3f\n", *result.Objective, solution.Location)
+	}
+	// Output: 2.000 at [2.000]
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/leaderfollower"
 	"github.com/locus-solver/locus/solvers/orderedmedian"
+	"github.com/locus-solver/locus/solvers/orderedrational"
 	"github.com/locus-solver/locus/solvers/semiobnoxious"
 )
 
@@ -24,6 +25,7 @@ var registry = []core.Type{
 	leaderfollower.Type(),
 	franchise.Type(),
 	expansion.Type(),
+	orderedrational.Type(),
 }
 
 func typeNames() []string {

@@ -11,6 +11,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/metric"
+	"github.com/locus-solver/locus/solvers/internal/moment"
 	"github.com/locus-solver/locus/solvers/internal/ordered"
 )
 
@@ -18,7 +19,13 @@ import (
 type Solution struct {
 	// Location is in the coordinates of the points, longitude first.
 	Location []float64 `json:"location"`
+	// Minimizers are the optimal places, where moment-sdp extracts several.
+	Minimizers [][]float64 `json:"minimizers,omitempty"`
+	Relaxation *Relaxation `json:"relaxation,omitempty"`
 }
+
+// Relaxation describes the last semidefinite relaxation that moment-sdp solved.
+type Relaxation = moment.Report
 
 const (
 	convexMethod = "convex"
@@ -35,6 +42,7 @@ func Type() core.Type {
 			{Name: core.Auto, Exact: true, Description: "convex where the problem is, and otherwise branch-and-bound."},
 			{Name: convexMethod, Exact: true, Description: "Newton's and the level method, in any dimension, for a convex objective and feasible set."},
 			{Name: searchMethod, Exact: true, Description: "Parallel branch and bound for any objective, region and constraints."},
+			moment.Method(),
 		},
 		Read:     read,
 		Generate: generate,
@@ -54,13 +62,19 @@ func generate(size int, seed uint64) any {
 func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	search := p.search(p.region)
 	var answer core.Answer
-	if start := p.centre(); p.method == searchMethod || p.notConvex != "" {
+	solution := &Solution{}
+	if start := p.centre(); p.method == moment.Name {
+		answer = p.hierarchy().Solve(ctx, run)
+		if s, found := answer.Solution.(moment.Solution); found {
+			answer.Solution, solution.Minimizers, solution.Relaxation = s.Location, s.Minimizers, s.Report
+		}
+	} else if p.method == searchMethod || p.notConvex != "" {
 		answer = search.Minimise(ctx, run, start)
 	} else if answer = p.solveConvex(ctx, run, search, start); answer.StoppedBy == core.StopConverged && answer.Proven == "" {
 		answer = p.finishBySearch(ctx, run, search, answer)
 	}
 
-	answer.Warnings = geo.DistortionWarnings(p.distortion)
+	answer.Warnings = append(answer.Warnings, geo.DistortionWarnings(p.distortion)...)
 	const widen = "the default region, the bounding box of the points; give a region to search further"
 	if x, found := answer.Solution.([]float64); found {
 		if p.heldBack(ctx, x, run.Options.Gap*answer.Scale()) {
@@ -69,7 +83,7 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 		if x = slices.Clone(x); p.geographic {
 			x[0] = geo.WrapLongitude(x[0], p.meridian)
 		}
-		answer.Solution = &Solution{Location: x}
+		answer.Solution, solution.Location = solution, x
 	} else if answer.Proven == core.Infeasible && p.defaultRegion {
 		answer.Warnings = append(answer.Warnings, "no place is allowed within "+widen)
 	}
@@ -85,6 +99,17 @@ func (p *problem) search(region geo.Region) *ordered.Problem {
 		search.NewTerms = metric.NewNorm(p.coords, p.weights, p.norm, p.scale).Terms
 	}
 	return search
+}
+
+func (p *problem) hierarchy() *moment.Problem {
+	norm := metric.NewNorm(p.coords, p.weights, p.norm, p.scale)
+	return &moment.Problem{Search: p.search(p.region), Sides: p.region.ConvexSides(), Tangents: true, Term: func(c *moment.Clique, row int, ceiling float64) (moment.Polynomial, float64, float64) {
+		distance, highest := c.Distance(norm, row)
+		if p.objective.Kind == ordered.Obnoxious {
+			return c.Ratio(moment.Constant(p.objective.Nuisance[row]), distance.Pow(2), 0, ceiling), 0, ceiling
+		}
+		return distance, 0, highest
+	}}
 }
 
 // centre is the weighted mean of the points.

@@ -9,6 +9,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/metric"
+	"github.com/locus-solver/locus/solvers/internal/moment"
 	"github.com/locus-solver/locus/solvers/internal/ordered"
 	"github.com/locus-solver/locus/solvers/internal/table"
 )
@@ -46,7 +47,7 @@ func read(v input.Value, options core.Options) core.Problem {
 	points := table.Read(v.Get("points"), table.Schema{Title: "points", Numbers: []table.Number{table.Weight}})
 	p := &problem{method: method, coords: points.Coords, weights: points.Weights(), norm: metric.ReadNorm(v.Get("norm")), geographic: points.Geographic}
 	points.RequireWeight(p.weights)
-	p.objective = ordered.ReadObjective(v.Get("objective"), points.Rows)
+	p.objective = ordered.ReadObjective(v.Get("objective"), points.Rows, nil)
 	if len(p.coords) == 0 {
 		return p
 	}
@@ -69,6 +70,13 @@ func read(v input.Value, options core.Options) core.Problem {
 	}
 	if p.notConvex = p.checkConvex(); p.notConvex != "" && method == convexMethod {
 		v.Sibling("options").Get("method").Faultf("convex does not apply, because %s; use auto or branch-and-bound", p.notConvex)
+	}
+	if method == moment.Name {
+		if given := v.Sibling("options"); p.onSphere() {
+			given.Get("method").Faultf("%s cannot write great circles as polynomials%s", moment.Name, moment.Advice)
+		} else if moment.Applies(given, p.region, p.exclude, metric.NewNorm(p.coords, p.weights, p.norm, p.scale)) {
+			p.hierarchy().Check(given, options.Count("order"))
+		}
 	}
 	return p
 }

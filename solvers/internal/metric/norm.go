@@ -90,6 +90,14 @@ func (m *Norm) Dual(slope []float64) float64 {
 	return length(1/(1-1/m.p), len(slope), func(axis int) float64 { return math.Abs(slope[axis]) / m.Scale[axis] })
 }
 
+// P is the norm's exponent.
+func (m *Norm) P() float64 { return m.p }
+
+// Length is the norm of a vector of sizes, which are scaled already.
+func (m *Norm) Length(sizes []float64) float64 {
+	return length(m.p, len(sizes), func(axis int) float64 { return sizes[axis] })
+}
+
 // Longest is at least the length of a step of those sizes.
 func (m *Norm) Longest(step []float64) (sum float64) {
 	for axis, size := range step {

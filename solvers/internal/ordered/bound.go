@@ -35,7 +35,13 @@ func (e *explorer) lowerBound(b *box, enough float64) (bound, noise float64) {
 		return math.Inf(1), 0
 	}
 	e.summed = BlockRows + e.Count/BlockRows
-	e.gather(&b.bands)
+	if e.Varying == nil {
+		e.gather(&b.bands)
+	} else {
+		change := e.vary()
+		e.gather(&b.bands)
+		e.fold.include(change, e.cell.Half)
+	}
 	b.nearest = e.fold.nearest
 	copy(trial, e.cell.Centre)
 	// The range bound costs as much as a cut, and among many active terms it seldom wins.

@@ -108,6 +108,13 @@ func (d *Domain) trim(low, high []float64) bool {
 	return true
 }
 
+// MayHold reports whether a cell may hold a feasible point.
+func (k *Keeper) MayHold(c *Cell) bool {
+	var model cutting.Model
+	model.Reset(c.minusHalf, c.Half)
+	return k.trim(slices.Clone(c.low), slices.Clone(c.high)) && k.relax(c, &model)
+}
+
 // relax adds planes that every feasible point of a cell satisfies, and reports whether there may be such a point.
 func (k *Keeper) relax(c *Cell, model *cutting.Model) bool {
 	if k.area != nil {

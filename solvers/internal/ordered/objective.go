@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/locus-solver/locus/solvers/internal/expr"
 	"github.com/locus-solver/locus/solvers/internal/input"
 )
 
@@ -25,13 +26,17 @@ type Objective struct {
 	// Nuisance is the weights of Obnoxious, whose terms are plain distances. The caller sets it.
 	Nuisance []float64
 
+	// Varying has a polynomial in the place for each rank, and is nil unless λ has any.
+	Varying []*expr.Expression
+
 	// lambda = falling − concave, where both levels only fall and concave ends at 0. As a function of the values,
 	// the ordered sum of each is convex. positive and negative split lambda by sign instead.
 	lambda, falling, concave, positive, negative steps
 }
 
 // ReadObjective decodes the objective for that many terms. With none, it checks only what it can.
-func ReadObjective(v input.Value, terms int) *Objective {
+// With a grammar, the entries of a custom λ may be polynomials.
+func ReadObjective(v input.Value, terms int, grammar *expr.Grammar) *Objective {
 	var kinds []string
 	for _, fields := range kindFields {
 		kinds = append(kinds, fields[0])
@@ -46,6 +51,12 @@ func ReadObjective(v input.Value, terms int) *Objective {
 			return o
 		}
 		v.Fields(append([]string{"kind"}, kindFields[slices.Index(kinds, o.Kind)][1:]...)...)
+	}
+	for _, entry := range v.Get("lambda").Elements() {
+		if grammar != nil && entry.Kind() == input.Text && terms > 0 {
+			o.setLambda(o.readVarying(v.Get("lambda"), terms, *grammar))
+			return o
+		}
 	}
 	if terms > 0 {
 		o.setLambda(o.readLambda(v, terms))
@@ -115,6 +126,9 @@ func (o *Objective) Convex() bool { return o.Monotone() && o.concave.levels[0] =
 
 // Sum reports whether the objective weighs every rank alike.
 func (o *Objective) Sum() bool { return o.isOrdered() && len(o.lambda.levels) == 1 }
+
+// Steps returns λ as runs: the rank before which each ends, and its level.
+func (o *Objective) Steps() (ends []int, levels []float64) { return o.lambda.ends, o.lambda.levels }
 
 // Leading is the weight of the largest term.
 func (o *Objective) Leading() float64 { return o.lambda.levels[0] }

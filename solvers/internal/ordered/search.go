@@ -8,6 +8,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/bnb"
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/cutting"
+	"github.com/locus-solver/locus/solvers/internal/expr"
 	"github.com/locus-solver/locus/solvers/internal/geo"
 )
 
@@ -18,6 +19,8 @@ type Problem struct {
 	// Count is the number of terms, and NewTerms returns them for one thread.
 	Count    int
 	NewTerms func() Terms
+	// LeastParts stands in for the sum of the sizes of the objective's parts where that is smaller.
+	LeastParts float64
 }
 
 // Candidate is a feasible point. As the engine maximises, its Value is the objective negated.
@@ -49,6 +52,9 @@ type explorer struct {
 	Count  int
 	terms  Terms
 	keeper *Keeper
+	// weigher computes a λ that varies.
+	weigher    *expr.Evaluator
+	leastParts float64
 	// distances, norms and sifter are the terms, where they are of that kind.
 	distances         Distances
 	norms             Norms
@@ -81,6 +87,9 @@ func (p *Problem) newExplorer() *explorer {
 		Ranker: Ranker{Objective: p.Objective}, Count: p.Count, terms: p.NewTerms(), keeper: p.Domain.NewKeeper(), monotone: p.Monotone(),
 		cell: NewCell(n), sieve: Sieve{Slope: vector()}, corner: vector(), offset: vector(), slope: vector(), floor: math.Inf(-1),
 		plane: plane{slope: vector()}, concave: plane{slope: vector()}, fold: fold{fixed: plane{slope: vector()}},
+	}
+	if e.leastParts = p.LeastParts; p.Varying != nil {
+		e.Objective, e.weigher = new(*p.Objective), expr.NewEvaluator(expr.Grammar{Dimension: n})
 	}
 	e.distances, _ = e.terms.(Distances)
 	e.norms, _ = e.terms.(Norms)
@@ -178,8 +187,11 @@ func (e *explorer) candidate(x []float64) (Candidate, bool) {
 	}
 	e.values = slices.Grow(e.values[:0], e.Count)[:e.Count]
 	e.terms.Values(x, 0, e.values)
+	if e.Varying != nil {
+		e.freeze(func(weight *expr.Expression) float64 { return e.weigher.Value(weight, x) })
+	}
 	value, parts := e.Value(e.values)
-	return Candidate{Solution: x, Value: -value, Parts: parts}, !math.IsNaN(value) && !math.IsInf(value, 0)
+	return Candidate{Solution: x, Value: -value, Parts: max(parts, e.leastParts)}, !math.IsNaN(value) && !math.IsInf(value, 0)
 }
 
 const (
@@ -210,7 +222,7 @@ func (e *explorer) climb(ctx context.Context, best Candidate, radius float64, st
 			break
 		}
 		if next, feasible := e.Try(&b); feasible && next.Value > best.Value {
-			best = next
+			best, radius = next, min(1.2*radius, 0.25)
 		} else {
 			radius /= 4
 		}
@@ -227,4 +239,29 @@ func (p *Problem) Improves(ctx context.Context, x []float64, margin float64) boo
 	}
 	best, _ := e.climb(ctx, start, 10*polishRadius, polishSteps/2)
 	return best.Value > start.Value+margin
+}
+
+// Descend returns the local optimum below a point, which need not be feasible. Its Value is −Inf if it finds none.
+func (p *Problem) Descend(ctx context.Context, x []float64) Candidate {
+	const radius, steps = 0.02, 150
+	e := p.newExplorer()
+	start, feasible := e.candidate(slices.Clone(x))
+	if !feasible {
+		return Candidate{Value: math.Inf(-1)}
+	}
+	best, _ := e.climb(ctx, start, radius, steps)
+	return best
+}
+
+// AnyValue is the objective at some good feasible point, or +Inf if a few tries find none.
+func (p *Problem) AnyValue(ctx context.Context) float64 {
+	rng, value := core.Stream(1, 0, 0), math.Inf(1)
+	for range 16 {
+		x := slices.Clone(p.Domain.Low)
+		for axis := range x {
+			x[axis] += rng.Float64() * (p.Domain.High[axis] - x[axis])
+		}
+		value = min(value, -p.Descend(ctx, x).Value)
+	}
+	return value
 }

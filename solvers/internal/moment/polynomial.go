@@ -1,0 +1,143 @@
+// Package moment minimises an ordered sum by Lasserre's hierarchy of semidefinite relaxations, in the sparse form of
+// Blanco, Puerto and a co-author: one small clique of variables for each term, joined by the moments of the place.
+package moment
+
+import (
+	"bytes"
+	"math"
+	"slices"
+)
+
+const (
+	// mostVariables is the size of the largest clique. No relaxation near it would fit in memory.
+	mostVariables = 24
+	unit          = 0x1p-53
+)
+
+// monomial has the exponent of each of a clique's variables. The shared ones come first.
+type monomial [mostVariables]uint8
+
+func power(variable, exponent int) (m monomial) {
+	m[variable] = uint8(exponent)
+	return m
+}
+
+func (m monomial) degree() (degree int) {
+	for _, exponent := range m {
+		degree += int(exponent)
+	}
+	return degree
+}
+
+func (m monomial) times(o monomial) monomial {
+	for k := range m {
+		m[k] += o[k]
+	}
+	return m
+}
+
+// over divides by another monomial, if that is possible.
+func (m monomial) over(o monomial) (monomial, bool) {
+	for k := range m {
+		if m[k] < o[k] {
+			return m, false
+		}
+		m[k] -= o[k]
+	}
+	return m, true
+}
+
+// monomials lists those in the first variables up to a degree, by rising degree.
+func monomials(variables, degree int) []monomial {
+	all, last := []monomial{{}}, []int{0}
+	for k := 0; k < len(all) && all[k].degree() < degree; k++ {
+		for v := last[k]; v < variables; v++ {
+			all, last = append(all, all[k].times(power(v, 1))), append(last, v)
+		}
+	}
+	return all
+}
+
+type term struct {
+	monomial
+	value float64
+}
+
+// Polynomial is a polynomial in variables that all lie within ±1.
+type Polynomial struct {
+	terms []term
+	// slack bounds its distance from the polynomial that exact arithmetic would have given.
+	slack float64
+}
+
+// Constant returns a number as a polynomial.
+func Constant(x float64) Polynomial { return collect([]term{{value: x}}, 0) }
+
+func single(m monomial) Polynomial { return Polynomial{terms: []term{{m, 1}}} }
+
+// collect sorts terms and sums the like ones.
+func collect(terms []term, slack float64) Polynomial {
+	slices.SortStableFunc(terms, func(a, b term) int { return bytes.Compare(a.monomial[:], b.monomial[:]) })
+	kept := terms[:0]
+	for _, t := range terms {
+		if last := len(kept) - 1; last >= 0 && kept[last].monomial == t.monomial {
+			kept[last].value += t.value
+			slack += unit * math.Abs(kept[last].value)
+		} else {
+			kept = append(kept, t)
+		}
+	}
+	return Polynomial{slices.DeleteFunc(kept, func(t term) bool { return t.value == 0 }), slack}
+}
+
+// size bounds the polynomial's magnitude.
+func (p Polynomial) size() (size float64) {
+	for _, t := range p.terms {
+		size += math.Abs(t.value)
+	}
+	return size
+}
+
+func (p Polynomial) degree() (degree int) {
+	for _, t := range p.terms {
+		degree = max(degree, t.degree())
+	}
+	return degree
+}
+
+// Add returns p + o.
+func (p Polynomial) Add(o Polynomial) Polynomial {
+	return collect(slices.Concat(p.terms, o.terms), p.slack+o.slack)
+}
+
+// Sub returns p − o.
+func (p Polynomial) Sub(o Polynomial) Polynomial { return p.Add(o.Scale(-1)) }
+
+// Scale returns k·p.
+func (p Polynomial) Scale(k float64) Polynomial { return p.Mul(Constant(k)) }
+
+// mostTerms bounds the work of one product. No relaxation with a larger one would fit in memory.
+const mostTerms = 1 << 18
+
+// Mul returns p·o, or a polynomial of infinite slack if that has too many terms.
+func (p Polynomial) Mul(o Polynomial) Polynomial {
+	if len(p.terms)*len(o.terms) > mostTerms || p.degree()+o.degree() > math.MaxInt8 {
+		return Polynomial{slack: math.Inf(1)}
+	}
+	terms := make([]term, 0, len(p.terms)*len(o.terms))
+	for _, a := range p.terms {
+		for _, b := range o.terms {
+			terms = append(terms, term{a.times(b.monomial), a.value * b.value})
+		}
+	}
+	return collect(terms, 2*(unit*p.size()*o.size()+p.slack*o.size()+(p.size()+p.slack)*o.slack))
+}
+
+// Pow returns p to a whole power.
+func (p Polynomial) Pow(exponent int) Polynomial {
+	product := Constant(1)
+	for range exponent {
+		product = product.Mul(p)
+	}
+	return product
+}

@@ -1,0 +1,85 @@
+package sdp
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/lapack64"
+)
+
+// Matrices are square, by rows, in plain slices.
+
+func multiply(n int, a, b, product []float64) {
+	matrix := func(data []float64) blas64.General { return blas64.General{Rows: n, Cols: n, Stride: n, Data: data} }
+	blas64.Gemm(blas.NoTrans, blas.NoTrans, 1, matrix(a), matrix(b), 0, matrix(product))
+}
+
+// definite overwrites a symmetric matrix with its Cholesky factor, and reports whether it has one.
+func definite(n int, a []float64) (blas64.Triangular, bool) {
+	return lapack64.Potrf(blas64.Symmetric{N: n, Stride: n, Uplo: blas.Lower, Data: a})
+}
+
+// invert writes the inverse of a positive definite matrix, and reports whether it is one.
+func invert(n int, a, inverse []float64) bool {
+	copy(inverse, a)
+	factor, ok := definite(n, inverse)
+	if ok {
+		_, ok = lapack64.Potri(factor)
+	}
+	for r := range n {
+		for c := range r {
+			inverse[c*n+r] = inverse[r*n+c]
+		}
+	}
+	return ok
+}
+
+// longestStep shortens a step until a + step·change is positive definite.
+func longestStep(n int, a, change, scratch []float64, step float64) float64 {
+	for ; step > 1e-10; step *= 0.85 {
+		floats.AddScaledTo(scratch, a, step, change)
+		if _, ok := definite(n, scratch); ok {
+			return step
+		}
+	}
+	return 0
+}
+
+// eliminate runs the first k steps of the factorisation L·D·Lᵀ on the lower triangle of a symmetric matrix, and leaves
+// the Schur complement in the rest. The matrix is quasi-definite, so no pivoting is needed: signs says which sign each
+// pivot should have, and one that rounding has spoilt is made huge, which takes its unknown out of this step.
+func eliminate(n, k int, a []float64, sign func(row int) float64) {
+	scaled := make([]float64, k)
+	for r := range n {
+		row := a[r*n:][:r+1]
+		for c := range min(r, k) {
+			scaled[c] = row[c] - floats.Dot(scaled[:c], a[c*n:][:c])
+			row[c] = scaled[c] / a[c*n+c]
+		}
+		size := math.Abs(row[r])
+		for c := min(r, k); c <= r; c++ {
+			row[c] -= floats.Dot(scaled[:min(r, k)], a[c*n:][:min(r, k)])
+		}
+		if r < k && !(sign(r)*row[r] > 1e-15*size) {
+			row[r] = sign(r) * 1e100
+		}
+	}
+}
+
+// forward and backward solve with a factor from eliminate. Between them, the entries from k on are solved elsewhere.
+func forward(n, k int, a, x []float64) {
+	for r := range n {
+		x[r] -= floats.Dot(a[r*n:][:min(r, k)], x[:min(r, k)])
+	}
+}
+
+func backward(n, k int, a, x []float64) {
+	for r := range k {
+		x[r] /= a[r*n+r]
+	}
+	for r := n - 1; r > 0; r-- {
+		floats.AddScaled(x[:min(r, k)], -x[r], a[r*n:][:min(r, k)])
+	}
+}

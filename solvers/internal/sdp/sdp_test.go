@@ -1,0 +1,86 @@
+package sdp
+
+import (
+	"bytes"
+	"context"
+	"math"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/locus-solver/locus/solvers/internal/parallel"
+)
+
+func solve(ctx context.Context, p *Problem) Result {
+	pool := parallel.New(2)
+	defer pool.Close()
+	return Solve(ctx, pool, p, func(float64) {})
+}
+
+// eigenProblem minimises t with t·I − A ⪰ 0 for a random matrix A in each group, so t is their largest eigenvalue. It
+// reaches each block through a variable of the group and an equality.
+func eigenProblem(rng *rand.Rand, groups, size int) (*Problem, float64) {
+	p, largest := &Problem{Shared: 1}, math.Inf(-1)
+	for range groups {
+		a, block := mat.NewSymDense(size, nil), Block{Size: size}
+		for r := range size {
+			block.Entries = append(block.Entries, Entry{1, int32(r), int32(r), 1})
+			for c := r; c < size; c++ {
+				a.SetSym(r, c, (2*rng.Float64()-1)/float64(size))
+				block.Entries = append(block.Entries, Entry{Constant, int32(r), int32(c), -a.At(r, c)})
+			}
+		}
+		var eigen mat.EigenSym
+		eigen.Factorize(a, false)
+		largest = max(largest, eigen.Values(nil)[size-1])
+		p.Groups = append(p.Groups, Group{
+			Variables: 1, Costs: []Term{{0, 1 / float64(groups)}}, Blocks: []Block{block}, Equalities: []Equality{{Terms: []Term{{0, 1}, {1, -1}}}},
+		})
+	}
+	return p, largest
+}
+
+func TestLargestEigenvalueBeforeAndAfterSDPA(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range 30 {
+		p, want := eigenProblem(rng, 1+rng.IntN(6), 1+rng.IntN(7))
+		if got := solve(t.Context(), p); got.Status != Solved || got.Bound > want || want-got.Bound > 1e-6 || math.Abs(got.Shared[0]-want) > 1e-6 {
+			t.Errorf("want %v, got %+v", want, got)
+		}
+		var text bytes.Buffer
+		if err := p.WriteSDPA(&text); err != nil {
+			t.Fatal(err)
+		}
+		read, err := ReadSDPA(&text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := solve(t.Context(), read); math.Abs(got.Primal-want) > 1e-4 || got.Bound > want {
+			t.Errorf("from SDPA: want %v, got %+v", want, got)
+		}
+	}
+}
+
+func TestStatuses(t *testing.T) {
+	// y ≥ 1 and y ≤ 0.
+	p, err := ReadSDPA(strings.NewReader("\"a comment\n1 = variables\n1\n{-2}\n1\n0 1 1 1 1\n1 1 1 1 1\n1 1 2 2 -1\n"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := solve(t.Context(), p); got.Status != Infeasible {
+		t.Errorf("%+v", got)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	p, want := eigenProblem(rand.New(rand.NewPCG(2, 2)), 3, 4)
+	if got := solve(ctx, p); got.Status != Interrupted || got.Bound > want {
+		t.Errorf("%+v", got)
+	}
+	for _, text := range []string{"", "1 1 2", "1 1 2 1 1 1 3 3 1", "1 1 2 1 2 1 1 1 1"} {
+		if _, err := ReadSDPA(strings.NewReader(text)); err == nil {
+			t.Errorf("%q was read", text)
+		}
+	}
+}
