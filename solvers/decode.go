@@ -48,29 +48,50 @@ func (e *ValidationError) Error() string {
 
 // Decode reads and validates a submission. The error is a *SyntaxError or a *ValidationError.
 // The Submission keeps no reference to data.
-func Decode(data []byte) (*Submission, error) {
+func Decode(data []byte) (*Submission, error) { return DecodeWith(data, Sources{}) }
+
+// DecodeWith is Decode for a submission whose tables may be references. It also passes on the errors of the sources.
+func DecodeWith(data []byte, sources Sources) (*Submission, error) {
+	s, _, err := decode(data, sources)
+	return s, err
+}
+
+// decode allows more members beside a submission's, and returns the root with its tables in place.
+func decode(data []byte, sources Sources, more ...string) (_ *Submission, root input.Value, _ error) {
 	doc, err := input.Parse(data)
 	if err != nil {
-		return nil, err
+		return nil, root, err
+	}
+	in, err := inline(data, doc, sources, false)
+	if err == nil && len(in.tables) > 0 {
+		doc, err = input.Parse(in.data)
+	}
+	if err != nil {
+		return nil, root, err
 	}
 	s := &Submission{}
-	if root := doc.Root(); root.Fields("type", "name", "problem", "options") {
+	if root = doc.Root(); root.Fields(append([]string{"type", "name", "problem", "options"}, more...)...) {
 		s.read(root)
 	}
 	if faults := doc.Faults(); len(faults) > 0 {
-		return nil, &ValidationError{faults}
+		return nil, root, &ValidationError{in.locate(faults)}
 	}
-	s.Warnings = doc.Warnings()
-	return s, nil
+	s.Warnings = append(in.warnings, doc.Warnings()...)
+	return s, root, nil
+}
+
+func readName(v input.Value) string {
+	name := v.Label()
+	if utf8.RuneCountInString(name) > longestName {
+		v.Faultf("must have at most %d characters", longestName)
+	} else if strings.ContainsRune(name, 0) {
+		v.Faultf("must not hold the character U+0000")
+	}
+	return name
 }
 
 func (s *Submission) read(root input.Value) {
-	name := root.Get("name")
-	if s.Name = name.Label(); utf8.RuneCountInString(s.Name) > longestName {
-		name.Faultf("must have at most %d characters", longestName)
-	} else if strings.ContainsRune(s.Name, 0) {
-		name.Faultf("must not hold the character U+0000")
-	}
+	s.Name = readName(root.Get("name"))
 	s.Type = root.Get("type").Choice("problem type", typeNames()...)
 	t, known := findType(s.Type)
 	s.Options = readOptions(root.Get("options"), t)

@@ -36,23 +36,29 @@ func (e *PanicError) Error() string { return fmt.Sprintf("the solver panicked: %
 // Solve runs the submission's method. A time limit or the end of ctx is no error: the result then holds the best so
 // far, and says why it stopped. The only error is a *PanicError. Solve may be called again, and concurrently.
 func (s *Submission) Solve(ctx context.Context, settings Settings) (result *Result, err error) {
+	cpu, err := s.run(ctx, settings, func(ctx context.Context, run *core.Run) { result = run.Conclude(s.problem.Solve(ctx, run)) })
+	if err != nil {
+		return nil, err
+	}
+	result.Metrics.CPU, result.Warnings = cpu.Seconds(), append(append([]string{}, s.Warnings...), result.Warnings...)
+	return result, nil
+}
+
+// run gives some work its threads and its time limit, and contains its panics.
+func (s *Submission) run(ctx context.Context, settings Settings, work func(context.Context, *core.Run)) (cpu time.Duration, err error) {
 	threads := cmp.Or(settings.Threads, runtime.GOMAXPROCS(0))
 	run := &core.Run{
 		Options: s.Options, MemoryLimit: cmp.Or(settings.MemoryLimit, DefaultMemoryLimit), OnProgress: settings.OnProgress,
 		Pool: parallel.New(min(threads, cmp.Or(s.Options.Threads, threads))), Started: time.Now(),
 	}
 	defer func() {
-		cpu := run.Pool.Close()
+		cpu = run.Pool.Close()
 		if cause := recover(); cause != nil {
-			result, err = nil, &PanicError{cause, debug.Stack()}
-			return
+			err = &PanicError{cause, debug.Stack()}
 		}
-		result.Metrics.CPU = cpu.Seconds()
 	}()
-	ctx, cancel := context.WithTimeoutCause(ctx, time.Duration(s.Options.TimeLimit*float64(time.Second)), core.ErrTimeLimit)
+	ctx, cancel := context.WithDeadlineCause(ctx, run.Started.Add(time.Duration(s.Options.TimeLimit*float64(time.Second))), core.ErrTimeLimit)
 	defer cancel()
-
-	result = run.Conclude(s.problem.Solve(ctx, run))
-	result.Warnings = append(append([]string{}, s.Warnings...), result.Warnings...)
-	return result, nil
+	work(ctx, run)
+	return cpu, nil
 }

@@ -112,8 +112,7 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 		answer.StoppedBy = core.Interrupted(ctx)
 		return answer
 	}
-	ground := m.Ground(m.Entrant)
-	s := &search{problem: p, run: run, ground: ground, profits: [2]*market.Profit{m.Captured(ground, market.Chain), m.Profit(ground, market.Alone)}}
+	s := p.newSearch(m, run)
 	var chosen front
 	var boxes []Box
 	if answer.Method == searchMethod {
@@ -121,7 +120,7 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	} else {
 		chosen, answer.StoppedBy = s.femoea(ctx), core.Ended(ctx)
 	}
-	answer.Nodes, answer.Evaluations, answer.Warnings = s.nodes, s.nodes+s.evaluations, append(answer.Warnings, ground.Warnings()...)
+	answer.Nodes, answer.Evaluations, answer.Warnings = s.nodes, s.nodes+s.evaluations, append(answer.Warnings, s.ground.Warnings()...)
 	if len(chosen) == 0 {
 		answer.Warnings = append(answer.Warnings, s.profits[1].RegionWarnings(answer, "new_facility")...)
 		return answer

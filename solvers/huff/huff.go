@@ -117,6 +117,24 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	return answer
 }
 
+func (p problem) Score(ctx context.Context, run *core.Run, v input.Value) core.Score {
+	m := p.spec.Build(ctx, run.Pool)
+	if m == nil {
+		return core.Score{}
+	}
+	ground := m.Ground(m.Entrant)
+	plan, violations := ground.ReadPlan(v)
+	if v.FaultCount() > 0 {
+		return core.Score{}
+	}
+	profit := m.Profit(ground, market.Chain)
+	accounts := profit.At(plan).Accounts
+	return core.Score{
+		Standing: core.Standing{Objective: accounts.Profit(), Parts: accounts.Parts()}, Violations: violations,
+		Solution: describe(m, ground, plan, accounts, m.Impact(run.Pool, plan)), Surface: ground.Surface(profit.At, plan.Quality, 0),
+	}
+}
+
 func describe(m *market.Market, ground *market.Ground, plan market.Plan, accounts market.Accounts, impact market.Impact) *Solution {
 	s := &Solution{
 		Location: ground.Location(plan.At), Quality: plan.Quality, Profit: accounts.Profit(), Cost: accounts.Site + accounts.Design,

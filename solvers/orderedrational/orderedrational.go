@@ -168,3 +168,13 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	}
 	return answer
 }
+
+func (p *problem) Score(_ context.Context, _ *core.Run, plan input.Value) core.Score {
+	location := plan.Get("location").Floats(p.grammar.Dimension, input.Any)
+	if plan.FaultCount() > 0 {
+		return core.Score{}
+	}
+	score := p.search.Score(location)
+	score.Solution = &Solution{Location: location}
+	return score
+}

@@ -63,6 +63,8 @@ type Type struct {
 type Problem interface {
 	// Solve returns its best so far when ctx ends. It does not change the problem.
 	Solve(ctx context.Context, run *Run) Answer
+	// Score rates a plan, which is an object. It has no Solution if the plan has faults or ctx ends first.
+	Score(ctx context.Context, run *Run, plan input.Value) Score
 }
 
 // Answer is what a solver found. Run.Conclude derives the outcome from it.

@@ -81,8 +81,8 @@ func (g *Ground) Location(z geo.Point) []float64 {
 	}
 	bounds, p := g.entrant.region.Bounds(), m.projection.Inverse(z)
 	p.X = geo.WrapLongitude(p.X, bounds.Centre().X)
-	if g.entrant.region.IsBox() {
-		p = bounds.Clamp(p)
+	if near := bounds.Clamp(p); g.entrant.region.IsBox() && !g.outside(z) {
+		p = near
 	}
 	return []float64{geo.WrapLongitude(p.X, geo.HomeMeridian(m.demandAt[0])), p.Y}
 }

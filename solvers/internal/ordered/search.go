@@ -185,6 +185,11 @@ func (e *explorer) candidate(x []float64) (Candidate, bool) {
 	if !e.keeper.Repair(x) {
 		return Candidate{}, false
 	}
+	return e.value(x)
+}
+
+// value evaluates any point, and reports whether the objective is finite there.
+func (e *explorer) value(x []float64) (Candidate, bool) {
 	e.values = slices.Grow(e.values[:0], e.Count)[:e.Count]
 	e.terms.Values(x, 0, e.values)
 	if e.Varying != nil {

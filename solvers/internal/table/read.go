@@ -94,6 +94,13 @@ func (t *Table) readColumns() {
 	}
 }
 
+// ReadGeometries reads only the places of a FeatureCollection.
+func ReadGeometries(v input.Value) *Table {
+	t := &Table{source: v}
+	t.readFeatures()
+	return t
+}
+
 func (t *Table) readFeatures() {
 	t.form, t.Geographic = featureForm, !namesProjectedSystem(t.source.Get("crs"))
 	features := t.source.Get("features")
@@ -109,7 +116,7 @@ func (t *Table) readFeatures() {
 		}
 		place := readGeometry(feature.Get("geometry"), t.Geographic)
 		t.Coords[0][row], t.Coords[1][row] = place.X, place.Y
-		if properties := feature.Get("properties"); properties.Given() && properties.Is(input.Object) {
+		if properties := feature.Get("properties"); properties.Given() && properties.Is(input.Object) && t.columns != nil {
 			t.readRow(row, properties)
 		}
 	}

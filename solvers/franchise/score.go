@@ -1,0 +1,59 @@
+package franchise
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/pareto"
+)
+
+// Score takes a front or a single plan, and leaves out the plans that others dominate. Where the problem has no
+// reference, the plan's own counts.
+func (p *problem) Score(ctx context.Context, run *core.Run, v input.Value) (score core.Score) {
+	m := p.spec.Build(ctx, run.Pool)
+	if m == nil {
+		return score
+	}
+	own := *p
+	if v.Get("reference").Given() && own.reference == nil {
+		own.reference = v.Get("reference").Floats(2, input.Any)
+	}
+	s, plans := own.newSearch(m, run), []input.Value{v}
+	if given := v.Get("front"); given.Given() {
+		if plans = nil; given.Len() == 0 || given.Len() > largestSize {
+			given.Mismatch(fmt.Sprintf("an array of 1 to %d plans", largestSize))
+			return score
+		}
+		for _, element := range given.Elements() {
+			plans = append(plans, element)
+		}
+	}
+	var points []point
+	for k, element := range plans {
+		plan, violations := s.ground.ReadPlan(element)
+		if v.FaultCount() > 0 || ctx.Err() != nil {
+			return core.Score{}
+		}
+		for _, violation := range violations {
+			score.Violations = append(score.Violations, fmt.Sprintf("plan %d: %s", k, violation))
+		}
+		points = append(points, point{Values: pareto.Values{s.profits[0].At(plan).Profit(), s.profits[1].At(plan).Profit()}, Data: plan})
+	}
+	chosen := front(nil).Merge(points)
+	if len(chosen) == 0 {
+		v.Faultf("the model has no value for this plan")
+		return score
+	}
+	solution := s.describe(m, chosen)
+	score.Standing, score.Solution = core.Guess(chosen.Hypervolume(solution.Reference)), solution
+	score.Surface = s.ground.Surface(s.profits[1].At, chosen[solution.Knee].Data.Quality, 0)
+	return score
+}
+
+func (p *problem) newSearch(m *market.Market, run *core.Run) *search {
+	ground := m.Ground(m.Entrant)
+	return &search{problem: p, run: run, ground: ground, profits: [2]*market.Profit{m.Captured(ground, market.Chain), m.Profit(ground, market.Alone)}}
+}

@@ -1,0 +1,32 @@
+package core
+
+import (
+	"math"
+)
+
+// Score is what a problem says of a plan that the user gives.
+type Score struct {
+	// Standing has no bound. Its objective is NaN where the model has no value.
+	Standing
+	// Violations name the rules that the plan breaks.
+	Violations []string
+	// Solution has the form of a solved one.
+	Solution any
+	// Surface, if not nil, returns for one thread the objective with the plan's new facility at another place and all
+	// else the same. That is NaN where the facility may not stand.
+	Surface func() func(x, y float64) float64
+}
+
+// Value returns the score's value, or nil if it is not finite.
+func (s Score) Value() *float64 {
+	if s.Solution == nil || math.IsNaN(s.Objective) {
+		return nil
+	}
+	return known(s.Objective)
+}
+
+// Site is the least that a plan says of a new facility.
+type Site struct {
+	Location []float64 `json:"location"`
+	Quality  float64   `json:"quality,omitempty"`
+}

@@ -1,0 +1,39 @@
+package leaderfollower
+
+import (
+	"context"
+
+	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/market"
+)
+
+// Score proves the follower's reply to the user's plan. The plan without foresight is there for comparison.
+func (p problem) Score(ctx context.Context, run *core.Run, v input.Value) core.Score {
+	m := p.spec.Build(ctx, run.Pool)
+	if m == nil {
+		return core.Score{}
+	}
+	g := newGame(m, run)
+	if !v.Get("location").Given() {
+		v = v.Get("leader")
+	}
+	plan, violations := g.leader.ReadPlan(v)
+	if v.FaultCount() > 0 {
+		return core.Score{}
+	}
+	alone, player := m.Profit(g.leader, market.Chain), g.player(0)
+	naive := alone.Maximise(ctx, run)
+	other, found := naive.Solution.(market.Plan)
+	if !found { // No place is allowed.
+		other, naive.Objective = plan, alone.At(plan).Profit()
+	}
+	first, proven := player.prove(ctx, other, nil, run)
+	if g.best, found = player.prove(ctx, plan, nil, run); !found || !proven {
+		return core.Score{}
+	}
+	return core.Score{
+		Standing: core.Guess(g.best.profit), Violations: violations, Solution: g.describe(first, naive.Objective),
+		Surface: g.leader.Surface(player.leader.At, plan.Quality, 0),
+	}
+}
