@@ -15,6 +15,8 @@ servers:
   - url: /
 tags:
   - {name: jobs, description: Solving problems.}
+  - {name: datasets, description: Tables from files.}
+  - {name: what if, description: Your own plans and scenarios.}
   - {name: reference, description: What Locus accepts.}
   - {name: operations, description: Running the service.}
 
@@ -56,8 +58,8 @@ paths:
       parameters:
         - {name: status, in: query, schema: {$ref: "#/components/schemas/Status"}}
         - {name: type, in: query, schema: {$ref: "#/components/schemas/TypeName"}}
-        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 50}}
-        - {name: cursor, in: query, description: The `next` of the page before., schema: {type: string}}
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Cursor"
       responses:
         "200":
           description: One page.
@@ -101,13 +103,16 @@ paths:
       tags: [jobs]
       summary: Get a job's result
       parameters:
-        - {name: format, in: query, schema: {type: string, enum: [json], default: json}}
+        - {name: format, in: query, schema: {type: string, enum: [json, geojson, csv, svg], default: json}}
       responses:
         "200":
           description: The result.
           content:
             application/json:
               schema: {$ref: "#/components/schemas/Result"}
+            application/geo+json: {}
+            text/csv: {}
+            image/svg+xml: {}
         "404": {$ref: "#/components/responses/NotFound"}
         "409":
           description: There is no result, because the job has not ended, has failed, or was cancelled before it started.
@@ -159,6 +164,217 @@ paths:
       responses:
         "200": {$ref: "#/components/responses/Job"}
         "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/jobs/{id}/map:
+    parameters: [{$ref: "#/components/parameters/ID"}]
+    get:
+      operationId: getMap
+      tags: [jobs]
+      summary: Get the places, areas and heat map of a job's problem
+      parameters:
+        - {name: box, in: query, description: "The heat map's west,south,east,north.", schema: {type: string}}
+      responses:
+        "200":
+          description: The map.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Map"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/jobs/{id}/evaluate:
+    parameters: [{$ref: "#/components/parameters/ID"}]
+    post:
+      operationId: evaluateForJob
+      tags: [what if]
+      summary: Score a plan under a job's problem
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Plan"}
+      responses:
+        "200":
+          description: The score.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Evaluation"}
+        "422": {$ref: "#/components/responses/Invalid"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/evaluate:
+    post:
+      operationId: evaluate
+      tags: [what if]
+      summary: Score your own plan
+      parameters:
+        - $ref: "#/components/parameters/ContentEncoding"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/EvaluationRequest"}
+      responses:
+        "200":
+          description: The score.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Evaluation"}
+        "422": {$ref: "#/components/responses/Invalid"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/studies:
+    post:
+      operationId: submitStudy
+      tags: [what if]
+      summary: Solve a problem under several scenarios
+      parameters:
+        - $ref: "#/components/parameters/Wait"
+        - $ref: "#/components/parameters/ContentEncoding"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/StudyRequest"}
+      responses:
+        "202":
+          description: The study.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Study"}
+        "422": {$ref: "#/components/responses/Invalid"}
+        default: {$ref: "#/components/responses/Error"}
+    get:
+      operationId: listStudies
+      tags: [what if]
+      summary: List studies, newest first
+      parameters:
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200":
+          description: One page.
+          content:
+            application/json:
+              schema: {type: object, required: [studies, next], properties: {studies: {type: array, items: {$ref: "#/components/schemas/Study"}}, next: {type: [string, "null"]}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/studies/{id}:
+    parameters: [{$ref: "#/components/parameters/ID"}]
+    get:
+      operationId: getStudy
+      tags: [what if]
+      summary: Get a study's table, or wait for it
+      parameters:
+        - $ref: "#/components/parameters/Wait"
+        - {name: format, in: query, schema: {type: string, enum: [json, csv], default: json}}
+      responses:
+        "200":
+          description: The study.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Study"}
+            text/csv: {}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: deleteStudy
+      tags: [what if]
+      summary: Delete a study with its jobs
+      responses:
+        "204":
+          description: The study is gone.
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/studies/{id}/cancel:
+    parameters: [{$ref: "#/components/parameters/ID"}]
+    post:
+      operationId: cancelStudy
+      tags: [what if]
+      summary: Cancel each of a study's jobs
+      responses:
+        "200":
+          description: The study.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Study"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/datasets:
+    post:
+      operationId: addDataset
+      tags: [datasets]
+      summary: Upload a table
+      description: The body is a CSV, TSV, XLSX or GeoJSON file. Its format is told from its content.
+      parameters:
+        - $ref: "#/components/parameters/ContentEncoding"
+        - {name: name, in: query, schema: {type: string, maxLength: 1000}}
+        - {name: decimal, in: query, description: Settles a number such as 1.234 or its form with a comma., schema: {type: string, enum: [point, comma]}}
+        - {name: sheet, in: query, description: The sheet of a workbook., schema: {type: string}}
+      requestBody:
+        required: true
+        content:
+          application/octet-stream:
+            schema: {type: string, format: binary}
+      responses:
+        "201":
+          description: How the file was read.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Dataset"}
+        "422": {$ref: "#/components/responses/Invalid"}
+        default: {$ref: "#/components/responses/Error"}
+    get:
+      operationId: listDatasets
+      tags: [datasets]
+      summary: List datasets, newest first
+      parameters:
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200":
+          description: One page.
+          content:
+            application/json:
+              schema: {type: object, required: [datasets, next], properties: {datasets: {type: array, items: {$ref: "#/components/schemas/Dataset"}}, next: {type: [string, "null"]}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/datasets/{id}:
+    parameters: [{$ref: "#/components/parameters/ID"}]
+    get:
+      operationId: getDataset
+      tags: [datasets]
+      summary: Get how a dataset was read
+      responses:
+        "200":
+          description: The dataset.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Dataset"}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: deleteDataset
+      tags: [datasets]
+      summary: Delete a dataset
+      responses:
+        "204":
+          description: It is gone, except for the jobs that used it.
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/datasets/{id}/rows:
+    parameters: [{$ref: "#/components/parameters/ID"}]
+    get:
+      operationId: getRows
+      tags: [datasets]
+      summary: Get a dataset's rows
+      parameters:
+        - {name: offset, in: query, schema: {type: integer, minimum: 0, default: 0}}
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 100000, default: 100000}}
+      responses:
+        "200":
+          description: The chosen columns under their roles, and the others as text.
+          content:
+            application/json:
+              schema: {type: object, required: [rows, total], properties: {rows: {type: array, items: {type: object, additionalProperties: true}}, total: {type: integer}}}
         default: {$ref: "#/components/responses/Error"}
 
   /v1/validate:
@@ -255,13 +471,18 @@ paths:
     get:
       operationId: getHome
       tags: [reference]
-      summary: Go to /docs
+      summary: Open the web page
       responses:
-        "302": {description: A redirect.}
+        "200":
+          description: A page that loads nothing from elsewhere.
+          content:
+            text/html: {}
 
 components:
   parameters:
     ID: {name: id, in: path, required: true, schema: {type: string}}
+    Limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 50}}
+    Cursor: {name: cursor, in: query, description: The `next` of the page before., schema: {type: string}}
     Wait:
       name: wait
       in: query
@@ -474,16 +695,7 @@ components:
         gap:
           type: [number, "null"]
           description: "|bound − objective| / max(|objective|, a thousandth of the sum of the absolute values of the objective's parts)."
-        solution:
-          anyOf:
-            - $ref: "#/components/schemas/HuffSolution"
-            - $ref: "#/components/schemas/SemiObnoxiousSolution"
-            - $ref: "#/components/schemas/OrderedMedianSolution"
-            - $ref: "#/components/schemas/LeaderFollowerSolution"
-            - $ref: "#/components/schemas/FranchiseSolution"
-            - $ref: "#/components/schemas/ExpansionSolution"
-            - $ref: "#/components/schemas/OrderedRationalSolution"
-            - {type: "null"}
+        solution: {$ref: "#/components/schemas/Solution"}
         warnings: {type: array, items: {type: string}}
         trace: {type: array, maxItems: 200, items: {$ref: "#/components/schemas/Progress"}}
         metrics:
@@ -497,6 +709,147 @@ components:
             workers: {type: integer}
             evaluations: {type: integer, description: Computations of the objective or of a bound on it.}
             nodes: {type: integer, description: Boxes that branch and bound examined.}
+
+    Solution:
+      anyOf:
+        - $ref: "#/components/schemas/HuffSolution"
+        - $ref: "#/components/schemas/SemiObnoxiousSolution"
+        - $ref: "#/components/schemas/OrderedMedianSolution"
+        - $ref: "#/components/schemas/LeaderFollowerSolution"
+        - $ref: "#/components/schemas/FranchiseSolution"
+        - $ref: "#/components/schemas/ExpansionSolution"
+        - $ref: "#/components/schemas/OrderedRationalSolution"
+        - {type: "null"}
+
+    Plan:
+      type: object
+      description: A solution in its type's form. Only the locations, qualities and open stores are read.
+      additionalProperties: true
+
+    EvaluationRequest:
+      type: object
+      required: [type, problem, solution]
+      additionalProperties: false
+      properties:
+        type: {$ref: "#/components/schemas/TypeName"}
+        name: {$ref: "#/components/schemas/Name"}
+        problem: {type: object, additionalProperties: true, description: As in a Submission.}
+        options: {$ref: "#/components/schemas/Options"}
+        solution: {$ref: "#/components/schemas/Plan"}
+
+    Evaluation:
+      type: object
+      required: [objective, feasible, violations, solution]
+      properties:
+        objective: {type: [number, "null"], description: Null where the model has no finite value.}
+        feasible: {type: boolean}
+        violations: {type: array, items: {type: string}}
+        solution: {$ref: "#/components/schemas/Solution"}
+
+    StudyRequest:
+      type: object
+      required: [type, problem, scenarios]
+      additionalProperties: false
+      properties:
+        type: {$ref: "#/components/schemas/TypeName"}
+        name: {$ref: "#/components/schemas/Name"}
+        problem: {type: object, additionalProperties: true, description: As in a Submission.}
+        options: {$ref: "#/components/schemas/Options"}
+        scenarios:
+          type: array
+          minItems: 1
+          maxItems: 1000
+          items:
+            type: object
+            required: [patch]
+            additionalProperties: false
+            properties:
+              name: {$ref: "#/components/schemas/Name"}
+              patch: {type: object, additionalProperties: true, description: An RFC 7396 patch of the problem.}
+
+    Study:
+      type: object
+      description: A listing leaves out `base` and `scenarios`.
+      required: [id, type, name, status, created_at]
+      properties:
+        id: {type: string, format: uuid}
+        type: {$ref: "#/components/schemas/TypeName"}
+        name: {type: string}
+        status: {$ref: "#/components/schemas/Status"}
+        created_at: {type: string, format: date-time}
+        base: {$ref: "#/components/schemas/Scenario"}
+        scenarios: {type: array, items: {$ref: "#/components/schemas/Scenario"}}
+
+    Scenario:
+      type: object
+      required: [name, job, status, outcome, objective, solution, base_plan_objective, base_plan_feasible]
+      properties:
+        name: {type: string}
+        job: {type: string, format: uuid}
+        status: {$ref: "#/components/schemas/Status"}
+        outcome: {type: [string, "null"]}
+        objective: {type: [number, "null"]}
+        solution: {$ref: "#/components/schemas/Solution"}
+        base_plan_objective: {type: [number, "null"], description: The unpatched problem's plan as scored under this scenario.}
+        base_plan_feasible: {type: [boolean, "null"], description: Whether that plan is allowed in this scenario.}
+
+    Dataset:
+      type: object
+      required: [id, name, rows, columns, headers, warnings, created_at]
+      properties:
+        id: {type: string, format: uuid}
+        name: {type: string}
+        rows: {type: integer}
+        columns: {type: object, additionalProperties: {type: string}, description: The header that was chosen for each role.}
+        headers: {type: array, items: {type: string}}
+        warnings: {type: array, items: {type: string}}
+        created_at: {type: string, format: date-time}
+
+    DatasetTable:
+      type: object
+      required: [dataset]
+      additionalProperties: false
+      properties:
+        dataset: {type: string}
+        columns: {type: object, additionalProperties: {type: [string, "null"]}, description: The header for a role such as `weight`; null for none.}
+
+    Map:
+      type: object
+      description: A problem in its first two coordinates. A box is west, south, east and north.
+      required: [geographic, box, layers, outlines, heat]
+      properties:
+        geographic: {type: boolean}
+        box: {$ref: "#/components/schemas/Numbers"}
+        layers:
+          type: array
+          items:
+            type: object
+            required: [role, total, places]
+            properties:
+              role: {type: string, enum: [demand, own, rival, points, attract, repel]}
+              total: {type: integer, description: How many places there were before they were thinned to 5000.}
+              places:
+                type: array
+                items:
+                  type: object
+                  required: [row, x, "y", size]
+                  properties: {row: {type: integer}, x: {type: number}, "y": {type: number}, size: {type: number}, name: {type: string}}
+        outlines:
+          type: array
+          items:
+            type: object
+            required: [role, rings]
+            properties:
+              role: {type: string, enum: [region, exclude]}
+              rings: {type: array, items: {type: array, items: {$ref: "#/components/schemas/Position"}}}
+        heat:
+          type: [object, "null"]
+          description: The objective with the new facility in each cell of a square grid, row by row from the south-west; null where it may not stand.
+          required: [box, side, values]
+          properties:
+            box: {$ref: "#/components/schemas/Numbers"}
+            side: {type: integer}
+            values: {type: array, items: {type: [number, "null"]}}
 
     Submission:
       oneOf:
@@ -604,6 +957,7 @@ components:
               properties:
                 weight: {$ref: "#/components/schemas/Amounts"}
         - $ref: "#/components/schemas/FeatureTable"
+        - $ref: "#/components/schemas/DatasetTable"
 
     Point:
       type: object
@@ -706,6 +1060,7 @@ components:
                 weight_min: {$ref: "#/components/schemas/Amounts"}
                 weight_max: {$ref: "#/components/schemas/Amounts"}
         - $ref: "#/components/schemas/FeatureTable"
+        - $ref: "#/components/schemas/DatasetTable"
 
     FacilityTable:
       description: The existing facilities. Each needs a `quality` or a `perceived_quality`. The costs and `quality_max` are for an expansion's own facilities.
@@ -742,6 +1097,7 @@ components:
                 downgrade_divisor: {$ref: "#/components/schemas/Amounts"}
                 perceived_quality: {type: array, items: {type: [array, "null"], items: {$ref: "#/components/schemas/Amount"}}}
         - $ref: "#/components/schemas/FeatureTable"
+        - $ref: "#/components/schemas/DatasetTable"
 
     Chain:
       type: [string, number, "null"]

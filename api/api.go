@@ -14,6 +14,7 @@ import (
 	"github.com/go-chi/chi/v5/middleware"
 	"github.com/swaggest/swgui/v5emb"
 
+	"github.com/locus-solver/locus/internal/web"
 	"github.com/locus-solver/locus/jobs"
 )
 
@@ -53,6 +54,19 @@ func New(ctx context.Context, config Config) http.Handler {
 	r.Get("/v1/jobs/{id}/problem", s.handle(s.getProblem))
 	r.Get("/v1/jobs/{id}/events", s.handle(s.streamEvents))
 	r.Post("/v1/jobs/{id}/cancel", s.handle(s.cancelJob))
+	r.Get("/v1/jobs/{id}/map", s.handle(s.getMap))
+	r.Post("/v1/jobs/{id}/evaluate", s.handle(s.evaluateForJob))
+	r.Post("/v1/datasets", s.handle(s.addDataset))
+	r.Get("/v1/datasets", s.handle(s.listDatasets))
+	r.Get("/v1/datasets/{id}", s.handle(s.getDataset))
+	r.Get("/v1/datasets/{id}/rows", s.handle(s.getRows))
+	r.Delete("/v1/datasets/{id}", s.handle(s.deleteDataset))
+	r.Post("/v1/studies", s.handle(s.submitStudy))
+	r.Get("/v1/studies", s.handle(s.listStudies))
+	r.Get("/v1/studies/{id}", s.handle(s.getStudy))
+	r.Post("/v1/studies/{id}/cancel", s.handle(s.cancelStudy))
+	r.Delete("/v1/studies/{id}", s.handle(s.deleteStudy))
+	r.Post("/v1/evaluate", s.handle(s.evaluate))
 	r.Post("/v1/validate", s.handle(s.validate))
 	r.Get("/v1/problem-types", s.handle(listProblemTypes))
 	r.Get("/v1/problem-types/{type}/example", s.handle(getExample))
@@ -65,7 +79,8 @@ func New(ctx context.Context, config Config) http.Handler {
 	docs := v5emb.New("Locus API", "/openapi.yaml", "/docs/")
 	r.Get("/docs", docs.ServeHTTP)
 	r.Get("/docs/*", docs.ServeHTTP)
-	r.Get("/", http.RedirectHandler("/docs", http.StatusFound).ServeHTTP)
+	r.Get("/", web.ServeHTTP)
+	r.Get("/web/*", web.ServeHTTP)
 
 	r.NotFound(s.handle(func(http.ResponseWriter, *http.Request) error {
 		return refuse(http.StatusNotFound, "there is no such route; /docs lists them")
@@ -82,6 +97,9 @@ func New(ctx context.Context, config Config) http.Handler {
 	}))
 	return r
 }
+
+// store sees what belongs to the request's sender.
+func (s *server) store(*http.Request) *jobs.Store { return s.Store }
 
 // handle turns a handler's error into the reply.
 func (s *server) handle(handler func(http.ResponseWriter, *http.Request) error) http.HandlerFunc {

@@ -36,7 +36,7 @@ func (s *server) validate(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	submission, err := solvers.Decode(body)
+	submission, err := solvers.DecodeWith(body, s.store(r).Sources(r.Context()))
 	if err != nil {
 		return err
 	}

@@ -15,7 +15,7 @@ import (
 // client that reconnects needs no event id.
 func (s *server) streamEvents(w http.ResponseWriter, r *http.Request) error {
 	var last jobs.Job
-	for job, err := range s.Store.Follow(r.Context(), chi.URLParam(r, "id"), s.draining.Done()) {
+	for job, err := range s.store(r).Follow(r.Context(), chi.URLParam(r, "id"), s.draining.Done()) {
 		switch {
 		case err != nil && last.ID == "":
 			return err

@@ -11,6 +11,7 @@ import (
 	"github.com/go-chi/chi/v5"
 
 	"github.com/locus-solver/locus/jobs"
+	"github.com/locus-solver/locus/solvers/export"
 )
 
 const (
@@ -50,18 +51,18 @@ func readView(r *http.Request) (view, error) {
 }
 
 // look returns the job once it has ended, or as it is when the wait is over.
-func (s *server) look(ctx context.Context, id string, v view) (jobReply, error) {
+func (s *server) look(r *http.Request, id string, v view) (jobReply, error) {
 	patience, stop := context.WithTimeout(s.draining, v.wait)
 	defer stop()
 	var reply jobReply
-	for job, err := range s.Store.Follow(ctx, id, patience.Done()) {
+	for job, err := range s.store(r).Follow(r.Context(), id, patience.Done()) {
 		if err != nil {
 			return reply, err
 		}
 		reply = present(job)
 	}
 	if v.withResult && reply.Status.Ended() {
-		_, result, err := s.Store.Result(ctx, id)
+		_, result, err := s.store(r).Result(r.Context(), id)
 		if reply.Result = result; !errors.Is(err, jobs.ErrNoResult) {
 			return reply, err
 		}
@@ -82,14 +83,14 @@ func (s *server) submitJob(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	job, err := s.Store.Submit(r.Context(), jobs.Request{Body: body, IdempotencyKey: key})
+	job, err := s.store(r).Submit(r.Context(), jobs.Request{Body: body, IdempotencyKey: key})
 	if err != nil {
 		return err
 	}
 	reply := present(job)
 	if v != (view{}) {
 		// The job is stored, so the client must learn its id even if looking at it again fails.
-		if later, err := s.look(r.Context(), job.ID, v); err == nil {
+		if later, err := s.look(r, job.ID, v); err == nil {
 			reply = later
 		}
 	}
@@ -106,7 +107,7 @@ func (s *server) getJob(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (s *server) showJob(w http.ResponseWriter, r *http.Request, v view) error {
-	reply, err := s.look(r.Context(), chi.URLParam(r, "id"), v)
+	reply, err := s.look(r, chi.URLParam(r, "id"), v)
 	if err != nil {
 		return err
 	}
@@ -114,18 +115,14 @@ func (s *server) showJob(w http.ResponseWriter, r *http.Request, v view) error {
 }
 
 func (s *server) cancelJob(w http.ResponseWriter, r *http.Request) error {
-	if err := s.Store.Cancel(r.Context(), chi.URLParam(r, "id")); err != nil {
+	if err := s.store(r).Cancel(r.Context(), chi.URLParam(r, "id")); err != nil {
 		return err
 	}
 	return s.showJob(w, r, view{wait: cancelWait})
 }
 
 func (s *server) deleteJob(w http.ResponseWriter, r *http.Request) error {
-	err := s.Store.Delete(r.Context(), chi.URLParam(r, "id"))
-	if err == nil {
-		w.WriteHeader(http.StatusNoContent)
-	}
-	return err
+	return noContent(w, s.store(r).Delete(r.Context(), chi.URLParam(r, "id")))
 }
 
 func (s *server) listJobs(w http.ResponseWriter, r *http.Request) error {
@@ -135,7 +132,7 @@ func (s *server) listJobs(w http.ResponseWriter, r *http.Request) error {
 	if err := errors.Join(statusErr, kindErr, limitErr); err != nil {
 		return err
 	}
-	page, next, err := s.Store.List(r.Context(), jobs.Filter{Status: jobs.Status(status), Type: kind, Limit: int(limit), Cursor: r.URL.Query().Get("cursor")})
+	page, next, err := s.store(r).List(r.Context(), jobs.Filter{Status: jobs.Status(status), Type: kind, Limit: int(limit), Cursor: r.URL.Query().Get("cursor")})
 	if err != nil {
 		return err
 	}
@@ -153,11 +150,14 @@ func (s *server) listJobs(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (s *server) getResult(w http.ResponseWriter, r *http.Request) error {
-	if _, err := queryChoice(r, "format", "json"); err != nil {
+	format, err := queryChoice(r, "format", export.Formats()...)
+	if err != nil {
 		return err
 	}
-	job, result, err := s.Store.Result(r.Context(), chi.URLParam(r, "id"))
+	job, result, err := s.store(r).Result(r.Context(), chi.URLParam(r, "id"))
 	switch {
+	case err == nil && format != "" && format != "json":
+		return s.exportResult(w, r, job.ID, format, result)
 	case err == nil:
 		writeBytes(w, http.StatusOK, "application/json", append(result, '\n'))
 		return nil
@@ -172,8 +172,20 @@ func (s *server) getResult(w http.ResponseWriter, r *http.Request) error {
 	}
 }
 
+func (s *server) exportResult(w http.ResponseWriter, r *http.Request, id, format string, result []byte) error {
+	body, err := s.store(r).Problem(r.Context(), id)
+	if err != nil {
+		return err
+	}
+	data, mediaType, err := export.Write(r.Context(), format, body, s.store(r).StoredSources(r.Context()), result)
+	if err == nil {
+		writeFile(w, "result-"+id+"."+format, mediaType, data)
+	}
+	return err
+}
+
 func (s *server) getProblem(w http.ResponseWriter, r *http.Request) error {
-	body, err := s.Store.Problem(r.Context(), chi.URLParam(r, "id"))
+	body, err := s.store(r).Problem(r.Context(), chi.URLParam(r, "id"))
 	if err == nil {
 		writeBytes(w, http.StatusOK, "application/json", body)
 	}

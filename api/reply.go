@@ -1,6 +1,7 @@
 package api
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/locus-solver/locus/jobs"
 	"github.com/locus-solver/locus/solvers"
+	"github.com/locus-solver/locus/solvers/datasets"
 )
 
 // problem is an error reply, after RFC 9457.
@@ -39,9 +41,16 @@ func explain(err error) *problem {
 	if syntax, ok := errors.AsType[*solvers.SyntaxError](err); ok {
 		return refuse(http.StatusBadRequest, "the body is %v", syntax)
 	}
+	if unreadable, ok := errors.AsType[*datasets.Error](err); ok {
+		p := refuse(http.StatusUnprocessableEntity, "%v", unreadable)
+		p.Errors = []solvers.Fault{{Detail: p.Detail}}
+		return p
+	}
 	switch {
+	case errors.Is(err, solvers.ErrUnfinished):
+		return refuse(http.StatusUnprocessableEntity, "%v; raise options.time_limit_s", err)
 	case errors.Is(err, jobs.ErrNotFound):
-		return refuse(http.StatusNotFound, "there is no such job")
+		return refuse(http.StatusNotFound, "there is nothing with this id; it may have been deleted")
 	case errors.Is(err, jobs.ErrKeyReused):
 		return refuse(http.StatusConflict, "this Idempotency-Key was first sent with a different body; use a new key for a new submission")
 	case errors.Is(err, jobs.ErrBadCursor):
@@ -80,4 +89,35 @@ func writeBytes(w http.ResponseWriter, status int, contentType string, body []by
 	w.Header().Set("Content-Length", strconv.Itoa(len(body)))
 	w.WriteHeader(status)
 	_, _ = w.Write(body) // A client that has gone cannot be told.
+}
+
+// writeFile takes a name that holds no text of the user's.
+func writeFile(w http.ResponseWriter, name, contentType string, body []byte) {
+	w.Header().Set("Content-Disposition", `inline; filename="`+name+`"`)
+	writeBytes(w, http.StatusOK, contentType, body)
+}
+
+func noContent(w http.ResponseWriter, err error) error {
+	if err == nil {
+		w.WriteHeader(http.StatusNoContent)
+	}
+	return err
+}
+
+// listByID answers with a page whose cursor is the id of its last entry.
+func listByID[T any](w http.ResponseWriter, r *http.Request, name string, list func(context.Context, int, string) ([]T, error), id func(T) string) error {
+	limit, err := queryNumber(r, "limit", usualPage, 1, largestPage)
+	if err != nil {
+		return err
+	}
+	page, err := list(r.Context(), int(limit)+1, r.URL.Query().Get("cursor"))
+	if err != nil {
+		return err
+	}
+	var next *string
+	if len(page) > int(limit) {
+		page = page[:int(limit)]
+		next = new(id(page[len(page)-1]))
+	}
+	return writeJSON(w, http.StatusOK, map[string]any{name: page, "next": next})
 }

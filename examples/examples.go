@@ -4,6 +4,7 @@ package examples
 import "embed"
 
 // Files has one submission named after each problem type, such as huff.json, and some variations.
+// The folder studies has bodies for /v1/studies.
 //
-//go:embed *.json
+//go:embed *.json studies/*.json
 var Files embed.FS

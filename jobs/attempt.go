@@ -38,6 +38,13 @@ type attempt struct {
 	// waited is the seconds from submission to the first start.
 	waited   float64
 	progress atomic.Pointer[solvers.Progress]
+	owner    string
+
+	// study is nil for a job that was submitted alone.
+	study             *string
+	scenario          int
+	basePlanObjective *float64
+	basePlanFeasible  *bool
 }
 
 // Work is River's entry. An error makes River call it again, so only a job that has not been claimed returns one.
@@ -49,7 +56,8 @@ func (w *worker) Work(ctx context.Context, job *river.Job[solveArgs]) error {
 		UPDATE locus_jobs SET status = 'running', attempts = attempts + 1, renewed_at = clock_timestamp(),
 			started_at = coalesce(started_at, clock_timestamp())
 		WHERE id = $1 AND epoch = $2 AND status = 'queued'
-		RETURNING extract(epoch FROM started_at - created_at)::float8, `+notifyChange, a.ID, a.Epoch).Scan(&a.waited, nil)
+		RETURNING extract(epoch FROM started_at - created_at)::float8, owner, study_id, coalesce(scenario, 0), `+notifyChange,
+		a.ID, a.Epoch).Scan(&a.waited, &a.owner, &a.study, &a.scenario, nil)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return nil
 	} else if err != nil {
@@ -61,6 +69,9 @@ func (w *worker) Work(ctx context.Context, job *river.Job[solveArgs]) error {
 	defer context.AfterFunc(w.stopping, func() { stop(errStopping) })()
 	defer a.holdLease(ctx, changed, stop)()
 
+	if a.study != nil {
+		defer a.feedStudy(ctx)
+	}
 	result, err := a.compute(solving)
 	cause := context.Cause(solving)
 	interrupted := cause != nil && (err != nil || result.StoppedBy == solvers.StopCancel)
@@ -80,6 +91,12 @@ func (w *worker) Work(ctx context.Context, job *river.Job[solveArgs]) error {
 	return nil
 }
 
+func (a *attempt) feedStudy(ctx context.Context) {
+	if err := a.store.feed(ctx, *a.study); err != nil {
+		a.log.Warn("could not queue the next scenarios; a later round will", "error", err)
+	}
+}
+
 // retry repeats a step for as long as the database is away.
 func retry(ctx context.Context, step func() error) error {
 	for {
@@ -96,16 +113,24 @@ func (a *attempt) compute(ctx context.Context) (result *solvers.Result, err erro
 		}
 	}()
 	var body []byte
-	if err := retry(ctx, func() (err error) { body, err = a.store.Problem(ctx, a.ID); return err }); err != nil {
+	var submission *solvers.Submission
+	if err := retry(ctx, func() (err error) {
+		store := a.store.As(a.owner)
+		if body, err = store.Problem(ctx, a.ID); err == nil {
+			submission, err = solvers.DecodeWith(body, store.StoredSources(ctx))
+		}
+		return err
+	}); err != nil {
 		return nil, fmt.Errorf("loading the problem: %w", err)
-	}
-	submission, err := solvers.Decode(body)
-	if err != nil {
-		return nil, err
 	}
 	size := len(body)
 	body = nil
 	reclaim(size)
+	if a.scenario > 0 {
+		if err := a.scoreBasePlan(ctx, submission); err != nil {
+			return nil, err
+		}
+	}
 	settings := a.settings
 	settings.OnProgress = func(p solvers.Progress) { a.progress.Store(&p) }
 	return a.solve(submission, ctx, settings)
@@ -134,11 +159,13 @@ func (a *attempt) finish(ctx context.Context, result *solvers.Result, failure er
 	return retry(ctx, func() error {
 		tag, err := a.store.pool.Exec(ctx, `
 			WITH ended AS (
-				UPDATE locus_jobs SET status = $3, progress = $4, error = $5, finished_at = clock_timestamp() WHERE `+stillOurs+` RETURNING id
+				UPDATE locus_jobs SET status = $3, progress = $4, error = $5, finished_at = clock_timestamp(),
+					base_plan_objective = $7, base_plan_feasible = $8
+				WHERE `+stillOurs+` RETURNING id
 			), stored AS (
 				INSERT INTO locus_results (job_id, result) SELECT id, $6 FROM ended WHERE $6::json IS NOT NULL
 			)
-			SELECT `+notifyChange+` FROM ended`, a.ID, a.Epoch, status, progress, message, encoded)
+			SELECT `+notifyChange+` FROM ended`, a.ID, a.Epoch, status, progress, message, encoded, a.basePlanObjective, a.basePlanFeasible)
 		if err == nil && tag.RowsAffected() > 0 {
 			a.log.Info("job ended", "status", status)
 		}

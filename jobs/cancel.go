@@ -1,19 +1,22 @@
 package jobs
 
-import "context"
+import (
+	"context"
+	"errors"
+)
+
+// cancelJobs ends queued jobs and marks running ones. River's rows are left to a worker, which finds nothing to claim.
+const cancelJobs = `
+	UPDATE locus_jobs SET cancel_requested = true,
+		status = CASE status WHEN 'queued' THEN 'cancelled' ELSE status END,
+		finished_at = CASE status WHEN 'queued' THEN clock_timestamp() END
+	WHERE status IN ('queued', 'running')`
 
 // Cancel ends a queued job at once, and tells the worker of a running one to stop and store its best so far.
-// It does nothing to a job that has ended. River's row is left to a worker, which finds nothing to claim.
+// It does nothing to a job that has ended.
 func (s *Store) Cancel(ctx context.Context, id string) error {
-	if err := checkID(id); err != nil {
-		return err
-	}
-	tag, err := s.pool.Exec(ctx, `
-		UPDATE locus_jobs SET cancel_requested = true,
-			status = CASE status WHEN 'queued' THEN 'cancelled' ELSE status END,
-			finished_at = CASE status WHEN 'queued' THEN clock_timestamp() END
-		WHERE id = $1 AND status IN ('queued', 'running') RETURNING `+notifyChange, id)
-	if err == nil && tag.RowsAffected() == 0 {
+	err := s.change(ctx, id, cancelJobs+` AND id = $1 AND owner = $2 RETURNING `+notifyChange)
+	if errors.Is(err, ErrNotFound) {
 		_, err = s.Get(ctx, id)
 	}
 	return err
@@ -21,10 +24,18 @@ func (s *Store) Cancel(ctx context.Context, id string) error {
 
 // Delete removes a job with its problem and result, and frees its idempotency key. A worker that runs it stops.
 func (s *Store) Delete(ctx context.Context, id string) error {
+	if err := s.change(ctx, id, `DELETE FROM locus_jobs WHERE id = $1 AND owner = $2 RETURNING `+notifyChange); err != nil {
+		return err
+	}
+	return s.dropUnusedDatasets(ctx)
+}
+
+// change runs a statement on an id and the owner, and gives ErrNotFound if it changes no row.
+func (s *Store) change(ctx context.Context, id, statement string) error {
 	if err := checkID(id); err != nil {
 		return err
 	}
-	tag, err := s.pool.Exec(ctx, `DELETE FROM locus_jobs WHERE id = $1 RETURNING `+notifyChange, id)
+	tag, err := s.pool.Exec(ctx, statement, id, s.owner)
 	if err == nil && tag.RowsAffected() == 0 {
 		return ErrNotFound
 	}

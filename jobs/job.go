@@ -49,7 +49,7 @@ type Job struct {
 
 // The errors that callers tell apart.
 var (
-	ErrNotFound = errors.New("no such job")
+	ErrNotFound = errors.New("not found")
 	ErrNoResult = errors.New("the job has no result")
 	// ErrKeyReused means that an idempotency key came with a different submission than the first time.
 	ErrKeyReused = errors.New("the idempotency key belongs to a different submission")

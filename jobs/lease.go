@@ -68,7 +68,7 @@ func (a *attempt) holdLease(ctx context.Context, changed <-chan struct{}, stopSo
 // the claim. It also matches a queued job that River will never deliver.
 const abandoned = `(
 	(status = 'running' AND renewed_at < clock_timestamp() - $1::interval) OR
-	(status = 'queued' AND NOT EXISTS (
+	(status = 'queued' AND river_job_id IS NOT NULL AND NOT EXISTS (
 		SELECT FROM river_job r WHERE r.id = river_job_id AND r.finalized_at IS NULL
 			AND (r.state <> 'running' OR r.attempted_at > clock_timestamp() - $1::interval))))`
 
@@ -81,6 +81,9 @@ func (w *worker) reap(ctx context.Context) {
 		if err != nil {
 			reachable = time.Now()
 		}
+		if err == nil {
+			w.tidy(ctx)
+		}
 		if time.Since(reachable) < w.leases.expire {
 			continue
 		}
@@ -90,6 +93,13 @@ func (w *worker) reap(ctx context.Context) {
 				w.store.log.Error("could not queue the job again", "job", job.ID, "error", err)
 			}
 		}
+	}
+}
+
+// tidy does the chores that no request waits for.
+func (w *worker) tidy(ctx context.Context) {
+	if err := w.store.feedAll(ctx); err != nil && ctx.Err() == nil {
+		w.store.log.Warn("could not tidy the database", "error", err)
 	}
 }
 

@@ -10,6 +10,8 @@ import (
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
+
+	"github.com/locus-solver/locus/solvers"
 )
 
 // checkID accepts an id only in the form that Submit gives, which is also the form in notifications.
@@ -25,7 +27,7 @@ func (s *Store) Get(ctx context.Context, id string) (Job, error) {
 	if err := checkID(id); err != nil {
 		return Job{}, err
 	}
-	return scanJob(s.pool.QueryRow(ctx, `SELECT `+jobColumns+` FROM locus_jobs WHERE id = $1`, id))
+	return scanJob(s.pool.QueryRow(ctx, `SELECT `+jobColumns+` FROM locus_jobs WHERE id = $1 AND owner = $2`, id, s.owner))
 }
 
 // lookAgain is how soon Follow reads a job again when no notification has come.
@@ -67,7 +69,7 @@ type Filter struct {
 func (s *Store) List(ctx context.Context, filter Filter) (page []Job, next string, err error) {
 	// The conditions are written out, so that each combination gets a plan that uses its index.
 	limit := max(filter.Limit, 1)
-	where, args := "true", []any{limit + 1}
+	where, args := "owner = $2", []any{limit + 1, s.owner}
 	and := func(condition string, value any) {
 		args = append(args, value)
 		where += fmt.Sprintf(" AND %s $%d", condition, len(args))
@@ -99,14 +101,14 @@ func (s *Store) Result(ctx context.Context, id string) (Job, []byte, error) {
 		return Job{}, nil, err
 	}
 	var result []byte
-	job, err := scanJob(s.pool.QueryRow(ctx, `SELECT `+jobColumns+`, result FROM locus_jobs LEFT JOIN locus_results ON job_id = id WHERE id = $1`, id), &result)
+	job, err := scanJob(s.pool.QueryRow(ctx, `SELECT `+jobColumns+`, result FROM locus_jobs LEFT JOIN locus_results ON job_id = id WHERE id = $1 AND owner = $2`, id, s.owner), &result)
 	if err == nil && result == nil {
 		err = ErrNoResult
 	}
 	return job, result, err
 }
 
-// Problem returns a job's submission as it was sent.
+// Problem returns a job's submission as it was sent. That of a scenario is its study's, patched.
 func (s *Store) Problem(ctx context.Context, id string) ([]byte, error) {
 	if err := checkID(id); err != nil {
 		return nil, err
@@ -116,8 +118,9 @@ func (s *Store) Problem(ctx context.Context, id string) ([]byte, error) {
 	var data pgtype.DriverBytes
 	// Parts are placed by number, because sorting them would have Postgres copy each.
 	var part int
-	rows, _ := s.pool.Query(ctx, `SELECT problem_bytes, part, data FROM locus_jobs JOIN locus_problems ON job_id = id WHERE id = $1`, id)
-	_, err := pgx.ForEachRow(rows, []any{&size, &part, &data}, func() error {
+	var study *string
+	rows, _ := s.pool.Query(ctx, `SELECT study_id, problem_bytes, part, data FROM locus_jobs JOIN locus_problems ON job_id = id WHERE id = $1 AND owner = $2`, id, s.owner)
+	_, err := pgx.ForEachRow(rows, []any{&study, &size, &part, &data}, func() error {
 		if body == nil {
 			reclaim(size)
 			body = make([]byte, size)
@@ -128,5 +131,12 @@ func (s *Store) Problem(ctx context.Context, id string) ([]byte, error) {
 	if err == nil && body == nil {
 		err = ErrNotFound
 	}
-	return body, err
+	if err != nil || study == nil {
+		return body, err
+	}
+	var submission []byte
+	if err := s.pool.QueryRow(ctx, `SELECT submission FROM locus_studies WHERE id = $1`, study).Scan(&submission); err != nil {
+		return nil, notFound(err)
+	}
+	return solvers.Patch(submission, body), nil
 }

@@ -32,6 +32,8 @@ type Store struct {
 	queue   *river.Client[pgx.Tx]
 	changes *changes
 	log     *slog.Logger
+	// owner is the id of the key whose things the store sees, or empty for those made without a key.
+	owner string
 }
 
 // Open connects to Postgres and brings its tables up to date. The URL must allow LISTEN, so it cannot lead through a
@@ -60,6 +62,13 @@ func Open(ctx context.Context, databaseURL string, log *slog.Logger) (*Store, er
 	}
 	s.changes = listen(config.ConnConfig, log)
 	return s, nil
+}
+
+// As returns a view of the store that sees only what belongs to one owner. Do not close it.
+func (s *Store) As(owner string) *Store {
+	view := *s
+	view.owner = owner
+	return &view
 }
 
 // Close releases the connections. Work must have returned first.

@@ -8,7 +8,6 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
 
 	"github.com/locus-solver/locus/solvers"
@@ -16,6 +15,8 @@ import (
 
 // partBytes is the size of the parts in which a problem is stored. It is part of the stored format.
 const partBytes = 1 << 20
+
+const insertPart = `INSERT INTO locus_problems (job_id, part, data) VALUES ($1, $2, $3)`
 
 // largeBody is the size from which the garbage of one step would matter in the peak memory of the next.
 const largeBody = 8 << 20
@@ -48,40 +49,37 @@ func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
 			return job, err
 		}
 	}
-	submission, err := solvers.Decode(request.Body)
+	id, loaded := newID(), shelf{}
+	submission, err := solvers.DecodeWith(request.Body, s.sources(ctx, loaded, false))
 	if err != nil {
 		return Job{}, err
 	}
 	kind, name := submission.Type, submission.Name
 	reclaim(len(request.Body))
-	id, err := uuid.NewV7()
-	if err != nil {
-		return Job{}, err
-	}
 
 	var job Job
 	err = pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
-		queued, err := s.queue.InsertTx(ctx, tx, solveArgs{ID: id.String()}, nil)
+		queued, err := s.queue.InsertTx(ctx, tx, solveArgs{ID: id}, nil)
 		if err != nil {
 			return err
 		}
 		job, err = scanJob(tx.QueryRow(ctx, `
-			INSERT INTO locus_jobs (id, type, name, problem_bytes, idempotency_key, problem_sha256, river_job_id)
-			VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (idempotency_key) DO NOTHING RETURNING `+jobColumns,
-			id, kind, name, len(request.Body), key, digest, queued.Job.ID))
+			INSERT INTO locus_jobs (id, type, name, problem_bytes, idempotency_key, problem_sha256, river_job_id, owner)
+			VALUES ($1, $2, $3, $4, $5, $6, $7, $8) ON CONFLICT (owner, idempotency_key) DO NOTHING RETURNING `+jobColumns,
+			id, kind, name, len(request.Body), key, digest, queued.Job.ID, s.owner))
 		if err != nil {
 			return err
 		}
 		part := 0
 		for data := range slices.Chunk(request.Body, partBytes) {
-			if _, err := tx.Exec(ctx, `INSERT INTO locus_problems (job_id, part, data) VALUES ($1, $2, $3)`, id, part, data); err != nil {
+			if _, err := tx.Exec(ctx, insertPart, id, part, data); err != nil {
 				return err
 			}
 			if part++; part%(largeBody/partBytes) == 0 {
 				reclaim(len(request.Body))
 			}
 		}
-		return nil
+		return loaded.keep(ctx, tx, &id, nil)
 	})
 	if errors.Is(err, ErrNotFound) { // A request with the same key has just got in first.
 		return s.repeated(ctx, request.IdempotencyKey, digest)
@@ -91,7 +89,7 @@ func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
 
 func (s *Store) repeated(ctx context.Context, key string, digest []byte) (Job, error) {
 	var first []byte
-	job, err := scanJob(s.pool.QueryRow(ctx, `SELECT `+jobColumns+`, problem_sha256 FROM locus_jobs WHERE idempotency_key = $1`, key), &first)
+	job, err := scanJob(s.pool.QueryRow(ctx, `SELECT `+jobColumns+`, problem_sha256 FROM locus_jobs WHERE idempotency_key = $1 AND owner = $2`, key, s.owner), &first)
 	if err == nil && !bytes.Equal(first, digest) {
 		return job, ErrKeyReused
 	}

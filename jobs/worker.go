@@ -21,6 +21,9 @@ type solveArgs struct {
 
 func (solveArgs) Kind() string { return "locus_solve" }
 
+// scenarioOptions let a job that was submitted alone go before those of studies.
+var scenarioOptions = &river.InsertOpts{Priority: 2}
+
 // WorkerSettings are what a worker may use. The zero value is ready to use.
 type WorkerSettings struct {
 	// Threads is the most threads for one job, and sets how many jobs run at once. 0 is GOMAXPROCS.

@@ -32,7 +32,7 @@ func newRemote(url string) remote {
 }
 
 // solve runs a job and returns its result. When ctx ends, it cancels the job and returns the best so far.
-func (r remote) solve(ctx context.Context, body []byte, show func(solvers.Progress)) ([]byte, error) {
+func (r remote) solve(ctx context.Context, body []byte, format string, show func(solvers.Progress)) ([]byte, error) {
 	var job jobs.Job
 	if _, err := r.call(ctx, http.MethodPost, "/v1/jobs", body, &job); err != nil {
 		return nil, err
@@ -55,8 +55,8 @@ func (r remote) solve(ctx context.Context, body []byte, show func(solvers.Progre
 			show(*job.Progress)
 		}
 	}
-	var result json.RawMessage
-	_, err := r.call(lasting, http.MethodGet, path+"/result", nil, &result)
+	var result []byte
+	_, err := r.call(lasting, http.MethodGet, path+"/result?format="+format, nil, &result)
 	return result, err
 }
 
@@ -79,6 +79,10 @@ func (r remote) call(ctx context.Context, method, path string, body []byte, repl
 	var problem struct {
 		Detail string
 		Errors []solvers.Fault
+	}
+	if raw, ok := reply.(*[]byte); ok && response.StatusCode == http.StatusOK {
+		*raw = text
+		return http.StatusOK, nil
 	}
 	switch status = response.StatusCode; {
 	case status < http.StatusMultipleChoices && json.Unmarshal(text, reply) == nil:

@@ -131,7 +131,7 @@ func (s *service) run(cmd *cobra.Command) (err error) {
 	return group.Wait()
 }
 
-const banner = `Locus is listening on %[1]s, with its reference at %[1]s/docs. To solve a bundled example:
+const banner = `Locus is listening on %[1]s, with its reference at %[1]s/docs. Open the first in a browser, or solve an example:
 
   curl -s %[1]s/v1/problem-types/huff/example | curl -s -H 'Content-Type: application/json' --data-binary @- '%[1]s/v1/jobs?wait=30&include=result'
 

@@ -1,0 +1,89 @@
+package api
+
+import (
+	"context"
+	"net/http"
+	"time"
+
+	"github.com/go-chi/chi/v5"
+
+	"github.com/locus-solver/locus/jobs"
+	"github.com/locus-solver/locus/solvers/export"
+)
+
+func (s *server) lookAtStudy(r *http.Request, id string, wait time.Duration) (jobs.Study, error) {
+	patience, stop := context.WithTimeout(s.draining, wait)
+	defer stop()
+	return s.store(r).Study(r.Context(), id, patience.Done())
+}
+
+func (s *server) submitStudy(w http.ResponseWriter, r *http.Request) error {
+	v, err := readView(r)
+	if err != nil {
+		return err
+	}
+	body, err := s.readBody(w, r)
+	if err != nil {
+		return err
+	}
+	id, err := s.store(r).SubmitStudy(r.Context(), body)
+	if err != nil {
+		return err
+	}
+	w.Header().Set("Location", "/v1/studies/"+id)
+	study, err := s.lookAtStudy(r, id, v.wait)
+	if err != nil {
+		return err
+	}
+	return writeJSON(w, http.StatusAccepted, study)
+}
+
+func (s *server) listStudies(w http.ResponseWriter, r *http.Request) error {
+	return listByID(w, r, "studies", s.store(r).Studies, func(s jobs.Study) string { return s.ID })
+}
+
+func (s *server) getStudy(w http.ResponseWriter, r *http.Request) error {
+	v, err := readView(r)
+	if err != nil {
+		return err
+	}
+	return s.showStudy(w, r, v.wait)
+}
+
+func (s *server) showStudy(w http.ResponseWriter, r *http.Request, wait time.Duration) error {
+	format, err := queryChoice(r, "format", "json", "csv")
+	if err != nil {
+		return err
+	}
+	study, err := s.lookAtStudy(r, chi.URLParam(r, "id"), wait)
+	if err != nil {
+		return err
+	} else if format != "csv" {
+		return writeJSON(w, http.StatusOK, study)
+	}
+	rows := [][]any{{"name", "job", "status", "outcome", "objective", "base_plan_objective", "base_plan_feasible", "x", "y", "quality"}}
+	for _, row := range study.Scenarios {
+		rows = append(rows, append([]any{row.Name, row.Job, row.Status, cell(row.Outcome), cell(row.Objective), cell(row.BasePlanObjective), cell(row.BasePlanFeasible)},
+			export.Site(row.Solution)...))
+	}
+	writeFile(w, "study-"+study.ID+".csv", "text/csv; charset=utf-8", export.CSV(rows))
+	return nil
+}
+
+func cell[T any](value *T) any {
+	if value == nil {
+		return nil
+	}
+	return *value
+}
+
+func (s *server) cancelStudy(w http.ResponseWriter, r *http.Request) error {
+	if err := s.store(r).CancelStudy(r.Context(), chi.URLParam(r, "id")); err != nil {
+		return err
+	}
+	return s.showStudy(w, r, cancelWait)
+}
+
+func (s *server) deleteStudy(w http.ResponseWriter, r *http.Request) error {
+	return noContent(w, s.store(r).DeleteStudy(r.Context(), chi.URLParam(r, "id")))
+}
