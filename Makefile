@@ -4,15 +4,19 @@ LISTEN    ?= 127.0.0.1:8080
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 VERSION   ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 
-.PHONY: run test build postgres dist
+.PHONY: run test soak build postgres dist
 
 run: build
 	@[ -n "$$DATABASE_URL" ] || scripts/install-postgres
 	@exec bin/locus serve --data-dir "$(DATA_DIR)" --listen "$(LISTEN)"
 
-# The tests of the private database need Postgres's programs even with DATABASE_URL.
+# The tests of the private database need Postgres's programs even with DATABASE_URL. Those of faults mostly wait,
+# so more run at once than there may be cores.
 test: postgres
-	go test $(TESTFLAGS) ./...
+	go test -parallel 6 $(TESTFLAGS) ./...
+
+soak: postgres
+	go run ./internal/cluster/soak
 
 build:
 	CGO_ENABLED=0 go build -o bin/locus .

@@ -31,7 +31,8 @@ services:
 
   api:
     <<: *locus
-    command: [api, --listen, "0.0.0.0:8080"]
+    # Without keys this is safe only because the port is published on loopback. Make a key before you change that.
+    command: [api, --listen, "0.0.0.0:8080", --allow-no-keys]
     ports:
       - "127.0.0.1:8080:8080"
 

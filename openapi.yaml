@@ -13,6 +13,7 @@ info:
     Later versions may add fields to replies and values to lists such as the problem types.
 servers:
   - url: /
+security: [{}, {key: []}]
 tags:
   - {name: jobs, description: Solving problems.}
   - {name: datasets, description: Tables from files.}
@@ -445,6 +446,18 @@ paths:
         "200": {$ref: "#/components/responses/Healthy"}
         "503": {$ref: "#/components/responses/Error"}
 
+  /metrics:
+    get:
+      operationId: getMetrics
+      tags: [operations]
+      summary: Get Prometheus metrics of all workers
+      responses:
+        "200":
+          description: The metrics.
+          content:
+            text/plain: {}
+        "503": {$ref: "#/components/responses/Error"}
+
   /openapi.yaml:
     get:
       operationId: getOpenAPI
@@ -479,6 +492,9 @@ paths:
             text/html: {}
 
 components:
+  securitySchemes:
+    key: {type: http, scheme: bearer, description: Needed once the server has keys.}
+
   parameters:
     ID: {name: id, in: path, required: true, schema: {type: string}}
     Limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 50}}
@@ -578,8 +594,9 @@ components:
               - {pointer: /problem/demand/3/weight, detail: "must be 0 or more, got -4"}
     Error:
       description: |
-        400 for malformed JSON or a bad query parameter, 413 for a body over the limit, 415 for an unknown
-        Content-Encoding, 500 for a defect, and 503 with `Retry-After` while the database cannot be reached.
+        400 for malformed JSON or a bad query parameter, 401 without a live key, 403 for a foreign Host or Origin,
+        408 for a slow body, 413 for a body over the limit, 415 for an unknown Content-Encoding,
+        429 with `Retry-After` past another limit, 500 for a defect, and 503 with `Retry-After` while the database cannot be reached.
       content:
         application/problem+json:
           schema: {$ref: "#/components/schemas/Error"}

@@ -7,8 +7,11 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"runtime"
 	"runtime/debug"
 	"strings"
+	"sync"
+	"sync/atomic"
 
 	"github.com/go-chi/chi/v5"
 	"github.com/go-chi/chi/v5/middleware"
@@ -30,48 +33,60 @@ type Config struct {
 	Log *slog.Logger
 	// MaxBodyBytes limits a request body, before and after gzip. 0 is DefaultMaxBodyBytes.
 	MaxBodyBytes int64
+	Limits       Limits
+	// AllowedHosts are the names that a server without keys answers to, besides localhost and addresses.
+	AllowedHosts []string
+	// AllowedOrigins are those of other web pages that may use the API.
+	AllowedOrigins []string
 }
 
 type server struct {
 	Config
 	// draining ends when the server is about to stop.
 	draining context.Context
+	// allowances has an *allowance for each owner.
+	allowances sync.Map
+	inFlight   atomic.Int64
+	computers  chan struct{}
 }
 
 // New returns the API's handler. When ctx ends, waiting requests are answered and event streams are closed, so that
 // the server can shut down promptly.
 func New(ctx context.Context, config Config) http.Handler {
 	config.Log, config.MaxBodyBytes = cmp.Or(config.Log, slog.Default()), cmp.Or(config.MaxBodyBytes, DefaultMaxBodyBytes)
-	s := &server{config, ctx}
+	config.Limits = config.Limits.orDefaults()
+	config.Store = config.Store.Within(config.Limits.Limits)
+	s := &server{Config: config, draining: ctx, computers: make(chan struct{}, 4*runtime.GOMAXPROCS(0))}
 	r := chi.NewRouter()
-	r.Use(s.recoverPanics, middleware.GetHead, middleware.SetHeader("X-Content-Type-Options", "nosniff"))
+	r.Use(s.dropSlowClients, s.recoverPanics, middleware.GetHead, middleware.SetHeader("X-Content-Type-Options", "nosniff"), s.checkOrigin)
 
-	r.Post("/v1/jobs", s.handle(s.submitJob))
-	r.Get("/v1/jobs", s.handle(s.listJobs))
-	r.Get("/v1/jobs/{id}", s.handle(s.getJob))
-	r.Delete("/v1/jobs/{id}", s.handle(s.deleteJob))
-	r.Get("/v1/jobs/{id}/result", s.handle(s.getResult))
-	r.Get("/v1/jobs/{id}/problem", s.handle(s.getProblem))
-	r.Get("/v1/jobs/{id}/events", s.handle(s.streamEvents))
-	r.Post("/v1/jobs/{id}/cancel", s.handle(s.cancelJob))
-	r.Get("/v1/jobs/{id}/map", s.handle(s.getMap))
-	r.Post("/v1/jobs/{id}/evaluate", s.handle(s.evaluateForJob))
-	r.Post("/v1/datasets", s.handle(s.addDataset))
-	r.Get("/v1/datasets", s.handle(s.listDatasets))
-	r.Get("/v1/datasets/{id}", s.handle(s.getDataset))
-	r.Get("/v1/datasets/{id}/rows", s.handle(s.getRows))
-	r.Delete("/v1/datasets/{id}", s.handle(s.deleteDataset))
-	r.Post("/v1/studies", s.handle(s.submitStudy))
-	r.Get("/v1/studies", s.handle(s.listStudies))
-	r.Get("/v1/studies/{id}", s.handle(s.getStudy))
-	r.Post("/v1/studies/{id}/cancel", s.handle(s.cancelStudy))
-	r.Delete("/v1/studies/{id}", s.handle(s.deleteStudy))
-	r.Post("/v1/evaluate", s.handle(s.evaluate))
-	r.Post("/v1/validate", s.handle(s.validate))
+	r.Post("/v1/jobs", s.private(s.submitJob))
+	r.Get("/v1/jobs", s.private(s.listJobs))
+	r.Get("/v1/jobs/{id}", s.private(s.getJob))
+	r.Delete("/v1/jobs/{id}", s.private(s.deleteJob))
+	r.Get("/v1/jobs/{id}/result", s.private(s.getResult))
+	r.Get("/v1/jobs/{id}/problem", s.private(s.getProblem))
+	r.Get("/v1/jobs/{id}/events", s.private(s.streamEvents))
+	r.Post("/v1/jobs/{id}/cancel", s.private(s.cancelJob))
+	r.Get("/v1/jobs/{id}/map", s.private(s.computing(s.getMap)))
+	r.Post("/v1/jobs/{id}/evaluate", s.private(s.computing(s.evaluateForJob)))
+	r.Post("/v1/datasets", s.private(s.addDataset))
+	r.Get("/v1/datasets", s.private(s.listDatasets))
+	r.Get("/v1/datasets/{id}", s.private(s.getDataset))
+	r.Get("/v1/datasets/{id}/rows", s.private(s.getRows))
+	r.Delete("/v1/datasets/{id}", s.private(s.deleteDataset))
+	r.Post("/v1/studies", s.private(s.submitStudy))
+	r.Get("/v1/studies", s.private(s.listStudies))
+	r.Get("/v1/studies/{id}", s.private(s.getStudy))
+	r.Post("/v1/studies/{id}/cancel", s.private(s.cancelStudy))
+	r.Delete("/v1/studies/{id}", s.private(s.deleteStudy))
+	r.Post("/v1/evaluate", s.private(s.computing(s.evaluate)))
+	r.Post("/v1/validate", s.private(s.validate))
 	r.Get("/v1/problem-types", s.handle(listProblemTypes))
 	r.Get("/v1/problem-types/{type}/example", s.handle(getExample))
 
 	r.Get("/healthz", s.handle(health))
+	r.Get("/metrics", s.handle(s.metrics))
 	r.Get("/readyz", s.handle(s.readiness))
 	r.Get("/openapi.yaml", func(w http.ResponseWriter, _ *http.Request) {
 		writeBytes(w, http.StatusOK, "application/yaml", s.OpenAPI)
@@ -97,9 +112,6 @@ func New(ctx context.Context, config Config) http.Handler {
 	}))
 	return r
 }
-
-// store sees what belongs to the request's sender.
-func (s *server) store(*http.Request) *jobs.Store { return s.Store }
 
 // handle turns a handler's error into the reply.
 func (s *server) handle(handler func(http.ResponseWriter, *http.Request) error) http.HandlerFunc {

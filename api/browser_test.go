@@ -55,7 +55,7 @@ func ask[T any](b browser, action chromedp.Action[T]) T {
 
 func (b browser) script(format string, args ...any) {
 	b.Helper()
-	b.do(chromedp.Evaluate[chromedp.Void]("{"+fmt.Sprintf(format, args...)+"}"))
+	b.do(chromedp.Evaluate[chromedp.Void]("{" + fmt.Sprintf(format, args...) + "}"))
 }
 
 // see waits for a text, and fails at once if the page shows an error instead.

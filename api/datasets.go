@@ -34,6 +34,9 @@ func (s *server) addDataset(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+	if rows := int64(len(table.Lines)); rows > s.Limits.Rows {
+		return refuse(http.StatusUnprocessableEntity, "the file has %d rows, more than the limit of %d (--max-rows)", rows, s.Limits.Rows)
+	}
 	dataset, err := s.store(r).AddDataset(r.Context(), name, table)
 	if err != nil {
 		return err

@@ -14,6 +14,11 @@ import (
 // streamEvents sends the job as it is, and then each change, until it ends. Every event holds a whole state, so a
 // client that reconnects needs no event id.
 func (s *server) streamEvents(w http.ResponseWriter, r *http.Request) error {
+	streams := &s.allowanceOf(visitOf(r).owner).streams
+	defer streams.Add(-1)
+	if streams.Add(1) > int64(s.Limits.Streams) {
+		return refuse(http.StatusTooManyRequests, "more event streams are open than the limit of %d (--max-streams)", s.Limits.Streams)
+	}
 	var last jobs.Job
 	for job, err := range s.store(r).Follow(r.Context(), chi.URLParam(r, "id"), s.draining.Done()) {
 		switch {

@@ -87,6 +87,8 @@ func (s *server) submitJob(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+	s.releaseBody(r)
+	s.Log.Info("job accepted", "job", job.ID, "type", job.Type, "owner", visitOf(r).owner)
 	reply := present(job)
 	if v != (view{}) {
 		// The job is stored, so the client must learn its id even if looking at it again fails.
@@ -157,7 +159,9 @@ func (s *server) getResult(w http.ResponseWriter, r *http.Request) error {
 	job, result, err := s.store(r).Result(r.Context(), chi.URLParam(r, "id"))
 	switch {
 	case err == nil && format != "" && format != "json":
-		return s.exportResult(w, r, job.ID, format, result)
+		return s.computing(func(w http.ResponseWriter, r *http.Request) error {
+			return s.exportResult(w, r, job.ID, format, result)
+		})(w, r)
 	case err == nil:
 		writeBytes(w, http.StatusOK, "application/json", append(result, '\n'))
 		return nil

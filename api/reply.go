@@ -48,9 +48,13 @@ func explain(err error) *problem {
 	}
 	switch {
 	case errors.Is(err, solvers.ErrUnfinished):
-		return refuse(http.StatusUnprocessableEntity, "%v; raise options.time_limit_s", err)
+		return refuse(http.StatusUnprocessableEntity, "%v, which is options.time_limit_s and at most a minute", err)
 	case errors.Is(err, jobs.ErrNotFound):
 		return refuse(http.StatusNotFound, "there is nothing with this id; it may have been deleted")
+	case errors.Is(err, jobs.ErrBadKey):
+		return refuse(http.StatusUnauthorized, "%v; send one as Authorization: Bearer KEY", err)
+	case errors.Is(err, jobs.ErrQueueFull):
+		return refuse(http.StatusTooManyRequests, "%v", err)
 	case errors.Is(err, jobs.ErrKeyReused):
 		return refuse(http.StatusConflict, "this Idempotency-Key was first sent with a different body; use a new key for a new submission")
 	case errors.Is(err, jobs.ErrBadCursor):
@@ -69,8 +73,11 @@ func (s *server) writeError(w http.ResponseWriter, r *http.Request, err error) {
 		}
 		p = refuse(http.StatusInternalServerError, "something went wrong in Locus; the server's log has the cause")
 	}
-	if p.Status == http.StatusServiceUnavailable {
+	switch p.Status {
+	case http.StatusServiceUnavailable, http.StatusTooManyRequests:
 		w.Header().Set("Retry-After", "1")
+	case http.StatusUnauthorized:
+		w.Header().Set("WWW-Authenticate", "Bearer")
 	}
 	body, _ := json.Marshal(p) // Strings and integers always encode.
 	writeBytes(w, p.Status, "application/problem+json", append(body, '\n'))

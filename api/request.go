@@ -5,9 +5,11 @@ import (
 	"errors"
 	"io"
 	"net/http"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // readBody returns the request's body, unpacked. Any Content-Type is accepted, because curl's default is wrong.
@@ -16,7 +18,15 @@ func (s *server) readBody(w http.ResponseWriter, r *http.Request) ([]byte, error
 	if r.ContentLength > s.MaxBodyBytes {
 		return nil, tooLarge
 	}
-	sent := http.MaxBytesReader(w, r.Body, s.MaxBodyBytes)
+	if err := s.reserve(r, r.ContentLength); err != nil {
+		return nil, err
+	}
+	connection, start := http.NewResponseController(w), time.Now()
+	var sent io.Reader = &watched{Reader: http.MaxBytesReader(w, r.Body, s.MaxBodyBytes), before: func(count int64) error {
+		earned := time.Duration(count/leastSpeed) * time.Second
+		_ = connection.SetReadDeadline(start.Add(min(earned, time.Since(start)) + s.Limits.Patience)) // Not every writer has one.
+		return nil
+	}}
 	source := sent
 	switch encoding := strings.ToLower(r.Header.Get("Content-Encoding")); encoding {
 	case "", "identity":
@@ -35,13 +45,18 @@ func (s *server) readBody(w http.ResponseWriter, r *http.Request) ([]byte, error
 		body = make([]byte, r.ContentLength)
 		_, err = io.ReadFull(source, body)
 	} else {
-		body, err = io.ReadAll(source)
+		body, err = io.ReadAll(&watched{Reader: source, before: func(count int64) error { return s.reserve(r, count) }})
 	}
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {
 		return nil, tooLarge
+	} else if busy, ok := errors.AsType[*problem](err); ok {
+		return nil, busy
+	} else if errors.Is(err, os.ErrDeadlineExceeded) {
+		return nil, refuse(http.StatusRequestTimeout, "the body came too slowly, or paused for more than %v (--client-timeout)", s.Limits.Patience)
 	} else if err != nil {
 		return nil, refuse(http.StatusBadRequest, "the body could not be read to its end: %v", err)
 	}
+	_ = connection.SetReadDeadline(time.Time{})
 	return body, nil
 }
 

@@ -30,6 +30,7 @@ func (s *server) submitStudy(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+	s.releaseBody(r)
 	w.Header().Set("Location", "/v1/studies/"+id)
 	study, err := s.lookAtStudy(r, id, v.wait)
 	if err != nil {

@@ -22,6 +22,8 @@ var (
 	errCancelled = errors.New("the job was cancelled")
 	errLost      = errors.New("the job was deleted or given to another worker")
 	errStopping  = errors.New("the worker is stopping")
+	errYielding  = errors.New("the job is long, and waits for a slot")
+	errCrashed   = errors.New("the worker has fallen silent")
 )
 
 // stillOurs is the condition on every write of an attempt. River accepts the completion of a stale attempt, and a
@@ -36,9 +38,14 @@ type attempt struct {
 	solveArgs
 	log *slog.Logger
 	// waited is the seconds from submission to the first start.
-	waited   float64
-	progress atomic.Pointer[solvers.Progress]
-	owner    string
+	waited      float64
+	progress    atomic.Pointer[solvers.Progress]
+	owner, kind string
+	timeLimit   *float64
+
+	resumed   checkpoint
+	incumbent atomic.Pointer[solvers.Incumbent]
+	started   atomic.Pointer[time.Time]
 
 	// study is nil for a job that was submitted alone.
 	study             *string
@@ -50,14 +57,21 @@ type attempt struct {
 // Work is River's entry. An error makes River call it again, so only a job that has not been claimed returns one.
 func (w *worker) Work(ctx context.Context, job *river.Job[solveArgs]) error {
 	a := &attempt{worker: w, solveArgs: job.Args, log: w.store.log.With("job", job.Args.ID)}
+	long := job.Queue == longQueue
+	if long {
+		if !w.awaitSlot(w.stopping) {
+			return river.JobSnooze(pollInterval)
+		}
+		defer func() { <-w.long }()
+	}
 	changed, unwatch := w.store.changes.watch(a.ID)
 	defer unwatch()
 	err := w.store.pool.QueryRow(ctx, `
 		UPDATE locus_jobs SET status = 'running', attempts = attempts + 1, renewed_at = clock_timestamp(),
 			started_at = coalesce(started_at, clock_timestamp())
 		WHERE id = $1 AND epoch = $2 AND status = 'queued'
-		RETURNING extract(epoch FROM started_at - created_at)::float8, owner, study_id, coalesce(scenario, 0), `+notifyChange,
-		a.ID, a.Epoch).Scan(&a.waited, &a.owner, &a.study, &a.scenario, nil)
+		RETURNING extract(epoch FROM started_at - created_at)::float8, owner, type, time_limit_s, incumbent, used_s, study_id, coalesce(scenario, 0), `+notifyChange,
+		a.ID, a.Epoch).Scan(&a.waited, &a.owner, &a.kind, &a.timeLimit, &a.resumed.incumbent, &a.resumed.used, &a.study, &a.scenario, nil)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return nil
 	} else if err != nil {
@@ -69,6 +83,9 @@ func (w *worker) Work(ctx context.Context, job *river.Job[solveArgs]) error {
 	defer context.AfterFunc(w.stopping, func() { stop(errStopping) })()
 	defer a.holdLease(ctx, changed, stop)()
 
+	if !long && (a.timeLimit == nil || *a.timeLimit-a.resumed.used > 2*a.trial.Seconds()) {
+		defer a.watchTrial(stop)()
+	}
 	if a.study != nil {
 		defer a.feedStudy(ctx)
 	}
@@ -81,7 +98,7 @@ func (w *worker) Work(ctx context.Context, job *river.Job[solveArgs]) error {
 		return nil
 	case interrupted && (result == nil || !errors.Is(cause, errCancelled)):
 		a.log.Info("job handed back", "reason", cause)
-		err = retry(ctx, func() error { return w.store.release(ctx, a.ID, a.Epoch, false) })
+		err = retry(ctx, func() error { return w.store.release(ctx, a.ID, a.Epoch, cause, a.checkpoint()) })
 	default:
 		err = a.finish(ctx, result, err)
 	}
@@ -131,7 +148,12 @@ func (a *attempt) compute(ctx context.Context) (result *solvers.Result, err erro
 			return nil, err
 		}
 	}
-	settings := a.settings
+	if a.timeLimit != nil {
+		submission.Options.TimeLimit = *a.timeLimit
+	}
+	settings := a.resumed.resume(a.settings)
+	settings.OnIncumbent = a.incumbent.Store
+	a.started.Store(new(time.Now()))
 	settings.OnProgress = func(p solvers.Progress) { a.progress.Store(&p) }
 	return a.solve(submission, ctx, settings)
 }
@@ -160,14 +182,20 @@ func (a *attempt) finish(ctx context.Context, result *solvers.Result, failure er
 		tag, err := a.store.pool.Exec(ctx, `
 			WITH ended AS (
 				UPDATE locus_jobs SET status = $3, progress = $4, error = $5, finished_at = clock_timestamp(),
-					base_plan_objective = $7, base_plan_feasible = $8
+					base_plan_objective = $7, base_plan_feasible = $8, incumbent = NULL
 				WHERE `+stillOurs+` RETURNING id
 			), stored AS (
 				INSERT INTO locus_results (job_id, result) SELECT id, $6 FROM ended WHERE $6::json IS NOT NULL
 			)
 			SELECT `+notifyChange+` FROM ended`, a.ID, a.Epoch, status, progress, message, encoded, a.basePlanObjective, a.basePlanFeasible)
 		if err == nil && tag.RowsAffected() > 0 {
-			a.log.Info("job ended", "status", status)
+			outcome := string(status)
+			if failure == nil {
+				outcome = string(result.Outcome)
+				a.store.tallies.add("solve", a.kind, outcome, result.Metrics.Solve)
+			}
+			a.store.tallies.add("wait", a.kind, outcome, a.waited)
+			a.log.Info("job ended", "type", a.kind, "status", status, "outcome", outcome)
 		}
 		return err
 	})

@@ -105,12 +105,16 @@ func (s *Store) dropUnusedDatasets(ctx context.Context) error {
 // shelf loads each dataset once, and remembers which.
 type shelf map[string]*datasets.Dataset
 
-func (s *Store) sources(ctx context.Context, loaded shelf, evenDeleted bool) solvers.Sources {
-	return solvers.Sources{Dataset: func(id string) (table *datasets.Dataset, err error) {
+func (s *Store) sources(ctx context.Context, loaded shelf, stored bool) solvers.Sources {
+	limits := s.limits.Limits
+	if stored { // What is stored has been accepted.
+		limits = solvers.Limits{}
+	}
+	return solvers.Sources{Limits: limits, Dataset: func(id string) (table *datasets.Dataset, err error) {
 		if table = loaded[id]; table != nil {
 			return table, nil
 		}
-		if table, err = s.table(ctx, id, evenDeleted); errors.Is(err, ErrNotFound) {
+		if table, err = s.table(ctx, id, stored); errors.Is(err, ErrNotFound) {
 			return nil, &datasets.Error{Detail: "there is no such dataset; upload the file to /v1/datasets and give the id of the reply"}
 		} else if err == nil {
 			loaded[id] = table

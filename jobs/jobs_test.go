@@ -232,3 +232,32 @@ func TestJobsOfDeadWorkersRunAgain(t *testing.T) {
 		t.Errorf("the error is %q", *job.Error)
 	}
 }
+
+func TestStudiesTakeTurnsAndEndedWorkExpires(t *testing.T) {
+	f := newFixture(t)
+	study := func(owner string, scenarios int) string {
+		id, err := f.As(owner).SubmitStudy(t.Context(), append([]byte(`{"scenarios": [{"patch": {}}`+strings.Repeat(`,{"patch": {}}`, scenarios-1)+"],"), f.example()[1:]...))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return id
+	}
+	large, small, alone := study("a", 200), study("b", 2), f.submit()
+	stop := f.work(nil)
+	f.ends(alone, Succeeded, 1)
+	for owner, id := range map[string]string{"a": large, "b": small} {
+		if got, err := f.As(owner).Study(t.Context(), id, nil); err != nil || got.Status != Succeeded {
+			t.Fatal(got.Status, err)
+		}
+	}
+	stop()
+	if n := f.count(`locus_jobs WHERE owner = 'a' AND started_at < (SELECT max(started_at) FROM locus_jobs WHERE owner <> 'a')`); n > 150 {
+		t.Errorf("%d scenarios of the large study went first", n)
+	}
+	f.submit()
+	pgtest.Exec(t, f.url, `UPDATE locus_jobs SET finished_at = finished_at - interval '2 hours' WHERE owner <> 'b'`)
+	pgtest.Exec(t, f.url, `UPDATE locus_studies SET created_at = created_at - interval '2 hours'`)
+	if err := f.expire(t.Context(), time.Hour); err != nil || f.count("locus_studies") != 1 || f.count("locus_jobs") != 4 {
+		t.Errorf("%d jobs are left: %v", f.count("locus_jobs"), err)
+	}
+}

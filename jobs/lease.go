@@ -34,6 +34,7 @@ func (a *attempt) holdLease(ctx context.Context, changed <-chan struct{}, stopSo
 		ticker := time.NewTicker(a.leases.report)
 		defer ticker.Stop()
 		var stored *solvers.Progress
+		var kept *solvers.Incumbent
 		for renewed := time.Now(); ; {
 			var cancelled bool
 			var err error
@@ -43,13 +44,20 @@ func (a *attempt) holdLease(ctx context.Context, changed <-chan struct{}, stopSo
 			case <-changed:
 				err = a.store.pool.QueryRow(ctx, `SELECT cancel_requested FROM locus_jobs WHERE `+stillOurs, a.ID, a.Epoch).Scan(&cancelled)
 			case <-ticker.C:
-				progress := a.progress.Load()
-				if progress == stored && time.Since(renewed) < a.leases.renew {
+				progress, saved := a.progress.Load(), a.checkpoint()
+				latest := saved.incumbent
+				if latest == kept {
+					saved.incumbent = nil
+				}
+				if progress == stored && latest == kept && time.Since(renewed) < a.leases.renew {
 					continue
 				}
 				if err = a.store.pool.QueryRow(ctx, `
-					UPDATE locus_jobs SET renewed_at = clock_timestamp(), progress = coalesce($3, progress) WHERE `+stillOurs+`
-					RETURNING cancel_requested, `+notifyChange, a.ID, a.Epoch, progress).Scan(&cancelled, nil); err == nil {
+					UPDATE locus_jobs SET renewed_at = clock_timestamp(), progress = coalesce($3, progress),
+						incumbent = coalesce($4, incumbent), used_s = greatest(used_s, $5)
+					WHERE `+stillOurs+`
+					RETURNING cancel_requested, `+notifyChange, a.ID, a.Epoch, progress, saved.incumbent, saved.used).Scan(&cancelled, nil); err == nil {
+					kept = latest
 					stored, renewed = progress, time.Now()
 				}
 			}
@@ -89,23 +97,20 @@ func (w *worker) reap(ctx context.Context) {
 		}
 		for _, job := range lapsed {
 			w.store.log.Warn("job has lost its worker", "job", job.ID)
-			if err := w.store.release(ctx, job.ID, job.Epoch, true); err != nil && ctx.Err() == nil {
+			if err := w.store.release(ctx, job.ID, job.Epoch, errCrashed, checkpoint{}); err != nil && ctx.Err() == nil {
 				w.store.log.Error("could not queue the job again", "job", job.ID, "error", err)
 			}
 		}
 	}
 }
 
-// tidy does the chores that no request waits for.
-func (w *worker) tidy(ctx context.Context) {
-	if err := w.store.feedAll(ctx); err != nil && ctx.Err() == nil {
-		w.store.log.Warn("could not tidy the database", "error", err)
-	}
-}
-
 // release takes a job from the worker of that epoch and queues it again, unless it was cancelled meanwhile or has
-// crashed too often.
-func (s *Store) release(ctx context.Context, id string, epoch int, crashed bool) error {
+// crashed too often. A job that yields has not used an attempt.
+func (s *Store) release(ctx context.Context, id string, epoch int, cause error, saved checkpoint) error {
+	crashed, yielding, options := errors.Is(cause, errCrashed), errors.Is(cause, errYielding), &river.InsertOpts{}
+	if yielding {
+		options.Queue = longQueue
+	}
 	return pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
 		var riverID int64
 		var crashes int
@@ -130,7 +135,7 @@ func (s *Store) release(ctx context.Context, id string, epoch int, crashed bool)
 		case crashes >= mostCrashes:
 			status, message = Failed, new(fmt.Sprintf("%d workers died while running this job; it may need more memory than they have", crashes))
 		default:
-			queued, err := s.queue.InsertTx(ctx, tx, solveArgs{id, epoch + 1}, nil)
+			queued, err := s.queue.InsertTx(ctx, tx, solveArgs{id, epoch + 1}, options)
 			if err != nil {
 				return err
 			}
@@ -138,8 +143,9 @@ func (s *Store) release(ctx context.Context, id string, epoch int, crashed bool)
 		}
 		_, err = tx.Exec(ctx, `
 			UPDATE locus_jobs SET epoch = epoch + 1, status = $2, error = $3, crashes = $4, river_job_id = $5,
+				incumbent = coalesce($6, incumbent), used_s = greatest(used_s, $7), attempts = attempts - $8::bool::int,
 				finished_at = CASE WHEN $2 <> 'queued' THEN clock_timestamp() END
-			WHERE id = $1 RETURNING `+notifyChange, id, status, message, crashes, riverID)
+			WHERE id = $1 RETURNING `+notifyChange, id, status, message, crashes, riverID, saved.incumbent, saved.used, yielding)
 		return err
 	})
 }

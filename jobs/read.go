@@ -101,8 +101,12 @@ func (s *Store) Result(ctx context.Context, id string) (Job, []byte, error) {
 		return Job{}, nil, err
 	}
 	var result []byte
-	job, err := scanJob(s.pool.QueryRow(ctx, `SELECT `+jobColumns+`, result FROM locus_jobs LEFT JOIN locus_results ON job_id = id WHERE id = $1 AND owner = $2`, id, s.owner), &result)
-	if err == nil && result == nil {
+	var saved checkpoint
+	job, err := scanJob(s.pool.QueryRow(ctx, `SELECT `+jobColumns+`, result, incumbent, used_s
+		FROM locus_jobs LEFT JOIN locus_results ON job_id = id WHERE id = $1 AND owner = $2`, id, s.owner), &result, &saved.incumbent, &saved.used)
+	if err == nil && result == nil && job.Status == Cancelled && saved.incumbent != nil {
+		result, err = s.salvage(ctx, id, saved)
+	} else if err == nil && result == nil {
 		err = ErrNoResult
 	}
 	return job, result, err

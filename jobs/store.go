@@ -33,7 +33,9 @@ type Store struct {
 	changes *changes
 	log     *slog.Logger
 	// owner is the id of the key whose things the store sees, or empty for those made without a key.
-	owner string
+	owner   string
+	limits  Limits
+	tallies *tallies
 }
 
 // Open connects to Postgres and brings its tables up to date. The URL must allow LISTEN, so it cannot lead through a
@@ -49,7 +51,7 @@ func Open(ctx context.Context, databaseURL string, log *slog.Logger) (*Store, er
 	if config.ConnConfig.ConnectTimeout == 0 {
 		config.ConnConfig.ConnectTimeout = connectTimeout
 	}
-	s := &Store{log: log}
+	s := &Store{log: log, tallies: &tallies{pending: map[Tally]Tally{}}}
 	if s.pool, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), config); err != nil {
 		return nil, err
 	}

@@ -57,13 +57,16 @@ func (s *Store) SubmitStudy(ctx context.Context, body []byte) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	if _, err := s.admit(ctx, 1+len(study.Scenarios)); err != nil {
+		return "", err
+	}
 	return id, pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
 		batch := &pgx.Batch{}
 		batch.Queue(`INSERT INTO locus_studies (id, type, name, submission, owner) VALUES ($1, $2, $3, $4, $5)`, id, study.Type, study.Name, study.Submission, s.owner)
 		for k, scenario := range append([]solvers.Scenario{{Name: study.Name, Patch: []byte("{}")}}, study.Scenarios...) {
 			job := newID()
-			batch.Queue(`INSERT INTO locus_jobs (id, type, name, problem_bytes, study_id, scenario, owner) VALUES ($1, $2, $3, $4, $5, $6, $7)`,
-				job, study.Type, scenario.Name, len(scenario.Patch), id, k, s.owner)
+			batch.Queue(`INSERT INTO locus_jobs (id, type, name, problem_bytes, study_id, scenario, owner, time_limit_s) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`,
+				job, study.Type, scenario.Name, len(scenario.Patch), id, k, s.owner, study.Options.TimeLimit)
 			for part, data := range slices.Collect(slices.Chunk(scenario.Patch, partBytes)) {
 				batch.Queue(insertPart, job, part, data)
 			}

@@ -49,24 +49,28 @@ func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
 			return job, err
 		}
 	}
+	options, err := s.admit(ctx, 1)
+	if err != nil {
+		return Job{}, err
+	}
 	id, loaded := newID(), shelf{}
 	submission, err := solvers.DecodeWith(request.Body, s.sources(ctx, loaded, false))
 	if err != nil {
 		return Job{}, err
 	}
-	kind, name := submission.Type, submission.Name
+	kind, name, timeLimit := submission.Type, submission.Name, submission.Options.TimeLimit
 	reclaim(len(request.Body))
 
 	var job Job
 	err = pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
-		queued, err := s.queue.InsertTx(ctx, tx, solveArgs{ID: id}, nil)
+		queued, err := s.queue.InsertTx(ctx, tx, solveArgs{ID: id}, options)
 		if err != nil {
 			return err
 		}
 		job, err = scanJob(tx.QueryRow(ctx, `
-			INSERT INTO locus_jobs (id, type, name, problem_bytes, idempotency_key, problem_sha256, river_job_id, owner)
-			VALUES ($1, $2, $3, $4, $5, $6, $7, $8) ON CONFLICT (owner, idempotency_key) DO NOTHING RETURNING `+jobColumns,
-			id, kind, name, len(request.Body), key, digest, queued.Job.ID, s.owner))
+			INSERT INTO locus_jobs (id, type, name, problem_bytes, idempotency_key, problem_sha256, river_job_id, owner, time_limit_s)
+			VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9) ON CONFLICT (owner, idempotency_key) DO NOTHING RETURNING `+jobColumns,
+			id, kind, name, len(request.Body), key, digest, queued.Job.ID, s.owner, timeLimit))
 		if err != nil {
 			return err
 		}

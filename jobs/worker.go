@@ -21,15 +21,14 @@ type solveArgs struct {
 
 func (solveArgs) Kind() string { return "locus_solve" }
 
-// scenarioOptions let a job that was submitted alone go before those of studies.
-var scenarioOptions = &river.InsertOpts{Priority: 2}
-
 // WorkerSettings are what a worker may use. The zero value is ready to use.
 type WorkerSettings struct {
-	// Threads is the most threads for one job, and sets how many jobs run at once. 0 is GOMAXPROCS.
+	// Threads is the most threads for one job, and sets how many long jobs run at once. 0 is GOMAXPROCS.
 	Threads int
 	// MemoryLimit is the bytes that the searches of all running jobs may hold. 0 is solvers.DefaultMemoryLimit for each.
 	MemoryLimit int64
+	// Retention is how long an ended job or study is kept. 0 is for ever.
+	Retention time.Duration
 }
 
 const (
@@ -43,8 +42,13 @@ type worker struct {
 	river.WorkerDefaults[solveArgs]
 	store    *Store
 	settings solvers.Settings
-	slots    int
-	leases   leaseTimes
+	// long holds a token for each long job that runs, and trial is the time after which a job is long.
+	long  chan struct{}
+	trial time.Duration
+	// expired is when the retention was last enforced.
+	retention time.Duration
+	expired   time.Time
+	leases    leaseTimes
 	// stopping ends when the worker is told to stop, before River cancels the contexts of its jobs.
 	stopping context.Context
 	solve    func(*solvers.Submission, context.Context, solvers.Settings) (*solvers.Result, error)
@@ -59,8 +63,8 @@ func (s *Store) newWorker(settings WorkerSettings) *worker {
 	threads := cmp.Or(settings.Threads, runtime.GOMAXPROCS(0))
 	slots := max(threads, 2)
 	return &worker{
-		store: s, settings: solvers.Settings{Threads: threads, MemoryLimit: settings.MemoryLimit / int64(slots)},
-		slots: slots, leases: defaultLeases, solve: (*solvers.Submission).Solve,
+		store: s, settings: solvers.Settings{Threads: threads, MemoryLimit: settings.MemoryLimit / int64(slots+shortSlots)},
+		long: make(chan struct{}, slots), trial: trial, retention: settings.Retention, leases: defaultLeases, solve: (*solvers.Submission).Solve,
 	}
 }
 
@@ -69,7 +73,7 @@ func (w *worker) run(ctx context.Context) error {
 	workers := river.NewWorkers()
 	river.AddWorker(workers, w)
 	client, err := river.NewClient(riverpgxv5.New(w.store.pool), &river.Config{
-		Queues:  map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: w.slots}},
+		Queues:  map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: cap(w.long) + shortSlots}, longQueue: {MaxWorkers: cap(w.long)}},
 		Workers: workers, Logger: riverLogger(w.store.log), FetchCooldown: fetchCooldown, FetchPollInterval: pollInterval,
 		// A job has its own time limit, and its lease does what River's timeout and rescuer would.
 		JobTimeout: -1, SoftStopTimeout: stopTimeout,
@@ -82,5 +86,8 @@ func (w *worker) run(ctx context.Context) error {
 	}
 	w.reap(ctx)
 	<-client.Stopped()
+	last, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+	defer cancel()
+	_ = w.store.flushTallies(last) // The counts of one second are not worth a failure.
 	return nil
 }

@@ -6,8 +6,10 @@ import (
 	"context"
 	"encoding/json"
 	"io/fs"
+	"math"
 	"reflect"
 	"testing"
+	"time"
 
 	"github.com/locus-solver/locus/examples"
 	"github.com/locus-solver/locus/solvers"
@@ -188,6 +190,29 @@ func FuzzDecodeAndSolve(f *testing.F) {
 		if s, err := solvers.Decode(data); err == nil {
 			s.Options.TimeLimit = 0.02
 			solve(t.Context(), t, s, solvers.Settings{Threads: 1})
+		}
+	})
+}
+
+func TestAResumedSolveKeepsItsPlanAndItsTime(t *testing.T) {
+	eachMethod(t, func(t *testing.T, kind solvers.ProblemType, _ solvers.Method, s *solvers.Submission) {
+		var kept *solvers.Incumbent
+		first := solve(t.Context(), t, s, solvers.Settings{OnIncumbent: func(in *solvers.Incumbent) { kept = in }})
+		if kind.Name == "semi-obnoxious" { // It has no plan before its last step.
+			return
+		}
+		spent := solve(t.Context(), t, s, solvers.Settings{Incumbent: kept, Used: time.Hour})
+		if spent.StoppedBy != solvers.StopTimeLimit || spent.Outcome != solvers.Feasible || spent.Metrics.Solve < 3600 {
+			t.Fatalf("%+v", spent)
+		}
+		again := solve(t.Context(), t, s, solvers.Settings{Incumbent: kept})
+		if again.Outcome != first.Outcome {
+			t.Errorf("%+v after %+v", again, first)
+		}
+		for _, got := range []float64{*spent.Objective, *again.Objective} {
+			if math.Abs(got-*first.Objective) > 0.05*math.Abs(*first.Objective) {
+				t.Errorf("%v after %v", got, *first.Objective)
+			}
 		}
 	})
 }

@@ -29,6 +29,7 @@ type Submission struct {
 	Warnings []string
 
 	problem core.Problem
+	sense   core.Sense
 }
 
 // ValidationError lists what is wrong with a submission that is well-formed JSON.
@@ -71,7 +72,7 @@ func decode(data []byte, sources Sources, more ...string) (_ *Submission, root i
 	}
 	s := &Submission{}
 	if root = doc.Root(); root.Fields(append([]string{"type", "name", "problem", "options"}, more...)...) {
-		s.read(root)
+		s.read(root, sources.Limits)
 	}
 	if faults := doc.Faults(); len(faults) > 0 {
 		return nil, root, &ValidationError{in.locate(faults)}
@@ -90,12 +91,13 @@ func readName(v input.Value) string {
 	return name
 }
 
-func (s *Submission) read(root input.Value) {
+func (s *Submission) read(root input.Value, limits Limits) {
 	s.Name = readName(root.Get("name"))
 	s.Type = root.Get("type").Choice("problem type", typeNames()...)
 	t, known := findType(s.Type)
-	s.Options = readOptions(root.Get("options"), t)
-	if problem := root.Get("problem"); problem.Is(input.Object) && known {
+	s.Options, s.sense = readOptions(root.Get("options"), t), t.Sense
+	limits.capTime(root.Get("options").Get("time_limit_s"), &s.Options)
+	if problem := root.Get("problem"); problem.Is(input.Object) && known && limits.check(problem) {
 		s.problem = t.Read(problem, s.Options)
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 )
 
@@ -23,6 +24,12 @@ type Settings struct {
 	MemoryLimit int64
 	// OnProgress, if not nil, gets the state of the search up to 20 times a second. The search waits for it.
 	OnProgress func(Progress)
+	// OnIncumbent, if not nil, gets each better plan. The search waits for it.
+	OnIncumbent func(*Incumbent)
+	// Incumbent and Used resume a solve: the result is no worse than that plan, and that time counts against the limit.
+	// The search itself starts again.
+	Incumbent *Incumbent
+	Used      time.Duration
 }
 
 // PanicError is a defect in a solver, which Solve has contained.
@@ -36,7 +43,11 @@ func (e *PanicError) Error() string { return fmt.Sprintf("the solver panicked: %
 // Solve runs the submission's method. A time limit or the end of ctx is no error: the result then holds the best so
 // far, and says why it stopped. The only error is a *PanicError. Solve may be called again, and concurrently.
 func (s *Submission) Solve(ctx context.Context, settings Settings) (result *Result, err error) {
-	cpu, err := s.run(ctx, settings, func(ctx context.Context, run *core.Run) { result = run.Conclude(s.problem.Solve(ctx, run)) })
+	cpu, err := s.run(ctx, settings, func(ctx context.Context, run *core.Run) {
+		run.Adopt(settings.Incumbent)
+		answer := s.problem.Solve(ctx, run)
+		result = run.Conclude(s.preferKept(ctx, run, answer))
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -44,12 +55,34 @@ func (s *Submission) Solve(ctx context.Context, settings Settings) (result *Resu
 	return result, nil
 }
 
+// preferKept puts the plan of an earlier run or another worker into an answer that is worse, and not proven.
+func (s *Submission) preferKept(ctx context.Context, run *core.Run, answer core.Answer) core.Answer {
+	kept := run.Best()
+	if kept == nil || (answer.Solution != nil && (kept.Objective == nil || !run.Better(*kept.Objective, answer.Objective) || answer.Gap() <= run.Options.Gap)) {
+		return answer
+	}
+	doc, err := input.Parse(kept.Plan)
+	if err != nil {
+		return answer
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), scoringTime)
+	defer cancel()
+	if score := s.problem.Score(ctx, run.Silent(), doc.Root()); score.Value() != nil && len(score.Violations) == 0 {
+		answer.Standing, answer.Solution, answer.Proven = run.Improved(answer.Standing, score.Objective, kept.Parts), score.Solution, ""
+	}
+	return answer
+}
+
+// scoringTime is how long a kept plan may take to score after the search has ended.
+const scoringTime = 30 * time.Second
+
 // run gives some work its threads and its time limit, and contains its panics.
 func (s *Submission) run(ctx context.Context, settings Settings, work func(context.Context, *core.Run)) (cpu time.Duration, err error) {
 	threads := cmp.Or(settings.Threads, runtime.GOMAXPROCS(0))
 	run := &core.Run{
 		Options: s.Options, MemoryLimit: cmp.Or(settings.MemoryLimit, DefaultMemoryLimit), OnProgress: settings.OnProgress,
-		Pool: parallel.New(min(threads, cmp.Or(s.Options.Threads, threads))), Started: time.Now(),
+		Pool: parallel.New(min(threads, cmp.Or(s.Options.Threads, threads))), Started: time.Now().Add(-settings.Used),
+		Sense: s.sense, OnIncumbent: settings.OnIncumbent,
 	}
 	defer func() {
 		cpu = run.Pool.Close()

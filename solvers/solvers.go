@@ -16,6 +16,8 @@ type (
 	Result = core.Result
 	// Progress is the state of a search at one moment.
 	Progress = core.Progress
+	// Incumbent is a best plan so far, to be stored as JSON.
+	Incumbent = core.Incumbent
 	// Metrics says what a result cost.
 	Metrics = core.Metrics
 	// Outcome says what a result proves.

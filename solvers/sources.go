@@ -19,10 +19,14 @@ type Sources struct {
 	Dataset func(id string) (*datasets.Dataset, error)
 	// File finds {"file": name}.
 	File func(name string, options datasets.Options) (*datasets.Dataset, error)
+	// Limits apply to the submission with those tables in place.
+	Limits Limits
 }
 
 // tableFields are the members of a problem that are tables.
 var tableFields = []string{"demand", "facilities", "points", "attract", "repel"}
+
+func isTable(name string) bool { return slices.Contains(tableFields, name) }
 
 // inlined is a submission with the tables in place of their references.
 type inlined struct {
@@ -46,7 +50,7 @@ func inline(data []byte, doc *input.Document, sources Sources, keepDatasets bool
 	in, done := inlined{tables: map[string]*datasets.Table{}}, 0
 	for name, v := range doc.Root().Get("problem").Members() {
 		id, file := v.Get("dataset"), v.Get("file")
-		if !slices.Contains(tableFields, string(name)) || (file.Kind() != input.Text && (id.Kind() != input.Text || (keepDatasets && sources.Dataset == nil))) {
+		if !isTable(string(name)) || (file.Kind() != input.Text && (id.Kind() != input.Text || (keepDatasets && sources.Dataset == nil))) {
 			continue
 		}
 		table, err := sources.table(v, string(name) == "facilities")

@@ -20,6 +20,7 @@ const (
 // Study is a validated submission with scenarios.
 type Study struct {
 	Type, Name string
+	Options    Options
 	// Submission is the JSON without the scenarios.
 	Submission []byte
 	Scenarios  []Scenario
@@ -38,7 +39,7 @@ func DecodeStudy(ctx context.Context, data []byte, sources Sources) (*Study, err
 		return nil, err
 	}
 	doc, _ := input.Parse(data) // It has just been parsed.
-	study, list := &Study{Type: base.Type, Name: base.Name, Submission: merge(doc.Root(), parse(`{"scenarios": null}`))}, doc.Root().Get("scenarios")
+	study, list := &Study{Type: base.Type, Name: base.Name, Options: base.Options, Submission: merge(doc.Root(), parse(`{"scenarios": null}`))}, doc.Root().Get("scenarios")
 	if list.Len() == 0 {
 		list.Mismatch(`an array of one or more scenarios such as {"name": "low", "patch": {"demand_scale": 0.95}}`)
 	} else if list.Len() > MostScenarios {

@@ -39,7 +39,7 @@ func run(ctx context.Context, openAPI []byte, args []string, stdin io.Reader, st
 		Short:   "Locus finds where a facility should go, and proves its answer.",
 		Version: currentVersion(), SilenceUsage: true, SilenceErrors: true,
 	}
-	root.AddCommand(serveCommand(openAPI), apiCommand(openAPI), workerCommand(), migrateCommand(), solveCommand(), generateCommand())
+	root.AddCommand(serveCommand(openAPI), apiCommand(openAPI), workerCommand(), migrateCommand(), keysCommand(), solveCommand(), generateCommand())
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})

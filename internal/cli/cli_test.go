@@ -6,6 +6,8 @@ import (
 	"context"
 	"encoding/json"
 	"io"
+	"os"
+	"path/filepath"
 	"reflect"
 	"regexp"
 	"strings"
@@ -96,5 +98,30 @@ func TestProgressBarFillsWithTheDigitsOfTheGap(t *testing.T) {
 	(&progressBar{&out, 50}).show(solvers.Progress{Objective: new(412.5), Bound: new(413.0), Gap: new(0.9e-3), Elapsed: 1.5})
 	if want := clearLine + "[##########..........] 1.5 s  gap 9.0e-04  best 4"; out.String() != want {
 		t.Errorf("got %q, want %q", &out, want)
+	}
+}
+
+func TestKeysAndExposure(t *testing.T) {
+	url := pgtest.URL(t)
+	if _, message := locus(t, 1, "", "api", "--listen", "0.0.0.0:0", "--database-url", url); !strings.Contains(message, "--allow-no-keys") {
+		t.Error(message)
+	}
+	secret, _ := locus(t, 0, "", "keys", "create", "planning", "--database-url", url)
+	locus(t, 0, "", "keys", "revoke", "planning", "--database-url", url)
+	locus(t, 1, "", "keys", "revoke", "other", "--database-url", url)
+	if list, _ := locus(t, 0, "", "keys", "list", "--database-url", url); !strings.Contains(list, "revoked") || strings.Contains(list, strings.TrimSpace(secret)) {
+		t.Error(list)
+	}
+}
+
+func TestSolveReadsFilesBesideTheSubmission(t *testing.T) {
+	folder := t.TempDir()
+	for name, text := range map[string]string{"towns.csv": "X;Y;Pop\n1,5;2;9\n4;5;1\n", "p.json": `{"type": "ordered-median", "problem": {"points": {"file": "towns.csv"}}}`} {
+		if err := os.WriteFile(filepath.Join(folder, name), []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if table, _ := locus(t, 0, "", "solve", filepath.Join(folder, "p.json"), "--format", "csv"); !strings.Contains(table, "new_facility,,1.5,2,") {
+		t.Error(table)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"os"
 	"strings"
 	"time"
 
@@ -46,7 +47,7 @@ func (r remote) solve(ctx context.Context, body []byte, format string, show func
 		switch status, err := r.call(lasting, method, route, nil, &job); {
 		case err == nil:
 			answered = time.Now()
-		case (status == 0 || status > http.StatusInternalServerError) && ctx.Err() == nil && time.Since(answered) < patience:
+		case (status == 0 || status == http.StatusTooManyRequests || status > http.StatusInternalServerError) && ctx.Err() == nil && time.Since(answered) < patience:
 			time.Sleep(time.Second)
 		default:
 			return nil, fmt.Errorf("following %s%s: %w", r.base, path, err)
@@ -67,6 +68,9 @@ func (r remote) call(ctx context.Context, method, path string, body []byte, repl
 		return 0, err
 	}
 	request.Header.Set("Content-Type", "application/json")
+	if key := os.Getenv("LOCUS_KEY"); key != "" {
+		request.Header.Set("Authorization", "Bearer "+key)
+	}
 	response, err := http.DefaultClient.Do(request)
 	if err != nil {
 		return 0, err

@@ -7,23 +7,17 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
-	"net/http"
 	"os"
 	"runtime"
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/locus-solver/locus/api"
 	"github.com/locus-solver/locus/internal/postgres"
 	"github.com/locus-solver/locus/jobs"
-)
-
-const (
-	headerTimeout   = 10 * time.Second
-	idleTimeout     = 2 * time.Minute
-	shutdownTimeout = 10 * time.Second
 )
 
 // service is a process that uses the database. Each command switches on some of its parts.
@@ -33,22 +27,23 @@ type service struct {
 	private bool
 	dataDir string
 
-	openAPI   []byte
-	listen    string
-	maxBodyMB uint32
+	logFormat string
+	// front is nil for a process with no API.
+	front *front
 
-	works    bool
-	threads  uint16
-	memoryMB uint32
+	works     bool
+	threads   uint16
+	memoryMB  uint32
+	retention time.Duration
 }
 
 func serveCommand(openAPI []byte) *cobra.Command {
-	s := &service{private: true, openAPI: openAPI, works: true}
+	s := &service{private: true, front: &front{Config: api.Config{OpenAPI: openAPI}}, works: true}
 	return s.command("serve", "Run the API and a worker, on a private Postgres unless a database URL is given")
 }
 
 func apiCommand(openAPI []byte) *cobra.Command {
-	return (&service{openAPI: openAPI}).command("api", "Run the API alone")
+	return (&service{front: &front{Config: api.Config{OpenAPI: openAPI}}}).command("api", "Run the API alone")
 }
 
 func workerCommand() *cobra.Command {
@@ -62,30 +57,41 @@ func migrateCommand() *cobra.Command {
 func (s *service) command(name, short string) *cobra.Command {
 	cmd := &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs, RunE: func(cmd *cobra.Command, _ []string) error { return s.run(cmd) }}
 	flags := cmd.Flags()
-	flags.StringVar(&s.databaseURL, "database-url", "", "Postgres URL (default $DATABASE_URL)")
-	if s.private {
-		flags.StringVar(&s.dataDir, "data-dir", "", "folder of the private Postgres (default: locus in the user's data folder)")
-	}
-	if s.openAPI != nil {
-		flags.StringVar(&s.listen, "listen", "127.0.0.1:8080", "`HOST:PORT` to listen on")
-		flags.Uint32Var(&s.maxBodyMB, "max-body-mb", api.DefaultMaxBodyBytes>>20, "largest request body in MiB, before and after gzip")
+	s.databaseFlags(flags)
+	flags.StringVar(&s.logFormat, "log-format", "text", "text or json")
+	if s.front != nil {
+		s.front.flags(flags)
 	}
 	if s.works {
 		flags.Uint16Var(&s.threads, "threads", 0, "cores that the process may use (default: all)")
 		flags.Uint32Var(&s.memoryMB, "memory-mb", 0, "MiB that the searches of all running jobs may hold (default: 1024 for each)")
+		flags.DurationVar(&s.retention, "retention", 0, "delete jobs and studies this long after they end, such as 720h (default: never)")
 	}
 	return cmd
 }
 
+func (s *service) databaseFlags(flags *pflag.FlagSet) {
+	flags.StringVar(&s.databaseURL, "database-url", "", "Postgres URL (default $DATABASE_URL)")
+	if s.private {
+		flags.StringVar(&s.dataDir, "data-dir", "", "folder of the private Postgres (default: locus in the user's data folder)")
+	}
+}
+
 func (s *service) run(cmd *cobra.Command) (err error) {
 	log := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
+	if s.logFormat == "json" {
+		log = slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), nil))
+	} else if s.logFormat != "text" {
+		return fmt.Errorf("--log-format must be text or json, got %q", s.logFormat)
+	}
 	if s.threads > 0 { // Jobs run side by side, so only the scheduler can hold them all to the limit.
 		runtime.GOMAXPROCS(min(int(s.threads), runtime.GOMAXPROCS(0)))
 	}
 	var listener net.Listener
-	if s.openAPI != nil {
-		if listener, err = new(net.ListenConfig).Listen(cmd.Context(), "tcp", s.listen); err != nil {
-			return fmt.Errorf("%w; give another address with --listen", err)
+	var address string
+	if s.front != nil {
+		if listener, address, err = s.front.listen(cmd.Context()); err != nil {
+			return err
 		}
 		defer func() { _ = listener.Close() }()
 	}
@@ -114,17 +120,25 @@ func (s *service) run(cmd *cobra.Command) (err error) {
 		return err
 	}
 	defer store.Close()
+	if listener != nil {
+		if err := s.front.checkExposure(ctx, listener, store); err != nil {
+			return err
+		}
+	}
 
 	if s.works {
 		log.Info("worker started", "threads", cmp.Or(int(s.threads), runtime.GOMAXPROCS(0)))
 		group.Go(func() error {
-			return store.Work(ctx, jobs.WorkerSettings{Threads: int(s.threads), MemoryLimit: int64(s.memoryMB) << 20})
+			return store.Work(ctx, jobs.WorkerSettings{Threads: int(s.threads), MemoryLimit: int64(s.memoryMB) << 20, Retention: s.retention})
 		})
 	}
 	if listener != nil {
-		handler := api.New(ctx, api.Config{Store: store, OpenAPI: s.openAPI, Log: log, MaxBodyBytes: int64(s.maxBodyMB) << 20})
+		s.front.Store, s.front.Log = store, log
+		handler := api.New(ctx, s.front.Config)
 		group.Go(func() error { return serveHTTP(ctx, listener, handler) })
-		cmd.Printf(banner, "http://"+listener.Addr().String())
+		if log.Info("listening", "url", address); s.logFormat == "text" {
+			cmd.Printf(banner, address)
+		}
 	} else if !s.works {
 		cmd.Println("The database is up to date.")
 	}
@@ -149,19 +163,15 @@ func (s *service) startPrivate(ctx context.Context) (_ *postgres.Server, err err
 	return postgres.Start(ctx, s.dataDir)
 }
 
-func serveHTTP(ctx context.Context, listener net.Listener, handler http.Handler) error {
-	server := &http.Server{Handler: handler, ReadHeaderTimeout: headerTimeout, IdleTimeout: idleTimeout}
-	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(listener) }()
-	select {
-	case err := <-failed:
-		return err
-	case <-ctx.Done():
+// joinPrivate returns the URL of the private database, which it starts unless a server already has.
+func (s *service) joinPrivate(ctx context.Context) (url string, stop func(), err error) {
+	folder, _ := postgres.DefaultDir() // Without one, starting says what to do.
+	if url := postgres.RunningURL(ctx, cmp.Or(s.dataDir, folder)); url != "" {
+		return url, func() {}, nil
 	}
-	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownTimeout)
-	defer cancel()
-	if server.Shutdown(grace) != nil {
-		return server.Close()
+	database, err := s.startPrivate(ctx)
+	if err != nil {
+		return "", nil, err
 	}
-	return nil
+	return database.URL, database.Stop, nil
 }

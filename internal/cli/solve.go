@@ -61,7 +61,7 @@ func solveCommand() *cobra.Command {
 			return err
 		},
 	}
-	cmd.Flags().StringVar(&server, "server", "", "`URL` of a Locus service to solve on")
+	cmd.Flags().StringVar(&server, "server", "", "`URL` of a Locus service to solve on, with the key in $LOCUS_KEY")
 	cmd.Flags().StringVar(&format, "format", "json", "json, geojson, csv or svg")
 	cmd.Flags().Uint16Var(&threads, "threads", 0, "cores to use (default: all)")
 	cmd.Flags().Uint32Var(&memoryMB, "memory-mb", solvers.DefaultMemoryLimit>>20, "MiB that the search may hold")

@@ -2,11 +2,18 @@
 package postgres
 
 import (
+	"context"
+	"net/url"
 	"os"
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
 )
+
+const role = "locus"
 
 // Server is a running private Postgres.
 type Server struct {
@@ -36,4 +43,26 @@ func DefaultDir() (string, error) {
 		return filepath.Join(home, "Library", "Application Support", "locus"), err
 	}
 	return filepath.Join(home, ".local", "share", "locus"), err
+}
+
+func socketURL(folder string) string {
+	return "postgres://" + role + "@/postgres?port=5432&sslmode=disable&host=" + url.QueryEscape(folder)
+}
+
+// RunningURL returns the URL of a server that already runs on the data in dir, or nothing.
+func RunningURL(ctx context.Context, dir string) string {
+	dir, _ = filepath.Abs(filepath.Join(dir, "postgres"))
+	text, _ := os.ReadFile(filepath.Join(dir, "data", "postmaster.pid"))
+	lines := strings.Split(string(text), "\n")
+	const socketLine = 4
+	if len(lines) <= socketLine {
+		return ""
+	}
+	for _, folder := range []string{dir, lines[socketLine]} {
+		if conn, err := pgx.Connect(ctx, socketURL(folder)); err == nil {
+			_ = conn.Close(ctx)
+			return socketURL(folder)
+		}
+	}
+	return ""
 }

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -20,7 +19,6 @@ import (
 )
 
 const (
-	role = "locus"
 	// longestSocketDir leaves room for the socket's name within the shortest limit on its path, which is macOS's.
 	longestSocketDir = 85
 	// takeoverTime is how long Start waits for the Postgres of a Locus that has just died to leave the folder.
@@ -59,7 +57,7 @@ func Start(ctx context.Context, dir string, settings ...string) (_ *Server, err 
 			return nil, err
 		}
 	}
-	s.URL = "postgres://" + role + "@/postgres?port=5432&sslmode=disable&host=" + url.QueryEscape(socketDir)
+	s.URL = socketURL(socketDir)
 	args := []string{"-D", filepath.Join(h.inside, "data"), "-k", socketInside, "-p", "5432", "-c", "listen_addresses="}
 	for _, setting := range settings {
 		args = append(args, "-c", setting)

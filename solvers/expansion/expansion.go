@@ -109,6 +109,7 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 		return core.Answer{Standing: core.Nothing(), Method: method, StoppedBy: core.Interrupted(ctx)}
 	}
 	c := newChain(p, m, run.Pool)
+	run.Plan = core.PlanOf(c.asGiven)
 	var answer core.Answer
 	var boxes []Box
 	switch {

@@ -59,6 +59,7 @@ func (c *chain) multistart(ctx context.Context, run *core.Run, cubes []cube, kno
 		}
 		tabu = tabu[max(len(tabu)-tabuLength, 0):]
 		run.Report(core.Guess(best.Value))
+		run.Keep(core.Guess(best.Value), best.Solution)
 	}
 	answer := core.Answer{Standing: core.Guess(best.Value), Solution: best.Solution, StoppedBy: core.Ended(ctx)}
 	for _, d := range desks {

@@ -67,3 +67,15 @@ func (c *chain) readFacility(v input.Value, into plan) (violations []string) {
 	}
 	return nil
 }
+
+// asGiven is a plan in the form that Score reads.
+func (c *chain) asGiven(p plan) core.Object {
+	given, facilities := core.Object{}, make([]core.Object, len(c.Own))
+	for j, row := range c.Own {
+		facilities[j] = core.Object{"row": row, "open": p.quality[j] > 0, "quality": p.quality[j]}
+	}
+	if given["facilities"] = facilities; p.quality[c.entrant] > 0 {
+		given["new_facility"] = c.ground.Site(p.site())
+	}
+	return given
+}

@@ -63,6 +63,7 @@ func (s *search) enclose(ctx context.Context, answer *core.Answer) (chosen front
 		chosen = s.distinct(e.sizes).Select(s.size, reference)
 		answer.Standing = core.Standing{Objective: chosen.Hypervolume(reference), Bound: complete.Bound, Parts: complete.Parts}
 		s.run.Report(answer.Standing)
+		s.keep(chosen)
 		loss := core.Standing{Objective: answer.Objective, Bound: max(s.archive.Hypervolume(reference), answer.Objective), Parts: answer.Parts}.Gap()
 		switch {
 		case answer.StoppedBy != "":

@@ -47,6 +47,9 @@ func (s *search) femoea(ctx context.Context) front {
 	e.population = e.each(ctx, max(s.size, 16), func(_ int, rng *rand.Rand, _ *int) []species {
 		return e.try(uego.Within(rng, e.cube.Size, uego.Point{}, math.Inf(1)), radii.Radius(e.cube.Size, 0), nil)
 	})
+	for _, p := range s.resumed {
+		e.population = e.try(e.cube.Point(p.Data), radii.MinRadius, e.population)
+	}
 	e.external = crowd(e.external.Merge(e.population), s.size)
 	for level, still := 1, 0; level < radii.Levels && still < 2 && len(e.external) > 0 && ctx.Err() == nil; level++ {
 		before := e.external
@@ -60,6 +63,7 @@ func (s *search) femoea(ctx context.Context) front {
 			still = 0
 		}
 		s.run.Report(core.Guess(e.external.Hypervolume(s.referenceOf(plain(e.external)))))
+		s.keep(plain(e.external))
 	}
 	return plain(e.external)
 }

@@ -5,6 +5,7 @@ package franchise
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
@@ -98,7 +99,9 @@ type search struct {
 	ground  *market.Ground
 	profits [2]*market.Profit
 	// archive is the front of all the plans met so far, thinned now and then.
-	archive            front
+	archive front
+	// resumed are the plans of an earlier run.
+	resumed            []point
 	nodes, evaluations int64
 }
 
@@ -113,6 +116,8 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 		return answer
 	}
 	s := p.newSearch(m, run)
+	run.Plan, s.resumed = core.PlanOf(s.asGiven), s.resume()
+	s.archive = s.archive.Merge(slices.Clone(s.resumed))
 	var chosen front
 	var boxes []Box
 	if answer.Method == searchMethod {

@@ -3,6 +3,7 @@ package franchise
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
@@ -56,4 +57,34 @@ func (p *problem) Score(ctx context.Context, run *core.Run, v input.Value) (scor
 func (p *problem) newSearch(m *market.Market, run *core.Run) *search {
 	ground := m.Ground(m.Entrant)
 	return &search{problem: p, run: run, ground: ground, profits: [2]*market.Profit{m.Captured(ground, market.Chain), m.Profit(ground, market.Alone)}}
+}
+
+// asGiven is a front in the form that Score reads.
+func (s *search) asGiven(f front) core.Object {
+	sites := make([]core.Site, len(f))
+	for k, point := range f {
+		sites[k] = s.ground.Site(point.Data)
+	}
+	return core.Object{"front": sites}
+}
+
+// keep saves a front together with the one of an earlier run.
+func (s *search) keep(f front) {
+	if s.run.OnIncumbent != nil && len(f) > 0 {
+		f = f.Merge(slices.Clone(s.resumed))
+		s.run.Keep(core.Nothing(), f.Select(s.size, s.referenceOf(f)))
+	}
+}
+
+// resume returns the plans that an earlier run has saved.
+func (s *search) resume() (points []point) {
+	if saved := s.run.Best(); saved != nil {
+		if doc, err := input.Parse(saved.Plan); err == nil {
+			for _, v := range doc.Root().Get("front").Elements() {
+				plan, _ := s.ground.ReadPlan(v)
+				points = append(points, s.evaluate(plan))
+			}
+		}
+	}
+	return points
 }

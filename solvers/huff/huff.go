@@ -96,6 +96,7 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	}
 	ground := m.Ground(m.Entrant)
 	profit := m.Profit(ground, market.Chain)
+	run.Plan = core.PlanOf(ground.Site)
 	var alternatives []Alternative
 	if answer.Method == "branch-and-bound" {
 		answer = profit.Maximise(ctx, run)

@@ -98,6 +98,7 @@ func bestFirst(outcomes []outcome) []outcome {
 func (g *game) offer(o outcome) {
 	if o.proven && o.profit > g.best.profit {
 		g.best = o
+		g.run.Keep(core.Guess(o.profit), o.plan)
 	}
 	g.run.Report(core.Guess(g.best.profit))
 }

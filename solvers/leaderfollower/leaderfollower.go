@@ -86,6 +86,7 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 		return answer
 	}
 	g := newGame(m, run)
+	run.Plan = core.PlanOf(g.leader.Site)
 	// Every method starts from the plan without foresight, which is also the first best so far.
 	alone := m.Profit(g.leader, market.Chain)
 	naive := alone.Maximise(ctx, run.Silent())

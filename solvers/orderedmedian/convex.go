@@ -130,6 +130,7 @@ func (d *descent) offer(s sample) {
 func (d *descent) raise(bound float64) {
 	d.standing.Bound = min(max(d.standing.Bound, bound), d.standing.Objective)
 	d.run.Report(d.standing)
+	d.run.Keep(d.standing, d.best)
 }
 
 // cutOff adds the tangents of the constraints that x violates or touches.

@@ -63,6 +63,7 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	search := p.search(p.region)
 	var answer core.Answer
 	solution := &Solution{}
+	run.Plan = core.PlanOf(func(x []float64) core.Site { return core.SiteAt(p.location(x)) })
 	if start := p.centre(); p.method == moment.Name {
 		answer = p.hierarchy().Solve(ctx, run)
 		if s, found := answer.Solution.(moment.Solution); found {
@@ -80,14 +81,19 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 		if p.heldBack(ctx, x, run.Options.Gap*answer.Scale()) {
 			answer.Warnings = append(answer.Warnings, "the location is held back by the border of "+widen)
 		}
-		if x = slices.Clone(x); p.geographic {
-			x[0] = geo.WrapLongitude(x[0], p.meridian)
-		}
-		answer.Solution, solution.Location = solution, x
+		answer.Solution, solution.Location = solution, p.location(x)
 	} else if answer.Proven == core.Infeasible && p.defaultRegion {
 		answer.Warnings = append(answer.Warnings, "no place is allowed within "+widen)
 	}
 	return answer
+}
+
+// location is a place as the user counts longitude.
+func (p *problem) location(x []float64) []float64 {
+	if x = slices.Clone(x); p.geographic {
+		x[0] = geo.WrapLongitude(x[0], p.meridian)
+	}
+	return x
 }
 
 func (p *problem) search(region geo.Region) *ordered.Problem {

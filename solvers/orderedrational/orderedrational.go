@@ -144,6 +144,7 @@ const zeroShare = 1e-3
 func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	search, domain := *p.search, p.search.Domain
 	solver := *p
+	run.Plan = core.PlanOf(core.SiteAt)
 	solver.search = &search
 	start, values := make([]float64, len(domain.Low)), make([]float64, len(p.functions))
 	for axis, low := range domain.Low {

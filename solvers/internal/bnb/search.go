@@ -88,6 +88,8 @@ type search[B, S any] struct {
 	open      queue[B]
 	tasks     []task[B, S]
 	best      Candidate[S]
+	// kept is the value that was last saved.
+	kept float64
 	// closed is the highest bound among the boxes that were given up without being beaten.
 	closed float64
 	// given holds those boxes, if there is a Survivor.
@@ -98,7 +100,7 @@ type search[B, S any] struct {
 // Search solves the problem to the run's gap, or until ctx ends or the memory limit is reached.
 // The answer's Solution is an S, or nil.
 func Search[B, S any](ctx context.Context, run *core.Run, problem Problem[B, S]) core.Answer {
-	s := &search[B, S]{Problem: problem, run: run, explorers: make([]Explorer[B, S], run.Pool.Threads()), closed: math.Inf(-1)}
+	s := &search[B, S]{Problem: problem, run: run, explorers: make([]Explorer[B, S], run.Pool.Threads()), closed: math.Inf(-1), kept: math.Inf(-1)}
 	if s.best.Value = math.Inf(-1); problem.Start != nil {
 		s.best = *problem.Start
 	}
@@ -162,11 +164,18 @@ func (s *search[B, S]) withinGap(bound float64) bool {
 	return core.Standing{Objective: s.best.Value, Bound: max(bound, s.best.Value), Parts: s.best.Parts}.Gap() <= s.run.Options.Gap
 }
 
+func (s *search[B, S]) report() {
+	if s.run.Report(s.standing()); s.found() && s.best.Value != s.kept {
+		s.kept = s.best.Value
+		s.run.Keep(s.standing(), s.best.Solution)
+	}
+}
+
 func (s *search[B, S]) rounds(ctx context.Context) core.Stop {
 	// The queue's slice may be twice its length, and is copied when it grows. The collector needs room too.
 	nodeBytes := 3*int64(unsafe.Sizeof(node[B]{})) + 2*int64(s.BoxBytes)
 	for {
-		s.run.Report(s.standing())
+		s.report()
 		switch {
 		case s.withinGap(s.bound()):
 			return core.StopGap

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync/atomic"
 	"time"
 
 	"github.com/locus-solver/locus/solvers/internal/parallel"
@@ -27,8 +28,15 @@ type Run struct {
 	MemoryLimit int64
 	// OnProgress, if not nil, is called on the solving goroutine.
 	OnProgress func(Progress)
-	Started    time.Time
+	// Started is earlier than this run by the time that earlier ones have used.
+	Started time.Time
+	Sense   Sense
+	// Plan is set by the problem type. It turns a solution that is given to Keep into what Problem.Score reads.
+	Plan func(solution any) any
+	// OnIncumbent, if not nil, gets each plan that Keep saves.
+	OnIncumbent func(*Incumbent)
 
+	best     atomic.Pointer[Incumbent]
 	silent   bool
 	last     Standing
 	reported time.Time
@@ -60,7 +68,7 @@ func (r *Run) Report(s Standing) {
 	if r.silent {
 		return
 	}
-	now := time.Now()
+	now, s := time.Now(), r.withBest(s)
 	elapsed := now.Sub(r.Started).Seconds()
 	first := len(r.trace) == 0 || (known(r.last.Objective) == nil && known(s.Objective) != nil)
 	if first || (!s.same(r.last) && elapsed-r.trace[len(r.trace)-1].Elapsed >= r.spacing) {

@@ -30,3 +30,14 @@ type Site struct {
 	Location []float64 `json:"location"`
 	Quality  float64   `json:"quality,omitempty"`
 }
+
+// PlanOf adapts a function of one type of solution to Run.Plan.
+func PlanOf[S, P any](convert func(S) P) func(any) any {
+	return func(solution any) any {
+		s, _ := solution.(S)
+		return convert(s)
+	}
+}
+
+// SiteAt is the plan of a bare place.
+func SiteAt(x []float64) Site { return Site{Location: x} }

@@ -42,7 +42,10 @@ func (p *Profit) Evolve(ctx context.Context, run *core.Run, settings uego.Settin
 	h := hills{p, p.ground.Cube(SquareSide(len(p.x))), local}
 	species, evaluations := uego.Search(ctx, run.Pool, uego.Problem[Candidate]{
 		Settings: settings, Size: h.cube.Size, Seed: run.Options.Seed, Landscape: func(int) uego.Landscape[Candidate] { return h },
-		OnLevel: func(species []uego.Species[Candidate]) { run.Report(core.Guess(species[0].Value)) },
+		OnLevel: func(species []uego.Species[Candidate]) {
+			run.Report(core.Guess(species[0].Value))
+			run.Keep(core.Guess(species[0].Value), species[0].Data.Solution)
+		},
 	})
 	species = species[:min(len(species), polishedSpecies)]
 	spent := make([]int, len(species))

@@ -187,6 +187,7 @@ func (p *Problem) polish(ctx context.Context, run *core.Run, f *formulation, pla
 	slices.SortStableFunc(found, func(a, b ordered.Candidate) int { return cmp.Compare(b.Value, a.Value) })
 	if -found[0].Value < answer.Objective {
 		best.Location, answer.Objective, answer.Parts = found[0].Solution, 0-found[0].Value, found[0].Parts
+		run.Keep(answer.Standing, best.Location)
 	}
 	answer.Bound, best.Minimizers = min(answer.Bound, answer.Objective), nil
 	for _, c := range found {

@@ -15,7 +15,8 @@ func (o *Objective) readVarying(v input.Value, n int, grammar expr.Grammar) (s s
 		return s
 	}
 	for rank, entry := range v.Elements() {
-		weight, err := expr.Number(0), error(nil)
+		var weight *expr.Expression
+		var err error
 		if entry.Kind() != input.Text {
 			weight = expr.Number(entry.Float(input.Any))
 		} else if weight, err = grammar.Parse(entry.Text()); err != nil {

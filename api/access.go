@@ -1,0 +1,85 @@
+package api
+
+import (
+	"context"
+	"net"
+	"net/http"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/locus-solver/locus/jobs"
+)
+
+type visitKey struct{}
+
+// visit is what the server knows of a request.
+type visit struct {
+	owner string
+	// reserved is its share of the bytes for large bodies.
+	reserved int64
+}
+
+func visitOf(r *http.Request) *visit {
+	v, _ := r.Context().Value(visitKey{}).(*visit)
+	return v
+}
+
+// store sees what belongs to the request's sender.
+func (s *server) store(r *http.Request) *jobs.Store { return s.Store.As(visitOf(r).owner) }
+
+// private is handle for a route that needs a key, if there are any.
+func (s *server) private(handler func(http.ResponseWriter, *http.Request) error) http.HandlerFunc {
+	return s.handle(func(w http.ResponseWriter, r *http.Request) error {
+		scheme, secret, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+		if !strings.EqualFold(scheme, "Bearer") {
+			secret = ""
+		}
+		owner, err := s.Store.Owner(r.Context(), strings.TrimSpace(secret))
+		if err != nil {
+			return err
+		}
+		if owner == "" && !s.knowsHost(r.Host) {
+			return refuse(http.StatusForbidden, "this server has no keys, and does not answer to the Host %q; allow it with --allow-host", r.Host)
+		}
+		if !s.allowanceOf(owner).requests.Allow() {
+			return refuse(http.StatusTooManyRequests, "more requests than the limit of %d a second (--max-rate)", s.Limits.Rate)
+		}
+		r = r.WithContext(context.WithValue(r.Context(), visitKey{}, &visit{owner: owner}))
+		defer s.releaseBody(r)
+		return handler(w, r)
+	})
+}
+
+// knowsHost keeps a foreign page from reading a server without keys by pointing its own name at it. An address cannot be pointed.
+func (s *server) knowsHost(host string) bool {
+	name, _, err := net.SplitHostPort(host)
+	if err != nil {
+		name = strings.Trim(host, "[]")
+	}
+	_, err = netip.ParseAddr(name)
+	return err == nil || slices.ContainsFunc(append([]string{"localhost"}, s.AllowedHosts...), func(allowed string) bool {
+		return strings.EqualFold(allowed, name) || strings.EqualFold(allowed, host)
+	})
+}
+
+// checkOrigin lets pages of the allowed origins use the API, and keeps all other foreign pages from changing anything.
+func (s *server) checkOrigin(next http.Handler) http.Handler {
+	protection := http.NewCrossOriginProtection()
+	return s.handle(func(w http.ResponseWriter, r *http.Request) error {
+		origin, header := r.Header.Get("Origin"), w.Header()
+		if header.Add("Vary", "Origin"); slices.Contains(s.AllowedOrigins, origin) {
+			header.Set("Access-Control-Allow-Origin", origin)
+			header.Set("Access-Control-Expose-Headers", "Location, Retry-After")
+			if r.Method == http.MethodOptions {
+				header.Set("Access-Control-Allow-Methods", "GET, POST, DELETE")
+				header.Set("Access-Control-Allow-Headers", "Authorization, Content-Type, Content-Encoding, Idempotency-Key")
+				return noContent(w, nil)
+			}
+		} else if protection.Check(r) != nil {
+			return refuse(http.StatusForbidden, "a page of the Origin %q may not change anything here; allow it with --allow-origin", origin)
+		}
+		next.ServeHTTP(w, r)
+		return nil
+	})
+}

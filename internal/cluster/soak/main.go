@@ -1,0 +1,48 @@
+//go:build unix
+
+// Soak runs mixed jobs on a cluster of its own while it kills the processes at random.
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"os"
+	"os/signal"
+	"time"
+
+	"github.com/locus-solver/locus/internal/cluster"
+)
+
+func main() {
+	count, period, seed := flag.Int("jobs", 1000, "how many jobs"), flag.Duration("period", time.Minute, "how long to send and kill"), flag.Uint64("seed", 1, "of the jobs and the kills")
+	flag.Parse()
+	if err := soak(*count, *period, *seed); err != nil {
+		fmt.Fprintln(os.Stderr, "soak:", err)
+		os.Exit(1)
+	}
+}
+
+func soak(count int, period time.Duration, seed uint64) error {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	defer stop()
+	ctx, cancel := context.WithTimeout(ctx, period+2*time.Minute+time.Duration(count)*time.Second/2)
+	defer cancel()
+	folder, err := os.MkdirTemp("", "locus-")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(folder) }()
+	program, err := cluster.Build(ctx, folder)
+	if err != nil {
+		return err
+	}
+	c, err := cluster.Start(ctx, program)
+	defer c.Close()
+	if err != nil {
+		return err
+	}
+	summary, err := c.Soak(count, period, seed)
+	fmt.Println(summary)
+	return err
+}
