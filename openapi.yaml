@@ -726,6 +726,18 @@ components:
             workers: {type: integer}
             evaluations: {type: integer, description: Computations of the objective or of a bound on it.}
             nodes: {type: integer, description: Boxes that branch and bound examined.}
+            shares:
+              type: array
+              description: Each worker's part, if several took part. `cpu_s`, `evaluations` and `nodes` are then the leading worker's alone.
+              items:
+                type: object
+                required: [worker, solve_s, pieces, exchanges, bytes]
+                properties:
+                  worker: {type: string, description: As in that worker's log.}
+                  solve_s: {type: number, description: Wall seconds of its pieces.}
+                  pieces: {type: integer}
+                  exchanges: {type: integer, description: Its updates of the shared state.}
+                  bytes: {type: integer, description: What those read.}
 
     Solution:
       anyOf:
@@ -899,7 +911,7 @@ components:
         time_limit_s: {type: number, exclusiveMinimum: 0, maximum: 31536000, default: 60}
         seed: {type: integer, default: 1, description: Starts the random numbers of a method that uses any.}
         threads: {type: integer, minimum: 0, maximum: 4096, default: 0, description: The most threads to use; 0 is all that the worker has.}
-        workers: {type: integer, minimum: 1, maximum: 4096, default: 1, description: The most worker processes to use. A job runs on one.}
+        workers: {type: integer, minimum: 1, maximum: 4096, default: 1, description: The most worker processes to use. Up to 64 take part.}
         parameters: {type: object, additionalProperties: true, description: The method's own settings. See /v1/problem-types.}
 
     # Tables and regions

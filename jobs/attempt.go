@@ -27,8 +27,8 @@ var (
 )
 
 // stillOurs is the condition on every write of an attempt. River accepts the completion of a stale attempt, and a
-// frozen worker may wake long after its job has moved on.
-const stillOurs = `id = $1 AND epoch = $2 AND status = 'running'`
+// frozen worker may wake long after its job has moved on. See owned for the concatenation.
+const stillOurs = `id = $1 AND epoch = $2 AND status || '' = 'running'`
 
 const retryDelay = 250 * time.Millisecond
 
@@ -69,7 +69,7 @@ func (w *worker) Work(ctx context.Context, job *river.Job[solveArgs]) error {
 	err := w.store.pool.QueryRow(ctx, `
 		UPDATE locus_jobs SET status = 'running', attempts = attempts + 1, renewed_at = clock_timestamp(),
 			started_at = coalesce(started_at, clock_timestamp())
-		WHERE id = $1 AND epoch = $2 AND status = 'queued'
+		WHERE id = $1 AND epoch = $2 AND status || '' = 'queued'
 		RETURNING extract(epoch FROM started_at - created_at)::float8, owner, type, time_limit_s, incumbent, used_s, study_id, coalesce(scenario, 0), `+notifyChange,
 		a.ID, a.Epoch).Scan(&a.waited, &a.owner, &a.kind, &a.timeLimit, &a.resumed.incumbent, &a.resumed.used, &a.study, &a.scenario, nil)
 	if errors.Is(err, pgx.ErrNoRows) {
@@ -78,6 +78,8 @@ func (w *worker) Work(ctx context.Context, job *river.Job[solveArgs]) error {
 		return err
 	}
 
+	w.working.Store(a.solveArgs, true)
+	defer w.working.Delete(a.solveArgs)
 	solving, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	defer context.AfterFunc(w.stopping, func() { stop(errStopping) })()
@@ -123,26 +125,31 @@ func retry(ctx context.Context, step func() error) error {
 	}
 }
 
-func (a *attempt) compute(ctx context.Context) (result *solvers.Result, err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			result, err = nil, &solvers.PanicError{Cause: cause, Stack: debug.Stack()}
-		}
-	}()
-	var body []byte
-	var submission *solvers.Submission
-	if err := retry(ctx, func() (err error) {
-		store := a.store.As(a.owner)
-		if body, err = store.Problem(ctx, a.ID); err == nil {
+func (w *worker) load(ctx context.Context, id, owner string) (submission *solvers.Submission, err error) {
+	store, size := w.store.As(owner), 0
+	if err := retry(ctx, func() error {
+		body, err := store.Problem(ctx, id)
+		if size = len(body); err == nil {
 			submission, err = solvers.DecodeWith(body, store.StoredSources(ctx))
 		}
 		return err
 	}); err != nil {
 		return nil, fmt.Errorf("loading the problem: %w", err)
 	}
-	size := len(body)
-	body = nil
 	reclaim(size)
+	return submission, nil
+}
+
+func (a *attempt) compute(ctx context.Context) (result *solvers.Result, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			result, err = nil, &solvers.PanicError{Cause: cause, Stack: debug.Stack()}
+		}
+	}()
+	submission, err := a.load(ctx, a.ID, a.owner)
+	if err != nil {
+		return nil, err
+	}
 	if a.scenario > 0 {
 		if err := a.scoreBasePlan(ctx, submission); err != nil {
 			return nil, err
@@ -153,6 +160,10 @@ func (a *attempt) compute(ctx context.Context) (result *solvers.Result, err erro
 	}
 	settings := a.resumed.resume(a.settings)
 	settings.OnIncumbent = a.incumbent.Store
+	if submission.Workers() > 1 {
+		settings.Team = a.team(a.solveArgs, false, func() {}) // The lease tells a leader when the job has gone.
+		defer a.recruit(ctx, submission.Workers()-1)()
+	}
 	a.started.Store(new(time.Now()))
 	settings.OnProgress = func(p solvers.Progress) { a.progress.Store(&p) }
 	return a.solve(submission, ctx, settings)
@@ -184,6 +195,8 @@ func (a *attempt) finish(ctx context.Context, result *solvers.Result, failure er
 				UPDATE locus_jobs SET status = $3, progress = $4, error = $5, finished_at = clock_timestamp(),
 					base_plan_objective = $7, base_plan_feasible = $8, incumbent = NULL
 				WHERE `+stillOurs+` RETURNING id
+			), cleared AS (
+				DELETE FROM locus_boards USING ended WHERE job_id = id
 			), stored AS (
 				INSERT INTO locus_results (job_id, result) SELECT id, $6 FROM ended WHERE $6::json IS NOT NULL
 			)

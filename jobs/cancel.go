@@ -15,7 +15,7 @@ const cancelJobs = `
 // Cancel ends a queued job at once, and tells the worker of a running one to stop and store its best so far.
 // It does nothing to a job that has ended.
 func (s *Store) Cancel(ctx context.Context, id string) error {
-	err := s.change(ctx, id, cancelJobs+` AND id = $1 AND owner = $2 RETURNING `+notifyChange)
+	err := s.change(ctx, id, cancelJobs+` AND id = $1 AND `+owned+` RETURNING `+notifyChange)
 	if errors.Is(err, ErrNotFound) {
 		_, err = s.Get(ctx, id)
 	}
@@ -24,7 +24,7 @@ func (s *Store) Cancel(ctx context.Context, id string) error {
 
 // Delete removes a job with its problem and result, and frees its idempotency key. A worker that runs it stops.
 func (s *Store) Delete(ctx context.Context, id string) error {
-	if err := s.change(ctx, id, `DELETE FROM locus_jobs WHERE id = $1 AND owner = $2 RETURNING `+notifyChange); err != nil {
+	if err := s.change(ctx, id, `DELETE FROM locus_jobs WHERE id = $1 AND `+owned+` RETURNING `+notifyChange); err != nil {
 		return err
 	}
 	return s.dropUnusedDatasets(ctx)

@@ -49,7 +49,7 @@ func (s *Store) Dataset(ctx context.Context, id string) (Dataset, error) {
 	if err := checkID(id); err != nil {
 		return Dataset{}, err
 	}
-	return scanDataset(s.pool.QueryRow(ctx, `SELECT `+datasetColumns+` FROM locus_datasets WHERE id = $1 AND owner = $2 AND NOT deleted`, id, s.owner))
+	return scanDataset(s.pool.QueryRow(ctx, `SELECT `+datasetColumns+` FROM locus_datasets WHERE id = $1 AND `+owned+` AND NOT deleted`, id, s.owner))
 }
 
 // Datasets lists up to limit datasets, newest first, after the one that cursor is the id of.
@@ -82,7 +82,7 @@ func (s *Store) table(ctx context.Context, id string, evenDeleted bool) (*datase
 		return nil, err
 	}
 	var data []byte
-	if err := s.pool.QueryRow(ctx, `SELECT data FROM locus_datasets WHERE id = $1 AND owner = $2 AND ($3 OR NOT deleted)`, id, s.owner, evenDeleted).Scan(&data); err != nil {
+	if err := s.pool.QueryRow(ctx, `SELECT data FROM locus_datasets WHERE id = $1 AND `+owned+` AND ($3 OR NOT deleted)`, id, s.owner, evenDeleted).Scan(&data); err != nil {
 		return nil, notFound(err)
 	}
 	table := &datasets.Dataset{}
@@ -91,7 +91,7 @@ func (s *Store) table(ctx context.Context, id string, evenDeleted bool) (*datase
 
 // DeleteDataset hides a dataset. Its cells go once no job or study uses them.
 func (s *Store) DeleteDataset(ctx context.Context, id string) error {
-	if err := s.change(ctx, id, `UPDATE locus_datasets SET deleted = true WHERE id = $1 AND owner = $2 AND NOT deleted`); err != nil {
+	if err := s.change(ctx, id, `UPDATE locus_datasets SET deleted = true WHERE id = $1 AND `+owned+` AND NOT deleted`); err != nil {
 		return err
 	}
 	return s.dropUnusedDatasets(ctx)

@@ -14,6 +14,10 @@ import (
 	"github.com/locus-solver/locus/solvers"
 )
 
+// owned checks the owner of a row that is found by its id. Written plainly, a plan that was cached while the table
+// was small could go through all the owner's rows.
+const owned = `owner || '' = $2`
+
 // checkID accepts an id only in the form that Submit gives, which is also the form in notifications.
 func checkID(id string) error {
 	if parsed, err := uuid.Parse(id); err != nil || parsed.String() != id {
@@ -27,7 +31,7 @@ func (s *Store) Get(ctx context.Context, id string) (Job, error) {
 	if err := checkID(id); err != nil {
 		return Job{}, err
 	}
-	return scanJob(s.pool.QueryRow(ctx, `SELECT `+jobColumns+` FROM locus_jobs WHERE id = $1 AND owner = $2`, id, s.owner))
+	return scanJob(s.pool.QueryRow(ctx, `SELECT `+jobColumns+` FROM locus_jobs WHERE id = $1 AND `+owned, id, s.owner))
 }
 
 // lookAgain is how soon Follow reads a job again when no notification has come.
@@ -103,7 +107,7 @@ func (s *Store) Result(ctx context.Context, id string) (Job, []byte, error) {
 	var result []byte
 	var saved checkpoint
 	job, err := scanJob(s.pool.QueryRow(ctx, `SELECT `+jobColumns+`, result, incumbent, used_s
-		FROM locus_jobs LEFT JOIN locus_results ON job_id = id WHERE id = $1 AND owner = $2`, id, s.owner), &result, &saved.incumbent, &saved.used)
+		FROM locus_jobs LEFT JOIN locus_results ON job_id = id WHERE id = $1 AND `+owned, id, s.owner), &result, &saved.incumbent, &saved.used)
 	if err == nil && result == nil && job.Status == Cancelled && saved.incumbent != nil {
 		result, err = s.salvage(ctx, id, saved)
 	} else if err == nil && result == nil {
@@ -123,7 +127,7 @@ func (s *Store) Problem(ctx context.Context, id string) ([]byte, error) {
 	// Parts are placed by number, because sorting them would have Postgres copy each.
 	var part int
 	var study *string
-	rows, _ := s.pool.Query(ctx, `SELECT study_id, problem_bytes, part, data FROM locus_jobs JOIN locus_problems ON job_id = id WHERE id = $1 AND owner = $2`, id, s.owner)
+	rows, _ := s.pool.Query(ctx, `SELECT study_id, problem_bytes, part, data FROM locus_jobs JOIN locus_problems ON job_id = id WHERE id = $1 AND `+owned, id, s.owner)
 	_, err := pgx.ForEachRow(rows, []any{&study, &size, &part, &data}, func() error {
 		if body == nil {
 			reclaim(size)

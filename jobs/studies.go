@@ -127,7 +127,7 @@ func (s *Store) Study(ctx context.Context, id string, until <-chan struct{}) (st
 		return study, err
 	}
 	for delay, waiting := 10*time.Millisecond, true; waiting; delay = min(delay*3/2, time.Second/2) {
-		if study, err = scanStudy(s.pool.QueryRow(ctx, `SELECT `+studyColumns+` FROM locus_studies WHERE id = $1 AND owner = $2`, id, s.owner)); err != nil {
+		if study, err = scanStudy(s.pool.QueryRow(ctx, `SELECT `+studyColumns+` FROM locus_studies WHERE id = $1 AND `+owned, id, s.owner)); err != nil {
 			return study, err
 		}
 		if waiting = !study.Status.Ended(); waiting {
@@ -191,7 +191,7 @@ func (s *Store) changeStudy(ctx context.Context, id string, statements ...string
 		return err
 	}
 	return pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
-		err := tx.QueryRow(ctx, `SELECT FROM locus_studies WHERE id = $1 AND owner = $2 FOR NO KEY UPDATE`, id, s.owner).Scan()
+		err := tx.QueryRow(ctx, `SELECT FROM locus_studies WHERE id = $1 AND `+owned+` FOR NO KEY UPDATE`, id, s.owner).Scan()
 		for k := 0; k < len(statements) && err == nil; k++ {
 			_, err = tx.Exec(ctx, statements[k], id)
 		}

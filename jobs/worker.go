@@ -3,8 +3,11 @@ package jobs
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"fmt"
 	"runtime"
+	"strings"
+	"sync"
 	"time"
 
 	"github.com/riverqueue/river"
@@ -45,10 +48,14 @@ type worker struct {
 	// long holds a token for each long job that runs, and trial is the time after which a job is long.
 	long  chan struct{}
 	trial time.Duration
-	// expired is when the retention was last enforced.
+	// expired is when old rows were last deleted.
 	retention time.Duration
 	expired   time.Time
-	leases    leaseTimes
+	// name stands for the worker in a job's metrics, and working has the solveArgs that it is on.
+	name         string
+	working      sync.Map
+	recruitAfter time.Duration
+	leases       leaseTimes
 	// stopping ends when the worker is told to stop, before River cancels the contexts of its jobs.
 	stopping context.Context
 	solve    func(*solvers.Submission, context.Context, solvers.Settings) (*solvers.Result, error)
@@ -64,7 +71,8 @@ func (s *Store) newWorker(settings WorkerSettings) *worker {
 	slots := max(threads, 2)
 	return &worker{
 		store: s, settings: solvers.Settings{Threads: threads, MemoryLimit: settings.MemoryLimit / int64(slots+shortSlots)},
-		long: make(chan struct{}, slots), trial: trial, retention: settings.Retention, leases: defaultLeases, solve: (*solvers.Submission).Solve,
+		long: make(chan struct{}, slots), trial: trial, name: strings.ToLower(rand.Text()[:8]), recruitAfter: recruitAfter,
+		retention: settings.Retention, leases: defaultLeases, solve: (*solvers.Submission).Solve,
 	}
 }
 
@@ -72,6 +80,8 @@ func (w *worker) run(ctx context.Context) error {
 	w.stopping = ctx
 	workers := river.NewWorkers()
 	river.AddWorker(workers, w)
+	river.AddWorker(workers, &helper{worker: w})
+	w.store.log.Info("worker started", "worker", w.name, "threads", w.settings.Threads)
 	client, err := river.NewClient(riverpgxv5.New(w.store.pool), &river.Config{
 		Queues:  map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: cap(w.long) + shortSlots}, longQueue: {MaxWorkers: cap(w.long)}},
 		Workers: workers, Logger: riverLogger(w.store.log), FetchCooldown: fetchCooldown, FetchPollInterval: pollInterval,

@@ -102,6 +102,14 @@ func (s *Submission) read(root input.Value, limits Limits) {
 	}
 }
 
+// Workers is how many workers the submission asks for and its method can use.
+func (s *Submission) Workers() int {
+	if t, _ := findType(s.Type); slices.Contains(t.Divided, s.Options.Method) {
+		return min(s.Options.Workers, core.MostWorkers)
+	}
+	return 1
+}
+
 func defaultOptions(t core.Type) Options {
 	return Options{Method: core.Auto, Gap: cmp.Or(t.DefaultGap, 1e-6), TimeLimit: 60, Seed: 1, Workers: 1, Parameters: map[string]any{}}
 }
@@ -114,9 +122,7 @@ func readOptions(v input.Value, t core.Type) Options {
 	o.TimeLimit = v.Get("time_limit_s").FloatOr(o.TimeLimit, input.Range{Max: longestTimeLimit, AboveMin: true})
 	o.Seed = v.Get("seed").IntOr(o.Seed, math.MinInt64, math.MaxInt64)
 	o.Threads = int(v.Get("threads").IntOr(0, 0, mostThreads))
-	if o.Workers = int(v.Get("workers").IntOr(1, 1, mostThreads)); o.Workers > 1 {
-		v.Warnf("options.workers is %d, but a job runs on one worker", o.Workers)
-	}
+	o.Workers = int(v.Get("workers").IntOr(1, 1, mostThreads))
 	if len(t.Methods) == 0 {
 		return o
 	}
@@ -126,6 +132,9 @@ func readOptions(v input.Value, t core.Type) Options {
 	}
 	o.Method = v.Get("method").ChoiceOr("method", names...)
 	if i := slices.Index(names, o.Method); i >= 0 {
+		if o.Workers > 1 && !slices.Contains(t.Divided, o.Method) {
+			v.Warnf("options.workers is %d, but this method runs on one worker", o.Workers)
+		}
 		o.Parameters = core.ReadParameters(v.Get("parameters"), t.Methods[i].Parameters)
 	}
 	return o

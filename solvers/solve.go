@@ -30,6 +30,8 @@ type Settings struct {
 	// The search itself starts again.
 	Incumbent *Incumbent
 	Used      time.Duration
+	// Team, if not nil, divides the work for Submission.Workers. A helper's result means nothing.
+	Team *Team
 }
 
 // PanicError is a defect in a solver, which Solve has contained.
@@ -92,6 +94,9 @@ func (s *Submission) run(ctx context.Context, settings Settings, work func(conte
 	}()
 	ctx, cancel := context.WithDeadlineCause(ctx, run.Started.Add(time.Duration(s.Options.TimeLimit*float64(time.Second))), core.ErrTimeLimit)
 	defer cancel()
+	if settings.Team != nil && s.Workers() > 1 {
+		run.Join(*settings.Team, cancel)
+	}
 	work(ctx, run)
 	return cpu, nil
 }

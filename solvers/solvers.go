@@ -18,6 +18,10 @@ type (
 	Progress = core.Progress
 	// Incumbent is a best plan so far, to be stored as JSON.
 	Incumbent = core.Incumbent
+	// Team joins a solve to those of other workers.
+	Team = core.Team
+	// Share is one worker's part in a job.
+	Share = core.Share
 	// Metrics says what a result cost.
 	Metrics = core.Metrics
 	// Outcome says what a result proves.

@@ -127,7 +127,6 @@ func (s *service) run(cmd *cobra.Command) (err error) {
 	}
 
 	if s.works {
-		log.Info("worker started", "threads", cmp.Or(int(s.threads), runtime.GOMAXPROCS(0)))
 		group.Go(func() error {
 			return store.Work(ctx, jobs.WorkerSettings{Threads: int(s.threads), MemoryLimit: int64(s.memoryMB) << 20, Retention: s.retention})
 		})

@@ -92,6 +92,7 @@ func Type() core.Type {
 				core.Amount("promise", "The least index of a box that is kept: the share of its range of profit that is above the best plan.", 0.1, 0, 1),
 			}},
 		},
+		Divided:  []string{core.Auto, intervalMethod, "heuristic", "hybrid"},
 		Read:     read,
 		Generate: generate,
 	}

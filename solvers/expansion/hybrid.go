@@ -43,8 +43,8 @@ func (c *chain) multistart(ctx context.Context, run *core.Run, cubes []cube, kno
 		best = *known
 	}
 	run.Report(core.Guess(best.Value))
-	for first := 0; first < len(tasks) && ctx.Err() == nil; first += batch {
-		walks, found := make([]walk, min(batch, len(tasks)-first)), make([]candidate, batch)
+	run.Span(ctx, len(tasks), batch, func(first, count int) {
+		walks, found := make([]walk, count), make([]candidate, batch)
 		run.Pool.Each(len(walks), func(thread, k int) {
 			t := tasks[first+k]
 			walks[k] = walk{desk: desks[thread], box: t.box, units: c.ground.Cube(10), rng: core.Stream(run.Options.Seed, 0, first+k), tabu: tabu}
@@ -60,7 +60,7 @@ func (c *chain) multistart(ctx context.Context, run *core.Run, cubes []cube, kno
 		tabu = tabu[max(len(tabu)-tabuLength, 0):]
 		run.Report(core.Guess(best.Value))
 		run.Keep(core.Guess(best.Value), best.Solution)
-	}
+	})
 	answer := core.Answer{Standing: core.Guess(best.Value), Solution: best.Solution, StoppedBy: core.Ended(ctx)}
 	for _, d := range desks {
 		answer.Evaluations += d.evaluations

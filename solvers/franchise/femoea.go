@@ -38,13 +38,36 @@ type evolution struct {
 	population []species
 	external   pareto.Front[member]
 	stage      int
+	seed       int64
 }
 
+// femoea runs an island for each worker, after the thesis's section 4.3, and merges their fronts.
 func (s *search) femoea(ctx context.Context) front {
+	if s.run.Workers() == 1 {
+		return s.evolve(ctx, 0, 1)
+	}
+	s.run.Handle("island", func(ctx context.Context, index int, piece *core.Piece) bool {
+		piece.Output = core.Encode(s.evolve(ctx, index, s.run.Workers()))
+		return true
+	})
+	var merged front
+	for index, piece := range s.run.Divide(ctx, "island", make([]core.Piece, s.run.Workers())) {
+		merged = merged.Merge(append(core.Decode[front](piece.Output), core.Decode[front](s.run.Mail(index))...))
+	}
+	if len(merged) == 0 {
+		return nil
+	}
+	return merged.Select(s.size, s.referenceOf(merged))
+}
+
+// evolve is one of several islands. It has its share of the population, takes in the others' external lists, and
+// improves its share of the merged one.
+func (s *search) evolve(ctx context.Context, island, islands int) front {
 	const cubeWidth = 10
-	e, options := &evolution{search: s, cube: s.ground.Cube(cubeWidth)}, s.run.Options
+	e, options := &evolution{search: s, cube: s.ground.Cube(cubeWidth), seed: s.run.Options.Seed + int64(island)<<32}, s.run.Options
+	population := max(s.size/islands, 16)
 	radii := uego.Settings{Levels: options.Count("levels"), MinRadius: options.Amount("min_radius")}
-	e.population = e.each(ctx, max(s.size, 16), func(_ int, rng *rand.Rand, _ *int) []species {
+	e.population = e.each(ctx, population, func(_ int, rng *rand.Rand, _ *int) []species {
 		return e.try(uego.Within(rng, e.cube.Size, uego.Point{}, math.Inf(1)), radii.Radius(e.cube.Size, 0), nil)
 	})
 	for _, p := range s.resumed {
@@ -53,17 +76,26 @@ func (s *search) femoea(ctx context.Context) front {
 	e.external = crowd(e.external.Merge(e.population), s.size)
 	for level, still := 1, 0; level < radii.Levels && still < 2 && len(e.external) > 0 && ctx.Err() == nil; level++ {
 		before := e.external
-		e.population = selectSpecies(append(e.population, e.create(ctx, radii.Radius(e.cube.Size, level))...), max(s.size, 16))
+		e.population = selectSpecies(append(e.population, e.create(ctx, radii.Radius(e.cube.Size, level))...), population)
 		met := e.improveAll(ctx, e.population, true)
+		for other := range islands {
+			if other != island {
+				for _, p := range core.Decode[front](s.run.Mail(other)) {
+					met = append(met, species{Values: p.Values, Data: member{p.Data, e.cube.Point(p.Data), radii.Radius(e.cube.Size, level)}})
+				}
+			}
+		}
 		e.external = crowd(e.external.Merge(slices.Concat(e.population, met)), s.size)
-		improved := slices.Clone(e.external)
-		e.improveAll(ctx, improved, false)
+		improved, share := slices.Clone(e.external), (island+level)%islands
+		e.improveAll(ctx, improved[len(improved)*share/islands:len(improved)*(share+1)/islands], false)
 		e.external = pareto.Front[member](nil).Merge(improved)
 		if still++; !(hausdorff(before, e.external) < options.Amount("tolerance")) {
 			still = 0
 		}
 		s.run.Report(core.Guess(e.external.Hypervolume(s.referenceOf(plain(e.external)))))
-		s.keep(plain(e.external))
+		if s.keep(plain(e.external)); islands > 1 {
+			s.run.Post(island, core.Encode(plain(e.external)))
+		}
 	}
 	return plain(e.external)
 }
@@ -81,7 +113,7 @@ func (e *evolution) each(ctx context.Context, n int, task func(k int, rng *rand.
 	e.stage++
 	e.run.Pool.Each(n, func(_, k int) {
 		if ctx.Err() == nil {
-			results[k] = task(k, core.Stream(e.run.Options.Seed, e.stage, k), &spent[k])
+			results[k] = task(k, core.Stream(e.seed, e.stage, k), &spent[k])
 		}
 	})
 	for k := range spent {

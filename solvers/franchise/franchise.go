@@ -65,7 +65,8 @@ func Type() core.Type {
 			{Name: "femoea", Description: "The evolutionary search FEMOEA, with gradient-based improving directions.", Parameters: femoeaParameters},
 			{Name: searchMethod, Exact: true, Description: "An enclosure of the true front, which bounds its hypervolume.", Parameters: boxes},
 		},
-		Read: read,
+		Divided: []string{"femoea"},
+		Read:    read,
 		Generate: func(size int, seed uint64) any {
 			return market.Generate(size, seed, false)
 		},

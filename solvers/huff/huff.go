@@ -74,6 +74,7 @@ func Type() core.Type {
 			{Name: "uego", Description: "The evolutionary search UEGO, with a Weiszfeld-like local search. It lists alternative sites.", Parameters: evolution},
 			{Name: "uegof", Description: "uego, with a local search that stops at its first loss.", Parameters: evolution},
 		},
+		Divided:  []string{core.Auto, "branch-and-bound", "uego", "uegof"},
 		Read:     func(v input.Value, _ core.Options) core.Problem { return problem{market.Read(v, market.Variant{})} },
 		Generate: func(size int, seed uint64) any { return market.Generate(size, seed, false) },
 	}

@@ -44,10 +44,12 @@ type game struct {
 	players          []*player
 	// best always has a proven reply. It changes only between parallel loops.
 	best outcome
+	// teamBest is the best profit of any worker on the job.
+	teamBest float64
 }
 
 func newGame(m *market.Market, run *core.Run) *game {
-	g := &game{market: m, run: run, leader: m.Ground(m.Entrant), follower: m.Ground(m.Follower), players: make([]*player, run.Pool.Threads()), best: unknown}
+	g := &game{market: m, run: run, leader: m.Ground(m.Entrant), follower: m.Ground(m.Follower), players: make([]*player, run.Pool.Threads()), best: unknown, teamBest: unknown.profit}
 	g.cube, g.replyCube = g.leader.Cube(cubeWidth), g.follower.Cube(cubeWidth)
 	return g
 }
@@ -105,6 +107,7 @@ func (g *game) offer(o outcome) {
 
 // promote proves the replies of the outcomes that would become the best, and takes the best of them.
 func (g *game) promote(ctx context.Context, outcomes []outcome) {
+	g.hear()
 	for _, o := range bestFirst(slices.Clone(outcomes)) {
 		if !(o.profit > g.best.profit) {
 			break
@@ -150,7 +153,8 @@ func (p *player) prove(ctx context.Context, plan market.Plan, guess *market.Cand
 func (p *player) solve(ctx context.Context, plan market.Plan, guess *market.Candidate) outcome {
 	if p.run.Options.Choice("follower") != "uego" {
 		o, _ := p.prove(ctx, plan, guess, p.rough)
-		if o.proven = false; o.profit > p.best.profit-contending*math.Abs(p.best.profit) {
+		best := max(p.best.profit, p.teamBest)
+		if o.proven = false; o.profit > best-contending*math.Abs(best) {
 			o, _ = p.prove(ctx, plan, &o.reply, p.serial)
 		}
 		return o

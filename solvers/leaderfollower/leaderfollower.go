@@ -58,6 +58,7 @@ func Type() core.Type {
 				Parameters: []core.Parameter{followerParameter}},
 			{Name: "tluego", Description: "The two-level evolutionary search, with the local search SASS+WLMv.", Parameters: slices.Concat(uego.Parameters, []core.Parameter{
 				followerParameter, core.Amount("fusion", "New species fuse within this many radii. The thesis tries 2, 1, 0.5 and 0.", 2, 0, 2),
+				core.Choice("parallel", "How several workers share the search.", "islands", "master-worker"),
 			})},
 			{Name: "multistart", Description: "SASS+WLMv from random plans.", Parameters: []core.Parameter{
 				followerParameter, core.Count("starts", "How many random plans.", 200, 1, 1e7),
@@ -66,6 +67,7 @@ func Type() core.Type {
 				followerParameter, core.Amount("step", "The first grid's step, where the region is 10 wide. The thesis has 0.1.", 0.5, 0.01, 10),
 			}},
 		},
+		Divided: []string{"tluego", "multistart", "grid"},
 		Read: func(v input.Value, _ core.Options) core.Problem {
 			return problem{market.Read(v, market.Variant{Follower: true})}
 		},
@@ -87,6 +89,7 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	}
 	g := newGame(m, run)
 	run.Plan = core.PlanOf(g.leader.Site)
+	g.handlePieces()
 	// Every method starts from the plan without foresight, which is also the first best so far.
 	alone := m.Profit(g.leader, market.Chain)
 	naive := alone.Maximise(ctx, run.Silent())

@@ -103,7 +103,7 @@ const lastSpecies, heats, heatClimbs = 24, 4, 24
 func (g *game) tluego(ctx context.Context) {
 	settings := uego.ReadSettings(g.run.Options)
 	settings.Fusion, settings.CreationFusion = 2, g.run.Options.Amount("fusion")
-	species, _ := uego.Search(ctx, g.run.Pool, uego.Problem[outcome]{
+	problem := uego.Problem[outcome]{
 		Settings: settings, Size: g.cube.Size, Seed: g.run.Options.Seed,
 		Landscape: func(thread int) uego.Landscape[outcome] { return g.player(thread) },
 		OnLevel: func(species []uego.Species[outcome]) {
@@ -113,7 +113,14 @@ func (g *game) tluego(ctx context.Context) {
 			}
 			g.promote(ctx, outcomes)
 		},
-	})
+	}
+	var species []uego.Species[outcome]
+	if g.run.Workers() > 1 && g.run.Options.Choice("parallel") == "master-worker" {
+		problem.Farm = g.farmSpecies
+		species, _ = uego.Search(ctx, g.run.Pool, problem)
+	} else {
+		species, _ = uego.Islands(ctx, g.run, problem, lastSpecies)
+	}
 	if len(species) == 0 {
 		return
 	}
@@ -125,14 +132,16 @@ func (g *game) tluego(ctx context.Context) {
 		}
 		return p.at(ctx, uego.Within(core.Stream(g.run.Options.Seed, 2*settings.Levels+heats, k), g.cube.Size, species[0].At, firstRadius))
 	}), func(o outcome) bool { return o == unknown })
+	radii := make([]float64, min(heatClimbs, settings.Levels))
+	for climb := range radii {
+		radii[climb] = settings.MinRadius * float64(int(4)<<(2*(climb%3)))
+	}
 	for heat := 0; heat < heats && len(climbers) > 0 && ctx.Err() == nil; heat++ {
-		climbers = bestFirst(g.each(ctx, len(climbers), func(p *player, k int) outcome {
-			o, rng := climbers[k], core.Stream(g.run.Options.Seed, 2*settings.Levels+heat, k)
-			for climb := range min(heatClimbs, settings.Levels) {
-				o = p.sass(ctx, o, settings.MinRadius*float64(int(4)<<(2*(climb%3))), rng)
-			}
-			return o
-		}))
+		errands := make([]errand, len(climbers))
+		for k, o := range climbers {
+			errands[k] = errand{o.report(), radii, [2]int{2*settings.Levels + heat, k}}
+		}
+		climbers = bestFirst(g.farm(ctx, errands))
 		g.promote(ctx, climbers)
 		climbers = climbers[:(len(climbers)+1)/2]
 	}
@@ -161,10 +170,14 @@ func (p *player) at(ctx context.Context, point uego.Point) outcome {
 	return unknown
 }
 
-// multistart is MSH (section 3.2.4).
-func (g *game) multistart(ctx context.Context) {
-	g.inBatches(ctx, g.run.Options.Count("starts"), func(p *player, k int) outcome {
-		rng := core.Stream(g.run.Options.Seed, 0, k)
+// runSweep does a range of starts or grid points on this worker.
+func (g *game) runSweep(ctx context.Context, s sweep) outcome {
+	if s.Step > 0 {
+		grid := newLattice(s.Low, s.High, s.Step)
+		return g.inBatches(ctx, s.Count, func(p *player, k int) outcome { return p.at(ctx, grid.point(s.First+k)) })
+	}
+	return g.inBatches(ctx, s.Count, func(p *player, k int) outcome {
+		rng := core.Stream(g.run.Options.Seed, 0, s.First+k)
 		start := p.at(ctx, uego.Within(rng, g.cube.Size, uego.Point{}, math.Inf(1)))
 		if start == unknown {
 			return start
@@ -173,21 +186,26 @@ func (g *game) multistart(ctx context.Context) {
 	})
 }
 
+// multistart is MSH (section 3.2.4).
+func (g *game) multistart(ctx context.Context) {
+	g.sweep(ctx, sweep{Count: g.run.Options.Count("starts")})
+}
+
 // grid is GS (section 3.2.1).
 func (g *game) grid(ctx context.Context) {
 	step := g.run.Options.Amount("step")
-	search := func(grid lattice) outcome {
-		return g.inBatches(ctx, grid.count(), func(p *player, k int) outcome { return p.at(ctx, grid.point(k)) })
+	search := func(low, high uego.Point, step float64) outcome {
+		return g.sweep(ctx, sweep{Count: newLattice(low, high, step).count(), Low: low, High: high, Step: step})
 	}
-	best := search(newLattice(uego.Point{}, g.cube.Size, step))
-	if best == unknown {
+	best := search(uego.Point{}, g.cube.Size, step)
+	if best == unknown || ctx.Err() != nil {
 		return
 	}
 	var low, high uego.Point
 	for axis, x := range g.cube.Point(best.plan) {
 		low[axis], high[axis] = max(x-step, 0), min(x+step, g.cube.Size[axis])
 	}
-	search(newLattice(low, high, step/gridRefinement))
+	search(low, high, step/gridRefinement)
 }
 
 // lattice is a grid of points that includes the corners of its box.

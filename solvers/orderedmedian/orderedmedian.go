@@ -44,6 +44,7 @@ func Type() core.Type {
 			{Name: searchMethod, Exact: true, Description: "Parallel branch and bound for any objective, region and constraints."},
 			moment.Method(),
 		},
+		Divided:  []string{core.Auto, searchMethod},
 		Read:     read,
 		Generate: generate,
 	}

@@ -40,6 +40,7 @@ func Type() core.Type {
 			{Name: "branch-and-bound", Exact: true, Description: "Parallel branch and bound, with affine and interval arithmetic on the expressions."},
 			moment.Method(),
 		},
+		Divided:  []string{core.Auto, "branch-and-bound"},
 		Read:     read,
 		Generate: generate,
 	}

@@ -95,6 +95,13 @@ type search[B, S any] struct {
 	// given holds those boxes, if there is a Survivor.
 	given              queue[B]
 	nodes, evaluations int64
+
+	// divided is true once a team shares the search, and outside is then the bound of all that is in no piece.
+	divided bool
+	outside float64
+	// lent is true while best is only the value of another worker's solution. The last of this worker's is then own.
+	lent bool
+	own  Candidate[S]
 }
 
 // Search solves the problem to the run's gap, or until ctx ends or the memory limit is reached.
@@ -109,10 +116,10 @@ func Search[B, S any](ctx context.Context, run *core.Run, problem Problem[B, S])
 	s.admit(&root)
 
 	stop := s.rounds(ctx)
-	if polisher, ok := s.explorer(0).(Polisher[S]); ok && s.found() && stop == core.StopGap {
-		var evaluations int64
-		s.best, evaluations = polisher.Polish(ctx, s.best)
-		s.evaluations += evaluations
+	if stop == "" {
+		stop = s.divide(ctx)
+		s.polish(ctx)
+	} else if stop == core.StopGap && s.polish(ctx) {
 		stop = s.rounds(ctx) // A better solution with smaller parts can reopen the gap.
 	}
 
@@ -132,6 +139,17 @@ func Search[B, S any](ctx context.Context, run *core.Run, problem Problem[B, S])
 		}
 	}
 	return answer
+}
+
+// polish improves the incumbent, if there is one and a way to.
+func (s *search[B, S]) polish(ctx context.Context) bool {
+	polisher, able := s.explorer(0).(Polisher[S])
+	if able = able && s.found() && ctx.Err() == nil; able {
+		var evaluations int64
+		s.best, evaluations = polisher.Polish(ctx, s.best)
+		s.evaluations += evaluations
+	}
+	return able
 }
 
 func (s *search[B, S]) explorer(thread int) Explorer[B, S] {
@@ -165,12 +183,18 @@ func (s *search[B, S]) withinGap(bound float64) bool {
 }
 
 func (s *search[B, S]) report() {
-	if s.run.Report(s.standing()); s.found() && s.best.Value != s.kept {
+	whole := *s
+	if s.divided {
+		s.borrow()
+		whole.closed = max(s.outside, s.run.Tighten(s.bound()))
+	}
+	if s.run.Report(whole.standing()); s.found() && s.best.Value != s.kept {
 		s.kept = s.best.Value
 		s.run.Keep(s.standing(), s.best.Solution)
 	}
 }
 
+// rounds gives no reason if it stops because the frontier is wide enough to divide.
 func (s *search[B, S]) rounds(ctx context.Context) core.Stop {
 	// The queue's slice may be twice its length, and is copied when it grows. The collector needs room too.
 	nodeBytes := 3*int64(unsafe.Sizeof(node[B]{})) + 2*int64(s.BoxBytes)
@@ -185,6 +209,8 @@ func (s *search[B, S]) rounds(ctx context.Context) core.Stop {
 			return core.Interrupted(ctx)
 		case int64(len(s.open)+len(s.given))*nodeBytes > s.run.MemoryLimit:
 			return core.StopMemoryLimit
+		case !s.divided && s.Survivor == nil && s.run.Workers() > 1 && len(s.open) >= s.run.Workers()*core.PiecesPerWorker*boxesPerPiece:
+			return ""
 		}
 		s.round(ctx)
 	}
@@ -208,7 +234,7 @@ func (s *search[B, S]) round(ctx context.Context) {
 		if t := &tasks[i]; t.done && t.tried {
 			s.evaluations++
 			if t.found && t.candidate.Value > s.best.Value {
-				s.best = t.candidate
+				s.best, s.lent = t.candidate, false
 			}
 		}
 	}

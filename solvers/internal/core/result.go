@@ -61,6 +61,19 @@ type Metrics struct {
 	Evaluations int64 `json:"evaluations"`
 	// Nodes counts the boxes that branch and bound examined.
 	Nodes int64 `json:"nodes"`
+	// Shares has each worker's part, if several took part. CPU, Evaluations and Nodes are then the leader's alone.
+	Shares []Share `json:"shares,omitempty"`
+}
+
+// Share is one worker's part in a job.
+type Share struct {
+	Worker string `json:"worker"`
+	// Seconds is the wall time of its Pieces.
+	Seconds float64 `json:"solve_s"`
+	Pieces  int     `json:"pieces"`
+	// Exchanges counts its updates of the shared state, and Bytes what they read.
+	Exchanges int64 `json:"exchanges"`
+	Bytes     int64 `json:"bytes"`
 }
 
 // Result is the answer to a submission.

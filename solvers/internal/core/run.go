@@ -36,6 +36,7 @@ type Run struct {
 	// OnIncumbent, if not nil, gets each plan that Keep saves.
 	OnIncumbent func(*Incumbent)
 
+	crew     *crew
 	best     atomic.Pointer[Incumbent]
 	silent   bool
 	last     Standing
@@ -120,6 +121,9 @@ func (r *Run) Conclude(a Answer) *Result {
 	final := a.at(elapsed)
 	result.Objective, result.Bound, result.Gap, result.Trace = final.Objective, final.Bound, final.Gap, r.trace
 	result.Metrics = Metrics{Solve: elapsed, Threads: r.Pool.Threads(), Workers: 1, Evaluations: a.Evaluations, Nodes: a.Nodes}
+	if shares := r.crew.shares(); len(shares) > 1 {
+		result.Metrics.Workers, result.Metrics.Shares = len(shares), shares
+	}
 	return result
 }
 

@@ -52,6 +52,8 @@ type Type struct {
 	DefaultGap float64
 	// Methods lists Auto first.
 	Methods []Method
+	// Divided lists the methods that can use several workers.
+	Divided []string
 	// Read decodes and validates a problem quickly, and records its faults in the document.
 	// The Problem is used only if there are none, and keeps no reference to the document.
 	Read func(problem input.Value, options Options) Problem

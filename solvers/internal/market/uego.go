@@ -40,13 +40,13 @@ const polishedSpecies = 40
 // Evolve runs UEGO (thesis, section 2.3), and returns distinct local optima, best first.
 func (p *Profit) Evolve(ctx context.Context, run *core.Run, settings uego.Settings, local Weiszfeld) (optima []Candidate, evaluations int64) {
 	h := hills{p, p.ground.Cube(SquareSide(len(p.x))), local}
-	species, evaluations := uego.Search(ctx, run.Pool, uego.Problem[Candidate]{
+	species, evaluations := uego.Islands(ctx, run, uego.Problem[Candidate]{
 		Settings: settings, Size: h.cube.Size, Seed: run.Options.Seed, Landscape: func(int) uego.Landscape[Candidate] { return h },
 		OnLevel: func(species []uego.Species[Candidate]) {
 			run.Report(core.Guess(species[0].Value))
 			run.Keep(core.Guess(species[0].Value), species[0].Data.Solution)
 		},
-	})
+	}, polishedSpecies)
 	species = species[:min(len(species), polishedSpecies)]
 	spent := make([]int, len(species))
 	run.Pool.Each(len(species), func(_, k int) {

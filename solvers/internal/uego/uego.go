@@ -88,6 +88,17 @@ type Problem[T any] struct {
 	Landscape func(thread int) Landscape[T]
 	// OnLevel gets the species, best first, after each level that has any.
 	OnLevel func([]Species[T])
+	// Migrate, if not nil, gets them too, and returns points that are to become species.
+	Migrate func([]Species[T]) []Point
+	// Farm, if not nil, stands in for a Confirmer's Confirm and Optimise. A task that it cannot do gets the value −Inf.
+	Farm func(context.Context, []Task[T]) []Species[T]
+}
+
+// Task is a species to optimise with that radius and random stream, or with a radius of 0, to confirm.
+type Task[T any] struct {
+	Species Species[T]
+	Radius  float64
+	Stream  [2]int
 }
 
 const (
@@ -126,6 +137,9 @@ func Search[T any](ctx context.Context, pool *parallel.Pool, problem Problem[T])
 		}
 		s.optimise(ctx, level, budget/len(s.species))
 		s.species = Fuse(s.species, s.Fusion*radius, s.Species)
+		if s.Migrate != nil && len(s.species) > 0 {
+			s.species = Fuse(append(s.species, s.settle(ctx, s.Migrate(s.species), level)...), s.Fusion*radius, s.Species)
+		}
 		s.OnLevel(s.species)
 	}
 	return s.species, s.evaluations
@@ -202,6 +216,10 @@ func (s *search[T]) confirm(ctx context.Context, species []Species[T]) []Species
 	if _, estimated := s.Landscape(0).(Confirmer[T]); !estimated {
 		return species
 	}
+	if s.Farm != nil {
+		s.farm(ctx, species, func(int) Task[T] { return Task[T]{} })
+		return slices.DeleteFunc(species, func(s Species[T]) bool { return math.IsInf(s.Value, -1) })
+	}
 	s.pool.Each(len(species), func(thread, k int) {
 		confirmer, _ := s.Landscape(thread).(Confirmer[T])
 		confirmed, done := confirmer.Confirm(ctx, species[k])
@@ -215,6 +233,12 @@ func (s *search[T]) confirm(ctx context.Context, species []Species[T]) []Species
 }
 
 func (s *search[T]) optimise(ctx context.Context, level, budget int) {
+	if s.Farm != nil {
+		s.farm(ctx, s.species, func(k int) Task[T] {
+			return Task[T]{Radius: s.Radius(s.Size, s.species[k].level), Stream: [2]int{2*level + 1, k}}
+		})
+		return
+	}
 	spent := make([]int, len(s.species))
 	s.pool.Each(len(s.species), func(thread, k int) {
 		if old := s.species[k]; ctx.Err() == nil {
@@ -225,6 +249,19 @@ func (s *search[T]) optimise(ctx context.Context, level, budget int) {
 	for _, count := range spent {
 		s.evaluations += int64(count)
 	}
+}
+
+func (s *search[T]) farm(ctx context.Context, species []Species[T], task func(k int) Task[T]) {
+	tasks := make([]Task[T], len(species))
+	for k := range tasks {
+		tasks[k] = task(k)
+		tasks[k].Species = species[k]
+	}
+	for k, done := range s.Farm(ctx, tasks) {
+		done.level = species[k].level
+		species[k] = done
+	}
+	s.evaluations += int64(len(tasks))
 }
 
 // Fuse merges species that are closer than the distance into the better one, which takes the wider window.

@@ -1,0 +1,89 @@
+//go:build unix
+
+package cluster
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/locus-solver/locus/solvers"
+)
+
+// hard is a market whose proof takes seconds.
+func hard(r rig, kind string, size int, options string) []byte {
+	body, err := solvers.Generate(kind, size, 1)
+	r.must(err)
+	return bytes.Replace(body, []byte("{"), []byte(`{"options": {`+options+`, "time_limit_s": 200},`), 1)
+}
+
+func (r rig) workers(count int) (all []*Process) {
+	for range count {
+		all = append(all, r.worker())
+	}
+	for strings.Count(r.Cluster.Log(), "worker started") < count {
+		r.must(r.Call("GET /readyz", nil, "", new(any)))
+	}
+	return all
+}
+
+func TestEightWorkersProveOneOptimumThoughSomeDie(t *testing.T) {
+	r := start(t)
+	workers := r.workers(8)
+	body := hard(r, "huff", 20000, `"workers": 8`)
+	submission, err := solvers.Decode(body)
+	r.must(err)
+	want, err := submission.Solve(t.Context(), solvers.Settings{})
+	r.must(err)
+
+	for _, kills := range []int{0, 3} {
+		id := r.submit(body)
+		conn, err := pgx.Connect(t.Context(), r.Database.URL)
+		r.must(err)
+		for divided := kills == 0; !divided; {
+			r.must(conn.QueryRow(t.Context(), `SELECT EXISTS (SELECT FROM locus_boards WHERE job_id = $1) OR finished_at IS NOT NULL FROM locus_jobs WHERE id = $1`, id).Scan(&divided))
+		}
+		r.must(conn.Close(t.Context()))
+		for _, victim := range workers[:kills] {
+			victim.Stop(syscall.SIGKILL)
+		}
+		job, err := r.Await(id)
+		r.must(err)
+		if got := job.Result; got.Outcome != solvers.Optimal || *got.Bound < *want.Objective || math.Abs(*got.Objective / *want.Objective - 1) > 2e-6 {
+			t.Errorf("%+v, and alone %v", got, *want.Objective)
+		}
+		t.Logf("%+v", job.Result.Metrics)
+	}
+}
+
+// BenchmarkTeam compares two workers of one thread with one.
+func BenchmarkTeam(b *testing.B) {
+	r := start(b)
+	r.workers(2)
+	for _, c := range []struct {
+		name, kind string
+		size       int
+		options    string
+	}{
+		{"islands", "leader-follower", 50, `"method": "tluego"`},
+		{"master-worker", "leader-follower", 50, `"method": "tluego", "parameters": {"parallel": "master-worker"}`},
+		{"branch-and-bound", "huff", 100000, `"method": "auto"`},
+	} {
+		for _, workers := range []int{1, 2} {
+			b.Run(fmt.Sprint(c.name, "/", workers), func(b *testing.B) {
+				for b.Loop() {
+					job, err := r.Await(r.submit(hard(r, c.kind, c.size, fmt.Sprintf(`%s, "workers": %d`, c.options, workers))))
+					r.must(err)
+					b.ReportMetric(job.Result.Metrics.Solve, "solve-s")
+					b.ReportMetric(*job.Result.Objective, "objective")
+					b.Logf("%+v", job.Result.Metrics)
+				}
+			})
+		}
+	}
+}

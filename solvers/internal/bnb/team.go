@@ -1,0 +1,76 @@
+package bnb
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"math"
+
+	"github.com/locus-solver/locus/solvers/internal/core"
+)
+
+// boxesPerPiece makes each piece a sample of the whole frontier, so that the pieces are of like size.
+const boxesPerPiece = 8
+
+// divide searches the open boxes with the run's team. No box travels: up to here the search is the same on every
+// worker, so each has the same frontier, and a piece is every n-th box of it. The name of the pieces' kind holds a hash
+// of the frontier's bounds, so a worker whose arithmetic differs takes no part.
+func (s *search[B, S]) divide(ctx context.Context) core.Stop {
+	count, frontier, bounds := s.run.Workers()*core.PiecesPerWorker, make([]node[B], 0, len(s.open)), []float64{s.closed, s.best.Value}
+	for len(s.open) > 0 {
+		frontier = append(frontier, s.open.pop())
+		bounds = append(bounds, frontier[len(frontier)-1].bound)
+	}
+	pieces := make([]core.Piece, count)
+	for k := range pieces {
+		pieces[k].Bound = frontier[k].bound
+	}
+	s.polish(ctx)
+
+	stop, gap, kind := core.StopConverged, s.run.Options.Gap, fmt.Sprintf("boxes %x", sha256.Sum256(fmt.Append(nil, bounds)))
+	s.outside, s.divided = s.closed, true
+	s.run.Options.Gap *= dropShare // Another worker's plan is scored again, and may lose a last digit.
+	s.run.Handle(kind, func(ctx context.Context, index int, piece *core.Piece) bool {
+		s.open, s.closed = s.open[:0], math.Inf(-1)
+		for k := index; k < len(frontier); k += count {
+			s.open.push(&frontier[k])
+		}
+		stop = s.rounds(ctx)
+		piece.Bound = min(piece.Bound, s.bound())
+		return stop == core.StopGap || stop == core.StopConverged
+	})
+	pieces = s.run.Divide(ctx, kind, pieces)
+	s.open, s.closed, s.run.Options.Gap = nil, s.outside, gap
+	for _, piece := range pieces {
+		s.closed = max(s.closed, piece.Bound)
+	}
+	s.borrow()
+	switch s.closed = s.bound(); {
+	case s.withinGap(s.closed):
+		stop = core.StopGap
+	case stop != core.StopMemoryLimit:
+		stop = core.Ended(ctx)
+	}
+	if s.lent {
+		s.best = s.own
+	}
+	return stop
+}
+
+// borrow takes the value of another worker's better solution, to drop boxes by. The solution itself stays with the run.
+func (s *search[B, S]) borrow() {
+	other := s.run.Best()
+	if other == nil || other.Objective == nil {
+		return
+	}
+	value := *other.Objective
+	if s.Negated {
+		value = -value
+	}
+	if value > s.best.Value {
+		if !s.lent {
+			s.own = s.best
+		}
+		s.best, s.kept, s.lent = Candidate[S]{Value: value, Parts: other.Parts}, value, true
+	}
+}

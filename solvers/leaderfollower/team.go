@@ -1,0 +1,136 @@
+package leaderfollower
+
+import (
+	"context"
+	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/uego"
+)
+
+// report is an outcome that can travel to another worker.
+type report struct {
+	Plan, Threat    market.Plan
+	Profit, Bound   float64
+	Reply           market.Candidate
+	Replied, Proven bool
+}
+
+func (o outcome) report() report {
+	return report{o.plan, o.threat, o.profit, o.bound, o.reply, o.replied, o.proven}
+}
+
+func (r report) outcome() outcome {
+	return outcome{plan: r.Plan, threat: r.Threat, profit: r.Profit, bound: r.Bound, reply: r.Reply, replied: r.Replied, proven: r.Proven}
+}
+
+// errand is a leader's plan to be solved, or to climb once with each of the radii.
+type errand struct {
+	From   report
+	Radii  []float64
+	Stream [2]int
+}
+
+func (g *game) runErrands(ctx context.Context, errands []errand) []outcome {
+	return g.each(ctx, len(errands), func(p *player, k int) outcome {
+		e := errands[k]
+		o, rng := e.From.outcome(), core.Stream(g.run.Options.Seed, e.Stream[0], e.Stream[1])
+		if len(e.Radii) == 0 {
+			return p.solve(ctx, o.plan, &o.reply)
+		}
+		for _, radius := range e.Radii {
+			o = p.sass(ctx, o, radius, rng)
+		}
+		return o
+	})
+}
+
+// sweep is a range of the starts of multistart, or of the points of a grid.
+type sweep struct {
+	First, Count int
+	// Step is 0 for multistart.
+	Low, High uego.Point
+	Step      float64
+}
+
+// handlePieces says how this worker does its part of the team's work.
+func (g *game) handlePieces() {
+	g.run.Handle("errands", func(ctx context.Context, _ int, piece *core.Piece) bool {
+		var reports []report
+		g.hear()
+		for _, o := range g.runErrands(ctx, core.Decode[[]errand](piece.Input)) {
+			reports = append(reports, o.report())
+		}
+		piece.Output = core.Encode(reports)
+		return true
+	})
+	g.run.Handle("sweep", func(ctx context.Context, _ int, piece *core.Piece) bool {
+		piece.Output = core.Encode(g.runSweep(ctx, core.Decode[sweep](piece.Input)).report())
+		return true
+	})
+}
+
+// hear learns the team's best profit, below which a reply needs no full proof.
+func (g *game) hear() {
+	if best := g.run.Best(); g.run.Workers() > 1 && best != nil && best.Objective != nil {
+		g.teamBest = *best.Objective
+	}
+}
+
+// farm runs errands here, or in batches on the team's workers: the thesis's master-worker form.
+func (g *game) farm(ctx context.Context, errands []errand) (outcomes []outcome) {
+	if g.run.Workers() == 1 || len(errands) < 2 {
+		return g.runErrands(ctx, errands)
+	}
+	var pieces []core.Piece
+	most := g.run.Workers() * core.PiecesPerWorker / 2
+	batches := slices.Collect(slices.Chunk(errands, max((len(errands)+most-1)/most, g.run.Pool.Threads())))
+	for _, batch := range batches {
+		pieces = append(pieces, core.Piece{Input: core.Encode(batch)})
+	}
+	for k, piece := range g.run.Divide(ctx, "errands", pieces) {
+		done := slices.Repeat([]outcome{unknown}, len(batches[k]))
+		for j, r := range core.Decode[[]report](piece.Output) {
+			done[j] = r.outcome()
+		}
+		outcomes = append(outcomes, done...)
+	}
+	return outcomes
+}
+
+// farmSpecies is a uego.Problem's Farm.
+func (g *game) farmSpecies(ctx context.Context, tasks []uego.Task[outcome]) []uego.Species[outcome] {
+	errands, species := make([]errand, len(tasks)), make([]uego.Species[outcome], len(tasks))
+	for k, t := range tasks {
+		if errands[k] = (errand{From: t.Species.Data.report(), Stream: t.Stream}); t.Radius > 0 {
+			errands[k].Radii = []float64{t.Radius, t.Radius}
+		}
+	}
+	for k, o := range g.farm(ctx, errands) {
+		species[k] = g.player(0).species(o)
+	}
+	return species
+}
+
+// sweep divides the starts among the team, and returns the best outcome.
+func (g *game) sweep(ctx context.Context, whole sweep) outcome {
+	if g.run.Workers() == 1 {
+		return g.runSweep(ctx, whole)
+	}
+	pieces := make([]core.Piece, min(g.run.Workers()*core.PiecesPerWorker, whole.Count))
+	for k := range pieces {
+		part := whole
+		part.First = whole.Count * k / len(pieces)
+		part.Count = whole.Count*(k+1)/len(pieces) - part.First
+		pieces[k].Input = core.Encode(part)
+	}
+	outcomes := []outcome{unknown}
+	for _, piece := range g.run.Divide(ctx, "sweep", pieces) {
+		if piece.Output != nil {
+			outcomes = append(outcomes, core.Decode[report](piece.Output).outcome())
+		}
+	}
+	g.promote(ctx, outcomes)
+	return bestFirst(outcomes)[0]
+}
