@@ -66,12 +66,14 @@ func (w *worker) Work(ctx context.Context, job *river.Job[solveArgs]) error {
 	}
 	changed, unwatch := w.store.changes.watch(a.ID)
 	defer unwatch()
+	// A claim need not wait for the disk: if a crash takes it back, the job runs again.
 	err := w.store.pool.QueryRow(ctx, `
 		UPDATE locus_jobs SET status = 'running', attempts = attempts + 1, renewed_at = clock_timestamp(),
 			started_at = coalesce(started_at, clock_timestamp())
 		WHERE id = $1 AND epoch = $2 AND status || '' = 'queued'
-		RETURNING extract(epoch FROM started_at - created_at)::float8, owner, type, time_limit_s, incumbent, used_s, study_id, coalesce(scenario, 0), `+notifyChange,
-		a.ID, a.Epoch).Scan(&a.waited, &a.owner, &a.kind, &a.timeLimit, &a.resumed.incumbent, &a.resumed.used, &a.study, &a.scenario, nil)
+		RETURNING extract(epoch FROM started_at - created_at)::float8, owner, type, time_limit_s, incumbent, used_s, study_id, coalesce(scenario, 0),
+			set_config('synchronous_commit', 'off', true), `+notifyChange,
+		a.ID, a.Epoch).Scan(&a.waited, &a.owner, &a.kind, &a.timeLimit, &a.resumed.incumbent, &a.resumed.used, &a.study, &a.scenario, nil, nil)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return nil
 	} else if err != nil {

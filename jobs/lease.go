@@ -35,13 +35,18 @@ func (a *attempt) holdLease(ctx context.Context, changed <-chan struct{}, stopSo
 		defer ticker.Stop()
 		var stored *solvers.Progress
 		var kept *solvers.Incumbent
+		// The first news is of the claim itself, and most jobs have ended before it is worth a query.
+		soon, news := time.After(a.leases.report/4), (<-chan struct{})(nil)
 		for renewed := time.Now(); ; {
 			var cancelled bool
 			var err error
 			select {
 			case <-done:
 				return
-			case <-changed:
+			case <-soon:
+				soon, news = nil, changed
+				continue
+			case <-news:
 				err = a.store.pool.QueryRow(ctx, `SELECT cancel_requested FROM locus_jobs WHERE `+stillOurs, a.ID, a.Epoch).Scan(&cancelled)
 			case <-ticker.C:
 				progress, saved := a.progress.Load(), a.checkpoint()

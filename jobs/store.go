@@ -18,9 +18,9 @@ import (
 )
 
 const (
-	// fetchCooldown is River's least. With its default, a job that closely follows another waits hundreds of
+	// fetchCooldown is short. With River's default, a job that closely follows another waits hundreds of
 	// milliseconds. The inserting client needs it too, because it sends no notification within the cooldown.
-	fetchCooldown  = time.Millisecond
+	fetchCooldown  = 4 * time.Millisecond
 	connectTimeout = 5 * time.Second
 	// leastConnections leaves room for River, the leases and some requests where pgx's default would be 4.
 	leastConnections = 12

@@ -5,7 +5,6 @@ package cluster
 import (
 	"bytes"
 	"fmt"
-	"math"
 	"strings"
 	"syscall"
 	"testing"
@@ -35,12 +34,9 @@ func (r rig) workers(count int) (all []*Process) {
 func TestEightWorkersProveOneOptimumThoughSomeDie(t *testing.T) {
 	r := start(t)
 	workers := r.workers(8)
-	body := hard(r, "huff", 20000, `"workers": 8`)
-	submission, err := solvers.Decode(body)
-	r.must(err)
-	want, err := submission.Solve(t.Context(), solvers.Settings{})
-	r.must(err)
-
+	// The least value is 1, all round the unit sphere, so a proof has to cover that in small boxes.
+	body := []byte(`{"type": "ordered-rational", "options": {"workers": 8, "gap": 1e-4, "time_limit_s": 200}, "problem": {
+		"functions": ["(x1^2 + x2^2 + x3^2 - 1)*(x1^2 + x2^2 + x3^2 - 1) + 1"], "region": {"box": [[-2, -2, -2], [3, 3, 3]]}}}`)
 	for _, kills := range []int{0, 3} {
 		id := r.submit(body)
 		conn, err := pgx.Connect(t.Context(), r.Database.URL)
@@ -54,8 +50,8 @@ func TestEightWorkersProveOneOptimumThoughSomeDie(t *testing.T) {
 		}
 		job, err := r.Await(id)
 		r.must(err)
-		if got := job.Result; got.Outcome != solvers.Optimal || *got.Bound < *want.Objective || math.Abs(*got.Objective / *want.Objective - 1) > 2e-6 {
-			t.Errorf("%+v, and alone %v", got, *want.Objective)
+		if got := job.Result; got.Outcome != solvers.Optimal || *got.Bound > 1 || *got.Objective < 1 || (kills == 0 && got.Metrics.Workers < 2) {
+			t.Errorf("%+v", got)
 		}
 		t.Logf("%+v", job.Result.Metrics)
 	}

@@ -84,7 +84,7 @@ func (g *game) farm(ctx context.Context, errands []errand) (outcomes []outcome) 
 		return g.runErrands(ctx, errands)
 	}
 	var pieces []core.Piece
-	most := g.run.Workers() * core.PiecesPerWorker / 2
+	most := g.run.Workers() * core.PiecesPerWorker
 	batches := slices.Collect(slices.Chunk(errands, max((len(errands)+most-1)/most, g.run.Pool.Threads())))
 	for _, batch := range batches {
 		pieces = append(pieces, core.Piece{Input: core.Encode(batch)})

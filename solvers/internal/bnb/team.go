@@ -9,8 +9,9 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 )
 
-// boxesPerPiece makes each piece a sample of the whole frontier, so that the pieces are of like size.
-const boxesPerPiece = 8
+// boxesPerPiece sets the frontier at which a search is divided. A wider one would even out the pieces, but every worker
+// repeats the search up to there.
+const boxesPerPiece = 3
 
 // divide searches the open boxes with the run's team. No box travels: up to here the search is the same on every
 // worker, so each has the same frontier, and a piece is every n-th box of it. The name of the pieces' kind holds a hash

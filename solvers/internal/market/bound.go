@@ -166,9 +166,9 @@ func (p *Profit) ceiling(c *geo.Cell, qualities [3]float64, memory *scratch) cei
 	anchor := qualities[atAnchor]
 	growth := [3]float64{atLow: p.growth(qualities[atLow], anchor), atHigh: p.growth(qualities[atHigh], anchor)}
 	appeal, logAppeal := p.appeal(anchor), p.logAppeal(anchor)
-	var sum majorant
+	sum, done := p.vectorMajorant(c, appeal, logAppeal, growth)
 	memory.kinks = memory.kinks[:0]
-	for from := 0; from < len(p.x); from += blockRows {
+	for from := done; from < len(p.x); from += blockRows {
 		spans := memory.spans[:min(blockRows, len(p.x)-from)]
 		switch p.measure(c, from, spans); {
 		case p.stake == nil:

@@ -61,7 +61,9 @@ func randomPlan(rng *rand.Rand, e *explorer) Plan {
 }
 
 // In the smallest boxes the bound is the profit but for rounding, so only the allowance for rounding keeps it above.
-func TestBoundIsNeverBelowTheExactProfit(t *testing.T) {
+func TestBoundIsNeverBelowTheExactProfit(t *testing.T) { eachLevel(func() { checkExactBounds(t) }) }
+
+func checkExactBounds(t *testing.T) {
 	for seed := range uint64(120) {
 		problem, rng := markettest.Random(seed, 8), rand.New(rand.NewPCG(seed, 2))
 		e, model := explore(t, problem), problem.Exact()
@@ -112,16 +114,6 @@ func TestBoundConvergesWithTheSquareOfTheWidth(t *testing.T) {
 			t.Errorf("seed %d: a tenth of the width takes the slack from %.3g to %.3g only", seed, wide, narrow)
 		}
 	}
-}
-
-func BenchmarkBound(b *testing.B) {
-	const rows = 10000
-	e := explore(b, Generate(rows, 1, false))
-	whole := box{Box: Box{geo.Box{Low: geo.Point{X: 20, Y: 20}, High: geo.Point{X: 21, Y: 21}}, 4, 5}}
-	for b.Loop() {
-		e.Bound(&whole, 0)
-	}
-	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/rows, "ns/row")
 }
 
 func TestDerivativesAgainstFiniteDifferences(t *testing.T) {

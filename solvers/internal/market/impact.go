@@ -19,28 +19,21 @@ const impactParts = 64
 
 // Impact divides the demand among the facilities under a plan.
 func (m *Market) Impact(pool *parallel.Pool, plan Plan) Impact {
-	n, logAppeal := len(m.x), m.logAppeal(plan.Quality)
-	size := max(blockRows, n/impactParts+1)
+	n := len(m.x)
+	size := blockRows * (n/impactParts/blockRows + 1)
 	blank := func() Impact {
 		return Impact{Before: make([]float64, len(m.stores)), After: make([]float64, len(m.stores))}
 	}
 	parts := make([]Impact, (n+size-1)/size)
 	pool.Blocks(n, size, func(_, from, to int) {
 		part, pull := blank(), make([]float64, len(m.stores))
-		for i := from; i < to; i++ {
+		for i := m.vectorImpact(from, to, plan, &part); i < to; i++ {
 			sum, _ := m.pulls(i, pull)
-			taken, left, total := 0.0, 1.0, math.Exp(m.logTotal[i])
-			spentBefore := m.spending.spent(i, total)
-			if m.perception[i] > 0 {
-				logPull := m.logPerception[i] + logAppeal - m.logDecay(i, m.squaredDistance(i, plan.At))
-				taken, left = shares(m.logTotal[i] - logPull)
-				total += math.Exp(logPull)
-			}
-			spent := m.spending.spent(i, total)
-			if part.NewFacility += spent * taken; sum == 0 {
+			before, after, taken := m.spendingUnder(i, plan)
+			if part.NewFacility += taken; sum == 0 {
 				continue
 			}
-			before, after := spentBefore/sum, spent/sum*left
+			before, after = before/sum, after/sum
 			for j, attraction := range pull {
 				part.Before[j] += before * attraction
 				part.After[j] += after * attraction
@@ -57,6 +50,19 @@ func (m *Market) Impact(pool *parallel.Pool, plan Plan) Impact {
 		}
 	}
 	return total
+}
+
+// spendingUnder returns what a row spends at the existing facilities before and after a plan, and at the new one.
+func (m *Market) spendingUnder(row int, plan Plan) (before, after, taken float64) {
+	left, total := 1.0, math.Exp(m.logTotal[row])
+	before = m.spending.spent(row, total)
+	if m.perception[row] > 0 {
+		logPull := m.logPerception[row] + m.logAppeal(plan.Quality) - m.logDecay(row, m.squaredDistance(row, plan.At))
+		taken, left = shares(m.logTotal[row] - logPull)
+		total += math.Exp(logPull)
+	}
+	spent := m.spending.spent(row, total)
+	return before, spent * left, spent * taken
 }
 
 // borderStep is the distance, as a fraction of the region, at which heldBack looks past the border.

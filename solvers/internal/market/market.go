@@ -75,7 +75,10 @@ func (s *Spec) Build(ctx context.Context, pool *parallel.Pool) *Market {
 		if pulls[thread] == nil {
 			pulls[thread] = make([]float64, len(m.stores))
 		}
-		for i := from; i < to && ctx.Err() == nil; i++ {
+		if ctx.Err() != nil {
+			return
+		}
+		for i := m.vectorPulls(from, to, pulls[thread]); i < to && ctx.Err() == nil; i++ {
 			m.sumPulls(i, pulls[thread])
 		}
 	})

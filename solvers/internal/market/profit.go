@@ -63,6 +63,7 @@ type Profit struct {
 	siteSquare bool
 	// rounding bounds the error of a box's bound, relative to the sizes of its terms.
 	rounding float64
+	vector   vectorised
 }
 
 // Profit returns a side's profit from the entrant on that ground.
@@ -144,6 +145,7 @@ func (p *Profit) Face(rival *Plan) {
 		}
 	}
 	p.rounding = p.roundingError(logSize)
+	p.chooseKernels()
 }
 
 // shares divides a row between a newcomer and the rest, whose attraction is exp(logOdds) times the newcomer's.
@@ -207,9 +209,9 @@ type Local struct {
 
 // At evaluates a plan, whether or not it is allowed.
 func (p *Profit) At(plan Plan) Local {
-	l, gain := Local{Accounts: Accounts{Sales: p.base}}, 0.0
 	appeal, logAppeal := p.appeal(plan.Quality), p.logAppeal(plan.Quality)
-	for from := 0; from < len(p.x); from += blockRows {
+	l, gain, done := p.vectorAt(plan.At, appeal, logAppeal)
+	for from := done; from < len(p.x); from += blockRows {
 		var sales, site float64
 		for i := from; i < min(from+blockRows, len(p.x)); i++ {
 			dx, dy := plan.At.X-p.x[i], plan.At.Y-p.y[i]

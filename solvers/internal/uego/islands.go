@@ -21,6 +21,7 @@ func Islands[T any](ctx context.Context, run *core.Run, problem Problem[T], resu
 	all := &search[T]{Problem: problem, pool: run.Pool}
 	run.Handle("island", func(ctx context.Context, index int, piece *core.Piece) bool {
 		island := problem
+		island.islands = count
 		island.Seed, island.Species, island.Evaluations = core.Stream(problem.Seed, -1, index).Int64(), (problem.Species+count-1)/count, (problem.Evaluations+count-1)/count
 		island.Migrate = func(species []Species[T]) []Point {
 			run.Post(index, core.Encode(centres(species, migrants)))
@@ -40,6 +41,15 @@ func Islands[T any](ctx context.Context, run *core.Run, problem Problem[T], resu
 		all.species = all.settle(ctx, points, 0)
 	}
 	return Fuse(all.species, problem.Fusion*problem.MinRadius, problem.Species), all.evaluations
+}
+
+// share thins an island's new species. While the radius is large it is fusion that limits them, and not the length of
+// the list, so each island would have as many as one search alone.
+func (s *search[T]) share(created []Species[T]) []Species[T] {
+	if s.islands < 2 {
+		return created
+	}
+	return created[:min(len(created), max((len(created)+s.islands-1)/s.islands, migrants))]
 }
 
 func centres[T any](species []Species[T], most int) []Point {

@@ -88,6 +88,8 @@ type Problem[T any] struct {
 	Landscape func(thread int) Landscape[T]
 	// OnLevel gets the species, best first, after each level that has any.
 	OnLevel func([]Species[T])
+	// islands is how many searches share the work, or 0 for one alone.
+	islands int
 	// Migrate, if not nil, gets them too, and returns points that are to become species.
 	Migrate func([]Species[T]) []Point
 	// Farm, if not nil, stands in for a Confirmer's Confirm and Optimise. A task that it cannot do gets the value −Inf.
@@ -131,7 +133,7 @@ func Search[T any](ctx context.Context, pool *parallel.Pool, problem Problem[T])
 		if level > 0 {
 			samples := min(int(creationShare*float64(budget)), samplesPerSpecies*s.Species)
 			// Shortening keeps the best, and leaves half the list to new species, which have not yet had their climb.
-			created := s.confirm(ctx, Fuse(s.create(ctx, level, samples), s.CreationFusion*radius, max(s.Species-len(s.species), (s.Species+1)/2)))
+			created := s.confirm(ctx, s.share(Fuse(s.create(ctx, level, samples), s.CreationFusion*radius, max(s.Species-len(s.species), (s.Species+1)/2))))
 			s.species = append(s.species[:min(len(s.species), max(s.Species-len(created), 1))], created...)
 			s.species, budget = Fuse(s.species, s.Fusion*radius, s.Species), budget-samples
 		}

@@ -1,0 +1,151 @@
+// Package kernel has the market's loops over demand rows in AVX2 and AVX-512, which give the same bits as each other.
+// The folder gen defines them. Each mirrors a loop in package market, which runs on other processors, on the last few
+// rows, and wherever a kernel's sums are not finite.
+package kernel
+
+//go:generate go run -tags purego ./gen -out kernel_amd64.s -stubs stubs_amd64.go -pkg kernel
+
+// Lanes is the multiple of rows that a kernel takes.
+const Lanes = 8
+
+// Level is an instruction set.
+type Level int
+
+// The levels, each of which includes those before.
+const (
+	Scalar Level = iota
+	AVX2
+	AVX512
+)
+
+// Active is the level in use. Only tests and benchmarks lower it.
+var Active = Supported()
+
+// Kernel names a loop. The three of each kind that depends on the decay follow each other, in the order of the decays.
+type Kernel int
+
+// The decays.
+const (
+	InverseSquare Kernel = iota
+	Power
+	Exponential
+	decays
+)
+
+// The kernels. Those with Bound in their names bound a term over a box, and those with At evaluate it at a plan.
+const (
+	BoundSales Kernel = iota * decays
+	SalesAt
+	// BoundLinear and the next three are extra spending under the inverse square.
+	BoundLinear
+	LinearAt
+	BoundSaturating
+	SaturatingAt
+	// BoundSite and SiteAt are a site cost with the exponent 2.
+	BoundSite
+	SiteAt
+	// TopPull raises Scale to one store's log attraction. It has no kernel for the inverse square, which needs no scale.
+	TopPull
+	// AddPull adds one store's attraction, over exp(Scale), to Out.
+	AddPull
+	// SharePull sums that attraction times Before, and times After.
+	SharePull
+	// Exp and Log write their function of X to Out, for the tests.
+	Exp
+	Log
+)
+
+// The columns, with an entry for each row.
+const (
+	X = iota
+	Y
+	Floor
+	DecayRate
+	Stake
+	// Resistance is its logarithm, except under the inverse square.
+	Resistance
+	Perception
+	Worth
+	Own
+	Total
+	SpendingRate
+	SiteWeight
+	SiteOffset
+	Scale
+	Out
+	Before
+	After
+	columnCount
+)
+
+// The scalars.
+const (
+	// AtX and AtY are the centre of the box, the plan's place or the store's.
+	AtX = iota
+	AtY
+	HalfX
+	HalfY
+	AxisX
+	AxisY
+	Appeal
+	PerAppeal
+	LogAppeal
+	// Growth is the first of three, for the qualities of a box.
+	Growth
+	// Ceiling is what rate × attraction may reach before linear spending saturates.
+	Ceiling = Growth + 3
+	// FloorShare is 1 if Floor applies to a store's distance, and otherwise 0.
+	FloorShare  = Ceiling + 1
+	scalarCount = FloorShare + 1
+)
+
+// The sums. A line is four of them: its value, its slope times each offset, and its slope.
+const (
+	// LevelLine is also the profit's value and derivatives at a plan, and the two sums of SharePull.
+	LevelLine = 0
+	GainLine  = 4
+	Size      = 8
+	// Bulge is the first of three.
+	Bulge = 9
+	// Irregular counts the rows that the kernel cannot bound.
+	Irregular = 12
+	// Site and Gain are a plan's site cost and the derivative of its sales in log appeal.
+	Site, Gain = GainLine, GainLine + 1
+	sumCount   = 13
+)
+
+type (
+	// Columns are a kernel's rows. Those that it uses must all have the same length.
+	Columns [columnCount][]float64
+	// Scalars are its other arguments.
+	Scalars [scalarCount]float64
+	// Sums are its results.
+	Sums [sumCount]float64
+)
+
+// Span is the most rows that one call takes. Each lane then adds up as many terms as a block of the Go loops does.
+const Span = 256 * Lanes
+
+// Rows returns how many of the first n rows kernels can take.
+func Rows(n int) int {
+	if Active == Scalar {
+		return 0
+	}
+	return n - n%Lanes
+}
+
+// Run adds a kernel's sums over some rows to sums. From and to are multiples of Lanes, and Active is not Scalar.
+func (k Kernel) Run(columns *Columns, scalars *Scalars, sums *Sums, from, to int) {
+	for _ = columns[X][from:to]; from < to; from += Span {
+		run(k, columns, scalars, sums, from, min(from+Span, to))
+	}
+}
+
+// Regular reports whether the sums are finite, and cover every row.
+func (s *Sums) Regular() bool {
+	total := 0.0
+	for _, sum := range s {
+		total += 0 * sum
+	}
+	return total == 0 && s[Irregular] == 0
+}

@@ -1,0 +1,87 @@
+package market
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
+	"github.com/locus-solver/locus/solvers/internal/markettest"
+	"github.com/locus-solver/locus/solvers/internal/parallel"
+)
+
+// eachLevel calls a function with each level of this processor active. Its tests must not be parallel.
+func eachLevel(do func()) {
+	defer func() { kernel.Active = kernel.Supported() }()
+	for kernel.Active = kernel.Scalar; kernel.Active <= kernel.Supported(); kernel.Active++ {
+		do()
+	}
+}
+
+func TestKernelsAgreeWithTheGoLoopsAndEachOther(t *testing.T) {
+	used := map[kernel.Kernel]bool{}
+	for seed := range uint64(400) {
+		var levels [][]float64
+		eachLevel(func() {
+			e, rng := explore(t, markettest.Random(seed, 19)), rand.New(rand.NewPCG(seed, 6))
+			var figures []float64
+			for width := 3.0; width > 1e-3; width /= 2 {
+				plan := randomPlan(rng, e)
+				b, here := boxAround(rng, e, plan, width), e.At(plan)
+				bound, _ := e.Bound(&b, 0)
+				impact := e.Impact(parallel.Serial(), plan)
+				figures = slices.Concat(figures, impact.Before, impact.After, []float64{impact.NewFacility, bound, here.Sales, here.Site, here.Pull.X, here.Pull.Y, here.Curve, here.Rise})
+			}
+			for _, k := range e.vector.bounds {
+				used[k] = true
+			}
+			levels = append(levels, figures)
+		})
+		for level, figures := range levels {
+			for k, want := range levels[0] {
+				if got := figures[k]; got != want && !(math.Abs(got-want) <= 1e-7*(1+math.Abs(want))) {
+					t.Fatalf("seed %d, level %d: figure %d is %v, want %v", seed, level, k, got, want)
+				}
+			}
+		}
+		if len(levels) > int(kernel.AVX512) && !slices.Equal(levels[kernel.AVX2], levels[kernel.AVX512]) {
+			t.Fatalf("seed %d: AVX2 and AVX-512 differ", seed)
+		}
+	}
+	if len(used) != 6 {
+		t.Errorf("the markets reach only the kernels %v", used)
+	}
+}
+
+func BenchmarkKernels(b *testing.B) {
+	const rows = 2048
+	for _, c := range []struct {
+		name, field string
+		value       core.Object
+	}{
+		{"square", "attraction", nil}, {"power", "attraction", core.Object{"decay_rate": 1.5}},
+		{"exponential", "attraction", core.Object{"decay": "exponential", "decay_rate": 0.3}},
+		{"saturating", "spending", core.Object{"model": "exponential", "rate": 0.5}},
+	} {
+		problem := Generate(rows, 1, false)
+		problem[c.field] = c.value
+		e, whole := explore(b, problem), box{Box: Box{geo.Box{Low: geo.Point{X: 10, Y: 10}, High: geo.Point{X: 11, Y: 11}}, 4, 5}}
+		e.ground.Clip(whole.Place, &e.cell)
+		for name, do := range map[string]func(){
+			"bound": func() { e.ceiling(&e.cell, [3]float64{4, 4.5, 5}, &e.memory) }, "value": func() { e.At(Plan{whole.Place.Low, 4}) },
+		} {
+			eachLevel(func() {
+				b.Run(fmt.Sprint(c.name, "/", name, "/", []string{"go", "avx2", "avx512"}[kernel.Active]), func(b *testing.B) {
+					for b.Loop() {
+						do()
+					}
+					b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/rows, "ns/row")
+				})
+			})
+		}
+	}
+}
