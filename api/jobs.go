@@ -159,9 +159,7 @@ func (s *server) getResult(w http.ResponseWriter, r *http.Request) error {
 	job, result, err := s.store(r).Result(r.Context(), chi.URLParam(r, "id"))
 	switch {
 	case err == nil && format != "" && format != "json":
-		return s.computing(func(w http.ResponseWriter, r *http.Request) error {
-			return s.exportResult(w, r, job.ID, format, result)
-		})(w, r)
+		return s.exportResult(w, r, job.ID, format, result)
 	case err == nil:
 		writeBytes(w, http.StatusOK, "application/json", append(result, '\n'))
 		return nil
@@ -177,11 +175,15 @@ func (s *server) getResult(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (s *server) exportResult(w http.ResponseWriter, r *http.Request, id, format string, result []byte) error {
-	body, err := s.store(r).Problem(r.Context(), id)
-	if err != nil {
+	var data []byte
+	var mediaType string
+	err := s.compute(r, func(ctx context.Context) error {
+		body, err := s.store(r).Problem(ctx, id)
+		if err == nil {
+			data, mediaType, err = export.Write(ctx, format, body, s.store(r).StoredSources(ctx), result)
+		}
 		return err
-	}
-	data, mediaType, err := export.Write(r.Context(), format, body, s.store(r).StoredSources(r.Context()), result)
+	})
 	if err == nil {
 		writeFile(w, "result-"+id+"."+format, mediaType, data)
 	}

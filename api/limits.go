@@ -100,19 +100,26 @@ func (w *watched) Read(into []byte) (int, error) {
 // computeTime limits the work that a request does itself, in place of a worker.
 const computeTime = time.Minute
 
-// computing lets only a few such requests run at once.
-func (s *server) computing(handler func(http.ResponseWriter, *http.Request) error) func(http.ResponseWriter, *http.Request) error {
-	return func(w http.ResponseWriter, r *http.Request) error {
-		ctx, cancel := context.WithTimeout(r.Context(), computeTime)
-		defer cancel()
-		select {
-		case s.computers <- struct{}{}:
-			defer func() { <-s.computers }()
-			return handler(w, r.WithContext(ctx))
-		case <-ctx.Done():
-			return refuse(http.StatusTooManyRequests, "the server is busy scoring and drawing; at most %d such requests run at once", cap(s.computers))
-		}
+// compute lets only a few such requests work at once. They have read their bodies by then.
+func (s *server) compute(r *http.Request, work func(ctx context.Context) error) error {
+	ctx, cancel := context.WithTimeout(r.Context(), computeTime)
+	defer cancel()
+	select {
+	case s.computers <- struct{}{}:
+		defer func() { <-s.computers }()
+		return work(ctx)
+	case <-ctx.Done():
+		return refuse(http.StatusTooManyRequests, "the server is busy scoring and drawing; at most %d such requests run at once", cap(s.computers))
 	}
+}
+
+// computeJSON answers with what some such work returns.
+func (s *server) computeJSON(w http.ResponseWriter, r *http.Request, work func(ctx context.Context, store *jobs.Store) (any, error)) error {
+	var reply any
+	if err := s.compute(r, func(ctx context.Context) (err error) { reply, err = work(ctx, s.store(r)); return err }); err != nil {
+		return err
+	}
+	return writeJSON(w, http.StatusOK, reply)
 }
 
 // impatient gives each part of a reply a deadline.

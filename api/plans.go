@@ -1,6 +1,7 @@
 package api
 
 import (
+	"context"
 	"errors"
 	"math"
 	"net/http"
@@ -18,11 +19,9 @@ func (s *server) evaluate(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	evaluation, err := solvers.Evaluate(r.Context(), body, s.store(r).Sources(r.Context()), solvers.Settings{})
-	if err != nil {
-		return err
-	}
-	return writeJSON(w, http.StatusOK, evaluation)
+	return s.computeJSON(w, r, func(ctx context.Context, store *jobs.Store) (any, error) {
+		return solvers.Evaluate(ctx, body, store.Sources(ctx), solvers.Settings{})
+	})
 }
 
 // evaluateForJob scores the plan in the body under a stored problem.
@@ -31,19 +30,17 @@ func (s *server) evaluateForJob(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	body, err := s.store(r).Problem(r.Context(), chi.URLParam(r, "id"))
-	if err != nil {
-		return err
-	}
-	submission, err := solvers.DecodeWith(body, s.store(r).StoredSources(r.Context()))
-	if err != nil {
-		return err
-	}
-	evaluation, err := submission.Evaluate(r.Context(), plan, solvers.Settings{})
-	if err != nil {
-		return err
-	}
-	return writeJSON(w, http.StatusOK, evaluation)
+	return s.computeJSON(w, r, func(ctx context.Context, store *jobs.Store) (any, error) {
+		body, err := store.Problem(ctx, chi.URLParam(r, "id"))
+		if err != nil {
+			return nil, err
+		}
+		submission, err := solvers.DecodeWith(body, store.StoredSources(ctx))
+		if err != nil {
+			return nil, err
+		}
+		return submission.Evaluate(ctx, plan, solvers.Settings{})
+	})
 }
 
 func (s *server) getMap(w http.ResponseWriter, r *http.Request) error {
@@ -64,14 +61,12 @@ func (s *server) getMap(w http.ResponseWriter, r *http.Request) error {
 	if err != nil && !errors.Is(err, jobs.ErrNoResult) {
 		return err
 	}
-	body, err := s.store(r).Problem(r.Context(), chi.URLParam(r, "id"))
-	if err != nil {
-		return err
-	}
 	view.Solution = solvers.SolutionOf(result)
-	drawn, err := solvers.Draw(r.Context(), body, s.store(r).StoredSources(r.Context()), view)
-	if err != nil {
-		return err
-	}
-	return writeJSON(w, http.StatusOK, drawn)
+	return s.computeJSON(w, r, func(ctx context.Context, store *jobs.Store) (any, error) {
+		body, err := store.Problem(ctx, chi.URLParam(r, "id"))
+		if err != nil {
+			return nil, err
+		}
+		return solvers.Draw(ctx, body, store.StoredSources(ctx), view)
+	})
 }

@@ -102,7 +102,7 @@ func (w *worker) Work(ctx context.Context, job *river.Job[solveArgs]) error {
 		return nil
 	case interrupted && (result == nil || !errors.Is(cause, errCancelled)):
 		a.log.Info("job handed back", "reason", cause)
-		err = retry(ctx, func() error { return w.store.release(ctx, a.ID, a.Epoch, cause, a.checkpoint()) })
+		err = retry(ctx, func() error { return w.release(ctx, a.ID, a.Epoch, cause, a.checkpoint()) })
 	default:
 		err = a.finish(ctx, result, err)
 	}

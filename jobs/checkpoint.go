@@ -30,6 +30,12 @@ func (a *attempt) checkpoint() checkpoint {
 
 // salvage makes the result of a job that was cancelled between two attempts, from its checkpoint.
 func (s *Store) salvage(ctx context.Context, id string, saved checkpoint) (result []byte, err error) {
+	select {
+	case s.salvaging <- struct{}{}:
+		defer func() { <-s.salvaging }()
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
 	body, err := s.Problem(ctx, id)
 	if err != nil {
 		return nil, err
@@ -44,7 +50,7 @@ func (s *Store) salvage(ctx context.Context, id string, saved checkpoint) (resul
 	if err == nil {
 		result, err = json.Marshal(best)
 	}
-	if err == nil {
+	if err == nil && best.Solution != nil {
 		err = s.pool.QueryRow(ctx, `
 			INSERT INTO locus_results SELECT id, $2 FROM locus_jobs WHERE id = $1
 			ON CONFLICT (job_id) DO UPDATE SET job_id = $1 RETURNING result`, id, result).Scan(&result)

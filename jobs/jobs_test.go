@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"os"
+	"path/filepath"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -259,5 +261,46 @@ func TestStudiesTakeTurnsAndEndedWorkExpires(t *testing.T) {
 	pgtest.Exec(t, f.url, `UPDATE locus_studies SET created_at = created_at - interval '2 hours'`)
 	if err := f.expire(t.Context(), time.Hour); err != nil || f.count("locus_studies") != 1 || f.count("locus_jobs") != 4 {
 		t.Errorf("%d jobs are left: %v", f.count("locus_jobs"), err)
+	}
+}
+
+// Each dump is pg_dump's of one version, with invented data. Every later version must open it whole.
+func TestStoredDatabasesOpenWhole(t *testing.T) {
+	t.Parallel()
+	dumps, _ := filepath.Glob("testdata/*.sql")
+	if len(dumps) == 0 {
+		t.Fatal("there is no dump")
+	}
+	for _, name := range dumps {
+		dump, err := os.ReadFile(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		url := pgtest.URL(t)
+		pgtest.Exec(t, url, string(dump))
+		f := open(t, url)
+		keys, err := f.Keys(t.Context())
+		if err != nil || len(keys) != 1 {
+			t.Fatal(keys, err)
+		}
+		f.Store = f.As(keys[0].ID)
+		stop := f.work(nil)
+		page, _, err := f.List(t.Context(), Filter{Limit: 100})
+		if studies, _ := f.Studies(t.Context(), 9, ""); err != nil || len(page) != 6 || len(studies) != 1 {
+			t.Fatal(name, page, studies, err)
+		}
+		for _, job := range page { // One is still queued, and uses a dataset.
+			f.ends(job.ID, Succeeded, 1)
+			_, result, _ := f.Result(t.Context(), job.ID)
+			body, _ := f.Problem(t.Context(), job.ID)
+			submission, err := solvers.DecodeWith(body, f.StoredSources(t.Context()))
+			if err != nil {
+				t.Fatal(err)
+			}
+			if plan, err := submission.Evaluate(t.Context(), solvers.SolutionOf(result), solvers.Settings{}); err != nil || !plan.Feasible {
+				t.Errorf("%s, %s: %+v, %v", name, job.Name, plan, err)
+			}
+		}
+		stop()
 	}
 }

@@ -89,9 +89,10 @@ const abandoned = `(
 // live workers can renew first.
 func (w *worker) reap(ctx context.Context) {
 	for reachable := time.Now(); pause(ctx, w.leases.renew/2); {
+		asked := time.Now()
 		rows, _ := w.store.pool.Query(ctx, `SELECT id, epoch FROM locus_jobs WHERE `+abandoned, w.leases.expire)
 		lapsed, err := pgx.CollectRows(rows, pgx.RowToStructByPos[solveArgs])
-		if err != nil {
+		if err != nil || time.Since(asked) > w.leases.expire/2 { // A stalled database has held up the renewals too.
 			reachable = time.Now()
 		}
 		if err == nil {
@@ -102,7 +103,7 @@ func (w *worker) reap(ctx context.Context) {
 		}
 		for _, job := range lapsed {
 			w.store.log.Warn("job has lost its worker", "job", job.ID)
-			if err := w.store.release(ctx, job.ID, job.Epoch, errCrashed, checkpoint{}); err != nil && ctx.Err() == nil {
+			if err := w.release(ctx, job.ID, job.Epoch, errCrashed, checkpoint{}); err != nil && ctx.Err() == nil {
 				w.store.log.Error("could not queue the job again", "job", job.ID, "error", err)
 			}
 		}
@@ -111,7 +112,8 @@ func (w *worker) reap(ctx context.Context) {
 
 // release takes a job from the worker of that epoch and queues it again, unless it was cancelled meanwhile or has
 // crashed too often. A job that yields has not used an attempt.
-func (s *Store) release(ctx context.Context, id string, epoch int, cause error, saved checkpoint) error {
+func (w *worker) release(ctx context.Context, id string, epoch int, cause error, saved checkpoint) error {
+	s := w.store
 	crashed, yielding, options := errors.Is(cause, errCrashed), errors.Is(cause, errYielding), &river.InsertOpts{}
 	if yielding {
 		options.Queue = longQueue
@@ -122,7 +124,7 @@ func (s *Store) release(ctx context.Context, id string, epoch int, cause error, 
 		var cancelled bool
 		err := tx.QueryRow(ctx, `
 			SELECT river_job_id, crashes + ($3 AND status = 'running')::int, cancel_requested FROM locus_jobs
-			WHERE id = $1 AND epoch = $2 AND status IN ('queued', 'running') FOR UPDATE`, id, epoch, crashed).Scan(&riverID, &crashes, &cancelled)
+			WHERE id = $4 AND epoch = $2 AND status IN ('queued', 'running') AND (NOT $3 OR `+abandoned+`) FOR UPDATE`, w.leases.expire, epoch, crashed, id).Scan(&riverID, &crashes, &cancelled)
 		if errors.Is(err, pgx.ErrNoRows) {
 			return nil
 		} else if err != nil {

@@ -36,6 +36,8 @@ type Store struct {
 	owner   string
 	limits  Limits
 	tallies *tallies
+	// salvaging lets one request at a time score a checkpoint.
+	salvaging chan struct{}
 }
 
 // Open connects to Postgres and brings its tables up to date. The URL must allow LISTEN, so it cannot lead through a
@@ -51,7 +53,12 @@ func Open(ctx context.Context, databaseURL string, log *slog.Logger) (*Store, er
 	if config.ConnConfig.ConnectTimeout == 0 {
 		config.ConnConfig.ConnectTimeout = connectTimeout
 	}
-	s := &Store{log: log, tallies: &tallies{pending: map[Tally]Tally{}}}
+	// A frozen process must not keep its locks. No transaction here waits for anything but the database.
+	config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
+		_, err := conn.Exec(ctx, `SET idle_in_transaction_session_timeout = '5s'`)
+		return err
+	}
+	s := &Store{log: log, salvaging: make(chan struct{}, 1), tallies: &tallies{pending: map[Tally]Tally{}}}
 	if s.pool, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), config); err != nil {
 		return nil, err
 	}
@@ -82,11 +89,14 @@ func (s *Store) Close() {
 // Ping reports whether the database answers.
 func (s *Store) Ping(ctx context.Context) error { return s.pool.Ping(ctx) }
 
+// frozenTransaction is the code with which Postgres ends a transaction that has been idle for too long.
+const frozenTransaction = "25P03"
+
 // Unavailable reports whether an error means that the database cannot be reached now, so that a retry may succeed.
 func Unavailable(err error) bool {
 	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
 		class := refusal.Code[:2] // Connection exception, insufficient resources, operator intervention.
-		return class == "08" || class == "53" || class == "57"
+		return class == "08" || class == "53" || class == "57" || refusal.Code == frozenTransaction
 	}
 	_, connecting := errors.AsType[*pgconn.ConnectError](err)
 	_, network := errors.AsType[net.Error](err)

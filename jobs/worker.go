@@ -70,7 +70,7 @@ func (s *Store) newWorker(settings WorkerSettings) *worker {
 	threads := cmp.Or(settings.Threads, runtime.GOMAXPROCS(0))
 	slots := max(threads, 2)
 	return &worker{
-		store: s, settings: solvers.Settings{Threads: threads, MemoryLimit: settings.MemoryLimit / int64(slots+shortSlots)},
+		store: s, settings: solvers.Settings{Threads: threads, MemoryLimit: settings.MemoryLimit / int64(2*slots+shortSlots)},
 		long: make(chan struct{}, slots), trial: trial, name: strings.ToLower(rand.Text()[:8]), recruitAfter: recruitAfter,
 		retention: settings.Retention, leases: defaultLeases, solve: (*solvers.Submission).Solve,
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"runtime"
 	"runtime/debug"
 	"time"
@@ -70,7 +71,12 @@ func (s *Submission) preferKept(ctx context.Context, run *core.Run, answer core.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), scoringTime)
 	defer cancel()
 	if score := s.problem.Score(ctx, run.Silent(), doc.Root()); score.Value() != nil && len(score.Violations) == 0 {
-		answer.Standing, answer.Solution, answer.Proven = run.Improved(answer.Standing, score.Objective, kept.Parts), score.Solution, ""
+		own := core.Standing{Objective: score.Objective, Bound: answer.Bound, Parts: kept.Parts}
+		// A plan that beats the bound by more than rounding contradicts the proof, so nothing is proven.
+		if answer.Proven != "" || (run.Better(own.Objective, own.Bound) && !(own.Gap() < 1e-9)) {
+			own.Bound = math.NaN()
+		}
+		answer.Standing, answer.Solution, answer.Proven = run.Improved(own, own.Objective, own.Parts), score.Solution, ""
 	}
 	return answer
 }

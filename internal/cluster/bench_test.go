@@ -3,6 +3,7 @@
 package cluster
 
 import (
+	"encoding/json"
 	"fmt"
 	"slices"
 	"sync"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/locus-solver/locus/examples"
 	"github.com/locus-solver/locus/internal/pgtest"
+	"github.com/locus-solver/locus/solvers"
 )
 
 // BenchmarkThroughput has 16 clients send the bundled example and wait for its stored result.
@@ -62,4 +64,26 @@ func BenchmarkPolling(b *testing.B) {
 			})
 		}
 	}
+}
+
+// BenchmarkLargeBody takes two million rows from POST to stored result, beside encoding/json's time to decode them.
+func BenchmarkLargeBody(b *testing.B) {
+	r := start(b)
+	r.workers(1)
+	body, err := solvers.Generate("semi-obnoxious", 2_000_000, 1)
+	r.must(err)
+	b.Run("locus", func(b *testing.B) {
+		for b.Loop() {
+			_, err := r.Await(r.submit(body))
+			r.must(err)
+		}
+	})
+	b.Run("json", func(b *testing.B) {
+		for b.Loop() {
+			var typed struct {
+				Problem map[string]map[string][]float64
+			}
+			r.must(json.Unmarshal(body, &typed))
+		}
+	})
 }

@@ -15,9 +15,10 @@ import (
 )
 
 // hard is a market whose proof takes seconds.
-func hard(r rig, kind string, size int, options string) []byte {
+func hard(r rig, kind string, size int, decay, options string) []byte {
 	body, err := solvers.Generate(kind, size, 1)
 	r.must(err)
+	body = bytes.Replace(body, []byte(`"attraction":{`), []byte(`"attraction":{"decay_rate":`+decay+","), 1)
 	return bytes.Replace(body, []byte("{"), []byte(`{"options": {`+options+`, "time_limit_s": 200},`), 1)
 }
 
@@ -62,18 +63,19 @@ func BenchmarkTeam(b *testing.B) {
 	r := start(b)
 	r.workers(2)
 	for _, c := range []struct {
-		name, kind string
-		size       int
-		options    string
+		name, kind     string
+		size           int
+		options, decay string
 	}{
-		{"islands", "leader-follower", 50, `"method": "tluego"`},
-		{"master-worker", "leader-follower", 50, `"method": "tluego", "parameters": {"parallel": "master-worker"}`},
-		{"branch-and-bound", "huff", 100000, `"method": "auto"`},
+		{"islands", "leader-follower", 50, `"method": "tluego"`, "2"},
+		{"master-worker", "leader-follower", 50, `"method": "tluego", "parameters": {"parallel": "master-worker"}`, "2"},
+		{"million-rows", "huff", 1000000, `"method": "auto"`, "2"},
+		{"slow-decay", "huff", 200000, `"method": "auto"`, "1.5"},
 	} {
 		for _, workers := range []int{1, 2} {
 			b.Run(fmt.Sprint(c.name, "/", workers), func(b *testing.B) {
 				for b.Loop() {
-					job, err := r.Await(r.submit(hard(r, c.kind, c.size, fmt.Sprintf(`%s, "workers": %d`, c.options, workers))))
+					job, err := r.Await(r.submit(hard(r, c.kind, c.size, c.decay, fmt.Sprintf(`%s, "workers": %d`, c.options, workers))))
 					r.must(err)
 					b.ReportMetric(job.Result.Metrics.Solve, "solve-s")
 					b.ReportMetric(*job.Result.Objective, "objective")

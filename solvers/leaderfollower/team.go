@@ -54,6 +54,9 @@ type sweep struct {
 	Step      float64
 }
 
+// A round is known by its inputs, in which gob numbers the types by first use. This fixes that order for every process.
+var _, _ = core.Encode(sweep{}), core.Encode([]errand{})
+
 // handlePieces says how this worker does its part of the team's work.
 func (g *game) handlePieces() {
 	g.run.Handle("errands", func(ctx context.Context, _ int, piece *core.Piece) bool {

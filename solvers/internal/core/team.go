@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/json"
+	"fmt"
 	"maps"
 	"slices"
 	"sync"
@@ -111,7 +112,7 @@ func (r *Run) Tighten(bound float64) float64 {
 // The leader takes pieces like anyone, so it never waits for a helper that has not started. A helper does the pieces of
 // whatever round the leader is at, and is then dismissed.
 func (r *Run) Divide(ctx context.Context, kind string, pieces []Piece) []Piece {
-	own := round{kind, sha256.Sum256(Encode(round{Kind: kind, Pieces: pieces})), pieces}
+	own := round{kind, sha256.Sum256(fmt.Append(nil, kind, pieces)), pieces}
 	c, t := r.crew, turn{index: -1}
 	if c.Helper {
 		defer c.dismiss()

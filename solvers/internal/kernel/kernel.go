@@ -50,9 +50,10 @@ const (
 	AddPull
 	// SharePull sums that attraction times Before, and times After.
 	SharePull
-	// Exp and Log write their function of X to Out, for the tests.
+	// Exp, Log and Inverse write their function of X to Out, for the tests and benchmarks.
 	Exp
 	Log
+	Inverse
 )
 
 // The columns, with an entry for each row.

@@ -59,6 +59,8 @@ TEXT ·runAVX2(SB), $896-48
 	JEQ  kernel33
 	CMPQ SI, $0x24
 	JEQ  kernel36
+	CMPQ SI, $0x27
+	JEQ  kernel39
 	RET
 
 loop0:
@@ -3932,6 +3934,24 @@ loop36:
 kernel36:
 	JMP loop36
 
+loop39:
+	MOVQ         DX, SI
+	ANDQ         $0x04, SI
+	MOVQ         (AX), CX
+	VMOVUPD      (CX)(DX*8), Y0
+	VBROADCASTSD constants<>+32(SB), Y1
+	VDIVPD       Y0, Y1, Y0
+	MOVQ         336(AX), CX
+	VMOVUPD      Y0, (CX)(DX*8)
+	ADDQ         $0x04, DX
+	CMPQ         DX, R8
+	JLT          loop39
+	VZEROUPPER
+	RET
+
+kernel39:
+	JMP loop39
+
 // func runAVX512(kernel int, columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·runAVX512(SB), $0-48
@@ -3985,6 +4005,8 @@ TEXT ·runAVX512(SB), $0-48
 	JEQ  kernel33
 	CMPQ BX, $0x24
 	JEQ  kernel36
+	CMPQ BX, $0x27
+	JEQ  kernel39
 	RET
 
 loop0:
@@ -7486,6 +7508,22 @@ loop36:
 
 kernel36:
 	JMP loop36
+
+loop39:
+	MOVQ         (AX), CX
+	VMOVUPD      (CX)(DX*8), Z0
+	VBROADCASTSD constants<>+32(SB), Z1
+	VDIVPD       Z0, Z1, Z0
+	MOVQ         336(AX), CX
+	VMOVUPD      Z0, (CX)(DX*8)
+	ADDQ         $0x08, DX
+	CMPQ         DX, DI
+	JLT          loop39
+	VZEROUPPER
+	RET
+
+kernel39:
+	JMP loop39
 
 DATA constants<>+0(SB)/8, $0x7fffffffffffffff
 DATA constants<>+8(SB)/8, $0x3feffffffffffff8

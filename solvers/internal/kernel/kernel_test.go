@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -61,4 +62,16 @@ func TestAVX2StaysWithinSixteenRegisters(t *testing.T) {
 	if register := regexp.MustCompile(`\b([XY](1[6-9]|[23]\d)|[ZK]\d+)\b`).FindString(narrow); err != nil || !found || register != "" {
 		t.Error(register, err)
 	}
+}
+
+// BenchmarkDivision is the processor's limit for a kernel with one division a row.
+func BenchmarkDivision(b *testing.B) {
+	if Rows(Span) == 0 {
+		b.Skip("this processor has no kernels")
+	}
+	columns := &Columns{X: slices.Repeat([]float64{math.Pi}, Span), Out: make([]float64, Span)}
+	for b.Loop() {
+		Inverse.Run(columns, &Scalars{}, &Sums{}, 0, Span)
+	}
+	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/Span, "ns/row")
 }

@@ -14,6 +14,7 @@ func (m *machine) kernels() map[k.Kernel]func() {
 		k.BoundLinear: m.linearLines, k.BoundSaturating: m.saturatingLines,
 		k.LinearAt: func() { m.extraAt(m.linearFraction) }, k.SaturatingAt: func() { m.extraAt(m.saturatingFraction) },
 		k.Exp: func() { m.store(k.Out, m.exp(m.load(k.X))) }, k.Log: func() { m.store(k.Out, m.log(m.load(k.X))) },
+		k.Inverse: func() { m.store(k.Out, m.inverse(m.load(k.X))) },
 	}
 	for _, decay := range []k.Kernel{k.InverseSquare, k.Power, k.Exponential} {
 		all[k.AddPull+decay] = func() { m.store(k.Out, m.add(m.pull(decay), m.load(k.Out))) }
