@@ -88,3 +88,17 @@ func TestATeamProvesWideSearches(t *testing.T) {
 		})
 	}
 }
+
+func TestATeamEnclosesAFront(t *testing.T) {
+	t.Parallel()
+	data, err := solvers.Generate("franchise", 12000, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := solvetest.Decode(t, data)
+	alone := solve(t.Context(), t, s, solvers.Settings{})
+	s.Options.Workers = 3
+	if got := solveInTeam(t, s, 2); *got.Objective != *alone.Objective || *got.Bound != *alone.Bound {
+		t.Errorf("%+v, and alone %+v", got, alone)
+	}
+}

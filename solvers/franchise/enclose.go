@@ -39,6 +39,7 @@ type encloser struct {
 // enclose returns the chosen front and any boxes asked for, and fills in the answer's bound and ending.
 func (s *search) enclose(ctx context.Context, answer *core.Answer) (chosen front, boxes []Box) {
 	e := &encloser{search: s, viewers: make([]*market.Viewer, s.run.Pool.Threads())}
+	s.run.Handle("split", e.splitPiece)
 	if answer.Proven = e.proveEnds(ctx); len(s.archive) == 0 {
 		answer.StoppedBy = core.Ended(ctx)
 		return nil, nil
@@ -119,12 +120,6 @@ func (e *encloser) parts(reference pareto.Values) float64 {
 
 // refine splits boxes until none beats the archive by more than the margin, and drops those that it dominates.
 func (e *encloser) refine(ctx context.Context, margin float64) core.Stop {
-	type task struct {
-		index    int
-		children []image
-		trials   [2]point
-		done     bool
-	}
 	for round := 0; ; round++ {
 		extent := e.extent()
 		if round%3 == 0 {
@@ -133,18 +128,18 @@ func (e *encloser) refine(ctx context.Context, margin float64) core.Stop {
 		states := make([]int8, len(e.images))
 		e.run.Pool.Blocks(len(e.images), 64, func(_, from, to int) {
 			for k := from; k < to; k++ {
-				if im := &e.images[k]; !im.final && im.beats(e.archive, pareto.Values{margin * extent[0], margin * extent[1]}) {
+				if im := &e.images[k]; !im.Final && im.beats(e.archive, pareto.Values{margin * extent[0], margin * extent[1]}) {
 					states[k] = 2
 				} else if im.beats(e.archive, pareto.Values{}) {
 					states[k] = 1
 				}
 			}
 		})
-		var tasks []task
+		var tasks []int
 		kept := e.images[:0]
 		for k, state := range states {
 			if state == 2 {
-				tasks = append(tasks, task{index: len(kept)})
+				tasks = append(tasks, len(kept))
 			}
 			if state > 0 {
 				kept = append(kept, e.images[k])
@@ -155,43 +150,43 @@ func (e *encloser) refine(ctx context.Context, margin float64) core.Stop {
 			return core.Interrupted(ctx)
 		case len(tasks) == 0:
 			return ""
-		case int64(3*len(kept)+12*len(tasks))*int64(unsafe.Sizeof(image{})) > e.run.MemoryLimit:
+		case int64(3*len(kept)+14*len(tasks))*int64(unsafe.Sizeof(image{})) > e.run.MemoryLimit:
 			return core.StopMemoryLimit
 		}
-		e.run.Pool.Each(len(tasks), func(thread, k int) {
-			if t := &tasks[k]; ctx.Err() == nil {
-				t.children, t.trials = e.expand(e.viewer(thread), &e.images[t.index], extent)
-				t.done = true
-			}
-		})
+		work := batch{Extent: extent}
+		for _, index := range tasks {
+			work.Parents = append(work.Parents, e.images[index])
+		}
 		var trials []point
-		for _, t := range tasks {
-			if parent := &e.images[t.index]; t.done && !parent.final {
-				parent.ideal[1] = math.Inf(-1)
-				e.images, trials = append(e.images, t.children...), append(trials, t.trials[:]...)
-				e.nodes, e.evaluations = e.nodes+int64(len(t.children)), e.evaluations+2
+		for k, s := range e.divide(ctx, work) {
+			if parent := &e.images[tasks[k]]; s.Final {
+				parent.Final = true
+			} else if s.Done {
+				parent.Ideal[1] = math.Inf(-1)
+				e.images, trials = append(e.images, s.Children...), append(trials, s.Trials[:]...)
+				e.nodes, e.evaluations = e.nodes+int64(len(s.Children)), e.evaluations+2
 			}
 		}
-		e.images = slices.DeleteFunc(e.images, func(im image) bool { return math.IsInf(im.ideal[1], -1) })
+		e.images = slices.DeleteFunc(e.images, func(im image) bool { return math.IsInf(im.Ideal[1], -1) })
 		e.archive = e.archive.Merge(trials)
 	}
 }
 
 // expand tries a box's best plan, and splits along whichever of quality and place makes its bound the looser there.
 func (e *encloser) expand(viewer *market.Viewer, parent *image, extent pareto.Values) (children []image, trials [2]point) {
-	trial := parent.trial
+	trial := parent.Trial
 	trials = [2]point{e.evaluate(trial.Plan), e.evaluate(market.Plan{At: trial.Plan.At, Quality: trial.Anchor})}
 	slack := func(bounds, values pareto.Values) float64 {
-		return parent.weights[0]*(bounds[0]-values[0]) + parent.weights[1]*(bounds[1]-values[1])
+		return parent.Weights[0]*(bounds[0]-values[0]) + parent.Weights[1]*(bounds[1]-values[1])
 	}
 	whole, byPlace := slack(trial.Values, trials[0].Values), slack(trial.Anchored, trials[1].Values)
 	// Where the bound is tight already, the box is split because its image is long. The quality then gets its turn too.
 	long := math.Abs(trial.Values[0]-trial.Anchored[0])/extent[0] + math.Abs(trial.Values[1]-trial.Anchored[1])/extent[1]
-	parts := e.ground.Split(parent.box, whole-byPlace+long*long/8 > byPlace && trials[0].Data.At.Sub(trial.Plan.At).Magnitude() <= parent.box.Place.Size().Magnitude()/8, nil)
-	parent.final = len(parts) == 0
+	parts := e.ground.Split(parent.Box, whole-byPlace+long*long/8 > byPlace && trials[0].Data.At.Sub(trial.Plan.At).Magnitude() <= parent.Box.Place.Size().Magnitude()/8, nil)
+	parent.Final = len(parts) == 0
 	for _, part := range parts {
 		if child, possible := look(viewer, part, extent); possible {
-			child.ideal = pareto.Values{min(child.ideal[0], parent.ideal[0], e.ideal[0]), min(child.ideal[1], parent.ideal[1], e.ideal[1])}
+			child.Ideal = pareto.Values{min(child.Ideal[0], parent.Ideal[0], e.ideal[0]), min(child.Ideal[1], parent.Ideal[1], e.ideal[1])}
 			children = append(children, child)
 		}
 	}
@@ -225,8 +220,8 @@ func (e *encloser) bound(reference pareto.Values, margin float64) float64 {
 	for k := range e.images {
 		// Heights fall to the right, so a box is done at the first column that is above its ideal corner.
 		im := &e.images[k]
-		last := int(min(max((im.ideal[0]-start)/(e.ideal[0]-start)*float64(columns)+1, -1), float64(columns-1)))
-		for column := last; column >= 0 && heights[column] < im.ideal[1]; column-- {
+		last := int(min(max((im.Ideal[0]-start)/(e.ideal[0]-start)*float64(columns)+1, -1), float64(columns-1)))
+		for column := last; column >= 0 && heights[column] < im.Ideal[1]; column-- {
 			heights[column] = max(heights[column], min(im.height(edge(column)), e.ideal[1]))
 		}
 	}
@@ -242,9 +237,9 @@ func (e *encloser) boxes(limit int) (boxes []Box) {
 	}
 	hulls := make([]bnb.Hull, len(e.images))
 	for k, im := range e.images {
-		low, high := e.ground.Extent(im.box.Place)
-		ideal := []float64{min(im.ideal[0], math.MaxFloat64/4), min(im.ideal[1], math.MaxFloat64/4)}
-		hulls[k] = bnb.Hull{Low: append([]float64{low.X, low.Y, im.box.Low}, ideal...), High: append([]float64{high.X, high.Y, im.box.High}, ideal...)}
+		low, high := e.ground.Extent(im.Box.Place)
+		ideal := []float64{min(im.Ideal[0], math.MaxFloat64/4), min(im.Ideal[1], math.MaxFloat64/4)}
+		hulls[k] = bnb.Hull{Low: append([]float64{low.X, low.Y, im.Box.Low}, ideal...), High: append([]float64{high.X, high.Y, im.Box.High}, ideal...)}
 	}
 	for _, h := range bnb.Merge(hulls, limit) {
 		boxes = append(boxes, Box{[2][]float64{h.Low[:2], h.High[:2]}, [2]float64{h.Low[2], h.High[2]}, pareto.Values(h.High[3:])})

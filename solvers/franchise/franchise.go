@@ -65,7 +65,7 @@ func Type() core.Type {
 			{Name: "femoea", Description: "The evolutionary search FEMOEA, with gradient-based improving directions.", Parameters: femoeaParameters},
 			{Name: searchMethod, Exact: true, Description: "An enclosure of the true front, which bounds its hypervolume.", Parameters: boxes},
 		},
-		Divided: []string{"femoea"},
+		Divided: []string{core.Auto, "femoea", searchMethod},
 		Read:    read,
 		Generate: func(size int, seed uint64) any {
 			return market.Generate(size, seed, false)

@@ -92,6 +92,9 @@ func allEqual[T comparable](values []T, to T) bool {
 	return !slices.ContainsFunc(values, func(x T) bool { return x != to })
 }
 
+// Rows is the number of demand rows.
+func (m *Market) Rows() int { return len(m.x) }
+
 func (m *Market) place(row int) geo.Point { return geo.Point{X: m.x[row], Y: m.y[row]} }
 
 // squaredDistance is D, the square of the model's distance from a row to z.
