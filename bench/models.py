@@ -51,10 +51,10 @@ class Market:
         squared = self.squared(plan)
         prefix = "follower_" if entrant == "follower" else ""
         offset = self.rows[prefix + "cost_offset"]
-        cost = np.sum(self.weight / (squared + offset))
+        cost = float(np.sum(self.weight / (squared + offset)))
         cost += self.design(plan[2], entrant)
         cost += self.problem[entrant].get("operating_cost", 0) * plan[2]
-        cost += 1e9 * np.any(squared < self.floor)
+        cost += 1e9 * bool(np.any(squared < self.floor))
         return self.perception * plan[2] / np.maximum(squared, 1e-300), cost
 
     def sales(self, own: Array, rival: Array) -> float:

@@ -18,7 +18,10 @@ type Tally struct {
 }
 
 // The range of the buckets. The lowest also has all below it, and the highest all above.
-const LowestBucket, HighestBucket = -3, 5
+const (
+	LowestBucket  = -3
+	HighestBucket = 5
+)
 
 // Statistics describe the work of all processes and owners.
 type Statistics struct {

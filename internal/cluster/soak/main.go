@@ -38,10 +38,11 @@ func soak(count int, period time.Duration, seed uint64) error {
 		return err
 	}
 	c, err := cluster.Start(ctx, program)
-	defer c.Close()
 	if err != nil {
+		c.Close()
 		return err
 	}
+	defer c.Close()
 	summary, err := c.Soak(count, period, seed)
 	fmt.Println(summary)
 	return err

@@ -111,8 +111,9 @@ const (
 	// Irregular counts the rows that the kernel cannot bound.
 	Irregular = 12
 	// Site and Gain are a plan's site cost and the derivative of its sales in log appeal.
-	Site, Gain = GainLine, GainLine + 1
-	sumCount   = 13
+	Site     = GainLine
+	Gain     = GainLine + 1
+	sumCount = 13
 )
 
 type (
