@@ -31,11 +31,7 @@ func (s *server) evaluateForJob(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	return s.computeJSON(w, r, func(ctx context.Context, store *jobs.Store) (any, error) {
-		body, err := store.Problem(ctx, chi.URLParam(r, "id"))
-		if err != nil {
-			return nil, err
-		}
-		submission, err := solvers.DecodeWith(body, store.StoredSources(ctx))
+		submission, err := store.Submission(ctx, chi.URLParam(r, "id"))
 		if err != nil {
 			return nil, err
 		}

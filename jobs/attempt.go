@@ -128,17 +128,9 @@ func retry(ctx context.Context, step func() error) error {
 }
 
 func (w *worker) load(ctx context.Context, id, owner string) (submission *solvers.Submission, err error) {
-	store, size := w.store.As(owner), 0
-	if err := retry(ctx, func() error {
-		body, err := store.Problem(ctx, id)
-		if size = len(body); err == nil {
-			submission, err = solvers.DecodeWith(body, store.StoredSources(ctx))
-		}
-		return err
-	}); err != nil {
+	if err := retry(ctx, func() error { submission, err = w.store.As(owner).Submission(ctx, id); return err }); err != nil {
 		return nil, fmt.Errorf("loading the problem: %w", err)
 	}
-	reclaim(size)
 	return submission, nil
 }
 

@@ -36,11 +36,7 @@ func (s *Store) salvage(ctx context.Context, id string, saved checkpoint) (resul
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
-	body, err := s.Problem(ctx, id)
-	if err != nil {
-		return nil, err
-	}
-	submission, err := solvers.DecodeWith(body, s.StoredSources(ctx))
+	submission, err := s.Submission(ctx, id)
 	if err != nil {
 		return nil, err
 	}

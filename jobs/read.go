@@ -148,3 +148,13 @@ func (s *Store) Problem(ctx context.Context, id string) ([]byte, error) {
 	}
 	return solvers.Patch(submission, body), nil
 }
+
+// Submission returns a job's submission, decoded, with its datasets even if they have been deleted.
+func (s *Store) Submission(ctx context.Context, id string) (*solvers.Submission, error) {
+	body, err := s.Problem(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	defer reclaim(len(body))
+	return solvers.DecodeWith(body, s.StoredSources(ctx))
+}

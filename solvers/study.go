@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// MostScenarios is the size of the largest study.
-	MostScenarios = 1000
+	// mostScenarios is the size of the largest study.
+	mostScenarios = 1000
 	mostFaults    = 50
 )
 
@@ -42,8 +42,8 @@ func DecodeStudy(ctx context.Context, data []byte, sources Sources) (*Study, err
 	study, list := &Study{Type: base.Type, Name: base.Name, Options: base.Options, Submission: merge(doc.Root(), parse(`{"scenarios": null}`))}, doc.Root().Get("scenarios")
 	if list.Len() == 0 {
 		list.Mismatch(`an array of one or more scenarios such as {"name": "low", "patch": {"demand_scale": 0.95}}`)
-	} else if list.Len() > MostScenarios {
-		list.Faultf("may have at most %d entries, got %d", MostScenarios, list.Len())
+	} else if list.Len() > mostScenarios {
+		list.Faultf("may have at most %d entries, got %d", mostScenarios, list.Len())
 	}
 	for k, v := range list.Elements() {
 		if v.Fields("name", "patch") && v.Get("patch").Is(input.Object) {

@@ -1,9 +1,5 @@
 package core
 
-import (
-	"math"
-)
-
 // Score is what a problem says of a plan that the user gives.
 type Score struct {
 	// Standing has no bound. Its objective is NaN where the model has no value.
@@ -19,7 +15,7 @@ type Score struct {
 
 // Value returns the score's value, or nil if it is not finite.
 func (s Score) Value() *float64 {
-	if s.Solution == nil || math.IsNaN(s.Objective) {
+	if s.Solution == nil {
 		return nil
 	}
 	return known(s.Objective)

@@ -93,9 +93,6 @@ func scaled(values []float64, factor float64) []float64 {
 	return products
 }
 
-// Ground returns where the entrant may stand.
-func (p *Profit) Ground() *Ground { return p.ground }
-
 // Face makes the profit that against one more rival facility, or with nil, against the existing ones alone.
 func (p *Profit) Face(rival *Plan) {
 	e, n, logSize, logRival := p.entrant, len(p.x), 0.0, 0.0
