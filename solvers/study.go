@@ -11,11 +11,8 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/input"
 )
 
-const (
-	// mostScenarios is the size of the largest study.
-	mostScenarios = 1000
-	mostFaults    = 50
-)
+// mostScenarios is the size of the largest study.
+const mostScenarios = 1000
 
 // Study is a validated submission with scenarios.
 type Study struct {
@@ -55,7 +52,7 @@ func DecodeStudy(ctx context.Context, data []byte, sources Sources) (*Study, err
 		}
 	}
 	faults := doc.Faults()
-	for k, malformed := 0, len(faults) > 0; !malformed && k < len(study.Scenarios) && len(faults) < mostFaults; k++ {
+	for k, malformed := 0, len(faults) > 0; !malformed && k < len(study.Scenarios) && len(faults) < input.MaxFaults; k++ {
 		_, err := DecodeWith(Patch(study.Submission, study.Scenarios[k].Patch), sources)
 		if invalid, ok := errors.AsType[*ValidationError](err); ok {
 			for _, fault := range invalid.Faults {
@@ -66,7 +63,7 @@ func DecodeStudy(ctx context.Context, data []byte, sources Sources) (*Study, err
 		}
 	}
 	if len(faults) > 0 {
-		return nil, &ValidationError{faults[:min(len(faults), mostFaults)]}
+		return nil, &ValidationError{faults[:min(len(faults), input.MaxFaults)]}
 	}
 	return study, nil
 }

@@ -52,6 +52,3 @@ func (s *SASS) Step(rng *rand.Rand, from Point, try func(Point) bool) bool {
 	}
 	return true
 }
-
-// Failures is how many steps in a row have failed.
-func (s *SASS) Failures() int { return s.failures }
