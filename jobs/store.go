@@ -93,6 +93,7 @@ func (s *Store) Ping(ctx context.Context) error { return s.pool.Ping(ctx) }
 const frozenTransaction = "25P03"
 
 // Unavailable reports whether an error means that the database cannot be reached now, so that a retry may succeed.
+// The step that failed may still have been committed.
 func Unavailable(err error) bool {
 	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
 		class := refusal.Code[:2] // Connection exception, insufficient resources, operator intervention.
@@ -100,7 +101,9 @@ func Unavailable(err error) bool {
 	}
 	_, connecting := errors.AsType[*pgconn.ConnectError](err)
 	_, network := errors.AsType[net.Error](err)
-	return connecting || network || pgconn.SafeToRetry(err) || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
+	// pgx reports a connection that ends before a reply as any of the last three, depending on the kind of statement.
+	return connecting || network || pgconn.SafeToRetry(err) ||
+		errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, pgconn.ErrConnClosed)
 }
 
 // riverLogger keeps River's routine messages out of the log.

@@ -17,7 +17,6 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
-	"sync"
 	"syscall"
 	"time"
 
@@ -52,13 +51,22 @@ type Cluster struct {
 // Process is one run of the program.
 type Process struct {
 	*exec.Cmd
-	exited sync.WaitGroup
+	exited chan struct{}
 }
 
 // Stop sends a signal and waits for the process to end.
 func (p *Process) Stop(signal syscall.Signal) {
 	_ = p.Process.Signal(signal) // It may have ended already.
-	p.exited.Wait()
+	<-p.exited
+}
+
+func (p *Process) ended() bool {
+	select {
+	case <-p.exited:
+		return true
+	default:
+		return false
+	}
 }
 
 // Start starts the database and the API. Close must follow, even after an error.
@@ -119,12 +127,12 @@ func (c *Cluster) StartWorker(flags ...string) (*Process, error) {
 }
 
 func (c *Cluster) run(args ...string) (*Process, error) {
-	p := &Process{Cmd: exec.CommandContext(c.ctx, c.program, append(args, "--database-url", c.Database.URL)...)}
+	p := &Process{Cmd: exec.CommandContext(c.ctx, c.program, append(args, "--database-url", c.Database.URL)...), exited: make(chan struct{})}
 	p.Stderr = c.log
 	if err := p.Start(); err != nil {
 		return nil, err
 	}
-	p.exited.Go(func() { _ = p.Wait() })
+	go func() { _ = p.Wait(); close(p.exited) }()
 	c.processes = append(c.processes, p)
 	return p, nil
 }

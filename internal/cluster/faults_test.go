@@ -42,8 +42,13 @@ func start(t testing.TB) rig {
 	c, err := Start(ctx, program)
 	t.Cleanup(func() {
 		if t.Failed() {
-			log := c.Log()
-			t.Log(log[max(len(log)-4000, 0):])
+			var notable string
+			for line := range strings.Lines(c.Log()) {
+				if !strings.Contains(line, "level=INFO") {
+					notable += line
+				}
+			}
+			t.Log(notable[max(len(notable)-8000, 0):])
 		}
 		c.Close()
 	})

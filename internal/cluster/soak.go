@@ -91,6 +91,11 @@ func (c *Cluster) disturb(until time.Time, rng *rand.Rand) (kills [3]int, err er
 			err = c.StartAPI()
 		default:
 			err = errors.Join(c.CrashDatabase(), c.StartDatabase())
+			for k, worker := range workers {
+				if err == nil && worker.ended() { // It was still starting, and a start without a database fails.
+					workers[k], err = c.StartWorker()
+				}
+			}
 		}
 	}
 	return kills, err
