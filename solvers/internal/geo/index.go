@@ -50,6 +50,9 @@ func NewIndex(n int, box func(i int) Box) *Index {
 	return x
 }
 
+// Order returns the items along the Morton curve. The caller must not change it.
+func (x *Index) Order() []int32 { return x.items }
+
 // spread puts a zero bit before each of the low 16 bits.
 func spread(v uint64) uint64 {
 	v = (v | v<<8) & 0x00ff00ff

@@ -36,11 +36,13 @@ const (
 const (
 	BoundSales Kernel = iota * decays
 	SalesAt
-	// BoundLinear and the next three are extra spending under the inverse square.
+	// BoundLinear and the next five are extra spending under the inverse square.
 	BoundLinear
 	LinearAt
 	BoundSaturating
 	SaturatingAt
+	BoundLogistic
+	LogisticAt
 	// BoundSite and SiteAt are a site cost with the exponent 2.
 	BoundSite
 	SiteAt
@@ -70,6 +72,7 @@ const (
 	Own
 	Total
 	SpendingRate
+	SpendingShift
 	SiteWeight
 	SiteOffset
 	Scale

@@ -9,290 +9,273 @@
 TEXT ·runAVX2(SB), $896-48
 	MOVQ columns+8(FP), AX
 	MOVQ scalars+16(FP), CX
-	MOVQ from+32(FP), DX
-	MOVQ kernel+0(FP), SI
-	MOVQ sums+24(FP), DI
-	MOVQ to+40(FP), R8
+	MOVQ kernel+0(FP), DI
+	MOVQ sums+24(FP), R8
+	MOVQ from+32(FP), R9
+	MOVQ to+40(FP), R10
+	MOVQ R9, DX
 	LEAQ 63(SP), BX
 	ANDQ $-64, BX
-	CMPQ SI, $0x00
+	MOVQ BX, SI
+	CMPQ DI, $0x00
 	JEQ  kernel0
-	CMPQ SI, $0x01
+	CMPQ DI, $0x01
 	JEQ  kernel1
-	CMPQ SI, $0x02
+	CMPQ DI, $0x02
 	JEQ  kernel2
-	CMPQ SI, $0x03
+	CMPQ DI, $0x03
 	JEQ  kernel3
-	CMPQ SI, $0x04
+	CMPQ DI, $0x04
 	JEQ  kernel4
-	CMPQ SI, $0x05
+	CMPQ DI, $0x05
 	JEQ  kernel5
-	CMPQ SI, $0x06
+	CMPQ DI, $0x06
 	JEQ  kernel6
-	CMPQ SI, $0x09
+	CMPQ DI, $0x09
 	JEQ  kernel9
-	CMPQ SI, $0x0c
+	CMPQ DI, $0x0c
 	JEQ  kernel12
-	CMPQ SI, $0x0f
+	CMPQ DI, $0x0f
 	JEQ  kernel15
-	CMPQ SI, $0x12
+	CMPQ DI, $0x12
 	JEQ  kernel18
-	CMPQ SI, $0x15
+	CMPQ DI, $0x15
 	JEQ  kernel21
-	CMPQ SI, $0x19
-	JEQ  kernel25
-	CMPQ SI, $0x1a
-	JEQ  kernel26
-	CMPQ SI, $0x1b
+	CMPQ DI, $0x18
+	JEQ  kernel24
+	CMPQ DI, $0x1b
 	JEQ  kernel27
-	CMPQ SI, $0x1c
-	JEQ  kernel28
-	CMPQ SI, $0x1d
-	JEQ  kernel29
-	CMPQ SI, $0x1e
-	JEQ  kernel30
-	CMPQ SI, $0x1f
+	CMPQ DI, $0x1f
 	JEQ  kernel31
-	CMPQ SI, $0x20
+	CMPQ DI, $0x20
 	JEQ  kernel32
-	CMPQ SI, $0x21
+	CMPQ DI, $0x21
 	JEQ  kernel33
-	CMPQ SI, $0x24
+	CMPQ DI, $0x22
+	JEQ  kernel34
+	CMPQ DI, $0x23
+	JEQ  kernel35
+	CMPQ DI, $0x24
 	JEQ  kernel36
-	CMPQ SI, $0x27
+	CMPQ DI, $0x25
+	JEQ  kernel37
+	CMPQ DI, $0x26
+	JEQ  kernel38
+	CMPQ DI, $0x27
 	JEQ  kernel39
+	CMPQ DI, $0x2a
+	JEQ  kernel42
+	CMPQ DI, $0x2d
+	JEQ  kernel45
 	RET
 
 loop0:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
 	VBROADCASTSD (CX), Y0
-	MOVQ         (AX), R9
-	VMOVUPD      (R9)(DX*8), Y1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD 8(CX), Y1
-	MOVQ         24(AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
-	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD constants<>+0(SB), Y2
-	VANDPD       Y2, Y0, Y2
-	VBROADCASTSD 16(CX), Y3
-	VBROADCASTSD constants<>+8(SB), Y4
-	VMULPD       Y2, Y4, Y4
-	VSUBPD       Y3, Y4, Y4
-	VBROADCASTSD constants<>+16(SB), Y5
-	VMAXPD       Y4, Y5, Y4
-	VBROADCASTSD constants<>+24(SB), Y5
-	VMOVAPD      Y3, Y3
-	VFMADD231PD  Y2, Y5, Y3
-	VBROADCASTSD constants<>+0(SB), Y2
-	VANDPD       Y2, Y1, Y2
-	VBROADCASTSD 24(CX), Y5
-	VBROADCASTSD constants<>+8(SB), Y6
-	VMULPD       Y2, Y6, Y6
-	VSUBPD       Y5, Y6, Y6
-	VBROADCASTSD constants<>+16(SB), Y7
-	VMAXPD       Y6, Y7, Y6
-	VBROADCASTSD constants<>+24(SB), Y7
-	VMOVAPD      Y5, Y5
-	VFMADD231PD  Y2, Y7, Y5
-	VBROADCASTSD 32(CX), Y2
-	VMULPD       Y4, Y2, Y2
-	VBROADCASTSD 40(CX), Y7
-	VMULPD       Y6, Y7, Y7
-	VMULPD       Y6, Y7, Y6
-	VMOVAPD      Y6, Y6
-	VFMADD231PD  Y2, Y4, Y6
-	MOVQ         48(AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
-	VMAXPD       Y6, Y2, Y2
-	VBROADCASTSD 32(CX), Y4
-	VMULPD       Y3, Y4, Y4
-	VBROADCASTSD 40(CX), Y6
-	VMULPD       Y5, Y6, Y6
-	VMULPD       Y5, Y6, Y5
-	VMOVAPD      Y5, Y5
-	VFMADD231PD  Y4, Y3, Y5
-	MOVQ         120(AX), R9
-	VMOVUPD      (R9)(DX*8), Y3
-	VBROADCASTSD 56(CX), Y4
-	VMULPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+32(SB), Y4
-	VMOVAPD      Y4, Y4
-	VFMADD231PD  Y3, Y2, Y4
-	VBROADCASTSD constants<>+32(SB), Y6
-	VMOVAPD      Y6, Y6
-	VFMADD231PD  Y3, Y5, Y6
-	VMULPD       Y6, Y4, Y5
-	VBROADCASTSD constants<>+32(SB), Y7
-	VDIVPD       Y5, Y7, Y5
-	MOVQ         96(AX), R9
-	VMOVUPD      (R9)(DX*8), Y7
-	VMULPD       Y6, Y5, Y6
-	VMULPD       Y4, Y5, Y4
-	VMULPD       Y6, Y7, Y8
-	VMULPD       Y3, Y7, Y3
-	VBROADCASTSD constants<>+40(SB), Y7
-	VXORPD       Y7, Y3, Y3
-	VMULPD       Y5, Y3, Y3
-	VBROADCASTSD 32(CX), Y5
-	VMULPD       Y0, Y5, Y5
-	VBROADCASTSD 40(CX), Y7
-	VMULPD       Y1, Y7, Y7
-	VMULPD       Y1, Y7, Y7
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VSUBPD       Y7, Y1, Y1
+	VBROADCASTSD constants<>+0(SB), Y7
+	VANDPD       Y7, Y0, Y7
+	VBROADCASTSD 16(CX), Y8
+	VBROADCASTSD constants<>+8(SB), Y9
+	VMULPD       Y7, Y9, Y9
+	VSUBPD       Y8, Y9, Y9
+	VBROADCASTSD constants<>+16(SB), Y10
+	VMAXPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+24(SB), Y10
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y7, Y10, Y8
+	VBROADCASTSD constants<>+0(SB), Y7
+	VANDPD       Y7, Y1, Y7
+	VBROADCASTSD 24(CX), Y10
+	VBROADCASTSD constants<>+8(SB), Y11
+	VMULPD       Y7, Y11, Y11
+	VSUBPD       Y10, Y11, Y11
+	VBROADCASTSD constants<>+16(SB), Y12
+	VMAXPD       Y11, Y12, Y11
+	VBROADCASTSD constants<>+24(SB), Y12
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y7, Y12, Y10
+	VBROADCASTSD 32(CX), Y7
+	VMULPD       Y9, Y7, Y7
+	VBROADCASTSD 40(CX), Y12
+	VMULPD       Y11, Y12, Y12
+	VMULPD       Y11, Y12, Y11
+	VMOVAPD      Y11, Y11
+	VFMADD231PD  Y7, Y9, Y11
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VMAXPD       Y11, Y7, Y7
+	VBROADCASTSD 32(CX), Y9
+	VMULPD       Y8, Y9, Y9
+	VBROADCASTSD 40(CX), Y11
+	VMULPD       Y10, Y11, Y11
+	VMULPD       Y10, Y11, Y10
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y9, Y8, Y10
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VBROADCASTSD 56(CX), Y9
+	VMULPD       Y9, Y8, Y8
+	VBROADCASTSD constants<>+32(SB), Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y8, Y7, Y9
+	VBROADCASTSD constants<>+32(SB), Y11
+	VMOVAPD      Y11, Y11
+	VFMADD231PD  Y8, Y10, Y11
+	VMULPD       Y11, Y9, Y10
+	VBROADCASTSD constants<>+32(SB), Y12
+	VDIVPD       Y10, Y12, Y10
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(DX*8), Y12
+	VMULPD       Y11, Y10, Y11
+	VMULPD       Y9, Y10, Y9
+	VMULPD       Y11, Y12, Y13
+	VMULPD       Y8, Y12, Y8
+	VBROADCASTSD constants<>+40(SB), Y12
+	VXORPD       Y12, Y8, Y8
+	VMULPD       Y10, Y8, Y8
+	VBROADCASTSD 32(CX), Y10
+	VMULPD       Y0, Y10, Y10
+	VBROADCASTSD 40(CX), Y12
+	VMULPD       Y1, Y12, Y12
+	VMULPD       Y1, Y12, Y12
+	VMOVAPD      Y12, Y12
+	VFMADD231PD  Y10, Y0, Y12
+	VSUBPD       Y7, Y12, Y7
+	VMULPD       Y7, Y8, Y7
+	VBROADCASTSD constants<>+32(SB), Y10
+	VSUBPD       Y11, Y10, Y10
+	VADDPD       Y7, Y13, Y11
+	VADDPD       Y11, Y2, Y2
+	VFMADD231PD  Y8, Y0, Y3
+	VFMADD231PD  Y8, Y1, Y4
+	VADDPD       Y8, Y5, Y5
+	VSUBPD       Y9, Y10, Y9
+	VMULPD       Y7, Y9, Y7
 	VMOVAPD      Y7, Y7
-	VFMADD231PD  Y5, Y0, Y7
-	VSUBPD       Y2, Y7, Y2
-	VMULPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+32(SB), Y5
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y2, Y8, Y6
-	VBROADCASTSD constants<>+32(SB), Y7
-	VMOVUPD      (BX)(SI*8), Y9
-	VFMADD231PD  Y6, Y7, Y9
-	VMOVUPD      Y9, (BX)(SI*8)
-	VMOVUPD      64(BX)(SI*8), Y6
-	VFMADD231PD  Y3, Y0, Y6
-	VMOVUPD      Y6, 64(BX)(SI*8)
-	VMOVUPD      128(BX)(SI*8), Y6
-	VFMADD231PD  Y3, Y1, Y6
-	VMOVUPD      Y6, 128(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y6
-	VMOVUPD      192(BX)(SI*8), Y7
-	VFMADD231PD  Y3, Y6, Y7
-	VMOVUPD      Y7, 192(BX)(SI*8)
-	VSUBPD       Y4, Y5, Y4
-	VMULPD       Y2, Y4, Y2
-	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y8, Y5, Y2
-	VMULPD       Y3, Y4, Y3
-	VBROADCASTSD constants<>+32(SB), Y4
-	VMOVUPD      256(BX)(SI*8), Y5
-	VFMADD231PD  Y2, Y4, Y5
-	VMOVUPD      Y5, 256(BX)(SI*8)
-	VMOVUPD      320(BX)(SI*8), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VMOVUPD      Y2, 320(BX)(SI*8)
-	VMOVUPD      384(BX)(SI*8), Y0
-	VFMADD231PD  Y3, Y1, Y0
-	VMOVUPD      Y0, 384(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      448(BX)(SI*8), Y1
-	VFMADD231PD  Y3, Y0, Y1
-	VMOVUPD      Y1, 448(BX)(SI*8)
+	VFMADD231PD  Y13, Y10, Y7
+	VMULPD       Y8, Y9, Y8
+	VADDPD       Y7, Y6, Y6
+	VMOVUPD      320(SI), Y7
+	VFMADD231PD  Y8, Y0, Y7
+	VMOVUPD      Y7, 320(SI)
+	VMOVUPD      384(SI), Y0
+	VFMADD231PD  Y8, Y1, Y0
+	VMOVUPD      Y0, 384(SI)
+	VMOVUPD      448(SI), Y0
+	VADDPD       Y8, Y0, Y0
+	VMOVUPD      Y0, 448(SI)
 	VBROADCASTSD constants<>+48(SB), Y0
-	VMOVUPD      512(BX)(SI*8), Y1
-	VFMADD231PD  Y8, Y0, Y1
-	VMOVUPD      Y1, 512(BX)(SI*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
+	VMOVUPD      512(SI), Y1
+	VFMADD231PD  Y13, Y0, Y1
+	VMOVUPD      Y1, 512(SI)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
 	JLT          loop0
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 64(SI)
+	VMOVUPD      Y4, 128(SI)
+	VMOVUPD      Y5, 192(SI)
+	VMOVUPD      Y6, 256(SI)
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel0
 	VMOVUPD      (BX), Y0
 	VADDPD       32(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       (DI), X1, X1
-	VMOVSD       X1, (DI)
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
 	VMOVUPD      64(BX), Y0
 	VADDPD       96(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       8(DI), X1, X1
-	VMOVSD       X1, 8(DI)
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
 	VMOVUPD      128(BX), Y0
 	VADDPD       160(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       16(DI), X1, X1
-	VMOVSD       X1, 16(DI)
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
 	VMOVUPD      192(BX), Y0
 	VADDPD       224(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       24(DI), X1, X1
-	VMOVSD       X1, 24(DI)
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
 	VMOVUPD      256(BX), Y0
 	VADDPD       288(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       32(DI), X1, X1
-	VMOVSD       X1, 32(DI)
+	VADDSD       32(R8), X1, X1
+	VMOVSD       X1, 32(R8)
 	VMOVUPD      320(BX), Y0
 	VADDPD       352(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       40(DI), X1, X1
-	VMOVSD       X1, 40(DI)
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
 	VMOVUPD      384(BX), Y0
 	VADDPD       416(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       48(DI), X1, X1
-	VMOVSD       X1, 48(DI)
+	VADDSD       48(R8), X1, X1
+	VMOVSD       X1, 48(R8)
 	VMOVUPD      448(BX), Y0
 	VADDPD       480(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       56(DI), X1, X1
-	VMOVSD       X1, 56(DI)
+	VADDSD       56(R8), X1, X1
+	VMOVSD       X1, 56(R8)
 	VMOVUPD      512(BX), Y0
 	VADDPD       544(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       64(DI), X1, X1
-	VMOVSD       X1, 64(DI)
+	VADDSD       64(R8), X1, X1
+	VMOVSD       X1, 64(R8)
 	VZEROUPPER
 	RET
 
 kernel0:
+	VBROADCASTSD constants<>+16(SB), Y2
+	VBROADCASTSD constants<>+16(SB), Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VBROADCASTSD constants<>+16(SB), Y6
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y0, 32(BX)
+	VMOVUPD      Y0, 320(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 64(BX)
-	VMOVUPD      Y0, 96(BX)
+	VMOVUPD      Y0, 384(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 128(BX)
-	VMOVUPD      Y0, 160(BX)
+	VMOVUPD      Y0, 448(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 192(BX)
-	VMOVUPD      Y0, 224(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 256(BX)
-	VMOVUPD      Y0, 288(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 320(BX)
-	VMOVUPD      Y0, 352(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 384(BX)
-	VMOVUPD      Y0, 416(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 448(BX)
-	VMOVUPD      Y0, 480(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 512(BX)
-	VMOVUPD      Y0, 544(BX)
+	VMOVUPD      Y0, 512(SI)
 	JMP          loop0
 
 loop1:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
 	VBROADCASTSD (CX), Y0
-	MOVQ         (AX), R9
-	VMOVUPD      (R9)(DX*8), Y1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD 8(CX), Y1
-	MOVQ         24(AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
 	VSUBPD       Y2, Y1, Y1
 	VBROADCASTSD constants<>+0(SB), Y2
 	VANDPD       Y2, Y0, Y0
@@ -323,8 +306,8 @@ loop1:
 	VMULPD       Y4, Y5, Y4
 	VMOVAPD      Y4, Y4
 	VFMADD231PD  Y0, Y3, Y4
-	MOVQ         48(AX), R9
-	VMOVUPD      (R9)(DX*8), Y0
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(DX*8), Y0
 	VMAXPD       Y4, Y0, Y0
 	VBROADCASTSD 32(CX), Y3
 	VMULPD       Y2, Y3, Y3
@@ -382,8 +365,8 @@ loop1:
 	VFMADD231PD  Y3, Y6, Y2
 	VCMPPD       $0x11, Y4, Y0, Y3
 	VBLENDVPD    Y3, Y5, Y2, Y2
-	MOVQ         72(AX), R9
-	VMOVUPD      (R9)(DX*8), Y3
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
 	VBROADCASTSD constants<>+208(SB), Y4
 	VMULPD       Y3, Y4, Y3
 	VMULPD       Y3, Y2, Y2
@@ -436,13 +419,13 @@ loop1:
 	VFMADD231PD  Y4, Y7, Y3
 	VCMPPD       $0x11, Y5, Y1, Y4
 	VBLENDVPD    Y4, Y6, Y3, Y3
-	MOVQ         72(AX), R9
-	VMOVUPD      (R9)(DX*8), Y4
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
 	VBROADCASTSD constants<>+208(SB), Y5
 	VMULPD       Y4, Y5, Y4
 	VMULPD       Y4, Y3, Y3
-	MOVQ         120(AX), R9
-	VMOVUPD      (R9)(DX*8), Y4
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
 	VADDPD       Y2, Y4, Y2
 	VBROADCASTSD 64(CX), Y4
 	VSUBPD       Y4, Y2, Y2
@@ -497,8 +480,8 @@ loop1:
 	VDIVPD       Y2, Y4, Y2
 	VMULPD       Y5, Y2, Y4
 	VMULPD       Y4, Y2, Y4
-	MOVQ         120(AX), R9
-	VMOVUPD      (R9)(DX*8), Y5
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
 	VADDPD       Y3, Y5, Y3
 	VBROADCASTSD 64(CX), Y5
 	VSUBPD       Y5, Y3, Y3
@@ -553,14 +536,14 @@ loop1:
 	VDIVPD       Y3, Y5, Y3
 	VMULPD       Y6, Y3, Y5
 	VMULPD       Y5, Y3, Y5
-	MOVQ         72(AX), R9
-	VMOVUPD      (R9)(DX*8), Y6
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
 	VBROADCASTSD constants<>+208(SB), Y7
 	VMULPD       Y6, Y7, Y6
 	VDIVPD       Y0, Y6, Y6
 	VBROADCASTSD constants<>+48(SB), Y7
-	MOVQ         72(AX), R9
-	VMOVUPD      (R9)(DX*8), Y8
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
 	VDIVPD       Y8, Y7, Y7
 	VSUBPD       Y0, Y1, Y8
 	VMULPD       Y8, Y6, Y6
@@ -578,8 +561,8 @@ loop1:
 	VBROADCASTSD constants<>+368(SB), Y6
 	VMULPD       Y1, Y6, Y6
 	VSUBPD       Y0, Y1, Y8
-	MOVQ         96(AX), R9
-	VMOVUPD      (R9)(DX*8), Y9
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
 	VBROADCASTSD constants<>+16(SB), Y10
 	VCMPPD       $0x11, Y8, Y6, Y6
 	VBLENDVPD    Y6, Y9, Y10, Y6
@@ -674,23 +657,23 @@ loop1:
 	VBROADCASTSD constants<>+16(SB), Y8
 	VCMPPD       $0x11, Y6, Y7, Y7
 	VBLENDVPD    Y7, Y9, Y8, Y7
-	VMOVUPD      576(BX)(SI*8), Y8
+	VMOVUPD      576(SI), Y8
 	VFMADD231PD  Y6, Y7, Y8
-	VMOVUPD      Y8, 576(BX)(SI*8)
+	VMOVUPD      Y8, 576(SI)
 	VBROADCASTSD constants<>+16(SB), Y7
 	VBROADCASTSD constants<>+16(SB), Y8
 	VCMPPD       $0x11, Y6, Y7, Y7
 	VBLENDVPD    Y7, Y10, Y8, Y7
-	VMOVUPD      640(BX)(SI*8), Y8
+	VMOVUPD      640(SI), Y8
 	VFMADD231PD  Y6, Y7, Y8
-	VMOVUPD      Y8, 640(BX)(SI*8)
+	VMOVUPD      Y8, 640(SI)
 	VBROADCASTSD constants<>+16(SB), Y7
 	VBROADCASTSD constants<>+16(SB), Y8
 	VCMPPD       $0x11, Y6, Y7, Y7
 	VBLENDVPD    Y7, Y5, Y8, Y5
-	VMOVUPD      704(BX)(SI*8), Y7
+	VMOVUPD      704(SI), Y7
 	VFMADD231PD  Y6, Y5, Y7
-	VMOVUPD      Y7, 704(BX)(SI*8)
+	VMOVUPD      Y7, 704(SI)
 	VBROADCASTSD constants<>+16(SB), Y5
 	VSUBPD       Y2, Y3, Y7
 	VMULPD       Y7, Y6, Y7
@@ -700,12 +683,12 @@ loop1:
 	VCMPPD       $0x11, Y6, Y5, Y5
 	VBLENDVPD    Y5, Y7, Y8, Y5
 	VBROADCASTSD (CX), Y6
-	MOVQ         (AX), R9
-	VMOVUPD      (R9)(DX*8), Y7
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
 	VSUBPD       Y7, Y6, Y6
 	VBROADCASTSD 8(CX), Y7
-	MOVQ         24(AX), R9
-	VMOVUPD      (R9)(DX*8), Y8
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
 	VSUBPD       Y8, Y7, Y7
 	VBROADCASTSD 32(CX), Y8
 	VMULPD       Y6, Y8, Y8
@@ -719,191 +702,176 @@ loop1:
 	VBROADCASTSD constants<>+32(SB), Y8
 	VSUBPD       Y2, Y8, Y8
 	VSUBPD       Y3, Y8, Y3
-	MOVQ         96(AX), R9
-	VMOVUPD      (R9)(DX*8), Y8
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
 	VMULPD       Y2, Y8, Y2
 	VADDPD       Y0, Y2, Y8
-	VBROADCASTSD constants<>+32(SB), Y9
-	VMOVUPD      (BX)(SI*8), Y10
-	VFMADD231PD  Y8, Y9, Y10
-	VMOVUPD      Y10, (BX)(SI*8)
-	VMOVUPD      64(BX)(SI*8), Y8
+	VMOVUPD      (SI), Y9
+	VADDPD       Y8, Y9, Y9
+	VMOVUPD      Y9, (SI)
+	VMOVUPD      64(SI), Y8
 	VFMADD231PD  Y5, Y6, Y8
-	VMOVUPD      Y8, 64(BX)(SI*8)
-	VMOVUPD      128(BX)(SI*8), Y8
+	VMOVUPD      Y8, 64(SI)
+	VMOVUPD      128(SI), Y8
 	VFMADD231PD  Y5, Y7, Y8
-	VMOVUPD      Y8, 128(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y8
-	VMOVUPD      192(BX)(SI*8), Y9
-	VFMADD231PD  Y5, Y8, Y9
-	VMOVUPD      Y9, 192(BX)(SI*8)
-	MOVQ         96(AX), R9
-	VMOVUPD      (R9)(DX*8), Y8
+	VMOVUPD      Y8, 128(SI)
+	VMOVUPD      192(SI), Y8
+	VADDPD       Y5, Y8, Y8
+	VMOVUPD      Y8, 192(SI)
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
 	VMULPD       Y0, Y3, Y0
 	VMOVAPD      Y0, Y0
 	VFMADD231PD  Y8, Y4, Y0
 	VMULPD       Y5, Y3, Y3
-	VBROADCASTSD constants<>+32(SB), Y4
-	VMOVUPD      256(BX)(SI*8), Y8
-	VFMADD231PD  Y0, Y4, Y8
-	VMOVUPD      Y8, 256(BX)(SI*8)
-	VMOVUPD      320(BX)(SI*8), Y0
+	VMOVUPD      256(SI), Y4
+	VADDPD       Y0, Y4, Y4
+	VMOVUPD      Y4, 256(SI)
+	VMOVUPD      320(SI), Y0
 	VFMADD231PD  Y3, Y6, Y0
-	VMOVUPD      Y0, 320(BX)(SI*8)
-	VMOVUPD      384(BX)(SI*8), Y0
+	VMOVUPD      Y0, 320(SI)
+	VMOVUPD      384(SI), Y0
 	VFMADD231PD  Y3, Y7, Y0
-	VMOVUPD      Y0, 384(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      448(BX)(SI*8), Y4
-	VFMADD231PD  Y3, Y0, Y4
-	VMOVUPD      Y4, 448(BX)(SI*8)
+	VMOVUPD      Y0, 384(SI)
+	VMOVUPD      448(SI), Y0
+	VADDPD       Y3, Y0, Y0
+	VMOVUPD      Y0, 448(SI)
 	VBROADCASTSD constants<>+0(SB), Y0
 	VANDPD       Y0, Y5, Y0
 	VMOVAPD      Y2, Y2
 	VFMADD231PD  Y0, Y1, Y2
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      512(BX)(SI*8), Y1
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, 512(BX)(SI*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
+	VMOVUPD      512(SI), Y0
+	VADDPD       Y2, Y0, Y0
+	VMOVUPD      Y0, 512(SI)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
 	JLT          loop1
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel1
 	VMOVUPD      (BX), Y0
 	VADDPD       32(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       (DI), X1, X1
-	VMOVSD       X1, (DI)
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
 	VMOVUPD      64(BX), Y0
 	VADDPD       96(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       8(DI), X1, X1
-	VMOVSD       X1, 8(DI)
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
 	VMOVUPD      128(BX), Y0
 	VADDPD       160(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       16(DI), X1, X1
-	VMOVSD       X1, 16(DI)
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
 	VMOVUPD      192(BX), Y0
 	VADDPD       224(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       24(DI), X1, X1
-	VMOVSD       X1, 24(DI)
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
 	VMOVUPD      256(BX), Y0
 	VADDPD       288(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       32(DI), X1, X1
-	VMOVSD       X1, 32(DI)
+	VADDSD       32(R8), X1, X1
+	VMOVSD       X1, 32(R8)
 	VMOVUPD      320(BX), Y0
 	VADDPD       352(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       40(DI), X1, X1
-	VMOVSD       X1, 40(DI)
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
 	VMOVUPD      384(BX), Y0
 	VADDPD       416(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       48(DI), X1, X1
-	VMOVSD       X1, 48(DI)
+	VADDSD       48(R8), X1, X1
+	VMOVSD       X1, 48(R8)
 	VMOVUPD      448(BX), Y0
 	VADDPD       480(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       56(DI), X1, X1
-	VMOVSD       X1, 56(DI)
+	VADDSD       56(R8), X1, X1
+	VMOVSD       X1, 56(R8)
 	VMOVUPD      512(BX), Y0
 	VADDPD       544(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       64(DI), X1, X1
-	VMOVSD       X1, 64(DI)
+	VADDSD       64(R8), X1, X1
+	VMOVSD       X1, 64(R8)
 	VMOVUPD      576(BX), Y0
 	VADDPD       608(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       72(DI), X1, X1
-	VMOVSD       X1, 72(DI)
+	VADDSD       72(R8), X1, X1
+	VMOVSD       X1, 72(R8)
 	VMOVUPD      640(BX), Y0
 	VADDPD       672(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       80(DI), X1, X1
-	VMOVSD       X1, 80(DI)
+	VADDSD       80(R8), X1, X1
+	VMOVSD       X1, 80(R8)
 	VMOVUPD      704(BX), Y0
 	VADDPD       736(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       88(DI), X1, X1
-	VMOVSD       X1, 88(DI)
+	VADDSD       88(R8), X1, X1
+	VMOVSD       X1, 88(R8)
 	VZEROUPPER
 	RET
 
 kernel1:
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y0, 32(BX)
+	VMOVUPD      Y0, (SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 64(BX)
-	VMOVUPD      Y0, 96(BX)
+	VMOVUPD      Y0, 64(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 128(BX)
-	VMOVUPD      Y0, 160(BX)
+	VMOVUPD      Y0, 128(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 192(BX)
-	VMOVUPD      Y0, 224(BX)
+	VMOVUPD      Y0, 192(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 256(BX)
-	VMOVUPD      Y0, 288(BX)
+	VMOVUPD      Y0, 256(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 320(BX)
-	VMOVUPD      Y0, 352(BX)
+	VMOVUPD      Y0, 320(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 384(BX)
-	VMOVUPD      Y0, 416(BX)
+	VMOVUPD      Y0, 384(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 448(BX)
-	VMOVUPD      Y0, 480(BX)
+	VMOVUPD      Y0, 448(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 512(BX)
-	VMOVUPD      Y0, 544(BX)
+	VMOVUPD      Y0, 512(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 576(BX)
-	VMOVUPD      Y0, 608(BX)
+	VMOVUPD      Y0, 576(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 640(BX)
-	VMOVUPD      Y0, 672(BX)
+	VMOVUPD      Y0, 640(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 704(BX)
-	VMOVUPD      Y0, 736(BX)
+	VMOVUPD      Y0, 704(SI)
 	JMP          loop1
 
 loop2:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
 	VBROADCASTSD (CX), Y0
-	MOVQ         (AX), R9
-	VMOVUPD      (R9)(DX*8), Y1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD 8(CX), Y1
-	MOVQ         24(AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
 	VSUBPD       Y2, Y1, Y1
 	VBROADCASTSD constants<>+0(SB), Y2
 	VANDPD       Y2, Y0, Y0
@@ -934,8 +902,8 @@ loop2:
 	VMULPD       Y4, Y5, Y4
 	VMOVAPD      Y4, Y4
 	VFMADD231PD  Y0, Y3, Y4
-	MOVQ         48(AX), R9
-	VMOVUPD      (R9)(DX*8), Y0
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(DX*8), Y0
 	VMAXPD       Y4, Y0, Y0
 	VBROADCASTSD 32(CX), Y3
 	VMULPD       Y2, Y3, Y3
@@ -945,15 +913,15 @@ loop2:
 	VMOVAPD      Y1, Y1
 	VFMADD231PD  Y3, Y2, Y1
 	VSQRTPD      Y0, Y2
-	MOVQ         72(AX), R9
-	VMOVUPD      (R9)(DX*8), Y3
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
 	VMULPD       Y3, Y2, Y2
 	VSQRTPD      Y1, Y3
-	MOVQ         72(AX), R9
-	VMOVUPD      (R9)(DX*8), Y4
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
 	VMULPD       Y4, Y3, Y3
-	MOVQ         120(AX), R9
-	VMOVUPD      (R9)(DX*8), Y4
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
 	VADDPD       Y2, Y4, Y4
 	VBROADCASTSD 64(CX), Y5
 	VSUBPD       Y5, Y4, Y4
@@ -1008,8 +976,8 @@ loop2:
 	VDIVPD       Y4, Y5, Y4
 	VMULPD       Y6, Y4, Y5
 	VMULPD       Y5, Y4, Y5
-	MOVQ         120(AX), R9
-	VMOVUPD      (R9)(DX*8), Y6
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
 	VADDPD       Y3, Y6, Y6
 	VBROADCASTSD 64(CX), Y7
 	VSUBPD       Y7, Y6, Y6
@@ -1085,8 +1053,8 @@ loop2:
 	VBROADCASTSD constants<>+368(SB), Y7
 	VMULPD       Y1, Y7, Y7
 	VSUBPD       Y0, Y1, Y8
-	MOVQ         96(AX), R9
-	VMOVUPD      (R9)(DX*8), Y9
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
 	VBROADCASTSD constants<>+16(SB), Y10
 	VCMPPD       $0x11, Y8, Y7, Y7
 	VBLENDVPD    Y7, Y9, Y10, Y7
@@ -1169,23 +1137,23 @@ loop2:
 	VBROADCASTSD constants<>+16(SB), Y8
 	VCMPPD       $0x11, Y3, Y7, Y7
 	VBLENDVPD    Y7, Y9, Y8, Y7
-	VMOVUPD      576(BX)(SI*8), Y8
+	VMOVUPD      576(SI), Y8
 	VFMADD231PD  Y3, Y7, Y8
-	VMOVUPD      Y8, 576(BX)(SI*8)
+	VMOVUPD      Y8, 576(SI)
 	VBROADCASTSD constants<>+16(SB), Y7
 	VBROADCASTSD constants<>+16(SB), Y8
 	VCMPPD       $0x11, Y3, Y7, Y7
 	VBLENDVPD    Y7, Y10, Y8, Y7
-	VMOVUPD      640(BX)(SI*8), Y8
+	VMOVUPD      640(SI), Y8
 	VFMADD231PD  Y3, Y7, Y8
-	VMOVUPD      Y8, 640(BX)(SI*8)
+	VMOVUPD      Y8, 640(SI)
 	VBROADCASTSD constants<>+16(SB), Y7
 	VBROADCASTSD constants<>+16(SB), Y8
 	VCMPPD       $0x11, Y3, Y7, Y7
 	VBLENDVPD    Y7, Y2, Y8, Y2
-	VMOVUPD      704(BX)(SI*8), Y7
+	VMOVUPD      704(SI), Y7
 	VFMADD231PD  Y3, Y2, Y7
-	VMOVUPD      Y7, 704(BX)(SI*8)
+	VMOVUPD      Y7, 704(SI)
 	VBROADCASTSD constants<>+16(SB), Y2
 	VSUBPD       Y4, Y6, Y7
 	VMULPD       Y7, Y3, Y7
@@ -1195,12 +1163,12 @@ loop2:
 	VCMPPD       $0x11, Y3, Y2, Y2
 	VBLENDVPD    Y2, Y7, Y8, Y2
 	VBROADCASTSD (CX), Y3
-	MOVQ         (AX), R9
-	VMOVUPD      (R9)(DX*8), Y7
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
 	VSUBPD       Y7, Y3, Y3
 	VBROADCASTSD 8(CX), Y7
-	MOVQ         24(AX), R9
-	VMOVUPD      (R9)(DX*8), Y8
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
 	VSUBPD       Y8, Y7, Y7
 	VBROADCASTSD 32(CX), Y8
 	VMULPD       Y3, Y8, Y8
@@ -1214,1080 +1182,978 @@ loop2:
 	VBROADCASTSD constants<>+32(SB), Y8
 	VSUBPD       Y4, Y8, Y8
 	VSUBPD       Y6, Y8, Y6
-	MOVQ         96(AX), R9
-	VMOVUPD      (R9)(DX*8), Y8
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
 	VMULPD       Y4, Y8, Y4
 	VADDPD       Y0, Y4, Y8
-	VBROADCASTSD constants<>+32(SB), Y9
-	VMOVUPD      (BX)(SI*8), Y10
-	VFMADD231PD  Y8, Y9, Y10
-	VMOVUPD      Y10, (BX)(SI*8)
-	VMOVUPD      64(BX)(SI*8), Y8
+	VMOVUPD      (SI), Y9
+	VADDPD       Y8, Y9, Y9
+	VMOVUPD      Y9, (SI)
+	VMOVUPD      64(SI), Y8
 	VFMADD231PD  Y2, Y3, Y8
-	VMOVUPD      Y8, 64(BX)(SI*8)
-	VMOVUPD      128(BX)(SI*8), Y8
+	VMOVUPD      Y8, 64(SI)
+	VMOVUPD      128(SI), Y8
 	VFMADD231PD  Y2, Y7, Y8
-	VMOVUPD      Y8, 128(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y8
-	VMOVUPD      192(BX)(SI*8), Y9
-	VFMADD231PD  Y2, Y8, Y9
-	VMOVUPD      Y9, 192(BX)(SI*8)
-	MOVQ         96(AX), R9
-	VMOVUPD      (R9)(DX*8), Y8
+	VMOVUPD      Y8, 128(SI)
+	VMOVUPD      192(SI), Y8
+	VADDPD       Y2, Y8, Y8
+	VMOVUPD      Y8, 192(SI)
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
 	VMULPD       Y0, Y6, Y0
 	VMOVAPD      Y0, Y0
 	VFMADD231PD  Y8, Y5, Y0
 	VMULPD       Y2, Y6, Y5
-	VBROADCASTSD constants<>+32(SB), Y6
-	VMOVUPD      256(BX)(SI*8), Y8
-	VFMADD231PD  Y0, Y6, Y8
-	VMOVUPD      Y8, 256(BX)(SI*8)
-	VMOVUPD      320(BX)(SI*8), Y0
+	VMOVUPD      256(SI), Y6
+	VADDPD       Y0, Y6, Y6
+	VMOVUPD      Y6, 256(SI)
+	VMOVUPD      320(SI), Y0
 	VFMADD231PD  Y5, Y3, Y0
-	VMOVUPD      Y0, 320(BX)(SI*8)
-	VMOVUPD      384(BX)(SI*8), Y0
+	VMOVUPD      Y0, 320(SI)
+	VMOVUPD      384(SI), Y0
 	VFMADD231PD  Y5, Y7, Y0
-	VMOVUPD      Y0, 384(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      448(BX)(SI*8), Y3
-	VFMADD231PD  Y5, Y0, Y3
-	VMOVUPD      Y3, 448(BX)(SI*8)
+	VMOVUPD      Y0, 384(SI)
+	VMOVUPD      448(SI), Y0
+	VADDPD       Y5, Y0, Y0
+	VMOVUPD      Y0, 448(SI)
 	VBROADCASTSD constants<>+0(SB), Y0
 	VANDPD       Y0, Y2, Y0
 	VMOVAPD      Y4, Y2
 	VFMADD231PD  Y0, Y1, Y2
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      512(BX)(SI*8), Y1
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, 512(BX)(SI*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
+	VMOVUPD      512(SI), Y0
+	VADDPD       Y2, Y0, Y0
+	VMOVUPD      Y0, 512(SI)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
 	JLT          loop2
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel2
 	VMOVUPD      (BX), Y0
 	VADDPD       32(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       (DI), X1, X1
-	VMOVSD       X1, (DI)
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
 	VMOVUPD      64(BX), Y0
 	VADDPD       96(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       8(DI), X1, X1
-	VMOVSD       X1, 8(DI)
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
 	VMOVUPD      128(BX), Y0
 	VADDPD       160(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       16(DI), X1, X1
-	VMOVSD       X1, 16(DI)
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
 	VMOVUPD      192(BX), Y0
 	VADDPD       224(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       24(DI), X1, X1
-	VMOVSD       X1, 24(DI)
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
 	VMOVUPD      256(BX), Y0
 	VADDPD       288(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       32(DI), X1, X1
-	VMOVSD       X1, 32(DI)
+	VADDSD       32(R8), X1, X1
+	VMOVSD       X1, 32(R8)
 	VMOVUPD      320(BX), Y0
 	VADDPD       352(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       40(DI), X1, X1
-	VMOVSD       X1, 40(DI)
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
 	VMOVUPD      384(BX), Y0
 	VADDPD       416(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       48(DI), X1, X1
-	VMOVSD       X1, 48(DI)
+	VADDSD       48(R8), X1, X1
+	VMOVSD       X1, 48(R8)
 	VMOVUPD      448(BX), Y0
 	VADDPD       480(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       56(DI), X1, X1
-	VMOVSD       X1, 56(DI)
+	VADDSD       56(R8), X1, X1
+	VMOVSD       X1, 56(R8)
 	VMOVUPD      512(BX), Y0
 	VADDPD       544(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       64(DI), X1, X1
-	VMOVSD       X1, 64(DI)
+	VADDSD       64(R8), X1, X1
+	VMOVSD       X1, 64(R8)
 	VMOVUPD      576(BX), Y0
 	VADDPD       608(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       72(DI), X1, X1
-	VMOVSD       X1, 72(DI)
+	VADDSD       72(R8), X1, X1
+	VMOVSD       X1, 72(R8)
 	VMOVUPD      640(BX), Y0
 	VADDPD       672(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       80(DI), X1, X1
-	VMOVSD       X1, 80(DI)
+	VADDSD       80(R8), X1, X1
+	VMOVSD       X1, 80(R8)
 	VMOVUPD      704(BX), Y0
 	VADDPD       736(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       88(DI), X1, X1
-	VMOVSD       X1, 88(DI)
+	VADDSD       88(R8), X1, X1
+	VMOVSD       X1, 88(R8)
 	VZEROUPPER
 	RET
 
 kernel2:
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y0, 32(BX)
+	VMOVUPD      Y0, (SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 64(BX)
-	VMOVUPD      Y0, 96(BX)
+	VMOVUPD      Y0, 64(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 128(BX)
-	VMOVUPD      Y0, 160(BX)
+	VMOVUPD      Y0, 128(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 192(BX)
-	VMOVUPD      Y0, 224(BX)
+	VMOVUPD      Y0, 192(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 256(BX)
-	VMOVUPD      Y0, 288(BX)
+	VMOVUPD      Y0, 256(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 320(BX)
-	VMOVUPD      Y0, 352(BX)
+	VMOVUPD      Y0, 320(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 384(BX)
-	VMOVUPD      Y0, 416(BX)
+	VMOVUPD      Y0, 384(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 448(BX)
-	VMOVUPD      Y0, 480(BX)
+	VMOVUPD      Y0, 448(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 512(BX)
-	VMOVUPD      Y0, 544(BX)
+	VMOVUPD      Y0, 512(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 576(BX)
-	VMOVUPD      Y0, 608(BX)
+	VMOVUPD      Y0, 576(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 640(BX)
-	VMOVUPD      Y0, 672(BX)
+	VMOVUPD      Y0, 640(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 704(BX)
-	VMOVUPD      Y0, 736(BX)
+	VMOVUPD      Y0, 704(SI)
 	JMP          loop2
 
 loop3:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
 	VBROADCASTSD (CX), Y0
-	MOVQ         (AX), R9
-	VMOVUPD      (R9)(DX*8), Y1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD 8(CX), Y1
-	MOVQ         24(AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
-	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD 32(CX), Y2
-	VMULPD       Y0, Y2, Y2
-	VBROADCASTSD 40(CX), Y3
-	VMULPD       Y1, Y3, Y3
-	VMULPD       Y1, Y3, Y3
-	VMOVAPD      Y3, Y3
-	VFMADD231PD  Y2, Y0, Y3
-	MOVQ         120(AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
-	VBROADCASTSD 48(CX), Y4
-	VMOVAPD      Y4, Y4
-	VFMADD231PD  Y2, Y3, Y4
-	VBROADCASTSD constants<>+32(SB), Y2
-	VDIVPD       Y4, Y2, Y2
-	MOVQ         96(AX), R9
-	VMOVUPD      (R9)(DX*8), Y4
-	VBROADCASTSD 48(CX), Y5
-	VMULPD       Y2, Y5, Y5
-	VMULPD       Y5, Y4, Y4
-	MOVQ         120(AX), R9
-	VMOVUPD      (R9)(DX*8), Y5
-	VMULPD       Y2, Y5, Y2
-	VMULPD       Y2, Y4, Y2
-	VBROADCASTSD constants<>+40(SB), Y5
-	VXORPD       Y5, Y2, Y5
-	VBROADCASTSD constants<>+32(SB), Y6
-	VMOVUPD      (BX)(SI*8), Y7
-	VFMADD231PD  Y4, Y6, Y7
-	VMOVUPD      Y7, (BX)(SI*8)
-	VMOVUPD      64(BX)(SI*8), Y4
-	VFMADD231PD  Y5, Y0, Y4
-	VMOVUPD      Y4, 64(BX)(SI*8)
-	VMOVUPD      128(BX)(SI*8), Y0
-	VFMADD231PD  Y5, Y1, Y0
-	VMOVUPD      Y0, 128(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      192(BX)(SI*8), Y1
-	VFMADD231PD  Y5, Y0, Y1
-	VMOVUPD      Y1, 192(BX)(SI*8)
-	VMOVUPD      320(BX)(SI*8), Y0
-	VFMADD231PD  Y2, Y3, Y0
-	VMOVUPD      Y0, 320(BX)(SI*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VSUBPD       Y7, Y1, Y1
+	VBROADCASTSD 32(CX), Y7
+	VMULPD       Y0, Y7, Y7
+	VBROADCASTSD 40(CX), Y8
+	VMULPD       Y1, Y8, Y8
+	VMULPD       Y1, Y8, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y7, Y0, Y8
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VBROADCASTSD 48(CX), Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y7, Y8, Y9
+	VBROADCASTSD constants<>+32(SB), Y7
+	VDIVPD       Y9, Y7, Y7
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VBROADCASTSD 48(CX), Y10
+	VMULPD       Y7, Y10, Y10
+	VMULPD       Y10, Y9, Y9
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	VMULPD       Y7, Y10, Y7
+	VMULPD       Y7, Y9, Y7
+	VBROADCASTSD constants<>+40(SB), Y10
+	VXORPD       Y10, Y7, Y10
+	VADDPD       Y9, Y2, Y2
+	VFMADD231PD  Y10, Y0, Y3
+	VFMADD231PD  Y10, Y1, Y4
+	VADDPD       Y10, Y5, Y5
+	VFMADD231PD  Y7, Y8, Y6
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
 	JLT          loop3
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 64(SI)
+	VMOVUPD      Y4, 128(SI)
+	VMOVUPD      Y5, 192(SI)
+	VMOVUPD      Y6, 320(SI)
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel3
 	VMOVUPD      (BX), Y0
 	VADDPD       32(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       (DI), X1, X1
-	VMOVSD       X1, (DI)
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
 	VMOVUPD      64(BX), Y0
 	VADDPD       96(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       8(DI), X1, X1
-	VMOVSD       X1, 8(DI)
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
 	VMOVUPD      128(BX), Y0
 	VADDPD       160(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       16(DI), X1, X1
-	VMOVSD       X1, 16(DI)
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
 	VMOVUPD      192(BX), Y0
 	VADDPD       224(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       24(DI), X1, X1
-	VMOVSD       X1, 24(DI)
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
 	VMOVUPD      320(BX), Y0
 	VADDPD       352(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       40(DI), X1, X1
-	VMOVSD       X1, 40(DI)
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
 	VZEROUPPER
 	RET
 
 kernel3:
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y0, 32(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 64(BX)
-	VMOVUPD      Y0, 96(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 128(BX)
-	VMOVUPD      Y0, 160(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 192(BX)
-	VMOVUPD      Y0, 224(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 320(BX)
-	VMOVUPD      Y0, 352(BX)
+	VBROADCASTSD constants<>+16(SB), Y2
+	VBROADCASTSD constants<>+16(SB), Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VBROADCASTSD constants<>+16(SB), Y6
 	JMP          loop3
 
 loop4:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
 	VBROADCASTSD (CX), Y0
-	MOVQ         (AX), R9
-	VMOVUPD      (R9)(DX*8), Y1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD 8(CX), Y1
-	MOVQ         24(AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
-	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD 32(CX), Y2
-	VMULPD       Y0, Y2, Y2
-	VBROADCASTSD 40(CX), Y3
-	VMULPD       Y1, Y3, Y3
-	VMULPD       Y1, Y3, Y3
-	VMOVAPD      Y3, Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD constants<>+56(SB), Y2
-	VPADDQ       Y2, Y3, Y2
-	VBROADCASTSD constants<>+64(SB), Y4
-	VPSRLQ       $0x34, Y2, Y5
-	VORPD        Y4, Y5, Y4
-	VBROADCASTSD constants<>+72(SB), Y5
-	VSUBPD       Y5, Y4, Y4
-	VBROADCASTSD constants<>+80(SB), Y5
-	VBROADCASTSD constants<>+88(SB), Y6
-	VANDPD       Y6, Y2, Y2
-	VPADDQ       Y5, Y2, Y2
-	VBROADCASTSD constants<>+32(SB), Y5
-	VSUBPD       Y5, Y2, Y5
-	VBROADCASTSD constants<>+32(SB), Y6
-	VADDPD       Y6, Y2, Y2
-	VDIVPD       Y2, Y5, Y2
-	VMULPD       Y2, Y2, Y5
-	VBROADCASTSD constants<>+96(SB), Y6
-	VBROADCASTSD constants<>+104(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+112(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+120(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+128(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+136(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+144(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+152(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+160(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+168(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VBROADCASTSD constants<>+48(SB), Y7
-	VFMADD213PD  Y7, Y5, Y6
-	VMULPD       Y6, Y2, Y2
-	VBROADCASTSD constants<>+176(SB), Y5
-	VBROADCASTSD constants<>+184(SB), Y6
-	VBROADCASTSD constants<>+192(SB), Y7
-	VBROADCASTSD constants<>+200(SB), Y8
-	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y4, Y8, Y2
-	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y4, Y7, Y2
-	VCMPPD       $0x11, Y5, Y3, Y4
-	VBLENDVPD    Y4, Y6, Y2, Y2
-	MOVQ         72(AX), R9
-	VMOVUPD      (R9)(DX*8), Y4
-	VBROADCASTSD constants<>+208(SB), Y5
-	VMULPD       Y4, Y5, Y4
-	VMULPD       Y4, Y2, Y2
-	MOVQ         120(AX), R9
-	VMOVUPD      (R9)(DX*8), Y4
-	VADDPD       Y2, Y4, Y2
-	VBROADCASTSD 64(CX), Y4
-	VSUBPD       Y4, Y2, Y2
-	VBROADCASTSD constants<>+216(SB), Y4
-	VMINPD       Y2, Y4, Y2
-	VBROADCASTSD constants<>+224(SB), Y4
-	VMAXPD       Y2, Y4, Y2
-	VBROADCASTSD constants<>+232(SB), Y4
-	VBROADCASTSD constants<>+240(SB), Y5
-	VMOVAPD      Y5, Y5
-	VFMADD231PD  Y2, Y4, Y5
-	VBROADCASTSD constants<>+240(SB), Y4
-	VSUBPD       Y4, Y5, Y4
-	VBROADCASTSD constants<>+248(SB), Y6
-	VBROADCASTSD constants<>+256(SB), Y7
-	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y4, Y7, Y2
-	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y4, Y6, Y2
-	VBROADCASTSD constants<>+264(SB), Y4
-	VBROADCASTSD constants<>+272(SB), Y6
-	VFMADD213PD  Y6, Y2, Y4
-	VBROADCASTSD constants<>+280(SB), Y6
-	VFMADD213PD  Y6, Y2, Y4
-	VBROADCASTSD constants<>+288(SB), Y6
-	VFMADD213PD  Y6, Y2, Y4
-	VBROADCASTSD constants<>+296(SB), Y6
-	VFMADD213PD  Y6, Y2, Y4
-	VBROADCASTSD constants<>+304(SB), Y6
-	VFMADD213PD  Y6, Y2, Y4
-	VBROADCASTSD constants<>+312(SB), Y6
-	VFMADD213PD  Y6, Y2, Y4
-	VBROADCASTSD constants<>+320(SB), Y6
-	VFMADD213PD  Y6, Y2, Y4
-	VBROADCASTSD constants<>+328(SB), Y6
-	VFMADD213PD  Y6, Y2, Y4
-	VBROADCASTSD constants<>+336(SB), Y6
-	VFMADD213PD  Y6, Y2, Y4
-	VBROADCASTSD constants<>+344(SB), Y6
-	VFMADD213PD  Y6, Y2, Y4
-	VBROADCASTSD constants<>+208(SB), Y6
-	VFMADD213PD  Y6, Y2, Y4
-	VBROADCASTSD constants<>+32(SB), Y6
-	VFMADD213PD  Y6, Y2, Y4
-	VMULPD       Y4, Y2, Y2
-	VPSLLQ       $0x34, Y5, Y4
-	VMOVAPD      Y4, Y5
-	VFMADD231PD  Y4, Y2, Y5
-	VBROADCASTSD constants<>+32(SB), Y2
-	VADDPD       Y5, Y2, Y2
-	VBROADCASTSD constants<>+32(SB), Y4
-	VDIVPD       Y2, Y4, Y2
-	VMULPD       Y5, Y2, Y4
-	VMULPD       Y4, Y2, Y4
-	MOVQ         96(AX), R9
-	VMOVUPD      (R9)(DX*8), Y5
-	VMULPD       Y4, Y5, Y4
-	MOVQ         72(AX), R9
-	VMOVUPD      (R9)(DX*8), Y5
-	MOVQ         96(AX), R9
-	VMOVUPD      (R9)(DX*8), Y6
-	VMULPD       Y2, Y6, Y2
-	VBROADCASTSD constants<>+376(SB), Y6
-	VMULPD       Y4, Y6, Y6
-	VMULPD       Y5, Y6, Y5
-	VDIVPD       Y3, Y5, Y3
-	VBROADCASTSD constants<>+32(SB), Y5
-	VMOVUPD      (BX)(SI*8), Y6
-	VFMADD231PD  Y2, Y5, Y6
-	VMOVUPD      Y6, (BX)(SI*8)
-	VMOVUPD      64(BX)(SI*8), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VMOVUPD      Y2, 64(BX)(SI*8)
-	VMOVUPD      128(BX)(SI*8), Y0
-	VFMADD231PD  Y3, Y1, Y0
-	VMOVUPD      Y0, 128(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      192(BX)(SI*8), Y1
-	VFMADD231PD  Y3, Y0, Y1
-	VMOVUPD      Y1, 192(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      320(BX)(SI*8), Y1
-	VFMADD231PD  Y4, Y0, Y1
-	VMOVUPD      Y1, 320(BX)(SI*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VSUBPD       Y7, Y1, Y1
+	VBROADCASTSD 32(CX), Y7
+	VMULPD       Y0, Y7, Y7
+	VBROADCASTSD 40(CX), Y8
+	VMULPD       Y1, Y8, Y8
+	VMULPD       Y1, Y8, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y7, Y0, Y8
+	VBROADCASTSD constants<>+56(SB), Y7
+	VPADDQ       Y7, Y8, Y7
+	VBROADCASTSD constants<>+64(SB), Y9
+	VPSRLQ       $0x34, Y7, Y10
+	VORPD        Y9, Y10, Y9
+	VBROADCASTSD constants<>+72(SB), Y10
+	VSUBPD       Y10, Y9, Y9
+	VBROADCASTSD constants<>+80(SB), Y10
+	VBROADCASTSD constants<>+88(SB), Y11
+	VANDPD       Y11, Y7, Y7
+	VPADDQ       Y10, Y7, Y7
+	VBROADCASTSD constants<>+32(SB), Y10
+	VSUBPD       Y10, Y7, Y10
+	VBROADCASTSD constants<>+32(SB), Y11
+	VADDPD       Y11, Y7, Y7
+	VDIVPD       Y7, Y10, Y7
+	VMULPD       Y7, Y7, Y10
+	VBROADCASTSD constants<>+96(SB), Y11
+	VBROADCASTSD constants<>+104(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+112(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+120(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+128(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+136(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+144(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+152(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+160(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+168(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VBROADCASTSD constants<>+48(SB), Y12
+	VFMADD213PD  Y12, Y10, Y11
+	VMULPD       Y11, Y7, Y7
+	VBROADCASTSD constants<>+176(SB), Y10
+	VBROADCASTSD constants<>+184(SB), Y11
+	VBROADCASTSD constants<>+192(SB), Y12
+	VBROADCASTSD constants<>+200(SB), Y13
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y9, Y13, Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y9, Y12, Y7
+	VCMPPD       $0x11, Y10, Y8, Y9
+	VBLENDVPD    Y9, Y11, Y7, Y7
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VBROADCASTSD constants<>+208(SB), Y10
+	VMULPD       Y9, Y10, Y9
+	VMULPD       Y9, Y7, Y7
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VADDPD       Y7, Y9, Y7
+	VBROADCASTSD 64(CX), Y9
+	VSUBPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+216(SB), Y9
+	VMINPD       Y7, Y9, Y7
+	VBROADCASTSD constants<>+224(SB), Y9
+	VMAXPD       Y7, Y9, Y7
+	VBROADCASTSD constants<>+232(SB), Y9
+	VBROADCASTSD constants<>+240(SB), Y10
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y7, Y9, Y10
+	VBROADCASTSD constants<>+240(SB), Y9
+	VSUBPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+248(SB), Y11
+	VBROADCASTSD constants<>+256(SB), Y12
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y9, Y12, Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y9, Y11, Y7
+	VBROADCASTSD constants<>+264(SB), Y9
+	VBROADCASTSD constants<>+272(SB), Y11
+	VFMADD213PD  Y11, Y7, Y9
+	VBROADCASTSD constants<>+280(SB), Y11
+	VFMADD213PD  Y11, Y7, Y9
+	VBROADCASTSD constants<>+288(SB), Y11
+	VFMADD213PD  Y11, Y7, Y9
+	VBROADCASTSD constants<>+296(SB), Y11
+	VFMADD213PD  Y11, Y7, Y9
+	VBROADCASTSD constants<>+304(SB), Y11
+	VFMADD213PD  Y11, Y7, Y9
+	VBROADCASTSD constants<>+312(SB), Y11
+	VFMADD213PD  Y11, Y7, Y9
+	VBROADCASTSD constants<>+320(SB), Y11
+	VFMADD213PD  Y11, Y7, Y9
+	VBROADCASTSD constants<>+328(SB), Y11
+	VFMADD213PD  Y11, Y7, Y9
+	VBROADCASTSD constants<>+336(SB), Y11
+	VFMADD213PD  Y11, Y7, Y9
+	VBROADCASTSD constants<>+344(SB), Y11
+	VFMADD213PD  Y11, Y7, Y9
+	VBROADCASTSD constants<>+208(SB), Y11
+	VFMADD213PD  Y11, Y7, Y9
+	VBROADCASTSD constants<>+32(SB), Y11
+	VFMADD213PD  Y11, Y7, Y9
+	VMULPD       Y9, Y7, Y7
+	VPSLLQ       $0x34, Y10, Y9
+	VMOVAPD      Y9, Y10
+	VFMADD231PD  Y9, Y7, Y10
+	VBROADCASTSD constants<>+32(SB), Y7
+	VADDPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+32(SB), Y9
+	VDIVPD       Y7, Y9, Y7
+	VMULPD       Y10, Y7, Y9
+	VMULPD       Y9, Y7, Y9
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	VMULPD       Y9, Y10, Y9
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(DX*8), Y11
+	VMULPD       Y7, Y11, Y7
+	VBROADCASTSD constants<>+376(SB), Y11
+	VMULPD       Y9, Y11, Y11
+	VMULPD       Y10, Y11, Y10
+	VDIVPD       Y8, Y10, Y8
+	VADDPD       Y7, Y2, Y2
+	VFMADD231PD  Y8, Y0, Y3
+	VFMADD231PD  Y8, Y1, Y4
+	VADDPD       Y8, Y5, Y5
+	VADDPD       Y9, Y6, Y6
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
 	JLT          loop4
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 64(SI)
+	VMOVUPD      Y4, 128(SI)
+	VMOVUPD      Y5, 192(SI)
+	VMOVUPD      Y6, 320(SI)
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel4
 	VMOVUPD      (BX), Y0
 	VADDPD       32(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       (DI), X1, X1
-	VMOVSD       X1, (DI)
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
 	VMOVUPD      64(BX), Y0
 	VADDPD       96(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       8(DI), X1, X1
-	VMOVSD       X1, 8(DI)
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
 	VMOVUPD      128(BX), Y0
 	VADDPD       160(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       16(DI), X1, X1
-	VMOVSD       X1, 16(DI)
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
 	VMOVUPD      192(BX), Y0
 	VADDPD       224(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       24(DI), X1, X1
-	VMOVSD       X1, 24(DI)
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
 	VMOVUPD      320(BX), Y0
 	VADDPD       352(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       40(DI), X1, X1
-	VMOVSD       X1, 40(DI)
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
 	VZEROUPPER
 	RET
 
 kernel4:
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y0, 32(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 64(BX)
-	VMOVUPD      Y0, 96(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 128(BX)
-	VMOVUPD      Y0, 160(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 192(BX)
-	VMOVUPD      Y0, 224(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 320(BX)
-	VMOVUPD      Y0, 352(BX)
+	VBROADCASTSD constants<>+16(SB), Y2
+	VBROADCASTSD constants<>+16(SB), Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VBROADCASTSD constants<>+16(SB), Y6
 	JMP          loop4
 
 loop5:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
 	VBROADCASTSD (CX), Y0
-	MOVQ         (AX), R9
-	VMOVUPD      (R9)(DX*8), Y1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD 8(CX), Y1
-	MOVQ         24(AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
-	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD 32(CX), Y2
-	VMULPD       Y0, Y2, Y2
-	VBROADCASTSD 40(CX), Y3
-	VMULPD       Y1, Y3, Y3
-	VMULPD       Y1, Y3, Y3
-	VMOVAPD      Y3, Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VSQRTPD      Y3, Y2
-	MOVQ         72(AX), R9
-	VMOVUPD      (R9)(DX*8), Y4
-	VMULPD       Y4, Y2, Y2
-	MOVQ         120(AX), R9
-	VMOVUPD      (R9)(DX*8), Y4
-	VADDPD       Y2, Y4, Y4
-	VBROADCASTSD 64(CX), Y5
-	VSUBPD       Y5, Y4, Y4
-	VBROADCASTSD constants<>+216(SB), Y5
-	VMINPD       Y4, Y5, Y4
-	VBROADCASTSD constants<>+224(SB), Y5
-	VMAXPD       Y4, Y5, Y4
-	VBROADCASTSD constants<>+232(SB), Y5
-	VBROADCASTSD constants<>+240(SB), Y6
-	VMOVAPD      Y6, Y6
-	VFMADD231PD  Y4, Y5, Y6
-	VBROADCASTSD constants<>+240(SB), Y5
-	VSUBPD       Y5, Y6, Y5
-	VBROADCASTSD constants<>+248(SB), Y7
-	VBROADCASTSD constants<>+256(SB), Y8
-	VMOVAPD      Y4, Y4
-	VFMADD231PD  Y5, Y8, Y4
-	VMOVAPD      Y4, Y4
-	VFMADD231PD  Y5, Y7, Y4
-	VBROADCASTSD constants<>+264(SB), Y5
-	VBROADCASTSD constants<>+272(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VBROADCASTSD constants<>+280(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VBROADCASTSD constants<>+288(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VBROADCASTSD constants<>+296(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VBROADCASTSD constants<>+304(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VBROADCASTSD constants<>+312(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VBROADCASTSD constants<>+320(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VBROADCASTSD constants<>+328(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VBROADCASTSD constants<>+336(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VBROADCASTSD constants<>+344(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VBROADCASTSD constants<>+208(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VBROADCASTSD constants<>+32(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMULPD       Y5, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y5
-	VMOVAPD      Y5, Y6
-	VFMADD231PD  Y5, Y4, Y6
-	VBROADCASTSD constants<>+32(SB), Y4
-	VADDPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+32(SB), Y5
-	VDIVPD       Y4, Y5, Y4
-	VMULPD       Y6, Y4, Y5
-	VMULPD       Y5, Y4, Y5
-	MOVQ         96(AX), R9
-	VMOVUPD      (R9)(DX*8), Y6
-	VMULPD       Y5, Y6, Y5
-	MOVQ         96(AX), R9
-	VMOVUPD      (R9)(DX*8), Y6
-	VMULPD       Y4, Y6, Y4
-	VBROADCASTSD constants<>+376(SB), Y6
-	VMULPD       Y5, Y6, Y6
-	VMULPD       Y2, Y6, Y2
-	VDIVPD       Y3, Y2, Y2
-	VBROADCASTSD constants<>+32(SB), Y3
-	VMOVUPD      (BX)(SI*8), Y6
-	VFMADD231PD  Y4, Y3, Y6
-	VMOVUPD      Y6, (BX)(SI*8)
-	VMOVUPD      64(BX)(SI*8), Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VMOVUPD      Y3, 64(BX)(SI*8)
-	VMOVUPD      128(BX)(SI*8), Y0
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      Y0, 128(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      192(BX)(SI*8), Y1
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, 192(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      320(BX)(SI*8), Y1
-	VFMADD231PD  Y5, Y0, Y1
-	VMOVUPD      Y1, 320(BX)(SI*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VSUBPD       Y7, Y1, Y1
+	VBROADCASTSD 32(CX), Y7
+	VMULPD       Y0, Y7, Y7
+	VBROADCASTSD 40(CX), Y8
+	VMULPD       Y1, Y8, Y8
+	VMULPD       Y1, Y8, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y7, Y0, Y8
+	VSQRTPD      Y8, Y7
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VMULPD       Y9, Y7, Y7
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VADDPD       Y7, Y9, Y9
+	VBROADCASTSD 64(CX), Y10
+	VSUBPD       Y10, Y9, Y9
+	VBROADCASTSD constants<>+216(SB), Y10
+	VMINPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+224(SB), Y10
+	VMAXPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+232(SB), Y10
+	VBROADCASTSD constants<>+240(SB), Y11
+	VMOVAPD      Y11, Y11
+	VFMADD231PD  Y9, Y10, Y11
+	VBROADCASTSD constants<>+240(SB), Y10
+	VSUBPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+248(SB), Y12
+	VBROADCASTSD constants<>+256(SB), Y13
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y13, Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y12, Y9
+	VBROADCASTSD constants<>+264(SB), Y10
+	VBROADCASTSD constants<>+272(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+280(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+288(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+296(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+304(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+312(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+320(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+328(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+336(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+344(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+208(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+32(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VMULPD       Y10, Y9, Y9
+	VPSLLQ       $0x34, Y11, Y10
+	VMOVAPD      Y10, Y11
+	VFMADD231PD  Y10, Y9, Y11
+	VBROADCASTSD constants<>+32(SB), Y9
+	VADDPD       Y11, Y9, Y9
+	VBROADCASTSD constants<>+32(SB), Y10
+	VDIVPD       Y9, Y10, Y9
+	VMULPD       Y11, Y9, Y10
+	VMULPD       Y10, Y9, Y10
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(DX*8), Y11
+	VMULPD       Y10, Y11, Y10
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(DX*8), Y11
+	VMULPD       Y9, Y11, Y9
+	VBROADCASTSD constants<>+376(SB), Y11
+	VMULPD       Y10, Y11, Y11
+	VMULPD       Y7, Y11, Y7
+	VDIVPD       Y8, Y7, Y7
+	VADDPD       Y9, Y2, Y2
+	VFMADD231PD  Y7, Y0, Y3
+	VFMADD231PD  Y7, Y1, Y4
+	VADDPD       Y7, Y5, Y5
+	VADDPD       Y10, Y6, Y6
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
 	JLT          loop5
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 64(SI)
+	VMOVUPD      Y4, 128(SI)
+	VMOVUPD      Y5, 192(SI)
+	VMOVUPD      Y6, 320(SI)
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel5
 	VMOVUPD      (BX), Y0
 	VADDPD       32(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       (DI), X1, X1
-	VMOVSD       X1, (DI)
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
 	VMOVUPD      64(BX), Y0
 	VADDPD       96(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       8(DI), X1, X1
-	VMOVSD       X1, 8(DI)
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
 	VMOVUPD      128(BX), Y0
 	VADDPD       160(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       16(DI), X1, X1
-	VMOVSD       X1, 16(DI)
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
 	VMOVUPD      192(BX), Y0
 	VADDPD       224(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       24(DI), X1, X1
-	VMOVSD       X1, 24(DI)
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
 	VMOVUPD      320(BX), Y0
 	VADDPD       352(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       40(DI), X1, X1
-	VMOVSD       X1, 40(DI)
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
 	VZEROUPPER
 	RET
 
 kernel5:
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y0, 32(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 64(BX)
-	VMOVUPD      Y0, 96(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 128(BX)
-	VMOVUPD      Y0, 160(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 192(BX)
-	VMOVUPD      Y0, 224(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 320(BX)
-	VMOVUPD      Y0, 352(BX)
+	VBROADCASTSD constants<>+16(SB), Y2
+	VBROADCASTSD constants<>+16(SB), Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VBROADCASTSD constants<>+16(SB), Y6
 	JMP          loop5
 
 loop6:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
 	VBROADCASTSD (CX), Y0
-	MOVQ         (AX), R9
-	VMOVUPD      (R9)(DX*8), Y1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD 8(CX), Y1
-	MOVQ         24(AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
-	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD constants<>+0(SB), Y2
-	VANDPD       Y2, Y0, Y0
-	VBROADCASTSD 16(CX), Y2
-	VBROADCASTSD constants<>+8(SB), Y3
-	VMULPD       Y0, Y3, Y3
-	VSUBPD       Y2, Y3, Y3
-	VBROADCASTSD constants<>+16(SB), Y4
-	VMAXPD       Y3, Y4, Y3
-	VBROADCASTSD constants<>+24(SB), Y4
-	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y0, Y4, Y2
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VSUBPD       Y7, Y1, Y1
+	VBROADCASTSD constants<>+0(SB), Y7
+	VANDPD       Y7, Y0, Y0
+	VBROADCASTSD 16(CX), Y7
+	VBROADCASTSD constants<>+8(SB), Y8
+	VMULPD       Y0, Y8, Y8
+	VSUBPD       Y7, Y8, Y8
+	VBROADCASTSD constants<>+16(SB), Y9
+	VMAXPD       Y8, Y9, Y8
+	VBROADCASTSD constants<>+24(SB), Y9
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y0, Y9, Y7
 	VBROADCASTSD constants<>+0(SB), Y0
 	VANDPD       Y0, Y1, Y0
 	VBROADCASTSD 24(CX), Y1
-	VBROADCASTSD constants<>+8(SB), Y4
-	VMULPD       Y0, Y4, Y4
-	VSUBPD       Y1, Y4, Y4
-	VBROADCASTSD constants<>+16(SB), Y5
-	VMAXPD       Y4, Y5, Y4
-	VBROADCASTSD constants<>+24(SB), Y5
+	VBROADCASTSD constants<>+8(SB), Y9
+	VMULPD       Y0, Y9, Y9
+	VSUBPD       Y1, Y9, Y9
+	VBROADCASTSD constants<>+16(SB), Y10
+	VMAXPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+24(SB), Y10
 	VMOVAPD      Y1, Y1
-	VFMADD231PD  Y0, Y5, Y1
+	VFMADD231PD  Y0, Y10, Y1
 	VBROADCASTSD 32(CX), Y0
-	VMULPD       Y3, Y0, Y0
-	VBROADCASTSD 40(CX), Y5
-	VMULPD       Y4, Y5, Y5
-	VMULPD       Y4, Y5, Y4
-	VMOVAPD      Y4, Y4
-	VFMADD231PD  Y0, Y3, Y4
-	MOVQ         48(AX), R9
-	VMOVUPD      (R9)(DX*8), Y0
-	VMAXPD       Y4, Y0, Y0
-	VBROADCASTSD 32(CX), Y3
-	VMULPD       Y2, Y3, Y3
-	VBROADCASTSD 40(CX), Y4
-	VMULPD       Y1, Y4, Y4
-	VMULPD       Y1, Y4, Y1
+	VMULPD       Y8, Y0, Y0
+	VBROADCASTSD 40(CX), Y10
+	VMULPD       Y9, Y10, Y10
+	VMULPD       Y9, Y10, Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y0, Y8, Y9
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(DX*8), Y0
+	VMAXPD       Y9, Y0, Y0
+	VBROADCASTSD 32(CX), Y8
+	VMULPD       Y7, Y8, Y8
+	VBROADCASTSD 40(CX), Y9
+	VMULPD       Y1, Y9, Y9
+	VMULPD       Y1, Y9, Y1
 	VMOVAPD      Y1, Y1
-	VFMADD231PD  Y3, Y2, Y1
-	MOVQ         144(AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
-	VBROADCASTSD 48(CX), Y3
-	VMULPD       Y3, Y2, Y2
-	VMULPD       Y1, Y0, Y3
-	VDIVPD       Y3, Y2, Y2
-	VMULPD       Y1, Y2, Y1
-	VMULPD       Y0, Y2, Y3
-	MOVQ         240(AX), R9
-	VMOVUPD      (R9)(DX*8), Y3
-	MOVQ         216(AX), R9
-	VMOVUPD      (R9)(DX*8), Y4
-	VBROADCASTSD 88(CX), Y5
-	VMOVAPD      Y1, Y6
-	VFMADD231PD  Y1, Y5, Y6
-	VADDPD       Y6, Y4, Y4
-	VMULPD       Y4, Y3, Y4
-	VBROADCASTSD 96(CX), Y5
-	VBROADCASTSD constants<>+16(SB), Y6
-	VBROADCASTSD constants<>+32(SB), Y7
-	VCMPPD       $0x11, Y5, Y4, Y4
-	VBLENDVPD    Y4, Y6, Y7, Y4
-	VBROADCASTSD constants<>+32(SB), Y5
-	VMOVUPD      768(BX)(SI*8), Y6
-	VFMADD231PD  Y4, Y5, Y6
-	VMOVUPD      Y6, 768(BX)(SI*8)
-	MOVQ         168(AX), R9
-	VMOVUPD      (R9)(DX*8), Y4
-	VMULPD       Y3, Y4, Y3
-	MOVQ         192(AX), R9
-	VMOVUPD      (R9)(DX*8), Y4
-	VMULPD       Y4, Y3, Y4
-	VBROADCASTSD (CX), Y5
-	MOVQ         (AX), R9
-	VMOVUPD      (R9)(DX*8), Y6
-	VSUBPD       Y6, Y5, Y5
-	VBROADCASTSD 8(CX), Y6
-	MOVQ         24(AX), R9
-	VMOVUPD      (R9)(DX*8), Y7
-	VSUBPD       Y7, Y6, Y6
-	VBROADCASTSD 32(CX), Y7
-	VMULPD       Y5, Y7, Y7
-	VBROADCASTSD 40(CX), Y8
-	VMULPD       Y6, Y8, Y8
-	VMULPD       Y6, Y8, Y8
-	VMOVAPD      Y8, Y8
-	VFMADD231PD  Y7, Y5, Y8
-	VSUBPD       Y8, Y0, Y0
-	VMOVAPD      Y1, Y7
-	VFMADD231PD  Y2, Y0, Y7
-	VMULPD       Y7, Y3, Y0
-	VMULPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+40(SB), Y7
-	VXORPD       Y7, Y2, Y2
-	VADDPD       Y0, Y4, Y7
-	VBROADCASTSD constants<>+32(SB), Y8
-	VMOVUPD      (BX)(SI*8), Y9
-	VFMADD231PD  Y7, Y8, Y9
-	VMOVUPD      Y9, (BX)(SI*8)
-	VMOVUPD      64(BX)(SI*8), Y7
-	VFMADD231PD  Y2, Y5, Y7
-	VMOVUPD      Y7, 64(BX)(SI*8)
-	VMOVUPD      128(BX)(SI*8), Y7
-	VFMADD231PD  Y2, Y6, Y7
-	VMOVUPD      Y7, 128(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y7
-	VMOVUPD      192(BX)(SI*8), Y8
-	VFMADD231PD  Y2, Y7, Y8
-	VMOVUPD      Y8, 192(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y7
-	VMOVUPD      256(BX)(SI*8), Y8
-	VFMADD231PD  Y0, Y7, Y8
-	VMOVUPD      Y8, 256(BX)(SI*8)
-	VMOVUPD      320(BX)(SI*8), Y0
-	VFMADD231PD  Y2, Y5, Y0
-	VMOVUPD      Y0, 320(BX)(SI*8)
-	VMOVUPD      384(BX)(SI*8), Y0
-	VFMADD231PD  Y2, Y6, Y0
-	VMOVUPD      Y0, 384(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      448(BX)(SI*8), Y5
-	VFMADD231PD  Y2, Y0, Y5
-	VMOVUPD      Y5, 448(BX)(SI*8)
+	VFMADD231PD  Y8, Y7, Y1
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VBROADCASTSD 48(CX), Y8
+	VMULPD       Y8, Y7, Y7
+	VMULPD       Y1, Y0, Y8
+	VDIVPD       Y8, Y7, Y7
+	VMULPD       Y1, Y7, Y1
+	VMULPD       Y0, Y7, Y8
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VBROADCASTSD 88(CX), Y10
+	VMOVAPD      Y1, Y11
+	VFMADD231PD  Y1, Y10, Y11
+	VADDPD       Y11, Y9, Y9
+	VMULPD       Y9, Y8, Y9
+	VBROADCASTSD 96(CX), Y10
+	VBROADCASTSD constants<>+16(SB), Y11
+	VBROADCASTSD constants<>+32(SB), Y12
+	VCMPPD       $0x11, Y10, Y9, Y9
+	VBLENDVPD    Y9, Y11, Y12, Y9
+	VADDPD       Y9, Y2, Y2
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VMULPD       Y8, Y9, Y8
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VMULPD       Y9, Y8, Y9
+	VBROADCASTSD (CX), Y10
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y11
+	VSUBPD       Y11, Y10, Y10
+	VBROADCASTSD 8(CX), Y11
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y12
+	VSUBPD       Y12, Y11, Y11
+	VBROADCASTSD 32(CX), Y12
+	VMULPD       Y10, Y12, Y12
+	VBROADCASTSD 40(CX), Y13
+	VMULPD       Y11, Y13, Y13
+	VMULPD       Y11, Y13, Y13
+	VMOVAPD      Y13, Y13
+	VFMADD231PD  Y12, Y10, Y13
+	VSUBPD       Y13, Y0, Y0
+	VMOVAPD      Y1, Y12
+	VFMADD231PD  Y7, Y0, Y12
+	VMULPD       Y12, Y8, Y0
+	VMULPD       Y7, Y8, Y7
+	VBROADCASTSD constants<>+40(SB), Y12
+	VXORPD       Y12, Y7, Y7
+	VADDPD       Y0, Y9, Y12
+	VADDPD       Y12, Y3, Y3
+	VFMADD231PD  Y7, Y10, Y4
+	VFMADD231PD  Y7, Y11, Y5
+	VADDPD       Y7, Y6, Y6
+	VMOVUPD      256(SI), Y12
+	VADDPD       Y0, Y12, Y12
+	VMOVUPD      Y12, 256(SI)
+	VMOVUPD      320(SI), Y0
+	VFMADD231PD  Y7, Y10, Y0
+	VMOVUPD      Y0, 320(SI)
+	VMOVUPD      384(SI), Y0
+	VFMADD231PD  Y7, Y11, Y0
+	VMOVUPD      Y0, 384(SI)
+	VMOVUPD      448(SI), Y0
+	VADDPD       Y7, Y0, Y0
+	VMOVUPD      Y0, 448(SI)
 	VBROADCASTSD constants<>+0(SB), Y0
-	VANDPD       Y0, Y3, Y0
-	VBROADCASTSD constants<>+384(SB), Y2
-	VMULPD       Y1, Y2, Y1
-	VBROADCASTSD constants<>+0(SB), Y2
-	VANDPD       Y2, Y4, Y2
-	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y0, Y1, Y2
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      512(BX)(SI*8), Y1
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, 512(BX)(SI*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
+	VANDPD       Y0, Y8, Y0
+	VBROADCASTSD constants<>+384(SB), Y7
+	VMULPD       Y1, Y7, Y1
+	VBROADCASTSD constants<>+0(SB), Y7
+	VANDPD       Y7, Y9, Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y0, Y1, Y7
+	VMOVUPD      512(SI), Y0
+	VADDPD       Y7, Y0, Y0
+	VMOVUPD      Y0, 512(SI)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
 	JLT          loop6
+	VMOVUPD      Y3, (SI)
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      Y5, 128(SI)
+	VMOVUPD      Y6, 192(SI)
+	VMOVUPD      Y2, 768(SI)
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel6
 	VMOVUPD      (BX), Y0
 	VADDPD       32(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       (DI), X1, X1
-	VMOVSD       X1, (DI)
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
 	VMOVUPD      64(BX), Y0
 	VADDPD       96(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       8(DI), X1, X1
-	VMOVSD       X1, 8(DI)
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
 	VMOVUPD      128(BX), Y0
 	VADDPD       160(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       16(DI), X1, X1
-	VMOVSD       X1, 16(DI)
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
 	VMOVUPD      192(BX), Y0
 	VADDPD       224(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       24(DI), X1, X1
-	VMOVSD       X1, 24(DI)
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
 	VMOVUPD      256(BX), Y0
 	VADDPD       288(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       32(DI), X1, X1
-	VMOVSD       X1, 32(DI)
+	VADDSD       32(R8), X1, X1
+	VMOVSD       X1, 32(R8)
 	VMOVUPD      320(BX), Y0
 	VADDPD       352(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       40(DI), X1, X1
-	VMOVSD       X1, 40(DI)
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
 	VMOVUPD      384(BX), Y0
 	VADDPD       416(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       48(DI), X1, X1
-	VMOVSD       X1, 48(DI)
+	VADDSD       48(R8), X1, X1
+	VMOVSD       X1, 48(R8)
 	VMOVUPD      448(BX), Y0
 	VADDPD       480(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       56(DI), X1, X1
-	VMOVSD       X1, 56(DI)
+	VADDSD       56(R8), X1, X1
+	VMOVSD       X1, 56(R8)
 	VMOVUPD      512(BX), Y0
 	VADDPD       544(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       64(DI), X1, X1
-	VMOVSD       X1, 64(DI)
+	VADDSD       64(R8), X1, X1
+	VMOVSD       X1, 64(R8)
 	VMOVUPD      768(BX), Y0
 	VADDPD       800(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       96(DI), X1, X1
-	VMOVSD       X1, 96(DI)
+	VADDSD       96(R8), X1, X1
+	VMOVSD       X1, 96(R8)
 	VZEROUPPER
 	RET
 
 kernel6:
+	VBROADCASTSD constants<>+16(SB), Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VBROADCASTSD constants<>+16(SB), Y6
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y0, 32(BX)
+	VMOVUPD      Y0, 256(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 64(BX)
-	VMOVUPD      Y0, 96(BX)
+	VMOVUPD      Y0, 320(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 128(BX)
-	VMOVUPD      Y0, 160(BX)
+	VMOVUPD      Y0, 384(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 192(BX)
-	VMOVUPD      Y0, 224(BX)
+	VMOVUPD      Y0, 448(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 256(BX)
-	VMOVUPD      Y0, 288(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 320(BX)
-	VMOVUPD      Y0, 352(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 384(BX)
-	VMOVUPD      Y0, 416(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 448(BX)
-	VMOVUPD      Y0, 480(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 512(BX)
-	VMOVUPD      Y0, 544(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 768(BX)
-	VMOVUPD      Y0, 800(BX)
+	VMOVUPD      Y0, 512(SI)
+	VBROADCASTSD constants<>+16(SB), Y2
 	JMP          loop6
 
 loop9:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
 	VBROADCASTSD (CX), Y0
-	MOVQ         (AX), R9
-	VMOVUPD      (R9)(DX*8), Y1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD 8(CX), Y1
-	MOVQ         24(AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
-	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD 32(CX), Y2
-	VMULPD       Y0, Y2, Y2
-	VBROADCASTSD 40(CX), Y3
-	VMULPD       Y1, Y3, Y3
-	VMULPD       Y1, Y3, Y3
-	VMOVAPD      Y3, Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD constants<>+32(SB), Y2
-	VDIVPD       Y3, Y2, Y2
-	MOVQ         144(AX), R9
-	VMOVUPD      (R9)(DX*8), Y3
-	VBROADCASTSD 48(CX), Y4
-	VMULPD       Y4, Y3, Y3
-	VMULPD       Y2, Y3, Y3
-	MOVQ         216(AX), R9
-	VMOVUPD      (R9)(DX*8), Y4
-	VADDPD       Y3, Y4, Y4
-	MOVQ         240(AX), R9
-	VMOVUPD      (R9)(DX*8), Y5
-	VMULPD       Y4, Y5, Y6
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VSUBPD       Y7, Y1, Y1
+	VBROADCASTSD 32(CX), Y7
+	VMULPD       Y0, Y7, Y7
+	VBROADCASTSD 40(CX), Y8
+	VMULPD       Y1, Y8, Y8
+	VMULPD       Y1, Y8, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y7, Y0, Y8
 	VBROADCASTSD constants<>+32(SB), Y7
-	VMINPD       Y6, Y7, Y7
-	VBROADCASTSD constants<>+32(SB), Y8
-	VBROADCASTSD constants<>+16(SB), Y9
-	VCMPPD       $0x11, Y8, Y6, Y6
-	VBLENDVPD    Y6, Y5, Y9, Y5
-	VBROADCASTSD constants<>+32(SB), Y6
-	VDIVPD       Y4, Y6, Y4
-	MOVQ         192(AX), R9
-	VMOVUPD      (R9)(DX*8), Y6
-	VADDPD       Y3, Y6, Y6
-	VMULPD       Y4, Y6, Y6
-	MOVQ         216(AX), R9
-	VMOVUPD      (R9)(DX*8), Y8
-	MOVQ         192(AX), R9
-	VMOVUPD      (R9)(DX*8), Y9
-	VSUBPD       Y9, Y8, Y8
-	VMULPD       Y4, Y8, Y8
-	MOVQ         168(AX), R9
-	VMOVUPD      (R9)(DX*8), Y9
-	VMULPD       Y7, Y9, Y9
-	VMULPD       Y6, Y9, Y9
-	MOVQ         168(AX), R9
-	VMOVUPD      (R9)(DX*8), Y10
-	VMULPD       Y8, Y7, Y7
-	VMULPD       Y4, Y7, Y4
-	VMOVAPD      Y4, Y4
-	VFMADD231PD  Y5, Y6, Y4
-	VMULPD       Y4, Y10, Y4
-	VMULPD       Y3, Y4, Y3
-	VMULPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+40(SB), Y4
-	VXORPD       Y4, Y2, Y2
-	VBROADCASTSD constants<>+32(SB), Y4
-	VMOVUPD      (BX)(SI*8), Y5
-	VFMADD231PD  Y9, Y4, Y5
-	VMOVUPD      Y5, (BX)(SI*8)
-	VMOVUPD      64(BX)(SI*8), Y4
-	VFMADD231PD  Y2, Y0, Y4
-	VMOVUPD      Y4, 64(BX)(SI*8)
-	VMOVUPD      128(BX)(SI*8), Y0
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      Y0, 128(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      192(BX)(SI*8), Y1
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, 192(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      320(BX)(SI*8), Y1
-	VFMADD231PD  Y3, Y0, Y1
-	VMOVUPD      Y1, 320(BX)(SI*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
+	VDIVPD       Y8, Y7, Y7
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VBROADCASTSD 48(CX), Y9
+	VMULPD       Y9, Y8, Y8
+	VMULPD       Y7, Y8, Y8
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VADDPD       Y8, Y9, Y9
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	VMULPD       Y9, Y10, Y11
+	VBROADCASTSD constants<>+32(SB), Y12
+	VMINPD       Y11, Y12, Y12
+	VBROADCASTSD constants<>+32(SB), Y13
+	VBROADCASTSD constants<>+16(SB), Y14
+	VCMPPD       $0x11, Y13, Y11, Y11
+	VBLENDVPD    Y11, Y10, Y14, Y10
+	VBROADCASTSD constants<>+32(SB), Y11
+	VDIVPD       Y9, Y11, Y9
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(DX*8), Y11
+	VADDPD       Y8, Y11, Y11
+	VMULPD       Y9, Y11, Y11
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y13
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(DX*8), Y14
+	VSUBPD       Y14, Y13, Y13
+	VMULPD       Y9, Y13, Y13
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(DX*8), Y14
+	VMULPD       Y12, Y14, Y14
+	VMULPD       Y11, Y14, Y14
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(DX*8), Y15
+	VMULPD       Y13, Y12, Y12
+	VMULPD       Y9, Y12, Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y11, Y9
+	VMULPD       Y9, Y15, Y9
+	VMULPD       Y8, Y9, Y8
+	VMULPD       Y7, Y8, Y7
+	VBROADCASTSD constants<>+40(SB), Y9
+	VXORPD       Y9, Y7, Y7
+	VADDPD       Y14, Y2, Y2
+	VFMADD231PD  Y7, Y0, Y3
+	VFMADD231PD  Y7, Y1, Y4
+	VADDPD       Y7, Y5, Y5
+	VADDPD       Y8, Y6, Y6
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
 	JLT          loop9
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 64(SI)
+	VMOVUPD      Y4, 128(SI)
+	VMOVUPD      Y5, 192(SI)
+	VMOVUPD      Y6, 320(SI)
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel9
 	VMOVUPD      (BX), Y0
 	VADDPD       32(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       (DI), X1, X1
-	VMOVSD       X1, (DI)
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
 	VMOVUPD      64(BX), Y0
 	VADDPD       96(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       8(DI), X1, X1
-	VMOVSD       X1, 8(DI)
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
 	VMOVUPD      128(BX), Y0
 	VADDPD       160(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       16(DI), X1, X1
-	VMOVSD       X1, 16(DI)
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
 	VMOVUPD      192(BX), Y0
 	VADDPD       224(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       24(DI), X1, X1
-	VMOVSD       X1, 24(DI)
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
 	VMOVUPD      320(BX), Y0
 	VADDPD       352(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       40(DI), X1, X1
-	VMOVSD       X1, 40(DI)
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
 	VZEROUPPER
 	RET
 
 kernel9:
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y0, 32(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 64(BX)
-	VMOVUPD      Y0, 96(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 128(BX)
-	VMOVUPD      Y0, 160(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 192(BX)
-	VMOVUPD      Y0, 224(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 320(BX)
-	VMOVUPD      Y0, 352(BX)
+	VBROADCASTSD constants<>+16(SB), Y2
+	VBROADCASTSD constants<>+16(SB), Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VBROADCASTSD constants<>+16(SB), Y6
 	JMP          loop9
 
 loop12:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
 	VBROADCASTSD (CX), Y0
-	MOVQ         (AX), R9
-	VMOVUPD      (R9)(DX*8), Y1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD 8(CX), Y1
-	MOVQ         24(AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
 	VSUBPD       Y2, Y1, Y1
 	VBROADCASTSD constants<>+0(SB), Y2
 	VANDPD       Y2, Y0, Y0
@@ -2318,8 +2184,8 @@ loop12:
 	VMULPD       Y4, Y5, Y4
 	VMOVAPD      Y4, Y4
 	VFMADD231PD  Y0, Y3, Y4
-	MOVQ         48(AX), R9
-	VMOVUPD      (R9)(DX*8), Y0
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(DX*8), Y0
 	VMAXPD       Y4, Y0, Y0
 	VBROADCASTSD 32(CX), Y3
 	VMULPD       Y2, Y3, Y3
@@ -2328,8 +2194,8 @@ loop12:
 	VMULPD       Y1, Y4, Y1
 	VMOVAPD      Y1, Y1
 	VFMADD231PD  Y3, Y2, Y1
-	MOVQ         144(AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
 	VBROADCASTSD 48(CX), Y3
 	VMULPD       Y3, Y2, Y2
 	VMULPD       Y1, Y0, Y3
@@ -2343,11 +2209,11 @@ loop12:
 	VMULPD       Y3, Y5, Y3
 	VCMPPD       $0x11, Y1, Y4, Y4
 	VBLENDVPD    Y4, Y1, Y3, Y3
-	MOVQ         216(AX), R9
-	VMOVUPD      (R9)(DX*8), Y4
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
 	VADDPD       Y3, Y4, Y4
-	MOVQ         240(AX), R9
-	VMOVUPD      (R9)(DX*8), Y5
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
 	VMULPD       Y4, Y5, Y5
 	VBROADCASTSD constants<>+40(SB), Y6
 	VXORPD       Y6, Y5, Y5
@@ -2400,29 +2266,29 @@ loop12:
 	VSUBPD       Y6, Y8, Y8
 	VMOVAPD      Y8, Y8
 	VFMADD231PD  Y7, Y5, Y8
-	MOVQ         240(AX), R9
-	VMOVUPD      (R9)(DX*8), Y7
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
 	VMOVAPD      Y6, Y9
 	VFMADD231PD  Y6, Y5, Y9
 	VMULPD       Y9, Y7, Y5
 	VBROADCASTSD constants<>+32(SB), Y6
 	VDIVPD       Y4, Y6, Y4
-	MOVQ         192(AX), R9
-	VMOVUPD      (R9)(DX*8), Y6
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
 	VADDPD       Y3, Y6, Y6
 	VMULPD       Y4, Y6, Y6
-	MOVQ         216(AX), R9
-	VMOVUPD      (R9)(DX*8), Y7
-	MOVQ         192(AX), R9
-	VMOVUPD      (R9)(DX*8), Y9
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
 	VSUBPD       Y9, Y7, Y7
 	VMULPD       Y4, Y7, Y7
-	MOVQ         168(AX), R9
-	VMOVUPD      (R9)(DX*8), Y9
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
 	VMULPD       Y8, Y9, Y9
 	VMULPD       Y6, Y9, Y9
-	MOVQ         168(AX), R9
-	VMOVUPD      (R9)(DX*8), Y10
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
 	VMULPD       Y7, Y8, Y7
 	VMULPD       Y4, Y7, Y4
 	VMOVAPD      Y4, Y4
@@ -2431,12 +2297,12 @@ loop12:
 	VMULPD       Y3, Y4, Y3
 	VSUBPD       Y3, Y9, Y3
 	VBROADCASTSD (CX), Y5
-	MOVQ         (AX), R9
-	VMOVUPD      (R9)(DX*8), Y6
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
 	VSUBPD       Y6, Y5, Y5
 	VBROADCASTSD 8(CX), Y6
-	MOVQ         24(AX), R9
-	VMOVUPD      (R9)(DX*8), Y7
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
 	VSUBPD       Y7, Y6, Y6
 	VBROADCASTSD 32(CX), Y7
 	VMULPD       Y5, Y7, Y7
@@ -2453,34 +2319,30 @@ loop12:
 	VBROADCASTSD constants<>+40(SB), Y7
 	VXORPD       Y7, Y2, Y2
 	VADDPD       Y0, Y3, Y7
-	VBROADCASTSD constants<>+32(SB), Y8
-	VMOVUPD      (BX)(SI*8), Y9
-	VFMADD231PD  Y7, Y8, Y9
-	VMOVUPD      Y9, (BX)(SI*8)
-	VMOVUPD      64(BX)(SI*8), Y7
+	VMOVUPD      (SI), Y8
+	VADDPD       Y7, Y8, Y8
+	VMOVUPD      Y8, (SI)
+	VMOVUPD      64(SI), Y7
 	VFMADD231PD  Y2, Y5, Y7
-	VMOVUPD      Y7, 64(BX)(SI*8)
-	VMOVUPD      128(BX)(SI*8), Y7
+	VMOVUPD      Y7, 64(SI)
+	VMOVUPD      128(SI), Y7
 	VFMADD231PD  Y2, Y6, Y7
-	VMOVUPD      Y7, 128(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y7
-	VMOVUPD      192(BX)(SI*8), Y8
-	VFMADD231PD  Y2, Y7, Y8
-	VMOVUPD      Y8, 192(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y7
-	VMOVUPD      256(BX)(SI*8), Y8
-	VFMADD231PD  Y0, Y7, Y8
-	VMOVUPD      Y8, 256(BX)(SI*8)
-	VMOVUPD      320(BX)(SI*8), Y0
+	VMOVUPD      Y7, 128(SI)
+	VMOVUPD      192(SI), Y7
+	VADDPD       Y2, Y7, Y7
+	VMOVUPD      Y7, 192(SI)
+	VMOVUPD      256(SI), Y7
+	VADDPD       Y0, Y7, Y7
+	VMOVUPD      Y7, 256(SI)
+	VMOVUPD      320(SI), Y0
 	VFMADD231PD  Y2, Y5, Y0
-	VMOVUPD      Y0, 320(BX)(SI*8)
-	VMOVUPD      384(BX)(SI*8), Y0
+	VMOVUPD      Y0, 320(SI)
+	VMOVUPD      384(SI), Y0
 	VFMADD231PD  Y2, Y6, Y0
-	VMOVUPD      Y0, 384(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      448(BX)(SI*8), Y5
-	VFMADD231PD  Y2, Y0, Y5
-	VMOVUPD      Y5, 448(BX)(SI*8)
+	VMOVUPD      Y0, 384(SI)
+	VMOVUPD      448(SI), Y0
+	VADDPD       Y2, Y0, Y0
+	VMOVUPD      Y0, 448(SI)
 	VBROADCASTSD constants<>+0(SB), Y0
 	VANDPD       Y0, Y4, Y0
 	VBROADCASTSD constants<>+384(SB), Y2
@@ -2489,362 +2351,1046 @@ loop12:
 	VANDPD       Y2, Y3, Y2
 	VMOVAPD      Y2, Y2
 	VFMADD231PD  Y0, Y1, Y2
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      512(BX)(SI*8), Y1
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, 512(BX)(SI*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
+	VMOVUPD      512(SI), Y0
+	VADDPD       Y2, Y0, Y0
+	VMOVUPD      Y0, 512(SI)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
 	JLT          loop12
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel12
 	VMOVUPD      (BX), Y0
 	VADDPD       32(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       (DI), X1, X1
-	VMOVSD       X1, (DI)
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
 	VMOVUPD      64(BX), Y0
 	VADDPD       96(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       8(DI), X1, X1
-	VMOVSD       X1, 8(DI)
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
 	VMOVUPD      128(BX), Y0
 	VADDPD       160(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       16(DI), X1, X1
-	VMOVSD       X1, 16(DI)
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
 	VMOVUPD      192(BX), Y0
 	VADDPD       224(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       24(DI), X1, X1
-	VMOVSD       X1, 24(DI)
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
 	VMOVUPD      256(BX), Y0
 	VADDPD       288(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       32(DI), X1, X1
-	VMOVSD       X1, 32(DI)
+	VADDSD       32(R8), X1, X1
+	VMOVSD       X1, 32(R8)
 	VMOVUPD      320(BX), Y0
 	VADDPD       352(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       40(DI), X1, X1
-	VMOVSD       X1, 40(DI)
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
 	VMOVUPD      384(BX), Y0
 	VADDPD       416(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       48(DI), X1, X1
-	VMOVSD       X1, 48(DI)
+	VADDSD       48(R8), X1, X1
+	VMOVSD       X1, 48(R8)
 	VMOVUPD      448(BX), Y0
 	VADDPD       480(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       56(DI), X1, X1
-	VMOVSD       X1, 56(DI)
+	VADDSD       56(R8), X1, X1
+	VMOVSD       X1, 56(R8)
 	VMOVUPD      512(BX), Y0
 	VADDPD       544(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       64(DI), X1, X1
-	VMOVSD       X1, 64(DI)
+	VADDSD       64(R8), X1, X1
+	VMOVSD       X1, 64(R8)
 	VZEROUPPER
 	RET
 
 kernel12:
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y0, 32(BX)
+	VMOVUPD      Y0, (SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 64(BX)
-	VMOVUPD      Y0, 96(BX)
+	VMOVUPD      Y0, 64(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 128(BX)
-	VMOVUPD      Y0, 160(BX)
+	VMOVUPD      Y0, 128(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 192(BX)
-	VMOVUPD      Y0, 224(BX)
+	VMOVUPD      Y0, 192(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 256(BX)
-	VMOVUPD      Y0, 288(BX)
+	VMOVUPD      Y0, 256(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 320(BX)
-	VMOVUPD      Y0, 352(BX)
+	VMOVUPD      Y0, 320(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 384(BX)
-	VMOVUPD      Y0, 416(BX)
+	VMOVUPD      Y0, 384(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 448(BX)
-	VMOVUPD      Y0, 480(BX)
+	VMOVUPD      Y0, 448(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 512(BX)
-	VMOVUPD      Y0, 544(BX)
+	VMOVUPD      Y0, 512(SI)
 	JMP          loop12
 
 loop15:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
 	VBROADCASTSD (CX), Y0
-	MOVQ         (AX), R9
-	VMOVUPD      (R9)(DX*8), Y1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD 8(CX), Y1
-	MOVQ         24(AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
-	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD 32(CX), Y2
-	VMULPD       Y0, Y2, Y2
-	VBROADCASTSD 40(CX), Y3
-	VMULPD       Y1, Y3, Y3
-	VMULPD       Y1, Y3, Y3
-	VMOVAPD      Y3, Y3
-	VFMADD231PD  Y2, Y0, Y3
-	VBROADCASTSD constants<>+32(SB), Y2
-	VDIVPD       Y3, Y2, Y2
-	MOVQ         144(AX), R9
-	VMOVUPD      (R9)(DX*8), Y3
-	VBROADCASTSD 48(CX), Y4
-	VMULPD       Y4, Y3, Y3
-	VMULPD       Y2, Y3, Y3
-	MOVQ         216(AX), R9
-	VMOVUPD      (R9)(DX*8), Y4
-	VADDPD       Y3, Y4, Y4
-	MOVQ         240(AX), R9
-	VMOVUPD      (R9)(DX*8), Y5
-	VMULPD       Y4, Y5, Y5
-	VBROADCASTSD constants<>+40(SB), Y6
-	VXORPD       Y6, Y5, Y5
-	VBROADCASTSD constants<>+216(SB), Y6
-	VMINPD       Y5, Y6, Y5
-	VBROADCASTSD constants<>+224(SB), Y6
-	VMAXPD       Y5, Y6, Y5
-	VBROADCASTSD constants<>+232(SB), Y6
-	VBROADCASTSD constants<>+240(SB), Y7
-	VMOVAPD      Y7, Y7
-	VFMADD231PD  Y5, Y6, Y7
-	VBROADCASTSD constants<>+240(SB), Y6
-	VSUBPD       Y6, Y7, Y6
-	VBROADCASTSD constants<>+248(SB), Y8
-	VBROADCASTSD constants<>+256(SB), Y9
-	VMOVAPD      Y5, Y5
-	VFMADD231PD  Y6, Y9, Y5
-	VMOVAPD      Y5, Y5
-	VFMADD231PD  Y6, Y8, Y5
-	VBROADCASTSD constants<>+264(SB), Y6
-	VBROADCASTSD constants<>+272(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VBROADCASTSD constants<>+280(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VBROADCASTSD constants<>+288(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VBROADCASTSD constants<>+296(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VBROADCASTSD constants<>+304(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VBROADCASTSD constants<>+312(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VBROADCASTSD constants<>+320(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VBROADCASTSD constants<>+328(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VBROADCASTSD constants<>+336(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VBROADCASTSD constants<>+344(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VBROADCASTSD constants<>+208(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VBROADCASTSD constants<>+32(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMULPD       Y6, Y5, Y5
-	VPSLLQ       $0x34, Y7, Y6
-	VBROADCASTSD constants<>+40(SB), Y7
-	VXORPD       Y7, Y6, Y7
-	VBROADCASTSD constants<>+32(SB), Y8
-	VSUBPD       Y6, Y8, Y8
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VSUBPD       Y7, Y1, Y1
+	VBROADCASTSD 32(CX), Y7
+	VMULPD       Y0, Y7, Y7
+	VBROADCASTSD 40(CX), Y8
+	VMULPD       Y1, Y8, Y8
+	VMULPD       Y1, Y8, Y8
 	VMOVAPD      Y8, Y8
-	VFMADD231PD  Y7, Y5, Y8
-	MOVQ         240(AX), R9
-	VMOVUPD      (R9)(DX*8), Y7
-	VMOVAPD      Y6, Y9
-	VFMADD231PD  Y6, Y5, Y9
-	VMULPD       Y9, Y7, Y5
-	VBROADCASTSD constants<>+32(SB), Y6
-	VDIVPD       Y4, Y6, Y4
-	MOVQ         192(AX), R9
-	VMOVUPD      (R9)(DX*8), Y6
-	VADDPD       Y3, Y6, Y6
-	VMULPD       Y4, Y6, Y6
-	MOVQ         216(AX), R9
-	VMOVUPD      (R9)(DX*8), Y7
-	MOVQ         192(AX), R9
-	VMOVUPD      (R9)(DX*8), Y9
-	VSUBPD       Y9, Y7, Y7
-	VMULPD       Y4, Y7, Y7
-	MOVQ         168(AX), R9
-	VMOVUPD      (R9)(DX*8), Y9
-	VMULPD       Y8, Y9, Y9
-	VMULPD       Y6, Y9, Y9
-	MOVQ         168(AX), R9
-	VMOVUPD      (R9)(DX*8), Y10
+	VFMADD231PD  Y7, Y0, Y8
+	VBROADCASTSD constants<>+32(SB), Y7
+	VDIVPD       Y8, Y7, Y7
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VBROADCASTSD 48(CX), Y9
+	VMULPD       Y9, Y8, Y8
+	VMULPD       Y7, Y8, Y8
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VADDPD       Y8, Y9, Y9
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	VMULPD       Y9, Y10, Y10
+	VBROADCASTSD constants<>+40(SB), Y11
+	VXORPD       Y11, Y10, Y10
+	VBROADCASTSD constants<>+216(SB), Y11
+	VMINPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+224(SB), Y11
+	VMAXPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+232(SB), Y11
+	VBROADCASTSD constants<>+240(SB), Y12
+	VMOVAPD      Y12, Y12
+	VFMADD231PD  Y10, Y11, Y12
+	VBROADCASTSD constants<>+240(SB), Y11
+	VSUBPD       Y11, Y12, Y11
+	VBROADCASTSD constants<>+248(SB), Y13
+	VBROADCASTSD constants<>+256(SB), Y14
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y11, Y14, Y10
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y11, Y13, Y10
+	VBROADCASTSD constants<>+264(SB), Y11
+	VBROADCASTSD constants<>+272(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+280(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+288(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+296(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+304(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+312(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+320(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+328(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+336(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+344(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+208(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+32(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VMULPD       Y11, Y10, Y10
+	VPSLLQ       $0x34, Y12, Y11
+	VBROADCASTSD constants<>+40(SB), Y12
+	VXORPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+32(SB), Y13
+	VSUBPD       Y11, Y13, Y13
+	VMOVAPD      Y13, Y13
+	VFMADD231PD  Y12, Y10, Y13
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y12
+	VMOVAPD      Y11, Y14
+	VFMADD231PD  Y11, Y10, Y14
+	VMULPD       Y14, Y12, Y10
+	VBROADCASTSD constants<>+32(SB), Y11
+	VDIVPD       Y9, Y11, Y9
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(DX*8), Y11
+	VADDPD       Y8, Y11, Y11
+	VMULPD       Y9, Y11, Y11
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y12
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(DX*8), Y14
+	VSUBPD       Y14, Y12, Y12
+	VMULPD       Y9, Y12, Y12
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(DX*8), Y14
+	VMULPD       Y13, Y14, Y14
+	VMULPD       Y11, Y14, Y14
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(DX*8), Y15
+	VMULPD       Y12, Y13, Y12
+	VMULPD       Y9, Y12, Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y11, Y9
+	VMULPD       Y9, Y15, Y9
+	VMULPD       Y8, Y9, Y8
 	VMULPD       Y7, Y8, Y7
-	VMULPD       Y4, Y7, Y4
-	VMOVAPD      Y4, Y4
-	VFMADD231PD  Y5, Y6, Y4
-	VMULPD       Y4, Y10, Y4
-	VMULPD       Y3, Y4, Y3
-	VMULPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+40(SB), Y4
-	VXORPD       Y4, Y2, Y2
-	VBROADCASTSD constants<>+32(SB), Y4
-	VMOVUPD      (BX)(SI*8), Y5
-	VFMADD231PD  Y9, Y4, Y5
-	VMOVUPD      Y5, (BX)(SI*8)
-	VMOVUPD      64(BX)(SI*8), Y4
-	VFMADD231PD  Y2, Y0, Y4
-	VMOVUPD      Y4, 64(BX)(SI*8)
-	VMOVUPD      128(BX)(SI*8), Y0
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      Y0, 128(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      192(BX)(SI*8), Y1
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, 192(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      320(BX)(SI*8), Y1
-	VFMADD231PD  Y3, Y0, Y1
-	VMOVUPD      Y1, 320(BX)(SI*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
+	VBROADCASTSD constants<>+40(SB), Y9
+	VXORPD       Y9, Y7, Y7
+	VADDPD       Y14, Y2, Y2
+	VFMADD231PD  Y7, Y0, Y3
+	VFMADD231PD  Y7, Y1, Y4
+	VADDPD       Y7, Y5, Y5
+	VADDPD       Y8, Y6, Y6
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
 	JLT          loop15
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 64(SI)
+	VMOVUPD      Y4, 128(SI)
+	VMOVUPD      Y5, 192(SI)
+	VMOVUPD      Y6, 320(SI)
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel15
 	VMOVUPD      (BX), Y0
 	VADDPD       32(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       (DI), X1, X1
-	VMOVSD       X1, (DI)
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
 	VMOVUPD      64(BX), Y0
 	VADDPD       96(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       8(DI), X1, X1
-	VMOVSD       X1, 8(DI)
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
 	VMOVUPD      128(BX), Y0
 	VADDPD       160(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       16(DI), X1, X1
-	VMOVSD       X1, 16(DI)
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
 	VMOVUPD      192(BX), Y0
 	VADDPD       224(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       24(DI), X1, X1
-	VMOVSD       X1, 24(DI)
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
 	VMOVUPD      320(BX), Y0
 	VADDPD       352(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       40(DI), X1, X1
-	VMOVSD       X1, 40(DI)
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
 	VZEROUPPER
 	RET
 
 kernel15:
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y0, 32(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 64(BX)
-	VMOVUPD      Y0, 96(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 128(BX)
-	VMOVUPD      Y0, 160(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 192(BX)
-	VMOVUPD      Y0, 224(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 320(BX)
-	VMOVUPD      Y0, 352(BX)
+	VBROADCASTSD constants<>+16(SB), Y2
+	VBROADCASTSD constants<>+16(SB), Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VBROADCASTSD constants<>+16(SB), Y6
 	JMP          loop15
 
 loop18:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
 	VBROADCASTSD (CX), Y0
-	MOVQ         (AX), R9
-	VMOVUPD      (R9)(DX*8), Y1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD 8(CX), Y1
-	MOVQ         24(AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
 	VSUBPD       Y2, Y1, Y1
 	VBROADCASTSD constants<>+0(SB), Y2
-	VANDPD       Y2, Y0, Y2
-	VBROADCASTSD 16(CX), Y3
+	VANDPD       Y2, Y0, Y0
+	VBROADCASTSD 16(CX), Y2
+	VBROADCASTSD constants<>+8(SB), Y3
+	VMULPD       Y0, Y3, Y3
+	VSUBPD       Y2, Y3, Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD constants<>+24(SB), Y4
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y0, Y4, Y2
+	VBROADCASTSD constants<>+0(SB), Y0
+	VANDPD       Y0, Y1, Y0
+	VBROADCASTSD 24(CX), Y1
 	VBROADCASTSD constants<>+8(SB), Y4
-	VMULPD       Y2, Y4, Y4
-	VSUBPD       Y3, Y4, Y4
+	VMULPD       Y0, Y4, Y4
+	VSUBPD       Y1, Y4, Y4
 	VBROADCASTSD constants<>+16(SB), Y5
 	VMAXPD       Y4, Y5, Y4
 	VBROADCASTSD constants<>+24(SB), Y5
-	VMOVAPD      Y3, Y3
-	VFMADD231PD  Y2, Y5, Y3
-	VBROADCASTSD constants<>+0(SB), Y2
-	VANDPD       Y2, Y1, Y2
-	VBROADCASTSD 24(CX), Y5
-	VBROADCASTSD constants<>+8(SB), Y6
-	VMULPD       Y2, Y6, Y6
-	VSUBPD       Y5, Y6, Y6
-	VBROADCASTSD constants<>+16(SB), Y7
-	VMAXPD       Y6, Y7, Y6
-	VBROADCASTSD constants<>+24(SB), Y7
-	VMOVAPD      Y5, Y5
-	VFMADD231PD  Y2, Y7, Y5
-	VBROADCASTSD 32(CX), Y2
-	VMULPD       Y4, Y2, Y2
-	VBROADCASTSD 40(CX), Y7
-	VMULPD       Y6, Y7, Y7
-	VMULPD       Y6, Y7, Y6
-	VMOVAPD      Y6, Y6
-	VFMADD231PD  Y2, Y4, Y6
-	MOVQ         48(AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
-	VMAXPD       Y6, Y2, Y2
-	VBROADCASTSD 32(CX), Y4
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y0, Y5, Y1
+	VBROADCASTSD 32(CX), Y0
+	VMULPD       Y3, Y0, Y0
+	VBROADCASTSD 40(CX), Y5
+	VMULPD       Y4, Y5, Y5
+	VMULPD       Y4, Y5, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y0, Y3, Y4
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(DX*8), Y0
+	VMAXPD       Y4, Y0, Y0
+	VBROADCASTSD 32(CX), Y3
+	VMULPD       Y2, Y3, Y3
+	VBROADCASTSD 40(CX), Y4
+	VMULPD       Y1, Y4, Y4
+	VMULPD       Y1, Y4, Y1
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y3, Y2, Y1
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VBROADCASTSD 48(CX), Y3
+	VMULPD       Y3, Y2, Y2
+	VMULPD       Y1, Y0, Y3
+	VDIVPD       Y3, Y2, Y2
+	VMULPD       Y1, Y2, Y1
+	VMULPD       Y0, Y2, Y3
+	VBROADCASTSD constants<>+384(SB), Y4
 	VMULPD       Y3, Y4, Y4
-	VBROADCASTSD 40(CX), Y6
+	VADDPD       Y3, Y1, Y5
+	VBROADCASTSD constants<>+208(SB), Y6
+	VMULPD       Y5, Y6, Y5
+	VCMPPD       $0x11, Y1, Y4, Y4
+	VBLENDVPD    Y4, Y1, Y5, Y4
+	VBROADCASTSD 72(CX), Y5
+	VMOVAPD      Y3, Y6
+	VFMADD231PD  Y3, Y5, Y6
+	VBROADCASTSD 88(CX), Y5
+	VMOVAPD      Y1, Y7
+	VFMADD231PD  Y1, Y5, Y7
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
+	VADDPD       Y6, Y5, Y5
+	VBROADCASTSD constants<>+32(SB), Y6
+	VDIVPD       Y5, Y6, Y5
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VADDPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y8
+	VDIVPD       Y6, Y8, Y6
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VMULPD       Y5, Y8, Y8
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VADDPD       Y7, Y9, Y7
+	VMULPD       Y6, Y7, Y7
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y9, Y6, Y10
+	VBROADCASTSD constants<>+216(SB), Y6
+	VMINPD       Y10, Y6, Y6
+	VBROADCASTSD constants<>+224(SB), Y9
+	VMAXPD       Y6, Y9, Y6
+	VBROADCASTSD constants<>+232(SB), Y9
+	VBROADCASTSD constants<>+240(SB), Y10
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y6, Y9, Y10
+	VBROADCASTSD constants<>+240(SB), Y9
+	VSUBPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+248(SB), Y11
+	VBROADCASTSD constants<>+256(SB), Y12
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y9, Y12, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y9, Y11, Y6
+	VBROADCASTSD constants<>+264(SB), Y9
+	VBROADCASTSD constants<>+272(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+280(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+288(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+296(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+304(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+312(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+320(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+328(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+336(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+344(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+208(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+32(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VMULPD       Y9, Y6, Y6
+	VPSLLQ       $0x34, Y10, Y9
+	VMOVAPD      Y9, Y10
+	VFMADD231PD  Y9, Y6, Y10
+	VBROADCASTSD constants<>+32(SB), Y6
+	VADDPD       Y10, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y9
+	VDIVPD       Y6, Y9, Y6
+	VMULPD       Y10, Y6, Y9
+	VMULPD       Y9, Y6, Y9
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VADDPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+216(SB), Y10
+	VMINPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+224(SB), Y10
+	VMAXPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+232(SB), Y10
+	VBROADCASTSD constants<>+240(SB), Y11
+	VMOVAPD      Y11, Y11
+	VFMADD231PD  Y9, Y10, Y11
+	VBROADCASTSD constants<>+240(SB), Y10
+	VSUBPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+248(SB), Y12
+	VBROADCASTSD constants<>+256(SB), Y13
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y13, Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y12, Y9
+	VBROADCASTSD constants<>+264(SB), Y10
+	VBROADCASTSD constants<>+272(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+280(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+288(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+296(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+304(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+312(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+320(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+328(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+336(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+344(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+208(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+32(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VMULPD       Y10, Y9, Y9
+	VPSLLQ       $0x34, Y11, Y10
+	VMOVAPD      Y10, Y11
+	VFMADD231PD  Y10, Y9, Y11
+	VBROADCASTSD constants<>+32(SB), Y9
+	VADDPD       Y11, Y9, Y9
+	VBROADCASTSD constants<>+32(SB), Y10
+	VDIVPD       Y9, Y10, Y9
+	VMULPD       Y11, Y9, Y10
+	VMULPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+352(SB), Y10
+	VMINPD       Y6, Y10, Y6
+	VBROADCASTSD constants<>+32(SB), Y10
+	VSUBPD       Y9, Y10, Y10
+	VBROADCASTSD constants<>+392(SB), Y11
+	VADDPD       Y11, Y10, Y10
+	VMINPD       Y6, Y10, Y6
+	VMULPD       Y6, Y8, Y6
+	VADDPD       Y9, Y9, Y10
+	VBROADCASTSD constants<>+32(SB), Y11
+	VSUBPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+400(SB), Y11
+	VMOVAPD      Y11, Y11
+	VFMADD231PD  Y10, Y8, Y11
+	VBROADCASTSD constants<>+16(SB), Y8
+	VMAXPD       Y11, Y8, Y8
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(DX*8), Y11
+	VSUBPD       Y11, Y10, Y10
+	VBROADCASTSD constants<>+48(SB), Y11
+	VMULPD       Y10, Y11, Y10
+	VMULPD       Y5, Y10, Y10
+	VMULPD       Y8, Y6, Y8
+	VSUBPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+16(SB), Y9
+	VMAXPD       Y6, Y9, Y6
+	VMULPD       Y6, Y10, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y8, Y7, Y6
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VMULPD       Y6, Y7, Y6
 	VMULPD       Y5, Y6, Y6
 	VMULPD       Y5, Y6, Y5
-	VMOVAPD      Y5, Y5
-	VFMADD231PD  Y4, Y3, Y5
-	VADDPD       Y5, Y2, Y2
-	VBROADCASTSD constants<>+208(SB), Y3
-	VMULPD       Y2, Y3, Y2
-	MOVQ         288(AX), R9
-	VMOVUPD      (R9)(DX*8), Y3
-	VADDPD       Y3, Y2, Y3
-	VBROADCASTSD constants<>+32(SB), Y4
-	VDIVPD       Y3, Y4, Y3
-	MOVQ         264(AX), R9
-	VMOVUPD      (R9)(DX*8), Y4
-	VMULPD       Y3, Y4, Y4
-	VMULPD       Y3, Y4, Y3
+	VBROADCASTSD constants<>+208(SB), Y6
+	VMULPD       Y5, Y6, Y5
+	VBROADCASTSD 88(CX), Y6
+	VMOVAPD      Y1, Y7
+	VFMADD231PD  Y1, Y6, Y7
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VADDPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y8
+	VDIVPD       Y6, Y8, Y8
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VMULPD       Y8, Y9, Y9
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	VADDPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+216(SB), Y11
+	VMINPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+224(SB), Y11
+	VMAXPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+232(SB), Y11
+	VBROADCASTSD constants<>+240(SB), Y12
+	VMOVAPD      Y12, Y12
+	VFMADD231PD  Y10, Y11, Y12
+	VBROADCASTSD constants<>+240(SB), Y11
+	VSUBPD       Y11, Y12, Y11
+	VBROADCASTSD constants<>+248(SB), Y13
+	VBROADCASTSD constants<>+256(SB), Y14
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y11, Y14, Y10
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y11, Y13, Y10
+	VBROADCASTSD constants<>+264(SB), Y11
+	VBROADCASTSD constants<>+272(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+280(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+288(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+296(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+304(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+312(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+320(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+328(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+336(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+344(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+208(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+32(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VMULPD       Y11, Y10, Y10
+	VPSLLQ       $0x34, Y12, Y11
+	VMOVAPD      Y11, Y12
+	VFMADD231PD  Y11, Y10, Y12
+	VBROADCASTSD constants<>+32(SB), Y10
+	VADDPD       Y12, Y10, Y10
+	VBROADCASTSD constants<>+32(SB), Y11
+	VDIVPD       Y10, Y11, Y10
+	VMULPD       Y12, Y10, Y11
+	VMULPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+408(SB), Y12
+	VMINPD       Y9, Y12, Y9
+	VMULPD       Y9, Y11, Y9
+	VMULPD       Y8, Y9, Y8
+	VBROADCASTSD constants<>+32(SB), Y9
+	VDIVPD       Y6, Y9, Y6
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VADDPD       Y7, Y9, Y7
+	VMULPD       Y6, Y7, Y7
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(DX*8), Y11
+	VSUBPD       Y11, Y9, Y9
+	VMULPD       Y6, Y9, Y9
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(DX*8), Y11
+	VMULPD       Y10, Y11, Y11
+	VMULPD       Y7, Y11, Y11
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(DX*8), Y12
+	VMULPD       Y9, Y10, Y9
+	VMULPD       Y6, Y9, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y8, Y7, Y6
+	VMULPD       Y6, Y12, Y6
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VADDPD       Y1, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VDIVPD       Y6, Y7, Y7
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VMULPD       Y7, Y8, Y8
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VADDPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+216(SB), Y10
+	VMINPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+224(SB), Y10
+	VMAXPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+232(SB), Y10
+	VBROADCASTSD constants<>+240(SB), Y12
+	VMOVAPD      Y12, Y12
+	VFMADD231PD  Y9, Y10, Y12
+	VBROADCASTSD constants<>+240(SB), Y10
+	VSUBPD       Y10, Y12, Y10
+	VBROADCASTSD constants<>+248(SB), Y13
+	VBROADCASTSD constants<>+256(SB), Y14
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y14, Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y13, Y9
+	VBROADCASTSD constants<>+264(SB), Y10
+	VBROADCASTSD constants<>+272(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+280(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+288(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+296(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+304(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+312(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+320(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+328(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+336(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+344(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+208(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+32(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VMULPD       Y10, Y9, Y9
+	VPSLLQ       $0x34, Y12, Y10
+	VMOVAPD      Y10, Y12
+	VFMADD231PD  Y10, Y9, Y12
+	VBROADCASTSD constants<>+32(SB), Y9
+	VADDPD       Y12, Y9, Y9
+	VBROADCASTSD constants<>+32(SB), Y10
+	VDIVPD       Y9, Y10, Y9
+	VMULPD       Y12, Y9, Y10
+	VMULPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+408(SB), Y12
+	VMINPD       Y8, Y12, Y8
+	VMULPD       Y8, Y10, Y8
+	VMULPD       Y7, Y8, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VDIVPD       Y6, Y8, Y6
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VADDPD       Y1, Y8, Y8
+	VMULPD       Y6, Y8, Y8
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(DX*8), Y12
+	VSUBPD       Y12, Y10, Y10
+	VMULPD       Y6, Y10, Y10
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(DX*8), Y12
+	VMULPD       Y9, Y12, Y12
+	VMULPD       Y8, Y12, Y12
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(DX*8), Y13
+	VMULPD       Y10, Y9, Y9
+	VMULPD       Y6, Y9, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y7, Y8, Y6
+	VMULPD       Y6, Y13, Y6
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VADDPD       Y4, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VDIVPD       Y6, Y7, Y7
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VMULPD       Y7, Y8, Y8
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VADDPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+216(SB), Y10
+	VMINPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+224(SB), Y10
+	VMAXPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+232(SB), Y10
+	VBROADCASTSD constants<>+240(SB), Y13
+	VMOVAPD      Y13, Y13
+	VFMADD231PD  Y9, Y10, Y13
+	VBROADCASTSD constants<>+240(SB), Y10
+	VSUBPD       Y10, Y13, Y10
+	VBROADCASTSD constants<>+248(SB), Y14
+	VBROADCASTSD constants<>+256(SB), Y15
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y15, Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y14, Y9
+	VBROADCASTSD constants<>+264(SB), Y10
+	VBROADCASTSD constants<>+272(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+280(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+288(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+296(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+304(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+312(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+320(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+328(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+336(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+344(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+208(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+32(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VMULPD       Y10, Y9, Y9
+	VPSLLQ       $0x34, Y13, Y10
+	VMOVAPD      Y10, Y13
+	VFMADD231PD  Y10, Y9, Y13
+	VBROADCASTSD constants<>+32(SB), Y9
+	VADDPD       Y13, Y9, Y9
+	VBROADCASTSD constants<>+32(SB), Y10
+	VDIVPD       Y9, Y10, Y9
+	VMULPD       Y13, Y9, Y10
+	VMULPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+408(SB), Y13
+	VMINPD       Y8, Y13, Y8
+	VMULPD       Y8, Y10, Y8
+	VMULPD       Y7, Y8, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VDIVPD       Y6, Y8, Y6
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VADDPD       Y4, Y8, Y8
+	VMULPD       Y6, Y8, Y8
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(DX*8), Y13
+	VSUBPD       Y13, Y10, Y10
+	VMULPD       Y6, Y10, Y10
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(DX*8), Y13
+	VMULPD       Y9, Y13, Y13
+	VMULPD       Y8, Y13, Y13
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(DX*8), Y14
+	VMULPD       Y10, Y9, Y9
+	VMULPD       Y6, Y9, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y7, Y8, Y6
+	VMULPD       Y6, Y14, Y6
+	VBROADCASTSD 80(CX), Y7
+	VMOVAPD      Y1, Y8
+	VFMADD231PD  Y1, Y7, Y8
+	VSUBPD       Y4, Y8, Y8
+	VMOVAPD      Y3, Y9
+	VFMADD231PD  Y3, Y7, Y9
+	VSUBPD       Y9, Y4, Y7
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y7, Y5, Y7
+	VSUBPD       Y4, Y1, Y8
+	VMULPD       Y8, Y6, Y8
+	VMULPD       Y4, Y6, Y9
+	VSUBPD       Y9, Y13, Y9
+	VCMPPD       $0x11, Y7, Y8, Y10
+	VBLENDVPD    Y10, Y12, Y9, Y9
+	VBROADCASTSD constants<>+16(SB), Y10
+	VCMPPD       $0x11, Y7, Y8, Y13
+	VBLENDVPD    Y13, Y10, Y6, Y6
+	VSUBPD       Y12, Y11, Y10
+	VBROADCASTSD 72(CX), Y11
+	VMOVAPD      Y1, Y12
+	VFMADD231PD  Y1, Y11, Y12
+	VSUBPD       Y4, Y12, Y12
+	VMOVAPD      Y3, Y13
+	VFMADD231PD  Y3, Y11, Y13
+	VSUBPD       Y13, Y4, Y11
+	VMAXPD       Y12, Y11, Y11
+	VMULPD       Y11, Y11, Y11
+	VMULPD       Y11, Y5, Y11
+	VCMPPD       $0x11, Y7, Y8, Y12
+	VBLENDVPD    Y12, Y10, Y11, Y11
+	VMOVUPD      576(SI), Y12
+	VADDPD       Y11, Y12, Y12
+	VMOVUPD      Y12, 576(SI)
+	VMOVUPD      512(SI), Y12
+	VADDPD       Y11, Y12, Y12
+	VMOVUPD      Y12, 512(SI)
+	VBROADCASTSD constants<>+16(SB), Y11
+	VBROADCASTSD 80(CX), Y12
+	VMOVAPD      Y1, Y13
+	VFMADD231PD  Y1, Y12, Y13
+	VSUBPD       Y4, Y13, Y13
+	VMOVAPD      Y3, Y14
+	VFMADD231PD  Y3, Y12, Y14
+	VSUBPD       Y14, Y4, Y12
+	VMAXPD       Y13, Y12, Y12
+	VMULPD       Y12, Y12, Y12
+	VMULPD       Y12, Y5, Y12
+	VCMPPD       $0x11, Y7, Y8, Y13
+	VBLENDVPD    Y13, Y11, Y12, Y11
+	VMOVUPD      640(SI), Y12
+	VADDPD       Y11, Y12, Y12
+	VMOVUPD      Y12, 640(SI)
+	VMOVUPD      512(SI), Y12
+	VADDPD       Y11, Y12, Y12
+	VMOVUPD      Y12, 512(SI)
+	VBROADCASTSD 88(CX), Y11
+	VMOVAPD      Y1, Y12
+	VFMADD231PD  Y1, Y11, Y12
+	VSUBPD       Y4, Y12, Y12
+	VMOVAPD      Y3, Y13
+	VFMADD231PD  Y3, Y11, Y13
+	VSUBPD       Y13, Y4, Y3
+	VMAXPD       Y12, Y3, Y3
+	VMULPD       Y3, Y3, Y3
+	VMULPD       Y3, Y5, Y3
+	VCMPPD       $0x11, Y7, Y8, Y4
+	VBLENDVPD    Y4, Y10, Y3, Y3
+	VMOVUPD      704(SI), Y4
+	VADDPD       Y3, Y4, Y4
+	VMOVUPD      Y4, 704(SI)
+	VMOVUPD      512(SI), Y4
+	VADDPD       Y3, Y4, Y4
+	VMOVUPD      Y4, 512(SI)
+	VBROADCASTSD (CX), Y3
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VSUBPD       Y4, Y3, Y3
+	VBROADCASTSD 8(CX), Y4
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
+	VSUBPD       Y5, Y4, Y4
+	VBROADCASTSD 32(CX), Y5
+	VMULPD       Y3, Y5, Y5
+	VBROADCASTSD 40(CX), Y7
+	VMULPD       Y4, Y7, Y7
+	VMULPD       Y4, Y7, Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y5, Y3, Y7
+	VSUBPD       Y7, Y0, Y0
+	VMOVAPD      Y1, Y5
+	VFMADD231PD  Y2, Y0, Y5
+	VMULPD       Y5, Y6, Y0
+	VMULPD       Y2, Y6, Y2
+	VBROADCASTSD constants<>+40(SB), Y5
+	VXORPD       Y5, Y2, Y2
+	VADDPD       Y0, Y9, Y5
+	VMOVUPD      (SI), Y7
+	VADDPD       Y5, Y7, Y7
+	VMOVUPD      Y7, (SI)
+	VMOVUPD      64(SI), Y5
+	VFMADD231PD  Y2, Y3, Y5
+	VMOVUPD      Y5, 64(SI)
+	VMOVUPD      128(SI), Y5
+	VFMADD231PD  Y2, Y4, Y5
+	VMOVUPD      Y5, 128(SI)
+	VMOVUPD      192(SI), Y5
+	VADDPD       Y2, Y5, Y5
+	VMOVUPD      Y5, 192(SI)
+	VMOVUPD      256(SI), Y5
+	VADDPD       Y0, Y5, Y5
+	VMOVUPD      Y5, 256(SI)
+	VMOVUPD      320(SI), Y0
+	VFMADD231PD  Y2, Y3, Y0
+	VMOVUPD      Y0, 320(SI)
+	VMOVUPD      384(SI), Y0
+	VFMADD231PD  Y2, Y4, Y0
+	VMOVUPD      Y0, 384(SI)
+	VMOVUPD      448(SI), Y0
+	VADDPD       Y2, Y0, Y0
+	VMOVUPD      Y0, 448(SI)
+	VBROADCASTSD constants<>+0(SB), Y0
+	VANDPD       Y0, Y6, Y0
+	VBROADCASTSD constants<>+384(SB), Y2
+	VMULPD       Y1, Y2, Y1
+	VBROADCASTSD constants<>+0(SB), Y2
+	VANDPD       Y2, Y9, Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y0, Y1, Y2
+	VMOVUPD      512(SI), Y0
+	VADDPD       Y2, Y0, Y0
+	VMOVUPD      Y0, 512(SI)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop18
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel18
+	VMOVUPD      (BX), Y0
+	VADDPD       32(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
+	VMOVUPD      64(BX), Y0
+	VADDPD       96(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
+	VMOVUPD      128(BX), Y0
+	VADDPD       160(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
+	VMOVUPD      192(BX), Y0
+	VADDPD       224(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
+	VMOVUPD      256(BX), Y0
+	VADDPD       288(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       32(R8), X1, X1
+	VMOVSD       X1, 32(R8)
+	VMOVUPD      320(BX), Y0
+	VADDPD       352(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
+	VMOVUPD      384(BX), Y0
+	VADDPD       416(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       48(R8), X1, X1
+	VMOVSD       X1, 48(R8)
+	VMOVUPD      448(BX), Y0
+	VADDPD       480(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       56(R8), X1, X1
+	VMOVSD       X1, 56(R8)
+	VMOVUPD      512(BX), Y0
+	VADDPD       544(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       64(R8), X1, X1
+	VMOVSD       X1, 64(R8)
+	VMOVUPD      576(BX), Y0
+	VADDPD       608(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       72(R8), X1, X1
+	VMOVSD       X1, 72(R8)
+	VMOVUPD      640(BX), Y0
+	VADDPD       672(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       80(R8), X1, X1
+	VMOVSD       X1, 80(R8)
+	VMOVUPD      704(BX), Y0
+	VADDPD       736(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       88(R8), X1, X1
+	VMOVSD       X1, 88(R8)
+	VZEROUPPER
+	RET
+
+kernel18:
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, (SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 64(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 128(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 192(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 256(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 320(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 384(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 448(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 512(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 576(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 640(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 704(SI)
+	JMP          loop18
+
+loop21:
+	VBROADCASTSD (CX), Y0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VSUBPD       Y6, Y1, Y1
 	VBROADCASTSD 32(CX), Y6
 	VMULPD       Y0, Y6, Y6
 	VBROADCASTSD 40(CX), Y7
@@ -2852,687 +3398,404 @@ loop18:
 	VMULPD       Y1, Y7, Y7
 	VMOVAPD      Y7, Y7
 	VFMADD231PD  Y6, Y0, Y7
-	VSUBPD       Y2, Y7, Y2
-	VMULPD       Y2, Y3, Y2
-	VSUBPD       Y4, Y2, Y2
 	VBROADCASTSD constants<>+32(SB), Y6
-	VMOVUPD      (BX)(SI*8), Y7
-	VFMADD231PD  Y2, Y6, Y7
-	VMOVUPD      Y7, (BX)(SI*8)
-	VMOVUPD      64(BX)(SI*8), Y2
-	VFMADD231PD  Y3, Y0, Y2
-	VMOVUPD      Y2, 64(BX)(SI*8)
-	VMOVUPD      128(BX)(SI*8), Y0
-	VFMADD231PD  Y3, Y1, Y0
-	VMOVUPD      Y0, 128(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      192(BX)(SI*8), Y1
-	VFMADD231PD  Y3, Y0, Y1
-	VMOVUPD      Y1, 192(BX)(SI*8)
-	VMOVAPD      Y4, Y0
-	VFMADD231PD  Y3, Y5, Y0
-	VBROADCASTSD constants<>+32(SB), Y1
-	VMOVUPD      512(BX)(SI*8), Y2
-	VFMADD231PD  Y0, Y1, Y2
-	VMOVUPD      Y2, 512(BX)(SI*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
-	JLT          loop18
+	VDIVPD       Y7, Y6, Y6
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VBROADCASTSD 48(CX), Y8
+	VMULPD       Y8, Y7, Y7
+	VMULPD       Y6, Y7, Y7
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VADDPD       Y7, Y8, Y8
+	VBROADCASTSD constants<>+32(SB), Y9
+	VDIVPD       Y8, Y9, Y9
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	VMULPD       Y9, Y10, Y10
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y11
+	VADDPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+216(SB), Y12
+	VMINPD       Y11, Y12, Y11
+	VBROADCASTSD constants<>+224(SB), Y12
+	VMAXPD       Y11, Y12, Y11
+	VBROADCASTSD constants<>+232(SB), Y12
+	VBROADCASTSD constants<>+240(SB), Y13
+	VMOVAPD      Y13, Y13
+	VFMADD231PD  Y11, Y12, Y13
+	VBROADCASTSD constants<>+240(SB), Y12
+	VSUBPD       Y12, Y13, Y12
+	VBROADCASTSD constants<>+248(SB), Y14
+	VBROADCASTSD constants<>+256(SB), Y15
+	VMOVAPD      Y11, Y11
+	VFMADD231PD  Y12, Y15, Y11
+	VMOVAPD      Y11, Y11
+	VFMADD231PD  Y12, Y14, Y11
+	VBROADCASTSD constants<>+264(SB), Y12
+	VBROADCASTSD constants<>+272(SB), Y14
+	VFMADD213PD  Y14, Y11, Y12
+	VBROADCASTSD constants<>+280(SB), Y14
+	VFMADD213PD  Y14, Y11, Y12
+	VBROADCASTSD constants<>+288(SB), Y14
+	VFMADD213PD  Y14, Y11, Y12
+	VBROADCASTSD constants<>+296(SB), Y14
+	VFMADD213PD  Y14, Y11, Y12
+	VBROADCASTSD constants<>+304(SB), Y14
+	VFMADD213PD  Y14, Y11, Y12
+	VBROADCASTSD constants<>+312(SB), Y14
+	VFMADD213PD  Y14, Y11, Y12
+	VBROADCASTSD constants<>+320(SB), Y14
+	VFMADD213PD  Y14, Y11, Y12
+	VBROADCASTSD constants<>+328(SB), Y14
+	VFMADD213PD  Y14, Y11, Y12
+	VBROADCASTSD constants<>+336(SB), Y14
+	VFMADD213PD  Y14, Y11, Y12
+	VBROADCASTSD constants<>+344(SB), Y14
+	VFMADD213PD  Y14, Y11, Y12
+	VBROADCASTSD constants<>+208(SB), Y14
+	VFMADD213PD  Y14, Y11, Y12
+	VBROADCASTSD constants<>+32(SB), Y14
+	VFMADD213PD  Y14, Y11, Y12
+	VMULPD       Y12, Y11, Y11
+	VPSLLQ       $0x34, Y13, Y12
+	VMOVAPD      Y12, Y13
+	VFMADD231PD  Y12, Y11, Y13
+	VBROADCASTSD constants<>+32(SB), Y11
+	VADDPD       Y13, Y11, Y11
+	VBROADCASTSD constants<>+32(SB), Y12
+	VDIVPD       Y11, Y12, Y11
+	VMULPD       Y13, Y11, Y12
+	VMULPD       Y12, Y11, Y12
+	VBROADCASTSD constants<>+408(SB), Y13
+	VMINPD       Y10, Y13, Y10
+	VMULPD       Y10, Y12, Y10
+	VMULPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+32(SB), Y10
+	VDIVPD       Y8, Y10, Y8
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	VADDPD       Y7, Y10, Y10
+	VMULPD       Y8, Y10, Y10
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y12
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(DX*8), Y13
+	VSUBPD       Y13, Y12, Y12
+	VMULPD       Y8, Y12, Y12
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(DX*8), Y13
+	VMULPD       Y11, Y13, Y13
+	VMULPD       Y10, Y13, Y13
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(DX*8), Y14
+	VMULPD       Y12, Y11, Y11
+	VMULPD       Y8, Y11, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y9, Y10, Y8
+	VMULPD       Y8, Y14, Y8
+	VMULPD       Y7, Y8, Y7
+	VMULPD       Y6, Y7, Y6
+	VBROADCASTSD constants<>+40(SB), Y8
+	VXORPD       Y8, Y6, Y6
+	VADDPD       Y13, Y2, Y2
+	VFMADD231PD  Y6, Y0, Y3
+	VFMADD231PD  Y6, Y1, Y4
+	VADDPD       Y6, Y5, Y5
+	VMOVUPD      320(SI), Y0
+	VADDPD       Y7, Y0, Y0
+	VMOVUPD      Y0, 320(SI)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop21
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 64(SI)
+	VMOVUPD      Y4, 128(SI)
+	VMOVUPD      Y5, 192(SI)
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel21
 	VMOVUPD      (BX), Y0
 	VADDPD       32(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       (DI), X1, X1
-	VMOVSD       X1, (DI)
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
 	VMOVUPD      64(BX), Y0
 	VADDPD       96(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       8(DI), X1, X1
-	VMOVSD       X1, 8(DI)
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
 	VMOVUPD      128(BX), Y0
 	VADDPD       160(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       16(DI), X1, X1
-	VMOVSD       X1, 16(DI)
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
 	VMOVUPD      192(BX), Y0
 	VADDPD       224(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       24(DI), X1, X1
-	VMOVSD       X1, 24(DI)
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
+	VMOVUPD      320(BX), Y0
+	VADDPD       352(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
+	VZEROUPPER
+	RET
+
+kernel21:
+	VBROADCASTSD constants<>+16(SB), Y2
+	VBROADCASTSD constants<>+16(SB), Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 320(SI)
+	JMP          loop21
+
+loop24:
+	VBROADCASTSD (CX), Y0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VSUBPD       Y7, Y1, Y1
+	VBROADCASTSD constants<>+0(SB), Y7
+	VANDPD       Y7, Y0, Y7
+	VBROADCASTSD 16(CX), Y8
+	VBROADCASTSD constants<>+8(SB), Y9
+	VMULPD       Y7, Y9, Y9
+	VSUBPD       Y8, Y9, Y9
+	VBROADCASTSD constants<>+16(SB), Y10
+	VMAXPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+24(SB), Y10
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y7, Y10, Y8
+	VBROADCASTSD constants<>+0(SB), Y7
+	VANDPD       Y7, Y1, Y7
+	VBROADCASTSD 24(CX), Y10
+	VBROADCASTSD constants<>+8(SB), Y11
+	VMULPD       Y7, Y11, Y11
+	VSUBPD       Y10, Y11, Y11
+	VBROADCASTSD constants<>+16(SB), Y12
+	VMAXPD       Y11, Y12, Y11
+	VBROADCASTSD constants<>+24(SB), Y12
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y7, Y12, Y10
+	VBROADCASTSD 32(CX), Y7
+	VMULPD       Y9, Y7, Y7
+	VBROADCASTSD 40(CX), Y12
+	VMULPD       Y11, Y12, Y12
+	VMULPD       Y11, Y12, Y11
+	VMOVAPD      Y11, Y11
+	VFMADD231PD  Y7, Y9, Y11
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VMAXPD       Y11, Y7, Y7
+	VBROADCASTSD 32(CX), Y9
+	VMULPD       Y8, Y9, Y9
+	VBROADCASTSD 40(CX), Y11
+	VMULPD       Y10, Y11, Y11
+	VMULPD       Y10, Y11, Y10
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y9, Y8, Y10
+	VADDPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+208(SB), Y8
+	VMULPD       Y7, Y8, Y7
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VADDPD       Y8, Y7, Y8
+	VBROADCASTSD constants<>+32(SB), Y9
+	VDIVPD       Y8, Y9, Y8
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VMULPD       Y8, Y9, Y9
+	VMULPD       Y8, Y9, Y8
+	VBROADCASTSD 32(CX), Y11
+	VMULPD       Y0, Y11, Y11
+	VBROADCASTSD 40(CX), Y12
+	VMULPD       Y1, Y12, Y12
+	VMULPD       Y1, Y12, Y12
+	VMOVAPD      Y12, Y12
+	VFMADD231PD  Y11, Y0, Y12
+	VSUBPD       Y7, Y12, Y7
+	VMULPD       Y7, Y8, Y7
+	VSUBPD       Y9, Y7, Y7
+	VADDPD       Y7, Y2, Y2
+	VFMADD231PD  Y8, Y0, Y3
+	VFMADD231PD  Y8, Y1, Y4
+	VADDPD       Y8, Y5, Y5
+	VMOVAPD      Y9, Y0
+	VFMADD231PD  Y8, Y10, Y0
+	VADDPD       Y0, Y6, Y6
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop24
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 64(SI)
+	VMOVUPD      Y4, 128(SI)
+	VMOVUPD      Y5, 192(SI)
+	VMOVUPD      Y6, 512(SI)
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel24
+	VMOVUPD      (BX), Y0
+	VADDPD       32(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
+	VMOVUPD      64(BX), Y0
+	VADDPD       96(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
+	VMOVUPD      128(BX), Y0
+	VADDPD       160(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
+	VMOVUPD      192(BX), Y0
+	VADDPD       224(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
 	VMOVUPD      512(BX), Y0
 	VADDPD       544(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       64(DI), X1, X1
-	VMOVSD       X1, 64(DI)
+	VADDSD       64(R8), X1, X1
+	VMOVSD       X1, 64(R8)
 	VZEROUPPER
 	RET
 
-kernel18:
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y0, 32(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 64(BX)
-	VMOVUPD      Y0, 96(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 128(BX)
-	VMOVUPD      Y0, 160(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 192(BX)
-	VMOVUPD      Y0, 224(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 512(BX)
-	VMOVUPD      Y0, 544(BX)
-	JMP          loop18
+kernel24:
+	VBROADCASTSD constants<>+16(SB), Y2
+	VBROADCASTSD constants<>+16(SB), Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VBROADCASTSD constants<>+16(SB), Y6
+	JMP          loop24
 
-loop21:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
+loop27:
 	VBROADCASTSD (CX), Y0
-	MOVQ         (AX), R9
-	VMOVUPD      (R9)(DX*8), Y1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD 8(CX), Y1
-	MOVQ         24(AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
-	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD 32(CX), Y2
-	VMULPD       Y0, Y2, Y2
-	VBROADCASTSD 40(CX), Y3
-	VMULPD       Y1, Y3, Y3
-	VMULPD       Y1, Y3, Y3
-	VMOVAPD      Y3, Y3
-	VFMADD231PD  Y2, Y0, Y3
-	MOVQ         288(AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
-	VADDPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+32(SB), Y3
-	VDIVPD       Y2, Y3, Y2
-	MOVQ         264(AX), R9
-	VMOVUPD      (R9)(DX*8), Y3
-	VMULPD       Y2, Y3, Y3
-	VBROADCASTSD constants<>+16(SB), Y4
-	VMULPD       Y2, Y3, Y2
-	VBROADCASTSD constants<>+32(SB), Y5
-	VMOVUPD      (BX)(SI*8), Y6
-	VFMADD231PD  Y4, Y5, Y6
-	VMOVUPD      Y6, (BX)(SI*8)
-	VMOVUPD      64(BX)(SI*8), Y4
-	VFMADD231PD  Y2, Y0, Y4
-	VMOVUPD      Y4, 64(BX)(SI*8)
-	VMOVUPD      128(BX)(SI*8), Y0
-	VFMADD231PD  Y2, Y1, Y0
-	VMOVUPD      Y0, 128(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      192(BX)(SI*8), Y1
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, 192(BX)(SI*8)
-	VBROADCASTSD constants<>+32(SB), Y0
-	VMOVUPD      256(BX)(SI*8), Y1
-	VFMADD231PD  Y3, Y0, Y1
-	VMOVUPD      Y1, 256(BX)(SI*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
-	JLT          loop21
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VSUBPD       Y7, Y1, Y1
+	VBROADCASTSD 32(CX), Y7
+	VMULPD       Y0, Y7, Y7
+	VBROADCASTSD 40(CX), Y8
+	VMULPD       Y1, Y8, Y8
+	VMULPD       Y1, Y8, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y7, Y0, Y8
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VADDPD       Y7, Y8, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VDIVPD       Y7, Y8, Y7
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VMULPD       Y7, Y8, Y8
+	VBROADCASTSD constants<>+16(SB), Y9
+	VMULPD       Y7, Y8, Y7
+	VADDPD       Y9, Y2, Y2
+	VFMADD231PD  Y7, Y0, Y3
+	VFMADD231PD  Y7, Y1, Y4
+	VADDPD       Y7, Y5, Y5
+	VADDPD       Y8, Y6, Y6
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop27
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 64(SI)
+	VMOVUPD      Y4, 128(SI)
+	VMOVUPD      Y5, 192(SI)
+	VMOVUPD      Y6, 256(SI)
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel27
 	VMOVUPD      (BX), Y0
 	VADDPD       32(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       (DI), X1, X1
-	VMOVSD       X1, (DI)
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
 	VMOVUPD      64(BX), Y0
 	VADDPD       96(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       8(DI), X1, X1
-	VMOVSD       X1, 8(DI)
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
 	VMOVUPD      128(BX), Y0
 	VADDPD       160(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       16(DI), X1, X1
-	VMOVSD       X1, 16(DI)
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
 	VMOVUPD      192(BX), Y0
 	VADDPD       224(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       24(DI), X1, X1
-	VMOVSD       X1, 24(DI)
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
 	VMOVUPD      256(BX), Y0
 	VADDPD       288(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       32(DI), X1, X1
-	VMOVSD       X1, 32(DI)
-	VZEROUPPER
-	RET
-
-kernel21:
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y0, 32(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 64(BX)
-	VMOVUPD      Y0, 96(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 128(BX)
-	VMOVUPD      Y0, 160(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 192(BX)
-	VMOVUPD      Y0, 224(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 256(BX)
-	VMOVUPD      Y0, 288(BX)
-	JMP          loop21
-
-loop25:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
-	VBROADCASTSD 64(CX), Y0
-	VBROADCASTSD (CX), Y1
-	MOVQ         (AX), BX
-	VMOVUPD      (BX)(DX*8), Y2
-	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD 8(CX), Y2
-	MOVQ         24(AX), BX
-	VMOVUPD      (BX)(DX*8), Y3
-	VSUBPD       Y3, Y2, Y2
-	VBROADCASTSD 32(CX), Y3
-	VMULPD       Y1, Y3, Y3
-	VBROADCASTSD 40(CX), Y4
-	VMULPD       Y2, Y4, Y4
-	VMULPD       Y2, Y4, Y2
-	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y3, Y1, Y2
-	MOVQ         48(AX), BX
-	VMOVUPD      (BX)(DX*8), Y1
-	VBROADCASTSD 104(CX), Y3
-	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+392(SB), Y3
-	VMAXPD       Y1, Y3, Y1
-	VMAXPD       Y2, Y1, Y1
-	VBROADCASTSD constants<>+56(SB), Y2
-	VPADDQ       Y2, Y1, Y2
-	VBROADCASTSD constants<>+64(SB), Y3
-	VPSRLQ       $0x34, Y2, Y4
-	VORPD        Y3, Y4, Y3
-	VBROADCASTSD constants<>+72(SB), Y4
-	VSUBPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+80(SB), Y4
-	VBROADCASTSD constants<>+88(SB), Y5
-	VANDPD       Y5, Y2, Y2
-	VPADDQ       Y4, Y2, Y2
-	VBROADCASTSD constants<>+32(SB), Y4
-	VSUBPD       Y4, Y2, Y4
-	VBROADCASTSD constants<>+32(SB), Y5
-	VADDPD       Y5, Y2, Y2
-	VDIVPD       Y2, Y4, Y2
-	VMULPD       Y2, Y2, Y4
-	VBROADCASTSD constants<>+96(SB), Y5
-	VBROADCASTSD constants<>+104(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+112(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+120(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+128(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+136(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+144(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+152(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+160(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+168(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+48(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VMULPD       Y5, Y2, Y2
-	VBROADCASTSD constants<>+176(SB), Y4
-	VBROADCASTSD constants<>+184(SB), Y5
-	VBROADCASTSD constants<>+192(SB), Y6
-	VBROADCASTSD constants<>+200(SB), Y7
-	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y3, Y7, Y2
-	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y3, Y6, Y2
-	VCMPPD       $0x11, Y4, Y1, Y1
-	VBLENDVPD    Y1, Y5, Y2, Y1
-	MOVQ         72(AX), BX
-	VMOVUPD      (BX)(DX*8), Y2
-	VBROADCASTSD constants<>+208(SB), Y3
-	VMULPD       Y2, Y3, Y2
-	VMULPD       Y2, Y1, Y1
-	VSUBPD       Y1, Y0, Y0
-	MOVQ         312(AX), BX
-	VMOVUPD      (BX)(DX*8), Y1
-	VMAXPD       Y0, Y1, Y0
-	MOVQ         312(AX), BX
-	VMOVUPD      Y0, (BX)(DX*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
-	JLT          loop25
-	VZEROUPPER
-	RET
-
-kernel25:
-	JMP loop25
-
-loop26:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
-	VBROADCASTSD 64(CX), Y0
-	VBROADCASTSD (CX), Y1
-	MOVQ         (AX), BX
-	VMOVUPD      (BX)(DX*8), Y2
-	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD 8(CX), Y2
-	MOVQ         24(AX), BX
-	VMOVUPD      (BX)(DX*8), Y3
-	VSUBPD       Y3, Y2, Y2
-	VBROADCASTSD 32(CX), Y3
-	VMULPD       Y1, Y3, Y3
-	VBROADCASTSD 40(CX), Y4
-	VMULPD       Y2, Y4, Y4
-	VMULPD       Y2, Y4, Y2
-	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y3, Y1, Y2
-	MOVQ         48(AX), BX
-	VMOVUPD      (BX)(DX*8), Y1
-	VBROADCASTSD 104(CX), Y3
-	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+392(SB), Y3
-	VMAXPD       Y1, Y3, Y1
-	VMAXPD       Y2, Y1, Y1
-	VSQRTPD      Y1, Y1
-	MOVQ         72(AX), BX
-	VMOVUPD      (BX)(DX*8), Y2
-	VMULPD       Y2, Y1, Y1
-	VSUBPD       Y1, Y0, Y0
-	MOVQ         312(AX), BX
-	VMOVUPD      (BX)(DX*8), Y1
-	VMAXPD       Y0, Y1, Y0
-	MOVQ         312(AX), BX
-	VMOVUPD      Y0, (BX)(DX*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
-	JLT          loop26
-	VZEROUPPER
-	RET
-
-kernel26:
-	JMP loop26
-
-loop27:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
-	VBROADCASTSD 48(CX), Y0
-	VBROADCASTSD (CX), Y1
-	MOVQ         (AX), BX
-	VMOVUPD      (BX)(DX*8), Y2
-	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD 8(CX), Y2
-	MOVQ         24(AX), BX
-	VMOVUPD      (BX)(DX*8), Y3
-	VSUBPD       Y3, Y2, Y2
-	VBROADCASTSD 32(CX), Y3
-	VMULPD       Y1, Y3, Y3
-	VBROADCASTSD 40(CX), Y4
-	VMULPD       Y2, Y4, Y4
-	VMULPD       Y2, Y4, Y2
-	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y3, Y1, Y2
-	MOVQ         48(AX), BX
-	VMOVUPD      (BX)(DX*8), Y1
-	VBROADCASTSD 104(CX), Y3
-	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+392(SB), Y3
-	VMAXPD       Y1, Y3, Y1
-	VMAXPD       Y2, Y1, Y1
-	VDIVPD       Y1, Y0, Y0
-	MOVQ         336(AX), BX
-	VMOVUPD      (BX)(DX*8), Y1
-	VADDPD       Y1, Y0, Y0
-	MOVQ         336(AX), BX
-	VMOVUPD      Y0, (BX)(DX*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
-	JLT          loop27
+	VADDSD       32(R8), X1, X1
+	VMOVSD       X1, 32(R8)
 	VZEROUPPER
 	RET
 
 kernel27:
-	JMP loop27
-
-loop28:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
-	VBROADCASTSD 64(CX), Y0
-	VBROADCASTSD (CX), Y1
-	MOVQ         (AX), BX
-	VMOVUPD      (BX)(DX*8), Y2
-	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD 8(CX), Y2
-	MOVQ         24(AX), BX
-	VMOVUPD      (BX)(DX*8), Y3
-	VSUBPD       Y3, Y2, Y2
-	VBROADCASTSD 32(CX), Y3
-	VMULPD       Y1, Y3, Y3
-	VBROADCASTSD 40(CX), Y4
-	VMULPD       Y2, Y4, Y4
-	VMULPD       Y2, Y4, Y2
-	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y3, Y1, Y2
-	MOVQ         48(AX), BX
-	VMOVUPD      (BX)(DX*8), Y1
-	VBROADCASTSD 104(CX), Y3
-	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+392(SB), Y3
-	VMAXPD       Y1, Y3, Y1
-	VMAXPD       Y2, Y1, Y1
-	VBROADCASTSD constants<>+56(SB), Y2
-	VPADDQ       Y2, Y1, Y2
-	VBROADCASTSD constants<>+64(SB), Y3
-	VPSRLQ       $0x34, Y2, Y4
-	VORPD        Y3, Y4, Y3
-	VBROADCASTSD constants<>+72(SB), Y4
-	VSUBPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+80(SB), Y4
-	VBROADCASTSD constants<>+88(SB), Y5
-	VANDPD       Y5, Y2, Y2
-	VPADDQ       Y4, Y2, Y2
-	VBROADCASTSD constants<>+32(SB), Y4
-	VSUBPD       Y4, Y2, Y4
-	VBROADCASTSD constants<>+32(SB), Y5
-	VADDPD       Y5, Y2, Y2
-	VDIVPD       Y2, Y4, Y2
-	VMULPD       Y2, Y2, Y4
-	VBROADCASTSD constants<>+96(SB), Y5
-	VBROADCASTSD constants<>+104(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+112(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+120(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+128(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+136(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+144(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+152(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+160(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+168(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VBROADCASTSD constants<>+48(SB), Y6
-	VFMADD213PD  Y6, Y4, Y5
-	VMULPD       Y5, Y2, Y2
-	VBROADCASTSD constants<>+176(SB), Y4
-	VBROADCASTSD constants<>+184(SB), Y5
-	VBROADCASTSD constants<>+192(SB), Y6
-	VBROADCASTSD constants<>+200(SB), Y7
-	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y3, Y7, Y2
-	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y3, Y6, Y2
-	VCMPPD       $0x11, Y4, Y1, Y1
-	VBLENDVPD    Y1, Y5, Y2, Y1
-	MOVQ         72(AX), BX
-	VMOVUPD      (BX)(DX*8), Y2
-	VBROADCASTSD constants<>+208(SB), Y3
-	VMULPD       Y2, Y3, Y2
-	VMULPD       Y2, Y1, Y1
-	VSUBPD       Y1, Y0, Y0
-	MOVQ         312(AX), BX
-	VMOVUPD      (BX)(DX*8), Y1
-	VSUBPD       Y1, Y0, Y0
-	VBROADCASTSD constants<>+216(SB), Y1
-	VMINPD       Y0, Y1, Y0
-	VBROADCASTSD constants<>+224(SB), Y1
-	VMAXPD       Y0, Y1, Y0
-	VBROADCASTSD constants<>+232(SB), Y1
-	VBROADCASTSD constants<>+240(SB), Y2
-	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y0, Y1, Y2
-	VBROADCASTSD constants<>+240(SB), Y1
-	VSUBPD       Y1, Y2, Y1
-	VBROADCASTSD constants<>+248(SB), Y3
-	VBROADCASTSD constants<>+256(SB), Y4
-	VMOVAPD      Y0, Y0
-	VFMADD231PD  Y1, Y4, Y0
-	VMOVAPD      Y0, Y0
-	VFMADD231PD  Y1, Y3, Y0
-	VBROADCASTSD constants<>+264(SB), Y1
-	VBROADCASTSD constants<>+272(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+280(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+288(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+296(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+304(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+312(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+320(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+328(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+336(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+344(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+208(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+32(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VMULPD       Y1, Y0, Y0
-	VPSLLQ       $0x34, Y2, Y1
-	VMOVAPD      Y1, Y2
-	VFMADD231PD  Y1, Y0, Y2
-	MOVQ         336(AX), BX
-	VMOVUPD      (BX)(DX*8), Y0
-	VADDPD       Y0, Y2, Y0
-	MOVQ         336(AX), BX
-	VMOVUPD      Y0, (BX)(DX*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
-	JLT          loop28
-	VZEROUPPER
-	RET
-
-kernel28:
-	JMP loop28
-
-loop29:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
-	VBROADCASTSD 64(CX), Y0
-	VBROADCASTSD (CX), Y1
-	MOVQ         (AX), BX
-	VMOVUPD      (BX)(DX*8), Y2
-	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD 8(CX), Y2
-	MOVQ         24(AX), BX
-	VMOVUPD      (BX)(DX*8), Y3
-	VSUBPD       Y3, Y2, Y2
-	VBROADCASTSD 32(CX), Y3
-	VMULPD       Y1, Y3, Y3
-	VBROADCASTSD 40(CX), Y4
-	VMULPD       Y2, Y4, Y4
-	VMULPD       Y2, Y4, Y2
-	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y3, Y1, Y2
-	MOVQ         48(AX), BX
-	VMOVUPD      (BX)(DX*8), Y1
-	VBROADCASTSD 104(CX), Y3
-	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+392(SB), Y3
-	VMAXPD       Y1, Y3, Y1
-	VMAXPD       Y2, Y1, Y1
-	VSQRTPD      Y1, Y1
-	MOVQ         72(AX), BX
-	VMOVUPD      (BX)(DX*8), Y2
-	VMULPD       Y2, Y1, Y1
-	VSUBPD       Y1, Y0, Y0
-	MOVQ         312(AX), BX
-	VMOVUPD      (BX)(DX*8), Y1
-	VSUBPD       Y1, Y0, Y0
-	VBROADCASTSD constants<>+216(SB), Y1
-	VMINPD       Y0, Y1, Y0
-	VBROADCASTSD constants<>+224(SB), Y1
-	VMAXPD       Y0, Y1, Y0
-	VBROADCASTSD constants<>+232(SB), Y1
-	VBROADCASTSD constants<>+240(SB), Y2
-	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y0, Y1, Y2
-	VBROADCASTSD constants<>+240(SB), Y1
-	VSUBPD       Y1, Y2, Y1
-	VBROADCASTSD constants<>+248(SB), Y3
-	VBROADCASTSD constants<>+256(SB), Y4
-	VMOVAPD      Y0, Y0
-	VFMADD231PD  Y1, Y4, Y0
-	VMOVAPD      Y0, Y0
-	VFMADD231PD  Y1, Y3, Y0
-	VBROADCASTSD constants<>+264(SB), Y1
-	VBROADCASTSD constants<>+272(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+280(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+288(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+296(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+304(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+312(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+320(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+328(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+336(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+344(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+208(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+32(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VMULPD       Y1, Y0, Y0
-	VPSLLQ       $0x34, Y2, Y1
-	VMOVAPD      Y1, Y2
-	VFMADD231PD  Y1, Y0, Y2
-	MOVQ         336(AX), BX
-	VMOVUPD      (BX)(DX*8), Y0
-	VADDPD       Y0, Y2, Y0
-	MOVQ         336(AX), BX
-	VMOVUPD      Y0, (BX)(DX*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
-	JLT          loop29
-	VZEROUPPER
-	RET
-
-kernel29:
-	JMP loop29
-
-loop30:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
-	VBROADCASTSD 48(CX), Y0
-	VBROADCASTSD (CX), Y1
-	MOVQ         (AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
-	VSUBPD       Y2, Y1, Y1
-	VBROADCASTSD 8(CX), Y2
-	MOVQ         24(AX), R9
-	VMOVUPD      (R9)(DX*8), Y3
-	VSUBPD       Y3, Y2, Y2
-	VBROADCASTSD 32(CX), Y3
-	VMULPD       Y1, Y3, Y3
-	VBROADCASTSD 40(CX), Y4
-	VMULPD       Y2, Y4, Y4
-	VMULPD       Y2, Y4, Y2
-	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y3, Y1, Y2
-	MOVQ         48(AX), R9
-	VMOVUPD      (R9)(DX*8), Y1
-	VBROADCASTSD 104(CX), Y3
-	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+392(SB), Y3
-	VMAXPD       Y1, Y3, Y1
-	VMAXPD       Y2, Y1, Y1
-	VDIVPD       Y1, Y0, Y0
-	MOVQ         360(AX), R9
-	VMOVUPD      (R9)(DX*8), Y1
-	VMOVUPD      (BX)(SI*8), Y2
-	VFMADD231PD  Y0, Y1, Y2
-	VMOVUPD      Y2, (BX)(SI*8)
-	MOVQ         384(AX), R9
-	VMOVUPD      (R9)(DX*8), Y1
-	VMOVUPD      64(BX)(SI*8), Y2
-	VFMADD231PD  Y0, Y1, Y2
-	VMOVUPD      Y2, 64(BX)(SI*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
-	JLT          loop30
-	VMOVUPD      (BX), Y0
-	VADDPD       32(BX), Y0, Y0
-	VEXTRACTF128 $0x01, Y0, X1
-	VADDPD       X0, X1, X1
-	VHADDPD      X1, X1, X1
-	VADDSD       (DI), X1, X1
-	VMOVSD       X1, (DI)
-	VMOVUPD      64(BX), Y0
-	VADDPD       96(BX), Y0, Y0
-	VEXTRACTF128 $0x01, Y0, X1
-	VADDPD       X0, X1, X1
-	VHADDPD      X1, X1, X1
-	VADDSD       8(DI), X1, X1
-	VMOVSD       X1, 8(DI)
-	VZEROUPPER
-	RET
-
-kernel30:
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y0, 32(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 64(BX)
-	VMOVUPD      Y0, 96(BX)
-	JMP          loop30
+	VBROADCASTSD constants<>+16(SB), Y2
+	VBROADCASTSD constants<>+16(SB), Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VBROADCASTSD constants<>+16(SB), Y6
+	JMP          loop27
 
 loop31:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
 	VBROADCASTSD 64(CX), Y0
 	VBROADCASTSD (CX), Y1
-	MOVQ         (AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
 	VSUBPD       Y2, Y1, Y1
 	VBROADCASTSD 8(CX), Y2
-	MOVQ         24(AX), R9
-	VMOVUPD      (R9)(DX*8), Y3
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
 	VSUBPD       Y3, Y2, Y2
 	VBROADCASTSD 32(CX), Y3
 	VMULPD       Y1, Y3, Y3
@@ -3541,11 +3804,11 @@ loop31:
 	VMULPD       Y2, Y4, Y2
 	VMOVAPD      Y2, Y2
 	VFMADD231PD  Y3, Y1, Y2
-	MOVQ         48(AX), R9
-	VMOVUPD      (R9)(DX*8), Y1
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y3
 	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+392(SB), Y3
+	VBROADCASTSD constants<>+416(SB), Y3
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y1, Y1
 	VBROADCASTSD constants<>+56(SB), Y2
@@ -3597,110 +3860,39 @@ loop31:
 	VFMADD231PD  Y3, Y6, Y2
 	VCMPPD       $0x11, Y4, Y1, Y1
 	VBLENDVPD    Y1, Y5, Y2, Y1
-	MOVQ         72(AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
 	VBROADCASTSD constants<>+208(SB), Y3
 	VMULPD       Y2, Y3, Y2
 	VMULPD       Y2, Y1, Y1
 	VSUBPD       Y1, Y0, Y0
-	MOVQ         312(AX), R9
-	VMOVUPD      (R9)(DX*8), Y1
-	VSUBPD       Y1, Y0, Y0
-	VBROADCASTSD constants<>+216(SB), Y1
-	VMINPD       Y0, Y1, Y0
-	VBROADCASTSD constants<>+224(SB), Y1
+	MOVQ         336(AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
 	VMAXPD       Y0, Y1, Y0
-	VBROADCASTSD constants<>+232(SB), Y1
-	VBROADCASTSD constants<>+240(SB), Y2
-	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y0, Y1, Y2
-	VBROADCASTSD constants<>+240(SB), Y1
-	VSUBPD       Y1, Y2, Y1
-	VBROADCASTSD constants<>+248(SB), Y3
-	VBROADCASTSD constants<>+256(SB), Y4
-	VMOVAPD      Y0, Y0
-	VFMADD231PD  Y1, Y4, Y0
-	VMOVAPD      Y0, Y0
-	VFMADD231PD  Y1, Y3, Y0
-	VBROADCASTSD constants<>+264(SB), Y1
-	VBROADCASTSD constants<>+272(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+280(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+288(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+296(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+304(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+312(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+320(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+328(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+336(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+344(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+208(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+32(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VMULPD       Y1, Y0, Y0
-	VPSLLQ       $0x34, Y2, Y1
-	VMOVAPD      Y1, Y2
-	VFMADD231PD  Y1, Y0, Y2
-	MOVQ         360(AX), R9
-	VMOVUPD      (R9)(DX*8), Y0
-	VMOVUPD      (BX)(SI*8), Y1
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (BX)(SI*8)
-	MOVQ         384(AX), R9
-	VMOVUPD      (R9)(DX*8), Y0
-	VMOVUPD      64(BX)(SI*8), Y1
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, 64(BX)(SI*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
+	MOVQ         336(AX), DI
+	VMOVUPD      Y0, (DI)(DX*8)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
 	JLT          loop31
-	VMOVUPD      (BX), Y0
-	VADDPD       32(BX), Y0, Y0
-	VEXTRACTF128 $0x01, Y0, X1
-	VADDPD       X0, X1, X1
-	VHADDPD      X1, X1, X1
-	VADDSD       (DI), X1, X1
-	VMOVSD       X1, (DI)
-	VMOVUPD      64(BX), Y0
-	VADDPD       96(BX), Y0, Y0
-	VEXTRACTF128 $0x01, Y0, X1
-	VADDPD       X0, X1, X1
-	VHADDPD      X1, X1, X1
-	VADDSD       8(DI), X1, X1
-	VMOVSD       X1, 8(DI)
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel31
 	VZEROUPPER
 	RET
 
 kernel31:
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y0, 32(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 64(BX)
-	VMOVUPD      Y0, 96(BX)
-	JMP          loop31
+	JMP loop31
 
 loop32:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
 	VBROADCASTSD 64(CX), Y0
 	VBROADCASTSD (CX), Y1
-	MOVQ         (AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
 	VSUBPD       Y2, Y1, Y1
 	VBROADCASTSD 8(CX), Y2
-	MOVQ         24(AX), R9
-	VMOVUPD      (R9)(DX*8), Y3
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
 	VSUBPD       Y3, Y2, Y2
 	VBROADCASTSD 32(CX), Y3
 	VMULPD       Y1, Y3, Y3
@@ -3709,20 +3901,160 @@ loop32:
 	VMULPD       Y2, Y4, Y2
 	VMOVAPD      Y2, Y2
 	VFMADD231PD  Y3, Y1, Y2
-	MOVQ         48(AX), R9
-	VMOVUPD      (R9)(DX*8), Y1
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y3
 	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+392(SB), Y3
+	VBROADCASTSD constants<>+416(SB), Y3
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y1, Y1
 	VSQRTPD      Y1, Y1
-	MOVQ         72(AX), R9
-	VMOVUPD      (R9)(DX*8), Y2
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
 	VMULPD       Y2, Y1, Y1
 	VSUBPD       Y1, Y0, Y0
-	MOVQ         312(AX), R9
-	VMOVUPD      (R9)(DX*8), Y1
+	MOVQ         336(AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VMAXPD       Y0, Y1, Y0
+	MOVQ         336(AX), DI
+	VMOVUPD      Y0, (DI)(DX*8)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop32
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel32
+	VZEROUPPER
+	RET
+
+kernel32:
+	JMP loop32
+
+loop33:
+	VBROADCASTSD 48(CX), Y0
+	VBROADCASTSD (CX), Y1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD 8(CX), Y2
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
+	VSUBPD       Y3, Y2, Y2
+	VBROADCASTSD 32(CX), Y3
+	VMULPD       Y1, Y3, Y3
+	VBROADCASTSD 40(CX), Y4
+	VMULPD       Y2, Y4, Y4
+	VMULPD       Y2, Y4, Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y3, Y1, Y2
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VBROADCASTSD 104(CX), Y3
+	VMULPD       Y3, Y1, Y1
+	VBROADCASTSD constants<>+416(SB), Y3
+	VMAXPD       Y1, Y3, Y1
+	VMAXPD       Y2, Y1, Y1
+	VDIVPD       Y1, Y0, Y0
+	MOVQ         360(AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VADDPD       Y1, Y0, Y0
+	MOVQ         360(AX), DI
+	VMOVUPD      Y0, (DI)(DX*8)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop33
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel33
+	VZEROUPPER
+	RET
+
+kernel33:
+	JMP loop33
+
+loop34:
+	VBROADCASTSD 64(CX), Y0
+	VBROADCASTSD (CX), Y1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD 8(CX), Y2
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
+	VSUBPD       Y3, Y2, Y2
+	VBROADCASTSD 32(CX), Y3
+	VMULPD       Y1, Y3, Y3
+	VBROADCASTSD 40(CX), Y4
+	VMULPD       Y2, Y4, Y4
+	VMULPD       Y2, Y4, Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y3, Y1, Y2
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VBROADCASTSD 104(CX), Y3
+	VMULPD       Y3, Y1, Y1
+	VBROADCASTSD constants<>+416(SB), Y3
+	VMAXPD       Y1, Y3, Y1
+	VMAXPD       Y2, Y1, Y1
+	VBROADCASTSD constants<>+56(SB), Y2
+	VPADDQ       Y2, Y1, Y2
+	VBROADCASTSD constants<>+64(SB), Y3
+	VPSRLQ       $0x34, Y2, Y4
+	VORPD        Y3, Y4, Y3
+	VBROADCASTSD constants<>+72(SB), Y4
+	VSUBPD       Y4, Y3, Y3
+	VBROADCASTSD constants<>+80(SB), Y4
+	VBROADCASTSD constants<>+88(SB), Y5
+	VANDPD       Y5, Y2, Y2
+	VPADDQ       Y4, Y2, Y2
+	VBROADCASTSD constants<>+32(SB), Y4
+	VSUBPD       Y4, Y2, Y4
+	VBROADCASTSD constants<>+32(SB), Y5
+	VADDPD       Y5, Y2, Y2
+	VDIVPD       Y2, Y4, Y2
+	VMULPD       Y2, Y2, Y4
+	VBROADCASTSD constants<>+96(SB), Y5
+	VBROADCASTSD constants<>+104(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+112(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+120(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+128(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+136(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+144(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+152(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+160(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+168(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+48(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VMULPD       Y5, Y2, Y2
+	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+184(SB), Y5
+	VBROADCASTSD constants<>+192(SB), Y6
+	VBROADCASTSD constants<>+200(SB), Y7
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y3, Y7, Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y3, Y6, Y2
+	VCMPPD       $0x11, Y4, Y1, Y1
+	VBLENDVPD    Y1, Y5, Y2, Y1
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VBROADCASTSD constants<>+208(SB), Y3
+	VMULPD       Y2, Y3, Y2
+	VMULPD       Y2, Y1, Y1
+	VSUBPD       Y1, Y0, Y0
+	MOVQ         336(AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+216(SB), Y1
 	VMINPD       Y0, Y1, Y0
@@ -3769,48 +4101,460 @@ loop32:
 	VPSLLQ       $0x34, Y2, Y1
 	VMOVAPD      Y1, Y2
 	VFMADD231PD  Y1, Y0, Y2
-	MOVQ         360(AX), R9
-	VMOVUPD      (R9)(DX*8), Y0
-	VMOVUPD      (BX)(SI*8), Y1
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (BX)(SI*8)
-	MOVQ         384(AX), R9
-	VMOVUPD      (R9)(DX*8), Y0
-	VMOVUPD      64(BX)(SI*8), Y1
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, 64(BX)(SI*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
-	JLT          loop32
+	MOVQ         360(AX), DI
+	VMOVUPD      (DI)(DX*8), Y0
+	VADDPD       Y0, Y2, Y0
+	MOVQ         360(AX), DI
+	VMOVUPD      Y0, (DI)(DX*8)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop34
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel34
+	VZEROUPPER
+	RET
+
+kernel34:
+	JMP loop34
+
+loop35:
+	VBROADCASTSD 64(CX), Y0
+	VBROADCASTSD (CX), Y1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD 8(CX), Y2
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
+	VSUBPD       Y3, Y2, Y2
+	VBROADCASTSD 32(CX), Y3
+	VMULPD       Y1, Y3, Y3
+	VBROADCASTSD 40(CX), Y4
+	VMULPD       Y2, Y4, Y4
+	VMULPD       Y2, Y4, Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y3, Y1, Y2
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VBROADCASTSD 104(CX), Y3
+	VMULPD       Y3, Y1, Y1
+	VBROADCASTSD constants<>+416(SB), Y3
+	VMAXPD       Y1, Y3, Y1
+	VMAXPD       Y2, Y1, Y1
+	VSQRTPD      Y1, Y1
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VMULPD       Y2, Y1, Y1
+	VSUBPD       Y1, Y0, Y0
+	MOVQ         336(AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD constants<>+216(SB), Y1
+	VMINPD       Y0, Y1, Y0
+	VBROADCASTSD constants<>+224(SB), Y1
+	VMAXPD       Y0, Y1, Y0
+	VBROADCASTSD constants<>+232(SB), Y1
+	VBROADCASTSD constants<>+240(SB), Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y0, Y1, Y2
+	VBROADCASTSD constants<>+240(SB), Y1
+	VSUBPD       Y1, Y2, Y1
+	VBROADCASTSD constants<>+248(SB), Y3
+	VBROADCASTSD constants<>+256(SB), Y4
+	VMOVAPD      Y0, Y0
+	VFMADD231PD  Y1, Y4, Y0
+	VMOVAPD      Y0, Y0
+	VFMADD231PD  Y1, Y3, Y0
+	VBROADCASTSD constants<>+264(SB), Y1
+	VBROADCASTSD constants<>+272(SB), Y3
+	VFMADD213PD  Y3, Y0, Y1
+	VBROADCASTSD constants<>+280(SB), Y3
+	VFMADD213PD  Y3, Y0, Y1
+	VBROADCASTSD constants<>+288(SB), Y3
+	VFMADD213PD  Y3, Y0, Y1
+	VBROADCASTSD constants<>+296(SB), Y3
+	VFMADD213PD  Y3, Y0, Y1
+	VBROADCASTSD constants<>+304(SB), Y3
+	VFMADD213PD  Y3, Y0, Y1
+	VBROADCASTSD constants<>+312(SB), Y3
+	VFMADD213PD  Y3, Y0, Y1
+	VBROADCASTSD constants<>+320(SB), Y3
+	VFMADD213PD  Y3, Y0, Y1
+	VBROADCASTSD constants<>+328(SB), Y3
+	VFMADD213PD  Y3, Y0, Y1
+	VBROADCASTSD constants<>+336(SB), Y3
+	VFMADD213PD  Y3, Y0, Y1
+	VBROADCASTSD constants<>+344(SB), Y3
+	VFMADD213PD  Y3, Y0, Y1
+	VBROADCASTSD constants<>+208(SB), Y3
+	VFMADD213PD  Y3, Y0, Y1
+	VBROADCASTSD constants<>+32(SB), Y3
+	VFMADD213PD  Y3, Y0, Y1
+	VMULPD       Y1, Y0, Y0
+	VPSLLQ       $0x34, Y2, Y1
+	VMOVAPD      Y1, Y2
+	VFMADD231PD  Y1, Y0, Y2
+	MOVQ         360(AX), DI
+	VMOVUPD      (DI)(DX*8), Y0
+	VADDPD       Y0, Y2, Y0
+	MOVQ         360(AX), DI
+	VMOVUPD      Y0, (DI)(DX*8)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop35
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel35
+	VZEROUPPER
+	RET
+
+kernel35:
+	JMP loop35
+
+loop36:
+	VBROADCASTSD 48(CX), Y0
+	VBROADCASTSD (CX), Y1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD 8(CX), Y2
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
+	VSUBPD       Y5, Y2, Y2
+	VBROADCASTSD 32(CX), Y5
+	VMULPD       Y1, Y5, Y5
+	VBROADCASTSD 40(CX), Y6
+	VMULPD       Y2, Y6, Y6
+	VMULPD       Y2, Y6, Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y5, Y1, Y2
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VBROADCASTSD 104(CX), Y5
+	VMULPD       Y5, Y1, Y1
+	VBROADCASTSD constants<>+416(SB), Y5
+	VMAXPD       Y1, Y5, Y1
+	VMAXPD       Y2, Y1, Y1
+	VDIVPD       Y1, Y0, Y0
+	MOVQ         384(AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VFMADD231PD  Y0, Y1, Y3
+	MOVQ         408(AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VFMADD231PD  Y0, Y1, Y4
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop36
+	VMOVUPD      Y3, (SI)
+	VMOVUPD      Y4, 64(SI)
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel36
 	VMOVUPD      (BX), Y0
 	VADDPD       32(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       (DI), X1, X1
-	VMOVSD       X1, (DI)
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
 	VMOVUPD      64(BX), Y0
 	VADDPD       96(BX), Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VHADDPD      X1, X1, X1
-	VADDSD       8(DI), X1, X1
-	VMOVSD       X1, 8(DI)
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
 	VZEROUPPER
 	RET
 
-kernel32:
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y0, 32(BX)
-	VBROADCASTSD constants<>+16(SB), Y0
-	VMOVUPD      Y0, 64(BX)
-	VMOVUPD      Y0, 96(BX)
-	JMP          loop32
+kernel36:
+	VBROADCASTSD constants<>+16(SB), Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	JMP          loop36
 
-loop33:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
+loop37:
+	VBROADCASTSD 64(CX), Y0
+	VBROADCASTSD (CX), Y1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD 8(CX), Y2
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
+	VSUBPD       Y5, Y2, Y2
+	VBROADCASTSD 32(CX), Y5
+	VMULPD       Y1, Y5, Y5
+	VBROADCASTSD 40(CX), Y6
+	VMULPD       Y2, Y6, Y6
+	VMULPD       Y2, Y6, Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y5, Y1, Y2
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VBROADCASTSD 104(CX), Y5
+	VMULPD       Y5, Y1, Y1
+	VBROADCASTSD constants<>+416(SB), Y5
+	VMAXPD       Y1, Y5, Y1
+	VMAXPD       Y2, Y1, Y1
+	VBROADCASTSD constants<>+56(SB), Y2
+	VPADDQ       Y2, Y1, Y2
+	VBROADCASTSD constants<>+64(SB), Y5
+	VPSRLQ       $0x34, Y2, Y6
+	VORPD        Y5, Y6, Y5
+	VBROADCASTSD constants<>+72(SB), Y6
+	VSUBPD       Y6, Y5, Y5
+	VBROADCASTSD constants<>+80(SB), Y6
+	VBROADCASTSD constants<>+88(SB), Y7
+	VANDPD       Y7, Y2, Y2
+	VPADDQ       Y6, Y2, Y2
+	VBROADCASTSD constants<>+32(SB), Y6
+	VSUBPD       Y6, Y2, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VADDPD       Y7, Y2, Y2
+	VDIVPD       Y2, Y6, Y2
+	VMULPD       Y2, Y2, Y6
+	VBROADCASTSD constants<>+96(SB), Y7
+	VBROADCASTSD constants<>+104(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+112(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+120(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+128(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+136(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+144(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+152(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+160(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+168(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+48(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VMULPD       Y7, Y2, Y2
+	VBROADCASTSD constants<>+176(SB), Y6
+	VBROADCASTSD constants<>+184(SB), Y7
+	VBROADCASTSD constants<>+192(SB), Y8
+	VBROADCASTSD constants<>+200(SB), Y9
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y5, Y9, Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y5, Y8, Y2
+	VCMPPD       $0x11, Y6, Y1, Y1
+	VBLENDVPD    Y1, Y7, Y2, Y1
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VBROADCASTSD constants<>+208(SB), Y5
+	VMULPD       Y2, Y5, Y2
+	VMULPD       Y2, Y1, Y1
+	VSUBPD       Y1, Y0, Y0
+	MOVQ         336(AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD constants<>+216(SB), Y1
+	VMINPD       Y0, Y1, Y0
+	VBROADCASTSD constants<>+224(SB), Y1
+	VMAXPD       Y0, Y1, Y0
+	VBROADCASTSD constants<>+232(SB), Y1
+	VBROADCASTSD constants<>+240(SB), Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y0, Y1, Y2
+	VBROADCASTSD constants<>+240(SB), Y1
+	VSUBPD       Y1, Y2, Y1
+	VBROADCASTSD constants<>+248(SB), Y5
+	VBROADCASTSD constants<>+256(SB), Y6
+	VMOVAPD      Y0, Y0
+	VFMADD231PD  Y1, Y6, Y0
+	VMOVAPD      Y0, Y0
+	VFMADD231PD  Y1, Y5, Y0
+	VBROADCASTSD constants<>+264(SB), Y1
+	VBROADCASTSD constants<>+272(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+280(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+288(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+296(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+304(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+312(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+320(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+328(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+336(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+344(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+208(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+32(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VMULPD       Y1, Y0, Y0
+	VPSLLQ       $0x34, Y2, Y1
+	VMOVAPD      Y1, Y2
+	VFMADD231PD  Y1, Y0, Y2
+	MOVQ         384(AX), DI
+	VMOVUPD      (DI)(DX*8), Y0
+	VFMADD231PD  Y2, Y0, Y3
+	MOVQ         408(AX), DI
+	VMOVUPD      (DI)(DX*8), Y0
+	VFMADD231PD  Y2, Y0, Y4
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop37
+	VMOVUPD      Y3, (SI)
+	VMOVUPD      Y4, 64(SI)
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel37
+	VMOVUPD      (BX), Y0
+	VADDPD       32(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
+	VMOVUPD      64(BX), Y0
+	VADDPD       96(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
+	VZEROUPPER
+	RET
+
+kernel37:
+	VBROADCASTSD constants<>+16(SB), Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	JMP          loop37
+
+loop38:
+	VBROADCASTSD 64(CX), Y0
+	VBROADCASTSD (CX), Y1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD 8(CX), Y2
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
+	VSUBPD       Y5, Y2, Y2
+	VBROADCASTSD 32(CX), Y5
+	VMULPD       Y1, Y5, Y5
+	VBROADCASTSD 40(CX), Y6
+	VMULPD       Y2, Y6, Y6
+	VMULPD       Y2, Y6, Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y5, Y1, Y2
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VBROADCASTSD 104(CX), Y5
+	VMULPD       Y5, Y1, Y1
+	VBROADCASTSD constants<>+416(SB), Y5
+	VMAXPD       Y1, Y5, Y1
+	VMAXPD       Y2, Y1, Y1
+	VSQRTPD      Y1, Y1
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VMULPD       Y2, Y1, Y1
+	VSUBPD       Y1, Y0, Y0
+	MOVQ         336(AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD constants<>+216(SB), Y1
+	VMINPD       Y0, Y1, Y0
+	VBROADCASTSD constants<>+224(SB), Y1
+	VMAXPD       Y0, Y1, Y0
+	VBROADCASTSD constants<>+232(SB), Y1
+	VBROADCASTSD constants<>+240(SB), Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y0, Y1, Y2
+	VBROADCASTSD constants<>+240(SB), Y1
+	VSUBPD       Y1, Y2, Y1
+	VBROADCASTSD constants<>+248(SB), Y5
+	VBROADCASTSD constants<>+256(SB), Y6
+	VMOVAPD      Y0, Y0
+	VFMADD231PD  Y1, Y6, Y0
+	VMOVAPD      Y0, Y0
+	VFMADD231PD  Y1, Y5, Y0
+	VBROADCASTSD constants<>+264(SB), Y1
+	VBROADCASTSD constants<>+272(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+280(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+288(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+296(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+304(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+312(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+320(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+328(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+336(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+344(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+208(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VBROADCASTSD constants<>+32(SB), Y5
+	VFMADD213PD  Y5, Y0, Y1
+	VMULPD       Y1, Y0, Y0
+	VPSLLQ       $0x34, Y2, Y1
+	VMOVAPD      Y1, Y2
+	VFMADD231PD  Y1, Y0, Y2
+	MOVQ         384(AX), DI
+	VMOVUPD      (DI)(DX*8), Y0
+	VFMADD231PD  Y2, Y0, Y3
+	MOVQ         408(AX), DI
+	VMOVUPD      (DI)(DX*8), Y0
+	VFMADD231PD  Y2, Y0, Y4
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop38
+	VMOVUPD      Y3, (SI)
+	VMOVUPD      Y4, 64(SI)
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel38
+	VMOVUPD      (BX), Y0
+	VADDPD       32(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
+	VMOVUPD      64(BX), Y0
+	VADDPD       96(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
+	VZEROUPPER
+	RET
+
+kernel38:
+	VBROADCASTSD constants<>+16(SB), Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	JMP          loop38
+
+loop39:
 	MOVQ         (AX), CX
 	VMOVUPD      (CX)(DX*8), Y0
 	VBROADCASTSD constants<>+216(SB), Y1
@@ -3858,20 +4602,22 @@ loop33:
 	VPSLLQ       $0x34, Y2, Y1
 	VMOVAPD      Y1, Y2
 	VFMADD231PD  Y1, Y0, Y2
-	MOVQ         336(AX), CX
+	MOVQ         360(AX), CX
 	VMOVUPD      Y2, (CX)(DX*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
-	JLT          loop33
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop39
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel39
 	VZEROUPPER
 	RET
 
-kernel33:
-	JMP loop33
+kernel39:
+	JMP loop39
 
-loop36:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
+loop42:
 	MOVQ         (AX), CX
 	VMOVUPD      (CX)(DX*8), Y0
 	VBROADCASTSD constants<>+56(SB), Y1
@@ -3923,43 +4669,49 @@ loop36:
 	VFMADD231PD  Y2, Y5, Y1
 	VCMPPD       $0x11, Y3, Y0, Y0
 	VBLENDVPD    Y0, Y4, Y1, Y0
-	MOVQ         336(AX), CX
+	MOVQ         360(AX), CX
 	VMOVUPD      Y0, (CX)(DX*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
-	JLT          loop36
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop42
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel42
 	VZEROUPPER
 	RET
 
-kernel36:
-	JMP loop36
+kernel42:
+	JMP loop42
 
-loop39:
-	MOVQ         DX, SI
-	ANDQ         $0x04, SI
+loop45:
 	MOVQ         (AX), CX
 	VMOVUPD      (CX)(DX*8), Y0
 	VBROADCASTSD constants<>+32(SB), Y1
 	VDIVPD       Y0, Y1, Y0
-	MOVQ         336(AX), CX
+	MOVQ         360(AX), CX
 	VMOVUPD      Y0, (CX)(DX*8)
-	ADDQ         $0x04, DX
-	CMPQ         DX, R8
-	JLT          loop39
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop45
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel45
 	VZEROUPPER
 	RET
 
-kernel39:
-	JMP loop39
+kernel45:
+	JMP loop45
 
 // func runAVX512(kernel int, columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·runAVX512(SB), $0-48
 	MOVQ columns+8(FP), AX
 	MOVQ scalars+16(FP), CX
-	MOVQ from+32(FP), DX
 	MOVQ kernel+0(FP), BX
 	MOVQ sums+24(FP), SI
+	MOVQ from+32(FP), DX
 	MOVQ to+40(FP), DI
 	CMPQ BX, $0x00
 	JEQ  kernel0
@@ -3985,28 +4737,32 @@ TEXT ·runAVX512(SB), $0-48
 	JEQ  kernel18
 	CMPQ BX, $0x15
 	JEQ  kernel21
-	CMPQ BX, $0x19
-	JEQ  kernel25
-	CMPQ BX, $0x1a
-	JEQ  kernel26
+	CMPQ BX, $0x18
+	JEQ  kernel24
 	CMPQ BX, $0x1b
 	JEQ  kernel27
-	CMPQ BX, $0x1c
-	JEQ  kernel28
-	CMPQ BX, $0x1d
-	JEQ  kernel29
-	CMPQ BX, $0x1e
-	JEQ  kernel30
 	CMPQ BX, $0x1f
 	JEQ  kernel31
 	CMPQ BX, $0x20
 	JEQ  kernel32
 	CMPQ BX, $0x21
 	JEQ  kernel33
+	CMPQ BX, $0x22
+	JEQ  kernel34
+	CMPQ BX, $0x23
+	JEQ  kernel35
 	CMPQ BX, $0x24
 	JEQ  kernel36
+	CMPQ BX, $0x25
+	JEQ  kernel37
+	CMPQ BX, $0x26
+	JEQ  kernel38
 	CMPQ BX, $0x27
 	JEQ  kernel39
+	CMPQ BX, $0x2a
+	JEQ  kernel42
+	CMPQ BX, $0x2d
+	JEQ  kernel45
 	RET
 
 loop0:
@@ -4091,23 +4847,19 @@ loop0:
 	VBROADCASTSD  constants<>+32(SB), Z14
 	VSUBPD        Z15, Z14, Z14
 	VADDPD        Z11, Z17, Z15
-	VBROADCASTSD  constants<>+32(SB), Z16
-	VFMADD231PD   Z15, Z16, Z2
+	VADDPD        Z15, Z2, Z2
 	VFMADD231PD   Z12, Z0, Z3
 	VFMADD231PD   Z12, Z1, Z4
-	VBROADCASTSD  constants<>+32(SB), Z15
-	VFMADD231PD   Z12, Z15, Z5
+	VADDPD        Z12, Z5, Z5
 	VSUBPD        Z13, Z14, Z13
 	VMULPD        Z11, Z13, Z11
 	VMOVAPD       Z11, Z11
 	VFMADD231PD   Z17, Z14, Z11
 	VMULPD        Z12, Z13, Z12
-	VBROADCASTSD  constants<>+32(SB), Z13
-	VFMADD231PD   Z11, Z13, Z6
+	VADDPD        Z11, Z6, Z6
 	VFMADD231PD   Z12, Z0, Z7
 	VFMADD231PD   Z12, Z1, Z8
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z12, Z0, Z9
+	VADDPD        Z12, Z9, Z9
 	VBROADCASTSD  constants<>+48(SB), Z0
 	VFMADD231PD   Z17, Z0, Z10
 	ADDQ          $0x08, DX
@@ -4644,30 +5396,25 @@ loop1:
 	VMOVUPD       (BX)(DX*8), Z20
 	VMULPD        Z14, Z20, Z14
 	VADDPD        Z0, Z14, Z20
-	VBROADCASTSD  constants<>+32(SB), Z21
-	VFMADD231PD   Z20, Z21, Z5
+	VADDPD        Z20, Z5, Z5
 	VFMADD231PD   Z17, Z18, Z6
 	VFMADD231PD   Z17, Z19, Z7
-	VBROADCASTSD  constants<>+32(SB), Z20
-	VFMADD231PD   Z17, Z20, Z8
+	VADDPD        Z17, Z8, Z8
 	MOVQ          96(AX), BX
 	VMOVUPD       (BX)(DX*8), Z20
 	VMULPD        Z0, Z15, Z0
 	VMOVAPD       Z0, Z0
 	VFMADD231PD   Z20, Z16, Z0
 	VMULPD        Z17, Z15, Z15
-	VBROADCASTSD  constants<>+32(SB), Z16
-	VFMADD231PD   Z0, Z16, Z9
+	VADDPD        Z0, Z9, Z9
 	VFMADD231PD   Z15, Z18, Z10
 	VFMADD231PD   Z15, Z19, Z11
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z15, Z0, Z12
+	VADDPD        Z15, Z12, Z12
 	VBROADCASTSD  constants<>+0(SB), Z0
 	VANDPD        Z0, Z17, Z0
 	VMOVAPD       Z14, Z14
 	VFMADD231PD   Z0, Z1, Z14
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z14, Z0, Z13
+	VADDPD        Z14, Z13, Z13
 	ADDQ          $0x08, DX
 	CMPQ          DX, DI
 	JLT           loop1
@@ -5105,30 +5852,25 @@ loop2:
 	VMOVUPD       (BX)(DX*8), Z20
 	VMULPD        Z16, Z20, Z16
 	VADDPD        Z0, Z16, Z20
-	VBROADCASTSD  constants<>+32(SB), Z21
-	VFMADD231PD   Z20, Z21, Z5
+	VADDPD        Z20, Z5, Z5
 	VFMADD231PD   Z14, Z15, Z6
 	VFMADD231PD   Z14, Z19, Z7
-	VBROADCASTSD  constants<>+32(SB), Z20
-	VFMADD231PD   Z14, Z20, Z8
+	VADDPD        Z14, Z8, Z8
 	MOVQ          96(AX), BX
 	VMOVUPD       (BX)(DX*8), Z20
 	VMULPD        Z0, Z18, Z0
 	VMOVAPD       Z0, Z0
 	VFMADD231PD   Z20, Z17, Z0
 	VMULPD        Z14, Z18, Z17
-	VBROADCASTSD  constants<>+32(SB), Z18
-	VFMADD231PD   Z0, Z18, Z9
+	VADDPD        Z0, Z9, Z9
 	VFMADD231PD   Z17, Z15, Z10
 	VFMADD231PD   Z17, Z19, Z11
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z17, Z0, Z12
+	VADDPD        Z17, Z12, Z12
 	VBROADCASTSD  constants<>+0(SB), Z0
 	VANDPD        Z0, Z14, Z0
 	VMOVAPD       Z16, Z14
 	VFMADD231PD   Z0, Z1, Z14
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z14, Z0, Z13
+	VADDPD        Z14, Z13, Z13
 	ADDQ          $0x08, DX
 	CMPQ          DX, DI
 	JLT           loop2
@@ -5268,12 +6010,10 @@ loop3:
 	VMULPD        Z7, Z9, Z7
 	VBROADCASTSD  constants<>+40(SB), Z10
 	VXORPD        Z10, Z7, Z10
-	VBROADCASTSD  constants<>+32(SB), Z11
-	VFMADD231PD   Z9, Z11, Z2
+	VADDPD        Z9, Z2, Z2
 	VFMADD231PD   Z10, Z0, Z3
 	VFMADD231PD   Z10, Z1, Z4
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z10, Z0, Z5
+	VADDPD        Z10, Z5, Z5
 	VFMADD231PD   Z7, Z8, Z6
 	ADDQ          $0x08, DX
 	CMPQ          DX, DI
@@ -5463,14 +6203,11 @@ loop4:
 	VMULPD        Z9, Z11, Z11
 	VMULPD        Z10, Z11, Z10
 	VDIVPD        Z8, Z10, Z8
-	VBROADCASTSD  constants<>+32(SB), Z10
-	VFMADD231PD   Z7, Z10, Z2
+	VADDPD        Z7, Z2, Z2
 	VFMADD231PD   Z8, Z0, Z3
 	VFMADD231PD   Z8, Z1, Z4
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z8, Z0, Z5
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z9, Z0, Z6
+	VADDPD        Z8, Z5, Z5
+	VADDPD        Z9, Z6, Z6
 	ADDQ          $0x08, DX
 	CMPQ          DX, DI
 	JLT           loop4
@@ -5606,14 +6343,11 @@ loop5:
 	VMULPD        Z10, Z11, Z11
 	VMULPD        Z7, Z11, Z7
 	VDIVPD        Z8, Z7, Z7
-	VBROADCASTSD  constants<>+32(SB), Z8
-	VFMADD231PD   Z9, Z8, Z2
+	VADDPD        Z9, Z2, Z2
 	VFMADD231PD   Z7, Z0, Z3
 	VFMADD231PD   Z7, Z1, Z4
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z7, Z0, Z5
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z10, Z0, Z6
+	VADDPD        Z7, Z5, Z5
+	VADDPD        Z10, Z6, Z6
 	ADDQ          $0x08, DX
 	CMPQ          DX, DI
 	JLT           loop5
@@ -5734,8 +6468,7 @@ loop6:
 	VCMPPD        $0x11, Z15, Z14, K1
 	VMOVAPD       Z17, Z14
 	VMOVAPD       Z16, K1, Z14
-	VBROADCASTSD  constants<>+32(SB), Z15
-	VFMADD231PD   Z14, Z15, Z2
+	VADDPD        Z14, Z2, Z2
 	MOVQ          168(AX), BX
 	VMOVUPD       (BX)(DX*8), Z14
 	VMULPD        Z13, Z14, Z13
@@ -5765,18 +6498,14 @@ loop6:
 	VBROADCASTSD  constants<>+40(SB), Z17
 	VXORPD        Z17, Z12, Z12
 	VADDPD        Z0, Z14, Z17
-	VBROADCASTSD  constants<>+32(SB), Z18
-	VFMADD231PD   Z17, Z18, Z3
+	VADDPD        Z17, Z3, Z3
 	VFMADD231PD   Z12, Z15, Z4
 	VFMADD231PD   Z12, Z16, Z5
-	VBROADCASTSD  constants<>+32(SB), Z17
-	VFMADD231PD   Z12, Z17, Z6
-	VBROADCASTSD  constants<>+32(SB), Z17
-	VFMADD231PD   Z0, Z17, Z7
+	VADDPD        Z12, Z6, Z6
+	VADDPD        Z0, Z7, Z7
 	VFMADD231PD   Z12, Z15, Z8
 	VFMADD231PD   Z12, Z16, Z9
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z12, Z0, Z10
+	VADDPD        Z12, Z10, Z10
 	VBROADCASTSD  constants<>+0(SB), Z0
 	VANDPD        Z0, Z13, Z0
 	VBROADCASTSD  constants<>+384(SB), Z12
@@ -5785,8 +6514,7 @@ loop6:
 	VANDPD        Z12, Z14, Z12
 	VMOVAPD       Z12, Z12
 	VFMADD231PD   Z0, Z1, Z12
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z12, Z0, Z11
+	VADDPD        Z12, Z11, Z11
 	ADDQ          $0x08, DX
 	CMPQ          DX, DI
 	JLT           loop6
@@ -5939,14 +6667,11 @@ loop9:
 	VMULPD        Z7, Z8, Z7
 	VBROADCASTSD  constants<>+40(SB), Z9
 	VXORPD        Z9, Z7, Z7
-	VBROADCASTSD  constants<>+32(SB), Z9
-	VFMADD231PD   Z14, Z9, Z2
+	VADDPD        Z14, Z2, Z2
 	VFMADD231PD   Z7, Z0, Z3
 	VFMADD231PD   Z7, Z1, Z4
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z7, Z0, Z5
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z8, Z0, Z6
+	VADDPD        Z7, Z5, Z5
+	VADDPD        Z8, Z6, Z6
 	ADDQ          $0x08, DX
 	CMPQ          DX, DI
 	JLT           loop9
@@ -6170,18 +6895,14 @@ loop12:
 	VBROADCASTSD  constants<>+40(SB), Z16
 	VXORPD        Z16, Z11, Z11
 	VADDPD        Z0, Z12, Z16
-	VBROADCASTSD  constants<>+32(SB), Z17
-	VFMADD231PD   Z16, Z17, Z2
+	VADDPD        Z16, Z2, Z2
 	VFMADD231PD   Z11, Z14, Z3
 	VFMADD231PD   Z11, Z15, Z4
-	VBROADCASTSD  constants<>+32(SB), Z16
-	VFMADD231PD   Z11, Z16, Z5
-	VBROADCASTSD  constants<>+32(SB), Z16
-	VFMADD231PD   Z0, Z16, Z6
+	VADDPD        Z11, Z5, Z5
+	VADDPD        Z0, Z6, Z6
 	VFMADD231PD   Z11, Z14, Z7
 	VFMADD231PD   Z11, Z15, Z8
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z11, Z0, Z9
+	VADDPD        Z11, Z9, Z9
 	VBROADCASTSD  constants<>+0(SB), Z0
 	VANDPD        Z0, Z13, Z0
 	VBROADCASTSD  constants<>+384(SB), Z11
@@ -6190,8 +6911,7 @@ loop12:
 	VANDPD        Z11, Z12, Z11
 	VMOVAPD       Z11, Z11
 	VFMADD231PD   Z0, Z1, Z11
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z11, Z0, Z10
+	VADDPD        Z11, Z10, Z10
 	ADDQ          $0x08, DX
 	CMPQ          DX, DI
 	JLT           loop12
@@ -6385,14 +7105,11 @@ loop15:
 	VMULPD        Z7, Z8, Z7
 	VBROADCASTSD  constants<>+40(SB), Z9
 	VXORPD        Z9, Z7, Z7
-	VBROADCASTSD  constants<>+32(SB), Z9
-	VFMADD231PD   Z14, Z9, Z2
+	VADDPD        Z14, Z2, Z2
 	VFMADD231PD   Z7, Z0, Z3
 	VFMADD231PD   Z7, Z1, Z4
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z7, Z0, Z5
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z8, Z0, Z6
+	VADDPD        Z7, Z5, Z5
+	VADDPD        Z8, Z6, Z6
 	ADDQ          $0x08, DX
 	CMPQ          DX, DI
 	JLT           loop15
@@ -6449,6 +7166,895 @@ loop18:
 	VSUBPD        Z1, Z0, Z0
 	VBROADCASTSD  8(CX), Z1
 	MOVQ          24(AX), BX
+	VMOVUPD       (BX)(DX*8), Z14
+	VSUBPD        Z14, Z1, Z1
+	VBROADCASTSD  constants<>+0(SB), Z14
+	VANDPD        Z14, Z0, Z0
+	VBROADCASTSD  16(CX), Z14
+	VBROADCASTSD  constants<>+8(SB), Z15
+	VMULPD        Z0, Z15, Z15
+	VSUBPD        Z14, Z15, Z15
+	VBROADCASTSD  constants<>+16(SB), Z16
+	VMAXPD        Z15, Z16, Z15
+	VBROADCASTSD  constants<>+24(SB), Z16
+	VMOVAPD       Z14, Z14
+	VFMADD231PD   Z0, Z16, Z14
+	VBROADCASTSD  constants<>+0(SB), Z0
+	VANDPD        Z0, Z1, Z0
+	VBROADCASTSD  24(CX), Z1
+	VBROADCASTSD  constants<>+8(SB), Z16
+	VMULPD        Z0, Z16, Z16
+	VSUBPD        Z1, Z16, Z16
+	VBROADCASTSD  constants<>+16(SB), Z17
+	VMAXPD        Z16, Z17, Z16
+	VBROADCASTSD  constants<>+24(SB), Z17
+	VMOVAPD       Z1, Z1
+	VFMADD231PD   Z0, Z17, Z1
+	VBROADCASTSD  32(CX), Z0
+	VMULPD        Z15, Z0, Z0
+	VBROADCASTSD  40(CX), Z17
+	VMULPD        Z16, Z17, Z17
+	VMULPD        Z16, Z17, Z16
+	VMOVAPD       Z16, Z16
+	VFMADD231PD   Z0, Z15, Z16
+	MOVQ          48(AX), BX
+	VMOVUPD       (BX)(DX*8), Z0
+	VMAXPD        Z16, Z0, Z0
+	VBROADCASTSD  32(CX), Z15
+	VMULPD        Z14, Z15, Z15
+	VBROADCASTSD  40(CX), Z16
+	VMULPD        Z1, Z16, Z16
+	VMULPD        Z1, Z16, Z1
+	VMOVAPD       Z1, Z1
+	VFMADD231PD   Z15, Z14, Z1
+	MOVQ          144(AX), BX
+	VMOVUPD       (BX)(DX*8), Z14
+	VBROADCASTSD  48(CX), Z15
+	VMULPD        Z15, Z14, Z14
+	VMULPD        Z1, Z0, Z15
+	VDIVPD        Z15, Z14, Z14
+	VMULPD        Z1, Z14, Z1
+	VMULPD        Z0, Z14, Z15
+	VBROADCASTSD  constants<>+384(SB), Z16
+	VMULPD        Z15, Z16, Z16
+	VADDPD        Z15, Z1, Z17
+	VBROADCASTSD  constants<>+208(SB), Z18
+	VMULPD        Z17, Z18, Z17
+	VCMPPD        $0x11, Z1, Z16, K1
+	VMOVAPD       Z17, Z16
+	VMOVAPD       Z1, K1, Z16
+	VBROADCASTSD  72(CX), Z17
+	VMOVAPD       Z15, Z18
+	VFMADD231PD   Z15, Z17, Z18
+	VBROADCASTSD  88(CX), Z17
+	VMOVAPD       Z1, Z19
+	VFMADD231PD   Z1, Z17, Z19
+	MOVQ          216(AX), BX
+	VMOVUPD       (BX)(DX*8), Z17
+	VADDPD        Z18, Z17, Z17
+	VBROADCASTSD  constants<>+32(SB), Z18
+	VDIVPD        Z17, Z18, Z17
+	MOVQ          216(AX), BX
+	VMOVUPD       (BX)(DX*8), Z18
+	VADDPD        Z19, Z18, Z18
+	VBROADCASTSD  constants<>+32(SB), Z20
+	VDIVPD        Z18, Z20, Z18
+	MOVQ          240(AX), BX
+	VMOVUPD       (BX)(DX*8), Z20
+	VMULPD        Z17, Z20, Z20
+	MOVQ          192(AX), BX
+	VMOVUPD       (BX)(DX*8), Z21
+	VADDPD        Z19, Z21, Z19
+	VMULPD        Z18, Z19, Z19
+	MOVQ          240(AX), BX
+	VMOVUPD       (BX)(DX*8), Z21
+	MOVQ          264(AX), BX
+	VMOVUPD       (BX)(DX*8), Z22
+	VMOVAPD       Z22, Z22
+	VFMADD231PD   Z21, Z18, Z22
+	VBROADCASTSD  constants<>+216(SB), Z18
+	VMINPD        Z22, Z18, Z18
+	VBROADCASTSD  constants<>+224(SB), Z21
+	VMAXPD        Z18, Z21, Z18
+	VBROADCASTSD  constants<>+232(SB), Z21
+	VBROADCASTSD  constants<>+240(SB), Z22
+	VMOVAPD       Z22, Z22
+	VFMADD231PD   Z18, Z21, Z22
+	VBROADCASTSD  constants<>+240(SB), Z21
+	VSUBPD        Z21, Z22, Z21
+	VBROADCASTSD  constants<>+248(SB), Z23
+	VBROADCASTSD  constants<>+256(SB), Z24
+	VMOVAPD       Z18, Z18
+	VFMADD231PD   Z21, Z24, Z18
+	VMOVAPD       Z18, Z18
+	VFMADD231PD   Z21, Z23, Z18
+	VBROADCASTSD  constants<>+264(SB), Z21
+	VBROADCASTSD  constants<>+272(SB), Z23
+	VFMADD213PD   Z23, Z18, Z21
+	VBROADCASTSD  constants<>+280(SB), Z23
+	VFMADD213PD   Z23, Z18, Z21
+	VBROADCASTSD  constants<>+288(SB), Z23
+	VFMADD213PD   Z23, Z18, Z21
+	VBROADCASTSD  constants<>+296(SB), Z23
+	VFMADD213PD   Z23, Z18, Z21
+	VBROADCASTSD  constants<>+304(SB), Z23
+	VFMADD213PD   Z23, Z18, Z21
+	VBROADCASTSD  constants<>+312(SB), Z23
+	VFMADD213PD   Z23, Z18, Z21
+	VBROADCASTSD  constants<>+320(SB), Z23
+	VFMADD213PD   Z23, Z18, Z21
+	VBROADCASTSD  constants<>+328(SB), Z23
+	VFMADD213PD   Z23, Z18, Z21
+	VBROADCASTSD  constants<>+336(SB), Z23
+	VFMADD213PD   Z23, Z18, Z21
+	VBROADCASTSD  constants<>+344(SB), Z23
+	VFMADD213PD   Z23, Z18, Z21
+	VBROADCASTSD  constants<>+208(SB), Z23
+	VFMADD213PD   Z23, Z18, Z21
+	VBROADCASTSD  constants<>+32(SB), Z23
+	VFMADD213PD   Z23, Z18, Z21
+	VMULPD        Z21, Z18, Z18
+	VPSLLQ        $0x34, Z22, Z21
+	VMOVAPD       Z21, Z22
+	VFMADD231PD   Z21, Z18, Z22
+	VBROADCASTSD  constants<>+32(SB), Z18
+	VADDPD        Z22, Z18, Z18
+	VBROADCASTSD  constants<>+32(SB), Z21
+	VDIVPD        Z18, Z21, Z18
+	VMULPD        Z22, Z18, Z21
+	VMULPD        Z21, Z18, Z21
+	MOVQ          264(AX), BX
+	VMOVUPD       (BX)(DX*8), Z21
+	VADDPD        Z21, Z20, Z21
+	VBROADCASTSD  constants<>+216(SB), Z22
+	VMINPD        Z21, Z22, Z21
+	VBROADCASTSD  constants<>+224(SB), Z22
+	VMAXPD        Z21, Z22, Z21
+	VBROADCASTSD  constants<>+232(SB), Z22
+	VBROADCASTSD  constants<>+240(SB), Z23
+	VMOVAPD       Z23, Z23
+	VFMADD231PD   Z21, Z22, Z23
+	VBROADCASTSD  constants<>+240(SB), Z22
+	VSUBPD        Z22, Z23, Z22
+	VBROADCASTSD  constants<>+248(SB), Z24
+	VBROADCASTSD  constants<>+256(SB), Z25
+	VMOVAPD       Z21, Z21
+	VFMADD231PD   Z22, Z25, Z21
+	VMOVAPD       Z21, Z21
+	VFMADD231PD   Z22, Z24, Z21
+	VBROADCASTSD  constants<>+264(SB), Z22
+	VBROADCASTSD  constants<>+272(SB), Z24
+	VFMADD213PD   Z24, Z21, Z22
+	VBROADCASTSD  constants<>+280(SB), Z24
+	VFMADD213PD   Z24, Z21, Z22
+	VBROADCASTSD  constants<>+288(SB), Z24
+	VFMADD213PD   Z24, Z21, Z22
+	VBROADCASTSD  constants<>+296(SB), Z24
+	VFMADD213PD   Z24, Z21, Z22
+	VBROADCASTSD  constants<>+304(SB), Z24
+	VFMADD213PD   Z24, Z21, Z22
+	VBROADCASTSD  constants<>+312(SB), Z24
+	VFMADD213PD   Z24, Z21, Z22
+	VBROADCASTSD  constants<>+320(SB), Z24
+	VFMADD213PD   Z24, Z21, Z22
+	VBROADCASTSD  constants<>+328(SB), Z24
+	VFMADD213PD   Z24, Z21, Z22
+	VBROADCASTSD  constants<>+336(SB), Z24
+	VFMADD213PD   Z24, Z21, Z22
+	VBROADCASTSD  constants<>+344(SB), Z24
+	VFMADD213PD   Z24, Z21, Z22
+	VBROADCASTSD  constants<>+208(SB), Z24
+	VFMADD213PD   Z24, Z21, Z22
+	VBROADCASTSD  constants<>+32(SB), Z24
+	VFMADD213PD   Z24, Z21, Z22
+	VMULPD        Z22, Z21, Z21
+	VPSLLQ        $0x34, Z23, Z22
+	VMOVAPD       Z22, Z23
+	VFMADD231PD   Z22, Z21, Z23
+	VBROADCASTSD  constants<>+32(SB), Z21
+	VADDPD        Z23, Z21, Z21
+	VBROADCASTSD  constants<>+32(SB), Z22
+	VDIVPD        Z21, Z22, Z21
+	VMULPD        Z23, Z21, Z22
+	VMULPD        Z22, Z21, Z22
+	VBROADCASTSD  constants<>+352(SB), Z22
+	VMINPD        Z18, Z22, Z18
+	VBROADCASTSD  constants<>+32(SB), Z22
+	VSUBPD        Z21, Z22, Z22
+	VBROADCASTSD  constants<>+392(SB), Z23
+	VADDPD        Z23, Z22, Z22
+	VMINPD        Z18, Z22, Z18
+	VMULPD        Z18, Z20, Z18
+	VADDPD        Z21, Z21, Z22
+	VBROADCASTSD  constants<>+32(SB), Z23
+	VSUBPD        Z22, Z23, Z22
+	VBROADCASTSD  constants<>+400(SB), Z23
+	VMOVAPD       Z23, Z23
+	VFMADD231PD   Z22, Z20, Z23
+	VBROADCASTSD  constants<>+16(SB), Z20
+	VMAXPD        Z23, Z20, Z20
+	MOVQ          216(AX), BX
+	VMOVUPD       (BX)(DX*8), Z22
+	MOVQ          192(AX), BX
+	VMOVUPD       (BX)(DX*8), Z23
+	VSUBPD        Z23, Z22, Z22
+	VBROADCASTSD  constants<>+48(SB), Z23
+	VMULPD        Z22, Z23, Z22
+	VMULPD        Z17, Z22, Z22
+	VMULPD        Z20, Z18, Z20
+	VSUBPD        Z21, Z18, Z18
+	VBROADCASTSD  constants<>+16(SB), Z21
+	VMAXPD        Z18, Z21, Z18
+	VMULPD        Z18, Z22, Z18
+	VMOVAPD       Z18, Z18
+	VFMADD231PD   Z20, Z19, Z18
+	MOVQ          168(AX), BX
+	VMOVUPD       (BX)(DX*8), Z19
+	VMULPD        Z18, Z19, Z18
+	VMULPD        Z17, Z18, Z18
+	VMULPD        Z17, Z18, Z17
+	VBROADCASTSD  constants<>+208(SB), Z18
+	VMULPD        Z17, Z18, Z17
+	VBROADCASTSD  88(CX), Z18
+	VMOVAPD       Z1, Z19
+	VFMADD231PD   Z1, Z18, Z19
+	MOVQ          216(AX), BX
+	VMOVUPD       (BX)(DX*8), Z18
+	VADDPD        Z19, Z18, Z18
+	VBROADCASTSD  constants<>+32(SB), Z20
+	VDIVPD        Z18, Z20, Z20
+	MOVQ          240(AX), BX
+	VMOVUPD       (BX)(DX*8), Z21
+	VMULPD        Z20, Z21, Z21
+	MOVQ          264(AX), BX
+	VMOVUPD       (BX)(DX*8), Z22
+	VADDPD        Z22, Z21, Z22
+	VBROADCASTSD  constants<>+216(SB), Z23
+	VMINPD        Z22, Z23, Z22
+	VBROADCASTSD  constants<>+224(SB), Z23
+	VMAXPD        Z22, Z23, Z22
+	VBROADCASTSD  constants<>+232(SB), Z23
+	VBROADCASTSD  constants<>+240(SB), Z24
+	VMOVAPD       Z24, Z24
+	VFMADD231PD   Z22, Z23, Z24
+	VBROADCASTSD  constants<>+240(SB), Z23
+	VSUBPD        Z23, Z24, Z23
+	VBROADCASTSD  constants<>+248(SB), Z25
+	VBROADCASTSD  constants<>+256(SB), Z26
+	VMOVAPD       Z22, Z22
+	VFMADD231PD   Z23, Z26, Z22
+	VMOVAPD       Z22, Z22
+	VFMADD231PD   Z23, Z25, Z22
+	VBROADCASTSD  constants<>+264(SB), Z23
+	VBROADCASTSD  constants<>+272(SB), Z25
+	VFMADD213PD   Z25, Z22, Z23
+	VBROADCASTSD  constants<>+280(SB), Z25
+	VFMADD213PD   Z25, Z22, Z23
+	VBROADCASTSD  constants<>+288(SB), Z25
+	VFMADD213PD   Z25, Z22, Z23
+	VBROADCASTSD  constants<>+296(SB), Z25
+	VFMADD213PD   Z25, Z22, Z23
+	VBROADCASTSD  constants<>+304(SB), Z25
+	VFMADD213PD   Z25, Z22, Z23
+	VBROADCASTSD  constants<>+312(SB), Z25
+	VFMADD213PD   Z25, Z22, Z23
+	VBROADCASTSD  constants<>+320(SB), Z25
+	VFMADD213PD   Z25, Z22, Z23
+	VBROADCASTSD  constants<>+328(SB), Z25
+	VFMADD213PD   Z25, Z22, Z23
+	VBROADCASTSD  constants<>+336(SB), Z25
+	VFMADD213PD   Z25, Z22, Z23
+	VBROADCASTSD  constants<>+344(SB), Z25
+	VFMADD213PD   Z25, Z22, Z23
+	VBROADCASTSD  constants<>+208(SB), Z25
+	VFMADD213PD   Z25, Z22, Z23
+	VBROADCASTSD  constants<>+32(SB), Z25
+	VFMADD213PD   Z25, Z22, Z23
+	VMULPD        Z23, Z22, Z22
+	VPSLLQ        $0x34, Z24, Z23
+	VMOVAPD       Z23, Z24
+	VFMADD231PD   Z23, Z22, Z24
+	VBROADCASTSD  constants<>+32(SB), Z22
+	VADDPD        Z24, Z22, Z22
+	VBROADCASTSD  constants<>+32(SB), Z23
+	VDIVPD        Z22, Z23, Z22
+	VMULPD        Z24, Z22, Z23
+	VMULPD        Z23, Z22, Z23
+	VBROADCASTSD  constants<>+408(SB), Z24
+	VMINPD        Z21, Z24, Z21
+	VMULPD        Z21, Z23, Z21
+	VMULPD        Z20, Z21, Z20
+	VBROADCASTSD  constants<>+32(SB), Z21
+	VDIVPD        Z18, Z21, Z18
+	MOVQ          192(AX), BX
+	VMOVUPD       (BX)(DX*8), Z21
+	VADDPD        Z19, Z21, Z19
+	VMULPD        Z18, Z19, Z19
+	MOVQ          216(AX), BX
+	VMOVUPD       (BX)(DX*8), Z21
+	MOVQ          192(AX), BX
+	VMOVUPD       (BX)(DX*8), Z23
+	VSUBPD        Z23, Z21, Z21
+	VMULPD        Z18, Z21, Z21
+	MOVQ          168(AX), BX
+	VMOVUPD       (BX)(DX*8), Z23
+	VMULPD        Z22, Z23, Z23
+	VMULPD        Z19, Z23, Z23
+	MOVQ          168(AX), BX
+	VMOVUPD       (BX)(DX*8), Z24
+	VMULPD        Z21, Z22, Z21
+	VMULPD        Z18, Z21, Z18
+	VMOVAPD       Z18, Z18
+	VFMADD231PD   Z20, Z19, Z18
+	VMULPD        Z18, Z24, Z18
+	MOVQ          216(AX), BX
+	VMOVUPD       (BX)(DX*8), Z18
+	VADDPD        Z1, Z18, Z18
+	VBROADCASTSD  constants<>+32(SB), Z19
+	VDIVPD        Z18, Z19, Z19
+	MOVQ          240(AX), BX
+	VMOVUPD       (BX)(DX*8), Z20
+	VMULPD        Z19, Z20, Z20
+	MOVQ          264(AX), BX
+	VMOVUPD       (BX)(DX*8), Z21
+	VADDPD        Z21, Z20, Z21
+	VBROADCASTSD  constants<>+216(SB), Z22
+	VMINPD        Z21, Z22, Z21
+	VBROADCASTSD  constants<>+224(SB), Z22
+	VMAXPD        Z21, Z22, Z21
+	VBROADCASTSD  constants<>+232(SB), Z22
+	VBROADCASTSD  constants<>+240(SB), Z24
+	VMOVAPD       Z24, Z24
+	VFMADD231PD   Z21, Z22, Z24
+	VBROADCASTSD  constants<>+240(SB), Z22
+	VSUBPD        Z22, Z24, Z22
+	VBROADCASTSD  constants<>+248(SB), Z25
+	VBROADCASTSD  constants<>+256(SB), Z26
+	VMOVAPD       Z21, Z21
+	VFMADD231PD   Z22, Z26, Z21
+	VMOVAPD       Z21, Z21
+	VFMADD231PD   Z22, Z25, Z21
+	VBROADCASTSD  constants<>+264(SB), Z22
+	VBROADCASTSD  constants<>+272(SB), Z25
+	VFMADD213PD   Z25, Z21, Z22
+	VBROADCASTSD  constants<>+280(SB), Z25
+	VFMADD213PD   Z25, Z21, Z22
+	VBROADCASTSD  constants<>+288(SB), Z25
+	VFMADD213PD   Z25, Z21, Z22
+	VBROADCASTSD  constants<>+296(SB), Z25
+	VFMADD213PD   Z25, Z21, Z22
+	VBROADCASTSD  constants<>+304(SB), Z25
+	VFMADD213PD   Z25, Z21, Z22
+	VBROADCASTSD  constants<>+312(SB), Z25
+	VFMADD213PD   Z25, Z21, Z22
+	VBROADCASTSD  constants<>+320(SB), Z25
+	VFMADD213PD   Z25, Z21, Z22
+	VBROADCASTSD  constants<>+328(SB), Z25
+	VFMADD213PD   Z25, Z21, Z22
+	VBROADCASTSD  constants<>+336(SB), Z25
+	VFMADD213PD   Z25, Z21, Z22
+	VBROADCASTSD  constants<>+344(SB), Z25
+	VFMADD213PD   Z25, Z21, Z22
+	VBROADCASTSD  constants<>+208(SB), Z25
+	VFMADD213PD   Z25, Z21, Z22
+	VBROADCASTSD  constants<>+32(SB), Z25
+	VFMADD213PD   Z25, Z21, Z22
+	VMULPD        Z22, Z21, Z21
+	VPSLLQ        $0x34, Z24, Z22
+	VMOVAPD       Z22, Z24
+	VFMADD231PD   Z22, Z21, Z24
+	VBROADCASTSD  constants<>+32(SB), Z21
+	VADDPD        Z24, Z21, Z21
+	VBROADCASTSD  constants<>+32(SB), Z22
+	VDIVPD        Z21, Z22, Z21
+	VMULPD        Z24, Z21, Z22
+	VMULPD        Z22, Z21, Z22
+	VBROADCASTSD  constants<>+408(SB), Z24
+	VMINPD        Z20, Z24, Z20
+	VMULPD        Z20, Z22, Z20
+	VMULPD        Z19, Z20, Z19
+	VBROADCASTSD  constants<>+32(SB), Z20
+	VDIVPD        Z18, Z20, Z18
+	MOVQ          192(AX), BX
+	VMOVUPD       (BX)(DX*8), Z20
+	VADDPD        Z1, Z20, Z20
+	VMULPD        Z18, Z20, Z20
+	MOVQ          216(AX), BX
+	VMOVUPD       (BX)(DX*8), Z22
+	MOVQ          192(AX), BX
+	VMOVUPD       (BX)(DX*8), Z24
+	VSUBPD        Z24, Z22, Z22
+	VMULPD        Z18, Z22, Z22
+	MOVQ          168(AX), BX
+	VMOVUPD       (BX)(DX*8), Z24
+	VMULPD        Z21, Z24, Z24
+	VMULPD        Z20, Z24, Z24
+	MOVQ          168(AX), BX
+	VMOVUPD       (BX)(DX*8), Z25
+	VMULPD        Z22, Z21, Z21
+	VMULPD        Z18, Z21, Z18
+	VMOVAPD       Z18, Z18
+	VFMADD231PD   Z19, Z20, Z18
+	VMULPD        Z18, Z25, Z18
+	MOVQ          216(AX), BX
+	VMOVUPD       (BX)(DX*8), Z18
+	VADDPD        Z16, Z18, Z18
+	VBROADCASTSD  constants<>+32(SB), Z19
+	VDIVPD        Z18, Z19, Z19
+	MOVQ          240(AX), BX
+	VMOVUPD       (BX)(DX*8), Z20
+	VMULPD        Z19, Z20, Z20
+	MOVQ          264(AX), BX
+	VMOVUPD       (BX)(DX*8), Z21
+	VADDPD        Z21, Z20, Z21
+	VBROADCASTSD  constants<>+216(SB), Z22
+	VMINPD        Z21, Z22, Z21
+	VBROADCASTSD  constants<>+224(SB), Z22
+	VMAXPD        Z21, Z22, Z21
+	VBROADCASTSD  constants<>+232(SB), Z22
+	VBROADCASTSD  constants<>+240(SB), Z25
+	VMOVAPD       Z25, Z25
+	VFMADD231PD   Z21, Z22, Z25
+	VBROADCASTSD  constants<>+240(SB), Z22
+	VSUBPD        Z22, Z25, Z22
+	VBROADCASTSD  constants<>+248(SB), Z26
+	VBROADCASTSD  constants<>+256(SB), Z27
+	VMOVAPD       Z21, Z21
+	VFMADD231PD   Z22, Z27, Z21
+	VMOVAPD       Z21, Z21
+	VFMADD231PD   Z22, Z26, Z21
+	VBROADCASTSD  constants<>+264(SB), Z22
+	VBROADCASTSD  constants<>+272(SB), Z26
+	VFMADD213PD   Z26, Z21, Z22
+	VBROADCASTSD  constants<>+280(SB), Z26
+	VFMADD213PD   Z26, Z21, Z22
+	VBROADCASTSD  constants<>+288(SB), Z26
+	VFMADD213PD   Z26, Z21, Z22
+	VBROADCASTSD  constants<>+296(SB), Z26
+	VFMADD213PD   Z26, Z21, Z22
+	VBROADCASTSD  constants<>+304(SB), Z26
+	VFMADD213PD   Z26, Z21, Z22
+	VBROADCASTSD  constants<>+312(SB), Z26
+	VFMADD213PD   Z26, Z21, Z22
+	VBROADCASTSD  constants<>+320(SB), Z26
+	VFMADD213PD   Z26, Z21, Z22
+	VBROADCASTSD  constants<>+328(SB), Z26
+	VFMADD213PD   Z26, Z21, Z22
+	VBROADCASTSD  constants<>+336(SB), Z26
+	VFMADD213PD   Z26, Z21, Z22
+	VBROADCASTSD  constants<>+344(SB), Z26
+	VFMADD213PD   Z26, Z21, Z22
+	VBROADCASTSD  constants<>+208(SB), Z26
+	VFMADD213PD   Z26, Z21, Z22
+	VBROADCASTSD  constants<>+32(SB), Z26
+	VFMADD213PD   Z26, Z21, Z22
+	VMULPD        Z22, Z21, Z21
+	VPSLLQ        $0x34, Z25, Z22
+	VMOVAPD       Z22, Z25
+	VFMADD231PD   Z22, Z21, Z25
+	VBROADCASTSD  constants<>+32(SB), Z21
+	VADDPD        Z25, Z21, Z21
+	VBROADCASTSD  constants<>+32(SB), Z22
+	VDIVPD        Z21, Z22, Z21
+	VMULPD        Z25, Z21, Z22
+	VMULPD        Z22, Z21, Z22
+	VBROADCASTSD  constants<>+408(SB), Z25
+	VMINPD        Z20, Z25, Z20
+	VMULPD        Z20, Z22, Z20
+	VMULPD        Z19, Z20, Z19
+	VBROADCASTSD  constants<>+32(SB), Z20
+	VDIVPD        Z18, Z20, Z18
+	MOVQ          192(AX), BX
+	VMOVUPD       (BX)(DX*8), Z20
+	VADDPD        Z16, Z20, Z20
+	VMULPD        Z18, Z20, Z20
+	MOVQ          216(AX), BX
+	VMOVUPD       (BX)(DX*8), Z22
+	MOVQ          192(AX), BX
+	VMOVUPD       (BX)(DX*8), Z25
+	VSUBPD        Z25, Z22, Z22
+	VMULPD        Z18, Z22, Z22
+	MOVQ          168(AX), BX
+	VMOVUPD       (BX)(DX*8), Z25
+	VMULPD        Z21, Z25, Z25
+	VMULPD        Z20, Z25, Z25
+	MOVQ          168(AX), BX
+	VMOVUPD       (BX)(DX*8), Z26
+	VMULPD        Z22, Z21, Z21
+	VMULPD        Z18, Z21, Z18
+	VMOVAPD       Z18, Z18
+	VFMADD231PD   Z19, Z20, Z18
+	VMULPD        Z18, Z26, Z18
+	VBROADCASTSD  80(CX), Z19
+	VMOVAPD       Z1, Z20
+	VFMADD231PD   Z1, Z19, Z20
+	VSUBPD        Z16, Z20, Z20
+	VMOVAPD       Z15, Z21
+	VFMADD231PD   Z15, Z19, Z21
+	VSUBPD        Z21, Z16, Z19
+	VMAXPD        Z20, Z19, Z19
+	VMULPD        Z19, Z19, Z19
+	VMULPD        Z19, Z17, Z19
+	VSUBPD        Z16, Z1, Z20
+	VMULPD        Z20, Z18, Z20
+	VMULPD        Z16, Z18, Z21
+	VSUBPD        Z21, Z25, Z21
+	VCMPPD        $0x11, Z19, Z20, K1
+	VMOVAPD       Z21, Z21
+	VMOVAPD       Z24, K1, Z21
+	VBROADCASTSD  constants<>+16(SB), Z22
+	VCMPPD        $0x11, Z19, Z20, K1
+	VMOVAPD       Z18, Z18
+	VMOVAPD       Z22, K1, Z18
+	VSUBPD        Z24, Z23, Z22
+	VBROADCASTSD  72(CX), Z23
+	VMOVAPD       Z1, Z24
+	VFMADD231PD   Z1, Z23, Z24
+	VSUBPD        Z16, Z24, Z24
+	VMOVAPD       Z15, Z25
+	VFMADD231PD   Z15, Z23, Z25
+	VSUBPD        Z25, Z16, Z23
+	VMAXPD        Z24, Z23, Z23
+	VMULPD        Z23, Z23, Z23
+	VMULPD        Z23, Z17, Z23
+	VCMPPD        $0x11, Z19, Z20, K1
+	VMOVAPD       Z23, Z23
+	VMOVAPD       Z22, K1, Z23
+	VADDPD        Z23, Z2, Z2
+	VADDPD        Z23, Z3, Z3
+	VBROADCASTSD  constants<>+16(SB), Z23
+	VBROADCASTSD  80(CX), Z24
+	VMOVAPD       Z1, Z25
+	VFMADD231PD   Z1, Z24, Z25
+	VSUBPD        Z16, Z25, Z25
+	VMOVAPD       Z15, Z26
+	VFMADD231PD   Z15, Z24, Z26
+	VSUBPD        Z26, Z16, Z24
+	VMAXPD        Z25, Z24, Z24
+	VMULPD        Z24, Z24, Z24
+	VMULPD        Z24, Z17, Z24
+	VCMPPD        $0x11, Z19, Z20, K1
+	VMOVAPD       Z24, Z24
+	VMOVAPD       Z23, K1, Z24
+	VADDPD        Z24, Z4, Z4
+	VADDPD        Z24, Z3, Z3
+	VBROADCASTSD  88(CX), Z23
+	VMOVAPD       Z1, Z24
+	VFMADD231PD   Z1, Z23, Z24
+	VSUBPD        Z16, Z24, Z24
+	VMOVAPD       Z15, Z25
+	VFMADD231PD   Z15, Z23, Z25
+	VSUBPD        Z25, Z16, Z15
+	VMAXPD        Z24, Z15, Z15
+	VMULPD        Z15, Z15, Z15
+	VMULPD        Z15, Z17, Z15
+	VCMPPD        $0x11, Z19, Z20, K1
+	VMOVAPD       Z15, Z15
+	VMOVAPD       Z22, K1, Z15
+	VADDPD        Z15, Z5, Z5
+	VADDPD        Z15, Z3, Z3
+	VBROADCASTSD  (CX), Z15
+	MOVQ          (AX), BX
+	VMOVUPD       (BX)(DX*8), Z16
+	VSUBPD        Z16, Z15, Z15
+	VBROADCASTSD  8(CX), Z16
+	MOVQ          24(AX), BX
+	VMOVUPD       (BX)(DX*8), Z17
+	VSUBPD        Z17, Z16, Z16
+	VBROADCASTSD  32(CX), Z17
+	VMULPD        Z15, Z17, Z17
+	VBROADCASTSD  40(CX), Z19
+	VMULPD        Z16, Z19, Z19
+	VMULPD        Z16, Z19, Z19
+	VMOVAPD       Z19, Z19
+	VFMADD231PD   Z17, Z15, Z19
+	VSUBPD        Z19, Z0, Z0
+	VMOVAPD       Z1, Z17
+	VFMADD231PD   Z14, Z0, Z17
+	VMULPD        Z17, Z18, Z0
+	VMULPD        Z14, Z18, Z14
+	VBROADCASTSD  constants<>+40(SB), Z17
+	VXORPD        Z17, Z14, Z14
+	VADDPD        Z0, Z21, Z17
+	VADDPD        Z17, Z6, Z6
+	VFMADD231PD   Z14, Z15, Z7
+	VFMADD231PD   Z14, Z16, Z8
+	VADDPD        Z14, Z9, Z9
+	VADDPD        Z0, Z10, Z10
+	VFMADD231PD   Z14, Z15, Z11
+	VFMADD231PD   Z14, Z16, Z12
+	VADDPD        Z14, Z13, Z13
+	VBROADCASTSD  constants<>+0(SB), Z0
+	VANDPD        Z0, Z18, Z0
+	VBROADCASTSD  constants<>+384(SB), Z14
+	VMULPD        Z1, Z14, Z1
+	VBROADCASTSD  constants<>+0(SB), Z14
+	VANDPD        Z14, Z21, Z14
+	VMOVAPD       Z14, Z14
+	VFMADD231PD   Z0, Z1, Z14
+	VADDPD        Z14, Z3, Z3
+	ADDQ          $0x08, DX
+	CMPQ          DX, DI
+	JLT           loop18
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        (SI), X1, X1
+	VMOVSD        X1, (SI)
+	VEXTRACTF64X4 $0x01, Z7, Y0
+	VADDPD        Y7, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        8(SI), X1, X1
+	VMOVSD        X1, 8(SI)
+	VEXTRACTF64X4 $0x01, Z8, Y0
+	VADDPD        Y8, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        16(SI), X1, X1
+	VMOVSD        X1, 16(SI)
+	VEXTRACTF64X4 $0x01, Z9, Y0
+	VADDPD        Y9, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        24(SI), X1, X1
+	VMOVSD        X1, 24(SI)
+	VEXTRACTF64X4 $0x01, Z10, Y0
+	VADDPD        Y10, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        32(SI), X1, X1
+	VMOVSD        X1, 32(SI)
+	VEXTRACTF64X4 $0x01, Z11, Y0
+	VADDPD        Y11, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        40(SI), X1, X1
+	VMOVSD        X1, 40(SI)
+	VEXTRACTF64X4 $0x01, Z12, Y0
+	VADDPD        Y12, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        48(SI), X1, X1
+	VMOVSD        X1, 48(SI)
+	VEXTRACTF64X4 $0x01, Z13, Y0
+	VADDPD        Y13, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        56(SI), X1, X1
+	VMOVSD        X1, 56(SI)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        64(SI), X1, X1
+	VMOVSD        X1, 64(SI)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        72(SI), X1, X1
+	VMOVSD        X1, 72(SI)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        80(SI), X1, X1
+	VMOVSD        X1, 80(SI)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        88(SI), X1, X1
+	VMOVSD        X1, 88(SI)
+	VZEROUPPER
+	RET
+
+kernel18:
+	VBROADCASTSD constants<>+16(SB), Z6
+	VBROADCASTSD constants<>+16(SB), Z7
+	VBROADCASTSD constants<>+16(SB), Z8
+	VBROADCASTSD constants<>+16(SB), Z9
+	VBROADCASTSD constants<>+16(SB), Z10
+	VBROADCASTSD constants<>+16(SB), Z11
+	VBROADCASTSD constants<>+16(SB), Z12
+	VBROADCASTSD constants<>+16(SB), Z13
+	VBROADCASTSD constants<>+16(SB), Z3
+	VBROADCASTSD constants<>+16(SB), Z2
+	VBROADCASTSD constants<>+16(SB), Z4
+	VBROADCASTSD constants<>+16(SB), Z5
+	JMP          loop18
+
+loop21:
+	VBROADCASTSD  (CX), Z0
+	MOVQ          (AX), BX
+	VMOVUPD       (BX)(DX*8), Z1
+	VSUBPD        Z1, Z0, Z0
+	VBROADCASTSD  8(CX), Z1
+	MOVQ          24(AX), BX
+	VMOVUPD       (BX)(DX*8), Z7
+	VSUBPD        Z7, Z1, Z1
+	VBROADCASTSD  32(CX), Z7
+	VMULPD        Z0, Z7, Z7
+	VBROADCASTSD  40(CX), Z8
+	VMULPD        Z1, Z8, Z8
+	VMULPD        Z1, Z8, Z8
+	VMOVAPD       Z8, Z8
+	VFMADD231PD   Z7, Z0, Z8
+	VBROADCASTSD  constants<>+32(SB), Z7
+	VDIVPD        Z8, Z7, Z7
+	MOVQ          144(AX), BX
+	VMOVUPD       (BX)(DX*8), Z8
+	VBROADCASTSD  48(CX), Z9
+	VMULPD        Z9, Z8, Z8
+	VMULPD        Z7, Z8, Z8
+	MOVQ          216(AX), BX
+	VMOVUPD       (BX)(DX*8), Z9
+	VADDPD        Z8, Z9, Z9
+	VBROADCASTSD  constants<>+32(SB), Z10
+	VDIVPD        Z9, Z10, Z10
+	MOVQ          240(AX), BX
+	VMOVUPD       (BX)(DX*8), Z11
+	VMULPD        Z10, Z11, Z11
+	MOVQ          264(AX), BX
+	VMOVUPD       (BX)(DX*8), Z12
+	VADDPD        Z12, Z11, Z12
+	VBROADCASTSD  constants<>+216(SB), Z13
+	VMINPD        Z12, Z13, Z12
+	VBROADCASTSD  constants<>+224(SB), Z13
+	VMAXPD        Z12, Z13, Z12
+	VBROADCASTSD  constants<>+232(SB), Z13
+	VBROADCASTSD  constants<>+240(SB), Z14
+	VMOVAPD       Z14, Z14
+	VFMADD231PD   Z12, Z13, Z14
+	VBROADCASTSD  constants<>+240(SB), Z13
+	VSUBPD        Z13, Z14, Z13
+	VBROADCASTSD  constants<>+248(SB), Z15
+	VBROADCASTSD  constants<>+256(SB), Z16
+	VMOVAPD       Z12, Z12
+	VFMADD231PD   Z13, Z16, Z12
+	VMOVAPD       Z12, Z12
+	VFMADD231PD   Z13, Z15, Z12
+	VBROADCASTSD  constants<>+264(SB), Z13
+	VBROADCASTSD  constants<>+272(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+280(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+288(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+296(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+304(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+312(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+320(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+328(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+336(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+344(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+208(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+32(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VMULPD        Z13, Z12, Z12
+	VPSLLQ        $0x34, Z14, Z13
+	VMOVAPD       Z13, Z14
+	VFMADD231PD   Z13, Z12, Z14
+	VBROADCASTSD  constants<>+32(SB), Z12
+	VADDPD        Z14, Z12, Z12
+	VBROADCASTSD  constants<>+32(SB), Z13
+	VDIVPD        Z12, Z13, Z12
+	VMULPD        Z14, Z12, Z13
+	VMULPD        Z13, Z12, Z13
+	VBROADCASTSD  constants<>+408(SB), Z14
+	VMINPD        Z11, Z14, Z11
+	VMULPD        Z11, Z13, Z11
+	VMULPD        Z10, Z11, Z10
+	VBROADCASTSD  constants<>+32(SB), Z11
+	VDIVPD        Z9, Z11, Z9
+	MOVQ          192(AX), BX
+	VMOVUPD       (BX)(DX*8), Z11
+	VADDPD        Z8, Z11, Z11
+	VMULPD        Z9, Z11, Z11
+	MOVQ          216(AX), BX
+	VMOVUPD       (BX)(DX*8), Z13
+	MOVQ          192(AX), BX
+	VMOVUPD       (BX)(DX*8), Z14
+	VSUBPD        Z14, Z13, Z13
+	VMULPD        Z9, Z13, Z13
+	MOVQ          168(AX), BX
+	VMOVUPD       (BX)(DX*8), Z14
+	VMULPD        Z12, Z14, Z14
+	VMULPD        Z11, Z14, Z14
+	MOVQ          168(AX), BX
+	VMOVUPD       (BX)(DX*8), Z15
+	VMULPD        Z13, Z12, Z12
+	VMULPD        Z9, Z12, Z9
+	VMOVAPD       Z9, Z9
+	VFMADD231PD   Z10, Z11, Z9
+	VMULPD        Z9, Z15, Z9
+	VMULPD        Z8, Z9, Z8
+	VMULPD        Z7, Z8, Z7
+	VBROADCASTSD  constants<>+40(SB), Z9
+	VXORPD        Z9, Z7, Z7
+	VADDPD        Z14, Z2, Z2
+	VFMADD231PD   Z7, Z0, Z3
+	VFMADD231PD   Z7, Z1, Z4
+	VADDPD        Z7, Z5, Z5
+	VADDPD        Z8, Z6, Z6
+	ADDQ          $0x08, DX
+	CMPQ          DX, DI
+	JLT           loop21
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        (SI), X1, X1
+	VMOVSD        X1, (SI)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        8(SI), X1, X1
+	VMOVSD        X1, 8(SI)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        16(SI), X1, X1
+	VMOVSD        X1, 16(SI)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        24(SI), X1, X1
+	VMOVSD        X1, 24(SI)
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        40(SI), X1, X1
+	VMOVSD        X1, 40(SI)
+	VZEROUPPER
+	RET
+
+kernel21:
+	VBROADCASTSD constants<>+16(SB), Z2
+	VBROADCASTSD constants<>+16(SB), Z3
+	VBROADCASTSD constants<>+16(SB), Z4
+	VBROADCASTSD constants<>+16(SB), Z5
+	VBROADCASTSD constants<>+16(SB), Z6
+	JMP          loop21
+
+loop24:
+	VBROADCASTSD  (CX), Z0
+	MOVQ          (AX), BX
+	VMOVUPD       (BX)(DX*8), Z1
+	VSUBPD        Z1, Z0, Z0
+	VBROADCASTSD  8(CX), Z1
+	MOVQ          24(AX), BX
 	VMOVUPD       (BX)(DX*8), Z7
 	VSUBPD        Z7, Z1, Z1
 	VBROADCASTSD  constants<>+0(SB), Z7
@@ -6493,12 +8099,12 @@ loop18:
 	VADDPD        Z10, Z7, Z7
 	VBROADCASTSD  constants<>+208(SB), Z8
 	VMULPD        Z7, Z8, Z7
-	MOVQ          288(AX), BX
+	MOVQ          312(AX), BX
 	VMOVUPD       (BX)(DX*8), Z8
 	VADDPD        Z8, Z7, Z8
 	VBROADCASTSD  constants<>+32(SB), Z9
 	VDIVPD        Z8, Z9, Z8
-	MOVQ          264(AX), BX
+	MOVQ          288(AX), BX
 	VMOVUPD       (BX)(DX*8), Z9
 	VMULPD        Z8, Z9, Z9
 	VMULPD        Z8, Z9, Z8
@@ -6512,19 +8118,16 @@ loop18:
 	VSUBPD        Z7, Z12, Z7
 	VMULPD        Z7, Z8, Z7
 	VSUBPD        Z9, Z7, Z7
-	VBROADCASTSD  constants<>+32(SB), Z11
-	VFMADD231PD   Z7, Z11, Z2
+	VADDPD        Z7, Z2, Z2
 	VFMADD231PD   Z8, Z0, Z3
 	VFMADD231PD   Z8, Z1, Z4
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z8, Z0, Z5
+	VADDPD        Z8, Z5, Z5
 	VMOVAPD       Z9, Z0
 	VFMADD231PD   Z8, Z10, Z0
-	VBROADCASTSD  constants<>+32(SB), Z1
-	VFMADD231PD   Z0, Z1, Z6
+	VADDPD        Z0, Z6, Z6
 	ADDQ          $0x08, DX
 	CMPQ          DX, DI
-	JLT           loop18
+	JLT           loop24
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPD        Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -6563,15 +8166,15 @@ loop18:
 	VZEROUPPER
 	RET
 
-kernel18:
+kernel24:
 	VBROADCASTSD constants<>+16(SB), Z2
 	VBROADCASTSD constants<>+16(SB), Z3
 	VBROADCASTSD constants<>+16(SB), Z4
 	VBROADCASTSD constants<>+16(SB), Z5
 	VBROADCASTSD constants<>+16(SB), Z6
-	JMP          loop18
+	JMP          loop24
 
-loop21:
+loop27:
 	VBROADCASTSD  (CX), Z0
 	MOVQ          (AX), BX
 	VMOVUPD       (BX)(DX*8), Z1
@@ -6587,27 +8190,24 @@ loop21:
 	VMULPD        Z1, Z8, Z8
 	VMOVAPD       Z8, Z8
 	VFMADD231PD   Z7, Z0, Z8
-	MOVQ          288(AX), BX
+	MOVQ          312(AX), BX
 	VMOVUPD       (BX)(DX*8), Z7
 	VADDPD        Z7, Z8, Z7
 	VBROADCASTSD  constants<>+32(SB), Z8
 	VDIVPD        Z7, Z8, Z7
-	MOVQ          264(AX), BX
+	MOVQ          288(AX), BX
 	VMOVUPD       (BX)(DX*8), Z8
 	VMULPD        Z7, Z8, Z8
 	VBROADCASTSD  constants<>+16(SB), Z9
 	VMULPD        Z7, Z8, Z7
-	VBROADCASTSD  constants<>+32(SB), Z10
-	VFMADD231PD   Z9, Z10, Z2
+	VADDPD        Z9, Z2, Z2
 	VFMADD231PD   Z7, Z0, Z3
 	VFMADD231PD   Z7, Z1, Z4
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z7, Z0, Z5
-	VBROADCASTSD  constants<>+32(SB), Z0
-	VFMADD231PD   Z8, Z0, Z6
+	VADDPD        Z7, Z5, Z5
+	VADDPD        Z8, Z6, Z6
 	ADDQ          $0x08, DX
 	CMPQ          DX, DI
-	JLT           loop21
+	JLT           loop27
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPD        Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -6646,15 +8246,15 @@ loop21:
 	VZEROUPPER
 	RET
 
-kernel21:
+kernel27:
 	VBROADCASTSD constants<>+16(SB), Z2
 	VBROADCASTSD constants<>+16(SB), Z3
 	VBROADCASTSD constants<>+16(SB), Z4
 	VBROADCASTSD constants<>+16(SB), Z5
 	VBROADCASTSD constants<>+16(SB), Z6
-	JMP          loop21
+	JMP          loop27
 
-loop25:
+loop31:
 	VBROADCASTSD 64(CX), Z0
 	VBROADCASTSD (CX), Z1
 	MOVQ         (AX), BX
@@ -6675,7 +8275,7 @@ loop25:
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z3
 	VMULPD       Z3, Z1, Z1
-	VBROADCASTSD constants<>+392(SB), Z3
+	VBROADCASTSD constants<>+416(SB), Z3
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
 	VBROADCASTSD constants<>+56(SB), Z2
@@ -6734,21 +8334,21 @@ loop25:
 	VMULPD       Z2, Z3, Z2
 	VMULPD       Z2, Z1, Z1
 	VSUBPD       Z1, Z0, Z0
-	MOVQ         312(AX), BX
+	MOVQ         336(AX), BX
 	VMOVUPD      (BX)(DX*8), Z1
 	VMAXPD       Z0, Z1, Z0
-	MOVQ         312(AX), BX
+	MOVQ         336(AX), BX
 	VMOVUPD      Z0, (BX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
-	JLT          loop25
+	JLT          loop31
 	VZEROUPPER
 	RET
 
-kernel25:
-	JMP loop25
+kernel31:
+	JMP loop31
 
-loop26:
+loop32:
 	VBROADCASTSD 64(CX), Z0
 	VBROADCASTSD (CX), Z1
 	MOVQ         (AX), BX
@@ -6769,7 +8369,7 @@ loop26:
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z3
 	VMULPD       Z3, Z1, Z1
-	VBROADCASTSD constants<>+392(SB), Z3
+	VBROADCASTSD constants<>+416(SB), Z3
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
 	VSQRTPD      Z1, Z1
@@ -6777,21 +8377,21 @@ loop26:
 	VMOVUPD      (BX)(DX*8), Z2
 	VMULPD       Z2, Z1, Z1
 	VSUBPD       Z1, Z0, Z0
-	MOVQ         312(AX), BX
+	MOVQ         336(AX), BX
 	VMOVUPD      (BX)(DX*8), Z1
 	VMAXPD       Z0, Z1, Z0
-	MOVQ         312(AX), BX
+	MOVQ         336(AX), BX
 	VMOVUPD      Z0, (BX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
-	JLT          loop26
+	JLT          loop32
 	VZEROUPPER
 	RET
 
-kernel26:
-	JMP loop26
+kernel32:
+	JMP loop32
 
-loop27:
+loop33:
 	VBROADCASTSD 48(CX), Z0
 	VBROADCASTSD (CX), Z1
 	MOVQ         (AX), BX
@@ -6812,25 +8412,25 @@ loop27:
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z3
 	VMULPD       Z3, Z1, Z1
-	VBROADCASTSD constants<>+392(SB), Z3
+	VBROADCASTSD constants<>+416(SB), Z3
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
 	VDIVPD       Z1, Z0, Z0
-	MOVQ         336(AX), BX
+	MOVQ         360(AX), BX
 	VMOVUPD      (BX)(DX*8), Z1
 	VADDPD       Z1, Z0, Z0
-	MOVQ         336(AX), BX
+	MOVQ         360(AX), BX
 	VMOVUPD      Z0, (BX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
-	JLT          loop27
+	JLT          loop33
 	VZEROUPPER
 	RET
 
-kernel27:
-	JMP loop27
+kernel33:
+	JMP loop33
 
-loop28:
+loop34:
 	VBROADCASTSD 64(CX), Z0
 	VBROADCASTSD (CX), Z1
 	MOVQ         (AX), BX
@@ -6851,7 +8451,7 @@ loop28:
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z3
 	VMULPD       Z3, Z1, Z1
-	VBROADCASTSD constants<>+392(SB), Z3
+	VBROADCASTSD constants<>+416(SB), Z3
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
 	VBROADCASTSD constants<>+56(SB), Z2
@@ -6910,7 +8510,7 @@ loop28:
 	VMULPD       Z2, Z3, Z2
 	VMULPD       Z2, Z1, Z1
 	VSUBPD       Z1, Z0, Z0
-	MOVQ         312(AX), BX
+	MOVQ         336(AX), BX
 	VMOVUPD      (BX)(DX*8), Z1
 	VSUBPD       Z1, Z0, Z0
 	VBROADCASTSD constants<>+216(SB), Z1
@@ -6958,21 +8558,21 @@ loop28:
 	VPSLLQ       $0x34, Z2, Z1
 	VMOVAPD      Z1, Z2
 	VFMADD231PD  Z1, Z0, Z2
-	MOVQ         336(AX), BX
+	MOVQ         360(AX), BX
 	VMOVUPD      (BX)(DX*8), Z0
 	VADDPD       Z0, Z2, Z0
-	MOVQ         336(AX), BX
+	MOVQ         360(AX), BX
 	VMOVUPD      Z0, (BX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
-	JLT          loop28
+	JLT          loop34
 	VZEROUPPER
 	RET
 
-kernel28:
-	JMP loop28
+kernel34:
+	JMP loop34
 
-loop29:
+loop35:
 	VBROADCASTSD 64(CX), Z0
 	VBROADCASTSD (CX), Z1
 	MOVQ         (AX), BX
@@ -6993,7 +8593,7 @@ loop29:
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z3
 	VMULPD       Z3, Z1, Z1
-	VBROADCASTSD constants<>+392(SB), Z3
+	VBROADCASTSD constants<>+416(SB), Z3
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
 	VSQRTPD      Z1, Z1
@@ -7001,7 +8601,7 @@ loop29:
 	VMOVUPD      (BX)(DX*8), Z2
 	VMULPD       Z2, Z1, Z1
 	VSUBPD       Z1, Z0, Z0
-	MOVQ         312(AX), BX
+	MOVQ         336(AX), BX
 	VMOVUPD      (BX)(DX*8), Z1
 	VSUBPD       Z1, Z0, Z0
 	VBROADCASTSD constants<>+216(SB), Z1
@@ -7049,21 +8649,21 @@ loop29:
 	VPSLLQ       $0x34, Z2, Z1
 	VMOVAPD      Z1, Z2
 	VFMADD231PD  Z1, Z0, Z2
-	MOVQ         336(AX), BX
+	MOVQ         360(AX), BX
 	VMOVUPD      (BX)(DX*8), Z0
 	VADDPD       Z0, Z2, Z0
-	MOVQ         336(AX), BX
+	MOVQ         360(AX), BX
 	VMOVUPD      Z0, (BX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
-	JLT          loop29
+	JLT          loop35
 	VZEROUPPER
 	RET
 
-kernel29:
-	JMP loop29
+kernel35:
+	JMP loop35
 
-loop30:
+loop36:
 	VBROADCASTSD  48(CX), Z0
 	VBROADCASTSD  (CX), Z1
 	MOVQ          (AX), BX
@@ -7084,19 +8684,19 @@ loop30:
 	VMOVUPD       (BX)(DX*8), Z1
 	VBROADCASTSD  104(CX), Z5
 	VMULPD        Z5, Z1, Z1
-	VBROADCASTSD  constants<>+392(SB), Z5
+	VBROADCASTSD  constants<>+416(SB), Z5
 	VMAXPD        Z1, Z5, Z1
 	VMAXPD        Z2, Z1, Z1
 	VDIVPD        Z1, Z0, Z0
-	MOVQ          360(AX), BX
+	MOVQ          384(AX), BX
 	VMOVUPD       (BX)(DX*8), Z1
 	VFMADD231PD   Z0, Z1, Z3
-	MOVQ          384(AX), BX
+	MOVQ          408(AX), BX
 	VMOVUPD       (BX)(DX*8), Z1
 	VFMADD231PD   Z0, Z1, Z4
 	ADDQ          $0x08, DX
 	CMPQ          DX, DI
-	JLT           loop30
+	JLT           loop36
 	VEXTRACTF64X4 $0x01, Z3, Y0
 	VADDPD        Y3, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -7114,12 +8714,12 @@ loop30:
 	VZEROUPPER
 	RET
 
-kernel30:
+kernel36:
 	VBROADCASTSD constants<>+16(SB), Z3
 	VBROADCASTSD constants<>+16(SB), Z4
-	JMP          loop30
+	JMP          loop36
 
-loop31:
+loop37:
 	VBROADCASTSD  64(CX), Z0
 	VBROADCASTSD  (CX), Z1
 	MOVQ          (AX), BX
@@ -7140,7 +8740,7 @@ loop31:
 	VMOVUPD       (BX)(DX*8), Z1
 	VBROADCASTSD  104(CX), Z5
 	VMULPD        Z5, Z1, Z1
-	VBROADCASTSD  constants<>+392(SB), Z5
+	VBROADCASTSD  constants<>+416(SB), Z5
 	VMAXPD        Z1, Z5, Z1
 	VMAXPD        Z2, Z1, Z1
 	VBROADCASTSD  constants<>+56(SB), Z2
@@ -7199,7 +8799,7 @@ loop31:
 	VMULPD        Z2, Z5, Z2
 	VMULPD        Z2, Z1, Z1
 	VSUBPD        Z1, Z0, Z0
-	MOVQ          312(AX), BX
+	MOVQ          336(AX), BX
 	VMOVUPD       (BX)(DX*8), Z1
 	VSUBPD        Z1, Z0, Z0
 	VBROADCASTSD  constants<>+216(SB), Z1
@@ -7247,15 +8847,15 @@ loop31:
 	VPSLLQ        $0x34, Z2, Z1
 	VMOVAPD       Z1, Z2
 	VFMADD231PD   Z1, Z0, Z2
-	MOVQ          360(AX), BX
+	MOVQ          384(AX), BX
 	VMOVUPD       (BX)(DX*8), Z0
 	VFMADD231PD   Z2, Z0, Z3
-	MOVQ          384(AX), BX
+	MOVQ          408(AX), BX
 	VMOVUPD       (BX)(DX*8), Z0
 	VFMADD231PD   Z2, Z0, Z4
 	ADDQ          $0x08, DX
 	CMPQ          DX, DI
-	JLT           loop31
+	JLT           loop37
 	VEXTRACTF64X4 $0x01, Z3, Y0
 	VADDPD        Y3, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -7273,12 +8873,12 @@ loop31:
 	VZEROUPPER
 	RET
 
-kernel31:
+kernel37:
 	VBROADCASTSD constants<>+16(SB), Z3
 	VBROADCASTSD constants<>+16(SB), Z4
-	JMP          loop31
+	JMP          loop37
 
-loop32:
+loop38:
 	VBROADCASTSD  64(CX), Z0
 	VBROADCASTSD  (CX), Z1
 	MOVQ          (AX), BX
@@ -7299,7 +8899,7 @@ loop32:
 	VMOVUPD       (BX)(DX*8), Z1
 	VBROADCASTSD  104(CX), Z5
 	VMULPD        Z5, Z1, Z1
-	VBROADCASTSD  constants<>+392(SB), Z5
+	VBROADCASTSD  constants<>+416(SB), Z5
 	VMAXPD        Z1, Z5, Z1
 	VMAXPD        Z2, Z1, Z1
 	VSQRTPD       Z1, Z1
@@ -7307,7 +8907,7 @@ loop32:
 	VMOVUPD       (BX)(DX*8), Z2
 	VMULPD        Z2, Z1, Z1
 	VSUBPD        Z1, Z0, Z0
-	MOVQ          312(AX), BX
+	MOVQ          336(AX), BX
 	VMOVUPD       (BX)(DX*8), Z1
 	VSUBPD        Z1, Z0, Z0
 	VBROADCASTSD  constants<>+216(SB), Z1
@@ -7355,15 +8955,15 @@ loop32:
 	VPSLLQ        $0x34, Z2, Z1
 	VMOVAPD       Z1, Z2
 	VFMADD231PD   Z1, Z0, Z2
-	MOVQ          360(AX), BX
+	MOVQ          384(AX), BX
 	VMOVUPD       (BX)(DX*8), Z0
 	VFMADD231PD   Z2, Z0, Z3
-	MOVQ          384(AX), BX
+	MOVQ          408(AX), BX
 	VMOVUPD       (BX)(DX*8), Z0
 	VFMADD231PD   Z2, Z0, Z4
 	ADDQ          $0x08, DX
 	CMPQ          DX, DI
-	JLT           loop32
+	JLT           loop38
 	VEXTRACTF64X4 $0x01, Z3, Y0
 	VADDPD        Y3, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -7381,12 +8981,12 @@ loop32:
 	VZEROUPPER
 	RET
 
-kernel32:
+kernel38:
 	VBROADCASTSD constants<>+16(SB), Z3
 	VBROADCASTSD constants<>+16(SB), Z4
-	JMP          loop32
+	JMP          loop38
 
-loop33:
+loop39:
 	MOVQ         (AX), CX
 	VMOVUPD      (CX)(DX*8), Z0
 	VBROADCASTSD constants<>+216(SB), Z1
@@ -7434,18 +9034,18 @@ loop33:
 	VPSLLQ       $0x34, Z2, Z1
 	VMOVAPD      Z1, Z2
 	VFMADD231PD  Z1, Z0, Z2
-	MOVQ         336(AX), CX
+	MOVQ         360(AX), CX
 	VMOVUPD      Z2, (CX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
-	JLT          loop33
+	JLT          loop39
 	VZEROUPPER
 	RET
 
-kernel33:
-	JMP loop33
+kernel39:
+	JMP loop39
 
-loop36:
+loop42:
 	MOVQ         (AX), CX
 	VMOVUPD      (CX)(DX*8), Z0
 	VBROADCASTSD constants<>+56(SB), Z1
@@ -7498,32 +9098,32 @@ loop36:
 	VCMPPD       $0x11, Z3, Z0, K1
 	VMOVAPD      Z1, Z0
 	VMOVAPD      Z4, K1, Z0
-	MOVQ         336(AX), CX
+	MOVQ         360(AX), CX
 	VMOVUPD      Z0, (CX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
-	JLT          loop36
+	JLT          loop42
 	VZEROUPPER
 	RET
 
-kernel36:
-	JMP loop36
+kernel42:
+	JMP loop42
 
-loop39:
+loop45:
 	MOVQ         (AX), CX
 	VMOVUPD      (CX)(DX*8), Z0
 	VBROADCASTSD constants<>+32(SB), Z1
 	VDIVPD       Z0, Z1, Z0
-	MOVQ         336(AX), CX
+	MOVQ         360(AX), CX
 	VMOVUPD      Z0, (CX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
-	JLT          loop39
+	JLT          loop45
 	VZEROUPPER
 	RET
 
-kernel39:
-	JMP loop39
+kernel45:
+	JMP loop45
 
 DATA constants<>+0(SB)/8, $0x7fffffffffffffff
 DATA constants<>+8(SB)/8, $0x3feffffffffffff8
@@ -7574,5 +9174,8 @@ DATA constants<>+360(SB)/8, $0x3fc0000000000000
 DATA constants<>+368(SB)/8, $0x3d3c25c268497682
 DATA constants<>+376(SB)/8, $0xbfe0000000000000
 DATA constants<>+384(SB)/8, $0x4008000000000000
-DATA constants<>+392(SB)/8, $0x01a56e1fc2f8f35a
-GLOBL constants<>(SB), RODATA|NOPTR, $400
+DATA constants<>+392(SB)/8, $0x3d5c25c268497682
+DATA constants<>+400(SB)/8, $0xc000000000000000
+DATA constants<>+408(SB)/8, $0x4095e00000000000
+DATA constants<>+416(SB)/8, $0x01a56e1fc2f8f35a
+GLOBL constants<>(SB), RODATA|NOPTR, $424

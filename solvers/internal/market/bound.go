@@ -5,6 +5,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 )
 
 // Quadratic is a sum of functions that are each linear in one row's squared distance D. About a cell's centre, it is
@@ -24,6 +25,11 @@ func (q Quadratic) Plus(k float64, o Quadratic) Quadratic {
 // At is the value at an offset from the centre.
 func (q Quadratic) At(z, axis geo.Point) float64 {
 	return q.Constant + axis.X*z.X*(2*q.X+q.Curve*z.X) + axis.Y*z.Y*(2*q.Y+q.Curve*z.Y)
+}
+
+// moved is the same function about a centre at that offset.
+func (q Quadratic) moved(offset, axis geo.Point) Quadratic {
+	return Quadratic{q.At(offset, axis), q.X + q.Curve*offset.X, q.Y + q.Curve*offset.Y, q.Curve}
 }
 
 // Maximise returns the highest value over a cell, and its offset from the centre.
@@ -157,40 +163,68 @@ func (m *majorant) ceiling(growth [3]float64) (c ceiling) {
 
 // scratch is one thread's memory for a bound.
 type scratch struct {
-	spans [blockRows]span
-	kinks []majorant
+	spans  [blockRows]span
+	kinks  []majorant
+	blocks []block
+	ranks  []int
+}
+
+// anchoring is the appeal about which a box is bounded, and η at each of its qualities.
+type anchoring struct {
+	appeal, logAppeal float64
+	growth            [3]float64
+}
+
+func (p *Profit) about(qualities [3]float64) anchoring {
+	anchor := qualities[atAnchor]
+	return anchoring{p.appeal(anchor), p.logAppeal(anchor), [3]float64{atLow: p.growth(qualities[atLow], anchor), atHigh: p.growth(qualities[atHigh], anchor)}}
+}
+
+// majorant bounds some rows, which start at a block, and adds their kinks to the memory's.
+func (p *Profit) majorant(c *geo.Cell, about *anchoring, rows rowRange, memory *scratch) (sum majorant) {
+	for start := rows.from; start < rows.to; start += kernel.Span {
+		end := min(start+kernel.Span, rows.to)
+		for from := p.vectorMajorant(c, about, start, end, &sum); from < end; from += blockRows {
+			spans := memory.spans[:min(blockRows, end-from)]
+			switch p.measure(c, from, spans); {
+			case p.stake == nil:
+			case p.direct:
+				sum.add(p.inverseSquareChords(from, spans, 1/about.appeal))
+			default:
+				sum.add(p.chords(from, spans, about.logAppeal, about.growth))
+			}
+			if p.worth != nil {
+				sum.add(p.extraLines(from, spans, about.appeal, about.logAppeal, about.growth, &memory.kinks))
+			}
+			if p.siteWeight != nil {
+				sum.add(p.siteTangents(from, spans))
+			}
+		}
+	}
+	return sum
 }
 
 // ceiling bounds the profit over a cell that is not empty, and over qualities from low to high about an anchor.
-func (p *Profit) ceiling(c *geo.Cell, qualities [3]float64, memory *scratch) ceiling {
-	anchor := qualities[atAnchor]
-	growth := [3]float64{atLow: p.growth(qualities[atLow], anchor), atHigh: p.growth(qualities[atHigh], anchor)}
-	appeal, logAppeal := p.appeal(anchor), p.logAppeal(anchor)
-	sum, done := p.vectorMajorant(c, appeal, logAppeal, growth)
-	memory.kinks = memory.kinks[:0]
-	for from := done; from < len(p.x); from += blockRows {
-		spans := memory.spans[:min(blockRows, len(p.x)-from)]
-		switch p.measure(c, from, spans); {
-		case p.stake == nil:
-		case p.direct:
-			sum.add(p.inverseSquareChords(from, spans, 1/appeal))
-		default:
-			sum.add(p.chords(from, spans, logAppeal, growth))
-		}
-		if p.worth != nil {
-			sum.add(p.extraLines(from, spans, appeal, logAppeal, growth, &memory.kinks))
-		}
-		if p.siteWeight != nil {
-			sum.add(p.siteTangents(from, spans))
-		}
+// The fold is nil, or that of a box which holds them.
+func (p *Profit) ceiling(c *geo.Cell, qualities [3]float64, inherited *fold, memory *scratch) (top ceiling) {
+	anchor, about, near := qualities[atAnchor], p.about(qualities), []rowRange{{0, len(p.x)}}
+	if inherited != nil {
+		near = inherited.near
 	}
-
-	top := sum.ceiling(growth)
+	var sum majorant
+	memory.kinks = memory.kinks[:0]
+	for _, rows := range near {
+		sum.add(p.majorant(c, &about, rows, memory))
+	}
+	if top = sum.ceiling(about.growth); inherited != nil {
+		far := p.inherit(inherited, c, qualities)
+		top.add(1, &far)
+	}
 	cost, slope := p.entrant.DesignCost(anchor)
 	for k, quality := range qualities {
 		top.planes[k].Constant += p.base - cost - slope*(quality-anchor)
 	}
 	top.size, top.rounding = top.size+p.base+cost+slope*(qualities[atHigh]-qualities[atLow]), p.rounding
-	top.mix(memory.kinks, growth, c, p.axis)
+	top.mix(memory.kinks, about.growth, c, p.axis)
 	return top
 }

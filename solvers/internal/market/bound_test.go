@@ -30,7 +30,7 @@ func explore(t testing.TB, problem any) *explorer {
 	pool := parallel.New(1)
 	defer pool.Close()
 	m := spec.Build(t.Context(), pool)
-	return &explorer{Profit: m.Profit(m.Ground(m.Entrant), Chain)}
+	return m.Profit(m.Ground(m.Entrant), Chain).explorers()()
 }
 
 // boxAround returns a random box of about that width that holds the plan, often on a side or a corner.

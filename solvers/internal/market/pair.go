@@ -47,7 +47,7 @@ func (v *Viewer) Look(b Box) bool {
 	}
 	v.qualities = [3]float64{b.Low, max(0.5*(b.Low+b.High), first.lowestAnchor(b.High)), b.High}
 	for k, p := range v.profits {
-		v.ceilings[k] = p.ceiling(&v.cell, v.qualities, &v.memory)
+		v.ceilings[k] = p.ceiling(&v.cell, v.qualities, nil, &v.memory)
 	}
 	return true
 }

@@ -17,13 +17,27 @@ type box struct {
 	// level is the bound at the anchor quality, and trial the plan that reaches it.
 	level float64
 	trial Plan
+	// fold is inherited, or nil, and splits is how many more it is good for.
+	fold   *fold
+	splits int8
 }
 
 // explorer is one thread's bnb.Explorer for a profit function.
 type explorer struct {
 	*Profit
+	// bounder is the profit by place if its rows are folded, and otherwise the profit itself.
+	bounder *Profit
 	cell   geo.Cell
 	memory scratch
+}
+
+// explorers returns a maker of explorers for the profit as it now is.
+func (p *Profit) explorers() func() *explorer {
+	bounder := p
+	if len(p.x) >= foldFrom {
+		bounder = p.byPlace()
+	}
+	return func() *explorer { return &explorer{Profit: p, bounder: bounder} }
 }
 
 // Maximise proves the best plan by branch and bound, starting from any allowed guesses. The answer's Solution is a Plan, or nil.
@@ -33,7 +47,8 @@ func (p *Profit) Maximise(ctx context.Context, run *core.Run, guesses ...Plan) c
 	if e.qualityScale == 0 && e.operatingCost == 0 { // Quality is free, and never lowers sales.
 		root.Low = root.High
 	}
-	problem := bnb.Problem[box, Plan]{Root: root, NewExplorer: func() bnb.Explorer[box, Plan] { return &explorer{Profit: p} }}
+	newExplorer := p.explorers()
+	problem := bnb.Problem[box, Plan]{Root: root, BoxBytes: foldBytes, NewExplorer: func() bnb.Explorer[box, Plan] { return newExplorer() }}
 	for _, guess := range guesses {
 		if top, _ := p.Climb(guess); problem.Start == nil || top.Value > problem.Start.Value {
 			problem.Start = &top
@@ -59,7 +74,7 @@ func (e *explorer) Bound(b *box, _ float64) (bound, noise float64) {
 		return math.Inf(-1), 0
 	}
 	anchor := e.anchor(b)
-	above := e.ceiling(&e.cell, [3]float64{b.Low, anchor, b.High}, &e.memory)
+	above := e.bounder.ceiling(&e.cell, [3]float64{b.Low, anchor, b.High}, b.fold, &e.memory)
 	top := above.peak(&e.cell, e.axis)
 	b.level, b.trial, b.trend = top.value[atAnchor], Plan{b.Place.Clamp(e.cell.Centre.Add(top.at[atAnchor])), anchor}, int8(top.top()-atAnchor)
 	return max(top.value[atLow], top.value[atHigh]), top.noise
@@ -67,9 +82,14 @@ func (e *explorer) Bound(b *box, _ float64) (bound, noise float64) {
 
 // Split halves the quality if that causes most of the bound's lead over the incumbent, and otherwise the place.
 func (e *explorer) Split(b *box, bound, incumbent float64, parts []box) []box {
+	inherited, splits := b.fold, b.splits
+	if splits == 0 && e.bounder != e.Profit {
+		e.cell.Reset(b.Place)
+		inherited, splits = e.bounder.fold(&e.cell, [3]float64{b.Low, e.anchor(b), b.High}, atAnchor+int(b.trend), &e.memory), foldSplits
+	}
 	var room [4]Box
 	for _, part := range e.ground.Split(b.Box, bound-b.level > (bound-incumbent)/2, room[:0]) {
-		parts = append(parts, box{Box: part, trend: b.trend})
+		parts = append(parts, box{Box: part, trend: b.trend, fold: inherited, splits: max(splits-1, 0)})
 	}
 	return parts
 }

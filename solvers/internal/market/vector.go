@@ -29,9 +29,9 @@ func (p *Profit) chooseKernels() {
 	v.bounds, v.values, v.columns = v.bounds[:0], v.values[:0], kernel.Columns{
 		kernel.X: p.x, kernel.Y: p.y, kernel.Floor: p.floorSquared, kernel.DecayRate: p.decayRate, kernel.Stake: p.stake, kernel.Resistance: p.logResistance,
 		kernel.Perception: p.perception, kernel.Worth: p.worth, kernel.Own: p.own, kernel.Total: p.total, kernel.SpendingRate: p.spending.rate,
-		kernel.SiteWeight: p.siteWeight, kernel.SiteOffset: p.entrant.siteOffset,
+		kernel.SpendingShift: p.spending.shift, kernel.SiteWeight: p.siteWeight, kernel.SiteOffset: p.entrant.siteOffset,
 	}
-	if (p.worth != nil && (!p.inverseSquare || p.spending.model == logisticSpending)) || (p.siteWeight != nil && !p.siteSquare) {
+	if (p.worth != nil && !p.inverseSquare) || (p.siteWeight != nil && !p.siteSquare) {
 		return
 	}
 	use := func(bound, value kernel.Kernel) {
@@ -43,10 +43,13 @@ func (p *Profit) chooseKernels() {
 	if p.stake != nil {
 		use(kernel.BoundSales+p.decay(p.direct), kernel.SalesAt+p.decay(p.direct))
 	}
-	if p.spending.model == linearSpending {
+	switch p.spending.model {
+	case linearSpending:
 		use(kernel.BoundLinear, kernel.LinearAt)
-	} else if p.worth != nil {
+	case exponentialSpending:
 		use(kernel.BoundSaturating, kernel.SaturatingAt)
+	case logisticSpending:
+		use(kernel.BoundLogistic, kernel.LogisticAt)
 	}
 	if p.siteWeight != nil {
 		use(kernel.BoundSite, kernel.SiteAt)
@@ -67,35 +70,36 @@ func (m *Market) scalars(at geo.Point, appeal, logAppeal float64) kernel.Scalars
 	return s
 }
 
-// runKernels returns the sums of the first rows, and how many those are. The Go loops do the rest.
-func (p *Profit) runKernels(kernels []kernel.Kernel, scalars *kernel.Scalars) (sums kernel.Sums, rows int) {
-	if rows = kernel.Rows(len(p.x)); rows == 0 || len(kernels) == 0 {
-		return sums, 0
+// runKernels returns the sums of the first of some rows, and the row at which it has stopped. The Go loops do the rest.
+func (p *Profit) runKernels(kernels []kernel.Kernel, scalars *kernel.Scalars, start, end int) (sums kernel.Sums, done int) {
+	if done = start + kernel.Rows(end-start); len(kernels) == 0 {
+		return sums, start
 	}
-	for from := 0; from < rows; from += kernel.Span { // A span's rows stay in the cache from one kernel to the next.
+	for from := start; from < done; from += kernel.Span { // A span's rows stay in the cache from one kernel to the next.
 		for _, k := range kernels {
-			k.Run(&p.vector.columns, scalars, &sums, from, min(from+kernel.Span, rows))
+			k.Run(&p.vector.columns, scalars, &sums, from, min(from+kernel.Span, done))
 		}
 		if !sums.Regular() {
-			return kernel.Sums{}, 0
+			return kernel.Sums{}, start
 		}
 	}
-	return sums, rows
+	return sums, done
 }
 
 func lineOf(sums []float64) Quadratic { return Quadratic{sums[0], sums[1], sums[2], sums[3]} }
 
-func (p *Profit) vectorMajorant(c *geo.Cell, appeal, logAppeal float64, growth [3]float64) (majorant, int) {
-	scalars := p.scalars(c.Centre, appeal, logAppeal)
+func (p *Profit) vectorMajorant(c *geo.Cell, about *anchoring, from, to int, into *majorant) (done int) {
+	scalars := p.scalars(c.Centre, about.appeal, about.logAppeal)
 	scalars[kernel.HalfX], scalars[kernel.HalfY] = c.Half.X, c.Half.Y
-	copy(scalars[kernel.Growth:], growth[:])
-	sums, rows := p.runKernels(p.vector.bounds, &scalars)
-	return majorant{lineOf(sums[kernel.LevelLine:]), lineOf(sums[kernel.GainLine:]), [3]float64(sums[kernel.Bulge:]), sums[kernel.Size]}, rows
+	copy(scalars[kernel.Growth:], about.growth[:])
+	sums, done := p.runKernels(p.vector.bounds, &scalars, from, to)
+	into.add(majorant{lineOf(sums[kernel.LevelLine:]), lineOf(sums[kernel.GainLine:]), [3]float64(sums[kernel.Bulge:]), sums[kernel.Size]})
+	return done
 }
 
 func (p *Profit) vectorAt(at geo.Point, appeal, logAppeal float64) (l Local, gain float64, rows int) {
 	scalars := p.scalars(at, appeal, logAppeal)
-	sums, rows := p.runKernels(p.vector.values, &scalars)
+	sums, rows := p.runKernels(p.vector.values, &scalars, 0, len(p.x))
 	line := lineOf(sums[kernel.LevelLine:])
 	return Local{Accounts: Accounts{Sales: p.base + line.Constant, Site: sums[kernel.Site]}, Pull: geo.Point{X: line.X, Y: line.Y}, Curve: line.Curve}, sums[kernel.Gain], rows
 }

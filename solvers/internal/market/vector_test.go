@@ -52,7 +52,7 @@ func TestKernelsAgreeWithTheGoLoopsAndEachOther(t *testing.T) {
 			t.Fatalf("seed %d: AVX2 and AVX-512 differ", seed)
 		}
 	}
-	if len(used) != 6 {
+	if len(used) != 7 {
 		t.Errorf("the markets reach only the kernels %v", used)
 	}
 }
@@ -65,14 +65,14 @@ func BenchmarkKernels(b *testing.B) {
 	}{
 		{"square", "attraction", nil}, {"power", "attraction", core.Object{"decay_rate": 1.5}},
 		{"exponential", "attraction", core.Object{"decay": "exponential", "decay_rate": 0.3}},
-		{"saturating", "spending", core.Object{"model": "exponential", "rate": 0.5}},
+		{"saturating", "spending", core.Object{"model": "exponential", "rate": 0.5}}, {"logistic", "spending", core.Object{"model": "logistic", "rate": 2}},
 	} {
 		problem := Generate(rows, 1, false)
 		problem[c.field] = c.value
 		e, whole := explore(b, problem), box{Box: Box{geo.Box{Low: geo.Point{X: 10, Y: 10}, High: geo.Point{X: 11, Y: 11}}, 4, 5}}
 		e.ground.Clip(whole.Place, &e.cell)
 		for name, do := range map[string]func(){
-			"bound": func() { e.ceiling(&e.cell, [3]float64{4, 4.5, 5}, &e.memory) }, "value": func() { e.At(Plan{whole.Place.Low, 4}) },
+			"bound": func() { e.ceiling(&e.cell, [3]float64{4, 4.5, 5}, nil, &e.memory) }, "value": func() { e.At(Plan{whole.Place.Low, 4}) },
 		} {
 			eachLevel(func() {
 				b.Run(fmt.Sprint(c.name, "/", name, "/", []string{"go", "avx2", "avx512"}[kernel.Active]), func(b *testing.B) {

@@ -12,6 +12,7 @@ func (m *machine) kernels() map[k.Kernel]func() {
 	all := map[k.Kernel]func(){
 		k.BoundSales: m.inverseSquareChords, k.SalesAt: m.inverseSquareAt, k.BoundSite: m.siteTangents, k.SiteAt: m.siteAt,
 		k.BoundLinear: m.linearLines, k.BoundSaturating: m.saturatingLines,
+		k.BoundLogistic: m.logisticLines, k.LogisticAt: func() { m.extraAt(m.logisticFraction) },
 		k.LinearAt: func() { m.extraAt(m.linearFraction) }, k.SaturatingAt: func() { m.extraAt(m.saturatingFraction) },
 		k.Exp: func() { m.store(k.Out, m.exp(m.load(k.X))) }, k.Log: func() { m.store(k.Out, m.log(m.load(k.X))) },
 		k.Inverse: func() { m.store(k.Out, m.inverse(m.load(k.X))) },
@@ -36,6 +37,8 @@ const (
 	unit     = 0x1p-53
 	thinSpan = 1e-13
 	wideSpan = 3
+
+	largestExponent = 700
 )
 
 func (m *machine) offsets() (dx, dy vector) {
@@ -55,8 +58,6 @@ func (m *machine) measure(dx, dy vector) (low, high vector) {
 	nearY, farY := reach(dy, k.HalfY)
 	return m.atLeast(m.squared(nearX, nearY), m.load(k.Floor)), m.squared(farX, farY)
 }
-
-func (m *machine) count(slot int, v vector) { m.sum(slot, v, m.constant(1)) }
 
 func (m *machine) plusLine(line int, value, slope, dx, dy vector) {
 	m.count(line, value)
@@ -88,7 +89,11 @@ func (m *machine) logDecay(decay k.Kernel, squared vector) vector {
 }
 
 func (m *machine) logistic(logDecay vector) (share, spread vector) {
-	odds := m.exp(m.sub(m.add(m.load(k.Resistance), logDecay), m.scalar(k.LogAppeal)))
+	return m.shareOf(m.sub(m.add(m.load(k.Resistance), logDecay), m.scalar(k.LogAppeal)))
+}
+
+func (m *machine) shareOf(logOdds vector) (share, spread vector) {
+	odds := m.exp(logOdds)
 	share = m.inverse(m.add(m.constant(1), odds))
 	return share, m.mul(share, m.mul(share, odds))
 }
@@ -164,12 +169,57 @@ func (m *machine) linearLines() {
 	})
 }
 
+func (m *machine) touch(near, far vector) vector {
+	return m.ifLess(m.times(wideSpan, far), near, near, m.times(0.5, m.add(near, far)))
+}
+
 func (m *machine) saturatingLines() {
 	m.extraLines(func(near, far vector) (base, slope vector) {
-		touch := m.ifLess(m.times(wideSpan, far), near, near, m.times(0.5, m.add(near, far)))
+		touch := m.touch(near, far)
 		sales, slope := m.extraSales(m.saturatingFraction, touch)
 		return m.sub(sales, m.mul(slope, touch)), slope
 	})
+}
+
+func (m *machine) logisticLines() {
+	m.extraLines(func(near, far vector) (base, slope vector) {
+		touch := m.touch(near, far)
+		least, most := m.fma(far, m.scalar(k.Growth), far), m.fma(near, m.scalar(k.Growth+2), near)
+		curve := m.times(0.5, m.logisticCurve(least, most))
+		bulge := func(q int) vector {
+			eta := m.scalar(k.Growth + q)
+			reach := m.atLeast(m.sub(m.fma(near, eta, near), touch), m.sub(touch, m.fma(far, eta, far)))
+			return m.mul(curve, m.mul(reach, reach))
+		}
+		flat, _ := m.extraSales(m.logisticFraction, m.fma(near, m.scalar(k.Growth+2), near))
+		nearSales, _ := m.extraSales(m.logisticFraction, near)
+		sales, slope := m.extraSales(m.logisticFraction, touch)
+		anchored, rise := bulge(1), m.mul(slope, m.sub(near, touch))
+		base, slope = m.ifLess(rise, anchored, nearSales, m.sub(sales, m.mul(slope, touch))), m.ifLess(rise, anchored, m.constant(0), slope)
+		step := m.sub(flat, nearSales)
+		for q := range 3 {
+			otherwise := step
+			if q == 1 {
+				otherwise = m.constant(0)
+			}
+			chosen := m.ifLess(rise, anchored, otherwise, bulge(q))
+			m.count(k.Bulge+q, chosen)
+			m.count(k.Size, chosen)
+		}
+		return base, slope
+	})
+}
+
+func (m *machine) logisticCurve(least, most vector) vector {
+	perLow, perHigh := m.inverse(m.add(m.load(k.Total), least)), m.inverse(m.add(m.load(k.Total), most))
+	q, share := m.mul(m.load(k.SpendingRate), perLow), m.mul(m.add(m.load(k.Own), most), perHigh)
+	highest, _ := m.shareOf(m.fma(m.load(k.SpendingRate), perHigh, m.load(k.SpendingShift)))
+	lowest, _ := m.shareOf(m.add(q, m.load(k.SpendingShift)))
+	vq := m.mul(q, m.atMost(m.atMost(highest, m.constant(0.25)), m.add(m.from1(lowest), m.constant(4*thinSpan))))
+	steep := m.atLeast(m.fma(m.from1(m.add(lowest, lowest)), q, m.constant(-2)), m.constant(0))
+	others := m.mul(m.times(2, m.sub(m.load(k.Total), m.load(k.Own))), perLow)
+	bend := m.fma(m.mul(vq, steep), share, m.mul(others, m.atLeast(m.sub(vq, lowest), m.constant(0))))
+	return m.mul(m.mul(m.mul(m.load(k.Worth), bend), perLow), perLow)
 }
 
 type fraction func(total vector) (e, rise vector)
@@ -183,6 +233,13 @@ func (m *machine) linearFraction(total vector) (e, rise vector) {
 func (m *machine) saturatingFraction(total vector) (e, rise vector) {
 	power, rest := m.exponential(m.neg(m.mul(m.load(k.SpendingRate), total)))
 	return m.fma(m.neg(power), rest, m.from1(power)), m.mul(m.load(k.SpendingRate), m.fma(power, rest, power))
+}
+
+func (m *machine) logisticFraction(total vector) (e, rise vector) {
+	inverse := m.inverse(total)
+	q := m.mul(m.load(k.SpendingRate), inverse)
+	e, spread := m.shareOf(m.add(q, m.load(k.SpendingShift)))
+	return e, m.mul(m.mul(spread, m.atMost(q, m.constant(2*largestExponent))), inverse)
 }
 
 func (m *machine) extraSales(f fraction, u vector) (sales, slope vector) {
