@@ -122,7 +122,7 @@ func (d *desk) evaluate(p plan) (_ candidate, cost float64) {
 	cost, sales := d.place(p)+d.costOf(p.quality), 0.0
 	d.attract(func(j int) float64 { return d.Appeal(p.quality[j]) })
 	for i, a := range d.attraction {
-		sales += d.Worth[i] * (a / (a + d.Rival[i]))
+		sales += d.Worth[i] * (a / (a + 1))
 	}
 	d.evaluations++
 	return candidate{Solution: p, Value: sales - cost, Parts: sales + cost}, cost

@@ -64,7 +64,7 @@ const (
 
 func (d *decomposer) Bound(n *node, enough float64) (bound, noise float64) {
 	opening := n.allowed[d.entrant]
-	if !opening.single() {
+	if n.byRegime, n.worst = -1, -1; !opening.single() {
 		return math.Inf(1), 0
 	}
 	r := relaxation{allowed: n.allowed, appeal: n.appeal, low: d.Appeal(n.Low), high: d.Appeal(n.High)}
@@ -97,7 +97,7 @@ func (d *decomposer) Bound(n *node, enough float64) (bound, noise float64) {
 		return only.Value + d.Rounding*only.Parts, d.Rounding * only.Parts
 	}
 
-	bound, n.byRegime, n.worst = math.Inf(1), -1, -1
+	bound = math.Inf(1)
 	for step := range steps {
 		d.linearise(&r)
 		d.step(&r)
@@ -120,8 +120,8 @@ func (d *decomposer) Bound(n *node, enough float64) (bound, noise float64) {
 	}
 	if n.swing = n.byPlace; opening != only(closed) && bound > enough {
 		for i, a := range d.attraction {
-			others := max(a-r.appeal[d.entrant]*d.survey.Typical[i], 0) + d.Rival[i]
-			n.swing += d.Worth[i] * d.Rival[i] * (1/(others+r.high*d.survey.Least[i]) - 1/(others+r.high*d.survey.Most[i]))
+			others := max(a-r.appeal[d.entrant]*d.survey.Typical[i], 0) + 1
+			n.swing += d.Worth[i] * (1/(others+r.high*d.survey.Least[i]) - 1/(others+r.high*d.survey.Most[i]))
 		}
 	}
 	return bound, noise

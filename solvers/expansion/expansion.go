@@ -6,6 +6,9 @@ package expansion
 import (
 	"context"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/market"
@@ -128,6 +131,9 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	}
 	answer.Method, answer.Warnings = method, append(answer.Warnings, c.ground.Warnings()...)
 	if best, found := answer.Solution.(plan); found {
+		if spared := c.newDesk().spare(candidate{Solution: best, Value: answer.Objective, Parts: answer.Parts}); !slices.Equal(spared.Solution.quality, best.quality) {
+			best, answer.Objective = spared.Solution, spared.Value
+		}
 		solution := c.describe(m, best)
 		if answer.Solution, solution.Enclosure = solution, boxes; best.quality[c.entrant] > 0 {
 			answer.Warnings = append(answer.Warnings, c.ground.RegionWarnings(c.newDesk().hill(best, 1), core.Answer{Solution: best.site()}, "new_facility")...)
@@ -140,14 +146,8 @@ func (c *chain) describe(m *market.Market, best plan) *Solution {
 	d := c.newDesk()
 	totals := func(p plan) (Totals, []float64) {
 		value, cost := d.evaluate(p)
-		captured, sum := make([]float64, len(p.quality)), 0.0
-		for j, quality := range p.quality {
-			for i, attraction := range d.attraction {
-				captured[j] += m.Weight(i) * c.Appeal(quality) * d.reach[j][i] / (attraction + c.Rival[i])
-			}
-			sum += captured[j]
-		}
-		return Totals{cost, value.Value, sum}, captured
+		captured := c.Captured(p.quality, p.at)
+		return Totals{cost, value.Value, floats.Sum(captured)}, captured
 	}
 	before, capturedBefore := totals(c.present())
 	after, captured := totals(best)

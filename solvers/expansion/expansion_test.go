@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/locus-solver/locus/solvers"
@@ -261,4 +262,44 @@ func TestBudgetsAtTheEdge(t *testing.T) {
 func TestFaults(t *testing.T) {
 	solvetest.Refused(t, solvetest.Submission(t, "expansion", fmt.Sprintf(shop, `"budget": -1, "spending": {"model": "linear"},`, `, "perceived_quality": [1, 1]`, ""), nil),
 		map[string]string{"/problem/budget": "0 or more", "/problem/spending/model": `"fixed"`, "/problem/facilities/0/perceived_quality": "own facilities"})
+}
+
+// Once the second store closes, all that attracts its town is e⁻²⁹⁶ of what did.
+func TestADistantStoreKeepsATownThatNoRivalIsNearer(t *testing.T) {
+	for _, rival := range []string{`, {"x": -20, "y": 0, "quality": 1, "chain": "theirs"}`, ""} {
+		for _, method := range []string{"auto", "branch-and-bound"} {
+			result, s := solvetest.Prove[expansion.Solution](t, "expansion", `{
+				"demand": {"x": [0, 150], "y": [0, 0], "weight": [100, 100]}, "chain": "ours", "min_distance": 0.5, "attraction": {"decay": "exponential"},
+				"facilities": [{"x": 1, "y": 0, "quality": 1, "chain": "ours", "fixed_cost": 10}, {"x": 149, "y": 0, "quality": 1, "chain": "ours", "fixed_cost": 50}`+rival+`],
+				"new_facility": {"quality": {"min": 1, "max": 1}, "operating_cost": 1000}}`, object{"method": method})
+			solvetest.Near(t, method+" profit", *result.Objective, 190, 1e-9)
+			solvetest.Near(t, "captured", s.Facilities[0].Captured, 200, 1e-9)
+			solvetest.Near(t, "captured before", s.Facilities[1].CapturedBefore, 100, 1e-9)
+		}
+	}
+}
+
+func TestOpeningNothingIsProven(t *testing.T) {
+	for _, method := range []string{"auto", "branch-and-bound"} {
+		if _, s := solvetest.Prove[expansion.Solution](t, "expansion", `{"demand": {"x": [0, 10], "y": [0, 0]}, "facilities": [], "budget": 5,
+			"new_facility": {"quality": {"min": 1, "max": 2}, "operating_cost": 19}}`, object{"method": method}); s.NewFacility != nil || s.Profit != 0 {
+			t.Errorf("%s: %+v", method, s)
+		}
+	}
+}
+
+func TestAPlanFindsItsStoresByNameAndHasNoUnknownFields(t *testing.T) {
+	submission := solvetest.Decode(t, solvetest.Submission(t, "expansion", `{"demand": {"x": [0, 10], "y": [0, 0]}, "chain": "ours",
+		"facilities": {"x": [1, 9], "y": [0, 0], "quality": [1, 1], "chain": ["ours", "ours"], "name": ["West", "East"], "fixed_cost": [0.25, 0.5]},
+		"new_facility": {"quality": {"min": 1, "max": 2}}}`, nil))
+	if e, err := submission.Evaluate(t.Context(), []byte(`{"facilities": [{"row": 0, "name": "East", "open": false}]}`), solvers.Settings{}); err != nil || *e.Objective != 1.75 {
+		t.Error(e, err)
+	}
+	for plan, want := range map[string]string{
+		`{"new_facilty": null}`: `"new_facility"?`, `{"facilities": [{"row": 0, "opne": false}]}`: `"open"?`, `{"facilities": [{"row": 0, "name": "North"}]}`: `"North"`,
+	} {
+		if _, err := submission.Evaluate(t.Context(), []byte(plan), solvers.Settings{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: %v", plan, err)
+		}
+	}
 }

@@ -108,7 +108,9 @@ func (f *facility) best(r regime, low, high, price, exponent, start float64) cho
 		if exponent != 1 && quality > 0 {
 			income = price * math.Pow(quality, exponent)
 		}
-		if low == high {
+		if r == closed || r == kept { // Neither pays for quality, so G's rounding plays no part.
+			return choice{income - cost, income + cost, quality, cost}
+		} else if low == high {
 			return choice{income - cost, income + cost + 2*f.base/min(f.divisor, 1), quality, cost}
 		}
 		rise, size := exponent*income/quality-slope, income+cost+2*f.base/min(f.divisor, 1)+(income/quality+math.Abs(slope))*high
@@ -133,7 +135,7 @@ func (f *facility) bestOf(allowed regimes, price, exponent, start float64) choic
 	for r := closed; r <= raised; r++ {
 		if allowed.has(r) {
 			low, high := f.span(r)
-			if choices[r] = f.best(r, low, high, price, exponent, start); choices[r].bound > top.bound {
+			if choices[r] = f.best(r, low, high, price, exponent, start); choices[r].bound > top.bound || math.IsNaN(choices[r].bound) {
 				top = choices[r]
 			}
 		}

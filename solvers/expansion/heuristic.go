@@ -70,7 +70,7 @@ func (w *walk) profitability(p plan, j int) float64 {
 		cost += w.site
 	}
 	for i, a := range w.attraction {
-		sales += w.Worth[i] * w.reach[j][i] / (a + w.Rival[i])
+		sales += w.Worth[i] * w.reach[j][i] / (a + 1)
 	}
 	return w.Appeal(p.quality[j]) * sales / (cost + 1e-300)
 }
@@ -147,7 +147,7 @@ func (w *walk) regrade(p plan, j int, low, high, allowance float64) plan {
 	f, best, most := &w.facilities[j], p, w.profit(p)
 	limit, others := f.cost(p.quality[j])+allowance, make([]float64, len(w.attraction))
 	for i, a := range w.attraction {
-		others[i] = max(a-w.Appeal(p.quality[j])*w.reach[j][i], 0) + w.Rival[i]
+		others[i] = max(a-w.Appeal(p.quality[j])*w.reach[j][i], 0) + 1
 	}
 	for r := lowered; r <= raised; r++ {
 		from, to := f.span(r)
@@ -164,7 +164,7 @@ func (w *walk) regrade(p plan, j int, low, high, allowance float64) plan {
 			appeal, gain := w.Appeal(quality), 0.0
 			for i, reach := range w.reach[j] {
 				total := others[i] + appeal*reach
-				gain += w.Worth[i] * w.Rival[i] * reach / (total * total)
+				gain += w.Worth[i] * reach / (total * total)
 			}
 			if (cost <= limit || slope < 0) && gain*w.Exponent()*appeal/quality > slope {
 				from = quality

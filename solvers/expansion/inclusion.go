@@ -148,11 +148,15 @@ func (in *includer) includeRow(b *cube, i, order int) {
 		squared = offset[0].square().times(axis.X).add(offset[1].square().times(axis.Y))
 		floor := max(row.Floor/4, 1e-300)
 		held, squared = squared.low < floor, interval{max(squared.low, floor), max(squared.high, floor)}
-		reach, steepness = includeDecay(row, squared, in.Rounding)
+		if reach, steepness = includeDecay(row, squared, in.Rounding); reach.low >= in.MostReach {
+			reach, steepness = exactly(in.MostReach), interval{}
+		} else if reach.high > in.MostReach {
+			reach.high, held = in.MostReach, true
+		}
 		attraction = attraction.add(in.appeal[in.entrant].mul(reach))
 	}
 	attraction = attraction.widened(in.Rounding).positive()
-	share := func(a float64) float64 { return 1 / (1 + in.Rival[i]/a) }
+	share := func(a float64) float64 { return 1 / (1 + 1/a) }
 	in.sales.value = in.sales.value.add(interval{share(attraction.low), share(attraction.high)}.widened(in.Rounding).times(in.Worth[i]))
 
 	var power, inverse interval
@@ -170,8 +174,8 @@ func (in *includer) includeRow(b *cube, i, order int) {
 	}
 
 	// marginal and bend are the first derivative of the row's sales in its attraction, and the second negated.
-	perTotal := attraction.add(exactly(in.Rival[i])).inverse()
-	marginal := perTotal.square().times(in.Worth[i] * in.Rival[i]).widened(in.Rounding)
+	perTotal := attraction.add(exactly(1)).inverse()
+	marginal := perTotal.square().times(in.Worth[i]).widened(in.Rounding)
 	bend := marginal.mul(perTotal).times(2)
 	for j := range k {
 		column := reach
@@ -217,5 +221,7 @@ func includeDecay(row market.Row, squared interval, rounding float64) (reach, st
 	if steepness = squared.inverse().times(row.Rate / 2); row.Exponential {
 		decay, steepness = func(d float64) float64 { return row.Rate * math.Sqrt(d) }, squared.pow(-0.5).times(row.Rate/2)
 	}
-	return interval{math.Exp(row.LogScale - decay(squared.high)), math.Exp(row.LogScale - decay(squared.low))}.widened(rounding).positive(), steepness
+	const logLargest = 700
+	at := func(d float64) float64 { return math.Exp(min(row.LogScale-decay(d), logLargest)) }
+	return interval{at(squared.high), at(squared.low)}.widened(rounding).positive(), steepness
 }

@@ -38,8 +38,8 @@ func (d *desk) linearise(r *relaxation) {
 	d.attract(func(j int) float64 { return r.appeal[j] })
 	sales, intercept := 0.0, 0.0
 	for i, a := range d.attraction {
-		inverse := 1 / (a + d.Rival[i])
-		share, marginal := a*inverse, d.Worth[i]*d.Rival[i]*inverse*inverse
+		inverse := 1 / (a + 1)
+		share, marginal := a*inverse, d.Worth[i]*inverse*inverse
 		sales, intercept = sales+d.Worth[i]*share, intercept+d.Worth[i]*share*share
 		d.marginal[i], d.bend[i] = marginal, 2*marginal*share
 	}
@@ -53,7 +53,7 @@ func (d *desk) linearise(r *relaxation) {
 		scale := max(r.appeal[j], d.Appeal(d.facilities[j].least))
 		d.price[j], d.stiffness[j] = floats.Dot(d.marginal, reach), floats.Dot(d.bend, reach)/scale
 		for i := 0; i < len(reach) && r.appeal[j] < scale/2; i++ { // Its own curvature, which its small appeal hides.
-			d.stiffness[j] += d.marginal[i] * reach[i] * reach[i] / (d.attraction[i] + d.Rival[i] + scale*reach[i])
+			d.stiffness[j] += d.marginal[i] * reach[i] * reach[i] / (d.attraction[i] + 1 + scale*reach[i])
 		}
 	}
 	if r.caution == 0 {
@@ -174,14 +174,7 @@ func (d *desk) Polish(ctx context.Context, best candidate) (candidate, int64) {
 		return price
 	}
 	price := offer(best.Solution)
-	for j := range d.entrant {
-		if f, p := &d.facilities[j], best.Solution.clone(); f.possible().has(kept) && math.Abs(p.quality[j]-f.present) < 1e-9*f.present {
-			p.quality[j] = f.present
-			if same := d.feasible(p); same.Value >= best.Value {
-				best = same
-			}
-		}
-	}
+	best = d.spare(best)
 	for round, last := 0, math.Inf(-1); round < polishRounds && best.Solution.quality[d.entrant] > 0 && best.Value > last && ctx.Err() == nil; round++ {
 		p := best.Solution.clone()
 		top, evaluations := d.ground.Climb(d.hill(p, price), p.site())
@@ -189,6 +182,19 @@ func (d *desk) Polish(ctx context.Context, best candidate) (candidate, int64) {
 		price = offer(p)
 	}
 	return best, d.evaluations - before
+}
+
+// spare keeps each facility whose change is no more than rounding.
+func (d *desk) spare(best candidate) candidate {
+	for j := range d.entrant {
+		if f, p := &d.facilities[j], best.Solution.clone(); p.quality[j] != f.present && f.possible().has(kept) && math.Abs(p.quality[j]-f.present) < 1e-9*f.present {
+			p.quality[j] = f.present
+			if same := d.feasible(p); same.Value >= best.Value-polishTolerance*same.Parts {
+				best = same
+			}
+		}
+	}
+	return best
 }
 
 // snapped returns a plan with the qualities that are nearly at an end of their regime put there.

@@ -21,6 +21,8 @@ func (p *problem) Score(ctx context.Context, run *core.Run, v input.Value) (scor
 	given := c.present()
 	if v.Get("location").Given() {
 		v.Get("location").Faultf(`belongs in "new_facility"`)
+	} else { // Every field is optional, so a misspelt one would pass for doing nothing.
+		v.Fields("new_facility", "facilities", "cost", "profit", "captured", "do_nothing", "gain", "enclosure")
 	}
 	if opened := v.Get("new_facility"); opened.Given() {
 		var site market.Plan
@@ -29,7 +31,7 @@ func (p *problem) Score(ctx context.Context, run *core.Run, v input.Value) (scor
 	}
 	if list := v.Get("facilities"); list.Given() && list.Is(input.Array) {
 		for _, f := range list.Elements() {
-			if f.Is(input.Object) {
+			if f.Fields("row", "name", "open", "quality", "action", "cost", "captured", "captured_before") {
 				score.Violations = append(score.Violations, c.readFacility(f, given)...)
 			}
 		}
@@ -52,7 +54,15 @@ func (p *problem) Score(ctx context.Context, run *core.Run, v input.Value) (scor
 // readFacility writes what becomes of one existing facility into the plan.
 func (c *chain) readFacility(v input.Value, into plan) (violations []string) {
 	row := int(v.Get("row").Int(0, math.MaxInt32))
-	j := slices.Index(c.Own, row)
+	j, name := slices.Index(c.Own, row), v.Get("name").Label()
+	if named := func(row int) bool { return c.spec.Facilities[row].Name == name }; name != "" && (j < 0 || !named(row)) {
+		// The plan was made for another order of the rows.
+		if j = slices.IndexFunc(c.Own, named); j < 0 || slices.ContainsFunc(c.Own[j+1:], named) {
+			v.Get("name").Faultf("%s is not the name of row %d, nor of exactly one of the chain's facilities", input.Quote(name), row)
+			return nil
+		}
+		row = c.Own[j]
+	}
 	if j < 0 {
 		v.Get("row").Faultf("must be the row of one of the chain's facilities")
 		return nil

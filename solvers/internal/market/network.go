@@ -2,57 +2,121 @@ package market
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 )
 
 // Network is a market with fixed spending, seen by a chain that may change all its facilities. A row's sales are
-// Worth·A/(A + Rival), where the chain's attraction A sums each facility's appeal times its reach.
-// Each row's attractions are relative to their present total, which keeps them within range.
+// Worth·A/(A + 1), where the chain's attraction A sums each facility's appeal times its reach.
+//
+// A reach is relative to the rivals' attraction of the row, which no plan changes, and is cut off where the least
+// appeal takes the whole row anyway. So it stays within range, even where there is no rival.
 type Network struct {
 	// Own lists the chain's facilities by their rows, and Reach has a column for each.
-	Own          []int
-	Reach        [][]float64
-	Worth, Rival []float64
+	Own   []int
+	Reach [][]float64
+	Worth []float64
+	// MostReach is where a reach is cut off.
+	MostReach float64
 	// Rounding bounds the relative error of a sum over the rows.
 	Rounding float64
 
 	profit *Profit
-	// logScale turns a row's 1/g into the new facility's reach, and scale is its exponential.
-	logScale, scale []float64
+	// logRival is the logarithm of the rivals' attraction. logScale turns a row's 1/g into the new facility's reach,
+	// and scale is its exponential.
+	logRival, logScale, scale []float64
 }
 
-// mostReach keeps the products of a reach within range. A larger one takes the whole row anyway.
-const mostReach = 1e60
+// overwhelming is an attraction that leaves the rivals far less of a row than the rounding of its sales.
+const overwhelming = 1e30
 
 // Network returns the chain's view of the market.
 func (m *Market) Network(pool *parallel.Pool, g *Ground) *Network {
-	rows := len(m.x)
-	n := &Network{profit: m.Profit(g, Chain), Worth: scaled(m.weight, g.entrant.Margin), Rival: make([]float64, rows), logScale: make([]float64, rows), scale: make([]float64, rows)}
+	rows, least := len(m.x), m.appeal(g.entrant.MinQuality)
+	n := &Network{profit: m.Profit(g, Chain), Worth: scaled(m.weight, g.entrant.Margin), logRival: make([]float64, rows), logScale: make([]float64, rows), scale: make([]float64, rows)}
 	for j, f := range m.Facilities {
 		if f.Own {
-			n.Own, n.Reach = append(n.Own, j), append(n.Reach, make([]float64, rows))
+			if n.Own, n.Reach = append(n.Own, j), append(n.Reach, make([]float64, rows)); m.stores[j].appeal > 0 {
+				least = min(least, m.stores[j].appeal)
+			}
 		}
 	}
-	n.Rounding = n.profit.rounding + 8*geo.Unit*float64(rows)
+	n.MostReach = overwhelming / least
 	pool.Blocks(rows, blockRows, func(_, from, to int) {
 		for i := from; i < to; i++ {
-			logTotal, floor := m.logTotal[i], leastSquare
-			if math.IsInf(logTotal, -1) {
-				logTotal = -m.logDecay(i, max(m.floorSquared[i], m.squaredDistance(i, g.area.Bounds.Centre()), leastSquare))
+			if n.logRival[i], n.logScale[i] = m.logRivals(i), math.Inf(-1); m.perception[i] > 0 {
+				n.logScale[i] = m.logPerception[i] - n.logRival[i]
 			}
-			if m.floor {
-				floor = max(floor, m.floorSquared[i])
-			}
-			n.Rival[i], n.logScale[i] = m.followerShare[i]+m.thirdShare[i]+1/safeRatio, m.logPerception[i]-logTotal
 			n.scale[i] = math.Exp(n.logScale[i])
 			for k, j := range n.Own {
-				n.Reach[k][i] = min(math.Exp(-m.logDecay(i, max(m.squaredDistance(i, m.stores[j].at), floor))-logTotal), mostReach)
+				n.Reach[k][i] = min(math.Exp(-m.logStoreDecay(i, j)-n.logRival[i]), n.MostReach)
 			}
 		}
 	})
+	logSize := 0.0
+	for _, logRival := range n.logRival {
+		if !math.IsInf(logRival, 0) {
+			logSize = max(logSize, math.Abs(logRival))
+		}
+	}
+	n.Rounding = n.profit.rounding + 8*geo.Unit*(float64(rows)+16*logSize)
 	return n
+}
+
+// logStoreDecay is logDecay from a row to an existing facility.
+func (m *Market) logStoreDecay(row, store int) float64 {
+	squared := max(m.squaredDistance(row, m.stores[store].at), leastSquare)
+	if m.floor {
+		squared = max(squared, m.floorSquared[row])
+	}
+	return m.logDecay(row, squared)
+}
+
+// logRivals is the logarithm of a row's attraction by all but the chain.
+func (m *Market) logRivals(row int) float64 {
+	if share := m.followerShare[row] + m.thirdShare[row]; share > 1/safeRatio {
+		return math.Log(share) + m.logTotal[row]
+	}
+	logPulls := []float64{math.Inf(-1)}
+	for j, s := range m.stores {
+		if s.perceived != nil {
+			s.logAppeal = m.logAppeal(s.perceived[row])
+		}
+		if !m.Facilities[j].Own {
+			logPulls = append(logPulls, s.logAppeal-m.logStoreDecay(row, j))
+		}
+	}
+	return floats.LogSumExp(logPulls)
+}
+
+// Captured returns the demand that each of the chain's facilities takes, the new one last. It works in logarithms,
+// since reaches that are cut off no longer say how the facilities divide a row.
+func (n *Network) Captured(qualities []float64, at geo.Point) []float64 {
+	m, entrant := n.profit.Market, len(n.Own)
+	captured, logAppeals, logPulls := make([]float64, len(qualities)), make([]float64, len(qualities)), make([]float64, len(qualities)+1)
+	for k, quality := range qualities {
+		logAppeals[k] = m.logAppeal(quality)
+	}
+	for i, weight := range m.weight {
+		for k, j := range n.Own {
+			logPulls[k] = logAppeals[k] - m.logStoreDecay(i, j)
+		}
+		logPulls[entrant], logPulls[entrant+1] = logAppeals[entrant]+m.logPerception[i]-m.logDecay(i, m.squaredDistance(i, at)+leastSquare), n.logRival[i]
+		top, total := slices.Max(logPulls), 0.0
+		if math.IsInf(top, -1) {
+			continue
+		}
+		for k, logPull := range logPulls {
+			logPulls[k] = math.Exp(logPull - top)
+			total += logPulls[k]
+		}
+		floats.AddScaled(captured, weight/total, logPulls[:len(captured)])
+	}
+	return captured
 }
 
 // Exponent is the power of its quality that a facility's appeal is.
@@ -73,10 +137,10 @@ func (n *Network) reach(row int, squared float64) float64 {
 	if !n.profit.inverseSquare {
 		reach = math.Exp(n.logScale[row] - n.profit.logDecay(row, squared+leastSquare))
 	}
-	if reach < mostReach {
+	if reach < n.MostReach {
 		return reach
 	}
-	return mostReach
+	return n.MostReach
 }
 
 // Open writes the reach of a new facility at a place, and returns its site cost.
@@ -99,8 +163,8 @@ func (n *Network) Hill(others []float64, price float64) Hill {
 		for i, worth := range n.Worth {
 			squared := p.squaredDistance(i, plan.At) + leastSquare
 			u := appeal * n.reach(i, squared)
-			inverse := 1 / (others[i] + u + n.Rival[i])
-			spread := worth * (n.Rival[i] * inverse) * (u * inverse)
+			inverse := 1 / (others[i] + u + 1)
+			spread := worth * inverse * (u * inverse)
 			slope := -spread * p.steepness(i, squared)
 			if l.Sales, gain = l.Sales+worth*(others[i]+u)*inverse, gain+spread; p.siteWeight != nil && p.siteWeight[i] > 0 {
 				cost, fall := p.siteCost(i, squared)
@@ -149,7 +213,7 @@ func (n *Network) Survey(place geo.Box, cell *geo.Cell, s *Survey) bool {
 		for offset, span := range spans {
 			i := from + offset
 			near, far, fall := n.reach(i, span.low), n.reach(i, span.high), 0.0
-			if span.high-span.low > thinSpan*span.high && near < mostReach {
+			if span.high-span.low > thinSpan*span.high && near < n.MostReach {
 				fall = (far - near) / (span.high - span.low)
 			}
 			if s.Least[i], s.Most[i], s.Typical[i] = far, near, 0.5*(near+far); near > wideSpan*far {
@@ -165,7 +229,7 @@ func (n *Network) Survey(place geo.Box, cell *geo.Cell, s *Survey) bool {
 // Row is what an interval method needs to know of a demand row.
 type Row struct {
 	At geo.Point
-	// Floor is the squared min_distance. The reach at the squared distance D is exp(LogScale − ℓ), where ℓ is
+	// Floor is the squared min_distance. The reach at the squared distance D is exp(LogScale − ℓ) before it is cut off, where ℓ is
 	// Rate·√D for Exponential decay and otherwise Rate/2·log D.
 	Floor, LogScale, Rate float64
 	Exponential           bool

@@ -255,6 +255,3 @@ func (s *Spec) refuseZeroDistances(problem input.Value, demand, facilities *tabl
 
 // QualityExponent is the power of its quality that a facility's attraction is.
 func (s *Spec) QualityExponent() float64 { return s.qualityExponent }
-
-// Weight is a demand row's weight, scaled.
-func (s *Spec) Weight(row int) float64 { return s.weight[row] }
