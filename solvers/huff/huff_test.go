@@ -245,3 +245,14 @@ func TestEvolutionFindsTheOptimumAndDistinctAlternatives(t *testing.T) {
 		})
 	}
 }
+
+func TestSiteCostsThatAreSteepOrAtOnePlaceAreProven(t *testing.T) {
+	for _, exponent := range []float64{1, 2, 3} {
+		for _, rest := range []string{
+			`"demand": {"x": [0, 10, 4], "y": [0, 3, 8], "weight": [100, 80, 50], "cost_offset": [0, 0, 0]}`, `"demand": [{"x": 1, "y": 2}]`,
+		} {
+			solvetest.Prove[huff.Solution](t, "huff", fmt.Sprintf(`{%s, "min_distance": 0, "facilities": [{"x": 5, "y": 5, "quality": 2}],
+				"new_facility": {"quality": {"min": 1, "max": 5}, "operating_cost": 3, "site_cost": {"exponent": %v}}}`, rest, exponent), nil)
+		}
+	}
+}

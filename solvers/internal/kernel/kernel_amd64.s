@@ -3611,11 +3611,17 @@ loop24:
 	VMULPD       Y10, Y11, Y10
 	VMOVAPD      Y10, Y10
 	VFMADD231PD  Y9, Y8, Y10
-	VADDPD       Y10, Y7, Y7
-	VBROADCASTSD constants<>+208(SB), Y8
-	VMULPD       Y7, Y8, Y7
 	MOVQ         312(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
+	VADDPD       Y8, Y7, Y9
+	VBROADCASTSD constants<>+416(SB), Y11
+	VMULPD       Y9, Y11, Y9
+	VADDPD       Y8, Y10, Y11
+	VADDPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+208(SB), Y12
+	VMULPD       Y7, Y12, Y7
+	VCMPPD       $0x11, Y11, Y9, Y9
+	VBLENDVPD    Y9, Y10, Y7, Y7
 	VADDPD       Y8, Y7, Y8
 	VBROADCASTSD constants<>+32(SB), Y9
 	VDIVPD       Y8, Y9, Y8
@@ -3808,7 +3814,7 @@ loop31:
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y3
 	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+416(SB), Y3
+	VBROADCASTSD constants<>+424(SB), Y3
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y1, Y1
 	VBROADCASTSD constants<>+56(SB), Y2
@@ -3905,7 +3911,7 @@ loop32:
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y3
 	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+416(SB), Y3
+	VBROADCASTSD constants<>+424(SB), Y3
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y1, Y1
 	VSQRTPD      Y1, Y1
@@ -3952,7 +3958,7 @@ loop33:
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y3
 	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+416(SB), Y3
+	VBROADCASTSD constants<>+424(SB), Y3
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y1, Y1
 	VDIVPD       Y1, Y0, Y0
@@ -3995,7 +4001,7 @@ loop34:
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y3
 	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+416(SB), Y3
+	VBROADCASTSD constants<>+424(SB), Y3
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y1, Y1
 	VBROADCASTSD constants<>+56(SB), Y2
@@ -4140,7 +4146,7 @@ loop35:
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y3
 	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+416(SB), Y3
+	VBROADCASTSD constants<>+424(SB), Y3
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y1, Y1
 	VSQRTPD      Y1, Y1
@@ -4235,7 +4241,7 @@ loop36:
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y5
 	VMULPD       Y5, Y1, Y1
-	VBROADCASTSD constants<>+416(SB), Y5
+	VBROADCASTSD constants<>+424(SB), Y5
 	VMAXPD       Y1, Y5, Y1
 	VMAXPD       Y2, Y1, Y1
 	VDIVPD       Y1, Y0, Y0
@@ -4297,7 +4303,7 @@ loop37:
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y5
 	VMULPD       Y5, Y1, Y1
-	VBROADCASTSD constants<>+416(SB), Y5
+	VBROADCASTSD constants<>+424(SB), Y5
 	VMAXPD       Y1, Y5, Y1
 	VMAXPD       Y2, Y1, Y1
 	VBROADCASTSD constants<>+56(SB), Y2
@@ -4461,7 +4467,7 @@ loop38:
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y5
 	VMULPD       Y5, Y1, Y1
-	VBROADCASTSD constants<>+416(SB), Y5
+	VBROADCASTSD constants<>+424(SB), Y5
 	VMAXPD       Y1, Y5, Y1
 	VMAXPD       Y2, Y1, Y1
 	VSQRTPD      Y1, Y1
@@ -8096,11 +8102,18 @@ loop24:
 	VMULPD        Z10, Z11, Z10
 	VMOVAPD       Z10, Z10
 	VFMADD231PD   Z9, Z8, Z10
-	VADDPD        Z10, Z7, Z7
-	VBROADCASTSD  constants<>+208(SB), Z8
-	VMULPD        Z7, Z8, Z7
 	MOVQ          312(AX), BX
 	VMOVUPD       (BX)(DX*8), Z8
+	VADDPD        Z8, Z7, Z9
+	VBROADCASTSD  constants<>+416(SB), Z11
+	VMULPD        Z9, Z11, Z9
+	VADDPD        Z8, Z10, Z11
+	VADDPD        Z10, Z7, Z7
+	VBROADCASTSD  constants<>+208(SB), Z12
+	VMULPD        Z7, Z12, Z7
+	VCMPPD        $0x11, Z11, Z9, K1
+	VMOVAPD       Z7, Z7
+	VMOVAPD       Z10, K1, Z7
 	VADDPD        Z8, Z7, Z8
 	VBROADCASTSD  constants<>+32(SB), Z9
 	VDIVPD        Z8, Z9, Z8
@@ -8275,7 +8288,7 @@ loop31:
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z3
 	VMULPD       Z3, Z1, Z1
-	VBROADCASTSD constants<>+416(SB), Z3
+	VBROADCASTSD constants<>+424(SB), Z3
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
 	VBROADCASTSD constants<>+56(SB), Z2
@@ -8369,7 +8382,7 @@ loop32:
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z3
 	VMULPD       Z3, Z1, Z1
-	VBROADCASTSD constants<>+416(SB), Z3
+	VBROADCASTSD constants<>+424(SB), Z3
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
 	VSQRTPD      Z1, Z1
@@ -8412,7 +8425,7 @@ loop33:
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z3
 	VMULPD       Z3, Z1, Z1
-	VBROADCASTSD constants<>+416(SB), Z3
+	VBROADCASTSD constants<>+424(SB), Z3
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
 	VDIVPD       Z1, Z0, Z0
@@ -8451,7 +8464,7 @@ loop34:
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z3
 	VMULPD       Z3, Z1, Z1
-	VBROADCASTSD constants<>+416(SB), Z3
+	VBROADCASTSD constants<>+424(SB), Z3
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
 	VBROADCASTSD constants<>+56(SB), Z2
@@ -8593,7 +8606,7 @@ loop35:
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z3
 	VMULPD       Z3, Z1, Z1
-	VBROADCASTSD constants<>+416(SB), Z3
+	VBROADCASTSD constants<>+424(SB), Z3
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
 	VSQRTPD      Z1, Z1
@@ -8684,7 +8697,7 @@ loop36:
 	VMOVUPD       (BX)(DX*8), Z1
 	VBROADCASTSD  104(CX), Z5
 	VMULPD        Z5, Z1, Z1
-	VBROADCASTSD  constants<>+416(SB), Z5
+	VBROADCASTSD  constants<>+424(SB), Z5
 	VMAXPD        Z1, Z5, Z1
 	VMAXPD        Z2, Z1, Z1
 	VDIVPD        Z1, Z0, Z0
@@ -8740,7 +8753,7 @@ loop37:
 	VMOVUPD       (BX)(DX*8), Z1
 	VBROADCASTSD  104(CX), Z5
 	VMULPD        Z5, Z1, Z1
-	VBROADCASTSD  constants<>+416(SB), Z5
+	VBROADCASTSD  constants<>+424(SB), Z5
 	VMAXPD        Z1, Z5, Z1
 	VMAXPD        Z2, Z1, Z1
 	VBROADCASTSD  constants<>+56(SB), Z2
@@ -8899,7 +8912,7 @@ loop38:
 	VMOVUPD       (BX)(DX*8), Z1
 	VBROADCASTSD  104(CX), Z5
 	VMULPD        Z5, Z1, Z1
-	VBROADCASTSD  constants<>+416(SB), Z5
+	VBROADCASTSD  constants<>+424(SB), Z5
 	VMAXPD        Z1, Z5, Z1
 	VMAXPD        Z2, Z1, Z1
 	VSQRTPD       Z1, Z1
@@ -9177,5 +9190,6 @@ DATA constants<>+384(SB)/8, $0x4008000000000000
 DATA constants<>+392(SB)/8, $0x3d5c25c268497682
 DATA constants<>+400(SB)/8, $0xc000000000000000
 DATA constants<>+408(SB)/8, $0x4095e00000000000
-DATA constants<>+416(SB)/8, $0x01a56e1fc2f8f35a
-GLOBL constants<>(SB), RODATA|NOPTR, $424
+DATA constants<>+416(SB)/8, $0x4030000000000000
+DATA constants<>+424(SB)/8, $0x01a56e1fc2f8f35a
+GLOBL constants<>(SB), RODATA|NOPTR, $432

@@ -92,6 +92,10 @@ func logistic(y float64) (share, spread float64) {
 	return share, share * (share * odds)
 }
 
+// steepSpan is the ratio of a row's site costs across a box from which the tangent at the middle is of no use: at the
+// far end it is near 0, however small the box.
+const steepSpan = 16
+
 // siteTangents bounds each row's site cost from below by its tangent in D, lowered where the cost may be concave,
 // or by its value at the far end where that is tighter.
 func (p *Profit) siteTangents(from int, spans []span) majorant {
@@ -104,6 +108,9 @@ func (p *Profit) siteTangents(from int, spans []span) majorant {
 		middle := 0.5 * (low + high)
 		var cost, fall float64
 		if p.siteSquare {
+			if steepSpan*(low+offset[i]) < high+offset[i] {
+				middle = high
+			}
 			inverse := 1 / (middle + offset[i])
 			cost = weight[i] * inverse
 			fall = cost * inverse
@@ -119,6 +126,11 @@ func (p *Profit) siteTangents(from int, spans []span) majorant {
 // siteTangent returns a line under a row's site cost w/(Dᵖ + offset) on a span: its value at the middle, and its fall.
 func (p *Profit) siteTangent(row int, low, high float64) (cost, fall float64) {
 	weight, offset, exponent := p.siteWeight[row], p.entrant.siteOffset[row], 0.5*p.entrant.siteExponent[row]
+	if high > 2*low || high <= low {
+		if far := p.sitePower(row, high) + offset; high <= low || steepSpan*(p.sitePower(row, low)+offset) < far {
+			return weight / far, 0
+		}
+	}
 	if cost, fall = p.siteCost(row, 0.5*(low+high)); exponent <= 1 {
 		return cost, fall
 	}

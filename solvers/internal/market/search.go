@@ -27,8 +27,8 @@ type explorer struct {
 	*Profit
 	// bounder is the profit by place if its rows are folded, and otherwise the profit itself.
 	bounder *Profit
-	cell   geo.Cell
-	memory scratch
+	cell    geo.Cell
+	memory  scratch
 }
 
 // explorers returns a maker of explorers for the profit as it now is.

@@ -38,6 +38,7 @@ const (
 	thinSpan = 1e-13
 	wideSpan = 3
 
+	steepSpan       = 16
 	largestExponent = 700
 )
 
@@ -138,8 +139,9 @@ func (m *machine) chords(decay k.Kernel) {
 func (m *machine) siteTangents() {
 	dx, dy := m.offsets()
 	low, high := m.measure(dx, dy)
-	middle := m.times(0.5, m.add(low, high))
-	inverse := m.inverse(m.add(middle, m.load(k.SiteOffset)))
+	offset := m.load(k.SiteOffset)
+	middle := m.ifLess(m.times(steepSpan, m.add(low, offset)), m.add(high, offset), high, m.times(0.5, m.add(low, high)))
+	inverse := m.inverse(m.add(middle, offset))
 	cost := m.mul(m.load(k.SiteWeight), inverse)
 	fall := m.mul(cost, inverse)
 	m.plusLine(k.LevelLine, m.sub(m.mul(fall, m.sub(m.squared(dx, dy), middle)), cost), fall, dx, dy)
