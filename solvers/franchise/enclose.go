@@ -194,7 +194,7 @@ func (e *encloser) expand(viewer *market.Viewer, parent *image, extent pareto.Va
 }
 
 // bound is at least the hypervolume of the true front. It cuts the first objective into columns, and takes for each
-// the greatest height of any box, or of the archive, at its left edge.
+// the greatest height of any box, or of any plan met, at its left edge.
 func (e *encloser) bound(reference pareto.Values, margin float64) float64 {
 	start := max(reference[0], e.archive[0].Values[0]-e.extent()[0]*margin)
 	if math.IsInf(e.ideal[0]+e.ideal[1], 1) {
@@ -213,8 +213,10 @@ func (e *encloser) bound(reference pareto.Values, margin float64) float64 {
 	}
 	heights := slices.Repeat([]float64{reference[1]}, columns)
 	for column := range heights {
-		if k := e.archive.After(edge(column)); k < len(e.archive) {
-			heights[column] = max(heights[column], e.archive[k].Values[1])
+		for _, f := range [2]front{e.archive, e.thinned} {
+			if k := f.After(edge(column)); k < len(f) {
+				heights[column] = max(heights[column], f[k].Values[1])
+			}
 		}
 	}
 	for k := range e.images {

@@ -101,6 +101,8 @@ type search struct {
 	profits [2]*market.Profit
 	// archive is the front of all the plans met so far, thinned now and then.
 	archive front
+	// thinned is the front of the archives before each thinning. Its points have ruled out boxes, so a bound must count them.
+	thinned front
 	// resumed are the plans of an earlier run.
 	resumed            []point
 	nodes, evaluations int64

@@ -20,6 +20,7 @@ const (
 // front, since plans between two efficient neighbours are then all but efficient too.
 func (s *search) improve(ctx context.Context, extent pareto.Values, climbers, points int) {
 	if len(s.archive) > 8*max(points, s.size) {
+		s.thinned = s.thinned.Merge(s.archive)
 		s.archive = s.archive.Select(4*max(points, s.size), s.archive.Worst())
 	}
 	if s.run.Options.Method == core.Auto && len(s.archive) > 1 {
