@@ -76,7 +76,7 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 		answer = p.finishBySearch(ctx, run, search, answer)
 	}
 
-	answer.Warnings = append(answer.Warnings, geo.DistortionWarnings(p.distortion)...)
+	answer.Warnings = append(answer.Warnings, p.warnings...)
 	const widen = "the default region, the bounding box of the points; give a region to search further"
 	if x, found := answer.Solution.([]float64); found {
 		if p.heldBack(ctx, x, run.Options.Gap*answer.Scale()) {

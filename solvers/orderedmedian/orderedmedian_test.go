@@ -339,3 +339,23 @@ func TestFaults(t *testing.T) {
 		solvetest.Refused(t, solvetest.Submission(t, "ordered-median", points+problem+"}", object{"method": "convex"}), want)
 	}
 }
+
+// The region is nearest to the points across the antimeridian, and the nearest allowed corner is best.
+func TestConstraintsCountLongitudeAsTheRegionDoes(t *testing.T) {
+	for constraint, want := range map[string]float64{"x1 <= -120": -125, "x1 >= -120": -120} {
+		_, x := prove(t, `{"points": {"lon": [140, 127, 135], "lat": [36, 37, 35]}, "region": {"box": [[-125, 30], [-110, 49]]}, "constraints": ["`+constraint+`"]}`, "auto")
+		solvetest.Near(t, constraint, x[0], want, 1e-5)
+	}
+	result := solvetest.Solve(t, "ordered-median", `{"points": {"lon": [170, -160], "lat": [0, 5]}, "constraints": ["x1 <= -100"]}`, nil)
+	if !solvetest.Warns(result, "x1 runs from") {
+		t.Error(result.Warnings)
+	}
+}
+
+func TestAPolygonAcrossTheAntimeridianKeepsItsShape(t *testing.T) {
+	const square = `{"type": "Polygon", "coordinates": [[[178, -17], [-179, -17], [-179, -16], [178, -16], [178, -17]]]}`
+	_, x := prove(t, `{"points": {"type": "FeatureCollection", "features": [{"geometry": `+square+`}]}}`, "auto")
+	solvetest.Near(t, "the centroid", x[0], 179.5, 1e-9)
+	_, x = prove(t, `{"points": [{"lon": -179.1, "lat": -16.1}], "region": `+square+`}`, "auto")
+	solvetest.Near(t, "a place inside", x[0], -179.1, 1e-9)
+}

@@ -2,7 +2,10 @@ package orderedmedian
 
 import (
 	"fmt"
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/expr"
@@ -35,8 +38,9 @@ type problem struct {
 	geographic bool
 	meridian   float64
 	// scale turns each coordinate into the unit of distance. It is nil unless degrees are projected.
-	scale      []float64
-	distortion float64
+	scale []float64
+	// warnings are about the map.
+	warnings []string
 }
 
 func (p *problem) onSphere() bool { return p.geographic && p.norm == 2 }
@@ -86,7 +90,13 @@ func (p *problem) placeOnGlobe() {
 	middle := geo.Unwrap(p.coords[0])
 	switch {
 	case !p.defaultRegion:
+		// The constraints count longitude as the region does, so it is the points that move.
+		written := p.region.Bounds().Centre().X
 		p.region = p.region.Near(middle)
+		if turn := 360 * math.Round((written-p.region.Bounds().Centre().X)/360); turn != 0 {
+			p.region = p.region.Near(middle + turn)
+			floats.AddConst(turn, p.coords[0])
+		}
 	case p.onSphere() && p.objective.Monotone() && len(p.constraints)+len(p.exclude) == 0:
 		// Great circles leave a box of degrees, so only the whole globe is sure to hold the optimum.
 		p.region, p.defaultRegion = geo.Region{Low: []float64{middle - 180, -90}, High: []float64{middle + 180, 90}}, false
@@ -94,6 +104,9 @@ func (p *problem) placeOnGlobe() {
 		p.region = geo.BoundingRegion(p.coords, false)
 	}
 	bounds := p.region.Bounds()
+	if west, east := bounds.Low.X, bounds.High.X; len(p.constraints) > 0 && (west < p.meridian-180 || east > p.meridian+180) {
+		p.warnings = append(p.warnings, fmt.Sprintf("in the constraints, the longitude x1 runs from %.6g to %.6g, without a jump; the result gives it as the points do", west, east))
+	}
 	var turns []geo.Region
 	for _, excluded := range p.exclude {
 		for _, turn := range []float64{-360, 0, 360} {
@@ -102,7 +115,7 @@ func (p *problem) placeOnGlobe() {
 	}
 	if p.exclude = turns; !p.onSphere() {
 		grid := geo.NewGrid(min(slices.Min(p.coords[1]), bounds.Low.Y), max(slices.Max(p.coords[1]), bounds.High.Y))
-		p.scale, p.distortion = grid.Scale, grid.Distortion
+		p.scale, p.warnings = grid.Scale, append(p.warnings, geo.DistortionWarnings(grid.Distortion)...)
 	}
 }
 

@@ -187,10 +187,15 @@ func readRing(v input.Value, geographic bool) Ring {
 		return nil
 	}
 	var ring Ring
+	var written float64
 	for i, position := range v.Elements() {
 		p := ReadPosition(position, geographic)
-		// A side from −180 to 180 goes round the globe; any other takes the short way.
-		if geographic && i > 0 && math.Abs(p.X-ring[i-1].X) != 360 {
+		step := p.X - written
+		switch written = p.X; {
+		case !geographic || i == 0:
+		case math.Abs(step) == 360: // A side from −180 to 180 goes round the globe; any other takes the short way.
+			p.X = ring[i-1].X + step
+		default:
 			p.X = WrapLongitude(p.X, ring[i-1].X)
 		}
 		ring = append(ring, p)

@@ -30,7 +30,7 @@ func Centroid(polygons []Polygon, geographic bool) Point {
 		for k, ring := range polygon {
 			near := origin
 			if geographic {
-				near.X = WrapLongitude(origin.X, ring[0].X)
+				near.X = WrapLongitude(origin.X, boundsOf([]Polygon{{ring}}).Centre().X)
 			}
 			area, first := ring.moments(near)
 			if (area < 0) == (k == 0) {
