@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/locus-solver/locus/solvers/datasets"
 	"github.com/locus-solver/locus/solvers/internal/input"
@@ -125,7 +126,9 @@ func (in inlined) locate(faults []Fault) []Fault {
 		}
 		table, place := in.tables[parts[1]], parts[2]
 		if row, err := strconv.Atoi(parts[3]); err == nil {
-			place = table.Place(row, parts[2])
+			if place = table.Place(row, parts[2]); strings.HasSuffix(fault.Detail, "got null") {
+				fault.Detail = "is empty; fill it in"
+			}
 		}
 		faults[k] = Fault{Pointer: "/problem/" + parts[1], Detail: fmt.Sprintf("%s %s", place, fault.Detail)}
 	}

@@ -163,7 +163,20 @@ func (s *sheet) table(maxBytes int64) (*Dataset, error) {
 	}
 	d.Columns = slices.DeleteFunc(d.Columns, func(c Column) bool { return filled(c.Cells) == 0 && strings.HasPrefix(c.Header, "column ") })
 	d.Candidates = recognise(d.Headers())
+	d.preferNumbers()
 	return d, nil
+}
+
+// preferNumbers drops a number's candidates that hold only words, where another holds numbers.
+func (d *Dataset) preferNumbers() {
+	for _, r := range roles {
+		if headers := d.Candidates[r.name]; r.numeric && len(headers) > 1 {
+			numeric := slices.DeleteFunc(slices.Clone(headers), func(header string) bool { return !slices.ContainsFunc(d.column(header).Cells, isNumber) })
+			if len(numeric) > 0 {
+				d.Candidates[r.name] = numeric
+			}
+		}
+	}
 }
 
 func (d *Dataset) warn(format string, args ...any) {

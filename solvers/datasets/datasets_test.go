@@ -83,6 +83,11 @@ func TestDoubtsNameTheCauseAndTheCure(t *testing.T) {
 		{"x,y,pop\n1,2,n/a", `"n/a" is not a number`, Options{}, map[string]string{"weight": ""}, `"y":[2]}`},
 		{"x,y,pop\n1,2,3,5", "line 2 has 4 cells", Options{}, nil, ""},
 		{"name,x,y\n\"a,1,2\nb,3,4\n", "line 2 has a quote", Options{}, nil, ""},
+		{"name,x,y,pop\nA,1,2,3\nB,2,3,4\nTotal,1.5,2.5,7", "line 4 is the total", Options{}, nil, ""},
+		{"x,y,pop\n1,2,3\n2,3,4\n5,1,1\n2,2,2\n10,8,10", "line 6 is the total", Options{}, nil, ""},
+		{`{"type": "FeatureCollection", "features": [{"geometry": {"type": "Point", "coordinates": [1, 2]}, "properties": {"pop": 1.234}},
+			{"geometry": {"type": "Point", "coordinates": [1, 2]}, "properties": {"pop": "2,5"}}]}`, `"2,5" has another decimal separator`, Options{}, nil, ""},
+		{`{"type": "FeatureCollection", "features": [{"geometry": {"type": "MultiPoint", "coordinates": [[1, 2]]}}]}`, "single points", Options{}, nil, ""},
 		{"1,2\n3,4", "add a header", Options{}, nil, ""},
 		{"", "no rows", Options{}, nil, ""},
 	} {
@@ -95,6 +100,37 @@ func TestDoubtsNameTheCauseAndTheCure(t *testing.T) {
 	}
 	if _, err := tableOf(workbook(t), Options{MaxBytes: 2000}, nil); err == nil || !strings.Contains(err.Error(), "2000 bytes unpacked") {
 		t.Error(err)
+	}
+}
+
+func TestGuessesAreWarnedOf(t *testing.T) {
+	book := excelize.NewFile()
+	_, err := book.NewSheet("Towns")
+	for _, name := range book.GetSheetList() {
+		err = errors.Join(err, book.SetSheetRow(name, "A1", &[]any{"x", "y", "pop"}), book.SetSheetRow(name, "A2", &[]any{1, 2, 3}))
+	}
+	book.SetActiveSheet(1)
+	err = errors.Join(err, book.SetCellFormula("Towns", "A3", "A2+1"), book.SetSheetVisible("Sheet1", false))
+	saved, saveErr := book.WriteToBuffer()
+	if err != nil || saveErr != nil {
+		t.Fatal(err, saveErr)
+	}
+	for text, want := range map[string]string{
+		"x;y;pop;note\n7.821;47;100;2,5":                     `7.821 was read as 7821, by the separator of the other columns`,
+		"x,y,pop,name\n1,2,3,A\n2,3,4,\"\n3,4,5,\"\n4,5,6,D": "from line 3 runs over several lines",
+		"name,x,y,pop\nA,1,2,3\nSubtotal,1,2,3\nB,5,5,9":     `line 3, column "name" was read as a place`,
+		"x,y,pop\n1,2,3\n2,3,4\n5,1,1\n2,2,2\n3,3,10":        "line 6 has the weight of all other rows",
+		"x,y,pop,decay_rat\n1,2,3,4":                         `{"decay_rate": …}`,
+		saved.String():                                       `row 3 has only formulas with no saved values, and was skipped; if it is a place, open the workbook and save it again|the sheet "Towns"`,
+		"x,y,brand,size_source,size\n-1,-1,Total,web,1\n0,0,Shell,web,2\n1,1,Total,web,4\n2,-3,Esso,web,4\n-2,3,Esso,web,4": "",
+	} {
+		d, err := Read([]byte(text), Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := strings.Join(d.Summary().Warnings, "|"); !strings.Contains(got, want) || (want == "" && got != "") {
+			t.Errorf("%.80q: %s", text, got)
+		}
 	}
 }
 

@@ -99,8 +99,14 @@ func (c clues) decimal() string {
 	return ""
 }
 
-// chooseDecimals gives each column the separator that its own cells show, or else the one that the user or all other
-// columns do.
+// typedNumber reports whether a cell may be a fraction that a workbook or GeoJSON holds as a number.
+func typedNumber(cell string) bool {
+	_, err := strconv.ParseFloat(cell, 64)
+	return err == nil && strings.Contains(cell, ".")
+}
+
+// chooseDecimals gives each column the separator that its own cells show, or else the one that the user does, or with a
+// warning, all other columns.
 func (d *Dataset) chooseDecimals(s *sheet, given string) error {
 	var all clues
 	each := make([]clues, len(d.Columns))
@@ -115,14 +121,20 @@ func (d *Dataset) chooseDecimals(s *sheet, given string) error {
 	for k := range d.Columns {
 		c, row := &d.Columns[k], each[k].doubtful
 		c.Decimal = cmp.Or(each[k].decimal(), given, all.decimal())
-		if row >= 0 && s.typed && strings.Contains(c.Cells[row], ".") {
-			c.Decimal = cmp.Or(each[k].decimal(), ".")
+		if s.typed && slices.ContainsFunc(c.Cells, typedNumber) { // No text beside it may turn its point into thousands.
+			c.Decimal = "."
+			continue
 		}
-		if c.Decimal != "" || row < 0 {
+		if each[k].decimal()+given != "" || row < 0 {
 			continue
 		}
 		used := slices.ContainsFunc(roles, func(r role) bool { return r.numeric && slices.Contains(d.Candidates[r.name], c.Header) })
-		if s.usual != "" && strings.Contains(c.Cells[row], s.usual) {
+		if c.Decimal != "" {
+			if x, _ := parseNumber(c.Cells[row], c.Decimal); used {
+				d.warn("%s: %s was read as %v, by the separator of the other columns; if that is wrong, give decimal=%s", d.place(row, c.Header), c.Cells[row],
+					strconv.FormatFloat(x, 'f', -1, 64), map[string]string{".": "comma", ",": "point"}[c.Decimal])
+			}
+		} else if s.usual != "" && strings.Contains(c.Cells[row], s.usual) {
 			if c.Decimal = s.usual; used {
 				d.warn("%s: %s was read with a decimal point; if the point groups thousands, give decimal=comma", d.place(row, c.Header), c.Cells[row])
 			}

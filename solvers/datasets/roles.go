@@ -7,6 +7,8 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/locus-solver/locus/solvers/internal/input"
 )
 
 // role is a column that the models know.
@@ -53,6 +55,20 @@ func Roles() []string {
 		names[k] = r.name
 	}
 	return names
+}
+
+// misspeltRole returns the role of demand rows that a header nearly spells, if any.
+func misspeltRole(header string) string {
+	var names []string
+	for _, r := range roles {
+		if r.facilities < 0 && len(r.name) <= len(header)+2 && len(header) <= len(r.name)+2 {
+			names = append(names, r.name)
+		}
+	}
+	if meant, near := input.Nearest(header, names); near && meant != "weight" { // A table with no weight has its own warning.
+		return meant
+	}
+	return ""
 }
 
 // unusedMark ends the name of a label that would otherwise be taken for a role.

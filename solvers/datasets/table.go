@@ -100,7 +100,7 @@ func (d *Dataset) Table(mapping map[string]string, facilities bool) (*Table, err
 	if err != nil {
 		return nil, err
 	}
-	size, foreign, object := "weight", 1, map[string]any{}
+	size, foreign, object, numbers := "weight", 1, map[string]any{}, map[string][]float64{}
 	if facilities {
 		size, foreign = "quality", -1
 	}
@@ -112,9 +112,10 @@ func (d *Dataset) Table(mapping map[string]string, facilities bool) (*Table, err
 		case c.doubts[r.name] != nil:
 			return nil, c.doubts[r.name]
 		case column != nil && r.numeric:
-			if object[r.name], err = d.numbers(column, r.name); err != nil {
+			if numbers[r.name], err = d.numbers(column, r.name); err != nil {
 				return nil, err
 			}
+			object[r.name] = encode(numbers[r.name])
 		case column != nil:
 			object[r.name] = column.Cells
 		}
@@ -128,12 +129,19 @@ func (d *Dataset) Table(mapping map[string]string, facilities bool) (*Table, err
 		}
 		c.warnings = append(c.warnings, `no column was recognised as the weight, so every row counts as 1; name one with "columns": {"weight": …}`)
 	}
-	if facilities {
-		for name, column := range d.labels(c) {
-			object[name] = column.Cells
+	totals, err := d.checkTotals(numbers, size)
+	if err != nil {
+		return nil, err
+	}
+	labels := d.labels(c)
+	for _, name := range slices.Sorted(maps.Keys(labels)) {
+		if facilities { // The problem's reader warns of these.
+			object[name] = labels[name].Cells
+		} else if meant := misspeltRole(name); meant != "" && object[meant] == nil {
+			c.warnings = append(c.warnings, fmt.Sprintf(`the column %s is not used; if it is meant as that, give "columns": {%q: …}`, input.Quote(name), meant))
 		}
 	}
-	t := &Table{Warnings: slices.Concat(d.Warnings, c.warnings), dataset: d, choice: c}
+	t := &Table{Warnings: slices.Concat(d.Warnings, c.warnings, totals), dataset: d, choice: c}
 	t.JSON, err = json.Marshal(object)
 	return t, err
 }
@@ -152,9 +160,9 @@ func (d *Dataset) labels(c choice) map[string]*Column {
 	return labels
 }
 
-// numbers returns a column's JSON. Only an optional role may have empty cells.
-func (d *Dataset) numbers(c *Column, role string) (json.RawMessage, error) {
-	text, required := []byte("["), slices.Contains(placeRoles, role) || role == "weight" || role == "quality"
+// numbers reads a column. Only an optional role may have empty cells, which are NaN.
+func (d *Dataset) numbers(c *Column, role string) ([]float64, error) {
+	numbers, required := make([]float64, len(c.Cells)), slices.Contains(placeRoles, role) || role == "weight" || role == "quality"
 	limit := map[string]float64{"lat": 90, "lon": 360}[role]
 	for row, cell := range c.Cells {
 		switch x, ok := parseNumber(cell, c.Decimal); {
@@ -162,15 +170,28 @@ func (d *Dataset) numbers(c *Column, role string) (json.RawMessage, error) {
 			return nil, refuse(`%s: %v is beyond ±%v, so it is no %s in degrees; if the two columns are swapped, or are metres, say so with "columns" (lon and lat, or x and y)`,
 				d.place(row, c.Header), x, limit, map[string]string{"lat": "latitude", "lon": "longitude"}[role])
 		case ok:
-			text = append(strconv.AppendFloat(text, x, 'g', -1, 64), ',')
+			numbers[row] = x
 		case cell == "" && !required:
-			text = append(text, "null,"...)
+			numbers[row] = math.NaN()
 		default:
 			return nil, d.notNumber(row, c)
 		}
 	}
+	return numbers, nil
+}
+
+// encode writes a column that is not empty, with null for NaN.
+func encode(numbers []float64) json.RawMessage {
+	text := []byte("[")
+	for _, x := range numbers {
+		if math.IsNaN(x) {
+			text = append(text, "null,"...)
+		} else {
+			text = append(strconv.AppendFloat(text, x, 'g', -1, 64), ',')
+		}
+	}
 	text[len(text)-1] = ']'
-	return text, nil
+	return text
 }
 
 // Summary says how a dataset reads without a mapping. Its JSON is a stored format.

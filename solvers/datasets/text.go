@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/csv"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"regexp"
@@ -63,6 +64,9 @@ func readText(data []byte, maxBytes int64) (*sheet, error) {
 	} else if err != nil {
 		return nil, refuse("the sep= line names no usable separator")
 	}
+	if k := slices.IndexFunc(s.records, func(record []string) bool { return swallowsRow(record, separator) }); k >= 0 {
+		warnings = append(warnings, fmt.Sprintf("a quoted cell from line %d runs over several lines that look like rows; if they are, remove its quotes", s.lines[k]))
+	}
 	if s.warnings = warnings; separator != ';' {
 		s.usual = "."
 	}
@@ -71,6 +75,13 @@ func readText(data []byte, maxBytes int64) (*sheet, error) {
 
 func spansLines(record []string) bool {
 	return slices.ContainsFunc(record, func(cell string) bool { return strings.Contains(cell, "\n") })
+}
+
+// swallowsRow reports whether a cell of several lines has the separators of a whole row, as between two ditto marks.
+func swallowsRow(record []string, separator rune) bool {
+	return slices.ContainsFunc(record, func(cell string) bool {
+		return strings.Contains(cell, "\n") && strings.Count(cell, string(separator)) >= max(len(record)-1, 1)
+	})
 }
 
 // split returns up to that many records that are not empty.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/xuri/excelize/v2"
 
@@ -25,7 +26,15 @@ func readWorkbook(data []byte, options Options) (chosen *sheet, err error) {
 		return nil, err
 	}
 	defer func() { _ = book.Close() }()
-	names, name := book.GetSheetList(), ""
+	var names, hidden []string
+	for _, name := range book.GetSheetList() {
+		if visible, _ := book.GetSheetVisible(name); visible {
+			names = append(names, name)
+		} else {
+			hidden = append(hidden, name)
+		}
+	}
+	names, name := append(names, hidden...), ""
 	if options.Sheet != "" {
 		if !slices.Contains(names, options.Sheet) {
 			return nil, refuse("there is no sheet %s%s", input.Quote(options.Sheet), input.Hint(options.Sheet, names))
@@ -49,7 +58,7 @@ func readWorkbook(data []byte, options Options) (chosen *sheet, err error) {
 	if chosen == nil {
 		return nil, errors.New("it has no sheet")
 	} else if len(names) > 1 {
-		chosen.warnings = []string{fmt.Sprintf("the sheet %s was read, of %d; give sheet to read another", input.Quote(name), len(names))}
+		chosen.warnings = append(chosen.warnings, fmt.Sprintf("the sheet %s was read, of %d; give sheet to read another", input.Quote(name), len(names)))
 	}
 	return chosen, nil
 }
@@ -72,6 +81,8 @@ func readSheet(book *excelize.File, name string, budget *int64) (*sheet, error) 
 		}
 		if filled(record) > 0 {
 			s.records, s.lines = append(s.records, record), append(s.lines, line)
+		} else if len(record) > 0 && strings.Join(record, "") == "" && s.warnings == nil { // Only a formula gives an empty cell at a row's end.
+			s.warnings = []string{fmt.Sprintf("row %d has only formulas with no saved values, and was skipped; if it is a place, open the workbook and save it again", line)}
 		}
 	}
 	return s, rows.Error()

@@ -28,16 +28,17 @@ func Hint(word string, candidates []string) string {
 
 // Nearest returns the candidate that is fewest edits from word, ignoring case, and whether word could be a slip for it.
 func Nearest(word string, candidates []string) (nearest string, near bool) {
-	folded, fewest := fold(word), math.MaxInt
+	folded, best := fold(word), math.MaxInt
 	for _, candidate := range candidates {
 		other := fold(candidate)
 		edits := editDistance(folded, other)
-		if min(len(folded), len(other)) >= 3 &&
+		rank := 2 * edits
+		if edits > 1 && min(len(folded), len(other)) >= 3 &&
 			(strings.Contains(string(other), string(folded)) || strings.Contains(string(folded), string(other))) {
-			edits = min(edits, 1) // An abbreviation, or a name with a unit added.
+			edits, rank = 1, 3 // An abbreviation, or a name with a unit added, comes after a single slip.
 		}
-		if edits < fewest {
-			nearest, fewest = candidate, edits
+		if rank < best {
+			nearest, best = candidate, rank
 			near = 3*edits <= max(len(folded), len(other))
 		}
 	}

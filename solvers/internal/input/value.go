@@ -88,6 +88,9 @@ func (v Value) Mismatch(want string) {
 func (v Value) describe() string {
 	switch kind := v.Kind(); kind {
 	case Array, Object:
+		if kind == Array && v.Len() == 0 {
+			return "an empty array"
+		}
 		return kind.String()
 	case Text:
 		return "the text " + Quote(v.text())

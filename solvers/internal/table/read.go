@@ -137,6 +137,10 @@ func readGeometry(v input.Value, geographic bool) geo.Point {
 	if !v.Is(input.Object) {
 		return geo.Point{}
 	}
+	if slices.ContainsFunc([]string{"MultiPoint", "LineString", "MultiLineString", "GeometryCollection"}, v.Get("type").Equals) {
+		v.Get("type").Faultf("a %s is not one place; convert the layer to single points or to polygons", v.Get("type").Text())
+		return geo.Point{}
+	}
 	switch faults := v.FaultCount(); v.Get("type").Choice("geometry", "Point", "Polygon", "MultiPolygon") {
 	case "":
 	case "Point":
