@@ -4,8 +4,13 @@ import (
 	"bufio"
 	"bytes"
 	"context"
+	"crypto/x509"
 	"encoding/json"
+	"encoding/pem"
+	"errors"
 	"io"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -80,12 +85,13 @@ func TestSolveHereAndOnAServiceAgree(t *testing.T) {
 func TestMistakesGetTheirCure(t *testing.T) {
 	t.Setenv("DATABASE_URL", "")
 	for line, want := range map[string]string{
-		"worker":                 "--database-url",
-		"solve missing.json":     "missing.json",
-		"generate":               "give one problem type: huff",
-		"generate --type huf":    `did you mean "huff"?`,
-		"generate huff --size 0": "from 1 to",
-		"serve --port 1":         "locus serve --help",
+		"worker":                       "--database-url",
+		"solve missing.json":           "missing.json",
+		"generate":                     "give one problem type: huff",
+		"generate --type huf":          `did you mean "huff"?`,
+		"generate huff --size 0":       "from 1 to",
+		"keys list --data-dir missing": "there is no database in missing",
+		"serve --port 1":               "locus serve --help",
 	} {
 		if _, stderr := locus(t, exitFailure, "", strings.Fields(line)...); !strings.Contains(stderr, want) {
 			t.Errorf("locus %s: %s", line, stderr)
@@ -123,5 +129,28 @@ func TestSolveReadsFilesBesideTheSubmission(t *testing.T) {
 	}
 	if table, _ := locus(t, 0, "", "solve", filepath.Join(folder, "p.json"), "--format", "csv"); !strings.Contains(table, "new_facility,,1.5,2,") {
 		t.Error(table)
+	}
+}
+
+func TestTLS(t *testing.T) {
+	lender := httptest.NewTLSServer(nil) // Its client trusts its certificate, which is for 127.0.0.1.
+	defer lender.Close()
+	pair, folder := lender.TLS.Certificates[0], t.TempDir()
+	key, err := x509.MarshalPKCS8PrivateKey(pair.PrivateKey)
+	for name, block := range map[string]*pem.Block{"cert": {Type: "CERTIFICATE", Bytes: pair.Certificate[0]}, "key": {Type: "PRIVATE KEY", Bytes: key}} {
+		err = errors.Join(err, os.WriteFile(filepath.Join(folder, name), pem.EncodeToMemory(block), 0o600))
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	server := start(t, `https://[\d.:]+`, "api", "--listen", "127.0.0.1:0", "--database-url", pgtest.URL(t),
+		"--tls-cert", filepath.Join(folder, "cert"), "--tls-key", filepath.Join(folder, "key"))
+	request, _ := http.NewRequestWithContext(t.Context(), http.MethodGet, server+"/readyz", nil)
+	response, err := lender.Client().Do(request)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := response.Body.Close(); err != nil || response.StatusCode != http.StatusOK {
+		t.Error(response.Status, err)
 	}
 }

@@ -24,7 +24,7 @@ func keysCommand() *cobra.Command {
 		return func(cmd *cobra.Command, args []string) error {
 			url := cmp.Or(s.databaseURL, os.Getenv("DATABASE_URL"))
 			if url == "" {
-				private, stop, err := s.joinPrivate(cmd.Context())
+				private, stop, err := s.joinPrivate(cmd, cmd.Name() == "create")
 				if err != nil {
 					return err
 				}

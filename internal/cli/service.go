@@ -136,7 +136,11 @@ func (s *service) run(cmd *cobra.Command) (err error) {
 		handler := api.New(ctx, s.front.Config)
 		group.Go(func() error { return serveHTTP(ctx, listener, handler) })
 		if log.Info("listening", "url", address); s.logFormat == "text" {
-			cmd.Printf(banner, address)
+			var header string
+			if keys, _ := store.Keys(ctx); len(keys) > 0 {
+				header = ` -H "Authorization: Bearer $LOCUS_KEY"`
+			}
+			cmd.Printf(banner, address, header)
 		}
 	} else if !s.works {
 		cmd.Println("The database is up to date.")
@@ -146,7 +150,7 @@ func (s *service) run(cmd *cobra.Command) (err error) {
 
 const banner = `Locus is listening on %[1]s, with its reference at %[1]s/docs. Open the first in a browser, or solve an example:
 
-  curl -s %[1]s/v1/problem-types/huff/example | curl -s -H 'Content-Type: application/json' --data-binary @- '%[1]s/v1/jobs?wait=30&include=result'
+  curl -s%[2]s %[1]s/v1/problem-types/huff/example | curl -s%[2]s -H 'Content-Type: application/json' --data-binary @- '%[1]s/v1/jobs?wait=30&include=result'
 
 `
 
@@ -163,9 +167,17 @@ func (s *service) startPrivate(ctx context.Context) (_ *postgres.Server, err err
 }
 
 // joinPrivate returns the URL of the private database, which it starts unless a server already has.
-func (s *service) joinPrivate(ctx context.Context) (url string, stop func(), err error) {
+func (s *service) joinPrivate(cmd *cobra.Command, mayCreate bool) (url string, stop func(), err error) {
+	ctx := cmd.Context()
 	folder, _ := postgres.DefaultDir() // Without one, starting says what to do.
-	if url := postgres.RunningURL(ctx, cmp.Or(s.dataDir, folder)); url != "" {
+	if folder = cmp.Or(s.dataDir, folder); folder != "" && !postgres.HasData(folder) {
+		const cure = "give the server's --data-dir or --database-url"
+		if !mayCreate {
+			return "", nil, fmt.Errorf("there is no database in %s; %s", folder, cure)
+		}
+		cmd.PrintErrf("There was no database in %s, so this makes one. For a key of a server that exists, %s.\n", folder, cure)
+	}
+	if url := postgres.RunningURL(ctx, folder); url != "" {
 		return url, func() {}, nil
 	}
 	database, err := s.startPrivate(ctx)

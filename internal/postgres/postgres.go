@@ -3,6 +3,8 @@ package postgres
 
 import (
 	"context"
+	"errors"
+	"io/fs"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -47,6 +49,12 @@ func DefaultDir() (string, error) {
 
 func socketURL(folder string) string {
 	return "postgres://" + role + "@/postgres?port=5432&sslmode=disable&host=" + url.QueryEscape(folder)
+}
+
+// HasData reports whether a server has been started on dir. A folder that cannot be read may have data.
+func HasData(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, "postgres", "data"))
+	return !errors.Is(err, fs.ErrNotExist)
 }
 
 // RunningURL returns the URL of a server that already runs on the data in dir, or nothing.
