@@ -32,10 +32,7 @@ paths:
         - $ref: "#/components/parameters/Wait"
         - $ref: "#/components/parameters/Include"
         - $ref: "#/components/parameters/ContentEncoding"
-        - name: Idempotency-Key
-          in: header
-          description: A repeat with the same key and the same bytes, after unpacking, returns the first job. The key lasts as long as the job.
-          schema: {type: string, maxLength: 255}
+        - $ref: "#/components/parameters/IdempotencyKey"
       requestBody: {$ref: "#/components/requestBodies/Submission"}
       responses:
         "202":
@@ -232,6 +229,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/Wait"
         - $ref: "#/components/parameters/ContentEncoding"
+        - $ref: "#/components/parameters/IdempotencyKey"
       requestBody:
         required: true
         content:
@@ -509,6 +507,11 @@ components:
       in: query
       description: With `result`, a job that has one carries it.
       schema: {type: string, enum: [result]}
+    IdempotencyKey:
+      name: Idempotency-Key
+      in: header
+      description: A repeat with the same key and the same bytes, after unpacking, returns the first job or study. The key lasts as long as that does.
+      schema: {type: string, maxLength: 255}
     ContentEncoding:
       name: Content-Encoding
       in: header
@@ -752,7 +755,7 @@ components:
 
     Plan:
       type: object
-      description: A solution in its type's form. Only the locations, qualities and open stores are read.
+      description: A solution in its type's form. Only the locations, qualities and open stores are read. An expansion plan may have no field that its solution lacks.
       additionalProperties: true
 
     EvaluationRequest:

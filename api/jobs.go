@@ -70,20 +70,25 @@ func (s *server) look(r *http.Request, id string, v view) (jobReply, error) {
 	return reply, nil
 }
 
+func (s *server) readSubmission(w http.ResponseWriter, r *http.Request) (jobs.Request, error) {
+	key := r.Header.Get("Idempotency-Key")
+	if len(key) > longestKey || strings.ContainsFunc(key, func(c rune) bool { return c < ' ' || c > '~' }) {
+		return jobs.Request{}, refuse(http.StatusBadRequest, "Idempotency-Key must be at most %d printable ASCII characters", longestKey)
+	}
+	body, err := s.readBody(w, r)
+	return jobs.Request{Body: body, IdempotencyKey: key}, err
+}
+
 func (s *server) submitJob(w http.ResponseWriter, r *http.Request) error {
 	v, err := readView(r)
 	if err != nil {
 		return err
 	}
-	key := r.Header.Get("Idempotency-Key")
-	if len(key) > longestKey || strings.ContainsFunc(key, func(c rune) bool { return c < ' ' || c > '~' }) {
-		return refuse(http.StatusBadRequest, "Idempotency-Key must be at most %d printable ASCII characters", longestKey)
-	}
-	body, err := s.readBody(w, r)
+	request, err := s.readSubmission(w, r)
 	if err != nil {
 		return err
 	}
-	job, err := s.store(r).Submit(r.Context(), jobs.Request{Body: body, IdempotencyKey: key})
+	job, err := s.store(r).Submit(r.Context(), request)
 	if err != nil {
 		return err
 	}

@@ -22,11 +22,11 @@ func (s *server) submitStudy(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	body, err := s.readBody(w, r)
+	request, err := s.readSubmission(w, r)
 	if err != nil {
 		return err
 	}
-	id, err := s.store(r).SubmitStudy(r.Context(), body)
+	id, err := s.store(r).SubmitStudy(r.Context(), request)
 	if err != nil {
 		return err
 	}

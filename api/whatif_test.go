@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/locus-solver/locus/examples"
+	"github.com/locus-solver/locus/jobs"
 )
 
 // Invented tables.
@@ -144,4 +145,18 @@ func TestStudies(t *testing.T) {
 	h.want(http.StatusOK, "GET /v1/studies", nil)
 	h.want(http.StatusNoContent, "DELETE "+path, nil)
 	h.want(http.StatusNotFound, "GET /v1/jobs/"+got.text("base", "job"), nil)
+}
+
+// A larger market moves the front's own reference, from which the base plan must then be measured too.
+func TestABaseFrontNeverBeatsTheScenariosBound(t *testing.T) {
+	h := newHarness(t)
+	h.startWorker()
+	body := append([]byte(`{"scenarios": [{"patch": {"demand_scale": 1.1}}],`), h.example("franchise.json")[1:]...)
+	var study jobs.Study
+	if err := json.Unmarshal(h.want(http.StatusAccepted, "POST /v1/studies?wait=60", body).body, &study); err != nil {
+		t.Fatal(err)
+	}
+	if row := study.Scenarios[0]; *row.BasePlanObjective > 1.01**row.Objective || *row.BasePlanObjective < 0.5**row.Objective {
+		t.Errorf("the base plan has %v, and the scenario's own %v", *row.BasePlanObjective, *row.Objective)
+	}
 }

@@ -48,10 +48,10 @@ type attempt struct {
 	started   atomic.Pointer[time.Time]
 
 	// study is nil for a job that was submitted alone.
-	study             *string
-	scenario          int
-	basePlanObjective *float64
-	basePlanFeasible  *bool
+	study    *string
+	scenario int
+	// basePlan is the plan of the study's unpatched problem under this scenario, or nil.
+	basePlan *solvers.Evaluation
 }
 
 // Work is River's entry. An error makes River call it again, so only a job that has not been claimed returns one.
@@ -183,6 +183,11 @@ func (a *attempt) finish(ctx context.Context, result *solvers.Result, failure er
 		}
 		status, message = Failed, &text
 	}
+	var basePlanObjective *float64
+	var basePlanFeasible *bool
+	if a.basePlan != nil {
+		basePlanObjective, basePlanFeasible = a.basePlan.ObjectiveBeside(result), &a.basePlan.Feasible
+	}
 	return retry(ctx, func() error {
 		tag, err := a.store.pool.Exec(ctx, `
 			WITH ended AS (
@@ -194,7 +199,7 @@ func (a *attempt) finish(ctx context.Context, result *solvers.Result, failure er
 			), stored AS (
 				INSERT INTO locus_results (job_id, result) SELECT id, $6 FROM ended WHERE $6::json IS NOT NULL
 			)
-			SELECT `+notifyChange+` FROM ended`, a.ID, a.Epoch, status, progress, message, encoded, a.basePlanObjective, a.basePlanFeasible)
+			SELECT `+notifyChange+` FROM ended`, a.ID, a.Epoch, status, progress, message, encoded, basePlanObjective, basePlanFeasible)
 		if err == nil && tag.RowsAffected() > 0 {
 			outcome := string(status)
 			if failure == nil {

@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -238,7 +239,7 @@ func TestJobsOfDeadWorkersRunAgain(t *testing.T) {
 func TestStudiesTakeTurnsAndEndedWorkExpires(t *testing.T) {
 	f := newFixture(t)
 	study := func(owner string, scenarios int) string {
-		id, err := f.As(owner).SubmitStudy(t.Context(), append([]byte(`{"scenarios": [{"patch": {}}`+strings.Repeat(`,{"patch": {}}`, scenarios-1)+"],"), f.example()[1:]...))
+		id, err := f.As(owner).SubmitStudy(t.Context(), Request{Body: append([]byte(`{"scenarios": [{"patch": {}}`+strings.Repeat(`,{"patch": {}}`, scenarios-1)+"],"), f.example()[1:]...)})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -302,5 +303,40 @@ func TestStoredDatabasesOpenWhole(t *testing.T) {
 			}
 		}
 		stop()
+	}
+}
+
+func TestConcurrentRepeatsMakeOneStudy(t *testing.T) {
+	f := newFixture(t)
+	request := Request{append([]byte(`{"scenarios": [{"patch": {}}],`), f.example()[1:]...), "same"}
+	var ids [6]string
+	var senders sync.WaitGroup
+	for k := range ids {
+		senders.Go(func() {
+			var err error
+			if ids[k], err = f.SubmitStudy(t.Context(), request); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+	if senders.Wait(); len(slices.Compact(ids[:])) != 1 || f.count("locus_jobs") != 2 || f.count("locus_studies") != 1 {
+		t.Errorf("the repeats made the studies %v", ids)
+	}
+	request.Body = append(request.Body, ' ')
+	if _, err := f.SubmitStudy(t.Context(), request); !errors.Is(err, ErrKeyReused) {
+		t.Error(err)
+	}
+}
+
+func TestAJobThatIsHandedBackKeepsItsPriority(t *testing.T) {
+	f := newFixture(t)
+	if _, err := f.SubmitStudy(t.Context(), Request{Body: append([]byte(`{"scenarios": [{"patch": {}}],`), f.example()[1:]...)}); err != nil {
+		t.Fatal(err)
+	}
+	solve, started, _ := stalling()
+	stop := f.work(solve)
+	<-started
+	if stop(); f.count("river_job WHERE args->>'epoch' <> '0' AND priority = 2") == 0 {
+		t.Error("the study's job was not queued again at its priority")
 	}
 }

@@ -123,8 +123,8 @@ func (w *worker) release(ctx context.Context, id string, epoch int, cause error,
 		var crashes int
 		var cancelled bool
 		err := tx.QueryRow(ctx, `
-			SELECT river_job_id, crashes + ($3 AND status = 'running')::int, cancel_requested FROM locus_jobs
-			WHERE id = $4 AND epoch = $2 AND status IN ('queued', 'running') AND (NOT $3 OR `+abandoned+`) FOR UPDATE`, w.leases.expire, epoch, crashed, id).Scan(&riverID, &crashes, &cancelled)
+			SELECT coalesce((SELECT priority FROM river_job WHERE river_job.id = river_job_id), 1), river_job_id, crashes + ($3 AND status = 'running')::int, cancel_requested FROM locus_jobs
+			WHERE id = $4 AND epoch = $2 AND status IN ('queued', 'running') AND (NOT $3 OR `+abandoned+`) FOR UPDATE`, w.leases.expire, epoch, crashed, id).Scan(&options.Priority, &riverID, &crashes, &cancelled)
 		if errors.Is(err, pgx.ErrNoRows) {
 			return nil
 		} else if err != nil {

@@ -3,10 +3,12 @@ package jobs
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/locus-solver/locus/solvers"
 )
@@ -51,16 +53,21 @@ func scanStudy(row pgx.Row) (Study, error) {
 }
 
 // SubmitStudy validates and stores a study, and returns its id. Its errors are those of Submit.
-func (s *Store) SubmitStudy(ctx context.Context, body []byte) (string, error) {
+// The job of the unpatched problem holds the idempotency key.
+func (s *Store) SubmitStudy(ctx context.Context, request Request) (string, error) {
+	key, digest := request.identity()
+	if id, err := s.repeatedStudy(ctx, key, digest); !errors.Is(err, ErrNotFound) {
+		return id, err
+	}
 	id, loaded := newID(), shelf{}
-	study, err := solvers.DecodeStudy(ctx, body, s.sources(ctx, loaded, false))
+	study, err := solvers.DecodeStudy(ctx, request.Body, s.sources(ctx, loaded, false))
 	if err != nil {
 		return "", err
 	}
 	if _, err := s.admit(ctx, 1+len(study.Scenarios)); err != nil {
 		return "", err
 	}
-	return id, pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
+	err = pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
 		batch := &pgx.Batch{}
 		batch.Queue(`INSERT INTO locus_studies (id, type, name, submission, owner) VALUES ($1, $2, $3, $4, $5)`, id, study.Type, study.Name, study.Submission, s.owner)
 		for k, scenario := range append([]solvers.Scenario{{Name: study.Name, Patch: []byte("{}")}}, study.Scenarios...) {
@@ -71,6 +78,7 @@ func (s *Store) SubmitStudy(ctx context.Context, body []byte) (string, error) {
 				batch.Queue(insertPart, job, part, data)
 			}
 		}
+		batch.Queue(`UPDATE locus_jobs SET idempotency_key = $2, problem_sha256 = $3 WHERE study_id = $1 AND scenario = 0`, id, key, digest)
 		if err := tx.SendBatch(ctx, batch).Close(); err != nil {
 			return err
 		}
@@ -79,6 +87,20 @@ func (s *Store) SubmitStudy(ctx context.Context, body []byte) (string, error) {
 		}
 		return s.feedIn(ctx, tx, id)
 	})
+	const uniqueViolation = "23505"
+	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && refusal.Code == uniqueViolation { // The same key has just got in first.
+		return s.repeatedStudy(ctx, key, digest)
+	}
+	return id, err
+}
+
+func (s *Store) repeatedStudy(ctx context.Context, key *string, digest []byte) (id string, err error) {
+	job, err := s.repeated(ctx, key, digest)
+	if err != nil {
+		return "", err
+	}
+	err = s.pool.QueryRow(ctx, `SELECT study_id FROM locus_jobs WHERE id = $1 AND study_id IS NOT NULL`, job.ID).Scan(&id)
+	return id, notFound(err)
 }
 
 // feedWindow is how many of a study's jobs wait in River at a time, so that studies take turns.
@@ -208,7 +230,7 @@ func (a *attempt) scoreBasePlan(ctx context.Context, scenario *solvers.Submissio
 		return err
 	}
 	if evaluation, err := scenario.Evaluate(ctx, solvers.SolutionOf(result), a.settings); err == nil {
-		a.basePlanObjective, a.basePlanFeasible = evaluation.Objective, &evaluation.Feasible
+		a.basePlan = evaluation
 	}
 	return nil
 }

@@ -33,21 +33,25 @@ func reclaim(bodyBytes int) {
 type Request struct {
 	// Body is the submission's JSON, which is kept exactly as given.
 	Body []byte
-	// IdempotencyKey, if not empty, makes a repeat of the request return the first one's job.
+	// IdempotencyKey, if not empty, makes a repeat of the request return the first one's job or study.
 	IdempotencyKey string
+}
+
+// identity is nil for a request without a key.
+func (r Request) identity() (key *string, digest []byte) {
+	if r.IdempotencyKey == "" {
+		return nil, nil
+	}
+	sum := sha256.Sum256(r.Body)
+	return &r.IdempotencyKey, sum[:]
 }
 
 // Submit validates a submission, and stores and enqueues it in one transaction.
 // An invalid one gives the error of solvers.Decode, and a key that was used for another body gives ErrKeyReused.
 func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
-	var key *string
-	var digest []byte
-	if request.IdempotencyKey != "" {
-		sum := sha256.Sum256(request.Body)
-		key, digest = &request.IdempotencyKey, sum[:]
-		if job, err := s.repeated(ctx, *key, digest); !errors.Is(err, ErrNotFound) {
-			return job, err
-		}
+	key, digest := request.identity()
+	if job, err := s.repeated(ctx, key, digest); !errors.Is(err, ErrNotFound) {
+		return job, err
 	}
 	options, err := s.admit(ctx, 1)
 	if err != nil {
@@ -86,12 +90,15 @@ func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
 		return loaded.keep(ctx, tx, &id, nil)
 	})
 	if errors.Is(err, ErrNotFound) { // A request with the same key has just got in first.
-		return s.repeated(ctx, request.IdempotencyKey, digest)
+		return s.repeated(ctx, key, digest)
 	}
 	return job, err
 }
 
-func (s *Store) repeated(ctx context.Context, key string, digest []byte) (Job, error) {
+func (s *Store) repeated(ctx context.Context, key *string, digest []byte) (Job, error) {
+	if key == nil {
+		return Job{}, ErrNotFound
+	}
 	var first []byte
 	job, err := scanJob(s.pool.QueryRow(ctx, `SELECT `+jobColumns+`, problem_sha256 FROM locus_jobs WHERE idempotency_key = $1 AND owner = $2`, key, s.owner), &first)
 	if err == nil && !bytes.Equal(first, digest) {
