@@ -165,6 +165,25 @@ func TestRandomProblemsAgainstBruteForce(t *testing.T) {
 	}
 }
 
+// Tables of this size have their ranks found by counting, and are sifted by kernels.
+func TestTwoStepsOnLargerTablesAgainstBruteForce(t *testing.T) {
+	for seed := range uint64(24) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			rng, n := rand.New(rand.NewPCG(seed, 2)), 60+5*int(seed)
+			place := func() []float64 { return []float64{4 * rng.Float64(), 4 * rng.Float64(), 4 * rng.Float64()}[:2+seed%2] }
+			c, lambda, levels := randomInstance(rng, n, place), make([]float64, n), [][3]float64{{0, 1, 0}, {1, 2, -1}, {-1, 1, 1}}[seed%3]
+			for rank := range lambda {
+				lambda[rank] = levels[3*rank/n]
+			}
+			c.objective, c.distance = object{"kind": "custom", "lambda": lambda}, func(a, b []float64) float64 { return floats.Distance(a, b, 2) }
+			result, x := prove(t, object{"points": object{"coords": c.points, "weight": c.weights}, "objective": c.objective,
+				"region": object{"box": [][]float64{make([]float64, 2+seed%2), slices.Repeat([]float64{4}, 2+int(seed%2))}}}, "auto")
+			c.check(t, rng, result, x, place, func(x []float64) bool { return slices.Min(x) >= 0 && slices.Max(x) <= 4 })
+		})
+	}
+}
+
 func greatCircle(a, b []float64) float64 {
 	const radians = math.Pi / 180
 	lon, lat := math.Sin((a[0]-b[0])*radians/2), math.Sin((a[1]-b[1])*radians/2)

@@ -1,5 +1,5 @@
-// Package kernel has the market's loops over demand rows in AVX2 and AVX-512, which give the same bits as each other.
-// The folder gen defines them. Each mirrors a loop in package market, which runs on other processors, on the last few
+// Package kernel has the loops over a market's rows and over distances in AVX2 and AVX-512, which give the same bits as each other.
+// The folder gen defines them. Each mirrors a loop in package market, metric or ordered, which runs on other processors, on the last few
 // rows, and wherever a kernel's sums are not finite.
 package kernel
 
@@ -52,6 +52,12 @@ const (
 	AddPull
 	// SharePull sums that attraction times Before, and times After.
 	SharePull
+	// Distances writes each weighted Euclidean distance to Out.
+	Distances
+	// Sift sums the distances whose place in an order is fixed, and writes 1 to Out for each of the others.
+	Sift
+	// CountAbove has two sums: the count of the X that are above AtX, and their excess over it.
+	CountAbove
 	// Exp, Log and Inverse write their function of X to Out, for the tests and benchmarks.
 	Exp
 	Log
@@ -62,6 +68,8 @@ const (
 const (
 	X = iota
 	Y
+	Z
+	Weight
 	Floor
 	DecayRate
 	Stake
@@ -100,7 +108,33 @@ const (
 	Ceiling = Growth + 3
 	// FloorShare is 1 if Floor applies to a store's distance, and otherwise 0.
 	FloorShare  = Ceiling + 1
-	scalarCount = FloorShare + 1
+	scalarCount = max(FloorShare+1, Levels+3)
+)
+
+// The scalars of Distances and Sift, besides AtX and AtY. They share the slots of the market's.
+const (
+	AtZ = AtY + 1 + iota
+	// AxisZ is 1 in space and 0 in a plane.
+	AxisZ
+	Radius
+	Shorter
+	Longer
+	Near
+	// Below and Above are the first of two, and Levels of three.
+	Below
+	Above  = Below + 2
+	Levels = Above + 2
+)
+
+// The sums of Sift. Its slope and its counts are three each.
+const (
+	SiftedValue = iota
+	SiftedPull
+	SiftedPush
+	SiftedPushed
+	SiftedBend
+	SiftedSlope
+	SiftedCounts = SiftedSlope + 3
 )
 
 // The sums. A line is four of them: its value, its slope times each offset, and its slope.

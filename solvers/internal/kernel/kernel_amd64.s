@@ -67,6 +67,12 @@ TEXT ·runAVX2(SB), $896-48
 	JEQ  kernel42
 	CMPQ DI, $0x2d
 	JEQ  kernel45
+	CMPQ DI, $0x30
+	JEQ  kernel48
+	CMPQ DI, $0x33
+	JEQ  kernel51
+	CMPQ DI, $0x36
+	JEQ  kernel54
 	RET
 
 loop0:
@@ -107,7 +113,7 @@ loop0:
 	VMULPD       Y11, Y12, Y11
 	VMOVAPD      Y11, Y11
 	VFMADD231PD  Y7, Y9, Y11
-	MOVQ         48(AX), DI
+	MOVQ         96(AX), DI
 	VMOVUPD      (DI)(DX*8), Y7
 	VMAXPD       Y11, Y7, Y7
 	VBROADCASTSD 32(CX), Y9
@@ -117,7 +123,7 @@ loop0:
 	VMULPD       Y10, Y11, Y10
 	VMOVAPD      Y10, Y10
 	VFMADD231PD  Y9, Y8, Y10
-	MOVQ         120(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VBROADCASTSD 56(CX), Y9
 	VMULPD       Y9, Y8, Y8
@@ -130,7 +136,7 @@ loop0:
 	VMULPD       Y11, Y9, Y10
 	VBROADCASTSD constants<>+32(SB), Y12
 	VDIVPD       Y10, Y12, Y10
-	MOVQ         96(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y12
 	VMULPD       Y11, Y10, Y11
 	VMULPD       Y9, Y10, Y9
@@ -306,7 +312,7 @@ loop1:
 	VMULPD       Y4, Y5, Y4
 	VMOVAPD      Y4, Y4
 	VFMADD231PD  Y0, Y3, Y4
-	MOVQ         48(AX), DI
+	MOVQ         96(AX), DI
 	VMOVUPD      (DI)(DX*8), Y0
 	VMAXPD       Y4, Y0, Y0
 	VBROADCASTSD 32(CX), Y3
@@ -365,7 +371,7 @@ loop1:
 	VFMADD231PD  Y3, Y6, Y2
 	VCMPPD       $0x11, Y4, Y0, Y3
 	VBLENDVPD    Y3, Y5, Y2, Y2
-	MOVQ         72(AX), DI
+	MOVQ         120(AX), DI
 	VMOVUPD      (DI)(DX*8), Y3
 	VBROADCASTSD constants<>+208(SB), Y4
 	VMULPD       Y3, Y4, Y3
@@ -419,12 +425,12 @@ loop1:
 	VFMADD231PD  Y4, Y7, Y3
 	VCMPPD       $0x11, Y5, Y1, Y4
 	VBLENDVPD    Y4, Y6, Y3, Y3
-	MOVQ         72(AX), DI
+	MOVQ         120(AX), DI
 	VMOVUPD      (DI)(DX*8), Y4
 	VBROADCASTSD constants<>+208(SB), Y5
 	VMULPD       Y4, Y5, Y4
 	VMULPD       Y4, Y3, Y3
-	MOVQ         120(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y4
 	VADDPD       Y2, Y4, Y2
 	VBROADCASTSD 64(CX), Y4
@@ -480,7 +486,7 @@ loop1:
 	VDIVPD       Y2, Y4, Y2
 	VMULPD       Y5, Y2, Y4
 	VMULPD       Y4, Y2, Y4
-	MOVQ         120(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y5
 	VADDPD       Y3, Y5, Y3
 	VBROADCASTSD 64(CX), Y5
@@ -536,13 +542,13 @@ loop1:
 	VDIVPD       Y3, Y5, Y3
 	VMULPD       Y6, Y3, Y5
 	VMULPD       Y5, Y3, Y5
-	MOVQ         72(AX), DI
+	MOVQ         120(AX), DI
 	VMOVUPD      (DI)(DX*8), Y6
 	VBROADCASTSD constants<>+208(SB), Y7
 	VMULPD       Y6, Y7, Y6
 	VDIVPD       Y0, Y6, Y6
 	VBROADCASTSD constants<>+48(SB), Y7
-	MOVQ         72(AX), DI
+	MOVQ         120(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VDIVPD       Y8, Y7, Y7
 	VSUBPD       Y0, Y1, Y8
@@ -561,7 +567,7 @@ loop1:
 	VBROADCASTSD constants<>+368(SB), Y6
 	VMULPD       Y1, Y6, Y6
 	VSUBPD       Y0, Y1, Y8
-	MOVQ         96(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VBROADCASTSD constants<>+16(SB), Y10
 	VCMPPD       $0x11, Y8, Y6, Y6
@@ -702,7 +708,7 @@ loop1:
 	VBROADCASTSD constants<>+32(SB), Y8
 	VSUBPD       Y2, Y8, Y8
 	VSUBPD       Y3, Y8, Y3
-	MOVQ         96(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VMULPD       Y2, Y8, Y2
 	VADDPD       Y0, Y2, Y8
@@ -718,7 +724,7 @@ loop1:
 	VMOVUPD      192(SI), Y8
 	VADDPD       Y5, Y8, Y8
 	VMOVUPD      Y8, 192(SI)
-	MOVQ         96(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VMULPD       Y0, Y3, Y0
 	VMOVAPD      Y0, Y0
@@ -902,7 +908,7 @@ loop2:
 	VMULPD       Y4, Y5, Y4
 	VMOVAPD      Y4, Y4
 	VFMADD231PD  Y0, Y3, Y4
-	MOVQ         48(AX), DI
+	MOVQ         96(AX), DI
 	VMOVUPD      (DI)(DX*8), Y0
 	VMAXPD       Y4, Y0, Y0
 	VBROADCASTSD 32(CX), Y3
@@ -913,14 +919,14 @@ loop2:
 	VMOVAPD      Y1, Y1
 	VFMADD231PD  Y3, Y2, Y1
 	VSQRTPD      Y0, Y2
-	MOVQ         72(AX), DI
+	MOVQ         120(AX), DI
 	VMOVUPD      (DI)(DX*8), Y3
 	VMULPD       Y3, Y2, Y2
 	VSQRTPD      Y1, Y3
-	MOVQ         72(AX), DI
+	MOVQ         120(AX), DI
 	VMOVUPD      (DI)(DX*8), Y4
 	VMULPD       Y4, Y3, Y3
-	MOVQ         120(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y4
 	VADDPD       Y2, Y4, Y4
 	VBROADCASTSD 64(CX), Y5
@@ -976,7 +982,7 @@ loop2:
 	VDIVPD       Y4, Y5, Y4
 	VMULPD       Y6, Y4, Y5
 	VMULPD       Y5, Y4, Y5
-	MOVQ         120(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y6
 	VADDPD       Y3, Y6, Y6
 	VBROADCASTSD 64(CX), Y7
@@ -1053,7 +1059,7 @@ loop2:
 	VBROADCASTSD constants<>+368(SB), Y7
 	VMULPD       Y1, Y7, Y7
 	VSUBPD       Y0, Y1, Y8
-	MOVQ         96(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VBROADCASTSD constants<>+16(SB), Y10
 	VCMPPD       $0x11, Y8, Y7, Y7
@@ -1182,7 +1188,7 @@ loop2:
 	VBROADCASTSD constants<>+32(SB), Y8
 	VSUBPD       Y4, Y8, Y8
 	VSUBPD       Y6, Y8, Y6
-	MOVQ         96(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VMULPD       Y4, Y8, Y4
 	VADDPD       Y0, Y4, Y8
@@ -1198,7 +1204,7 @@ loop2:
 	VMOVUPD      192(SI), Y8
 	VADDPD       Y2, Y8, Y8
 	VMOVUPD      Y8, 192(SI)
-	MOVQ         96(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VMULPD       Y0, Y6, Y0
 	VMOVAPD      Y0, Y0
@@ -1360,19 +1366,19 @@ loop3:
 	VMULPD       Y1, Y8, Y8
 	VMOVAPD      Y8, Y8
 	VFMADD231PD  Y7, Y0, Y8
-	MOVQ         120(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y7
 	VBROADCASTSD 48(CX), Y9
 	VMOVAPD      Y9, Y9
 	VFMADD231PD  Y7, Y8, Y9
 	VBROADCASTSD constants<>+32(SB), Y7
 	VDIVPD       Y9, Y7, Y7
-	MOVQ         96(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VBROADCASTSD 48(CX), Y10
 	VMULPD       Y7, Y10, Y10
 	VMULPD       Y10, Y9, Y9
-	MOVQ         120(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
 	VMULPD       Y7, Y10, Y7
 	VMULPD       Y7, Y9, Y7
@@ -1506,12 +1512,12 @@ loop4:
 	VFMADD231PD  Y9, Y12, Y7
 	VCMPPD       $0x11, Y10, Y8, Y9
 	VBLENDVPD    Y9, Y11, Y7, Y7
-	MOVQ         72(AX), DI
+	MOVQ         120(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VBROADCASTSD constants<>+208(SB), Y10
 	VMULPD       Y9, Y10, Y9
 	VMULPD       Y9, Y7, Y7
-	MOVQ         120(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VADDPD       Y7, Y9, Y7
 	VBROADCASTSD 64(CX), Y9
@@ -1567,12 +1573,12 @@ loop4:
 	VDIVPD       Y7, Y9, Y7
 	VMULPD       Y10, Y7, Y9
 	VMULPD       Y9, Y7, Y9
-	MOVQ         96(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
 	VMULPD       Y9, Y10, Y9
-	MOVQ         72(AX), DI
+	MOVQ         120(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
-	MOVQ         96(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y11
 	VMULPD       Y7, Y11, Y7
 	VBROADCASTSD constants<>+376(SB), Y11
@@ -1659,10 +1665,10 @@ loop5:
 	VMOVAPD      Y8, Y8
 	VFMADD231PD  Y7, Y0, Y8
 	VSQRTPD      Y8, Y7
-	MOVQ         72(AX), DI
+	MOVQ         120(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VMULPD       Y9, Y7, Y7
-	MOVQ         120(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VADDPD       Y7, Y9, Y9
 	VBROADCASTSD 64(CX), Y10
@@ -1718,10 +1724,10 @@ loop5:
 	VDIVPD       Y9, Y10, Y9
 	VMULPD       Y11, Y9, Y10
 	VMULPD       Y10, Y9, Y10
-	MOVQ         96(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y11
 	VMULPD       Y10, Y11, Y10
-	MOVQ         96(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y11
 	VMULPD       Y9, Y11, Y9
 	VBROADCASTSD constants<>+376(SB), Y11
@@ -1829,7 +1835,7 @@ loop6:
 	VMULPD       Y9, Y10, Y9
 	VMOVAPD      Y9, Y9
 	VFMADD231PD  Y0, Y8, Y9
-	MOVQ         48(AX), DI
+	MOVQ         96(AX), DI
 	VMOVUPD      (DI)(DX*8), Y0
 	VMAXPD       Y9, Y0, Y0
 	VBROADCASTSD 32(CX), Y8
@@ -1839,7 +1845,7 @@ loop6:
 	VMULPD       Y1, Y9, Y1
 	VMOVAPD      Y1, Y1
 	VFMADD231PD  Y8, Y7, Y1
-	MOVQ         144(AX), DI
+	MOVQ         192(AX), DI
 	VMOVUPD      (DI)(DX*8), Y7
 	VBROADCASTSD 48(CX), Y8
 	VMULPD       Y8, Y7, Y7
@@ -1847,9 +1853,9 @@ loop6:
 	VDIVPD       Y8, Y7, Y7
 	VMULPD       Y1, Y7, Y1
 	VMULPD       Y0, Y7, Y8
-	MOVQ         240(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
-	MOVQ         216(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VBROADCASTSD 88(CX), Y10
 	VMOVAPD      Y1, Y11
@@ -1862,10 +1868,10 @@ loop6:
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VBLENDVPD    Y9, Y11, Y12, Y9
 	VADDPD       Y9, Y2, Y2
-	MOVQ         168(AX), DI
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VMULPD       Y8, Y9, Y8
-	MOVQ         192(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VMULPD       Y9, Y8, Y9
 	VBROADCASTSD (CX), Y10
@@ -2039,15 +2045,15 @@ loop9:
 	VFMADD231PD  Y7, Y0, Y8
 	VBROADCASTSD constants<>+32(SB), Y7
 	VDIVPD       Y8, Y7, Y7
-	MOVQ         144(AX), DI
+	MOVQ         192(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VBROADCASTSD 48(CX), Y9
 	VMULPD       Y9, Y8, Y8
 	VMULPD       Y7, Y8, Y8
-	MOVQ         216(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VADDPD       Y8, Y9, Y9
-	MOVQ         240(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
 	VMULPD       Y9, Y10, Y11
 	VBROADCASTSD constants<>+32(SB), Y12
@@ -2058,21 +2064,21 @@ loop9:
 	VBLENDVPD    Y11, Y10, Y14, Y10
 	VBROADCASTSD constants<>+32(SB), Y11
 	VDIVPD       Y9, Y11, Y9
-	MOVQ         192(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y11
 	VADDPD       Y8, Y11, Y11
 	VMULPD       Y9, Y11, Y11
-	MOVQ         216(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y13
-	MOVQ         192(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y14
 	VSUBPD       Y14, Y13, Y13
 	VMULPD       Y9, Y13, Y13
-	MOVQ         168(AX), DI
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y14
 	VMULPD       Y12, Y14, Y14
 	VMULPD       Y11, Y14, Y14
-	MOVQ         168(AX), DI
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y15
 	VMULPD       Y13, Y12, Y12
 	VMULPD       Y9, Y12, Y9
@@ -2184,7 +2190,7 @@ loop12:
 	VMULPD       Y4, Y5, Y4
 	VMOVAPD      Y4, Y4
 	VFMADD231PD  Y0, Y3, Y4
-	MOVQ         48(AX), DI
+	MOVQ         96(AX), DI
 	VMOVUPD      (DI)(DX*8), Y0
 	VMAXPD       Y4, Y0, Y0
 	VBROADCASTSD 32(CX), Y3
@@ -2194,7 +2200,7 @@ loop12:
 	VMULPD       Y1, Y4, Y1
 	VMOVAPD      Y1, Y1
 	VFMADD231PD  Y3, Y2, Y1
-	MOVQ         144(AX), DI
+	MOVQ         192(AX), DI
 	VMOVUPD      (DI)(DX*8), Y2
 	VBROADCASTSD 48(CX), Y3
 	VMULPD       Y3, Y2, Y2
@@ -2209,10 +2215,10 @@ loop12:
 	VMULPD       Y3, Y5, Y3
 	VCMPPD       $0x11, Y1, Y4, Y4
 	VBLENDVPD    Y4, Y1, Y3, Y3
-	MOVQ         216(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y4
 	VADDPD       Y3, Y4, Y4
-	MOVQ         240(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y5
 	VMULPD       Y4, Y5, Y5
 	VBROADCASTSD constants<>+40(SB), Y6
@@ -2266,28 +2272,28 @@ loop12:
 	VSUBPD       Y6, Y8, Y8
 	VMOVAPD      Y8, Y8
 	VFMADD231PD  Y7, Y5, Y8
-	MOVQ         240(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y7
 	VMOVAPD      Y6, Y9
 	VFMADD231PD  Y6, Y5, Y9
 	VMULPD       Y9, Y7, Y5
 	VBROADCASTSD constants<>+32(SB), Y6
 	VDIVPD       Y4, Y6, Y4
-	MOVQ         192(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y6
 	VADDPD       Y3, Y6, Y6
 	VMULPD       Y4, Y6, Y6
-	MOVQ         216(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y7
-	MOVQ         192(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VSUBPD       Y9, Y7, Y7
 	VMULPD       Y4, Y7, Y7
-	MOVQ         168(AX), DI
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VMULPD       Y8, Y9, Y9
 	VMULPD       Y6, Y9, Y9
-	MOVQ         168(AX), DI
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
 	VMULPD       Y7, Y8, Y7
 	VMULPD       Y4, Y7, Y4
@@ -2466,15 +2472,15 @@ loop15:
 	VFMADD231PD  Y7, Y0, Y8
 	VBROADCASTSD constants<>+32(SB), Y7
 	VDIVPD       Y8, Y7, Y7
-	MOVQ         144(AX), DI
+	MOVQ         192(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VBROADCASTSD 48(CX), Y9
 	VMULPD       Y9, Y8, Y8
 	VMULPD       Y7, Y8, Y8
-	MOVQ         216(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VADDPD       Y8, Y9, Y9
-	MOVQ         240(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
 	VMULPD       Y9, Y10, Y10
 	VBROADCASTSD constants<>+40(SB), Y11
@@ -2528,28 +2534,28 @@ loop15:
 	VSUBPD       Y11, Y13, Y13
 	VMOVAPD      Y13, Y13
 	VFMADD231PD  Y12, Y10, Y13
-	MOVQ         240(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y12
 	VMOVAPD      Y11, Y14
 	VFMADD231PD  Y11, Y10, Y14
 	VMULPD       Y14, Y12, Y10
 	VBROADCASTSD constants<>+32(SB), Y11
 	VDIVPD       Y9, Y11, Y9
-	MOVQ         192(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y11
 	VADDPD       Y8, Y11, Y11
 	VMULPD       Y9, Y11, Y11
-	MOVQ         216(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y12
-	MOVQ         192(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y14
 	VSUBPD       Y14, Y12, Y12
 	VMULPD       Y9, Y12, Y12
-	MOVQ         168(AX), DI
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y14
 	VMULPD       Y13, Y14, Y14
 	VMULPD       Y11, Y14, Y14
-	MOVQ         168(AX), DI
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y15
 	VMULPD       Y12, Y13, Y12
 	VMULPD       Y9, Y12, Y9
@@ -2661,7 +2667,7 @@ loop18:
 	VMULPD       Y4, Y5, Y4
 	VMOVAPD      Y4, Y4
 	VFMADD231PD  Y0, Y3, Y4
-	MOVQ         48(AX), DI
+	MOVQ         96(AX), DI
 	VMOVUPD      (DI)(DX*8), Y0
 	VMAXPD       Y4, Y0, Y0
 	VBROADCASTSD 32(CX), Y3
@@ -2671,7 +2677,7 @@ loop18:
 	VMULPD       Y1, Y4, Y1
 	VMOVAPD      Y1, Y1
 	VFMADD231PD  Y3, Y2, Y1
-	MOVQ         144(AX), DI
+	MOVQ         192(AX), DI
 	VMOVUPD      (DI)(DX*8), Y2
 	VBROADCASTSD 48(CX), Y3
 	VMULPD       Y3, Y2, Y2
@@ -2692,26 +2698,26 @@ loop18:
 	VBROADCASTSD 88(CX), Y5
 	VMOVAPD      Y1, Y7
 	VFMADD231PD  Y1, Y5, Y7
-	MOVQ         216(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y5
 	VADDPD       Y6, Y5, Y5
 	VBROADCASTSD constants<>+32(SB), Y6
 	VDIVPD       Y5, Y6, Y5
-	MOVQ         216(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y6
 	VADDPD       Y7, Y6, Y6
 	VBROADCASTSD constants<>+32(SB), Y8
 	VDIVPD       Y6, Y8, Y6
-	MOVQ         240(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VMULPD       Y5, Y8, Y8
-	MOVQ         192(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VADDPD       Y7, Y9, Y7
 	VMULPD       Y6, Y7, Y7
-	MOVQ         240(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
-	MOVQ         264(AX), DI
+	MOVQ         312(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
 	VMOVAPD      Y10, Y10
 	VFMADD231PD  Y9, Y6, Y10
@@ -2766,7 +2772,7 @@ loop18:
 	VDIVPD       Y6, Y9, Y6
 	VMULPD       Y10, Y6, Y9
 	VMULPD       Y9, Y6, Y9
-	MOVQ         264(AX), DI
+	MOVQ         312(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VADDPD       Y9, Y8, Y9
 	VBROADCASTSD constants<>+216(SB), Y10
@@ -2836,9 +2842,9 @@ loop18:
 	VFMADD231PD  Y10, Y8, Y11
 	VBROADCASTSD constants<>+16(SB), Y8
 	VMAXPD       Y11, Y8, Y8
-	MOVQ         216(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
-	MOVQ         192(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y11
 	VSUBPD       Y11, Y10, Y10
 	VBROADCASTSD constants<>+48(SB), Y11
@@ -2851,7 +2857,7 @@ loop18:
 	VMULPD       Y6, Y10, Y6
 	VMOVAPD      Y6, Y6
 	VFMADD231PD  Y8, Y7, Y6
-	MOVQ         168(AX), DI
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y7
 	VMULPD       Y6, Y7, Y6
 	VMULPD       Y5, Y6, Y6
@@ -2861,15 +2867,15 @@ loop18:
 	VBROADCASTSD 88(CX), Y6
 	VMOVAPD      Y1, Y7
 	VFMADD231PD  Y1, Y6, Y7
-	MOVQ         216(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y6
 	VADDPD       Y7, Y6, Y6
 	VBROADCASTSD constants<>+32(SB), Y8
 	VDIVPD       Y6, Y8, Y8
-	MOVQ         240(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VMULPD       Y8, Y9, Y9
-	MOVQ         264(AX), DI
+	MOVQ         312(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
 	VADDPD       Y10, Y9, Y10
 	VBROADCASTSD constants<>+216(SB), Y11
@@ -2929,36 +2935,36 @@ loop18:
 	VMULPD       Y8, Y9, Y8
 	VBROADCASTSD constants<>+32(SB), Y9
 	VDIVPD       Y6, Y9, Y6
-	MOVQ         192(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VADDPD       Y7, Y9, Y7
 	VMULPD       Y6, Y7, Y7
-	MOVQ         216(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
-	MOVQ         192(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y11
 	VSUBPD       Y11, Y9, Y9
 	VMULPD       Y6, Y9, Y9
-	MOVQ         168(AX), DI
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y11
 	VMULPD       Y10, Y11, Y11
 	VMULPD       Y7, Y11, Y11
-	MOVQ         168(AX), DI
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y12
 	VMULPD       Y9, Y10, Y9
 	VMULPD       Y6, Y9, Y6
 	VMOVAPD      Y6, Y6
 	VFMADD231PD  Y8, Y7, Y6
 	VMULPD       Y6, Y12, Y6
-	MOVQ         216(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y6
 	VADDPD       Y1, Y6, Y6
 	VBROADCASTSD constants<>+32(SB), Y7
 	VDIVPD       Y6, Y7, Y7
-	MOVQ         240(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VMULPD       Y7, Y8, Y8
-	MOVQ         264(AX), DI
+	MOVQ         312(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VADDPD       Y9, Y8, Y9
 	VBROADCASTSD constants<>+216(SB), Y10
@@ -3018,36 +3024,36 @@ loop18:
 	VMULPD       Y7, Y8, Y7
 	VBROADCASTSD constants<>+32(SB), Y8
 	VDIVPD       Y6, Y8, Y6
-	MOVQ         192(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VADDPD       Y1, Y8, Y8
 	VMULPD       Y6, Y8, Y8
-	MOVQ         216(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
-	MOVQ         192(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y12
 	VSUBPD       Y12, Y10, Y10
 	VMULPD       Y6, Y10, Y10
-	MOVQ         168(AX), DI
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y12
 	VMULPD       Y9, Y12, Y12
 	VMULPD       Y8, Y12, Y12
-	MOVQ         168(AX), DI
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y13
 	VMULPD       Y10, Y9, Y9
 	VMULPD       Y6, Y9, Y6
 	VMOVAPD      Y6, Y6
 	VFMADD231PD  Y7, Y8, Y6
 	VMULPD       Y6, Y13, Y6
-	MOVQ         216(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y6
 	VADDPD       Y4, Y6, Y6
 	VBROADCASTSD constants<>+32(SB), Y7
 	VDIVPD       Y6, Y7, Y7
-	MOVQ         240(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VMULPD       Y7, Y8, Y8
-	MOVQ         264(AX), DI
+	MOVQ         312(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VADDPD       Y9, Y8, Y9
 	VBROADCASTSD constants<>+216(SB), Y10
@@ -3107,21 +3113,21 @@ loop18:
 	VMULPD       Y7, Y8, Y7
 	VBROADCASTSD constants<>+32(SB), Y8
 	VDIVPD       Y6, Y8, Y6
-	MOVQ         192(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VADDPD       Y4, Y8, Y8
 	VMULPD       Y6, Y8, Y8
-	MOVQ         216(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
-	MOVQ         192(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y13
 	VSUBPD       Y13, Y10, Y10
 	VMULPD       Y6, Y10, Y10
-	MOVQ         168(AX), DI
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y13
 	VMULPD       Y9, Y13, Y13
 	VMULPD       Y8, Y13, Y13
-	MOVQ         168(AX), DI
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y14
 	VMULPD       Y10, Y9, Y9
 	VMULPD       Y6, Y9, Y6
@@ -3389,121 +3395,123 @@ loop21:
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD 8(CX), Y1
 	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
+	VSUBPD       Y5, Y1, Y1
+	VBROADCASTSD 32(CX), Y5
+	VMULPD       Y0, Y5, Y5
+	VBROADCASTSD 40(CX), Y6
+	VMULPD       Y1, Y6, Y6
+	VMULPD       Y1, Y6, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y5, Y0, Y6
+	VBROADCASTSD constants<>+32(SB), Y5
+	VDIVPD       Y6, Y5, Y5
+	MOVQ         192(AX), DI
 	VMOVUPD      (DI)(DX*8), Y6
-	VSUBPD       Y6, Y1, Y1
-	VBROADCASTSD 32(CX), Y6
-	VMULPD       Y0, Y6, Y6
-	VBROADCASTSD 40(CX), Y7
-	VMULPD       Y1, Y7, Y7
-	VMULPD       Y1, Y7, Y7
-	VMOVAPD      Y7, Y7
-	VFMADD231PD  Y6, Y0, Y7
-	VBROADCASTSD constants<>+32(SB), Y6
-	VDIVPD       Y7, Y6, Y6
-	MOVQ         144(AX), DI
+	VBROADCASTSD 48(CX), Y7
+	VMULPD       Y7, Y6, Y6
+	VMULPD       Y5, Y6, Y6
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y7
-	VBROADCASTSD 48(CX), Y8
-	VMULPD       Y8, Y7, Y7
-	VMULPD       Y6, Y7, Y7
-	MOVQ         216(AX), DI
-	VMOVUPD      (DI)(DX*8), Y8
-	VADDPD       Y7, Y8, Y8
-	VBROADCASTSD constants<>+32(SB), Y9
-	VDIVPD       Y8, Y9, Y9
-	MOVQ         240(AX), DI
+	VADDPD       Y6, Y7, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VDIVPD       Y7, Y8, Y8
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VMULPD       Y8, Y9, Y9
+	MOVQ         312(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
-	VMULPD       Y9, Y10, Y10
+	VADDPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+216(SB), Y11
+	VMINPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+224(SB), Y11
+	VMAXPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+232(SB), Y11
+	VBROADCASTSD constants<>+240(SB), Y12
+	VMOVAPD      Y12, Y12
+	VFMADD231PD  Y10, Y11, Y12
+	VBROADCASTSD constants<>+240(SB), Y11
+	VSUBPD       Y11, Y12, Y11
+	VBROADCASTSD constants<>+248(SB), Y13
+	VBROADCASTSD constants<>+256(SB), Y14
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y11, Y14, Y10
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y11, Y13, Y10
+	VBROADCASTSD constants<>+264(SB), Y11
+	VBROADCASTSD constants<>+272(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+280(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+288(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+296(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+304(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+312(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+320(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+328(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+336(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+344(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+208(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+32(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VMULPD       Y11, Y10, Y10
+	VPSLLQ       $0x34, Y12, Y11
+	VMOVAPD      Y11, Y12
+	VFMADD231PD  Y11, Y10, Y12
+	VBROADCASTSD constants<>+32(SB), Y10
+	VADDPD       Y12, Y10, Y10
+	VBROADCASTSD constants<>+32(SB), Y11
+	VDIVPD       Y10, Y11, Y10
+	VMULPD       Y12, Y10, Y11
+	VMULPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+408(SB), Y12
+	VMINPD       Y9, Y12, Y9
+	VMULPD       Y9, Y11, Y9
+	VMULPD       Y8, Y9, Y8
+	VBROADCASTSD constants<>+32(SB), Y9
+	VDIVPD       Y7, Y9, Y7
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VADDPD       Y6, Y9, Y9
+	VMULPD       Y7, Y9, Y9
 	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y11
-	VADDPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+216(SB), Y12
-	VMINPD       Y11, Y12, Y11
-	VBROADCASTSD constants<>+224(SB), Y12
-	VMAXPD       Y11, Y12, Y11
-	VBROADCASTSD constants<>+232(SB), Y12
-	VBROADCASTSD constants<>+240(SB), Y13
-	VMOVAPD      Y13, Y13
-	VFMADD231PD  Y11, Y12, Y13
-	VBROADCASTSD constants<>+240(SB), Y12
-	VSUBPD       Y12, Y13, Y12
-	VBROADCASTSD constants<>+248(SB), Y14
-	VBROADCASTSD constants<>+256(SB), Y15
-	VMOVAPD      Y11, Y11
-	VFMADD231PD  Y12, Y15, Y11
-	VMOVAPD      Y11, Y11
-	VFMADD231PD  Y12, Y14, Y11
-	VBROADCASTSD constants<>+264(SB), Y12
-	VBROADCASTSD constants<>+272(SB), Y14
-	VFMADD213PD  Y14, Y11, Y12
-	VBROADCASTSD constants<>+280(SB), Y14
-	VFMADD213PD  Y14, Y11, Y12
-	VBROADCASTSD constants<>+288(SB), Y14
-	VFMADD213PD  Y14, Y11, Y12
-	VBROADCASTSD constants<>+296(SB), Y14
-	VFMADD213PD  Y14, Y11, Y12
-	VBROADCASTSD constants<>+304(SB), Y14
-	VFMADD213PD  Y14, Y11, Y12
-	VBROADCASTSD constants<>+312(SB), Y14
-	VFMADD213PD  Y14, Y11, Y12
-	VBROADCASTSD constants<>+320(SB), Y14
-	VFMADD213PD  Y14, Y11, Y12
-	VBROADCASTSD constants<>+328(SB), Y14
-	VFMADD213PD  Y14, Y11, Y12
-	VBROADCASTSD constants<>+336(SB), Y14
-	VFMADD213PD  Y14, Y11, Y12
-	VBROADCASTSD constants<>+344(SB), Y14
-	VFMADD213PD  Y14, Y11, Y12
-	VBROADCASTSD constants<>+208(SB), Y14
-	VFMADD213PD  Y14, Y11, Y12
-	VBROADCASTSD constants<>+32(SB), Y14
-	VFMADD213PD  Y14, Y11, Y12
-	VMULPD       Y12, Y11, Y11
-	VPSLLQ       $0x34, Y13, Y12
-	VMOVAPD      Y12, Y13
-	VFMADD231PD  Y12, Y11, Y13
-	VBROADCASTSD constants<>+32(SB), Y11
-	VADDPD       Y13, Y11, Y11
-	VBROADCASTSD constants<>+32(SB), Y12
-	VDIVPD       Y11, Y12, Y11
-	VMULPD       Y13, Y11, Y12
-	VMULPD       Y12, Y11, Y12
-	VBROADCASTSD constants<>+408(SB), Y13
-	VMINPD       Y10, Y13, Y10
-	VMULPD       Y10, Y12, Y10
-	VMULPD       Y9, Y10, Y9
-	VBROADCASTSD constants<>+32(SB), Y10
-	VDIVPD       Y8, Y10, Y8
-	MOVQ         192(AX), DI
-	VMOVUPD      (DI)(DX*8), Y10
-	VADDPD       Y7, Y10, Y10
-	VMULPD       Y8, Y10, Y10
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y12
+	VSUBPD       Y12, Y11, Y11
+	VMULPD       Y7, Y11, Y11
 	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y12
-	MOVQ         192(AX), DI
+	VMULPD       Y10, Y12, Y12
+	VMULPD       Y9, Y12, Y12
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y13
-	VSUBPD       Y13, Y12, Y12
-	VMULPD       Y8, Y12, Y12
-	MOVQ         168(AX), DI
-	VMOVUPD      (DI)(DX*8), Y13
-	VMULPD       Y11, Y13, Y13
-	VMULPD       Y10, Y13, Y13
-	MOVQ         168(AX), DI
-	VMOVUPD      (DI)(DX*8), Y14
-	VMULPD       Y12, Y11, Y11
-	VMULPD       Y8, Y11, Y8
-	VMOVAPD      Y8, Y8
-	VFMADD231PD  Y9, Y10, Y8
-	VMULPD       Y8, Y14, Y8
-	VMULPD       Y7, Y8, Y7
+	VMULPD       Y11, Y10, Y10
+	VMULPD       Y7, Y10, Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y8, Y9, Y7
+	VMULPD       Y7, Y13, Y7
 	VMULPD       Y6, Y7, Y6
-	VBROADCASTSD constants<>+40(SB), Y8
-	VXORPD       Y8, Y6, Y6
-	VADDPD       Y13, Y2, Y2
-	VFMADD231PD  Y6, Y0, Y3
-	VFMADD231PD  Y6, Y1, Y4
-	VADDPD       Y6, Y5, Y5
+	VMULPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+40(SB), Y7
+	VXORPD       Y7, Y5, Y5
+	VADDPD       Y12, Y2, Y2
+	VFMADD231PD  Y5, Y0, Y3
+	VFMADD231PD  Y5, Y1, Y4
+	VMOVUPD      192(SI), Y0
+	VADDPD       Y5, Y0, Y0
+	VMOVUPD      Y0, 192(SI)
 	VMOVUPD      320(SI), Y0
-	VADDPD       Y7, Y0, Y0
+	VADDPD       Y6, Y0, Y0
 	VMOVUPD      Y0, 320(SI)
 	ADDQ         $0x08, DX
 	CMPQ         DX, R10
@@ -3511,7 +3519,6 @@ loop21:
 	VMOVUPD      Y2, (SI)
 	VMOVUPD      Y3, 64(SI)
 	VMOVUPD      Y4, 128(SI)
-	VMOVUPD      Y5, 192(SI)
 	LEAQ         4(R9), DX
 	XORQ         $0x20, SI
 	CMPQ         SI, BX
@@ -3558,7 +3565,8 @@ kernel21:
 	VBROADCASTSD constants<>+16(SB), Y2
 	VBROADCASTSD constants<>+16(SB), Y3
 	VBROADCASTSD constants<>+16(SB), Y4
-	VBROADCASTSD constants<>+16(SB), Y5
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 192(SI)
 	VBROADCASTSD constants<>+16(SB), Y0
 	VMOVUPD      Y0, 320(SI)
 	JMP          loop21
@@ -3601,7 +3609,7 @@ loop24:
 	VMULPD       Y11, Y12, Y11
 	VMOVAPD      Y11, Y11
 	VFMADD231PD  Y7, Y9, Y11
-	MOVQ         48(AX), DI
+	MOVQ         96(AX), DI
 	VMOVUPD      (DI)(DX*8), Y7
 	VMAXPD       Y11, Y7, Y7
 	VBROADCASTSD 32(CX), Y9
@@ -3611,7 +3619,7 @@ loop24:
 	VMULPD       Y10, Y11, Y10
 	VMOVAPD      Y10, Y10
 	VFMADD231PD  Y9, Y8, Y10
-	MOVQ         312(AX), DI
+	MOVQ         360(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VADDPD       Y8, Y7, Y9
 	VBROADCASTSD constants<>+416(SB), Y11
@@ -3625,7 +3633,7 @@ loop24:
 	VADDPD       Y8, Y7, Y8
 	VBROADCASTSD constants<>+32(SB), Y9
 	VDIVPD       Y8, Y9, Y8
-	MOVQ         288(AX), DI
+	MOVQ         336(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VMULPD       Y8, Y9, Y9
 	VMULPD       Y8, Y9, Y8
@@ -3720,12 +3728,12 @@ loop27:
 	VMULPD       Y1, Y8, Y8
 	VMOVAPD      Y8, Y8
 	VFMADD231PD  Y7, Y0, Y8
-	MOVQ         312(AX), DI
+	MOVQ         360(AX), DI
 	VMOVUPD      (DI)(DX*8), Y7
 	VADDPD       Y7, Y8, Y7
 	VBROADCASTSD constants<>+32(SB), Y8
 	VDIVPD       Y7, Y8, Y7
-	MOVQ         288(AX), DI
+	MOVQ         336(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VMULPD       Y7, Y8, Y8
 	VBROADCASTSD constants<>+16(SB), Y9
@@ -3810,7 +3818,7 @@ loop31:
 	VMULPD       Y2, Y4, Y2
 	VMOVAPD      Y2, Y2
 	VFMADD231PD  Y3, Y1, Y2
-	MOVQ         48(AX), DI
+	MOVQ         96(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y3
 	VMULPD       Y3, Y1, Y1
@@ -3866,16 +3874,16 @@ loop31:
 	VFMADD231PD  Y3, Y6, Y2
 	VCMPPD       $0x11, Y4, Y1, Y1
 	VBLENDVPD    Y1, Y5, Y2, Y1
-	MOVQ         72(AX), DI
+	MOVQ         120(AX), DI
 	VMOVUPD      (DI)(DX*8), Y2
 	VBROADCASTSD constants<>+208(SB), Y3
 	VMULPD       Y2, Y3, Y2
 	VMULPD       Y2, Y1, Y1
 	VSUBPD       Y1, Y0, Y0
-	MOVQ         336(AX), DI
+	MOVQ         384(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VMAXPD       Y0, Y1, Y0
-	MOVQ         336(AX), DI
+	MOVQ         384(AX), DI
 	VMOVUPD      Y0, (DI)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, R10
@@ -3907,7 +3915,7 @@ loop32:
 	VMULPD       Y2, Y4, Y2
 	VMOVAPD      Y2, Y2
 	VFMADD231PD  Y3, Y1, Y2
-	MOVQ         48(AX), DI
+	MOVQ         96(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y3
 	VMULPD       Y3, Y1, Y1
@@ -3915,14 +3923,14 @@ loop32:
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y1, Y1
 	VSQRTPD      Y1, Y1
-	MOVQ         72(AX), DI
+	MOVQ         120(AX), DI
 	VMOVUPD      (DI)(DX*8), Y2
 	VMULPD       Y2, Y1, Y1
 	VSUBPD       Y1, Y0, Y0
-	MOVQ         336(AX), DI
+	MOVQ         384(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VMAXPD       Y0, Y1, Y0
-	MOVQ         336(AX), DI
+	MOVQ         384(AX), DI
 	VMOVUPD      Y0, (DI)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, R10
@@ -3954,7 +3962,7 @@ loop33:
 	VMULPD       Y2, Y4, Y2
 	VMOVAPD      Y2, Y2
 	VFMADD231PD  Y3, Y1, Y2
-	MOVQ         48(AX), DI
+	MOVQ         96(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y3
 	VMULPD       Y3, Y1, Y1
@@ -3962,10 +3970,10 @@ loop33:
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y1, Y1
 	VDIVPD       Y1, Y0, Y0
-	MOVQ         360(AX), DI
+	MOVQ         408(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VADDPD       Y1, Y0, Y0
-	MOVQ         360(AX), DI
+	MOVQ         408(AX), DI
 	VMOVUPD      Y0, (DI)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, R10
@@ -3997,7 +4005,7 @@ loop34:
 	VMULPD       Y2, Y4, Y2
 	VMOVAPD      Y2, Y2
 	VFMADD231PD  Y3, Y1, Y2
-	MOVQ         48(AX), DI
+	MOVQ         96(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y3
 	VMULPD       Y3, Y1, Y1
@@ -4053,13 +4061,13 @@ loop34:
 	VFMADD231PD  Y3, Y6, Y2
 	VCMPPD       $0x11, Y4, Y1, Y1
 	VBLENDVPD    Y1, Y5, Y2, Y1
-	MOVQ         72(AX), DI
+	MOVQ         120(AX), DI
 	VMOVUPD      (DI)(DX*8), Y2
 	VBROADCASTSD constants<>+208(SB), Y3
 	VMULPD       Y2, Y3, Y2
 	VMULPD       Y2, Y1, Y1
 	VSUBPD       Y1, Y0, Y0
-	MOVQ         336(AX), DI
+	MOVQ         384(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+216(SB), Y1
@@ -4107,10 +4115,10 @@ loop34:
 	VPSLLQ       $0x34, Y2, Y1
 	VMOVAPD      Y1, Y2
 	VFMADD231PD  Y1, Y0, Y2
-	MOVQ         360(AX), DI
+	MOVQ         408(AX), DI
 	VMOVUPD      (DI)(DX*8), Y0
 	VADDPD       Y0, Y2, Y0
-	MOVQ         360(AX), DI
+	MOVQ         408(AX), DI
 	VMOVUPD      Y0, (DI)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, R10
@@ -4142,7 +4150,7 @@ loop35:
 	VMULPD       Y2, Y4, Y2
 	VMOVAPD      Y2, Y2
 	VFMADD231PD  Y3, Y1, Y2
-	MOVQ         48(AX), DI
+	MOVQ         96(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y3
 	VMULPD       Y3, Y1, Y1
@@ -4150,11 +4158,11 @@ loop35:
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y1, Y1
 	VSQRTPD      Y1, Y1
-	MOVQ         72(AX), DI
+	MOVQ         120(AX), DI
 	VMOVUPD      (DI)(DX*8), Y2
 	VMULPD       Y2, Y1, Y1
 	VSUBPD       Y1, Y0, Y0
-	MOVQ         336(AX), DI
+	MOVQ         384(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+216(SB), Y1
@@ -4202,10 +4210,10 @@ loop35:
 	VPSLLQ       $0x34, Y2, Y1
 	VMOVAPD      Y1, Y2
 	VFMADD231PD  Y1, Y0, Y2
-	MOVQ         360(AX), DI
+	MOVQ         408(AX), DI
 	VMOVUPD      (DI)(DX*8), Y0
 	VADDPD       Y0, Y2, Y0
-	MOVQ         360(AX), DI
+	MOVQ         408(AX), DI
 	VMOVUPD      Y0, (DI)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, R10
@@ -4237,7 +4245,7 @@ loop36:
 	VMULPD       Y2, Y6, Y2
 	VMOVAPD      Y2, Y2
 	VFMADD231PD  Y5, Y1, Y2
-	MOVQ         48(AX), DI
+	MOVQ         96(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y5
 	VMULPD       Y5, Y1, Y1
@@ -4245,10 +4253,10 @@ loop36:
 	VMAXPD       Y1, Y5, Y1
 	VMAXPD       Y2, Y1, Y1
 	VDIVPD       Y1, Y0, Y0
-	MOVQ         384(AX), DI
+	MOVQ         432(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VFMADD231PD  Y0, Y1, Y3
-	MOVQ         408(AX), DI
+	MOVQ         456(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VFMADD231PD  Y0, Y1, Y4
 	ADDQ         $0x08, DX
@@ -4299,7 +4307,7 @@ loop37:
 	VMULPD       Y2, Y6, Y2
 	VMOVAPD      Y2, Y2
 	VFMADD231PD  Y5, Y1, Y2
-	MOVQ         48(AX), DI
+	MOVQ         96(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y5
 	VMULPD       Y5, Y1, Y1
@@ -4355,13 +4363,13 @@ loop37:
 	VFMADD231PD  Y5, Y8, Y2
 	VCMPPD       $0x11, Y6, Y1, Y1
 	VBLENDVPD    Y1, Y7, Y2, Y1
-	MOVQ         72(AX), DI
+	MOVQ         120(AX), DI
 	VMOVUPD      (DI)(DX*8), Y2
 	VBROADCASTSD constants<>+208(SB), Y5
 	VMULPD       Y2, Y5, Y2
 	VMULPD       Y2, Y1, Y1
 	VSUBPD       Y1, Y0, Y0
-	MOVQ         336(AX), DI
+	MOVQ         384(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+216(SB), Y1
@@ -4409,10 +4417,10 @@ loop37:
 	VPSLLQ       $0x34, Y2, Y1
 	VMOVAPD      Y1, Y2
 	VFMADD231PD  Y1, Y0, Y2
-	MOVQ         384(AX), DI
+	MOVQ         432(AX), DI
 	VMOVUPD      (DI)(DX*8), Y0
 	VFMADD231PD  Y2, Y0, Y3
-	MOVQ         408(AX), DI
+	MOVQ         456(AX), DI
 	VMOVUPD      (DI)(DX*8), Y0
 	VFMADD231PD  Y2, Y0, Y4
 	ADDQ         $0x08, DX
@@ -4463,7 +4471,7 @@ loop38:
 	VMULPD       Y2, Y6, Y2
 	VMOVAPD      Y2, Y2
 	VFMADD231PD  Y5, Y1, Y2
-	MOVQ         48(AX), DI
+	MOVQ         96(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y5
 	VMULPD       Y5, Y1, Y1
@@ -4471,11 +4479,11 @@ loop38:
 	VMAXPD       Y1, Y5, Y1
 	VMAXPD       Y2, Y1, Y1
 	VSQRTPD      Y1, Y1
-	MOVQ         72(AX), DI
+	MOVQ         120(AX), DI
 	VMOVUPD      (DI)(DX*8), Y2
 	VMULPD       Y2, Y1, Y1
 	VSUBPD       Y1, Y0, Y0
-	MOVQ         336(AX), DI
+	MOVQ         384(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+216(SB), Y1
@@ -4523,10 +4531,10 @@ loop38:
 	VPSLLQ       $0x34, Y2, Y1
 	VMOVAPD      Y1, Y2
 	VFMADD231PD  Y1, Y0, Y2
-	MOVQ         384(AX), DI
+	MOVQ         432(AX), DI
 	VMOVUPD      (DI)(DX*8), Y0
 	VFMADD231PD  Y2, Y0, Y3
-	MOVQ         408(AX), DI
+	MOVQ         456(AX), DI
 	VMOVUPD      (DI)(DX*8), Y0
 	VFMADD231PD  Y2, Y0, Y4
 	ADDQ         $0x08, DX
@@ -4561,6 +4569,312 @@ kernel38:
 	JMP          loop38
 
 loop39:
+	VBROADCASTSD (CX), Y0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD 24(CX), Y2
+	VBROADCASTSD 16(CX), Y3
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VSUBPD       Y4, Y3, Y3
+	VMULPD       Y3, Y2, Y2
+	VMULPD       Y0, Y0, Y0
+	VMOVAPD      Y0, Y0
+	VFMADD231PD  Y1, Y1, Y0
+	VMOVAPD      Y0, Y0
+	VFMADD231PD  Y2, Y2, Y0
+	VSQRTPD      Y0, Y0
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VMULPD       Y0, Y1, Y0
+	MOVQ         408(AX), DI
+	VMOVUPD      Y0, (DI)(DX*8)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop39
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel39
+	VZEROUPPER
+	RET
+
+kernel39:
+	JMP loop39
+
+loop42:
+	VBROADCASTSD (CX), Y0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
+	VSUBPD       Y5, Y1, Y1
+	VBROADCASTSD 24(CX), Y5
+	VBROADCASTSD 16(CX), Y6
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VSUBPD       Y7, Y6, Y6
+	VMULPD       Y6, Y5, Y5
+	VMULPD       Y0, Y0, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y1, Y1, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y5, Y5, Y6
+	VSQRTPD      Y6, Y6
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VBROADCASTSD 40(CX), Y8
+	VMULPD       Y8, Y6, Y8
+	VBROADCASTSD 32(CX), Y9
+	VSUBPD       Y9, Y8, Y8
+	VMULPD       Y8, Y7, Y7
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VBROADCASTSD 48(CX), Y9
+	VBROADCASTSD 32(CX), Y10
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y6, Y9, Y10
+	VMULPD       Y10, Y8, Y8
+	VBROADCASTSD 56(CX), Y9
+	VBROADCASTSD constants<>+32(SB), Y10
+	VBROADCASTSD constants<>+16(SB), Y11
+	VCMPPD       $0x11, Y6, Y9, Y9
+	VBLENDVPD    Y9, Y10, Y11, Y9
+	VBROADCASTSD constants<>+32(SB), Y10
+	VBROADCASTSD constants<>+16(SB), Y11
+	VBROADCASTSD 80(CX), Y12
+	VBROADCASTSD constants<>+16(SB), Y13
+	VCMPPD       $0x11, Y7, Y12, Y12
+	VBLENDVPD    Y12, Y9, Y13, Y12
+	VADDPD       Y12, Y2, Y2
+	VSUBPD       Y12, Y10, Y10
+	VBROADCASTSD 96(CX), Y13
+	VMOVAPD      Y11, Y11
+	VFMADD231PD  Y12, Y13, Y11
+	VBROADCASTSD 64(CX), Y12
+	VBROADCASTSD 88(CX), Y13
+	VBROADCASTSD constants<>+16(SB), Y14
+	VCMPPD       $0x11, Y7, Y13, Y7
+	VBLENDVPD    Y7, Y9, Y14, Y7
+	VBROADCASTSD constants<>+16(SB), Y13
+	VCMPPD       $0x11, Y12, Y8, Y12
+	VBLENDVPD    Y12, Y7, Y13, Y7
+	VADDPD       Y7, Y3, Y3
+	VSUBPD       Y7, Y10, Y10
+	VBROADCASTSD 104(CX), Y12
+	VMOVAPD      Y11, Y11
+	VFMADD231PD  Y7, Y12, Y11
+	VBROADCASTSD 72(CX), Y7
+	VBROADCASTSD constants<>+16(SB), Y12
+	VCMPPD       $0x11, Y7, Y8, Y7
+	VBLENDVPD    Y7, Y9, Y12, Y7
+	VADDPD       Y7, Y4, Y4
+	VSUBPD       Y7, Y10, Y8
+	VBROADCASTSD 112(CX), Y9
+	VMOVAPD      Y11, Y10
+	VFMADD231PD  Y7, Y9, Y10
+	MOVQ         408(AX), DI
+	VMOVUPD      Y8, (DI)(DX*8)
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VMULPD       Y7, Y10, Y7
+	VBROADCASTSD 56(CX), Y8
+	VMAXPD       Y6, Y8, Y8
+	VDIVPD       Y8, Y7, Y8
+	VMOVUPD      (SI), Y9
+	VFMADD231PD  Y7, Y6, Y9
+	VMOVUPD      Y9, (SI)
+	VMOVUPD      64(SI), Y9
+	VADDPD       Y7, Y9, Y9
+	VMOVUPD      Y9, 64(SI)
+	VMOVUPD      320(SI), Y9
+	VFMADD231PD  Y8, Y0, Y9
+	VMOVUPD      Y9, 320(SI)
+	VMOVUPD      384(SI), Y0
+	VFMADD231PD  Y8, Y1, Y0
+	VMOVUPD      Y0, 384(SI)
+	VMOVUPD      448(SI), Y0
+	VFMADD231PD  Y8, Y5, Y0
+	VMOVUPD      Y0, 448(SI)
+	VBROADCASTSD constants<>+40(SB), Y0
+	VXORPD       Y0, Y7, Y0
+	VBROADCASTSD constants<>+16(SB), Y1
+	VMAXPD       Y0, Y1, Y0
+	VMOVUPD      128(SI), Y1
+	VADDPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 128(SI)
+	VMOVUPD      192(SI), Y1
+	VFMADD231PD  Y0, Y6, Y1
+	VMOVUPD      Y1, 192(SI)
+	VBROADCASTSD constants<>+40(SB), Y0
+	VXORPD       Y0, Y8, Y0
+	VBROADCASTSD constants<>+16(SB), Y1
+	VMAXPD       Y0, Y1, Y0
+	VMOVUPD      256(SI), Y1
+	VADDPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 256(SI)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop42
+	VMOVUPD      Y2, 512(SI)
+	VMOVUPD      Y3, 576(SI)
+	VMOVUPD      Y4, 640(SI)
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel42
+	VMOVUPD      (BX), Y0
+	VADDPD       32(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
+	VMOVUPD      64(BX), Y0
+	VADDPD       96(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
+	VMOVUPD      128(BX), Y0
+	VADDPD       160(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
+	VMOVUPD      192(BX), Y0
+	VADDPD       224(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
+	VMOVUPD      256(BX), Y0
+	VADDPD       288(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       32(R8), X1, X1
+	VMOVSD       X1, 32(R8)
+	VMOVUPD      320(BX), Y0
+	VADDPD       352(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
+	VMOVUPD      384(BX), Y0
+	VADDPD       416(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       48(R8), X1, X1
+	VMOVSD       X1, 48(R8)
+	VMOVUPD      448(BX), Y0
+	VADDPD       480(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       56(R8), X1, X1
+	VMOVSD       X1, 56(R8)
+	VMOVUPD      512(BX), Y0
+	VADDPD       544(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       64(R8), X1, X1
+	VMOVSD       X1, 64(R8)
+	VMOVUPD      576(BX), Y0
+	VADDPD       608(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       72(R8), X1, X1
+	VMOVSD       X1, 72(R8)
+	VMOVUPD      640(BX), Y0
+	VADDPD       672(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       80(R8), X1, X1
+	VMOVSD       X1, 80(R8)
+	VZEROUPPER
+	RET
+
+kernel42:
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, (SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 64(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 128(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 192(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 256(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 320(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 384(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 448(SI)
+	VBROADCASTSD constants<>+16(SB), Y2
+	VBROADCASTSD constants<>+16(SB), Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	JMP          loop42
+
+loop45:
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y0
+	VBROADCASTSD (CX), Y1
+	VBROADCASTSD constants<>+32(SB), Y2
+	VBROADCASTSD constants<>+16(SB), Y3
+	VCMPPD       $0x11, Y0, Y1, Y4
+	VBLENDVPD    Y4, Y2, Y3, Y2
+	VADDPD       Y2, Y5, Y5
+	VSUBPD       Y1, Y0, Y0
+	VFMADD231PD  Y2, Y0, Y6
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop45
+	VMOVUPD      Y5, (SI)
+	VMOVUPD      Y6, 64(SI)
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel45
+	VMOVUPD      (BX), Y0
+	VADDPD       32(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
+	VMOVUPD      64(BX), Y0
+	VADDPD       96(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
+	VZEROUPPER
+	RET
+
+kernel45:
+	VBROADCASTSD constants<>+16(SB), Y5
+	VBROADCASTSD constants<>+16(SB), Y6
+	JMP          loop45
+
+loop48:
 	MOVQ         (AX), CX
 	VMOVUPD      (CX)(DX*8), Y0
 	VBROADCASTSD constants<>+216(SB), Y1
@@ -4608,22 +4922,22 @@ loop39:
 	VPSLLQ       $0x34, Y2, Y1
 	VMOVAPD      Y1, Y2
 	VFMADD231PD  Y1, Y0, Y2
-	MOVQ         360(AX), CX
+	MOVQ         408(AX), CX
 	VMOVUPD      Y2, (CX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, R10
-	JLT          loop39
+	JLT          loop48
 	LEAQ         4(R9), DX
 	XORQ         $0x20, SI
 	CMPQ         SI, BX
-	JNE          kernel39
+	JNE          kernel48
 	VZEROUPPER
 	RET
 
-kernel39:
-	JMP loop39
+kernel48:
+	JMP loop48
 
-loop42:
+loop51:
 	MOVQ         (AX), CX
 	VMOVUPD      (CX)(DX*8), Y0
 	VBROADCASTSD constants<>+56(SB), Y1
@@ -4675,40 +4989,40 @@ loop42:
 	VFMADD231PD  Y2, Y5, Y1
 	VCMPPD       $0x11, Y3, Y0, Y0
 	VBLENDVPD    Y0, Y4, Y1, Y0
-	MOVQ         360(AX), CX
+	MOVQ         408(AX), CX
 	VMOVUPD      Y0, (CX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, R10
-	JLT          loop42
+	JLT          loop51
 	LEAQ         4(R9), DX
 	XORQ         $0x20, SI
 	CMPQ         SI, BX
-	JNE          kernel42
+	JNE          kernel51
 	VZEROUPPER
 	RET
 
-kernel42:
-	JMP loop42
+kernel51:
+	JMP loop51
 
-loop45:
+loop54:
 	MOVQ         (AX), CX
 	VMOVUPD      (CX)(DX*8), Y0
 	VBROADCASTSD constants<>+32(SB), Y1
 	VDIVPD       Y0, Y1, Y0
-	MOVQ         360(AX), CX
+	MOVQ         408(AX), CX
 	VMOVUPD      Y0, (CX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, R10
-	JLT          loop45
+	JLT          loop54
 	LEAQ         4(R9), DX
 	XORQ         $0x20, SI
 	CMPQ         SI, BX
-	JNE          kernel45
+	JNE          kernel54
 	VZEROUPPER
 	RET
 
-kernel45:
-	JMP loop45
+kernel54:
+	JMP loop54
 
 // func runAVX512(kernel int, columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -4769,6 +5083,12 @@ TEXT ·runAVX512(SB), $0-48
 	JEQ  kernel42
 	CMPQ BX, $0x2d
 	JEQ  kernel45
+	CMPQ BX, $0x30
+	JEQ  kernel48
+	CMPQ BX, $0x33
+	JEQ  kernel51
+	CMPQ BX, $0x36
+	JEQ  kernel54
 	RET
 
 loop0:
@@ -4809,7 +5129,7 @@ loop0:
 	VMULPD        Z15, Z16, Z15
 	VMOVAPD       Z15, Z15
 	VFMADD231PD   Z11, Z13, Z15
-	MOVQ          48(AX), BX
+	MOVQ          96(AX), BX
 	VMOVUPD       (BX)(DX*8), Z11
 	VMAXPD        Z15, Z11, Z11
 	VBROADCASTSD  32(CX), Z13
@@ -4819,7 +5139,7 @@ loop0:
 	VMULPD        Z14, Z15, Z14
 	VMOVAPD       Z14, Z14
 	VFMADD231PD   Z13, Z12, Z14
-	MOVQ          120(AX), BX
+	MOVQ          168(AX), BX
 	VMOVUPD       (BX)(DX*8), Z12
 	VBROADCASTSD  56(CX), Z13
 	VMULPD        Z13, Z12, Z12
@@ -4832,7 +5152,7 @@ loop0:
 	VMULPD        Z15, Z13, Z14
 	VBROADCASTSD  constants<>+32(SB), Z16
 	VDIVPD        Z14, Z16, Z14
-	MOVQ          96(AX), BX
+	MOVQ          144(AX), BX
 	VMOVUPD       (BX)(DX*8), Z16
 	VMULPD        Z15, Z14, Z15
 	VMULPD        Z13, Z14, Z13
@@ -4987,7 +5307,7 @@ loop1:
 	VMULPD        Z16, Z17, Z16
 	VMOVAPD       Z16, Z16
 	VFMADD231PD   Z0, Z15, Z16
-	MOVQ          48(AX), BX
+	MOVQ          96(AX), BX
 	VMOVUPD       (BX)(DX*8), Z0
 	VMAXPD        Z16, Z0, Z0
 	VBROADCASTSD  32(CX), Z15
@@ -5047,7 +5367,7 @@ loop1:
 	VCMPPD        $0x11, Z16, Z0, K1
 	VMOVAPD       Z14, Z14
 	VMOVAPD       Z17, K1, Z14
-	MOVQ          72(AX), BX
+	MOVQ          120(AX), BX
 	VMOVUPD       (BX)(DX*8), Z15
 	VBROADCASTSD  constants<>+208(SB), Z16
 	VMULPD        Z15, Z16, Z15
@@ -5102,12 +5422,12 @@ loop1:
 	VCMPPD        $0x11, Z17, Z1, K1
 	VMOVAPD       Z15, Z15
 	VMOVAPD       Z18, K1, Z15
-	MOVQ          72(AX), BX
+	MOVQ          120(AX), BX
 	VMOVUPD       (BX)(DX*8), Z16
 	VBROADCASTSD  constants<>+208(SB), Z17
 	VMULPD        Z16, Z17, Z16
 	VMULPD        Z16, Z15, Z15
-	MOVQ          120(AX), BX
+	MOVQ          168(AX), BX
 	VMOVUPD       (BX)(DX*8), Z16
 	VADDPD        Z14, Z16, Z14
 	VBROADCASTSD  64(CX), Z16
@@ -5163,7 +5483,7 @@ loop1:
 	VDIVPD        Z14, Z16, Z14
 	VMULPD        Z17, Z14, Z16
 	VMULPD        Z16, Z14, Z16
-	MOVQ          120(AX), BX
+	MOVQ          168(AX), BX
 	VMOVUPD       (BX)(DX*8), Z17
 	VADDPD        Z15, Z17, Z15
 	VBROADCASTSD  64(CX), Z17
@@ -5219,13 +5539,13 @@ loop1:
 	VDIVPD        Z15, Z17, Z15
 	VMULPD        Z18, Z15, Z17
 	VMULPD        Z17, Z15, Z17
-	MOVQ          72(AX), BX
+	MOVQ          120(AX), BX
 	VMOVUPD       (BX)(DX*8), Z18
 	VBROADCASTSD  constants<>+208(SB), Z19
 	VMULPD        Z18, Z19, Z18
 	VDIVPD        Z0, Z18, Z18
 	VBROADCASTSD  constants<>+48(SB), Z19
-	MOVQ          72(AX), BX
+	MOVQ          120(AX), BX
 	VMOVUPD       (BX)(DX*8), Z20
 	VDIVPD        Z20, Z19, Z19
 	VSUBPD        Z0, Z1, Z20
@@ -5246,7 +5566,7 @@ loop1:
 	VBROADCASTSD  constants<>+368(SB), Z18
 	VMULPD        Z1, Z18, Z18
 	VSUBPD        Z0, Z1, Z20
-	MOVQ          96(AX), BX
+	MOVQ          144(AX), BX
 	VMOVUPD       (BX)(DX*8), Z21
 	VBROADCASTSD  constants<>+16(SB), Z22
 	VCMPPD        $0x11, Z20, Z18, K1
@@ -5398,7 +5718,7 @@ loop1:
 	VBROADCASTSD  constants<>+32(SB), Z20
 	VSUBPD        Z14, Z20, Z20
 	VSUBPD        Z15, Z20, Z15
-	MOVQ          96(AX), BX
+	MOVQ          144(AX), BX
 	VMOVUPD       (BX)(DX*8), Z20
 	VMULPD        Z14, Z20, Z14
 	VADDPD        Z0, Z14, Z20
@@ -5406,7 +5726,7 @@ loop1:
 	VFMADD231PD   Z17, Z18, Z6
 	VFMADD231PD   Z17, Z19, Z7
 	VADDPD        Z17, Z8, Z8
-	MOVQ          96(AX), BX
+	MOVQ          144(AX), BX
 	VMOVUPD       (BX)(DX*8), Z20
 	VMULPD        Z0, Z15, Z0
 	VMOVAPD       Z0, Z0
@@ -5564,7 +5884,7 @@ loop2:
 	VMULPD        Z16, Z17, Z16
 	VMOVAPD       Z16, Z16
 	VFMADD231PD   Z0, Z15, Z16
-	MOVQ          48(AX), BX
+	MOVQ          96(AX), BX
 	VMOVUPD       (BX)(DX*8), Z0
 	VMAXPD        Z16, Z0, Z0
 	VBROADCASTSD  32(CX), Z15
@@ -5575,14 +5895,14 @@ loop2:
 	VMOVAPD       Z1, Z1
 	VFMADD231PD   Z15, Z14, Z1
 	VSQRTPD       Z0, Z14
-	MOVQ          72(AX), BX
+	MOVQ          120(AX), BX
 	VMOVUPD       (BX)(DX*8), Z15
 	VMULPD        Z15, Z14, Z14
 	VSQRTPD       Z1, Z15
-	MOVQ          72(AX), BX
+	MOVQ          120(AX), BX
 	VMOVUPD       (BX)(DX*8), Z16
 	VMULPD        Z16, Z15, Z15
-	MOVQ          120(AX), BX
+	MOVQ          168(AX), BX
 	VMOVUPD       (BX)(DX*8), Z16
 	VADDPD        Z14, Z16, Z16
 	VBROADCASTSD  64(CX), Z17
@@ -5638,7 +5958,7 @@ loop2:
 	VDIVPD        Z16, Z17, Z16
 	VMULPD        Z18, Z16, Z17
 	VMULPD        Z17, Z16, Z17
-	MOVQ          120(AX), BX
+	MOVQ          168(AX), BX
 	VMOVUPD       (BX)(DX*8), Z18
 	VADDPD        Z15, Z18, Z18
 	VBROADCASTSD  64(CX), Z19
@@ -5717,7 +6037,7 @@ loop2:
 	VBROADCASTSD  constants<>+368(SB), Z19
 	VMULPD        Z1, Z19, Z19
 	VSUBPD        Z0, Z1, Z20
-	MOVQ          96(AX), BX
+	MOVQ          144(AX), BX
 	VMOVUPD       (BX)(DX*8), Z21
 	VBROADCASTSD  constants<>+16(SB), Z22
 	VCMPPD        $0x11, Z20, Z19, K1
@@ -5854,7 +6174,7 @@ loop2:
 	VBROADCASTSD  constants<>+32(SB), Z20
 	VSUBPD        Z16, Z20, Z20
 	VSUBPD        Z18, Z20, Z18
-	MOVQ          96(AX), BX
+	MOVQ          144(AX), BX
 	VMOVUPD       (BX)(DX*8), Z20
 	VMULPD        Z16, Z20, Z16
 	VADDPD        Z0, Z16, Z20
@@ -5862,7 +6182,7 @@ loop2:
 	VFMADD231PD   Z14, Z15, Z6
 	VFMADD231PD   Z14, Z19, Z7
 	VADDPD        Z14, Z8, Z8
-	MOVQ          96(AX), BX
+	MOVQ          144(AX), BX
 	VMOVUPD       (BX)(DX*8), Z20
 	VMULPD        Z0, Z18, Z0
 	VMOVAPD       Z0, Z0
@@ -5998,19 +6318,19 @@ loop3:
 	VMULPD        Z1, Z8, Z8
 	VMOVAPD       Z8, Z8
 	VFMADD231PD   Z7, Z0, Z8
-	MOVQ          120(AX), BX
+	MOVQ          168(AX), BX
 	VMOVUPD       (BX)(DX*8), Z7
 	VBROADCASTSD  48(CX), Z9
 	VMOVAPD       Z9, Z9
 	VFMADD231PD   Z7, Z8, Z9
 	VBROADCASTSD  constants<>+32(SB), Z7
 	VDIVPD        Z9, Z7, Z7
-	MOVQ          96(AX), BX
+	MOVQ          144(AX), BX
 	VMOVUPD       (BX)(DX*8), Z9
 	VBROADCASTSD  48(CX), Z10
 	VMULPD        Z7, Z10, Z10
 	VMULPD        Z10, Z9, Z9
-	MOVQ          120(AX), BX
+	MOVQ          168(AX), BX
 	VMOVUPD       (BX)(DX*8), Z10
 	VMULPD        Z7, Z10, Z7
 	VMULPD        Z7, Z9, Z7
@@ -6136,12 +6456,12 @@ loop4:
 	VCMPPD        $0x11, Z10, Z8, K1
 	VMOVAPD       Z7, Z7
 	VMOVAPD       Z11, K1, Z7
-	MOVQ          72(AX), BX
+	MOVQ          120(AX), BX
 	VMOVUPD       (BX)(DX*8), Z9
 	VBROADCASTSD  constants<>+208(SB), Z10
 	VMULPD        Z9, Z10, Z9
 	VMULPD        Z9, Z7, Z7
-	MOVQ          120(AX), BX
+	MOVQ          168(AX), BX
 	VMOVUPD       (BX)(DX*8), Z9
 	VADDPD        Z7, Z9, Z7
 	VBROADCASTSD  64(CX), Z9
@@ -6197,12 +6517,12 @@ loop4:
 	VDIVPD        Z7, Z9, Z7
 	VMULPD        Z10, Z7, Z9
 	VMULPD        Z9, Z7, Z9
-	MOVQ          96(AX), BX
+	MOVQ          144(AX), BX
 	VMOVUPD       (BX)(DX*8), Z10
 	VMULPD        Z9, Z10, Z9
-	MOVQ          72(AX), BX
+	MOVQ          120(AX), BX
 	VMOVUPD       (BX)(DX*8), Z10
-	MOVQ          96(AX), BX
+	MOVQ          144(AX), BX
 	VMOVUPD       (BX)(DX*8), Z11
 	VMULPD        Z7, Z11, Z7
 	VBROADCASTSD  constants<>+376(SB), Z11
@@ -6280,10 +6600,10 @@ loop5:
 	VMOVAPD       Z8, Z8
 	VFMADD231PD   Z7, Z0, Z8
 	VSQRTPD       Z8, Z7
-	MOVQ          72(AX), BX
+	MOVQ          120(AX), BX
 	VMOVUPD       (BX)(DX*8), Z9
 	VMULPD        Z9, Z7, Z7
-	MOVQ          120(AX), BX
+	MOVQ          168(AX), BX
 	VMOVUPD       (BX)(DX*8), Z9
 	VADDPD        Z7, Z9, Z9
 	VBROADCASTSD  64(CX), Z10
@@ -6339,10 +6659,10 @@ loop5:
 	VDIVPD        Z9, Z10, Z9
 	VMULPD        Z11, Z9, Z10
 	VMULPD        Z10, Z9, Z10
-	MOVQ          96(AX), BX
+	MOVQ          144(AX), BX
 	VMOVUPD       (BX)(DX*8), Z11
 	VMULPD        Z10, Z11, Z10
-	MOVQ          96(AX), BX
+	MOVQ          144(AX), BX
 	VMOVUPD       (BX)(DX*8), Z11
 	VMULPD        Z9, Z11, Z9
 	VBROADCASTSD  constants<>+376(SB), Z11
@@ -6441,7 +6761,7 @@ loop6:
 	VMULPD        Z14, Z15, Z14
 	VMOVAPD       Z14, Z14
 	VFMADD231PD   Z0, Z13, Z14
-	MOVQ          48(AX), BX
+	MOVQ          96(AX), BX
 	VMOVUPD       (BX)(DX*8), Z0
 	VMAXPD        Z14, Z0, Z0
 	VBROADCASTSD  32(CX), Z13
@@ -6451,7 +6771,7 @@ loop6:
 	VMULPD        Z1, Z14, Z1
 	VMOVAPD       Z1, Z1
 	VFMADD231PD   Z13, Z12, Z1
-	MOVQ          144(AX), BX
+	MOVQ          192(AX), BX
 	VMOVUPD       (BX)(DX*8), Z12
 	VBROADCASTSD  48(CX), Z13
 	VMULPD        Z13, Z12, Z12
@@ -6459,9 +6779,9 @@ loop6:
 	VDIVPD        Z13, Z12, Z12
 	VMULPD        Z1, Z12, Z1
 	VMULPD        Z0, Z12, Z13
-	MOVQ          240(AX), BX
+	MOVQ          288(AX), BX
 	VMOVUPD       (BX)(DX*8), Z13
-	MOVQ          216(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z14
 	VBROADCASTSD  88(CX), Z15
 	VMOVAPD       Z1, Z16
@@ -6475,10 +6795,10 @@ loop6:
 	VMOVAPD       Z17, Z14
 	VMOVAPD       Z16, K1, Z14
 	VADDPD        Z14, Z2, Z2
-	MOVQ          168(AX), BX
+	MOVQ          216(AX), BX
 	VMOVUPD       (BX)(DX*8), Z14
 	VMULPD        Z13, Z14, Z13
-	MOVQ          192(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z14
 	VMULPD        Z14, Z13, Z14
 	VBROADCASTSD  (CX), Z15
@@ -6628,15 +6948,15 @@ loop9:
 	VFMADD231PD   Z7, Z0, Z8
 	VBROADCASTSD  constants<>+32(SB), Z7
 	VDIVPD        Z8, Z7, Z7
-	MOVQ          144(AX), BX
+	MOVQ          192(AX), BX
 	VMOVUPD       (BX)(DX*8), Z8
 	VBROADCASTSD  48(CX), Z9
 	VMULPD        Z9, Z8, Z8
 	VMULPD        Z7, Z8, Z8
-	MOVQ          216(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z9
 	VADDPD        Z8, Z9, Z9
-	MOVQ          240(AX), BX
+	MOVQ          288(AX), BX
 	VMOVUPD       (BX)(DX*8), Z10
 	VMULPD        Z9, Z10, Z11
 	VBROADCASTSD  constants<>+32(SB), Z12
@@ -6648,21 +6968,21 @@ loop9:
 	VMOVAPD       Z10, K1, Z11
 	VBROADCASTSD  constants<>+32(SB), Z10
 	VDIVPD        Z9, Z10, Z9
-	MOVQ          192(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z10
 	VADDPD        Z8, Z10, Z10
 	VMULPD        Z9, Z10, Z10
-	MOVQ          216(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z13
-	MOVQ          192(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z14
 	VSUBPD        Z14, Z13, Z13
 	VMULPD        Z9, Z13, Z13
-	MOVQ          168(AX), BX
+	MOVQ          216(AX), BX
 	VMOVUPD       (BX)(DX*8), Z14
 	VMULPD        Z12, Z14, Z14
 	VMULPD        Z10, Z14, Z14
-	MOVQ          168(AX), BX
+	MOVQ          216(AX), BX
 	VMOVUPD       (BX)(DX*8), Z15
 	VMULPD        Z13, Z12, Z12
 	VMULPD        Z9, Z12, Z9
@@ -6765,7 +7085,7 @@ loop12:
 	VMULPD        Z13, Z14, Z13
 	VMOVAPD       Z13, Z13
 	VFMADD231PD   Z0, Z12, Z13
-	MOVQ          48(AX), BX
+	MOVQ          96(AX), BX
 	VMOVUPD       (BX)(DX*8), Z0
 	VMAXPD        Z13, Z0, Z0
 	VBROADCASTSD  32(CX), Z12
@@ -6775,7 +7095,7 @@ loop12:
 	VMULPD        Z1, Z13, Z1
 	VMOVAPD       Z1, Z1
 	VFMADD231PD   Z12, Z11, Z1
-	MOVQ          144(AX), BX
+	MOVQ          192(AX), BX
 	VMOVUPD       (BX)(DX*8), Z11
 	VBROADCASTSD  48(CX), Z12
 	VMULPD        Z12, Z11, Z11
@@ -6791,10 +7111,10 @@ loop12:
 	VCMPPD        $0x11, Z1, Z13, K1
 	VMOVAPD       Z12, Z12
 	VMOVAPD       Z1, K1, Z12
-	MOVQ          216(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z13
 	VADDPD        Z12, Z13, Z13
-	MOVQ          240(AX), BX
+	MOVQ          288(AX), BX
 	VMOVUPD       (BX)(DX*8), Z14
 	VMULPD        Z13, Z14, Z14
 	VBROADCASTSD  constants<>+40(SB), Z15
@@ -6848,28 +7168,28 @@ loop12:
 	VSUBPD        Z15, Z17, Z17
 	VMOVAPD       Z17, Z17
 	VFMADD231PD   Z16, Z14, Z17
-	MOVQ          240(AX), BX
+	MOVQ          288(AX), BX
 	VMOVUPD       (BX)(DX*8), Z16
 	VMOVAPD       Z15, Z18
 	VFMADD231PD   Z15, Z14, Z18
 	VMULPD        Z18, Z16, Z14
 	VBROADCASTSD  constants<>+32(SB), Z15
 	VDIVPD        Z13, Z15, Z13
-	MOVQ          192(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z15
 	VADDPD        Z12, Z15, Z15
 	VMULPD        Z13, Z15, Z15
-	MOVQ          216(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z16
-	MOVQ          192(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z18
 	VSUBPD        Z18, Z16, Z16
 	VMULPD        Z13, Z16, Z16
-	MOVQ          168(AX), BX
+	MOVQ          216(AX), BX
 	VMOVUPD       (BX)(DX*8), Z18
 	VMULPD        Z17, Z18, Z18
 	VMULPD        Z15, Z18, Z18
-	MOVQ          168(AX), BX
+	MOVQ          216(AX), BX
 	VMOVUPD       (BX)(DX*8), Z19
 	VMULPD        Z16, Z17, Z16
 	VMULPD        Z13, Z16, Z13
@@ -7017,15 +7337,15 @@ loop15:
 	VFMADD231PD   Z7, Z0, Z8
 	VBROADCASTSD  constants<>+32(SB), Z7
 	VDIVPD        Z8, Z7, Z7
-	MOVQ          144(AX), BX
+	MOVQ          192(AX), BX
 	VMOVUPD       (BX)(DX*8), Z8
 	VBROADCASTSD  48(CX), Z9
 	VMULPD        Z9, Z8, Z8
 	VMULPD        Z7, Z8, Z8
-	MOVQ          216(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z9
 	VADDPD        Z8, Z9, Z9
-	MOVQ          240(AX), BX
+	MOVQ          288(AX), BX
 	VMOVUPD       (BX)(DX*8), Z10
 	VMULPD        Z9, Z10, Z10
 	VBROADCASTSD  constants<>+40(SB), Z11
@@ -7079,28 +7399,28 @@ loop15:
 	VSUBPD        Z11, Z13, Z13
 	VMOVAPD       Z13, Z13
 	VFMADD231PD   Z12, Z10, Z13
-	MOVQ          240(AX), BX
+	MOVQ          288(AX), BX
 	VMOVUPD       (BX)(DX*8), Z12
 	VMOVAPD       Z11, Z14
 	VFMADD231PD   Z11, Z10, Z14
 	VMULPD        Z14, Z12, Z10
 	VBROADCASTSD  constants<>+32(SB), Z11
 	VDIVPD        Z9, Z11, Z9
-	MOVQ          192(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z11
 	VADDPD        Z8, Z11, Z11
 	VMULPD        Z9, Z11, Z11
-	MOVQ          216(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z12
-	MOVQ          192(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z14
 	VSUBPD        Z14, Z12, Z12
 	VMULPD        Z9, Z12, Z12
-	MOVQ          168(AX), BX
+	MOVQ          216(AX), BX
 	VMOVUPD       (BX)(DX*8), Z14
 	VMULPD        Z13, Z14, Z14
 	VMULPD        Z11, Z14, Z14
-	MOVQ          168(AX), BX
+	MOVQ          216(AX), BX
 	VMOVUPD       (BX)(DX*8), Z15
 	VMULPD        Z12, Z13, Z12
 	VMULPD        Z9, Z12, Z9
@@ -7203,7 +7523,7 @@ loop18:
 	VMULPD        Z16, Z17, Z16
 	VMOVAPD       Z16, Z16
 	VFMADD231PD   Z0, Z15, Z16
-	MOVQ          48(AX), BX
+	MOVQ          96(AX), BX
 	VMOVUPD       (BX)(DX*8), Z0
 	VMAXPD        Z16, Z0, Z0
 	VBROADCASTSD  32(CX), Z15
@@ -7213,7 +7533,7 @@ loop18:
 	VMULPD        Z1, Z16, Z1
 	VMOVAPD       Z1, Z1
 	VFMADD231PD   Z15, Z14, Z1
-	MOVQ          144(AX), BX
+	MOVQ          192(AX), BX
 	VMOVUPD       (BX)(DX*8), Z14
 	VBROADCASTSD  48(CX), Z15
 	VMULPD        Z15, Z14, Z14
@@ -7235,26 +7555,26 @@ loop18:
 	VBROADCASTSD  88(CX), Z17
 	VMOVAPD       Z1, Z19
 	VFMADD231PD   Z1, Z17, Z19
-	MOVQ          216(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z17
 	VADDPD        Z18, Z17, Z17
 	VBROADCASTSD  constants<>+32(SB), Z18
 	VDIVPD        Z17, Z18, Z17
-	MOVQ          216(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z18
 	VADDPD        Z19, Z18, Z18
 	VBROADCASTSD  constants<>+32(SB), Z20
 	VDIVPD        Z18, Z20, Z18
-	MOVQ          240(AX), BX
+	MOVQ          288(AX), BX
 	VMOVUPD       (BX)(DX*8), Z20
 	VMULPD        Z17, Z20, Z20
-	MOVQ          192(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z21
 	VADDPD        Z19, Z21, Z19
 	VMULPD        Z18, Z19, Z19
-	MOVQ          240(AX), BX
+	MOVQ          288(AX), BX
 	VMOVUPD       (BX)(DX*8), Z21
-	MOVQ          264(AX), BX
+	MOVQ          312(AX), BX
 	VMOVUPD       (BX)(DX*8), Z22
 	VMOVAPD       Z22, Z22
 	VFMADD231PD   Z21, Z18, Z22
@@ -7309,7 +7629,7 @@ loop18:
 	VDIVPD        Z18, Z21, Z18
 	VMULPD        Z22, Z18, Z21
 	VMULPD        Z21, Z18, Z21
-	MOVQ          264(AX), BX
+	MOVQ          312(AX), BX
 	VMOVUPD       (BX)(DX*8), Z21
 	VADDPD        Z21, Z20, Z21
 	VBROADCASTSD  constants<>+216(SB), Z22
@@ -7379,9 +7699,9 @@ loop18:
 	VFMADD231PD   Z22, Z20, Z23
 	VBROADCASTSD  constants<>+16(SB), Z20
 	VMAXPD        Z23, Z20, Z20
-	MOVQ          216(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z22
-	MOVQ          192(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z23
 	VSUBPD        Z23, Z22, Z22
 	VBROADCASTSD  constants<>+48(SB), Z23
@@ -7394,7 +7714,7 @@ loop18:
 	VMULPD        Z18, Z22, Z18
 	VMOVAPD       Z18, Z18
 	VFMADD231PD   Z20, Z19, Z18
-	MOVQ          168(AX), BX
+	MOVQ          216(AX), BX
 	VMOVUPD       (BX)(DX*8), Z19
 	VMULPD        Z18, Z19, Z18
 	VMULPD        Z17, Z18, Z18
@@ -7404,15 +7724,15 @@ loop18:
 	VBROADCASTSD  88(CX), Z18
 	VMOVAPD       Z1, Z19
 	VFMADD231PD   Z1, Z18, Z19
-	MOVQ          216(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z18
 	VADDPD        Z19, Z18, Z18
 	VBROADCASTSD  constants<>+32(SB), Z20
 	VDIVPD        Z18, Z20, Z20
-	MOVQ          240(AX), BX
+	MOVQ          288(AX), BX
 	VMOVUPD       (BX)(DX*8), Z21
 	VMULPD        Z20, Z21, Z21
-	MOVQ          264(AX), BX
+	MOVQ          312(AX), BX
 	VMOVUPD       (BX)(DX*8), Z22
 	VADDPD        Z22, Z21, Z22
 	VBROADCASTSD  constants<>+216(SB), Z23
@@ -7472,36 +7792,36 @@ loop18:
 	VMULPD        Z20, Z21, Z20
 	VBROADCASTSD  constants<>+32(SB), Z21
 	VDIVPD        Z18, Z21, Z18
-	MOVQ          192(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z21
 	VADDPD        Z19, Z21, Z19
 	VMULPD        Z18, Z19, Z19
-	MOVQ          216(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z21
-	MOVQ          192(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z23
 	VSUBPD        Z23, Z21, Z21
 	VMULPD        Z18, Z21, Z21
-	MOVQ          168(AX), BX
+	MOVQ          216(AX), BX
 	VMOVUPD       (BX)(DX*8), Z23
 	VMULPD        Z22, Z23, Z23
 	VMULPD        Z19, Z23, Z23
-	MOVQ          168(AX), BX
+	MOVQ          216(AX), BX
 	VMOVUPD       (BX)(DX*8), Z24
 	VMULPD        Z21, Z22, Z21
 	VMULPD        Z18, Z21, Z18
 	VMOVAPD       Z18, Z18
 	VFMADD231PD   Z20, Z19, Z18
 	VMULPD        Z18, Z24, Z18
-	MOVQ          216(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z18
 	VADDPD        Z1, Z18, Z18
 	VBROADCASTSD  constants<>+32(SB), Z19
 	VDIVPD        Z18, Z19, Z19
-	MOVQ          240(AX), BX
+	MOVQ          288(AX), BX
 	VMOVUPD       (BX)(DX*8), Z20
 	VMULPD        Z19, Z20, Z20
-	MOVQ          264(AX), BX
+	MOVQ          312(AX), BX
 	VMOVUPD       (BX)(DX*8), Z21
 	VADDPD        Z21, Z20, Z21
 	VBROADCASTSD  constants<>+216(SB), Z22
@@ -7561,36 +7881,36 @@ loop18:
 	VMULPD        Z19, Z20, Z19
 	VBROADCASTSD  constants<>+32(SB), Z20
 	VDIVPD        Z18, Z20, Z18
-	MOVQ          192(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z20
 	VADDPD        Z1, Z20, Z20
 	VMULPD        Z18, Z20, Z20
-	MOVQ          216(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z22
-	MOVQ          192(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z24
 	VSUBPD        Z24, Z22, Z22
 	VMULPD        Z18, Z22, Z22
-	MOVQ          168(AX), BX
+	MOVQ          216(AX), BX
 	VMOVUPD       (BX)(DX*8), Z24
 	VMULPD        Z21, Z24, Z24
 	VMULPD        Z20, Z24, Z24
-	MOVQ          168(AX), BX
+	MOVQ          216(AX), BX
 	VMOVUPD       (BX)(DX*8), Z25
 	VMULPD        Z22, Z21, Z21
 	VMULPD        Z18, Z21, Z18
 	VMOVAPD       Z18, Z18
 	VFMADD231PD   Z19, Z20, Z18
 	VMULPD        Z18, Z25, Z18
-	MOVQ          216(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z18
 	VADDPD        Z16, Z18, Z18
 	VBROADCASTSD  constants<>+32(SB), Z19
 	VDIVPD        Z18, Z19, Z19
-	MOVQ          240(AX), BX
+	MOVQ          288(AX), BX
 	VMOVUPD       (BX)(DX*8), Z20
 	VMULPD        Z19, Z20, Z20
-	MOVQ          264(AX), BX
+	MOVQ          312(AX), BX
 	VMOVUPD       (BX)(DX*8), Z21
 	VADDPD        Z21, Z20, Z21
 	VBROADCASTSD  constants<>+216(SB), Z22
@@ -7650,21 +7970,21 @@ loop18:
 	VMULPD        Z19, Z20, Z19
 	VBROADCASTSD  constants<>+32(SB), Z20
 	VDIVPD        Z18, Z20, Z18
-	MOVQ          192(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z20
 	VADDPD        Z16, Z20, Z20
 	VMULPD        Z18, Z20, Z20
-	MOVQ          216(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z22
-	MOVQ          192(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z25
 	VSUBPD        Z25, Z22, Z22
 	VMULPD        Z18, Z22, Z22
-	MOVQ          168(AX), BX
+	MOVQ          216(AX), BX
 	VMOVUPD       (BX)(DX*8), Z25
 	VMULPD        Z21, Z25, Z25
 	VMULPD        Z20, Z25, Z25
-	MOVQ          168(AX), BX
+	MOVQ          216(AX), BX
 	VMOVUPD       (BX)(DX*8), Z26
 	VMULPD        Z22, Z21, Z21
 	VMULPD        Z18, Z21, Z18
@@ -7902,20 +8222,20 @@ loop21:
 	VFMADD231PD   Z7, Z0, Z8
 	VBROADCASTSD  constants<>+32(SB), Z7
 	VDIVPD        Z8, Z7, Z7
-	MOVQ          144(AX), BX
+	MOVQ          192(AX), BX
 	VMOVUPD       (BX)(DX*8), Z8
 	VBROADCASTSD  48(CX), Z9
 	VMULPD        Z9, Z8, Z8
 	VMULPD        Z7, Z8, Z8
-	MOVQ          216(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z9
 	VADDPD        Z8, Z9, Z9
 	VBROADCASTSD  constants<>+32(SB), Z10
 	VDIVPD        Z9, Z10, Z10
-	MOVQ          240(AX), BX
+	MOVQ          288(AX), BX
 	VMOVUPD       (BX)(DX*8), Z11
 	VMULPD        Z10, Z11, Z11
-	MOVQ          264(AX), BX
+	MOVQ          312(AX), BX
 	VMOVUPD       (BX)(DX*8), Z12
 	VADDPD        Z12, Z11, Z12
 	VBROADCASTSD  constants<>+216(SB), Z13
@@ -7975,21 +8295,21 @@ loop21:
 	VMULPD        Z10, Z11, Z10
 	VBROADCASTSD  constants<>+32(SB), Z11
 	VDIVPD        Z9, Z11, Z9
-	MOVQ          192(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z11
 	VADDPD        Z8, Z11, Z11
 	VMULPD        Z9, Z11, Z11
-	MOVQ          216(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z13
-	MOVQ          192(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z14
 	VSUBPD        Z14, Z13, Z13
 	VMULPD        Z9, Z13, Z13
-	MOVQ          168(AX), BX
+	MOVQ          216(AX), BX
 	VMOVUPD       (BX)(DX*8), Z14
 	VMULPD        Z12, Z14, Z14
 	VMULPD        Z11, Z14, Z14
-	MOVQ          168(AX), BX
+	MOVQ          216(AX), BX
 	VMOVUPD       (BX)(DX*8), Z15
 	VMULPD        Z13, Z12, Z12
 	VMULPD        Z9, Z12, Z9
@@ -8092,7 +8412,7 @@ loop24:
 	VMULPD        Z11, Z12, Z11
 	VMOVAPD       Z11, Z11
 	VFMADD231PD   Z7, Z9, Z11
-	MOVQ          48(AX), BX
+	MOVQ          96(AX), BX
 	VMOVUPD       (BX)(DX*8), Z7
 	VMAXPD        Z11, Z7, Z7
 	VBROADCASTSD  32(CX), Z9
@@ -8102,7 +8422,7 @@ loop24:
 	VMULPD        Z10, Z11, Z10
 	VMOVAPD       Z10, Z10
 	VFMADD231PD   Z9, Z8, Z10
-	MOVQ          312(AX), BX
+	MOVQ          360(AX), BX
 	VMOVUPD       (BX)(DX*8), Z8
 	VADDPD        Z8, Z7, Z9
 	VBROADCASTSD  constants<>+416(SB), Z11
@@ -8117,7 +8437,7 @@ loop24:
 	VADDPD        Z8, Z7, Z8
 	VBROADCASTSD  constants<>+32(SB), Z9
 	VDIVPD        Z8, Z9, Z8
-	MOVQ          288(AX), BX
+	MOVQ          336(AX), BX
 	VMOVUPD       (BX)(DX*8), Z9
 	VMULPD        Z8, Z9, Z9
 	VMULPD        Z8, Z9, Z8
@@ -8203,12 +8523,12 @@ loop27:
 	VMULPD        Z1, Z8, Z8
 	VMOVAPD       Z8, Z8
 	VFMADD231PD   Z7, Z0, Z8
-	MOVQ          312(AX), BX
+	MOVQ          360(AX), BX
 	VMOVUPD       (BX)(DX*8), Z7
 	VADDPD        Z7, Z8, Z7
 	VBROADCASTSD  constants<>+32(SB), Z8
 	VDIVPD        Z7, Z8, Z7
-	MOVQ          288(AX), BX
+	MOVQ          336(AX), BX
 	VMOVUPD       (BX)(DX*8), Z8
 	VMULPD        Z7, Z8, Z8
 	VBROADCASTSD  constants<>+16(SB), Z9
@@ -8284,7 +8604,7 @@ loop31:
 	VMULPD       Z2, Z4, Z2
 	VMOVAPD      Z2, Z2
 	VFMADD231PD  Z3, Z1, Z2
-	MOVQ         48(AX), BX
+	MOVQ         96(AX), BX
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z3
 	VMULPD       Z3, Z1, Z1
@@ -8341,16 +8661,16 @@ loop31:
 	VCMPPD       $0x11, Z4, Z1, K1
 	VMOVAPD      Z2, Z1
 	VMOVAPD      Z5, K1, Z1
-	MOVQ         72(AX), BX
+	MOVQ         120(AX), BX
 	VMOVUPD      (BX)(DX*8), Z2
 	VBROADCASTSD constants<>+208(SB), Z3
 	VMULPD       Z2, Z3, Z2
 	VMULPD       Z2, Z1, Z1
 	VSUBPD       Z1, Z0, Z0
-	MOVQ         336(AX), BX
+	MOVQ         384(AX), BX
 	VMOVUPD      (BX)(DX*8), Z1
 	VMAXPD       Z0, Z1, Z0
-	MOVQ         336(AX), BX
+	MOVQ         384(AX), BX
 	VMOVUPD      Z0, (BX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
@@ -8378,7 +8698,7 @@ loop32:
 	VMULPD       Z2, Z4, Z2
 	VMOVAPD      Z2, Z2
 	VFMADD231PD  Z3, Z1, Z2
-	MOVQ         48(AX), BX
+	MOVQ         96(AX), BX
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z3
 	VMULPD       Z3, Z1, Z1
@@ -8386,14 +8706,14 @@ loop32:
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
 	VSQRTPD      Z1, Z1
-	MOVQ         72(AX), BX
+	MOVQ         120(AX), BX
 	VMOVUPD      (BX)(DX*8), Z2
 	VMULPD       Z2, Z1, Z1
 	VSUBPD       Z1, Z0, Z0
-	MOVQ         336(AX), BX
+	MOVQ         384(AX), BX
 	VMOVUPD      (BX)(DX*8), Z1
 	VMAXPD       Z0, Z1, Z0
-	MOVQ         336(AX), BX
+	MOVQ         384(AX), BX
 	VMOVUPD      Z0, (BX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
@@ -8421,7 +8741,7 @@ loop33:
 	VMULPD       Z2, Z4, Z2
 	VMOVAPD      Z2, Z2
 	VFMADD231PD  Z3, Z1, Z2
-	MOVQ         48(AX), BX
+	MOVQ         96(AX), BX
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z3
 	VMULPD       Z3, Z1, Z1
@@ -8429,10 +8749,10 @@ loop33:
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
 	VDIVPD       Z1, Z0, Z0
-	MOVQ         360(AX), BX
+	MOVQ         408(AX), BX
 	VMOVUPD      (BX)(DX*8), Z1
 	VADDPD       Z1, Z0, Z0
-	MOVQ         360(AX), BX
+	MOVQ         408(AX), BX
 	VMOVUPD      Z0, (BX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
@@ -8460,7 +8780,7 @@ loop34:
 	VMULPD       Z2, Z4, Z2
 	VMOVAPD      Z2, Z2
 	VFMADD231PD  Z3, Z1, Z2
-	MOVQ         48(AX), BX
+	MOVQ         96(AX), BX
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z3
 	VMULPD       Z3, Z1, Z1
@@ -8517,13 +8837,13 @@ loop34:
 	VCMPPD       $0x11, Z4, Z1, K1
 	VMOVAPD      Z2, Z1
 	VMOVAPD      Z5, K1, Z1
-	MOVQ         72(AX), BX
+	MOVQ         120(AX), BX
 	VMOVUPD      (BX)(DX*8), Z2
 	VBROADCASTSD constants<>+208(SB), Z3
 	VMULPD       Z2, Z3, Z2
 	VMULPD       Z2, Z1, Z1
 	VSUBPD       Z1, Z0, Z0
-	MOVQ         336(AX), BX
+	MOVQ         384(AX), BX
 	VMOVUPD      (BX)(DX*8), Z1
 	VSUBPD       Z1, Z0, Z0
 	VBROADCASTSD constants<>+216(SB), Z1
@@ -8571,10 +8891,10 @@ loop34:
 	VPSLLQ       $0x34, Z2, Z1
 	VMOVAPD      Z1, Z2
 	VFMADD231PD  Z1, Z0, Z2
-	MOVQ         360(AX), BX
+	MOVQ         408(AX), BX
 	VMOVUPD      (BX)(DX*8), Z0
 	VADDPD       Z0, Z2, Z0
-	MOVQ         360(AX), BX
+	MOVQ         408(AX), BX
 	VMOVUPD      Z0, (BX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
@@ -8602,7 +8922,7 @@ loop35:
 	VMULPD       Z2, Z4, Z2
 	VMOVAPD      Z2, Z2
 	VFMADD231PD  Z3, Z1, Z2
-	MOVQ         48(AX), BX
+	MOVQ         96(AX), BX
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z3
 	VMULPD       Z3, Z1, Z1
@@ -8610,11 +8930,11 @@ loop35:
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
 	VSQRTPD      Z1, Z1
-	MOVQ         72(AX), BX
+	MOVQ         120(AX), BX
 	VMOVUPD      (BX)(DX*8), Z2
 	VMULPD       Z2, Z1, Z1
 	VSUBPD       Z1, Z0, Z0
-	MOVQ         336(AX), BX
+	MOVQ         384(AX), BX
 	VMOVUPD      (BX)(DX*8), Z1
 	VSUBPD       Z1, Z0, Z0
 	VBROADCASTSD constants<>+216(SB), Z1
@@ -8662,10 +8982,10 @@ loop35:
 	VPSLLQ       $0x34, Z2, Z1
 	VMOVAPD      Z1, Z2
 	VFMADD231PD  Z1, Z0, Z2
-	MOVQ         360(AX), BX
+	MOVQ         408(AX), BX
 	VMOVUPD      (BX)(DX*8), Z0
 	VADDPD       Z0, Z2, Z0
-	MOVQ         360(AX), BX
+	MOVQ         408(AX), BX
 	VMOVUPD      Z0, (BX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
@@ -8693,7 +9013,7 @@ loop36:
 	VMULPD        Z2, Z6, Z2
 	VMOVAPD       Z2, Z2
 	VFMADD231PD   Z5, Z1, Z2
-	MOVQ          48(AX), BX
+	MOVQ          96(AX), BX
 	VMOVUPD       (BX)(DX*8), Z1
 	VBROADCASTSD  104(CX), Z5
 	VMULPD        Z5, Z1, Z1
@@ -8701,10 +9021,10 @@ loop36:
 	VMAXPD        Z1, Z5, Z1
 	VMAXPD        Z2, Z1, Z1
 	VDIVPD        Z1, Z0, Z0
-	MOVQ          384(AX), BX
+	MOVQ          432(AX), BX
 	VMOVUPD       (BX)(DX*8), Z1
 	VFMADD231PD   Z0, Z1, Z3
-	MOVQ          408(AX), BX
+	MOVQ          456(AX), BX
 	VMOVUPD       (BX)(DX*8), Z1
 	VFMADD231PD   Z0, Z1, Z4
 	ADDQ          $0x08, DX
@@ -8749,7 +9069,7 @@ loop37:
 	VMULPD        Z2, Z6, Z2
 	VMOVAPD       Z2, Z2
 	VFMADD231PD   Z5, Z1, Z2
-	MOVQ          48(AX), BX
+	MOVQ          96(AX), BX
 	VMOVUPD       (BX)(DX*8), Z1
 	VBROADCASTSD  104(CX), Z5
 	VMULPD        Z5, Z1, Z1
@@ -8806,13 +9126,13 @@ loop37:
 	VCMPPD        $0x11, Z6, Z1, K1
 	VMOVAPD       Z2, Z1
 	VMOVAPD       Z7, K1, Z1
-	MOVQ          72(AX), BX
+	MOVQ          120(AX), BX
 	VMOVUPD       (BX)(DX*8), Z2
 	VBROADCASTSD  constants<>+208(SB), Z5
 	VMULPD        Z2, Z5, Z2
 	VMULPD        Z2, Z1, Z1
 	VSUBPD        Z1, Z0, Z0
-	MOVQ          336(AX), BX
+	MOVQ          384(AX), BX
 	VMOVUPD       (BX)(DX*8), Z1
 	VSUBPD        Z1, Z0, Z0
 	VBROADCASTSD  constants<>+216(SB), Z1
@@ -8860,10 +9180,10 @@ loop37:
 	VPSLLQ        $0x34, Z2, Z1
 	VMOVAPD       Z1, Z2
 	VFMADD231PD   Z1, Z0, Z2
-	MOVQ          384(AX), BX
+	MOVQ          432(AX), BX
 	VMOVUPD       (BX)(DX*8), Z0
 	VFMADD231PD   Z2, Z0, Z3
-	MOVQ          408(AX), BX
+	MOVQ          456(AX), BX
 	VMOVUPD       (BX)(DX*8), Z0
 	VFMADD231PD   Z2, Z0, Z4
 	ADDQ          $0x08, DX
@@ -8908,7 +9228,7 @@ loop38:
 	VMULPD        Z2, Z6, Z2
 	VMOVAPD       Z2, Z2
 	VFMADD231PD   Z5, Z1, Z2
-	MOVQ          48(AX), BX
+	MOVQ          96(AX), BX
 	VMOVUPD       (BX)(DX*8), Z1
 	VBROADCASTSD  104(CX), Z5
 	VMULPD        Z5, Z1, Z1
@@ -8916,11 +9236,11 @@ loop38:
 	VMAXPD        Z1, Z5, Z1
 	VMAXPD        Z2, Z1, Z1
 	VSQRTPD       Z1, Z1
-	MOVQ          72(AX), BX
+	MOVQ          120(AX), BX
 	VMOVUPD       (BX)(DX*8), Z2
 	VMULPD        Z2, Z1, Z1
 	VSUBPD        Z1, Z0, Z0
-	MOVQ          336(AX), BX
+	MOVQ          384(AX), BX
 	VMOVUPD       (BX)(DX*8), Z1
 	VSUBPD        Z1, Z0, Z0
 	VBROADCASTSD  constants<>+216(SB), Z1
@@ -8968,10 +9288,10 @@ loop38:
 	VPSLLQ        $0x34, Z2, Z1
 	VMOVAPD       Z1, Z2
 	VFMADD231PD   Z1, Z0, Z2
-	MOVQ          384(AX), BX
+	MOVQ          432(AX), BX
 	VMOVUPD       (BX)(DX*8), Z0
 	VFMADD231PD   Z2, Z0, Z3
-	MOVQ          408(AX), BX
+	MOVQ          456(AX), BX
 	VMOVUPD       (BX)(DX*8), Z0
 	VFMADD231PD   Z2, Z0, Z4
 	ADDQ          $0x08, DX
@@ -9000,6 +9320,277 @@ kernel38:
 	JMP          loop38
 
 loop39:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z2
+	VSUBPD       Z2, Z1, Z1
+	VBROADCASTSD 24(CX), Z2
+	VBROADCASTSD 16(CX), Z3
+	MOVQ         48(AX), BX
+	VMOVUPD      (BX)(DX*8), Z4
+	VSUBPD       Z4, Z3, Z3
+	VMULPD       Z3, Z2, Z2
+	VMULPD       Z0, Z0, Z0
+	VMOVAPD      Z0, Z0
+	VFMADD231PD  Z1, Z1, Z0
+	VMOVAPD      Z0, Z0
+	VFMADD231PD  Z2, Z2, Z0
+	VSQRTPD      Z0, Z0
+	MOVQ         72(AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VMULPD       Z0, Z1, Z0
+	MOVQ         408(AX), BX
+	VMOVUPD      Z0, (BX)(DX*8)
+	ADDQ         $0x08, DX
+	CMPQ         DX, DI
+	JLT          loop39
+	VZEROUPPER
+	RET
+
+kernel39:
+	JMP loop39
+
+loop42:
+	VBROADCASTSD  (CX), Z0
+	MOVQ          (AX), BX
+	VMOVUPD       (BX)(DX*8), Z1
+	VSUBPD        Z1, Z0, Z0
+	VBROADCASTSD  8(CX), Z1
+	MOVQ          24(AX), BX
+	VMOVUPD       (BX)(DX*8), Z13
+	VSUBPD        Z13, Z1, Z1
+	VBROADCASTSD  24(CX), Z13
+	VBROADCASTSD  16(CX), Z14
+	MOVQ          48(AX), BX
+	VMOVUPD       (BX)(DX*8), Z15
+	VSUBPD        Z15, Z14, Z14
+	VMULPD        Z14, Z13, Z13
+	VMULPD        Z0, Z0, Z14
+	VMOVAPD       Z14, Z14
+	VFMADD231PD   Z1, Z1, Z14
+	VMOVAPD       Z14, Z14
+	VFMADD231PD   Z13, Z13, Z14
+	VSQRTPD       Z14, Z14
+	MOVQ          72(AX), BX
+	VMOVUPD       (BX)(DX*8), Z15
+	VBROADCASTSD  40(CX), Z16
+	VMULPD        Z16, Z14, Z16
+	VBROADCASTSD  32(CX), Z17
+	VSUBPD        Z17, Z16, Z16
+	VMULPD        Z16, Z15, Z15
+	MOVQ          72(AX), BX
+	VMOVUPD       (BX)(DX*8), Z16
+	VBROADCASTSD  48(CX), Z17
+	VBROADCASTSD  32(CX), Z18
+	VMOVAPD       Z18, Z18
+	VFMADD231PD   Z14, Z17, Z18
+	VMULPD        Z18, Z16, Z16
+	VBROADCASTSD  56(CX), Z17
+	VBROADCASTSD  constants<>+32(SB), Z18
+	VBROADCASTSD  constants<>+16(SB), Z19
+	VCMPPD        $0x11, Z14, Z17, K1
+	VMOVAPD       Z19, Z17
+	VMOVAPD       Z18, K1, Z17
+	VBROADCASTSD  constants<>+32(SB), Z18
+	VBROADCASTSD  constants<>+16(SB), Z19
+	VBROADCASTSD  80(CX), Z20
+	VBROADCASTSD  constants<>+16(SB), Z21
+	VCMPPD        $0x11, Z15, Z20, K1
+	VMOVAPD       Z21, Z20
+	VMOVAPD       Z17, K1, Z20
+	VADDPD        Z20, Z2, Z2
+	VSUBPD        Z20, Z18, Z18
+	VBROADCASTSD  96(CX), Z21
+	VMOVAPD       Z19, Z19
+	VFMADD231PD   Z20, Z21, Z19
+	VBROADCASTSD  64(CX), Z20
+	VBROADCASTSD  88(CX), Z21
+	VBROADCASTSD  constants<>+16(SB), Z22
+	VCMPPD        $0x11, Z15, Z21, K1
+	VMOVAPD       Z22, Z15
+	VMOVAPD       Z17, K1, Z15
+	VBROADCASTSD  constants<>+16(SB), Z21
+	VCMPPD        $0x11, Z20, Z16, K1
+	VMOVAPD       Z21, Z20
+	VMOVAPD       Z15, K1, Z20
+	VADDPD        Z20, Z3, Z3
+	VSUBPD        Z20, Z18, Z15
+	VBROADCASTSD  104(CX), Z18
+	VMOVAPD       Z19, Z19
+	VFMADD231PD   Z20, Z18, Z19
+	VBROADCASTSD  72(CX), Z18
+	VBROADCASTSD  constants<>+16(SB), Z20
+	VCMPPD        $0x11, Z18, Z16, K1
+	VMOVAPD       Z20, Z16
+	VMOVAPD       Z17, K1, Z16
+	VADDPD        Z16, Z4, Z4
+	VSUBPD        Z16, Z15, Z15
+	VBROADCASTSD  112(CX), Z17
+	VMOVAPD       Z19, Z18
+	VFMADD231PD   Z16, Z17, Z18
+	MOVQ          408(AX), BX
+	VMOVUPD       Z15, (BX)(DX*8)
+	MOVQ          72(AX), BX
+	VMOVUPD       (BX)(DX*8), Z15
+	VMULPD        Z15, Z18, Z15
+	VBROADCASTSD  56(CX), Z16
+	VMAXPD        Z14, Z16, Z16
+	VDIVPD        Z16, Z15, Z16
+	VFMADD231PD   Z15, Z14, Z5
+	VADDPD        Z15, Z6, Z6
+	VFMADD231PD   Z16, Z0, Z7
+	VFMADD231PD   Z16, Z1, Z8
+	VFMADD231PD   Z16, Z13, Z9
+	VBROADCASTSD  constants<>+40(SB), Z0
+	VXORPD        Z0, Z15, Z0
+	VBROADCASTSD  constants<>+16(SB), Z1
+	VMAXPD        Z0, Z1, Z0
+	VADDPD        Z0, Z10, Z10
+	VFMADD231PD   Z0, Z14, Z11
+	VBROADCASTSD  constants<>+40(SB), Z0
+	VXORPD        Z0, Z16, Z0
+	VBROADCASTSD  constants<>+16(SB), Z1
+	VMAXPD        Z0, Z1, Z0
+	VADDPD        Z0, Z12, Z12
+	ADDQ          $0x08, DX
+	CMPQ          DX, DI
+	JLT           loop42
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        (SI), X1, X1
+	VMOVSD        X1, (SI)
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        8(SI), X1, X1
+	VMOVSD        X1, 8(SI)
+	VEXTRACTF64X4 $0x01, Z10, Y0
+	VADDPD        Y10, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        16(SI), X1, X1
+	VMOVSD        X1, 16(SI)
+	VEXTRACTF64X4 $0x01, Z11, Y0
+	VADDPD        Y11, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        24(SI), X1, X1
+	VMOVSD        X1, 24(SI)
+	VEXTRACTF64X4 $0x01, Z12, Y0
+	VADDPD        Y12, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        32(SI), X1, X1
+	VMOVSD        X1, 32(SI)
+	VEXTRACTF64X4 $0x01, Z7, Y0
+	VADDPD        Y7, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        40(SI), X1, X1
+	VMOVSD        X1, 40(SI)
+	VEXTRACTF64X4 $0x01, Z8, Y0
+	VADDPD        Y8, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        48(SI), X1, X1
+	VMOVSD        X1, 48(SI)
+	VEXTRACTF64X4 $0x01, Z9, Y0
+	VADDPD        Y9, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        56(SI), X1, X1
+	VMOVSD        X1, 56(SI)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        64(SI), X1, X1
+	VMOVSD        X1, 64(SI)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        72(SI), X1, X1
+	VMOVSD        X1, 72(SI)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        80(SI), X1, X1
+	VMOVSD        X1, 80(SI)
+	VZEROUPPER
+	RET
+
+kernel42:
+	VBROADCASTSD constants<>+16(SB), Z5
+	VBROADCASTSD constants<>+16(SB), Z6
+	VBROADCASTSD constants<>+16(SB), Z10
+	VBROADCASTSD constants<>+16(SB), Z11
+	VBROADCASTSD constants<>+16(SB), Z12
+	VBROADCASTSD constants<>+16(SB), Z7
+	VBROADCASTSD constants<>+16(SB), Z8
+	VBROADCASTSD constants<>+16(SB), Z9
+	VBROADCASTSD constants<>+16(SB), Z2
+	VBROADCASTSD constants<>+16(SB), Z3
+	VBROADCASTSD constants<>+16(SB), Z4
+	JMP          loop42
+
+loop45:
+	MOVQ          (AX), BX
+	VMOVUPD       (BX)(DX*8), Z0
+	VBROADCASTSD  (CX), Z1
+	VBROADCASTSD  constants<>+32(SB), Z2
+	VBROADCASTSD  constants<>+16(SB), Z3
+	VCMPPD        $0x11, Z0, Z1, K1
+	VMOVAPD       Z3, Z3
+	VMOVAPD       Z2, K1, Z3
+	VADDPD        Z3, Z4, Z4
+	VSUBPD        Z1, Z0, Z0
+	VFMADD231PD   Z3, Z0, Z5
+	ADDQ          $0x08, DX
+	CMPQ          DX, DI
+	JLT           loop45
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        (SI), X1, X1
+	VMOVSD        X1, (SI)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        8(SI), X1, X1
+	VMOVSD        X1, 8(SI)
+	VZEROUPPER
+	RET
+
+kernel45:
+	VBROADCASTSD constants<>+16(SB), Z4
+	VBROADCASTSD constants<>+16(SB), Z5
+	JMP          loop45
+
+loop48:
 	MOVQ         (AX), CX
 	VMOVUPD      (CX)(DX*8), Z0
 	VBROADCASTSD constants<>+216(SB), Z1
@@ -9047,18 +9638,18 @@ loop39:
 	VPSLLQ       $0x34, Z2, Z1
 	VMOVAPD      Z1, Z2
 	VFMADD231PD  Z1, Z0, Z2
-	MOVQ         360(AX), CX
+	MOVQ         408(AX), CX
 	VMOVUPD      Z2, (CX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
-	JLT          loop39
+	JLT          loop48
 	VZEROUPPER
 	RET
 
-kernel39:
-	JMP loop39
+kernel48:
+	JMP loop48
 
-loop42:
+loop51:
 	MOVQ         (AX), CX
 	VMOVUPD      (CX)(DX*8), Z0
 	VBROADCASTSD constants<>+56(SB), Z1
@@ -9111,32 +9702,32 @@ loop42:
 	VCMPPD       $0x11, Z3, Z0, K1
 	VMOVAPD      Z1, Z0
 	VMOVAPD      Z4, K1, Z0
-	MOVQ         360(AX), CX
+	MOVQ         408(AX), CX
 	VMOVUPD      Z0, (CX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
-	JLT          loop42
+	JLT          loop51
 	VZEROUPPER
 	RET
 
-kernel42:
-	JMP loop42
+kernel51:
+	JMP loop51
 
-loop45:
+loop54:
 	MOVQ         (AX), CX
 	VMOVUPD      (CX)(DX*8), Z0
 	VBROADCASTSD constants<>+32(SB), Z1
 	VDIVPD       Z0, Z1, Z0
-	MOVQ         360(AX), CX
+	MOVQ         408(AX), CX
 	VMOVUPD      Z0, (CX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
-	JLT          loop45
+	JLT          loop54
 	VZEROUPPER
 	RET
 
-kernel45:
-	JMP loop45
+kernel54:
+	JMP loop54
 
 DATA constants<>+0(SB)/8, $0x7fffffffffffffff
 DATA constants<>+8(SB)/8, $0x3feffffffffffff8

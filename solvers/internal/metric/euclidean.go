@@ -2,7 +2,6 @@ package metric
 
 import (
 	"math"
-	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/ordered"
 )
@@ -10,7 +9,7 @@ import (
 // euclidean is one thread's view of the 2-norm. Its lines rest on ‖v + δ‖ ≤ ‖v‖ + u·δ + ‖δ‖²/(2‖v‖).
 type euclidean struct {
 	*Norm
-	squared, factors [ordered.BlockRows]float64
+	squared, factors, open [ordered.BlockRows]float64
 }
 
 // leastDistance keeps a reciprocal finite.
@@ -44,10 +43,39 @@ func (m *euclidean) Enclose(c *ordered.Cell, rows []int, lines []ordered.Line, s
 	}
 }
 
-// Sift implements ordered.Sifter, with the ball round the cell for a term's range. It leaves the points near the cell open.
+// sifted is the sums over the terms that a sieve has fixed. With each term's λ·weight as its level:
+type sifted struct {
+	// value is Σ level·distance, and pull is Σ level.
+	value, pull float64
+	// push, pushed and bend are Σ |level|, Σ |level|·distance and Σ |level|/distance over the negative levels.
+	push, pushed, bend float64
+}
+
+// sieveRanges gives a term's range over the ball round a cell. A term that is no further than near stays open.
+type sieveRanges struct{ radius, shorter, longer, near float64 }
+
+// Sift implements ordered.Sifter.
 func (m *euclidean) Sift(c *ordered.Cell, from int, sieve *ordered.Sieve, rows []int) []int {
 	radius, rounding := m.reach(c)
-	squared, factors, weights := m.squared[:len(rows)], m.factors[:len(rows)], m.Weights[from:][:len(rows)]
+	ranges, count := sieveRanges{radius, 1 - rounding, 1 + rounding, max(2*radius, leastDistance)}, len(rows)
+	clear(sieve.Slope)
+	clear(sieve.Counts[:])
+	sums, done := m.vectorSift(c, from, from+count, ranges, sieve)
+	m.scalarSift(c, from+done, m.open[done:count], ranges, sieve, &sums)
+	left := 0
+	for i, open := range m.open[:count] {
+		rows[left] = from + i
+		left += int(open)
+	}
+	// A negative λ takes its term's upper line, and its term's far end.
+	sieve.Value, sieve.Least = sums.value-0.5*radius*radius*sums.bend, sums.value-radius*(sums.pull+2*sums.push)
+	sieve.Size = sums.value + 2*sums.pushed + 3*radius*(sums.pull+2*sums.push)
+	return rows[:left]
+}
+
+// scalarSift adds the terms that start at from to the sums, and writes 1 for each that stays open and 0 for the others.
+func (m *euclidean) scalarSift(c *ordered.Cell, from int, open []float64, r sieveRanges, sieve *ordered.Sieve, sums *sifted) {
+	squared, factors, weights := m.squared[:len(open)], m.factors[:len(open)], m.Weights[from:][:len(open)]
 	clear(squared)
 	for axis, column := range m.Coords {
 		centre := c.Centre[axis]
@@ -55,27 +83,18 @@ func (m *euclidean) Sift(c *ordered.Cell, from int, sieve *ordered.Sieve, rows [
 			squared[i] += (centre - a) * (centre - a)
 		}
 	}
-	left, pull, value := 0, 0.0, 0.0
-	shorter, longer, near := 1-rounding, 1+rounding, max(2*radius, leastDistance)
 	for i, weight := range weights {
 		distance := math.Sqrt(squared[i])
-		if rows[left], factors[i] = from+i, 0; distance <= near {
-			left++
+		low, high := weight*(distance*r.shorter-r.radius), weight*(distance*r.longer+r.radius)
+		// The class is 0 for an open term, and otherwise one more than its run.
+		class := bit(low > sieve.Above[0]) + 2*bit(high < sieve.Below[0])*bit(low > sieve.Above[1]) + 3*bit(high < sieve.Below[1])
+		if open[i], factors[i] = 1, 0; class == 0 || distance <= r.near {
 			continue
 		}
-		low, high := weight*(distance*shorter-radius), weight*(distance*longer+radius)
-		class := bit(high < sieve.Below[0]) + 2*bit(low <= sieve.Above[0]) + 4*bit(high < sieve.Below[1]) + 8*bit(low <= sieve.Above[1])
-		level := weight * sieve.Levels[class&15]
-		sieve.Counts[class&15]++
-		left, factors[i], value, pull = left+sieve.Open[class&15], level/distance, value+level*distance, pull+level
-	}
-	// A negative λ takes its term's upper line, and its term's far end.
-	var push, pushed, bend float64
-	if slices.Min(sieve.Levels[:]) < 0 {
-		for i, factor := range factors {
-			if factor < 0 {
-				push, pushed, bend = push-factor*math.Sqrt(squared[i]), pushed-factor*squared[i], bend-factor
-			}
+		level := weight * sieve.Levels[class-1]
+		sieve.Counts[class-1]++
+		if open[i], factors[i], sums.value, sums.pull = 0, level/distance, sums.value+level*distance, sums.pull+level; level < 0 {
+			sums.push, sums.pushed, sums.bend = sums.push-level, sums.pushed-level*distance, sums.bend-factors[i]
 		}
 	}
 	for axis, column := range m.Coords {
@@ -83,11 +102,8 @@ func (m *euclidean) Sift(c *ordered.Cell, from int, sieve *ordered.Sieve, rows [
 		for i, a := range column[from:][:len(factors)] {
 			slope += (centre - a) * factors[i]
 		}
-		sieve.Slope[axis] = slope
+		sieve.Slope[axis] += slope
 	}
-	sieve.Value, sieve.Least = value-0.5*radius*radius*bend, value-radius*(pull+2*push)
-	sieve.Size = value + 2*pushed + 3*radius*(pull+2*push)
-	return rows[:left]
 }
 
 func bit(b bool) (n int) {

@@ -51,6 +51,10 @@ func NewNorm(coords [][]float64, weights []float64, p float64, scale []float64) 
 // raise returns tᵖ for t ≥ 0. The usual exponents need no logarithm.
 func raise(t, p float64) float64 {
 	switch p {
+	case 0.5:
+		return math.Sqrt(t)
+	case 2:
+		return t * t
 	case 1.5:
 		return t * math.Sqrt(t)
 	case 3:
@@ -108,6 +112,8 @@ func (m *Norm) Longest(step []float64) (sum float64) {
 
 // Values implements ordered.Terms.
 func (m *Norm) Values(x []float64, from int, values []float64) {
+	done := m.vectorValues(x, from, values)
+	from, values = from+done, values[done:]
 	weights := m.Weights[from:][:len(values)]
 	if m.p != 2 && !m.Creased() {
 		for i := range values {

@@ -8,8 +8,6 @@ import (
 )
 
 const (
-	// mostCornerAxes is the dimension up to which the concave part is computed at a cell's corners.
-	mostCornerAxes = 7
 	// obnoxiousReach keeps the tangent of w/d² at this share of a term's range or more, where it is not too steep.
 	obnoxiousReach = 0.75
 	fewTerms       = 64
@@ -110,32 +108,37 @@ func (e *explorer) rangeBound() (bound, noise float64) {
 }
 
 // cut returns a plane under the objective without its concave part. That is convex in the terms, so it is at least
-// the weighted sum that touches it at the offset. With afresh, convex terms give their tangents at the point.
-func (e *explorer) cut(offset, point []float64, afresh bool) *plane {
+// the weighted sum that touches it at the offset. That is 0 unless moved, when convex terms give their
+// tangents at the point.
+func (e *explorer) cut(offset, point []float64, moved bool) *plane {
 	f, n, cut := &e.fold, len(offset), &e.plane
 	e.values = slices.Grow(e.values[:0], len(f.lines))[:len(f.lines)]
 	e.weights = slices.Grow(e.weights[:0], len(f.lines))[:len(f.lines)]
-	afresh = afresh && e.norms != nil
 	for i := range f.lines {
-		if e.values[i] = f.lines[i].Value + dot(offset, f.slopes[i*n:]); afresh && e.creased {
+		e.values[i] = f.lines[i].Value
+	}
+	for i := 0; i < len(f.lines) && moved; i++ {
+		if e.values[i] += dot(offset, f.slopes[i*n:]); e.creased {
 			e.norms.Values(point, f.rows[i], e.values[i:i+1])
 		}
 	}
+	afresh := moved && e.norms != nil
 	cut.reset()
 	cut.add(1, &f.fixed)
 	e.support(cut)
 	for i, weight := range e.weights {
-		line, slope := f.lines[i], f.slopes[i*n:]
+		if weight == 0 {
+			continue
+		}
+		line, slope := &f.lines[i], f.slopes[i*n:]
 		if weight > 0 && afresh && line.Above > creaseNoise*line.Size && (e.creased || line.Above > bent*(line.High-line.Low)) {
-			slope = e.slope
-			line.Value, line.Below = e.norms.Tangent(f.rows[i], point, slope), 0
+			line, slope = &e.tangent, e.slope
+			*line = Line{Value: e.norms.Tangent(f.rows[i], point, slope), Size: f.lines[i].Size}
 			for axis := range slope {
 				line.Value -= slope[axis] * (point[axis] - e.cell.Centre[axis])
 			}
 		}
-		if weight != 0 {
-			cut.addLine(weight, &line, slope)
-		}
+		cut.addLine(weight, line, slope)
 	}
 	return cut
 }
@@ -160,81 +163,4 @@ func (e *explorer) support(cut *plane) {
 	default:
 		e.spread(steps{f.ends, e.falling.levels}, e.values, e.weights)
 	}
-}
-
-// boundConcave finds a plane over the part of the objective that is subtracted. That part is convex and rises with
-// each term, so over the terms' upper lines it is largest at a corner.
-func (e *explorer) boundConcave() {
-	f, n, levels := &e.fold, len(e.cell.Centre), e.Objective.concave.levels
-	e.concave.reset()
-	e.corners = e.corners[:0]
-	if !e.isOrdered() || levels[0] == 0 {
-		return
-	}
-	// Only terms that can reach a run with a level matter.
-	runs := slices.Index(levels, 0)
-	e.upper = e.upper[:0]
-	size := 0.0
-	for i, line := range f.lines {
-		if line.High < f.bands[runs-1].low {
-			continue
-		}
-		if size += line.Size; n > mostCornerAxes {
-			e.upper = append(e.upper, item{line.High, 0})
-			continue
-		}
-		e.upper = append(e.upper, item{line.Value + line.Above, i})
-	}
-	e.concaveEnds = append(append(e.concaveEnds[:0], f.ends[:runs]...), len(e.upper))
-	part := steps{e.concaveEnds, levels[:runs+1]}
-	if e.concave.size = 2 * levels[0] * size; n > mostCornerAxes {
-		e.concave.value, _ = part.sum(e.upper)
-		return
-	}
-
-	for corner := range 1 << n {
-		e.cornerOffset(corner)
-		e.items = append(e.items[:0], e.upper...)
-		for i, it := range e.items {
-			if e.items[i].value += dot(e.slope, f.slopes[it.row*n:]); e.creased { // Across a crease, a line is far above its term.
-				e.norms.Values(e.corner, f.rows[it.row], e.offset[:1])
-				e.items[i].value = e.offset[0]
-			}
-		}
-		value, _ := part.sum(e.items)
-		e.corners = append(e.corners, value)
-		for axis, half := range e.cell.Half {
-			if half > 0 {
-				e.concave.slope[axis] += value * float64(corner>>axis&1*2-1) / half / float64(int(1)<<n)
-			}
-		}
-	}
-	e.concave.value = math.Inf(-1)
-	for corner, value := range e.corners {
-		e.concave.value = max(e.concave.value, value-dot(e.concave.slope, e.cornerOffset(corner)))
-	}
-}
-
-// cornerOffset sets e.corner to a corner of the cell, and returns its offset from the centre.
-func (e *explorer) cornerOffset(corner int) []float64 {
-	for axis, centre := range e.cell.Centre {
-		if e.corner[axis] = e.cell.high[axis]; corner>>axis&1 == 0 {
-			e.corner[axis] = e.cell.low[axis]
-		}
-		e.slope[axis] = e.corner[axis] - centre
-	}
-	return e.slope
-}
-
-// lowestCorner is the least of a cut less the concave part. It ignores the constraints, but loses nothing to the plane
-// over that part.
-func (e *explorer) lowestCorner(cut *plane) float64 {
-	if len(e.corners) == 0 {
-		return math.Inf(-1)
-	}
-	lowest := math.Inf(1)
-	for corner, value := range e.corners {
-		lowest = min(lowest, cut.at(e.cornerOffset(corner))-value)
-	}
-	return lowest
 }

@@ -117,18 +117,14 @@ func (e *explorer) sift(from int, rows []int) []int {
 			s.Below[step], s.Above[step] = f.bands[step].low, f.bands[step].high
 		}
 	}
-	for class := range s.Open {
-		s.Open[class], s.Counts[class] = 1, 0
-	}
-	for run, level := range e.lambda.levels {
-		s.Open[fixedClass[run]], s.Levels[fixedClass[run]] = 0, level
-	}
+	s.Levels = [mostSifted + 1]float64{}
+	copy(s.Levels[:], e.lambda.levels)
 	rows = e.sifter.Sift(e.cell, from, s, rows)
 	f.fixed.add(1, &plane{s.Value, s.Size, s.Slope})
 	f.least, f.leastSize = f.least+s.Least, f.leastSize+s.Size
 	gone := 0
 	for run := range f.ends {
-		gone += s.Counts[fixedClass[run]]
+		gone += s.Counts[run]
 		f.ends[run] -= gone
 	}
 	return rows
@@ -148,6 +144,9 @@ func (e *explorer) settle(first int) {
 	for i := first; i < len(f.lines); i++ {
 		line, slope := &f.lines[i], f.slopes[i*n:][:n]
 		run, end := 0, len(f.bands)
+		if end == mostSifted {
+			run, end = bit(line.High < f.bands[0].low)+bit(line.High < f.bands[1].low), 0
+		}
 		for run < end {
 			if middle := (run + end) / 2; line.High < f.bands[middle].low {
 				run = middle + 1
@@ -178,8 +177,33 @@ func (e *explorer) settle(first int) {
 	}
 }
 
+// narrowByCount is narrow to within a few ranks, if counting finds the thresholds.
+func (e *explorer) narrowByCount() bool {
+	f, count := &e.fold, len(e.fold.lines)
+	e.heights = slices.Grow(e.heights[:0], 2*count)[:2*count]
+	lows, highs, miss := e.heights[:count], e.heights[count:], count/looseShare
+	for i := range f.lines {
+		lows[i], highs[i] = f.lines[i].Low, f.lines[i].High
+	}
+	for step, cut := range f.ends[:len(f.bands)] {
+		low, found := e.find(lows, cut+1, cut+1+miss)
+		if !found {
+			return false
+		}
+		high, found := e.find(highs, cut-1-miss, cut-1)
+		if !found {
+			return false
+		}
+		f.bands[step] = band{max(f.bands[step].low, low.value), min(f.bands[step].high, high.value)}
+	}
+	return true
+}
+
 // narrow computes the bands from the active terms. The two terms at a step are never folded, so they are among them.
 func (e *explorer) narrow() {
+	if len(e.fold.bands) <= mostSifted && e.narrowByCount() {
+		return
+	}
 	ends, bands := e.fold.ends, e.fold.bands
 	cuts := ends[:len(ends)-1]
 	items := e.ends(func(line *Line) float64 { return line.Low })

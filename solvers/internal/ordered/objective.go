@@ -136,7 +136,9 @@ func (o *Objective) Leading() float64 { return o.lambda.levels[0] }
 // Ranker is one thread's scratch memory for an objective.
 type Ranker struct {
 	*Objective
-	items []item
+	counter
+	items  []item
+	levels []float64
 }
 
 func (r *Ranker) load(values []float64) []item {
@@ -168,7 +170,12 @@ func (r *Ranker) Value(values []float64) (value, parts float64) {
 		}
 		value, parts = r.Leading()*value, math.Abs(r.Leading())*parts
 	default:
-		value, parts = r.lambda.sum(r.load(values))
+		if r.levels = slices.Grow(r.levels[:0], len(values))[:len(values)]; !r.spreadByCount(r.lambda, values, r.levels) {
+			return r.lambda.sum(r.load(values))
+		}
+		for row, x := range values {
+			value, parts = value+r.levels[row]*x, parts+math.Abs(r.levels[row]*x)
+		}
 	}
 	return value, parts
 }
@@ -176,7 +183,32 @@ func (r *Ranker) Value(values []float64) (value, parts float64) {
 // Weights writes the λ that each term has at these values.
 func (r *Ranker) Weights(values, weights []float64) { r.spread(r.lambda, values, weights) }
 
+// spreadByCount is spread for a λ of few steps, if counting finds a threshold for each.
+func (r *Ranker) spreadByCount(s steps, values, weights []float64) bool {
+	if len(s.ends) > mostSifted+1 {
+		return false
+	}
+	// A step that λ lacks has nothing above it, and levels is indexed by the number of thresholds that a value is above.
+	levels, thresholds, steps := [mostSifted + 1]float64{s.levels[len(s.levels)-1]}, [mostSifted]float64{math.Inf(1), math.Inf(1)}, 0
+	for run := len(s.ends) - 2; run >= 0; run-- {
+		if s.levels[run] != s.levels[run+1] {
+			t, found := r.find(values, s.ends[run], s.ends[run])
+			if !found {
+				return false
+			}
+			thresholds[steps], levels[steps+1], steps = t.value, s.levels[run], steps+1
+		}
+	}
+	for row, x := range values {
+		weights[row] = levels[bit(x > thresholds[0])+bit(x > thresholds[1])]
+	}
+	return true
+}
+
 func (r *Ranker) spread(s steps, values, weights []float64) {
+	if r.spreadByCount(s, values, weights) {
+		return
+	}
 	s.arrange(r.load(values))
 	from := 0
 	for run, level := range s.levels {

@@ -73,10 +73,12 @@ type explorer struct {
 	sieve                    Sieve
 	blockRows                [BlockRows]int
 	corner                   []float64
+	tangent                  Line
 	plane, concave           plane
 	upper                    []item
 	concaveEnds              []int
 	corners, values, weights []float64
+	heights, rises           []float64
 	offset, slope            []float64
 }
 

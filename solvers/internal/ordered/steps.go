@@ -127,11 +127,7 @@ func partition(items []item, pivot float64) int {
 	count := 0
 	for i, it := range items {
 		items[i], items[count] = items[count], it
-		above := 0
-		if it.value > pivot {
-			above = 1
-		}
-		count += above
+		count += bit(it.value > pivot)
 	}
 	return count
 }

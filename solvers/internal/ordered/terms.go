@@ -50,23 +50,20 @@ type Terms interface {
 
 // Sieve sorts a block of terms by their ranges, and sums those whose λ is fixed, for a λ of up to two steps.
 type Sieve struct {
-	// Below and Above are the bands of the steps. A term's class is
+	// Below and Above are the bands of the steps, and −Inf for a step that λ lacks. A term from low to high is in the run
 	//
-	//	[high < Below[0]] + 2·[low ≤ Above[0]] + 4·[high < Below[1]] + 8·[low ≤ Above[1]],
+	//	0 if low > Above[0],  1 if high < Below[0] and low > Above[1],  2 if high < Below[1],
 	//
-	// which needs no branch. For each class, Open is 1 if its λ is not fixed, and otherwise Levels has that λ.
+	// and is otherwise left open. Levels has each run's λ.
 	Below, Above [mostSifted]float64
-	Levels       [16]float64
-	Open, Counts [16]int
+	Levels       [mostSifted + 1]float64
 
-	// Value and Slope are a plane under the sum, and Least a bound from the ranges alone.
-	// Size is the sum of the sizes of their parts.
+	// Counts are the terms that were put in each run. Value and Slope are a plane under their sum, and Least a bound
+	// from the ranges alone. Size is the sum of the sizes of their parts.
+	Counts             [mostSifted + 1]int
 	Value, Least, Size float64
 	Slope              []float64
 }
-
-// fixedClass is the class of a term that is above both steps, between them, and below both.
-var fixedClass = [mostSifted + 1]int{0b0000, 0b0011, 0b1111}
 
 // Sifter is implemented by terms that can be summed far faster than they can be enclosed one by one.
 type Sifter interface {

@@ -33,8 +33,8 @@ func spareRegisters(k kernel.Kernel) int {
 		return 0
 	case kernel.BoundSales, kernel.BoundLinear:
 		return 5
-	case kernel.LogisticAt:
-		return 4
+	case kernel.LogisticAt, kernel.Sift:
+		return 3
 	}
 	return 6
 }

@@ -15,6 +15,7 @@ func (m *machine) kernels() map[k.Kernel]func() {
 		k.BoundLogistic: m.logisticLines, k.LogisticAt: func() { m.extraAt(m.logisticFraction) },
 		k.LinearAt: func() { m.extraAt(m.linearFraction) }, k.SaturatingAt: func() { m.extraAt(m.saturatingFraction) },
 		k.Exp: func() { m.store(k.Out, m.exp(m.load(k.X))) }, k.Log: func() { m.store(k.Out, m.log(m.load(k.X))) },
+		k.Distances: m.distances, k.Sift: m.sift, k.CountAbove: m.countAbove,
 		k.Inverse: func() { m.store(k.Out, m.inverse(m.load(k.X))) },
 	}
 	for _, decay := range []k.Kernel{k.InverseSquare, k.Power, k.Exponential} {
