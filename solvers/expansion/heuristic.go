@@ -213,22 +213,31 @@ func (w *walk) better(a, b plan) plan {
 	return a
 }
 
-// locate runs the Weiszfeld-like method from a start, and cuts the quality to the allowance. If even the lowest does not
-// fit, it runs again with dearer costs, which drives it to a cheaper place.
+// locate runs the Weiszfeld-like method from a start, and cuts the quality to the allowance. While that cut is needed, it runs
+// again with dearer costs, which drives it to a cheaper place, until the profit falls.
 func (w *walk) locate(p plan, start market.Plan, allowance float64) plan {
 	floor := w.spare(p) - allowance
 	if math.IsNaN(floor) {
 		floor = 0
 	}
-	for price := 1.0; price < 200; price *= 5 {
+	best, most := p, math.Inf(-1)
+	for price := 1.0; price < 200; price *= 1.5 + 2*w.rng.Float64() {
 		top, evaluations := weiszfeld.Search(w.hill(p, price), w.units, start, math.Inf(1), math.MaxInt)
 		span := w.box.ranges[w.entrant]
 		next := plan{top.Solution.At, p.with(w.entrant, span.low).quality}
-		if w.evaluations, start = w.evaluations+int64(evaluations), top.Solution; w.spare(next) >= floor {
-			return w.regrade(next, w.entrant, span.low, span.high, w.spare(next)-floor)
+		if w.evaluations, start = w.evaluations+int64(evaluations), top.Solution; w.spare(next) < floor {
+			continue
+		}
+		next = w.regrade(next, w.entrant, span.low, span.high, w.spare(next)-floor)
+		profit := w.profit(next)
+		if profit <= most {
+			break
+		}
+		if best, most = next, profit; next.quality[w.entrant] >= top.Solution.Quality {
+			break
 		}
 	}
-	return p
+	return best
 }
 
 // randomPlace draws an allowed place of the cube that is not beside a facility that the plan closes.
