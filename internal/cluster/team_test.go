@@ -5,6 +5,7 @@ package cluster
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"strings"
 	"syscall"
 	"testing"
@@ -58,6 +59,34 @@ func TestEightWorkersProveOneOptimumThoughSomeDie(t *testing.T) {
 	}
 }
 
+func TestEightWorkersShareTheHeuristics(t *testing.T) {
+	r := start(t)
+	r.workers(8)
+	solve := func(kind string, size int, options string) *solvers.Result {
+		job, err := r.Await(r.submit(hard(r, kind, size, "2", options)))
+		r.must(err)
+		return job.Result
+	}
+	helpers := 0
+	for _, c := range []struct {
+		kind    string
+		size    int
+		options string
+	}{
+		{"huff", 8000, `"method": "uegof"`},
+		{"leader-follower", 15, `"method": "tluego", "parameters": {"levels": 12, "max_species": 100}`},
+		{"leader-follower", 15, `"method": "tluego", "parameters": {"levels": 12, "max_species": 100, "parallel": "master-worker"}`},
+	} {
+		got, want := solve(c.kind, c.size, c.options+`, "workers": 8`), solve(c.kind, c.size, `"method": "auto"`)
+		if helpers += got.Metrics.Workers - 1; math.Abs(*got.Objective-*want.Objective) > 0.05*math.Abs(*want.Objective) {
+			t.Errorf("%s: %v on %d workers, and auto gives %v", c.options, *got.Objective, got.Metrics.Workers, *want.Objective)
+		}
+	}
+	if helpers == 0 { // Any one search may end before a helper comes.
+		t.Error("no search was shared")
+	}
+}
+
 // BenchmarkTeam compares two workers of one thread with one.
 func BenchmarkTeam(b *testing.B) {
 	r := start(b)
@@ -69,8 +98,9 @@ func BenchmarkTeam(b *testing.B) {
 	}{
 		{"islands", "leader-follower", 50, `"method": "tluego"`, "2"},
 		{"master-worker", "leader-follower", 50, `"method": "tluego", "parameters": {"parallel": "master-worker"}`, "2"},
+		{"femoea", "franchise", 5000, `"method": "femoea"`, "2"},
 		{"million-rows", "huff", 1000000, `"method": "auto"`, "2"},
-		{"slow-decay", "huff", 200000, `"method": "auto"`, "1.5"},
+		{"slow-decay", "huff", 400000, `"method": "auto"`, "1.5"},
 	} {
 		for _, workers := range []int{1, 2} {
 			b.Run(fmt.Sprint(c.name, "/", workers), func(b *testing.B) {

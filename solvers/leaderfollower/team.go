@@ -86,11 +86,13 @@ func (g *game) farm(ctx context.Context, errands []errand) (outcomes []outcome) 
 	if g.run.Workers() == 1 || len(errands) < 2 {
 		return g.runErrands(ctx, errands)
 	}
+	// The batches shrink, so that the workers end together after few visits to the board.
 	var pieces []core.Piece
-	most := g.run.Workers() * core.PiecesPerWorker
-	batches := slices.Collect(slices.Chunk(errands, max((len(errands)+most-1)/most, g.run.Pool.Threads())))
-	for _, batch := range batches {
-		pieces = append(pieces, core.Piece{Input: core.Encode(batch)})
+	var batches [][]errand
+	workers := g.run.Workers()
+	for left, least := errands, max(len(errands)/(workers*core.PiecesPerWorker), g.run.Pool.Threads()); len(left) > 0; {
+		size := min(max(2*len(left)/(3*workers), least), len(left))
+		batches, pieces, left = append(batches, left[:size]), append(pieces, core.Piece{Input: core.Encode(left[:size])}), left[size:]
 	}
 	for k, piece := range g.run.Divide(ctx, "errands", pieces) {
 		done := slices.Repeat([]outcome{unknown}, len(batches[k]))

@@ -35,8 +35,8 @@ type Piece struct {
 type Handler func(ctx context.Context, index int, piece *Piece) (done bool)
 
 const (
-	// beat is how often a member at work visits the board, and glance how often one that waits does.
-	beat, glance = 200 * time.Millisecond, 10 * time.Millisecond
+	// beat is how often a member at work visits the board, and glance how soon one that waits does at first.
+	beat, glance = 200 * time.Millisecond, 3 * time.Millisecond
 	// silence is how long a member may stay away before its piece is done again, and how long a helper waits for work.
 	silence = 3 * time.Second
 	// PiecesPerWorker is enough for the load to even out.
@@ -142,7 +142,7 @@ func (r *Run) Divide(ctx context.Context, kind string, pieces []Piece) []Piece {
 		default:
 			r.reportWaiting()
 			time.Sleep(delay)
-			delay = min(delay+glance/2, beat/2)
+			delay = min(delay+delay/3, beat/2)
 		}
 	}
 }
