@@ -49,6 +49,23 @@ func TestHierarchyAgainstBranchAndBound(t *testing.T) {
 	}
 }
 
+// BenchmarkOrders shows what a higher order gains where the second is weak.
+func BenchmarkOrders(b *testing.B) {
+	for _, objective := range []solvetest.Object{{"kind": "range"}, {"kind": "trimmed-mean", "drop_farthest": 4, "drop_nearest": 4}} {
+		for _, order := range []int{2, 3} {
+			b.Run(fmt.Sprint(objective["kind"], "/", order), func(b *testing.B) { relax(b, cubePoints(20, 2), objective, order) })
+		}
+	}
+}
+
+func relax(b *testing.B, points, objective solvetest.Object, order int) {
+	for b.Loop() {
+		result := solvetest.Solve(b, "ordered-median", solvetest.Object{"points": points, "objective": objective},
+			solvetest.Object{"method": "moment-sdp", "gap": 1e-4, "time_limit_s": 60, "parameters": solvetest.Object{"order": order}})
+		b.ReportMetric(*result.Gap, "gap")
+	}
+}
+
 // BenchmarkHierarchy follows the tables of the paper, to a gap of 1e-4 or for a minute.
 func BenchmarkHierarchy(b *testing.B) {
 	for _, count := range []int{100, 500} {
@@ -57,13 +74,7 @@ func BenchmarkHierarchy(b *testing.B) {
 				{"kind": "weber"}, {"kind": "center"}, {"kind": "k-centrum", "k": count / 10}, {"kind": "range"},
 				{"kind": "trimmed-mean", "drop_farthest": count / 5, "drop_nearest": count / 5},
 			} {
-				b.Run(fmt.Sprintf("%d/%dD/%s", count, dimension, objective["kind"]), func(b *testing.B) {
-					for b.Loop() {
-						result := solvetest.Solve(b, "ordered-median", solvetest.Object{"points": cubePoints(count, dimension), "objective": objective},
-							solvetest.Object{"method": "moment-sdp", "gap": 1e-4, "time_limit_s": 60, "parameters": solvetest.Object{"order": 2}})
-						b.ReportMetric(*result.Gap, "gap")
-					}
-				})
+				b.Run(fmt.Sprintf("%d/%dD/%s", count, dimension, objective["kind"]), func(b *testing.B) { relax(b, cubePoints(count, dimension), objective, 2) })
 			}
 		}
 	}

@@ -1,0 +1,145 @@
+package solvers_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/locus-solver/locus/solvers"
+	"github.com/locus-solver/locus/solvers/internal/solvetest"
+)
+
+// The benchmarks here measure how good the answers are, over families of instances. Run each once, with -benchtime 1x.
+
+func instance(b *testing.B, kind string, size int, seed uint64) solvetest.Object {
+	var submission struct{ Problem solvetest.Object }
+	data, err := solvers.Generate(kind, size, seed)
+	if err == nil {
+		err = json.Unmarshal(data, &submission)
+	}
+	if err != nil {
+		b.Fatal(err)
+	}
+	return submission.Problem
+}
+
+func shortfall(got, best *solvers.Result) float64 {
+	return (*best.Objective - *got.Objective) / math.Abs(*best.Objective)
+}
+
+func reportTimes(b *testing.B, seconds []float64) {
+	slices.Sort(seconds)
+	b.ReportMetric(seconds[len(seconds)/2], "median-s")
+	b.ReportMetric(seconds[len(seconds)-1], "worst-s")
+}
+
+var spendings = map[string]solvetest.Object{"fixed": nil, "linear": {"model": "linear"}, "exponential": {"model": "exponential", "rate": 0.1}}
+
+func BenchmarkQualityOfUEGO(b *testing.B) {
+	const instances = 50
+	for _, model := range []string{"linear", "exponential"} {
+		b.Run(model, func(b *testing.B) {
+			found, seconds := 0.0, []float64(nil)
+			for seed := range uint64(instances) {
+				problem := instance(b, "huff", []int{50, 100, 200}[seed%3], seed)
+				problem["spending"] = spendings[model]
+				got := solvetest.Solve(b, "huff", problem, solvetest.Object{"method": "uegof"})
+				if seconds = append(seconds, got.Metrics.Solve); shortfall(got, solvetest.Solve(b, "huff", problem, nil)) <= 1e-4 {
+					found++
+				}
+			}
+			b.ReportMetric(100*found/instances, "%found")
+			reportTimes(b, seconds)
+		})
+	}
+}
+
+// BenchmarkQualityOfLeaders gives the spread of the leader's profit over ten seeds.
+func BenchmarkQualityOfLeaders(b *testing.B) {
+	for _, size := range []int{50, 100, 500} {
+		for _, model := range []string{"fixed", "exponential"} {
+			b.Run(fmt.Sprint(size, "/", model), func(b *testing.B) {
+				problem, profits, seconds := instance(b, "leader-follower", size, 1), []float64(nil), []float64(nil)
+				problem["spending"] = spendings[model]
+				for seed := range 10 {
+					got := solvetest.Solve(b, "leader-follower", problem, solvetest.Object{"seed": seed, "time_limit_s": 600})
+					profits, seconds = append(profits, *got.Objective), append(seconds, got.Metrics.Solve)
+				}
+				b.ReportMetric(100*(slices.Max(profits)-slices.Min(profits))/math.Abs(slices.Max(profits)), "%spread")
+				reportTimes(b, seconds)
+			})
+		}
+	}
+}
+
+func BenchmarkQualityOfThreads(b *testing.B) {
+	for _, c := range []struct {
+		kind, method string
+		size         int
+	}{{"huff", "uegof", 2000}, {"leader-follower", "tluego", 100}} {
+		b.Run(c.method, func(b *testing.B) {
+			var seconds [2]float64
+			for k := range seconds {
+				seconds[k] = solvetest.Solve(b, c.kind, instance(b, c.kind, c.size, 1), solvetest.Object{"method": c.method, "threads": k + 1, "time_limit_s": 600}).Metrics.Solve
+			}
+			b.ReportMetric(seconds[0], "one-thread-s")
+			b.ReportMetric(seconds[0]/seconds[1]/2, "efficiency")
+		})
+	}
+}
+
+func BenchmarkQualityOfFronts(b *testing.B) {
+	for _, points := range []int{400, 1600, 6400} {
+		b.Run(fmt.Sprint(points), func(b *testing.B) {
+			gap, seconds := 0.0, []float64(nil)
+			for seed := range uint64(5) {
+				problem := instance(b, "franchise", 50, seed)
+				problem["front_size"] = points
+				got := solvetest.Solve(b, "franchise", problem, solvetest.Object{"gap": 0.003})
+				gap, seconds = max(gap, *got.Gap), append(seconds, got.Metrics.Solve)
+			}
+			b.ReportMetric(100*gap, "%gap")
+			reportTimes(b, seconds)
+		})
+	}
+}
+
+// BenchmarkQualityOfExpansions takes budgets from 80 % to 200 % of the present costs, and one that affords a new facility.
+func BenchmarkQualityOfExpansions(b *testing.B) {
+	for _, c := range []struct {
+		rows, own, instances int
+		gap                  float64
+		method               string
+	}{{100, 2, 5, 1e-6, "auto"}, {1000, 5, 5, 1e-6, "auto"}, {2500, 25, 2, 1e-3, "auto"}, {100, 2, 5, 1e-6, "heuristic"}, {100, 2, 5, 1e-6, "hybrid"}} {
+		b.Run(fmt.Sprint(c.rows, "/", c.method), func(b *testing.B) {
+			var seconds, gaps []float64
+			for seed := range uint64(c.instances) {
+				problem, present := chainOf(b, c.rows, c.own, seed)
+				for _, budget := range []float64{0.8 * present, 1.2 * present, 2 * present, 2*present + float64(c.rows)} {
+					problem["budget"] = budget
+					got := solvetest.Solve(b, "expansion", problem, solvetest.Object{"gap": c.gap, "method": c.method})
+					if seconds = append(seconds, got.Metrics.Solve); c.method == "auto" {
+						gaps = append(gaps, *got.Gap)
+					} else {
+						gaps = append(gaps, shortfall(got, solvetest.Solve(b, "expansion", problem, nil)))
+					}
+				}
+			}
+			b.ReportMetric(100*stat.Mean(gaps, nil), "%mean-gap")
+			b.ReportMetric(100*slices.Max(gaps), "%worst-gap")
+			reportTimes(b, seconds)
+		})
+	}
+}
+
+// chainOf takes the stores of the instance that has that many of its own, and returns their present cost too.
+func chainOf(b *testing.B, rows, own int, seed uint64) (problem solvetest.Object, present float64) {
+	problem, larger := instance(b, "expansion", rows, seed), instance(b, "expansion", 200*own, seed)
+	budget, _ := larger["budget"].(float64)
+	problem["facilities"] = larger["facilities"]
+	return problem, budget / 1.5
+}
