@@ -15,11 +15,18 @@ import (
 	"github.com/locus-solver/locus/solvers"
 )
 
+// These replace the start of a generated market's attraction.
+const (
+	asGenerated = `"attraction":{`
+	slowDecay   = `"attraction":{"decay_rate":1.5,`
+	logistic    = `"spending":{"model":"logistic","rate":2},"attraction":{`
+)
+
 // hard is a market whose proof takes seconds.
-func hard(r rig, kind string, size int, decay, options string) []byte {
+func hard(r rig, kind string, size int, market, options string) []byte {
 	body, err := solvers.Generate(kind, size, 1)
 	r.must(err)
-	body = bytes.Replace(body, []byte(`"attraction":{`), []byte(`"attraction":{"decay_rate":`+decay+","), 1)
+	body = bytes.Replace(body, []byte(asGenerated), []byte(market), 1)
 	return bytes.Replace(body, []byte("{"), []byte(`{"options": {`+options+`, "time_limit_s": 200},`), 1)
 }
 
@@ -63,7 +70,7 @@ func TestEightWorkersShareTheHeuristics(t *testing.T) {
 	r := start(t)
 	r.workers(8)
 	solve := func(kind string, size int, options string) *solvers.Result {
-		job, err := r.Await(r.submit(hard(r, kind, size, "2", options)))
+		job, err := r.Await(r.submit(hard(r, kind, size, asGenerated, options)))
 		r.must(err)
 		return job.Result
 	}
@@ -92,20 +99,21 @@ func BenchmarkTeam(b *testing.B) {
 	r := start(b)
 	r.workers(2)
 	for _, c := range []struct {
-		name, kind     string
-		size           int
-		options, decay string
+		name, kind      string
+		size            int
+		options, market string
 	}{
-		{"islands", "leader-follower", 50, `"method": "tluego"`, "2"},
-		{"master-worker", "leader-follower", 50, `"method": "tluego", "parameters": {"parallel": "master-worker"}`, "2"},
-		{"femoea", "franchise", 5000, `"method": "femoea"`, "2"},
-		{"million-rows", "huff", 1000000, `"method": "auto"`, "2"},
-		{"slow-decay", "huff", 400000, `"method": "auto"`, "1.5"},
+		{"islands", "leader-follower", 50, `"method": "tluego"`, asGenerated},
+		{"master-worker", "leader-follower", 50, `"method": "tluego", "parameters": {"parallel": "master-worker"}`, asGenerated},
+		{"femoea", "franchise", 5000, `"method": "femoea"`, asGenerated},
+		{"million-rows", "huff", 1000000, `"method": "auto"`, asGenerated},
+		{"slow-decay", "huff", 400000, `"method": "auto"`, slowDecay},
+		{"logistic", "huff", 60000, `"method": "auto"`, logistic},
 	} {
 		for _, workers := range []int{1, 2} {
 			b.Run(fmt.Sprint(c.name, "/", workers), func(b *testing.B) {
 				for b.Loop() {
-					job, err := r.Await(r.submit(hard(r, c.kind, c.size, c.decay, fmt.Sprintf(`%s, "workers": %d`, c.options, workers))))
+					job, err := r.Await(r.submit(hard(r, c.kind, c.size, c.market, fmt.Sprintf(`%s, "workers": %d`, c.options, workers))))
 					r.must(err)
 					b.ReportMetric(job.Result.Metrics.Solve, "solve-s")
 					b.ReportMetric(*job.Result.Objective, "objective")

@@ -99,6 +99,8 @@ type search[B, S any] struct {
 	// divided is true once a team shares the search, and outside is then the bound of all that is in no piece.
 	divided bool
 	outside float64
+	// resting counts the boxes of the pieces that this worker has laid aside.
+	resting int
 	// lent is true while best is only the value of another worker's solution. The last of this worker's is then own.
 	lent bool
 	own  Candidate[S]
@@ -194,7 +196,7 @@ func (s *search[B, S]) report() {
 	}
 }
 
-// rounds gives no reason if it stops because the frontier is wide enough to divide.
+// rounds gives no reason if it stops because the frontier is wide enough to divide, or to lay a piece aside.
 func (s *search[B, S]) rounds(ctx context.Context) core.Stop {
 	// The queue's slice may be twice its length, and is copied when it grows. The collector needs room too.
 	nodeBytes := 3*int64(unsafe.Sizeof(node[B]{})) + 2*int64(s.BoxBytes)
@@ -207,9 +209,9 @@ func (s *search[B, S]) rounds(ctx context.Context) core.Stop {
 			return core.StopConverged
 		case ctx.Err() != nil:
 			return core.Interrupted(ctx)
-		case int64(len(s.open)+len(s.given))*nodeBytes > s.run.MemoryLimit:
+		case int64(len(s.open)+len(s.given)+s.resting)*nodeBytes > s.run.MemoryLimit:
 			return core.StopMemoryLimit
-		case !s.divided && s.Survivor == nil && s.run.Workers() > 1 && len(s.open) >= s.run.Workers()*core.PiecesPerWorker*boxesPerPiece:
+		case s.outranked(), !s.divided && s.Survivor == nil && s.run.Workers() > 1 && len(s.open) >= s.run.Workers()*core.PiecesPerWorker*boxesPerPiece:
 			return ""
 		}
 		s.round(ctx)

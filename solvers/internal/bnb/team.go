@@ -13,6 +13,21 @@ import (
 // repeats the search up to there.
 const boxesPerPiece = 3
 
+// restRatio is how much further above the incumbent another piece must reach for the one at hand to be laid aside.
+// That keeps the team near the best-first order. Otherwise each piece is searched to its end against a poor incumbent.
+const restRatio = 6
+
+// subtree is the state of a piece that has been laid aside.
+type subtree[B any] struct {
+	open   queue[B]
+	closed float64
+}
+
+// outranked reports whether to lay the piece at hand aside.
+func (s *search[B, S]) outranked() bool {
+	return s.divided && s.found() && restRatio*(s.bound()-s.best.Value) < s.run.NextBound()-s.best.Value
+}
+
 // divide searches the open boxes with the run's team. No box travels: up to here the search is the same on every
 // worker, so each has the same frontier, and a piece is every n-th box of it. The name of the pieces' kind holds a hash
 // of the frontier's bounds, so a worker whose arithmetic differs takes no part.
@@ -31,13 +46,21 @@ func (s *search[B, S]) divide(ctx context.Context) core.Stop {
 	stop, gap, kind := core.StopConverged, s.run.Options.Gap, fmt.Sprintf("boxes %x", sha256.Sum256(fmt.Append(nil, bounds)))
 	s.outside, s.divided = s.closed, true
 	s.run.Options.Gap *= dropShare // Another worker's plan is scored again, and may lose a last digit.
+	aside := map[int]subtree[B]{}
 	s.run.Handle(kind, func(ctx context.Context, index int, piece *core.Piece) bool {
-		s.open, s.closed = s.open[:0], math.Inf(-1)
-		for k := index; k < len(frontier); k += count {
-			s.open.push(&frontier[k])
+		part, resumed := aside[index]
+		if delete(aside, index); resumed {
+			s.open, s.closed, s.resting = part.open, part.closed, s.resting-len(part.open)
+		} else {
+			s.open, s.closed = nil, math.Inf(-1)
+			for k := index; k < len(frontier); k += count {
+				s.open.push(&frontier[k])
+			}
 		}
 		stop = s.rounds(ctx)
-		piece.Bound = min(piece.Bound, s.bound())
+		if piece.Bound, piece.Resting = min(piece.Bound, s.bound()), stop == ""; piece.Resting {
+			aside[index], s.resting = subtree[B]{s.open, s.closed}, s.resting+len(s.open)
+		}
 		return stop == core.StopGap || stop == core.StopConverged
 	})
 	pieces = s.run.Divide(ctx, kind, pieces)

@@ -62,13 +62,31 @@ func (b *board) record(t turn, leaving bool, member string) {
 		if p.Bound, p.Done = min(p.Bound, t.piece.Bound), t.piece.Done; t.piece.Output != nil {
 			p.Output = t.piece.Output
 		}
-		if leaving && p.Member == member {
-			p.Member = ""
+		if p.Member == member {
+			if p.Resting = t.piece.Resting; leaving {
+				p.Member = ""
+			}
 		}
 	}
 }
 
-// claim takes a piece that nobody has, or whose member has fallen silent. The leader first puts up its round.
+// mayTake reports whether a piece is this member's, nobody's, or that of one who has fallen silent.
+func (c *crew) mayTake(p Piece) bool {
+	return !p.Done && (p.Member == "" || p.Member == c.Member || time.Since(c.heard[p.Member]) > silence)
+}
+
+// highest returns the first of the pieces with the highest bound that pass a test, or −1.
+func highest(pieces []Piece, pass func(Piece) bool) int {
+	best := -1
+	for k, p := range pieces {
+		if pass(p) && (best < 0 || p.Bound > pieces[best].Bound) {
+			best = k
+		}
+	}
+	return best
+}
+
+// claim takes the most promising piece that is free, or else one that another member has laid aside. The leader first puts up its round.
 func (c *crew) claim(b *board, own round) turn {
 	r := b.find(own.ID)
 	if !c.Helper && r == nil {
@@ -81,14 +99,17 @@ func (c *crew) claim(b *board, own round) turn {
 		return turn{index: -1}
 	}
 	r = &b.Rounds[len(b.Rounds)-1]
-	k := slices.IndexFunc(r.Pieces, func(p Piece) bool {
-		return !p.Done && (p.Member == "" || p.Member == c.Member || time.Since(c.heard[p.Member]) > silence)
-	})
+	k := highest(r.Pieces, c.mayTake)
+	if k < 0 {
+		k = highest(r.Pieces, func(p Piece) bool { return p.Resting && !p.Done })
+	}
 	if k < 0 {
 		return turn{index: -1}
 	}
-	share := b.Members[c.Member]
-	share.Pieces++
-	r.Pieces[k].Member, b.Members[c.Member] = c.Member, share
+	if share := b.Members[c.Member]; r.Pieces[k].Member != c.Member {
+		share.Pieces++
+		b.Members[c.Member] = share
+	}
+	r.Pieces[k].Member, r.Pieces[k].Resting = c.Member, false
 	return turn{*r, k, r.Pieces[k]}
 }

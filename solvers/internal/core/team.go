@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"sync"
 	"time"
@@ -26,12 +27,15 @@ type Team struct {
 type Piece struct {
 	Input, Output []byte
 	// Bound, for a part of a maximisation, is a value that nothing in it exceeds. It only falls.
-	Bound  float64
-	Done   bool
-	Member string
+	Bound float64
+	Done  bool
+	// Resting is set by a handler that lays the piece aside for one with a higher bound, and keeps what it has done.
+	// Another member takes it only when there is nothing else to do, since that one has to start it again.
+	Resting bool
+	Member  string
 }
 
-// Handler does a piece. It reports whether it has finished, and may change the piece's Output and Bound either way.
+// Handler does a piece. It reports whether it has finished, and may change the piece's Output, Bound and Resting either way.
 type Handler func(ctx context.Context, index int, piece *Piece) (done bool)
 
 const (
@@ -56,8 +60,8 @@ type crew struct {
 	mutex  sync.Mutex
 	seen   board
 	outbox map[int][]byte
-	// bound is the latest of the piece at hand, and rest the highest of all others.
-	bound, rest float64
+	// bound is the latest of the piece at hand, rest the highest of all others, and next that of those which are free for this member.
+	bound, rest, next float64
 }
 
 // Join makes the run a member of a team. A helper's context is dismissed when there is no more for it to do.
@@ -108,6 +112,13 @@ func (r *Run) Tighten(bound float64) float64 {
 	return max(r.crew.bound, r.crew.rest)
 }
 
+// NextBound is the highest bound of a piece that this member could take instead of the one at hand, or −Inf.
+func (r *Run) NextBound() float64 {
+	r.crew.mutex.Lock()
+	defer r.crew.mutex.Unlock()
+	return r.crew.next
+}
+
 // Divide has the team do the pieces, and returns them when all are done, a handler of this member gives up, or ctx ends.
 // The leader takes pieces like anyone, so it never waits for a helper that has not started. A helper does the pieces of
 // whatever round the leader is at, and is then dismissed.
@@ -118,7 +129,7 @@ func (r *Run) Divide(ctx context.Context, kind string, pieces []Piece) []Piece {
 		defer c.dismiss()
 	}
 	for idle, delay := time.Now(), glance; ; {
-		last, stopping := t, ctx.Err() != nil || (t.index >= 0 && !t.piece.Done)
+		last, stopping := t, ctx.Err() != nil || (t.index >= 0 && !t.piece.Done && !t.piece.Resting)
 		err := r.visit(ctx, func(b *board) {
 			b.record(last, stopping, c.Member)
 			if t = (turn{index: -1}); !stopping {
@@ -158,10 +169,13 @@ func (r *Run) reportWaiting() {
 func (r *Run) work(ctx context.Context, t *turn) {
 	c, done := r.crew, make(chan struct{})
 	survey := func(pieces []Piece) {
-		c.rest = slices.MinFunc(pieces, byBound).Bound
+		c.rest, c.next = slices.MinFunc(pieces, byBound).Bound, math.Inf(-1)
 		for k, p := range pieces {
-			if k != t.index {
-				c.rest = max(c.rest, p.Bound)
+			if k == t.index {
+				continue
+			}
+			if c.rest = max(c.rest, p.Bound); c.mayTake(p) {
+				c.next = max(c.next, p.Bound)
 			}
 		}
 	}
