@@ -30,6 +30,12 @@ func hard(r rig, kind string, size int, market, options string) []byte {
 	return bytes.Replace(body, []byte("{"), []byte(`{"options": {`+options+`, "time_limit_s": 200},`), 1)
 }
 
+// sphere has the least value 1 all round the unit sphere, so a proof has to cover that in small boxes.
+func sphere(gap float64, workers int) []byte {
+	return fmt.Appendf(nil, `{"type": "ordered-rational", "options": {"workers": %d, "gap": %v, "time_limit_s": 200}, "problem": {
+		"functions": ["(x1^2 + x2^2 + x3^2 - 1)*(x1^2 + x2^2 + x3^2 - 1) + 1"], "region": {"box": [[-2, -2, -2], [3, 3, 3]]}}}`, workers, gap)
+}
+
 func (r rig) workers(count int) (all []*Process) {
 	for range count {
 		all = append(all, r.worker())
@@ -43,9 +49,7 @@ func (r rig) workers(count int) (all []*Process) {
 func TestEightWorkersProveOneOptimumThoughSomeDie(t *testing.T) {
 	r := start(t)
 	workers := r.workers(8)
-	// The least value is 1, all round the unit sphere, so a proof has to cover that in small boxes.
-	body := []byte(`{"type": "ordered-rational", "options": {"workers": 8, "gap": 1e-4, "time_limit_s": 200}, "problem": {
-		"functions": ["(x1^2 + x2^2 + x3^2 - 1)*(x1^2 + x2^2 + x3^2 - 1) + 1"], "region": {"box": [[-2, -2, -2], [3, 3, 3]]}}}`)
+	body := sphere(1e-4, 8)
 	for _, kills := range []int{0, 3} {
 		id := r.submit(body)
 		conn, err := pgx.Connect(t.Context(), r.Database.URL)
@@ -98,26 +102,28 @@ func TestEightWorkersShareTheHeuristics(t *testing.T) {
 func BenchmarkTeam(b *testing.B) {
 	r := start(b)
 	r.workers(2)
-	for _, c := range []struct {
-		name, kind      string
-		size            int
-		options, market string
-	}{
-		{"islands", "leader-follower", 50, `"method": "tluego"`, asGenerated},
-		{"master-worker", "leader-follower", 50, `"method": "tluego", "parameters": {"parallel": "master-worker"}`, asGenerated},
-		{"femoea", "franchise", 5000, `"method": "femoea"`, asGenerated},
-		{"million-rows", "huff", 1000000, `"method": "auto"`, asGenerated},
-		{"slow-decay", "huff", 400000, `"method": "auto"`, slowDecay},
-		{"logistic", "huff", 60000, `"method": "auto"`, logistic},
+	market := func(kind string, size int, market, options string) func(int) []byte {
+		return func(workers int) []byte {
+			return hard(r, kind, size, market, fmt.Sprintf(`%s, "workers": %d`, options, workers))
+		}
+	}
+	for name, body := range map[string]func(workers int) []byte{
+		"islands":       market("leader-follower", 50, asGenerated, `"method": "tluego"`),
+		"master-worker": market("leader-follower", 50, asGenerated, `"method": "tluego", "parameters": {"parallel": "master-worker"}`),
+		"femoea":        market("franchise", 30000, asGenerated, `"method": "femoea"`),
+		"million-rows":  market("huff", 1000000, asGenerated, `"method": "auto"`),
+		"slow-decay":    market("huff", 400000, slowDecay, `"method": "auto"`),
+		"logistic":      market("huff", 250000, logistic, `"method": "auto"`),
+		"sphere":        func(workers int) []byte { return sphere(2e-5, workers) },
 	} {
 		for _, workers := range []int{1, 2} {
-			b.Run(fmt.Sprint(c.name, "/", workers), func(b *testing.B) {
+			b.Run(fmt.Sprint(name, "/", workers), func(b *testing.B) {
 				for b.Loop() {
-					job, err := r.Await(r.submit(hard(r, c.kind, c.size, c.market, fmt.Sprintf(`%s, "workers": %d`, c.options, workers))))
+					job, err := r.Await(r.submit(body(workers)))
 					r.must(err)
 					b.ReportMetric(job.Result.Metrics.Solve, "solve-s")
 					b.ReportMetric(*job.Result.Objective, "objective")
-					b.Logf("%+v", job.Result.Metrics)
+					b.Logf("%s, %+v", job.Result.StoppedBy, job.Result.Metrics)
 				}
 			})
 		}

@@ -46,6 +46,13 @@ type turn struct {
 	round round
 	index int
 	piece Piece
+	// overtaken is true if the handler was stopped because another member had finished the piece.
+	overtaken bool
+}
+
+type pieceID struct {
+	round [sha256.Size]byte
+	index int
 }
 
 func (b *board) find(id [sha256.Size]byte) *round {
@@ -70,9 +77,16 @@ func (b *board) record(t turn, leaving bool, member string) {
 	}
 }
 
-// mayTake reports whether a piece is this member's, nobody's, or that of one who has fallen silent.
-func (c *crew) mayTake(p Piece) bool {
-	return !p.Done && (p.Member == "" || p.Member == c.Member || time.Since(c.heard[p.Member]) > silence)
+// free returns a test for the pieces that are this member's, nobody's, or those of one who has fallen silent. So are those
+// that another has laid aside, until the two have had equal shares: a helper comes after the leader has started on them all.
+func (c *crew) free(pieces []Piece) func(Piece) bool {
+	held := map[string]int{}
+	for _, p := range pieces {
+		held[p.Member]++
+	}
+	return func(p Piece) bool {
+		return !p.Done && (p.Member == "" || p.Member == c.Member || time.Since(c.heard[p.Member]) > silence || (p.Resting && held[p.Member] > held[c.Member]+1))
+	}
 }
 
 // highest returns the first of the pieces with the highest bound that pass a test, or −1.
@@ -86,7 +100,8 @@ func highest(pieces []Piece, pass func(Piece) bool) int {
 	return best
 }
 
-// claim takes the most promising piece that is free, or else one that another member has laid aside. The leader first puts up its round.
+// claim takes the most promising piece that is free, or else one that this member has laid aside and lost, or else one
+// that another has laid aside. The leader first puts up its round.
 func (c *crew) claim(b *board, own round) turn {
 	r := b.find(own.ID)
 	if !c.Helper && r == nil {
@@ -99,7 +114,12 @@ func (c *crew) claim(b *board, own round) turn {
 		return turn{index: -1}
 	}
 	r = &b.Rounds[len(b.Rounds)-1]
-	k := highest(r.Pieces, c.mayTake)
+	k := highest(r.Pieces, c.free(r.Pieces))
+	for j := 0; k < 0 && j < len(r.Pieces); j++ { // Going on with it may well be faster than the other's new start.
+		if !r.Pieces[j].Done && c.laidAside[pieceID{r.ID, j}] {
+			k = j
+		}
+	}
 	if k < 0 {
 		k = highest(r.Pieces, func(p Piece) bool { return p.Resting && !p.Done })
 	}
@@ -111,5 +131,5 @@ func (c *crew) claim(b *board, own round) turn {
 		b.Members[c.Member] = share
 	}
 	r.Pieces[k].Member, r.Pieces[k].Resting = c.Member, false
-	return turn{*r, k, r.Pieces[k]}
+	return turn{round: *r, index: k, piece: r.Pieces[k]}
 }

@@ -30,7 +30,7 @@ type Piece struct {
 	Bound float64
 	Done  bool
 	// Resting is set by a handler that lays the piece aside for one with a higher bound, and keeps what it has done.
-	// Another member takes it only when there is nothing else to do, since that one has to start it again.
+	// Another member that takes it has to start it again.
 	Resting bool
 	Member  string
 }
@@ -55,6 +55,8 @@ type crew struct {
 	// heard is when each member's count of exchanges was last seen to change.
 	heard  map[string]time.Time
 	worked time.Time
+	// laidAside has the pieces whose state this member's handler holds.
+	laidAside map[pieceID]bool
 
 	// mutex guards what the solver and the heartbeat both use.
 	mutex  sync.Mutex
@@ -69,7 +71,7 @@ func (r *Run) Join(team Team, dismiss context.CancelFunc) {
 	if r.OnIncumbent == nil { // Keep saves nothing that nobody asks for.
 		r.OnIncumbent = func(*Incumbent) {}
 	}
-	r.crew = &crew{Team: team, dismiss: dismiss, handlers: map[string]Handler{}, heard: map[string]time.Time{}, outbox: map[int][]byte{}}
+	r.crew = &crew{Team: team, dismiss: dismiss, handlers: map[string]Handler{}, heard: map[string]time.Time{}, outbox: map[int][]byte{}, laidAside: map[pieceID]bool{}}
 }
 
 // Workers is how many workers to divide the work for. It is 1 without a team.
@@ -129,7 +131,7 @@ func (r *Run) Divide(ctx context.Context, kind string, pieces []Piece) []Piece {
 		defer c.dismiss()
 	}
 	for idle, delay := time.Now(), glance; ; {
-		last, stopping := t, ctx.Err() != nil || (t.index >= 0 && !t.piece.Done && !t.piece.Resting)
+		last, stopping := t, ctx.Err() != nil || (t.index >= 0 && !t.piece.Done && !t.piece.Resting && !t.overtaken)
 		err := r.visit(ctx, func(b *board) {
 			b.record(last, stopping, c.Member)
 			if t = (turn{index: -1}); !stopping {
@@ -165,16 +167,19 @@ func (r *Run) reportWaiting() {
 	}
 }
 
-// work does a piece, and meanwhile keeps visiting the board.
+// work does a piece, and meanwhile keeps visiting the board. It stops if another member finishes the piece first.
 func (r *Run) work(ctx context.Context, t *turn) {
 	c, done := r.crew, make(chan struct{})
+	racing, overtake := context.WithCancel(ctx)
+	defer overtake()
 	survey := func(pieces []Piece) {
 		c.rest, c.next = slices.MinFunc(pieces, byBound).Bound, math.Inf(-1)
+		free := c.free(pieces)
 		for k, p := range pieces {
 			if k == t.index {
 				continue
 			}
-			if c.rest = max(c.rest, p.Bound); c.mayTake(p) {
+			if c.rest = max(c.rest, p.Bound); free(p) {
 				c.next = max(c.next, p.Bound)
 			}
 		}
@@ -189,16 +194,22 @@ func (r *Run) work(ctx context.Context, t *turn) {
 				return
 			case <-time.After(beat):
 			}
-			_ = r.visit(ctx, func(b *board) { // The next beat tries again.
-				b.record(turn{t.round, t.index, Piece{Bound: c.bound}}, false, c.Member)
+			var finished bool
+			err := r.visit(ctx, func(b *board) {
+				b.record(turn{round: t.round, index: t.index, piece: Piece{Bound: c.bound}}, false, c.Member)
 				if current := b.find(t.round.ID); current != nil {
+					finished = current.Pieces[t.index].Done
 					survey(current.Pieces)
 				}
 			})
+			if err == nil && finished { // After an error, the next beat tries again.
+				overtake()
+			}
 		}
 	})
 	defer func() { close(done); heart.Wait() }()
-	t.piece.Done = c.handlers[t.round.Kind](ctx, t.index, &t.piece) && ctx.Err() == nil
+	t.piece.Done = c.handlers[t.round.Kind](racing, t.index, &t.piece) && racing.Err() == nil
+	c.laidAside[pieceID{t.round.ID, t.index}], t.overtaken = t.piece.Resting, racing.Err() != nil
 }
 
 func byBound(a, b Piece) int { return cmp.Compare(a.Bound, b.Bound) }
