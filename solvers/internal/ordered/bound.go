@@ -126,11 +126,14 @@ func (e *explorer) cut(offset, point []float64, moved bool) *plane {
 	cut.reset()
 	cut.add(1, &f.fixed)
 	e.support(cut)
+	counted, count := slices.Grow(e.picked[:0], len(f.lines))[:len(f.lines)], 0
 	for i, weight := range e.weights {
-		if weight == 0 {
-			continue
-		}
-		line, slope := &f.lines[i], f.slopes[i*n:]
+		counted[count] = i
+		count += bit(weight != 0)
+	}
+	e.picked = counted
+	for _, i := range counted[:count] {
+		weight, line, slope := e.weights[i], &f.lines[i], f.slopes[i*n:]
 		if weight > 0 && afresh && line.Above > creaseNoise*line.Size && (e.creased || line.Above > bent*(line.High-line.Low)) {
 			line, slope = &e.tangent, e.slope
 			*line = Line{Value: e.norms.Tangent(f.rows[i], point, slope), Size: f.lines[i].Size}

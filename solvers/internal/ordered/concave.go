@@ -22,17 +22,17 @@ func (e *explorer) boundConcave() {
 	}
 	// Only terms that can reach a run with a level matter.
 	runs := slices.Index(levels, 0)
-	e.upper = e.upper[:0]
-	size := 0.0
-	for i, line := range f.lines {
-		if line.High < f.bands[runs-1].low {
-			continue
+	upper, count, size, reach := slices.Grow(e.upper[:0], len(f.lines))[:len(f.lines)], 0, 0.0, f.bands[runs-1].low
+	for i := range f.lines { // Which terms those are is hard to predict, so this has no branch on it.
+		line := &f.lines[i]
+		if upper[count] = (item{line.Value + line.Above, i}); n > mostCornerAxes {
+			upper[count].value = line.High
 		}
-		if size += line.Size; n > mostCornerAxes {
-			e.upper = append(e.upper, item{line.High, 0})
-			continue
-		}
-		e.upper = append(e.upper, item{line.Value + line.Above, i})
+		count += 1 - bit(line.High < reach)
+	}
+	e.upper = upper[:count]
+	for _, it := range e.upper {
+		size += f.lines[it.row].Size
 	}
 	e.concaveEnds = append(append(e.concaveEnds[:0], f.ends[:runs]...), len(e.upper))
 	part := steps{e.concaveEnds, levels[:runs+1]}

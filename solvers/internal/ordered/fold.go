@@ -130,45 +130,64 @@ func (e *explorer) sift(from int, rows []int) []int {
 	return rows
 }
 
+// highestRun is the first run that a term which is at most high can be in.
+func (f *fold) highestRun(high float64) (run int) {
+	if len(f.bands) == mostSifted {
+		return bit(high < f.bands[0].low) + bit(high < f.bands[1].low)
+	}
+	for end := len(f.bands); run < end; {
+		if middle := (run + end) / 2; high < f.bands[middle].low {
+			run = middle + 1
+		} else {
+			end = middle
+		}
+	}
+	return run
+}
+
 // creaseNoise is the error of a line, relative to its size, that is rounding and not a crease.
 const creaseNoise = 64 * geo.Unit
 
 // settle folds the active terms, from first on, whose run the bands fix. A term across a crease stays, for its
 // other tangents.
 func (e *explorer) settle(first int) {
-	f, n, kept := &e.fold, len(e.cell.Centre), first
-	sum, least, leastSize := &e.plane, 0.0, 0.0
-	sum.reset()
+	f, n, count := &e.fold, len(e.cell.Centre), len(e.fold.lines)-first
 	f.folded = slices.Grow(f.folded[:0], len(f.ends))[:len(f.ends)]
 	clear(f.folded)
+	// The terms are first listed by their fate, which a branch would seldom predict.
+	e.picked = slices.Grow(e.picked[:0], 3*count)[:3*count]
+	staying, adding, runs, stay, add := e.picked[:count], e.picked[count:2*count], e.picked[2*count:], 0, 0
 	for i := first; i < len(f.lines); i++ {
-		line, slope := &f.lines[i], f.slopes[i*n:][:n]
-		run, end := 0, len(f.bands)
-		if end == mostSifted {
-			run, end = bit(line.High < f.bands[0].low)+bit(line.High < f.bands[1].low), 0
+		line := &f.lines[i]
+		run := f.highestRun(line.High)
+		level, stays := e.lambda.levels[run], 0
+		if len(f.bands) > 0 {
+			stays = bit(run < len(f.bands)) & bit(line.Low <= f.bands[min(run, len(f.bands)-1)].high)
 		}
-		for run < end {
-			if middle := (run + end) / 2; line.High < f.bands[middle].low {
-				run = middle + 1
-			} else {
-				end = middle
-			}
+		if e.creased && level > 0 && line.Above > creaseNoise*line.Size {
+			stays = 1
 		}
-		level := e.lambda.levels[run]
-		if (run < len(f.bands) && line.Low <= f.bands[run].high) || (e.creased && level > 0 && line.Above > creaseNoise*line.Size) {
-			f.rows[kept], f.lines[kept] = f.rows[i], *line
-			for axis, x := range slope {
-				f.slopes[kept*n+axis] = x
-			}
-			kept++
-		} else if f.folded[run]++; level != 0 {
-			end := min(level*line.Low, level*line.High)
-			least, leastSize = least+end, leastSize+math.Abs(end)
-			sum.addLine(level, line, slope)
-		}
+		staying[stay], adding[add], runs[add] = i, i, run
+		stay, add, f.folded[run] = stay+stays, add+(1-stays)&bit(level != 0), f.folded[run]+1-stays
+	}
+	sum, least, leastSize := &e.plane, 0.0, 0.0
+	sum.reset()
+	for k, i := range adding[:add] {
+		line, level := &f.lines[i], e.lambda.levels[runs[k]]
+		end := min(level*line.Low, level*line.High)
+		least, leastSize = least+end, leastSize+math.Abs(end)
+		sum.addLine(level, line, f.slopes[i*n:])
 	}
 	f.fixed.add(1, sum)
 	f.least, f.leastSize = f.least+least, f.leastSize+leastSize
+	kept := first
+	for _, i := range staying[:stay] {
+		f.rows[kept], f.lines[kept] = f.rows[i], f.lines[i]
+		for axis, x := range f.slopes[i*n:][:n] {
+			f.slopes[kept*n+axis] = x
+		}
+		kept++
+	}
 	f.rows, f.lines, f.slopes = f.rows[:kept], f.lines[:kept], f.slopes[:kept*n]
 	gone := 0
 	for run, count := range f.folded {

@@ -76,7 +76,7 @@ type explorer struct {
 	tangent                  Line
 	plane, concave           plane
 	upper                    []item
-	concaveEnds              []int
+	concaveEnds, picked      []int
 	corners, values, weights []float64
 	heights, rises           []float64
 	offset, slope            []float64
