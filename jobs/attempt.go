@@ -57,6 +57,9 @@ type attempt struct {
 // Work is River's entry. An error makes River call it again, so only a job that has not been claimed returns one.
 func (w *worker) Work(ctx context.Context, job *river.Job[solveArgs]) error {
 	a := &attempt{worker: w, solveArgs: job.Args, log: w.store.log.With("job", job.Args.ID)}
+	if w.stopping.Err() != nil { // River may still deliver, even the job that this worker has just handed back.
+		return river.JobSnooze(pollInterval)
+	}
 	long := job.Queue == longQueue
 	if long {
 		if !w.awaitSlot(w.stopping) {

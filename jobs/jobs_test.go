@@ -13,6 +13,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/rivertype"
+
 	"github.com/locus-solver/locus/examples"
 	"github.com/locus-solver/locus/internal/pgtest"
 	"github.com/locus-solver/locus/solvers"
@@ -338,5 +341,17 @@ func TestAJobThatIsHandedBackKeepsItsPriority(t *testing.T) {
 	<-started
 	if stop(); f.count("river_job WHERE args->>'epoch' <> '0' AND priority = 2") == 0 {
 		t.Error("the study's job was not queued again at its priority")
+	}
+}
+
+func TestAStoppingWorkerClaimsNothing(t *testing.T) {
+	f := newFixture(t)
+	id, w := f.submit(), f.newWorker(WorkerSettings{})
+	stopped, stop := context.WithCancel(t.Context())
+	stop()
+	w.stopping = stopped
+	err := w.Work(t.Context(), &river.Job[solveArgs]{JobRow: &rivertype.JobRow{}, Args: solveArgs{ID: id}})
+	if _, snoozed := errors.AsType[*river.JobSnoozeError](err); !snoozed || f.count("locus_jobs WHERE attempts > 0") > 0 {
+		t.Errorf("the job was started: %v", err)
 	}
 }
