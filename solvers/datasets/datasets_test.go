@@ -86,7 +86,7 @@ func TestDoubtsNameTheCauseAndTheCure(t *testing.T) {
 		{"name,x,y,pop\nA,1,2,3\nB,2,3,4\nTotal,1.5,2.5,7", "line 4 is the total", Options{}, nil, ""},
 		{"x,y,pop\n1,2,3\n2,3,4\n5,1,1\n2,2,2\n10,8,10", "line 6 is the total", Options{}, nil, ""},
 		{`{"type": "FeatureCollection", "features": [{"geometry": {"type": "Point", "coordinates": [1, 2]}, "properties": {"pop": 1.234}},
-			{"geometry": {"type": "Point", "coordinates": [1, 2]}, "properties": {"pop": "2,5"}}]}`, `"2,5" has another decimal separator`, Options{}, nil, ""},
+			{"geometry": {"type": "Point", "coordinates": [1, 2]}, "properties": {"pop": "2,5"}}]}`, `"2,5" has another decimal separator`, Options{Decimal: "comma"}, nil, `"weight":[1234,2.5]`},
 		{`{"type": "FeatureCollection", "features": [{"geometry": {"type": "MultiPoint", "coordinates": [[1, 2]]}}]}`, "single points", Options{}, nil, ""},
 		{"1,2\n3,4", "add a header", Options{}, nil, ""},
 		{"", "no rows", Options{}, nil, ""},
@@ -116,12 +116,17 @@ func TestGuessesAreWarnedOf(t *testing.T) {
 		t.Fatal(err, saveErr)
 	}
 	for text, want := range map[string]string{
-		"x;y;pop;note\n7.821;47;100;2,5":                     `7.821 was read as 7821, by the separator of the other columns`,
-		"x,y,pop,name\n1,2,3,A\n2,3,4,\"\n3,4,5,\"\n4,5,6,D": "from line 3 runs over several lines",
-		"name,x,y,pop\nA,1,2,3\nSubtotal,1,2,3\nB,5,5,9":     `line 3, column "name" was read as a place`,
-		"x,y,pop\n1,2,3\n2,3,4\n5,1,1\n2,2,2\n3,3,10":        "line 6 has the weight of all other rows",
-		"x,y,pop,decay_rat\n1,2,3,4":                         `{"decay_rate": …}`,
-		saved.String():                                       `row 3 has only formulas with no saved values, and was skipped; if it is a place, open the workbook and save it again|the sheet "Towns"`,
+		"x;y;pop;note\n7.821;47;100;2,5":                                   `7.821 was read as 7821, by the separator of the other columns`,
+		"x,y,pop,name\n1,2,3,A\n2,3,4,\"\n3,4,5,\"\n4,5,6,D":               "from line 3 runs over several lines",
+		"name,x,y,pop\nA,1,2,3\nSubtotal,1,2,3\nB,5,5,9":                   `line 3, column "name" was read as a place`,
+		"x,y,pop\n1,2,3\n2,3,4\n5,1,1\n2,2,2\n3,3,10":                      "line 6 has the weight of all other rows",
+		"x,y,pop\n0,0,1\n1,0,1\n0,1,1\n1,1,1\n2,2,1":                       "line 6 has the coordinates of all other rows",
+		"name,x,y,pop\nA,1,2,2\nB,5,5,2\nTotal Access,3,1,4":               `line 4, column "name" was read as a place`,
+		"name,sex,x,y,pop\nA,Total,1,2,1\nB,Total,5,5,2\nSumé,Total,3,1,3": "",
+		`{"type": "FeatureCollection", "features": [{"geometry": {"type": "Point", "coordinates": [1, 2]}, "properties": {"pop": "447.182"}},
+			{"geometry": {"type": "Point", "coordinates": [1, 2]}, "properties": {"pop": "3.223.334"}}]}`: "447.182 was taken to group thousands",
+		"x,y,pop,decay_rat\n1,2,3,4": `{"decay_rate": …}`,
+		saved.String():               `row 3 has only formulas with no saved values, and was skipped; if it is a place, open the workbook and save it again|the sheet "Towns"`,
 		"x,y,brand,size_source,size\n-1,-1,Total,web,1\n0,0,Shell,web,2\n1,1,Total,web,4\n2,-3,Esso,web,4\n-2,3,Esso,web,4": "",
 	} {
 		d, err := Read([]byte(text), Options{})

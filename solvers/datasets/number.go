@@ -121,14 +121,20 @@ func (d *Dataset) chooseDecimals(s *sheet, given string) error {
 	for k := range d.Columns {
 		c, row := &d.Columns[k], each[k].doubtful
 		c.Decimal = cmp.Or(each[k].decimal(), given, all.decimal())
-		if s.typed && slices.ContainsFunc(c.Cells, typedNumber) { // No text beside it may turn its point into thousands.
-			c.Decimal = "."
+		used := slices.ContainsFunc(roles, func(r role) bool { return r.numeric && slices.Contains(d.Candidates[r.name], c.Header) })
+		if stored := slices.IndexFunc(c.Cells, typedNumber); s.typed && stored >= 0 {
+			// A text with a decimal comma beside it is no reason to take its point for thousands, but one with two points is.
+			grouping := given == "," || slices.ContainsFunc(c.Cells, func(cell string) bool { return strings.Count(cell, ".") > 1 })
+			if each[k].decimal() != "," || !grouping {
+				c.Decimal = "."
+			} else if used {
+				d.warn("%s: the point in %s was taken to group thousands, as in the text of its column", d.place(stored, c.Header), c.Cells[stored])
+			}
 			continue
 		}
 		if each[k].decimal()+given != "" || row < 0 {
 			continue
 		}
-		used := slices.ContainsFunc(roles, func(r role) bool { return r.numeric && slices.Contains(d.Candidates[r.name], c.Header) })
 		if c.Decimal != "" {
 			if x, _ := parseNumber(c.Cells[row], c.Decimal); used {
 				d.warn("%s: %s was read as %v, by the separator of the other columns; if that is wrong, give decimal=%s", d.place(row, c.Header), c.Cells[row],
