@@ -48,6 +48,12 @@ func (s *search[B, S]) divide(ctx context.Context) core.Stop {
 	s.run.Options.Gap *= dropShare // Another worker's plan is scored again, and may lose a last digit.
 	aside := map[int]subtree[B]{}
 	s.run.Handle(kind, func(ctx context.Context, index int, piece *core.Piece) bool {
+		for k, part := range aside {
+			if s.run.Finished(k) {
+				delete(aside, k)
+				s.resting -= len(part.open)
+			}
+		}
 		part, resumed := aside[index]
 		if delete(aside, index); resumed {
 			s.open, s.closed, s.resting = part.open, part.closed, s.resting-len(part.open)

@@ -64,6 +64,8 @@ type crew struct {
 	outbox map[int][]byte
 	// bound is the latest of the piece at hand, rest the highest of all others, and next that of those which are free for this member.
 	bound, rest, next float64
+	// pieces are those of the round at hand, as last seen.
+	pieces []Piece
 }
 
 // Join makes the run a member of a team. A helper's context is dismissed when there is no more for it to do.
@@ -121,6 +123,13 @@ func (r *Run) NextBound() float64 {
 	return r.crew.next
 }
 
+// Finished reports whether any member has finished a piece of the round at hand.
+func (r *Run) Finished(index int) bool {
+	r.crew.mutex.Lock()
+	defer r.crew.mutex.Unlock()
+	return r.crew.pieces[index].Done
+}
+
 // Divide has the team do the pieces, and returns them when all are done, a handler of this member gives up, or ctx ends.
 // The leader takes pieces like anyone, so it never waits for a helper that has not started. A helper does the pieces of
 // whatever round the leader is at, and is then dismissed.
@@ -175,6 +184,7 @@ func (r *Run) work(ctx context.Context, t *turn) {
 	survey := func(pieces []Piece) {
 		c.rest, c.next = slices.MinFunc(pieces, byBound).Bound, math.Inf(-1)
 		free := c.free(pieces)
+		c.pieces = pieces
 		for k, p := range pieces {
 			if k == t.index {
 				continue
