@@ -303,3 +303,8 @@ func TestAPlanFindsItsStoresByNameAndHasNoUnknownFields(t *testing.T) {
 		}
 	}
 }
+
+func TestAVanishingQualityIsRefused(t *testing.T) {
+	solvetest.Refused(t, solvetest.Submission(t, "expansion", `{"demand": [{"x": 0, "y": 0}], "facilities": [], "attraction": {"quality_exponent": 8},
+		"new_facility": {"quality": {"min": 1e-35, "max": 5}}}`, nil), map[string]string{"/problem/new_facility/quality/min": "too small"})
+}

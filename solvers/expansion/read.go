@@ -28,6 +28,9 @@ func read(v input.Value, _ core.Options) core.Problem {
 	if model := v.Get("spending").Get("model"); model.Given() && !p.spec.FixedSpending() {
 		model.Faultf(`must be "fixed" for an expansion`)
 	}
+	if v.FaultCount() == 0 && math.Pow(p.spec.Entrant.MinQuality, p.spec.QualityExponent()) < market.LeastAppeal {
+		v.Get("new_facility").Get("quality").Get("min").Faultf("is too small: raised to the quality exponent, it must be at least %v", market.LeastAppeal)
+	}
 	return p
 }
 

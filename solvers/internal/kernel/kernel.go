@@ -147,10 +147,11 @@ const (
 	Bulge = 9
 	// Irregular counts the rows that the kernel cannot bound.
 	Irregular = 12
+	Flat      = 13
 	// Site and Gain are a plan's site cost and the derivative of its sales in log appeal.
 	Site     = GainLine
 	Gain     = GainLine + 1
-	sumCount = 13
+	sumCount = 14
 )
 
 type (

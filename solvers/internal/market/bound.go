@@ -80,10 +80,12 @@ type majorant struct {
 	bulge [3]float64
 	// size is the sum of the terms' magnitudes.
 	size float64
+	// flat is about the error of the rows that are bounded by a constant. No bound rests on it.
+	flat float64
 }
 
 func (m *majorant) add(o majorant) {
-	m.level, m.gain, m.size = m.level.Plus(1, o.level), m.gain.Plus(1, o.gain), m.size+o.size
+	m.level, m.gain, m.size, m.flat = m.level.Plus(1, o.level), m.gain.Plus(1, o.gain), m.size+o.size, m.flat+o.flat
 	for k := range m.bulge {
 		m.bulge[k] += o.bulge[k]
 	}

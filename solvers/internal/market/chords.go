@@ -73,6 +73,8 @@ func (p *Profit) chords(from int, spans []span, logAppeal float64, growth [3]flo
 			for k := range bulge {
 				m.bulge[k] += stake * bulge[k]
 			}
+		} else {
+			m.flat += stake * (near - far)
 		}
 		rise, turn := slope*(s.centre-low), 1-near-far
 		m.level = m.level.plusLine(stake*near+rise, slope, dx, dy)
@@ -101,7 +103,7 @@ const steepSpan = 16
 func (p *Profit) siteTangents(from int, spans []span) majorant {
 	weight, offset := p.siteWeight[from:][:len(spans)], p.entrant.siteOffset[from:][:len(spans)]
 	var level Quadratic
-	size := 0.0
+	size, flat := 0.0, 0.0
 	for i := range spans {
 		s := &spans[i]
 		dx, dy, low, high := s.dx, s.dy, s.low, s.high
@@ -115,12 +117,14 @@ func (p *Profit) siteTangents(from int, spans []span) majorant {
 			cost = weight[i] * inverse
 			fall = cost * inverse
 		} else {
-			cost, fall = p.siteTangent(from+i, low, high)
+			if cost, fall = p.siteTangent(from+i, low, high); fall == 0 {
+				flat += cost
+			}
 		}
 		level = level.plusLine(fall*(s.centre-middle)-cost, fall, dx, dy)
 		size += cost + fall*high
 	}
-	return majorant{level: level, size: size}
+	return majorant{level: level, size: size, flat: flat}
 }
 
 // siteTangent returns a line under a row's site cost w/(Dᵖ + offset) on a span: its value at the middle, and its fall.

@@ -70,7 +70,7 @@ func (p *Profit) extraLines(from int, spans []span, appeal, logAppeal float64, g
 			if !(bulge[atAnchor] <= slope*(near-touch)) {
 				flat, _ := p.extraSales(i, most)
 				base, _ = p.extraSales(i, near)
-				slope, bulge = 0, [3]float64{atLow: flat - base, atHigh: flat - base}
+				slope, bulge, m.flat = 0, [3]float64{atLow: flat - base, atHigh: flat - base}, m.flat+slope*(near-far)
 			}
 			for k := range bulge {
 				m.bulge[k], m.size = m.bulge[k]+bulge[k], m.size+bulge[k]

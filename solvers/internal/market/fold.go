@@ -90,7 +90,7 @@ func (p *Profit) fold(c *geo.Cell, qualities [3]float64, top int, memory *scratc
 		b.majorant = p.majorant(c, &about, b.rowRange, memory)
 		// A line's error is about its slope times the square of the box's width. Far from a row, the gain has the slope
 		// of the sales, and the rest of the level's slope is the site cost's.
-		b.slack = (math.Abs(b.gain.Curve)+math.Abs(b.level.Curve-b.gain.Curve))*squared + b.bulge[top]
+		b.slack = (math.Abs(b.gain.Curve)+math.Abs(b.level.Curve-b.gain.Curve))*squared + b.bulge[top] + b.flat
 		if len(memory.kinks) > 0 || math.IsNaN(0*(b.slack+b.size)) {
 			b.slack = math.Inf(1)
 		} else {

@@ -34,6 +34,9 @@ type Network struct {
 // overwhelming is an attraction that leaves the rivals far less of a row than the rounding of its sales.
 const overwhelming = 1e30
 
+// LeastAppeal is the least that a network's qualities may have, so that its reaches stay within range.
+const LeastAppeal = 1e-100
+
 // Network returns the chain's view of the market.
 func (m *Market) Network(pool *parallel.Pool, g *Ground) *Network {
 	rows, least := len(m.x), m.appeal(g.entrant.MinQuality)
@@ -45,7 +48,7 @@ func (m *Market) Network(pool *parallel.Pool, g *Ground) *Network {
 			}
 		}
 	}
-	n.MostReach = overwhelming / least
+	n.MostReach = overwhelming / max(least, LeastAppeal)
 	pool.Blocks(rows, blockRows, func(_, from, to int) {
 		for i := from; i < to; i++ {
 			if n.logRival[i], n.logScale[i] = m.logRivals(i), math.Inf(-1); m.perception[i] > 0 {

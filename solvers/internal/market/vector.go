@@ -93,7 +93,7 @@ func (p *Profit) vectorMajorant(c *geo.Cell, about *anchoring, from, to int, int
 	scalars[kernel.HalfX], scalars[kernel.HalfY] = c.Half.X, c.Half.Y
 	copy(scalars[kernel.Growth:], about.growth[:])
 	sums, done := p.runKernels(p.vector.bounds, &scalars, from, to)
-	into.add(majorant{lineOf(sums[kernel.LevelLine:]), lineOf(sums[kernel.GainLine:]), [3]float64(sums[kernel.Bulge:]), sums[kernel.Size]})
+	into.add(majorant{lineOf(sums[kernel.LevelLine:]), lineOf(sums[kernel.GainLine:]), [3]float64(sums[kernel.Bulge:]), sums[kernel.Size], sums[kernel.Flat]})
 	return done
 }
 

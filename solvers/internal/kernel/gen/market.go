@@ -129,6 +129,7 @@ func (m *machine) chords(decay k.Kernel) {
 	for q, bulge := range bulges {
 		m.sum(k.Bulge+q, stake, m.ifLess(m.constant(0), stake, bulge, m.constant(0)))
 	}
+	m.sum(k.Flat, m.sub(m.load(k.Stake), stake), m.sub(near, far))
 	slope := m.ifLess(m.constant(0), stake, m.div(m.mul(stake, m.sub(far, near)), m.sub(high, low)), m.constant(0))
 	dx, dy := m.offsets()
 	rise, turn, sales := m.mul(slope, m.sub(m.squared(dx, dy), low)), m.sub(m.from1(near), far), m.mul(m.load(k.Stake), near)
@@ -198,6 +199,7 @@ func (m *machine) logisticLines() {
 		nearSales, _ := m.extraSales(m.logisticFraction, near)
 		sales, slope := m.extraSales(m.logisticFraction, touch)
 		anchored, rise := bulge(1), m.mul(slope, m.sub(near, touch))
+		m.count(k.Flat, m.ifLess(rise, anchored, m.mul(slope, m.sub(near, far)), m.constant(0)))
 		base, slope = m.ifLess(rise, anchored, nearSales, m.sub(sales, m.mul(slope, touch))), m.ifLess(rise, anchored, m.constant(0), slope)
 		step := m.sub(flat, nearSales)
 		for q := range 3 {
