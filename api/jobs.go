@@ -70,21 +70,21 @@ func (s *server) look(r *http.Request, id string, v view) (jobReply, error) {
 	return reply, nil
 }
 
-func (s *server) readSubmission(w http.ResponseWriter, r *http.Request) (jobs.Request, error) {
+func (s *server) readSubmission(w http.ResponseWriter, r *http.Request) (jobs.Request, view, error) {
+	v, err := readView(r)
+	if err != nil {
+		return jobs.Request{}, v, err
+	}
 	key := r.Header.Get("Idempotency-Key")
 	if len(key) > longestKey || strings.ContainsFunc(key, func(c rune) bool { return c < ' ' || c > '~' }) {
-		return jobs.Request{}, refuse(http.StatusBadRequest, "Idempotency-Key must be at most %d printable ASCII characters", longestKey)
+		return jobs.Request{}, v, refuse(http.StatusBadRequest, "Idempotency-Key must be at most %d printable ASCII characters", longestKey)
 	}
 	body, err := s.readBody(w, r)
-	return jobs.Request{Body: body, IdempotencyKey: key}, err
+	return jobs.Request{Body: body, IdempotencyKey: key}, v, err
 }
 
 func (s *server) submitJob(w http.ResponseWriter, r *http.Request) error {
-	v, err := readView(r)
-	if err != nil {
-		return err
-	}
-	request, err := s.readSubmission(w, r)
+	request, v, err := s.readSubmission(w, r)
 	if err != nil {
 		return err
 	}

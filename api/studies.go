@@ -18,11 +18,7 @@ func (s *server) lookAtStudy(r *http.Request, id string, wait time.Duration) (jo
 }
 
 func (s *server) submitStudy(w http.ResponseWriter, r *http.Request) error {
-	v, err := readView(r)
-	if err != nil {
-		return err
-	}
-	request, err := s.readSubmission(w, r)
+	request, v, err := s.readSubmission(w, r)
 	if err != nil {
 		return err
 	}

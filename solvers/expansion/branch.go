@@ -252,11 +252,7 @@ func (br *brancher) Try(b *cube) (candidate, bool) {
 		}
 	}
 	best, _ := br.tune(p, 1e-10)
-	cheap := p.clone()
-	for j, quality := range p.quality {
-		cheap.quality[j] = br.facilities[j].bestOf(only(br.facilities[j].regimeOf(quality)), 0, 1, quality).quality
-	}
-	if plain := br.feasible(br.afford(cheap, p)); plain.Value > best.Value {
+	if plain := br.feasible(br.afford(br.cheapened(p), p)); plain.Value > best.Value {
 		best = plain
 	}
 	return best, !math.IsInf(best.Value, -1)

@@ -61,6 +61,16 @@ func (c *chain) cheapest() plan {
 	return p
 }
 
+// cheapened returns a plan with each facility at the cheapest quality of its regime.
+func (c *chain) cheapened(p plan) plan {
+	cheap := p.clone()
+	for j, quality := range p.quality {
+		f := &c.facilities[j]
+		cheap.quality[j] = f.bestOf(only(f.regimeOf(quality)), 0, 1, quality).quality
+	}
+	return cheap
+}
+
 func (c *chain) leastCost() float64 { return c.costOf(c.cheapest().quality) }
 
 // costOf leaves out the site cost.

@@ -127,11 +127,9 @@ func (c *chain) qualityOf(j int, r regime, appeal float64) float64 {
 func (d *desk) tune(p plan, tolerance float64) (candidate, float64) {
 	e := &d.facilities[d.entrant]
 	r := relaxation{allowed: make([]regimes, len(p.quality)), appeal: make([]float64, len(p.quality)), low: d.Appeal(e.least), high: d.Appeal(e.most), site: d.place(p)}
-	cheap, dear := p.clone(), p.clone()
+	cheap, dear := d.cheapened(p), p.clone()
 	for j, quality := range p.quality {
-		f := &d.facilities[j]
-		r.allowed[j], r.appeal[j] = only(f.regimeOf(quality)), d.Appeal(quality)
-		cheap.quality[j] = f.bestOf(r.allowed[j], 0, 1, quality).quality
+		r.allowed[j], r.appeal[j] = only(d.facilities[j].regimeOf(quality)), d.Appeal(quality)
 	}
 	if r.site+d.costOf(cheap.quality) > d.limit {
 		return candidate{Value: math.Inf(-1)}, highestPrice

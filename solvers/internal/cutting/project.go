@@ -82,7 +82,8 @@ func (p *Projector) Multipliers(visit func(row int, multiplier float64)) {
 
 func (p *Projector) normal(row int) []float64 { return p.normals[row*len(p.Point):][:len(p.Point)] }
 
-func dot(a, b []float64) (sum float64) {
+// Dot is the inner product of a with as many entries of b.
+func Dot(a, b []float64) (sum float64) {
 	b = b[:len(a)]
 	for i, x := range a {
 		sum += x * b[i]
@@ -98,7 +99,7 @@ func (p *Projector) Solve() bool {
 			size += math.Abs(x)
 		}
 		for row, offset := range p.offsets {
-			if miss := offset - dot(p.normal(row), p.Point); miss > most && miss > slackTolerance*(size+math.Abs(offset)) && !slices.Contains(p.active, row) {
+			if miss := offset - Dot(p.normal(row), p.Point); miss > most && miss > slackTolerance*(size+math.Abs(offset)) && !slices.Contains(p.active, row) {
 				worst, most = row, miss
 			}
 		}
@@ -118,7 +119,7 @@ func (p *Projector) enter(row int) bool {
 	for {
 		q, free := len(p.active), 0.0
 		for k, vector := range p.basis {
-			if p.inBasis[k] = dot(vector, normal); k >= q {
+			if p.inBasis[k] = Dot(vector, normal); k >= q {
 				free += p.inBasis[k] * p.inBasis[k]
 			}
 		}
@@ -134,7 +135,7 @@ func (p *Projector) enter(row int) bool {
 			}
 		}
 		if free > dependent {
-			if full := (p.offsets[row] - dot(normal, p.Point)) / free; !(full > step) {
+			if full := (p.offsets[row] - Dot(normal, p.Point)) / free; !(full > step) {
 				step, leaving = full, -1
 			}
 			for k := q; k < len(p.basis); k++ {

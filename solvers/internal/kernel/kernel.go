@@ -21,6 +21,14 @@ const (
 // Active is the level in use. Only tests and benchmarks lower it.
 var Active = Supported()
 
+// EachLevel calls a function with each level of this processor active. It is for tests and benchmarks that are not parallel.
+func EachLevel(do func()) {
+	defer func() { Active = Supported() }()
+	for Active = Scalar; Active <= Supported(); Active++ {
+		do()
+	}
+}
+
 // Kernel names a loop. The three of each kind that depends on the decay follow each other, in the order of the decays.
 type Kernel int
 
@@ -147,7 +155,8 @@ const (
 	Bulge = 9
 	// Irregular counts the rows that the kernel cannot bound.
 	Irregular = 12
-	Flat      = 13
+	// Flat is about the error of the rows that are bounded by a constant.
+	Flat = 13
 	// Site and Gain are a plan's site cost and the derivative of its sales in log appeal.
 	Site     = GainLine
 	Gain     = GainLine + 1

@@ -9,6 +9,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/exact"
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/markettest"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 )
@@ -61,7 +62,9 @@ func randomPlan(rng *rand.Rand, e *explorer) Plan {
 }
 
 // In the smallest boxes the bound is the profit but for rounding, so only the allowance for rounding keeps it above.
-func TestBoundIsNeverBelowTheExactProfit(t *testing.T) { eachLevel(func() { checkExactBounds(t) }) }
+func TestBoundIsNeverBelowTheExactProfit(t *testing.T) {
+	kernel.EachLevel(func() { checkExactBounds(t) })
+}
 
 func checkExactBounds(t *testing.T) {
 	for seed := range uint64(120) {

@@ -1,6 +1,10 @@
 package market
 
-import "math"
+import (
+	"math"
+
+	"github.com/locus-solver/locus/solvers/internal/kernel"
+)
 
 // inverseSquareChords bounds each row's sales by their chord in D, in which they are convex.
 func (p *Profit) inverseSquareChords(from int, spans []span, perAppeal float64) majorant {
@@ -25,13 +29,6 @@ func (p *Profit) inverseSquareChords(from int, spans []span, perAppeal float64) 
 	return majorant{level: level, gain: gain, size: 2 * size}
 }
 
-const (
-	// largestExponent keeps exp finite. Cutting an exponent down to it only raises a share.
-	largestExponent = 700
-	// thinSpan is the relative width of a span of D below which a difference across it is noise.
-	thinSpan = 1e-13
-)
-
 // chords bounds each row's sales for any decay: by their chord in D plus a bulge where they may be concave, or by
 // their value at the near end where that is tighter.
 func (p *Profit) chords(from int, spans []span, logAppeal float64, growth [3]float64) majorant {
@@ -53,7 +50,7 @@ func (p *Profit) chords(from int, spans []span, logAppeal float64, growth [3]flo
 			steepest, convexity = 0.5*nearDecay/low, 1/farDecay
 		}
 		var bulge [3]float64
-		chord := high-low > thinSpan*high
+		chord := high-low > kernel.ThinSpan*high
 		for k, eta := range growth {
 			eta = math.Abs(eta)
 			if concavity := eta - (1 - 2*near) - convexity*(1-eta); concavity > 0 && (p.exponential || convexity < 1) {
@@ -86,17 +83,13 @@ func (p *Profit) chords(from int, spans []span, logAppeal float64, growth [3]flo
 
 // logistic returns s = 1/(1 + exp(y)) and s(1 − s), both to full relative precision.
 func logistic(y float64) (share, spread float64) {
-	if y > largestExponent {
-		y = largestExponent
+	if y > kernel.LargestExponent {
+		y = kernel.LargestExponent
 	}
 	odds := math.Exp(y)
 	share = 1 / (1 + odds)
 	return share, share * (share * odds)
 }
-
-// steepSpan is the ratio of a row's site costs across a box from which the tangent at the middle is of no use: at the
-// far end it is near 0, however small the box.
-const steepSpan = 16
 
 // siteTangents bounds each row's site cost from below by its tangent in D, lowered where the cost may be concave,
 // or by its value at the far end where that is tighter.
@@ -110,7 +103,7 @@ func (p *Profit) siteTangents(from int, spans []span) majorant {
 		middle := 0.5 * (low + high)
 		var cost, fall float64
 		if p.siteSquare {
-			if steepSpan*(low+offset[i]) < high+offset[i] {
+			if kernel.SteepSpan*(low+offset[i]) < high+offset[i] {
 				middle = high
 			}
 			inverse := 1 / (middle + offset[i])
@@ -131,7 +124,7 @@ func (p *Profit) siteTangents(from int, spans []span) majorant {
 func (p *Profit) siteTangent(row int, low, high float64) (cost, fall float64) {
 	weight, offset, exponent := p.siteWeight[row], p.entrant.siteOffset[row], 0.5*p.entrant.siteExponent[row]
 	if high > 2*low || high <= low {
-		if far := p.sitePower(row, high) + offset; high <= low || steepSpan*(p.sitePower(row, low)+offset) < far {
+		if far := p.sitePower(row, high) + offset; high <= low || kernel.SteepSpan*(p.sitePower(row, low)+offset) < far {
 			return weight / far, 0
 		}
 	}

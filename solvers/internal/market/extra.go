@@ -4,13 +4,11 @@ import (
 	"math"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 )
 
 // mostKinks is how many rows at their point of saturation get a multiplier of their own. More meet only in large boxes.
 const mostKinks = 3
-
-// wideSpan is the ratio between a row's attractions across a box from which its tangent is taken at the near end.
-const wideSpan = 3
 
 // extraLines bounds each row's sales from its extra spending: by a line in the new facility's attraction u, and u by
 // its chord in D, in which it is convex for every decay. Those sales are concave in u, except with logistic spending.
@@ -22,11 +20,11 @@ func (p *Profit) extraLines(from int, spans []span, appeal, logAppeal float64, g
 		if p.inverseSquare {
 			product := p.perception[i] * appeal / (s.low * s.high)
 			near, far, fall = product*s.high, product*s.low, -product
-		} else if near, far = p.attraction(i, s.low, appeal, logAppeal), p.attraction(i, s.high, appeal, logAppeal); s.high-s.low > thinSpan*s.high {
+		} else if near, far = p.attraction(i, s.low, appeal, logAppeal), p.attraction(i, s.high, appeal, logAppeal); s.high-s.low > kernel.ThinSpan*s.high {
 			fall = (far - near) / (s.high - s.low)
 		}
 		touch := 0.5 * (near + far)
-		if near > wideSpan*far {
+		if near > kernel.WideSpan*far {
 			touch = near
 		}
 		least, most := far*(1+growth[atLow]), near*(1+growth[atHigh])
@@ -94,7 +92,7 @@ func (p *Profit) logisticCurve(row int, least, most float64) float64 {
 	low, high := p.total[row]+least, p.total[row]+most
 	lowest, _ := p.spending.fraction(row, low)
 	highest, _ := p.spending.fraction(row, high)
-	q, v := p.spending.rate[row]/low, min(0.25, highest, 1-lowest+4*thinSpan)
+	q, v := p.spending.rate[row]/low, min(0.25, highest, 1-lowest+4*kernel.ThinSpan)
 	bend := v*q*max(0, (1-2*lowest)*q-2)*(p.own[row]+most)/high + 2*(p.total[row]-p.own[row])/low*max(0, v*q-lowest)
 	return p.worth[row] * bend / low / low
 }

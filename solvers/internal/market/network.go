@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 )
 
@@ -216,10 +217,10 @@ func (n *Network) Survey(place geo.Box, cell *geo.Cell, s *Survey) bool {
 		for offset, span := range spans {
 			i := from + offset
 			near, far, fall := n.reach(i, span.low), n.reach(i, span.high), 0.0
-			if span.high-span.low > thinSpan*span.high && near < n.MostReach {
+			if span.high-span.low > kernel.ThinSpan*span.high && near < n.MostReach {
 				fall = (far - near) / (span.high - span.low)
 			}
-			if s.Least[i], s.Most[i], s.Typical[i] = far, near, 0.5*(near+far); near > wideSpan*far {
+			if s.Least[i], s.Most[i], s.Typical[i] = far, near, 0.5*(near+far); near > kernel.WideSpan*far {
 				s.Typical[i] = near
 			}
 			s.Chords[0][i], s.Chords[1][i], s.Chords[2][i], s.Chords[3][i] = near+fall*(span.centre-span.low), fall*span.dx, fall*span.dy, fall

@@ -30,7 +30,7 @@ func (g *Ground) ReadPlan(v input.Value) (plan Plan, violations []string) {
 	if plan.Quality < e.MinQuality || plan.Quality > e.MaxQuality {
 		violations = append(violations, fmt.Sprintf("the quality %v is outside the range from %v to %v", plan.Quality, e.MinQuality, e.MaxQuality))
 	}
-	plan.At = g.project(at[0], at[1])
+	plan.At = g.market.projection.Forward(geo.Point{X: at[0], Y: at[1]})
 	if row := g.crowded(plan.At); row >= 0 {
 		m := g.market
 		violations = append(violations, fmt.Sprintf("the location is %.6g from demand row %d, within its min_distance of %.6g",
@@ -45,13 +45,6 @@ func (g *Ground) ReadPlan(v input.Value) (plan Plan, violations []string) {
 // Site is a plan as the user would give it.
 func (g *Ground) Site(plan Plan) core.Site {
 	return core.Site{Location: g.Location(plan.At), Quality: plan.Quality}
-}
-
-func (g *Ground) project(x, y float64) geo.Point {
-	if projection := g.market.projection; projection != nil {
-		return projection.Forward(geo.Point{X: x, Y: y})
-	}
-	return geo.Point{X: x, Y: y}
 }
 
 // leeway is the share of a length by which a plan may break a rule: an optimum on a border must pass after its
@@ -78,7 +71,7 @@ func (g *Ground) outside(p geo.Point) bool {
 // Surface is a core.Score's, for a function of the plan at one quality. That function must be safe for concurrent use.
 func (g *Ground) Surface(hill Hill, quality, offset float64) func() func(x, y float64) float64 {
 	at := func(x, y float64) float64 {
-		p := g.project(x, y)
+		p := g.market.projection.Forward(geo.Point{X: x, Y: y})
 		if _, blocked := g.escape(p); blocked || g.area.Bounds.Clamp(p) != p {
 			return math.NaN()
 		}

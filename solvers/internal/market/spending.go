@@ -8,6 +8,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 	"github.com/locus-solver/locus/solvers/internal/table"
 )
@@ -86,7 +87,7 @@ func (sp *spending) fraction(row int, total float64) (e, slope float64) {
 		return e, rate * (1 - e)
 	default:
 		e, spread := logistic(sp.shift[row] + rate/total)
-		return e, spread * min(rate/total, 2*largestExponent) / total
+		return e, spread * min(rate/total, 2*kernel.LargestExponent) / total
 	}
 }
 
@@ -148,7 +149,7 @@ func (sp *spending) mean(row int, low, high float64) float64 {
 	start, _ := sp.fraction(row, low)
 	rate := sp.rate[row]
 	switch x := rate * (high - low); {
-	case high-low <= thinSpan*high:
+	case high-low <= kernel.ThinSpan*high:
 		return start
 	case sp.model == linearSpending:
 		bend := min(max(1/rate, low), high)
@@ -161,7 +162,7 @@ func (sp *spending) mean(row int, low, high float64) float64 {
 	// Gauss–Legendre in log U, from the top down, on panels across which the exponent changes by about 1.
 	area := 0.0
 	for top := high; top > low; {
-		bottom := max(top*math.Exp(-1/(1+min(rate/top, largestExponent))), low)
+		bottom := max(top*math.Exp(-1/(1+min(rate/top, kernel.LargestExponent))), low)
 		width := math.Log1p((top - bottom) / bottom)
 		for k, node := range legendreNodes {
 			total := bottom * math.Exp(width*node)

@@ -14,19 +14,11 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 )
 
-// eachLevel calls a function with each level of this processor active. Its tests must not be parallel.
-func eachLevel(do func()) {
-	defer func() { kernel.Active = kernel.Supported() }()
-	for kernel.Active = kernel.Scalar; kernel.Active <= kernel.Supported(); kernel.Active++ {
-		do()
-	}
-}
-
 func TestKernelsAgreeWithTheGoLoopsAndEachOther(t *testing.T) {
 	used := map[kernel.Kernel]bool{}
 	for seed := range uint64(400) {
 		var levels [][]float64
-		eachLevel(func() {
+		kernel.EachLevel(func() {
 			e, rng := explore(t, markettest.Random(seed, 19)), rand.New(rand.NewPCG(seed, 6))
 			var figures []float64
 			for width := 3.0; width > 1e-3; width /= 2 {
@@ -74,7 +66,7 @@ func BenchmarkKernels(b *testing.B) {
 		for name, do := range map[string]func(){
 			"bound": func() { e.ceiling(&e.cell, [3]float64{4, 4.5, 5}, nil, &e.memory) }, "value": func() { e.At(Plan{whole.Place.Low, 4}) },
 		} {
-			eachLevel(func() {
+			kernel.EachLevel(func() {
 				b.Run(fmt.Sprint(c.name, "/", name, "/", []string{"go", "avx2", "avx512"}[kernel.Active]), func(b *testing.B) {
 					for b.Loop() {
 						do()

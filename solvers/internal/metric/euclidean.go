@@ -3,6 +3,7 @@ package metric
 import (
 	"math"
 
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/ordered"
 )
 
@@ -87,7 +88,7 @@ func (m *euclidean) scalarSift(c *ordered.Cell, from int, open []float64, r siev
 		distance := math.Sqrt(squared[i])
 		low, high := weight*(distance*r.shorter-r.radius), weight*(distance*r.longer+r.radius)
 		// The class is 0 for an open term, and otherwise one more than its run.
-		class := bit(low > sieve.Above[0]) + 2*bit(high < sieve.Below[0])*bit(low > sieve.Above[1]) + 3*bit(high < sieve.Below[1])
+		class := kernel.Bit(low > sieve.Above[0]) + 2*kernel.Bit(high < sieve.Below[0])*kernel.Bit(low > sieve.Above[1]) + 3*kernel.Bit(high < sieve.Below[1])
 		if open[i], factors[i] = 1, 0; class == 0 || distance <= r.near {
 			continue
 		}
@@ -104,11 +105,4 @@ func (m *euclidean) scalarSift(c *ordered.Cell, from int, open []float64, r siev
 		}
 		sieve.Slope[axis] += slope
 	}
-}
-
-func bit(b bool) (n int) {
-	if b {
-		n = 1
-	}
-	return n
 }

@@ -12,14 +12,6 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/ordered"
 )
 
-// eachLevel calls a function with each level of this processor active. Its tests must not be parallel.
-func eachLevel(do func()) {
-	defer func() { kernel.Active = kernel.Supported() }()
-	for kernel.Active = kernel.Scalar; kernel.Active <= kernel.Supported(); kernel.Active++ {
-		do()
-	}
-}
-
 // randomSieve has points round the origin, a cell among them, and bands that leave some in each run.
 func randomSieve(rng *rand.Rand, dimension, count int) (*euclidean, *ordered.Cell, ordered.Sieve) {
 	column := func(draw func() float64) []float64 {
@@ -44,7 +36,7 @@ func randomSieve(rng *rand.Rand, dimension, count int) (*euclidean, *ordered.Cel
 func TestSiftedPlanesAreUnderTheExactSum(t *testing.T) {
 	for seed := range uint64(60) {
 		var figures [][]float64
-		eachLevel(func() {
+		kernel.EachLevel(func() {
 			rng := rand.New(rand.NewPCG(seed, 3))
 			m, cell, sieve := randomSieve(rng, 2+int(seed%3), 43)
 			open, x, values := m.Sift(cell, 0, &sieve, make([]int, 43)), slices.Clone(cell.Centre), make([]float64, 43)
@@ -64,7 +56,7 @@ func TestSiftedPlanesAreUnderTheExactSum(t *testing.T) {
 				if math.Abs(value-truth.Float()) > 8*0x1p-53*value {
 					t.Fatalf("seed %d, level %d: distance %d is %v, want %v", seed, kernel.Active, row, value, truth.Float())
 				}
-				if run := bit(value < 2.1) + bit(value < 1.05); !slices.Contains(open, row) {
+				if run := kernel.Bit(value < 2.1) + kernel.Bit(value < 1.05); !slices.Contains(open, row) {
 					sum, counts[run] = sum.Add(truth.Mul(exact.Of(sieve.Levels[run]))), counts[run]+1
 				}
 			}
@@ -87,7 +79,7 @@ func BenchmarkKernels(b *testing.B) {
 	m, cell, sieve := randomSieve(rand.New(rand.NewPCG(1, 1)), 3, count)
 	rows, values := make([]int, count), make([]float64, count)
 	for name, do := range map[string]func(){"sift": func() { m.Sift(cell, 0, &sieve, rows) }, "distances": func() { m.Values(cell.Centre, 0, values) }} {
-		eachLevel(func() {
+		kernel.EachLevel(func() {
 			b.Run(fmt.Sprint(name, "/", []string{"go", "avx2", "avx512"}[kernel.Active]), func(b *testing.B) {
 				for b.Loop() {
 					do()

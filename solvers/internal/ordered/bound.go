@@ -2,9 +2,10 @@ package ordered
 
 import (
 	"math"
-	"slices"
 
+	"github.com/locus-solver/locus/solvers/internal/cutting"
 	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 )
 
 const (
@@ -112,13 +113,13 @@ func (e *explorer) rangeBound() (bound, noise float64) {
 // tangents at the point.
 func (e *explorer) cut(offset, point []float64, moved bool) *plane {
 	f, n, cut := &e.fold, len(offset), &e.plane
-	e.values = slices.Grow(e.values[:0], len(f.lines))[:len(f.lines)]
-	e.weights = slices.Grow(e.weights[:0], len(f.lines))[:len(f.lines)]
+	e.values = resized(e.values, len(f.lines))
+	e.weights = resized(e.weights, len(f.lines))
 	for i := range f.lines {
 		e.values[i] = f.lines[i].Value
 	}
 	for i := 0; i < len(f.lines) && moved; i++ {
-		if e.values[i] += dot(offset, f.slopes[i*n:]); e.creased {
+		if e.values[i] += cutting.Dot(offset, f.slopes[i*n:]); e.creased {
 			e.norms.Values(point, f.rows[i], e.values[i:i+1])
 		}
 	}
@@ -126,10 +127,10 @@ func (e *explorer) cut(offset, point []float64, moved bool) *plane {
 	cut.reset()
 	cut.add(1, &f.fixed)
 	e.support(cut)
-	counted, count := slices.Grow(e.picked[:0], len(f.lines))[:len(f.lines)], 0
+	counted, count := resized(e.picked, len(f.lines)), 0
 	for i, weight := range e.weights {
 		counted[count] = i
-		count += bit(weight != 0)
+		count += kernel.Bit(weight != 0)
 	}
 	e.picked = counted
 	for _, i := range counted[:count] {

@@ -6,6 +6,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/locus-solver/locus/solvers/internal/cutting"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 )
 
 // mostCornerAxes is the dimension up to which the concave part is computed at a cell's corners.
@@ -22,13 +25,13 @@ func (e *explorer) boundConcave() {
 	}
 	// Only terms that can reach a run with a level matter.
 	runs := slices.Index(levels, 0)
-	upper, count, size, reach := slices.Grow(e.upper[:0], len(f.lines))[:len(f.lines)], 0, 0.0, f.bands[runs-1].low
+	upper, count, size, reach := resized(e.upper, len(f.lines)), 0, 0.0, f.bands[runs-1].low
 	for i := range f.lines { // Which terms those are is hard to predict, so this has no branch on it.
 		line := &f.lines[i]
 		if upper[count] = (item{line.Value + line.Above, i}); n > mostCornerAxes {
 			upper[count].value = line.High
 		}
-		count += 1 - bit(line.High < reach)
+		count += 1 - kernel.Bit(line.High < reach)
 	}
 	e.upper = upper[:count]
 	for _, it := range e.upper {
@@ -56,14 +59,14 @@ func (e *explorer) boundConcave() {
 	}
 	e.concave.value = math.Inf(-1)
 	for corner, value := range e.corners {
-		e.concave.value = max(e.concave.value, value-dot(e.concave.slope, e.cornerOffset(corner)))
+		e.concave.value = max(e.concave.value, value-cutting.Dot(e.concave.slope, e.cornerOffset(corner)))
 	}
 }
 
 // startCorners sets each upper line's height at the lowest corner, and its rise along each axis.
 func (e *explorer) startCorners() {
 	n, count := len(e.cell.Centre), len(e.upper)
-	e.heights, e.rises = slices.Grow(e.heights[:0], count)[:count], slices.Grow(e.rises[:0], n*count)[:n*count]
+	e.heights, e.rises = resized(e.heights, count), resized(e.rises, n*count)
 	for i, it := range e.upper {
 		e.heights[i] = it.value
 	}

@@ -4,7 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/locus-solver/locus/solvers/internal/cutting"
 	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 )
 
 // mostSifted is the most steps of λ whose bands a box hands down to its parts. No named kind but envy has more.
@@ -43,14 +45,7 @@ func (p *plane) addLine(weight float64, line *Line, slope []float64) {
 	}
 }
 
-func (p *plane) at(offset []float64) float64 { return p.value + dot(p.slope, offset) }
-
-func dot(a, b []float64) (sum float64) {
-	for i, x := range a {
-		sum += x * b[i]
-	}
-	return sum
-}
+func (p *plane) at(offset []float64) float64 { return p.value + cutting.Dot(p.slope, offset) }
 
 // fold is the terms over one cell. Those whose λ is the same throughout it are summed, and the others are active.
 type fold struct {
@@ -133,7 +128,7 @@ func (e *explorer) sift(from int, rows []int) []int {
 // highestRun is the first run that a term which is at most high can be in.
 func (f *fold) highestRun(high float64) (run int) {
 	if len(f.bands) == mostSifted {
-		return bit(high < f.bands[0].low) + bit(high < f.bands[1].low)
+		return kernel.Bit(high < f.bands[0].low) + kernel.Bit(high < f.bands[1].low)
 	}
 	for end := len(f.bands); run < end; {
 		if middle := (run + end) / 2; high < f.bands[middle].low {
@@ -152,23 +147,23 @@ const creaseNoise = 64 * geo.Unit
 // other tangents.
 func (e *explorer) settle(first int) {
 	f, n, count := &e.fold, len(e.cell.Centre), len(e.fold.lines)-first
-	f.folded = slices.Grow(f.folded[:0], len(f.ends))[:len(f.ends)]
+	f.folded = resized(f.folded, len(f.ends))
 	clear(f.folded)
 	// The terms are first listed by their fate, which a branch would seldom predict.
-	e.picked = slices.Grow(e.picked[:0], 3*count)[:3*count]
+	e.picked = resized(e.picked, 3*count)
 	staying, adding, runs, stay, add := e.picked[:count], e.picked[count:2*count], e.picked[2*count:], 0, 0
 	for i := first; i < len(f.lines); i++ {
 		line := &f.lines[i]
 		run := f.highestRun(line.High)
 		level, stays := e.lambda.levels[run], 0
 		if len(f.bands) > 0 {
-			stays = bit(run < len(f.bands)) & bit(line.Low <= f.bands[min(run, len(f.bands)-1)].high)
+			stays = kernel.Bit(run < len(f.bands)) & kernel.Bit(line.Low <= f.bands[min(run, len(f.bands)-1)].high)
 		}
 		if e.creased && level > 0 && line.Above > creaseNoise*line.Size {
 			stays = 1
 		}
 		staying[stay], adding[add], runs[add] = i, i, run
-		stay, add, f.folded[run] = stay+stays, add+(1-stays)&bit(level != 0), f.folded[run]+1-stays
+		stay, add, f.folded[run] = stay+stays, add+(1-stays)&kernel.Bit(level != 0), f.folded[run]+1-stays
 	}
 	sum, least, leastSize := &e.plane, 0.0, 0.0
 	sum.reset()
@@ -199,7 +194,7 @@ func (e *explorer) settle(first int) {
 // narrowByCount is narrow to within a few ranks, if counting finds the thresholds.
 func (e *explorer) narrowByCount() bool {
 	f, count := &e.fold, len(e.fold.lines)
-	e.heights = slices.Grow(e.heights[:0], 2*count)[:2*count]
+	e.heights = resized(e.heights, 2*count)
 	lows, highs, miss := e.heights[:count], e.heights[count:], count/looseShare
 	for i := range f.lines {
 		lows[i], highs[i] = f.lines[i].Low, f.lines[i].High
@@ -243,9 +238,12 @@ func (e *explorer) narrow() {
 // ends returns one number of each active term's line.
 func (e *explorer) ends(pick func(*Line) float64) []item {
 	lines := e.fold.lines
-	e.items = slices.Grow(e.items[:0], len(lines))[:len(lines)]
+	e.items = resized(e.items, len(lines))
 	for i := range lines {
 		e.items[i] = item{pick(&lines[i]), i}
 	}
 	return e.items
 }
+
+// resized returns n entries of any value, in a list's memory if that is large enough.
+func resized[T any](list []T, n int) []T { return slices.Grow(list[:0], n)[:n] }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/expr"
 	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 )
 
 // The kinds of objective that are not an ordered sum.
@@ -142,7 +143,7 @@ type Ranker struct {
 }
 
 func (r *Ranker) load(values []float64) []item {
-	r.items = slices.Grow(r.items[:0], len(values))[:len(values)]
+	r.items = resized(r.items, len(values))
 	for row, value := range values {
 		r.items[row] = item{value, row}
 	}
@@ -170,7 +171,7 @@ func (r *Ranker) Value(values []float64) (value, parts float64) {
 		}
 		value, parts = r.Leading()*value, math.Abs(r.Leading())*parts
 	default:
-		if r.levels = slices.Grow(r.levels[:0], len(values))[:len(values)]; !r.spreadByCount(r.lambda, values, r.levels) {
+		if r.levels = resized(r.levels, len(values)); !r.spreadByCount(r.lambda, values, r.levels) {
 			return r.lambda.sum(r.load(values))
 		}
 		for row, x := range values {
@@ -200,7 +201,7 @@ func (r *Ranker) spreadByCount(s steps, values, weights []float64) bool {
 		}
 	}
 	for row, x := range values {
-		weights[row] = levels[bit(x > thresholds[0])+bit(x > thresholds[1])]
+		weights[row] = levels[kernel.Bit(x > thresholds[0])+kernel.Bit(x > thresholds[1])]
 	}
 	return true
 }

@@ -192,7 +192,7 @@ func (e *explorer) candidate(x []float64) (Candidate, bool) {
 
 // value evaluates any point, and reports whether the objective is finite there.
 func (e *explorer) value(x []float64) (Candidate, bool) {
-	e.values = slices.Grow(e.values[:0], e.Count)[:e.Count]
+	e.values = resized(e.values, e.Count)
 	e.terms.Values(x, 0, e.values)
 	if e.Varying != nil {
 		e.freeze(func(weight *expr.Expression) float64 { return e.weigher.Value(weight, x) })

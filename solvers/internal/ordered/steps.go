@@ -2,7 +2,11 @@
 // and polynomial constraints. The terms are distances for one problem type and rational functions for another.
 package ordered
 
-import "math"
+import (
+	"math"
+
+	"github.com/locus-solver/locus/solvers/internal/kernel"
+)
 
 // item is a term's value, and which term it is.
 type item struct {
@@ -127,7 +131,7 @@ func partition(items []item, pivot float64) int {
 	count := 0
 	for i, it := range items {
 		items[i], items[count] = items[count], it
-		count += bit(it.value > pivot)
+		count += kernel.Bit(it.value > pivot)
 	}
 	return count
 }

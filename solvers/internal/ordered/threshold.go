@@ -33,7 +33,7 @@ func (c *counter) at(values []float64, t float64) threshold {
 	}
 	found := threshold{t, sums[1], int(sums[0])}
 	for _, x := range values[rows:] {
-		above := bit(x > t)
+		above := kernel.Bit(x > t)
 		found.above, found.excess = found.above+above, found.excess+float64(above)*(x-t)
 	}
 	return found
@@ -63,12 +63,4 @@ func (c *counter) find(values []float64, least, most int) (threshold, bool) {
 		}
 	}
 	return threshold{}, false
-}
-
-// bit compiles to no branch.
-func bit(b bool) (n int) {
-	if b {
-		n = 1
-	}
-	return n
 }

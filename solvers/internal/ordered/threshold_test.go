@@ -11,8 +11,7 @@ import (
 
 // Ties and skewed values make counting give way to selection, and both must agree with a sort.
 func TestOrderedSumsAgainstASort(t *testing.T) {
-	defer func() { kernel.Active = kernel.Supported() }()
-	for kernel.Active = kernel.Scalar; kernel.Active <= kernel.Supported(); kernel.Active++ {
+	kernel.EachLevel(func() {
 		rng, counted := rand.New(rand.NewPCG(1, 1)), 0
 		for round := range 900 {
 			values := make([]float64, 3+rng.IntN(300))
@@ -42,5 +41,5 @@ func TestOrderedSumsAgainstASort(t *testing.T) {
 		if counted < 100 {
 			t.Errorf("level %d: counting found the thresholds only %d times", kernel.Active, counted)
 		}
-	}
+	})
 }

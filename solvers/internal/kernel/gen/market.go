@@ -34,14 +34,7 @@ func (m *machine) kernels() map[k.Kernel]func() {
 	return all
 }
 
-const (
-	unit     = 0x1p-53
-	thinSpan = 1e-13
-	wideSpan = 3
-
-	steepSpan       = 16
-	largestExponent = 700
-)
+const unit = 0x1p-53
 
 func (m *machine) offsets() (dx, dy vector) {
 	return m.sub(m.scalar(k.AtX), m.load(k.X)), m.sub(m.scalar(k.AtY), m.load(k.Y))
@@ -115,7 +108,7 @@ func (m *machine) chords(decay k.Kernel) {
 	spread := m.ifLess(m.constant(0.5), far, farSpread, m.ifLess(near, m.constant(0.5), nearSpread, m.constant(0.25)))
 	perConcavity := m.times(0.125, m.mul(m.mul(spread, width), width))
 	// The stake is 0 here for a row that gets no chord.
-	stake := m.ifLess(m.times(thinSpan, high), m.sub(high, low), m.load(k.Stake), m.constant(0))
+	stake := m.ifLess(m.times(k.ThinSpan, high), m.sub(high, low), m.load(k.Stake), m.constant(0))
 	var bulges [3]vector
 	for q := range bulges {
 		eta := m.abs(m.scalar(k.Growth + q))
@@ -142,7 +135,7 @@ func (m *machine) siteTangents() {
 	dx, dy := m.offsets()
 	low, high := m.measure(dx, dy)
 	offset := m.load(k.SiteOffset)
-	middle := m.ifLess(m.times(steepSpan, m.add(low, offset)), m.add(high, offset), high, m.times(0.5, m.add(low, high)))
+	middle := m.ifLess(m.times(k.SteepSpan, m.add(low, offset)), m.add(high, offset), high, m.times(0.5, m.add(low, high)))
 	inverse := m.inverse(m.add(middle, offset))
 	cost := m.mul(m.load(k.SiteWeight), inverse)
 	fall := m.mul(cost, inverse)
@@ -174,7 +167,7 @@ func (m *machine) linearLines() {
 }
 
 func (m *machine) touch(near, far vector) vector {
-	return m.ifLess(m.times(wideSpan, far), near, near, m.times(0.5, m.add(near, far)))
+	return m.ifLess(m.times(k.WideSpan, far), near, near, m.times(0.5, m.add(near, far)))
 }
 
 func (m *machine) saturatingLines() {
@@ -220,7 +213,7 @@ func (m *machine) logisticCurve(least, most vector) vector {
 	q, share := m.mul(m.load(k.SpendingRate), perLow), m.mul(m.add(m.load(k.Own), most), perHigh)
 	highest, _ := m.shareOf(m.fma(m.load(k.SpendingRate), perHigh, m.load(k.SpendingShift)))
 	lowest, _ := m.shareOf(m.add(q, m.load(k.SpendingShift)))
-	vq := m.mul(q, m.atMost(m.atMost(highest, m.constant(0.25)), m.add(m.from1(lowest), m.constant(4*thinSpan))))
+	vq := m.mul(q, m.atMost(m.atMost(highest, m.constant(0.25)), m.add(m.from1(lowest), m.constant(4*k.ThinSpan))))
 	steep := m.atLeast(m.fma(m.from1(m.add(lowest, lowest)), q, m.constant(-2)), m.constant(0))
 	others := m.mul(m.times(2, m.sub(m.load(k.Total), m.load(k.Own))), perLow)
 	bend := m.fma(m.mul(vq, steep), share, m.mul(others, m.atLeast(m.sub(vq, lowest), m.constant(0))))
@@ -244,7 +237,7 @@ func (m *machine) logisticFraction(total vector) (e, rise vector) {
 	inverse := m.inverse(total)
 	q := m.mul(m.load(k.SpendingRate), inverse)
 	e, spread := m.shareOf(m.add(q, m.load(k.SpendingShift)))
-	return e, m.mul(m.mul(spread, m.atMost(q, m.constant(2*largestExponent))), inverse)
+	return e, m.mul(m.mul(spread, m.atMost(q, m.constant(2*k.LargestExponent))), inverse)
 }
 
 func (m *machine) extraSales(f fraction, u vector) (sales, slope vector) {
