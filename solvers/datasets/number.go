@@ -122,7 +122,11 @@ func (d *Dataset) chooseDecimals(s *sheet, given string) error {
 		c, row := &d.Columns[k], each[k].doubtful
 		c.Decimal = cmp.Or(each[k].decimal(), given, all.decimal())
 		used := slices.ContainsFunc(roles, func(r role) bool { return r.numeric && slices.Contains(d.Candidates[r.name], c.Header) })
-		if stored := slices.IndexFunc(c.Cells, typedNumber); s.typed && stored >= 0 {
+		stored := -1
+		if s.typed {
+			stored = slices.IndexFunc(c.Cells, typedNumber)
+		}
+		if stored >= 0 {
 			// A text with a decimal comma beside it is no reason to take its point for thousands, but one with two points is.
 			grouping := given == "," || slices.ContainsFunc(c.Cells, func(cell string) bool { return strings.Count(cell, ".") > 1 })
 			if each[k].decimal() != "," || !grouping {

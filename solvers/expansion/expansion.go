@@ -131,7 +131,7 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	}
 	answer.Method, answer.Warnings = method, append(answer.Warnings, c.ground.Warnings()...)
 	if best, found := answer.Solution.(plan); found {
-		if spared := c.newDesk().spare(candidate{Solution: best, Value: answer.Objective, Parts: answer.Parts}); !slices.Equal(spared.Solution.quality, best.quality) {
+		if spared := c.newDesk().keepUnchanged(candidate{Solution: best, Value: answer.Objective, Parts: answer.Parts}); !slices.Equal(spared.Solution.quality, best.quality) {
 			best, answer.Objective = spared.Solution, spared.Value
 		}
 		solution := c.describe(m, best)

@@ -172,7 +172,7 @@ func (d *desk) Polish(ctx context.Context, best candidate) (candidate, int64) {
 		return price
 	}
 	price := offer(best.Solution)
-	best = d.spare(best)
+	best = d.keepUnchanged(best)
 	for round, last := 0, math.Inf(-1); round < polishRounds && best.Solution.quality[d.entrant] > 0 && best.Value > last && ctx.Err() == nil; round++ {
 		p := best.Solution.clone()
 		top, evaluations := d.ground.Climb(d.hill(p, price), p.site())
@@ -182,8 +182,8 @@ func (d *desk) Polish(ctx context.Context, best candidate) (candidate, int64) {
 	return best, d.evaluations - before
 }
 
-// spare keeps each facility whose change is no more than rounding.
-func (d *desk) spare(best candidate) candidate {
+// keepUnchanged keeps each facility whose change is no more than rounding.
+func (d *desk) keepUnchanged(best candidate) candidate {
 	for j := range d.entrant {
 		if f, p := &d.facilities[j], best.Solution.clone(); p.quality[j] != f.present && f.possible().has(kept) && math.Abs(p.quality[j]-f.present) < 1e-9*f.present {
 			p.quality[j] = f.present

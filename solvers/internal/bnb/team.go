@@ -48,24 +48,27 @@ func (s *search[B, S]) divide(ctx context.Context) core.Stop {
 	s.run.Options.Gap *= dropShare // Another worker's plan is scored again, and may lose a last digit.
 	aside := map[int]subtree[B]{}
 	s.run.Handle(kind, func(ctx context.Context, index int, piece *core.Piece) bool {
-		for k, part := range aside {
+		for k := range aside {
 			if s.run.Finished(k) {
 				delete(aside, k)
-				s.resting -= len(part.open)
 			}
 		}
 		part, resumed := aside[index]
 		if delete(aside, index); resumed {
-			s.open, s.closed, s.resting = part.open, part.closed, s.resting-len(part.open)
+			s.open, s.closed = part.open, part.closed
 		} else {
 			s.open, s.closed = nil, math.Inf(-1)
 			for k := index; k < len(frontier); k += count {
 				s.open.push(&frontier[k])
 			}
 		}
+		s.resting = 0
+		for _, other := range aside {
+			s.resting += len(other.open)
+		}
 		stop = s.rounds(ctx)
 		if piece.Bound, piece.Resting = min(piece.Bound, s.bound()), stop == ""; piece.Resting {
-			aside[index], s.resting = subtree[B]{s.open, s.closed}, s.resting+len(s.open)
+			aside[index] = subtree[B]{s.open, s.closed}
 		}
 		return stop == core.StopGap || stop == core.StopConverged
 	})

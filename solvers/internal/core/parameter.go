@@ -6,7 +6,7 @@ import "github.com/locus-solver/locus/solvers/internal/input"
 type Parameter struct {
 	Name        string `json:"name"`
 	Description string `json:"description"`
-	// Default is an int, a float64, a string or a bool, as every value of the parameter is.
+	// Default is an int, a float64 or a string, as every value of the parameter is.
 	Default any `json:"default"`
 	// Choices are the values of a string, and Minimum and Maximum the range of a number.
 	Choices []string `json:"choices,omitempty"`
@@ -29,11 +29,6 @@ func Choice(name, description string, choices ...string) Parameter {
 	return Parameter{Name: name, Description: description, Default: choices[0], Choices: choices}
 }
 
-// Switch is a parameter that is false by default.
-func Switch(name, description string) Parameter {
-	return Parameter{Name: name, Description: description, Default: false}
-}
-
 // ReadParameters decodes an optional object of parameters, and fills in the defaults.
 func ReadParameters(v input.Value, parameters []Parameter) map[string]any {
 	values, names := map[string]any{}, []string(nil)
@@ -44,8 +39,6 @@ func ReadParameters(v input.Value, parameters []Parameter) map[string]any {
 			values[p.Name] = int(given.IntOr(int64(fallback), int64(*p.Minimum), int64(*p.Maximum)))
 		case float64:
 			values[p.Name] = given.FloatOr(fallback, input.Between(*p.Minimum, *p.Maximum))
-		case bool:
-			values[p.Name] = given.BoolOr(fallback)
 		default:
 			values[p.Name] = given.ChoiceOr("value", p.Choices...)
 		}
@@ -76,6 +69,3 @@ func (o Options) Amount(name string) float64 { return parameter[float64](o, name
 
 // Choice returns a parameter's value, or "" if the method has no such parameter.
 func (o Options) Choice(name string) string { return parameter[string](o, name) }
-
-// Switch returns a parameter's value, or false if the method has no such parameter.
-func (o Options) Switch(name string) bool { return parameter[bool](o, name) }

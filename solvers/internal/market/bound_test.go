@@ -31,7 +31,8 @@ func explore(t testing.TB, problem any) *explorer {
 	pool := parallel.New(1)
 	defer pool.Close()
 	m := spec.Build(t.Context(), pool)
-	return m.Profit(m.Ground(m.Entrant), Chain).explorers()()
+	p := m.Profit(m.Ground(m.Entrant), Chain)
+	return &explorer{Profit: p, bounder: p.forBounds()}
 }
 
 // boxAround returns a random box of about that width that holds the plan, often on a side or a corner.

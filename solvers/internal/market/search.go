@@ -31,13 +31,12 @@ type explorer struct {
 	memory  scratch
 }
 
-// explorers returns a maker of explorers for the profit as it now is.
-func (p *Profit) explorers() func() *explorer {
-	bounder := p
+// forBounds returns an explorer's bounder, for the profit as it now is.
+func (p *Profit) forBounds() *Profit {
 	if len(p.x) >= foldFrom {
-		bounder = p.byPlace()
+		return p.byPlace()
 	}
-	return func() *explorer { return &explorer{Profit: p, bounder: bounder} }
+	return p
 }
 
 // Maximise proves the best plan by branch and bound, starting from any allowed guesses. The answer's Solution is a Plan, or nil.
@@ -47,8 +46,8 @@ func (p *Profit) Maximise(ctx context.Context, run *core.Run, guesses ...Plan) c
 	if e.qualityScale == 0 && e.operatingCost == 0 { // Quality is free, and never lowers sales.
 		root.Low = root.High
 	}
-	newExplorer := p.explorers()
-	problem := bnb.Problem[box, Plan]{Root: root, BoxBytes: foldBytes, NewExplorer: func() bnb.Explorer[box, Plan] { return newExplorer() }}
+	bounder := p.forBounds()
+	problem := bnb.Problem[box, Plan]{Root: root, BoxBytes: foldBytes, NewExplorer: func() bnb.Explorer[box, Plan] { return &explorer{Profit: p, bounder: bounder} }}
 	for _, guess := range guesses {
 		if top, _ := p.Climb(guess); problem.Start == nil || top.Value > problem.Start.Value {
 			problem.Start = &top

@@ -173,17 +173,13 @@ func (m *Norm) Tangent(row int, x, slope []float64) float64 {
 		}
 		t := math.Abs(v) / largest
 		power := t
-		if m.p == 2 {
-			power = t * t
-		} else if m.p != 1 {
+		if m.p != 1 {
 			power = raise(t, m.p)
 		}
 		sum, slope[axis] = sum+power, math.Copysign(power/max(t, 1e-300), v)
 	}
 	root := sum
-	if m.p == 2 {
-		root = math.Sqrt(sum)
-	} else if m.p != 1 {
+	if m.p != 1 {
 		root = raise(sum, 1/m.p)
 	}
 	for axis := range slope {
