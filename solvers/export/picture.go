@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/plot/vg/vgsvg"
 
 	"github.com/locus-solver/locus/solvers"
+	"github.com/locus-solver/locus/solvers/internal/geo"
 )
 
 const pictureSide = 18 * vg.Centimeter
@@ -67,7 +68,7 @@ func picture(m *solvers.Map, r summary, features []feature) ([]byte, error) {
 			scatters[role], order = &plotter.Scatter{GlyphStyle: style}, append(order, role)
 		}
 		if m.Geographic {
-			x -= 360 * math.Round((x-middleX)/360)
+			x = geo.WrapLongitude(x, middleX)
 		}
 		scatters[role].XYs = append(scatters[role].XYs, plotter.XY{X: x, Y: y})
 	}
