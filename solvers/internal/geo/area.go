@@ -14,7 +14,8 @@ type Area struct {
 	index  *Index
 }
 
-// NewArea builds the area of two-dimensional regions, through the projection if there is one.
+// NewArea builds the area of two-dimensional regions, through the projection if there is one. Each exclusion is the
+// union of its polygons.
 func NewArea(region Region, exclude []Region, projection *Projection) *Area {
 	a := &Area{Bounds: region.Bounds()}
 	if projection != nil || !region.IsBox() {
@@ -22,14 +23,14 @@ func NewArea(region Region, exclude []Region, projection *Projection) *Area {
 		for _, polygon := range region.outline() {
 			edges = append(edges, polygon.edges()...)
 		}
-		a.shapes = append(a.shapes, newShape(projection.trace(edges, 0), false))
+		a.shapes = append(a.shapes, newShape(projection.trace(edges, 0), nil, false))
 		a.Bounds = a.shapes[0].bounds
 	}
 	for _, excluded := range exclude {
-		for _, edges := range dissolve(excluded.outline()) {
-			if s := newShape(projection.trace(edges, a.Bounds.Size().Magnitude()), true); s.bounds.Meets(a.Bounds) {
-				a.shapes = append(a.shapes, s)
-			}
+		if projection == nil {
+			a.excludeFlat(excluded.outline())
+		} else {
+			a.excludeProjected(excluded, region.Bounds(), projection)
 		}
 	}
 	a.Resolution = 8 * Unit * a.Bounds.Magnitude()
@@ -38,6 +39,59 @@ func NewArea(region Region, exclude []Region, projection *Projection) *Area {
 	}
 	a.index = NewIndex(len(a.shapes), func(i int) Box { return a.shapes[i].near(a.shapes[i].bounds) })
 	return a
+}
+
+// seamShare is the width, as a share of the extent, up to which a gap or an overlap between two polygons counts as a
+// shared side. It is above traceTolerance, so that projecting the sides cannot open a gap.
+const seamShare = 4 * traceTolerance
+
+func (a *Area) excludeFlat(polygons []Polygon) {
+	extent := a.Bounds.Size().Magnitude()
+	margin := seamShare*extent + seamRounding*a.Bounds.Magnitude()
+	polygons = polygonsMeeting(polygons, a.Bounds.Grow(Point{margin, margin}))
+	extent = min(extent, boundsOf(polygons).Size().Magnitude())
+	for _, part := range unite(polygons, seamShare*extent) {
+		a.exclude(part.border, part.covered)
+	}
+}
+
+// excludeProjected unites an exclusion in degrees, and projects it. It does so in overlapping windows of longitude:
+// none of them goes round the globe and meets itself, and where one is cut off, the next one covers the cut.
+func (a *Area) excludeProjected(excluded Region, region Box, projection *Projection) {
+	const (
+		windowWidth = 180
+		overlap     = 1
+	)
+	extent := a.Bounds.Size().Magnitude()
+	width := min(region.Size().X, 360)
+	windows := max(1, math.Ceil(width/windowWidth))
+	for k := range int(windows) {
+		window := region
+		window.Low.X = region.Low.X + width*float64(k)/windows
+		window.High.X = region.Low.X + width*float64(k+1)/windows
+		window = window.Grow(Point{overlap, overlap})
+		polygons := betweenMeridians(excluded.copiesMeeting(window), window.Low.X, window.High.X)
+		degrees := max(region.Size().Magnitude(), boundsOf(polygons).Size().X, boundsOf(polygons).Size().Y)
+		for _, part := range unite(polygons, seamShare*degrees) {
+			a.exclude(projection.trace(part.border, extent), projection.trace(part.covered, extent))
+		}
+	}
+
+	// A pole is a corner of every window, so a square inside the polar cap has to cover it.
+	for _, pole := range []float64{-90, 90} {
+		if radius := excluded.capRadius(pole); radius > 0 {
+			half := radius * radiansPerDegree * EarthRadius / 2
+			corners := BoxAt(projection.Forward(Point{0, pole})).Grow(Point{half, half}).Corners()
+			a.exclude(Polygon{corners[:]}.edges(), nil)
+		}
+	}
+}
+
+func (a *Area) exclude(border, covered []Segment) {
+	s := newShape(border, covered, true)
+	if s.bounds.Meets(a.Bounds) {
+		a.shapes = append(a.shapes, s)
+	}
 }
 
 // Clip cuts a cell within Bounds so that it still holds all of its points that are in the area.

@@ -45,14 +45,6 @@ func (r Region) outline() []Polygon {
 	return r.Polygons
 }
 
-// MayHold reports whether a place in degrees is within the bounds of one of the region's parts.
-func (r Region) MayHold(place Point) bool {
-	return slices.ContainsFunc(r.outline(), func(part Polygon) bool {
-		bounds := boundsOf([]Polygon{part})
-		return bounds.Meets(BoxAt(Point{WrapLongitude(place.X, bounds.Centre().X), place.Y}))
-	})
-}
-
 // BoundingRegion is the smallest box that holds some points, given axis by axis.
 func BoundingRegion(coords [][]float64, geographic bool) Region {
 	var r Region
@@ -176,10 +168,16 @@ func appendPolygon(polygons []Polygon, rings input.Value, geographic bool) []Pol
 		if ring == nil {
 			return polygons
 		}
+		if geographic && len(polygon) > 0 { // A hole may be written on the other side of the antimeridian.
+			ring = ring.turned(turnsTowards(ring.bounds(), polygon[0].bounds().Centre().X))
+		}
 		polygon = append(polygon, ring)
 	}
 	return append(polygons, polygon)
 }
+
+// widestRing is the span of Longitudes.
+const widestRing = 720
 
 // readRing accepts a ring whether or not its last position repeats its first.
 func readRing(v input.Value, geographic bool) Ring {
@@ -187,47 +185,39 @@ func readRing(v input.Value, geographic bool) Ring {
 		return nil
 	}
 	var ring Ring
-	var written float64
+	var first, previous Point // As they are written.
 	for i, position := range v.Elements() {
-		p := ReadPosition(position, geographic)
-		step := p.X - written
-		switch written = p.X; {
-		case !geographic || i == 0:
+		written := ReadPosition(position, geographic)
+		p := written
+		switch step := written.X - previous.X; {
+		case i == 0:
+			first = written
+		case !geographic:
 		case math.Abs(step) == 360: // A side from −180 to 180 goes round the globe; any other takes the short way.
 			p.X = ring[i-1].X + step
 		default:
 			p.X = WrapLongitude(p.X, ring[i-1].X)
 		}
 		ring = append(ring, p)
+		previous = written
 	}
-	if len(ring) > 1 && ring[0] == ring[len(ring)-1] {
+	if len(ring) > 1 && previous == first {
+		if math.Abs(ring[len(ring)-1].X-first.X) > 180 {
+			v.Faultf("goes round a pole, since each side takes the short way; add corners to sides that span more " +
+				"than 180°, or close the ring along ±180° and the pole")
+			return nil
+		}
 		ring = ring[:len(ring)-1]
+	}
+	if geographic && ring.bounds().Size().X > widestRing {
+		v.Faultf("winds round the globe more than twice")
+		return nil
 	}
 	if len(ring) < 3 {
 		v.Faultf("a ring needs at least 3 corners, got %d", len(ring))
 		return nil
 	}
 	return ring
-}
-
-// Near returns a region in degrees with each of its parts moved by whole turns to within 180° of a longitude.
-func (r Region) Near(longitude float64) Region {
-	turn := func(bounds Box) float64 { return 360 * math.Round((longitude-bounds.Centre().X)/360) }
-	if r.IsBox() {
-		by := turn(r.Bounds())
-		return Region{Low: []float64{r.Low[0] + by, r.Low[1]}, High: []float64{r.High[0] + by, r.High[1]}}
-	}
-	var moved Region
-	for _, polygon := range r.Polygons {
-		by, rings := turn(boundsOf([]Polygon{polygon})), make(Polygon, len(polygon))
-		for k, ring := range polygon {
-			for _, p := range ring {
-				rings[k] = append(rings[k], Point{p.X + by, p.Y})
-			}
-		}
-		moved.Polygons = append(moved.Polygons, rings)
-	}
-	return moved
 }
 
 // ConvexSides returns the sides of a region that is one convex polygon, with the inside on their left, or else nil.

@@ -1,0 +1,152 @@
+package geo
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// Regions in degrees lie on a cylinder: a turn, which is 360° of longitude, leads back to the same place.
+
+// turnsTowards is the number of turns that bring the middle of a box nearest to a longitude.
+func turnsTowards(bounds Box, longitude float64) int {
+	return int(math.Round((longitude - bounds.Centre().X) / 360))
+}
+
+// TurnsInto returns the first and the last number of turns that make a box meet the longitudes from west to east.
+func TurnsInto(bounds Box, west, east float64) (first, last int) {
+	first = int(math.Ceil((west - bounds.High.X) / 360))
+	last = int(math.Floor((east - bounds.Low.X) / 360))
+	return first, last
+}
+
+func (r Ring) turned(turns int) Ring {
+	moved := make(Ring, len(r))
+	for i, p := range r {
+		moved[i] = Point{p.X + 360*float64(turns), p.Y}
+	}
+	return moved
+}
+
+func (p Polygon) turned(turns int) Polygon {
+	moved := make(Polygon, len(p))
+	for k, ring := range p {
+		moved[k] = ring.turned(turns)
+	}
+	return moved
+}
+
+// MayHold reports whether a place in degrees is within the bounds of one of the region's parts.
+func (r Region) MayHold(place Point) bool {
+	return len(r.copiesMeeting(BoxAt(place))) > 0
+}
+
+// Near returns a region in degrees with each of its parts moved by whole turns to within 180° of a longitude.
+func (r Region) Near(longitude float64) Region {
+	if r.IsBox() {
+		by := 360 * float64(turnsTowards(r.Bounds(), longitude))
+		return Region{Low: []float64{r.Low[0] + by, r.Low[1]}, High: []float64{r.High[0] + by, r.High[1]}}
+	}
+	var moved Region
+	for _, polygon := range r.Polygons {
+		moved.Polygons = append(moved.Polygons, polygon.turned(turnsTowards(polygon[0].bounds(), longitude)))
+	}
+	return moved
+}
+
+// copiesMeeting returns the region's polygons, each once for every turn at which its bounds meet a box.
+func (r Region) copiesMeeting(box Box) []Polygon {
+	var copies []Polygon
+	for _, polygon := range r.outline() {
+		bounds := polygon[0].bounds()
+		if bounds.High.Y < box.Low.Y || bounds.Low.Y > box.High.Y {
+			continue
+		}
+		first, last := TurnsInto(bounds, box.Low.X, box.High.X)
+		for turns := first; turns <= last; turns++ {
+			copies = append(copies, polygon.turned(turns))
+		}
+	}
+	return copies
+}
+
+// Unrolled lays an exclusion in degrees out on the plane of longitude and latitude, as often as it takes to cover the
+// longitudes from west to east. Its interior there is its interior on the globe, at the antimeridian and the poles too.
+func (r Region) Unrolled(west, east float64) Region {
+	const margin = 1
+	band := Box{Point{west, -90}, Point{east, 90}}.Grow(Point{margin, margin})
+	unrolled := Region{Polygons: append([]Polygon{}, r.copiesMeeting(band)...)}
+	for _, pole := range []float64{-90, 90} {
+		if r.capRadius(pole) > 0 {
+			beyond := pole + math.Copysign(margin, pole)
+			lid := Ring{{band.Low.X, pole}, {band.High.X, pole}, {band.High.X, beyond}, {band.Low.X, beyond}}
+			unrolled.Polygons = append(unrolled.Polygons, Polygon{lid})
+		}
+	}
+	return unrolled
+}
+
+// capRadius is 0 unless the region's sides run along a pole at all longitudes. It is then the degrees from the pole to
+// the nearest other corner.
+func (r Region) capRadius(pole float64) float64 {
+	radius := 90.0
+	var alongPole []Box
+	for _, polygon := range r.copiesMeeting(Box{Point{-180, pole}, Point{180, pole}}) {
+		for _, side := range polygon.edges() {
+			if side.A.Y != pole {
+				radius = min(radius, math.Abs(pole-side.A.Y))
+			} else if side.B.Y == pole {
+				alongPole = append(alongPole, side.Bounds())
+			}
+		}
+	}
+	slices.SortFunc(alongPole, func(a, b Box) int { return cmp.Compare(a.Low.X, b.Low.X) })
+	reached := -180.0
+	for _, side := range alongPole {
+		if side.Low.X <= reached+seamRounding*360 {
+			reached = max(reached, side.High.X)
+		}
+	}
+	if reached < 180 {
+		return 0
+	}
+	return radius
+}
+
+// betweenMeridians cuts polygons off at two longitudes, by the method of Sutherland and Hodgman. A ring that falls into
+// pieces stays one ring, with sides that run along the cut and back.
+func betweenMeridians(polygons []Polygon, west, east float64) []Polygon {
+	var kept []Polygon
+	for _, polygon := range polygons {
+		var rings Polygon
+		for k, ring := range polygon {
+			ring = ring.cutAt(west, 1).cutAt(east, -1)
+			if len(ring) >= 3 {
+				rings = append(rings, ring)
+			} else if k == 0 {
+				break
+			}
+		}
+		if len(rings) > 0 {
+			kept = append(kept, rings)
+		}
+	}
+	return kept
+}
+
+// cutAt keeps the part of a ring east of a longitude if the direction is 1, and west of it if that is −1.
+func (r Ring) cutAt(longitude, direction float64) Ring {
+	var kept Ring
+	for i, a := range r {
+		b := r[(i+1)%len(r)]
+		keepA := direction*(a.X-longitude) >= 0
+		keepB := direction*(b.X-longitude) >= 0
+		if keepA {
+			kept = append(kept, a)
+		}
+		if keepA != keepB {
+			kept = append(kept, Point{longitude, a.Towards(b, (longitude-a.X)/(b.X-a.X)).Y})
+		}
+	}
+	return kept
+}
