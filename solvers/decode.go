@@ -3,7 +3,7 @@ package solvers
 import (
 	"cmp"
 	"fmt"
-	"math"
+	"maps"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -12,24 +12,22 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/input"
 )
 
-const (
-	longestName = 1000
-	// longestTimeLimit is a year, in seconds.
-	longestTimeLimit = 365 * 24 * 3600
-	mostThreads      = 4096
-)
+const longestName = 1000
 
 // Submission is a validated problem with its options. Only Decode makes one.
 type Submission struct {
 	Type string
 	// Name is the user's label, and may be empty.
-	Name    string
+	Name string
+	// Options may be changed before Solve, which validates them again and fills in the defaults.
 	Options Options
 	// Warnings are things that are allowed but may not be meant. The result repeats them.
 	Warnings []string
 
 	problem core.Problem
-	sense   core.Sense
+	kind    core.Type
+	// decoded is the Options as Decode validated them.
+	decoded Options
 }
 
 // ValidationError lists what is wrong with a submission that is well-formed JSON.
@@ -94,48 +92,30 @@ func readName(v input.Value) string {
 func (s *Submission) read(root input.Value, limits Limits) {
 	s.Name = readName(root.Get("name"))
 	s.Type = root.Get("type").Choice("problem type", typeNames()...)
-	t, known := findType(s.Type)
-	s.Options, s.sense = readOptions(root.Get("options"), t), t.Sense
-	limits.capTime(root.Get("options").Get("time_limit_s"), &s.Options)
-	if problem := root.Get("problem"); problem.Is(input.Object) && known && limits.check(problem) {
-		s.problem = t.Read(problem, s.Options)
+	kind, known := findType(s.Type)
+	s.kind = kind
+
+	options := root.Get("options")
+	s.Options = readOptions(options, kind)
+	limits.capTime(options.Get("time_limit_s"), &s.Options)
+	s.decoded = s.Options
+	s.decoded.Parameters = maps.Clone(s.Options.Parameters)
+
+	problem := root.Get("problem")
+	if !problem.Is(input.Object) || !known || !limits.check(problem) {
+		return
+	}
+	faults := root.FaultCount()
+	s.problem = kind.Read(problem, s.Options)
+	if root.FaultCount() == faults && !root.Full() {
+		s.checkMethod(s.Options, options)
 	}
 }
 
 // Workers is how many workers the submission asks for and its method can use.
 func (s *Submission) Workers() int {
-	if t, _ := findType(s.Type); slices.Contains(t.Divided, s.Options.Method) {
-		return min(s.Options.Workers, core.MostWorkers)
+	if slices.Contains(s.kind.Divided, cmp.Or(s.Options.Method, core.Auto)) {
+		return min(max(s.Options.Workers, 1), core.MostWorkers)
 	}
 	return 1
-}
-
-func defaultOptions(t core.Type) Options {
-	return Options{Method: core.Auto, Gap: cmp.Or(t.DefaultGap, 1e-6), TimeLimit: 60, Seed: 1, Workers: 1, Parameters: map[string]any{}}
-}
-
-// readOptions checks the method only if the type is known.
-func readOptions(v input.Value, t core.Type) Options {
-	o := defaultOptions(t)
-	v.OptionalFields("method", "gap", "time_limit_s", "seed", "threads", "workers", "parameters")
-	o.Gap = v.Get("gap").FloatOr(o.Gap, input.Between(0, 1))
-	o.TimeLimit = v.Get("time_limit_s").FloatOr(o.TimeLimit, input.Range{Max: longestTimeLimit, AboveMin: true})
-	o.Seed = v.Get("seed").IntOr(o.Seed, math.MinInt64, math.MaxInt64)
-	o.Threads = int(v.Get("threads").IntOr(0, 0, mostThreads))
-	o.Workers = int(v.Get("workers").IntOr(1, 1, mostThreads))
-	if len(t.Methods) == 0 {
-		return o
-	}
-	var names []string
-	for _, method := range t.Methods {
-		names = append(names, method.Name)
-	}
-	o.Method = v.Get("method").ChoiceOr("method", names...)
-	if i := slices.Index(names, o.Method); i >= 0 {
-		if o.Workers > 1 && !slices.Contains(t.Divided, o.Method) {
-			v.Warnf("options.workers is %d, but this method runs on one worker", o.Workers)
-		}
-		o.Parameters = core.ReadParameters(v.Get("parameters"), t.Methods[i].Parameters)
-	}
-	return o
 }

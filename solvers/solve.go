@@ -44,7 +44,8 @@ type PanicError struct {
 func (e *PanicError) Error() string { return fmt.Sprintf("the solver panicked: %v", e.Cause) }
 
 // Solve runs the submission's method. A time limit or the end of ctx is no error: the result then holds the best so
-// far, and says why it stopped. The only error is a *PanicError. Solve may be called again, and concurrently.
+// far, and says why it stopped. The error is a *PanicError, or a *ValidationError if the Options were changed to
+// ones that Decode would refuse. Solve may be called again, and concurrently.
 func (s *Submission) Solve(ctx context.Context, settings Settings) (result *Result, err error) {
 	cpu, err := s.run(ctx, settings, func(ctx context.Context, run *core.Run) {
 		run.Adopt(settings.Incumbent)
@@ -86,11 +87,15 @@ const scoringTime = 30 * time.Second
 
 // run gives some work its threads and its time limit, and contains its panics.
 func (s *Submission) run(ctx context.Context, settings Settings, work func(context.Context, *core.Run)) (cpu time.Duration, err error) {
+	options, err := s.validOptions()
+	if err != nil {
+		return 0, err
+	}
 	threads := cmp.Or(settings.Threads, runtime.GOMAXPROCS(0))
 	run := &core.Run{
-		Options: s.Options, MemoryLimit: cmp.Or(settings.MemoryLimit, DefaultMemoryLimit), OnProgress: settings.OnProgress,
-		Pool: parallel.New(min(threads, cmp.Or(s.Options.Threads, threads))), Started: time.Now().Add(-settings.Used),
-		Sense: s.sense, OnIncumbent: settings.OnIncumbent,
+		Options: options, MemoryLimit: cmp.Or(settings.MemoryLimit, DefaultMemoryLimit), OnProgress: settings.OnProgress,
+		Pool: parallel.New(min(threads, cmp.Or(options.Threads, threads))), Started: time.Now().Add(-settings.Used),
+		Sense: s.kind.Sense, OnIncumbent: settings.OnIncumbent,
 	}
 	defer func() {
 		cpu = run.Pool.Close()
@@ -98,7 +103,7 @@ func (s *Submission) run(ctx context.Context, settings Settings, work func(conte
 			err = &PanicError{cause, debug.Stack()}
 		}
 	}()
-	ctx, cancel := context.WithDeadlineCause(ctx, run.Started.Add(time.Duration(s.Options.TimeLimit*float64(time.Second))), core.ErrTimeLimit)
+	ctx, cancel := context.WithDeadlineCause(ctx, run.Started.Add(time.Duration(options.TimeLimit*float64(time.Second))), core.ErrTimeLimit)
 	defer cancel()
 	if settings.Team != nil && s.Workers() > 1 {
 		run.Join(*settings.Team, cancel)

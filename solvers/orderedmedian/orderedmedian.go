@@ -24,7 +24,7 @@ type Solution struct {
 	Relaxation *Relaxation `json:"relaxation,omitempty"`
 }
 
-// Relaxation describes the last semidefinite relaxation that moment-sdp solved.
+// Relaxation describes the semidefinite relaxation that gave moment-sdp its bound.
 type Relaxation = moment.Report
 
 const (
@@ -60,33 +60,60 @@ func generate(size int, seed uint64) any {
 	}
 }
 
-func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
-	search := p.search(p.region)
-	var answer core.Answer
-	solution := &Solution{}
-	run.Plan = core.PlanOf(func(x []float64) core.Site { return core.SiteAt(p.location(x)) })
-	if start := p.centre(); p.method == moment.Name {
-		answer = p.hierarchy().Solve(ctx, run)
-		if s, found := answer.Solution.(moment.Solution); found {
-			answer.Solution, solution.Minimizers, solution.Relaxation = s.Location, s.Minimizers, s.Report
-		}
-	} else if p.method == searchMethod || p.notConvex != "" {
-		answer = search.Minimise(ctx, run, start)
-	} else if answer = p.solveConvex(ctx, run, search, start); answer.StoppedBy == core.StopConverged && answer.Proven == "" {
-		answer = p.finishBySearch(ctx, run, search, answer)
-	}
+// found is an answer on one sheet, with the location in that sheet's coordinates.
+type found struct {
+	core.Answer
+	sheet *problem
+	// Location is nil if there is none.
+	moment.Solution
+}
 
+func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
+	run.Plan = core.PlanOf(func(x []float64) core.Site { return core.SiteAt(p.location(x)) })
+	best := p.solveSheets(ctx, run)
+	answer := best.Answer
 	answer.Warnings = append(answer.Warnings, p.warnings...)
+
 	const widen = "the default region, the bounding box of the points; give a region to search further"
-	if x, found := answer.Solution.([]float64); found {
-		if p.heldBack(ctx, x, run.Options.Gap*answer.Scale()) {
-			answer.Warnings = append(answer.Warnings, "the location is held back by the border of "+widen)
+	if best.Location == nil {
+		if answer.Proven == core.Infeasible && p.defaultRegion {
+			answer.Warnings = append(answer.Warnings, "no place is allowed within "+widen)
 		}
-		answer.Solution, solution.Location = solution, p.location(x)
-	} else if answer.Proven == core.Infeasible && p.defaultRegion {
-		answer.Warnings = append(answer.Warnings, "no place is allowed within "+widen)
+		return answer
 	}
+	if p.heldBack(ctx, best.Location, run.Options.Gap*answer.Scale()) {
+		answer.Warnings = append(answer.Warnings, "the location is held back by the border of "+widen)
+	}
+	if p.geographic && !p.onSphere() {
+		answer.Warnings = append(answer.Warnings, geo.LongWayWarnings(best.Location[0], best.sheet.coords[0])...)
+	}
+	solution := &Solution{Location: p.location(best.Location), Relaxation: best.Report}
+	for _, minimizer := range best.Minimizers {
+		solution.Minimizers = append(solution.Minimizers, p.location(minimizer))
+	}
+	answer.Solution = solution
 	return answer
+}
+
+// solveSheet runs the method on a problem that has no further sheets.
+func (p *problem) solveSheet(ctx context.Context, run *core.Run) found {
+	result := found{sheet: p}
+	if run.Options.Method == moment.Name {
+		result.Answer = p.hierarchy().Solve(ctx, run)
+		result.Solution, _ = result.Answer.Solution.(moment.Solution)
+		return result
+	}
+	search := p.search(p.region)
+	if run.Options.Method == searchMethod || p.notConvex != "" {
+		result.Answer = search.Minimise(ctx, run, p.centre())
+	} else {
+		result.Answer = p.solveConvex(ctx, run, search, p.centre())
+		if result.StoppedBy == core.StopConverged && result.Proven == "" {
+			result.Answer = p.finishBySearch(ctx, run, search, result.Answer)
+		}
+	}
+	result.Location, _ = result.Answer.Solution.([]float64)
+	return result
 }
 
 // location is a place as the user counts longitude.
@@ -139,14 +166,14 @@ func (p *problem) centre() []float64 {
 // floats. It does nothing where the method was asked for by name, or the gap is below what rounding allows.
 func (p *problem) finishBySearch(ctx context.Context, run *core.Run, search *ordered.Problem, convex core.Answer) core.Answer {
 	const hopeless = 1e-9
-	start, found := convex.Solution.([]float64)
-	if p.method == convexMethod || convex.Gap() < hopeless {
+	start, located := convex.Solution.([]float64)
+	if run.Options.Method == convexMethod || convex.Gap() < hopeless {
 		return convex
-	} else if !found {
+	} else if !located {
 		start = p.centre()
 	}
 	answer := search.Minimise(ctx, run, start)
-	if answer.Evaluations += convex.Evaluations; found && answer.Bound < convex.Bound {
+	if answer.Evaluations += convex.Evaluations; located && answer.Bound < convex.Bound {
 		answer.Bound = math.Min(convex.Bound, answer.Objective)
 	}
 	return answer

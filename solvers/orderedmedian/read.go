@@ -2,10 +2,7 @@ package orderedmedian
 
 import (
 	"fmt"
-	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/expr"
@@ -18,7 +15,6 @@ import (
 )
 
 type problem struct {
-	method string
 	// coords has one slice for each axis. Longitudes, here and in the regions, do not jump at the antimeridian.
 	coords    [][]float64
 	weights   []float64
@@ -36,7 +32,12 @@ type problem struct {
 	curvature []float64
 
 	geographic bool
-	meridian   float64
+	// meridian is the middle of the range in which the user counts longitude.
+	meridian float64
+	// middle is the longitude at the middle of the map, and west and east are the ends of the region on it.
+	middle, west, east float64
+	// sheets, if not nil, are the problems on the parts of a region that the map's edge cuts.
+	sheets []*problem
 	// scale turns each coordinate into the unit of distance. It is nil unless degrees are projected.
 	scale []float64
 	// warnings are about the map.
@@ -45,11 +46,11 @@ type problem struct {
 
 func (p *problem) onSphere() bool { return p.geographic && p.norm == 2 }
 
-func read(v input.Value, options core.Options) core.Problem {
-	faults, method := v.FaultCount(), options.Method
+func read(v input.Value, _ core.Options) core.Problem {
+	faults := v.FaultCount()
 	v.Fields("points", "norm", "objective", "region", "exclude", "constraints")
 	points := table.Read(v.Get("points"), table.Schema{Title: "points", Numbers: []table.Number{table.Weight}})
-	p := &problem{method: method, coords: points.Coords, weights: points.Weights(), norm: metric.ReadNorm(v.Get("norm")), geographic: points.Geographic}
+	p := &problem{coords: points.Coords, weights: points.Weights(), norm: metric.ReadNorm(v.Get("norm")), geographic: points.Geographic}
 	points.RequireWeight(p.weights)
 	p.objective = ordered.ReadObjective(v.Get("objective"), points.Rows, nil)
 	if len(p.coords) == 0 {
@@ -72,50 +73,22 @@ func read(v input.Value, options core.Options) core.Problem {
 	} else if p.defaultRegion {
 		p.region = geo.BoundingRegion(p.coords, false)
 	}
-	if p.notConvex = p.checkConvex(); p.notConvex != "" && method == convexMethod {
-		v.Sibling("options").Get("method").Faultf("convex does not apply, because %s; use auto or branch-and-bound", p.notConvex)
-	}
-	if method == moment.Name {
-		if given := v.Sibling("options"); p.onSphere() {
-			given.Get("method").Faultf("%s cannot write great circles as polynomials%s", moment.Name, moment.Advice)
-		} else if moment.Applies(given, p.region, p.exclude, metric.NewNorm(p.coords, p.weights, p.norm, p.scale)) {
-			p.hierarchy().Check(given, options.Count("order"))
-		}
+	for _, sheet := range p.eachSheet() {
+		sheet.notConvex = sheet.checkConvex()
 	}
 	return p
 }
 
-func (p *problem) placeOnGlobe() {
-	p.meridian = geo.HomeMeridian(p.coords[0])
-	middle := geo.Unwrap(p.coords[0])
+func (p *problem) CheckMethod(options core.Options, given input.Value) {
+	sheet := p.eachSheet()[0] // The others differ only in a shift.
 	switch {
-	case !p.defaultRegion:
-		// The constraints count longitude as the region does, so it is the points that move.
-		written := p.region.Bounds().Centre().X
-		p.region = p.region.Near(middle)
-		if turn := 360 * math.Round((written-p.region.Bounds().Centre().X)/360); turn != 0 {
-			p.region = p.region.Near(middle + turn)
-			floats.AddConst(turn, p.coords[0])
-		}
-	case p.onSphere() && p.objective.Monotone() && len(p.constraints)+len(p.exclude) == 0:
-		// Great circles leave a box of degrees, so only the whole globe is sure to hold the optimum.
-		p.region, p.defaultRegion = geo.Region{Low: []float64{middle - 180, -90}, High: []float64{middle + 180, 90}}, false
-	default:
-		p.region = geo.BoundingRegion(p.coords, false)
-	}
-	bounds := p.region.Bounds()
-	if west, east := bounds.Low.X, bounds.High.X; len(p.constraints) > 0 && (west < p.meridian-180 || east > p.meridian+180) {
-		p.warnings = append(p.warnings, fmt.Sprintf("in the constraints, the longitude x1 runs from %.6g to %.6g, without a jump; the result gives it as the points do", west, east))
-	}
-	var turns []geo.Region
-	for _, excluded := range p.exclude {
-		for _, turn := range []float64{-360, 0, 360} {
-			turns = append(turns, excluded.Near(bounds.Centre().X+turn))
-		}
-	}
-	if p.exclude = turns; !p.onSphere() {
-		grid := geo.NewGrid(min(slices.Min(p.coords[1]), bounds.Low.Y), max(slices.Max(p.coords[1]), bounds.High.Y))
-		p.scale, p.warnings = grid.Scale, append(p.warnings, geo.DistortionWarnings(grid.Distortion)...)
+	case options.Method == convexMethod && sheet.notConvex != "":
+		given.Get("method").Faultf("convex does not apply, because %s; use auto or branch-and-bound", sheet.notConvex)
+	case options.Method != moment.Name:
+	case p.onSphere():
+		given.Get("method").Faultf("%s cannot write great circles as polynomials%s", moment.Name, moment.Advice)
+	case moment.Applies(given, sheet.region, sheet.exclude, metric.NewNorm(sheet.coords, p.weights, p.norm, p.scale)):
+		sheet.hierarchy().Check(given, options.Count("order"))
 	}
 }
 

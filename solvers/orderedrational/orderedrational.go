@@ -62,12 +62,13 @@ type problem struct {
 	grammar   expr.Grammar
 	functions []*expr.Expression
 	// norm is nil without points.
-	norm   *metric.Norm
-	region geo.Region
-	search *ordered.Problem
+	norm    *metric.Norm
+	region  geo.Region
+	exclude []geo.Region
+	search  *ordered.Problem
 }
 
-func read(v input.Value, options core.Options) core.Problem {
+func read(v input.Value, _ core.Options) core.Problem {
 	p, faults := &problem{grammar: expr.Grammar{Dimension: 2, Rational: true}}, v.FaultCount()
 	v.Fields("functions", "points", "norm", "objective", "region", "exclude", "constraints")
 	if box := v.Get("region").Get("box"); box.Given() {
@@ -75,7 +76,8 @@ func read(v input.Value, options core.Options) core.Problem {
 	}
 	space := geo.Space{Dimension: p.grammar.Dimension}
 	p.region = geo.ReadRegion(v.Get("region"), space)
-	exclude, constraints := geo.ReadRegions(v.Get("exclude"), space), ordered.ReadConstraints(v.Get("constraints"), space.Dimension)
+	p.exclude = geo.ReadRegions(v.Get("exclude"), space)
+	constraints := ordered.ReadConstraints(v.Get("constraints"), space.Dimension)
 	if norm := metric.ReadNorm(v.Get("norm")); v.Get("points").Given() {
 		points := table.Read(v.Get("points"), table.Schema{Title: "points"})
 		if points.Valid && points.Space() != space {
@@ -103,7 +105,7 @@ func read(v input.Value, options core.Options) core.Problem {
 		return p
 	}
 
-	p.search = &ordered.Problem{Objective: objective, Domain: ordered.NewDomain(p.region, exclude, constraints), Count: len(p.functions), NewTerms: func() ordered.Terms { return p.newTerms() }}
+	p.search = &ordered.Problem{Objective: objective, Domain: ordered.NewDomain(p.region, p.exclude, constraints), Count: len(p.functions), NewTerms: func() ordered.Terms { return p.newTerms() }}
 	t := p.newTerms()
 	for row, text := range functions.Elements() {
 		for _, denominator := range p.functions[row].Denominators() {
@@ -113,12 +115,13 @@ func read(v input.Value, options core.Options) core.Problem {
 			}
 		}
 	}
-	if options.Method == moment.Name && v.FaultCount() == faults {
-		if moment.Applies(v.Sibling("options"), p.region, exclude, p.norm) {
-			p.hierarchy().Check(v.Sibling("options"), options.Count("order"))
-		}
-	}
 	return p
+}
+
+func (p *problem) CheckMethod(options core.Options, given input.Value) {
+	if options.Method == moment.Name && moment.Applies(given, p.region, p.exclude, p.norm) {
+		p.hierarchy().Check(given, options.Count("order"))
+	}
 }
 
 func (p *problem) hierarchy() *moment.Problem {

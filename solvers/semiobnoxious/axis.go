@@ -11,7 +11,8 @@ import (
 // axis is the problem along one coordinate.
 type axis struct {
 	*problem
-	index int
+	method string
+	index  int
 	// weight is the sum of all weights, of either sign.
 	weight float64
 	// first and last are the outermost points, and low and high enclose the optimal coordinates between or near them.
@@ -32,8 +33,9 @@ func (a *axis) measure() {
 			}
 		}
 	}
-	if a.first, a.last, a.low, a.high = first, last, first, last; a.region != nil {
-		a.low, a.high = a.region.Low[a.index], a.region.High[a.index]
+	a.first, a.last = first, last
+	if a.region == nil {
+		a.low, a.high = first, last
 	}
 }
 
@@ -136,6 +138,19 @@ type optimum struct {
 	// value is the objective's term, and least a proven bound on it. parts is the sum of its two parts.
 	value, least, parts float64
 	dual                float64
+}
+
+// either combines the optimum with that of a span further along the same axis.
+func (o optimum) either(later optimum) optimum {
+	tie := 16 * geo.Unit * max(o.parts, later.parts)
+	best := o
+	if later.value < o.value-tie {
+		best = later
+	} else if later.value <= o.value+tie {
+		best.set = slices.Concat(o.set, later.set)
+	}
+	best.least = min(o.least, later.least)
+	return best
 }
 
 // solve scans the sorted entries. Rays are optimal only if the two total weights are balanced.

@@ -3,7 +3,6 @@ package semiobnoxious
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/geo"
@@ -46,15 +45,38 @@ func (p *problem) Score(_ context.Context, _ *core.Run, plan input.Value) core.S
 
 // along returns one axis's part of the objective, and whether the region allows the coordinate.
 func (p *problem) along(axis int, x float64) (value float64, inside bool) {
-	if column := p.sides[0].coords[0]; p.geographic && axis == 0 {
-		x = geo.WrapLongitude(x, (slices.Min(column)+slices.Max(column))/2)
+	const leeway = 1e-13
+	longitude := p.geographic && axis == 0
+	if longitude {
+		x = geo.WrapLongitude(x, p.middle)
 	}
+	var allowed []float64 // A longitude on the edge of the map is on it twice.
+	for _, s := range p.spans {
+		switch {
+		case s.axis != axis:
+		case longitude && p.region != nil:
+			allowed = append(allowed, geo.CopiesWithin(x, s.low, s.high)...)
+		case math.Abs(x-min(max(x, s.low), s.high)) <= leeway*math.Abs(x):
+			allowed = append(allowed, x)
+		}
+	}
+	if len(allowed) == 0 {
+		return p.term(axis, x), false
+	}
+	value = math.Inf(1)
+	for _, at := range allowed {
+		value = min(value, p.term(axis, at))
+	}
+	return value, true
+}
+
+// term is one axis's part of the objective.
+func (p *problem) term(axis int, x float64) float64 {
 	var sum double
 	for _, s := range p.sides {
 		for i, at := range s.coords[axis] {
 			sum = sum.plus(s.sign * s.weights[i] * math.Abs(x-at))
 		}
 	}
-	const leeway = 1e-13
-	return sum.float() * p.scale[axis], p.region == nil || math.Abs(x-min(max(x, p.region.Low[axis]), p.region.High[axis])) <= leeway*math.Abs(x)
+	return sum.float() * p.scale[axis]
 }

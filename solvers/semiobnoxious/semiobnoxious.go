@@ -6,6 +6,7 @@
 package semiobnoxious
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -55,24 +56,32 @@ type side struct {
 	sign float64
 }
 
+// span is a range of one axis to search. Without a region its ends are infinite.
+type span struct {
+	axis      int
+	low, high float64
+}
+
 type problem struct {
-	method string
 	// sides has the attracting points, and then the repelling ones if there are any.
 	sides  []side
 	region *geo.Region
+	// spans has one entry for each axis, and a second for longitude where the edge of the map cuts the region.
+	spans []span
 
 	geographic bool
-	meridian   float64
+	// meridian is the middle of the range in which the user counts longitude, and middle that of the map.
+	meridian, middle float64
 	// scale turns each coordinate into the unit of distance.
 	scale      []float64
 	distortion float64
 }
 
-func read(v input.Value, options core.Options) core.Problem {
+func read(v input.Value, _ core.Options) core.Problem {
 	faults := v.FaultCount()
 	v.Fields("attract", "repel", "region")
 	attract := table.Read(v.Get("attract"), table.Schema{Title: "attract", Numbers: []table.Number{table.Weight}})
-	p := &problem{method: options.Method, sides: []side{{attract.Coords, attract.Weights(), 1}}, geographic: attract.Geographic}
+	p := &problem{sides: []side{{attract.Coords, attract.Weights(), 1}}, geographic: attract.Geographic}
 	if v.Get("repel").Given() {
 		repel := table.Read(v.Get("repel"), table.Schema{Title: "repel", Numbers: []table.Number{table.Weight}, MayBeEmpty: true})
 		if repel.RequireSpaceOf(attract); repel.Rows > 0 {
@@ -87,7 +96,18 @@ func read(v input.Value, options core.Options) core.Problem {
 			region.Faultf(`must be a box, {"box": [low corner, high corner]}, because the axes are solved one by one`)
 		}
 	}
-	if p.scale = slices.Repeat([]float64{1}, len(attract.Coords)); p.geographic && v.FaultCount() == faults && !v.Full() {
+	if v.FaultCount() > faults || v.Full() {
+		return p
+	}
+	for axis := range attract.Coords {
+		whole := span{axis, math.Inf(-1), math.Inf(1)}
+		if p.region != nil {
+			whole = span{axis, p.region.Low[axis], p.region.High[axis]}
+		}
+		p.spans = append(p.spans, whole)
+		p.scale = append(p.scale, 1)
+	}
+	if p.geographic {
 		p.placeOnGlobe()
 	}
 	return p
@@ -100,12 +120,27 @@ func (p *problem) placeOnGlobe() {
 		longitudes, p.meridian = append(longitudes, s.coords[0]), max(p.meridian, geo.HomeMeridian(s.coords[0]))
 		south, north = min(south, slices.Min(s.coords[1])), max(north, slices.Max(s.coords[1]))
 	}
-	if middle := geo.Unwrap(longitudes...); p.region != nil {
-		p.region = new(p.region.Near(middle))
+	p.middle = geo.Unwrap(longitudes...)
+	if p.region != nil {
+		p.spans = append(p.longitudeSpans(), p.spans[1])
 		south, north = min(south, p.region.Low[1]), max(north, p.region.High[1])
 	}
 	grid := geo.NewGrid(south, north)
 	p.scale, p.distortion = grid.Scale, grid.Distortion
+}
+
+// longitudeSpans returns the region's longitudes on the map, from west to east.
+func (p *problem) longitudeSpans() []span {
+	west, east := p.region.Low[0], p.region.High[0]
+	if east-west >= 360 {
+		return []span{{0, p.middle - 180, p.middle + 180}}
+	}
+	var spans []span
+	for _, stretch := range geo.CutAtMapEdge(west, east, p.middle) {
+		spans = append(spans, span{0, stretch.West - stretch.Shift, stretch.East - stretch.Shift})
+	}
+	slices.SortFunc(spans, func(a, b span) int { return cmp.Compare(a.low, b.low) })
+	return spans
 }
 
 // generate follows the paper's section 6: half the points repel, with weights that sum to 1, and the coordinates have

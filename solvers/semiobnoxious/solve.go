@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/geo"
@@ -13,8 +14,8 @@ import (
 const histogramRows = 2000
 
 func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
-	answer := core.Answer{Standing: core.Nothing(), Method: p.method, StoppedBy: core.StopConverged, Warnings: geo.DistortionWarnings(p.distortion)}
-	if p.method == core.Auto {
+	answer := core.Answer{Standing: core.Nothing(), Method: run.Options.Method, StoppedBy: core.StopConverged, Warnings: geo.DistortionWarnings(p.distortion)}
+	if answer.Method == core.Auto {
 		answer.Method = "merged"
 	}
 	run.Report(answer.Standing)
@@ -37,11 +38,12 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	}
 
 	// Axes go in batches, so that only as many are held in memory as there are threads.
-	optima := make([]optimum, len(p.scale))
+	optima := make([]optimum, len(p.spans))
 	for first := 0; first < len(optima); first += run.Pool.Threads() {
 		batch, lists := make([]axis, min(run.Pool.Threads(), len(optima)-first)), []*[]entry(nil)
 		for k := range batch {
-			batch[k] = axis{problem: p, index: first + k, weight: weight}
+			s := p.spans[first+k]
+			batch[k] = axis{problem: p, method: run.Options.Method, index: s.axis, low: s.low, high: s.high, weight: weight}
 			lists = append(lists, &batch[k].attract, &batch[k].repel)
 		}
 		for _, stage := range []func(){
@@ -58,6 +60,13 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 		for _, list := range lists {
 			answer.Evaluations += int64(len(*list))
 		}
+	}
+	if len(optima) > len(p.scale) {
+		optima = slices.Replace(optima, 0, 2, optima[0].either(optima[1]))
+	}
+	if p.geographic {
+		longitudes := [][]float64{p.sides[0].coords[0], p.sides[len(p.sides)-1].coords[0]}
+		answer.Warnings = append(answer.Warnings, geo.LongWayWarnings(optima[0].location, longitudes...)...)
 	}
 	if answer.Solution, answer.Standing = p.assemble(optima); answer.Gap() <= run.Options.Gap {
 		answer.StoppedBy = core.StopGap

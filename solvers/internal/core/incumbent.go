@@ -39,6 +39,10 @@ func (r *Run) Adopt(in *Incumbent) bool {
 // Keep saves a solution if it is the best so far, in the form that Run.Plan gives it. A front has a NaN objective,
 // and replaces the last.
 func (r *Run) Keep(s Standing, solution any) {
+	if r.whole != nil {
+		r.whole.Keep(s, solution)
+		return
+	}
 	if r.silent || r.OnIncumbent == nil || r.Plan == nil || math.IsInf(s.Objective, 0) {
 		return
 	}

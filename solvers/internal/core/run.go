@@ -36,6 +36,10 @@ type Run struct {
 	// OnIncumbent, if not nil, gets each plan that Keep saves.
 	OnIncumbent func(*Incumbent)
 
+	// whole is the run that this one is a part of, and earlier the best that the parts before it have found.
+	whole   *Run
+	earlier Standing
+
 	crew     *crew
 	best     atomic.Pointer[Incumbent]
 	silent   bool
@@ -67,6 +71,14 @@ func Nothing() Standing { return Standing{Objective: math.NaN(), Bound: math.NaN
 // Report records the search's standing. It is cheap enough to call after every round.
 func (r *Run) Report(s Standing) {
 	if r.silent {
+		return
+	}
+	if r.whole != nil {
+		if !r.Better(s.Objective, r.earlier.Objective) {
+			s = r.earlier
+		}
+		s.Bound = math.NaN()
+		r.whole.Report(s)
 		return
 	}
 	now, s := time.Now(), r.withBest(s)
@@ -133,6 +145,12 @@ func Guess(objective float64) Standing { return Standing{Objective: objective, B
 // Silent returns a run on the same threads that reports nothing, for a step of a larger method.
 func (r *Run) Silent() *Run {
 	return &Run{Options: r.Options, Pool: r.Pool, MemoryLimit: r.MemoryLimit, silent: true}
+}
+
+// Part returns a run for a search of one part of the domain, after other parts have reached a standing. It passes on
+// its plans and its progress, but not its bound, which holds for that part alone. It has no team.
+func (r *Run) Part(earlier Standing) *Run {
+	return &Run{Options: r.Options, Pool: r.Pool, MemoryLimit: r.MemoryLimit, Sense: r.Sense, whole: r, earlier: earlier}
 }
 
 // Serial returns a silent run on the calling thread, for a step inside a parallel loop.

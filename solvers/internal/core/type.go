@@ -69,6 +69,12 @@ type Problem interface {
 	Score(ctx context.Context, run *Run, plan input.Value) Score
 }
 
+// MethodChecker is a Problem that some of its type's methods cannot solve.
+type MethodChecker interface {
+	// CheckMethod records a fault in given, the JSON of the options, if their method or parameters do not apply.
+	CheckMethod(options Options, given input.Value)
+}
+
 // Answer is what a solver found. Run.Conclude derives the outcome from it.
 type Answer struct {
 	Standing

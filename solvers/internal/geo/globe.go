@@ -13,11 +13,50 @@ func turnsTowards(bounds Box, longitude float64) int {
 	return int(math.Round((longitude - bounds.Centre().X) / 360))
 }
 
-// TurnsInto returns the first and the last number of turns that make a box meet the longitudes from west to east.
-func TurnsInto(bounds Box, west, east float64) (first, last int) {
+// turnsInto returns the first and the last number of turns that make a box meet the longitudes from west to east.
+func turnsInto(bounds Box, west, east float64) (first, last int) {
 	first = int(math.Ceil((west - bounds.High.X) / 360))
 	last = int(math.Floor((east - bounds.Low.X) / 360))
 	return first, last
+}
+
+// EdgeSlack is the degrees by which rounding may put a longitude past the edge of a map.
+const EdgeSlack = 1e-9
+
+// Stretch is the part of a range of longitudes that lies on one copy of a map.
+type Stretch struct {
+	West, East float64
+	// Shift is the degrees from the map to that copy, a whole number of turns.
+	Shift float64
+}
+
+// CutAtMapEdge cuts the longitudes from west to east wherever they leave the map that reaches 180° to either side of
+// middle. The longest stretch comes first.
+func CutAtMapEdge(west, east, middle float64) []Stretch {
+	first, last := turnsInto(Box{Point{middle - 180, 0}, Point{middle + 180, 0}}, west, east)
+	var stretches []Stretch
+	for turns := first; turns <= last; turns++ {
+		shift := 360 * float64(turns)
+		stretch := Stretch{max(west, middle+shift-180), min(east, middle+shift+180), shift}
+		if stretch.East-stretch.West > EdgeSlack {
+			stretches = append(stretches, stretch)
+		}
+	}
+	if len(stretches) < 2 {
+		return []Stretch{{west, east, 360 * math.Round(((west+east)/2-middle)/360)}}
+	}
+	slices.SortStableFunc(stretches, func(a, b Stretch) int { return cmp.Compare(b.East-b.West, a.East-a.West) })
+	return stretches
+}
+
+// CopiesWithin returns the longitudes from west to east that equal lon on the globe.
+func CopiesWithin(lon, west, east float64) []float64 {
+	var copies []float64
+	first, last := turnsInto(BoxAt(Point{lon, 0}), west-EdgeSlack, east+EdgeSlack)
+	for turns := first; turns <= last; turns++ {
+		copies = append(copies, lon+360*float64(turns))
+	}
+	return copies
 }
 
 func (r Ring) turned(turns int) Ring {
@@ -41,11 +80,23 @@ func (r Region) MayHold(place Point) bool {
 	return len(r.copiesMeeting(BoxAt(place))) > 0
 }
 
+// Turned returns a region in degrees that is some turns further east.
+func (r Region) Turned(turns int) Region {
+	if r.IsBox() {
+		shift := 360 * float64(turns)
+		return Region{Low: []float64{r.Low[0] + shift, r.Low[1]}, High: []float64{r.High[0] + shift, r.High[1]}}
+	}
+	var moved Region
+	for _, polygon := range r.Polygons {
+		moved.Polygons = append(moved.Polygons, polygon.turned(turns))
+	}
+	return moved
+}
+
 // Near returns a region in degrees with each of its parts moved by whole turns to within 180° of a longitude.
 func (r Region) Near(longitude float64) Region {
 	if r.IsBox() {
-		by := 360 * float64(turnsTowards(r.Bounds(), longitude))
-		return Region{Low: []float64{r.Low[0] + by, r.Low[1]}, High: []float64{r.High[0] + by, r.High[1]}}
+		return r.Turned(turnsTowards(r.Bounds(), longitude))
 	}
 	var moved Region
 	for _, polygon := range r.Polygons {
@@ -62,7 +113,7 @@ func (r Region) copiesMeeting(box Box) []Polygon {
 		if bounds.High.Y < box.Low.Y || bounds.Low.Y > box.High.Y {
 			continue
 		}
-		first, last := TurnsInto(bounds, box.Low.X, box.High.X)
+		first, last := turnsInto(bounds, box.Low.X, box.High.X)
 		for turns := first; turns <= last; turns++ {
 			copies = append(copies, polygon.turned(turns))
 		}

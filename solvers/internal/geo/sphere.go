@@ -174,6 +174,18 @@ func DistortionWarnings(distortion float64) []string {
 		"distorts distances by up to %.3g %%", min(100*distortion, 999))}
 }
 
+// LongWayWarnings words the warning for a location on a Grid that is more than half a turn from one of the points.
+func LongWayWarnings(longitude float64, points ...[]float64) []string {
+	const longest = 180 * (1 + 0.005/2) // The other way is then 0.5 % shorter.
+	for _, longitudes := range points {
+		if longitude-slices.Min(longitudes) > longest || slices.Max(longitudes)-longitude > longest {
+			return []string{"the location is more than 180° of longitude from some points, so the flat projection " +
+				"which the problem is solved on measures those distances the long way round the globe"}
+		}
+	}
+	return nil
+}
+
 // Unwrap rewrites longitudes so that they do not jump at the antimeridian, and returns the middle of them.
 func Unwrap(columns ...[]float64) (middle float64) {
 	all := columns[0]

@@ -294,6 +294,3 @@ func (v Value) ChoiceOr(noun string, choices ...string) string {
 	}
 	return v.Choice(noun, choices...)
 }
-
-// Sibling returns a member of the document's outermost object, for a fault whose cause lies in another of them.
-func (v Value) Sibling(name string) Value { return v.doc.Root().Get(name) }
