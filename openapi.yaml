@@ -848,16 +848,19 @@ components:
     Map:
       type: object
       description: A problem in its first two coordinates. A box is west, south, east and north.
-      required: [geographic, box, layers, outlines, heat]
+      required: [type, sense, geographic, box, layers, outlines, figures, heat]
       properties:
+        type: {$ref: "#/components/schemas/TypeName"}
+        sense: {type: string, enum: [maximise, minimise]}
         geographic: {type: boolean}
         box: {$ref: "#/components/schemas/Numbers"}
         layers:
           type: array
           items:
             type: object
-            required: [role, total, places]
+            required: [role, table, total, places]
             properties:
+              table: {type: string, description: The member of the problem that holds these places.}
               role: {type: string, enum: [demand, own, rival, points, attract, repel]}
               total: {type: integer, description: How many places there were before they were thinned to 5000.}
               places:
@@ -874,6 +877,16 @@ components:
             properties:
               role: {type: string, enum: [region, exclude]}
               rings: {type: array, items: {type: array, items: {$ref: "#/components/schemas/Position"}}}
+        figures:
+          type: array
+          description: Numbers that sum up the solution, if there is one.
+          items:
+            type: object
+            required: [label, unit, value]
+            properties:
+              label: {type: string}
+              unit: {type: string, enum: [demand, money, quality], description: "What the figure counts, in the problem's own units."}
+              value: {type: number}
         heat:
           type: [object, "null"]
           description: The objective with the new facility in each cell of a square grid, row by row from the south-west; null where it may not stand.

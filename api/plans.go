@@ -57,7 +57,10 @@ func (s *server) getMap(w http.ResponseWriter, r *http.Request) error {
 	if err != nil && !errors.Is(err, jobs.ErrNoResult) {
 		return err
 	}
-	view.Solution = solvers.SolutionOf(result)
+	view.Solution, err = solvers.ReadSolution(result)
+	if err != nil {
+		return err
+	}
 	return s.computeJSON(w, r, func(ctx context.Context, store *jobs.Store) (any, error) {
 		body, err := store.Problem(ctx, chi.URLParam(r, "id"))
 		if err != nil {

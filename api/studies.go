@@ -60,8 +60,15 @@ func (s *server) showStudy(w http.ResponseWriter, r *http.Request, wait time.Dur
 	}
 	rows := [][]any{{"name", "job", "status", "outcome", "objective", "base_plan_objective", "base_plan_feasible", "x", "y", "quality"}}
 	for _, row := range study.Scenarios {
-		rows = append(rows, append([]any{row.Name, row.Job, row.Status, cell(row.Outcome), cell(row.Objective), cell(row.BasePlanObjective), cell(row.BasePlanFeasible)},
-			export.Site(row.Solution)...))
+		site, err := export.SiteOf(study.Type, row.Solution)
+		if err != nil {
+			return err
+		}
+		cells := []any{
+			row.Name, row.Job, row.Status, cell(row.Outcome), cell(row.Objective),
+			cell(row.BasePlanObjective), cell(row.BasePlanFeasible),
+		}
+		rows = append(rows, append(cells, site...))
 	}
 	writeFile(w, "study-"+study.ID+".csv", "text/csv; charset=utf-8", export.CSV(rows))
 	return nil

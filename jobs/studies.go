@@ -229,7 +229,11 @@ func (a *attempt) scoreBasePlan(ctx context.Context, scenario *solvers.Submissio
 	}); err != nil {
 		return err
 	}
-	if evaluation, err := scenario.Evaluate(ctx, solvers.SolutionOf(result), a.settings); err == nil {
+	plan, err := solvers.ReadSolution(result)
+	if err != nil {
+		return err
+	}
+	if evaluation, err := scenario.Evaluate(ctx, plan, a.settings); err == nil {
 		a.basePlan = evaluation
 	}
 	return nil

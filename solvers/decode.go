@@ -10,6 +10,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/registry"
 )
 
 const longestName = 1000
@@ -91,8 +92,8 @@ func readName(v input.Value) string {
 
 func (s *Submission) read(root input.Value, limits Limits) {
 	s.Name = readName(root.Get("name"))
-	s.Type = root.Get("type").Choice("problem type", typeNames()...)
-	kind, known := findType(s.Type)
+	s.Type = root.Get("type").Choice("problem type", registry.Names()...)
+	kind, known := registry.Find(s.Type)
 	s.kind = kind
 
 	options := root.Get("options")
@@ -102,7 +103,7 @@ func (s *Submission) read(root input.Value, limits Limits) {
 	s.decoded.Parameters = maps.Clone(s.Options.Parameters)
 
 	problem := root.Get("problem")
-	if !problem.Is(input.Object) || !known || !limits.check(problem) {
+	if !problem.Is(input.Object) || !known || !limits.check(problem, kind) {
 		return
 	}
 	faults := root.FaultCount()

@@ -7,6 +7,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/registry"
 )
 
 // Evaluation is what a problem says of a plan that the user gives.
@@ -40,15 +41,26 @@ func (s *Submission) Evaluate(ctx context.Context, plan []byte, settings Setting
 	if err != nil {
 		return nil, err
 	}
-	e := &Evaluation{Objective: score.Value(), Violations: append([]string{}, score.Violations...), Solution: score.Solution}
-	if _, err := json.Marshal(e.Solution); err != nil || e.Objective == nil {
-		e.Objective, e.Solution, e.Violations = nil, nil, append(e.Violations, "the objective has no finite value for this plan")
+	e := &Evaluation{
+		Objective:  score.Value(),
+		Violations: append([]string{}, score.Violations...),
+		Solution:   score.Solution,
+	}
+	_, notFinite := json.Marshal(e.Solution) // JSON holds no NaN and no infinity.
+	if notFinite != nil || e.Objective == nil {
+		e.Objective = nil
+		e.Solution = nil
+		e.Violations = append(e.Violations, "the objective has no finite value for this plan")
 	}
 	e.Feasible = len(e.Violations) == 0
 	return e, nil
 }
 
 func (s *Submission) score(ctx context.Context, plan []byte, settings Settings) (score core.Score, err error) {
+	scorer, scores := s.problem.(core.Scorer)
+	if !scores {
+		return score, &ValidationError{[]Fault{{Pointer: "/type", Detail: s.kind.Name + " has no plans to score"}}}
+	}
 	if len(plan) == 0 {
 		plan = []byte("null")
 	}
@@ -57,18 +69,36 @@ func (s *Submission) score(ctx context.Context, plan []byte, settings Settings) 
 		return score, err
 	}
 	if doc.Root().Is(input.Object) {
-		_, err = s.run(ctx, Settings{Threads: settings.Threads, MemoryLimit: settings.MemoryLimit}, func(ctx context.Context, run *core.Run) {
-			score = s.problem.Score(ctx, run.Silent(), doc.Root())
+		offered := Settings{Threads: settings.Threads, MemoryLimit: settings.MemoryLimit}
+		_, err = s.run(ctx, offered, func(ctx context.Context, run *core.Run) {
+			score = scorer.Score(ctx, run.Silent(), doc.Root())
 		})
 	}
-	faults := doc.Faults()
-	for k := range faults {
-		faults[k].Pointer = "/solution" + faults[k].Pointer
-	}
-	if len(faults) > 0 {
+	if faults := doc.Faults(); len(faults) > 0 {
+		for k := range faults {
+			faults[k].Pointer = "/solution" + faults[k].Pointer
+		}
 		return score, &ValidationError{faults}
-	} else if err == nil && score.Solution == nil {
-		err = ErrUnfinished
+	}
+	if err == nil && score.Solution == nil {
+		return score, ErrUnfinished
 	}
 	return score, err
+}
+
+// ObjectiveBeside is the plan's objective on the scale of a result for the same problem. That is simply Objective,
+// unless the scale depends on the solution, as a hypervolume does on its front's reference.
+func (e *Evaluation) ObjectiveBeside(result *Result) *float64 {
+	if result == nil {
+		return e.Objective
+	}
+	for _, kind := range registry.Types {
+		if kind.ObjectiveBeside == nil {
+			continue
+		}
+		if objective, ours := kind.ObjectiveBeside(e.Solution, result.Solution); ours {
+			return &objective
+		}
+	}
+	return e.Objective
 }

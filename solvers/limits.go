@@ -1,6 +1,7 @@
 package solvers
 
 import (
+	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
 )
 
@@ -15,11 +16,11 @@ type Limits struct {
 }
 
 // check reports whether the tables are within the limits.
-func (l Limits) check(problem input.Value) bool {
+func (l Limits) check(problem input.Value, kind core.Type) bool {
 	faults, rows := problem.FaultCount(), map[string]int64{}
 	for key, v := range problem.Members() {
 		name := string(key)
-		if l == (Limits{}) || !isTable(name) {
+		if _, isTable := kind.Table(name); l == (Limits{}) || !isTable {
 			continue
 		}
 		coords := v.Index(0).Get("coords")

@@ -62,23 +62,35 @@ func (s *Submission) Solve(ctx context.Context, settings Settings) (result *Resu
 // preferKept puts the plan of an earlier run or another worker into an answer that is worse, and not proven.
 func (s *Submission) preferKept(ctx context.Context, run *core.Run, answer core.Answer) core.Answer {
 	kept := run.Best()
-	if kept == nil || (answer.Solution != nil && (kept.Objective == nil || !run.Better(*kept.Objective, answer.Objective) || answer.Gap() <= run.Options.Gap)) {
+	scorer, scores := s.problem.(core.Scorer)
+	if kept == nil || !scores {
+		return answer
+	}
+	keptIsBetter := kept.Objective != nil && run.Better(*kept.Objective, answer.Objective)
+	if answer.Solution != nil && (!keptIsBetter || answer.Gap() <= run.Options.Gap) {
 		return answer
 	}
 	doc, err := input.Parse(kept.Plan)
 	if err != nil {
+		answer.Warnings = append(answer.Warnings, fmt.Sprint("the plan of an earlier run is left out, because it is ", err))
 		return answer
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), scoringTime)
 	defer cancel()
-	if score := s.problem.Score(ctx, run.Silent(), doc.Root()); score.Value() != nil && len(score.Violations) == 0 {
-		own := core.Standing{Objective: score.Objective, Bound: answer.Bound, Parts: kept.Parts}
-		// A plan that beats the bound by more than rounding contradicts the proof, so nothing is proven.
-		if answer.Proven != "" || (run.Better(own.Objective, own.Bound) && !(own.Gap() < 1e-9)) {
-			own.Bound = math.NaN()
-		}
-		answer.Standing, answer.Solution, answer.Proven = run.Improved(own, own.Objective, own.Parts), score.Solution, ""
+	score := scorer.Score(ctx, run.Silent(), doc.Root())
+	if score.Value() == nil || len(score.Violations) > 0 {
+		return answer
 	}
+
+	// A plan that beats the bound by more than rounding contradicts the proof, so nothing is proven.
+	const roundingGap = 1e-9
+	standing := core.Standing{Objective: score.Objective, Bound: answer.Bound, Parts: kept.Parts}
+	if answer.Proven != "" || (run.Better(standing.Objective, standing.Bound) && standing.Gap() >= roundingGap) {
+		standing.Bound = math.NaN()
+	}
+	answer.Standing = run.Improved(standing, standing.Objective, standing.Parts)
+	answer.Solution = score.Solution
+	answer.Proven = ""
 	return answer
 }
 

@@ -5,12 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/locus-solver/locus/solvers/datasets"
+	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/registry"
 )
 
 // Sources find the tables that a submission names. A nil function refuses that kind of reference. A *datasets.Error
@@ -23,11 +24,6 @@ type Sources struct {
 	// Limits apply to the submission with those tables in place.
 	Limits Limits
 }
-
-// tableFields are the members of a problem that are tables.
-var tableFields = []string{"demand", "facilities", "points", "attract", "repel"}
-
-func isTable(name string) bool { return slices.Contains(tableFields, name) }
 
 // inlined is a submission with the tables in place of their references.
 type inlined struct {
@@ -49,12 +45,14 @@ func Inline(data []byte, sources Sources) ([]byte, []string, error) {
 
 func inline(data []byte, doc *input.Document, sources Sources, keepDatasets bool) (inlined, error) {
 	in, done := inlined{tables: map[string]*datasets.Table{}}, 0
+	kind := typeOf(doc.Root())
 	for name, v := range doc.Root().Get("problem").Members() {
 		id, file := v.Get("dataset"), v.Get("file")
-		if !isTable(string(name)) || (file.Kind() != input.Text && (id.Kind() != input.Text || (keepDatasets && sources.Dataset == nil))) {
+		declared, isTable := kind.Table(string(name))
+		if !isTable || (file.Kind() != input.Text && (id.Kind() != input.Text || (keepDatasets && sources.Dataset == nil))) {
 			continue
 		}
-		table, err := sources.table(v, string(name) == "facilities")
+		table, err := sources.table(v, declared.Role == core.Facilities)
 		if err != nil {
 			return in, err
 		} else if table == nil {
@@ -76,6 +74,16 @@ func inline(data []byte, doc *input.Document, sources Sources, keepDatasets bool
 		in.data = bytes.Join([][]byte{in.data, data[done:]}, nil)
 	}
 	return in, nil
+}
+
+// typeOf returns the type that a submission names, or else a type with no tables. It records no fault.
+func typeOf(root input.Value) core.Type {
+	for _, kind := range registry.Types {
+		if root.Get("type").Equals(kind.Name) {
+			return kind
+		}
+	}
+	return core.Type{}
 }
 
 // table returns nil after it has recorded a fault.

@@ -8,9 +8,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/locus-solver/locus/solvers/franchise"
 	"github.com/locus-solver/locus/solvers/internal/input"
-	"github.com/locus-solver/locus/solvers/internal/pareto"
 )
 
 // mostScenarios is the size of the largest study.
@@ -115,22 +113,4 @@ func merge(target, patch input.Value) []byte {
 		}
 	}
 	return append(text, '}')
-}
-
-// ObjectiveBeside is the plan's objective on the scale of a result for the same problem. Only for a front is that not
-// simply Objective: its hypervolume is taken from the result's reference.
-func (e *Evaluation) ObjectiveBeside(result *Result) *float64 {
-	plan, isFront := e.Solution.(*franchise.Solution)
-	if !isFront || result == nil {
-		return e.Objective
-	}
-	solved, isFront := result.Solution.(*franchise.Solution)
-	if !isFront {
-		return e.Objective
-	}
-	points := make(pareto.Front[struct{}], len(plan.Front))
-	for k, point := range plan.Front {
-		points[k].Values = point.Objectives
-	}
-	return new(points.Hypervolume(solved.Reference))
 }

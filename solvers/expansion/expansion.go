@@ -81,9 +81,11 @@ func Type() core.Type {
 	tests := core.Choice("tests", "The discarding tests; each choice adds to basic, mono, newton and nonconc before it.", "nonconc", "basic", "mono", "newton")
 	starts := core.Count("starts", "How many starting plans.", 100, 1, 1e6)
 	return core.Type{
-		Name:        "expansion",
-		Description: "Within a budget, open one facility or none, and keep, upgrade, downgrade or close each existing one.",
-		Sense:       core.Maximise,
+		Name:         "expansion",
+		Description:  "Within a budget, open one facility or none, and keep, upgrade, downgrade or close each existing one.",
+		Sense:        core.Maximise,
+		Tables:       market.Tables(),
+		Presentation: presentation,
 		Methods: []core.Method{
 			{Name: core.Auto, Exact: true, Description: "A decomposition by facility; branch-and-bound if the quality exponent is above 1."},
 			{Name: intervalMethod, Exact: true, Description: "The paper's interval method.", Parameters: []core.Parameter{

@@ -2,225 +2,133 @@
 package export
 
 import (
-	"bytes"
 	"context"
-	"encoding/csv"
 	"encoding/json"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/locus-solver/locus/solvers"
+	"github.com/locus-solver/locus/solvers/internal/layout"
+	"github.com/locus-solver/locus/solvers/internal/registry"
 )
 
 // Formats lists what Write can write.
 func Formats() []string { return []string{"json", "geojson", "csv", "svg"} }
 
-// Write converts the JSON of a result, given the submission that it answers.
-func Write(ctx context.Context, format string, submission []byte, sources solvers.Sources, result []byte) (data []byte, mediaType string, err error) {
-	if format == "json" {
-		return result, "application/json", nil
-	}
-	var r summary
-	if err := json.Unmarshal(result, &r); err != nil {
-		return nil, "", err
-	}
-	view := solvers.View{AllFacilities: true}
-	if format == "svg" {
-		view.Solution = solvers.SolutionOf(result)
-	}
-	m, err := solvers.Draw(ctx, submission, sources, view)
-	if err != nil {
-		return nil, "", err
-	}
-	switch features := r.features(m); format {
-	case "geojson":
-		data, err = geoJSON(r, features)
-		return data, "application/geo+json", err
-	case "csv":
-		return table(features, m.Geographic), "text/csv; charset=utf-8", nil
-	case "svg":
-		data, err = picture(m, r, features)
-		return data, "image/svg+xml", err
-	}
-	return nil, "", fmt.Errorf("the format must be one of %s, got %q", strings.Join(Formats(), ", "), format)
-}
-
-type object = map[string]any
-
+// summary is what an export says of the result as a whole.
 type summary struct {
 	Outcome   string   `json:"outcome"`
 	Objective *float64 `json:"objective"`
 	Bound     *float64 `json:"bound"`
 	Gap       *float64 `json:"gap"`
-	Solution  object   `json:"solution,omitempty"`
 }
 
-// feature is a place of a solution, with flat properties.
-type feature struct {
-	role       string
-	location   []float64
-	properties object
-}
-
-// features finds the places in a solution of any type.
-func (r summary) features(m *solvers.Map) (features []feature) {
-	existing := map[float64]solvers.Place{}
-	for _, layer := range m.Layers {
-		for _, place := range layer.Places {
-			if layer.Role == "own" || layer.Role == "rival" {
-				existing[float64(place.Row)] = place
-			}
-		}
+// Write converts the JSON of a result, given the submission that it answers.
+func Write(
+	ctx context.Context, format string, submission []byte, sources solvers.Sources, result []byte,
+) (data []byte, mediaType string, err error) {
+	if !slices.Contains(Formats(), format) {
+		return nil, "", fmt.Errorf("the format must be one of %s, got %q", strings.Join(Formats(), ", "), format)
 	}
-	add := func(role string, part any) {
-		members, _ := part.(object)
-		f := feature{role: role, properties: object{"role": role}}
-		coordinates, _ := members["location"].([]any)
-		for _, x := range coordinates {
-			value, _ := x.(float64)
-			f.location = append(f.location, value)
-		}
-		if row, ok := members["row"].(float64); ok {
-			if f.location = []float64{existing[row].X, existing[row].Y}; m.Geographic && f.location[0] > 180 {
-				f.location[0] -= 360
-			}
-		}
-		if flatten(f.properties, "", members); len(f.location) > 0 {
-			features = append(features, f)
-		}
+	if format == "json" {
+		return result, "application/json", nil
 	}
-	add("new_facility", r.Solution)
-	for _, role := range []string{"new_facility", "leader", "follower"} {
-		add(role, r.Solution[role])
+	var stored struct {
+		summary
+		Solution json.RawMessage `json:"solution"`
 	}
-	if len(features) > 0 {
-		flatten(features[0].properties, "", object{"outcome": r.Outcome, "objective": r.Objective, "bound": r.Bound, "gap": r.Gap})
+	if err := json.Unmarshal(result, &stored); err != nil {
+		return nil, "", fmt.Errorf("reading the result: %w", err)
 	}
-	for _, list := range [][2]string{{"front", "front"}, {"alternatives", "alternative"}, {"facilities", "facility"}} {
-		parts, _ := r.Solution[list[0]].([]any)
-		for _, part := range parts {
-			add(list[1], part)
-		}
+	view := solvers.View{AllFacilities: true}
+	if format == "svg" {
+		view.Solution = stored.Solution
 	}
-	return features
-}
-
-func flatten(into object, prefix string, members object) {
-	for name, value := range members {
-		switch value := value.(type) {
-		case object:
-			if name == "captured" || name == "labels" {
-				flatten(into, strings.TrimSuffix(name, "s")+"_", value)
-			}
-		case []any:
-			if name == "objectives" {
-				into["chain_demand"], into["franchisee_profit"] = value[0], value[1]
-			}
-		default:
-			into[prefix+name] = value
-		}
+	m, err := solvers.Draw(ctx, submission, sources, view)
+	if err != nil {
+		return nil, "", err
+	}
+	features, err := featuresOf(stored.Solution, stored.summary, m)
+	if err != nil {
+		return nil, "", err
+	}
+	switch format {
+	case "geojson":
+		data, err = geoJSON(stored.summary, features)
+		return data, "application/geo+json", err
+	case "csv":
+		return CSV(featureRows(features, m.Geographic)), "text/csv; charset=utf-8", nil
+	default:
+		data, err = picture(m, stored.summary, features)
+		return data, "image/svg+xml", err
 	}
 }
 
-func geoJSON(r summary, features []feature) ([]byte, error) {
+// featuresOf returns a solution's places. The plan's own site carries the summary.
+func featuresOf(text []byte, s summary, m *solvers.Map) ([]layout.Feature, error) {
+	solution, err := layout.ReadSolution(text)
+	if err != nil {
+		return nil, err
+	}
+	kind, _ := registry.Find(m.Type) // The map was drawn from it.
+	features := solution.Features(kind, m)
+	for _, f := range features {
+		if f.Site {
+			f.Properties["outcome"] = s.Outcome
+			f.Properties["objective"] = s.Objective
+			f.Properties["bound"] = s.Bound
+			f.Properties["gap"] = s.Gap
+		}
+	}
+	return features, nil
+}
+
+func geoJSON(s summary, features []layout.Feature) ([]byte, error) {
+	type object = map[string]any
 	list := []object{}
 	for _, f := range features {
-		position := append(f.location, 0)[:min(max(len(f.location), 2), 3)]
-		list = append(list, object{"type": "Feature", "geometry": object{"type": "Point", "coordinates": position}, "properties": f.properties})
+		// A GeoJSON position has two or three coordinates.
+		position := make([]float64, min(max(len(f.Location), 2), 3))
+		copy(position, f.Location)
+		geometry := object{"type": "Point", "coordinates": position}
+		list = append(list, object{"type": "Feature", "geometry": geometry, "properties": f.Properties})
 	}
-	r.Solution = nil
-	return json.Marshal(object{"type": "FeatureCollection", "features": list, "result": r})
+	return json.Marshal(object{"type": "FeatureCollection", "features": list, "result": s})
 }
 
-func table(features []feature, geographic bool) []byte {
-	axes, dimension, names := []string{"x", "y", "z"}, 0, []string{"role", "name"}
-	if geographic {
-		axes = []string{"lon", "lat"}
+// SiteOf returns the first two coordinates and the quality of the new facility in a solution of that problem type,
+// with nil for what it lacks.
+func SiteOf(problemType string, solution []byte) ([]any, error) {
+	kind, known := registry.Find(problemType)
+	if !known {
+		return nil, fmt.Errorf("unknown problem type %q", problemType)
 	}
-	for _, f := range features {
-		dimension = max(dimension, len(f.location))
-		known := len(names)
-		for name := range f.properties {
-			if !slices.Contains(names, name) {
-				names = append(names, name)
-			}
-		}
-		slices.Sort(names[known:])
+	decoded, err := layout.ReadSolution(solution)
+	if err != nil {
+		return nil, err
 	}
-	header := []any{"role", "name"}
-	for axis := range dimension {
-		if header = append(header, fmt.Sprint("x", axis+1)); dimension <= len(axes) {
-			header[2+axis] = axes[axis]
-		}
-	}
-	rows := [][]any{header}
-	for _, name := range names[2:] {
-		rows[0] = append(rows[0], name)
-	}
-	for _, f := range features {
-		row := []any{f.role, f.properties["name"]}
-		for _, x := range f.location {
-			row = append(row, x)
-		}
-		for _, name := range names[2:] {
-			row = append(row, f.properties[name])
-		}
-		rows = append(rows, row)
-	}
-	return CSV(rows)
-}
-
-// CSV writes cells so that a spreadsheet shows them as they are: a byte-order mark announces UTF-8, and text that
-// would be run as a formula gets an apostrophe.
-func CSV(rows [][]any) []byte {
-	text := bytes.NewBufferString("\ufeff")
-	w := csv.NewWriter(text)
-	w.UseCRLF = true
-	for _, row := range rows {
-		record := make([]string, len(row))
-		for k, cell := range row {
-			record[k] = format(cell)
-		}
-		_ = w.Write(record) // A buffer does not fail.
-	}
-	w.Flush()
-	return text.Bytes()
-}
-
-func format(cell any) string {
-	switch cell := cell.(type) {
-	case nil:
-		return ""
-	case *float64:
-		if cell == nil {
-			return ""
-		}
-		return format(*cell)
-	case float64:
-		number, _ := json.Marshal(cell) // It came from JSON, so it is finite.
-		return string(number)
-	case bool:
-		return strconv.FormatBool(cell)
-	}
-	text := fmt.Sprint(cell)
-	if strings.IndexAny(strings.TrimLeft(text, " \n"), "=+-@\t\r") == 0 {
-		return "'" + text
-	}
-	return text
-}
-
-// Site returns the first two coordinates and the quality of a solution's new facility, with nil for what it lacks.
-func Site(solution []byte) []any {
-	var r summary
 	cells := make([]any, 3)
-	_ = json.Unmarshal(solution, &r.Solution) // Any other text has no site.
-	if features := r.features(&solvers.Map{}); len(features) > 0 && (features[0].role == "new_facility" || features[0].role == "leader") {
-		for axis, x := range features[0].location[:min(len(features[0].location), 2)] {
-			cells[axis] = x
+	for _, f := range decoded.Features(kind, &solvers.Map{}) {
+		if !f.Site {
+			continue
 		}
-		cells[2] = features[0].properties["quality"]
+		for axis := range min(len(f.Location), 2) {
+			cells[axis] = f.Location[axis]
+		}
+		cells[2] = f.Properties["quality"]
+		break
 	}
-	return cells
+	return cells, nil
+}
+
+// Site is SiteOf for a solution whose type is not known: it tries each. A text that is no solution has no site.
+func Site(solution []byte) []any {
+	for _, name := range registry.Names() {
+		cells, err := SiteOf(name, solution)
+		if err == nil && cells[0] != nil {
+			return cells
+		}
+	}
+	return make([]any, 3)
 }

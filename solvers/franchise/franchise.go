@@ -56,10 +56,13 @@ const (
 func Type() core.Type {
 	boxes := []core.Parameter{core.Count("boxes", "Return the enclosure, merged to at most this many boxes.", 0, 0, 10000)}
 	return core.Type{
-		Name:        "franchise",
-		Description: "Find the Pareto front between a chain's total demand and the profit of its new franchisee.",
-		Sense:       core.Maximise,
-		DefaultGap:  0.01,
+		Name:            "franchise",
+		Description:     "Find the Pareto front between a chain's total demand and the profit of its new franchisee.",
+		Sense:           core.Maximise,
+		Tables:          market.Tables(),
+		Presentation:    presentation,
+		ObjectiveBeside: hypervolumeBeside,
+		DefaultGap:      0.01,
 		Methods: []core.Method{
 			{Name: core.Auto, Exact: true, Description: "branch-and-bound, with a local search that moves the points onto the true front.", Parameters: boxes},
 			{Name: "femoea", Description: "The evolutionary search FEMOEA, with gradient-based improving directions.", Parameters: femoeaParameters},

@@ -65,9 +65,11 @@ type Facility struct {
 func Type() core.Type {
 	evolution := slices.Concat(uego.Parameters, market.WeiszfeldParameters)
 	return core.Type{
-		Name:        "huff",
-		Description: "Place one new facility in a competitive market, and choose its quality, for the most profit to the chain.",
-		Sense:       core.Maximise,
+		Name:         "huff",
+		Description:  "Place one new facility in a competitive market, and choose its quality, for the most profit to the chain.",
+		Sense:        core.Maximise,
+		Tables:       market.Tables(),
+		Presentation: presentation,
 		Methods: []core.Method{
 			{Name: core.Auto, Exact: true, Description: "The fastest exact method, which is branch-and-bound."},
 			{Name: "branch-and-bound", Exact: true, Description: "Parallel branch and bound with second-order bounds that allow for rounding."},

@@ -50,9 +50,11 @@ var followerParameter = core.Choice("follower", "How the search finds the follow
 // Type is the entry in the registry of package solvers.
 func Type() core.Type {
 	return core.Type{
-		Name:        "leader-follower",
-		Description: "Place one new facility for the most profit after a rival has answered with its own best one.",
-		Sense:       core.Maximise,
+		Name:         "leader-follower",
+		Description:  "Place one new facility for the most profit after a rival has answered with its own best one.",
+		Sense:        core.Maximise,
+		Tables:       market.Tables(),
+		Presentation: presentation,
 		Methods: []core.Method{
 			{Name: core.Auto, Description: "Two proofs where the game splits in two; otherwise a screened search with a pool of replies.",
 				Parameters: []core.Parameter{followerParameter}},

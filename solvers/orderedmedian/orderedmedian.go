@@ -35,9 +35,11 @@ const (
 // Type is the entry in the registry of package solvers.
 func Type() core.Type {
 	return core.Type{
-		Name:        "ordered-median",
-		Description: "Place one facility so that an ordered sum of its weighted distances to some points is least.",
-		Sense:       core.Minimise,
+		Name:         "ordered-median",
+		Description:  "Place one facility so that an ordered sum of its weighted distances to some points is least.",
+		Sense:        core.Minimise,
+		Tables:       []core.Table{{Name: "points", Role: core.WeightedPlaces}},
+		Presentation: core.OneSite(),
 		Methods: []core.Method{
 			{Name: core.Auto, Exact: true, Description: "convex where the problem is, and otherwise branch-and-bound."},
 			{Name: convexMethod, Exact: true, Description: "Newton's and the level method, in any dimension, for a convex objective and feasible set."},

@@ -32,9 +32,11 @@ type Solution struct {
 // Type is the entry in the registry of package solvers.
 func Type() core.Type {
 	return core.Type{
-		Name:        "ordered-rational",
-		Description: "Minimise an ordered sum of rational functions of a place and of its distances to some points.",
-		Sense:       core.Minimise,
+		Name:         "ordered-rational",
+		Description:  "Minimise an ordered sum of rational functions of a place and of its distances to some points.",
+		Sense:        core.Minimise,
+		Tables:       []core.Table{{Name: "points", Role: core.WeightedPlaces}},
+		Presentation: core.OneSite(),
 		Methods: []core.Method{
 			{Name: core.Auto, Exact: true, Description: "The fastest exact method, which is branch-and-bound."},
 			{Name: "branch-and-bound", Exact: true, Description: "Parallel branch and bound, with affine and interval arithmetic on the expressions."},
@@ -181,5 +183,6 @@ func (p *problem) Score(_ context.Context, _ *core.Run, plan input.Value) core.S
 	}
 	score := p.search.Score(location)
 	score.Solution = &Solution{Location: location}
+	score.OtherTerms = len(p.functions)
 	return score
 }

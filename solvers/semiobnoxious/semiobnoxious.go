@@ -34,9 +34,11 @@ type Solution struct {
 // Type is the entry in the registry of package solvers.
 func Type() core.Type {
 	return core.Type{
-		Name:        "semi-obnoxious",
-		Description: "Place one facility near some points and far from others, by Manhattan distances.",
-		Sense:       core.Minimise,
+		Name:         "semi-obnoxious",
+		Description:  "Place one facility near some points and far from others, by Manhattan distances.",
+		Sense:        core.Minimise,
+		Tables:       []core.Table{{Name: "attract", Role: core.WeightedPlaces}, {Name: "repel", Role: core.WeightedPlaces}},
+		Presentation: core.OneSite(),
 		Methods: []core.Method{
 			{Name: core.Auto, Exact: true, Description: "merged, on the part of each axis that a histogram cannot rule out."},
 			{Name: "primal", Exact: true, Description: "Scans the attracting points' coordinates."},

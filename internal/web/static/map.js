@@ -14,7 +14,7 @@ export class MapView {
     this.refine = refine;
     /** @type {Mark[]} */
     this.marks = [];
-    this.sign = scene.layers.some((layer) => layer.role === "demand") ? 1 : -1; // Markets maximise, and the others minimise.
+    this.sign = scene.sense === "maximise" ? 1 : -1;
     this.heats = scene.heat ? [shade(scene.heat, this.sign)] : [];
     this.squeeze = scene.geographic ? Math.max(Math.cos((scene.box[1] + scene.box[3]) * Math.PI / 360), 0.1) : 1;
     this.x = this.y = this.perPixel = this.timer = this.frame = 0;

@@ -1,7 +1,7 @@
 /** @typedef {{row: number, x: number, y: number, size: number, name?: string}} Place */
 /** @typedef {{box: number[], side: number, values: (number | null)[]}} Heat */
-/** @typedef {{geographic: boolean, box: number[], layers: {role: string, total: number, places: Place[]}[],
- *   outlines: {role: string, rings: number[][][]}[], heat: Heat | null}} Scene */
+/** @typedef {{sense: string, geographic: boolean, box: number[], layers: {role: string, total: number, places: Place[]}[],
+ *   outlines: {role: string, rings: number[][][]}[], figures: {label: string, value: number}[], heat: Heat | null}} Scene */
 /** @typedef {{role: string, location: number[]}} Mark */
 /** @typedef {(x: number, y: number) => [number, number]} Projection */
 

@@ -48,34 +48,55 @@ function expansion(s, scene) {
   const closed = own.filter((place) => stores.some((f) => f.row === place.row && !f.open)).map((place) => ({ role: "closed", location: [place.x, place.y] }));
   return {
     marks: [...closed, ...s.new_facility ? [{ role: "best", location: s.new_facility.location }] : []], heatName: "profit",
-    facts: [["New store", s.new_facility?.location ?? "none"], ["Its quality", s.new_facility?.quality], ["Cost", s.cost], ["Gain over doing nothing", s.gain]],
+    facts: [["New store", s.new_facility?.location ?? "none"]],
     details: titled("Plan", table(["Store", "Action", "Quality", "Cost", "Demand"], stores.map((f, k) => [names[k], f.action, f.quality, f.cost, f.captured])),
       chart("store", [{ name: "demand after", points: stores.map((f, k) => [k, f.captured]) }, { name: "before", points: stores.map((f, k) => [k, f.captured_before]) }], names)),
     moved: s.new_facility ? (location) => ({ facilities: stores, new_facility: { location, quality: s.new_facility.quality } }) : undefined,
   };
 }
 
-/** @param {string} type @param {any} s @param {import("./paint.js").Scene} scene @returns {Reading} */
-export function read(type, s, scene) {
-  if (type === "franchise") return franchise(s);
-  if (type === "expansion") return expansion(s, scene);
-  const site = s.leader ?? s;
-  /** @type {Reading} */
-  const reading = {
-    marks: [...(s.alternatives ?? []).map((/** @type {Mark} */ other) => ({ role: "alternative", location: other.location })), { role: "best", location: site.location }],
-    facts: [["Site", site.location], ...site.quality ? [["Quality", site.quality]] : []], details: [], heatName: site.quality ? "profit" : "objective",
-    moved: (location) => ({ location: site.location.map((/** @type {number} */ x, /** @type {number} */ axis) => location[axis] ?? x), quality: site.quality }),
+/** @param {{location: number[], quality?: number}} site @param {string} heatName @returns {Reading} */
+function oneSite(site, heatName) {
+  return {
+    marks: [{ role: "best", location: site.location }],
+    facts: [["Site", site.location]],
+    details: [],
+    heatName,
+    moved: (location) => ({ location: site.location.map((x, axis) => location[axis] ?? x), quality: site.quality }),
   };
+}
+
+const mostStoresListed = 200;
+
+/** @param {any} s @returns {Reading} */
+function huff(s) {
+  const reading = oneSite(s, "profit");
+  /** @type {Mark[]} */
+  const alternatives = s.alternatives ?? [];
+  reading.marks.unshift(...alternatives.map(({ location }) => ({ role: "alternative", location })));
+  /** @type {any[]} */
+  const stores = [...s.facilities].sort((a, b) => a.change - b.change).slice(0, mostStoresListed);
+  const rows = stores.map((f) => [f.name || `row ${f.row}`, f.chain, f.before, f.change]);
+  reading.details = titled("Stores that lose the most", table(["Store", "Chain", "Before", "Change"], rows));
+  return reading;
+}
+
+/** @param {any} s @returns {Reading} */
+function leaderFollower(s) {
+  const reading = oneSite(s.leader, s.follower ? "profit if the reply stays" : "profit");
   if (s.follower) {
     reading.marks.push({ role: "follower", location: s.follower.location });
-    reading.facts.push(["Rival's reply", s.follower.location], ["Value of foresight", s.value_of_foresight]);
-    reading.heatName = "profit if the reply stays";
+    reading.facts.push(["Rival's reply", s.follower.location]);
   }
-  if (s.captured) {
-    /** @type {any[]} */
-    const stores = [...s.facilities].sort((a, b) => a.change - b.change).slice(0, 200);
-    reading.facts.push(["New store's demand", s.captured.new_facility], ["Chain's gain in demand", s.captured.chain - s.captured.chain_before]);
-    reading.details = titled("Stores that lose the most", table(["Store", "Chain", "Before", "Change"], stores.map((f) => [f.name || `row ${f.row}`, f.chain, f.before, f.change])));
-  }
+  return reading;
+}
+
+/** The types that show more than a site. @type {Record<string, (s: any, scene: import("./paint.js").Scene) => Reading>} */
+const readers = { huff, "leader-follower": leaderFollower, franchise, expansion };
+
+/** @param {string} type @param {any} s @param {import("./paint.js").Scene} scene @returns {Reading} */
+export function read(type, s, scene) {
+  const reading = readers[type]?.(s, scene) ?? oneSite(s, "objective");
+  reading.facts.push(...scene.figures.map(({ label, value }) => [label, value]));
   return reading;
 }

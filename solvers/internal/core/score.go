@@ -11,6 +11,8 @@ type Score struct {
 	// Surface, if not nil, returns for one thread the objective with the plan's new facility at another place and all
 	// else the same. That is NaN where the facility may not stand.
 	Surface func() func(x, y float64) float64
+	// OtherTerms counts what one value of the Surface sums besides a term for each row of the tables.
+	OtherTerms int
 }
 
 // Value returns the score's value, or nil if it is not finite.

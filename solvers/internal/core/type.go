@@ -48,6 +48,9 @@ const (
 type Type struct {
 	Name, Description string
 	Sense             Sense
+	// Tables lists the members of a problem that are tables, and so may come from files.
+	Tables []Table
+	Presentation
 	// DefaultGap replaces the usual default, unless it is 0.
 	DefaultGap float64
 	// Methods lists Auto first.
@@ -59,12 +62,29 @@ type Type struct {
 	Read func(problem input.Value, options Options) Problem
 	// Generate returns a random problem of that many rows, for encoding as JSON.
 	Generate func(size int, seed uint64) any
+	// ObjectiveBeside is nil unless the objective's scale depends on the solution. It measures a scored solution on the
+	// scale of a solved one, and reports whether both are of this type.
+	ObjectiveBeside func(scored, solved any) (float64, bool)
+}
+
+// Table returns the declaration of one of the type's tables.
+func (t Type) Table(name string) (Table, bool) {
+	for _, table := range t.Tables {
+		if table.Name == name {
+			return table, true
+		}
+	}
+	return Table{}, false
 }
 
 // Problem is a validated problem.
 type Problem interface {
 	// Solve returns its best so far when ctx ends. It does not change the problem.
 	Solve(ctx context.Context, run *Run) Answer
+}
+
+// Scorer is a Problem whose solutions are plans. Only such a problem can be evaluated, resumed or given a heat map.
+type Scorer interface {
 	// Score rates a plan, which is an object. It has no Solution if the plan has faults or ctx ends first.
 	Score(ctx context.Context, run *Run, plan input.Value) Score
 }

@@ -6,42 +6,9 @@ import (
 	"slices"
 
 	"github.com/locus-solver/locus/examples"
-	"github.com/locus-solver/locus/solvers/expansion"
-	"github.com/locus-solver/locus/solvers/franchise"
-	"github.com/locus-solver/locus/solvers/huff"
-	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
-	"github.com/locus-solver/locus/solvers/leaderfollower"
-	"github.com/locus-solver/locus/solvers/orderedmedian"
-	"github.com/locus-solver/locus/solvers/orderedrational"
-	"github.com/locus-solver/locus/solvers/semiobnoxious"
+	"github.com/locus-solver/locus/solvers/internal/registry"
 )
-
-// registry lists the problem types. Each also has an example of its name and a schema in openapi.yaml.
-var registry = []core.Type{
-	huff.Type(),
-	orderedmedian.Type(),
-	semiobnoxious.Type(),
-	leaderfollower.Type(),
-	franchise.Type(),
-	expansion.Type(),
-	orderedrational.Type(),
-}
-
-func typeNames() []string {
-	names := make([]string, len(registry))
-	for i, t := range registry {
-		names[i] = t.Name
-	}
-	return names
-}
-
-func findType(name string) (core.Type, bool) {
-	if i := slices.Index(typeNames(), name); i >= 0 {
-		return registry[i], true
-	}
-	return core.Type{}, false
-}
 
 // ProblemType describes one kind of problem.
 type ProblemType struct {
@@ -58,8 +25,8 @@ type ProblemType struct {
 
 // ProblemTypes returns the kinds of problem that Decode accepts.
 func ProblemTypes() []ProblemType {
-	types := make([]ProblemType, len(registry))
-	for i, t := range registry {
+	types := make([]ProblemType, len(registry.Types))
+	for i, t := range registry.Types {
 		example, err := examples.Files.ReadFile(t.Name + ".json")
 		if err != nil {
 			panic(err) // The files are embedded, and a test reads each.
@@ -79,9 +46,9 @@ const largestGenerated = 10_000_000
 // Generate returns a random submission of that type and number of rows, after the recipe in the type's publication.
 // The same arguments always give the same text.
 func Generate(problemType string, size int, seed uint64) ([]byte, error) {
-	t, ok := findType(problemType)
+	t, ok := registry.Find(problemType)
 	if !ok {
-		return nil, fmt.Errorf("unknown problem type %s%s", input.Quote(problemType), input.Hint(problemType, typeNames()))
+		return nil, fmt.Errorf("unknown problem type %s%s", input.Quote(problemType), input.Hint(problemType, registry.Names()))
 	}
 	if size < 1 || size > largestGenerated {
 		return nil, fmt.Errorf("the size must be from 1 to %d, got %d", largestGenerated, size)

@@ -1,0 +1,73 @@
+package core
+
+// What a problem type declares, so that files, maps, exports and the page need to know no type by name.
+
+// TableRole says what the rows of a table are.
+type TableRole string
+
+// The roles of tables.
+const (
+	// WeightedPlaces are places with a weight, such as demand.
+	WeightedPlaces TableRole = "weighted places"
+	// Facilities are existing facilities, with a quality. Those of the problem's "chain" are the user's own.
+	Facilities TableRole = "facilities"
+)
+
+// Table is a member of a problem that holds a table.
+type Table struct {
+	Name string
+	Role TableRole
+}
+
+// Path leads from a JSON object to one of its members, or to a member of that. The empty path is the object itself.
+type Path []string
+
+// Feature is a kind of place in a solution. Its properties are its members that are numbers, text, true or false.
+type Feature struct {
+	// Role names the feature in exports.
+	Role string
+	// At leads to the feature in the solution, or to a list of them.
+	At Path
+	// Site is true for the new facility that the plan is about.
+	Site bool
+	// Table, if not empty, is the table whose row the member "row" names. Otherwise the place is the member "location".
+	Table string
+	// Groups names members that are objects of further properties, each with the prefix of those properties' names.
+	Groups map[string]string
+	// Tuples names members that are arrays, each with the names of the properties that it holds.
+	Tuples map[string][]string
+}
+
+// Unit is what a figure counts, in the units of the user's own tables.
+type Unit string
+
+// The units.
+const (
+	// Demand is the unit of the demand's weights.
+	Demand Unit = "demand"
+	// Money is the unit of the costs, and of the margin times the demand.
+	Money Unit = "money"
+	// Quality is the unit of the facilities' qualities.
+	Quality Unit = "quality"
+)
+
+// Figure is a number that sums up a solution.
+type Figure struct {
+	Label string
+	Unit  Unit
+	// At leads to the number in the solution. Less, if not nil, leads to another that is subtracted from it.
+	At, Less Path
+}
+
+// Presentation says where a type's problems have their areas, and what its solutions show. It may be empty.
+type Presentation struct {
+	// Areas lead to the objects of a problem that have a "region" and an "exclude".
+	Areas    []Path
+	Features []Feature
+	Figures  []Figure
+}
+
+// OneSite is the presentation of a type whose problem has a region, and whose solution is a location.
+func OneSite() Presentation {
+	return Presentation{Areas: []Path{{}}, Features: []Feature{{Role: "new_facility", Site: true}}}
+}

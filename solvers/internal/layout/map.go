@@ -1,0 +1,198 @@
+// Package layout turns a problem and its solution into what a picture or an export shows, by what the problem's type
+// declares: layers of places, outlines, features, figures and a heat map.
+package layout
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/table"
+)
+
+// Map is what a picture of a problem needs, in the first two coordinates. Longitudes run on across the antimeridian.
+type Map struct {
+	// Type is the problem's, and Sense is "maximise" or "minimise".
+	Type       string `json:"type"`
+	Sense      string `json:"sense"`
+	Geographic bool   `json:"geographic"`
+	// Box is west, south, east and north of the tables and regions.
+	Box      [4]float64 `json:"box"`
+	Layers   []Layer    `json:"layers"`
+	Outlines []Outline  `json:"outlines"`
+	// Figures sum up the solution, if there is one.
+	Figures []Figure `json:"figures"`
+	// Heat is nil without a solution that places a facility.
+	Heat *Heat `json:"heat"`
+}
+
+// Layer is the places of one table.
+type Layer struct {
+	// Role is the table's name; the facilities are divided into "own" and "rival".
+	Role string `json:"role"`
+	// Table is the table's name.
+	Table string `json:"table"`
+	// Total counts the places before they were thinned.
+	Total  int     `json:"total"`
+	Places []Place `json:"places"`
+}
+
+// Place is a row of a table. Its Size is its weight, or a facility's quality.
+type Place struct {
+	Row  int     `json:"row"`
+	X    float64 `json:"x"`
+	Y    float64 `json:"y"`
+	Size float64 `json:"size"`
+	Name string  `json:"name,omitempty"`
+}
+
+// Outline is a "region", or an area to "exclude".
+type Outline struct {
+	Role  string         `json:"role"`
+	Rings [][][2]float64 `json:"rings"`
+}
+
+const (
+	// mostPlaces is how many places of one table a page draws smoothly.
+	mostPlaces = 5000
+	// marginShare is the room round the places, as a share of their extent.
+	marginShare = 0.03
+	// leastExtent stands in for the extent of a single place, as a share of its coordinates.
+	leastExtent = 1e-3
+)
+
+// Draw lays out a valid problem. Large tables are thinned, but with allFacilities, not those of facilities.
+func Draw(kind core.Type, problem input.Value, allFacilities bool) *Map {
+	d := drawing{
+		Map:    Map{Type: kind.Name, Sense: string(kind.Sense), Layers: []Layer{}, Outlines: []Outline{}, Figures: []Figure{}},
+		bounds: geo.EmptyBox(),
+	}
+	for _, declared := range kind.Tables {
+		if problem.Get(declared.Name).Given() {
+			d.addTable(problem, declared, allFacilities && declared.Role == core.Facilities)
+		}
+	}
+	for _, path := range kind.Areas {
+		owner := problem
+		for _, member := range path {
+			owner = owner.Get(member)
+		}
+		d.addAreas(owner)
+	}
+	margin := marginShare * cmp.Or(d.bounds.Size().Magnitude(), leastExtent*d.bounds.Magnitude(), 1)
+	box := d.bounds.Grow(geo.Point{X: margin, Y: margin})
+	d.Box = [4]float64{box.Low.X, box.Low.Y, box.High.X, box.High.Y}
+	return &d.Map
+}
+
+type drawing struct {
+	Map
+	bounds geo.Box
+	// dimension is that of the first table, and 0 before it.
+	dimension int
+	// middle is the longitude that all others are near.
+	middle float64
+}
+
+func (d *drawing) addTable(problem input.Value, declared core.Table, whole bool) {
+	size := table.Weight
+	if declared.Role == core.Facilities {
+		size.Name = "quality"
+	}
+	schema := table.Schema{Numbers: []table.Number{size}, Values: []string{"chain", "name"}, MayBeEmpty: true}
+	t := table.Read(problem.Get(declared.Name), schema)
+	if t.Rows == 0 {
+		return
+	}
+	if d.dimension == 0 {
+		d.adoptSpace(t)
+	}
+	sizes := t.Numbers(size.Name, 1)
+	chain := problem.Get("chain").Label()
+	stride := (t.Rows + mostPlaces - 1) / mostPlaces
+	for row := range t.Rows {
+		role := declared.Name
+		if declared.Role == core.Facilities {
+			role = "rival"
+			if chain != "" && t.Value(row, "chain").Label() == chain {
+				role = "own"
+			}
+		}
+		at := d.place(t, row)
+		d.bounds = d.bounds.Union(geo.BoxAt(at))
+		layer := d.layer(declared.Name, role)
+		if whole || layer.Total%stride == 0 {
+			layer.Places = append(layer.Places, Place{row, at.X, at.Y, sizes[row], t.Value(row, "name").Label()})
+		}
+		layer.Total++
+	}
+}
+
+func (d *drawing) adoptSpace(t *table.Table) {
+	d.dimension = len(t.Coords)
+	d.Geographic = t.Geographic
+	if t.Geographic {
+		west, east := geo.LongitudeSpan(t.Coords[0])
+		d.middle = (west + east) / 2
+	}
+}
+
+func (d *drawing) place(t *table.Table, row int) geo.Point {
+	at := geo.Point{X: t.Coords[0][row]}
+	if len(t.Coords) > 1 {
+		at.Y = t.Coords[1][row]
+	}
+	if d.Geographic {
+		at.X = geo.WrapLongitude(at.X, d.middle)
+	}
+	return at
+}
+
+// layer returns the layer of a role, which it adds if it is new.
+func (d *drawing) layer(tableName, role string) *Layer {
+	k := slices.IndexFunc(d.Layers, func(l Layer) bool { return l.Role == role })
+	if k < 0 {
+		k = len(d.Layers)
+		d.Layers = append(d.Layers, Layer{Role: role, Table: tableName})
+	}
+	return &d.Layers[k]
+}
+
+func (d *drawing) addAreas(owner input.Value) {
+	region := owner.Get("region")
+	space := geo.Space{Dimension: cmp.Or(region.Get("box").Index(0).Len(), d.dimension, 2), Geographic: d.Geographic}
+	if region.Given() {
+		for _, corner := range slices.Concat(d.addOutline("region", geo.ReadRegion(region, space))...) {
+			d.bounds = d.bounds.Union(geo.BoxAt(corner))
+		}
+	}
+	for _, excluded := range geo.ReadRegions(owner.Get("exclude"), space) {
+		d.addOutline("exclude", excluded)
+	}
+}
+
+// addOutline returns the rings that it has drawn.
+func (d *drawing) addOutline(role string, region geo.Region) []geo.Ring {
+	if d.Geographic {
+		region = region.Near(d.middle)
+	}
+	rings := slices.Concat(region.Polygons...)
+	if region.IsBox() {
+		// A box on a line gets a second coordinate.
+		flat := geo.Region{Low: append(region.Low, 0), High: append(region.High, 0)}
+		corners := flat.Bounds().Corners()
+		rings = []geo.Ring{corners[:]}
+	}
+	outline := Outline{Role: role}
+	for _, ring := range rings {
+		line := make([][2]float64, len(ring))
+		for i, p := range ring {
+			line[i] = [2]float64{p.X, p.Y}
+		}
+		outline.Rings = append(outline.Rings, line)
+	}
+	d.Outlines = append(d.Outlines, outline)
+	return rings
+}

@@ -1,0 +1,150 @@
+package layout
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"github.com/locus-solver/locus/solvers/internal/core"
+)
+
+// Solution is the decoded JSON of a solution. It is read from JSON, and not from a type's Go struct, because a stored
+// result shows exactly the members that its release wrote.
+type Solution map[string]any
+
+// ReadSolution decodes a solution. Empty text and null give nil.
+func ReadSolution(text []byte) (Solution, error) {
+	var solution Solution
+	if len(text) == 0 {
+		return solution, nil
+	}
+	if err := json.Unmarshal(text, &solution); err != nil {
+		return nil, fmt.Errorf("reading the solution: %w", err)
+	}
+	return solution, nil
+}
+
+// at returns the value that a path leads to, or nil.
+func (s Solution) at(path core.Path) any {
+	var value any = map[string]any(s)
+	for _, member := range path {
+		members, _ := value.(map[string]any)
+		value = members[member]
+	}
+	return value
+}
+
+// Figure is a number that sums up a solution.
+type Figure struct {
+	Label string `json:"label"`
+	// Unit is "demand", "money" or "quality", each as the problem's own numbers count it.
+	Unit  string  `json:"unit"`
+	Value float64 `json:"value"`
+}
+
+// Figures returns those of a type's figures that the solution has.
+func (s Solution) Figures(kind core.Type) []Figure {
+	figures := []Figure{}
+	for _, declared := range kind.Figures {
+		value, found := s.at(declared.At).(float64)
+		if declared.Less != nil {
+			less, subtracted := s.at(declared.Less).(float64)
+			value -= less
+			found = found && subtracted
+		}
+		if found {
+			figures = append(figures, Figure{declared.Label, string(declared.Unit), value})
+		}
+	}
+	return figures
+}
+
+// Feature is a place of a solution, with flat properties.
+type Feature struct {
+	Role string
+	// Site is true for the new facility that the plan is about, and Existing for a row of one of the problem's tables.
+	Site, Existing bool
+	Location       []float64
+	Properties     map[string]any
+}
+
+// Features returns the solution's places. Those that are rows of a table are left out unless the map has them.
+func (s Solution) Features(kind core.Type, m *Map) []Feature {
+	var features []Feature
+	for _, declared := range kind.Features {
+		parts, isList := s.at(declared.At).([]any)
+		if !isList {
+			parts = []any{s.at(declared.At)}
+		}
+		rows := rowLocations(m, declared.Table)
+		for _, part := range parts {
+			members, _ := part.(map[string]any)
+			location := numbers(members["location"])
+			if row, named := members["row"].(float64); named && declared.Table != "" {
+				location = rows[int(row)]
+			}
+			if len(location) == 0 {
+				continue
+			}
+			features = append(features, Feature{
+				Role:       declared.Role,
+				Site:       declared.Site,
+				Existing:   declared.Table != "",
+				Location:   location,
+				Properties: properties(declared, members),
+			})
+		}
+	}
+	return features
+}
+
+func rowLocations(m *Map, tableName string) map[int][]float64 {
+	locations := map[int][]float64{}
+	for _, layer := range m.Layers {
+		if layer.Table != tableName {
+			continue
+		}
+		for _, place := range layer.Places {
+			if m.Geographic && place.X > 180 {
+				place.X -= 360
+			}
+			locations[place.Row] = []float64{place.X, place.Y}
+		}
+	}
+	return locations
+}
+
+func numbers(value any) []float64 {
+	elements, _ := value.([]any)
+	var list []float64
+	for _, element := range elements {
+		number, _ := element.(float64)
+		list = append(list, number)
+	}
+	return list
+}
+
+func properties(declared core.Feature, members map[string]any) map[string]any {
+	flat := map[string]any{"role": declared.Role}
+	addScalars(flat, "", members)
+	for member, prefix := range declared.Groups {
+		group, _ := members[member].(map[string]any)
+		addScalars(flat, prefix, group)
+	}
+	for member, names := range declared.Tuples {
+		values := numbers(members[member])
+		for k := range min(len(names), len(values)) {
+			flat[names[k]] = values[k]
+		}
+	}
+	return flat
+}
+
+func addScalars(flat map[string]any, prefix string, members map[string]any) {
+	for name, value := range members {
+		switch value.(type) {
+		case map[string]any, []any:
+		default:
+			flat[prefix+name] = value
+		}
+	}
+}
