@@ -218,6 +218,9 @@ func (p *Profit) ceiling(c *geo.Cell, qualities [3]float64, inherited *fold, mem
 	for _, rows := range near {
 		sum.add(p.majorant(c, &about, rows, memory))
 	}
+	if len(p.ties) > 0 {
+		sum.add(p.tiedMajorant(c.Box, about.logAppeal))
+	}
 	if top = sum.ceiling(about.growth); inherited != nil {
 		far := p.inherit(inherited, c, qualities)
 		top.add(1, &far)

@@ -66,6 +66,10 @@ func (p *Profit) byPlace() *Profit {
 	} else {
 		q.logResistance = sorted(p.logResistance)
 	}
+	for _, t := range p.ties {
+		t.row = slices.Index(order, int32(t.row))
+		q.ties = append(q.ties, t)
+	}
 	q.chooseKernels()
 	return q
 }

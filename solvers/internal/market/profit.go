@@ -52,6 +52,8 @@ type Profit struct {
 	base float64
 	// stake is nil if no row has a minimum spending.
 	stake []float64
+	// ties are the rows on which the rival of Face stands. They have no stake.
+	ties []tie
 	// direct is true if the attraction is an inverse square whose products stay within range. resistance is then set.
 	direct                    bool
 	resistance, logResistance []float64
@@ -96,7 +98,9 @@ func scaled(values []float64, factor float64) []float64 {
 // Face makes the profit that against one more rival facility, or with nil, against the existing ones alone.
 func (p *Profit) Face(rival *Plan) {
 	e, n, logSize, logRival := p.entrant, len(p.x), 0.0, 0.0
-	if p.base = 0; rival != nil {
+	p.base = 0
+	p.ties = p.ties[:0]
+	if rival != nil {
 		logRival = p.logAppeal(rival.Quality)
 	}
 	for from := 0; from < n; from += blockRows {
@@ -114,6 +118,9 @@ func (p *Profit) Face(rival *Plan) {
 				logPull := p.logPerception[i] + logRival - p.logDecay(i, max(p.squaredDistance(i, rival.At), leastSquare))
 				taken, left := shares(logTotal - logPull)
 				logTotal, own, others = max(logTotal, logPull)-math.Log(max(taken, left)), own*left, others*left+taken
+				if p.standsOn(i, rival.At) {
+					own = 0
+				}
 			}
 			if p.worth != nil {
 				p.total[i] = math.Exp(logTotal) + leastSquare
@@ -125,6 +132,8 @@ func (p *Profit) Face(rival *Plan) {
 			sales := e.Margin * p.spending.least[i]
 			switch base, p.stake[i], p.logResistance[i] = base+sales*own, 0, 0; {
 			case p.perception[i] == 0:
+			case rival != nil && p.standsOn(i, rival.At):
+				p.ties = append(p.ties, tie{row: i, sales: sales, logRival: logRival})
 			case math.IsInf(logTotal, -1): // Nothing else attracts this row.
 				base += sales
 			default:
@@ -248,6 +257,9 @@ func (p *Profit) At(plan Plan) Local {
 		}
 		l.Sales, l.Site = l.Sales+sales, l.Site+site
 	}
+	tiedSales, tiedGain := p.tiedSales(plan.At, logAppeal)
+	l.Sales += tiedSales
+	gain += tiedGain
 	l.Design, l.Rise = p.entrant.DesignCost(plan.Quality)
 	l.Rise = gain*p.qualityExponent/plan.Quality - l.Rise
 	return l

@@ -30,7 +30,7 @@ func (g *Ground) ReadPlan(v input.Value) (plan Plan, violations []string) {
 	if plan.Quality < e.MinQuality || plan.Quality > e.MaxQuality {
 		violations = append(violations, fmt.Sprintf("the quality %v is outside the range from %v to %v", plan.Quality, e.MinQuality, e.MaxQuality))
 	}
-	plan.At = g.market.projection.Forward(geo.Point{X: at[0], Y: at[1]})
+	plan.At = g.market.ontoRow(g.market.projection.Forward(geo.Point{X: at[0], Y: at[1]}))
 	if row := g.crowded(plan.At); row >= 0 {
 		m := g.market
 		violations = append(violations, fmt.Sprintf("the location is %.6g from demand row %d, within its min_distance of %.6g",
