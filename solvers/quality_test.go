@@ -76,6 +76,49 @@ func BenchmarkQualityOfLeaders(b *testing.B) {
 	}
 }
 
+// seedGame is one of a family of generated games that mixes sizes, spending models and margins. With the recipe's
+// margins the least quality is often best, and with three times those the qualities matter too.
+func seedGame(b *testing.B, number int) solvetest.Object {
+	sizes := []int{10, 15, 20, 30, 50}
+	models := []string{"fixed", "fixed", "exponential"}
+	marginFactors := []float64{1, 3}
+
+	problem := instance(b, "leader-follower", sizes[number%len(sizes)], uint64(number))
+	problem["spending"] = spendings[models[number%len(models)]]
+	for _, player := range []string{"new_facility", "follower"} {
+		entrant, _ := problem[player].(solvetest.Object)
+		margin, _ := entrant["margin"].(float64)
+		entrant["margin"] = margin * marginFactors[number%len(marginFactors)]
+	}
+	return problem
+}
+
+// BenchmarkQualityOfLeaderSeeds solves 100 games with three seeds each. It gives the worst difference between the
+// seeds of a game, the number of games in which that is 0.1 % or more, and the processor time of all the solves.
+func BenchmarkQualityOfLeaderSeeds(b *testing.B) {
+	const games, seeds, tolerance = 100, 3, 1e-3
+	var worst, differing, cpu float64
+	for number := range games {
+		problem := seedGame(b, number)
+		var profits []float64
+		for seed := range seeds {
+			got := solvetest.Solve(b, "leader-follower", problem, solvetest.Object{"seed": seed, "threads": 1})
+			profits = append(profits, *got.Objective)
+			cpu += got.Metrics.CPU
+		}
+		best := slices.Max(profits)
+		difference := (best - slices.Min(profits)) / math.Abs(best)
+		worst = max(worst, difference)
+		if difference >= tolerance {
+			differing++
+			b.Logf("the seeds of game %d give %v", number, profits)
+		}
+	}
+	b.ReportMetric(100*worst, "%worst-difference")
+	b.ReportMetric(differing, "games-differing")
+	b.ReportMetric(cpu, "cpu-s")
+}
+
 func BenchmarkQualityOfThreads(b *testing.B) {
 	for _, c := range []struct {
 		kind, method string
