@@ -11,6 +11,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/registry"
+	"github.com/locus-solver/locus/solvers/internal/team"
 )
 
 const longestName = 1000
@@ -116,7 +117,7 @@ func (s *Submission) read(root input.Value, limits Limits) {
 // Workers is how many workers the submission asks for and its method can use.
 func (s *Submission) Workers() int {
 	if slices.Contains(s.kind.Divided, cmp.Or(s.Options.Method, core.Auto)) {
-		return min(max(s.Options.Workers, 1), core.MostWorkers)
+		return min(max(s.Options.Workers, 1), team.MostWorkers)
 	}
 	return 1
 }

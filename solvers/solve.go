@@ -45,7 +45,8 @@ func (e *PanicError) Error() string { return fmt.Sprintf("the solver panicked: %
 
 // Solve runs the submission's method. A time limit or the end of ctx is no error: the result then holds the best so
 // far, and says why it stopped. The error is a *PanicError, or a *ValidationError if the Options were changed to
-// ones that Decode would refuse. Solve may be called again, and concurrently.
+// ones that Decode would refuse, or says that a Team's board is corrupt.
+// Solve may be called again, and concurrently.
 func (s *Submission) Solve(ctx context.Context, settings Settings) (result *Result, err error) {
 	cpu, err := s.run(ctx, settings, func(ctx context.Context, run *core.Run) {
 		run.Adopt(settings.Incumbent)
@@ -121,5 +122,5 @@ func (s *Submission) run(ctx context.Context, settings Settings, work func(conte
 		run.Join(*settings.Team, cancel)
 	}
 	work(ctx, run)
-	return cpu, nil
+	return cpu, run.Team.Err()
 }

@@ -129,9 +129,10 @@ func TestTypedOrderedProblemsMeanTheirJSON(t *testing.T) {
 		`"kind": "trimmed-mean", "drop_farthest": 1`:  {Kind: "trimmed-mean", DropFarthest: 1},
 		`"kind": "custom", "lambda": [1, 0.5, -0.25]`: {Kind: "custom", Lambda: []float64{1, 0.5, -0.25}},
 	} {
-		problem := orderedmedian.Problem{Points: points, Norm: model.Norm(math.Inf(1)), Objective: objective, Constraints: []string{"x1 >= 1"}}
-		sameAsText(t, problem, `{"points": `+text+`, "norm": "inf", "objective": {`+members+`}, "constraints": ["x1 >= 1"]}`)
+		problem := orderedmedian.Problem{Points: points, Norm: 3, Objective: objective, Constraints: []string{"x1 >= 1"}}
+		sameAsText(t, problem, `{"points": `+text+`, "norm": 3, "objective": {`+members+`}, "constraints": ["x1 >= 1"]}`)
 	}
+	sameAsText(t, orderedmedian.Problem{Points: points, Norm: model.Norm(math.Inf(1))}, `{"points": `+text+`, "norm": "inf"}`)
 	sameAsText(t, orderedrational.Problem{Functions: []string{"1 + x1^2"}, Region: model.Box([]float64{1}, []float64{2})},
 		`{"functions": ["1 + x1^2"], "region": {"box": [[1], [2]]}}`)
 	sameAsText(t, semiobnoxious.Problem{Attract: model.Table{Lon: []float64{7}, Lat: []float64{48}}}, `{"attract": {"lon": [7], "lat": [48]}}`)

@@ -6,6 +6,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/random"
 	"github.com/locus-solver/locus/solvers/internal/table"
 )
 
@@ -66,7 +67,7 @@ func (p *problem) readFacilities(spec *market.Spec, t *table.Table) {
 // generate follows the paper's section 6.3, with 150 % of the present costs as the budget. Unlike the paper, it does not
 // first optimise the present qualities.
 func generate(size int, seed uint64) any {
-	draw, count, own := core.NewDraw(seed), max(5, size/100), max(2, size/200)
+	draw, count, own := random.NewDraw(seed), max(5, size/100), max(2, size/200)
 	weight, scale, shift := draw.Column(size, 0.01, 10), draw.Between(7, 9), draw.Between(5, 5.5)
 	rows, present := make([]core.Object, count), 0.0
 	for j := range rows {

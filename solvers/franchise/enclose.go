@@ -39,7 +39,7 @@ type encloser struct {
 // enclose returns the chosen front and any boxes asked for, and fills in the answer's bound and ending.
 func (s *search) enclose(ctx context.Context, answer *core.Answer) (chosen front, boxes []Box) {
 	e := &encloser{search: s, viewers: make([]*market.Viewer, s.run.Pool.Threads())}
-	s.run.Handle("split", e.splitPiece)
+	s.run.Team.Handle("split", e.splitPiece)
 	if answer.Proven = e.proveEnds(ctx); len(s.archive) == 0 {
 		answer.StoppedBy = core.Ended(ctx)
 		return nil, nil

@@ -10,6 +10,8 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/market"
 	"github.com/locus-solver/locus/solvers/internal/pareto"
+	"github.com/locus-solver/locus/solvers/internal/random"
+	"github.com/locus-solver/locus/solvers/internal/team"
 	"github.com/locus-solver/locus/solvers/internal/uego"
 )
 
@@ -43,16 +45,16 @@ type evolution struct {
 
 // femoea runs an island for each worker, after the thesis's section 4.3, and merges their fronts.
 func (s *search) femoea(ctx context.Context) front {
-	if s.run.Workers() == 1 {
+	if s.run.Team.Size() == 1 {
 		return s.evolve(ctx, 0, 1)
 	}
-	s.run.Handle("island", func(ctx context.Context, index int, piece *core.Piece) bool {
-		piece.Output = core.Encode(s.evolve(ctx, index, s.run.Workers()))
+	s.run.Team.Handle("island", func(ctx context.Context, index int, piece *team.Piece) bool {
+		piece.Output = team.Encode(s.evolve(ctx, index, s.run.Team.Size()))
 		return true
 	})
 	var merged front
-	for index, piece := range s.run.Divide(ctx, "island", make([]core.Piece, s.run.Workers())) {
-		merged = merged.Merge(append(core.Decode[front](piece.Output), core.Decode[front](s.run.Mail(index))...))
+	for index, piece := range s.run.Team.Divide(ctx, "island", make([]team.Piece, s.run.Team.Size())) {
+		merged = merged.Merge(append(team.Decode[front](s.run.Team, piece.Output), team.Decode[front](s.run.Team, s.run.Team.Mail(index))...))
 	}
 	if len(merged) == 0 {
 		return nil
@@ -80,7 +82,7 @@ func (s *search) evolve(ctx context.Context, island, islands int) front {
 		met := e.improveAll(ctx, e.population, true)
 		for other := range islands {
 			if other != island {
-				for _, p := range core.Decode[front](s.run.Mail(other)) {
+				for _, p := range team.Decode[front](s.run.Team, s.run.Team.Mail(other)) {
 					met = append(met, species{Values: p.Values, Data: member{p.Data, e.cube.Point(p.Data), radii.Radius(e.cube.Size, level)}})
 				}
 			}
@@ -94,7 +96,7 @@ func (s *search) evolve(ctx context.Context, island, islands int) front {
 		}
 		s.run.Report(core.Guess(e.external.Hypervolume(s.referenceOf(plain(e.external)))))
 		if s.keep(plain(e.external)); islands > 1 {
-			s.run.Post(island, core.Encode(plain(e.external)))
+			s.run.Team.Post(island, team.Encode(plain(e.external)))
 		}
 	}
 	return plain(e.external)
@@ -113,7 +115,7 @@ func (e *evolution) each(ctx context.Context, n int, task func(k int, rng *rand.
 	e.stage++
 	e.run.Pool.Each(n, func(_, k int) {
 		if ctx.Err() == nil {
-			results[k] = task(k, core.Stream(e.seed, e.stage, k), &spent[k])
+			results[k] = task(k, random.Stream(e.seed, e.stage, k), &spent[k])
 		}
 	})
 	for k := range spent {

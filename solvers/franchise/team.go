@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/pareto"
+	"github.com/locus-solver/locus/solvers/internal/team"
 )
 
 // batch is boxes to split, and split what becomes of one. An enclosure needs all its boxes in one place, so a team's
@@ -36,25 +36,25 @@ func (e *encloser) splitHere(ctx context.Context, b batch) []split {
 	return splits
 }
 
-func (e *encloser) splitPiece(ctx context.Context, _ int, piece *core.Piece) bool {
-	piece.Output = core.Encode(e.splitHere(ctx, core.Decode[batch](piece.Input)))
+func (e *encloser) splitPiece(ctx context.Context, _ int, piece *team.Piece) bool {
+	piece.Output = team.Encode(e.splitHere(ctx, team.Decode[batch](e.run.Team, piece.Input)))
 	return true
 }
 
 // divide splits the boxes, with the team where that gains.
 func (e *encloser) divide(ctx context.Context, b batch) (splits []split) {
 	for parents := range slices.Chunk(b.Parents, mostTravelling) {
-		count := min(len(parents)*e.profits[0].Rows()/pieceWork, e.run.Workers()*core.PiecesPerWorker, len(parents))
-		if e.run.Workers() == 1 || count < 2 {
+		count := min(len(parents)*e.profits[0].Rows()/pieceWork, e.run.Team.Size()*team.PiecesPerWorker, len(parents))
+		if e.run.Team.Size() == 1 || count < 2 {
 			splits = append(splits, e.splitHere(ctx, batch{parents, b.Extent})...)
 			continue
 		}
-		pieces, done := make([]core.Piece, count), make([]split, len(parents))
+		pieces, done := make([]team.Piece, count), make([]split, len(parents))
 		for k := range pieces {
-			pieces[k].Input = core.Encode(batch{parents[len(parents)*k/count : len(parents)*(k+1)/count], b.Extent})
+			pieces[k].Input = team.Encode(batch{parents[len(parents)*k/count : len(parents)*(k+1)/count], b.Extent})
 		}
-		for k, piece := range e.run.Divide(ctx, "split", pieces) {
-			copy(done[len(parents)*k/count:], core.Decode[[]split](piece.Output))
+		for k, piece := range e.run.Team.Divide(ctx, "split", pieces) {
+			copy(done[len(parents)*k/count:], team.Decode[[]split](e.run.Team, piece.Output))
 		}
 		splits = append(splits, done...)
 	}

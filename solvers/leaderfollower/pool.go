@@ -7,8 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/random"
 	"github.com/locus-solver/locus/solvers/internal/uego"
 )
 
@@ -95,7 +95,7 @@ func (g *game) poolSearch(ctx context.Context) {
 	for level, s := range stages {
 		top := g.distinct(append(plans, g.best), s.plans, s.apart)
 		plans = learn(g.each(ctx, len(top), func(p *player, k int) outcome {
-			return p.refine(ctx, top[k], slices.Clone(pool), s, core.Stream(g.run.Options.Seed, level, k))
+			return p.refine(ctx, top[k], slices.Clone(pool), s, random.Stream(g.run.Options.Seed, level, k))
 		}))
 	}
 }
@@ -106,7 +106,7 @@ func (g *game) screen(pool replies) (points []uego.Point) {
 	const qualities = 4
 	flat := g.cube.Size
 	flat[2] = 0
-	grid, rng := newLattice(uego.Point{}, flat, fineStep), core.Stream(g.run.Options.Seed, len(stages), 0)
+	grid, rng := newLattice(uego.Point{}, flat, fineStep), random.Stream(g.run.Options.Seed, len(stages), 0)
 	places := g.leader.Attractors(grid.count())
 	for _, reply := range pool {
 		places = append(places, reply.At)

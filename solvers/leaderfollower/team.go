@@ -4,8 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/random"
+	"github.com/locus-solver/locus/solvers/internal/team"
 	"github.com/locus-solver/locus/solvers/internal/uego"
 )
 
@@ -35,7 +36,7 @@ type errand struct {
 func (g *game) runErrands(ctx context.Context, errands []errand) []outcome {
 	return g.each(ctx, len(errands), func(p *player, k int) outcome {
 		e := errands[k]
-		o, rng := e.From.outcome(), core.Stream(g.run.Options.Seed, e.Stream[0], e.Stream[1])
+		o, rng := e.From.outcome(), random.Stream(g.run.Options.Seed, e.Stream[0], e.Stream[1])
 		if len(e.Radii) == 0 {
 			return p.solve(ctx, o.plan, &o.reply)
 		}
@@ -55,48 +56,48 @@ type sweep struct {
 }
 
 // A round is known by its inputs, in which gob numbers the types by first use. This fixes that order for every process.
-var _, _ = core.Encode(sweep{}), core.Encode([]errand{})
+var _, _ = team.Encode(sweep{}), team.Encode([]errand{})
 
 // handlePieces says how this worker does its part of the team's work.
 func (g *game) handlePieces() {
-	g.run.Handle("errands", func(ctx context.Context, _ int, piece *core.Piece) bool {
+	g.run.Team.Handle("errands", func(ctx context.Context, _ int, piece *team.Piece) bool {
 		var reports []report
 		g.hear()
-		for _, o := range g.runErrands(ctx, core.Decode[[]errand](piece.Input)) {
+		for _, o := range g.runErrands(ctx, team.Decode[[]errand](g.run.Team, piece.Input)) {
 			reports = append(reports, o.report())
 		}
-		piece.Output = core.Encode(reports)
+		piece.Output = team.Encode(reports)
 		return true
 	})
-	g.run.Handle("sweep", func(ctx context.Context, _ int, piece *core.Piece) bool {
-		piece.Output = core.Encode(g.runSweep(ctx, core.Decode[sweep](piece.Input)).report())
+	g.run.Team.Handle("sweep", func(ctx context.Context, _ int, piece *team.Piece) bool {
+		piece.Output = team.Encode(g.runSweep(ctx, team.Decode[sweep](g.run.Team, piece.Input)).report())
 		return true
 	})
 }
 
 // hear learns the team's best profit, below which a reply needs no full proof.
 func (g *game) hear() {
-	if best := g.run.Best(); g.run.Workers() > 1 && best != nil && best.Objective != nil {
+	if best := g.run.Best(); g.run.Team.Size() > 1 && best != nil && best.Objective != nil {
 		g.teamBest = *best.Objective
 	}
 }
 
 // farm runs errands here, or in batches on the team's workers: the thesis's master-worker form.
 func (g *game) farm(ctx context.Context, errands []errand) (outcomes []outcome) {
-	if g.run.Workers() == 1 || len(errands) < 2 {
+	if g.run.Team.Size() == 1 || len(errands) < 2 {
 		return g.runErrands(ctx, errands)
 	}
 	// The batches shrink, so that the workers end together after few visits to the board.
-	var pieces []core.Piece
+	var pieces []team.Piece
 	var batches [][]errand
-	workers := g.run.Workers()
-	for left, least := errands, max(len(errands)/(workers*core.PiecesPerWorker), g.run.Pool.Threads()); len(left) > 0; {
+	workers := g.run.Team.Size()
+	for left, least := errands, max(len(errands)/(workers*team.PiecesPerWorker), g.run.Pool.Threads()); len(left) > 0; {
 		size := min(max(2*len(left)/(3*workers), least), len(left))
-		batches, pieces, left = append(batches, left[:size]), append(pieces, core.Piece{Input: core.Encode(left[:size])}), left[size:]
+		batches, pieces, left = append(batches, left[:size]), append(pieces, team.Piece{Input: team.Encode(left[:size])}), left[size:]
 	}
-	for k, piece := range g.run.Divide(ctx, "errands", pieces) {
+	for k, piece := range g.run.Team.Divide(ctx, "errands", pieces) {
 		done := slices.Repeat([]outcome{unknown}, len(batches[k]))
-		for j, r := range core.Decode[[]report](piece.Output) {
+		for j, r := range team.Decode[[]report](g.run.Team, piece.Output) {
 			done[j] = r.outcome()
 		}
 		outcomes = append(outcomes, done...)
@@ -120,20 +121,20 @@ func (g *game) farmSpecies(ctx context.Context, tasks []uego.Task[outcome]) []ue
 
 // sweep divides the starts among the team, and returns the best outcome.
 func (g *game) sweep(ctx context.Context, whole sweep) outcome {
-	if g.run.Workers() == 1 {
+	if g.run.Team.Size() == 1 {
 		return g.runSweep(ctx, whole)
 	}
-	pieces := make([]core.Piece, min(g.run.Workers()*core.PiecesPerWorker, whole.Count))
+	pieces := make([]team.Piece, min(g.run.Team.Size()*team.PiecesPerWorker, whole.Count))
 	for k := range pieces {
 		part := whole
 		part.First = whole.Count * k / len(pieces)
 		part.Count = whole.Count*(k+1)/len(pieces) - part.First
-		pieces[k].Input = core.Encode(part)
+		pieces[k].Input = team.Encode(part)
 	}
 	outcomes := []outcome{unknown}
-	for _, piece := range g.run.Divide(ctx, "sweep", pieces) {
+	for _, piece := range g.run.Team.Divide(ctx, "sweep", pieces) {
 		if piece.Output != nil {
-			outcomes = append(outcomes, core.Decode[report](piece.Output).outcome())
+			outcomes = append(outcomes, team.Decode[report](g.run.Team, piece.Output).outcome())
 		}
 	}
 	g.promote(ctx, outcomes)

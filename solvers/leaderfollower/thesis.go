@@ -6,8 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/random"
 	"github.com/locus-solver/locus/solvers/internal/uego"
 )
 
@@ -115,7 +115,7 @@ func (g *game) tluego(ctx context.Context) {
 		},
 	}
 	var species []uego.Species[outcome]
-	if g.run.Workers() > 1 && g.run.Options.Choice("parallel") == "master-worker" {
+	if g.run.Team.Size() > 1 && g.run.Options.Choice("parallel") == "master-worker" {
 		problem.Farm = g.farmSpecies
 		species, _ = uego.Search(ctx, g.run.Pool, problem)
 	} else {
@@ -130,7 +130,7 @@ func (g *game) tluego(ctx context.Context) {
 		if k < kept {
 			return species[k].Data
 		}
-		return p.at(ctx, uego.Within(core.Stream(g.run.Options.Seed, 2*settings.Levels+heats, k), g.cube.Size, species[0].At, firstRadius))
+		return p.at(ctx, uego.Within(random.Stream(g.run.Options.Seed, 2*settings.Levels+heats, k), g.cube.Size, species[0].At, firstRadius))
 	}), func(o outcome) bool { return o == unknown })
 	radii := make([]float64, min(heatClimbs, settings.Levels))
 	for climb := range radii {
@@ -177,7 +177,7 @@ func (g *game) runSweep(ctx context.Context, s sweep) outcome {
 		return g.inBatches(ctx, s.Count, func(p *player, k int) outcome { return p.at(ctx, grid.point(s.First+k)) })
 	}
 	return g.inBatches(ctx, s.Count, func(p *player, k int) outcome {
-		rng := core.Stream(g.run.Options.Seed, 0, s.First+k)
+		rng := random.Stream(g.run.Options.Seed, 0, s.First+k)
 		start := p.at(ctx, uego.Within(rng, g.cube.Size, uego.Point{}, math.Inf(1)))
 		if start == unknown {
 			return start

@@ -13,6 +13,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/metric"
 	"github.com/locus-solver/locus/solvers/internal/moment"
 	"github.com/locus-solver/locus/solvers/internal/ordered"
+	"github.com/locus-solver/locus/solvers/internal/random"
 )
 
 // Solution is the best place found.
@@ -54,7 +55,7 @@ func Type() core.Type {
 
 // generate follows the paper's experiments: unweighted points in the unit square.
 func generate(size int, seed uint64) any {
-	draw := core.NewDraw(seed)
+	draw := random.NewDraw(seed)
 	return core.Object{
 		"points":    core.Object{"x": draw.Column(size, 0, 1), "y": draw.Column(size, 0, 1)},
 		"objective": core.Object{"kind": "k-centrum", "k": (size + 9) / 10},

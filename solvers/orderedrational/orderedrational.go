@@ -15,6 +15,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/metric"
 	"github.com/locus-solver/locus/solvers/internal/moment"
 	"github.com/locus-solver/locus/solvers/internal/ordered"
+	"github.com/locus-solver/locus/solvers/internal/random"
 	"github.com/locus-solver/locus/solvers/internal/table"
 )
 
@@ -50,7 +51,7 @@ func Type() core.Type {
 
 // generate is the paper's Huff example, negated, on random points of the unit square.
 func generate(size int, seed uint64) any {
-	draw, functions := core.NewDraw(seed), make([]string, size)
+	draw, functions := random.NewDraw(seed), make([]string, size)
 	for row := range functions {
 		functions[row] = fmt.Sprintf("-%v/(1 + %v*d%d^2)", draw.Between(1, 10), draw.Between(1, 5), row+1)
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/random"
 	"github.com/locus-solver/locus/solvers/internal/table"
 )
 
@@ -148,7 +149,7 @@ func (p *problem) longitudeSpans() []span {
 // generate follows the paper's section 6: half the points repel, with weights that sum to 1, and the coordinates have
 // so few digits that some repeat. The attracting weights sum to a little more.
 func generate(size int, seed uint64) any {
-	draw, digits := core.NewDraw(seed), math.Pow10(len(fmt.Sprint(size-1)))
+	draw, digits := random.NewDraw(seed), math.Pow10(len(fmt.Sprint(size-1)))
 	points := func(rows int, total float64) core.Object {
 		columns, sum := core.Object{}, 0.0
 		for _, axis := range []string{"x", "y"} {

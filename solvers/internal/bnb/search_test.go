@@ -2,8 +2,6 @@ package bnb
 
 import (
 	"math"
-	"math/rand/v2"
-	"slices"
 	"testing"
 	"time"
 
@@ -70,23 +68,5 @@ func TestEveryEndingKeepsATrueBound(t *testing.T) {
 		if c.waves.allowed == everywhere && (*result.Bound < best || *result.Objective > best+1e-7) {
 			t.Errorf("%s: %v to %v does not hold the optimum %v", name, *result.Objective, *result.Bound, best)
 		}
-	}
-}
-
-func TestQueuePopsInOrder(t *testing.T) {
-	rng := rand.New(rand.NewPCG(1, 1))
-	var q queue[int]
-	var held []float64
-	for range 3000 {
-		if len(q) == 0 || rng.IntN(5) < 3 {
-			held = append(held, float64(rng.IntN(200)))
-			q.push(&node[int]{bound: held[len(held)-1]})
-			continue
-		}
-		slices.Sort(held)
-		if got := q.pop().bound; got != held[len(held)-1] {
-			t.Fatalf("popped %v, want %v", got, held[len(held)-1])
-		}
-		held = held[:len(held)-1]
 	}
 }

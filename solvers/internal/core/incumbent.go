@@ -2,38 +2,58 @@ package core
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 )
 
 // Incumbent is a best plan so far, in a form that outlives its process. Its JSON is a stored format.
 type Incumbent struct {
-	// Plan is what Problem.Score reads.
+	// Plan is what Evaluate reads.
 	Plan json.RawMessage `json:"plan"`
 	// Objective is nil for a front, whose hypervolume moves with its reference.
 	Objective *float64 `json:"objective"`
 	Parts     float64  `json:"parts"`
 }
 
-// Better reports whether a is a better objective than b. Anything is better than NaN.
+// Better reports whether a is a better objective than b. Anything finite is better than NaN.
 func (r *Run) Better(a, b float64) bool {
-	return known(a) != nil && (math.IsNaN(b) || (r.Sense == Minimise && a < b) || (r.Sense != Minimise && a > b))
+	switch {
+	case !finite(a):
+		return false
+	case math.IsNaN(b):
+		return true
+	case r.Sense == Minimise:
+		return a < b
+	default:
+		return a > b
+	}
+}
+
+// replaces reports whether a plan with that objective takes the place of an incumbent. Any plan replaces a front.
+func (r *Run) replaces(objective *float64, old *Incumbent) bool {
+	if old == nil || old.Objective == nil {
+		return true
+	}
+	return objective != nil && r.Better(*objective, *old.Objective)
 }
 
 // Best returns the best plan that was kept, here or by an earlier run or another worker, or nil.
 func (r *Run) Best() *Incumbent { return r.best.Load() }
 
-// Adopt takes an incumbent unless the run has a better one, and reports whether it did.
-func (r *Run) Adopt(in *Incumbent) bool {
-	for in != nil {
+// Adopt takes an incumbent unless it is nil or the run has a better one, and reports whether it did.
+func (r *Run) Adopt(incumbent *Incumbent) bool {
+	if incumbent == nil {
+		return false
+	}
+	for {
 		old := r.best.Load()
-		if old != nil && old.Objective != nil && (in.Objective == nil || !r.Better(*in.Objective, *old.Objective)) {
-			break
+		if !r.replaces(incumbent.Objective, old) {
+			return false
 		}
-		if r.best.CompareAndSwap(old, in) {
+		if r.best.CompareAndSwap(old, incumbent) {
 			return true
 		}
 	}
-	return false
 }
 
 // Keep saves a solution if it is the best so far, in the form that Run.Plan gives it. A front has a NaN objective,
@@ -46,26 +66,51 @@ func (r *Run) Keep(s Standing, solution any) {
 	if r.silent || r.OnIncumbent == nil || r.Plan == nil || math.IsInf(s.Objective, 0) {
 		return
 	}
-	if old := r.Best(); old != nil && old.Objective != nil && !r.Better(s.Objective, *old.Objective) {
+	objective := known(s.Objective)
+	if !r.replaces(objective, r.Best()) {
 		return
 	}
 	plan, err := json.Marshal(r.Plan(solution))
-	if in := (&Incumbent{plan, known(s.Objective), s.Parts}); err == nil && r.Adopt(in) {
-		r.OnIncumbent(in)
+	if err != nil { // It holds a number that is not finite, so it is no plan.
+		return
+	}
+	incumbent := &Incumbent{Plan: plan, Objective: objective, Parts: s.Parts}
+	if r.Adopt(incumbent) {
+		r.OnIncumbent(incumbent)
 	}
 }
 
 // Improved returns a standing with another objective, which its bound then allows for.
 func (r *Run) Improved(s Standing, objective, parts float64) Standing {
-	if s.Objective, s.Parts = objective, parts; !math.IsNaN(s.Bound) && r.Better(objective, s.Bound) {
+	s.Objective = objective
+	s.Parts = parts
+	if !math.IsNaN(s.Bound) && r.Better(objective, s.Bound) {
 		s.Bound = objective
 	}
 	return s
 }
 
+// withBest returns a standing that counts the kept plan, if that is better.
 func (r *Run) withBest(s Standing) Standing {
 	if best := r.Best(); best != nil && best.Objective != nil && r.Better(*best.Objective, s.Objective) {
 		return r.Improved(s, *best.Objective, best.Parts)
 	}
 	return s
+}
+
+// exchangeBest returns the better of a team's plan and the run's. Fronts go by mail instead.
+func (r *Run) exchangeBest(posted []byte) ([]byte, error) {
+	if len(posted) > 0 {
+		other := &Incumbent{}
+		if err := json.Unmarshal(posted, other); err != nil {
+			return nil, fmt.Errorf("reading the team's best plan: %w", err)
+		}
+		if r.Adopt(other) {
+			r.OnIncumbent(other)
+		}
+	}
+	if best := r.Best(); best != nil && best.Objective != nil {
+		return json.Marshal(best)
+	}
+	return posted, nil
 }

@@ -16,12 +16,12 @@ type Parameter struct {
 
 // Count is a parameter that is a whole number.
 func Count(name, description string, fallback int, low, high float64) Parameter {
-	return Parameter{name, description, fallback, nil, &low, &high}
+	return Parameter{Name: name, Description: description, Default: fallback, Minimum: &low, Maximum: &high}
 }
 
 // Amount is a parameter that is a number.
 func Amount(name, description string, fallback, low, high float64) Parameter {
-	return Parameter{name, description, fallback, nil, &low, &high}
+	return Parameter{Name: name, Description: description, Default: fallback, Minimum: &low, Maximum: &high}
 }
 
 // Choice is a parameter that is one of some words, by default the first.
@@ -31,10 +31,12 @@ func Choice(name, description string, choices ...string) Parameter {
 
 // ReadParameters decodes an optional object of parameters, and fills in the defaults.
 func ReadParameters(v input.Value, parameters []Parameter) map[string]any {
-	values, names := map[string]any{}, []string(nil)
+	values := map[string]any{}
+	var names []string
 	for _, p := range parameters {
 		names = append(names, p.Name)
-		switch given := v.Get(p.Name); fallback := p.Default.(type) {
+		given := v.Get(p.Name)
+		switch fallback := p.Default.(type) {
 		case int:
 			values[p.Name] = int(given.IntOr(int64(fallback), int64(*p.Minimum), int64(*p.Maximum)))
 		case float64:

@@ -1,8 +1,9 @@
-// Package core is what every problem type has in common: its description, the options, and the result.
+// Package core is the contract between the problem types and the rest: what a type declares, what its solver is given,
+// and what it answers.
 // Package solvers re-exports the public parts.
 package core
 
-import "math"
+import "github.com/locus-solver/locus/solvers/internal/team"
 
 // Outcome says what a result proves.
 type Outcome string
@@ -62,18 +63,7 @@ type Metrics struct {
 	// Nodes counts the boxes that branch and bound examined.
 	Nodes int64 `json:"nodes"`
 	// Shares has each worker's part, if several took part. CPU, Evaluations and Nodes are then the leader's alone.
-	Shares []Share `json:"shares,omitempty"`
-}
-
-// Share is one worker's part in a job.
-type Share struct {
-	Worker string `json:"worker"`
-	// Seconds is the wall time of its Pieces.
-	Seconds float64 `json:"solve_s"`
-	Pieces  int     `json:"pieces"`
-	// Exchanges counts its updates of the shared state, and Bytes what they read.
-	Exchanges int64 `json:"exchanges"`
-	Bytes     int64 `json:"bytes"`
+	Shares []team.Share `json:"shares,omitempty"`
 }
 
 // Result is the answer to a submission.
@@ -94,38 +84,4 @@ type Result struct {
 	// Trace is a bounded history of the search.
 	Trace   []Progress `json:"trace"`
 	Metrics Metrics    `json:"metrics"`
-}
-
-const (
-	// partsShare is the share of the objective's parts that measures the gap when the objective itself is near zero.
-	partsShare = 1e-3
-	// leastScale measures the gap when the parts are zero too. It is far above Underflow.
-	leastScale = 1e-200
-	// Underflow covers all that a sum over a table can lose to numbers too small for a float64.
-	Underflow = 1e-230
-)
-
-// Standing is how far a search has come. An objective or bound that is not finite is not known.
-type Standing struct {
-	Objective, Bound float64
-	// Parts is the sum of the absolute values of the objective's parts.
-	Parts float64
-}
-
-// Gap is the relative gap, and +Inf unless both objective and bound are known.
-func (s Standing) Gap() float64 {
-	if known(s.Objective) == nil || known(s.Bound) == nil {
-		return math.Inf(1)
-	}
-	return math.Abs(s.Bound-s.Objective) / s.Scale()
-}
-
-// Scale is what the gap is relative to.
-func (s Standing) Scale() float64 { return max(math.Abs(s.Objective), partsShare*s.Parts, leastScale) }
-
-func known(x float64) *float64 {
-	if math.IsNaN(x) || math.IsInf(x, 0) {
-		return nil
-	}
-	return &x
 }

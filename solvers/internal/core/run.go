@@ -10,13 +10,16 @@ import (
 	"time"
 
 	"github.com/locus-solver/locus/solvers/internal/parallel"
+	"github.com/locus-solver/locus/solvers/internal/team"
 )
 
 // ErrTimeLimit is the cause with which a solve's context ends at the time limit.
 var ErrTimeLimit = errors.New("the time limit has passed")
 
 const (
-	traceLength    = 200
+	// traceLength is the most entries of a trace, which is plenty for a chart.
+	traceLength = 200
+	// reportInterval is the least time between two calls of OnProgress.
 	reportInterval = 50 * time.Millisecond
 )
 
@@ -24,6 +27,8 @@ const (
 type Run struct {
 	Options Options
 	Pool    *parallel.Pool
+	// Team is nil for a worker alone.
+	Team *team.Member
 	// MemoryLimit is the bytes that the search's own state may take.
 	MemoryLimit int64
 	// OnProgress, if not nil, is called on the solving goroutine.
@@ -31,7 +36,7 @@ type Run struct {
 	// Started is earlier than this run by the time that earlier ones have used.
 	Started time.Time
 	Sense   Sense
-	// Plan is set by the problem type. It turns a solution that is given to Keep into what Problem.Score reads.
+	// Plan is set by the problem type. It turns a solution that is given to Keep into what Scorer.Score reads.
 	Plan func(solution any) any
 	// OnIncumbent, if not nil, gets each plan that Keep saves.
 	OnIncumbent func(*Incumbent)
@@ -40,9 +45,9 @@ type Run struct {
 	whole   *Run
 	earlier Standing
 
-	crew     *crew
-	best     atomic.Pointer[Incumbent]
-	silent   bool
+	best   atomic.Pointer[Incumbent]
+	silent bool
+	// last is the standing of the trace's last entry, and reported is when OnProgress was last called.
 	last     Standing
 	reported time.Time
 	trace    []Progress
@@ -65,9 +70,6 @@ func Interrupted(ctx context.Context) Stop {
 // Ended is why a method that has returned did so: ctx's reason, or else that it converged.
 func Ended(ctx context.Context) Stop { return cmp.Or(Interrupted(ctx), StopConverged) }
 
-// Nothing is the standing of a search that has not begun.
-func Nothing() Standing { return Standing{Objective: math.NaN(), Bound: math.NaN()} }
-
 // Report records the search's standing. It is cheap enough to call after every round.
 func (r *Run) Report(s Standing) {
 	if r.silent {
@@ -81,9 +83,11 @@ func (r *Run) Report(s Standing) {
 		r.whole.Report(s)
 		return
 	}
-	now, s := time.Now(), r.withBest(s)
+	s = r.withBest(s)
+	now := time.Now()
 	elapsed := now.Sub(r.Started).Seconds()
-	first := len(r.trace) == 0 || (known(r.last.Objective) == nil && known(s.Objective) != nil)
+	// The start and the first solution are always worth an entry and a call.
+	first := len(r.trace) == 0 || (!finite(r.last.Objective) && finite(s.Objective))
 	if first || (!s.same(r.last) && elapsed-r.trace[len(r.trace)-1].Elapsed >= r.spacing) {
 		r.record(s, elapsed)
 	}
@@ -93,54 +97,58 @@ func (r *Run) Report(s Standing) {
 	}
 }
 
-func (s Standing) same(o Standing) bool {
-	return cmp.Compare(s.Objective, o.Objective) == 0 && cmp.Compare(s.Bound, o.Bound) == 0
-}
-
-func (s Standing) at(elapsed float64) Progress {
-	return Progress{Objective: known(s.Objective), Bound: known(s.Bound), Gap: known(s.Gap()), Elapsed: elapsed}
-}
-
+// record adds an entry to the trace. A full trace first loses every second one.
 func (r *Run) record(s Standing, elapsed float64) {
 	if len(r.trace) == traceLength {
 		for i := range traceLength / 2 {
 			r.trace[i] = r.trace[2*i]
 		}
-		r.trace, r.spacing = r.trace[:traceLength/2], elapsed/traceLength
+		r.trace = r.trace[:traceLength/2]
+		r.spacing = elapsed / traceLength
 	}
-	r.trace, r.last = append(r.trace, s.at(elapsed)), s
+	r.trace = append(r.trace, s.at(elapsed))
+	r.last = s
 }
 
 // Conclude turns a solver's answer into a result. It is the only place that calls a solution optimal.
 func (r *Run) Conclude(a Answer) *Result {
-	elapsed := time.Since(r.Started).Seconds()
-	result := &Result{Outcome: Unknown, StoppedBy: a.StoppedBy, Method: a.Method, Solution: a.Solution, Warnings: a.Warnings}
+	result := &Result{StoppedBy: a.StoppedBy, Method: a.Method, Solution: a.Solution, Warnings: a.Warnings}
 	switch {
 	case a.Proven != "":
-		result.Outcome, a.Standing = a.Proven, Nothing()
+		result.Outcome = a.Proven
+		a.Standing = Nothing()
 	case a.Solution == nil:
+		result.Outcome = Unknown
 		a.Objective = math.NaN()
 	case a.Gap() <= r.Options.Gap:
 		result.Outcome = Optimal
 	default:
 		result.Outcome = Feasible
-		if a.StoppedBy == StopConverged && known(a.Bound) != nil && !a.Explained {
+		if a.StoppedBy == StopConverged && finite(a.Bound) && !a.Explained {
 			result.Warnings = append(result.Warnings,
 				fmt.Sprintf("rounding keeps the proven gap at %.2g, above the requested %.2g", a.Gap(), r.Options.Gap))
 		}
 	}
+	elapsed := time.Since(r.Started).Seconds()
 	r.record(a.Standing, elapsed)
 	final := a.at(elapsed)
-	result.Objective, result.Bound, result.Gap, result.Trace = final.Objective, final.Bound, final.Gap, r.trace
-	result.Metrics = Metrics{Solve: elapsed, Threads: r.Pool.Threads(), Workers: 1, Evaluations: a.Evaluations, Nodes: a.Nodes}
-	if shares := r.crew.shares(); len(shares) > 1 {
-		result.Metrics.Workers, result.Metrics.Shares = len(shares), shares
+	result.Objective = final.Objective
+	result.Bound = final.Bound
+	result.Gap = final.Gap
+	result.Trace = r.trace
+	result.Metrics = Metrics{
+		Solve:       elapsed,
+		Threads:     r.Pool.Threads(),
+		Workers:     1,
+		Evaluations: a.Evaluations,
+		Nodes:       a.Nodes,
+	}
+	if shares := r.Team.Shares(); len(shares) > 1 {
+		result.Metrics.Workers = len(shares)
+		result.Metrics.Shares = shares
 	}
 	return result
 }
-
-// Guess is the standing of a heuristic.
-func Guess(objective float64) Standing { return Standing{Objective: objective, Bound: math.NaN()} }
 
 // Silent returns a run on the same threads that reports nothing, for a step of a larger method.
 func (r *Run) Silent() *Run {
@@ -155,5 +163,26 @@ func (r *Run) Part(earlier Standing) *Run {
 
 // Serial returns a silent run on the calling thread, for a step inside a parallel loop.
 func (r *Run) Serial() *Run {
-	return &Run{Options: r.Options, Pool: parallel.Serial(), MemoryLimit: r.MemoryLimit / int64(r.Pool.Threads()), silent: true}
+	share := r.MemoryLimit / int64(r.Pool.Threads())
+	return &Run{Options: r.Options, Pool: parallel.Serial(), MemoryLimit: share, silent: true}
+}
+
+// Join makes the run a member of a team. A helper's context is dismissed when there is no more for it to do.
+func (r *Run) Join(t team.Team, dismiss context.CancelFunc) {
+	if r.OnIncumbent == nil { // Keep saves nothing that nobody asks for.
+		r.OnIncumbent = func(*Incumbent) {}
+	}
+	r.Team = team.Join(t, min(r.Options.Workers, team.MostWorkers), teamSolver{r}, dismiss)
+}
+
+// teamSolver is a run as its team sees it.
+type teamSolver struct{ run *Run }
+
+func (s teamSolver) ExchangeBest(posted []byte) ([]byte, error) { return s.run.exchangeBest(posted) }
+
+// Waiting keeps the progress going while others do the last pieces.
+func (s teamSolver) Waiting() {
+	if len(s.run.trace) > 0 {
+		s.run.Report(s.run.last)
+	}
 }

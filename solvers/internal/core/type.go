@@ -44,6 +44,9 @@ const (
 	Minimise Sense = "minimise"
 )
 
+// Object is a JSON object.
+type Object = map[string]any
+
 // Type is a problem type: an entry of the registry.
 type Type struct {
 	Name, Description string

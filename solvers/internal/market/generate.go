@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/random"
 )
 
 // perceivedRows is the size up to which a generated facility has a quality for each demand row, as in the thesis.
@@ -14,7 +15,7 @@ const perceivedRows = 200
 // facilities near those of its table 2.1. The thesis gives no min_distance; the rule is that of G.-Tóth et al. (2023),
 // section 6.3, which is defined from 100 rows.
 func Generate(size int, seed uint64, follower bool) core.Object {
-	draw, side := core.NewDraw(seed), SquareSide(size)
+	draw, side := random.NewDraw(seed), SquareSide(size)
 	facilities := min(max(5, int(math.Sqrt(float64(size))*0.8)), 1000)
 	own := (facilities + 1) / 3
 
@@ -67,7 +68,7 @@ func Radii(weight []float64) []float64 {
 }
 
 // GenerateEntrant returns a random new facility after the thesis's appendix.
-func GenerateEntrant(draw core.Draw, side float64) core.Object {
+func GenerateEntrant(draw random.Draw, side float64) core.Object {
 	return core.Object{
 		"region":       core.Object{"box": [][]float64{{0, 0}, {side, side}}},
 		"quality":      core.Object{"min": 0.5, "max": 5},

@@ -10,6 +10,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/cutting"
 	"github.com/locus-solver/locus/solvers/internal/expr"
 	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/random"
 )
 
 // Problem is an objective of some terms, over a domain.
@@ -262,7 +263,7 @@ func (p *Problem) Descend(ctx context.Context, x []float64) Candidate {
 
 // AnyValue is the objective at some good feasible point, or +Inf if a few tries find none.
 func (p *Problem) AnyValue(ctx context.Context) float64 {
-	rng, value := core.Stream(1, 0, 0), math.Inf(1)
+	rng, value := random.Stream(1, 0, 0), math.Inf(1)
 	for range 16 {
 		x := slices.Clone(p.Domain.Low)
 		for axis := range x {

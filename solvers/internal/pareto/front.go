@@ -6,7 +6,10 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
 	"sort"
+
+	"github.com/locus-solver/locus/solvers/internal/heap"
 )
 
 // Values are the two objectives.
@@ -174,11 +177,11 @@ func (f Front[T]) Thin(n int, worth func(before, at, after Values) float64) Fron
 		return f
 	}
 	before, after, current := make([]int, len(f)), make([]int, len(f)), make([]float64, len(f))
-	queue := &rankQueue{}
+	var queue heap.Max[int] // By the negated worth.
 	rate := func(k int) {
 		if 0 < k && k < len(f)-1 {
 			current[k] = worth(f[before[k]].Values, f[k].Values, f[after[k]].Values)
-			queue.push(rank{current[k], k})
+			queue.Push(heap.Entry[int]{Key: -current[k], Value: k})
 		}
 	}
 	for k := range f {
@@ -186,9 +189,9 @@ func (f Front[T]) Thin(n int, worth func(before, at, after Values) float64) Fron
 		rate(k)
 	}
 	for left := len(f); left > max(n, 2); {
-		if r := queue.pop(); r.worth == current[r.index] {
-			a, b := before[r.index], after[r.index]
-			after[a], before[b], current[r.index], left = b, a, math.NaN(), left-1
+		if least := queue.Pop(); -least.Key == current[least.Value] {
+			a, b := before[least.Value], after[least.Value]
+			after[a], before[b], current[least.Value], left = b, a, math.NaN(), left-1
 			rate(a)
 			rate(b)
 		}
@@ -198,35 +201,4 @@ func (f Front[T]) Thin(n int, worth func(before, at, after Values) float64) Fron
 		kept = append(kept, f[k])
 	}
 	return kept
-}
-
-type rank struct {
-	worth float64
-	index int
-}
-
-// rankQueue is a binary heap with the least worth first.
-type rankQueue []rank
-
-func (q *rankQueue) push(r rank) {
-	*q = append(*q, r)
-	for heap, i := *q, len(*q)-1; i > 0 && heap[(i-1)/2].worth > heap[i].worth; i = (i - 1) / 2 {
-		heap[i], heap[(i-1)/2] = heap[(i-1)/2], heap[i]
-	}
-}
-
-func (q *rankQueue) pop() rank {
-	heap, size := *q, len(*q)-1
-	heap[0], heap[size] = heap[size], heap[0]
-	for i, child := 0, 1; child < size; i, child = child, 2*child+1 {
-		if child+1 < size && heap[child+1].worth < heap[child].worth {
-			child++
-		}
-		if heap[child].worth >= heap[i].worth {
-			break
-		}
-		heap[i], heap[child] = heap[child], heap[i]
-	}
-	*q = heap[:size]
-	return heap[size]
 }

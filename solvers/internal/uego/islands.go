@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/random"
+	"github.com/locus-solver/locus/solvers/internal/team"
 )
 
 // migrants is how many of its best species an island offers to the next after each level.
@@ -14,28 +16,28 @@ const migrants = 5
 // the evaluations, and takes in the best species of the one before it in a ring. No island waits for another, so one
 // worker can do them in turn. The result is the last species of all, evaluated again and fused.
 func Islands[T any](ctx context.Context, run *core.Run, problem Problem[T], results int) ([]Species[T], int64) {
-	count := run.Workers()
+	count := run.Team.Size()
 	if count == 1 {
 		return Search(ctx, run.Pool, problem)
 	}
 	all := &search[T]{Problem: problem, pool: run.Pool}
-	run.Handle("island", func(ctx context.Context, index int, piece *core.Piece) bool {
+	run.Team.Handle("island", func(ctx context.Context, index int, piece *team.Piece) bool {
 		island := problem
 		island.islands = count
-		island.Seed, island.Species, island.Evaluations = core.Stream(problem.Seed, -1, index).Int64(), (problem.Species+count-1)/count, (problem.Evaluations+count-1)/count
+		island.Seed, island.Species, island.Evaluations = random.Stream(problem.Seed, -1, index).Int64(), (problem.Species+count-1)/count, (problem.Evaluations+count-1)/count
 		island.Migrate = func(species []Species[T]) []Point {
-			run.Post(index, core.Encode(centres(species, migrants)))
-			return core.Decode[[]Point](run.Mail((index + count - 1) % count))
+			run.Team.Post(index, team.Encode(centres(species, migrants)))
+			return team.Decode[[]Point](run.Team, run.Team.Mail((index+count-1)%count))
 		}
 		species, evaluations := Search(ctx, run.Pool, island)
-		if piece.Output, all.evaluations = core.Encode(centres(species, results)), all.evaluations+evaluations; ctx.Err() != nil {
+		if piece.Output, all.evaluations = team.Encode(centres(species, results)), all.evaluations+evaluations; ctx.Err() != nil {
 			all.species = species
 		}
 		return true
 	})
 	var points []Point
-	for _, piece := range run.Divide(ctx, "island", make([]core.Piece, count)) {
-		points = append(points, core.Decode[[]Point](piece.Output)...)
+	for _, piece := range run.Team.Divide(ctx, "island", make([]team.Piece, count)) {
+		points = append(points, team.Decode[[]Point](run.Team, piece.Output)...)
 	}
 	if ctx.Err() == nil {
 		all.species = all.settle(ctx, points, 0)

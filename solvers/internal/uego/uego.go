@@ -14,6 +14,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
+	"github.com/locus-solver/locus/solvers/internal/random"
 )
 
 // Point is a place in the search space.
@@ -122,7 +123,7 @@ type search[T any] struct {
 // Search returns the last species, best first, and the evaluations. When ctx ends, it returns those that it has.
 func Search[T any](ctx context.Context, pool *parallel.Pool, problem Problem[T]) ([]Species[T], int64) {
 	s := &search[T]{Problem: problem, pool: pool}
-	rng := core.Stream(s.Seed, 0, 0)
+	rng := random.Stream(s.Seed, 0, 0)
 	for try := 0; try < firstTries && s.species == nil && ctx.Err() == nil; try++ {
 		if root, feasible := s.Landscape(0).Sample(Within(rng, s.Size, Point{}, math.Inf(1)), nil); feasible {
 			s.species = s.confirm(ctx, []Species[T]{root})
@@ -182,7 +183,7 @@ func (s *search[T]) create(ctx context.Context, level, samples int) []Species[T]
 		}
 	}
 	s.pool.Each(len(tasks), func(thread, k int) {
-		t, land, rng := &tasks[k], s.Landscape(thread), core.Stream(s.Seed, 2*level, k)
+		t, land, rng := &tasks[k], s.Landscape(thread), random.Stream(s.Seed, 2*level, k)
 		parent := &s.species[t.parent]
 		radius := s.Radius(s.Size, parent.level)
 		for pair := 0; pair < t.pairs && ctx.Err() == nil; pair++ {
@@ -244,7 +245,7 @@ func (s *search[T]) optimise(ctx context.Context, level, budget int) {
 	spent := make([]int, len(s.species))
 	s.pool.Each(len(s.species), func(thread, k int) {
 		if old := s.species[k]; ctx.Err() == nil {
-			s.species[k], spent[k] = s.Landscape(thread).Optimise(ctx, old, s.Radius(s.Size, old.level), budget, core.Stream(s.Seed, 2*level+1, k))
+			s.species[k], spent[k] = s.Landscape(thread).Optimise(ctx, old, s.Radius(s.Size, old.level), budget, random.Stream(s.Seed, 2*level+1, k))
 			s.species[k].level = old.level
 		}
 	})

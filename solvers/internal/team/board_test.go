@@ -1,4 +1,4 @@
-package core
+package team
 
 import (
 	"context"
@@ -22,8 +22,10 @@ func TestTheOrderOfClaims(t *testing.T) {
 		"unless that one has gone":        {[]Piece{mine, {Member: "silent"}}, 1},
 		"or this one had it, and goes on": {append(slices.Repeat([]Piece{mine}, 4), with(theirs, 9), Piece{Member: "other"}), 5},
 	} {
-		me := &crew{Team: Team{Member: "me", Helper: true}, handlers: map[string]Handler{"": func(context.Context, int, *Piece) bool { return true }},
-			heard: map[string]time.Time{"other": time.Now().Add(time.Hour)}, laidAside: map[pieceID]bool{{index: 5}: true}}
+		me := Join(Team{Member: "me", Helper: true}, 2, nil, nil)
+		me.Handle("", func(context.Context, int, *Piece) bool { return true })
+		me.heard["other"] = time.Now().Add(time.Hour)
+		me.paused[pieceID{index: 5}] = true
 		b := &board{Rounds: []round{{Pieces: c.pieces}}, Members: map[string]Share{}}
 		if got := me.claim(b, round{}); got.index != c.want || got.piece.Resting {
 			t.Errorf("%s: took %d, %+v", name, got.index, got.piece)
