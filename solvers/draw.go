@@ -8,19 +8,43 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/layout"
 )
 
+// Map is what a picture of a problem needs, in the first two coordinates. Longitudes run on across the antimeridian.
+type Map struct {
+	// Type is the problem's, and Sense is "maximise" or "minimise".
+	Type       string `json:"type"`
+	Sense      string `json:"sense"`
+	Geographic bool   `json:"geographic"`
+	// Box is west, south, east and north of the tables and regions.
+	Box      [4]float64 `json:"box"`
+	Layers   []Layer    `json:"layers"`
+	Outlines []Outline  `json:"outlines"`
+	// Figures sum up the solution, if there is one.
+	Figures []Figure `json:"figures"`
+	// Heat is nil without a solution that places a facility.
+	Heat *Heat `json:"heat"`
+}
+
+// Layer is the places of one table.
+type Layer struct {
+	// Role is the table's name; the facilities are divided into "own" and "rival".
+	Role string `json:"role"`
+	// Table is the table's name.
+	Table string `json:"table"`
+	// Total counts the places before they were thinned.
+	Total  int     `json:"total"`
+	Places []Place `json:"places"`
+}
+
 type (
-	// Map is what a picture of a problem needs, in the first two coordinates.
-	Map = layout.Map
-	// Layer is the places of one table.
-	Layer = layout.Layer
-	// Place is a row of a table.
-	Place = layout.Place
-	// Outline is a region, or an area to exclude.
-	Outline = layout.Outline
-	// Heat is the objective with the new facility in each cell of a grid.
-	Heat = layout.Heat
-	// Figure is a number that sums up a solution.
-	Figure = layout.Figure
+	// Place is a Row of a table at X and Y, with its Name. Its Size is its weight, or a facility's quality.
+	Place layout.Place
+	// Outline is the Rings of an area whose Role is "region" or "exclude".
+	Outline layout.Outline
+	// Heat is the objective with the new facility at the middle of each cell of a grid of Side × Side over a Box, and
+	// all else as in the solution. Its Values go row by row from the south-west, with nil where the facility may not stand.
+	Heat layout.Heat
+	// Figure is a Value that sums up a solution, with its Label and Unit.
+	Figure layout.Figure
 )
 
 // View says what to draw.
@@ -39,27 +63,55 @@ func Draw(ctx context.Context, data []byte, sources Sources, view View) (*Map, e
 	if err != nil {
 		return nil, err
 	}
-	m := layout.Draw(s.kind, root.Get("problem"), view.AllFacilities)
+	laidOut := layout.Draw(s.kind, root.Get("problem"), view.AllFacilities)
+	m := newMap(s.kind, laidOut)
 	if len(view.Solution) == 0 || string(view.Solution) == "null" {
 		return m, nil
 	}
 	if _, scores := s.problem.(core.Scorer); scores {
-		if err := s.drawHeat(ctx, m, view); err != nil {
+		m.Heat, err = s.drawHeat(ctx, laidOut, view)
+		if err != nil {
 			return m, err
 		}
 	}
 	solution, err := layout.ReadSolution(view.Solution)
-	m.Figures = solution.Figures(s.kind)
+	for _, figure := range solution.Figures(s.kind) {
+		m.Figures = append(m.Figures, Figure(figure))
+	}
 	return m, err
 }
 
-func (s *Submission) drawHeat(ctx context.Context, m *Map, view View) error {
+func newMap(kind core.Type, laidOut *layout.Map) *Map {
+	m := &Map{
+		Type:       kind.Name,
+		Sense:      string(kind.Sense),
+		Geographic: laidOut.Geographic,
+		Box:        laidOut.Box,
+		Layers:     []Layer{},
+		Outlines:   []Outline{},
+		Figures:    []Figure{},
+	}
+	for _, layer := range laidOut.Layers {
+		places := make([]Place, len(layer.Places))
+		for i, place := range layer.Places {
+			places[i] = Place(place)
+		}
+		m.Layers = append(m.Layers, Layer{Role: layer.Role, Table: layer.Table, Total: layer.Total, Places: places})
+	}
+	for _, outline := range laidOut.Outlines {
+		m.Outlines = append(m.Outlines, Outline(outline))
+	}
+	return m
+}
+
+// drawHeat returns nil for a plan that places no facility.
+func (s *Submission) drawHeat(ctx context.Context, laidOut *layout.Map, view View) (heat *Heat, err error) {
 	score, err := s.score(ctx, view.Solution, Settings{})
 	if err != nil || score.Surface == nil {
-		return err
+		return nil, err
 	}
 	_, err = s.run(ctx, Settings{}, func(ctx context.Context, run *core.Run) {
-		m.Heat = layout.DrawHeat(ctx, run.Pool, m, cmp.Or(view.Box, m.Box), score)
+		heat = (*Heat)(layout.DrawHeat(ctx, run.Pool, laidOut, cmp.Or(view.Box, laidOut.Box), score))
 	})
-	return err
+	return heat, err
 }

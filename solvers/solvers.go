@@ -8,7 +8,6 @@ package solvers
 import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
-	"github.com/locus-solver/locus/solvers/internal/team"
 )
 
 type (
@@ -21,9 +20,9 @@ type (
 	// Incumbent is a best plan so far, to be stored as JSON.
 	Incumbent = core.Incumbent
 	// Team joins a solve to those of other workers.
-	Team = team.Team
+	Team = core.Team
 	// Share is one worker's part in a job.
-	Share = team.Share
+	Share = core.Share
 	// Metrics says what a result cost.
 	Metrics = core.Metrics
 	// Outcome says what a result proves.

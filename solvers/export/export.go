@@ -72,7 +72,7 @@ func featuresOf(text []byte, s summary, m *solvers.Map) ([]layout.Feature, error
 		return nil, err
 	}
 	kind, _ := registry.Find(m.Type) // The map was drawn from it.
-	features := solution.Features(kind, m)
+	features := solution.Features(kind, rowLocations(m))
 	for _, f := range features {
 		if f.Site {
 			f.Properties["outcome"] = s.Outcome
@@ -82,6 +82,19 @@ func featuresOf(text []byte, s summary, m *solvers.Map) ([]layout.Feature, error
 		}
 	}
 	return features, nil
+}
+
+func rowLocations(m *solvers.Map) map[layout.Row][]float64 {
+	locations := map[layout.Row][]float64{}
+	for _, layer := range m.Layers {
+		for _, place := range layer.Places {
+			if m.Geographic && place.X > 180 {
+				place.X -= 360
+			}
+			locations[layout.Row{Table: layer.Table, Index: place.Row}] = []float64{place.X, place.Y}
+		}
+	}
+	return locations
 }
 
 func geoJSON(s summary, features []layout.Feature) ([]byte, error) {
@@ -109,7 +122,7 @@ func SiteOf(problemType string, solution []byte) ([]any, error) {
 		return nil, err
 	}
 	cells := make([]any, 3)
-	for _, f := range decoded.Features(kind, &solvers.Map{}) {
+	for _, f := range decoded.Features(kind, nil) {
 		if !f.Site {
 			continue
 		}

@@ -63,8 +63,11 @@ type Metrics struct {
 	// Nodes counts the boxes that branch and bound examined.
 	Nodes int64 `json:"nodes"`
 	// Shares has each worker's part, if several took part. CPU, Evaluations and Nodes are then the leader's alone.
-	Shares []team.Share `json:"shares,omitempty"`
+	Shares []Share `json:"shares,omitempty"`
 }
+
+// Share is one worker's part in a job.
+type Share team.Share
 
 // Result is the answer to a submission.
 type Result struct {

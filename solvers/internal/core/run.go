@@ -145,7 +145,9 @@ func (r *Run) Conclude(a Answer) *Result {
 	}
 	if shares := r.Team.Shares(); len(shares) > 1 {
 		result.Metrics.Workers = len(shares)
-		result.Metrics.Shares = shares
+		for _, share := range shares {
+			result.Metrics.Shares = append(result.Metrics.Shares, Share(share))
+		}
 	}
 	return result
 }
@@ -167,12 +169,15 @@ func (r *Run) Serial() *Run {
 	return &Run{Options: r.Options, Pool: parallel.Serial(), MemoryLimit: share, silent: true}
 }
 
+// Team joins a solve to those of other workers.
+type Team team.Team
+
 // Join makes the run a member of a team. A helper's context is dismissed when there is no more for it to do.
-func (r *Run) Join(t team.Team, dismiss context.CancelFunc) {
+func (r *Run) Join(t Team, dismiss context.CancelFunc) {
 	if r.OnIncumbent == nil { // Keep saves nothing that nobody asks for.
 		r.OnIncumbent = func(*Incumbent) {}
 	}
-	r.Team = team.Join(t, min(r.Options.Workers, team.MostWorkers), teamSolver{r}, dismiss)
+	r.Team = team.Join(team.Team(t), min(r.Options.Workers, team.MostWorkers), teamSolver{r}, dismiss)
 }
 
 // teamSolver is a run as its team sees it.

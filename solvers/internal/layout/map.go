@@ -12,31 +12,19 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/table"
 )
 
-// Map is what a picture of a problem needs, in the first two coordinates. Longitudes run on across the antimeridian.
+// Map is a problem in its first two coordinates. solvers.Map is its public form.
 type Map struct {
-	// Type is the problem's, and Sense is "maximise" or "minimise".
-	Type       string `json:"type"`
-	Sense      string `json:"sense"`
-	Geographic bool   `json:"geographic"`
-	// Box is west, south, east and north of the tables and regions.
-	Box      [4]float64 `json:"box"`
-	Layers   []Layer    `json:"layers"`
-	Outlines []Outline  `json:"outlines"`
-	// Figures sum up the solution, if there is one.
-	Figures []Figure `json:"figures"`
-	// Heat is nil without a solution that places a facility.
-	Heat *Heat `json:"heat"`
+	Geographic bool
+	Box        [4]float64
+	Layers     []Layer
+	Outlines   []Outline
 }
 
-// Layer is the places of one table.
+// Layer is the places of one table that have one role. Total counts them before they were thinned.
 type Layer struct {
-	// Role is the table's name; the facilities are divided into "own" and "rival".
-	Role string `json:"role"`
-	// Table is the table's name.
-	Table string `json:"table"`
-	// Total counts the places before they were thinned.
-	Total  int     `json:"total"`
-	Places []Place `json:"places"`
+	Role, Table string
+	Total       int
+	Places      []Place
 }
 
 // Place is a row of a table. Its Size is its weight, or a facility's quality.
@@ -65,10 +53,7 @@ const (
 
 // Draw lays out a valid problem. Large tables are thinned, but with allFacilities, not those of facilities.
 func Draw(kind core.Type, problem input.Value, allFacilities bool) *Map {
-	d := drawing{
-		Map:    Map{Type: kind.Name, Sense: string(kind.Sense), Layers: []Layer{}, Outlines: []Outline{}, Figures: []Figure{}},
-		bounds: geo.EmptyBox(),
-	}
+	d := drawing{bounds: geo.EmptyBox()}
 	for _, declared := range kind.Tables {
 		if problem.Get(declared.Name).Given() {
 			d.addTable(problem, declared, allFacilities && declared.Role == core.Facilities)

@@ -43,7 +43,7 @@ type Figure struct {
 
 // Figures returns those of a type's figures that the solution has.
 func (s Solution) Figures(kind core.Type) []Figure {
-	figures := []Figure{}
+	var figures []Figure
 	for _, declared := range kind.Figures {
 		value, found := s.at(declared.At).(float64)
 		if declared.Less != nil {
@@ -67,20 +67,25 @@ type Feature struct {
 	Properties     map[string]any
 }
 
-// Features returns the solution's places. Those that are rows of a table are left out unless the map has them.
-func (s Solution) Features(kind core.Type, m *Map) []Feature {
+// Row names a row of one of a problem's tables.
+type Row struct {
+	Table string
+	Index int
+}
+
+// Features returns the solution's places. Those that are rows of a table are left out unless rows has their locations.
+func (s Solution) Features(kind core.Type, rows map[Row][]float64) []Feature {
 	var features []Feature
 	for _, declared := range kind.Features {
 		parts, isList := s.at(declared.At).([]any)
 		if !isList {
 			parts = []any{s.at(declared.At)}
 		}
-		rows := rowLocations(m, declared.Table)
 		for _, part := range parts {
 			members, _ := part.(map[string]any)
 			location := numbers(members["location"])
 			if row, named := members["row"].(float64); named && declared.Table != "" {
-				location = rows[int(row)]
+				location = rows[Row{declared.Table, int(row)}]
 			}
 			if len(location) == 0 {
 				continue
@@ -95,22 +100,6 @@ func (s Solution) Features(kind core.Type, m *Map) []Feature {
 		}
 	}
 	return features
-}
-
-func rowLocations(m *Map, tableName string) map[int][]float64 {
-	locations := map[int][]float64{}
-	for _, layer := range m.Layers {
-		if layer.Table != tableName {
-			continue
-		}
-		for _, place := range layer.Places {
-			if m.Geographic && place.X > 180 {
-				place.X -= 360
-			}
-			locations[place.Row] = []float64{place.X, place.Y}
-		}
-	}
-	return locations
 }
 
 func numbers(value any) []float64 {
