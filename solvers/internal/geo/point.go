@@ -2,10 +2,14 @@
 // projection.
 package geo
 
-import "math"
+import (
+	"math"
+
+	"github.com/locus-solver/locus/solvers/internal/rounding"
+)
 
 // Unit is the unit roundoff: no float64 operation has a larger relative error.
-const Unit = 0x1p-53
+const Unit = rounding.Unit
 
 // Point is a place or a vector in the plane. In degrees, X is the longitude.
 type Point struct{ X, Y float64 }

@@ -1,0 +1,6 @@
+// Package rounding has the constant from which every allowance for rounding is derived.
+package rounding
+
+// Unit is the unit round-off u = 2⁻⁵³. The computed result of +, −, ×, ÷ or √ on float64s is the exact one times 1 + δ
+// with |δ| ≤ u, unless it underflows or overflows (Higham 2002, section 2.2).
+const Unit = 0x1p-53
