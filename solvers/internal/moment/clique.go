@@ -1,6 +1,7 @@
 package moment
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -28,14 +29,25 @@ type Clique struct {
 	links []Polynomial
 	// tangentAt, if not nil, is where distances get their tangents as further constraints.
 	tangentAt []float64
+	// ended, if not nil, is closed when the solve is to stop.
+	ended <-chan struct{}
 }
 
-// tooLarge is a panic that means that a clique has too many variables. formulate recovers it.
-type tooLarge struct{}
+// abandoned is a panic that means that a clique has too many variables, or that the solve is to stop.
+// formulate recovers it.
+type abandoned struct{}
+
+func (c *Clique) abandonIfEnded() {
+	select {
+	case <-c.ended:
+		panic(abandoned{})
+	default:
+	}
+}
 
 func (c *Clique) next() int {
 	if c.variables == mostVariables {
-		panic(tooLarge{})
+		panic(abandoned{})
 	}
 	c.variables++
 	return c.variables - 1
@@ -72,10 +84,13 @@ func (c *Clique) Ratio(numerator, denominator Polynomial, low, high float64) Pol
 
 // Expand turns an expression into a polynomial. variable gives its variables, and span the range of a quotient in it.
 func (c *Clique) Expand(x *expr.Expression, variable func(k int) Polynomial, span func(*expr.Expression) (low, high float64)) Polynomial {
-	return expr.Fold(x, Constant, variable, func(numerator, denominator Polynomial, quotient *expr.Expression) Polynomial {
+	named := func(k int) Polynomial {
+		c.abandonIfEnded()
+		return variable(k)
+	}
+	return expr.Fold(x, Constant, named, func(numerator, denominator Polynomial, quotient *expr.Expression) Polynomial {
 		if denominator.degree() == 0 && len(denominator.terms) == 1 {
-			divisor := denominator.terms[0].value
-			return numerator.Mul(Polynomial{Constant(1 / divisor).terms, 2 * (unit + denominator.slack/math.Abs(divisor)) / math.Abs(divisor)})
+			return numerator.overConstant(denominator)
 		}
 		low, high := span(quotient)
 		return c.Ratio(numerator, denominator, low, high)
@@ -153,26 +168,29 @@ func (r *reducer) standard(m monomial) bool {
 	return !slices.ContainsFunc(r.rules, func(rule rule) bool { _, divides := m.over(rule.from); return divides })
 }
 
-// product returns m·p, rewritten.
-func (r *reducer) product(m monomial, p Polynomial) Polynomial {
+// product returns m·p, rewritten. It means nothing once ctx has ended.
+func (r *reducer) product(ctx context.Context, m monomial, p Polynomial) Polynomial {
+	if ctx.Err() != nil {
+		return Polynomial{}
+	}
 	terms, slack := make([]term, 0, 2*len(p.terms)), p.slack
 	for _, t := range p.terms {
-		reduced := r.reduce(m.times(t.monomial))
+		reduced := r.reduce(ctx, m.times(t.monomial))
 		for _, part := range reduced.terms {
 			terms = append(terms, term{part.monomial, t.value * part.value})
 		}
-		slack += math.Abs(t.value) * reduced.slack
+		slack += math.Abs(t.value) * (reduced.slack + unit*reduced.size())
 	}
-	return collect(terms, slack)
+	return collect(terms, slack+underflow)
 }
 
-func (r *reducer) reduce(m monomial) Polynomial {
+func (r *reducer) reduce(ctx context.Context, m monomial) Polynomial {
 	p, known := r.known[m]
 	if !known {
 		p = single(m)
 		for _, rule := range r.rules {
 			if rest, divides := m.over(rule.from); divides {
-				p = r.product(rest, rule.to)
+				p = r.product(ctx, rest, rule.to)
 				break
 			}
 		}

@@ -42,8 +42,8 @@ func paperRelaxation(t testing.TB, ordering string, count, order int) *sdp.Probl
 			return distance, 0, highest
 		},
 	}
-	f, _ := p.formulate(count, nil, math.Inf(1))
-	return &f.relax(parallel.Serial(), order).Problem
+	f, _ := p.formulate(t.Context(), count, nil, math.Inf(1))
+	return &f.relax(t.Context(), parallel.Serial(), order).Problem
 }
 
 // csdp returns a function that solves the problem with Borchers's CSDP.

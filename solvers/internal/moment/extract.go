@@ -1,6 +1,7 @@
 package moment
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
@@ -12,8 +13,9 @@ import (
 const rankTolerance = 1e-3
 
 // extract returns the places, scaled to ±1, that the moments describe, and whether the rank test holds for them: the
-// moment matrix of the place has the same rank at two orders that are step apart. Their mean comes last.
-func (r *relaxation) extract(moments []float64, dimension, step int) (places [][]float64, flat bool) {
+// moment matrix of the place has the same rank at two orders that are step apart. Their mean comes last,
+// and alone once ctx has ended.
+func (r *relaxation) extract(ctx context.Context, moments []float64, dimension, step int) (places [][]float64, flat bool) {
 	matrix := func(order int, shift monomial) *mat.SymDense {
 		basis := monomials(dimension, order)
 		m := mat.NewSymDense(len(basis), nil)
@@ -29,9 +31,9 @@ func (r *relaxation) extract(moments []float64, dimension, step int) (places [][
 	}
 	// whiteners[t] maps the matrix of order t to an identity as large as its rank.
 	var whiteners []*mat.Dense
-	for order := 0; order <= r.placeOrder && !flat; order++ {
+	for order := 0; order <= r.placeOrder && !flat && ctx.Err() == nil; order++ {
 		whiteners = append(whiteners, whitener(matrix(order, monomial{})))
-		if whiteners[order] == nil {
+		if whiteners[order] == nil || ctx.Err() != nil {
 			break
 		}
 		if flat = order >= step && whiteners[order].RawMatrix().Cols == whiteners[order-step].RawMatrix().Cols; !flat && order < r.placeOrder {
@@ -41,7 +43,7 @@ func (r *relaxation) extract(moments []float64, dimension, step int) (places [][
 		w := whiteners[order-1]
 		rank, products := w.RawMatrix().Cols, make([]mat.Dense, dimension)
 		mixed := mat.NewSymDense(rank, nil)
-		for axis := range products {
+		for axis := 0; axis < dimension && ctx.Err() == nil; axis++ {
 			products[axis].Product(w.T(), matrix(order-1, power(axis, 1)), w)
 			for i := range rank {
 				for j := range i + 1 {
@@ -51,17 +53,20 @@ func (r *relaxation) extract(moments []float64, dimension, step int) (places [][
 		}
 		var eigen mat.EigenSym
 		var vectors mat.Dense
-		if !eigen.Factorize(mixed, true) {
+		if ctx.Err() != nil || !eigen.Factorize(mixed, true) {
 			break
 		}
 		eigen.VectorsTo(&vectors)
-		for k := range rank {
+		for k := 0; k < rank && ctx.Err() == nil; k++ {
 			place := make([]float64, dimension)
 			for axis := range place {
 				place[axis] = mat.Inner(vectors.ColView(k), &products[axis], vectors.ColView(k))
 			}
 			places = append(places, place)
 		}
+	}
+	if ctx.Err() != nil {
+		places = nil
 	}
 	mean := make([]float64, dimension)
 	for axis := range mean {

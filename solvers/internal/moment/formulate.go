@@ -1,6 +1,7 @@
 package moment
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -33,21 +34,25 @@ type formulation struct {
 // mostCompactSteps is the most steps of λ for the compact forms. Each adds a variable to every clique.
 const mostCompactSteps = 3
 
-// formulate writes the first rows of the problem, and reports whether its cliques are small enough to write.
-func (p *Problem) formulate(rows int, tangentAt []float64, ceiling float64) (f *formulation, ok bool) {
+// formulate writes the first rows of the problem. It fails if a clique is too large to write, or if ctx ends.
+func (p *Problem) formulate(ctx context.Context, rows int, tangentAt []float64, ceiling float64) (f *formulation, ok bool) {
 	defer func() {
-		if cause := recover(); cause != nil && cause != any(tooLarge{}) {
+		if cause := recover(); cause != nil && cause != any(abandoned{}) {
 			panic(cause)
 		}
 	}()
 	f = &formulation{}
-	p.writePlace(&f.base)
+	p.writePlace(ctx, &f.base)
 	low, high := math.Inf(1), math.Inf(-1)
 	for row := range rows {
-		_, least, most := p.Term(&Clique{Place: f.base.Place, variables: f.base.variables}, row, ceiling)
+		if ctx.Err() != nil {
+			return nil, false
+		}
+		scratch := Clique{Place: f.base.Place, variables: f.base.variables, ended: ctx.Done()}
+		_, least, most := p.Term(&scratch, row, ceiling)
 		low, high = min(low, least), max(high, most)
 	}
-	f.head = Clique{Place: f.base.Place, variables: f.base.variables}
+	f.head = Clique{Place: f.base.Place, variables: f.base.variables, ended: ctx.Done()}
 	switch ends, levels := p.Search.Steps(); {
 	case p.Search.Kind == ordered.Variance: // It is the least sum of squares about any one value.
 		mean := f.head.between(low, high)
@@ -58,31 +63,15 @@ func (p *Problem) formulate(rows int, tangentAt []float64, ceiling float64) (f *
 		f.assign(p.Search, low, high)
 	}
 	for row := range rows {
-		c := Clique{Place: f.base.Place, variables: f.head.variables, tangentAt: tangentAt}
+		if ctx.Err() != nil {
+			return nil, false
+		}
+		c := Clique{Place: f.base.Place, variables: f.head.variables, tangentAt: tangentAt, ended: ctx.Done()}
 		value, _, most := p.Term(&c, row, ceiling)
 		f.ordering(&c, value, most)
 		f.cliques = append(f.cliques, c)
 	}
 	return f, true
-}
-
-func (p *Problem) writePlace(c *Clique) {
-	domain := p.Search.Domain
-	for axis, low := range domain.Low {
-		c.Place = append(c.Place, c.between(low, domain.High[axis]))
-		c.require(Constant(1).Sub(single(power(axis, 2))))
-	}
-	for _, constraint := range domain.Constraints {
-		if g := c.Expand(constraint.Expression, func(axis int) Polynomial { return c.Place[axis] }, nil); constraint.Equality {
-			c.zeros = append(c.zeros, g)
-		} else {
-			c.require(g)
-		}
-	}
-	for _, side := range p.Sides {
-		x, y := c.Place[0].Sub(Constant(side.A.X)), c.Place[1].Sub(Constant(side.A.Y))
-		c.require(y.Mul(Constant(side.B.X).Sub(Constant(side.A.X))).Sub(x.Mul(Constant(side.B.Y).Sub(Constant(side.A.Y)))))
-	}
 }
 
 // compact writes λ as a sum of multiples of "the k largest" (the paper's sections 4.1 to 4.5). A positive multiple is the

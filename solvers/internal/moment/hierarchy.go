@@ -33,10 +33,10 @@ func Method() core.Method {
 	}}
 }
 
-// Report describes the last relaxation that was solved.
+// Report describes the relaxation that gave the bound.
 type Report struct {
 	Order int `json:"order"`
-	// Status is "solved", "nearly solved", "stalled" or "interrupted".
+	// Status is "solved", "nearly solved", "infeasible", "stalled" or "interrupted".
 	Status string `json:"status"`
 	// Blocks lists the sizes of the matrices, largest first.
 	Blocks []Blocks `json:"blocks"`
@@ -72,7 +72,7 @@ func Applies(options input.Value, region geo.Region, exclude []geo.Region, norm 
 // Check records a fault in the submission's options if the first relaxation is not valid, or would not fit in memory.
 func (p *Problem) Check(options input.Value, order int) {
 	const sampled = 64 // A larger clique further on is caught by the memory limit of the solve.
-	f, ok := p.formulate(min(p.Search.Count, sampled), nil, 1)
+	f, ok := p.formulate(context.Background(), min(p.Search.Count, sampled), nil, 1)
 	if !ok || f.lowestOrder() == 0 || f.lowestOrder() > highestOrder {
 		options.Get("method").Faultf("the relaxation would need more than %d variables in one block or an order above %d, far beyond any memory%s", mostVariables, highestOrder, Advice)
 		return
@@ -93,69 +93,125 @@ type Solution struct {
 	Location []float64
 	// Minimizers are the distinct optimal places, if the moments showed several.
 	Minimizers [][]float64
-	// Report is nil if no relaxation was solved.
+	// Report is nil if no relaxation gave a bound.
 	Report *Report
+}
+
+const (
+	// ceilingMargin lifts a known value well clear of its own rounding, so that it surely is above the optimum.
+	ceilingMargin = 1 + 1e-9
+	// A higher order is of no use once the gap is below smallGap, and the solver's own inaccuracy is inaccurateShare of it.
+	smallGap, inaccurateShare = 1e-4, 1.0 / 3
+)
+
+// ascent is one solve's way up the hierarchy.
+type ascent struct {
+	*Problem
+	run    *core.Run
+	answer core.Answer
+	best   Solution
+	order  int
+	// ceiling is a value that no optimum exceeds.
+	ceiling float64
+	// tangentAt, if not nil, is where the next relaxation has the distances' tangents.
+	tangentAt []float64
 }
 
 // Solve climbs the hierarchy. The answer's Solution is a Solution, or nil.
 func (p *Problem) Solve(ctx context.Context, run *core.Run) core.Answer {
-	answer := core.Answer{Standing: core.Standing{Objective: math.Inf(1), Bound: math.Inf(-1)}, Method: Name}
-	var best Solution
-	ceiling, order := math.Inf(1), run.Options.Count("order")
-	if p.Search.Kind == ordered.Obnoxious { // Its terms have no highest value, but no optimum has one above this.
-		ceiling = p.Search.AnyValue(ctx)
+	a := ascent{Problem: p, run: run, order: run.Options.Count("order"), ceiling: math.Inf(1)}
+	a.answer = core.Answer{Standing: core.Standing{Objective: math.Inf(1), Bound: math.Inf(-1)}, Method: Name}
+	if p.Search.Kind == ordered.Obnoxious { // Its terms have no highest value.
+		a.ceiling = p.Search.AnyValue(ctx) * ceilingMargin
 	}
-	var tangentAt []float64
-	for run.Report(answer.Standing); answer.StoppedBy == ""; {
-		f, ok := p.formulate(p.Search.Count, tangentAt, ceiling)
-		if !ok || f.lowestOrder() == 0 || ctx.Err() != nil {
-			answer.StoppedBy = core.Ended(ctx)
-			break
+	run.Report(a.answer.Standing)
+	for a.answer.StoppedBy == "" {
+		a.answer.StoppedBy = a.step(ctx)
+	}
+	if a.best.Location == nil && a.answer.Proven == "" { // A place without a bound is better than none.
+		middle := make([]float64, len(p.Search.Domain.Low))
+		a.polish(ctx, [][]float64{middle})
+	}
+	if a.best.Location != nil {
+		a.answer.Solution = a.best
+	}
+	return a.answer
+}
+
+// step solves one relaxation. It returns why the ascent ends there, or else prepares the next.
+func (a *ascent) step(ctx context.Context) core.Stop {
+	f, ok := a.formulate(ctx, a.Search.Count, a.tangentAt, a.ceiling)
+	if ctx.Err() != nil {
+		return core.Interrupted(ctx)
+	}
+	if !ok || f.lowestOrder() == 0 {
+		return a.giveUp("the problem's polynomials are too large to write" + Advice)
+	}
+	a.order = max(a.order, f.lowestOrder())
+	if bytes, _ := f.size(a.order, a.Search.Count); bytes > float64(a.run.MemoryLimit) {
+		return core.StopMemoryLimit
+	}
+	r := f.relax(ctx, a.run.Pool, a.order)
+	if r == nil {
+		return core.Interrupted(ctx)
+	}
+
+	before := a.answer.Bound
+	result := sdp.Solve(ctx, a.run.Pool, &r.Problem, func(bound float64) {
+		a.answer.Bound = min(max(a.answer.Bound, r.unscale(bound)), a.answer.Objective)
+		a.run.Report(a.answer.Standing)
+	})
+	a.answer.Evaluations += int64(result.Iterations)
+	if a.best.Location == nil && math.IsInf(a.ceiling, 1) && a.answer.Bound > f.highest() {
+		a.answer.Proven = core.Infeasible
+		return core.StopConverged
+	}
+	raised := a.answer.Bound > before
+	if result.Shared != nil {
+		places, flat := r.extract(ctx, result.Shared, f.base.variables, f.step())
+		objective := a.answer.Objective
+		minimizers := a.polish(ctx, places)
+		if raised {
+			a.best.Report = r.report(result, flat, a.tangentAt != nil)
 		}
-		order = max(order, f.lowestOrder())
-		if bytes, _ := f.size(order, p.Search.Count); bytes > float64(run.MemoryLimit) {
-			answer.StoppedBy = core.StopMemoryLimit
-			break
-		}
-		r, before := f.relax(run.Pool, order), answer.Bound
-		result := sdp.Solve(ctx, run.Pool, &r.Problem, func(bound float64) {
-			bound *= r.scale
-			answer.Bound = min(max(answer.Bound, bound-4*unit*math.Abs(bound)-r.slack), answer.Objective)
-			run.Report(answer.Standing)
-		})
-		if answer.Evaluations += int64(result.Iterations); best.Location == nil && answer.Bound > f.highest() {
-			answer.Proven, answer.StoppedBy = core.Infeasible, core.StopConverged
-			return answer
-		}
-		if result.Shared != nil {
-			places, flat := r.extract(result.Shared, f.base.variables, f.step())
-			if result.Status != sdp.Interrupted || best.Report == nil {
-				best.Report = r.report(result, flat, tangentAt != nil)
-			}
-			p.polish(ctx, run, f, places, &answer, &best)
-		}
-		fixed, again := run.Options.Count("order") != 0, false
-		if p.Tangents && run.Options.Choice("tangents") == "yes" && best.Location != nil {
-			again, tangentAt = tangentAt == nil && (order > 1 || fixed), best.Location
-		}
-		switch {
-		case answer.Gap() <= run.Options.Gap:
-			answer.StoppedBy = core.StopGap
-		case ctx.Err() != nil:
-			answer.StoppedBy = core.Interrupted(ctx)
-		case again:
-		// A higher order cannot help once the solver's own accuracy is the limit.
-		case fixed || order == highestOrder || (result.Status != sdp.Solved && answer.Bound <= before) || (result.Primal-result.Bound)*r.scale > (answer.Objective-answer.Bound)/3 && answer.Gap() < 1e-4:
-			answer.StoppedBy, answer.Explained = core.StopConverged, true
-			answer.Warnings = append(answer.Warnings, fmt.Sprintf("the relaxation of order %d is %s and leaves the gap open; branch-and-bound can close it", order, result.Status))
-		default:
-			order++
+		if raised || a.answer.Objective < objective {
+			a.best.Minimizers = minimizers
 		}
 	}
-	if best.Location != nil {
-		answer.Solution = best
+	return a.next(ctx, r, result, raised)
+}
+
+// next chooses what follows a relaxation: the same order with tangents, a higher order, or the end.
+func (a *ascent) next(ctx context.Context, r *relaxation, result sdp.Result, raised bool) core.Stop {
+	if a.answer.Gap() <= a.run.Options.Gap {
+		return core.StopGap
 	}
-	return answer
+	if ctx.Err() != nil {
+		return core.Interrupted(ctx)
+	}
+	fixed := a.run.Options.Count("order") != 0
+	if a.Tangents && a.run.Options.Choice("tangents") == "yes" && a.best.Location != nil {
+		again := a.tangentAt == nil && (a.order > 1 || fixed)
+		a.tangentAt = a.best.Location
+		if again {
+			return ""
+		}
+	}
+	stuck := result.Status != sdp.Solved && !raised
+	inaccuracy := (result.Primal - result.Bound) * r.scale
+	inaccurate := a.answer.Gap() < smallGap && inaccuracy > inaccurateShare*(a.answer.Objective-a.answer.Bound)
+	if fixed || a.order == highestOrder || stuck || inaccurate {
+		const warning = "the relaxation of order %d is %s and leaves the gap open; branch-and-bound can close it"
+		return a.giveUp(fmt.Sprintf(warning, a.order, result.Status))
+	}
+	a.order++
+	return ""
+}
+
+func (a *ascent) giveUp(warning string) core.Stop {
+	a.answer.Warnings = append(a.answer.Warnings, warning)
+	a.answer.Explained = true
+	return core.StopConverged
 }
 
 // highest is a value that the objective never exceeds.
@@ -174,37 +230,53 @@ func (f *formulation) step() (step int) {
 	return step
 }
 
-// polish takes each extracted place to a feasible local optimum, and keeps the best and its equals.
-func (p *Problem) polish(ctx context.Context, run *core.Run, f *formulation, places [][]float64, answer *core.Answer, best *Solution) {
-	const distinct, equal = 1e-2, 1e-6
-	domain, found := p.Search.Domain, make([]ordered.Candidate, len(places))
-	run.Pool.Each(len(places), func(_, k int) {
-		for axis := range f.base.Place {
-			places[k][axis] = domain.Low[axis] + (places[k][axis]+1)/2*(domain.High[axis]-domain.Low[axis])
+// polish takes each place, scaled to ±1, to a feasible local optimum, and keeps the best. It returns the distinct
+// places that equal the best, if there are several. Once ctx has ended, it rates only the last place.
+func (a *ascent) polish(ctx context.Context, places [][]float64) (minimizers [][]float64) {
+	const equal = 1e-6 // The relative difference within which two objectives are one.
+	domain := a.Search.Domain
+	found := slices.Repeat([]ordered.Candidate{{Value: math.Inf(-1)}}, len(places))
+	a.run.Pool.Each(len(places), func(_, k int) {
+		if ctx.Err() != nil && k < len(places)-1 {
+			return
 		}
-		found[k] = p.Search.Descend(ctx, places[k])
+		for axis, low := range domain.Low {
+			places[k][axis] = low + (places[k][axis]+1)/2*(domain.High[axis]-low)
+		}
+		found[k] = a.Search.Descend(ctx, places[k])
 	})
-	slices.SortStableFunc(found, func(a, b ordered.Candidate) int { return cmp.Compare(b.Value, a.Value) })
-	if -found[0].Value < answer.Objective {
-		best.Location, answer.Objective, answer.Parts = found[0].Solution, 0-found[0].Value, found[0].Parts
-		run.Keep(answer.Standing, best.Location)
+	slices.SortStableFunc(found, func(x, y ordered.Candidate) int { return cmp.Compare(y.Value, x.Value) })
+	if top := found[0]; -top.Value < a.answer.Objective {
+		a.best.Location = top.Solution
+		a.answer.Objective = 0 - top.Value
+		a.answer.Parts = top.Parts
+		a.run.Keep(a.answer.Standing, a.best.Location)
 	}
-	answer.Bound, best.Minimizers = min(answer.Bound, answer.Objective), nil
+	a.answer.Bound = min(a.answer.Bound, a.answer.Objective)
+	a.run.Report(a.answer.Standing)
+
 	for _, c := range found {
-		if c.Solution != nil && -c.Value <= answer.Objective+equal*answer.Scale() && !slices.ContainsFunc(best.Minimizers, func(known []float64) bool {
-			for axis, x := range known {
-				if math.Abs(x-c.Solution[axis]) > distinct*(domain.High[axis]-domain.Low[axis]) {
-					return false
-				}
-			}
-			return true
-		}) {
-			best.Minimizers = append(best.Minimizers, c.Solution)
+		if c.Solution == nil || -c.Value > a.answer.Objective+equal*a.answer.Scale() {
+			continue
+		}
+		if !slices.ContainsFunc(minimizers, func(known []float64) bool { return samePlace(domain, known, c.Solution) }) {
+			minimizers = append(minimizers, c.Solution)
 		}
 	}
-	if run.Report(answer.Standing); len(best.Minimizers) < 2 {
-		best.Minimizers = nil
+	if len(minimizers) < 2 {
+		return nil
 	}
+	return minimizers
+}
+
+func samePlace(domain *ordered.Domain, a, b []float64) bool {
+	const distinct = 1e-2 // The share of the domain's width from which two places are two.
+	for axis := range a {
+		if math.Abs(a[axis]-b[axis]) > distinct*(domain.High[axis]-domain.Low[axis]) {
+			return false
+		}
+	}
+	return true
 }
 
 func (r *relaxation) report(result sdp.Result, flat, tangents bool) *Report {

@@ -12,6 +12,10 @@ const (
 	// mostVariables is the size of the largest clique. No relaxation near it would fit in memory.
 	mostVariables = 24
 	unit          = 0x1p-53
+	// underflow covers all that the terms of one product can lose by being too small for a float64.
+	underflow = 0x1p-1000
+	// slackGrowth covers the rounding of a slack itself, which is a sum of at most mostTerms sizes.
+	slackGrowth = 1 + 4*mostTerms*unit
 )
 
 // monomial has the exponent of each of a clique's variables. The shared ones come first.
@@ -130,7 +134,21 @@ func (p Polynomial) Mul(o Polynomial) Polynomial {
 			terms = append(terms, term{a.times(b.monomial), a.value * b.value})
 		}
 	}
-	return collect(terms, 2*(unit*p.size()*o.size()+p.slack*o.size()+(p.size()+p.slack)*o.slack))
+	inherited := p.slack*o.size() + (p.size()+p.slack)*o.slack
+	return collect(terms, slackGrowth*inherited+2*unit*p.size()*o.size()+underflow)
+}
+
+// overConstant returns p/divisor for a divisor of one constant term. The slack is infinite if that may be next to zero.
+func (p Polynomial) overConstant(divisor Polynomial) Polynomial {
+	value := divisor.terms[0].value
+	doubt := divisor.slack / math.Abs(value)
+	if !(doubt <= 0.5) {
+		return Polynomial{slack: math.Inf(1)}
+	}
+	// |1/(d + e) − 1/d| ≤ 2·|e|/d² where |e| ≤ |d|/2.
+	reciprocal := Constant(1 / value)
+	reciprocal.slack = 2*(unit+doubt)/math.Abs(value) + underflow
+	return p.Mul(reciprocal)
 }
 
 // Pow returns p to a whole power.

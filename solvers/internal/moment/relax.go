@@ -1,6 +1,7 @@
 package moment
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -52,7 +53,11 @@ func (f *formulation) size(order, rows int) (bytes float64, side int) {
 	return float64(rows+2) * (8*unknowns*unknowns + 110*entries), int(min(basis, math.MaxInt32))
 }
 
-func (f *formulation) relax(pool *parallel.Pool, order int) *relaxation {
+// slackMargin multiplies a slack where it is spent, to cover the rounding of the sums that it has been through.
+const slackMargin = 2
+
+// relax assembles the program of an order. It returns nil if ctx ends.
+func (f *formulation) relax(ctx context.Context, pool *parallel.Pool, order int) *relaxation {
 	r := &relaxation{order: order, placeOrder: f.placeOrder(order), shared: map[monomial]int32{{}: sdp.Constant}, scale: 1e-300}
 	for _, m := range slices.Concat(monomials(f.base.variables, 2*r.placeOrder), monomials(f.head.variables, 2*order)) {
 		if _, seen := r.shared[m]; !seen {
@@ -66,16 +71,20 @@ func (f *formulation) relax(pool *parallel.Pool, order int) *relaxation {
 		r.Links[k*len(factors)] = total
 	}
 	for _, c := range cliques {
-		r.scale, r.slack = r.scale+c.objective.size()/float64(len(cliques)), r.slack+2*c.objective.slack
+		r.scale += c.objective.size() / float64(len(cliques))
 	}
 	offsets := make([]float64, len(cliques))
+	slacks := make([]float64, len(cliques))
 	pool.Each(len(cliques), func(_, k int) {
+		if ctx.Err() != nil {
+			return
+		}
 		w := writer{r: r, reducer: reducer{cliques[k].rules, map[monomial]Polynomial{}}, own: map[monomial]int32{}, variables: cliques[k].variables}
 		switch k {
 		case 0:
-			w.write(cliques[k], r.placeOrder, cliques[k].variables)
+			w.write(ctx, cliques[k], r.placeOrder, cliques[k].variables)
 		case 1:
-			w.write(cliques[k], order, f.base.variables)
+			w.write(ctx, cliques[k], order, f.base.variables)
 			for _, total := range f.totals {
 				for _, factor := range factors {
 					terms, _ := w.linear(single(factor).Scale(-total))
@@ -83,22 +92,38 @@ func (f *formulation) relax(pool *parallel.Pool, order int) *relaxation {
 				}
 			}
 		default:
-			w.write(cliques[k], order, f.head.variables)
+			w.write(ctx, cliques[k], order, f.head.variables)
 			for _, link := range cliques[k].links {
 				for _, factor := range factors {
-					terms, _ := w.linear(w.product(factor, link))
+					terms, _ := w.linear(w.product(ctx, factor, link))
 					w.Links = append(w.Links, terms)
 				}
 			}
 		}
-		w.Costs, offsets[k] = w.linear(w.product(monomial{}, cliques[k].objective.Scale(1/r.scale)))
+		objective := w.product(ctx, monomial{}, cliques[k].objective.Scale(1/r.scale))
+		w.Costs, offsets[k] = w.linear(objective)
+		slacks[k] = objective.slack
 		w.Variables = len(w.own)
 		r.Groups[k] = w.Group
 	})
-	for _, offset := range offsets {
-		r.Offset, r.slack = r.Offset+offset, r.slack+unit*r.scale*math.Abs(r.Offset+offset)
+	if ctx.Err() != nil {
+		return nil
+	}
+	for k, offset := range offsets {
+		r.Offset += offset
+		r.slack += slackMargin * r.scale * (slacks[k] + unit*math.Abs(r.Offset))
 	}
 	return r
+}
+
+// unscale turns a bound on the program into one on the problem.
+func (r *relaxation) unscale(bound float64) float64 {
+	bound *= r.scale
+	bound -= 4*unit*math.Abs(bound) + r.slack + underflow
+	if math.IsNaN(bound) { // It has overflowed.
+		return math.Inf(-1)
+	}
+	return bound
 }
 
 // writer turns one clique into a group of the program.
@@ -135,21 +160,24 @@ func (w *writer) basis(degree int) []monomial {
 
 // write adds the moment matrix, a localising matrix for each inequality, and the equalities. The variables from first on
 // also get a ball, which bounds their moments and makes the hierarchy converge.
-func (w *writer) write(c *Clique, order, first int) {
+func (w *writer) write(ctx context.Context, c *Clique, order, first int) {
 	var ball Polynomial
 	for v := first; v < c.variables; v++ {
 		ball = ball.Add(Constant(1).Sub(single(power(v, 2))))
 	}
 	for _, g := range slices.Concat([]Polynomial{Constant(1), ball}, c.nonNegative) {
-		if g = w.product(monomial{}, g); len(g.terms) == 0 {
+		if g = w.product(ctx, monomial{}, g); len(g.terms) == 0 {
 			continue
 		}
 		g = g.Scale(1 / g.size())
 		basis := w.basis(order - (g.degree()+1)/2)
 		block, slack := sdp.Block{Size: len(basis)}, 0.0
 		for row, a := range basis {
+			if ctx.Err() != nil {
+				return
+			}
 			for column := row; column < len(basis); column++ {
-				p := w.product(a.times(basis[column]), g)
+				p := w.product(ctx, a.times(basis[column]), g)
 				terms, constant := w.linear(p)
 				if row == column || constant != 0 { // The diagonal makes up for the entries' rounding, below.
 					terms = append(terms, sdp.Term{Variable: sdp.Constant, Value: constant})
@@ -162,20 +190,20 @@ func (w *writer) write(c *Clique, order, first int) {
 		}
 		for k, e := range block.Entries {
 			if e.Variable == sdp.Constant && e.Row == e.Column {
-				block.Entries[k].Value += float64(len(basis)) * slack
+				block.Entries[k].Value = math.Nextafter(e.Value+slackMargin*float64(len(basis))*slack, math.Inf(1))
 			}
 		}
 		w.Blocks = append(w.Blocks, block)
 	}
 	for _, h := range c.zeros {
-		if h = w.product(monomial{}, h); len(h.terms) == 0 {
+		if h = w.product(ctx, monomial{}, h); len(h.terms) == 0 {
 			continue
 		}
 		h = h.Scale(1 / h.size())
 		for _, m := range w.basis(2*order - h.degree()) {
-			if p := w.product(m, h); len(p.terms) > 0 {
+			if p := w.product(ctx, m, h); len(p.terms) > 0 {
 				terms, constant := w.linear(p)
-				w.Equalities = append(w.Equalities, sdp.Equality{Terms: terms, Value: -constant, Slack: p.slack})
+				w.Equalities = append(w.Equalities, sdp.Equality{Terms: terms, Value: -constant, Slack: slackMargin * p.slack})
 			}
 		}
 	}

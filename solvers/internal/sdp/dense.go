@@ -1,6 +1,7 @@
 package sdp
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/blas"
@@ -9,11 +10,20 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 )
 
-// Matrices are square, by rows, in plain slices.
+// Matrices are square, by rows, in plain slices. A function that takes a context returns early once that has ended,
+// and what it has written then means nothing.
 
-func multiply(n int, a, b, product []float64) {
-	matrix := func(data []float64) blas64.General { return blas64.General{Rows: n, Cols: n, Stride: n, Data: data} }
-	blas64.Gemm(blas.NoTrans, blas.NoTrans, 1, matrix(a), matrix(b), 0, matrix(product))
+// panelRows is how many rows of a product are computed between looks at the context.
+const panelRows = 64
+
+func multiply(ctx context.Context, n int, a, b, product []float64) {
+	rows := func(data []float64, from, to int) blas64.General {
+		return blas64.General{Rows: to - from, Cols: n, Stride: n, Data: data[from*n:]}
+	}
+	for from := 0; from < n && ctx.Err() == nil; from += panelRows {
+		to := min(from+panelRows, n)
+		blas64.Gemm(blas.NoTrans, blas.NoTrans, 1, rows(a, from, to), rows(b, 0, n), 0, rows(product, from, to))
+	}
 }
 
 // definite overwrites a symmetric matrix with its Cholesky factor, and reports whether it has one.
@@ -37,8 +47,8 @@ func invert(n int, a, inverse []float64) bool {
 }
 
 // longestStep shortens a step until a + step·change is positive definite.
-func longestStep(n int, a, change, scratch []float64, step float64) float64 {
-	for ; step > 1e-10; step *= 0.85 {
+func longestStep(ctx context.Context, n int, a, change, scratch []float64, step float64) float64 {
+	for ; step > 1e-10 && ctx.Err() == nil; step *= 0.85 {
 		floats.AddScaledTo(scratch, a, step, change)
 		if _, ok := definite(n, scratch); ok {
 			return step
@@ -50,9 +60,9 @@ func longestStep(n int, a, change, scratch []float64, step float64) float64 {
 // eliminate runs the first k steps of the factorisation L·D·Lᵀ on the lower triangle of a symmetric matrix, and leaves
 // the Schur complement in the rest. The matrix is quasi-definite, so no pivoting is needed: signs says which sign each
 // pivot should have, and one that rounding has spoilt is made huge, which takes its unknown out of this step.
-func eliminate(n, k int, a []float64, sign func(row int) float64) {
+func eliminate(ctx context.Context, n, k int, a []float64, sign func(row int) float64) {
 	scaled := make([]float64, k)
-	for r := range n {
+	for r := 0; r < n && ctx.Err() == nil; r++ {
 		row := a[r*n:][:r+1]
 		for c := range min(r, k) {
 			scaled[c] = row[c] - floats.Dot(scaled[:c], a[c*n:][:c])

@@ -1,7 +1,7 @@
 package sdp
 
 import (
-	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -31,6 +31,8 @@ type group struct {
 	costs, slacks          []float64
 	point, step, remainder []float64
 	system, first, second  []float64
+	// chain is the most terms in any one sum of the dual objective or residual, which bounds its rounding.
+	chain int
 	sums
 }
 
@@ -50,7 +52,7 @@ type sums struct {
 	broken               bool
 }
 
-func newGroup(g *Group, shared, links int) *group {
+func newGroup(ctx context.Context, g *Group, shared, links int) *group {
 	s := &group{variables: g.Variables, own: g.Variables + len(g.Equalities)}
 	s.size = s.own + shared + links
 	position := func(variable int32) int {
@@ -79,6 +81,9 @@ func newGroup(g *Group, shared, links int) *group {
 	}
 	largest := 0
 	for _, given := range g.Blocks {
+		if ctx.Err() != nil {
+			return s
+		}
 		b, n := block{Block: Block{Size: given.Size, Entries: make([]Entry, 0, len(given.Entries))}}, given.Size
 		for _, e := range given.Entries {
 			if e.Row == e.Column { // Every entry then stands for itself and its mirror image.
@@ -91,14 +96,53 @@ func newGroup(g *Group, shared, links int) *group {
 				b.Entries = append(b.Entries, e)
 			}
 		}
-		slices.SortStableFunc(b.Entries, func(x, y Entry) int { return cmp.Compare(x.Variable, y.Variable) })
+		b.Entries = byVariable(b.Entries)
 		for _, matrix := range []*[]float64{&b.slack, &b.dual, &b.inverse, &b.residual, &b.slackStep, &b.dualStep} {
 			*matrix = make([]float64, n*n)
 		}
 		s.blocks, largest = append(s.blocks, b), max(largest, n*n)
 	}
 	s.system, s.first, s.second = make([]float64, s.size*s.size), make([]float64, largest), make([]float64, largest)
+	s.chain = s.longestChain()
 	return s
+}
+
+// byVariable returns the entries in a stable order of their variables. It is a counting sort, as a block may have
+// millions of entries.
+func byVariable(entries []Entry) []Entry {
+	var highest int32
+	for _, e := range entries {
+		highest = max(highest, e.Variable)
+	}
+	next := make([]int, highest+2)
+	for _, e := range entries {
+		next[e.Variable+1]++
+	}
+	for variable := range highest {
+		next[variable+1] += next[variable]
+	}
+	sorted := make([]Entry, len(entries))
+	for _, e := range entries {
+		sorted[next[e.Variable]] = e
+		next[e.Variable]++
+	}
+	return sorted
+}
+
+func (s *group) longestChain() int {
+	inResidual := make([]int, s.size+1)
+	inObjective := s.size
+	for _, c := range s.couplings {
+		inResidual[c.variable]++
+	}
+	for _, b := range s.blocks {
+		inObjective += len(b.constants)
+		for _, e := range b.Entries {
+			inResidual[e.Variable]++
+		}
+	}
+	// The residuals are summed in their turn.
+	return max(inObjective, slices.Max(inResidual)+s.size)
 }
 
 // addTo adds Σ vector·Fᵢ to a matrix.
@@ -119,7 +163,7 @@ func (b *block) weigh(vector []float64, factor float64, matrix []float64) {
 }
 
 // measure computes the residuals. The remainder is left as c − F*(dual) − Eᵀλ for a variable, and E·y − f for a multiplier.
-func (s *group) measure(shared int) {
+func (s *group) measure(ctx context.Context, shared int) {
 	s.sums = sums{}
 	copy(s.remainder, s.costs)
 	for k, cost := range s.costs {
@@ -135,6 +179,9 @@ func (s *group) measure(shared int) {
 		s.rounding += math.Abs(c.value * s.point[c.multiplier])
 	}
 	for k := range s.blocks {
+		if ctx.Err() != nil {
+			return
+		}
 		b := &s.blocks[k]
 		n, trace, height := int32(b.Size), 0.0, 0.0
 		floats.ScaleTo(b.residual, -1, b.slack)
@@ -169,9 +216,14 @@ func (s *group) measure(shared int) {
 }
 
 // factor builds the group's part of the Newton system, whose entries are tr(Fᵢ·S⁻¹·Fⱼ·Z), and eliminates its own unknowns.
-func (s *group) factor() {
-	clear(s.system)
+func (s *group) factor(ctx context.Context) {
+	for r := 0; r < s.size && ctx.Err() == nil; r++ {
+		clear(s.system[r*s.size:][:r+1])
+	}
 	for k := range s.blocks {
+		if ctx.Err() != nil {
+			return
+		}
 		b := &s.blocks[k]
 		n := b.Size
 		s.broken = s.broken || !invert(n, b.slack, b.inverse)
@@ -180,6 +232,9 @@ func (s *group) factor() {
 			variable, last, product := b.Entries[first].Variable, first, s.first[:n*n]
 			clear(product)
 			for ; last < len(b.Entries) && b.Entries[last].Variable == variable; last++ {
+				if ctx.Err() != nil {
+					return
+				}
 				e := b.Entries[last]
 				invRow, invColumn := b.inverse[int(e.Row)*n:][:n], b.inverse[int(e.Column)*n:][:n]
 				dualRow, dualColumn := b.dual[int(e.Row)*n:][:n], b.dual[int(e.Column)*n:][:n]
@@ -203,22 +258,36 @@ func (s *group) factor() {
 	for k := s.variables; k < s.own; k++ {
 		s.system[k*s.size+k] = -regularisation
 	}
-	eliminate(s.size, s.own, s.system, func(row int) float64 { return math.Copysign(1, float64(s.variables-row)-0.5) })
+	eliminate(ctx, s.size, s.own, s.system, positiveBefore(s.variables))
+}
+
+// positiveBefore gives the signs of the pivots of a system whose variables come before its multipliers.
+func positiveBefore(variables int) func(row int) float64 {
+	return func(row int) float64 {
+		if row < variables {
+			return 1
+		}
+		return -1
+	}
 }
 
 // aim writes the right-hand side for a step towards the product target, and reduces it to the head. With correct, it
 // allows for the second-order term of the last step.
-func (s *group) aim(target float64, correct bool) {
+func (s *group) aim(ctx context.Context, target float64, correct bool) {
 	floats.ScaleTo(s.step, -1, s.remainder)
 	for k := range s.blocks {
+		if ctx.Err() != nil {
+			return
+		}
 		b := &s.blocks[k]
 		n := b.Size
 		first, second := s.first[:n*n], s.second[:n*n]
-		if multiply(n, b.residual, b.dual, first); correct {
-			multiply(n, b.slackStep, b.dualStep, second)
+		multiply(ctx, n, b.residual, b.dual, first)
+		if correct {
+			multiply(ctx, n, b.slackStep, b.dualStep, second)
 			floats.Add(first, second)
 		}
-		multiply(n, b.inverse, first, second)
+		multiply(ctx, n, b.inverse, first, second)
 		for i := range b.dualStep {
 			b.dualStep[i] = target*b.inverse[i] - b.dual[i] - second[i]
 		}
@@ -228,18 +297,21 @@ func (s *group) aim(target float64, correct bool) {
 }
 
 // complete finds the group's step from the head's, and how far each side may go along it.
-func (s *group) complete(head []float64) {
+func (s *group) complete(ctx context.Context, head []float64) {
 	copy(s.step[s.own:], head)
 	backward(s.size, s.own, s.system, s.step)
 	s.primalStep, s.dualStep = overshoot, overshoot
 	for k := range s.blocks {
+		if ctx.Err() != nil {
+			return
+		}
 		b := &s.blocks[k]
 		n := b.Size
 		first, second := s.first[:n*n], s.second[:n*n]
 		clear(b.slackStep)
 		b.addTo(b.slackStep, s.step)
-		multiply(n, b.slackStep, b.dual, first)
-		multiply(n, b.inverse, first, second)
+		multiply(ctx, n, b.slackStep, b.dual, first)
+		multiply(ctx, n, b.inverse, first, second)
 		floats.Add(b.slackStep, b.residual)
 		floats.Sub(b.dualStep, second)
 		for r := range n {
@@ -248,7 +320,8 @@ func (s *group) complete(head []float64) {
 				b.dualStep[r*n+c], b.dualStep[c*n+r] = mean, mean
 			}
 		}
-		s.primalStep, s.dualStep = longestStep(n, b.slack, b.slackStep, first, s.primalStep), longestStep(n, b.dual, b.dualStep, first, s.dualStep)
+		s.primalStep = longestStep(ctx, n, b.slack, b.slackStep, first, s.primalStep)
+		s.dualStep = longestStep(ctx, n, b.dual, b.dualStep, first, s.dualStep)
 	}
 }
 

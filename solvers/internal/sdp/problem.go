@@ -76,7 +76,7 @@ type Result struct {
 	// Bound is proven to be at most c·y at every feasible y whose entries are all within ±1. It is the dual objective
 	// less the whole dual residual and an allowance for rounding, so it holds for any status.
 	Bound float64
-	// Shared has the values of the shared variables.
+	// Shared has the values of the shared variables, or is nil if the solve ended before its first point.
 	Shared     []float64
 	Iterations int
 }

@@ -1,0 +1,81 @@
+package moment
+
+import (
+	"context"
+	"math"
+
+	"github.com/locus-solver/locus/solvers/internal/expr"
+)
+
+// writePlace adds the coordinates and their constraints to a clique.
+//
+// The search accepts a place that misses a constraint by the rounding of its coordinates and of the constraint's
+// arithmetic. Where the constraints leave only a line or a point, there may be no other feasible places. So each
+// constraint has a slack that covers this tolerance all over the domain, and the bound holds for these places too.
+func (p *Problem) writePlace(ctx context.Context, c *Clique) {
+	domain := p.Search.Domain
+	c.ended = ctx.Done()
+	var place []tolerant
+	for axis, low := range domain.Low {
+		coordinate := c.between(low, domain.High[axis])
+		c.Place = append(c.Place, coordinate)
+		c.require(Constant(1).Sub(single(power(axis, 2))))
+		place = append(place, tolerate(coordinate))
+	}
+	coordinate := func(axis int) tolerant {
+		c.abandonIfEnded()
+		return place[axis]
+	}
+	for _, constraint := range domain.Constraints {
+		g := expr.Fold(constraint.Expression, tolerantNumber, coordinate, tolerantQuotient).exact
+		if constraint.Equality {
+			c.zeros = append(c.zeros, g)
+		} else {
+			c.require(g)
+		}
+	}
+	for _, side := range p.Sides {
+		c.abandonIfEnded()
+		x := place[0].Sub(tolerantNumber(side.A.X))
+		y := place[1].Sub(tolerantNumber(side.A.Y))
+		run := tolerantNumber(side.B.X).Sub(tolerantNumber(side.A.X))
+		rise := tolerantNumber(side.B.Y).Sub(tolerantNumber(side.A.Y))
+		c.require(y.Mul(run).Sub(x.Mul(rise)).exact)
+	}
+}
+
+// toleratedRoundings is how far each number and each step of a constraint may be off, in roundings of its size.
+// It must be at least twice what ordered.Keeper allows a step: once for the tolerance that it grants, and once for the
+// error of the value that it holds against that.
+const toleratedRoundings = 32
+
+// tolerant is a polynomial whose slack also covers a floating-point evaluation of the steps that made it.
+type tolerant struct{ exact Polynomial }
+
+func tolerate(p Polynomial) tolerant {
+	p.slack += toleratedRoundings * unit * p.size()
+	return tolerant{p}
+}
+
+func tolerantNumber(x float64) tolerant { return tolerate(Constant(x)) }
+
+// tolerantQuotient divides by a constant, the only divisor that a constraint may have.
+func tolerantQuotient(numerator, denominator tolerant, _ *expr.Expression) tolerant {
+	if len(denominator.exact.terms) != 1 || denominator.exact.degree() > 0 {
+		return tolerant{Polynomial{slack: math.Inf(1)}}
+	}
+	return tolerate(numerator.exact.overConstant(denominator.exact))
+}
+
+func (t tolerant) Add(o tolerant) tolerant  { return tolerate(t.exact.Add(o.exact)) }
+func (t tolerant) Sub(o tolerant) tolerant  { return tolerate(t.exact.Sub(o.exact)) }
+func (t tolerant) Mul(o tolerant) tolerant  { return tolerate(t.exact.Mul(o.exact)) }
+func (t tolerant) Scale(k float64) tolerant { return tolerate(t.exact.Scale(k)) }
+
+func (t tolerant) Pow(exponent int) tolerant {
+	product := tolerant{Constant(1)}
+	for range exponent {
+		product = product.Mul(t)
+	}
+	return product
+}
