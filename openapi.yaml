@@ -1360,7 +1360,7 @@ components:
 
     Relaxation:
       type: object
-      description: The last semidefinite relaxation that `moment-sdp` solved.
+      description: The semidefinite relaxation that gave the bound of `moment-sdp`, even if it was interrupted. Absent where there is no bound.
       required: [order, status, blocks, moments, rank_test, tangents, iterations]
       properties:
         order: {type: integer}
@@ -1503,7 +1503,10 @@ components:
 
     FranchiseSolution:
       type: object
-      description: The result's objective is the front's hypervolume, and its bound holds for that of the true front.
+      description: >-
+        The result's objective is the front's hypervolume, and its bound holds for that of the true front.
+        Where the two objectives agree to within the gap, the front is one plan and a warning says so.
+        With no given reference, that plan is the reference and the hypervolume is 0.
       required: [front, reference, knee]
       properties:
         front:

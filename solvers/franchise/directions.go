@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/pareto"
 	"github.com/locus-solver/locus/solvers/internal/uego"
@@ -15,15 +16,30 @@ const (
 	expandAfter, contractAfter   = 5, 3
 )
 
-// improveAll is algorithm 12, in place. With collect, it returns the points met that the external list does not dominate.
-func (e *evolution) improveAll(ctx context.Context, list []species, collect bool) []species {
+// improveAll is algorithm 12, in place. With collect, it returns the front of the points met that the external list
+// does not dominate.
+func (e *evolution) improveAll(ctx context.Context, list []species, collect bool) (met pareto.Front[member]) {
+	for part := range slices.Chunk(list, mostAtOnce/sassFailures) {
+		found := e.improveEach(ctx, part, collect)
+		if ctx.Err() != nil {
+			break
+		}
+		met = met.Merge(found)
+		if len(met) > e.size+mostAtOnce {
+			met = crowd(met, e.size)
+		}
+	}
+	return met
+}
+
+func (e *evolution) improveEach(ctx context.Context, list []species, collect bool) []species {
 	return e.each(ctx, len(list), func(k int, rng *rand.Rand, evaluations *int) (met []species) {
 		var gradients [2]uego.Point
 		for objective, profit := range e.profits {
-			gradients[objective] = e.cube.Gradient(profit.At(list[k].Data.plan))
+			gradients[objective] = e.cube.Gradient(profit.At(list[k].Data.plan.Plan))
 		}
 		for _, direction := range improvingDirections(gradients, list[k].Data.at, e.cube.Size) {
-			list[k] = e.sass(list[k], direction, rng, func(other species) {
+			list[k] = e.sass(ctx, list[k], direction, rng, func(other species) {
 				if collect && !e.external.Covers(other.Values) {
 					met = append(met, other)
 				} else {
@@ -67,12 +83,12 @@ func improvingDirections(gradients [2]uego.Point, at, size uego.Point) (directio
 
 // sass is MO_SASS (algorithm 11): random steps near a direction, of which it takes those that dominate. It offers
 // the others to keep.
-func (e *evolution) sass(best species, direction uego.Point, rng *rand.Rand, keep func(species)) species {
+func (e *evolution) sass(ctx context.Context, best species, direction uego.Point, rng *rand.Rand, keep func(species)) species {
 	var bias uego.Point
 	var one [1]species
 	radius := best.Data.radius
 	deviation, successes, failures := radius, 0, 0
-	for iteration := 0; iteration < sassIterations && failures < sassFailures; iteration++ {
+	for iteration := 0; iteration < sassIterations && failures < sassFailures && ctx.Err() == nil; iteration++ {
 		if successes > expandAfter {
 			deviation = min(2*deviation, radius)
 		} else if failures > contractAfter {

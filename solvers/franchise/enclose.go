@@ -25,6 +25,8 @@ const (
 	enclosureShare = 0.25
 	// leastExtent stands in for the extent of a front of one point, as a share of its objectives' sizes.
 	leastExtent = 3e-4
+	// partsPerScale is the core.Standing.Parts that make a gap relative to 1.
+	partsPerScale = 1e3
 )
 
 // encloser draws an enclosure in round the archive, phase by phase.
@@ -34,6 +36,8 @@ type encloser struct {
 	images  []image
 	// ideal bounds each objective, and sizes is the sum of each one's parts.
 	ideal, sizes pareto.Values
+	// endsProven is true if no limit has cut short the search for either single optimum.
+	endsProven bool
 }
 
 // enclose returns the chosen front and any boxes asked for, and fills in the answer's bound and ending.
@@ -48,12 +52,13 @@ func (s *search) enclose(ctx context.Context, answer *core.Answer) (chosen front
 		e.images = append(e.images, root)
 	}
 	gap := s.run.Options.Gap
+	finest := 1e-3 * enclosureShare / float64(s.size)
 	for margin := firstMargin; ; margin *= marginStep {
 		answer.StoppedBy = e.refine(ctx, margin)
 		reference := s.referenceOf(s.archive)
 		complete := core.Standing{Objective: s.archive.Hypervolume(reference), Bound: e.bound(reference, margin), Parts: e.parts(reference)}
 		// A front of n points leaves out about 1/n of its extent, so a tighter enclosure than that shows nothing.
-		tight := complete.Gap() <= enclosureShare*max(gap, 0.5/float64(s.size)) || margin < 1e-3*enclosureShare/float64(s.size)
+		tight := complete.Gap() <= enclosureShare*max(gap, 0.5/float64(s.size)) || margin < finest
 		if tight && answer.StoppedBy == "" {
 			s.improve(ctx, e.extent(), s.size/2, 4*s.size)
 			if reference != s.referenceOf(s.archive) {
@@ -61,7 +66,17 @@ func (s *search) enclose(ctx context.Context, answer *core.Answer) (chosen front
 				complete.Bound = e.bound(reference, margin)
 			}
 		}
-		chosen = s.distinct(e.sizes).Select(s.size, reference)
+		one, agree := s.agreement(s.archive, e.sizes)
+		agree = agree && e.endsProven
+		if agree && s.reference == nil {
+			one = e.settle(ctx, one, answer)
+			answer.Warnings = append(answer.Warnings, s.agreementWarning(one, e.ideal, "the optimum"))
+			return front{one}, e.boxes(s.run.Options.Count("boxes"))
+		}
+		chosen = front{one}
+		if !agree {
+			chosen = s.archive.Select(s.size, reference)
+		}
 		answer.Standing = core.Standing{Objective: chosen.Hypervolume(reference), Bound: complete.Bound, Parts: complete.Parts}
 		s.run.Report(answer.Standing)
 		s.keep(chosen)
@@ -70,12 +85,17 @@ func (s *search) enclose(ctx context.Context, answer *core.Answer) (chosen front
 		case answer.StoppedBy != "":
 		case tight && answer.Gap() <= gap:
 			answer.StoppedBy = core.StopGap
-		case tight && (loss > 0.9*gap || margin < 1e-3*enclosureShare/float64(s.size)):
+		case agree && margin < finest:
+			answer.StoppedBy = core.StopConverged
+		case !agree && tight && (loss > 0.9*gap || margin < finest):
 			answer.StoppedBy, answer.Explained = core.StopConverged, true
 			answer.Warnings = append(answer.Warnings, fmt.Sprintf("front_size keeps the gap open: %d points leave out %.2g of the hypervolume, "+
 				"and the requested gap is %.2g; ask for more points", len(chosen), max(loss, answer.Gap()/2), gap))
 		default:
 			continue
+		}
+		if agree {
+			answer.Warnings = append(answer.Warnings, s.agreementWarning(one, e.ideal, "the optimum"))
 		}
 		return chosen, e.boxes(s.run.Options.Count("boxes"))
 	}
@@ -91,6 +111,7 @@ func (e *encloser) viewer(thread int) *market.Viewer {
 func (e *encloser) proveEnds(ctx context.Context) core.Outcome {
 	run := e.run.Silent()
 	run.Options.Gap, e.ideal = endGap, pareto.Values{math.Inf(1), math.Inf(1)}
+	limited := false
 	for k, profit := range e.profits {
 		end := profit.Maximise(ctx, run)
 		plan, found := end.Solution.(market.Plan)
@@ -98,7 +119,9 @@ func (e *encloser) proveEnds(ctx context.Context) core.Outcome {
 			return end.Proven
 		}
 		e.archive, e.ideal[k], e.sizes[k] = e.archive.Merge([]point{e.evaluate(plan)}), end.Bound, end.Parts
+		limited = limited || end.StoppedBy == core.StopMemoryLimit
 	}
+	e.endsProven = !limited && ctx.Err() == nil
 	return ""
 }
 
@@ -115,26 +138,40 @@ func (e *encloser) extent() (extent pareto.Values) {
 // 3 % of the rectangle from the reference to the ideal, and at least that of the least extents.
 func (e *encloser) parts(reference pareto.Values) float64 {
 	best := e.archive.Best()
-	return 30*max(best[0]-reference[0], 0)*max(best[1]-reference[1], 0) + 1e3*leastExtent*leastExtent*e.sizes[0]*e.sizes[1]
+	return 30*max(best[0]-reference[0], 0)*max(best[1]-reference[1], 0) + partsPerScale*leastExtent*leastExtent*e.sizes[0]*e.sizes[1]
 }
 
 // refine splits boxes until none beats the archive by more than the margin, and drops those that it dominates.
 func (e *encloser) refine(ctx context.Context, margin float64) core.Stop {
+	beats := func(im *image, extent pareto.Values) bool {
+		return im.beats(e.archive, pareto.Values{margin * extent[0], margin * extent[1]})
+	}
+	return e.splitWhile(ctx, beats, func(round int) {
+		if round%3 == 0 {
+			e.improve(ctx, e.extent(), int(min(1/margin, 64)), int(min(2/margin, 32*float64(e.size)+2000)))
+		}
+	})
+}
+
+// splitWhile splits boxes, in rounds, until none is loose, and drops those that the archive dominates.
+// It calls prepare before each round.
+func (e *encloser) splitWhile(ctx context.Context, loose func(*image, pareto.Values) bool, prepare func(round int)) core.Stop {
 	for round := 0; ; round++ {
 		extent := e.extent()
-		if round%3 == 0 {
-			e.improve(ctx, extent, int(min(1/margin, 64)), int(min(2/margin, 32*float64(e.size)+2000)))
-		}
+		prepare(round)
 		states := make([]int8, len(e.images))
 		e.run.Pool.Blocks(len(e.images), 64, func(_, from, to int) {
-			for k := from; k < to; k++ {
-				if im := &e.images[k]; !im.Final && im.beats(e.archive, pareto.Values{margin * extent[0], margin * extent[1]}) {
+			for k := from; k < to && ctx.Err() == nil; k++ {
+				if im := &e.images[k]; !im.Final && loose(im, extent) {
 					states[k] = 2
 				} else if im.beats(e.archive, pareto.Values{}) {
 					states[k] = 1
 				}
 			}
 		})
+		if ctx.Err() != nil {
+			return core.Interrupted(ctx)
+		}
 		var tasks []int
 		kept := e.images[:0]
 		for k, state := range states {
@@ -146,8 +183,6 @@ func (e *encloser) refine(ctx context.Context, margin float64) core.Stop {
 			}
 		}
 		switch e.images = kept; {
-		case ctx.Err() != nil:
-			return core.Interrupted(ctx)
 		case len(tasks) == 0:
 			return ""
 		case int64(3*len(kept)+14*len(tasks))*int64(unsafe.Sizeof(image{})) > e.run.MemoryLimit:

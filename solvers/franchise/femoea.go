@@ -23,9 +23,13 @@ var femoeaParameters = []core.Parameter{
 	core.Count("offspring", "The evaluations of each species for its offspring.", 20, 2, 1000),
 }
 
+// mostAtOnce is about the most new species that are held before a selection among them. It bounds both their memory
+// and the time of a sort, which cannot be interrupted.
+const mostAtOnce = 1 << 16
+
 // member is a species: a plan, its place in the cube, and its radius.
 type member struct {
-	plan   market.Plan
+	plan   outlet
 	at     uego.Point
 	radius float64
 }
@@ -73,21 +77,27 @@ func (s *search) evolve(ctx context.Context, island, islands int) front {
 		return e.try(uego.Within(rng, e.cube.Size, uego.Point{}, math.Inf(1)), radii.Radius(e.cube.Size, 0), nil)
 	})
 	for _, p := range s.resumed {
-		e.population = e.try(e.cube.Point(p.Data), radii.MinRadius, e.population)
+		if !math.IsNaN(p.Values[0] + p.Values[1]) {
+			e.population = append(e.population, e.speciesOf(p, radii.MinRadius))
+		}
 	}
 	e.external = crowd(e.external.Merge(e.population), s.size)
 	for level, still := 1, 0; level < radii.Levels && still < 2 && len(e.external) > 0 && ctx.Err() == nil; level++ {
 		before := e.external
-		e.population = selectSpecies(append(e.population, e.create(ctx, radii.Radius(e.cube.Size, level))...), population)
+		radius := radii.Radius(e.cube.Size, level)
+		e.breed(ctx, radius, population)
 		met := e.improveAll(ctx, e.population, true)
 		for other := range islands {
 			if other != island {
 				for _, p := range team.Decode[front](s.run.Team, s.run.Team.Mail(other)) {
-					met = append(met, species{Values: p.Values, Data: member{p.Data, e.cube.Point(p.Data), radii.Radius(e.cube.Size, level)}})
+					met = append(met, e.speciesOf(p, radius))
 				}
 			}
 		}
 		e.external = crowd(e.external.Merge(slices.Concat(e.population, met)), s.size)
+		if ctx.Err() != nil {
+			break
+		}
 		improved, share := slices.Clone(e.external), (island+level)%islands
 		e.improveAll(ctx, improved[len(improved)*share/islands:len(improved)*(share+1)/islands], false)
 		e.external = pareto.Front[member](nil).Merge(improved)
@@ -124,21 +134,41 @@ func (e *evolution) each(ctx context.Context, n int, task func(k int, rng *rand.
 	return slices.Concat(results...)
 }
 
+func (e *evolution) speciesOf(p point, radius float64) species {
+	return species{Values: p.Values, Data: member{p.Data, e.cube.Point(p.Data.Plan), radius}}
+}
+
 // try appends the species at or near a point, if there is an allowed plan.
 func (e *evolution) try(at uego.Point, radius float64, to []species) []species {
 	if plan, allowed := e.cube.Plan(at); allowed {
 		if p := e.evaluate(plan); !math.IsNaN(p.Values[0] + p.Values[1]) {
-			return append(to, species{Values: p.Values, Data: member{plan, e.cube.Point(plan), radius}})
+			return append(to, e.speciesOf(p, radius))
 		}
 	}
 	return to
 }
 
-// create gives each species random offspring in its window, and for each a point on the way to the nearest external one.
-func (e *evolution) create(ctx context.Context, radius float64) []species {
-	return e.each(ctx, len(e.population), func(k int, rng *rand.Rand, evaluations *int) (born []species) {
-		parent := e.population[k].Data
+// breed adds the offspring of every species to the population, and keeps the best n.
+func (e *evolution) breed(ctx context.Context, radius float64, n int) {
+	parents := slices.Clone(e.population)
+	for part := range slices.Chunk(parents, mostAtOnce/e.run.Options.Count("offspring")) {
+		born := e.create(ctx, part, radius)
+		if ctx.Err() != nil {
+			return
+		}
+		e.population = selectSpecies(append(e.population, born...), n)
+	}
+}
+
+// create gives each parent random offspring in its window, and for each a point on the way to the nearest external one.
+func (e *evolution) create(ctx context.Context, parents []species, radius float64) []species {
+	units := unitsOf(e.external)
+	return e.each(ctx, len(parents), func(k int, rng *rand.Rand, evaluations *int) (born []species) {
+		parent := parents[k].Data
 		for range e.run.Options.Count("offspring") / 2 {
+			if ctx.Err() != nil {
+				break
+			}
 			first := len(born)
 			drawn := uego.Within(rng, e.cube.Size, parent.at, parent.radius)
 			if rng.IntN(4) == 0 { // Efficient plans often lie on rims, which a uniform sample misses.
@@ -148,7 +178,7 @@ func (e *evolution) create(ctx context.Context, radius float64) []species {
 				continue
 			}
 			at, t := born[first].Data.at, rng.Float64()
-			nearest, _ := nearestOf(e.external, born[first].Values)
+			nearest, _ := nearestOf(e.external, born[first].Values, units)
 			for axis, x := range e.external[nearest].Data.at {
 				at[axis] += t * (x - at[axis])
 			}
@@ -166,12 +196,22 @@ func (e *evolution) create(ctx context.Context, radius float64) []species {
 	})
 }
 
-// nearestOf returns the point of a front that is nearest to some values, and its distance.
-func nearestOf(f pareto.Front[member], v pareto.Values) (nearest int, distance float64) {
+// unitsOf returns the units in which distances near a front are measured: its extent in each objective, as one is
+// demand and the other money. A front of one point has its own values instead.
+func unitsOf(f pareto.Front[member]) (units pareto.Values) {
+	worst, best := f.Worst(), f.Best()
+	for k := range units {
+		units[k] = cmp.Or(best[k]-worst[k], math.Abs(best[k]), 1)
+	}
+	return units
+}
+
+// nearestOf returns the point of a front that is nearest to some values, and its distance in those units.
+func nearestOf(f pareto.Front[member], v, units pareto.Values) (nearest int, distance float64) {
 	start, distance := f.After(v[0]), math.Inf(1)
 	for _, step := range []int{1, -1} {
 		for k := start + min(step, 0); 0 <= k && k < len(f); k += step {
-			dx, dy := f[k].Values[0]-v[0], f[k].Values[1]-v[1]
+			dx, dy := (f[k].Values[0]-v[0])/units[0], (f[k].Values[1]-v[1])/units[1]
 			if d := math.Sqrt(dx*dx + dy*dy); d < distance {
 				nearest, distance = k, d
 			} else if math.Abs(dx) >= distance || -float64(step)*dy >= distance {
@@ -185,14 +225,12 @@ func nearestOf(f pareto.Front[member], v pareto.Values) (nearest int, distance f
 // hausdorff is the modified Hausdorff distance of section 4.2.4.
 func hausdorff(a, b pareto.Front[member]) (distance float64) {
 	for _, pair := range [2][2]pareto.Front[member]{{a, b}, {b, a}} {
-		sum, worst, best := 0.0, pair[0].Worst(), pair[0].Best()
+		sum, units := 0.0, unitsOf(pair[0])
 		for _, p := range pair[0] {
-			_, d := nearestOf(pair[1], p.Values)
+			_, d := nearestOf(pair[1], p.Values, units)
 			sum += d
 		}
-		if sum > 0 {
-			distance += sum / math.Hypot(best[0]-worst[0], best[1]-worst[1]) / 2
-		}
+		distance += sum / math.Sqrt2 / 2 // In these units, a front's diagonal is √2.
 	}
 	return distance
 }
@@ -211,26 +249,20 @@ func crowd(f pareto.Front[member], n int) pareto.Front[member] {
 
 // selectSpecies keeps n species by the crowded comparison: first those that the fewest others dominate.
 func selectSpecies(all []species, n int) (kept []species) {
-	slices.SortStableFunc(all, func(a, b species) int {
-		return cmp.Or(cmp.Compare(b.Values[0], a.Values[0]), cmp.Compare(b.Values[1], a.Values[1]))
-	})
-	// In this order, a species' dominators are the earlier ones that are at least as high. Only the n highest can matter.
+	values := make([]pareto.Values, len(all))
+	for k := range all {
+		values[k] = all[k].Values
+	}
 	byRank := make([]pareto.Front[member], n)
-	var heights []float64
-	for _, s := range all {
-		rank, _ := slices.BinarySearchFunc(heights, s.Values[1], func(height, y float64) int {
-			if height >= y {
-				return -1
-			}
-			return 1
-		})
+	for k, rank := range pareto.Ranks(values) {
 		if rank < n {
-			byRank[rank], heights = append(byRank[rank], s), slices.Insert(heights[:min(len(heights), n-1)], rank, s.Values[1])
+			byRank[rank] = append(byRank[rank], all[k])
 		}
 	}
 	for _, level := range byRank {
 		slices.Reverse(level)
-		if kept = append(kept, crowd(level, n-len(kept))...); len(kept) == n {
+		kept = append(kept, crowd(level, n-len(kept))...)
+		if len(kept) == n {
 			break
 		}
 	}

@@ -91,9 +91,15 @@ func read(v input.Value, _ core.Options) core.Problem {
 	return p
 }
 
+// outlet is a plan with the demand that it captures. Its fields are exported so that it can travel to another worker.
+type outlet struct {
+	market.Plan
+	Captured float64
+}
+
 type (
-	point = pareto.Point[market.Plan]
-	front = pareto.Front[market.Plan]
+	point = pareto.Point[outlet]
+	front = pareto.Front[outlet]
 )
 
 // search is the state that the methods share.
@@ -102,6 +108,11 @@ type search struct {
 	run     *core.Run
 	ground  *market.Ground
 	profits [2]*market.Profit
+	// alone is the new facility's demand. It is nil where that follows from the franchisee's sales.
+	alone  *market.Profit
+	margin float64
+	// chainBefore is the chain's demand with no new facility.
+	chainBefore float64
 	// archive is the front of all the plans met so far, thinned now and then.
 	archive front
 	// thinned is the front of the archives before each thinning. Its points have ruled out boxes, so a bound must count them.
@@ -129,15 +140,22 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	if answer.Method == searchMethod {
 		chosen, boxes = s.enclose(ctx, &answer)
 	} else {
-		chosen, answer.StoppedBy = s.femoea(ctx), core.Ended(ctx)
+		chosen = s.femoea(ctx)
+		answer.StoppedBy = core.Ended(ctx)
+		if answer.StoppedBy == core.StopConverged && len(chosen) > 0 {
+			if one, agree := s.agreement(chosen, s.sizesAt(chosen)); agree {
+				answer.Warnings = append(answer.Warnings, s.agreementWarning(one, chosen.Best(), "the best value found"))
+				chosen = front{one}
+			}
+		}
 	}
 	answer.Nodes, answer.Evaluations, answer.Warnings = s.nodes, s.nodes+s.evaluations, append(answer.Warnings, s.ground.Warnings()...)
 	if len(chosen) == 0 {
 		answer.Warnings = append(answer.Warnings, s.profits[1].RegionWarnings(answer, "new_facility")...)
 		return answer
 	}
-	answer.Warnings = append(answer.Warnings, s.profits[1].RegionWarnings(core.Answer{Solution: chosen[0].Data}, "new_facility")...)
-	solution := s.describe(m, chosen)
+	answer.Warnings = append(answer.Warnings, s.profits[1].RegionWarnings(core.Answer{Solution: chosen[0].Data.Plan}, "new_facility")...)
+	solution := s.describe(chosen)
 	solution.Enclosure, answer.Solution, answer.Objective = boxes, solution, chosen.Hypervolume(solution.Reference)
 	return answer
 }
@@ -155,16 +173,33 @@ func (s *search) evaluate(plan market.Plan) point {
 	if plan.At, allowed = s.ground.Repair(plan.At); !allowed {
 		return point{Values: pareto.Values{math.NaN(), math.NaN()}}
 	}
-	return point{Values: pareto.Values{s.profits[0].At(plan).Profit(), s.profits[1].At(plan).Profit()}, Data: plan}
+	return s.rate(plan)
 }
 
-func (s *search) describe(m *market.Market, chosen front) *Solution {
+// rate evaluates a plan where it is.
+func (s *search) rate(plan market.Plan) point {
+	chain, franchisee := s.profits[0].At(plan), s.profits[1].At(plan)
+	p := point{Values: pareto.Values{chain.Profit(), franchisee.Profit()}, Data: outlet{Plan: plan}}
+	if s.alone != nil {
+		p.Data.Captured = s.alone.At(plan).Sales
+	} else {
+		p.Data.Captured = franchisee.Sales / s.margin
+	}
+	return p
+}
+
+// describe evaluates nothing, so that a search that has to stop can still return a long front.
+func (s *search) describe(chosen front) *Solution {
 	solution := &Solution{Front: make([]Point, len(chosen)), Reference: s.referenceOf(chosen), Knee: chosen.Knee()}
-	alone, before := m.Captured(s.ground, market.Alone), m.ChainBefore()
-	s.run.Pool.Each(len(chosen), func(_, k int) {
-		plan, values := chosen[k].Data, chosen[k].Values
-		captured := alone.At(plan).Sales
-		solution.Front[k] = Point{s.ground.Location(plan.At), plan.Quality, values, captured, before - (values[0] - captured), k == solution.Knee}
-	})
+	for k, p := range chosen {
+		solution.Front[k] = Point{
+			Location:     s.ground.Location(p.Data.At),
+			Quality:      p.Data.Quality,
+			Objectives:   p.Values,
+			Captured:     p.Data.Captured,
+			Cannibalised: s.chainBefore - (p.Values[0] - p.Data.Captured),
+			Knee:         k == solution.Knee,
+		}
+	}
 	return solution
 }

@@ -58,16 +58,23 @@ func look(viewer *market.Viewer, box market.Box, scale pareto.Values) (image, bo
 }
 
 // height is at least the second objective of any plan in the box whose first objective is x or more.
-func (im *image) height(x float64) float64 {
-	if x > im.Ideal[0] {
+func (im *image) height(x float64) float64 { return im.most(1, x) }
+
+// width is at least the first objective of any plan in the box whose second objective is y or more.
+func (im *image) width(y float64) float64 { return im.most(0, y) }
+
+// most bounds one objective, given the least value of the other.
+func (im *image) most(objective int, least float64) float64 {
+	other := 1 - objective
+	if least > im.Ideal[other] {
 		return math.Inf(-1)
 	}
-	height := im.Ideal[1]
+	most := im.Ideal[objective]
 	for _, l := range im.Lines[:im.Count] {
-		used := l.Weights[0] * x
-		height = min(height, (l.Bound-used+8*geo.Unit*(math.Abs(l.Bound)+math.Abs(used)))/l.Weights[1])
+		used := l.Weights[other] * least
+		most = min(most, (l.Bound-used+8*geo.Unit*(math.Abs(l.Bound)+math.Abs(used)))/l.Weights[objective])
 	}
-	return height
+	return most
 }
 
 // beats reports whether the box may hold a plan that the front, moved outwards by a margin, does not dominate. That

@@ -12,13 +12,14 @@ import (
 const (
 	// stiffness is how firmly a point is held in its place along the front while it climbs.
 	stiffness = 8
-	// sameValues is the difference, relative to an objective's size, within which two points are one.
-	sameValues = 1e-10
 )
 
 // improve fills the gaps in the archive to about that many points. For auto, it first moves some of them onto the true
 // front, since plans between two efficient neighbours are then all but efficient too.
 func (s *search) improve(ctx context.Context, extent pareto.Values, climbers, points int) {
+	if ctx.Err() != nil {
+		return
+	}
 	if len(s.archive) > 8*max(points, s.size) {
 		s.thinned = s.thinned.Merge(s.archive)
 		s.archive = s.archive.Select(4*max(points, s.size), s.archive.Worst())
@@ -28,7 +29,7 @@ func (s *search) improve(ctx context.Context, extent pareto.Values, climbers, po
 		climbed, spent := make([]point, len(guides)), make([]int, len(guides))
 		s.run.Pool.Each(len(guides), func(_, k int) {
 			if climbed[k] = guides[k]; ctx.Err() == nil && 0 < k && k < len(guides)-1 {
-				climbed[k], spent[k] = s.climb(guides[k], guides[k-1].Values, guides[k+1].Values, extent)
+				climbed[k], spent[k] = s.climb(ctx, guides[k], guides[k-1].Values, guides[k+1].Values, extent)
 			}
 		})
 		for _, count := range spent {
@@ -42,11 +43,14 @@ func (s *search) improve(ctx context.Context, extent pareto.Values, climbers, po
 
 // climb moves a point straight out, across the line between its neighbours. A plain weighted sum would slide away along
 // a front that bends inwards, so a penalty holds it.
-func (s *search) climb(start point, before, after, extent pareto.Values) (point, int) {
+func (s *search) climb(ctx context.Context, start point, before, after, extent pareto.Values) (point, int) {
 	along := pareto.Values{(after[0] - before[0]) / extent[0], (after[1] - before[1]) / extent[1]}
 	length := math.Hypot(along[0], along[1])
 	along = pareto.Values{along[0] / length, along[1] / length}
 	top, evaluations := s.ground.Climb(func(plan market.Plan) market.Local {
+		if ctx.Err() != nil { // This is lower than any point of the hill, so the climb ends where it is.
+			return market.Local{}
+		}
 		first, second := s.profits[0].At(plan), s.profits[1].At(plan)
 		x, y := (first.Profit()-start.Values[0])/extent[0], (second.Profit()-start.Values[1])/extent[1]
 		slid := along[0]*x + along[1]*y
@@ -54,14 +58,14 @@ func (s *search) climb(start point, before, after, extent pareto.Values) (point,
 		const size = 1e4 // Climb stops at a gain relative to this, and a front needs no more than about 1e-9.
 		hill.Accounts = market.Accounts{Sales: size + along[0]*y - along[1]*x - stiffness*slid*slid}
 		return hill
-	}, start.Data)
+	}, start.Data.Plan)
 	return s.evaluate(top.Solution), evaluations + 1
 }
 
 // fill tries plans on the lines between neighbours of a front, with more of them where more area is missing. Unless
 // all are wanted, it skips the gaps that are already narrower than that many points would leave.
 func (s *search) fill(ctx context.Context, f front, points int, all bool) {
-	if len(f) < 2 {
+	if len(f) < 2 || ctx.Err() != nil {
 		return
 	}
 	widths, total := make([]float64, len(f)-1), 0.0
@@ -77,29 +81,18 @@ func (s *search) fill(ctx context.Context, f front, points int, all bool) {
 		}
 		for part, a, b := 1.0, f[k].Data, f[k+1].Data; part < parts; part++ {
 			quality := min(max(a.Quality+(b.Quality-a.Quality)*part/parts, min(a.Quality, b.Quality)), max(a.Quality, b.Quality))
-			trials = append(trials, point{Data: market.Plan{At: a.At.Towards(b.At, part/parts), Quality: quality}})
+			plan := market.Plan{At: a.At.Towards(b.At, part/parts), Quality: quality}
+			trials = append(trials, point{Data: outlet{Plan: plan}})
 		}
 	}
 	s.run.Pool.Blocks(len(trials), 16, func(_, from, to int) {
 		for k := from; k < to; k++ {
 			if ctx.Err() == nil {
-				trials[k] = s.evaluate(trials[k].Data)
+				trials[k] = s.evaluate(trials[k].Data.Plan)
 			} else {
 				trials[k].Values[0] = math.NaN()
 			}
 		}
 	})
 	s.archive, s.evaluations = s.archive.Merge(trials), s.evaluations+int64(len(trials))
-}
-
-// distinct returns the archive, or one end alone if the other is better only by rounding.
-func (s *search) distinct(sizes pareto.Values) front {
-	worst, best := s.archive.Worst(), s.archive.Best()
-	switch {
-	case best[0]-worst[0] <= sameValues*sizes[0]:
-		return s.archive[:1]
-	case best[1]-worst[1] <= sameValues*sizes[1]:
-		return s.archive[len(s.archive)-1:]
-	}
-	return s.archive
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/market"
-	"github.com/locus-solver/locus/solvers/internal/pareto"
 )
 
 // Score takes a front or a single plan, and leaves out the plans that others dominate. Where the problem has no
@@ -41,29 +40,37 @@ func (p *problem) Score(ctx context.Context, run *core.Run, v input.Value) (scor
 		for _, violation := range violations {
 			score.Violations = append(score.Violations, fmt.Sprintf("plan %d: %s", k, violation))
 		}
-		points = append(points, point{Values: pareto.Values{s.profits[0].At(plan).Profit(), s.profits[1].At(plan).Profit()}, Data: plan})
+		points = append(points, s.rate(plan))
 	}
 	chosen := front(nil).Merge(points)
 	if len(chosen) == 0 {
 		v.Faultf("the model has no value for this plan")
 		return score
 	}
-	solution := s.describe(m, chosen)
+	solution := s.describe(chosen)
 	score.Standing, score.Solution = core.Guess(chosen.Hypervolume(solution.Reference)), solution
 	score.Surface = s.ground.Surface(s.profits[1].At, chosen[solution.Knee].Data.Quality, 0)
 	return score
 }
 
+// leastMargin is the margin below which the franchisee's sales may have underflowed, and do not tell the demand.
+const leastMargin = 1e-100
+
 func (p *problem) newSearch(m *market.Market, run *core.Run) *search {
 	ground := m.Ground(m.Entrant)
-	return &search{problem: p, run: run, ground: ground, profits: [2]*market.Profit{m.Captured(ground, market.Chain), m.Profit(ground, market.Alone)}}
+	s := &search{problem: p, run: run, ground: ground, margin: m.Entrant.Margin, chainBefore: m.ChainBefore()}
+	s.profits = [2]*market.Profit{m.Captured(ground, market.Chain), m.Profit(ground, market.Alone)}
+	if s.margin < leastMargin {
+		s.alone = m.Captured(ground, market.Alone)
+	}
+	return s
 }
 
 // asGiven is a front in the form that Score reads.
 func (s *search) asGiven(f front) core.Object {
 	sites := make([]core.Site, len(f))
 	for k, point := range f {
-		sites[k] = s.ground.Site(point.Data)
+		sites[k] = s.ground.Site(point.Data.Plan)
 	}
 	return core.Object{"front": sites}
 }

@@ -63,3 +63,29 @@ func TestSelectAgainstAllSubsets(t *testing.T) {
 		}
 	}
 }
+
+func TestRanksAgainstCounting(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 3))
+	for range 100 {
+		points := make([]Values, rng.IntN(40))
+		for k := range points {
+			points[k] = Values{float64(rng.IntN(8)), float64(rng.IntN(8))}
+		}
+		ranked := 0
+		for k, rank := range Ranks(points) {
+			ranked++
+			want := 0
+			for other, p := range points {
+				if Dominates(p, points[k]) || (p == points[k] && other < k) {
+					want++
+				}
+			}
+			if rank != want {
+				t.Fatalf("point %d of %v has the rank %d, want %d", k, points, rank, want)
+			}
+		}
+		if ranked != len(points) {
+			t.Fatalf("%d of %d points have a rank", ranked, len(points))
+		}
+	}
+}
