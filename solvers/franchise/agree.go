@@ -102,7 +102,7 @@ func (e *encloser) settle(ctx context.Context, one point, answer *core.Answer) p
 		answer.StoppedBy = core.StopConverged
 	}
 	e.run.Report(answer.Standing)
-	e.keep(front{one})
+	e.keep(ctx, front{one})
 	return one
 }
 

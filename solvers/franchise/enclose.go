@@ -75,11 +75,11 @@ func (s *search) enclose(ctx context.Context, answer *core.Answer) (chosen front
 		}
 		chosen = front{one}
 		if !agree {
-			chosen = s.archive.Select(s.size, reference)
+			chosen = s.archive.Select(ctx, s.size, reference)
 		}
 		answer.Standing = core.Standing{Objective: chosen.Hypervolume(reference), Bound: complete.Bound, Parts: complete.Parts}
 		s.run.Report(answer.Standing)
-		s.keep(chosen)
+		s.keep(ctx, chosen)
 		loss := core.Standing{Objective: answer.Objective, Bound: max(s.archive.Hypervolume(reference), answer.Objective), Parts: answer.Parts}.Gap()
 		switch {
 		case answer.StoppedBy != "":

@@ -63,7 +63,7 @@ func (s *search) femoea(ctx context.Context) front {
 	if len(merged) == 0 {
 		return nil
 	}
-	return merged.Select(s.size, s.referenceOf(merged))
+	return merged.Select(ctx, s.size, s.referenceOf(merged))
 }
 
 // evolve is one of several islands. It has its share of the population, takes in the others' external lists, and
@@ -105,7 +105,8 @@ func (s *search) evolve(ctx context.Context, island, islands int) front {
 			still = 0
 		}
 		s.run.Report(core.Guess(e.external.Hypervolume(s.referenceOf(plain(e.external)))))
-		if s.keep(plain(e.external)); islands > 1 {
+		s.keep(ctx, plain(e.external))
+		if islands > 1 {
 			s.run.Team.Post(island, team.Encode(plain(e.external)))
 		}
 	}

@@ -22,10 +22,10 @@ func (s *search) improve(ctx context.Context, extent pareto.Values, climbers, po
 	}
 	if len(s.archive) > 8*max(points, s.size) {
 		s.thinned = s.thinned.Merge(s.archive)
-		s.archive = s.archive.Select(4*max(points, s.size), s.archive.Worst())
+		s.archive = s.archive.Select(ctx, 4*max(points, s.size), s.archive.Worst())
 	}
 	if s.run.Options.Method == core.Auto && len(s.archive) > 1 {
-		guides := s.archive.Select(max(climbers, 8), s.archive.Worst())
+		guides := s.archive.Select(ctx, max(climbers, 8), s.archive.Worst())
 		climbed, spent := make([]point, len(guides)), make([]int, len(guides))
 		s.run.Pool.Each(len(guides), func(_, k int) {
 			if climbed[k] = guides[k]; ctx.Err() == nil && 0 < k && k < len(guides)-1 {

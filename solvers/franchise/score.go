@@ -76,10 +76,10 @@ func (s *search) asGiven(f front) core.Object {
 }
 
 // keep saves a front together with the one of an earlier run.
-func (s *search) keep(f front) {
+func (s *search) keep(ctx context.Context, f front) {
 	if s.run.OnIncumbent != nil && len(f) > 0 {
 		f = f.Merge(slices.Clone(s.resumed))
-		s.run.Keep(core.Nothing(), f.Select(s.size, s.referenceOf(f)))
+		s.run.Keep(core.Nothing(), f.Select(ctx, s.size, s.referenceOf(f)))
 	}
 }
 

@@ -2,9 +2,11 @@ package orderedmedian_test
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"testing"
 
+	"github.com/locus-solver/locus/solvers"
 	"github.com/locus-solver/locus/solvers/internal/solvetest"
 	"github.com/locus-solver/locus/solvers/orderedmedian"
 )
@@ -46,6 +48,62 @@ func TestHierarchyAgainstBranchAndBound(t *testing.T) {
 				t.Errorf("[%v, %v] against %v", *got.Bound, *got.Objective, *exact.Objective)
 			}
 		})
+	}
+}
+
+func TestHierarchyInAnyUnits(t *testing.T) {
+	for _, kind := range []string{"weber", "center"} {
+		for _, units := range [][2]float64{{1e9, 1}, {1e-9, 1}, {1, 1e9}, {1, 1e-9}, {1e9, 1e9}, {1e-9, 1e-9}} {
+			length, weight := units[0], units[1]
+			// The best place for a square's corners is its middle.
+			points := solvetest.Object{
+				"x":      []float64{0, 2 * length, 0, 2 * length},
+				"y":      []float64{0, 0, 2 * length, 2 * length},
+				"weight": []float64{weight, weight, weight, weight},
+			}
+			want := math.Sqrt2 * length * weight
+			if kind == "weber" {
+				want *= 4
+			}
+			problem := solvetest.Object{"points": points, "objective": solvetest.Object{"kind": kind}}
+			got := solvetest.Solve(t, "ordered-median", problem, solvetest.Object{"method": "moment-sdp", "gap": 1e-5})
+			if got.Outcome != solvers.Optimal || *got.Bound > want || *got.Objective > want*(1+1e-5) {
+				t.Errorf("%s in the units %v: %s in [%v, %v], want %v", kind, units, got.Outcome, *got.Bound, *got.Objective, want)
+			}
+		}
+	}
+}
+
+func TestHierarchyOnALineOrAPoint(t *testing.T) {
+	for _, origin := range []float64{0, 1e6, 1e9} {
+		x, y := fmt.Sprintf("(x1 - %v)", origin), fmt.Sprintf("(x2 - %v)", origin)
+		sum := 2*origin + 0.3
+		for _, c := range []struct {
+			constraints []string
+			// feasible is a place that satisfies them, but for rounding.
+			feasible [2]float64
+		}{
+			{[]string{fmt.Sprintf("x1 + x2 >= %v", math.Nextafter(sum, 2*sum)), fmt.Sprintf("x1 + x2 <= %v", sum)}, [2]float64{0.15, 0.15}},
+			{[]string{x + " + " + y + " >= 0.1 + 0.2", x + " + " + y + " <= 0.3"}, [2]float64{0.15, 0.15}},
+			{[]string{"(" + x + " - 0.1)^2 + (" + y + " - 0.7)^2 <= 0"}, [2]float64{0.1, 0.7}},
+			{[]string{"3*" + x + " = 1", x + " = 1/3", y + " = 0.1"}, [2]float64{1.0 / 3, 0.1}},
+		} {
+			problem := solvetest.Object{
+				"points":      solvetest.Object{"x": []float64{origin + 1}, "y": []float64{origin + 1}},
+				"region":      solvetest.Object{"box": [][]float64{{origin, origin}, {origin + 1, origin + 1}}},
+				"constraints": c.constraints,
+			}
+			options := solvetest.Object{"method": "moment-sdp", "parameters": solvetest.Object{"order": 2}}
+			got := solvetest.Solve(t, "ordered-median", problem, options)
+			// The place is rounded towards the point, where the objective is lower.
+			nearer := func(offset float64) float64 { return origin + 1 - math.Nextafter(origin+offset, math.Inf(1)) }
+			value := math.Hypot(nearer(c.feasible[0]), nearer(c.feasible[1]))
+			if got.Outcome == solvers.Infeasible {
+				t.Errorf("%q is infeasible", c.constraints)
+			} else if got.Bound != nil && *got.Bound > value {
+				t.Errorf("%q: the bound is %v, above %v", c.constraints, *got.Bound, value)
+			}
+		}
 	}
 }
 

@@ -20,8 +20,8 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/sdp"
 )
 
-// paperRelaxation is that of an ordering of the distances to random points of the unit square.
-func paperRelaxation(t testing.TB, ordering string, count, order int) *sdp.Problem {
+// paperProblem is an ordering of the distances to random points of the unit square.
+func paperProblem(t testing.TB, ordering string, count int) *Problem {
 	rng, coords := rand.New(rand.NewPCG(5, 5)), make([][]float64, 2)
 	for k := range 2 * count {
 		coords[k%2] = append(coords[k%2], rng.Float64())
@@ -32,9 +32,9 @@ func paperRelaxation(t testing.TB, ordering string, count, order int) *sdp.Probl
 	}
 	v := doc.Root()
 	norm := metric.NewNorm(coords, slices.Repeat([]float64{1}, count), 2, nil)
-	p := Problem{
+	return &Problem{
 		Search: &ordered.Problem{
-			Objective: ordered.ReadObjective(v.Get("objective"), count, nil), Count: count,
+			Objective: ordered.ReadObjective(v.Get("objective"), count, nil), Count: count, NewTerms: norm.Terms,
 			Domain: ordered.NewDomain(geo.ReadRegion(v.Get("region"), geo.Space{Dimension: 2}), nil, nil),
 		},
 		Term: func(c *Clique, row int, _ float64) (Polynomial, float64, float64) {
@@ -42,7 +42,10 @@ func paperRelaxation(t testing.TB, ordering string, count, order int) *sdp.Probl
 			return distance, 0, highest
 		},
 	}
-	f, _ := p.formulate(t.Context(), count, nil, math.Inf(1))
+}
+
+func paperRelaxation(t testing.TB, ordering string, count, order int) *sdp.Problem {
+	f, _ := paperProblem(t, ordering, count).formulate(t.Context(), count, nil, math.Inf(1))
 	return &f.relax(t.Context(), parallel.Serial(), order).Problem
 }
 

@@ -4,6 +4,7 @@ package pareto
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -102,9 +103,15 @@ func (f Front[T]) Knee() (knee int) {
 //
 // With a price on each point, the best subset is a shortest path, which a convex hull finds in linear time. A bisection
 // finds the price at which the subset has the right size.
-func (f Front[T]) Select(n int, reference Values) Front[T] {
+//
+// Once ctx has ended, a long front is cut to evenly spaced points instead.
+func (f Front[T]) Select(ctx context.Context, n int, reference Values) Front[T] {
 	if len(f) <= n {
 		return f
+	}
+	hurried := func() bool { return len(f) > longFront && ctx.Err() != nil }
+	if hurried() {
+		return f.spaced(n)
 	}
 	worst := f.Worst()
 	corner := Values{max(worst[0], reference[0]), max(worst[1], reference[1])}
@@ -124,6 +131,9 @@ func (f Front[T]) Select(n int, reference Values) Front[T] {
 	}
 	chosen, high := inner, inner.Hypervolume(corner)
 	for low := high * 1e-18; len(chosen) > n-2 && high > low*1.001; {
+		if hurried() {
+			return slices.Concat(f[:1], chosen, f[len(f)-1:]).spaced(n)
+		}
 		price := math.Sqrt(low) * math.Sqrt(high)
 		if subset := inner.priced(price, corner); len(subset) >= n-2 {
 			chosen, low = subset, price
@@ -132,6 +142,18 @@ func (f Front[T]) Select(n int, reference Values) Front[T] {
 		}
 	}
 	return slices.Concat(f[:1], chosen, f[len(f)-1:]).Thin(n, contribution)
+}
+
+// longFront is the length from which the best subset takes a noticeable time to find.
+const longFront = 1 << 15
+
+// spaced returns n of the points, at least two, with the ends and at even steps between them.
+func (f Front[T]) spaced(n int) Front[T] {
+	kept := make(Front[T], n)
+	for k := range kept {
+		kept[k] = f[int64(k)*int64(len(f)-1)/int64(n-1)]
+	}
+	return kept
 }
 
 // contribution is the area that only the middle one of three neighbours dominates.

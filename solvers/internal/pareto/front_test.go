@@ -1,6 +1,7 @@
 package pareto
 
 import (
+	"context"
 	"math"
 	"math/bits"
 	"math/rand/v2"
@@ -57,10 +58,25 @@ func TestSelectAgainstAllSubsets(t *testing.T) {
 			}
 			best = max(best, subset.Hypervolume(reference))
 		}
-		got := front.Select(n, reference)
+		got := front.Select(t.Context(), n, reference)
 		if len(got) != n || got[0] != front[0] || got[n-1] != front[10] || math.Abs(got.Hypervolume(reference)-best) > 1e-4*best {
 			t.Fatalf("%d points with %v, want %d with %v", len(got), got.Hypervolume(reference), n, best)
 		}
+	}
+}
+
+func TestACancelledSelectStillGivesAGoodFront(t *testing.T) {
+	front := make(Front[int], longFront+1)
+	for k := range front {
+		front[k].Values = Values{float64(k), float64(longFront - k)}
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	// On a straight front, n even points leave out 1/(n − 1) of the triangle.
+	got := front.Select(ctx, 129, Values{})
+	want := float64(longFront) * longFront / 2 * (1 - 1.0/128)
+	if len(got) != 129 || got[0] != front[0] || got[128] != front[longFront] || got.Hypervolume(Values{}) != want {
+		t.Errorf("%d points with %v, want 129 with both ends and %v", len(got), got.Hypervolume(Values{}), want)
 	}
 }
 

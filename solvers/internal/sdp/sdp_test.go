@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -60,6 +61,59 @@ func TestLargestEigenvalueBeforeAndAfterSDPA(t *testing.T) {
 		if got := solve(t.Context(), read); math.Abs(got.Primal-want) > 1e-4 || got.Bound > want {
 			t.Errorf("from SDPA: want %v, got %+v", want, got)
 		}
+	}
+}
+
+// countdown is a context that ends at a given look at it.
+type countdown struct {
+	context.Context
+	looks, end int
+}
+
+func (c *countdown) Err() error {
+	c.looks++
+	if c.looks > c.end {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestACancelAtAnyLookLeavesATrueBound(t *testing.T) {
+	p, want := eigenProblem(rand.New(rand.NewPCG(3, 3)), 3, 4)
+	whole := &countdown{Context: t.Context(), end: math.MaxInt}
+	Solve(whole, parallel.Serial(), p, func(float64) {})
+	last := math.Inf(-1)
+	for end := range whole.looks {
+		ctx := &countdown{Context: t.Context(), end: end}
+		got := Solve(ctx, parallel.Serial(), p, func(float64) {})
+		if got.Status != Interrupted || !(last <= got.Bound && got.Bound <= want) {
+			t.Fatalf("look %d: %+v, after the bound %v and with the optimum %v", end, got, last, want)
+		}
+		if late := ctx.looks - end; late > 12 {
+			t.Fatalf("look %d: the solve went on for %d more", end, late)
+		}
+		last = got.Bound
+	}
+}
+
+func TestDenseStepsStopBetweenRows(t *testing.T) {
+	const n = 3 * panelRows
+	a := make([]float64, n*n)
+	for k := range a {
+		a[k] = 1
+	}
+	for r := range n {
+		a[r*n+r] = n
+	}
+	product := make([]float64, n*n)
+	multiply(&countdown{Context: t.Context(), end: 1}, n, a, a, product)
+	if done := slices.Index(product, 0) / n; done != panelRows {
+		t.Errorf("the product has %d rows after one look", done)
+	}
+	factor := slices.Clone(a)
+	eliminate(&countdown{Context: t.Context(), end: 5}, n, n, factor, positiveBefore(n))
+	if slices.Equal(factor[4*n:5*n], a[4*n:5*n]) || !slices.Equal(factor[5*n:], a[5*n:]) {
+		t.Error("five looks did not eliminate exactly five rows")
 	}
 }
 
