@@ -1,6 +1,7 @@
 package api
 
 import (
+	"bytes"
 	"compress/gzip"
 	"errors"
 	"io"
@@ -12,52 +13,87 @@ import (
 	"time"
 )
 
-// readBody returns the request's body, unpacked. Any Content-Type is accepted, because curl's default is wrong.
+// readBody returns the request's body, unpacked.
 func (s *server) readBody(w http.ResponseWriter, r *http.Request) ([]byte, error) {
-	tooLarge := refuse(http.StatusRequestEntityTooLarge, "the body is larger than the limit of %d bytes (--max-body-mb)", s.MaxBodyBytes)
-	if r.ContentLength > s.MaxBodyBytes {
-		return nil, tooLarge
-	}
-	if err := s.reserve(r, r.ContentLength); err != nil {
+	source, size, err := s.openBody(w, r)
+	if err != nil {
 		return nil, err
 	}
-	connection, start := http.NewResponseController(w), time.Now()
-	var sent io.Reader = &watched{Reader: http.MaxBytesReader(w, r.Body, s.MaxBodyBytes), before: func(count int64) error {
+	if size < 0 {
+		return io.ReadAll(source)
+	}
+	body := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead)) // With that much to spare, it need not grow.
+	_, err = body.ReadFrom(source)
+	return body.Bytes(), err
+}
+
+// openBody returns the request's body, unpacked, and its size, which is negative if it is not known. The reader's
+// errors are worded for the client. Any Content-Type is accepted, because curl's default is wrong.
+func (s *server) openBody(w http.ResponseWriter, r *http.Request) (io.Reader, int64, error) {
+	if r.ContentLength > s.MaxBodyBytes {
+		return nil, 0, s.bodyTooLarge()
+	}
+	if err := s.reserve(r, r.ContentLength); err != nil {
+		return nil, 0, err
+	}
+	connection := http.NewResponseController(w)
+	start := time.Now()
+	extendDeadline := func(count int64) error {
 		earned := time.Duration(count/leastSpeed) * time.Second
-		_ = connection.SetReadDeadline(start.Add(min(earned, time.Since(start)) + s.Limits.Patience)) // Not every writer has one.
+		deadline := start.Add(min(earned, time.Since(start)) + s.Limits.Patience)
+		_ = connection.SetReadDeadline(deadline) // Not every writer has one.
 		return nil
-	}}
-	source := sent
+	}
+	var source io.Reader = &watched{Reader: http.MaxBytesReader(w, r.Body, s.MaxBodyBytes), before: extendDeadline}
+	size := r.ContentLength
 	switch encoding := strings.ToLower(r.Header.Get("Content-Encoding")); encoding {
 	case "", "identity":
 	case "gzip", "x-gzip":
 		unpacked, err := gzip.NewReader(source)
 		if err != nil {
-			return nil, refuse(http.StatusBadRequest, "Content-Encoding says gzip, but the body is not: %v", err)
+			return nil, 0, refuse(http.StatusBadRequest, "Content-Encoding says gzip, but the body is not: %v", err)
 		}
 		source = http.MaxBytesReader(w, unpacked, s.MaxBodyBytes)
+		size = -1
 	default:
-		return nil, refuse(http.StatusUnsupportedMediaType, "Content-Encoding must be gzip or absent, got %q", encoding)
+		return nil, 0, refuse(http.StatusUnsupportedMediaType,
+			"Content-Encoding must be gzip or absent, got %q", encoding)
 	}
-	var body []byte
-	var err error
-	if source == sent && r.ContentLength >= 0 {
-		body = make([]byte, r.ContentLength)
-		_, err = io.ReadFull(source, body)
-	} else {
-		body, err = io.ReadAll(&watched{Reader: source, before: func(count int64) error { return s.reserve(r, count) }})
+	if size < 0 {
+		source = &watched{Reader: source, before: func(count int64) error { return s.reserve(r, count) }}
 	}
-	if _, over := errors.AsType[*http.MaxBytesError](err); over {
-		return nil, tooLarge
-	} else if busy, ok := errors.AsType[*problem](err); ok {
-		return nil, busy
-	} else if errors.Is(err, os.ErrDeadlineExceeded) {
-		return nil, refuse(http.StatusRequestTimeout, "the body came too slowly, or paused for more than %v (--client-timeout)", s.Limits.Patience)
-	} else if err != nil {
-		return nil, refuse(http.StatusBadRequest, "the body could not be read to its end: %v", err)
+	return requestBody{source: source, server: s, connection: connection}, size, nil
+}
+
+func (s *server) bodyTooLarge() error {
+	return refuse(http.StatusRequestEntityTooLarge,
+		"the body is larger than the limit of %d bytes (--max-body-mb)", s.MaxBodyBytes)
+}
+
+// requestBody words the errors of a body for the client, and lifts the read deadline at the body's end.
+type requestBody struct {
+	source     io.Reader
+	server     *server
+	connection *http.ResponseController
+}
+
+func (b requestBody) Read(into []byte) (int, error) {
+	n, err := b.source.Read(into)
+	_, tooLarge := errors.AsType[*http.MaxBytesError](err)
+	_, worded := errors.AsType[*problem](err)
+	switch {
+	case err == nil, worded:
+	case errors.Is(err, io.EOF):
+		_ = b.connection.SetReadDeadline(time.Time{})
+	case tooLarge:
+		err = b.server.bodyTooLarge()
+	case errors.Is(err, os.ErrDeadlineExceeded):
+		err = refuse(http.StatusRequestTimeout,
+			"the body came too slowly, or paused for more than %v (--client-timeout)", b.server.Limits.Patience)
+	default:
+		err = refuse(http.StatusBadRequest, "the body could not be read to its end: %v", err)
 	}
-	_ = connection.SetReadDeadline(time.Time{})
-	return body, nil
+	return n, err
 }
 
 // queryNumber reads a query parameter from low to high.
