@@ -74,6 +74,24 @@ func TestHierarchyInAnyUnits(t *testing.T) {
 	}
 }
 
+func TestHierarchyProvesAnOptimumOnCreases(t *testing.T) {
+	for _, length := range []float64{1, 3, 7, 1e3, 1e9, 1e-9} {
+		for _, weight := range []float64{1, 7, 1e9} {
+			points := solvetest.Object{
+				"x":      []float64{0, 2 * length, 0.5 * length},
+				"y":      []float64{0, 0.3 * length, length},
+				"weight": []float64{weight, 1.5 * weight, weight},
+			}
+			want := 3.75 * length * weight // At the weighted medians, (0.5, 0.3).
+			options := solvetest.Object{"method": "moment-sdp", "gap": 1e-5, "parameters": solvetest.Object{"order": 2}}
+			got := solvetest.Solve(t, "ordered-median", solvetest.Object{"points": points, "norm": 1}, options)
+			if got.Outcome != solvers.Optimal || *got.Bound > want {
+				t.Errorf("lengths times %v, weights times %v: %s with the bound %v, want %v", length, weight, got.Outcome, *got.Bound, want)
+			}
+		}
+	}
+}
+
 func TestHierarchyOnALineOrAPoint(t *testing.T) {
 	for _, origin := range []float64{0, 1e6, 1e9} {
 		x, y := fmt.Sprintf("(x1 - %v)", origin), fmt.Sprintf("(x2 - %v)", origin)

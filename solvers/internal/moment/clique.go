@@ -131,6 +131,11 @@ func (c *Clique) Distance(norm *metric.Norm, row int) (distance Polynomial, high
 		default:
 			v, size := c.fraction()
 			c.rules, sum = append(c.rules, rule{power(v, 2*s), offsets[axis].Pow(2)}), sum.Add(size.Pow(r))
+			// On a crease of norm 1 there is a tangent for each side, and the optimum may need both.
+			if r == s && c.tangentAt != nil && c.onCrease(norm, row, axis) {
+				c.require(size.Sub(offsets[axis]))
+				c.require(size.Add(offsets[axis]))
+			}
 		}
 	}
 	if distance = sum; r != s {
@@ -156,6 +161,14 @@ func (c *Clique) Distance(norm *metric.Norm, row int) (distance Polynomial, high
 		c.require(above)
 	}
 	return distance.Scale(highest * norm.Weights[row]), highest * norm.Weights[row]
+}
+
+// onCrease reports whether the place of the tangents is level with a row along an axis.
+func (c *Clique) onCrease(norm *metric.Norm, row, axis int) bool {
+	const level = 1e-6 // As a share of the row's reach. A polished place is far closer to its crease than this.
+	coordinate := norm.Coords[axis][row]
+	reach := c.Place[axis].Sub(Constant(coordinate)).size()
+	return math.Abs(c.tangentAt[axis]-coordinate) <= level*reach
 }
 
 // reducer rewrites monomials by a clique's rules, and remembers the results.
