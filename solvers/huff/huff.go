@@ -6,6 +6,7 @@ import (
 	"context"
 	"encoding/json"
 	"slices"
+	"time"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
@@ -23,7 +24,8 @@ type Solution struct {
 	// Cost is the new facility's site, quality and operating cost.
 	Cost     float64  `json:"cost"`
 	Captured Captured `json:"captured"`
-	// Facilities has every existing facility, the rivals' too, in the order given.
+	// Facilities has every existing facility, the rivals' too, in the order given. It is empty, with a warning,
+	// if a time limit or a cancel left no time to divide the demand of a large market.
 	Facilities []Facility `json:"facilities"`
 	// Alternatives are the next best local optima at other places. Only uego and uegof find them.
 	Alternatives []Alternative `json:"alternatives,omitempty"`
@@ -92,11 +94,16 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	if answer.Method == core.Auto {
 		answer.Method = "branch-and-bound"
 	}
+	started := time.Now()
 	m := p.spec.Build(ctx, run.Pool)
 	if m == nil {
 		answer.StoppedBy = core.Interrupted(ctx)
 		return answer
 	}
+	late, release := withGrace(ctx)
+	defer release()
+	ctx, cancel := searchContext(ctx, time.Since(started))
+	defer cancel()
 	ground := m.Ground(m.Entrant)
 	profit := m.Profit(ground, market.Chain)
 	run.Plan = core.PlanOf(ground.Site)
@@ -115,8 +122,12 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	}
 	answer.Warnings = append(ground.Warnings(), profit.RegionWarnings(answer, "new_facility")...)
 	if plan, found := answer.Solution.(market.Plan); found {
-		solution := describe(m, ground, plan, profit.At(plan).Accounts, m.Impact(run.Pool, plan))
-		answer.Solution, solution.Alternatives = solution, alternatives
+		solution, complete := describe(late, run, m, ground, plan, profit.At(plan).Accounts)
+		if !complete {
+			answer.Warnings = append(answer.Warnings, noFacilitiesWarning)
+		}
+		solution.Alternatives = alternatives
+		answer.Solution = solution
 	}
 	return answer
 }
@@ -133,25 +144,12 @@ func (p problem) Score(ctx context.Context, run *core.Run, v input.Value) core.S
 	}
 	profit := m.Profit(ground, market.Chain)
 	accounts := profit.At(plan).Accounts
+	solution, complete := describe(ctx, run, m, ground, plan, accounts)
+	if !complete {
+		return core.Score{}
+	}
 	return core.Score{
 		Standing: core.Standing{Objective: accounts.Profit(), Parts: accounts.Parts()}, Violations: violations,
-		Solution: describe(m, ground, plan, accounts, m.Impact(run.Pool, plan)), Surface: ground.Surface(profit.At, plan.Quality, 0),
+		Solution: solution, Surface: ground.Surface(profit.At, plan.Quality, 0),
 	}
-}
-
-func describe(m *market.Market, ground *market.Ground, plan market.Plan, accounts market.Accounts, impact market.Impact) *Solution {
-	s := &Solution{
-		Location: ground.Location(plan.At), Quality: plan.Quality, Profit: accounts.Profit(), Cost: accounts.Site + accounts.Design,
-		Captured:   Captured{NewFacility: impact.NewFacility, Chain: impact.NewFacility, Market: impact.NewFacility},
-		Facilities: make([]Facility, len(m.Facilities)),
-	}
-	for j, f := range m.Facilities {
-		before, after := impact.Before[j], impact.After[j]
-		s.Facilities[j] = Facility{Row: j, Name: f.Name, Chain: f.Chain, Own: f.Own, Before: before, After: after, Change: after - before, Labels: f.Labels}
-		if s.Captured.Market += after; f.Own {
-			s.Captured.Chain += after
-			s.Captured.ChainBefore += before
-		}
-	}
-	return s
 }

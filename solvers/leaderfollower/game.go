@@ -133,6 +133,9 @@ func (p *player) settle(plan market.Plan, reply market.Candidate, replied bool) 
 
 // prove finds the follower's best reply by branch and bound, from a guess if there is one. It fails if ctx ends first.
 func (p *player) prove(ctx context.Context, plan market.Plan, guess *market.Candidate, run *core.Run) (outcome, bool) {
+	if ctx.Err() != nil {
+		return unknown, false
+	}
 	p.follower.Face(&plan)
 	var start []market.Plan
 	if guess != nil && guess.Solution.Quality > 0 {
@@ -158,6 +161,9 @@ func (p *player) solve(ctx context.Context, plan market.Plan, guess *market.Cand
 			o, _ = p.prove(ctx, plan, &o.reply, p.serial)
 		}
 		return o
+	}
+	if ctx.Err() != nil {
+		return unknown
 	}
 	p.follower.Face(&plan)
 	defaults := core.Defaults(slices.Concat(uego.Parameters, market.WeiszfeldParameters)...)

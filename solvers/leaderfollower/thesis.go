@@ -29,10 +29,10 @@ func (p *player) sass(ctx context.Context, start outcome, radius float64, rng *r
 	for trials := 0; trials < sassIterations && ctx.Err() == nil; {
 		climber.Step(rng, p.cube.Point(best.plan), func(at uego.Point) bool {
 			plan, allowed := p.cube.Plan(at)
-			if trials++; !allowed {
+			if trials++; !allowed || ctx.Err() != nil {
 				return false
 			}
-			next := p.track(plan, best)
+			next := p.track(ctx, plan, best)
 			if next.profit > best.profit {
 				best = next
 			}
@@ -52,13 +52,13 @@ func (p *player) sass(ctx context.Context, start outcome, radius float64, rng *r
 }
 
 // track follows the replies of an outcome to a nearby plan with WLMv.
-func (p *player) track(plan market.Plan, from outcome) outcome {
+func (p *player) track(ctx context.Context, plan market.Plan, from outcome) outcome {
 	if !from.replied {
 		return p.settle(plan, from.reply, false)
 	}
 	p.follower.Face(&plan)
 	follow := func(reply market.Plan) market.Candidate {
-		top, evaluations := sassFollower.Search(p.follower.At, p.replyCube, reply, math.Inf(1), math.MaxInt)
+		top, evaluations := sassFollower.SearchUntil(ctx, p.follower.At, p.replyCube, reply, math.Inf(1), math.MaxInt)
 		p.evaluations += int64(evaluations)
 		return top
 	}

@@ -1,6 +1,7 @@
 package market
 
 import (
+	"context"
 	"math"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
@@ -65,12 +66,20 @@ func (g *Ground) face(plan Plan, gradient vector) (f face) {
 // Hill is a function of the plan to climb.
 type Hill func(Plan) Local
 
-// Climb rises from an allowed plan to a local optimum of the profit.
-func (p *Profit) Climb(plan Plan) (Candidate, int) { return p.ground.Climb(p.At, plan) }
+// Climb rises from an allowed plan to a local optimum of the profit, or as far as it gets before ctx ends.
+func (p *Profit) Climb(ctx context.Context, plan Plan) (Candidate, int) {
+	return p.ground.ClimbUntil(ctx, p.At, plan)
+}
 
-// Climb rises from an allowed plan to a local optimum, far more closely than WLMv and never downhill, and counts the
-// evaluations. It is BFGS on the face that the plan is pressed against, starting from Weiszfeld's step.
-func (g *Ground) Climb(hill Hill, plan Plan) (_ Candidate, evaluations int) {
+// Climb is ClimbUntil with no end.
+func (g *Ground) Climb(hill Hill, plan Plan) (Candidate, int) {
+	return g.ClimbUntil(context.Background(), hill, plan)
+}
+
+// ClimbUntil rises from an allowed plan to a local optimum, far more closely than WLMv and never downhill, and counts
+// the evaluations. It is BFGS on the face that the plan is pressed against, starting from Weiszfeld's step.
+// When ctx ends, it returns the plan that it has reached.
+func (g *Ground) ClimbUntil(ctx context.Context, hill Hill, plan Plan) (_ Candidate, evaluations int) {
 	axis, here := g.market.axis, hill(plan)
 	gradient := func(l Local) vector { return vector{2 * axis.X * l.Pull.X, 2 * axis.Y * l.Pull.Y, l.Rise} }
 	inverse := [3]vector{2: {2: 4 * plan.Quality * plan.Quality / max(here.Parts(), leastSquare)}} // Of the negated Hessian.
@@ -86,6 +95,9 @@ func (g *Ground) Climb(hill Hill, plan Plan) (_ Candidate, evaluations int) {
 		length := math.Hypot(step[0], step[1])
 		next, there, risen := plan, here, false
 		for scale := min(1, reach/max(length, leastSquare)); !risen && evaluations < climbSteps && scale*slope.Dot(step) > climbGain*here.Parts(); scale /= 3 {
+			if ctx.Err() != nil {
+				return here.candidate(plan), evaluations
+			}
 			move := geo.Point{X: step[0], Y: step[1]}.Sub(on.normal.Scale(lean * length)).Scale(scale)
 			at, allowed := g.Repair(plan.At.Add(move))
 			if next = (Plan{at, g.entrant.clamp(plan.Quality + scale*step[2])}); allowed {

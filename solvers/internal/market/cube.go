@@ -35,7 +35,13 @@ func (c Cube) Point(plan Plan) [3]float64 {
 // Plan returns an allowed plan at or near a point, if it finds one.
 func (c Cube) Plan(point [3]float64) (Plan, bool) {
 	at, allowed := c.ground.Repair(c.ground.area.Bounds.Low.Add(geo.Point{X: point[0], Y: point[1]}.Scale(c.length)))
-	return Plan{at, c.ground.entrant.clamp(c.ground.entrant.MinQuality + point[2]*c.quality)}, allowed
+	return Plan{at, c.Quality(point[2])}, allowed
+}
+
+// Quality returns the allowed quality at or nearest to a height in the cube.
+func (c Cube) Quality(height float64) float64 {
+	e := c.ground.entrant
+	return e.clamp(e.MinQuality + height*c.quality)
 }
 
 // Rim moves a point onto the forbidden circle of the nearest demand row.

@@ -1,6 +1,7 @@
 package market
 
 import (
+	"context"
 	"math"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
@@ -17,8 +18,11 @@ type Impact struct {
 // impactParts is the most partial sums that Impact keeps, each as long as the facilities.
 const impactParts = 64
 
-// Impact divides the demand among the facilities under a plan.
-func (m *Market) Impact(pool *parallel.Pool, plan Plan) Impact {
+// impactRows is how many rows the kernels take against all facilities between two looks at the context.
+const impactRows = 4 * blockRows
+
+// Impact divides the demand among the facilities under a plan. It fails if ctx ends first.
+func (m *Market) Impact(ctx context.Context, pool *parallel.Pool, plan Plan) (Impact, bool) {
 	n := len(m.x)
 	size := blockRows * (n/impactParts/blockRows + 1)
 	blank := func() Impact {
@@ -27,20 +31,17 @@ func (m *Market) Impact(pool *parallel.Pool, plan Plan) Impact {
 	parts := make([]Impact, (n+size-1)/size)
 	pool.Blocks(n, size, func(_, from, to int) {
 		part, pull := blank(), make([]float64, len(m.stores))
-		for i := m.vectorImpact(from, to, plan, &part); i < to; i++ {
-			sum, _ := m.pulls(i, pull)
-			before, after, taken := m.spendingUnder(i, plan)
-			if part.NewFacility += taken; sum == 0 {
-				continue
-			}
-			before, after = before/sum, after/sum
-			for j, attraction := range pull {
-				part.Before[j] += before * attraction
-				part.After[j] += after * attraction
+		for start := from; start < to && ctx.Err() == nil; start += impactRows {
+			end := min(start+impactRows, to)
+			for i := m.vectorImpact(start, end, plan, &part); i < end && ctx.Err() == nil; i++ {
+				m.addImpact(i, plan, pull, &part)
 			}
 		}
 		parts[from/size] = part
 	})
+	if ctx.Err() != nil {
+		return Impact{}, false
+	}
 	total := blank()
 	for _, part := range parts {
 		total.NewFacility += part.NewFacility
@@ -49,7 +50,48 @@ func (m *Market) Impact(pool *parallel.Pool, plan Plan) Impact {
 			total.After[j] += part.After[j]
 		}
 	}
-	return total
+	return total, true
+}
+
+// addImpact adds one row to an impact. Pull is scratch memory, as long as the facilities.
+func (m *Market) addImpact(row int, plan Plan, pull []float64, into *Impact) {
+	sum, _ := m.pulls(row, pull)
+	before, after, taken := m.spendingUnder(row, plan)
+	into.NewFacility += taken
+	if sum == 0 {
+		return
+	}
+	before, after = before/sum, after/sum
+	for j, attraction := range pull {
+		into.Before[j] += before * attraction
+		into.After[j] += after * attraction
+	}
+}
+
+// Totals is the demand that is captured under a plan: by the new facility, by its whole chain, by that chain without
+// the plan, and by all facilities.
+type Totals struct{ NewFacility, Chain, ChainBefore, Market float64 }
+
+// Totals sums an Impact, in a time that does not grow with the number of facilities.
+func (m *Market) Totals(pool *parallel.Pool, plan Plan) (sum Totals) {
+	parts := make([]Totals, len(m.x)/blockRows+1)
+	pool.Blocks(len(m.x), blockRows, func(_, from, to int) {
+		part := &parts[from/blockRows]
+		for i := from; i < to; i++ {
+			before, after, taken := m.spendingUnder(i, plan)
+			part.NewFacility += taken
+			part.Chain += taken + after*m.ownShare[i]
+			part.ChainBefore += before * m.ownShare[i]
+			part.Market += taken + after*(m.ownShare[i]+m.followerShare[i]+m.thirdShare[i])
+		}
+	})
+	for _, part := range parts {
+		sum.NewFacility += part.NewFacility
+		sum.Chain += part.Chain
+		sum.ChainBefore += part.ChainBefore
+		sum.Market += part.Market
+	}
+	return sum
 }
 
 // spendingUnder returns what a row spends at the existing facilities before and after a plan, and at the new one.

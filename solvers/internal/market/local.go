@@ -1,6 +1,7 @@
 package market
 
 import (
+	"context"
 	"math"
 
 	"github.com/locus-solver/locus/solvers/internal/bnb"
@@ -45,12 +46,19 @@ type Weiszfeld struct {
 	Monotone bool
 }
 
-// Search runs WLMv from an allowed plan, with no step longer than the radius. It returns the best plan that it met,
-// and its evaluations, which pass the budget by 2 at most.
-func (w Weiszfeld) Search(hill Hill, cube Cube, plan Plan, radius float64, budget int) (best Candidate, evaluations int) {
+// Search is SearchUntil with no end.
+func (w Weiszfeld) Search(hill Hill, cube Cube, plan Plan, radius float64, budget int) (Candidate, int) {
+	return w.SearchUntil(context.Background(), hill, cube, plan, radius, budget)
+}
+
+// SearchUntil runs WLMv from an allowed plan, with no step longer than the radius. It returns the best plan that it
+// met, and its evaluations, which pass the budget by 2 at most. It stops early if ctx ends.
+func (w Weiszfeld) SearchUntil(
+	ctx context.Context, hill Hill, cube Cube, plan Plan, radius float64, budget int,
+) (best Candidate, evaluations int) {
 	e, here := cube.ground.entrant, hill(plan)
 	best, evaluations = here.candidate(plan), 1
-	for iteration := 0; iteration < w.Iterations && evaluations < budget; iteration++ {
+	for iteration := 0; iteration < w.Iterations && evaluations < budget && ctx.Err() == nil; iteration++ {
 		step, next := here.weiszfeldStep(), plan
 		if length := step.Length() / cube.length; length > radius {
 			step = step.Scale(radius / length)

@@ -57,7 +57,7 @@ func (s *Spec) Build(ctx context.Context, pool *parallel.Pool) *Market {
 	if s.projection != nil {
 		m.x, m.y = make([]float64, n), make([]float64, n)
 		pool.Blocks(n, blockRows, func(_, from, to int) {
-			for i := from; i < to; i++ {
+			for i := from; i < to && ctx.Err() == nil; i++ {
 				at := s.projection.Forward(geo.Point{X: s.demandAt[0][i], Y: s.demandAt[1][i]})
 				m.x[i], m.y[i] = at.X, at.Y
 			}
@@ -65,6 +65,9 @@ func (s *Spec) Build(ctx context.Context, pool *parallel.Pool) *Market {
 	}
 	m.placeStores()
 	m.placeCircles(ctx, pool)
+	if ctx.Err() != nil {
+		return nil
+	}
 
 	m.extent = geo.BoundingRegion([][]float64{m.x, m.y}, false).Bounds()
 	for _, column := range []*[]float64{&m.logTotal, &m.ownShare, &m.followerShare, &m.thirdShare, &m.logPerception} {
@@ -160,6 +163,9 @@ func (m *Market) placeCircles(ctx context.Context, pool *parallel.Pool) {
 	if slices.ContainsFunc(m.minDistance, math.IsNaN) {
 		m.defaultCircles(ctx, pool)
 	}
+	if ctx.Err() != nil {
+		return
+	}
 	m.circles = geo.NewIndex(len(m.x), func(i int) geo.Box {
 		reach := geo.Point{X: math.Sqrt(m.floorSquared[i] / m.axis.X), Y: math.Sqrt(m.floorSquared[i] / m.axis.Y)}
 		return geo.BoxAt(m.place(i)).Grow(reach.Scale(1 + 8*geo.Unit))
@@ -171,6 +177,9 @@ func (m *Market) defaultCircles(ctx context.Context, pool *parallel.Pool) {
 	// Repeated places are indexed once, or each search would meet all the repeats.
 	number, places, rows := make(map[geo.Point]int, len(m.x)), []geo.Point(nil), []int(nil)
 	for i := range m.x {
+		if i%blockRows == 0 && ctx.Err() != nil {
+			return
+		}
 		if _, seen := number[m.place(i)]; !seen {
 			number[m.place(i)] = len(places)
 			places = append(places, geo.Point{X: m.x[i] * math.Sqrt(m.axis.X), Y: m.y[i] * math.Sqrt(m.axis.Y)})
@@ -192,6 +201,9 @@ func (m *Market) defaultCircles(ctx context.Context, pool *parallel.Pool) {
 		}
 	})
 	for i, distance := range m.minDistance {
+		if i%blockRows == 0 && ctx.Err() != nil {
+			return
+		}
 		if math.IsNaN(distance) {
 			m.floorSquared[i] = nearest[number[m.place(i)]] / 16
 		}

@@ -49,7 +49,7 @@ func (p *Profit) Maximise(ctx context.Context, run *core.Run, guesses ...Plan) c
 	bounder := p.forBounds()
 	problem := bnb.Problem[box, Plan]{Root: root, BoxBytes: foldBytes, NewExplorer: func() bnb.Explorer[box, Plan] { return &explorer{Profit: p, bounder: bounder} }}
 	for _, guess := range guesses {
-		if top, _ := p.Climb(guess); problem.Start == nil || top.Value > problem.Start.Value {
+		if top, _ := p.Climb(ctx, guess); problem.Start == nil || top.Value > problem.Start.Value {
 			problem.Start = &top
 		}
 	}
@@ -108,7 +108,7 @@ func (e *explorer) Try(b *box) (Candidate, bool) {
 }
 
 // Polish implements bnb.Polisher.
-func (e *explorer) Polish(_ context.Context, start Candidate) (Candidate, int64) {
-	best, evaluations := e.Climb(start.Solution)
+func (e *explorer) Polish(ctx context.Context, start Candidate) (Candidate, int64) {
+	best, evaluations := e.Climb(ctx, start.Solution)
 	return best, int64(evaluations)
 }

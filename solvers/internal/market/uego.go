@@ -29,8 +29,8 @@ func (h hills) Sample(at uego.Point, _ *uego.Species[Candidate]) (uego.Species[C
 
 func (h hills) Spike(at uego.Point) uego.Point { return h.cube.Rim(at) }
 
-func (h hills) Optimise(_ context.Context, s uego.Species[Candidate], radius float64, budget int, _ *rand.Rand) (uego.Species[Candidate], int) {
-	best, evaluations := h.local.Search(h.profit.At, h.cube, s.Data.Solution, radius, budget)
+func (h hills) Optimise(ctx context.Context, s uego.Species[Candidate], radius float64, budget int, _ *rand.Rand) (uego.Species[Candidate], int) {
+	best, evaluations := h.local.SearchUntil(ctx, h.profit.At, h.cube, s.Data.Solution, radius, budget)
 	return h.species(best), evaluations
 }
 
@@ -52,7 +52,7 @@ func (p *Profit) Evolve(ctx context.Context, run *core.Run, settings uego.Settin
 	run.Pool.Each(len(species), func(_, k int) {
 		if ctx.Err() == nil {
 			var top Candidate
-			top, spent[k] = p.Climb(species[k].Data.Solution)
+			top, spent[k] = p.Climb(ctx, species[k].Data.Solution)
 			species[k] = h.species(top)
 		}
 		species[k].At[2] = 0 // Alternatives differ in their place.

@@ -65,6 +65,9 @@ func centres[T any](species []Species[T], most int) []Point {
 // settle makes species of the points that are not yet one.
 func (s *search[T]) settle(ctx context.Context, points []Point, level int) (settled []Species[T]) {
 	for _, at := range points {
+		if ctx.Err() != nil {
+			break
+		}
 		if slices.ContainsFunc(s.species, func(known Species[T]) bool { return known.At == at }) {
 			continue
 		}

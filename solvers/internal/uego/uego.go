@@ -280,19 +280,17 @@ func Fuse[T any](species []Species[T], distance float64, limit int) []Species[T]
 	}
 	slices.SortFunc(ranks, func(a, b rank) int { return cmp.Or(cmp.Compare(b.value, a.value), a.index-b.index) })
 	var kept []Species[T]
-	var centres []Point
+	centres := neighbours{distance: distance}
 	for _, r := range ranks {
 		s := &species[r.index]
-		near := slices.IndexFunc(centres, func(c Point) bool {
-			x, y, z := c[0]-s.At[0], c[1]-s.At[1], c[2]-s.At[2]
-			return x*x+y*y+z*z < distance*distance
-		})
+		near := centres.first(s.At)
 		if near >= 0 {
 			kept[near].level = min(kept[near].level, s.level)
 		} else if len(kept) == limit {
 			break
 		} else if !math.IsNaN(s.Value) {
-			kept, centres = append(kept, *s), append(centres, s.At)
+			kept = append(kept, *s)
+			centres.add(s.At)
 		}
 	}
 	return kept

@@ -1,0 +1,79 @@
+package huff
+
+import (
+	"context"
+	"time"
+
+	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/market"
+)
+
+// Dividing the demand among the existing facilities takes a pass over all pairs of a row and a facility, which in a
+// large market is many seconds.
+const (
+	// impactGrace is how long that pass may go on after the time limit or a cancel.
+	impactGrace = 400 * time.Millisecond
+	// impactPerBuild is a generous ratio of its time to that of laying out the market, which makes the same pass.
+	impactPerBuild = 1.5
+)
+
+const noFacilitiesWarning = "the solve was stopped before it had the demand of each existing facility, so facilities " +
+	"is empty; evaluate the plan to get it"
+
+// searchContext ends early enough to leave time for the impact, unless that would take most of the search's time.
+func searchContext(ctx context.Context, build time.Duration) (context.Context, context.CancelFunc) {
+	reserve := time.Duration(impactPerBuild*float64(build)) - impactGrace
+	deadline, limited := ctx.Deadline()
+	if !limited || reserve <= 0 || 2*reserve > time.Until(deadline) {
+		return ctx, func() {}
+	}
+	return context.WithDeadlineCause(ctx, deadline.Add(-reserve), core.ErrTimeLimit)
+}
+
+// withGrace returns a context that ends impactGrace after ctx.
+func withGrace(ctx context.Context) (context.Context, context.CancelFunc) {
+	late, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	stop := context.AfterFunc(ctx, func() { time.AfterFunc(impactGrace, cancel) })
+	return late, func() {
+		stop()
+		cancel()
+	}
+}
+
+// describe gives a plan its figures. If ctx ends first, it leaves out the existing facilities and reports false.
+func describe(
+	ctx context.Context, run *core.Run, m *market.Market, ground *market.Ground, plan market.Plan, accounts market.Accounts,
+) (s *Solution, complete bool) {
+	s = &Solution{
+		Location:   ground.Location(plan.At),
+		Quality:    plan.Quality,
+		Profit:     accounts.Profit(),
+		Cost:       accounts.Site + accounts.Design,
+		Facilities: []Facility{},
+	}
+	impact, complete := m.Impact(ctx, run.Pool, plan)
+	if !complete {
+		s.Captured = Captured(m.Totals(run.Pool, plan))
+		return s, false
+	}
+	s.Captured = Captured{NewFacility: impact.NewFacility, Chain: impact.NewFacility, Market: impact.NewFacility}
+	for j, f := range m.Facilities {
+		before, after := impact.Before[j], impact.After[j]
+		s.Facilities = append(s.Facilities, Facility{
+			Row:    j,
+			Name:   f.Name,
+			Chain:  f.Chain,
+			Own:    f.Own,
+			Before: before,
+			After:  after,
+			Change: after - before,
+			Labels: f.Labels,
+		})
+		s.Captured.Market += after
+		if f.Own {
+			s.Captured.Chain += after
+			s.Captured.ChainBefore += before
+		}
+	}
+	return s, true
+}
