@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
+	"sync/atomic"
 	"testing"
 
 	"github.com/locus-solver/locus/solvers"
@@ -222,7 +224,14 @@ func TestNamesAndLabelsReachTheResult(t *testing.T) {
 }
 
 func TestEvolutionFindsTheOptimumAndDistinctAlternatives(t *testing.T) {
-	for seed := range uint64(12) {
+	const markets = 12
+	var alternatives atomic.Int64
+	t.Cleanup(func() { // A single market may have only one local optimum.
+		if alternatives.Load() < markets {
+			t.Errorf("%d markets have only %d alternatives", markets, alternatives.Load())
+		}
+	})
+	for seed := range uint64(markets) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			problem, method := markettest.Random(seed, 25), []string{"uego", "uegof"}[seed%2]
@@ -233,12 +242,19 @@ func TestEvolutionFindsTheOptimumAndDistinctAlternatives(t *testing.T) {
 				t.Fatalf("%+v", result)
 			}
 			solvetest.Near(t, "the objective", *result.Objective, *proven.Objective, 1e-4)
+			alternatives.Add(int64(len(solution.Alternatives)))
 			model, last := problem.Plain(), huff.Alternative{Location: solution.Location, Profit: solution.Profit}
 			for _, other := range solution.Alternatives {
 				plan := markettest.Plan{X: other.Location[0], Y: other.Location[1], Quality: other.Quality}
 				solvetest.Near(t, "an alternative's profit", other.Profit, model.Profit(plan).Float(), 1e-10)
-				if other.Profit > last.Profit || math.Hypot(plan.X-last.Location[0], plan.Y-last.Location[1]) < 0.01 || !model.Allows(&problem.NewFacility, plan, 1e-8) {
-					t.Errorf("%+v follows %+v", other, last)
+				if other.Profit > last.Profit {
+					t.Errorf("%+v follows the worse %+v", other, last)
+				}
+				if math.Hypot(plan.X-last.Location[0], plan.Y-last.Location[1]) < 0.01 {
+					t.Errorf("%+v is at the place of %+v", other, last)
+				}
+				if !model.Allows(&problem.NewFacility, plan, 1e-8) {
+					t.Errorf("%+v is not allowed", other)
 				}
 				last = other
 			}
@@ -253,6 +269,28 @@ func TestSiteCostsThatAreSteepOrAtOnePlaceAreProven(t *testing.T) {
 		} {
 			solvetest.Prove[huff.Solution](t, "huff", fmt.Sprintf(`{%s, "min_distance": 0, "facilities": [{"x": 5, "y": 5, "quality": 2}],
 				"new_facility": {"quality": {"min": 1, "max": 5}, "operating_cost": 3, "site_cost": {"exponent": %v}}}`, rest, exponent), nil)
+		}
+	}
+}
+
+// Three towns lie so far apart that each has a local optimum on its rim. There the new facility takes half the town
+// from the rival at its centre, and next to nothing from the others.
+func TestAlternativesAreTheOtherTowns(t *testing.T) {
+	const problem = `{"demand": {"x": [0, 1000, 0], "y": [0, 0, 1000], "weight": [100, 80, 60]}, "min_distance": 5,
+		"facilities": {"x": [0, 1000, 0], "y": [0, 0, 1000], "quality": [1, 1, 1]},
+		"new_facility": {"quality": {"min": 1, "max": 1}}}`
+	towns := []struct{ x, y, profit float64 }{{1000, 0, 40}, {0, 1000, 30}}
+	for _, method := range []string{"uego", "uegof"} {
+		solution := solvetest.Solve(t, "huff", problem, object{"method": method}).Solution.(*huff.Solution)
+		solvetest.Near(t, "the best profit", solution.Profit, 50, 1e-3)
+		for _, town := range towns {
+			k := slices.IndexFunc(solution.Alternatives, func(other huff.Alternative) bool {
+				return math.Hypot(other.Location[0]-town.x, other.Location[1]-town.y) < 5.001
+			})
+			if k < 0 {
+				t.Fatalf("%s has no alternative at (%v, %v) among %v", method, town.x, town.y, solution.Alternatives)
+			}
+			solvetest.Near(t, "an alternative's profit", solution.Alternatives[k].Profit, town.profit, 1e-3)
 		}
 	}
 }

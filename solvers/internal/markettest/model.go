@@ -57,6 +57,8 @@ type Entrant struct {
 	OperatingCost float64 `json:"operating_cost"`
 	SiteCost      struct {
 		Scale float64 `json:"scale"`
+		// Offset is set by InUnits alone. A Model does not read it.
+		Offset float64 `json:"offset,omitempty"`
 	} `json:"site_cost"`
 	QualityCost struct {
 		Scale float64 `json:"scale"`
