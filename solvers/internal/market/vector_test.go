@@ -25,7 +25,7 @@ func TestKernelsAgreeWithTheGoLoopsAndEachOther(t *testing.T) {
 				plan := randomPlan(rng, e)
 				b, here := boxAround(rng, e, plan, width), e.At(plan)
 				bound, _ := e.Bound(&b, 0)
-				impact := e.Impact(parallel.Serial(), plan)
+				impact, _ := e.Impact(t.Context(), parallel.Serial(), plan)
 				figures = slices.Concat(figures, impact.Before, impact.After, []float64{impact.NewFacility, bound, here.Sales, here.Site, here.Pull.X, here.Pull.Y, here.Curve, here.Rise})
 			}
 			for _, k := range e.vector.bounds {
