@@ -15,6 +15,9 @@ import (
 const (
 	// sameValues is the difference, relative to the sum of an objective's parts, within which two values are one.
 	sameValues = 1e-10
+	// negligibleShare is the share of a party's stake below which a difference is no trade-off. The ends of a front
+	// are proven too coarsely to enclose a much shorter one.
+	negligibleShare = 1e-4
 	// leastStake is the share of the sum of an objective's parts that stands in for a stake of next to nothing.
 	leastStake = 1e-4
 	// settlingNodes is how many boxes may always be spent on proving that no plan dominates the agreed one.
@@ -39,9 +42,9 @@ func (s *search) stakes(best, sizes pareto.Values) pareto.Values {
 
 // agreement reports whether a front shows no trade-off, and returns the plan that then stands for it.
 //
-// That is so if its ends differ by no more than the requested gap of each party's stake, or if one objective is the same
-// at both, as far as the ends are proven. With a given reference the plan must also hold nearly all the hypervolume,
-// so a reference close to a short front still shows that front.
+// That is so if its ends differ by a negligible share of each party's stake, or if one objective is the same at both,
+// as far as the ends are proven. With a given reference the plan must also hold nearly all the hypervolume, so
+// a reference close to a short front still shows that front.
 func (s *search) agreement(f front, sizes pareto.Values) (one point, agree bool) {
 	worst, best := f.Worst(), f.Best()
 	extent := pareto.Values{best[0] - worst[0], best[1] - worst[1]}
@@ -51,8 +54,9 @@ func (s *search) agreement(f front, sizes pareto.Values) (one point, agree bool)
 	case extent[1] <= sameValues*sizes[1]:
 		return f[len(f)-1], true
 	}
-	gap, stakes := s.run.Options.Gap, s.stakes(best, sizes)
-	within := func(k int) bool { return extent[k] <= gap*stakes[k] }
+	gap := s.run.Options.Gap
+	stakes := s.stakes(best, sizes)
+	within := func(k int) bool { return extent[k] <= min(gap, negligibleShare)*stakes[k] }
 	flat := func(k int) bool { return within(k) && extent[k] <= endGap*sizes[k] }
 	agree = flat(0) || flat(1) || (within(0) && within(1))
 	if !agree {
