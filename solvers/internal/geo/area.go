@@ -1,6 +1,10 @@
 package geo
 
-import "math"
+import (
+	"math"
+
+	"github.com/locus-solver/locus/solvers/internal/rounding"
+)
 
 // Area is a region less the interiors of its exclusions, in plane coordinates. It is safe for concurrent use.
 type Area struct {
@@ -9,10 +13,15 @@ type Area struct {
 	// Resolution is the length below which rounding hides the area's outline.
 	Resolution float64
 
-	// shapes has the region first, unless that is simply Bounds.
+	// shapes has the region first, unless that is simply Bounds, and then the exclusions.
 	shapes []*shape
-	index  *Index
+	// index finds the shapes by their bounds.
+	index *Index
 }
+
+// boundsRounding is the resolution of a plain box as a share of its coordinates' magnitude. It covers the few
+// roundings of a step to the box's edge.
+const boundsRounding = 8 * rounding.Unit
 
 // NewArea builds the area of two-dimensional regions, through the projection if there is one. Each exclusion is the
 // union of its polygons.
@@ -33,7 +42,7 @@ func NewArea(region Region, exclude []Region, projection *Projection) *Area {
 			a.excludeProjected(excluded, region.Bounds(), projection)
 		}
 	}
-	a.Resolution = 8 * Unit * a.Bounds.Magnitude()
+	a.Resolution = boundsRounding * a.Bounds.Magnitude()
 	for _, s := range a.shapes {
 		a.Resolution = max(a.Resolution, s.tolerance)
 	}
@@ -45,6 +54,7 @@ func NewArea(region Region, exclude []Region, projection *Projection) *Area {
 // shared side. It is above traceTolerance, so that projecting the sides cannot open a gap.
 const seamShare = 4 * traceTolerance
 
+// excludeFlat unites an exclusion that is in plane coordinates already.
 func (a *Area) excludeFlat(polygons []Polygon) {
 	extent := a.Bounds.Size().Magnitude()
 	margin := seamShare*extent + seamRounding*a.Bounds.Magnitude()
@@ -59,6 +69,7 @@ func (a *Area) excludeFlat(polygons []Polygon) {
 // none of them goes round the globe and meets itself, and where one is cut off, the next one covers the cut.
 func (a *Area) excludeProjected(excluded Region, region Box, projection *Projection) {
 	const (
+		// Both are in degrees. A window with its overlap is well short of a turn, and the overlap far above a seam.
 		windowWidth = 180
 		overlap     = 1
 	)
@@ -76,10 +87,15 @@ func (a *Area) excludeProjected(excluded Region, region Box, projection *Project
 			a.exclude(projection.trace(part.border, extent), projection.trace(part.covered, extent))
 		}
 	}
+	a.excludePoles(excluded, projection)
+}
 
-	// A pole is a corner of every window, so a square inside the polar cap has to cover it.
+// excludePoles covers each pole that is inside an exclusion with a square inside the polar cap. The windows cannot
+// cover it, since it is a corner of each of them.
+func (a *Area) excludePoles(excluded Region, projection *Projection) {
 	for _, pole := range []float64{-90, 90} {
-		if radius := excluded.capRadius(pole); radius > 0 {
+		radius := excluded.capRadius(pole)
+		if radius > 0 {
 			half := radius * radiansPerDegree * EarthRadius / 2
 			corners := BoxAt(projection.Forward(Point{0, pole})).Grow(Point{half, half}).Corners()
 			a.exclude(Polygon{corners[:]}.edges(), nil)
@@ -87,6 +103,7 @@ func (a *Area) excludeProjected(excluded Region, region Box, projection *Project
 	}
 }
 
+// exclude adds one component of an exclusion, if it reaches the area.
 func (a *Area) exclude(border, covered []Segment) {
 	s := newShape(border, covered, true)
 	if s.bounds.Meets(a.Bounds) {
@@ -104,13 +121,16 @@ func (a *Area) Clip(c *Cell) {
 
 // Escape is an Obstacle for the area.
 func (a *Area) Escape(p Point) (way HalfPlane, blocked bool) {
-	if step := a.Bounds.Clamp(p).Sub(p); step.X != 0 {
+	step := a.Bounds.Clamp(p).Sub(p)
+	if step.X != 0 {
 		return HalfPlane{Point{math.Copysign(1, step.X), 0}, math.Abs(step.X)}, true
-	} else if step.Y != 0 {
+	}
+	if step.Y != 0 {
 		return HalfPlane{Point{0, math.Copysign(1, step.Y)}, math.Abs(step.Y)}, true
 	}
 	a.index.Search(BoxAt(p), func(i int) bool {
-		if blocked = !a.shapes[i].allows(p); blocked {
+		blocked = !a.shapes[i].allows(p)
+		if blocked {
 			way = a.shapes[i].escape(p)
 		}
 		return !blocked
@@ -125,7 +145,7 @@ type Obstacle func(p Point) (way HalfPlane, blocked bool)
 // Repair moves start to a nearby point that the obstacle allows, if a few steps find one. Each step goes to the point
 // nearest to start that clears all that has blocked it so far, which also finds the crossing of two outlines.
 func (a *Area) Repair(start Point, obstacle Obstacle) (Point, bool) {
-	const attempts = 8
+	const attempts = 8 // A crossing takes two steps. The rest let curved outlines converge.
 	var ways [attempts]HalfPlane
 	p := start
 	for n := range attempts {
@@ -140,7 +160,8 @@ func (a *Area) Repair(start Point, obstacle Obstacle) (Point, bool) {
 			break
 		}
 		p = start.Add(step)
-		if inside := a.Bounds.Clamp(p); inside.Sub(p).Magnitude() <= a.Resolution {
+		inside := a.Bounds.Clamp(p)
+		if inside.Sub(p).Magnitude() <= a.Resolution {
 			p = inside
 		}
 	}
@@ -149,10 +170,14 @@ func (a *Area) Repair(start Point, obstacle Obstacle) (Point, bool) {
 
 // shortestStep returns the shortest vector on the edge of the newest half-plane that lies in all the earlier ones.
 func shortestStep(earlier []HalfPlane, newest HalfPlane) (Point, bool) {
-	foot, along := newest.Normal.Scale(newest.Offset), Point{-newest.Normal.Y, newest.Normal.X}
+	// The edge is foot + t·along, and each earlier half-plane limits t on one side.
+	foot := newest.Normal.Scale(newest.Offset)
+	along := newest.Normal.leftNormal()
 	from, to := math.Inf(-1), math.Inf(1)
 	for _, h := range earlier {
-		switch rate, slack := h.Normal.Dot(along), h.slack(foot); {
+		rate := h.Normal.Dot(along)
+		slack := h.slack(foot)
+		switch {
 		case rate > 0:
 			from = max(from, -slack/rate)
 		case rate < 0:
@@ -161,7 +186,8 @@ func shortestStep(earlier []HalfPlane, newest HalfPlane) (Point, bool) {
 			return foot, false
 		}
 	}
-	return foot.Add(along.Scale(min(max(0, from), to))), from <= to
+	t := min(max(0, from), to)
+	return foot.Add(along.Scale(t)), from <= to
 }
 
 // Radius is the largest distance from the origin to a point of the region.
@@ -181,6 +207,8 @@ func (a *Area) Radius() float64 {
 // Clear reports whether no outline comes near a box.
 func (a *Area) Clear(box Box) bool {
 	return a.index.Search(box, func(i int) bool {
-		return a.shapes[i].index.Search(a.shapes[i].near(box), func(int) bool { return false })
+		s := a.shapes[i]
+		stopAtFirst := func(int) bool { return false }
+		return s.index.Search(s.near(box), stopAtFirst)
 	})
 }

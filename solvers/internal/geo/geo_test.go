@@ -20,17 +20,23 @@ func TestIndexAgainstAScan(t *testing.T) {
 		index := NewIndex(n, func(i int) Box { return segments[i].Bounds() })
 		for range 100 {
 			p := randomPoint(rng)
-			query, least := BoxAt(p).Grow(Point{0.2, 0.3}), math.Inf(1)
+			query := BoxAt(p).Grow(Point{0.2, 0.3})
+			least := math.Inf(1)
 			var got, want []int
 			for i, s := range segments {
-				if least = min(least, s.squaredDistance(p)); s.Bounds().Meets(query) {
+				least = min(least, s.squaredDistance(p))
+				if s.Bounds().Meets(query) {
 					want = append(want, i)
 				}
 			}
 			index.Search(query, func(i int) bool { got = append(got, i); return true })
 			_, nearest := index.Nearest(p, func(i int) float64 { return segments[i].squaredDistance(p) })
-			if slices.Sort(got); !slices.Equal(got, want) || nearest != least {
-				t.Fatalf("found %v and %v, want %v and %v", got, nearest, want, least)
+			slices.Sort(got)
+			if !slices.Equal(got, want) {
+				t.Fatalf("found the segments %v, want %v", got, want)
+			}
+			if nearest != least {
+				t.Fatalf("the least squared distance is %v, want %v", nearest, least)
 			}
 		}
 	}
@@ -56,7 +62,8 @@ func TestCellMaximumAgainstSamples(t *testing.T) {
 		}
 		for range 300 {
 			z := cell.Box.Clamp(randomPoint(rng))
-			if value := slope.Dot(z) + curve.Dot(Point{z.X * z.X, z.Y * z.Y}); inside(z, 0) && value > top+1e-14 {
+			value := slope.Dot(z) + curve.Dot(Point{z.X * z.X, z.Y * z.Y})
+			if inside(z, 0) && value > top+1e-14 {
 				t.Fatalf("%v has %v, above the maximum %v", z, value, top)
 			}
 		}
@@ -71,8 +78,12 @@ func TestProjectionKeepsDistancesFromItsCentre(t *testing.T) {
 			place := Point{360*rng.Float64() - 180, 160*rng.Float64() - 80}
 			z := projection.Forward(place)
 			arc := EarthRadius * math.Acos(OnSphere(place).Dot(OnSphere(centre)))
-			if back := projection.Inverse(z); math.Abs(z.Length()-arc) > 1e-6 || back.Sub(place).Length() > 1e-9 {
-				t.Fatalf("%v is %v km from %v and maps back to %v; want %v km", place, z.Length(), centre, back, arc)
+			if math.Abs(z.Length()-arc) > 1e-6 {
+				t.Fatalf("%v is %v km from %v, want %v km", place, z.Length(), centre, arc)
+			}
+			back := projection.Inverse(z)
+			if back.Sub(place).Length() > 1e-9 {
+				t.Fatalf("about %v, %v maps back to %v", centre, place, back)
 			}
 		}
 	}
@@ -86,10 +97,14 @@ func TestLongitudeSpanTakesTheShortWay(t *testing.T) {
 
 func TestCentroid(t *testing.T) {
 	square := func(x, y, side float64) Ring { return Ring{{x, y}, {x, y + side}, {x + side, y + side}, {x + side, y}} }
-	if got, want := Centroid([]Polygon{{square(0, 0, 4), square(2, 2, 2)}}, false), (Point{5.0 / 3, 5.0 / 3}); got.Sub(want).Length() > 1e-14 {
+	got := Centroid([]Polygon{{square(0, 0, 4), square(2, 2, 2)}}, false)
+	want := Point{5.0 / 3, 5.0 / 3}
+	if got.Sub(want).Length() > 1e-14 {
 		t.Errorf("with a hole: %v, want %v", got, want)
 	}
-	if got, want := Centroid([]Polygon{{square(179, 0, 1)}, {square(-180, 0, 1)}}, true), (Point{180, 0.5}); got.Sub(want).Length() > 1e-12 {
+	got = Centroid([]Polygon{{square(179, 0, 1)}, {square(-180, 0, 1)}}, true)
+	want = Point{180, 0.5}
+	if got.Sub(want).Length() > 1e-12 {
 		t.Errorf("across the antimeridian: %v, want %v", got, want)
 	}
 }

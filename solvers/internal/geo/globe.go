@@ -37,13 +37,14 @@ func CutAtMapEdge(west, east, middle float64) []Stretch {
 	var stretches []Stretch
 	for turns := first; turns <= last; turns++ {
 		shift := 360 * float64(turns)
-		stretch := Stretch{max(west, middle+shift-180), min(east, middle+shift+180), shift}
+		stretch := Stretch{West: max(west, middle+shift-180), East: min(east, middle+shift+180), Shift: shift}
 		if stretch.East-stretch.West > EdgeSlack {
 			stretches = append(stretches, stretch)
 		}
 	}
 	if len(stretches) < 2 {
-		return []Stretch{{west, east, 360 * math.Round(((west+east)/2-middle)/360)}}
+		turns := math.Round(((west+east)/2 - middle) / 360)
+		return []Stretch{{West: west, East: east, Shift: 360 * turns}}
 	}
 	slices.SortStableFunc(stretches, func(a, b Stretch) int { return cmp.Compare(b.East-b.West, a.East-a.West) })
 	return stretches
@@ -124,14 +125,15 @@ func (r Region) copiesMeeting(box Box) []Polygon {
 // Unrolled lays an exclusion in degrees out on the plane of longitude and latitude, as often as it takes to cover the
 // longitudes from west to east. Its interior there is its interior on the globe, at the antimeridian and the poles too.
 func (r Region) Unrolled(west, east float64) Region {
-	const margin = 1
+	const margin = 1 // In degrees. Any width far above a seam's would do.
 	band := Box{Point{west, -90}, Point{east, 90}}.Grow(Point{margin, margin})
 	unrolled := Region{Polygons: append([]Polygon{}, r.copiesMeeting(band)...)}
 	for _, pole := range []float64{-90, 90} {
 		if r.capRadius(pole) > 0 {
+			// A strip beyond the pole puts the line that stands for the pole into the interior.
 			beyond := pole + math.Copysign(margin, pole)
-			lid := Ring{{band.Low.X, pole}, {band.High.X, pole}, {band.High.X, beyond}, {band.Low.X, beyond}}
-			unrolled.Polygons = append(unrolled.Polygons, Polygon{lid})
+			strip := Ring{{band.Low.X, pole}, {band.High.X, pole}, {band.High.X, beyond}, {band.Low.X, beyond}}
+			unrolled.Polygons = append(unrolled.Polygons, Polygon{strip})
 		}
 	}
 	return unrolled

@@ -6,12 +6,16 @@ import (
 )
 
 const (
+	// fanOut is the number of children of a node. Eight boxes are four cache lines, and keep the tree shallow.
 	fanOutBits = 3
 	fanOut     = 1 << fanOutBits
+	// leastExtent keeps the scale of the Morton grid finite when all boxes have the same centre.
+	leastExtent = 0x1p-1000
 )
 
 // Index finds boxes by place. It is a packed R-tree in Morton order, fixed once built and safe for concurrent use.
 type Index struct {
+	// items has the boxes' numbers, in Morton order.
 	items []int32
 	// levels[0] holds the items' boxes, and each later level one box for every fanOut of the level before.
 	levels [][]Box
@@ -19,35 +23,51 @@ type Index struct {
 
 // NewIndex indexes n boxes, which are known by their numbers.
 func NewIndex(n int, box func(i int) Box) *Index {
+	x := &Index{items: mortonOrder(n, box)}
+	level := make([]Box, n)
+	for k, item := range x.items {
+		level[k] = box(int(item))
+	}
+	x.levels = append(x.levels, level)
+	for len(level) > fanOut {
+		level = parentsOf(level)
+		x.levels = append(x.levels, level)
+	}
+	return x
+}
+
+// mortonOrder sorts the boxes' numbers by the interleaved bits of their centres, on a grid of 2¹⁶ by 2¹⁶ cells.
+func mortonOrder(n int, box func(i int) Box) []int32 {
 	all := EmptyBox()
 	for i := range n {
 		all = all.Union(BoxAt(box(i).Centre()))
 	}
-	scale := math.MaxUint16 / max(all.Size().Magnitude(), 0x1p-1000)
+	scale := math.MaxUint16 / max(all.Size().Magnitude(), leastExtent)
 	keys := make([]uint64, n)
 	for i := range keys {
 		cell := box(i).Centre().Sub(all.Low).Scale(scale)
-		keys[i] = (spread(uint64(cell.X))|spread(uint64(cell.Y))<<1)<<32 | uint64(i)
+		code := spread(uint64(cell.X)) | spread(uint64(cell.Y))<<1
+		keys[i] = code<<32 | uint64(i)
 	}
 	slices.Sort(keys)
-
-	x, level := &Index{items: make([]int32, n)}, make([]Box, n)
+	items := make([]int32, n)
 	for k, key := range keys {
-		x.items[k] = int32(uint32(key))
-		level[k] = box(int(x.items[k]))
+		items[k] = int32(uint32(key))
 	}
-	for x.levels = append(x.levels, level); len(level) > fanOut; x.levels = append(x.levels, level) {
-		parents := make([]Box, 0, len(level)/fanOut+1)
-		for group := range slices.Chunk(level, fanOut) {
-			parent := EmptyBox()
-			for _, child := range group {
-				parent = parent.Union(child)
-			}
-			parents = append(parents, parent)
+	return items
+}
+
+// parentsOf returns the union of each fanOut boxes in a row.
+func parentsOf(level []Box) []Box {
+	parents := make([]Box, 0, len(level)/fanOut+1)
+	for group := range slices.Chunk(level, fanOut) {
+		parent := EmptyBox()
+		for _, child := range group {
+			parent = parent.Union(child)
 		}
-		level = parents
+		parents = append(parents, parent)
 	}
-	return x
+	return parents
 }
 
 // Order returns the items along the Morton curve. The caller must not change it.
@@ -66,6 +86,7 @@ func (x *Index) Search(query Box, visit func(i int) bool) bool {
 	return x.search(len(x.levels)-1, 0, &query, visit)
 }
 
+// search descends into the siblings that start at first on a level.
 func (x *Index) search(level, first int, query *Box, visit func(int) bool) bool {
 	boxes := x.levels[level]
 	for k := first; k < min(first+fanOut, len(boxes)); k++ {
@@ -90,11 +111,13 @@ func (x *Index) Nearest(p Point, squaredDistance func(i int) float64) (int, floa
 	return best.item, best.squared
 }
 
+// nearest is the best item that a search has met, and its squared distance.
 type nearest struct {
 	item    int
 	squared float64
 }
 
+// nearest descends into the siblings that start at first on a level, the nearest box first, while one may beat best.
 func (x *Index) nearest(level, first int, p Point, squaredDistance func(int) float64, best *nearest) {
 	boxes := x.levels[level][first:min(first+fanOut, len(x.levels[level]))]
 	var reach [fanOut]float64
@@ -115,8 +138,12 @@ func (x *Index) nearest(level, first int, p Point, squaredDistance func(int) flo
 		reach[k] = math.Inf(1)
 		if level > 0 {
 			x.nearest(level-1, (first+k)<<fanOutBits, p, squaredDistance, best)
-		} else if d := squaredDistance(int(x.items[first+k])); d < best.squared {
-			*best = nearest{int(x.items[first+k]), d}
+			continue
+		}
+		item := int(x.items[first+k])
+		squared := squaredDistance(item)
+		if squared < best.squared {
+			*best = nearest{item, squared}
 		}
 	}
 }

@@ -29,6 +29,9 @@ func (p Point) Dot(q Point) float64 { return p.X*q.X + p.Y*q.Y }
 // Cross is positive when q points to the left of p.
 func (p Point) Cross(q Point) float64 { return p.X*q.Y - p.Y*q.X }
 
+// leftNormal returns p turned anticlockwise by a right angle.
+func (p Point) leftNormal() Point { return Point{-p.Y, p.X} }
+
 // Length returns the Euclidean norm.
 func (p Point) Length() float64 { return math.Hypot(p.X, p.Y) }
 
@@ -51,7 +54,10 @@ func BoxAt(p Point) Box { return Box{p, p} }
 
 // Union returns the smallest box that holds both.
 func (b Box) Union(o Box) Box {
-	return Box{Point{min(b.Low.X, o.Low.X), min(b.Low.Y, o.Low.Y)}, Point{max(b.High.X, o.High.X), max(b.High.Y, o.High.Y)}}
+	return Box{
+		Low:  Point{min(b.Low.X, o.Low.X), min(b.Low.Y, o.Low.Y)},
+		High: Point{max(b.High.X, o.High.X), max(b.High.Y, o.High.Y)},
+	}
 }
 
 // Grow moves each side outwards.
@@ -90,7 +96,8 @@ func (s Segment) Bounds() Box { return BoxAt(s.A).Union(BoxAt(s.B)) }
 // fraction says how far along the segment its nearest point to p lies, from 0 to 1.
 func (s Segment) fraction(p Point) float64 {
 	along := s.B.Sub(s.A)
-	if t := p.Sub(s.A).Dot(along) / along.Dot(along); t > 0 {
+	t := p.Sub(s.A).Dot(along) / along.Dot(along)
+	if t > 0 { // It is NaN for a segment of no length.
 		return min(t, 1)
 	}
 	return 0
@@ -101,15 +108,19 @@ func (s Segment) squaredDistance(p Point) float64 {
 	return away.Dot(away)
 }
 
-// within returns the part of the segment in the box that reaches half on either side of the origin.
+// within returns the part of the segment in the box that reaches half on either side of the origin. Each axis limits
+// the fraction of the way along the segment to an interval, as in Liang and Barsky's clipping.
 func (s Segment) within(half Point) (Segment, bool) {
-	from, to, along := 0.0, 1.0, s.B.Sub(s.A)
-	for _, axis := range [2][3]float64{{s.A.X, along.X, half.X}, {s.A.Y, along.Y, half.Y}} {
-		start, step, limit := axis[0], axis[1], axis[2]
-		if step != 0 {
-			a, b := (-limit-start)/step, (limit-start)/step
-			from, to = max(from, min(a, b)), min(to, max(a, b))
-		} else if math.Abs(start) > limit {
+	along := s.B.Sub(s.A)
+	axes := [2]struct{ start, step, limit float64 }{{s.A.X, along.X, half.X}, {s.A.Y, along.Y, half.Y}}
+	from, to := 0.0, 1.0
+	for _, axis := range axes {
+		if axis.step != 0 {
+			atLow := (-axis.limit - axis.start) / axis.step
+			atHigh := (axis.limit - axis.start) / axis.step
+			from = max(from, min(atLow, atHigh))
+			to = min(to, max(atLow, atHigh))
+		} else if math.Abs(axis.start) > axis.limit {
 			return s, false
 		}
 	}

@@ -6,21 +6,32 @@ type Ring []Point
 // Polygon is an outer ring followed by its holes.
 type Polygon []Ring
 
-// moments returns twice the ring's area, positive if it runs anticlockwise, and six times its first moment about origin.
+// moments returns twice the ring's area, positive if it runs anticlockwise, and six times its first moment about
+// origin. Over the sides from a to b they are Σ a×b and Σ (a + b)·(a×b).
 func (r Ring) moments(origin Point) (area float64, first Point) {
 	for k := range r {
-		a, b := r[k].Sub(origin), r[(k+1)%len(r)].Sub(origin)
+		a := r[k].Sub(origin)
+		b := r[(k+1)%len(r)].Sub(origin)
 		area += a.Cross(b)
 		first = first.Add(a.Add(b).Scale(a.Cross(b)))
 	}
 	return area, first
 }
 
+// runsBackwards reports whether a polygon's ring k, of that signed area, has the polygon's inside on its right. The
+// outer ring should run anticlockwise, and a hole clockwise.
+func runsBackwards(k int, area float64) bool {
+	clockwise := area < 0
+	outer := k == 0
+	return clockwise == outer
+}
+
 // Centroid returns the centre of area of the polygons, or the middle of the first if they have no area.
 // In degrees, parts on either side of the antimeridian count as neighbours.
 func Centroid(polygons []Polygon, geographic bool) Point {
 	origin := boundsOf(polygons[:1]).Centre()
-	total, moment := 0.0, Point{}
+	var total float64
+	var moment Point
 	for _, polygon := range polygons {
 		for k, ring := range polygon {
 			near := origin
@@ -28,10 +39,12 @@ func Centroid(polygons []Polygon, geographic bool) Point {
 				near.X = WrapLongitude(origin.X, ring.bounds().Centre().X)
 			}
 			area, first := ring.moments(near)
-			if (area < 0) == (k == 0) {
-				area, first = -area, first.Scale(-1)
+			if runsBackwards(k, area) {
+				area = -area
+				first = first.Scale(-1)
 			}
-			total, moment = total+area, moment.Add(first)
+			total += area
+			moment = moment.Add(first)
 		}
 	}
 	if total <= 0 {
@@ -74,7 +87,7 @@ func (p Polygon) edges() []Segment {
 		area, _ := ring.moments(ring[0])
 		for i, a := range ring {
 			b := ring[(i+1)%len(ring)]
-			if (area < 0) == (k == 0) {
+			if runsBackwards(k, area) {
 				a, b = b, a
 			}
 			edges = append(edges, Segment{a, b})

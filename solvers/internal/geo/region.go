@@ -3,21 +3,7 @@ package geo
 import (
 	"math"
 	"slices"
-
-	"github.com/locus-solver/locus/solvers/internal/input"
 )
-
-// The ranges of degrees. Longitudes past 180 serve data that runs across the antimeridian.
-var (
-	Longitudes = input.Between(-360, 360)
-	Latitudes  = input.Between(-90, 90)
-)
-
-// Space is the kind of coordinates that a problem uses.
-type Space struct {
-	Dimension  int
-	Geographic bool
-}
 
 // Region is a box in any dimension, or a union of polygons in two, in the user's coordinates.
 // In degrees, a box or ring that crosses the antimeridian runs on past 180.
@@ -37,6 +23,7 @@ func (r Region) Bounds() Box {
 	return boundsOf(r.Polygons)
 }
 
+// outline returns a two-dimensional region as polygons, even if it is a box.
 func (r Region) outline() []Polygon {
 	if r.IsBox() {
 		corners := r.Bounds().Corners()
@@ -49,7 +36,8 @@ func (r Region) outline() []Polygon {
 func BoundingRegion(coords [][]float64, geographic bool) Region {
 	var r Region
 	for _, axis := range coords {
-		r.Low, r.High = append(r.Low, slices.Min(axis)), append(r.High, slices.Max(axis))
+		r.Low = append(r.Low, slices.Min(axis))
+		r.High = append(r.High, slices.Max(axis))
 	}
 	if geographic {
 		r.Low[0], r.High[0] = LongitudeSpan(coords[0])
@@ -57,181 +45,23 @@ func BoundingRegion(coords [][]float64, geographic bool) Region {
 	return r
 }
 
-// ReadRegion reads a box or a GeoJSON area.
-func ReadRegion(v input.Value, space Space) Region {
-	switch {
-	case v.Kind() != input.Object:
-		v.Mismatch(`{"box": [low corner, high corner]} or a GeoJSON Polygon`)
-	case v.Get("type").Kind() == input.Absent:
-		v.Fields("box")
-		return readBox(v.Get("box"), space)
-	case space.Dimension != 2:
-		v.Faultf("a polygon needs two dimensions, and the points have %d; give a box", space.Dimension)
-	default:
-		faults := v.FaultCount()
-		polygons := ReadPolygons(v, space.Geographic)
-		if len(polygons) == 0 && v.FaultCount() == faults {
-			v.Faultf("holds no polygon")
-		}
-		return Region{Polygons: polygons}
-	}
-	return Region{}
-}
-
-// ReadRegions reads an optional list of regions.
-func ReadRegions(v input.Value, space Space) []Region {
-	if v.Given() && v.Kind() != input.Array {
-		v.Mismatch("an array of regions")
-	}
-	var regions []Region
-	for _, element := range v.Elements() {
-		regions = append(regions, ReadRegion(element, space))
-	}
-	return regions
-}
-
-func readBox(v input.Value, space Space) Region {
-	if v.Len() != 2 {
-		v.Mismatch("two corners, [low corner, high corner]")
-		return Region{}
-	}
-	r := Region{Low: v.Index(0).Floats(space.Dimension, input.Any), High: v.Index(1).Floats(space.Dimension, input.Any)}
-	if r.Low == nil || r.High == nil {
-		return r
-	}
-	if space.Geographic {
-		for _, corner := range v.Elements() {
-			ReadPosition(corner, true)
-		}
-		// As in RFC 7946, a box whose west is east of its east crosses the antimeridian. One that would then be wider
-		// than half the globe is far more likely to have its corners swapped.
-		if r.Low[0]-r.High[0] >= 180 {
-			r.High[0] += 360
-		}
-	}
-	for axis := range r.Low {
-		if r.Low[axis] > r.High[axis] {
-			v.Index(1).Index(axis).Faultf("must be at least the low corner's %v, got %v", r.Low[axis], r.High[axis])
-		}
-	}
-	return r
-}
-
-// ReadPosition reads a GeoJSON position, and ignores its altitude.
-func ReadPosition(v input.Value, geographic bool) Point {
-	if v.Len() < 2 {
-		v.Mismatch("a position, [x, y] or [longitude, latitude]")
-		return Point{math.NaN(), math.NaN()}
-	}
-	if geographic {
-		return Point{v.Index(0).Float(Longitudes), v.Index(1).Float(Latitudes)}
-	}
-	return Point{v.Index(0).Float(input.Any), v.Index(1).Float(input.Any)}
-}
-
-// ReadPolygons reads a GeoJSON Polygon or MultiPolygon, bare or in a Feature or FeatureCollection.
-// GeoJSON allows foreign members, so unknown ones are no fault.
-func ReadPolygons(v input.Value, geographic bool) []Polygon {
-	if !v.Is(input.Object) {
-		return nil
-	}
-	var polygons []Polygon
-	switch v.Get("type").Choice("kind of area", "Polygon", "MultiPolygon", "Feature", "FeatureCollection") {
-	case "Polygon":
-		polygons = appendPolygon(polygons, v.Get("coordinates"), geographic)
-	case "MultiPolygon":
-		parts := v.Get("coordinates")
-		parts.Is(input.Array)
-		for _, part := range parts.Elements() {
-			polygons = appendPolygon(polygons, part, geographic)
-		}
-	case "Feature":
-		polygons = ReadPolygons(v.Get("geometry"), geographic)
-	case "FeatureCollection":
-		features := v.Get("features")
-		features.Is(input.Array)
-		for _, feature := range features.Elements() {
-			polygons = append(polygons, ReadPolygons(feature, geographic)...)
-		}
-	}
-	return polygons
-}
-
-func appendPolygon(polygons []Polygon, rings input.Value, geographic bool) []Polygon {
-	if rings.Len() == 0 {
-		rings.Mismatch("an array of one or more rings")
-		return polygons
-	}
-	var polygon Polygon
-	for _, positions := range rings.Elements() {
-		ring := readRing(positions, geographic)
-		if ring == nil {
-			return polygons
-		}
-		if geographic && len(polygon) > 0 { // A hole may be written on the other side of the antimeridian.
-			ring = ring.turned(turnsTowards(ring.bounds(), polygon[0].bounds().Centre().X))
-		}
-		polygon = append(polygon, ring)
-	}
-	return append(polygons, polygon)
-}
-
-// widestRing is the span of Longitudes.
-const widestRing = 720
-
-// readRing accepts a ring whether or not its last position repeats its first.
-func readRing(v input.Value, geographic bool) Ring {
-	if !v.Is(input.Array) {
-		return nil
-	}
-	var ring Ring
-	var first, previous Point // As they are written.
-	for i, position := range v.Elements() {
-		written := ReadPosition(position, geographic)
-		p := written
-		switch step := written.X - previous.X; {
-		case i == 0:
-			first = written
-		case !geographic:
-		case math.Abs(step) == 360: // A side from −180 to 180 goes round the globe; any other takes the short way.
-			p.X = ring[i-1].X + step
-		default:
-			p.X = WrapLongitude(p.X, ring[i-1].X)
-		}
-		ring = append(ring, p)
-		previous = written
-	}
-	if len(ring) > 1 && previous == first {
-		if math.Abs(ring[len(ring)-1].X-first.X) > 180 {
-			v.Faultf("goes round a pole, since each side takes the short way; add corners to sides that span more " +
-				"than 180°, or close the ring along ±180° and the pole")
-			return nil
-		}
-		ring = ring[:len(ring)-1]
-	}
-	if geographic && ring.bounds().Size().X > widestRing {
-		v.Faultf("winds round the globe more than twice")
-		return nil
-	}
-	if len(ring) < 3 {
-		v.Faultf("a ring needs at least 3 corners, got %d", len(ring))
-		return nil
-	}
-	return ring
-}
-
 // ConvexSides returns the sides of a region that is one convex polygon, with the inside on their left, or else nil.
 func (r Region) ConvexSides() []Segment {
 	if len(r.Polygons) != 1 || len(r.Polygons[0]) != 1 {
 		return nil
 	}
-	sides, turned := slices.DeleteFunc(r.Polygons[0].edges(), func(s Segment) bool { return s.A == s.B }), 0.0
-	if area, _ := r.Polygons[0][0].moments(r.Polygons[0][0][0]); area < 0 {
+	polygon := r.Polygons[0]
+	ring := polygon[0]
+	sides := slices.DeleteFunc(polygon.edges(), func(s Segment) bool { return s.A == s.B })
+	area, _ := ring.moments(ring[0])
+	if area < 0 {
 		slices.Reverse(sides)
 	}
+	turned := 0.0
 	for k, side := range sides {
 		next := sides[(k+1)%len(sides)]
-		along, onwards := side.B.Sub(side.A), next.B.Sub(next.A)
+		along := side.B.Sub(side.A)
+		onwards := next.B.Sub(next.A)
 		if along.Cross(onwards) < 0 {
 			return nil
 		}

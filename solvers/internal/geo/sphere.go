@@ -23,7 +23,9 @@ func OnSphere(p Point) Vector {
 
 // Degrees returns the longitude and latitude that v points to.
 func (v Vector) Degrees() Point {
-	return Point{math.Atan2(v[1], v[0]), math.Atan2(v[2], math.Hypot(v[0], v[1]))}.Scale(1 / radiansPerDegree)
+	longitude := math.Atan2(v[1], v[0])
+	latitude := math.Atan2(v[2], math.Hypot(v[0], v[1]))
+	return Point{longitude, latitude}.Scale(1 / radiansPerDegree)
 }
 
 // Dot returns the inner product.
@@ -39,7 +41,8 @@ func WrapLongitude(lon, near float64) float64 { return lon - 360*math.RoundToEve
 
 // LongitudeSpan returns the shortest arc from west to east that holds all the longitudes. East may exceed 180.
 func LongitudeSpan(longitudes []float64) (west, east float64) {
-	if west, east = slices.Min(longitudes), slices.Max(longitudes); east-west <= 180 {
+	west, east = slices.Min(longitudes), slices.Max(longitudes)
+	if east-west <= 180 {
 		return west, east
 	}
 	sorted := make([]float64, len(longitudes))
@@ -47,6 +50,7 @@ func LongitudeSpan(longitudes []float64) (west, east float64) {
 		sorted[i] = WrapLongitude(lon, 0)
 	}
 	slices.Sort(sorted)
+	// The shortest arc leaves out the widest gap between neighbours.
 	west, east = sorted[0], sorted[len(sorted)-1]
 	for i, lon := range sorted[1:] {
 		if sorted[i]+360-lon < east-west {
@@ -67,7 +71,11 @@ func NewProjection(longitudes, latitudes []float64) *Projection {
 		sum = sum.AddScaled(1, OnSphere(Point{lon, latitudes[i]}))
 	}
 	centre := sum.Degrees()
-	return &Projection{OnSphere(centre), OnSphere(Point{centre.X + 90, 0}), OnSphere(Point{centre.X, centre.Y + 90})}
+	return &Projection{
+		up:    OnSphere(centre),
+		east:  OnSphere(Point{centre.X + 90, 0}),
+		north: OnSphere(Point{centre.X, centre.Y + 90}),
+	}
 }
 
 // Antipode is the place opposite the centre, where the projection tears.
@@ -98,10 +106,14 @@ func (p *Projection) Inverse(z Point) Point {
 		return p.up.Degrees()
 	}
 	sine, cosine := math.Sincos(distance / EarthRadius)
-	return Vector{}.AddScaled(cosine, p.up).AddScaled(sine*z.X/distance, p.east).AddScaled(sine*z.Y/distance, p.north).Degrees()
+	v := Vector{}.AddScaled(cosine, p.up)
+	v = v.AddScaled(sine*z.X/distance, p.east)
+	v = v.AddScaled(sine*z.Y/distance, p.north)
+	return v.Degrees()
 }
 
 // Distortion is the largest relative error of a distance within that many kilometres of a projection's centre.
+// At an angle c from the centre the map is true along the radius and c/sin c too long across it, so it is c/sin c − 1.
 func Distortion(radius float64) float64 {
 	if radius == 0 {
 		return 0
@@ -131,11 +143,15 @@ func (p *Projection) trace(edges []Segment, extent float64) []Segment {
 	}
 	tolerance := max(traceTolerance*max(extent, bounds.Size().Magnitude()), projectionNoise)
 	var pieces []Segment
+	// follow halves an edge until its chord on the map, flat, is close to it. The point at a quarter catches a curve
+	// that crosses its chord in the middle.
 	var follow func(edge, flat Segment, budget int)
 	follow = func(edge, flat Segment, budget int) {
 		middle := edge.A.Towards(edge.B, 0.5)
-		mapped, quarter := p.Forward(middle), p.Forward(edge.A.Towards(edge.B, 0.25))
-		if budget < 2 || max(flat.squaredDistance(mapped), flat.squaredDistance(quarter)) <= tolerance*tolerance {
+		mapped := p.Forward(middle)
+		quarter := p.Forward(edge.A.Towards(edge.B, 0.25))
+		squaredMiss := max(flat.squaredDistance(mapped), flat.squaredDistance(quarter))
+		if budget < 2 || squaredMiss <= tolerance*tolerance {
 			pieces = append(pieces, flat)
 			return
 		}
@@ -157,26 +173,40 @@ type Grid struct {
 	Distortion float64
 }
 
-// NewGrid returns the map for the latitudes from south to north.
+// NewGrid returns the map for the latitudes from south to north. It is true at the middle latitude m, so at a latitude
+// φ an east-west distance is off by the factor cos m / cos φ.
 func NewGrid(south, north float64) Grid {
 	cos := func(latitude float64) float64 { return math.Cos(latitude * radiansPerDegree) }
 	const degree = EarthRadius * radiansPerDegree
-	middle, widest, narrowest := cos((south+north)/2), cos(min(max(0, south), north)), min(cos(south), cos(north))
-	return Grid{[]float64{degree * middle, degree}, max(1-middle/widest, middle/narrowest-1)}
+	middle := cos((south + north) / 2)
+	widest := cos(min(max(0, south), north))
+	narrowest := min(cos(south), cos(north))
+	return Grid{
+		Scale:      []float64{degree * middle, degree},
+		Distortion: max(1-middle/widest, middle/narrowest-1),
+	}
 }
+
+const (
+	// toleratedDistortion is the relative error of a distance that earns no warning. Taking the Earth for a sphere
+	// costs about as much.
+	toleratedDistortion = 0.005
+	// largestPercentage keeps a warning's figure to three digits, without an exponent.
+	largestPercentage = 999
+)
 
 // DistortionWarnings words the warning that a result gets when its map distorts distances by more than 0.5 %.
 func DistortionWarnings(distortion float64) []string {
-	if distortion <= 0.005 {
+	if distortion <= toleratedDistortion {
 		return nil
 	}
 	return []string{fmt.Sprintf("the places are so far apart that the flat projection which the problem is solved on "+
-		"distorts distances by up to %.3g %%", min(100*distortion, 999))}
+		"distorts distances by up to %.3g %%", min(100*distortion, largestPercentage))}
 }
 
 // LongWayWarnings words the warning for a location on a Grid that is more than half a turn from one of the points.
 func LongWayWarnings(longitude float64, points ...[]float64) []string {
-	const longest = 180 * (1 + 0.005/2) // The other way is then 0.5 % shorter.
+	const longest = 180 * (1 + toleratedDistortion/2) // The other way is then 0.5 % shorter.
 	for _, longitudes := range points {
 		if longitude-slices.Min(longitudes) > longest || slices.Max(longitudes)-longitude > longest {
 			return []string{"the location is more than 180° of longitude from some points, so the flat projection " +

@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 // seamRounding is the distance, as a share of the coordinates' magnitude, within which rounding may have separated
 // two sides that are meant to coincide.
-const seamRounding = 256 * Unit
+const seamRounding = 256 * rounding.Unit
 
 // closedOutline is directed sides that form closed loops.
 type closedOutline struct {
@@ -43,7 +45,7 @@ func (s Segment) leftOf(p Point) float64 { return s.B.Sub(s.A).Cross(p.Sub(s.A))
 
 // component is the union of some polygons that touch or cross one another.
 type component struct {
-	// border has the sides with the outside on one hand, and covered those that lie inside another polygon.
+	// border has the sides with the outside to their left or right, and covered those that lie inside another polygon.
 	border, covered []Segment
 }
 
@@ -173,7 +175,8 @@ func (o *overlay) cutSides(cutBy func(i, j int) (at Point, found bool)) {
 func (o *overlay) cornersOn(i, j int) (Point, bool) {
 	side := o.sides[i]
 	corner := o.sides[j].A
-	if t := side.fraction(corner); t == 0 || t == 1 || corner == side.B {
+	t := side.fraction(corner)
+	if t == 0 || t == 1 || corner == side.B {
 		return corner, false
 	}
 	return corner, side.squaredDistance(corner) <= o.tolerance*o.tolerance
@@ -191,7 +194,7 @@ func (o *overlay) crossingOf(i, j int) (Point, bool) {
 	return first.A.Towards(first.B, start/(start-end)), true
 }
 
-// separates reports whether the other segment's ends are on either hand of this one's line, and neither is shared.
+// separates reports whether the other segment's ends are to either side of this one's line, and neither is shared.
 func (s Segment) separates(other Segment) bool {
 	if s.A == other.A || s.A == other.B || s.B == other.A || s.B == other.B {
 		return false
@@ -221,8 +224,8 @@ func (o *overlay) cancelOpposites() {
 	o.owner = o.owner[:kept]
 }
 
-// classify tells border from covered sides, none of which cross, by a look to either hand. The answer can change only
-// at a junction, so one look serves a whole chain of sides from one junction to the next.
+// classify tells border from covered sides, none of which cross, by testing a point just to the left and one just to
+// the right. The answer can change only at a junction, so one test serves a chain of sides between two junctions.
 func classify(sides []Segment, tolerance float64) component {
 	leaving := make(map[Point]int, len(sides))
 	for _, side := range sides {
@@ -244,7 +247,7 @@ func classify(sides []Segment, tolerance float64) component {
 		along := longest.B.Sub(longest.A)
 		middle := longest.A.Towards(longest.B, 0.5)
 		// Another side that came this near the middle would have been merged with it.
-		across := Point{-along.Y, along.X}.Scale(tolerance / 4 / along.Length())
+		across := along.leftNormal().Scale(tolerance / 4 / along.Length())
 		if outline.surrounds(middle.Sub(across)) && outline.surrounds(middle.Add(across)) {
 			c.covered = append(c.covered, chain...)
 		} else {
