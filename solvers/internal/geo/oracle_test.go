@@ -168,3 +168,20 @@ func TestParcelsUniteToTheirWhole(t *testing.T) {
 		}
 	}
 }
+
+func TestALongSideStaysTrueAmongManyShortOnes(t *testing.T) {
+	const corners = 20_000
+	ring := Ring{{7, 48}, {8, 48}}
+	for k := range corners {
+		ring = append(ring, Point{8 - float64(k)/corners, 49})
+	}
+	projection := NewProjection([]float64{7.5}, []float64{48})
+	area := NewArea(boxRegion(Box{Point{6, 47}, Point{9, 50}}), []Region{{Polygons: []Polygon{{ring}}}}, projection)
+	const centimetre = 1e-7 // In degrees, roughly.
+	for _, north := range []float64{-centimetre, centimetre} {
+		_, blocked := area.Escape(projection.Forward(Point{7.37, 48 + north}))
+		if blocked != (north > 0) {
+			t.Errorf("%v° north of the southern side is blocked: %v", north, blocked)
+		}
+	}
+}

@@ -93,6 +93,8 @@ type Segment struct{ A, B Point }
 // Bounds returns the segment's bounding box.
 func (s Segment) Bounds() Box { return BoxAt(s.A).Union(BoxAt(s.B)) }
 
+func (s Segment) length() float64 { return s.B.Sub(s.A).Length() }
+
 // fraction says how far along the segment its nearest point to p lies, from 0 to 1.
 func (s Segment) fraction(p Point) float64 {
 	along := s.B.Sub(s.A)

@@ -127,7 +127,8 @@ const (
 	traceTolerance = 1e-9
 	// projectionNoise is the rounding error of Forward, in kilometres, with a margin.
 	projectionNoise = 1e-10
-	// traceBudget bounds the pieces of one outline.
+	// traceBudget is the pieces that the sides of one outline share. Each side may take an equal share, or one in
+	// proportion to its length if that is more, so the outline has at most twice as many.
 	traceBudget = 1 << 19
 )
 
@@ -138,8 +139,10 @@ func (p *Projection) trace(edges []Segment, extent float64) []Segment {
 		return edges
 	}
 	bounds := EmptyBox()
+	perimeter := 0.0
 	for _, edge := range edges {
 		bounds = bounds.Union(BoxAt(p.Forward(edge.A)))
+		perimeter += edge.length()
 	}
 	tolerance := max(traceTolerance*max(extent, bounds.Size().Magnitude()), projectionNoise)
 	var pieces []Segment
@@ -159,7 +162,11 @@ func (p *Projection) trace(edges []Segment, extent float64) []Segment {
 		follow(Segment{middle, edge.B}, Segment{mapped, flat.B}, budget/2)
 	}
 	for _, edge := range edges {
-		follow(edge, Segment{p.Forward(edge.A), p.Forward(edge.B)}, traceBudget/len(edges))
+		budget := traceBudget / len(edges)
+		if perimeter > 0 {
+			budget = max(budget, int(traceBudget*edge.length()/perimeter))
+		}
+		follow(edge, Segment{p.Forward(edge.A), p.Forward(edge.B)}, budget)
 	}
 	return pieces
 }
