@@ -139,28 +139,25 @@ func (r Region) Unrolled(west, east float64) Region {
 	return unrolled
 }
 
-// capRadius is 0 unless the region's sides run along a pole at all longitudes. It is then the degrees from the pole to
-// the nearest other corner.
+// capRadius returns the degrees from a pole within which the region holds all longitudes, or 0 if there are none.
 func (r Region) capRadius(pole float64) float64 {
+	// The margin brings in the copies that cover the seam at ±180°.
+	polygons := r.copiesMeeting(Box{Point{-180 - EdgeSlack, pole}, Point{180 + EdgeSlack, pole}})
 	radius := 90.0
-	var alongPole []Box
-	for _, polygon := range r.copiesMeeting(Box{Point{-180, pole}, Point{180, pole}}) {
-		for _, side := range polygon.edges() {
-			if side.A.Y != pole {
-				radius = min(radius, math.Abs(pole-side.A.Y))
-			} else if side.B.Y == pole {
-				alongPole = append(alongPole, side.Bounds())
+	reachesPole := false
+	for _, part := range unite(polygons, 0) {
+		for _, side := range part.border {
+			bounds := side.Bounds()
+			switch {
+			case bounds.High.X < -180 || bounds.Low.X > 180:
+			case side.A.Y == pole && side.B.Y == pole:
+				reachesPole = true
+			default: // Where the border along the pole ends, a side leaves it, and this gives 0.
+				radius = min(radius, math.Abs(pole-side.A.Y), math.Abs(pole-side.B.Y))
 			}
 		}
 	}
-	slices.SortFunc(alongPole, func(a, b Box) int { return cmp.Compare(a.Low.X, b.Low.X) })
-	reached := -180.0
-	for _, side := range alongPole {
-		if side.Low.X <= reached+seamRounding*360 {
-			reached = max(reached, side.High.X)
-		}
-	}
-	if reached < 180 {
+	if !reachesPole {
 		return 0
 	}
 	return radius

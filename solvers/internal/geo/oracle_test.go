@@ -185,3 +185,16 @@ func TestALongSideStaysTrueAmongManyShortOnes(t *testing.T) {
 		}
 	}
 }
+
+func TestASideAlongAPoleNeedNotMakeACap(t *testing.T) {
+	region := boxRegion(Box{Point{-180, 75}, Point{180, 90}})
+	triangle := []Polygon{{{{-180, 90}, {0, 80}, {180, 90}}}}
+	projection := NewProjection([]float64{30}, []float64{85})
+	area := NewArea(region, []Region{{Polygons: triangle}}, projection)
+	for _, place := range []Point{{170, 87}, {-150, 88}, {0, 87}, {100, 89}} {
+		_, blocked := area.Escape(projection.Forward(place))
+		if want := inSomePolygon(triangle, place); blocked != want {
+			t.Errorf("%v is blocked: %v, want %v", place, blocked, want)
+		}
+	}
+}
