@@ -198,3 +198,14 @@ func TestASideAlongAPoleNeedNotMakeACap(t *testing.T) {
 		}
 	}
 }
+
+func TestATwistedRingOpensNoHoleInItsNeighbours(t *testing.T) {
+	rng := rand.New(rand.NewPCG(10, 10))
+	region := boxRegion(Box{Point{-1, -1}, Point{7, 7}})
+	for range 200 {
+		twisted := Polygon{{latticePoint(rng), latticePoint(rng), latticePoint(rng), latticePoint(rng)}}
+		polygons := append(latticePolygons(rng), twisted)
+		area := NewArea(region, []Region{{Polygons: polygons}}, nil)
+		checkSides(t, rng, polygons, area, func(p Point) Point { return p }, 1e-8)
+	}
+}

@@ -2,6 +2,7 @@ package geo
 
 import (
 	"cmp"
+	"iter"
 	"math"
 	"slices"
 
@@ -25,7 +26,10 @@ func indexSides(sides []Segment) *Index {
 }
 
 // surrounds reports whether the outline's winding number about p is not zero.
-func (o closedOutline) surrounds(p Point) bool {
+func (o closedOutline) surrounds(p Point) bool { return o.winding(p) != 0 }
+
+// winding counts the outline's anticlockwise turns about p, by the sides that cross a ray from p to the right.
+func (o closedOutline) winding(p Point) int {
 	winding := 0
 	o.index.Search(Box{p, Point{math.Inf(1), p.Y}}, func(i int) bool {
 		side := o.sides[i]
@@ -37,7 +41,7 @@ func (o closedOutline) surrounds(p Point) bool {
 		}
 		return true
 	})
-	return winding != 0
+	return winding
 }
 
 // leftOf is positive if p is to the left of the segment: the distance from its line, times its length.
@@ -52,17 +56,20 @@ type component struct {
 // unite returns the union of polygons. Sides within the tolerance of each other, or within rounding, count as one, so
 // the seam between two neighbouring parcels is inside the union.
 //
-// Sides are first cut wherever a corner lies on them. A shared stretch is then the same segment twice, in opposite
-// directions, and cancels. What remains is cut where it crosses, so that each piece is all border or all covered.
+// The union is where the sum of the polygons' winding numbers is not zero.
 func unite(polygons []Polygon, tolerance float64) []component {
 	if len(polygons) == 0 {
 		return nil
 	}
-	o := newOverlay(polygons, max(tolerance, seamRounding*boundsOf(polygons).Magnitude()))
-	o.snapCorners()
-	o.cutSides(o.cornersOn)
-	o.cancelOpposites()
-	o.cutSides(o.crossingOf)
+	tolerance = max(tolerance, seamRounding*boundsOf(polygons).Magnitude())
+	outlines := make([][]Segment, len(polygons))
+	for k, polygon := range polygons {
+		outlines[k] = polygon.edges()
+		if len(polygons) > 1 {
+			outlines[k] = untwist(outlines[k], tolerance)
+		}
+	}
+	o := newOverlay(outlines, tolerance)
 
 	groups := make([][]Segment, len(polygons))
 	for i, side := range o.sides {
@@ -78,6 +85,48 @@ func unite(polygons []Polygon, tolerance float64) []component {
 	return components
 }
 
+// untwist turns round the loops of one polygon that run clockwise because it crosses itself, as one half of a figure of
+// eight does. Their winding number of −1 would cancel that of another polygon over them.
+func untwist(sides []Segment, tolerance float64) []Segment {
+	if len(sides) <= 3 {
+		return sides
+	}
+	pieces := newOverlay([][]Segment{sides}, tolerance).sides
+	outline := newClosedOutline(pieces)
+	untwisted := make([]Segment, 0, len(pieces))
+	twisted := false
+	for chain := range chains(pieces) {
+		left, right := beside(chain, tolerance)
+		backwards := outline.winding(left)+outline.winding(right) < 0
+		for _, side := range chain {
+			if backwards {
+				side = Segment{side.B, side.A}
+				twisted = true
+			}
+			untwisted = append(untwisted, side)
+		}
+	}
+	if twisted && formsLoops(untwisted) {
+		return untwisted
+	}
+	return sides
+}
+
+// formsLoops reports whether as many sides arrive at each corner as leave it.
+func formsLoops(sides []Segment) bool {
+	surplus := make(map[Point]int, len(sides))
+	for _, side := range sides {
+		surplus[side.A]++
+		surplus[side.B]--
+	}
+	for _, count := range surplus {
+		if count != 0 {
+			return false
+		}
+	}
+	return true
+}
+
 // overlay is the sides of several polygons, laid over one another.
 type overlay struct {
 	sides []Segment
@@ -88,15 +137,22 @@ type overlay struct {
 	tolerance float64
 }
 
-func newOverlay(polygons []Polygon, tolerance float64) *overlay {
+// newOverlay takes each polygon's sides, and first cuts them wherever a corner lies on them. A shared stretch is then
+// the same segment twice, in opposite directions, and cancels. What remains is cut where it crosses, so that each piece
+// is all border or all covered.
+func newOverlay(outlines [][]Segment, tolerance float64) *overlay {
 	o := &overlay{tolerance: tolerance}
-	for k, polygon := range polygons {
+	for k, outline := range outlines {
 		o.parent = append(o.parent, k)
-		for _, side := range polygon.edges() {
+		for _, side := range outline {
 			o.sides = append(o.sides, side)
 			o.owner = append(o.owner, k)
 		}
 	}
+	o.snapCorners()
+	o.cutSides(o.cornersOn)
+	o.cancelOpposites()
+	o.cutSides(o.crossingOf)
 	return o
 }
 
@@ -224,35 +280,51 @@ func (o *overlay) cancelOpposites() {
 	o.owner = o.owner[:kept]
 }
 
-// classify tells border from covered sides, none of which cross, by testing a point just to the left and one just to
-// the right. The answer can change only at a junction, so one test serves a chain of sides between two junctions.
+// classify tells border from covered sides, none of which cross.
 func classify(sides []Segment, tolerance float64) component {
-	leaving := make(map[Point]int, len(sides))
-	for _, side := range sides {
-		leaving[side.A]++
-	}
 	outline := newClosedOutline(sides)
 	var c component
-	for len(sides) > 0 {
-		end := 1
-		for end < len(sides) && sides[end].A == sides[end-1].B && leaving[sides[end].A] == 1 {
-			end++
-		}
-		chain := sides[:end]
-		sides = sides[end:]
-
-		longest := slices.MaxFunc(chain, func(a, b Segment) int {
-			return cmp.Compare(a.B.Sub(a.A).Magnitude(), b.B.Sub(b.A).Magnitude())
-		})
-		along := longest.B.Sub(longest.A)
-		middle := longest.A.Towards(longest.B, 0.5)
-		// Another side that came this near the middle would have been merged with it.
-		across := along.leftNormal().Scale(tolerance / 4 / along.Length())
-		if outline.surrounds(middle.Sub(across)) && outline.surrounds(middle.Add(across)) {
+	for chain := range chains(sides) {
+		left, right := beside(chain, tolerance)
+		if outline.surrounds(left) && outline.surrounds(right) {
 			c.covered = append(c.covered, chain...)
 		} else {
 			c.border = append(c.border, chain...)
 		}
 	}
 	return c
+}
+
+// chains yields runs of sides that follow one another with no junction between them. If no sides cross, the winding
+// number to the left of a chain is the same all along it, and so is that to the right.
+func chains(sides []Segment) iter.Seq[[]Segment] {
+	leaving := make(map[Point]int, len(sides))
+	for _, side := range sides {
+		leaving[side.A]++
+	}
+	return func(yield func([]Segment) bool) {
+		start := 0
+		for end := 1; end <= len(sides); end++ {
+			continues := end < len(sides) && sides[end].A == sides[end-1].B && leaving[sides[end].A] == 1
+			if continues {
+				continue
+			}
+			if !yield(sides[start:end]) {
+				return
+			}
+			start = end
+		}
+	}
+}
+
+// beside returns a point just to the left of the middle of a chain's longest side, and one just to the right.
+func beside(chain []Segment, tolerance float64) (left, right Point) {
+	longest := slices.MaxFunc(chain, func(a, b Segment) int {
+		return cmp.Compare(a.B.Sub(a.A).Magnitude(), b.B.Sub(b.A).Magnitude())
+	})
+	along := longest.B.Sub(longest.A)
+	middle := longest.A.Towards(longest.B, 0.5)
+	// Another side that came this near the middle would have been merged with it.
+	across := along.leftNormal().Scale(tolerance / 4 / along.Length())
+	return middle.Add(across), middle.Sub(across)
 }
