@@ -103,6 +103,34 @@ func (x *Index) search(level, first int, query *Box, visit func(int) bool) bool 
 	return true
 }
 
+// searchAlong visits the items whose boxes come within a distance of a segment, and may visit some that nearly do.
+// For a long slanted segment they are far fewer than those that meet its bounds.
+func (x *Index) searchAlong(s Segment, distance float64, visit func(i int)) {
+	margin := Point{distance, distance}
+	bounds := s.Bounds().Grow(margin)
+	along := s.B.Sub(s.A)
+	var descend func(level, first int)
+	descend = func(level, first int) {
+		boxes := x.levels[level]
+		for k := first; k < min(first+fanOut, len(boxes)); k++ {
+			if !boxes[k].Meets(bounds) {
+				continue
+			}
+			// Over the grown box, leftOf differs from its value at the centre by at most reach.
+			half := boxes[k].Size().Scale(0.5).Add(margin)
+			reach := math.Abs(along.X)*half.Y + math.Abs(along.Y)*half.X
+			switch {
+			case math.Abs(s.leftOf(boxes[k].Centre())) > reach:
+			case level == 0:
+				visit(int(x.items[k]))
+			default:
+				descend(level-1, k<<fanOutBits)
+			}
+		}
+	}
+	descend(len(x.levels)-1, 0)
+}
+
 // Nearest returns the item with the least squared distance to p, and that value; or −1 if all are infinitely far.
 // No item may be nearer than its box.
 func (x *Index) Nearest(p Point, squaredDistance func(i int) float64) (int, float64) {
