@@ -13,16 +13,16 @@ import (
 const (
 	// impactGrace is how long that pass may go on after the time limit or a cancel.
 	impactGrace = 400 * time.Millisecond
-	// impactPerBuild is a generous ratio of its time to that of laying out the market, which makes the same pass.
-	impactPerBuild = 1.5
+	// impactPerPairTime is a generous ratio of its time to that of the like pass that laid out the market.
+	impactPerPairTime = 2
 )
 
 const noFacilitiesWarning = "the solve was stopped before it had the demand of each existing facility, so facilities " +
 	"is empty; evaluate the plan to get it"
 
 // searchContext ends early enough to leave time for the impact, unless that would take most of the search's time.
-func searchContext(ctx context.Context, build time.Duration) (context.Context, context.CancelFunc) {
-	reserve := time.Duration(impactPerBuild*float64(build)) - impactGrace
+func searchContext(ctx context.Context, pairTime time.Duration) (context.Context, context.CancelFunc) {
+	reserve := impactPerPairTime*pairTime - impactGrace
 	deadline, limited := ctx.Deadline()
 	if !limited || reserve <= 0 || 2*reserve > time.Until(deadline) {
 		return ctx, func() {}

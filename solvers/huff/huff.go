@@ -6,7 +6,6 @@ import (
 	"context"
 	"encoding/json"
 	"slices"
-	"time"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
@@ -94,7 +93,6 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	if answer.Method == core.Auto {
 		answer.Method = "branch-and-bound"
 	}
-	started := time.Now()
 	m := p.spec.Build(ctx, run.Pool)
 	if m == nil {
 		answer.StoppedBy = core.Interrupted(ctx)
@@ -102,7 +100,7 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	}
 	late, release := withGrace(ctx)
 	defer release()
-	ctx, cancel := searchContext(ctx, time.Since(started))
+	ctx, cancel := searchContext(ctx, m.PairTime)
 	defer cancel()
 	ground := m.Ground(m.Entrant)
 	profit := m.Profit(ground, market.Chain)

@@ -97,13 +97,19 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	naive := alone.Maximise(ctx, run.Silent())
 	answer.Proven, answer.Warnings = naive.Proven, slices.Compact(slices.Concat(g.leader.Warnings(), g.follower.Warnings()))
 	plan, found := naive.Solution.(market.Plan)
+	if ctx.Err() != nil { // No plan has a proven reply.
+		answer.StoppedBy = core.Interrupted(ctx)
+		return answer
+	}
 	var first outcome
 	if found {
 		first, found = g.player(0).prove(ctx, plan, nil, run.Silent())
 	}
 	if !found {
 		answer.StoppedBy = core.Ended(ctx)
-		answer.Warnings = append(answer.Warnings, alone.RegionWarnings(naive, "new_facility")...)
+		if ctx.Err() == nil {
+			answer.Warnings = append(answer.Warnings, alone.RegionWarnings(naive, "new_facility")...)
+		}
 		return answer
 	}
 	g.offer(first)

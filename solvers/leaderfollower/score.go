@@ -24,6 +24,9 @@ func (p problem) Score(ctx context.Context, run *core.Run, v input.Value) core.S
 	}
 	alone, player := m.Profit(g.leader, market.Chain), g.player(0)
 	naive := alone.Maximise(ctx, run)
+	if ctx.Err() != nil {
+		return core.Score{}
+	}
 	other, found := naive.Solution.(market.Plan)
 	if !found { // No place is allowed.
 		other, naive.Objective = plan, alone.At(plan).Profit()

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
@@ -21,6 +22,8 @@ const (
 // It does not change after Build.
 type Market struct {
 	*Spec
+	// PairTime is how long Build took for its pass over all pairs of a row and a facility. Impact makes such a pass too.
+	PairTime time.Duration
 	// x and y are the demand rows' places, and floorSquared their squared min_distance.
 	x, y, floorSquared []float64
 	// circles indexes the rows' forbidden circles.
@@ -73,6 +76,7 @@ func (s *Spec) Build(ctx context.Context, pool *parallel.Pool) *Market {
 	for _, column := range []*[]float64{&m.logTotal, &m.ownShare, &m.followerShare, &m.thirdShare, &m.logPerception} {
 		*column = make([]float64, n)
 	}
+	started := time.Now()
 	pulls := make([][]float64, pool.Threads())
 	pool.Blocks(n, blockRows, func(thread, from, to int) {
 		if pulls[thread] == nil {
@@ -85,7 +89,9 @@ func (s *Spec) Build(ctx context.Context, pool *parallel.Pool) *Market {
 			m.sumPulls(i, pulls[thread])
 		}
 	})
-	if m.calibrate(ctx, pool); ctx.Err() != nil {
+	m.PairTime = time.Since(started)
+	m.calibrate(ctx, pool)
+	if ctx.Err() != nil {
 		return nil
 	}
 	return m

@@ -29,6 +29,19 @@ type explorer struct {
 	bounder *Profit
 	cell    geo.Cell
 	memory  scratch
+	// done is closed when the search's context ends.
+	done <-chan struct{}
+}
+
+// ended reports whether the search's context has ended. One box of a large market takes long, so the steps that are
+// left of it then do no work, and its parts keep its bound.
+func (e *explorer) ended() bool {
+	select {
+	case <-e.done:
+		return true
+	default:
+		return false
+	}
 }
 
 // forBounds returns an explorer's bounder, for the profit as it now is.
@@ -47,7 +60,11 @@ func (p *Profit) Maximise(ctx context.Context, run *core.Run, guesses ...Plan) c
 		root.Low = root.High
 	}
 	bounder := p.forBounds()
-	problem := bnb.Problem[box, Plan]{Root: root, BoxBytes: foldBytes, NewExplorer: func() bnb.Explorer[box, Plan] { return &explorer{Profit: p, bounder: bounder} }}
+	problem := bnb.Problem[box, Plan]{
+		Root:        root,
+		BoxBytes:    foldBytes,
+		NewExplorer: func() bnb.Explorer[box, Plan] { return &explorer{Profit: p, bounder: bounder, done: ctx.Done()} },
+	}
 	for _, guess := range guesses {
 		if top, _ := p.Climb(ctx, guess); problem.Start == nil || top.Value > problem.Start.Value {
 			problem.Start = &top
@@ -69,6 +86,9 @@ func (e *explorer) anchor(b *box) float64 {
 }
 
 func (e *explorer) Bound(b *box, _ float64) (bound, noise float64) {
+	if e.ended() {
+		return math.Inf(1), 0
+	}
 	if !e.ground.Clip(b.Place, &e.cell) {
 		return math.Inf(-1), 0
 	}
@@ -82,7 +102,7 @@ func (e *explorer) Bound(b *box, _ float64) (bound, noise float64) {
 // Split halves the quality if that causes most of the bound's lead over the incumbent, and otherwise the place.
 func (e *explorer) Split(b *box, bound, incumbent float64, parts []box) []box {
 	inherited, splits := b.fold, b.splits
-	if splits == 0 && e.bounder != e.Profit {
+	if splits == 0 && e.bounder != e.Profit && !e.ended() {
 		e.cell.Reset(b.Place)
 		inherited, splits = e.bounder.fold(&e.cell, [3]float64{b.Low, e.anchor(b), b.High}, atAnchor+int(b.trend), &e.memory), foldSplits
 	}
@@ -94,6 +114,9 @@ func (e *explorer) Split(b *box, bound, incumbent float64, parts []box) []box {
 }
 
 func (e *explorer) Try(b *box) (Candidate, bool) {
+	if e.ended() {
+		return Candidate{}, false
+	}
 	best, found := e.candidate(b.trial)
 	// With no forbidden circle, a demand point is a spike that no nearby trial comes close to.
 	e.circles.Search(b.Place, func(i int) bool {
