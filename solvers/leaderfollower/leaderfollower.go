@@ -119,7 +119,7 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	case independent && run.Options.Method == core.Auto:
 		answer.Method, answer.StoppedBy, answer.Bound, answer.Parts = naive.Method, naive.StoppedBy, max(naive.Bound, first.profit), naive.Parts
 	default:
-		map[string]func(context.Context){core.Auto: g.poolSearch, "tluego": g.tluego, "multistart": g.multistart, "grid": g.grid}[run.Options.Method](ctx)
+		map[string]func(context.Context){core.Auto: g.searchPool, "tluego": g.tluego, "multistart": g.multistart, "grid": g.grid}[run.Options.Method](ctx)
 		answer.Objective, answer.StoppedBy = g.best.profit, core.Ended(ctx)
 	}
 	answer.Solution = g.describe(first, naive.Objective)

@@ -2,7 +2,7 @@ package leaderfollower
 
 import (
 	"context"
-	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
@@ -25,118 +25,183 @@ const (
 type stage struct {
 	plans, generations int
 	apart, window      float64
+	// deterred is how many searches for deterrence come first.
+	deterred int
 }
 
-// stages give ever fewer plans ever more generations. The last is short, and only finishes the climb along a cliff.
+// stages give ever fewer plans ever more generations. The last only finishes the climb along a cliff.
 var stages = []stage{
-	{plans: 56, generations: 12, apart: 0.6, window: 0.5},
-	{plans: 20, generations: 25, apart: 0.3, window: 0.4},
-	{plans: 8, generations: 50, apart: 0.15, window: 0.2},
-	{plans: 3, generations: 60, apart: 0.05, window: 0.05},
+	{plans: 40, generations: 12, apart: 0.6, window: 0.5, deterred: 8},
+	{plans: 14, generations: 25, apart: 0.3, window: 0.4, deterred: 6},
+	{plans: 5, generations: 45, apart: 0.15, window: 0.2, deterred: 3},
+	{plans: 2, generations: 60, apart: 0.05, window: 0.05},
 }
 
-// poolSearch screens many plans against a pool of replies, refines the best, and solves the reply only for those.
+// deterrence is the differential evolution of a search for deterrence.
+var deterrence = stage{generations: 15, apart: 0.3, window: 0.3}
+
+// The steps that draw random numbers, each from streams of its own.
+const (
+	screenStep = iota
+	exploreStep
+	deterStep
+	refineStep
+	steps
+)
+
+// poolSearch is the state of the method reply-pool.
+type poolSearch struct {
+	*game
+	pool replies
+	// rows are the places of the heaviest demand rows, the heaviest first.
+	rows []geo.Point
+	// grid has the places of the screen.
+	grid lattice
+	// level is the number of the stage.
+	level int
+}
+
+// searchPool screens many plans against a pool of replies, refines the best, and solves the reply only for those.
 // The leader's profit jumps where the reply does, and its optimum is often on such a cliff, which a population can
 // follow and a gradient cannot.
-//
-// The narrowest optima are those of deterrence: the leader takes the very site that the follower wants, with just the
-// quality that sends the follower elsewhere. No grid meets those, so each stage first scans the sites of the replies.
-func (g *game) poolSearch(ctx context.Context) {
-	pool := replies{g.best.reply.Solution}
-	learn := func(outcomes []outcome) []outcome {
-		for _, o := range outcomes {
-			if o.replied {
-				pool = pool.with(g.replyCube, o.reply.Solution)
-			}
-		}
-		g.promote(ctx, outcomes)
-		return outcomes
-	}
-	solveAll := func(guesses []outcome) []outcome {
-		return learn(g.each(ctx, len(guesses), func(p *player, k int) outcome {
-			return p.solve(ctx, guesses[k].plan, &guesses[k].reply)
-		}))
-	}
+func (g *game) searchPool(ctx context.Context) {
+	flat := g.cube.Size
+	flat[2] = 0
+	s := &poolSearch{game: g, pool: replies{g.best.reply.Solution}, grid: newLattice(uego.Point{}, flat, fineStep)}
 	coarse := newLattice(uego.Point{}, g.cube.Size, coarseStep)
-	learn(g.each(ctx, coarse.count(), func(p *player, k int) outcome { return p.at(ctx, coarse.point(k)) }))
+	s.learn(ctx, g.each(ctx, coarse.count(), func(p *player, k int) outcome { return p.at(ctx, coarse.point(k)) }))
+	if ctx.Err() != nil {
+		return
+	}
+	s.rows = g.leader.Attractors(s.grid.count())
 
 	// A first look at the best replies teaches the pool what it lacks where it matters.
-	plans := solveAll(g.distinct(g.screen(ctx, pool), 2*stages[0].plans, stages[0].apart/2))
-	scanned := map[geo.Point]bool{}
-	for level, s := range stages {
-		if ctx.Err() != nil {
-			return
+	plans := s.solveAll(ctx, g.distinct(s.screen(ctx), 2*stages[0].plans, stages[0].apart/2))
+	for level, stage := range stages {
+		s.level = level
+		top := g.distinct(append(plans, g.best), stage.plans, stage.apart)
+		if stage.deterred > 0 {
+			s.explore(ctx, top[:min(len(top), stage.deterred)])
+			top = g.distinct(append(top, s.seekDeterrence(ctx, top, stage)...), stage.plans, stage.apart)
 		}
-		sites := slices.Clone(pool)
-		for _, o := range g.distinct(plans, s.plans, s.apart) {
-			if level == 0 {
-				sites = append(sites, o.plan)
-			} else {
-				sites = append(sites, o.reply.Solution)
-			}
-		}
-		plans = append(plans, solveAll(g.distinct(g.scanSites(ctx, sites, scanned, pool), s.plans, s.apart/2))...)
-		top := g.distinct(append(plans, g.best), s.plans, s.apart)
-		plans = learn(g.each(ctx, len(top), func(p *player, k int) outcome {
-			return p.refine(ctx, top[k], pool, s, random.Stream(g.run.Options.Seed, level, k))
+		plans = s.learn(ctx, g.each(ctx, len(top), func(p *player, k int) outcome {
+			return p.refine(ctx, top[k], s.pool, stage, s.stream(refineStep, k))
 		}))
 	}
+}
+
+func (s *poolSearch) stream(step, task int) *rand.Rand {
+	return random.Stream(s.run.Options.Seed, s.level*steps+step, task)
+}
+
+// learn takes the replies of solved outcomes into the pool, and the best of the outcomes as the game's.
+func (s *poolSearch) learn(ctx context.Context, outcomes []outcome) []outcome {
+	for _, o := range outcomes {
+		if o.replied {
+			s.pool = s.pool.with(s.replyCube, o.reply.Solution)
+		}
+	}
+	s.promote(ctx, outcomes)
+	return outcomes
+}
+
+// solveAll solves the replies to the plans of some estimates, and learns them.
+func (s *poolSearch) solveAll(ctx context.Context, guesses []outcome) []outcome {
+	return s.learn(ctx, s.each(ctx, len(guesses), func(p *player, k int) outcome {
+		return p.solve(ctx, guesses[k].plan, &guesses[k].reply)
+	}))
 }
 
 // screen estimates a grid of plans, and at each of its qualities the rims of the heaviest rows and the pool's sites.
-func (g *game) screen(ctx context.Context, pool replies) []outcome {
-	if ctx.Err() != nil {
-		return nil
-	}
-	flat := g.cube.Size
-	flat[2] = 0
-	grid := newLattice(uego.Point{}, flat, fineStep)
-	places := g.leader.Attractors(grid.count())
-	for _, reply := range pool {
+func (s *poolSearch) screen(ctx context.Context) []outcome {
+	places := slices.Clone(s.rows)
+	for _, reply := range s.pool {
 		places = append(places, reply.At)
 	}
 	levels := screenQualities
-	if g.cube.Size[2] == 0 {
+	if s.cube.Size[2] == 0 {
 		levels = 1
 	}
-	return g.each(ctx, levels*(grid.count()+len(places)), func(p *player, k int) outcome {
+	return s.each(ctx, levels*(len(places)+s.grid.count()), func(p *player, k int) outcome {
 		place := k / levels
 		var point uego.Point
-		if place < grid.count() {
-			point = grid.point(place)
+		if place < len(places) {
+			point = s.cube.Point(market.Plan{At: places[place]})
 		} else {
-			point = g.cube.Point(market.Plan{At: places[place-grid.count()]})
+			point = s.grid.point(place - len(places))
 		}
-		point[2] = g.cube.Size[2] * float64(k%levels) / (screenQualities - 1)
-		rng := random.Stream(g.run.Options.Seed, len(stages), k)
-		plan, allowed := g.cube.Plan(uego.Within(rng, g.cube.Size, point, screenJitter))
-		if place >= grid.count() {
+		point[2] = s.cube.Size[2] * float64(k%levels) / (screenQualities - 1)
+		plan, allowed := s.cube.Plan(uego.Within(s.stream(screenStep, k), s.cube.Size, point, screenJitter))
+		if place < len(s.rows) {
 			// A row with no forbidden circle is a spike, which only its exact place reaches.
-			exact := places[place-grid.count()]
-			if at, free := g.leader.Repair(exact); free && at == exact {
-				plan.At, allowed = exact, true
+			if at, free := s.leader.Repair(s.rows[place]); free && at == s.rows[place] {
+				plan.At = at
+				allowed = true
 			}
 		}
 		if !allowed {
 			return unknown
 		}
-		return p.forecast(pool).estimate(ctx, plan)
+		return p.forecast(s.pool).estimate(ctx, plan)
 	})
 }
 
-// scanSites estimates the leader's best quality at each of the sites that is not yet among those scanned.
-func (g *game) scanSites(ctx context.Context, sites []market.Plan, scanned map[geo.Point]bool, pool replies) []outcome {
-	var plans []market.Plan
-	for _, site := range sites {
-		at, allowed := g.leader.Repair(site.At)
-		point := g.cube.Point(market.Plan{At: at})
-		cell := geo.Point{X: math.Round(point[0] / sameTop), Y: math.Round(point[1] / sameTop)}
-		if allowed && !scanned[cell] {
-			scanned[cell] = true
-			plans = append(plans, market.Plan{At: at})
+// explore adds to the pool the follower's next best local optima against the plans of some outcomes.
+func (s *poolSearch) explore(ctx context.Context, outcomes []outcome) {
+	rows := s.rows[:min(len(s.rows), exploredStarts)]
+	found := make([]replies, len(outcomes))
+	s.run.Pool.Each(len(outcomes), func(thread, k int) {
+		if ctx.Err() == nil {
+			found[k] = s.player(thread).explore(ctx, outcomes[k], rows, s.stream(exploreStep, k))
+		}
+	})
+	for _, reply := range slices.Concat(found...) {
+		if s.pool.near(s.replyCube, reply) < 0 {
+			s.pool = append(s.pool, reply)
 		}
 	}
-	return g.each(ctx, len(plans), func(p *player, k int) outcome { return p.forecast(pool).scan(ctx, plans[k]) })
+}
+
+// seekDeterrence returns solved plans that drive the follower from a site. These are the narrowest optima, which no
+// grid meets: the leader stands at or beside the site, with just the quality that sends the follower elsewhere.
+// It scans the quality at the sites of the best outcomes and their replies, and climbs the merit from the best of those.
+func (s *poolSearch) seekDeterrence(ctx context.Context, top []outcome, stage stage) []outcome {
+	var sites []market.Plan
+	for _, o := range top {
+		sites = append(sites, o.plan, o.reply.Solution)
+	}
+	if s.level == 0 {
+		sites = append(sites, s.pool...)
+	}
+	sites = s.allowedSites(sites)
+
+	byProfit := slices.Repeat([]outcome{unknown}, len(sites))
+	byMerit := s.each(ctx, len(sites), func(p *player, k int) outcome {
+		f := p.forecast(s.pool)
+		f.lenient = true
+		best := f.scan(ctx, sites[k])
+		byProfit[k] = f.best
+		return best
+	})
+	scanned := s.solveAll(ctx, s.distinct(byProfit, stage.plans/2, stage.apart/2))
+	starts := s.distinct(byMerit, stage.deterred, deterrence.apart)
+	deterred := s.learn(ctx, s.each(ctx, len(starts), func(p *player, k int) outcome {
+		return p.deter(ctx, starts[k], s.pool, s.stream(deterStep, k))
+	}))
+	return append(scanned, deterred...)
+}
+
+// allowedSites moves sites to where the leader may stand, and leaves out repeats.
+func (g *game) allowedSites(sites []market.Plan) (allowed []market.Plan) {
+	for _, site := range sites {
+		at, found := g.leader.Repair(site.At)
+		plan := market.Plan{At: at}
+		repeats := func(other market.Plan) bool { return placesApart(g.cube, plan, other) < sameTop }
+		if found && !slices.ContainsFunc(allowed, repeats) {
+			allowed = append(allowed, plan)
+		}
+	}
+	return allowed
 }
 
 // distinct returns up to n of the best outcomes, leaving out each that is near a better one and has its reply too.

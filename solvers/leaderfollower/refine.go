@@ -15,6 +15,8 @@ const (
 	repairs = 3
 	// missedReply is the lead over the forecast, as a share of the follower's sales plus costs, that shows such a reply.
 	missedReply = 1e-9
+	// sameProfit is the share of a profit below which a difference is not worth a search.
+	sameProfit = 1e-6
 	// populationSize is the number of members in differential evolution, about three for each variable.
 	populationSize = 10
 	// narrowestStart is the share of the window from which the nearest first member is drawn. A plan that deters the
@@ -95,14 +97,46 @@ func (p *player) refine(ctx context.Context, best outcome, pool replies, s stage
 		if guess.profit <= best.profit {
 			break
 		}
-		solved := p.solve(ctx, guess.plan, &guess.reply)
+		solved, missed := f.check(ctx, guess)
 		best = better(best, solved)
-		if !solved.replied || solved.reply.Value-guess.reply.Value <= missedReply*guess.reply.Parts {
+		if !missed {
 			break
 		}
-		f.starts = append(f.starts, replyStart{plan: solved.reply.Solution})
 	}
 	return best
+}
+
+// deter climbs the merit from a plan that nearly deters the follower, and solves the most profitable plan on the way.
+func (p *player) deter(ctx context.Context, start outcome, pool replies, rng *rand.Rand) outcome {
+	f := p.forecast(pool)
+	f.lenient = true
+	f.anchor(ctx, start.plan)
+	best := unknown
+	for range repairs {
+		f.best = unknown
+		start = f.evolve(ctx, f.estimate(ctx, start.plan), deterrence, rng)
+		if ctx.Err() != nil {
+			break
+		}
+		f.scan(ctx, start.plan)
+		solved, missed := f.check(ctx, f.best)
+		best = better(best, solved)
+		if !missed {
+			break
+		}
+	}
+	return best
+}
+
+// check solves the reply to an estimate's plan. If the forecast has missed that reply, it learns it.
+func (f *forecast) check(ctx context.Context, guess outcome) (solved outcome, missed bool) {
+	solved = f.solve(ctx, guess.plan, &guess.reply)
+	betterReply := solved.replied && solved.reply.Value-guess.reply.Value > missedReply*guess.reply.Parts
+	missed = betterReply && math.Abs(solved.profit-guess.profit) > sameProfit*math.Abs(guess.profit)
+	if missed {
+		f.starts = append(f.starts, replyStart{plan: solved.reply.Solution})
+	}
+	return solved, missed
 }
 
 // evolve is differential evolution (Storn and Price, 1997) in its current-to-best form, on the estimates.
@@ -125,7 +159,11 @@ func (f *forecast) evolve(ctx context.Context, start outcome, s stage, rng *rand
 		radius := s.window * math.Pow(narrowestStart, float64(max(2*k-populationSize, 0))/(populationSize-2))
 		try(k, uego.Within(rng, f.cube.Size, f.cube.Point(start.plan), radius))
 	}
-	for generation := 0; generation < s.generations && ctx.Err() == nil; generation++ {
+	lags := func(o outcome) bool { return members[best].profit-o.profit > sameProfit*math.Abs(members[best].profit) }
+	for range s.generations {
+		if ctx.Err() != nil || !slices.ContainsFunc(members[:], lags) {
+			break
+		}
 		for k := range members {
 			first := rng.IntN(populationSize)
 			second := (first + 1 + rng.IntN(populationSize-1)) % populationSize
