@@ -42,7 +42,8 @@ func withGrace(ctx context.Context) (context.Context, context.CancelFunc) {
 
 // describe gives a plan its figures. If ctx ends first, it leaves out the existing facilities and reports false.
 func describe(
-	ctx context.Context, run *core.Run, m *market.Market, ground *market.Ground, plan market.Plan, accounts market.Accounts,
+	ctx context.Context, run *core.Run, m *market.Market, ground *market.Ground,
+	plan market.Plan, accounts market.Accounts,
 ) (s *Solution, complete bool) {
 	s = &Solution{
 		Location:   ground.Location(plan.At),

@@ -164,7 +164,7 @@ func (s *poolSearch) explore(ctx context.Context, outcomes []outcome) {
 
 // seekDeterrence returns solved plans that drive the follower from a site. These are the narrowest optima, which no
 // grid meets: the leader stands at or beside the site, with just the quality that sends the follower elsewhere.
-// It scans the quality at the sites of the best outcomes and their replies, and climbs the merit from the best of those.
+// It scans the quality at the sites of the best outcomes and their replies, and climbs the merit from the best.
 func (s *poolSearch) seekDeterrence(ctx context.Context, top []outcome, stage stage) []outcome {
 	var sites []market.Plan
 	for _, o := range top {

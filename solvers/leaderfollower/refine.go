@@ -13,7 +13,7 @@ import (
 const (
 	// repairs is how often a refinement starts again after a proof has found a reply that the pool lacked.
 	repairs = 3
-	// missedReply is the lead over the forecast, as a share of the follower's sales plus costs, that shows such a reply.
+	// missedReply is the lead over the forecast that shows such a reply, as a share of its sales plus costs.
 	missedReply = 1e-9
 	// sameProfit is the share of a profit below which a difference is not worth a search.
 	sameProfit = 1e-6
