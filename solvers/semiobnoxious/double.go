@@ -5,7 +5,7 @@ import "math"
 // double is a compensated number: the unevaluated sum of two floats, good to about 32 digits.
 type double struct{ high, low float64 }
 
-// exactSum returns a + b with its rounding error.
+// exactSum returns a + b with its rounding error, by Knuth's two-sum.
 func exactSum(a, b float64) double {
 	sum := a + b
 	part := sum - a

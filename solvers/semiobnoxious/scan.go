@@ -2,31 +2,33 @@ package semiobnoxious
 
 import "math"
 
+// Numbers in brackets are the equations of Wagner 2019.
+
 // entry is a weight at a coordinate. A list of them is sorted, and repeated coordinates stand for their sum (5–10).
 type entry struct{ at, weight float64 }
 
-// finding is the least value on an axis, and a range that holds every coordinate within the tolerance of it.
-type finding struct {
+// minimum is the least value on an axis, and a range that holds every coordinate within the tolerance of it.
+type minimum struct {
 	least     double
 	from, to  float64
 	tolerance float64
 }
 
-func newFinding(tolerance float64) *finding {
-	return &finding{least: double{high: math.MaxFloat64}, tolerance: tolerance}
+func newMinimum(tolerance float64) *minimum {
+	return &minimum{least: double{high: math.MaxFloat64}, tolerance: tolerance}
 }
 
 // note takes a value that the coordinates from and to stand for. Calls come in rising order.
-func (f *finding) note(value double, from, to float64) {
-	above := (value.high - f.least.high) + (value.low - f.least.low)
-	if above < -f.tolerance {
-		f.from = from
+func (m *minimum) note(value double, from, to float64) {
+	above := (value.high - m.least.high) + (value.low - m.least.low)
+	if above < -m.tolerance {
+		m.from = from
 	}
-	if above <= f.tolerance {
-		f.to = to
+	if above <= m.tolerance {
+		m.to = to
 	}
 	if above < 0 {
-		f.least = value
+		m.least = value
 	}
 }
 
@@ -47,45 +49,58 @@ func totalWeight(entries []entry) (sum double) {
 
 // walker follows Σ weight·|x − at| from left to right, by the recursions (14), (16) and (20)–(22).
 type walker struct {
-	ahead        []entry
+	// ahead has the entries that are still to be passed.
+	ahead []entry
+	// at is the coordinate reached. The value is that at it, and the slope that to its right.
 	at           float64
 	value, slope double
 }
 
 // newWalker starts at a coordinate that no entry is left of.
 func newWalker(entries []entry, start float64) *walker {
-	return &walker{entries, start, valueAt(entries, start), double{}.sub(totalWeight(entries))}
-}
-
-func (w *walker) step(to float64) {
-	if to > w.at {
-		w.value, w.at = w.value.add(w.slope.mul(exactSum(to, -w.at))), to
+	return &walker{
+		ahead: entries,
+		at:    start,
+		value: valueAt(entries, start),
+		slope: double{}.sub(totalWeight(entries)),
 	}
 }
 
+// step moves right along one linear piece: value += slope·(to − at).
+func (w *walker) step(to float64) {
+	if to > w.at {
+		w.value = w.value.add(w.slope.mul(exactSum(to, -w.at)))
+		w.at = to
+	}
+}
+
+// advance moves right to a coordinate and returns the value there. Each entry passed adds 2·weight to the slope.
 func (w *walker) advance(to float64) double {
-	for ; len(w.ahead) > 0 && w.ahead[0].at <= to; w.ahead = w.ahead[1:] {
+	for len(w.ahead) > 0 && w.ahead[0].at <= to {
 		w.step(w.ahead[0].at)
 		w.slope = w.slope.add(double{high: 2 * w.ahead[0].weight})
+		w.ahead = w.ahead[1:]
 	}
 	w.step(to)
 	return w.value
 }
 
 // scanPrimal is algorithm 1: some attracting coordinate is optimal, so it compares g − h at those.
-func scanPrimal(attract, repel []entry, f *finding) {
-	g, h := newWalker(attract, attract[0].at), newWalker(repel, attract[0].at)
+func scanPrimal(attract, repel []entry, m *minimum) {
+	g := newWalker(attract, attract[0].at)
+	h := newWalker(repel, attract[0].at)
 	for len(g.ahead) > 0 {
 		x := g.ahead[0].at
-		f.note(g.advance(x).sub(h.advance(x)), x, x)
+		m.note(g.advance(x).sub(h.advance(x)), x, x)
 	}
 }
 
 // scanMerged is algorithm 3: one recursion over all coordinates with signed weights, (28)–(32).
-func scanMerged(entries []entry, f *finding) {
-	for w := newWalker(entries, entries[0].at); len(w.ahead) > 0; {
+func scanMerged(entries []entry, m *minimum) {
+	w := newWalker(entries, entries[0].at)
+	for len(w.ahead) > 0 {
 		x := w.ahead[0].at
-		f.note(w.advance(x), x, x)
+		m.note(w.advance(x), x, x)
 	}
 }
 
@@ -96,34 +111,63 @@ type conjugate struct {
 	slope, value double
 }
 
+// newConjugate starts at the least slope, −Σ weight, for an origin that no entry is left of.
 func newConjugate(entries []entry, origin float64) conjugate {
-	return conjugate{origin, double{}.sub(totalWeight(entries)), double{}.sub(valueAt(entries, origin))}
+	return conjugate{
+		origin: origin,
+		slope:  double{}.sub(totalWeight(entries)),
+		value:  double{}.sub(valueAt(entries, origin)),
+	}
 }
 
+// past returns the grid point after an entry: slope + 2·weight, and value + 2·weight·(at − origin).
 func (c conjugate) past(e entry) conjugate {
 	twice := double{high: 2 * e.weight}
-	return conjugate{c.origin, c.slope.add(twice), c.value.add(exactSum(e.at, -c.origin).mul(twice))}
+	return conjugate{
+		origin: c.origin,
+		slope:  c.slope.add(twice),
+		value:  c.value.add(exactSum(e.at, -c.origin).mul(twice)),
+	}
+}
+
+// cursor is a linear piece of g*. The piece starts at a grid point, and its gradient is the coordinate of ahead[0].
+type cursor struct {
+	start conjugate
+	ahead []entry
+}
+
+// seek moves right to the piece that holds the slope y + shift, or to the last piece.
+func (c *cursor) seek(y double, shift float64) {
+	for len(c.ahead) > 1 {
+		next := c.start.past(c.ahead[0])
+		if next.slope.sub(y).float() >= shift {
+			return
+		}
+		c.start = next
+		c.ahead = c.ahead[1:]
+	}
+}
+
+// valueAt is g*(y), for a slope y on the piece.
+func (c *cursor) valueAt(y double) double {
+	gradient := exactSum(c.ahead[0].at, -c.start.origin)
+	return c.start.value.add(gradient.mul(y.sub(c.start.slope)))
 }
 
 // scanDual is algorithm 2: some slope of h is optimal in the dual, so it compares h* − g* at those (26), and maps each
 // back to the coordinates where g has that slope (27). Slopes within slack of each other count as equal.
-func scanDual(attract, repel []entry, slack float64, f *finding) {
-	origin, last := attract[0].at, len(attract)-1
-	h, start := newConjugate(repel, origin), newConjugate(attract, origin)
-	// Three cursors move along g*: to the piece that holds y, and to those that hold y − slack and y + slack.
-	g, piece := [3]conjugate{start, start, start}, [3]int{}
+func scanDual(attract, repel []entry, slack float64, m *minimum) {
+	origin := attract[0].at
+	h := newConjugate(repel, origin)
+	// Three cursors move along g*: to the piece that holds h's slope, and to those that hold slack less and more.
+	g := cursor{start: newConjugate(attract, origin), ahead: attract}
+	below := g
+	above := g
 	for k := 0; ; k++ {
-		for c, shift := range [3]float64{0, -slack, slack} {
-			for piece[c] < last {
-				next := g[c].past(attract[piece[c]])
-				if next.slope.sub(h.slope).float() >= shift {
-					break
-				}
-				g[c], piece[c] = next, piece[c]+1
-			}
-		}
-		between := exactSum(attract[piece[0]].at, -origin).mul(h.slope.sub(g[0].slope))
-		f.note(h.value.sub(g[0].value.add(between)), attract[piece[1]].at, attract[piece[2]].at)
+		g.seek(h.slope, 0)
+		below.seek(h.slope, -slack)
+		above.seek(h.slope, slack)
+		m.note(h.value.sub(g.valueAt(h.slope)), below.ahead[0].at, above.ahead[0].at)
 		if k == len(repel) {
 			return
 		}

@@ -15,36 +15,47 @@ func (p *problem) Score(_ context.Context, _ *core.Run, plan input.Value) core.S
 		return core.Score{}
 	}
 	score := core.Score{Standing: core.Guess(0), Solution: &Solution{Location: location, OptimalSet: [][]Interval{}}}
-	shares, allowed := make([]float64, len(location)), true
+	terms := make([]float64, len(location))
+	allowed := true
 	for axis, x := range location {
 		value, inside := p.along(axis, x)
-		shares[axis], score.Objective, allowed = value, score.Objective+value, allowed && inside
+		terms[axis] = value
+		score.Objective += value
+		allowed = allowed && inside
 	}
 	if !allowed {
 		score.Violations = []string{"the location is outside the region"}
 	}
 	if len(location) > 1 {
-		rest := score.Objective - shares[0] - shares[1]
+		rest := score.Objective - terms[0] - terms[1]
 		score.Surface = func() func(x, y float64) float64 {
-			known := [2]map[float64]float64{{}, {}} // A grid repeats its coordinates.
-			return func(x, y float64) float64 {
-				for axis, at := range []float64{x, y} {
-					if _, seen := known[axis][at]; !seen {
-						value, inside := p.along(axis, at)
-						if known[axis][at] = value; !inside {
-							known[axis][at] = math.NaN()
-						}
-					}
-				}
-				return rest + known[0][x] + known[1][y]
-			}
+			alongX, alongY := p.cachedAlong(0), p.cachedAlong(1)
+			return func(x, y float64) float64 { return rest + alongX(x) + alongY(y) }
 		}
 	}
 	return score
 }
 
+// cachedAlong returns one axis's part of the objective as a function, which is NaN outside the region. It remembers
+// its values, since a grid repeats its coordinates.
+func (p *problem) cachedAlong(axis int) func(x float64) float64 {
+	known := map[float64]float64{}
+	return func(x float64) float64 {
+		if value, seen := known[x]; seen {
+			return value
+		}
+		value, inside := p.along(axis, x)
+		if !inside {
+			value = math.NaN()
+		}
+		known[x] = value
+		return value
+	}
+}
+
 // along returns one axis's part of the objective, and whether the region allows the coordinate.
 func (p *problem) along(axis int, x float64) (value float64, inside bool) {
+	// A coordinate on the region's edge is still inside after it has been printed to 14 digits.
 	const leeway = 1e-13
 	longitude := p.geographic && axis == 0
 	if longitude {

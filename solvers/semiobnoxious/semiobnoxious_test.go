@@ -57,7 +57,8 @@ func bruteForce(attract, repel []point, axis int, box [][]float64) (least *big.R
 	if box == nil {
 		grid = append(grid, slices.Min(grid)-1, slices.Max(grid)+1)
 	} else {
-		grid = append(slices.DeleteFunc(grid, func(x float64) bool { return x < box[0][axis] || x > box[1][axis] }), box[0][axis], box[1][axis])
+		grid = slices.DeleteFunc(grid, func(x float64) bool { return x < box[0][axis] || x > box[1][axis] })
+		grid = append(grid, box[0][axis], box[1][axis])
 	}
 	slices.Sort(grid)
 	grid = slices.Compact(grid)
@@ -123,9 +124,13 @@ func TestAgainstExactBruteForce(t *testing.T) {
 			problem["region"] = object{"box": box}
 		} else if away > toward {
 			result := solvetest.Solve(t, "semi-obnoxious", problem, nil)
-			if seen["unbounded"]++; result.Outcome != solvers.Unbounded ||
-				!solvetest.Warns(result, fmt.Sprintf("total %v, more than the attracting weights' %v,", float64(away)/10, float64(toward)/10)) {
-				t.Fatalf("seed %d: %+v", seed, result)
+			seen["unbounded"]++
+			if result.Outcome != solvers.Unbounded {
+				t.Fatalf("seed %d: the outcome is %s, want unbounded", seed, result.Outcome)
+			}
+			totals := fmt.Sprintf("total %v, more than the attracting weights' %v,", float64(away)/10, float64(toward)/10)
+			if !solvetest.Warns(result, totals) {
+				t.Fatalf("seed %d: none of the warnings %q says %q", seed, result.Warnings, totals)
 			}
 			continue
 		}
@@ -166,7 +171,8 @@ func TestMethodsAgreeOnLargeTables(t *testing.T) {
 		draw := func(n int) (points []point) {
 			for range n {
 				skewed := rng.NormFloat64()
-				points = append(points, point{[]float64{float64(rng.IntN(5000)), skewed * skewed * skewed, 7}, float64(1 + rng.IntN(1+int(seed%2)))})
+				at := []float64{float64(rng.IntN(5000)), skewed * skewed * skewed, 7}
+				points = append(points, point{at, float64(1 + rng.IntN(1+int(seed%2)))})
 			}
 			return points
 		}
@@ -185,9 +191,11 @@ func TestMethodsAgreeOnLargeTables(t *testing.T) {
 
 func TestExtremeNumbers(t *testing.T) {
 	for problem, want := range map[string]string{
-		`{"attract": {"coords": [[0], [1], [5]], "weight": [1e12, 1e12, 1e-9]}}`:                      `[[[1,1]]]`,
-		`{"attract": {"coords": [[0.3], [7]], "weight": [1e12, 1e-9]}, "repel": []}`:                  `[[[0.3,0.3]]]`,
-		`{"attract": {"coords": [[0.3], [0.30000000000000004], [0.3000000000000001]]}}`:               `[[[0.30000000000000004,0.30000000000000004]]]`,
+		`{"attract": {"coords": [[0], [1], [5]], "weight": [1e12, 1e12, 1e-9]}}`:     `[[[1,1]]]`,
+		`{"attract": {"coords": [[0.3], [7]], "weight": [1e12, 1e-9]}, "repel": []}`: `[[[0.3,0.3]]]`,
+
+		`{"attract": {"coords": [[0.3], [0.30000000000000004], [0.3000000000000001]]}}`: `[[[0.30000000000000004,0.30000000000000004]]]`,
+
 		`{"attract": [{"x": 7, "y": 7}, {"x": 7, "y": 7}], "repel": [{"x": 7, "y": 7, "weight": 2}]}`: `[[[null,null]],[[null,null]]]`,
 		`{"attract": {"lon": [179, -179, -178], "lat": [-17, -17, -17]}}`:                             `[[[181,181]],[[-17,-17]]]`,
 	} {

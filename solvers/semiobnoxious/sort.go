@@ -8,7 +8,13 @@ import (
 )
 
 const (
+	// mostBuckets keeps the places that one round writes to within the processor's cache.
 	mostBuckets = 2048
+	// firstRoundBucket is the entries that a bucket should get if a second round follows, and lastRoundBucket if not.
+	firstRoundBucket = 256
+	lastRoundBucket  = 2
+	// leastRange keeps the number of buckets in a unit of length finite.
+	leastRange = 1e-300
 	// shortList is the length up to which comparing beats distributing.
 	shortList = 24
 )
@@ -18,13 +24,17 @@ func sortAll(pool *parallel.Pool, lists []*[]entry) {
 	parts := make([][][]entry, len(lists))
 	pool.Each(len(lists), func(_, k int) {
 		spread := make([]entry, len(*lists[k]))
-		parts[k], *lists[k] = distribute(*lists[k], spread, nil), spread
+		parts[k] = distribute(*lists[k], spread, nil)
+		*lists[k] = spread
 	})
-	all, scratch, small := slices.Concat(parts...), make([][]entry, pool.Threads()), make([][][]entry, pool.Threads())
-	pool.Each(len(all), func(thread, k int) {
-		scratch[thread] = append(scratch[thread][:0], all[k]...)
-		small[thread] = distribute(scratch[thread], all[k], small[thread][:0])
-		for _, part := range small[thread] {
+	buckets := slices.Concat(parts...)
+	// Each thread reuses its memory for a copy of a bucket, and for the list of that bucket's own buckets.
+	copies := make([][]entry, pool.Threads())
+	unsorted := make([][][]entry, pool.Threads())
+	pool.Each(len(buckets), func(thread, k int) {
+		copies[thread] = append(copies[thread][:0], buckets[k]...)
+		unsorted[thread] = distribute(copies[thread], buckets[k], unsorted[thread][:0])
+		for _, part := range unsorted[thread] {
 			sortEntries(part)
 		}
 	})
@@ -38,19 +48,22 @@ func distribute(from, to []entry, parts [][]entry) [][]entry {
 	}
 	low, high := from[0].at, from[0].at
 	for _, e := range from {
-		low, high = min(low, e.at), max(high, e.at)
+		low = min(low, e.at)
+		high = max(high, e.at)
 	}
-	buckets := min(len(from)/2, mostBuckets)
-	if len(from) > mostBuckets { // A second round follows, so the buckets should suit that.
-		buckets = min(len(from)/256, mostBuckets)
+	buckets := min(len(from)/lastRoundBucket, mostBuckets)
+	if len(from) > mostBuckets {
+		buckets = min(len(from)/firstRoundBucket, mostBuckets)
 	}
-	scale := float64(buckets-1) / max(high-low, 1e-300)
+	scale := float64(buckets-1) / max(high-low, leastRange)
+	// next[b+1] first counts bucket b's entries. After the running sum, next[b] is where its next entry goes.
 	next := make([]int32, buckets+1)
 	for _, e := range from {
 		next[int((e.at-low)*scale)+1]++
 	}
 	for b := range buckets {
-		if next[b+1] += next[b]; next[b+1]-next[b] > 1 && low < high {
+		next[b+1] += next[b]
+		if next[b+1]-next[b] > 1 && low < high {
 			parts = append(parts, to[next[b]:next[b+1]])
 		}
 	}
@@ -62,6 +75,7 @@ func distribute(from, to []entry, parts [][]entry) [][]entry {
 	return parts
 }
 
+// sortEntries sorts by coordinate, and a short list by insertion.
 func sortEntries(entries []entry) {
 	if len(entries) > shortList {
 		slices.SortFunc(entries, func(a, b entry) int { return cmp.Compare(a.at, b.at) })

@@ -16,16 +16,21 @@ type decimal struct {
 
 // set makes d the shortest decimal that reads as x.
 func (d *decimal) set(x float64) *decimal {
-	if d.exponent = 0; x == math.Trunc(x) && math.Abs(x) < 1<<53 {
+	const exactIntegers = 1 << 53 // Below it, every integer is a float.
+	d.exponent = 0
+	if x == math.Trunc(x) && math.Abs(x) < exactIntegers {
 		d.digits.SetInt64(int64(x))
 		return d
 	}
 	var buffer [32]byte
-	mantissa, exponent, _ := bytes.Cut(strconv.AppendFloat(buffer[:0], math.Abs(x), 'e', -1, 64), []byte{'e'})
-	d.exponent, _ = strconv.Atoi(string(exponent))
+	text := strconv.AppendFloat(buffer[:0], math.Abs(x), 'e', -1, 64) // Such as 1.25e-03 or 5e-01.
+	mantissa, exponent, _ := bytes.Cut(text, []byte{'e'})
+	d.exponent, _ = strconv.Atoi(string(exponent)) // A finite x always has an exponent.
 	digits := int64(mantissa[0] - '0')
-	for _, c := range mantissa[min(2, len(mantissa)):] {
-		digits, d.exponent = 10*digits+int64(c-'0'), d.exponent-1
+	fraction := mantissa[min(len("1."), len(mantissa)):]
+	for _, c := range fraction {
+		digits = 10*digits + int64(c-'0')
+		d.exponent--
 	}
 	if x < 0 {
 		digits = -digits
@@ -38,13 +43,18 @@ var ten = big.NewInt(10)
 
 // add adds o to d. It may rewrite o in more digits.
 func (d *decimal) add(o *decimal) *decimal {
-	for _, pair := range [2][2]*decimal{{d, o}, {o, d}} {
-		for coarse, fine := pair[0], pair[1]; coarse.exponent > fine.exponent; coarse.exponent-- {
-			coarse.digits.Mul(&coarse.digits, ten)
-		}
-	}
+	d.refineTo(o.exponent)
+	o.refineTo(d.exponent)
 	d.digits.Add(&d.digits, &o.digits)
 	return d
+}
+
+// refineTo appends zeros to the digits until d's exponent is no more than the one given.
+func (d *decimal) refineTo(exponent int) {
+	for d.exponent > exponent {
+		d.digits.Mul(&d.digits, ten)
+		d.exponent--
+	}
 }
 
 func (d *decimal) mul(o *decimal) *decimal {
@@ -66,6 +76,7 @@ func (p *problem) exactBalance() int {
 
 // exactSet returns the maximal intervals of optimal coordinates, which all lie between from and to.
 func (a *axis) exactSet(from, to float64) [][2]float64 {
+	// The slope starts as that just right of from.
 	var slope, term, other decimal
 	within := []entry{{to, 0}}
 	for _, s := range a.sides {
@@ -75,7 +86,8 @@ func (a *axis) exactSet(from, to float64) [][2]float64 {
 				slope.add(term.set(weight))
 				continue
 			}
-			if slope.add(term.set(-weight)); x < to {
+			slope.add(term.set(-weight))
+			if x < to {
 				within = append(within, entry{x, weight})
 			}
 		}
@@ -83,10 +95,13 @@ func (a *axis) exactSet(from, to float64) [][2]float64 {
 	sortEntries(within)
 
 	var height decimal // Above the least value so far.
-	set, at := [][2]float64{{from, from}}, from
+	set := [][2]float64{{from, from}}
+	at := from
 	for _, e := range within {
 		if e.at > at {
-			switch height.add(term.set(e.at).add(other.set(-at)).mul(&slope)); {
+			step := term.set(e.at).add(other.set(-at))
+			height.add(step.mul(&slope))
+			switch {
 			case height.digits.Sign() < 0:
 				set = append(set[:0], [2]float64{e.at, e.at})
 				height.set(0)
@@ -98,7 +113,10 @@ func (a *axis) exactSet(from, to float64) [][2]float64 {
 			}
 			at = e.at
 		}
-		slope.add(term.set(e.weight)).add(&term)
+		// Passing an entry adds twice its weight to the slope.
+		term.set(e.weight)
+		slope.add(&term)
+		slope.add(&term)
 	}
 	return set
 }
