@@ -6,7 +6,13 @@ import (
 	"math/big"
 )
 
-const precision = 256
+const (
+	// precision is in bits, and leaves some 200 of them beyond a float64's.
+	precision = 256
+	// Exp sums seriesTerms terms at an argument below 2^−smallBits. The first term left out is below 2⁻²²⁰.
+	smallBits   = 12
+	seriesTerms = 14
+)
 
 // Number is an immutable number.
 type Number struct{ f *big.Float }
@@ -45,10 +51,10 @@ func (a Number) Float() float64 {
 
 // Exp returns eᵃ, by the series for a/2ᵏ and k squarings.
 func (a Number) Exp() Number {
-	halvings := max(a.f.MantExp(nil), 0) + 12
+	halvings := max(a.f.MantExp(nil), 0) + smallBits
 	small := Number{blank().SetMantExp(a.f, -halvings)}
 	sum := Of(1)
-	for k := 14.0; k > 0; k-- {
+	for k := float64(seriesTerms); k > 0; k-- {
 		sum = Of(1).Add(sum.Mul(small).Div(Of(k)))
 	}
 	for range halvings {
@@ -57,7 +63,8 @@ func (a Number) Exp() Number {
 	return sum
 }
 
-// Log returns the natural logarithm, by one step of Halley's method, which triples the digits of a float64.
+// Log returns the natural logarithm, by one step of Halley's method, which triples the digits of a float64:
+// from a guess y it goes to y + 2·(a − eʸ)/(a + eʸ).
 func (a Number) Log() Number {
 	mantissa := blank()
 	exponent := a.f.MantExp(mantissa)

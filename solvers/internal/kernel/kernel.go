@@ -1,6 +1,8 @@
-// Package kernel has the loops over a market's rows and over distances in AVX2 and AVX-512, which give the same bits as each other.
-// The folder gen defines them. Each mirrors a loop in package market, metric or ordered, which runs on other processors, on the last few
-// rows, and wherever a kernel's sums are not finite.
+// Package kernel has the loops over a market's rows and over distances in AVX2 and AVX-512, which give the same bits as
+// each other. The folder gen defines them, with their formulas. Each mirrors a loop in package market, metric or
+// ordered, which runs on other processors, on the last few rows, and wherever a kernel's sums are not finite.
+//
+// All kernels have one signature. They read Columns and Scalars and add to Sums, whose slots the constants here name.
 package kernel
 
 //go:generate go run -tags purego ./gen -out kernel_amd64.s -stubs stubs_amd64.go -pkg kernel
@@ -21,7 +23,8 @@ const (
 // Active is the level in use. Only tests and benchmarks lower it.
 var Active = Supported()
 
-// EachLevel calls a function with each level of this processor active. It is for tests and benchmarks that are not parallel.
+// EachLevel calls a function with each level of this processor active. It is for tests and benchmarks that are not
+// parallel.
 func EachLevel(do func()) {
 	defer func() { Active = Supported() }()
 	for Active = Scalar; Active <= Supported(); Active++ {
@@ -29,7 +32,8 @@ func EachLevel(do func()) {
 	}
 }
 
-// Kernel names a loop. The three of each kind that depends on the decay follow each other, in the order of the decays.
+// Kernel names a loop. One that depends on the decay of attraction with distance is the sum of a kernel and a decay,
+// such as BoundSales + Power.
 type Kernel int
 
 // The decays.
@@ -42,6 +46,7 @@ const (
 
 // The kernels. Those with Bound in their names bound a term over a box, and those with At evaluate it at a plan.
 const (
+	// BoundSales and SalesAt are the sales from fixed spending.
 	BoundSales Kernel = iota * decays
 	SalesAt
 	// BoundLinear and the next five are extra spending under the inverse square.
@@ -54,7 +59,7 @@ const (
 	// BoundSite and SiteAt are a site cost with the exponent 2.
 	BoundSite
 	SiteAt
-	// TopPull raises Scale to one store's log attraction. It has no kernel for the inverse square, which needs no scale.
+	// TopPull raises Scale to one store's log attraction. The inverse square needs no scale, and has no such kernel.
 	TopPull
 	// AddPull adds one store's attraction, over exp(Scale), to Out.
 	AddPull
@@ -74,25 +79,37 @@ const (
 
 // The columns, with an entry for each row.
 const (
+	// X, Y and Z are the row's place, and Weight is the factor of its distance.
 	X = iota
 	Y
 	Z
 	Weight
+	// Floor is the least squared distance at which a new facility may be.
 	Floor
+	// DecayRate is the power of the distance, or its factor in exponential decay.
 	DecayRate
+	// The new facility's sales are Stake·s, with the share s = 1/(1 + Resistance·decay/appeal). The column Resistance
+	// holds the logarithm, except under the inverse square.
 	Stake
-	// Resistance is its logarithm, except under the inverse square.
 	Resistance
+	// Perception is the row's factor on the new facility's appeal.
 	Perception
+	// Worth is the value of all the row's extra spending.
 	Worth
+	// Own is the row's attraction by the existing stores of the new facility's owner, and Total that by all.
 	Own
 	Total
+	// SpendingRate and SpendingShift are the parameters of the spending model.
 	SpendingRate
 	SpendingShift
+	// The site cost at the squared distance D is SiteWeight/(D + SiteOffset).
 	SiteWeight
 	SiteOffset
+	// Scale is the logarithm of the unit in which the row's attractions are summed.
 	Scale
+	// Out is what a kernel writes.
 	Out
+	// Before and After are the two factors of SharePull.
 	Before
 	After
 	columnCount
@@ -103,14 +120,17 @@ const (
 	// AtX and AtY are the centre of the box, the plan's place or the store's.
 	AtX = iota
 	AtY
+	// HalfX and HalfY are the box's half-widths.
 	HalfX
 	HalfY
+	// AxisX and AxisY are the weights of the two axes in a squared distance.
 	AxisX
 	AxisY
+	// Appeal is a quality raised to its exponent. PerAppeal is its reciprocal, and LogAppeal its logarithm.
 	Appeal
 	PerAppeal
 	LogAppeal
-	// Growth is the first of three, for the qualities of a box.
+	// Growth is the first of three, for the qualities of a box. At each, the appeal is Appeal·(1 + Growth).
 	Growth
 	// Ceiling is what rate × attraction may reach before linear spending saturates.
 	Ceiling = Growth + 3
@@ -124,34 +144,45 @@ const (
 	AtZ = AtY + 1 + iota
 	// AxisZ is 1 in space and 0 in a plane.
 	AxisZ
+	// Over a ball, a distance d from its centre stays between d·Shorter − Radius and d·Longer + Radius.
 	Radius
 	Shorter
 	Longer
+	// Near is the distance up to which a row is left open.
 	Near
-	// Below and Above are the first of two, and Levels of three.
+	// Below and Above are each the first of two: the limits between three runs of an order. Levels is the first of
+	// those runs' factors.
 	Below
 	Above  = Below + 2
 	Levels = Above + 2
 )
 
-// The sums of Sift. Its slope and its counts are three each.
+// The sums of Sift, over the rows that are not open. A row's distance is d, and c is its weight times its run's level.
 const (
+	// SiftedValue is Σ c·d, and SiftedPull is Σ c.
 	SiftedValue = iota
 	SiftedPull
+	// SiftedPush, SiftedPushed and SiftedBend are Σ |c|, Σ |c|·d and Σ |c|/d over the rows with a negative c.
 	SiftedPush
 	SiftedPushed
 	SiftedBend
+	// SiftedSlope is the first of the three components of the value's gradient.
 	SiftedSlope
+	// SiftedCounts is the first of the three runs' numbers of rows.
 	SiftedCounts = SiftedSlope + 3
 )
 
-// The sums. A line is four of them: its value, its slope times each offset, and its slope.
+// The sums of the market's kernels. A line in the squared distance takes four of them: its value, its slope times each
+// offset, and its slope.
 const (
-	// LevelLine is also the profit's value and derivatives at a plan, and the two sums of SharePull.
+	// LevelLine bounds the profit at the given appeal. It is also the profit's value and derivatives at a plan, and
+	// the two sums of SharePull.
 	LevelLine = 0
-	GainLine  = 4
-	Size      = 8
-	// Bulge is the first of three.
+	// GainLine is what the bound gains for each unit of Growth.
+	GainLine = 4
+	// Size is the sum of the terms' magnitudes, from which the allowance for rounding comes.
+	Size = 8
+	// Bulge is added to the lines where a term may curve above them. It is the first of three, like Growth.
 	Bulge = 9
 	// Irregular counts the rows that the kernel cannot bound.
 	Irregular = 12
@@ -185,7 +216,8 @@ func Rows(n int) int {
 
 // Run adds a kernel's sums over some rows to sums. From and to are multiples of Lanes, and Active is not Scalar.
 func (k Kernel) Run(columns *Columns, scalars *Scalars, sums *Sums, from, to int) {
-	for _ = columns[X][from:to]; from < to; from += Span {
+	_ = columns[X][from:to] // The assembly checks no bounds.
+	for ; from < to; from += Span {
 		run(k, columns, scalars, sums, from, min(from+Span, to))
 	}
 }
@@ -194,7 +226,7 @@ func (k Kernel) Run(columns *Columns, scalars *Scalars, sums *Sums, from, to int
 func (s *Sums) Regular() bool {
 	total := 0.0
 	for _, sum := range s {
-		total += 0 * sum
+		total += 0 * sum // The product is NaN unless the sum is finite.
 	}
 	return total == 0 && s[Irregular] == 0
 }

@@ -9,14 +9,19 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 // bigExp sums Taylor's series at y/2²⁰, and squares the result 20 times.
 func bigExp(y float64) *big.Float {
 	number := func(x float64) *big.Float { return big.NewFloat(x).SetPrec(256) }
-	sum, term := number(1), number(1)
+	sum := number(1)
+	term := number(1)
 	for n := 1.0; n < 25; n++ {
-		sum.Add(sum, term.Quo(term.Mul(term, number(y/(1<<20))), number(n)))
+		term.Mul(term, number(y/(1<<20)))
+		term.Quo(term, number(n))
+		sum.Add(sum, term)
 	}
 	for range 20 {
 		sum.Mul(sum, sum)
@@ -33,8 +38,11 @@ func ratio(x float64, truth *big.Float) float64 {
 
 func TestExpAndLogAgainstBigFloats(t *testing.T) {
 	defer func() { Active = Supported() }()
-	const n, unit = 4000, 0x1p-53
-	rng, ys, xs, out := rand.New(rand.NewPCG(1, 1)), make([]float64, n), make([]float64, n), make([]float64, n)
+	const n = 4000
+	rng := rand.New(rand.NewPCG(1, 1))
+	ys := make([]float64, n)
+	xs := make([]float64, n)
+	out := make([]float64, n)
 	for i := range ys {
 		ys[i] = (2*rng.Float64() - 1) * []float64{1e-9, 0.4, 3, 690}[i%4]
 		xs[i] = math.Exp(ys[i]) * (1 + 1e-12*rng.Float64())
@@ -42,13 +50,13 @@ func TestExpAndLogAgainstBigFloats(t *testing.T) {
 	for Active = AVX2; Active <= Supported(); Active++ {
 		Exp.Run(&Columns{X: ys, Out: out}, &Scalars{}, &Sums{}, 0, n)
 		for i, y := range ys {
-			if miss := ratio(out[i], bigExp(y)); !(math.Abs(miss) <= 3*unit) {
+			if miss := ratio(out[i], bigExp(y)); !(math.Abs(miss) <= 3*rounding.Unit) {
 				t.Fatalf("level %d: exp(%v) is off by %v", Active, y, miss)
 			}
 		}
 		Log.Run(&Columns{X: xs, Out: out}, &Scalars{}, &Sums{}, 0, n)
 		for i, x := range xs {
-			if miss := ratio(x, bigExp(out[i])); !(math.Abs(miss) <= 5*unit*math.Abs(out[i])) {
+			if miss := ratio(x, bigExp(out[i])); !(math.Abs(miss) <= 5*rounding.Unit*math.Abs(out[i])) {
 				t.Fatalf("level %d: log(%v) is off by %v", Active, x, miss)
 			}
 		}
@@ -58,9 +66,16 @@ func TestExpAndLogAgainstBigFloats(t *testing.T) {
 // The generator would take registers that only AVX-512 has, if a kernel needed too many.
 func TestAVX2StaysWithinSixteenRegisters(t *testing.T) {
 	text, err := os.ReadFile("kernel_amd64.s")
+	if err != nil {
+		t.Fatal(err)
+	}
 	narrow, _, found := strings.Cut(string(text), "func runAVX512")
-	if register := regexp.MustCompile(`\b([XY](1[6-9]|[23]\d)|[ZK]\d+)\b`).FindString(narrow); err != nil || !found || register != "" {
-		t.Error(register, err)
+	if !found {
+		t.Fatal("the assembly has no runAVX512 to end the AVX2 code")
+	}
+	wideRegister := regexp.MustCompile(`\b([XY](1[6-9]|[23]\d)|[ZK]\d+)\b`)
+	if register := wideRegister.FindString(narrow); register != "" {
+		t.Errorf("the AVX2 code uses the register %s", register)
 	}
 }
 

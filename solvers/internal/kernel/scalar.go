@@ -6,10 +6,10 @@ const (
 	LargestExponent = 700
 	// ThinSpan is the relative width of a span of squared distances below which a difference across it is noise.
 	ThinSpan = 1e-13
-	// WideSpan is the ratio between a row's attractions across a box from which its tangent is taken at the near end.
+	// WideSpan is the ratio of a row's attractions across a box from which its tangent is taken at the near end.
 	WideSpan = 3
-	// SteepSpan is the ratio of a row's site costs across a box from which the tangent at the middle is of no use: at the
-	// far end it is near 0, however small the box.
+	// SteepSpan is the ratio of a row's site costs across a box from which the tangent at the middle is of no use: at
+	// the far end it is near 0, however small the box.
 	SteepSpan = 16
 )
 

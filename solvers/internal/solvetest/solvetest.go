@@ -53,8 +53,12 @@ func Prove[S any](t testing.TB, kind string, problem any, options Object) (*solv
 	t.Helper()
 	result := Solve(t, kind, problem, options)
 	if result.Outcome != solvers.Optimal {
-		text, _ := json.Marshal(result.Trace[len(result.Trace)-1])
-		t.Fatalf("%s, stopped by %s after %d nodes at %s", result.Outcome, result.StoppedBy, result.Metrics.Nodes, text)
+		progress, err := json.Marshal(result.Trace[len(result.Trace)-1])
+		if err != nil {
+			t.Errorf("encoding the last progress: %v", err)
+		}
+		t.Fatalf("%s, stopped by %s after %d nodes at %s",
+			result.Outcome, result.StoppedBy, result.Metrics.Nodes, progress)
 	}
 	solution, ok := result.Solution.(*S)
 	if !ok {
@@ -71,13 +75,16 @@ func Refused(t testing.TB, data []byte, want map[string]string) {
 	if !errors.As(err, &invalid) {
 		t.Fatalf("got %v, want the faults %v", err, want)
 	}
-	matches := len(invalid.Faults) == len(want)
+	if len(invalid.Faults) != len(want) {
+		t.Errorf("got %d faults: %v\nwant %d: %q", len(invalid.Faults), err, len(want), want)
+	}
 	for _, fault := range invalid.Faults {
 		part, wanted := want[fault.Pointer]
-		matches = matches && wanted && strings.Contains(fault.Detail, part)
-	}
-	if !matches {
-		t.Errorf("%v\nwant %q", err, want)
+		if !wanted {
+			t.Errorf("unwanted fault at %q: %s", fault.Pointer, fault.Detail)
+		} else if !strings.Contains(fault.Detail, part) {
+			t.Errorf("the fault at %q is %q, want it to hold %q", fault.Pointer, fault.Detail, part)
+		}
 	}
 }
 
