@@ -54,7 +54,7 @@ func explain(err error) *problem {
 	case errors.Is(err, jobs.ErrBadKey):
 		return refuse(http.StatusUnauthorized, "%v; send one as Authorization: Bearer KEY", err)
 	case errors.Is(err, jobs.ErrQueueFull):
-		return refuse(http.StatusTooManyRequests, "%v", err)
+		return refuse(http.StatusTooManyRequests, "%v (--max-queued)", err)
 	case errors.Is(err, jobs.ErrKeyReused):
 		return refuse(http.StatusConflict, "this Idempotency-Key was first sent with a different body; use a new key for a new submission")
 	case errors.Is(err, jobs.ErrBadCursor):

@@ -7,7 +7,8 @@ import (
 
 // cancelJobs ends queued jobs and marks running ones. River's rows are left to a worker, which finds nothing to claim.
 const cancelJobs = `
-	UPDATE locus_jobs SET cancel_requested = true,
+	UPDATE locus_jobs
+	SET cancel_requested = true,
 		status = CASE status WHEN 'queued' THEN 'cancelled' ELSE status END,
 		finished_at = CASE status WHEN 'queued' THEN clock_timestamp() END
 	WHERE status IN ('queued', 'running')`
@@ -19,13 +20,14 @@ func (s *Store) Cancel(ctx context.Context, id string) error {
 	if errors.Is(err, ErrNotFound) {
 		_, err = s.Get(ctx, id)
 	}
-	return err
+	return wrap("cancelling the job", err)
 }
 
 // Delete removes a job with its problem and result, and frees its idempotency key. A worker that runs it stops.
 func (s *Store) Delete(ctx context.Context, id string) error {
-	if err := s.change(ctx, id, `DELETE FROM locus_jobs WHERE id = $1 AND `+owned+` RETURNING `+notifyChange); err != nil {
-		return err
+	err := s.change(ctx, id, `DELETE FROM locus_jobs WHERE id = $1 AND `+owned+` RETURNING `+notifyChange)
+	if err != nil {
+		return wrap("deleting the job", err)
 	}
 	return s.dropUnusedDatasets(ctx)
 }

@@ -12,6 +12,7 @@ import (
 // notifyChange is the SQL that announces a change to the job in the row at hand, when its transaction commits.
 const notifyChange = `pg_notify('locus_jobs', id::text)`
 
+// reconnectDelay is the pause before the listener connects again.
 const reconnectDelay = 250 * time.Millisecond
 
 // changes passes Postgres's notifications to the goroutines that watch a job. They say only that it is worth looking
@@ -23,6 +24,7 @@ type changes struct {
 	stopped  chan struct{}
 }
 
+// listen relays notifications on a connection of its own, until close is called.
 func listen(config *pgx.ConnConfig, log *slog.Logger) *changes {
 	ctx, stop := context.WithCancel(context.Background())
 	c := &changes{watchers: map[string]map[chan struct{}]bool{}, stop: stop, stopped: make(chan struct{})}
@@ -51,11 +53,7 @@ func (c *changes) relay(ctx context.Context, config *pgx.ConnConfig) (connected 
 	if _, err := conn.Exec(ctx, "LISTEN locus_jobs"); err != nil {
 		return false, err
 	}
-	c.mutex.Lock()
-	for id := range c.watchers { // Any of them may have changed while nobody listened.
-		c.wake(id)
-	}
-	c.mutex.Unlock()
+	c.wakeAll() // Any job may have changed while nobody listened.
 	for {
 		notification, err := conn.WaitForNotification(ctx)
 		if err != nil {
@@ -67,6 +65,15 @@ func (c *changes) relay(ctx context.Context, config *pgx.ConnConfig) (connected 
 	}
 }
 
+func (c *changes) wakeAll() {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	for id := range c.watchers {
+		c.wake(id)
+	}
+}
+
+// wake tells a job's watchers, without waiting for any. The caller holds the mutex.
 func (c *changes) wake(id string) {
 	for watcher := range c.watchers[id] {
 		select {
@@ -88,7 +95,8 @@ func (c *changes) watch(id string) (<-chan struct{}, func()) {
 	return watcher, func() {
 		c.mutex.Lock()
 		defer c.mutex.Unlock()
-		if delete(c.watchers[id], watcher); len(c.watchers[id]) == 0 {
+		delete(c.watchers[id], watcher)
+		if len(c.watchers[id]) == 0 {
 			delete(c.watchers, id)
 		}
 	}

@@ -8,28 +8,32 @@ import (
 	"github.com/locus-solver/locus/solvers"
 )
 
-// checkpoint is what the next attempt goes on from: the best plan, if any, and the seconds that solving has taken.
+// checkpoint is what the next attempt goes on from.
 type checkpoint struct {
-	incumbent *solvers.Incumbent
-	used      float64
+	// Incumbent is the best plan, or nil.
+	Incumbent *solvers.Incumbent
+	// Used is the seconds that solving has taken.
+	Used float64
 }
 
+// resume returns the settings of a solve that goes on from the checkpoint.
 func (c checkpoint) resume(settings solvers.Settings) solvers.Settings {
-	settings.Incumbent, settings.Used = c.incumbent, time.Duration(c.used*float64(time.Second))
+	settings.Incumbent = c.Incumbent
+	settings.Used = time.Duration(c.Used * float64(time.Second))
 	return settings
 }
 
 // checkpoint is safe to call while the solver runs.
 func (a *attempt) checkpoint() checkpoint {
-	saved := checkpoint{a.incumbent.Load(), a.resumed.used}
+	saved := checkpoint{Incumbent: a.incumbent.Load(), Used: a.Resumed.Used}
 	if started := a.started.Load(); started != nil {
-		saved.used += time.Since(*started).Seconds()
+		saved.Used += time.Since(*started).Seconds()
 	}
 	return saved
 }
 
 // salvage makes the result of a job that was cancelled between two attempts, from its checkpoint.
-func (s *Store) salvage(ctx context.Context, id string, saved checkpoint) (result []byte, err error) {
+func (s *Store) salvage(ctx context.Context, id string, saved checkpoint) ([]byte, error) {
 	select {
 	case s.salvaging <- struct{}{}:
 		defer func() { <-s.salvaging }()
@@ -43,13 +47,19 @@ func (s *Store) salvage(ctx context.Context, id string, saved checkpoint) (resul
 	cancelled, cancel := context.WithCancel(ctx)
 	cancel()
 	best, err := submission.Solve(cancelled, saved.resume(solvers.Settings{}))
-	if err == nil {
-		result, err = json.Marshal(best)
+	if err != nil {
+		return nil, wrap("scoring the checkpoint", err)
 	}
-	if err == nil && best.Solution != nil {
-		err = s.pool.QueryRow(ctx, `
-			INSERT INTO locus_results SELECT id, $2 FROM locus_jobs WHERE id = $1
-			ON CONFLICT (job_id) DO UPDATE SET job_id = $1 RETURNING result`, id, result).Scan(&result)
+	result, err := json.Marshal(best)
+	if err != nil || best.Solution == nil {
+		return result, wrap("encoding the checkpoint's result", err)
 	}
-	return result, notFound(err)
+	// If another process has stored one meanwhile, that is the result.
+	err = s.pool.QueryRow(ctx, `
+		INSERT INTO locus_results
+		SELECT id, $2 FROM locus_jobs WHERE id = $1
+		ON CONFLICT (job_id) DO UPDATE SET job_id = $1
+		RETURNING result`,
+		id, result).Scan(&result)
+	return result, wrap("storing the checkpoint's result", notFound(err))
 }

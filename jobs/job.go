@@ -6,7 +6,6 @@
 package jobs
 
 import (
-	"errors"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -44,37 +43,24 @@ type Job struct {
 	StartedAt  *time.Time `json:"started_at"`
 	FinishedAt *time.Time `json:"finished_at"`
 
+	// position rises with each job that is stored, and is the cursor of listings.
 	position int64
 }
-
-// The errors that callers tell apart.
-var (
-	ErrNotFound = errors.New("not found")
-	ErrNoResult = errors.New("the job has no result")
-	// ErrKeyReused means that an idempotency key came with a different submission than the first time.
-	ErrKeyReused = errors.New("the idempotency key belongs to a different submission")
-	ErrBadCursor = errors.New("the cursor is not one that a listing gave")
-)
 
 const jobColumns = `id, type, name, status, attempts, progress, error, created_at, started_at, finished_at, position`
 
 // scanJob reads jobColumns, and then any more.
 func scanJob(row pgx.Row, more ...any) (Job, error) {
 	var j Job
-	err := row.Scan(append([]any{
-		&j.ID, &j.Type, &j.Name, &j.Status, &j.Attempts, &j.Progress, &j.Error, &j.CreatedAt, &j.StartedAt, &j.FinishedAt, &j.position,
-	}, more...)...)
+	fields := []any{
+		&j.ID, &j.Type, &j.Name, &j.Status, &j.Attempts, &j.Progress, &j.Error,
+		&j.CreatedAt, &j.StartedAt, &j.FinishedAt, &j.position,
+	}
+	err := row.Scan(append(fields, more...)...)
 	for _, t := range []*time.Time{&j.CreatedAt, j.StartedAt, j.FinishedAt} {
 		if t != nil {
 			*t = t.UTC()
 		}
 	}
 	return j, notFound(err)
-}
-
-func notFound(err error) error {
-	if errors.Is(err, pgx.ErrNoRows) {
-		return ErrNotFound
-	}
-	return err
 }

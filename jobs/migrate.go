@@ -14,6 +14,7 @@ import (
 	"github.com/locus-solver/locus/migrations"
 )
 
+// lockRetry is the pause between two tries for the migration lock.
 const lockRetry = 50 * time.Millisecond
 
 // migrate applies River's migrations and Locus's under one advisory lock, since River's migrator takes none.
@@ -26,7 +27,9 @@ func (s *Store) migrate(ctx context.Context) error {
 	defer func() { _ = lock.Close(context.WithoutCancel(ctx)) }()
 	// Waiting inside pg_advisory_lock would hold a snapshot, on which a concurrent index build would wait in turn.
 	for held := false; !held; {
-		err := lock.QueryRow(ctx, `SELECT pg_try_advisory_lock(hashtext('locus migrations'), hashtext(coalesce(current_schema(), '')))`).Scan(&held)
+		err := lock.QueryRow(ctx, `
+			SELECT pg_try_advisory_lock(hashtext('locus migrations'), hashtext(coalesce(current_schema(), '')))`,
+		).Scan(&held)
 		if err != nil {
 			return fmt.Errorf("taking the migration lock: %w", err)
 		}
@@ -47,7 +50,7 @@ func (s *Store) migrate(ctx context.Context) error {
 	defer func() { _ = db.Close() }()
 	own, err := goose.NewProvider(goose.DialectPostgres, db, migrations.Files, goose.WithTableName("locus_migrations"))
 	if err != nil {
-		return err
+		return fmt.Errorf("reading Locus's migrations: %w", err)
 	}
 	applied, err := own.Up(ctx)
 	if err != nil {

@@ -31,7 +31,9 @@ func (s *Store) Get(ctx context.Context, id string) (Job, error) {
 	if err := checkID(id); err != nil {
 		return Job{}, err
 	}
-	return scanJob(s.pool.QueryRow(ctx, `SELECT `+jobColumns+` FROM locus_jobs WHERE id = $1 AND `+owned, id, s.owner))
+	row := s.pool.QueryRow(ctx, `SELECT `+jobColumns+` FROM locus_jobs WHERE id = $1 AND `+owned, id, s.owner)
+	job, err := scanJob(row)
+	return job, wrap("reading the job", err)
 }
 
 // lookAgain is how soon Follow reads a job again when no notification has come.
@@ -73,7 +75,8 @@ type Filter struct {
 func (s *Store) List(ctx context.Context, filter Filter) (page []Job, next string, err error) {
 	// The conditions are written out, so that each combination gets a plan that uses its index.
 	limit := max(filter.Limit, 1)
-	where, args := "owner = $2", []any{limit + 1, s.owner}
+	where := "owner = $2"
+	args := []any{limit + 1, s.owner} // One more than the page holds shows whether another follows.
 	and := func(condition string, value any) {
 		args = append(args, value)
 		where += fmt.Sprintf(" AND %s $%d", condition, len(args))
@@ -91,12 +94,19 @@ func (s *Store) List(ctx context.Context, filter Filter) (page []Job, next strin
 		}
 		and("position <", position)
 	}
-	rows, _ := s.pool.Query(ctx, `SELECT `+jobColumns+` FROM locus_jobs WHERE `+where+` ORDER BY position DESC LIMIT $1`, args...)
+	rows, _ := s.pool.Query(ctx, `
+		SELECT `+jobColumns+`
+		FROM locus_jobs
+		WHERE `+where+`
+		ORDER BY position DESC
+		LIMIT $1`,
+		args...)
 	page, err = pgx.CollectRows(rows, func(row pgx.CollectableRow) (Job, error) { return scanJob(row) })
 	if len(page) > limit {
-		page, next = page[:limit], strconv.FormatInt(page[limit-1].position, 10)
+		page = page[:limit]
+		next = strconv.FormatInt(page[limit-1].position, 10)
 	}
-	return page, next, err
+	return page, next, wrap("listing the jobs", err)
 }
 
 // Result returns a job and its result as JSON. With ErrNoResult, it still returns the job.
@@ -106,14 +116,21 @@ func (s *Store) Result(ctx context.Context, id string) (Job, []byte, error) {
 	}
 	var result []byte
 	var saved checkpoint
-	job, err := scanJob(s.pool.QueryRow(ctx, `SELECT `+jobColumns+`, result, incumbent, used_s
-		FROM locus_jobs LEFT JOIN locus_results ON job_id = id WHERE id = $1 AND `+owned, id, s.owner), &result, &saved.incumbent, &saved.used)
-	if err == nil && result == nil && job.Status == Cancelled && saved.incumbent != nil {
+	row := s.pool.QueryRow(ctx, `
+		SELECT `+jobColumns+`, result, incumbent, used_s
+		FROM locus_jobs LEFT JOIN locus_results ON job_id = id
+		WHERE id = $1 AND `+owned,
+		id, s.owner)
+	job, err := scanJob(row, &result, &saved.Incumbent, &saved.Used)
+	switch {
+	case err != nil || result != nil:
+		return job, result, wrap("reading the result", err)
+	case job.Status == Cancelled && saved.Incumbent != nil:
 		result, err = s.salvage(ctx, id, saved)
-	} else if err == nil && result == nil {
-		err = ErrNoResult
+		return job, result, err
+	default:
+		return job, nil, ErrNoResult
 	}
-	return job, result, err
 }
 
 // Problem returns a job's submission as it was sent. That of a scenario is its study's, patched.
@@ -127,7 +144,11 @@ func (s *Store) Problem(ctx context.Context, id string) ([]byte, error) {
 	// Parts are placed by number, because sorting them would have Postgres copy each.
 	var part int
 	var study *string
-	rows, _ := s.pool.Query(ctx, `SELECT study_id, problem_bytes, part, data FROM locus_jobs JOIN locus_problems ON job_id = id WHERE id = $1 AND `+owned, id, s.owner)
+	rows, _ := s.pool.Query(ctx, `
+		SELECT study_id, problem_bytes, part, data
+		FROM locus_jobs JOIN locus_problems ON job_id = id
+		WHERE id = $1 AND `+owned,
+		id, s.owner)
 	_, err := pgx.ForEachRow(rows, []any{&study, &size, &part, &data}, func() error {
 		if body == nil {
 			reclaim(size)
@@ -140,11 +161,12 @@ func (s *Store) Problem(ctx context.Context, id string) ([]byte, error) {
 		err = ErrNotFound
 	}
 	if err != nil || study == nil {
-		return body, err
+		return body, wrap("reading the submission", err)
 	}
 	var submission []byte
-	if err := s.pool.QueryRow(ctx, `SELECT submission FROM locus_studies WHERE id = $1`, study).Scan(&submission); err != nil {
-		return nil, notFound(err)
+	err = s.pool.QueryRow(ctx, `SELECT submission FROM locus_studies WHERE id = $1`, study).Scan(&submission)
+	if err != nil {
+		return nil, wrap("reading the study's submission", notFound(err))
 	}
 	return solvers.Patch(submission, body), nil
 }

@@ -31,28 +31,45 @@ type Statistics struct {
 	Tallies    []Tally
 }
 
+// The measures. Every job that ends has a wait, and only one with a result has a solve.
+const (
+	measureWait  = "wait"
+	measureSolve = "solve"
+)
+
 // tallies gathers counts between writes, so that jobs do not wait on each other for a row.
 type tallies struct {
-	mutex   sync.Mutex
+	mutex sync.Mutex
+	// pending has the Count and Sum for a key that holds the other fields.
 	pending map[Tally]Tally
 }
 
 func (t *tallies) add(measure, kind, outcome string, seconds float64) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	key := Tally{Measure: measure, Type: kind, Outcome: outcome, Bucket: int(min(max(math.Ceil(math.Log10(max(seconds, 0))), LowestBucket), HighestBucket))}
-	t.pending[key] = Tally{Count: t.pending[key].Count + 1, Sum: t.pending[key].Sum + seconds}
+	key := Tally{Measure: measure, Type: kind, Outcome: outcome, Bucket: bucketOf(seconds)}
+	total := t.pending[key]
+	total.Count++
+	total.Sum += seconds
+	t.pending[key] = total
 }
 
+func bucketOf(seconds float64) int {
+	exponent := math.Ceil(math.Log10(max(seconds, 0)))
+	return int(min(max(exponent, LowestBucket), HighestBucket))
+}
+
+// flushTallies adds this process's counts to the stored ones.
 func (s *Store) flushTallies(ctx context.Context) error {
 	s.tallies.mutex.Lock()
 	defer s.tallies.mutex.Unlock()
-	for key, t := range s.tallies.pending {
-		if _, err := s.pool.Exec(ctx, `
+	for key, total := range s.tallies.pending {
+		_, err := s.pool.Exec(ctx, `
 			INSERT INTO locus_tallies AS t VALUES ($1, $2, $3, $4, $5, $6)
 			ON CONFLICT (measure, type, outcome, bucket) DO UPDATE SET count = t.count + $5, sum = t.sum + $6`,
-			key.Measure, key.Type, key.Outcome, key.Bucket, t.Count, t.Sum); err != nil {
-			return err
+			key.Measure, key.Type, key.Outcome, key.Bucket, total.Count, total.Sum)
+		if err != nil {
+			return wrap("storing the counts of jobs", err)
 		}
 		delete(s.tallies.pending, key)
 	}
@@ -64,13 +81,17 @@ func (s *Store) Statistics(ctx context.Context) (all Statistics, err error) {
 	if err := s.flushTallies(ctx); err != nil {
 		return all, err
 	}
-	if err := s.pool.QueryRow(ctx, `
-		SELECT count(*) FILTER (WHERE status = 'queued'), count(*) FILTER (WHERE status = 'running'),
-			coalesce(extract(epoch FROM clock_timestamp() - min(created_at) FILTER (WHERE status = 'queued')), 0)::float8
-		FROM locus_jobs WHERE status IN ('queued', 'running')`).Scan(&all.Queued, &all.Running, &all.OldestWait); err != nil {
-		return all, err
+	err = s.pool.QueryRow(ctx, `
+		SELECT count(*) FILTER (WHERE status = 'queued'),
+			count(*) FILTER (WHERE status = 'running'),
+			coalesce(extract(epoch FROM clock_timestamp() - min(created_at) FILTER (WHERE status = 'queued')), 0)
+		FROM locus_jobs
+		WHERE status IN ('queued', 'running')`,
+	).Scan(&all.Queued, &all.Running, &all.OldestWait)
+	if err != nil {
+		return all, wrap("measuring the queue", err)
 	}
 	rows, _ := s.pool.Query(ctx, `SELECT measure, type, outcome, bucket, count, sum FROM locus_tallies`)
 	all.Tallies, err = pgx.CollectRows(rows, pgx.RowToStructByPos[Tally])
-	return all, err
+	return all, wrap("reading the counts of jobs", err)
 }

@@ -2,16 +2,12 @@ package jobs
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io"
 	"log/slog"
-	"net"
 	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
@@ -20,7 +16,8 @@ import (
 const (
 	// fetchCooldown is short. With River's default, a job that closely follows another waits hundreds of
 	// milliseconds. The inserting client needs it too, because it sends no notification within the cooldown.
-	fetchCooldown  = 4 * time.Millisecond
+	fetchCooldown = 4 * time.Millisecond
+	// connectTimeout applies unless the URL has a connect_timeout.
 	connectTimeout = 5 * time.Second
 	// leastConnections leaves room for River, the leases and some requests where pgx's default would be 4.
 	leastConnections = 12
@@ -43,6 +40,39 @@ type Store struct {
 // Open connects to Postgres and brings its tables up to date. The URL must allow LISTEN, so it cannot lead through a
 // pooler in transaction mode.
 func Open(ctx context.Context, databaseURL string, log *slog.Logger) (*Store, error) {
+	s, err := connect(ctx, databaseURL, log)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.migrate(ctx); err != nil {
+		s.pool.Close()
+		return nil, err
+	}
+	s.changes = listen(s.pool.Config().ConnConfig, log)
+	return s, nil
+}
+
+// connect returns a store that neither has migrated nor listens. It connects when it is first used.
+func connect(ctx context.Context, databaseURL string, log *slog.Logger) (*Store, error) {
+	config, err := poolConfig(databaseURL)
+	if err != nil {
+		return nil, err
+	}
+	s := &Store{log: log, salvaging: make(chan struct{}, 1), tallies: &tallies{pending: map[Tally]Tally{}}}
+	s.pool, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), config)
+	if err != nil {
+		return nil, fmt.Errorf("making the pool of connections: %w", err)
+	}
+	queueConfig := &river.Config{FetchCooldown: fetchCooldown, Logger: riverLogger(log)}
+	s.queue, err = river.NewClient(riverpgxv5.New(s.pool), queueConfig)
+	if err != nil {
+		s.pool.Close()
+		return nil, fmt.Errorf("making the queue's client: %w", err)
+	}
+	return s, nil
+}
+
+func poolConfig(databaseURL string) (*pgxpool.Config, error) {
 	config, err := pgxpool.ParseConfig(databaseURL)
 	if err != nil {
 		return nil, fmt.Errorf("reading the database URL: %w", err)
@@ -58,19 +88,7 @@ func Open(ctx context.Context, databaseURL string, log *slog.Logger) (*Store, er
 		_, err := conn.Exec(ctx, `SET idle_in_transaction_session_timeout = '5s'`)
 		return err
 	}
-	s := &Store{log: log, salvaging: make(chan struct{}, 1), tallies: &tallies{pending: map[Tally]Tally{}}}
-	if s.pool, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), config); err != nil {
-		return nil, err
-	}
-	if err = s.migrate(ctx); err == nil {
-		s.queue, err = river.NewClient(riverpgxv5.New(s.pool), &river.Config{FetchCooldown: fetchCooldown, Logger: riverLogger(log)})
-	}
-	if err != nil {
-		s.pool.Close()
-		return nil, err
-	}
-	s.changes = listen(config.ConnConfig, log)
-	return s, nil
+	return config, nil
 }
 
 // As returns a view of the store that sees only what belongs to one owner. Do not close it.
@@ -89,26 +107,10 @@ func (s *Store) Close() {
 // Ping reports whether the database answers.
 func (s *Store) Ping(ctx context.Context) error { return s.pool.Ping(ctx) }
 
-// frozenTransaction is the code with which Postgres ends a transaction that has been idle for too long.
-const frozenTransaction = "25P03"
-
-// Unavailable reports whether an error means that the database cannot be reached now, so that a retry may succeed.
-// The step that failed may still have been committed.
-func Unavailable(err error) bool {
-	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
-		class := refusal.Code[:2] // Connection exception, insufficient resources, operator intervention.
-		return class == "08" || class == "53" || class == "57" || refusal.Code == frozenTransaction
-	}
-	_, connecting := errors.AsType[*pgconn.ConnectError](err)
-	_, network := errors.AsType[net.Error](err)
-	// pgx reports a connection that ends before a reply as any of the last three, depending on the kind of statement.
-	return connecting || network || pgconn.SafeToRetry(err) ||
-		errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, pgconn.ErrConnClosed)
-}
-
 // riverLogger keeps River's routine messages out of the log.
 func riverLogger(log *slog.Logger) *slog.Logger { return slog.New(warningsOnly{log.Handler()}) }
 
+// warningsOnly is a log handler that drops all below a warning.
 type warningsOnly struct{ slog.Handler }
 
 func (h warningsOnly) Enabled(ctx context.Context, level slog.Level) bool {

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/locus-solver/locus/solvers"
 )
@@ -34,16 +33,23 @@ type Scenario struct {
 	Outcome   *string         `json:"outcome"`
 	Objective *float64        `json:"objective"`
 	Solution  json.RawMessage `json:"solution"`
-	// BasePlanObjective is the unpatched problem's plan scored under this scenario, and BasePlanFeasible whether it is allowed there.
+	// BasePlanObjective is the unpatched problem's plan scored under this scenario, and BasePlanFeasible whether it is
+	// allowed there.
 	BasePlanObjective *float64 `json:"base_plan_objective"`
 	BasePlanFeasible  *bool    `json:"base_plan_feasible"`
 }
 
+// studyColumns end with the status, which follows from those of the jobs.
 const studyColumns = `id, type, name, created_at, (
 	SELECT CASE
-		WHEN bool_and(status = 'queued') THEN 'queued' WHEN bool_or(status IN ('queued', 'running')) THEN 'running'
-		WHEN bool_or(status = 'cancelled') THEN 'cancelled' WHEN bool_or(status = 'failed') THEN 'failed' ELSE 'succeeded' END
-	FROM locus_jobs WHERE study_id = locus_studies.id)`
+		WHEN bool_and(status = 'queued') THEN 'queued'
+		WHEN bool_or(status IN ('queued', 'running')) THEN 'running'
+		WHEN bool_or(status = 'cancelled') THEN 'cancelled'
+		WHEN bool_or(status = 'failed') THEN 'failed'
+		ELSE 'succeeded'
+	END
+	FROM locus_jobs
+	WHERE study_id = locus_studies.id)`
 
 func scanStudy(row pgx.Row) (Study, error) {
 	var s Study
@@ -59,7 +65,7 @@ func (s *Store) SubmitStudy(ctx context.Context, request Request) (string, error
 	if id, err := s.repeatedStudy(ctx, key, digest); !errors.Is(err, ErrNotFound) {
 		return id, err
 	}
-	id, loaded := newID(), shelf{}
+	loaded := shelf{}
 	study, err := solvers.DecodeStudy(ctx, request.Body, s.sources(ctx, loaded, false))
 	if err != nil {
 		return "", err
@@ -67,19 +73,17 @@ func (s *Store) SubmitStudy(ctx context.Context, request Request) (string, error
 	if _, err := s.admit(ctx, 1+len(study.Scenarios)); err != nil {
 		return "", err
 	}
+	id := newID()
 	err = pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
-		batch := &pgx.Batch{}
-		batch.Queue(`INSERT INTO locus_studies (id, type, name, submission, owner) VALUES ($1, $2, $3, $4, $5)`, id, study.Type, study.Name, study.Submission, s.owner)
-		for k, scenario := range append([]solvers.Scenario{{Name: study.Name, Patch: []byte("{}")}}, study.Scenarios...) {
-			job := newID()
-			batch.Queue(`INSERT INTO locus_jobs (id, type, name, problem_bytes, study_id, scenario, owner, time_limit_s) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`,
-				job, study.Type, scenario.Name, len(scenario.Patch), id, k, s.owner, study.Options.TimeLimit)
-			for part, data := range slices.Collect(slices.Chunk(scenario.Patch, partBytes)) {
-				batch.Queue(insertPart, job, part, data)
-			}
+		if err := s.insertStudy(ctx, tx, id, study); err != nil {
+			return err
 		}
-		batch.Queue(`UPDATE locus_jobs SET idempotency_key = $2, problem_sha256 = $3 WHERE study_id = $1 AND scenario = 0`, id, key, digest)
-		if err := tx.SendBatch(ctx, batch).Close(); err != nil {
+		_, err := tx.Exec(ctx, `
+			UPDATE locus_jobs
+			SET idempotency_key = $2, problem_sha256 = $3
+			WHERE study_id = $1 AND scenario = 0`,
+			id, key, digest)
+		if err != nil {
 			return err
 		}
 		if err := loaded.keep(ctx, tx, nil, &id); err != nil {
@@ -87,101 +91,121 @@ func (s *Store) SubmitStudy(ctx context.Context, request Request) (string, error
 		}
 		return s.feedIn(ctx, tx, id)
 	})
-	const uniqueViolation = "23505"
-	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && refusal.Code == uniqueViolation { // The same key has just got in first.
+	if errorCode(err) == codeUniqueViolation { // A request with the same key has just got in first.
 		return s.repeatedStudy(ctx, key, digest)
 	}
-	return id, err
+	return id, wrap("storing the study", err)
 }
 
+// insertStudy stores the submission once, and for each job only its patch. That of scenario 0 is empty.
+func (s *Store) insertStudy(ctx context.Context, tx pgx.Tx, id string, study *solvers.Study) error {
+	batch := &pgx.Batch{}
+	batch.Queue(`INSERT INTO locus_studies (id, type, name, submission, owner) VALUES ($1, $2, $3, $4, $5)`,
+		id, study.Type, study.Name, study.Submission, s.owner)
+	base := solvers.Scenario{Name: study.Name, Patch: []byte("{}")}
+	for number, scenario := range append([]solvers.Scenario{base}, study.Scenarios...) {
+		job := newID()
+		batch.Queue(`
+			INSERT INTO locus_jobs (id, type, name, problem_bytes, study_id, scenario, owner, time_limit_s)
+			VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`,
+			job, study.Type, scenario.Name, len(scenario.Patch), id, number, s.owner, study.Options.TimeLimit)
+		for part, data := range slices.Collect(slices.Chunk(scenario.Patch, partBytes)) {
+			batch.Queue(insertPart, job, part, data)
+		}
+	}
+	return tx.SendBatch(ctx, batch).Close()
+}
+
+// repeatedStudy returns the study of an earlier request with that idempotency key, or ErrNotFound.
 func (s *Store) repeatedStudy(ctx context.Context, key *string, digest []byte) (id string, err error) {
 	job, err := s.repeated(ctx, key, digest)
 	if err != nil {
 		return "", err
 	}
-	err = s.pool.QueryRow(ctx, `SELECT study_id FROM locus_jobs WHERE id = $1 AND study_id IS NOT NULL`, job.ID).Scan(&id)
-	return id, notFound(err)
+	row := s.pool.QueryRow(ctx, `SELECT study_id FROM locus_jobs WHERE id = $1 AND study_id IS NOT NULL`, job.ID)
+	err = row.Scan(&id)
+	return id, wrap("looking up the idempotency key's study", notFound(err))
 }
 
-// feedWindow is how many of a study's jobs wait in River at a time, so that studies take turns.
-const feedWindow = 8
-
-// feed hands a study's next jobs to River: first the unpatched problem, whose plan the others need.
-func (s *Store) feed(ctx context.Context, study string) error {
-	return pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error { return s.feedIn(ctx, tx, study) })
-}
-
-func (s *Store) feedIn(ctx context.Context, tx pgx.Tx, study string) error {
-	if _, err := tx.Exec(ctx, `SELECT FROM locus_studies WHERE id = $1 FOR NO KEY UPDATE`, study); err != nil {
-		return err
-	}
-	rows, _ := tx.Query(ctx, `
-		SELECT id, epoch FROM locus_jobs WHERE study_id = $1 AND status = 'queued' AND river_job_id IS NULL
-			AND (scenario = 0 OR NOT EXISTS (SELECT FROM locus_jobs WHERE study_id = $1 AND scenario = 0 AND status IN ('queued', 'running')))
-		ORDER BY scenario
-		LIMIT greatest(0, $2 - (SELECT count(*) FROM locus_jobs WHERE study_id = $1 AND status = 'queued' AND river_job_id IS NOT NULL))`, study, feedWindow)
-	next, err := pgx.CollectRows(rows, pgx.RowToStructByPos[solveArgs])
-	for _, job := range next {
-		queued, err := s.queue.InsertTx(ctx, tx, job, scenarioOptions)
-		if err == nil {
-			_, err = tx.Exec(ctx, `UPDATE locus_jobs SET river_job_id = $2 WHERE id = $1`, job.ID, queued.Job.ID)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return err
-}
-
-// feedAll catches the studies whose worker died before it fed them, or whose waiting jobs were cancelled.
-func (s *Store) feedAll(ctx context.Context) error {
-	rows, _ := s.pool.Query(ctx, `SELECT DISTINCT study_id FROM locus_jobs WHERE status = 'queued' AND river_job_id IS NULL AND study_id IS NOT NULL`)
-	studies, err := pgx.CollectRows(rows, pgx.RowTo[string])
-	for k := 0; k < len(studies) && err == nil; k++ {
-		err = s.feed(ctx, studies[k])
-	}
-	return err
-}
+// No notification names a study, so a wait for one polls it, less and less often.
+const (
+	firstStudyPoll   = 10 * time.Millisecond
+	longestStudyPoll = 500 * time.Millisecond
+)
 
 // Study returns a study's table once it has ended, or as it is when until is closed.
 func (s *Store) Study(ctx context.Context, id string, until <-chan struct{}) (study Study, err error) {
 	if err := checkID(id); err != nil {
 		return study, err
 	}
-	for delay, waiting := 10*time.Millisecond, true; waiting; delay = min(delay*3/2, time.Second/2) {
-		if study, err = scanStudy(s.pool.QueryRow(ctx, `SELECT `+studyColumns+` FROM locus_studies WHERE id = $1 AND `+owned, id, s.owner)); err != nil {
+	study, err = s.awaitStudy(ctx, id, until)
+	if err != nil {
+		return study, wrap("reading the study", err)
+	}
+	err = s.readScenarios(ctx, &study)
+	return study, wrap("reading the study's scenarios", err)
+}
+
+// awaitStudy is Study without the scenarios.
+func (s *Store) awaitStudy(ctx context.Context, id string, until <-chan struct{}) (Study, error) {
+	delay := firstStudyPoll
+	for {
+		row := s.pool.QueryRow(ctx, `SELECT `+studyColumns+` FROM locus_studies WHERE id = $1 AND `+owned, id, s.owner)
+		study, err := scanStudy(row)
+		if err != nil || study.Status.Ended() {
 			return study, err
 		}
-		if waiting = !study.Status.Ended(); waiting {
-			select {
-			case <-until:
-				waiting = false
-			case <-time.After(delay):
-			}
+		select {
+		case <-until:
+			return study, nil
+		case <-time.After(delay):
 		}
+		delay = min(delay*3/2, longestStudyPoll)
 	}
-	var number int
-	var row Scenario
-	var result []byte
+}
+
+// readScenarios fills in the study's Base and Scenarios.
+func (s *Store) readScenarios(ctx context.Context, study *Study) error {
 	study.Scenarios = []Scenario{}
 	rows, _ := s.pool.Query(ctx, `
 		SELECT scenario, name, id, status, base_plan_objective, base_plan_feasible, result
-		FROM locus_jobs LEFT JOIN locus_results ON job_id = id WHERE study_id = $1 ORDER BY scenario`, id)
-	_, err = pgx.ForEachRow(rows, []any{&number, &row.Name, &row.Job, &row.Status, &row.BasePlanObjective, &row.BasePlanFeasible, &result}, func() error {
-		scenario := row
-		if row = (Scenario{}); result != nil {
-			if err := json.Unmarshal(result, &scenario); err != nil {
+		FROM locus_jobs LEFT JOIN locus_results ON job_id = id
+		WHERE study_id = $1
+		ORDER BY scenario`,
+		study.ID)
+	defer rows.Close()
+	for rows.Next() {
+		var number int
+		var row Scenario
+		var result []byte
+		err := rows.Scan(
+			&number, &row.Name, &row.Job, &row.Status, &row.BasePlanObjective, &row.BasePlanFeasible, &result)
+		if err != nil {
+			return err
+		}
+		if result != nil { // It has the outcome, the objective and the solution.
+			if err := json.Unmarshal(result, &row); err != nil {
 				return err
 			}
 		}
 		if number == 0 {
-			study.Base = &scenario
+			study.Base = &row
 		} else {
-			study.Scenarios = append(study.Scenarios, scenario)
+			study.Scenarios = append(study.Scenarios, row)
 		}
-		return nil
-	})
-	return study, err
+	}
+	return rows.Err()
+}
+
+// baseResult returns the result of a study's unpatched problem, or nil if it has none.
+func (s *Store) baseResult(ctx context.Context, study string) (result []byte, err error) {
+	err = s.pool.QueryRow(ctx, `
+		SELECT (
+			SELECT result
+			FROM locus_jobs JOIN locus_results ON job_id = id
+			WHERE study_id = $1 AND scenario = 0)`,
+		study).Scan(&result)
+	return result, wrap("reading the result of the study's base", err)
 }
 
 // Studies lists up to limit studies, newest first, after the one that cursor is the id of.
@@ -190,51 +214,49 @@ func (s *Store) Studies(ctx context.Context, limit int, cursor string) ([]Study,
 	if err != nil {
 		return nil, err
 	}
-	rows, _ := s.pool.Query(ctx, `SELECT `+studyColumns+` FROM locus_studies WHERE owner = $1 AND id < $2 ORDER BY id DESC LIMIT $3`, s.owner, before, limit)
-	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (Study, error) { return scanStudy(row) })
+	rows, _ := s.pool.Query(ctx, `
+		SELECT `+studyColumns+`
+		FROM locus_studies
+		WHERE owner = $1 AND id < $2
+		ORDER BY id DESC
+		LIMIT $3`,
+		s.owner, before, limit)
+	page, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (Study, error) { return scanStudy(row) })
+	return page, wrap("listing the studies", err)
 }
 
 // CancelStudy cancels each of a study's jobs.
 func (s *Store) CancelStudy(ctx context.Context, id string) error {
-	return s.changeStudy(ctx, id, cancelJobs+` AND study_id = $1 RETURNING `+notifyChange)
+	err := s.changeStudy(ctx, id, cancelJobs+` AND study_id = $1 RETURNING `+notifyChange)
+	return wrap("cancelling the study", err)
 }
 
 // DeleteStudy removes a study with its jobs.
 func (s *Store) DeleteStudy(ctx context.Context, id string) error {
-	if err := s.changeStudy(ctx, id, `DELETE FROM locus_jobs WHERE study_id = $1 RETURNING `+notifyChange, `DELETE FROM locus_studies WHERE id = $1`); err != nil {
-		return err
+	err := s.changeStudy(ctx, id,
+		`DELETE FROM locus_jobs WHERE study_id = $1 RETURNING `+notifyChange,
+		`DELETE FROM locus_studies WHERE id = $1`)
+	if err != nil {
+		return wrap("deleting the study", err)
 	}
 	return s.dropUnusedDatasets(ctx)
 }
 
-// changeStudy runs statements under the lock that feeding takes.
+// changeStudy runs statements on a study's id, under the lock that feeding takes.
 func (s *Store) changeStudy(ctx context.Context, id string, statements ...string) error {
 	if err := checkID(id); err != nil {
 		return err
 	}
 	return pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
-		err := tx.QueryRow(ctx, `SELECT FROM locus_studies WHERE id = $1 AND `+owned+` FOR NO KEY UPDATE`, id, s.owner).Scan()
-		for k := 0; k < len(statements) && err == nil; k++ {
-			_, err = tx.Exec(ctx, statements[k], id)
+		row := tx.QueryRow(ctx, `SELECT FROM locus_studies WHERE id = $1 AND `+owned+` FOR NO KEY UPDATE`, id, s.owner)
+		if err := row.Scan(); err != nil {
+			return notFound(err)
 		}
-		return notFound(err)
+		for _, statement := range statements {
+			if _, err := tx.Exec(ctx, statement, id); err != nil {
+				return err
+			}
+		}
+		return nil
 	})
-}
-
-// scoreBasePlan scores the plan of the unpatched problem under the attempt's scenario, if it has a meaning there.
-func (a *attempt) scoreBasePlan(ctx context.Context, scenario *solvers.Submission) error {
-	var result []byte
-	if err := retry(ctx, func() error {
-		return a.store.pool.QueryRow(ctx, `SELECT (SELECT result FROM locus_jobs JOIN locus_results ON job_id = id WHERE study_id = $1 AND scenario = 0)`, a.study).Scan(&result)
-	}); err != nil {
-		return err
-	}
-	plan, err := solvers.ReadSolution(result)
-	if err != nil {
-		return err
-	}
-	if evaluation, err := scenario.Evaluate(ctx, plan, a.settings); err == nil {
-		a.basePlan = evaluation
-	}
-	return nil
 }

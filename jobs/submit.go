@@ -57,14 +57,18 @@ func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
 	if err != nil {
 		return Job{}, err
 	}
-	id, loaded := newID(), shelf{}
+	loaded := shelf{}
 	submission, err := solvers.DecodeWith(request.Body, s.sources(ctx, loaded, false))
 	if err != nil {
 		return Job{}, err
 	}
-	kind, name, timeLimit := submission.Type, submission.Name, submission.Options.TimeLimit
+	// These are copied, so that the decoded problem can be collected before the body is stored.
+	kind := submission.Type
+	name := submission.Name
+	timeLimit := submission.Options.TimeLimit
 	reclaim(len(request.Body))
 
+	id := newID()
 	var job Job
 	err = pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
 		queued, err := s.queue.InsertTx(ctx, tx, solveArgs{ID: id}, options)
@@ -72,37 +76,56 @@ func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
 			return err
 		}
 		job, err = scanJob(tx.QueryRow(ctx, `
-			INSERT INTO locus_jobs (id, type, name, problem_bytes, idempotency_key, problem_sha256, river_job_id, owner, time_limit_s)
-			VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9) ON CONFLICT (owner, idempotency_key) DO NOTHING RETURNING `+jobColumns,
+			INSERT INTO locus_jobs
+				(id, type, name, problem_bytes, idempotency_key, problem_sha256, river_job_id, owner, time_limit_s)
+			VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)
+			ON CONFLICT (owner, idempotency_key) DO NOTHING
+			RETURNING `+jobColumns,
 			id, kind, name, len(request.Body), key, digest, queued.Job.ID, s.owner, timeLimit))
 		if err != nil {
 			return err
 		}
-		part := 0
-		for data := range slices.Chunk(request.Body, partBytes) {
-			if _, err := tx.Exec(ctx, insertPart, id, part, data); err != nil {
-				return err
-			}
-			if part++; part%(largeBody/partBytes) == 0 {
-				reclaim(len(request.Body))
-			}
+		if err := insertProblem(ctx, tx, id, request.Body); err != nil {
+			return err
 		}
 		return loaded.keep(ctx, tx, &id, nil)
 	})
 	if errors.Is(err, ErrNotFound) { // A request with the same key has just got in first.
 		return s.repeated(ctx, key, digest)
 	}
-	return job, err
+	return job, wrap("storing the job", err)
 }
 
+// insertProblem stores a job's submission, a part at a time.
+func insertProblem(ctx context.Context, tx pgx.Tx, id string, body []byte) error {
+	const partsBetweenCollections = largeBody / partBytes
+	part := 0
+	for data := range slices.Chunk(body, partBytes) {
+		if _, err := tx.Exec(ctx, insertPart, id, part, data); err != nil {
+			return err
+		}
+		part++
+		if part%partsBetweenCollections == 0 {
+			reclaim(len(body))
+		}
+	}
+	return nil
+}
+
+// repeated returns the job of an earlier request with that idempotency key, or ErrNotFound.
 func (s *Store) repeated(ctx context.Context, key *string, digest []byte) (Job, error) {
 	if key == nil {
 		return Job{}, ErrNotFound
 	}
-	var first []byte
-	job, err := scanJob(s.pool.QueryRow(ctx, `SELECT `+jobColumns+`, problem_sha256 FROM locus_jobs WHERE idempotency_key = $1 AND owner = $2`, key, s.owner), &first)
-	if err == nil && !bytes.Equal(first, digest) {
+	row := s.pool.QueryRow(ctx, `
+		SELECT `+jobColumns+`, problem_sha256
+		FROM locus_jobs
+		WHERE idempotency_key = $1 AND owner = $2`,
+		key, s.owner)
+	var firstDigest []byte
+	job, err := scanJob(row, &firstDigest)
+	if err == nil && !bytes.Equal(firstDigest, digest) {
 		return job, ErrKeyReused
 	}
-	return job, err
+	return job, wrap("looking up the idempotency key", err)
 }

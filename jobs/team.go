@@ -11,80 +11,117 @@ import (
 	"github.com/locus-solver/locus/solvers"
 )
 
-// The worker that holds a job's lease leads it, and alone stores its progress and result. Helpers have no lease: the
-// solvers notice on the board when one has gone.
+// Several workers may share a job, as a team. The one that holds the lease leads, and only it stores the progress and
+// the result. The others help. They have no lease: the solvers notice when one has gone by the board, which is the
+// one value that the team shares.
 
 // helpArgs is the River job that asks one more worker to join an epoch of a job.
 type helpArgs solveArgs
 
 func (helpArgs) Kind() string { return "locus_help" }
 
-// recruitAfter is how long a job runs alone. One that ends sooner is too small to gain.
-const recruitAfter = 300 * time.Millisecond
+const (
+	// recruitAfter is how long a job runs before it asks for helpers. One that ends sooner is too small to gain.
+	recruitAfter = 300 * time.Millisecond
+	// A request for help that a worker cannot take is offered again after an eighth of its age, so that a fresh one
+	// finds a free worker quickly and an old one costs little.
+	helpBackoffDivisor = 8
+	longestHelpBackoff = 2 * time.Second
+)
 
 // team is the way to a job's board. It calls gone when the job has ended or has another leader.
 func (w *worker) team(job solveArgs, helper bool, gone func()) *solvers.Team {
-	return &solvers.Team{Member: w.name, Helper: helper, Update: func(ctx context.Context, change func([]byte) []byte) error {
-		err := pgx.BeginFunc(ctx, w.store.pool, func(tx pgx.Tx) error {
-			var board []byte
-			// The board need not wait for the disk: all that a crash could take from it is done again.
-			if err := tx.QueryRow(ctx, `
-				INSERT INTO locus_boards SELECT id, '' FROM locus_jobs WHERE `+stillOurs+`
-				ON CONFLICT (job_id) DO UPDATE SET job_id = $1 RETURNING board, set_config('synchronous_commit', 'off', true)`, job.ID, job.Epoch).Scan(&board, nil); err != nil {
-				return err
-			}
-			_, err := tx.Exec(ctx, `UPDATE locus_boards SET board = $2 WHERE job_id = $1`, job.ID, change(board))
-			return err
-		})
+	update := func(ctx context.Context, change func([]byte) []byte) error {
+		err := w.store.updateBoard(ctx, job, change)
 		if errors.Is(err, pgx.ErrNoRows) {
 			gone()
 		}
 		return err
-	}}
+	}
+	return &solvers.Team{Member: w.name, Helper: helper, Update: update}
+}
+
+// updateBoard gives pgx.ErrNoRows if the job is not running in that epoch.
+func (s *Store) updateBoard(ctx context.Context, job solveArgs, change func([]byte) []byte) error {
+	err := pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
+		var board []byte
+		// The board need not wait for the disk: all that a crash could take from it is done again.
+		err := tx.QueryRow(ctx, `
+			INSERT INTO locus_boards
+			SELECT id, '' FROM locus_jobs WHERE `+stillOurs+`
+			ON CONFLICT (job_id) DO UPDATE SET job_id = $1
+			RETURNING board, set_config('synchronous_commit', 'off', true)`,
+			job.ID, job.Epoch).Scan(&board, nil)
+		if err != nil {
+			return err
+		}
+		_, err = tx.Exec(ctx, `UPDATE locus_boards SET board = $2 WHERE job_id = $1`, job.ID, change(board))
+		return err
+	})
+	return wrap("updating the team's board", err)
 }
 
 // recruit asks for helpers, unless the function that it returns is called first.
 func (a *attempt) recruit(ctx context.Context, count int) (stop func() bool) {
-	return time.AfterFunc(a.recruitAfter, func() {
+	timer := time.AfterFunc(a.recruitAfter, func() {
 		wanted := make([]river.InsertManyParams, count)
 		for k := range wanted {
 			wanted[k] = river.InsertManyParams{Args: helpArgs(a.solveArgs), InsertOpts: scenarioOptions}
 		}
-		if err := retry(ctx, func() error { _, err := a.store.queue.InsertMany(ctx, wanted); return err }); err != nil && ctx.Err() == nil {
+		err := retry(ctx, func() error {
+			_, err := a.store.queue.InsertMany(ctx, wanted)
+			return err
+		})
+		if err != nil && ctx.Err() == nil {
 			a.log.Warn("could not ask for helpers", "error", err)
 		}
-	}).Stop
+	})
+	return timer.Stop
 }
 
+// helper is a worker as River sees it for the requests for help.
 type helper struct {
 	river.WorkerDefaults[helpArgs]
 	worker *worker
 }
 
 // Work helps with a job, if this worker has a long slot free and is not on that job already.
-func (h *helper) Work(ctx context.Context, call *river.Job[helpArgs]) error {
-	w, job := h.worker, solveArgs(call.Args)
+func (h *helper) Work(ctx context.Context, request *river.Job[helpArgs]) error {
+	w := h.worker
+	job := solveArgs(request.Args)
 	var owner string
-	if err := w.store.pool.QueryRow(ctx, `SELECT owner FROM locus_jobs WHERE `+stillOurs, job.ID, job.Epoch).Scan(&owner); errors.Is(err, pgx.ErrNoRows) {
+	err := w.store.pool.QueryRow(ctx, `SELECT owner FROM locus_jobs WHERE `+stillOurs, job.ID, job.Epoch).Scan(&owner)
+	if errors.Is(err, pgx.ErrNoRows) {
 		return nil
 	} else if err != nil {
-		return err
+		return wrap("reading the job that asks for help", err)
 	}
-	elsewhere := river.JobSnooze(min(time.Since(call.CreatedAt)/8+time.Millisecond, 2*time.Second))
+
+	backoff := time.Since(request.CreatedAt)/helpBackoffDivisor + time.Millisecond
+	offerAgain := river.JobSnooze(min(backoff, longestHelpBackoff))
 	if _, busy := w.working.LoadOrStore(job, true); busy {
-		return elsewhere
+		return offerAgain
 	}
 	defer w.working.Delete(job)
 	select {
 	case w.long <- struct{}{}:
 		defer func() { <-w.long }()
 	default:
-		return elsewhere
+		return offerAgain
 	}
+	w.help(ctx, job, owner, w.settings)
+	if w.stopping.Err() != nil {
+		return offerAgain
+	}
+	return nil
+}
 
+// help works on a job's board until the job ends, or the worker stops.
+func (w *worker) help(ctx context.Context, job solveArgs, owner string, settings solvers.Settings) {
 	ctx, leave := context.WithCancel(ctx)
 	defer leave()
-	defer context.AfterFunc(w.stopping, leave)()
+	ignoreStopping := context.AfterFunc(w.stopping, leave)
+	defer ignoreStopping()
 	go func() { // The solver may be some time from its first look at the board.
 		for state, err := range w.store.As(owner).Follow(ctx, job.ID, ctx.Done()) {
 			if errors.Is(err, ErrNotFound) || (err == nil && state.Status != Running) {
@@ -94,15 +131,10 @@ func (h *helper) Work(ctx context.Context, call *river.Job[helpArgs]) error {
 	}()
 	submission, err := w.load(ctx, job.ID, owner)
 	if err == nil {
-		settings := w.settings
 		settings.Team = w.team(job, true, leave)
 		_, err = w.solve(submission, ctx, settings)
 	}
 	if err != nil && ctx.Err() == nil {
 		w.store.log.Warn("could not help with the job", "job", job.ID, "error", err)
 	}
-	if w.stopping.Err() != nil {
-		return elsewhere
-	}
-	return nil
 }

@@ -8,8 +8,10 @@ import (
 // A worker has few slots for long jobs, and keeps its others for short ones. Every job starts as a short one. When its
 // trial is over it takes a long slot, or else saves its checkpoint and waits for one in a queue of its own.
 const (
-	longQueue  = "long"
-	trial      = 3 * time.Second
+	longQueue = "long"
+	// trial is the time after which a job is long. A short job waits about that long for a slot at worst.
+	trial = 3 * time.Second
+	// shortSlots is how many jobs a worker runs beyond its long ones.
 	shortSlots = 4
 	// slotWait is how long a job from the long queue waits at one worker before another may have it.
 	slotWait = time.Second
@@ -26,7 +28,12 @@ func (w *worker) awaitSlot(ctx context.Context) bool {
 	return false
 }
 
-// watchTrial takes a long slot when the trial is over, or stops the solver. The function that it returns frees the slot.
+// mayBeLong reports whether the job has the time to run well past its trial. One that has not is left to end.
+func (a *attempt) mayBeLong() bool {
+	return a.TimeLimit == nil || *a.TimeLimit-a.Resumed.Used > 2*a.trial.Seconds()
+}
+
+// watchTrial takes a long slot when the trial is over, or stops the solver. The returned function frees the slot.
 func (a *attempt) watchTrial(stopSolver context.CancelCauseFunc) (end func()) {
 	done := make(chan struct{})
 	timer := time.AfterFunc(a.trial, func() {
@@ -38,5 +45,8 @@ func (a *attempt) watchTrial(stopSolver context.CancelCauseFunc) (end func()) {
 			stopSolver(errYielding)
 		}
 	})
-	return func() { timer.Stop(); close(done) }
+	return func() {
+		timer.Stop()
+		close(done)
+	}
 }
