@@ -1,12 +1,22 @@
 // Usage: node solve.js URL FILE. Prints the result. LOCUS_KEY is the API key, if the server has keys.
 import { readFile } from "node:fs/promises";
 
-/** `npm run types` writes these from openapi.yaml.
- * @typedef {import("./locus.d.ts").components["schemas"]} Schemas */
+/**
+ * `npm run types` writes these from openapi.yaml.
+ * @typedef {import("./locus.d.ts").components["schemas"]} Schemas
+ */
+
+/** How long the server may hold each request while the job runs. */
+const waitSeconds = 30;
 
 const [server, file] = process.argv.slice(2);
 
-/** @param {string} path @param {string} [body] @returns {Promise<any>} */
+/**
+ * Posts the body if there is one, and otherwise gets the path.
+ * @param {string} path
+ * @param {string} [body]
+ * @returns {Promise<any>}
+ */
 async function call(path, body) {
   const headers = { Authorization: `Bearer ${process.env.LOCUS_KEY ?? ""}` };
   const reply = await fetch(server + path, { method: body ? "POST" : "GET", body, headers });
@@ -14,9 +24,12 @@ async function call(path, body) {
   return reply.json();
 }
 
+const submission = await readFile(file, "utf8");
 /** @type {Schemas["Job"]} */
-let job = await call("/v1/jobs", await readFile(file, "utf8"));
-while (job.status === "queued" || job.status === "running") job = await call(`${job.links.self}?wait=30`);
+let job = await call("/v1/jobs", submission);
+while (job.status === "queued" || job.status === "running") {
+  job = await call(`${job.links.self}?wait=${waitSeconds}`);
+}
 
 /** @type {Schemas["Result"]} */
 const result = await call(job.links.result);

@@ -4,6 +4,7 @@ package web
 import (
 	"embed"
 	"encoding/json"
+	"fmt"
 	"io/fs"
 	"mime"
 	"net/http"
@@ -22,35 +23,48 @@ func ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if name == "/" {
 		name = "index.html"
 	}
-	data, err := static.ReadFile("static/" + name)
-	if name == "examples.json" {
-		data, err = listExamples()
-	}
+	data, err := readFile(name)
 	if err != nil {
 		http.NotFound(w, r)
 		return
 	}
-	// Some systems register .js as plain text.
-	if w.Header().Set("Content-Type", mime.TypeByExtension(path.Ext(name))); path.Ext(name) == ".js" {
-		w.Header().Set("Content-Type", "text/javascript; charset=utf-8")
-	}
+	w.Header().Set("Content-Type", contentType(name))
 	w.Header().Set("Content-Security-Policy", "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'")
 	w.Header().Set("Cache-Control", "no-cache")
 	_, _ = w.Write(data) // A client that has gone cannot be told.
 }
 
+func readFile(name string) ([]byte, error) {
+	if name == "examples.json" {
+		return listExamples()
+	}
+	return static.ReadFile("static/" + name)
+}
+
+func contentType(name string) string {
+	extension := path.Ext(name)
+	if extension == ".js" { // Some systems register it as plain text.
+		return "text/javascript; charset=utf-8"
+	}
+	return mime.TypeByExtension(extension)
+}
+
+// listExamples returns a JSON object with the text of each bundled example under its name.
 func listExamples() ([]byte, error) {
 	texts := map[string]string{}
 	err := fs.WalkDir(examples.Files, ".", func(name string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() {
-			var text []byte
-			text, err = examples.Files.ReadFile(name)
-			texts[strings.TrimSuffix(name, ".json")] = string(text)
+		if err != nil || entry.IsDir() {
+			return err
 		}
-		return err
+		text, err := examples.Files.ReadFile(name)
+		if err != nil {
+			return err
+		}
+		texts[strings.TrimSuffix(name, ".json")] = string(text)
+		return nil
 	})
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("reading the bundled examples: %w", err)
 	}
 	return json.Marshal(texts)
 }

@@ -1,75 +1,165 @@
 import { call } from "./api.js";
-import { element, field, guarded } from "./dom.js";
+import { element, field, guarded, options, submitButton, twoColumns } from "./dom.js";
 import { offer, Upload } from "./upload.js";
 
+/** The problem types that need no more than the form's files and fields. */
 const questions = {
-  huff: "Best site for a new store", "leader-follower": "Best site if a rival answers", franchise: "Chain against franchisee",
-  expansion: "Open, upgrade or close", "ordered-median": "Least total distance",
+  huff: "Best site for a new store",
+  "leader-follower": "Best site if a rival answers",
+  franchise: "Chain against franchisee",
+  expansion: "Open, upgrade or close",
+  "ordered-median": "Least total distance",
 };
 
-/** @param {string} body @param {boolean} isStudy @returns {Promise<void>} */
-async function submit(body, isStudy) {
-  const kind = isStudy ? "studies" : "jobs";
-  location.hash = `#/${kind}/${(await call("POST", `/v1/${kind}`, body)).id}`;
+const noChain = "a newcomer";
+
+/**
+ * Submits a job or a study, and goes to its view.
+ * @param {"jobs" | "studies"} kind
+ * @param {string} body
+ * @returns {Promise<void>}
+ */
+async function submit(kind, body) {
+  const created = await call("POST", `/v1/${kind}`, body);
+  location.hash = `#/${kind}/${created.id}`;
 }
 
-/** @param {string} value @returns {HTMLInputElement} */
+/**
+ * @param {string} value
+ * @returns {HTMLInputElement}
+ */
 const amount = (value) => element("input", { type: "number", step: "any", min: "0", value });
 
-/** @returns {HTMLFormElement} */
-function filesForm() {
-  const type = element("select", { id: "question" }, ...Object.entries(questions).map(([value, text]) => element("option", { value }, text)));
-  const chain = element("select", { id: "chain" });
-  const [least, most, rate, margin, operating, budget, limit] = ["1", "1", "2", "1", "0", "", "60"].map(amount);
-  const suggestQuality = () => {
-    const chains = stores.cells("chain");
-    const sizes = stores.cells("quality").filter((_, row) => !chain.value || chains[row] === chain.value).map(Number).filter((x) => x > 0).sort((a, b) => a - b);
-    least.value = most.value = String(sizes[Math.floor(sizes.length / 2)] ?? 1);
-  };
-  const demand = new Upload("Demand: CSV, XLSX or GeoJSON", "demand", { weight: "Weight" }, () => {});
-  const stores = new Upload("Existing stores", "stores", { quality: "Quality or size", chain: "Chain" }, () => {
-    offer(chain, [...new Set(stores.cells("chain").map(String))].filter(Boolean).sort(), "a newcomer", chain.value);
-    suggestQuality();
+/** The form that builds a problem from the user's own files. */
+class FilesForm {
+  type = element("select", { id: "question" }, ...options(questions));
+  chain = element("select", { id: "chain" });
+  leastQuality = amount("1");
+  mostQuality = amount("1");
+  decayRate = amount("2");
+  margin = amount("1");
+  operatingCost = amount("0");
+  budget = amount("");
+  timeLimit = amount("60");
+  demand = new Upload("Demand: CSV, XLSX or GeoJSON", "demand", { weight: "Weight" }, () => {});
+  stores = new Upload("Existing stores", "stores", { quality: "Quality or size", chain: "Chain" }, () => {
+    this.offerChains();
+    this.suggestQuality();
   });
-  offer(chain, [], "a newcomer");
-  chain.onchange = suggestQuality;
-  const market = [field("Your chain", chain), field("New store's least quality", least), field("New store's most quality", most),
-    field("Distance decay power", rate), field("Margin on demand", margin), field("Cost per unit of quality", operating)];
-  const budgetField = field("Budget", budget);
-  type.onchange = () => {
-    for (const part of [stores.node, ...market]) part.hidden = type.value === "ordered-median";
-    budgetField.hidden = type.value !== "expansion";
-  };
-  budgetField.hidden = true;
-  const problem = () => {
-    if (type.value === "ordered-median") return { points: demand.reference("demand") };
-    const entrant = { quality: { min: least.valueAsNumber, max: most.valueAsNumber }, margin: margin.valueAsNumber, operating_cost: operating.valueAsNumber };
-    return {
-      demand: demand.reference("demand"), facilities: stores.reference("stores"), chain: chain.value || undefined,
-      attraction: { decay_rate: rate.valueAsNumber }, new_facility: entrant, follower: type.value === "leader-follower" ? entrant : undefined,
-      budget: type.value === "expansion" && budget.value ? budget.valueAsNumber : undefined,
+
+  constructor() {
+    this.marketFields = [
+      field("Your chain", this.chain),
+      field("New store's least quality", this.leastQuality),
+      field("New store's most quality", this.mostQuality),
+      field("Distance decay power", this.decayRate),
+      field("Margin on demand", this.margin),
+      field("Cost per unit of quality", this.operatingCost),
+    ];
+    this.budgetField = field("Budget", this.budget);
+    const fields = [...this.marketFields, this.budgetField, field("Time limit in seconds", this.timeLimit)];
+    const onsubmit = guarded(() => submit("jobs", JSON.stringify(this.submission())));
+    this.node = element("form", { id: "files", onsubmit },
+      field("Question", this.type),
+      this.demand.node,
+      this.stores.node,
+      element("div", { className: "fields" }, ...fields),
+      submitButton("Solve"));
+
+    this.chain.onchange = () => this.suggestQuality();
+    this.type.onchange = () => this.hideUnusedFields();
+    this.offerChains();
+    this.hideUnusedFields();
+  }
+
+  /** Lists the chains that the file of stores names. */
+  offerChains() {
+    const chains = new Set(this.stores.cells("chain").map(String));
+    const names = [...chains].filter(Boolean).sort();
+    offer(this.chain, names, noChain, this.chain.value);
+  }
+
+  /** Fixes the new store's quality at the median of the chain's stores, or of all stores for a newcomer. */
+  suggestQuality() {
+    const chains = this.stores.cells("chain");
+    const qualities = this.stores.cells("quality")
+      .filter((_, row) => !this.chain.value || chains[row] === this.chain.value)
+      .map(Number)
+      .filter((quality) => quality > 0)
+      .sort((a, b) => a - b);
+    const median = qualities[Math.floor(qualities.length / 2)] ?? 1;
+    this.leastQuality.value = String(median);
+    this.mostQuality.value = String(median);
+  }
+
+  hideUnusedFields() {
+    for (const part of [this.stores.node, ...this.marketFields]) {
+      part.hidden = this.type.value === "ordered-median";
+    }
+    this.budgetField.hidden = this.type.value !== "expansion";
+  }
+
+  /** @returns {object} */
+  problem() {
+    const type = this.type.value;
+    const demand = this.demand.reference("demand");
+    if (type === "ordered-median") return { points: demand };
+    const entrant = {
+      quality: { min: this.leastQuality.valueAsNumber, max: this.mostQuality.valueAsNumber },
+      margin: this.margin.valueAsNumber,
+      operating_cost: this.operatingCost.valueAsNumber,
     };
-  };
-  const onsubmit = guarded(() => submit(JSON.stringify({
-    type: type.value, name: [type.selectedOptions[0].text, chain.value].filter(Boolean).join(": "), problem: problem(), options: { time_limit_s: limit.valueAsNumber },
-  }), false));
-  return element("form", { id: "files", onsubmit }, field("Question", type), demand.node, stores.node,
-    element("div", { className: "fields" }, ...market, budgetField, field("Time limit in seconds", limit)), element("button", { type: "submit" }, "Solve"));
+    return {
+      demand,
+      facilities: this.stores.reference("stores"),
+      chain: this.chain.value || undefined,
+      attraction: { decay_rate: this.decayRate.valueAsNumber },
+      new_facility: entrant,
+      follower: type === "leader-follower" ? entrant : undefined,
+      budget: type === "expansion" && this.budget.value ? this.budget.valueAsNumber : undefined,
+    };
+  }
+
+  /** @returns {object} */
+  submission() {
+    const question = this.type.selectedOptions[0].text;
+    return {
+      type: this.type.value,
+      name: this.chain.value ? `${question}: ${this.chain.value}` : question,
+      problem: this.problem(),
+      options: { time_limit_s: this.timeLimit.valueAsNumber },
+    };
+  }
 }
 
 /** @returns {Promise<HTMLFormElement>} */
 async function exampleForm() {
+  const first = "huff";
   /** @type {Record<string, string>} */
   const examples = await call("GET", "/web/examples.json");
-  const text = element("textarea", { spellcheck: false, value: examples.huff });
-  const choice = element("select", { id: "example" }, ...Object.keys(examples).map((name) => element("option", { selected: name === "huff" }, name)));
-  choice.onchange = () => { text.value = examples[choice.value]; };
-  const onsubmit = guarded(() => submit(text.value, /"scenarios"\s*:/.test(text.value)));
-  return element("form", { id: "examples", onsubmit }, field("Example, with invented data", choice), field("Submission, which you can edit", text), element("button", { type: "submit" }, "Solve"));
+  const text = element("textarea", { spellcheck: false, value: examples[first] });
+  const names = Object.keys(examples).map((name) => element("option", { selected: name === first }, name));
+  const choice = element("select", { id: "example" }, ...names);
+  choice.onchange = () => {
+    text.value = examples[choice.value];
+  };
+  const onsubmit = guarded(() => {
+    // The text is not parsed here, so that the server words any fault in it.
+    const isStudy = /"scenarios"\s*:/.test(text.value);
+    return submit(isStudy ? "studies" : "jobs", text.value);
+  });
+  return element("form", { id: "examples", onsubmit },
+    field("Example, with invented data", choice),
+    field("Submission, which you can edit", text),
+    submitButton("Solve"));
 }
 
-/** @param {HTMLElement} page @returns {Promise<void>} */
+/**
+ * @param {HTMLElement} page
+ * @returns {Promise<void>}
+ */
 export async function showForm(page) {
-  page.append(element("h1", {}, "Where should this facility go?"), element("div", { className: "columns" },
-    element("section", {}, element("h2", {}, "Your own files"), filesForm()), element("section", {}, element("h2", {}, "An example"), await exampleForm())));
+  const files = element("section", {}, element("h2", {}, "Your own files"), new FilesForm().node);
+  const example = element("section", {}, element("h2", {}, "An example"), await exampleForm());
+  page.append(element("h1", {}, "Where should this facility go?"), twoColumns(files, example));
 }

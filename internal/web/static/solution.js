@@ -2,101 +2,170 @@ import { chart } from "./chart.js";
 import { element, field, table } from "./dom.js";
 
 /** @typedef {import("./paint.js").Mark} Mark */
-/** What the page needs of a solution.
- * @typedef {object} Reading
- * @property {Mark[]} marks
- * @property {unknown[][]} facts
- * @property {Node[]} details
- * @property {string} heatName
- * @property {(location: number[]) => unknown} [moved] the same plan with its new facility elsewhere
- * @property {(evaluation: any) => [string, number, number][]} [compare] each figure's name, its value there, and at the best site */
+/** @typedef {import("./paint.js").Scene} Scene */
 
-/** @param {string} title @param {...Node} nodes @returns {Node[]} */
+/**
+ * @typedef {object} Reading What the page needs of a solution.
+ * @property {Mark[]} marks the places to mark on the map
+ * @property {unknown[][]} facts names and values for the summary
+ * @property {Node[]} details
+ * @property {string} heatName what the heat map shows
+ * @property {(location: number[]) => unknown} [moved] the same plan with its new facility elsewhere
+ * @property {(evaluation: any) => [string, number, number][]} [compare]
+ *   each figure's name, its value in an evaluation, and its value at the best site
+ */
+
+/** A longer table would slow the page, and the downloads have all stores. */
+const mostStoresListed = 200;
+/** The names of a franchise's two objectives, in the solution's order. */
+const franchiseObjectives = ["Chain's demand", "Franchisee's profit"];
+
+/**
+ * @param {string} title
+ * @param {...Node} nodes
+ * @returns {Node[]}
+ */
 const titled = (title, ...nodes) => [element("h2", {}, title), ...nodes];
 
-/** @param {any} s @returns {Reading} */
-function franchise(s) {
+/**
+ * @param {{name?: string, row: number}} store
+ * @returns {string}
+ */
+const storeName = (store) => store.name || `row ${store.row}`;
+
+/**
+ * Shows the Pareto front, and lets the user choose one of its plans.
+ * @param {any} solution
+ * @returns {Reading}
+ */
+function franchise(solution) {
   /** @type {{location: number[], quality: number, objectives: number[]}[]} */
-  const front = s.front;
-  const best = { role: "best", location: front[s.knee].location }, figures = element("div");
-  const slider = element("input", { type: "range", min: "0", max: String(front.length - 1), value: String(s.knee) });
+  const front = solution.front;
+  const best = { role: "best", location: front[solution.knee].location };
+  const figures = element("div");
+  const last = front.length - 1;
+  const slider = element("input", { type: "range", min: "0", max: String(last), value: String(solution.knee) });
   const chosen = () => front[Number(slider.value)];
   const update = () => {
-    best.location = chosen().location;
-    figures.replaceChildren(table([], [["Site", best.location], ["Quality", chosen().quality], ["Chain's demand", chosen().objectives[0]], ["Franchisee's profit", chosen().objectives[1]]]));
+    const plan = chosen();
+    best.location = plan.location;
+    const objectives = franchiseObjectives.map((name, k) => [name, plan.objectives[k]]);
+    figures.replaceChildren(table([], [["Site", plan.location], ["Quality", plan.quality], ...objectives]));
   };
   slider.oninput = update;
   update();
-  const onPick = (/** @type {number} */ index) => {
-    slider.value = String(index);
-    slider.dispatchEvent(new Event("input", { bubbles: true }));
-  };
+
+  const picture = chart("chain's demand", [{
+    name: "franchisee's profit",
+    points: front.map(({ objectives }) => [objectives[0], objectives[1]]),
+    onPick: (index) => {
+      slider.value = String(index);
+      slider.dispatchEvent(new Event("input", { bubbles: true }));
+    },
+  }]);
   return {
-    marks: [...front.map(({ location }) => ({ role: "front", location })), best], facts: [], heatName: "franchisee's profit at the knee's quality",
-    details: titled("Pareto front", chart("chain's demand", [{ name: "franchisee's profit", points: front.map((p) => [p.objectives[0], p.objectives[1]]), onPick }]),
-      field("Plan shown on the map", slider), figures),
+    marks: [...front.map(({ location }) => ({ role: "front", location })), best],
+    facts: [],
+    details: titled("Pareto front", picture, field("Plan shown on the map", slider), figures),
+    heatName: "franchisee's profit at the knee's quality",
     moved: (location) => ({ location, quality: chosen().quality }),
-    compare: (e) => ["Chain's demand", "Franchisee's profit"].map((name, k) => [name, e.solution.front[0].objectives[k], chosen().objectives[k]]),
+    compare: (evaluation) => {
+      const there = evaluation.solution.front[0];
+      return franchiseObjectives.map((name, k) => [name, there.objectives[k], chosen().objectives[k]]);
+    },
   };
 }
 
-/** @param {any} s @param {import("./paint.js").Scene} scene @returns {Reading} */
-function expansion(s, scene) {
+/**
+ * @param {any} solution
+ * @param {Scene} scene
+ * @returns {Reading}
+ */
+function expansion(solution, scene) {
   /** @type {any[]} */
-  const stores = s.facilities;
-  const own = scene.layers.find((layer) => layer.role === "own")?.places ?? [], names = stores.map((f) => f.name || `row ${f.row}`);
-  const closed = own.filter((place) => stores.some((f) => f.row === place.row && !f.open)).map((place) => ({ role: "closed", location: [place.x, place.y] }));
-  return {
-    marks: [...closed, ...s.new_facility ? [{ role: "best", location: s.new_facility.location }] : []], heatName: "profit",
-    facts: [["New store", s.new_facility?.location ?? "none"]],
-    details: titled("Plan", table(["Store", "Action", "Quality", "Cost", "Demand"], stores.map((f, k) => [names[k], f.action, f.quality, f.cost, f.captured])),
-      chart("store", [{ name: "demand after", points: stores.map((f, k) => [k, f.captured]) }, { name: "before", points: stores.map((f, k) => [k, f.captured_before]) }], names)),
-    moved: s.new_facility ? (location) => ({ facilities: stores, new_facility: { location, quality: s.new_facility.quality } }) : undefined,
+  const stores = solution.facilities;
+  const opened = solution.new_facility;
+  const own = scene.layers.find((layer) => layer.role === "own")?.places ?? [];
+  const closed = own.filter((place) => stores.some((store) => store.row === place.row && !store.open));
+  const rows = stores.map((store) => [storeName(store), store.action, store.quality, store.cost, store.captured]);
+  const plan = table(["Store", "Action", "Quality", "Cost", "Demand"], rows);
+  const picture = chart("store", [
+    { name: "demand after", points: stores.map((store, k) => [k, store.captured]) },
+    { name: "before", points: stores.map((store, k) => [k, store.captured_before]) },
+  ], stores.map(storeName));
+  /** @type {Reading} */
+  const reading = {
+    marks: closed.map((place) => ({ role: "closed", location: [place.x, place.y] })),
+    facts: [["New store", opened?.location ?? "none"]],
+    details: titled("Plan", plan, picture),
+    heatName: "profit",
   };
+  if (opened) {
+    reading.marks.push({ role: "best", location: opened.location });
+    reading.moved = (location) => ({ facilities: stores, new_facility: { location, quality: opened.quality } });
+  }
+  return reading;
 }
 
-/** @param {{location: number[], quality?: number}} site @param {string} heatName @returns {Reading} */
+/**
+ * @param {{location: number[], quality?: number}} site
+ * @param {string} heatName
+ * @returns {Reading}
+ */
 function oneSite(site, heatName) {
   return {
     marks: [{ role: "best", location: site.location }],
     facts: [["Site", site.location]],
     details: [],
     heatName,
+    // The map gives two coordinates. The site keeps any others.
     moved: (location) => ({ location: site.location.map((x, axis) => location[axis] ?? x), quality: site.quality }),
   };
 }
 
-const mostStoresListed = 200;
-
-/** @param {any} s @returns {Reading} */
-function huff(s) {
-  const reading = oneSite(s, "profit");
-  /** @type {Mark[]} */
-  const alternatives = s.alternatives ?? [];
+/**
+ * @param {any} solution
+ * @returns {Reading}
+ */
+function huff(solution) {
+  const reading = oneSite(solution, "profit");
+  /** @type {{location: number[]}[]} */
+  const alternatives = solution.alternatives ?? [];
   reading.marks.unshift(...alternatives.map(({ location }) => ({ role: "alternative", location })));
   /** @type {any[]} */
-  const stores = [...s.facilities].sort((a, b) => a.change - b.change).slice(0, mostStoresListed);
-  const rows = stores.map((f) => [f.name || `row ${f.row}`, f.chain, f.before, f.change]);
+  const stores = [...solution.facilities].sort((a, b) => a.change - b.change).slice(0, mostStoresListed);
+  const rows = stores.map((store) => [storeName(store), store.chain, store.before, store.change]);
   reading.details = titled("Stores that lose the most", table(["Store", "Chain", "Before", "Change"], rows));
   return reading;
 }
 
-/** @param {any} s @returns {Reading} */
-function leaderFollower(s) {
-  const reading = oneSite(s.leader, s.follower ? "profit if the reply stays" : "profit");
-  if (s.follower) {
-    reading.marks.push({ role: "follower", location: s.follower.location });
-    reading.facts.push(["Rival's reply", s.follower.location]);
+/**
+ * @param {any} solution
+ * @returns {Reading}
+ */
+function leaderFollower({ leader, follower }) {
+  const reading = oneSite(leader, follower ? "profit if the reply stays" : "profit");
+  if (follower) {
+    reading.marks.push({ role: "follower", location: follower.location });
+    reading.facts.push(["Rival's reply", follower.location]);
   }
   return reading;
 }
 
-/** The types that show more than a site. @type {Record<string, (s: any, scene: import("./paint.js").Scene) => Reading>} */
+/**
+ * The types that show more than a site.
+ * @type {Record<string, (solution: any, scene: Scene) => Reading>}
+ */
 const readers = { huff, "leader-follower": leaderFollower, franchise, expansion };
 
-/** @param {string} type @param {any} s @param {import("./paint.js").Scene} scene @returns {Reading} */
-export function read(type, s, scene) {
-  const reading = readers[type]?.(s, scene) ?? oneSite(s, "objective");
+/**
+ * @param {string} type
+ * @param {any} solution
+ * @param {Scene} scene
+ * @returns {Reading}
+ */
+export function read(type, solution, scene) {
+  const reading = readers[type]?.(solution, scene) ?? oneSite(solution, "objective");
   reading.facts.push(...scene.figures.map(({ label, value }) => [label, value]));
   return reading;
 }

@@ -1,51 +1,129 @@
 import { call } from "./api.js";
-import { element, field, guarded, warningList } from "./dom.js";
+import { element, field, guarded, note, options, warningList } from "./dom.js";
 
-/** @param {HTMLSelectElement} select @param {string[]} values @param {string} none @param {string} [chosen] @returns {void} */
+/**
+ * @typedef {object} Dataset A file as the server has read it.
+ * @property {string} id
+ * @property {number} rows
+ * @property {string[]} headers
+ * @property {Record<string, string>} columns the header of each column that the server recognised
+ * @property {string[]} warnings
+ */
+
+/** Each key names the two columns of a place. */
+const coordinateKinds = { "x y": "x and y", "lon lat": "degrees" };
+const decimalMarks = { "": "as the file shows", point: "point: 1.5", comma: "comma: 1,5" };
+
+/**
+ * Replaces the choices of a list.
+ * @param {HTMLSelectElement} select
+ * @param {string[]} values
+ * @param {string} none the text of the first choice, which has no value
+ * @param {string} [chosen]
+ * @returns {void}
+ */
 export function offer(select, values, none, chosen = "") {
-  select.replaceChildren(...["", ...values].map((value) => element("option", { value, selected: value === chosen }, value || none)));
+  const option = (/** @type {string} */ value) =>
+    element("option", { value, selected: value === chosen }, value || none);
+  select.replaceChildren(option(""), ...values.map(option));
 }
 
-/** A file, and the choice of its columns. */
+/** A file, and the choice of a column for each role, such as the weight. */
 export class Upload {
-  /** @param {string} title @param {string} name @param {Record<string, string>} roles each role's label @param {() => void} changed */
+  /** @type {Dataset | null} */
+  dataset = null;
+  /**
+   * The file's rows. They are fetched only for a file of stores.
+   * @type {Record<string, unknown>[]}
+   */
+  rows = [];
+  /** @type {Record<string, HTMLSelectElement>} */
+  selects = {};
+  kind = element("select", {}, ...options(coordinateKinds));
+  decimal = element("select", {}, ...options(decimalMarks));
+  /** Holds the choice of columns, once a file is read. */
+  choices = element("div");
+
+  /**
+   * @param {string} title
+   * @param {string} name the id of the file's input
+   * @param {Record<string, string>} roles the label of each role besides the coordinates
+   * @param {() => void} changed is called when a file is read or a column is chosen
+   */
   constructor(title, name, roles, changed) {
-    /** @type {{id: string, rows: number, headers: string[], columns: Record<string, string>, warnings: string[]} | null} */
+    this.changed = changed;
+    this.labels = { east: "x or longitude", north: "y or latitude", ...roles };
+    for (const role of Object.keys(this.labels)) {
+      this.selects[role] = element("select", { onchange: changed });
+    }
+    this.file = element("input", { type: "file", id: name, accept: ".csv,.tsv,.txt,.xlsx,.geojson,.json" });
+    const load = guarded(() => this.load());
+    this.file.onchange = load;
+    this.decimal.onchange = load;
+
+    const fileField = field(title, this.file);
+    fileField.style.setProperty("grid-column", "span 2");
+    const fields = element("div", { className: "fields" }, fileField, field("Decimals", this.decimal));
+    this.node = element("div", {}, fields, this.choices);
+  }
+
+  /**
+   * Uploads the file that the user picked, and offers its columns.
+   * @returns {Promise<void>}
+   */
+  async load() {
+    const picked = this.file.files?.[0];
     this.dataset = null;
-    /** @type {Record<string, unknown>[]} */
-    this.rows = [];
-    this.kind = element("select", {}, element("option", { value: "x y" }, "x and y"), element("option", { value: "lon lat" }, "degrees"));
-    this.selects = Object.fromEntries(["east", "north", ...Object.keys(roles)].map((role) => [role, element("select", { onchange: changed })]));
-    const file = element("input", { type: "file", id: name, accept: ".csv,.tsv,.txt,.xlsx,.geojson,.json" }), chosen = element("div");
-    const decimal = element("select", {}, ...[["", "as the file shows"], ["point", "point: 1.5"], ["comma", "comma: 1,5"]].map(([value, text]) => element("option", { value }, text)));
-    const labels = { east: "x or longitude", north: "y or latitude", ...roles };
-    file.onchange = decimal.onchange = guarded(async () => {
-      const picked = file.files?.[0];
-      this.dataset = null;
-      chosen.replaceChildren(picked ? "Reading…" : "");
-      if (!picked) return;
-      const query = new URLSearchParams({ name: picked.name, ...decimal.value && { decimal: decimal.value } });
-      const dataset = await call("POST", `/v1/datasets?${query}`, picked).finally(() => chosen.replaceChildren());
-      if ("chain" in roles) this.rows = (await call("GET", `/v1/datasets/${dataset.id}/rows`)).rows;
-      const found = { ...dataset.columns, east: dataset.columns.lon ?? dataset.columns.x, north: dataset.columns.lat ?? dataset.columns.y };
-      for (const [role, select] of Object.entries(this.selects)) offer(select, dataset.headers, "none", found[role]);
-      this.kind.value = dataset.columns.lon ? "lon lat" : "x y";
-      this.dataset = dataset;
-      changed();
-      chosen.replaceChildren(element("p", { className: "note" }, `${dataset.rows.toLocaleString("en")} rows`), ...warningList(dataset.warnings),
-        element("div", { className: "fields" }, field("Coordinates", this.kind), ...Object.entries(labels).map(([role, label]) => field(label, this.selects[role]))));
-    });
-    this.node = element("div", {}, element("div", { className: "fields" }, field(title, file), field("Decimals", decimal)), chosen);
-    file.parentElement?.style.setProperty("grid-column", "span 2");
+    this.choices.replaceChildren(picked ? "Reading…" : "");
+    if (!picked) return;
+    const query = new URLSearchParams({ name: picked.name });
+    if (this.decimal.value) query.set("decimal", this.decimal.value);
+    /** @type {Dataset} */
+    const dataset = await call("POST", `/v1/datasets?${query}`, picked).finally(() => this.choices.replaceChildren());
+    if ("chain" in this.labels) {
+      const reply = await call("GET", `/v1/datasets/${dataset.id}/rows`);
+      this.rows = reply.rows;
+    }
+    this.dataset = dataset;
+    this.offerColumns(dataset);
+    this.changed();
   }
 
-  /** The cells of the column that is chosen for a role. @param {string} role @returns {unknown[]} */
+  /** @param {Dataset} dataset */
+  offerColumns({ rows, headers, columns, warnings }) {
+    /** @type {Record<string, string>} */
+    const found = { ...columns, east: columns.lon ?? columns.x, north: columns.lat ?? columns.y };
+    const fields = [field("Coordinates", this.kind)];
+    for (const [role, label] of Object.entries(this.labels)) {
+      offer(this.selects[role], headers, "none", found[role]);
+      fields.push(field(label, this.selects[role]));
+    }
+    this.kind.value = columns.lon ? "lon lat" : "x y";
+    this.choices.replaceChildren(
+      note(`${rows.toLocaleString("en")} rows`),
+      ...warningList(warnings),
+      element("div", { className: "fields" }, ...fields));
+  }
+
+  /**
+   * Returns the cells of the column that is chosen for a role.
+   * @param {string} role
+   * @returns {unknown[]}
+   */
   cells(role) {
-    const header = this.selects[role].value, known = Object.entries(this.dataset?.columns ?? {}).find(([, name]) => name === header);
-    return header ? this.rows.map((row) => row[known?.[0] ?? header]) : [];
+    const header = this.selects[role].value;
+    if (!header) return [];
+    // In the rows, a column that the server recognised goes by the server's name for it.
+    const columns = this.dataset?.columns ?? {};
+    const key = Object.keys(columns).find((name) => columns[name] === header) ?? header;
+    return this.rows.map((row) => row[key]);
   }
 
-  /** @param {string} what @returns {{dataset: string, columns: Record<string, string | null>}} */
+  /**
+   * Returns what stands for the file as a table of a submission.
+   * @param {string} what the file's content, for the error if there is no file
+   * @returns {{dataset: string, columns: Record<string, string | null>}}
+   */
   reference(what) {
     if (!this.dataset) throw new Error(`Choose a file of ${what} first.`);
     const [east, north] = this.kind.value.split(" ");
