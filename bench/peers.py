@@ -11,41 +11,59 @@ from scipy.optimize import differential_evolution
 
 from models import Array, Json, Market, hypervolume
 
+# A peer takes the problem and Locus's solution.
 Peer = Callable[[Json, Json], float]
 
+SEED = 1
+# Differential evolution stops at this relative spread of its population, which is Locus's default gap.
+TOLERANCE = 1e-6
+# The effort of each of two nested searches, whose evaluations multiply.
+SHORT_SEARCH = {"maxiter": 12, "popsize": 6, "polish": False}
 
-def maximise(f: Callable[[Array], float], bounds: Any, **more: Any) -> Any:
-    found = differential_evolution(
-        lambda x: -f(x), bounds, seed=1, **{"tol": 1e-6, **more})
-    return found.x, -found.fun
+# The settings of NSGA-II.
+POPULATION = 200
+GENERATIONS = 100
+CROSSOVER_PROBABILITY = 0.7
+MUTATION_PROBABILITY = 0.3
+GENE_MUTATION_PROBABILITY = 0.4
+DISTRIBUTION_INDEX = 20
 
 
-def huff(problem: Json, _: Json) -> float:
+def maximise(f: Callable[[Array], float], bounds: Any, **effort: Any) -> tuple[Array, float]:
+    """Returns the best point that differential evolution finds, and its value."""
+    found = differential_evolution(lambda x: -f(x), bounds, seed=SEED, tol=TOLERANCE, **effort)
+    return found.x, -float(found.fun)
+
+
+def huff(problem: Json, _solution: Json) -> float:
     market = Market(problem)
-    return float(maximise(market.profit, market.bounds())[1])
+    _, profit = maximise(market.profit, market.bounds())
+    return profit
 
 
-def leader_follower(problem: Json, _: Json) -> float:
+def leader_follower(problem: Json, _solution: Json) -> float:
     """Nests two short searches, and then solves the last reply in full."""
     market = Market(problem)
-    short = {"maxiter": 12, "popsize": 6, "polish": False}
 
     def after_reply(plan: Array, **effort: Any) -> float:
-        pull = market.open(plan)[0]
-        reply = maximise(lambda x: market.follower_profit(x, pull),
-                         market.bounds("follower"), **effort)[0]
-        return market.profit(plan, market.open(reply, "follower")[0])
+        pull, _ = market.open(plan)
+        reply, _ = maximise(lambda x: market.follower_profit(x, pull), market.bounds("follower"), **effort)
+        reply_pull, _ = market.open(reply, "follower")
+        return market.profit(plan, reply_pull)
 
-    return after_reply(maximise(
-        lambda x: after_reply(x, **short), market.bounds(), **short)[0])
+    plan, _ = maximise(lambda x: after_reply(x, **SHORT_SEARCH), market.bounds(), **SHORT_SEARCH)
+    return after_reply(plan)
 
 
-def expansion(problem: Json, _: Json) -> float:
+def expansion(problem: Json, _solution: Json) -> float:
     market = Market(problem)
     *place, (least, most) = market.bounds()
-    stores = [(least - 1, most + 2)] * len(market.stores)
-    bounds = [*place, (least - 1, most), *stores]
-    return float(maximise(market.expansion, bounds)[1])
+    # The ranges reach past the qualities, to the values that stand for closing a store and for keeping it as it is.
+    closed = least - 1
+    unchanged = most + 2
+    stores = [(closed, unchanged)] * len(market.stores)
+    _, profit = maximise(market.expansion, [*place, (closed, most), *stores])
+    return profit
 
 
 class Fitness(base.Fitness):
@@ -59,59 +77,91 @@ class Member(list[float]):
 
 
 def franchise(problem: Json, solution: Json) -> float:
-    """NSGA-II with 200 members for 100 generations."""
-    random.seed(1)
-    market, toolbox = Market(problem), base.Toolbox()
+    """Runs NSGA-II, and returns its front's hypervolume above Locus's reference point."""
+    random.seed(SEED)
+    market = Market(problem)
     low, up = zip(*market.bounds())
-    limits = {"low": low, "up": up, "eta": 20}
+    limits = {"low": low, "up": up, "eta": DISTRIBUTION_INDEX}
+    toolbox = base.Toolbox()
     toolbox.register("evaluate", market.franchise)
     toolbox.register("mate", tools.cxSimulatedBinaryBounded, **limits)
-    toolbox.register("mutate", tools.mutPolynomialBounded, indpb=0.4, **limits)
+    toolbox.register("mutate", tools.mutPolynomialBounded, indpb=GENE_MUTATION_PROBABILITY, **limits)
     toolbox.register("select", tools.selNSGA2, nd="log")
-    members = [Member(map(random.uniform, low, up)) for _ in range(200)]
-    members = algorithms.eaMuPlusLambda(
-        members, toolbox, 200, 200, 0.7, 0.3, 100, verbose=False)[0]
+    members = [Member(map(random.uniform, low, up)) for _ in range(POPULATION)]
+    members, _log = algorithms.eaMuPlusLambda(
+        members,
+        toolbox,
+        mu=POPULATION,
+        lambda_=POPULATION,
+        cxpb=CROSSOVER_PROBABILITY,
+        mutpb=MUTATION_PROBABILITY,
+        ngen=GENERATIONS,
+        verbose=False,
+    )
     points = [member.fitness.values for member in members]
     return hypervolume(points, solution["reference"])
 
 
-def centrum(problem: Json, _: Json) -> float:
-    """The cone program: min k·t + Σ r, with |x − a| ≤ t + r and r ≥ 0."""
-    xs, ys = problem["points"]["x"], problem["points"]["y"]
+def centrum(problem: Json, _solution: Json) -> float:
+    """Solves the cone program: min k·t + Σ r, with |x − a| ≤ t + r and r ≥ 0 for each point a.
+
+    CVXOPT asks that h − G·v lie in the cones. Here v is x, y, t and each r, and G's entries are all −1.
+    """
+    x_column, y_column, t_column, first_r_column = range(4)
+    cone_rows = 3
+    xs = problem["points"]["x"]
+    ys = problem["points"]["y"]
     n = len(xs)
-    cells, right = [(i, 3 + i) for i in range(n)], [0.0] * n
+    # The first n rows say that r ≥ 0. Then each point has the cone (t + r, x − a).
+    entries = [(i, first_r_column + i) for i in range(n)]
+    h = [0.0] * n
     for i, (x, y) in enumerate(zip(xs, ys)):
-        row = n + 3 * i
-        cells += [(row, 2), (row, 3 + i), (row + 1, 0), (row + 2, 1)]
-        right += [0.0, -x, -y]
+        row = n + cone_rows * i
+        entries += [(row, t_column), (row, first_r_column + i), (row + 1, x_column), (row + 2, y_column)]
+        h += [0.0, -x, -y]
+    rows, columns = zip(*entries)
     costs = [0.0, 0.0, problem["objective"]["k"]] + [1.0] * n
-    return float(cvxopt.solvers.conelp(
-        cvxopt.matrix(costs), cvxopt.spmatrix(-1.0, *zip(*cells)),
-        cvxopt.matrix(right), {"l": n, "q": [3] * n, "s": []},
-        kktsolver="chol", options={"show_progress": False},
-    )["primal objective"])
+    solved = cvxopt.solvers.conelp(
+        c=cvxopt.matrix(costs),
+        G=cvxopt.spmatrix(-1.0, rows, columns),
+        h=cvxopt.matrix(h),
+        dims={"l": n, "q": [cone_rows] * n, "s": []},
+        kktsolver="chol",
+        options={"show_progress": False},
+    )
+    return float(solved["primal objective"])
 
 
-def rational(problem: Json, _: Json) -> float:
-    numbers = [re.findall(r"\d+\.?\d*", f) for f in problem["functions"]]
+def rational(problem: Json, _solution: Json) -> float:
+    """Minimises −Σ top/(1 + rate·distance²) on the unit square. The numbers come from the functions' text."""
+    numbers = [re.findall(r"\d+\.?\d*", text) for text in problem["functions"]]
     top, _one, rate = np.array(numbers, float).T[:3]
-    xs, ys = np.array(problem["points"]["x"]), np.array(problem["points"]["y"])
+    xs = np.array(problem["points"]["x"])
+    ys = np.array(problem["points"]["y"])
 
     def value(x: Array) -> float:
         squared = (xs - x[0]) ** 2 + (ys - x[1]) ** 2
         return float(np.sum(top / (1 + rate * squared)))
 
-    return -float(maximise(value, [(0, 1), (0, 1)])[1])
+    _, best = maximise(value, [(0, 1), (0, 1)])
+    return -best
 
 
-def manhattan(problem: Json, _: Json) -> float:
-    """Sorts and scans each axis."""
-    attract, repel, total = problem["attract"], problem["repel"], 0.0
+def manhattan(problem: Json, _solution: Json) -> float:
+    """Sorts and scans each axis.
+
+    With W(x) = Σ w and M(x) = Σ w·a over the points a up to x, the value at x is x·(2W(x) − W(∞)) + M(∞) − 2M(x).
+    """
+    attract = problem["attract"]
+    repel = problem["repel"]
     signed = np.concatenate([attract["weight"], -repel["weight"]])
+    total = 0.0
     for axis in "xy":
-        at = np.concatenate([attract[axis], repel[axis]])
-        order = np.argsort(at)
-        at, weight = at[order], signed[order]
-        below, moment = np.cumsum(weight), np.cumsum(weight * at)
+        coordinates = np.concatenate([attract[axis], repel[axis]])
+        order = np.argsort(coordinates)
+        at = coordinates[order]
+        weight = signed[order]
+        below = np.cumsum(weight)
+        moment = np.cumsum(weight * at)
         total += np.min(at * (2 * below - below[-1]) + moment[-1] - 2 * moment)
     return total

@@ -4,61 +4,90 @@ import subprocess
 import sys
 import tempfile
 import time
+from typing import NamedTuple
 
 import numpy as np
 
 import peers
 from models import Json
 
-# A type's peer, and its sizes. The peer skips the last, which shows scaling.
-CASES: dict[str, tuple[str, peers.Peer, list[int]]] = {
-    "huff": ("SciPy DE", peers.huff, [100, 1000, 10000, 100000]),
-    "leader-follower": ("nested DE", peers.leader_follower, [15, 150]),
-    "franchise": ("NSGA-II", peers.franchise, [160, 1600]),
-    "expansion": ("SciPy DE", peers.expansion, [100, 1000]),
-    "ordered-median": ("CVXOPT", peers.centrum, [500, 5000]),
-    "ordered-rational": ("SciPy DE", peers.rational, [100, 1000]),
-    "semi-obnoxious": ("NumPy", peers.manhattan, [20000, 200000, 2000000]),
+
+class Case(NamedTuple):
+    peer_name: str
+    peer: peers.Peer
+    # The peer skips the last size, which shows how Locus scales.
+    sizes: list[int]
+
+
+CASES = {
+    "huff": Case("SciPy DE", peers.huff, [100, 1000, 10000, 100000]),
+    "leader-follower": Case("nested DE", peers.leader_follower, [15, 150]),
+    "franchise": Case("NSGA-II", peers.franchise, [160, 1600]),
+    "expansion": Case("SciPy DE", peers.expansion, [100, 1000]),
+    "ordered-median": Case("CVXOPT", peers.centrum, [500, 5000]),
+    "ordered-rational": Case("SciPy DE", peers.rational, [100, 1000]),
+    "semi-obnoxious": Case("NumPy", peers.manhattan, [20000, 200000, 2000000]),
 }
+
+LOCUS_HEADERS = ["Type", "Rows", "Seconds", "On one thread", "MB", "Value", "Gap"]
+PEER_HEADERS = ["Peer", "Its seconds", "Its value"]
+ALL_THREADS = 0
+KILOBYTES_PER_MEGABYTE = 1000
 
 
 def solve(program: str, file: str, threads: int) -> tuple[Json, float]:
     """Returns the result and the peak memory in MB."""
-    run = subprocess.run(
-        ["time", "-f", "%M", program, "solve", file, f"--threads={threads}"],
-        capture_output=True, check=True)
-    return json.loads(run.stdout), int(run.stderr.split()[-1]) / 1000
+    command = ["time", "-f", "%M", program, "solve", file, f"--threads={threads}"]
+    run = subprocess.run(command, capture_output=True, check=True)
+    kilobytes = int(run.stderr.split()[-1])
+    return json.loads(run.stdout), kilobytes / KILOBYTES_PER_MEGABYTE
+
+
+def measure_peer(case: Case, problem: Json, solution: Json) -> list[str]:
+    """Returns the cells under PEER_HEADERS."""
+    # Locus's time leaves out reading, so the peer's leaves out converting the largest tables.
+    for table in {"attract", "repel"} & set(problem):
+        problem[table] = {name: np.array(column) for name, column in problem[table].items()}
+    start = time.perf_counter()
+    value = case.peer(problem, solution)
+    seconds = time.perf_counter() - start
+    return [case.peer_name, f"{seconds:.2g}", f"{value:.7g}"]
 
 
 def measure(program: str, kind: str, size: int) -> list[str]:
-    name, peer, sizes = CASES[kind]
+    """Returns one row of the table."""
+    case = CASES[kind]
     with tempfile.NamedTemporaryFile() as file:
-        generate = [program, "generate", kind, f"--size={size}"]
-        subprocess.run(generate, stdout=file, check=True)
-        result, memory = solve(program, file.name, 0)
-        alone = solve(program, file.name, 1)[0]["metrics"]["solve_s"]
-        seconds = result["metrics"]["solve_s"]
-        gap = "none" if result["gap"] is None else f"{result['gap']:.0e}"
-        row = [kind, f"{size:,}", f"{seconds:.2g}", f"{alone:.2g}",
-               f"{memory:.0f}", f"{result['objective']:.7g}", gap]
-        if size == sizes[-1]:
-            return row + [""] * 3
+        subprocess.run([program, "generate", kind, f"--size={size}"], stdout=file, check=True)
+        result, memory = solve(program, file.name, ALL_THREADS)
+        on_one_thread, _ = solve(program, file.name, 1)
+        row = [
+            kind,
+            f"{size:,}",
+            f"{result['metrics']['solve_s']:.2g}",
+            f"{on_one_thread['metrics']['solve_s']:.2g}",
+            f"{memory:.0f}",
+            f"{result['objective']:.7g}",
+            "none" if result["gap"] is None else f"{result['gap']:.0e}",
+        ]
+        if size == case.sizes[-1]:
+            return row + [""] * len(PEER_HEADERS)
         file.seek(0)
         problem = json.load(file)["problem"]
-    for table in {"attract", "repel"} & set(problem):
-        problem[table] = {k: np.array(v) for k, v in problem[table].items()}
-    start = time.perf_counter()
-    value = peer(problem, result["solution"])
-    return row + [name, f"{time.perf_counter() - start:.2g}", f"{value:.7g}"]
+    return row + measure_peer(case, problem, result["solution"])
+
+
+def print_row(cells: list[str]) -> None:
+    print("|", " | ".join(cells), "|", flush=True)
 
 
 def main(program: str, *kinds: str) -> None:
-    print("| Type | Rows | Seconds | On one thread | MB | Value | Gap "
-          "| Peer | Its seconds | Its value |\n" + "|---" * 10 + "|")
+    headers = LOCUS_HEADERS + PEER_HEADERS
+    print_row(headers)
+    print("|---" * len(headers) + "|")
     for kind in kinds or CASES:
-        for size in CASES[kind][2]:
-            cells = measure(program, kind, size)
-            print("|", " | ".join(cells), "|", flush=True)
+        for size in CASES[kind].sizes:
+            print_row(measure(program, kind, size))
 
 
 if __name__ == "__main__":
