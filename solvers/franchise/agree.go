@@ -17,7 +17,7 @@ const (
 	sameValues = 1e-10
 	// negligibleShare is the share of a party's stake below which a difference is no trade-off. The ends of a front
 	// are proven too coarsely to enclose a much shorter one.
-	negligibleShare = 1e-4
+	negligibleShare = 1e-3
 	// leastStake is the share of the sum of an objective's parts that stands in for a stake of next to nothing.
 	leastStake = 1e-4
 	// settlingNodes is how many boxes may always be spent on proving that no plan dominates the agreed one.
