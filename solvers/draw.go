@@ -41,7 +41,7 @@ type (
 	// Outline is the Rings of an area whose Role is "region" or "exclude".
 	Outline layout.Outline
 	// Heat is the objective with the new facility at the middle of each cell of a grid of Side × Side over a Box, and
-	// all else as in the solution. Its Values go row by row from the south-west, with nil where the facility may not stand.
+	// all else as in the solution. Its Values go row by row from the south-west, and are nil where it may not stand.
 	Heat layout.Heat
 	// Figure is a Value that sums up a solution, with its Label and Unit.
 	Figure layout.Figure
@@ -55,6 +55,8 @@ type View struct {
 	Box [4]float64
 	// AllFacilities keeps the facilities from being thinned.
 	AllFacilities bool
+	// MemoryLimit is that of Settings, for the heat map.
+	MemoryLimit int64
 }
 
 // Draw lays out a submission for a picture. Its errors are those of Evaluate.
@@ -106,11 +108,12 @@ func newMap(kind core.Type, laidOut *layout.Map) *Map {
 
 // drawHeat returns nil for a plan that places no facility.
 func (s *Submission) drawHeat(ctx context.Context, laidOut *layout.Map, view View) (heat *Heat, err error) {
-	score, err := s.score(ctx, view.Solution, Settings{})
+	settings := Settings{MemoryLimit: view.MemoryLimit}
+	score, err := s.score(ctx, view.Solution, settings)
 	if err != nil || score.Surface == nil {
 		return nil, err
 	}
-	_, err = s.run(ctx, Settings{}, func(ctx context.Context, run *core.Run) {
+	_, err = s.run(ctx, settings, func(ctx context.Context, run *core.Run) {
 		heat = (*Heat)(layout.DrawHeat(ctx, run.Pool, laidOut, cmp.Or(view.Box, laidOut.Box), score))
 	})
 	return heat, err

@@ -35,7 +35,7 @@ func Evaluate(ctx context.Context, data []byte, sources Sources, settings Settin
 }
 
 // Evaluate scores a plan, which has the JSON of a solution; what a solver would derive from it is ignored. The error
-// is a *ValidationError, a *SyntaxError, a *PanicError or ErrUnfinished.
+// is a *ValidationError, a *SyntaxError, a *MemoryError, a *PanicError or ErrUnfinished.
 func (s *Submission) Evaluate(ctx context.Context, plan []byte, settings Settings) (*Evaluation, error) {
 	score, err := s.score(ctx, plan, settings)
 	if err != nil {
@@ -70,9 +70,16 @@ func (s *Submission) score(ctx context.Context, plan []byte, settings Settings) 
 	}
 	if doc.Root().Is(input.Object) {
 		offered := Settings{Threads: settings.Threads, MemoryLimit: settings.MemoryLimit}
+		var shortage *MemoryError
 		_, err = s.run(ctx, offered, func(ctx context.Context, run *core.Run) {
-			score = scorer.Score(ctx, run.Silent(), doc.Root())
+			shortage = s.reserve(run, offered, true)
+			if shortage == nil {
+				score = scorer.Score(ctx, run.Silent(), doc.Root())
+			}
 		})
+		if shortage != nil {
+			return score, shortage
+		}
 	}
 	if faults := doc.Faults(); len(faults) > 0 {
 		for k := range faults {

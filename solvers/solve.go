@@ -21,7 +21,9 @@ const DefaultMemoryLimit = 1 << 30
 type Settings struct {
 	// Threads is the most threads to use, whatever the submission asks for. 0 is GOMAXPROCS.
 	Threads int
-	// MemoryLimit is the bytes that the search may hold beyond the problem itself. 0 is DefaultMemoryLimit.
+	// MemoryLimit is the bytes that the work may hold beyond the problem itself. What a method needs before it can
+	// search is worked out first, and the search gets the rest. With 0, the search gets DefaultMemoryLimit, and nothing
+	// else is limited.
 	MemoryLimit int64
 	// OnProgress, if not nil, gets the state of the search up to 20 times a second. The search waits for it.
 	OnProgress func(Progress)
@@ -43,20 +45,31 @@ type PanicError struct {
 
 func (e *PanicError) Error() string { return fmt.Sprintf("the solver panicked: %v", e.Cause) }
 
-// Solve runs the submission's method. A time limit or the end of ctx is no error: the result then holds the best so
-// far, and says why it stopped. The error is a *PanicError, or a *ValidationError if the Options were changed to
-// ones that Decode would refuse, or says that a Team's board is corrupt.
-// Solve may be called again, and concurrently.
+// Solve runs the submission's method. A limit or the end of ctx is no error: the result then holds the best so far, and
+// says why it stopped. If the method would not even start within the memory limit, a warning gives what it needs.
+//
+// The error is a *PanicError, or a *ValidationError if the Options were changed to ones that Decode would refuse, or
+// says that a Team's board is corrupt. Solve may be called again, and concurrently.
 func (s *Submission) Solve(ctx context.Context, settings Settings) (result *Result, err error) {
 	cpu, err := s.run(ctx, settings, func(ctx context.Context, run *core.Run) {
 		run.Adopt(settings.Incumbent)
-		answer := s.problem.Solve(ctx, run)
-		result = run.Conclude(s.preferKept(ctx, run, answer))
+		answer := core.Answer{Standing: core.Nothing(), Method: run.Options.Method, StoppedBy: core.StopMemoryLimit}
+		if shortage := s.reserve(run, settings, false); shortage != nil {
+			answer.Warnings = []string{shortage.Error()}
+		} else {
+			answer = s.problem.Solve(ctx, run)
+		}
+		if s.shortage(run, settings, true) == nil {
+			answer = s.preferKept(ctx, run, answer)
+		}
+		result = run.Conclude(answer)
 	})
 	if err != nil {
 		return nil, err
 	}
-	result.Metrics.CPU, result.Warnings = cpu.Seconds(), append(append([]string{}, s.Warnings...), result.Warnings...)
+	result.Metrics.CPU = cpu.Seconds()
+	warnings := append([]string{}, s.Warnings...) // Never nil, so that JSON has an array.
+	result.Warnings = append(warnings, result.Warnings...)
 	return result, nil
 }
 
@@ -98,17 +111,28 @@ func (s *Submission) preferKept(ctx context.Context, run *core.Run, answer core.
 // scoringTime is how long a kept plan may take to score after the search has ended.
 const scoringTime = 30 * time.Second
 
+// threadsFor is the threads that the options ask for, within those that are offered. In both, 0 is all.
+func threadsFor(options Options, offered int) int {
+	offered = cmp.Or(offered, runtime.GOMAXPROCS(0))
+	return min(offered, cmp.Or(options.Threads, offered))
+}
+
 // run gives some work its threads and its time limit, and contains its panics.
-func (s *Submission) run(ctx context.Context, settings Settings, work func(context.Context, *core.Run)) (cpu time.Duration, err error) {
+func (s *Submission) run(
+	ctx context.Context, settings Settings, work func(context.Context, *core.Run),
+) (cpu time.Duration, err error) {
 	options, err := s.validOptions()
 	if err != nil {
 		return 0, err
 	}
-	threads := cmp.Or(settings.Threads, runtime.GOMAXPROCS(0))
 	run := &core.Run{
-		Options: options, MemoryLimit: cmp.Or(settings.MemoryLimit, DefaultMemoryLimit), OnProgress: settings.OnProgress,
-		Pool: parallel.New(min(threads, cmp.Or(options.Threads, threads))), Started: time.Now().Add(-settings.Used),
-		Sense: s.kind.Sense, OnIncumbent: settings.OnIncumbent,
+		Options:     options,
+		Pool:        parallel.New(threadsFor(options, settings.Threads)),
+		MemoryLimit: cmp.Or(settings.MemoryLimit, DefaultMemoryLimit),
+		OnProgress:  settings.OnProgress,
+		OnIncumbent: settings.OnIncumbent,
+		Started:     time.Now().Add(-settings.Used),
+		Sense:       s.kind.Sense,
 	}
 	defer func() {
 		cpu = run.Pool.Close()
@@ -116,7 +140,8 @@ func (s *Submission) run(ctx context.Context, settings Settings, work func(conte
 			err = &PanicError{cause, debug.Stack()}
 		}
 	}()
-	ctx, cancel := context.WithDeadlineCause(ctx, run.Started.Add(time.Duration(options.TimeLimit*float64(time.Second))), core.ErrTimeLimit)
+	deadline := run.Started.Add(time.Duration(options.TimeLimit * float64(time.Second)))
+	ctx, cancel := context.WithDeadlineCause(ctx, deadline, core.ErrTimeLimit)
 	defer cancel()
 	if settings.Team != nil && s.Workers() > 1 {
 		run.Join(*settings.Team, cancel)

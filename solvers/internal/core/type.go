@@ -92,6 +92,21 @@ type Scorer interface {
 	Score(ctx context.Context, run *Run, plan input.Value) Score
 }
 
+// Work is something that is asked of a problem.
+type Work struct {
+	// Scoring is true for Score, with the Surface of its score on every thread, and false for Solve.
+	Scoring bool
+	Options Options
+	Threads int
+}
+
+// Sizer is a Problem that can tell what memory it needs.
+type Sizer interface {
+	// Memory estimates from above the bytes that some work holds at its peak, with its answer, beyond the problem itself
+	// and beyond what the work keeps within Run.MemoryLimit as it goes. It is quick, and allocates nothing large.
+	Memory(work Work) float64
+}
+
 // MethodChecker is a Problem that some of its type's methods cannot solve.
 type MethodChecker interface {
 	// CheckMethod records a fault in given, the JSON of the options, if their method or parameters do not apply.
