@@ -52,8 +52,10 @@ func TestOnlyTheOwnerSeesAnything(t *testing.T) {
 	dataset := h.send(http.StatusCreated, "POST /v1/datasets", []byte(townsFile), first...)
 	file := dataset.header.Get("Location")
 	for _, line := range []string{
-		"GET " + job, "GET " + job + "/result", "GET " + job + "/problem", "GET " + job + "/events", "GET " + job + "/map", "POST " + job + "/evaluate",
-		"POST " + job + "/cancel", "DELETE " + job, "GET " + study, "POST " + study + "/cancel", "DELETE " + study, "GET " + file, "GET " + file + "/rows", "DELETE " + file,
+		"GET " + job, "GET " + job + "/result", "GET " + job + "/problem", "GET " + job + "/events", "GET " + job + "/map",
+		"POST " + job + "/evaluate",
+		"POST " + job + "/cancel", "DELETE " + job, "GET " + study, "POST " + study + "/cancel", "DELETE " + study, "GET " + file,
+		"GET " + file + "/rows", "DELETE " + file,
 	} {
 		h.want(http.StatusNotFound, line, nil, second...)
 	}
@@ -76,23 +78,27 @@ func TestOnlyTheOwnerSeesAnything(t *testing.T) {
 
 func TestHostAndOrigin(t *testing.T) {
 	h := newHarness(t).with(Config{AllowedHosts: []string{"locus.test"}, AllowedOrigins: []string{"https://maps.test"}})
-	for host, want := range map[string]int{"localhost:8080": 200, "[::1]:8080": 200, "locus.test:80": 200, "other.test": 403, "localhost.other.test": 403} {
+	for host, want := range map[string]int{"localhost:8080": 200, "[::1]:8080": 200, "locus.test:80": 200, "other.test": 403,
+		"localhost.other.test": 403} {
 		recorder := httptest.NewRecorder()
-		if h.handler.ServeHTTP(recorder, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "http://"+host+"/v1/jobs", nil)); recorder.Code != want {
+		if h.handler.ServeHTTP(recorder, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "http://"+host+"/v1/jobs",
+			nil)); recorder.Code != want {
 			t.Errorf("%s: %d", host, recorder.Code)
 		}
 	}
 	for origin, want := range map[string]int{h.url: 202, "https://maps.test": 202, "https://other.test": 403, "null": 403} {
 		h.want(want, "POST /v1/jobs", endless, "Origin", origin)
 	}
-	if got := h.send(http.StatusNoContent, "OPTIONS /v1/jobs", nil, "Origin", "https://maps.test"); got.header.Get("Access-Control-Allow-Origin") != "https://maps.test" {
+	if got := h.send(http.StatusNoContent, "OPTIONS /v1/jobs", nil, "Origin",
+		"https://maps.test"); got.header.Get("Access-Control-Allow-Origin") != "https://maps.test" {
 		t.Error(got.header)
 	}
 }
 
 func TestEachLimitNamesItself(t *testing.T) {
 	base := newHarness(t)
-	h := base.with(Config{Limits: Limits{Limits: jobs.Limits{Limits: solvers.Limits{Rows: 3, Pairs: 3, Dimension: 2, TimeLimit: 1000}, Queued: 1}, Streams: 1}})
+	h := base.with(Config{Limits: Limits{Limits: jobs.Limits{Limits: solvers.Limits{Rows: 3, Pairs: 3, Dimension: 2,
+		TimeLimit: 1000}, Queued: 1}, Streams: 1}})
 	names := func(got reply, flag string) {
 		if t.Helper(); !bytes.Contains(got.body, []byte(flag)) {
 			t.Errorf("want %s: %s", flag, got.body)
@@ -137,7 +143,8 @@ func (h *harness) stall() *bufio.Reader {
 
 func TestSlowAndLargeBodies(t *testing.T) {
 	base := newHarness(t)
-	if got, _ := io.ReadAll(base.with(Config{Limits: Limits{Patience: 200 * time.Millisecond}}).stall()); !bytes.Contains(got, []byte("--client-timeout")) {
+	if got, _ := io.ReadAll(base.with(Config{Limits: Limits{Patience: 200 * time.Millisecond}}).stall()); !bytes.Contains(got,
+		[]byte("--client-timeout")) {
 		t.Errorf("%s", got)
 	}
 	h := base.with(Config{Limits: Limits{BytesInFlight: 4 << 20, Patience: time.Hour}})
@@ -160,7 +167,8 @@ func TestMetrics(t *testing.T) {
 	}
 	h.startWorker()
 	h.want(http.StatusOK, "GET "+job+"?wait=60", nil)
-	for _, line := range []string{`locus_jobs_total{outcome="optimal",type="huff"} 1`, `locus_solve_seconds_bucket{type="huff",le="10000"} 1`, `locus_queue_wait_seconds_count{type="huff"} 1`} {
+	for _, line := range []string{`locus_jobs_total{outcome="optimal",type="huff"} 1`,
+		`locus_solve_seconds_bucket{type="huff",le="10000"} 1`, `locus_queue_wait_seconds_count{type="huff"} 1`} {
 		for tries := 0; !bytes.Contains(h.want(http.StatusOK, "GET /metrics", nil).body, []byte(line)); tries++ {
 			if tries > 1000 {
 				t.Fatal("there is no", line)

@@ -40,26 +40,42 @@ type Config struct {
 	AllowedOrigins []string
 }
 
+// server holds what the handlers share.
 type server struct {
 	Config
 	// draining ends when the server is about to stop.
 	draining context.Context
 	// allowances has an *allowance for each owner.
 	allowances sync.Map
-	inFlight   atomic.Int64
-	computers  chan struct{}
+	// inFlight is the bytes of the large bodies that are being handled.
+	inFlight atomic.Int64
+	// computing holds a token for each request that scores or draws.
+	computing chan struct{}
 }
 
 // New returns the API's handler. When ctx ends, waiting requests are answered and event streams are closed, so that
 // the server can shut down promptly.
 func New(ctx context.Context, config Config) http.Handler {
-	config.Log, config.MaxBodyBytes = cmp.Or(config.Log, slog.Default()), cmp.Or(config.MaxBodyBytes, DefaultMaxBodyBytes)
+	config.Log = cmp.Or(config.Log, slog.Default())
+	config.MaxBodyBytes = cmp.Or(config.MaxBodyBytes, DefaultMaxBodyBytes)
 	config.Limits = config.Limits.orDefaults()
 	config.Store = config.Store.Within(config.Limits.Limits)
-	s := &server{Config: config, draining: ctx, computers: make(chan struct{}, 4*runtime.GOMAXPROCS(0))}
+	s := &server{
+		Config:    config,
+		draining:  ctx,
+		computing: make(chan struct{}, computationsPerCore*runtime.GOMAXPROCS(0)),
+	}
 	r := chi.NewRouter()
-	r.Use(s.dropSlowClients, s.recoverPanics, middleware.GetHead, middleware.SetHeader("X-Content-Type-Options", "nosniff"), s.checkOrigin)
+	r.Use(s.dropSlowClients, s.recoverPanics, middleware.GetHead)
+	r.Use(middleware.SetHeader("X-Content-Type-Options", "nosniff"), s.checkOrigin)
+	s.routePrivate(r)
+	s.routePublic(r)
+	s.routeMistakes(r)
+	return r
+}
 
+// routePrivate adds the routes that need a key, if there are any keys.
+func (s *server) routePrivate(r chi.Router) {
 	r.Post("/v1/jobs", s.private(s.submitJob))
 	r.Get("/v1/jobs", s.private(s.listJobs))
 	r.Get("/v1/jobs/{id}", s.private(s.getJob))
@@ -82,6 +98,9 @@ func New(ctx context.Context, config Config) http.Handler {
 	r.Delete("/v1/studies/{id}", s.private(s.deleteStudy))
 	r.Post("/v1/evaluate", s.private(s.evaluate))
 	r.Post("/v1/validate", s.private(s.validate))
+}
+
+func (s *server) routePublic(r chi.Router) {
 	r.Get("/v1/problem-types", s.handle(listProblemTypes))
 	r.Get("/v1/problem-types/{type}/example", s.handle(getExample))
 
@@ -96,7 +115,10 @@ func New(ctx context.Context, config Config) http.Handler {
 	r.Get("/docs/*", docs.ServeHTTP)
 	r.Get("/", web.ServeHTTP)
 	r.Get("/web/*", web.ServeHTTP)
+}
 
+// routeMistakes answers the requests that match no route.
+func (s *server) routeMistakes(r chi.Router) {
 	r.NotFound(s.handle(func(http.ResponseWriter, *http.Request) error {
 		return refuse(http.StatusNotFound, "there is no such route; /docs lists them")
 	}))
@@ -110,7 +132,6 @@ func New(ctx context.Context, config Config) http.Handler {
 		w.Header().Set("Allow", strings.Join(allowed, ", "))
 		return refuse(http.StatusMethodNotAllowed, "this route takes %s", strings.Join(allowed, " and "))
 	}))
-	return r
 }
 
 // handle turns a handler's error into the reply.

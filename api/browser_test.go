@@ -26,7 +26,9 @@ func (h *harness) browse() browser {
 	if err != nil && os.Getenv("CI") == "" {
 		h.Skip("chromium is not installed")
 	}
-	ctx, stop := chromedp.NewExecAllocator(context.Background(), append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(program), chromedp.NoSandbox, chromedp.WindowSize(1300, 1100))...)
+	ctx, stop := chromedp.NewExecAllocator(context.Background(),
+		append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(program), chromedp.NoSandbox,
+			chromedp.WindowSize(1300, 1100))...)
 	h.Cleanup(stop)
 	ctx, stop = chromedp.NewContext(ctx)
 	h.Cleanup(stop)
@@ -124,7 +126,8 @@ func TestPageFromFilesToAMap(t *testing.T) {
 
 	for _, view := range [][2]string{
 		{"huff", "Stores that lose"}, {"franchise", "Pareto front"}, {"expansion", "Gain over"}, {"leader-follower", "Value of foresight"},
-		{"ordered-median", "Proven optimal"}, {"semi-obnoxious", "repelling"}, {"ordered-rational", "Proven optimal"}, {"huff-lonlat", "newcomer"},
+		{"ordered-median", "Proven optimal"}, {"semi-obnoxious", "repelling"}, {"ordered-rational", "Proven optimal"},
+		{"huff-lonlat", "newcomer"},
 	} {
 		b.solveExample(view[0], "")
 		b.see(view[1])
@@ -164,7 +167,8 @@ func TestClientExamples(t *testing.T) {
 			t.Logf("%s is not installed", program)
 			continue
 		}
-		output, err := exec.CommandContext(t.Context(), program, "../examples/clients/"+script, h.url, "../examples/huff.json").CombinedOutput()
+		output, err := exec.CommandContext(t.Context(), program, "../examples/clients/"+script, h.url,
+			"../examples/huff.json").CombinedOutput()
 		var result struct{ Outcome string }
 		if err != nil || json.Unmarshal(output, &result) != nil || result.Outcome != "optimal" {
 			t.Errorf("%s: %v: %s", script, err, output)

@@ -28,7 +28,8 @@ func getExample(w http.ResponseWriter, r *http.Request) error {
 			return nil
 		}
 	}
-	return refuse(http.StatusNotFound, "there is no such problem type; the types are %s", strings.Join(typeNames(), ", "))
+	return refuse(http.StatusNotFound,
+		"there is no such problem type; the types are %s", strings.Join(typeNames(), ", "))
 }
 
 func (s *server) validate(w http.ResponseWriter, r *http.Request) error {
@@ -41,6 +42,9 @@ func (s *server) validate(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	return writeJSON(w, http.StatusOK, map[string]any{
-		"valid": true, "type": submission.Type, "options": submission.Options, "warnings": append([]string{}, submission.Warnings...),
+		"valid":    true,
+		"type":     submission.Type,
+		"options":  submission.Options,
+		"warnings": append([]string{}, submission.Warnings...),
 	})
 }

@@ -15,38 +15,54 @@ import (
 // client that reconnects needs no event id.
 func (s *server) streamEvents(w http.ResponseWriter, r *http.Request) error {
 	streams := &s.allowanceOf(visitOf(r).owner).streams
+	open := streams.Add(1)
 	defer streams.Add(-1)
-	if streams.Add(1) > int64(s.Limits.Streams) {
-		return refuse(http.StatusTooManyRequests, "more event streams are open than the limit of %d (--max-streams)", s.Limits.Streams)
+	if open > int64(s.Limits.Streams) {
+		return refuse(http.StatusTooManyRequests,
+			"more event streams are open than the limit of %d (--max-streams)", s.Limits.Streams)
 	}
 	var last jobs.Job
 	for job, err := range s.store(r).Follow(r.Context(), chi.URLParam(r, "id"), s.draining.Done()) {
+		begun := last.ID != ""
 		switch {
-		case err != nil && last.ID == "":
+		case err != nil && !begun:
 			return err
 		case err != nil:
-			return nil // The reply has begun. The client learns the cause when it reconnects.
-		case last.ID == "":
+			return nil // The client learns the cause when it reconnects.
+		case !begun:
 			w.Header().Set("Content-Type", "text/event-stream")
 			w.Header().Set("Cache-Control", "no-store")
 			w.Header().Set("X-Accel-Buffering", "no") // Or nginx holds the events back.
 		}
-		text := ""
-		if job.Progress != nil && !reflect.DeepEqual(job.Progress, last.Progress) {
-			text += event("progress", job.Progress)
-		}
-		if job.Status != last.Status || job.Attempts != last.Attempts {
-			text += event("status", present(job))
-		}
-		if text == "" {
-			text = ":\n\n" // A comment, which keeps proxies from closing a quiet stream.
-		}
-		if _, err := fmt.Fprint(w, text); err != nil || http.NewResponseController(w).Flush() != nil {
+		if !sendNow(w, eventsBetween(last, job)) {
 			break
 		}
 		last = job
 	}
 	return nil
+}
+
+// sendNow reports whether the client is still there.
+func sendNow(w http.ResponseWriter, text string) bool {
+	if _, err := fmt.Fprint(w, text); err != nil {
+		return false
+	}
+	return http.NewResponseController(w).Flush() == nil
+}
+
+// eventsBetween returns the events that bring a client from one state of a job to the next.
+func eventsBetween(last, job jobs.Job) string {
+	text := ""
+	if job.Progress != nil && !reflect.DeepEqual(job.Progress, last.Progress) {
+		text += event("progress", job.Progress)
+	}
+	if job.Status != last.Status || job.Attempts != last.Attempts {
+		text += event("status", present(job))
+	}
+	if text == "" {
+		return ":\n\n" // A comment, which keeps proxies from closing a quiet stream.
+	}
+	return text
 }
 
 func event(name string, value any) string {

@@ -172,13 +172,15 @@ func (h *harness) want(status int, line string, body []byte, headers ...string) 
 		}
 		return got
 	}
-	options := &openapi3filter.Options{IncludeResponseStatus: true, SkipSettingDefaults: true, AuthenticationFunc: openapi3filter.NoopAuthenticationFunc, ExcludeRequestBody: request.Header.Get("Content-Encoding") != ""}
+	options := &openapi3filter.Options{IncludeResponseStatus: true, SkipSettingDefaults: true,
+		AuthenticationFunc: openapi3filter.NoopAuthenticationFunc, ExcludeRequestBody: request.Header.Get("Content-Encoding") != ""}
 	exchange := &openapi3filter.RequestValidationInput{Request: request, PathParams: parameters, Route: route, Options: options}
 	if err := openapi3filter.ValidateRequest(h.Context(), exchange); err != nil && status < http.StatusBadRequest {
 		h.Errorf("%s was accepted against the description: %v", line, err)
 	}
 	if err := openapi3filter.ValidateResponse(h.Context(), &openapi3filter.ResponseValidationInput{
-		RequestValidationInput: exchange, Status: status, Header: got.header, Body: io.NopCloser(bytes.NewReader(got.body)), Options: options,
+		RequestValidationInput: exchange, Status: status, Header: got.header, Body: io.NopCloser(bytes.NewReader(got.body)),
+		Options: options,
 	}); err != nil {
 		h.Errorf("the reply to %s does not fit the description: %v", line, err)
 	}

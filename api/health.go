@@ -6,6 +6,7 @@ import (
 	"time"
 )
 
+// pingTimeout lets /readyz answer before a prober gives up.
 const pingTimeout = 2 * time.Second
 
 func health(w http.ResponseWriter, _ *http.Request) error {

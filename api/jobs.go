@@ -15,13 +15,18 @@ import (
 )
 
 const (
+	// longestWait is the most seconds that a request may wait for a job. Proxies commonly cut a longer one.
 	longestWait = 60
 	// cancelWait is how long a cancel waits for the worker, so that its reply nearly always shows the ended job.
-	cancelWait             = 2 * time.Second
-	longestKey             = 255
-	usualPage, largestPage = 50, 1000
+	cancelWait = 2 * time.Second
+	// longestKey is the most characters of an idempotency key.
+	longestKey = 255
+	// usualPage and largestPage are the default and the most for the limit of a listing.
+	usualPage   = 50
+	largestPage = 1000
 )
 
+// jobReply is a job as clients see it.
 type jobReply struct {
 	jobs.Job
 	Links  map[string]string `json:"links"`
@@ -31,7 +36,11 @@ type jobReply struct {
 func present(job jobs.Job) jobReply {
 	self := "/v1/jobs/" + job.ID
 	return jobReply{Job: job, Links: map[string]string{
-		"self": self, "result": self + "/result", "problem": self + "/problem", "events": self + "/events", "cancel": self + "/cancel",
+		"self":    self,
+		"result":  self + "/result",
+		"problem": self + "/problem",
+		"events":  self + "/events",
+		"cancel":  self + "/cancel",
 	}}
 }
 
@@ -47,15 +56,15 @@ func readView(r *http.Request) (view, error) {
 		return view{}, err
 	}
 	include, err := queryChoice(r, "include", "result")
-	return view{time.Duration(seconds * float64(time.Second)), include != ""}, err
+	return view{wait: time.Duration(seconds * float64(time.Second)), withResult: include != ""}, err
 }
 
 // look returns the job once it has ended, or as it is when the wait is over.
 func (s *server) look(r *http.Request, id string, v view) (jobReply, error) {
-	patience, stop := context.WithTimeout(s.draining, v.wait)
+	waiting, stop := context.WithTimeout(s.draining, v.wait)
 	defer stop()
 	var reply jobReply
-	for job, err := range s.store(r).Follow(r.Context(), id, patience.Done()) {
+	for job, err := range s.store(r).Follow(r.Context(), id, waiting.Done()) {
 		if err != nil {
 			return reply, err
 		}
@@ -63,7 +72,8 @@ func (s *server) look(r *http.Request, id string, v view) (jobReply, error) {
 	}
 	if v.withResult && reply.Status.Ended() {
 		_, result, err := s.store(r).Result(r.Context(), id)
-		if reply.Result = result; !errors.Is(err, jobs.ErrNoResult) {
+		reply.Result = result
+		if !errors.Is(err, jobs.ErrNoResult) {
 			return reply, err
 		}
 	}
@@ -76,8 +86,10 @@ func (s *server) readSubmission(w http.ResponseWriter, r *http.Request) (jobs.Re
 		return jobs.Request{}, v, err
 	}
 	key := r.Header.Get("Idempotency-Key")
-	if len(key) > longestKey || strings.ContainsFunc(key, func(c rune) bool { return c < ' ' || c > '~' }) {
-		return jobs.Request{}, v, refuse(http.StatusBadRequest, "Idempotency-Key must be at most %d printable ASCII characters", longestKey)
+	unprintable := func(c rune) bool { return c < ' ' || c > '~' }
+	if len(key) > longestKey || strings.ContainsFunc(key, unprintable) {
+		return jobs.Request{}, v, refuse(http.StatusBadRequest,
+			"Idempotency-Key must be at most %d printable ASCII characters", longestKey)
 	}
 	body, err := s.readBody(w, r)
 	return jobs.Request{Body: body, IdempotencyKey: key}, v, err
@@ -133,13 +145,19 @@ func (s *server) deleteJob(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (s *server) listJobs(w http.ResponseWriter, r *http.Request) error {
-	status, statusErr := queryChoice(r, "status", string(jobs.Queued), string(jobs.Running), string(jobs.Succeeded), string(jobs.Failed), string(jobs.Cancelled))
+	status, statusErr := queryChoice(r, "status", string(jobs.Queued), string(jobs.Running),
+		string(jobs.Succeeded), string(jobs.Failed), string(jobs.Cancelled))
 	kind, kindErr := queryChoice(r, "type", typeNames()...)
 	limit, limitErr := queryNumber(r, "limit", usualPage, 1, largestPage)
 	if err := errors.Join(statusErr, kindErr, limitErr); err != nil {
 		return err
 	}
-	page, next, err := s.store(r).List(r.Context(), jobs.Filter{Status: jobs.Status(status), Type: kind, Limit: int(limit), Cursor: r.URL.Query().Get("cursor")})
+	page, next, err := s.store(r).List(r.Context(), jobs.Filter{
+		Status: jobs.Status(status),
+		Type:   kind,
+		Limit:  int(limit),
+		Cursor: r.URL.Query().Get("cursor"),
+	})
 	if err != nil {
 		return err
 	}
@@ -175,7 +193,8 @@ func (s *server) getResult(w http.ResponseWriter, r *http.Request) error {
 	case job.Status.Ended():
 		return refuse(http.StatusConflict, "the job was cancelled before it had a result")
 	default:
-		return refuse(http.StatusConflict, "the job is %s and has no result yet; wait for it at /v1/jobs/%s?wait=30", job.Status, job.ID)
+		return refuse(http.StatusConflict,
+			"the job is %s and has no result yet; wait for it at /v1/jobs/%s?wait=30", job.Status, job.ID)
 	}
 }
 

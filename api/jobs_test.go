@@ -98,7 +98,8 @@ func TestListing(t *testing.T) {
 			cursor = "&cursor=" + *page.Next
 		}
 	}
-	for query, want := range map[string][]string{"limit=2&type=huff": newestFirst, "status=cancelled": newestFirst[1:2], "status=failed": nil} {
+	for query, want := range map[string][]string{"limit=2&type=huff": newestFirst, "status=cancelled": newestFirst[1:2],
+		"status=failed": nil} {
 		if got := list(query); !slices.Equal(got, want) {
 			t.Errorf("%s lists %v, want %v", query, got, want)
 		}
@@ -119,7 +120,8 @@ func (h *harness) events(job string, visit func(name string, data reply)) {
 			name = value
 		} else if field == "data" {
 			data := reply{body: []byte(value)}
-			if err := h.doc.Components.Schemas[map[string]string{"status": "Job", "progress": "Progress"}[name]].Value.VisitJSON(data.at()); err != nil {
+			if err := h.doc.Components.Schemas[map[string]string{"status": "Job",
+				"progress": "Progress"}[name]].Value.VisitJSON(data.at()); err != nil {
 				h.Error(err)
 			}
 			visit(name, data)
@@ -141,7 +143,8 @@ func TestEventsAndCancelKeepTheBestSoFar(t *testing.T) {
 		}
 	})
 	result := h.want(http.StatusOK, "GET "+job+"/result", nil)
-	if !slices.Equal(statuses, []string{"queued", "running", "cancelled"}) || result.text("stopped_by") != "cancel" || result.text("outcome") != "feasible" {
+	if !slices.Equal(statuses, []string{"queued", "running", "cancelled"}) || result.text("stopped_by") != "cancel" ||
+		result.text("outcome") != "feasible" {
 		t.Errorf("the statuses were %v, and the result is %s", statuses, result.body)
 	}
 }
@@ -185,7 +188,8 @@ func TestEveryTypeSolvesThroughTheService(t *testing.T) {
 func TestAnInfeasibleProblemSucceeds(t *testing.T) {
 	h := newHarness(t)
 	h.startWorker()
-	job := h.want(http.StatusAccepted, "POST /v1/jobs?wait=60&include=result", bytes.Replace(endless, []byte(`"min_distance": 0`), []byte(`"min_distance": 99`), 1))
+	job := h.want(http.StatusAccepted, "POST /v1/jobs?wait=60&include=result",
+		bytes.Replace(endless, []byte(`"min_distance": 0`), []byte(`"min_distance": 99`), 1))
 	if job.text("status") != "succeeded" || job.text("result", "outcome") != "infeasible" {
 		t.Errorf("%s", job.body)
 	}

@@ -2,9 +2,9 @@ package api
 
 import (
 	"cmp"
-	"context"
 	"io"
 	"net/http"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -28,18 +28,33 @@ type Limits struct {
 // DefaultLimits returns the limits of a server that sets none.
 func DefaultLimits() Limits {
 	return Limits{
-		Limits: jobs.Limits{Limits: solvers.Limits{Rows: 10_000_000, Pairs: 10_000_000_000, Dimension: 1000, TimeLimit: 7 * 24 * 3600}, Queued: 20_000},
-		Rate:   2000, Streams: 200, BytesInFlight: 2 * DefaultMaxBodyBytes, Patience: 20 * time.Second,
+		Limits: jobs.Limits{
+			Limits: solvers.Limits{Rows: 10_000_000, Pairs: 10_000_000_000, Dimension: 1000, TimeLimit: 7 * 24 * 3600},
+			Queued: 20_000,
+		},
+		Rate:          2000,
+		Streams:       200,
+		BytesInFlight: 2 * DefaultMaxBodyBytes,
+		Patience:      20 * time.Second,
 	}
 }
 
 func (l Limits) orDefaults() Limits {
-	d := DefaultLimits()
-	l.Rows, l.Pairs, l.Dimension, l.TimeLimit = cmp.Or(l.Rows, d.Rows), cmp.Or(l.Pairs, d.Pairs), cmp.Or(l.Dimension, d.Dimension), cmp.Or(l.TimeLimit, d.TimeLimit)
-	l.Queued, l.Rate, l.Streams = cmp.Or(l.Queued, d.Queued), cmp.Or(l.Rate, d.Rate), cmp.Or(l.Streams, d.Streams)
-	l.BytesInFlight, l.Patience = cmp.Or(l.BytesInFlight, d.BytesInFlight), cmp.Or(l.Patience, d.Patience)
+	defaults := DefaultLimits()
+	l.Rows = cmp.Or(l.Rows, defaults.Rows)
+	l.Pairs = cmp.Or(l.Pairs, defaults.Pairs)
+	l.Dimension = cmp.Or(l.Dimension, defaults.Dimension)
+	l.TimeLimit = cmp.Or(l.TimeLimit, defaults.TimeLimit)
+	l.Queued = cmp.Or(l.Queued, defaults.Queued)
+	l.Rate = cmp.Or(l.Rate, defaults.Rate)
+	l.Streams = cmp.Or(l.Streams, defaults.Streams)
+	l.BytesInFlight = cmp.Or(l.BytesInFlight, defaults.BytesInFlight)
+	l.Patience = cmp.Or(l.Patience, defaults.Patience)
 	return l
 }
+
+// burstSeconds is how many seconds' worth of requests a key may send at once.
+const burstSeconds = 2
 
 // allowance is what one key has used in this process.
 type allowance struct {
@@ -50,7 +65,8 @@ type allowance struct {
 func (s *server) allowanceOf(owner string) *allowance {
 	found, known := s.allowances.Load(owner)
 	if !known {
-		found, _ = s.allowances.LoadOrStore(owner, &allowance{requests: rate.NewLimiter(rate.Limit(s.Limits.Rate), 2*s.Limits.Rate)})
+		requests := rate.NewLimiter(rate.Limit(s.Limits.Rate), burstSeconds*s.Limits.Rate)
+		found, _ = s.allowances.LoadOrStore(owner, &allowance{requests: requests})
 	}
 	a, _ := found.(*allowance)
 	return a
@@ -66,12 +82,16 @@ func (s *server) reserve(r *http.Request, size int64) error {
 		return nil
 	}
 	total := s.inFlight.Add(size - v.reserved)
-	if v.reserved = size; total > max(s.Limits.BytesInFlight, size) {
-		return refuse(http.StatusTooManyRequests, "the large bodies now being handled would pass the limit of %d bytes (--max-in-flight-mb)", s.Limits.BytesInFlight)
+	v.reserved = size
+	if total > max(s.Limits.BytesInFlight, size) {
+		return refuse(http.StatusTooManyRequests,
+			"the large bodies now being handled would pass the limit of %d bytes (--max-in-flight-mb)",
+			s.Limits.BytesInFlight)
 	}
 	return nil
 }
 
+// releaseBody gives up the request's share of the bytes in flight.
 func (s *server) releaseBody(r *http.Request) {
 	v := visitOf(r)
 	s.inFlight.Add(-v.reserved)
@@ -97,46 +117,28 @@ func (w *watched) Read(into []byte) (int, error) {
 	return n, err
 }
 
-// computeTime limits the work that a request does itself, in place of a worker.
-const computeTime = time.Minute
+// replyPart is the bytes of a reply that a client must take within the patience.
+const replyPart = 128 << 10
 
-// compute lets only a few such requests work at once. They have read their bodies by then.
-func (s *server) compute(r *http.Request, work func(ctx context.Context) error) error {
-	ctx, cancel := context.WithTimeout(r.Context(), computeTime)
-	defer cancel()
-	select {
-	case s.computers <- struct{}{}:
-		defer func() { <-s.computers }()
-		return work(ctx)
-	case <-ctx.Done():
-		return refuse(http.StatusTooManyRequests, "the server is busy scoring and drawing; at most %d such requests run at once", cap(s.computers))
-	}
-}
-
-// computeJSON answers with what some such work returns.
-func (s *server) computeJSON(w http.ResponseWriter, r *http.Request, work func(ctx context.Context, store *jobs.Store) (any, error)) error {
-	var reply any
-	if err := s.compute(r, func(ctx context.Context) (err error) { reply, err = work(ctx, s.store(r)); return err }); err != nil {
-		return err
-	}
-	return writeJSON(w, http.StatusOK, reply)
-}
-
-// impatient gives each part of a reply a deadline.
-type impatient struct {
+// deadlineWriter gives each part of a reply a deadline.
+type deadlineWriter struct {
 	http.ResponseWriter
 	patience time.Duration
 }
 
-func (w impatient) Unwrap() http.ResponseWriter { return w.ResponseWriter }
+func (w deadlineWriter) Unwrap() http.ResponseWriter { return w.ResponseWriter }
 
-func (w impatient) Write(data []byte) (written int, err error) {
-	const part = 128 << 10
-	for n := 0; written < len(data) && err == nil; written += n {
-		_ = http.NewResponseController(w.ResponseWriter).SetWriteDeadline(time.Now().Add(w.patience)) // Not every writer has one.
-		n, err = w.ResponseWriter.Write(data[written:min(written+part, len(data))])
+func (w deadlineWriter) Write(data []byte) (written int, err error) {
+	connection := http.NewResponseController(w.ResponseWriter)
+	for part := range slices.Chunk(data, replyPart) {
+		_ = connection.SetWriteDeadline(time.Now().Add(w.patience)) // Not every writer has one.
+		n, err := w.ResponseWriter.Write(part)
+		written += n
+		if err != nil {
+			return written, err
+		}
 	}
-	return written, err
+	return written, nil
 }
 
 // dropSlowClients also limits the wait for a body that no handler reads.
@@ -145,6 +147,6 @@ func (s *server) dropSlowClients(next http.Handler) http.Handler {
 		if r.ContentLength != 0 {
 			_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(s.Limits.Patience))
 		}
-		next.ServeHTTP(impatient{w, s.Limits.Patience}, r)
+		next.ServeHTTP(deadlineWriter{ResponseWriter: w, patience: s.Limits.Patience}, r)
 	})
 }

@@ -39,20 +39,38 @@ func (s *server) evaluateForJob(w http.ResponseWriter, r *http.Request) error {
 	})
 }
 
-func (s *server) getMap(w http.ResponseWriter, r *http.Request) error {
-	var view solvers.View
-	if text := r.URL.Query().Get("box"); text != "" {
-		parts := strings.Split(text, ",")
-		for k := 0; len(parts) == len(view.Box) && k < len(parts); k++ {
-			var err error
-			if view.Box[k], err = strconv.ParseFloat(parts[k], 64); err != nil || !(math.Abs(view.Box[k]) < 1e100) {
-				view.Box[k] = math.NaN()
-			}
-		}
-		if ordered := view.Box[0] < view.Box[2] && view.Box[1] < view.Box[3]; !ordered {
-			return refuse(http.StatusBadRequest, "box must be four numbers, west,south,east,north, got %q", text)
+// largestCorner keeps the width and the area of a map's box finite.
+const largestCorner = 1e100
+
+// queryBox reads the corners of a map. They are all 0 if the request gives none.
+func queryBox(r *http.Request) (box [4]float64, err error) {
+	text := r.URL.Query().Get("box")
+	if text == "" {
+		return box, nil
+	}
+	malformed := refuse(http.StatusBadRequest, "box must be four numbers, west,south,east,north, got %q", text)
+	parts := strings.Split(text, ",")
+	if len(parts) != len(box) {
+		return box, malformed
+	}
+	for k, part := range parts {
+		box[k], err = strconv.ParseFloat(part, 64)
+		if err != nil || math.IsNaN(box[k]) || math.Abs(box[k]) >= largestCorner {
+			return box, malformed
 		}
 	}
+	if box[0] >= box[2] || box[1] >= box[3] {
+		return box, malformed
+	}
+	return box, nil
+}
+
+func (s *server) getMap(w http.ResponseWriter, r *http.Request) error {
+	box, err := queryBox(r)
+	if err != nil {
+		return err
+	}
+	view := solvers.View{Box: box}
 	_, result, err := s.store(r).Result(r.Context(), chi.URLParam(r, "id"))
 	if err != nil && !errors.Is(err, jobs.ErrNoResult) {
 		return err

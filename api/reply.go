@@ -25,7 +25,12 @@ type problem struct {
 func (p *problem) Error() string { return p.Detail }
 
 func refuse(status int, format string, args ...any) *problem {
-	return &problem{Type: "about:blank", Title: http.StatusText(status), Status: status, Detail: fmt.Sprintf(format, args...)}
+	return &problem{
+		Type:   "about:blank",
+		Title:  http.StatusText(status),
+		Status: status,
+		Detail: fmt.Sprintf(format, args...),
+	}
 }
 
 // explain words an error for the client, or returns nil if it is a defect of ours.
@@ -56,7 +61,8 @@ func explain(err error) *problem {
 	case errors.Is(err, jobs.ErrQueueFull):
 		return refuse(http.StatusTooManyRequests, "%v (--max-queued)", err)
 	case errors.Is(err, jobs.ErrKeyReused):
-		return refuse(http.StatusConflict, "this Idempotency-Key was first sent with a different body; use a new key for a new submission")
+		return refuse(http.StatusConflict,
+			"this Idempotency-Key was first sent with a different body; use a new key for a new submission")
 	case errors.Is(err, jobs.ErrBadCursor):
 		return refuse(http.StatusBadRequest, `cursor must be the "next" of an earlier page`)
 	case jobs.Unavailable(err):
@@ -112,7 +118,10 @@ func noContent(w http.ResponseWriter, err error) error {
 }
 
 // listByID answers with a page whose cursor is the id of its last entry.
-func listByID[T any](w http.ResponseWriter, r *http.Request, name string, list func(context.Context, int, string) ([]T, error), id func(T) string) error {
+func listByID[T any](
+	w http.ResponseWriter, r *http.Request,
+	name string, list func(context.Context, int, string) ([]T, error), id func(T) string,
+) error {
 	limit, err := queryNumber(r, "limit", usualPage, 1, largestPage)
 	if err != nil {
 		return err

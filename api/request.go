@@ -112,7 +112,8 @@ func queryNumber(r *http.Request, name string, fallback, low, high float64) (flo
 func queryChoice(r *http.Request, name string, choices ...string) (string, error) {
 	text := r.URL.Query().Get(name)
 	if text != "" && !slices.Contains(choices, text) {
-		return "", refuse(http.StatusBadRequest, "%s must be one of %s, got %q", name, strings.Join(choices, ", "), text)
+		return "", refuse(http.StatusBadRequest,
+			"%s must be one of %s, got %q", name, strings.Join(choices, ", "), text)
 	}
 	return text, nil
 }

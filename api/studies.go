@@ -12,9 +12,9 @@ import (
 )
 
 func (s *server) lookAtStudy(r *http.Request, id string, wait time.Duration) (jobs.Study, error) {
-	patience, stop := context.WithTimeout(s.draining, wait)
+	waiting, stop := context.WithTimeout(s.draining, wait)
 	defer stop()
-	return s.store(r).Study(r.Context(), id, patience.Done())
+	return s.store(r).Study(r.Context(), id, waiting.Done())
 }
 
 func (s *server) submitStudy(w http.ResponseWriter, r *http.Request) error {
@@ -58,7 +58,14 @@ func (s *server) showStudy(w http.ResponseWriter, r *http.Request, wait time.Dur
 	} else if format != "csv" {
 		return writeJSON(w, http.StatusOK, study)
 	}
-	rows := [][]any{{"name", "job", "status", "outcome", "objective", "base_plan_objective", "base_plan_feasible", "x", "y", "quality"}}
+	return writeStudyCSV(w, study)
+}
+
+func writeStudyCSV(w http.ResponseWriter, study jobs.Study) error {
+	rows := [][]any{{
+		"name", "job", "status", "outcome", "objective", "base_plan_objective", "base_plan_feasible",
+		"x", "y", "quality",
+	}}
 	for _, row := range study.Scenarios {
 		site, err := export.SiteOf(study.Type, row.Solution)
 		if err != nil {
@@ -74,6 +81,7 @@ func (s *server) showStudy(w http.ResponseWriter, r *http.Request, wait time.Dur
 	return nil
 }
 
+// cell leaves the cell of a nil value empty.
 func cell[T any](value *T) any {
 	if value == nil {
 		return nil

@@ -34,10 +34,12 @@ func onDatasets(towns, stores string) []byte {
 func TestDatasetsOutliveTheirDeletionInJobs(t *testing.T) {
 	h := newHarness(t)
 	towns, stores := h.upload(townsFile), h.upload(storesFile)
-	if got := h.want(http.StatusOK, "GET /v1/datasets/"+towns, nil); got.text("columns", "weight") != "Population" || got.at("rows") != 3.0 {
+	if got := h.want(http.StatusOK, "GET /v1/datasets/"+towns, nil); got.text("columns", "weight") != "Population" ||
+		got.at("rows") != 3.0 {
 		t.Errorf("%s", got.body)
 	}
-	if got := h.want(http.StatusOK, "GET /v1/datasets/"+towns+"/rows?offset=1&limit=1", nil); !bytes.Contains(got.body, []byte(`[{"name":"Harbour","weight":5200,"x":1.4,"y":2.2}]`)) {
+	if got := h.want(http.StatusOK, "GET /v1/datasets/"+towns+"/rows?offset=1&limit=1", nil); !bytes.Contains(got.body,
+		[]byte(`[{"name":"Harbour","weight":5200,"x":1.4,"y":2.2}]`)) {
 		t.Errorf("%s", got.body)
 	}
 	if got := h.want(http.StatusOK, "GET /v1/datasets?limit=1", nil); got.text("next") != stores {
@@ -68,16 +70,19 @@ func TestDatasetsOutliveTheirDeletionInJobs(t *testing.T) {
 
 func TestFaultsInDatasetsNameTheLine(t *testing.T) {
 	h := newHarness(t)
-	got := h.want(http.StatusUnprocessableEntity, "POST /v1/validate", onDatasets(h.upload("x,y,pop\n1,2,3\n\n4,5,-6\n"), h.upload(storesFile)))
+	got := h.want(http.StatusUnprocessableEntity, "POST /v1/validate",
+		onDatasets(h.upload("x,y,pop\n1,2,3\n\n4,5,-6\n"), h.upload(storesFile)))
 	if want := `line 4, column \"pop\": must be 0 or more`; !bytes.Contains(got.body, []byte(want)) {
 		t.Errorf("%s", got.body)
 	}
-	got = h.want(http.StatusUnprocessableEntity, "POST /v1/jobs", []byte(`{"type": "ordered-median", "problem": {"points": {"file": "towns.csv"}}}`))
+	got = h.want(http.StatusUnprocessableEntity, "POST /v1/jobs",
+		[]byte(`{"type": "ordered-median", "problem": {"points": {"file": "towns.csv"}}}`))
 	if !bytes.Contains(got.body, []byte("only locus solve reads files")) {
 		t.Errorf("%s", got.body)
 	}
 	h.want(http.StatusUnprocessableEntity, "POST /v1/datasets", []byte("x;y;pop\n1;2;1,234\n"))
-	h.want(http.StatusCreated, "POST /v1/datasets?decimal=point", []byte("x;y;pop\n1;2;1,234\n"), "Content-Type", "application/octet-stream")
+	h.want(http.StatusCreated, "POST /v1/datasets?decimal=point", []byte("x;y;pop\n1;2;1,234\n"), "Content-Type",
+		"application/octet-stream")
 }
 
 func TestEveryExampleScoresMapsAndExports(t *testing.T) {
@@ -123,17 +128,20 @@ func TestStudies(t *testing.T) {
 			cells, _ := row.(map[string]any)
 			own, _ := cells["objective"].(float64)
 			base, scored := cells["base_plan_objective"].(float64)
-			if !scored || (cells["base_plan_feasible"] == true && base > own+1e-5*math.Abs(own)) || (cells["name"] == "+0 %" && math.Abs(base-own) > 1e-9*own) {
+			if !scored || (cells["base_plan_feasible"] == true && base > own+1e-5*math.Abs(own)) ||
+				(cells["name"] == "+0 %" && math.Abs(base-own) > 1e-9*own) {
 				t.Errorf("%s, %s: the base plan has %v, and the optimum %v", name, cells["name"], base, own)
 			}
 		}
-		if table := h.send(http.StatusOK, "GET "+got.header.Get("Location")+"?format=csv", nil); strings.Count(string(table.body), "\n") != 1+len(rows) {
+		if table := h.send(http.StatusOK, "GET "+got.header.Get("Location")+"?format=csv", nil); strings.Count(string(table.body),
+			"\n") != 1+len(rows) {
 			t.Errorf("%s", table.body)
 		}
 	}
 
 	study := func(scenarios string) []byte { return append([]byte(`{"scenarios": `+scenarios+","), endless[1:]...) }
-	if got := h.want(http.StatusUnprocessableEntity, "POST /v1/studies", study(`[{"patch": {}}, {"patch": {"demand_scale": -1}}]`)); !bytes.Contains(got.body, []byte("/scenarios/1/patch/demand_scale")) {
+	if got := h.want(http.StatusUnprocessableEntity, "POST /v1/studies",
+		study(`[{"patch": {}}, {"patch": {"demand_scale": -1}}]`)); !bytes.Contains(got.body, []byte("/scenarios/1/patch/demand_scale")) {
 		t.Errorf("%s", got.body)
 	}
 	path := h.want(http.StatusAccepted, "POST /v1/studies", study(`[{"patch": {"min_distance": null}}]`)).header.Get("Location")

@@ -242,7 +242,9 @@ func TestJobsOfDeadWorkersRunAgain(t *testing.T) {
 func TestStudiesTakeTurnsAndEndedWorkExpires(t *testing.T) {
 	f := newFixture(t)
 	study := func(owner string, scenarios int) string {
-		id, err := f.As(owner).SubmitStudy(t.Context(), Request{Body: append([]byte(`{"scenarios": [{"patch": {}}`+strings.Repeat(`,{"patch": {}}`, scenarios-1)+"],"), f.example()[1:]...)})
+		id, err := f.As(owner).SubmitStudy(t.Context(),
+			Request{Body: append([]byte(`{"scenarios": [{"patch": {}}`+strings.Repeat(`,{"patch": {}}`, scenarios-1)+"],"),
+				f.example()[1:]...)})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -333,7 +335,8 @@ func TestConcurrentRepeatsMakeOneStudy(t *testing.T) {
 
 func TestAJobThatIsHandedBackKeepsItsPriority(t *testing.T) {
 	f := newFixture(t)
-	if _, err := f.SubmitStudy(t.Context(), Request{Body: append([]byte(`{"scenarios": [{"patch": {}}],`), f.example()[1:]...)}); err != nil {
+	if _, err := f.SubmitStudy(t.Context(), Request{Body: append([]byte(`{"scenarios": [{"patch": {}}],`),
+		f.example()[1:]...)}); err != nil {
 		t.Fatal(err)
 	}
 	solve, started, _ := stalling()

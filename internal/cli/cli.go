@@ -35,11 +35,14 @@ func Main(openAPI []byte) int {
 
 func run(ctx context.Context, openAPI []byte, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root := &cobra.Command{
-		Use:     "locus",
-		Short:   "Locus finds where a facility should go, and proves its answer.",
-		Version: currentVersion(), SilenceUsage: true, SilenceErrors: true,
+		Use:           "locus",
+		Short:         "Locus finds where a facility should go, and proves its answer.",
+		Version:       currentVersion(),
+		SilenceUsage:  true,
+		SilenceErrors: true,
 	}
-	root.AddCommand(serveCommand(openAPI), apiCommand(openAPI), workerCommand(), migrateCommand(), keysCommand(), solveCommand(), generateCommand())
+	root.AddCommand(serveCommand(openAPI), apiCommand(openAPI), workerCommand(), migrateCommand(), keysCommand())
+	root.AddCommand(solveCommand(), generateCommand())
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
@@ -53,7 +56,8 @@ func run(ctx context.Context, openAPI []byte, args []string, stdin io.Reader, st
 	}
 	_, _ = fmt.Fprintln(stderr, "locus:", err)
 	_, invalid := errors.AsType[*solvers.ValidationError](err)
-	if _, malformed := errors.AsType[*solvers.SyntaxError](err); invalid || malformed || errors.Is(err, errMalformed) {
+	_, malformed := errors.AsType[*solvers.SyntaxError](err)
+	if invalid || malformed || errors.Is(err, errMalformed) {
 		return exitInvalid
 	}
 	return exitFailure

@@ -115,19 +115,22 @@ func TestKeysAndExposure(t *testing.T) {
 	secret, _ := locus(t, 0, "", "keys", "create", "planning", "--database-url", url)
 	locus(t, 0, "", "keys", "revoke", "planning", "--database-url", url)
 	locus(t, 1, "", "keys", "revoke", "other", "--database-url", url)
-	if list, _ := locus(t, 0, "", "keys", "list", "--database-url", url); !strings.Contains(list, "revoked") || strings.Contains(list, strings.TrimSpace(secret)) {
+	if list, _ := locus(t, 0, "", "keys", "list", "--database-url", url); !strings.Contains(list, "revoked") ||
+		strings.Contains(list, strings.TrimSpace(secret)) {
 		t.Error(list)
 	}
 }
 
 func TestSolveReadsFilesBesideTheSubmission(t *testing.T) {
 	folder := t.TempDir()
-	for name, text := range map[string]string{"towns.csv": "X;Y;Pop\n1,5;2;9\n4;5;1\n", "p.json": `{"type": "ordered-median", "problem": {"points": {"file": "towns.csv"}}}`} {
+	for name, text := range map[string]string{"towns.csv": "X;Y;Pop\n1,5;2;9\n4;5;1\n",
+		"p.json": `{"type": "ordered-median", "problem": {"points": {"file": "towns.csv"}}}`} {
 		if err := os.WriteFile(filepath.Join(folder, name), []byte(text), 0o600); err != nil {
 			t.Fatal(err)
 		}
 	}
-	if table, _ := locus(t, 0, "", "solve", filepath.Join(folder, "p.json"), "--format", "csv"); !strings.Contains(table, "new_facility,,1.5,2,") {
+	if table, _ := locus(t, 0, "", "solve", filepath.Join(folder, "p.json"), "--format", "csv"); !strings.Contains(table,
+		"new_facility,,1.5,2,") {
 		t.Error(table)
 	}
 }
@@ -137,7 +140,8 @@ func TestTLS(t *testing.T) {
 	defer lender.Close()
 	pair, folder := lender.TLS.Certificates[0], t.TempDir()
 	key, err := x509.MarshalPKCS8PrivateKey(pair.PrivateKey)
-	for name, block := range map[string]*pem.Block{"cert": {Type: "CERTIFICATE", Bytes: pair.Certificate[0]}, "key": {Type: "PRIVATE KEY", Bytes: key}} {
+	for name, block := range map[string]*pem.Block{"cert": {Type: "CERTIFICATE", Bytes: pair.Certificate[0]},
+		"key": {Type: "PRIVATE KEY", Bytes: key}} {
 		err = errors.Join(err, os.WriteFile(filepath.Join(folder, name), pem.EncodeToMemory(block), 0o600))
 	}
 	if err != nil {

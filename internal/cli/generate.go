@@ -18,16 +18,20 @@ func generateCommand() *cobra.Command {
 	var size int
 	var seed uint64
 	cmd := &cobra.Command{
-		Use:       "generate TYPE",
-		Short:     "Print a random submission after the recipe of the type's publication",
-		Long:      "Print a random submission after the recipe of the type's publication.\nThe types are " + strings.Join(names, ", ") + ".",
+		Use:   "generate TYPE",
+		Short: "Print a random submission after the recipe of the type's publication",
+		Long: "Print a random submission after the recipe of the type's publication.\n" +
+			"The types are " + strings.Join(names, ", ") + ".",
 		Example:   "  locus generate huff --size 1000 --seed 7 | locus solve -",
 		Args:      cobra.MaximumNArgs(1),
 		ValidArgs: names,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if (len(args) == 0) == (kind == "") {
+			byArgument := len(args) == 1
+			byFlag := kind != ""
+			if byArgument == byFlag {
 				return errors.New("give one problem type: " + strings.Join(names, ", "))
-			} else if kind == "" {
+			}
+			if byArgument {
 				kind = args[0]
 			}
 			submission, err := solvers.Generate(kind, size, seed)

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"os"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -17,48 +16,68 @@ import (
 )
 
 func keysCommand() *cobra.Command {
-	s := &service{private: true}
-	keys := &cobra.Command{Use: "keys", Short: "Create, list and revoke API keys"}
-	s.databaseFlags(keys.PersistentFlags())
-	withStore := func(do func(*cobra.Command, *jobs.Store, []string) error) func(*cobra.Command, []string) error {
-		return func(cmd *cobra.Command, args []string) error {
-			url := cmp.Or(s.databaseURL, os.Getenv("DATABASE_URL"))
-			if url == "" {
-				private, stop, err := s.joinPrivate(cmd, cmd.Name() == "create")
-				if err != nil {
-					return err
-				}
-				defer stop()
-				url = private
-			}
-			store, err := jobs.Open(cmd.Context(), url, slog.New(slog.DiscardHandler))
-			if err != nil {
-				return err
-			}
-			defer store.Close()
-			return do(cmd, store, args)
-		}
+	db := &database{private: true}
+	create := &cobra.Command{
+		Use:   "create [NAME]",
+		Short: "Print a new key. From the first key on, every request needs one",
+		Args:  cobra.MaximumNArgs(1),
+		RunE:  withStore(db, createKey),
 	}
-	create := &cobra.Command{Use: "create [NAME]", Short: "Print a new key. From the first key on, every request needs one", Args: cobra.MaximumNArgs(1), RunE: withStore(createKey)}
 	create.Flags().String("name", "", "a label for the key")
-	create.Flags().String("adopt", "", "take over the jobs, studies and datasets of the key `ID`, or with \"keyless\", those made without a key")
-	keys.AddCommand(create,
-		&cobra.Command{Use: "list", Short: "List the keys, without their secrets", Args: cobra.NoArgs, RunE: withStore(listKeys)},
-		&cobra.Command{Use: "revoke ID", Short: "End a key, given its id or a name that only it has", Args: cobra.ExactArgs(1), RunE: withStore(revokeKey)})
+	create.Flags().String("adopt", "",
+		"take over the jobs, studies and datasets of the key `ID`, or with \"keyless\", those made without a key")
+	list := &cobra.Command{
+		Use:   "list",
+		Short: "List the keys, without their secrets",
+		Args:  cobra.NoArgs,
+		RunE:  withStore(db, listKeys),
+	}
+	revoke := &cobra.Command{
+		Use:   "revoke ID",
+		Short: "End a key, given its id or a name that only it has",
+		Args:  cobra.ExactArgs(1),
+		RunE:  withStore(db, revokeKey),
+	}
+	keys := &cobra.Command{Use: "keys", Short: "Create, list and revoke API keys"}
+	db.flags(keys.PersistentFlags())
+	keys.AddCommand(create, list, revoke)
 	return keys
+}
+
+// withStore makes a command of a function that needs the store.
+func withStore(
+	db *database, do func(*cobra.Command, *jobs.Store, []string) error,
+) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		url, leave, err := db.join(cmd, cmd.Name() == "create")
+		if err != nil {
+			return err
+		}
+		defer leave()
+		store, err := jobs.Open(cmd.Context(), url, slog.New(slog.DiscardHandler))
+		if err != nil {
+			return err
+		}
+		defer store.Close()
+		return do(cmd, store, args)
+	}
 }
 
 func createKey(cmd *cobra.Command, store *jobs.Store, args []string) error {
 	var from *string
-	if adopt := cmd.Flag("adopt").Value.String(); adopt == "keyless" {
+	switch adopt := cmd.Flag("adopt").Value.String(); adopt {
+	case "":
+	case "keyless":
 		from = new("")
-	} else if adopt != "" {
+	default:
 		id, err := findKey(cmd, store, adopt)
-		if from = &id; err != nil {
+		if err != nil {
 			return err
 		}
+		from = &id
 	}
-	id, secret, err := store.CreateKey(cmd.Context(), cmp.Or(strings.Join(args, ""), cmd.Flag("name").Value.String()), from)
+	name := cmp.Or(strings.Join(args, ""), cmd.Flag("name").Value.String())
+	id, secret, err := store.CreateKey(cmd.Context(), name, from)
 	if err != nil {
 		return err
 	}
@@ -93,10 +112,15 @@ func revokeKey(cmd *cobra.Command, store *jobs.Store, args []string) error {
 	return store.RevokeKey(cmd.Context(), id)
 }
 
+// findKey returns the id of the one key whose id or name is that word.
 func findKey(cmd *cobra.Command, store *jobs.Store, word string) (string, error) {
 	keys, err := store.Keys(cmd.Context())
-	if keys = slices.DeleteFunc(keys, func(key jobs.Key) bool { return key.ID != word && key.Name != word }); len(keys) != 1 {
-		return "", cmp.Or(err, fmt.Errorf("%d keys have the id or name %q; locus keys list shows their ids", len(keys), word))
+	if err != nil {
+		return "", err
+	}
+	keys = slices.DeleteFunc(keys, func(key jobs.Key) bool { return key.ID != word && key.Name != word })
+	if len(keys) != 1 {
+		return "", fmt.Errorf("%d keys have the id or name %q; locus keys list shows their ids", len(keys), word)
 	}
 	return keys[0].ID, nil
 }

@@ -16,13 +16,15 @@ import (
 )
 
 const (
-	headerTimeout   = 10 * time.Second
-	idleTimeout     = 2 * time.Minute
+	// headerTimeout and idleTimeout free the connections of clients that send nothing.
+	headerTimeout = 10 * time.Second
+	idleTimeout   = 2 * time.Minute
+	// shutdownTimeout is how long the requests in hand may take once the process is told to stop.
 	shutdownTimeout = 10 * time.Second
 )
 
-// front is the HTTP side of a process.
-type front struct {
+// apiServer is the HTTP side of a process.
+type apiServer struct {
 	api.Config
 	address                  string
 	maxBodyMB, maxInFlightMB uint32
@@ -31,44 +33,58 @@ type front struct {
 	certificate, key         string
 }
 
-func (f *front) flags(flags *pflag.FlagSet) {
-	flags.StringVar(&f.address, "listen", "127.0.0.1:8080", "`HOST:PORT` to listen on")
-	flags.BoolVar(&f.allowNoKeys, "allow-no-keys", false, "listen beyond loopback although there are no keys, so that anyone who connects sees every job")
-	flags.StringSliceVar(&f.AllowedHosts, "allow-host", nil, "host `NAME`s that a server without keys answers to, besides localhost and addresses")
-	flags.StringSliceVar(&f.AllowedOrigins, "allow-origin", nil, "`ORIGIN`s of other web pages that may use the API, such as https://maps.example")
-	flags.StringVar(&f.certificate, "tls-cert", "", "PEM `FILE` of the certificate chain, to serve HTTPS")
-	flags.StringVar(&f.key, "tls-key", "", "PEM `FILE` of its private key")
+func (a *apiServer) flags(flags *pflag.FlagSet) {
+	flags.StringVar(&a.address, "listen", "127.0.0.1:8080", "`HOST:PORT` to listen on")
+	flags.BoolVar(&a.allowNoKeys, "allow-no-keys", false,
+		"listen beyond loopback although there are no keys, so that anyone who connects sees every job")
+	flags.StringSliceVar(&a.AllowedHosts, "allow-host", nil,
+		"host `NAME`s that a server without keys answers to, besides localhost and addresses")
+	flags.StringSliceVar(&a.AllowedOrigins, "allow-origin", nil,
+		"`ORIGIN`s of other web pages that may use the API, such as https://maps.example")
+	flags.StringVar(&a.certificate, "tls-cert", "", "PEM `FILE` of the certificate chain, to serve HTTPS")
+	flags.StringVar(&a.key, "tls-key", "", "PEM `FILE` of its private key")
+	a.limitFlags(flags)
+}
 
-	l, d := &f.Limits, api.DefaultLimits()
-	flags.Uint32Var(&f.maxBodyMB, "max-body-mb", api.DefaultMaxBodyBytes>>20, "largest request body in MiB, before and after gzip")
-	flags.Uint32Var(&f.maxInFlightMB, "max-in-flight-mb", uint32(d.BytesInFlight>>20), "MiB of large bodies that are handled at once")
-	flags.Int64Var(&l.Rows, "max-rows", d.Rows, "most rows of a table")
-	flags.Int64Var(&l.Pairs, "max-pairs", d.Pairs, "most demand rows × facilities")
-	flags.IntVar(&l.Dimension, "max-dimension", d.Dimension, "most coordinates of a place")
-	flags.DurationVar(&f.maxTimeLimit, "max-time-limit", time.Duration(d.TimeLimit)*time.Second, "longest time limit of a job")
-	flags.IntVar(&l.Queued, "max-queued", d.Queued, "most waiting jobs of one key")
-	flags.IntVar(&l.Rate, "max-rate", d.Rate, "most requests a second of one key")
-	flags.IntVar(&l.Streams, "max-streams", d.Streams, "most open event streams of one key")
-	flags.DurationVar(&l.Patience, "client-timeout", d.Patience, "longest silence of a client within a body or a reply")
+func (a *apiServer) limitFlags(flags *pflag.FlagSet) {
+	limits := &a.Limits
+	defaults := api.DefaultLimits()
+	flags.Uint32Var(&a.maxBodyMB, "max-body-mb", api.DefaultMaxBodyBytes>>20,
+		"largest request body in MiB, before and after gzip")
+	flags.Uint32Var(&a.maxInFlightMB, "max-in-flight-mb", uint32(defaults.BytesInFlight>>20),
+		"MiB of large bodies that are handled at once")
+	flags.Int64Var(&limits.Rows, "max-rows", defaults.Rows, "most rows of a table")
+	flags.Int64Var(&limits.Pairs, "max-pairs", defaults.Pairs, "most demand rows × facilities")
+	flags.IntVar(&limits.Dimension, "max-dimension", defaults.Dimension, "most coordinates of a place")
+	flags.DurationVar(&a.maxTimeLimit, "max-time-limit", time.Duration(defaults.TimeLimit)*time.Second,
+		"longest time limit of a job")
+	flags.IntVar(&limits.Queued, "max-queued", defaults.Queued, "most waiting jobs of one key")
+	flags.IntVar(&limits.Rate, "max-rate", defaults.Rate, "most requests a second of one key")
+	flags.IntVar(&limits.Streams, "max-streams", defaults.Streams, "most open event streams of one key")
+	flags.DurationVar(&limits.Patience, "client-timeout", defaults.Patience,
+		"longest silence of a client within a body or a reply")
 }
 
 // listen returns the listener and its URL.
-func (f *front) listen(ctx context.Context) (net.Listener, string, error) {
-	f.MaxBodyBytes, f.Limits.BytesInFlight, f.Limits.TimeLimit = int64(f.maxBodyMB)<<20, int64(f.maxInFlightMB)<<20, f.maxTimeLimit.Seconds()
-	for _, origin := range f.AllowedOrigins {
+func (a *apiServer) listen(ctx context.Context) (net.Listener, string, error) {
+	a.MaxBodyBytes = int64(a.maxBodyMB) << 20
+	a.Limits.BytesInFlight = int64(a.maxInFlightMB) << 20
+	a.Limits.TimeLimit = a.maxTimeLimit.Seconds()
+	for _, origin := range a.AllowedOrigins {
 		if u, err := url.Parse(origin); err != nil || u.Host == "" || u.Scheme+"://"+u.Host != origin {
-			return nil, "", fmt.Errorf("--allow-origin must be a scheme and a host, such as https://maps.example, got %q", origin)
+			return nil, "", fmt.Errorf(
+				"--allow-origin must be a scheme and a host, such as https://maps.example, got %q", origin)
 		}
 	}
 	var secure *tls.Config
-	if f.certificate+f.key != "" {
-		pair, err := tls.LoadX509KeyPair(f.certificate, f.key)
+	if a.certificate != "" || a.key != "" {
+		pair, err := tls.LoadX509KeyPair(a.certificate, a.key)
 		if err != nil {
 			return nil, "", fmt.Errorf("reading --tls-cert and --tls-key: %w", err)
 		}
 		secure = &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}
 	}
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", f.address)
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", a.address)
 	if err != nil {
 		return nil, "", fmt.Errorf("%w; give another address with --listen", err)
 	} else if secure != nil {
@@ -78,17 +94,21 @@ func (f *front) listen(ctx context.Context) (net.Listener, string, error) {
 }
 
 // checkExposure refuses to serve beyond loopback without keys.
-func (f *front) checkExposure(ctx context.Context, listener net.Listener, store *jobs.Store) error {
-	if address, ok := listener.Addr().(*net.TCPAddr); f.allowNoKeys || (ok && address.IP.IsLoopback()) {
+func (a *apiServer) checkExposure(ctx context.Context, listener net.Listener, store *jobs.Store) error {
+	address, isTCP := listener.Addr().(*net.TCPAddr)
+	onLoopback := isTCP && address.IP.IsLoopback()
+	if onLoopback || a.allowNoKeys {
 		return nil
 	}
 	keys, err := store.Keys(ctx)
 	if err == nil && len(keys) == 0 {
-		err = fmt.Errorf("%s is beyond loopback, and there are no keys; make one with locus keys create, or give --allow-no-keys", f.address)
+		err = fmt.Errorf("%s is beyond loopback, and there are no keys; "+
+			"make one with locus keys create, or give --allow-no-keys", a.address)
 	}
 	return err
 }
 
+// serveHTTP serves until ctx ends, and then lets the requests in hand finish.
 func serveHTTP(ctx context.Context, listener net.Listener, handler http.Handler) error {
 	server := &http.Server{Handler: handler, ReadHeaderTimeout: headerTimeout, IdleTimeout: idleTimeout}
 	failed := make(chan error, 1)

@@ -16,7 +16,9 @@ const (
 	barWidth = 20
 	// barDigits is how many digits of agreement between objective and bound fill the bar: those of the default gap.
 	barDigits = 6
-	clearLine = "\r\x1b[K"
+	// usualColumns is the width of a terminal that does not give its own.
+	usualColumns = 80
+	clearLine    = "\r\x1b[K"
 )
 
 // progressBar redraws one line of a terminal. Anywhere else it draws nothing.
@@ -29,8 +31,9 @@ type progressBar struct {
 func newProgressBar(out io.Writer) *progressBar {
 	bar := &progressBar{out: out}
 	if file, ok := out.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
-		if bar.columns, _, _ = term.GetSize(int(file.Fd())); bar.columns <= 0 {
-			bar.columns = 80
+		bar.columns, _, _ = term.GetSize(int(file.Fd()))
+		if bar.columns <= 0 {
+			bar.columns = usualColumns
 		}
 	}
 	return bar
@@ -40,7 +43,8 @@ func (b *progressBar) show(p solvers.Progress) {
 	if b.columns == 0 {
 		return
 	}
-	filled, line := 0, fmt.Sprintf("%.1f s", p.Elapsed)
+	filled := 0
+	line := fmt.Sprintf("%.1f s", p.Elapsed)
 	if p.Gap != nil {
 		filled = int(barWidth * min(1, max(0, -math.Log10(*p.Gap)/barDigits)))
 		line += fmt.Sprintf("  gap %.1e", *p.Gap)

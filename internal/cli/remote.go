@@ -38,27 +38,41 @@ func (r remote) solve(ctx context.Context, body []byte, format string, show func
 	if _, err := r.call(ctx, http.MethodPost, "/v1/jobs", body, &job); err != nil {
 		return nil, err
 	}
-	path, lasting := "/v1/jobs/"+job.ID, context.WithoutCancel(ctx)
-	for answered := time.Now(); !job.Status.Ended(); {
-		method, route := http.MethodGet, path+"?wait=0.25"
+	if err := r.follow(ctx, &job, show); err != nil {
+		return nil, err
+	}
+	var result []byte
+	path := "/v1/jobs/" + job.ID + "/result?format=" + format
+	_, err := r.call(context.WithoutCancel(ctx), http.MethodGet, path, nil, &result)
+	return result, err
+}
+
+// follow reads the job until it has ended. When ctx ends, it cancels the job.
+func (r remote) follow(ctx context.Context, job *jobs.Job, show func(solvers.Progress)) error {
+	path := "/v1/jobs/" + job.ID
+	answered := time.Now()
+	for !job.Status.Ended() {
+		method := http.MethodGet
+		route := path + "?wait=0.25"
 		if ctx.Err() != nil {
-			method, route = http.MethodPost, path+"/cancel"
+			method = http.MethodPost
+			route = path + "/cancel"
 		}
-		switch status, err := r.call(lasting, method, route, nil, &job); {
+		status, err := r.call(context.WithoutCancel(ctx), method, route, nil, job)
+		passing := status == 0 || status == http.StatusTooManyRequests || status > http.StatusInternalServerError
+		switch {
 		case err == nil:
 			answered = time.Now()
-		case (status == 0 || status == http.StatusTooManyRequests || status > http.StatusInternalServerError) && ctx.Err() == nil && time.Since(answered) < patience:
+		case passing && ctx.Err() == nil && time.Since(answered) < patience:
 			time.Sleep(time.Second)
 		default:
-			return nil, fmt.Errorf("following %s%s: %w", r.base, path, err)
+			return fmt.Errorf("following %s%s: %w", r.base, path, err)
 		}
 		if job.Progress != nil {
 			show(*job.Progress)
 		}
 	}
-	var result []byte
-	_, err := r.call(lasting, http.MethodGet, path+"/result?format="+format, nil, &result)
-	return result, err
+	return nil
 }
 
 // call decodes a successful reply. The status is 0 if there was no reply.
@@ -80,24 +94,32 @@ func (r remote) call(ctx context.Context, method, path string, body []byte, repl
 	if err != nil {
 		return 0, err
 	}
+	status = response.StatusCode
+	if raw, ok := reply.(*[]byte); ok && status == http.StatusOK {
+		*raw = text
+		return status, nil
+	}
+	if status < http.StatusMultipleChoices && json.Unmarshal(text, reply) == nil {
+		return status, nil
+	}
+	return status, r.refusal(response, text)
+}
+
+// refusal turns a reply that is no success into an error.
+func (r remote) refusal(response *http.Response, text []byte) error {
 	var problem struct {
 		Detail string
 		Errors []solvers.Fault
 	}
-	if raw, ok := reply.(*[]byte); ok && response.StatusCode == http.StatusOK {
-		*raw = text
-		return http.StatusOK, nil
-	}
-	switch status = response.StatusCode; {
-	case status < http.StatusMultipleChoices && json.Unmarshal(text, reply) == nil:
-		return status, nil
-	case json.Unmarshal(text, &problem) != nil || problem.Detail == "":
-		return status, fmt.Errorf("%s answered %s, but not as Locus does", r.base, response.Status)
+	err := json.Unmarshal(text, &problem)
+	switch {
+	case err != nil || problem.Detail == "":
+		return fmt.Errorf("%s answered %s, but not as Locus does", r.base, response.Status)
 	case len(problem.Errors) > 0:
-		return status, &solvers.ValidationError{Faults: problem.Errors}
-	case status == http.StatusBadRequest:
-		return status, fmt.Errorf("%w: %s", errMalformed, problem.Detail)
+		return &solvers.ValidationError{Faults: problem.Errors}
+	case response.StatusCode == http.StatusBadRequest:
+		return fmt.Errorf("%w: %s", errMalformed, problem.Detail)
 	default:
-		return status, fmt.Errorf("%s: %s", response.Status, problem.Detail)
+		return fmt.Errorf("%s: %s", response.Status, problem.Detail)
 	}
 }

@@ -1,18 +1,15 @@
 package cli
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"net"
-	"os"
 	"runtime"
 	"time"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/locus-solver/locus/api"
@@ -22,15 +19,12 @@ import (
 
 // service is a process that uses the database. Each command switches on some of its parts.
 type service struct {
-	databaseURL string
-
-	private bool
-	dataDir string
-
+	database  database
 	logFormat string
-	// front is nil for a process with no API.
-	front *front
+	// api is nil for a process with no API.
+	api *apiServer
 
+	// works says whether the process has a worker. The rest are the worker's flags.
 	works     bool
 	threads   uint16
 	memoryMB  uint32
@@ -38,109 +32,111 @@ type service struct {
 }
 
 func serveCommand(openAPI []byte) *cobra.Command {
-	s := &service{private: true, front: &front{Config: api.Config{OpenAPI: openAPI}}, works: true}
+	s := &service{database: database{private: true}, api: &apiServer{Config: api.Config{OpenAPI: openAPI}}, works: true}
 	return s.command("serve", "Run the API and a worker, on a private Postgres unless a database URL is given")
 }
 
 func apiCommand(openAPI []byte) *cobra.Command {
-	return (&service{front: &front{Config: api.Config{OpenAPI: openAPI}}}).command("api", "Run the API alone")
+	s := &service{api: &apiServer{Config: api.Config{OpenAPI: openAPI}}}
+	return s.command("api", "Run the API alone")
 }
 
 func workerCommand() *cobra.Command {
-	return (&service{works: true}).command("worker", "Run a worker alone")
+	s := &service{works: true}
+	return s.command("worker", "Run a worker alone")
 }
 
 func migrateCommand() *cobra.Command {
-	return (&service{}).command("migrate", "Bring the database's tables up to date, as every other start does too")
+	s := &service{}
+	return s.command("migrate", "Bring the database's tables up to date, as every other start does too")
 }
 
 func (s *service) command(name, short string) *cobra.Command {
-	cmd := &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs, RunE: func(cmd *cobra.Command, _ []string) error { return s.run(cmd) }}
+	cmd := &cobra.Command{
+		Use:   name,
+		Short: short,
+		Args:  cobra.NoArgs,
+		RunE:  func(cmd *cobra.Command, _ []string) error { return s.run(cmd) },
+	}
 	flags := cmd.Flags()
-	s.databaseFlags(flags)
+	s.database.flags(flags)
 	flags.StringVar(&s.logFormat, "log-format", "text", "text or json")
-	if s.front != nil {
-		s.front.flags(flags)
+	if s.api != nil {
+		s.api.flags(flags)
 	}
 	if s.works {
 		flags.Uint16Var(&s.threads, "threads", 0, "cores that the process may use (default: all)")
-		flags.Uint32Var(&s.memoryMB, "memory-mb", 0, "MiB that the searches of all running jobs may hold (default: 1024 for each)")
-		flags.DurationVar(&s.retention, "retention", 0, "delete jobs and studies this long after they end, such as 720h (default: never)")
+		flags.Uint32Var(&s.memoryMB, "memory-mb", 0,
+			"MiB that the searches of all running jobs may hold (default: 1024 for each)")
+		flags.DurationVar(&s.retention, "retention", 0,
+			"delete jobs and studies this long after they end, such as 720h (default: never)")
 	}
 	return cmd
 }
 
-func (s *service) databaseFlags(flags *pflag.FlagSet) {
-	flags.StringVar(&s.databaseURL, "database-url", "", "Postgres URL (default $DATABASE_URL)")
-	if s.private {
-		flags.StringVar(&s.dataDir, "data-dir", "", "folder of the private Postgres (default: locus in the user's data folder)")
+func newLog(format string, out io.Writer) (*slog.Logger, error) {
+	switch format {
+	case "text":
+		return slog.New(slog.NewTextHandler(out, nil)), nil
+	case "json":
+		return slog.New(slog.NewJSONHandler(out, nil)), nil
+	default:
+		return nil, fmt.Errorf("--log-format must be text or json, got %q", format)
 	}
 }
 
-func (s *service) run(cmd *cobra.Command) (err error) {
-	log := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
-	if s.logFormat == "json" {
-		log = slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), nil))
-	} else if s.logFormat != "text" {
-		return fmt.Errorf("--log-format must be text or json, got %q", s.logFormat)
+func (s *service) run(cmd *cobra.Command) error {
+	log, err := newLog(s.logFormat, cmd.ErrOrStderr())
+	if err != nil {
+		return err
 	}
 	if s.threads > 0 { // Jobs run side by side, so only the scheduler can hold them all to the limit.
 		runtime.GOMAXPROCS(min(int(s.threads), runtime.GOMAXPROCS(0)))
 	}
 	var listener net.Listener
 	var address string
-	if s.front != nil {
-		if listener, address, err = s.front.listen(cmd.Context()); err != nil {
+	if s.api != nil {
+		listener, address, err = s.api.listen(cmd.Context())
+		if err != nil {
 			return err
 		}
 		defer func() { _ = listener.Close() }()
 	}
 
 	group, ctx := errgroup.WithContext(cmd.Context())
-	url := cmp.Or(s.databaseURL, os.Getenv("DATABASE_URL"))
+	url := s.database.givenURL()
 	if url == "" {
-		database, err := s.startPrivate(ctx)
+		private, err := s.database.startPrivate(ctx)
 		if err != nil {
 			return err
 		}
-		defer database.Stop()
-		url = database.URL
-		log.Info("private Postgres started", "folder", s.dataDir, "url", url)
-		group.Go(func() error {
-			select {
-			case <-database.Exited:
-				return fmt.Errorf("the private Postgres has stopped; its log is in %s", s.dataDir)
-			case <-ctx.Done():
-				return nil
-			}
-		})
+		defer private.Stop()
+		url = private.URL
+		log.Info("private Postgres started", "folder", s.database.dataDir, "url", url)
+		group.Go(func() error { return s.watchPrivate(ctx, private) })
 	}
 	store, err := jobs.Open(ctx, url, log)
 	if err != nil {
 		return err
 	}
 	defer store.Close()
-	if listener != nil {
-		if err := s.front.checkExposure(ctx, listener, store); err != nil {
+
+	if s.api != nil {
+		if err := s.api.checkExposure(ctx, listener, store); err != nil {
 			return err
 		}
 	}
-
 	if s.works {
-		group.Go(func() error {
-			return store.Work(ctx, jobs.WorkerSettings{Threads: int(s.threads), MemoryLimit: int64(s.memoryMB) << 20, Retention: s.retention})
-		})
+		group.Go(func() error { return store.Work(ctx, s.workerSettings()) })
 	}
-	if listener != nil {
-		s.front.Store, s.front.Log = store, log
-		handler := api.New(ctx, s.front.Config)
+	if s.api != nil {
+		s.api.Store = store
+		s.api.Log = log
+		handler := api.New(ctx, s.api.Config)
 		group.Go(func() error { return serveHTTP(ctx, listener, handler) })
-		if log.Info("listening", "url", address); s.logFormat == "text" {
-			var header string
-			if keys, _ := store.Keys(ctx); len(keys) > 0 {
-				header = ` -H "Authorization: Bearer $LOCUS_KEY"`
-			}
-			cmd.Printf(banner, address, header)
+		log.Info("listening", "url", address)
+		if s.logFormat == "text" {
+			printBanner(cmd, store, address)
 		}
 	} else if !s.works {
 		cmd.Println("The database is up to date.")
@@ -148,41 +144,35 @@ func (s *service) run(cmd *cobra.Command) (err error) {
 	return group.Wait()
 }
 
-const banner = `Locus is listening on %[1]s, with its reference at %[1]s/docs. Open the first in a browser, or solve an example:
-
-  curl -s%[2]s %[1]s/v1/problem-types/huff/example | curl -s%[2]s -H 'Content-Type: application/json' --data-binary @- '%[1]s/v1/jobs?wait=30&include=result'
-
-`
-
-func (s *service) startPrivate(ctx context.Context) (_ *postgres.Server, err error) {
-	if !s.private {
-		return nil, errors.New("no database: give --database-url or set DATABASE_URL (locus serve can start a private one)")
+// watchPrivate fails if the private Postgres stops before ctx ends.
+func (s *service) watchPrivate(ctx context.Context, private *postgres.Server) error {
+	select {
+	case <-private.Exited:
+		return fmt.Errorf("the private Postgres has stopped; its log is in %s", s.database.dataDir)
+	case <-ctx.Done():
+		return nil
 	}
-	if s.dataDir == "" {
-		if s.dataDir, err = postgres.DefaultDir(); err != nil {
-			return nil, fmt.Errorf("%w; give --data-dir", err)
-		}
-	}
-	return postgres.Start(ctx, s.dataDir)
 }
 
-// joinPrivate returns the URL of the private database, which it starts unless a server already has.
-func (s *service) joinPrivate(cmd *cobra.Command, mayCreate bool) (url string, stop func(), err error) {
-	ctx := cmd.Context()
-	folder, _ := postgres.DefaultDir() // Without one, starting says what to do.
-	if folder = cmp.Or(s.dataDir, folder); folder != "" && !postgres.HasData(folder) {
-		const cure = "give the server's --data-dir or --database-url"
-		if !mayCreate {
-			return "", nil, fmt.Errorf("there is no database in %s; %s", folder, cure)
-		}
-		cmd.PrintErrf("There was no database in %s, so this makes one. For a key of a server that exists, %s.\n", folder, cure)
+func (s *service) workerSettings() jobs.WorkerSettings {
+	return jobs.WorkerSettings{
+		Threads:     int(s.threads),
+		MemoryLimit: int64(s.memoryMB) << 20,
+		Retention:   s.retention,
 	}
-	if url := postgres.RunningURL(ctx, folder); url != "" {
-		return url, func() {}, nil
+}
+
+// banner takes the API's URL, and curl's option for the key.
+const banner = "Locus is listening on %[1]s, with its reference at %[1]s/docs. " +
+	"Open the first in a browser, or solve an example:\n\n" +
+	"  curl -s%[2]s %[1]s/v1/problem-types/huff/example | " +
+	"curl -s%[2]s -H 'Content-Type: application/json' --data-binary @- '%[1]s/v1/jobs?wait=30&include=result'\n\n"
+
+func printBanner(cmd *cobra.Command, store *jobs.Store, address string) {
+	var keyOption string
+	keys, err := store.Keys(cmd.Context())
+	if err == nil && len(keys) > 0 {
+		keyOption = ` -H "Authorization: Bearer $LOCUS_KEY"`
 	}
-	database, err := s.startPrivate(ctx)
-	if err != nil {
-		return "", nil, err
-	}
-	return database.URL, database.Stop, nil
+	cmd.Printf(banner, address, keyOption)
 }

@@ -25,10 +25,18 @@ import (
 	"github.com/locus-solver/locus/solvers"
 )
 
+const (
+	// idleConnections lets every client of a benchmark keep its connection.
+	idleConnections = 64
+	// retryDelay is the pause before a request is repeated.
+	retryDelay = 50 * time.Millisecond
+)
+
 // Build compiles the program into a folder. The working folder must be within the module.
 func Build(ctx context.Context, folder string) (program string, err error) {
 	program = filepath.Join(folder, "locus")
-	if output, err := exec.CommandContext(ctx, "go", "build", "-o", program, "github.com/locus-solver/locus").CombinedOutput(); err != nil {
+	build := exec.CommandContext(ctx, "go", "build", "-o", program, "github.com/locus-solver/locus")
+	if output, err := build.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("%w: %s", err, output)
 	}
 	return program, nil
@@ -71,7 +79,8 @@ func (p *Process) ended() bool {
 
 // Start starts the database and the API. Close must follow, even after an error.
 func Start(ctx context.Context, program string) (c *Cluster, err error) {
-	c = &Cluster{ctx: ctx, program: program, client: &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 64}}}
+	client := &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: idleConnections}}
+	c = &Cluster{ctx: ctx, program: program, client: client}
 	if c.folder, err = os.MkdirTemp("", "locus-"); err != nil {
 		return c, err
 	}
@@ -103,19 +112,21 @@ func (c *Cluster) CrashDatabase() error {
 	}
 	line, _, _ := strings.Cut(string(text), "\n")
 	pid, err := strconv.Atoi(line)
-	if err == nil {
-		err = syscall.Kill(pid, syscall.SIGQUIT)
+	if err != nil {
+		return fmt.Errorf("reading Postgres's process id: %w", err)
 	}
-	if err == nil {
-		<-c.Database.Exited
-		c.Database.Stop()
+	if err := syscall.Kill(pid, syscall.SIGQUIT); err != nil {
+		return fmt.Errorf("stopping Postgres: %w", err)
 	}
-	return err
+	<-c.Database.Exited
+	c.Database.Stop()
+	return nil
 }
 
 // StartAPI starts it, and waits until it is ready.
 func (c *Cluster) StartAPI() (err error) {
-	if c.API, err = c.run("api", "--listen", strings.TrimPrefix(c.URL, "http://"), "--max-rate", "100000"); err != nil {
+	c.API, err = c.run("api", "--listen", strings.TrimPrefix(c.URL, "http://"), "--max-rate", "100000")
+	if err != nil {
 		return err
 	}
 	return c.Call("GET /readyz", nil, "", new(any))
@@ -127,12 +138,16 @@ func (c *Cluster) StartWorker(flags ...string) (*Process, error) {
 }
 
 func (c *Cluster) run(args ...string) (*Process, error) {
-	p := &Process{Cmd: exec.CommandContext(c.ctx, c.program, append(args, "--database-url", c.Database.URL)...), exited: make(chan struct{})}
+	args = append(args, "--database-url", c.Database.URL)
+	p := &Process{Cmd: exec.CommandContext(c.ctx, c.program, args...), exited: make(chan struct{})}
 	p.Stderr = c.log
 	if err := p.Start(); err != nil {
 		return nil, err
 	}
-	go func() { _ = p.Wait(); close(p.exited) }()
+	go func() {
+		_ = p.Wait()
+		close(p.exited)
+	}()
 	c.processes = append(c.processes, p)
 	return p, nil
 }
@@ -151,7 +166,8 @@ func (c *Cluster) Close() {
 	if c.Database != nil {
 		c.Database.Stop()
 	}
-	_, _ = c.log.Close(), os.RemoveAll(c.folder)
+	_ = c.log.Close()
+	_ = os.RemoveAll(c.folder)
 }
 
 // Send sends a request such as "GET /readyz" once, with an idempotency key unless that is empty.
@@ -172,9 +188,11 @@ func (c *Cluster) Send(line string, body []byte, key string) (status int, header
 
 // Call repeats a request for as long as the API or the database is away, and decodes the reply.
 func (c *Cluster) Call(line string, body []byte, key string, into any) error {
-	for ; c.ctx.Err() == nil; time.Sleep(50 * time.Millisecond) {
-		switch status, _, reply, err := c.Send(line, body, key); {
+	for c.ctx.Err() == nil {
+		status, _, reply, err := c.Send(line, body, key)
+		switch {
 		case err != nil, status == http.StatusServiceUnavailable:
+			time.Sleep(retryDelay)
 		case status >= http.StatusBadRequest:
 			return fmt.Errorf("%s: %s", line, reply)
 		default:

@@ -96,7 +96,8 @@ func (r rig) until(id string, holds func(Job) bool) (job Job) {
 func (r rig) solving(id string, attempt int, beyond float64) Job {
 	r.Helper()
 	return r.until(id, func(j Job) bool {
-		return j.Attempts == attempt && j.Status == jobs.Running && j.Progress != nil && j.Progress.Objective != nil && j.Progress.Elapsed > beyond+0.5
+		return j.Attempts == attempt && j.Status == jobs.Running && j.Progress != nil && j.Progress.Objective != nil &&
+			j.Progress.Elapsed > beyond+0.5
 	})
 }
 
@@ -123,7 +124,8 @@ func TestThreeKillsFailAJob(t *testing.T) {
 		worker.Stop(syscall.SIGKILL)
 		worker = r.worker()
 	}
-	if job, err := r.Await(id); err != nil || job.Status != jobs.Failed || job.Attempts != 3 || !strings.Contains(*job.Error, "3 workers died") {
+	if job, err := r.Await(id); err != nil || job.Status != jobs.Failed || job.Attempts != 3 ||
+		!strings.Contains(*job.Error, "3 workers died") {
 		t.Errorf("%+v, %v", job, err)
 	}
 }
@@ -149,7 +151,8 @@ func TestSIGTERMAndAPostgresRestartLoseNothing(t *testing.T) {
 	id, worker := r.submit(long), r.worker()
 	before := r.solving(id, 1, 0)
 	r.must(r.CrashDatabase())
-	if status, header, _, err := r.Send("GET /v1/jobs/"+id, nil, ""); status != http.StatusServiceUnavailable || header.Get("Retry-After") == "" {
+	if status, header, _, err := r.Send("GET /v1/jobs/"+id, nil, ""); status != http.StatusServiceUnavailable ||
+		header.Get("Retry-After") == "" {
 		t.Errorf("%d %v %v", status, header, err)
 	}
 	r.must(r.StartDatabase())

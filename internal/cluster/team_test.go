@@ -63,7 +63,8 @@ func TestEightWorkersProveOneOptimumThoughSomeDie(t *testing.T) {
 		}
 		job, err := r.Await(id)
 		r.must(err)
-		if got := job.Result; got.Outcome != solvers.Optimal || *got.Bound > 1 || *got.Objective < 1 || (kills == 0 && got.Metrics.Workers < 2) {
+		if got := job.Result; got.Outcome != solvers.Optimal || *got.Bound > 1 || *got.Objective < 1 ||
+			(kills == 0 && got.Metrics.Workers < 2) {
 			t.Errorf("%+v", got)
 		}
 		t.Logf("%+v", job.Result.Metrics)

@@ -25,7 +25,11 @@ func candidates() []string {
 	if path, err := exec.LookPath("initdb"); err == nil {
 		dirs = append(dirs, filepath.Dir(path))
 	}
-	patterns := []string{"/usr/lib/postgresql/*/bin", "/usr/pgsql-*/bin", "/Applications/Postgres.app/Contents/Versions/*/bin"}
+	patterns := []string{
+		"/usr/lib/postgresql/*/bin",
+		"/usr/pgsql-*/bin",
+		"/Applications/Postgres.app/Contents/Versions/*/bin",
+	}
 	for _, homebrew := range []string{"/opt/homebrew", "/usr/local", "/home/linuxbrew/.linuxbrew"} {
 		patterns = append(patterns, homebrew+"/opt/postgresql*/bin")
 	}
@@ -41,25 +45,42 @@ func candidates() []string {
 
 var versionPattern = regexp.MustCompile(`\(PostgreSQL\) (\d+)`)
 
+// majorVersion returns the version of the Postgres in a folder, or 0 if there is none that runs.
+func majorVersion(ctx context.Context, dir string) int {
+	output, _ := exec.CommandContext(ctx, filepath.Join(dir, "postgres"), "--version").Output()
+	match := versionPattern.FindSubmatch(output)
+	if match == nil {
+		return 0
+	}
+	version, _ := strconv.Atoi(string(match[1])) // The pattern admits only digits.
+	return version
+}
+
 // findBinaries returns the folder with that major version of Postgres, or with the newest if it is 0.
 func findBinaries(ctx context.Context, want int) (string, error) {
-	best, newest := "", oldestVersion-1
+	best := ""
+	newest := oldestVersion - 1
 	for _, dir := range candidates() {
-		output, _ := exec.CommandContext(ctx, filepath.Join(dir, "postgres"), "--version").Output()
-		if match := versionPattern.FindSubmatch(output); match != nil {
-			if version, _ := strconv.Atoi(string(match[1])); version == want || (want == 0 && version > newest) {
-				best, newest = dir, version
-			}
+		version := majorVersion(ctx, dir)
+		fits := version == want
+		if want == 0 {
+			fits = version > newest
+		}
+		if fits {
+			best = dir
+			newest = version
 		}
 	}
 	switch {
 	case best != "":
 		return best, nil
 	case want != 0:
-		return "", fmt.Errorf("the data folder was made by Postgres %d, which is not installed, and has been left as it is; "+
-			"install that version, or set %s to the folder of its programs", want, BinVariable)
+		return "", fmt.Errorf("the data folder was made by Postgres %d, which is not installed, "+
+			"and has been left as it is; install that version, or set %s to the folder of its programs",
+			want, BinVariable)
 	default:
-		return "", fmt.Errorf("found no Postgres %d or newer; install it (apt-get install postgresql, or brew install postgresql@17), "+
+		return "", fmt.Errorf("found no Postgres %d or newer; "+
+			"install it (apt-get install postgresql, or brew install postgresql@17), "+
 			"set %s to the folder of its programs, or give --database-url", oldestVersion, BinVariable)
 	}
 }

@@ -18,7 +18,8 @@ import (
 type home struct {
 	path string
 	// inside is the folder's path as Postgres's programs are given it.
-	inside       string
+	inside string
+	// lock holds the folder's lock. folder, if not nil, is the descriptor through which the programs reach it.
 	lock, folder *os.File
 	// account runs the programs when Locus runs as root, which Postgres refuses. Otherwise it is nil.
 	account *syscall.Credential
@@ -70,7 +71,8 @@ func unprivileged(folder *os.File) (*syscall.Credential, error) {
 			return &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}, errors.Join(uidErr, gidErr)
 		}
 	}
-	return nil, errors.New("a private Postgres cannot run as root, and there is no user postgres or nobody to run it as")
+	return nil, errors.New(
+		"a private Postgres cannot run as root, and there is no user postgres or nobody to run it as")
 }
 
 // give makes a folder the account's.
@@ -85,7 +87,8 @@ func (h *home) give(path string) error {
 // and the workers can still hand their jobs back.
 func (h *home) command(program string, args ...string) *exec.Cmd {
 	cmd := exec.Command(program, args...)
-	cmd.Dir, cmd.Env = "/", append(os.Environ(), "LC_ALL=C")
+	cmd.Dir = "/"
+	cmd.Env = append(os.Environ(), "LC_ALL=C")
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Credential: h.account}
 	if h.folder != nil {
 		cmd.ExtraFiles = []*os.File{h.folder}
@@ -94,5 +97,6 @@ func (h *home) command(program string, args ...string) *exec.Cmd {
 }
 
 func (h *home) close() {
-	_, _ = h.lock.Close(), h.folder.Close() // Closing a nil file only returns an error.
+	_ = h.lock.Close()
+	_ = h.folder.Close() // Closing a nil file only returns an error.
 }

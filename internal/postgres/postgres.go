@@ -15,6 +15,7 @@ import (
 	"github.com/jackc/pgx/v5"
 )
 
+// role is the superuser of a private Postgres.
 const role = "locus"
 
 // Server is a running private Postgres.
@@ -62,7 +63,7 @@ func RunningURL(ctx context.Context, dir string) string {
 	dir, _ = filepath.Abs(filepath.Join(dir, "postgres"))
 	text, _ := os.ReadFile(filepath.Join(dir, "data", "postmaster.pid"))
 	lines := strings.Split(string(text), "\n")
-	const socketLine = 4
+	const socketLine = 4 // This line of the file names the socket's folder.
 	if len(lines) <= socketLine {
 		return ""
 	}

@@ -23,7 +23,12 @@ const (
 	longestSocketDir = 85
 	// takeoverTime is how long Start waits for the Postgres of a Locus that has just died to leave the folder.
 	takeoverTime = 15 * time.Second
+	// takeoverDelay is the pause between two launches meanwhile.
+	takeoverDelay = 200 * time.Millisecond
+	// pollInterval is how often a starting server is asked for a connection.
 	pollInterval = 20 * time.Millisecond
+	// quotedLines is how much of the log an error quotes, which is enough for a cause and its hint.
+	quotedLines = 5
 )
 
 // Start runs Postgres on the data in dir, which it makes if there is none. It never deletes or re-initialises data.
@@ -47,12 +52,14 @@ func Start(ctx context.Context, dir string, settings ...string) (_ *Server, err 
 		return nil, err
 	}
 
-	socketDir, socketInside := dir, h.inside
+	socketDir := dir
+	socketInside := h.inside
 	if len(dir) > longestSocketDir || strings.ContainsAny(dir, `,"`) {
 		if socketDir, err = os.MkdirTemp("/tmp", "locus-"); err != nil {
 			return nil, err
 		}
-		s.cleanups, socketInside = append(s.cleanups, func() { _ = os.RemoveAll(socketDir) }), socketDir
+		s.cleanups = append(s.cleanups, func() { _ = os.RemoveAll(socketDir) })
+		socketInside = socketDir
 		if err := h.give(socketDir); err != nil {
 			return nil, err
 		}
@@ -62,12 +69,15 @@ func Start(ctx context.Context, dir string, settings ...string) (_ *Server, err 
 	for _, setting := range settings {
 		args = append(args, "-c", setting)
 	}
-	for deadline := time.Now().Add(takeoverTime); ; time.Sleep(10 * pollInterval) {
+	deadline := time.Now().Add(takeoverTime)
+	for {
 		err := s.launch(ctx, h, h.command(filepath.Join(bin, "postgres"), args...))
 		_, pidErr := os.Stat(filepath.Join(dir, "data", "postmaster.pid"))
-		if !errors.Is(err, errExited) || pidErr != nil || time.Now().After(deadline) {
+		predecessorInTheWay := errors.Is(err, errExited) && pidErr == nil
+		if !predecessorInTheWay || time.Now().After(deadline) {
 			return s, err
 		}
+		time.Sleep(takeoverDelay)
 	}
 }
 
@@ -91,7 +101,8 @@ func (h *home) prepare(ctx context.Context) (bin string, err error) {
 	// The folder gets its name only when it is whole, so an interrupted start leaves nothing that looks like data.
 	// Access is by the permissions of the socket's folder.
 	fresh := fmt.Sprintf("new-%d", time.Now().UnixNano())
-	initdb := h.command(filepath.Join(bin, "initdb"), "-D", filepath.Join(h.inside, fresh), "-U", role, "--auth=trust", "--encoding=UTF8", "--locale=C")
+	initdb := h.command(filepath.Join(bin, "initdb"), "-D", filepath.Join(h.inside, fresh),
+		"-U", role, "--auth=trust", "--encoding=UTF8", "--locale=C")
 	if output, err := initdb.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("initdb failed: %w\n%s", err, output)
 	}
@@ -108,7 +119,8 @@ func (s *Server) launch(ctx context.Context, h *home, server *exec.Cmd) error {
 		return err
 	}
 	defer func() { _ = log.Close() }()
-	server.Stdout, server.Stderr = log, log
+	server.Stdout = log
+	server.Stderr = log
 	if err := server.Start(); err != nil {
 		return err
 	}
@@ -134,7 +146,8 @@ func (s *Server) launch(ctx context.Context, h *home, server *exec.Cmd) error {
 		case <-exited:
 			text, _ := os.ReadFile(logPath)
 			lines := strings.Split(strings.TrimSpace(string(text)), "\n")
-			return fmt.Errorf("%w; %s ends:\n%s", errExited, logPath, strings.Join(lines[max(0, len(lines)-5):], "\n"))
+			last := lines[max(0, len(lines)-quotedLines):]
+			return fmt.Errorf("%w; %s ends:\n%s", errExited, logPath, strings.Join(last, "\n"))
 		case <-time.After(pollInterval):
 		}
 		// A predecessor that is still up answers on the same socket.
@@ -153,10 +166,10 @@ func (s *Server) launch(ctx context.Context, h *home, server *exec.Cmd) error {
 func watch(pid int) (dismiss func(), err error) {
 	shell := exec.Command("/bin/sh", "-c", `read -r _; kill -INT "$0"`, strconv.Itoa(pid))
 	shell.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
-	if _, err = shell.StdinPipe(); err == nil {
-		err = shell.Start()
+	if _, err := shell.StdinPipe(); err != nil {
+		return func() {}, err
 	}
-	if err != nil {
+	if err := shell.Start(); err != nil {
 		return func() {}, err
 	}
 	return func() {

@@ -15,7 +15,9 @@ import (
 )
 
 func main() {
-	count, period, seed := flag.Int("jobs", 1000, "how many jobs"), flag.Duration("period", time.Minute, "how long to send and kill"), flag.Uint64("seed", 1, "of the jobs and the kills")
+	count := flag.Int("jobs", 1000, "how many jobs")
+	period := flag.Duration("period", time.Minute, "how long to send and kill")
+	seed := flag.Uint64("seed", 1, "of the jobs and the kills")
 	flag.Parse()
 	if err := soak(*count, *period, *seed); err != nil {
 		fmt.Fprintln(os.Stderr, "soak:", err)
