@@ -6,15 +6,12 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/registry"
 	"github.com/locus-solver/locus/solvers/internal/team"
 )
-
-const longestName = 1000
 
 // Submission is a validated problem with its options. Only Decode makes one.
 type Submission struct {
@@ -47,64 +44,95 @@ func (e *ValidationError) Error() string {
 	return text.String()
 }
 
+// invalid returns a *ValidationError, or nil if there are no faults.
+func invalid(faults []Fault) error {
+	if len(faults) == 0 {
+		return nil
+	}
+	return &ValidationError{Faults: faults}
+}
+
 // Decode reads and validates a submission. The error is a *SyntaxError or a *ValidationError.
 // The Submission keeps no reference to data.
 func Decode(data []byte) (*Submission, error) { return DecodeWith(data, Sources{}) }
 
 // DecodeWith is Decode for a submission whose tables may be references. It also passes on the errors of the sources.
 func DecodeWith(data []byte, sources Sources) (*Submission, error) {
-	s, _, err := decode(data, sources)
+	s, _, err := decoder{sources: sources}.parse(data)
 	return s, err
 }
 
-// decode allows more members beside a submission's, and returns the root with its tables in place.
-func decode(data []byte, sources Sources, more ...string) (_ *Submission, root input.Value, _ error) {
+// decoder says how a submission is read.
+type decoder struct {
+	sources Sources
+	// more names the members that are allowed beside a submission's own.
+	more []string
+	// reusesTables is true if the tables of the document will be read again.
+	reusesTables bool
+}
+
+// parse decodes a text, and also returns its root, in which each reference has its columns attached.
+func (d decoder) parse(data []byte) (*Submission, input.Value, error) {
 	doc, err := input.Parse(data)
 	if err != nil {
-		return nil, root, err
+		return nil, input.Value{}, err
 	}
-	in, err := inline(data, doc, sources, false)
-	if err == nil && len(in.tables) > 0 {
-		doc, err = input.Parse(in.data)
-	}
+	s, err := d.decode(doc)
+	return s, doc.Root(), err
+}
+
+// decode is read with the document's faults as a *ValidationError.
+func (d decoder) decode(doc *input.Document) (*Submission, error) {
+	s, err := d.read(doc)
 	if err != nil {
-		return nil, root, err
+		return nil, err
 	}
+	if err := invalid(doc.Faults()); err != nil {
+		return nil, err
+	}
+	s.Warnings = append(s.Warnings, doc.Warnings()...)
+	return s, nil
+}
+
+// read records the submission's faults in the document. Its error is that of a source.
+func (d decoder) read(doc *input.Document) (*Submission, error) {
 	s := &Submission{}
-	if root = doc.Root(); root.Fields(append([]string{"type", "name", "problem", "options"}, more...)...) {
-		s.read(root, sources.Limits)
+	root := doc.Root()
+	for _, r := range references(root) {
+		columns, err := d.sources.load(r)
+		if err != nil {
+			return nil, err
+		}
+		if columns != nil {
+			columns.Reused = d.reusesTables
+			r.Attach(columns)
+			s.Warnings = append(s.Warnings, r.warnings(columns)...)
+		}
 	}
-	if faults := doc.Faults(); len(faults) > 0 {
-		return nil, root, &ValidationError{in.locate(faults)}
+	if root.FaultCount() > 0 { // A reference without its columns would be read as a table, with faults that mislead.
+		return s, nil
 	}
-	s.Warnings = append(in.warnings, doc.Warnings()...)
-	return s, root, nil
+	members := append([]string{"type", "name", "problem", "options"}, d.more...)
+	if root.Fields(members...) {
+		s.read(root, d.sources.Limits, d.sources.Wording)
+	}
+	return s, nil
 }
 
-func readName(v input.Value) string {
-	name := v.Label()
-	if utf8.RuneCountInString(name) > longestName {
-		v.Faultf("must have at most %d characters", longestName)
-	} else if strings.ContainsRune(name, 0) {
-		v.Faultf("must not hold the character U+0000")
-	}
-	return name
-}
-
-func (s *Submission) read(root input.Value, limits Limits) {
-	s.Name = readName(root.Get("name"))
+func (s *Submission) read(root input.Value, limits Limits, wording Wording) {
+	s.Name = root.Get("name").Name()
 	s.Type = root.Get("type").Choice("problem type", registry.Names()...)
 	kind, known := registry.Find(s.Type)
 	s.kind = kind
 
 	options := root.Get("options")
 	s.Options = readOptions(options, kind)
-	limits.capTime(options.Get("time_limit_s"), &s.Options)
+	limits.capTime(options.Get("time_limit_s"), &s.Options, wording)
 	s.decoded = s.Options
 	s.decoded.Parameters = maps.Clone(s.Options.Parameters)
 
 	problem := root.Get("problem")
-	if !problem.Is(input.Object) || !known || !limits.check(problem, kind) {
+	if !problem.Is(input.Object) || !known || !limits.check(problem, kind, wording) {
 		return
 	}
 	faults := root.FaultCount()

@@ -61,7 +61,7 @@ type View struct {
 
 // Draw lays out a submission for a picture. Its errors are those of Evaluate.
 func Draw(ctx context.Context, data []byte, sources Sources, view View) (*Map, error) {
-	s, root, err := decode(data, sources)
+	s, root, err := decoder{sources: sources, reusesTables: true}.parse(data)
 	if err != nil {
 		return nil, err
 	}

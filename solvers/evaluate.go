@@ -27,7 +27,7 @@ var ErrUnfinished = errors.New("the plan was not scored within the time limit")
 // Evaluate scores the plan in the member "solution" of a submission. Its errors are those of DecodeWith and
 // Submission.Evaluate.
 func Evaluate(ctx context.Context, data []byte, sources Sources, settings Settings) (*Evaluation, error) {
-	s, root, err := decode(data, sources, "solution")
+	s, root, err := decoder{sources: sources, more: []string{"solution"}}.parse(data)
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package solvers
 import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/table"
 )
 
 // Limits refuse a submission for its size, before its tables are read. 0 is no limit.
@@ -15,41 +16,68 @@ type Limits struct {
 	TimeLimit float64
 }
 
-// check reports whether the tables are within the limits.
-func (l Limits) check(problem input.Value, kind core.Type) bool {
-	faults, rows := problem.FaultCount(), map[string]int64{}
-	for key, v := range problem.Members() {
-		name := string(key)
-		if _, isTable := kind.Table(name); l == (Limits{}) || !isTable {
+// Wording lets a program add its own names to faults, since this package knows none of its flags, commands or routes.
+// Any field may be empty.
+type Wording struct {
+	// Rows, Pairs, Dimension and TimeLimit name the settings behind the Limits. A fault ends with one, in brackets.
+	Rows, Pairs, Dimension, TimeLimit string
+	// NoFiles and NoDatasets are the faults of a kind of reference that the Sources cannot find.
+	NoFiles, NoDatasets string
+}
+
+// inBrackets is the end of a fault that names a setting.
+func inBrackets(setting string) string {
+	if setting == "" {
+		return ""
+	}
+	return " (" + setting + ")"
+}
+
+// check records a fault for each limit that the problem passes, and reports whether it passes none.
+func (l Limits) check(problem input.Value, kind core.Type, wording Wording) bool {
+	if l == (Limits{}) {
+		return true
+	}
+	faults := problem.FaultCount()
+	rows := map[string]int64{}
+	for name, v := range problem.Members() {
+		declared, isTable := kind.Table(string(name))
+		if !isTable {
 			continue
 		}
-		coords := v.Index(0).Get("coords")
-		if rows[name] = int64(v.Len()); v.Kind() == input.Object {
-			rows[name], coords = 0, v.Get("coords").Index(0)
-			for _, column := range v.Members() { // Its columns, or its features.
-				rows[name] = max(rows[name], int64(column.Len()))
-			}
+		count := int64(table.CountRows(v))
+		rows[declared.Name] = count
+		if l.Rows > 0 && count > l.Rows {
+			v.Faultf("has %d rows, more than the limit of %d%s", count, l.Rows, inBrackets(wording.Rows))
 		}
-		if l.Rows > 0 && rows[name] > l.Rows {
-			v.Faultf("has %d rows, more than the limit of %d (--max-rows)", rows[name], l.Rows)
-		}
-		if l.Dimension > 0 && coords.Len() > l.Dimension {
-			coords.Faultf("has %d coordinates, more than the limit of %d (--max-dimension)", coords.Len(), l.Dimension)
+		if v.Kind() == input.Object {
+			l.checkDimension(v.Get("coords").Index(0), wording)
+		} else {
+			l.checkDimension(v.Index(0).Get("coords"), wording)
 		}
 	}
-	if corner := problem.Get("region").Get("box").Index(0); l.Dimension > 0 && corner.Len() > l.Dimension {
-		corner.Faultf("has %d coordinates, more than the limit of %d (--max-dimension)", corner.Len(), l.Dimension)
-	}
+	l.checkDimension(problem.Get("region").Get("box").Index(0), wording)
 	if l.Pairs > 0 && rows["demand"]*rows["facilities"] > l.Pairs {
-		problem.Get("facilities").Faultf("%d demand rows × %d facilities are more than the limit of %d pairs (--max-pairs)", rows["demand"], rows["facilities"], l.Pairs)
+		problem.Get("facilities").Faultf("%d demand rows × %d facilities are more than the limit of %d pairs%s",
+			rows["demand"], rows["facilities"], l.Pairs, inBrackets(wording.Pairs))
 	}
 	return problem.FaultCount() == faults
 }
 
-func (l Limits) capTime(v input.Value, options *Options) {
-	if l.TimeLimit > 0 && options.TimeLimit > l.TimeLimit {
-		if options.TimeLimit = l.TimeLimit; v.Given() {
-			v.Faultf("is more than the limit of %v seconds (--max-time-limit)", l.TimeLimit)
-		}
+func (l Limits) checkDimension(place input.Value, wording Wording) {
+	if l.Dimension > 0 && place.Len() > l.Dimension {
+		place.Faultf("has %d coordinates, more than the limit of %d%s",
+			place.Len(), l.Dimension, inBrackets(wording.Dimension))
+	}
+}
+
+// capTime lowers the options' time limit to the longest allowed. That is a fault if the user has given it, in v.
+func (l Limits) capTime(v input.Value, options *Options, wording Wording) {
+	if l.TimeLimit <= 0 || options.TimeLimit <= l.TimeLimit {
+		return
+	}
+	options.TimeLimit = l.TimeLimit
+	if v.Given() {
+		v.Faultf("is more than the limit of %v seconds%s", l.TimeLimit, inBrackets(wording.TimeLimit))
 	}
 }

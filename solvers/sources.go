@@ -1,21 +1,18 @@
 package solvers
 
 import (
-	"bytes"
+	"cmp"
 	"errors"
-	"fmt"
-	"regexp"
-	"strconv"
-	"strings"
 
 	"github.com/locus-solver/locus/solvers/datasets"
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/registry"
+	"github.com/locus-solver/locus/solvers/internal/table"
 )
 
-// Sources find the tables that a submission names. A nil function refuses that kind of reference. A *datasets.Error
-// becomes a fault of the submission, and any other error is passed on.
+// Sources find the tables that a submission names. A kind of reference that has no function is refused.
+// A *datasets.Error becomes a fault of the submission, and any other error is passed on.
 type Sources struct {
 	// Dataset finds {"dataset": id}.
 	Dataset func(id string) (*datasets.Dataset, error)
@@ -23,57 +20,79 @@ type Sources struct {
 	File func(name string, options datasets.Options) (*datasets.Dataset, error)
 	// Limits apply to the submission with those tables in place.
 	Limits Limits
+	// PackedDataset and PackedFile do the same as Dataset and File, in a fraction of the time and memory. Each is used
+	// if its counterpart is nil.
+	PackedDataset func(id string) (*datasets.Packed, error)
+	PackedFile    func(name string, options datasets.Options) (*datasets.Packed, error)
+	// Wording puts the caller's names into the faults about limits and references.
+	Wording Wording
 }
 
-// inlined is a submission with the tables in place of their references.
-type inlined struct {
-	data     []byte
-	tables   map[string]*datasets.Table
-	warnings []string
-}
+const (
+	noFiles    = `files cannot be read here; give the table itself`
+	noDatasets = `datasets cannot be found here; give the table itself`
+)
 
 // Inline returns the submission with each table in place of its reference, and the warnings about those tables.
-// Without a Dataset source, references to datasets stay as they are.
+// Without a source of datasets, references to datasets stay as they are.
 func Inline(data []byte, sources Sources) ([]byte, []string, error) {
 	doc, err := input.Parse(data)
 	if err != nil {
 		return nil, nil, err
 	}
-	in, err := inline(data, doc, sources, true)
-	return in.data, in.warnings, err
+	var inlined []byte
+	var warnings []string
+	byteOrderMark := len(data) - len(doc.Text())
+	copied := 0
+	for _, r := range references(doc.Root()) {
+		if !r.isFile() && !sources.findDatasets() {
+			continue
+		}
+		columns, err := sources.load(r)
+		if err != nil {
+			return nil, nil, err
+		}
+		if columns == nil {
+			continue
+		}
+		warnings = append(warnings, r.warnings(columns)...)
+		start := byteOrderMark + r.Offset()
+		inlined = append(inlined, data[copied:start]...)
+		inlined = columns.AppendJSON(inlined)
+		copied = start + len(r.Raw())
+	}
+	if err := invalid(doc.Faults()); err != nil {
+		return nil, nil, err
+	}
+	if copied == 0 {
+		return data, nil, nil
+	}
+	return append(inlined, data[copied:]...), warnings, nil
 }
 
-func inline(data []byte, doc *input.Document, sources Sources, keepDatasets bool) (inlined, error) {
-	in, done := inlined{tables: map[string]*datasets.Table{}}, 0
-	kind := typeOf(doc.Root())
-	for name, v := range doc.Root().Get("problem").Members() {
-		id, file := v.Get("dataset"), v.Get("file")
+// reference is an object that names a file or a dataset in place of one of the problem's tables.
+type reference struct {
+	input.Value
+	table core.Table
+}
+
+func (r reference) isFile() bool { return r.Get("file").Kind() == input.Text }
+
+// references returns those of a submission that have no columns attached yet. It records no fault.
+func references(root input.Value) []reference {
+	kind := typeOf(root)
+	var found []reference
+	for name, v := range root.Get("problem").Members() {
 		declared, isTable := kind.Table(string(name))
-		if !isTable || (file.Kind() != input.Text && (id.Kind() != input.Text || (keepDatasets && sources.Dataset == nil))) {
+		if !isTable || v.Attachment() != nil {
 			continue
 		}
-		table, err := sources.table(v, declared.Role == core.Facilities)
-		if err != nil {
-			return in, err
-		} else if table == nil {
-			continue
+		r := reference{Value: v, table: declared}
+		if r.isFile() || r.Get("dataset").Kind() == input.Text {
+			found = append(found, r)
 		}
-		for _, warning := range table.Warnings {
-			in.warnings = append(in.warnings, string(name)+": "+warning)
-		}
-		raw := v.Raw()
-		start := cap(data) - cap(raw) // The value's text is a part of data.
-		in.data, done, in.tables[string(name)] = append(append(in.data, data[done:start]...), table.JSON...), start+len(raw), table
 	}
-	if faults := doc.Faults(); len(faults) > 0 {
-		return in, &ValidationError{faults}
-	}
-	if len(in.tables) == 0 {
-		in.data = data
-	} else {
-		in.data = bytes.Join([][]byte{in.data, data[done:]}, nil)
-	}
-	return in, nil
+	return found
 }
 
 // typeOf returns the type that a submission names, or else a type with no tables. It records no fault.
@@ -86,59 +105,93 @@ func typeOf(root input.Value) core.Type {
 	return core.Type{}
 }
 
-// table returns nil after it has recorded a fault.
-func (s Sources) table(v input.Value, facilities bool) (*datasets.Table, error) {
-	var set *datasets.Dataset
-	var err error
-	faults, source, columns := v.FaultCount(), v.Get("dataset"), map[string]string{}
-	if given := v.Get("columns"); given.OptionalFields(datasets.Roles()...) {
-		for role, header := range given.Members() {
-			if !header.Given() || header.Is(input.Text) {
-				columns[string(role)] = header.Label()
-			}
+// mapping reads the headers that the user has chosen for roles. A null gives an empty header.
+func (r reference) mapping() map[string]string {
+	headers := map[string]string{}
+	given := r.Get("columns")
+	if !given.OptionalFields(datasets.Roles()...) {
+		return headers
+	}
+	for role, header := range given.Members() {
+		if !header.Given() || header.Is(input.Text) {
+			headers[string(role)] = header.Label()
 		}
 	}
-	switch file := v.Get("file"); {
-	case file.Given() && s.File == nil:
-		file.Faultf(`only locus solve reads files; upload this one to /v1/datasets and give {"dataset": id}`)
-	case file.Given():
-		v.Fields("file", "columns", "decimal", "sheet")
-		source = file
-		set, err = s.File(file.Label(), datasets.Options{Decimal: v.Get("decimal").Label(), Sheet: v.Get("sheet").Label()})
-	case s.Dataset == nil:
-		source.Faultf(`datasets are on a server; solve there, or give {"file": name}`)
-	default:
-		v.Fields("dataset", "columns")
-		set, err = s.Dataset(source.Text())
-	}
-	var table *datasets.Table
-	if err == nil && v.FaultCount() == faults && !v.Full() {
-		source = v
-		table, err = set.Table(columns, facilities)
-	}
-	if refusal, ok := errors.AsType[*datasets.Error](err); ok {
-		source.Faultf("%v", refusal)
-		return nil, nil
-	}
-	return table, err
+	return headers
 }
 
-var cellPointer = regexp.MustCompile(`^/problem/([a-z]+)/([a-z_]+)(?:/(\d+))?$`)
-
-// locate moves the faults in an inlined table to its reference, and names their places in the file.
-func (in inlined) locate(faults []Fault) []Fault {
-	for k, fault := range faults {
-		parts := cellPointer.FindStringSubmatch(fault.Pointer)
-		if parts == nil || in.tables[parts[1]] == nil {
-			continue
-		}
-		table, place := in.tables[parts[1]], parts[2]
-		if row, err := strconv.Atoi(parts[3]); err == nil {
-			if place = table.Place(row, parts[2]); strings.HasSuffix(fault.Detail, "got null") {
-				fault.Detail = "is empty; fill it in"
-			}
-		}
-		faults[k] = Fault{Pointer: "/problem/" + parts[1], Detail: fmt.Sprintf("%s %s", place, fault.Detail)}
+// warnings returns those about the columns, each after the table's name.
+func (r reference) warnings(columns *table.Columns) []string {
+	var warnings []string
+	for _, warning := range columns.Warnings {
+		warnings = append(warnings, r.table.Name+": "+warning)
 	}
-	return faults
+	return warnings
+}
+
+// load returns the columns that a reference stands for, or nil after it has recorded a fault.
+func (s Sources) load(r reference) (*table.Columns, error) {
+	faults := r.FaultCount()
+	mapping := r.mapping()
+	packed, err := s.find(r)
+	if err != nil || r.FaultCount() > faults || r.Full() {
+		return nil, err
+	}
+	columns, err := packed.Columns(mapping, r.table.Role == core.Facilities)
+	return columns, refusalAsFault(r.Value, err)
+}
+
+// find returns the table that a reference names, unless it records a fault.
+func (s Sources) find(r reference) (*datasets.Packed, error) {
+	file := r.Get("file")
+	id := r.Get("dataset")
+	switch {
+	case file.Given() && s.File == nil && s.PackedFile == nil:
+		file.Faultf("%s", cmp.Or(s.Wording.NoFiles, noFiles))
+	case file.Given():
+		r.Fields("file", "columns", "decimal", "sheet")
+		options := datasets.Options{Decimal: r.Get("decimal").Label(), Sheet: r.Get("sheet").Label()}
+		packed, err := s.file(file.Label(), options)
+		return packed, refusalAsFault(file, err)
+	case !s.findDatasets():
+		id.Faultf("%s", cmp.Or(s.Wording.NoDatasets, noDatasets))
+	default:
+		r.Fields("dataset", "columns")
+		packed, err := s.dataset(id.Text())
+		return packed, refusalAsFault(id, err)
+	}
+	return nil, nil
+}
+
+func (s Sources) findDatasets() bool { return s.Dataset != nil || s.PackedDataset != nil }
+
+func (s Sources) dataset(id string) (*datasets.Packed, error) {
+	if s.Dataset == nil {
+		return s.PackedDataset(id)
+	}
+	found, err := s.Dataset(id)
+	if err != nil {
+		return nil, err
+	}
+	return found.Pack(), nil
+}
+
+func (s Sources) file(name string, options datasets.Options) (*datasets.Packed, error) {
+	if s.File == nil {
+		return s.PackedFile(name, options)
+	}
+	found, err := s.File(name, options)
+	if err != nil {
+		return nil, err
+	}
+	return found.Pack(), nil
+}
+
+// refusalAsFault records a *datasets.Error as a fault at the value, and returns any other error.
+func refusalAsFault(at input.Value, err error) error {
+	if refusal, ok := errors.AsType[*datasets.Error](err); ok {
+		at.Faultf("%v", refusal)
+		return nil
+	}
+	return err
 }

@@ -3,16 +3,11 @@ package solvers
 import (
 	"bytes"
 	"context"
-	"encoding/json"
-	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/study"
 )
-
-// mostScenarios is the size of the largest study.
-const mostScenarios = 1000
 
 // Study is a validated submission with scenarios.
 type Study struct {
@@ -31,86 +26,61 @@ type Scenario struct {
 
 // DecodeStudy reads a study, and validates every scenario. Its errors are those of DecodeWith and of ctx.
 func DecodeStudy(ctx context.Context, data []byte, sources Sources) (*Study, error) {
-	base, _, err := decode(data, sources, "scenarios")
+	doc, err := input.Parse(data)
 	if err != nil {
 		return nil, err
 	}
-	doc, _ := input.Parse(data) // It has just been parsed.
-	study, list := &Study{Type: base.Type, Name: base.Name, Options: base.Options, Submission: merge(doc.Root(), parse(`{"scenarios": null}`))}, doc.Root().Get("scenarios")
-	if list.Len() == 0 {
-		list.Mismatch(`an array of one or more scenarios such as {"name": "low", "patch": {"demand_scale": 0.95}}`)
-	} else if list.Len() > mostScenarios {
-		list.Faultf("may have at most %d entries, got %d", mostScenarios, list.Len())
-	}
-	for k, v := range list.Elements() {
-		if v.Fields("name", "patch") && v.Get("patch").Is(input.Object) {
-			name := readName(v.Get("name"))
-			if name == "" {
-				name = fmt.Sprint("scenario ", k+1)
-			}
-			study.Scenarios = append(study.Scenarios, Scenario{name, bytes.Clone(v.Get("patch").Raw())})
-		}
-	}
-	faults := doc.Faults()
-	for k, malformed := 0, len(faults) > 0; !malformed && k < len(study.Scenarios) && len(faults) < input.MaxFaults; k++ {
-		_, err := DecodeWith(Patch(study.Submission, study.Scenarios[k].Patch), sources)
-		if invalid, ok := errors.AsType[*ValidationError](err); ok {
-			for _, fault := range invalid.Faults {
-				faults = append(faults, Fault{Pointer: fmt.Sprintf("/scenarios/%d/patch%s", k, strings.TrimPrefix(fault.Pointer, "/problem")), Detail: fault.Detail})
-			}
-		} else if err = errors.Join(err, ctx.Err()); err != nil {
-			return nil, err
-		}
-	}
-	if len(faults) > 0 {
-		return nil, &ValidationError{faults[:min(len(faults), input.MaxFaults)]}
-	}
-	return study, nil
-}
-
-// Patch returns a study's submission with a scenario's patch applied to its problem.
-func Patch(submission, patch []byte) []byte {
-	return merge(parse(submission), parse(`{"problem":`+string(patch)+"}"))
-}
-
-// parse gives a text that is not JSON as an empty object.
-func parse[Text string | []byte](text Text) input.Value {
-	doc, err := input.Parse([]byte(text))
+	unpatched, err := decoder{sources: sources, more: []string{study.Member}, reusesTables: true}.decode(doc)
 	if err != nil {
-		return parse("{}")
+		return nil, err
 	}
-	return doc.Root()
+	base, scenarios := study.Read(doc.Root())
+	if err := invalid(doc.Faults()); err != nil {
+		return nil, err
+	}
+
+	decodeScenario := func(patched *input.Document) error {
+		_, err := decoder{sources: sources}.read(patched)
+		return err
+	}
+	faults, err := study.Validate(ctx, base.Root(), unpatched.kind, scenarios, decodeScenario)
+	if err != nil {
+		return nil, err
+	}
+	if err := invalid(faults); err != nil {
+		return nil, err
+	}
+
+	s := &Study{Type: unpatched.Type, Name: unpatched.Name, Options: unpatched.Options, Submission: base.Text()}
+	for _, scenario := range scenarios {
+		s.Scenarios = append(s.Scenarios, Scenario{Name: scenario.Name, Patch: bytes.Clone(scenario.Patch.Raw())})
+	}
+	return s, nil
 }
 
-// merge copies the text of all that the patch leaves alone.
-func merge(target, patch input.Value) []byte {
-	if patch.Kind() != input.Object {
-		return patch.Raw()
+// ApplyPatch returns a study's submission with a scenario's patch applied to its problem. It fails if either text is
+// not JSON, or if the submission is no object.
+func ApplyPatch(submission, patch []byte) ([]byte, error) {
+	// The causes are not wrapped: a *SyntaxError would blame the text that the user has just sent.
+	target, err := input.Parse(submission)
+	if err != nil {
+		return nil, fmt.Errorf("the study's submission is %s", err.Error())
 	}
-	text, changes := []byte("{"), map[string]input.Value{}
-	write := func(name string, value []byte) {
-		if len(text) > 1 {
-			text = append(text, ',')
-		}
-		key, _ := json.Marshal(name) // A string always encodes.
-		text = append(append(append(text, key...), ':'), value...)
+	if kind := target.Root().Kind(); kind != input.Object {
+		return nil, fmt.Errorf("the study's submission is %v, not an object", kind)
 	}
-	for name, change := range patch.Members() {
-		changes[string(name)] = change
+	changes, err := input.Parse(patch)
+	if err != nil {
+		return nil, fmt.Errorf("the scenario's patch is %s", err.Error())
 	}
-	for key, member := range target.Members() {
-		name := string(key)
-		if change, changed := changes[name]; !changed {
-			write(name, member.Raw())
-		} else if delete(changes, name); change.Given() {
-			write(name, merge(member, change))
-		}
+	return study.Apply(target.Root(), changes.Root()).Text(), nil
+}
+
+// Patch is ApplyPatch for a caller that cannot use an error. It then returns nil, which Decode refuses.
+func Patch(submission, patch []byte) []byte {
+	patched, err := ApplyPatch(submission, patch)
+	if err != nil {
+		return nil
 	}
-	for key := range patch.Members() {
-		if change, added := changes[string(key)]; added && change.Given() {
-			delete(changes, string(key))
-			write(string(key), merge(parse("{}"), change))
-		}
-	}
-	return append(text, '}')
+	return patched
 }

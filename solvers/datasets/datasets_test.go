@@ -17,7 +17,7 @@ const (
 	want  = `{"lat":[38.5,37.75],"lon":[-1.25,-1.5],"name":["Peña","Río, Alto"],"weight":[12345,980]}`
 )
 
-func workbook(t testing.TB) string {
+func savedWorkbook(t testing.TB) string {
 	book := excelize.NewFile()
 	if _, err := book.NewSheet("Towns"); err != nil {
 		t.Fatal(err)
@@ -38,7 +38,7 @@ func variants(t testing.TB) map[string]string {
 	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String("name\tlng\tlat\tdemand\r\nPeña\t-1.25\t38.5\t12345\r\nRío, Alto\t-1.5\t37.75\t980\r\n")
 	legacy, _ := charmap.Windows1252.NewEncoder().String("NOMBRE;LONGITUD_ETRS89;LATITUD;Población\nPeña;-1,25;38,5;12.345\nRío, Alto;-1,5;37,75;980\n")
 	return map[string]string{
-		"clean": clean, "bom": "\ufeff" + clean, "utf-16": wide, "windows-1252": legacy, "mac": strings.ReplaceAll(clean, "\n", "\r"), "xlsx": workbook(t),
+		"clean": clean, "bom": "\ufeff" + clean, "utf-16": wide, "windows-1252": legacy, "mac": strings.ReplaceAll(clean, "\n", "\r"), "xlsx": savedWorkbook(t),
 		"title": "Towns, 2020\n,,,\n Name , LONGITUDE,Latitude ,POP,\n\nPeña, -1.25,38.5,\"12,345\",\n,,,\n\"Río, Alto\",-1.5,37.75,980,",
 		"sep":   "sep=|\nname|long|lat|pop\nPeña|−1,25|38,5|12\u00a0345\nRío, Alto|-1,5|37,75|980\n",
 		"geojson": `{"type": "FeatureCollection", "features": [
@@ -98,7 +98,7 @@ func TestDoubtsNameTheCauseAndTheCure(t *testing.T) {
 			t.Errorf("%q with its cure: %s %v", c.text, got, err)
 		}
 	}
-	if _, err := tableOf(workbook(t), Options{MaxBytes: 2000}, nil); err == nil || !strings.Contains(err.Error(), "2000 bytes unpacked") {
+	if _, err := tableOf(savedWorkbook(t), Options{MaxBytes: 2000}, nil); err == nil || !strings.Contains(err.Error(), "2000 bytes unpacked") {
 		t.Error(err)
 	}
 }

@@ -1,169 +1,163 @@
 package datasets
 
 import (
-	"cmp"
 	"math"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/locus-solver/locus/solvers/internal/input"
 )
 
+// cellText is a cell as a file's reader has it, or as a stored table does.
+type cellText interface{ string | []byte }
+
+// parseNumber reads a cell with that decimal separator. An empty separator admits only what needs none.
+func parseNumber[T cellText](cell T, decimal string) (float64, bool) {
+	if decimal == "" {
+		withPoint, point := parseNumber(cell, ".")
+		withComma, comma := parseNumber(cell, ",")
+		return withPoint, point && comma && withPoint == withComma
+	}
+	n, plain := scanPlain(cell)
+	switch {
+	case !plain:
+	case n.mark != 0 && n.mark != decimal[0]:
+		if !n.groupsThousands() {
+			return 0, false
+		}
+		return n.sign * float64(n.mantissa), true
+	case n.digits <= input.ExactDigits:
+		return n.sign * input.ShortDecimal(n.mantissa, n.decimals), true
+	case n.mark != ',':
+		return parseFinite(string(cell))
+	}
+	if hasLetter(cell) {
+		return 0, false
+	}
+	return parseFormatted(string(cell), decimal)
+}
+
+// plainNumber is an optional sign and then digits, with at most one point or comma among them. Nearly every number in a
+// large file is one, and is read without an allocation.
+type plainNumber struct {
+	sign float64
+	// mantissa is the digits as a whole number. It means nothing if there are more than input.ExactDigits.
+	mantissa int64
+	// decimals counts those of the digits that follow the mark, which is 0 if there is none.
+	digits, decimals int
+	mark             byte
+}
+
+func scanPlain[T cellText](cell T) (n plainNumber, plain bool) {
+	n.sign = 1
+	start := 0
+	if len(cell) > 0 && (cell[0] == '-' || cell[0] == '+') {
+		start = 1
+		if cell[0] == '-' {
+			n.sign = -1
+		}
+	}
+	var mantissa int64
+	for i := start; i < len(cell); i++ {
+		switch c := cell[i]; {
+		case '0' <= c && c <= '9':
+			mantissa = mantissa*10 + int64(c-'0')
+		case (c == '.' || c == ',') && n.mark == 0:
+			n.mark = c
+			n.decimals = len(cell) - i - 1
+		default:
+			return n, false
+		}
+	}
+	n.mantissa = mantissa
+	n.digits = len(cell) - start
+	if n.mark != 0 {
+		n.digits--
+	}
+	return n, n.digits > 0
+}
+
+// groupsThousands reports whether the mark has three digits after it, and before it one to three that start with no 0.
+func (n plainNumber) groupsThousands() bool {
+	if n.decimals != 3 || n.digits < 4 || n.digits > 6 {
+		return false
+	}
+	return float64(n.mantissa) >= math.Pow10(n.digits-1)
+}
+
+// hasLetter reports whether a cell has an ASCII letter that no number has.
+func hasLetter[T cellText](cell T) bool {
+	for i := range len(cell) {
+		c := cell[i]
+		letter := ('a' <= c && c <= 'z') || ('A' <= c && c <= 'Z')
+		if letter && c != 'e' && c != 'E' {
+			return true
+		}
+	}
+	return false
+}
+
 var (
-	// spaces are the other marks that group thousands.
-	spaces = strings.NewReplacer(" ", "_", "\u00a0", "_", "\u202f", "_", "\u2009", "_", "'", "_", "’", "_", "−", "-")
-	// grouped allows the Indian way too.
+	// tidyMarks turns the other marks that group thousands into "_", and a typeset minus into "-".
+	tidyMarks = strings.NewReplacer(
+		" ", "_", "\u00a0", "_", "\u202f", "_", "\u2009", "_", "'", "_", "’", "_", "−", "-")
+	// grouped allows the Indian way too, as in 12_34_567.
 	grouped = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(_\d{2,3})*_\d{3}(\.\d*)?$`)
 )
 
-func other(decimal string) string { return map[bool]string{true: ",", false: "."}[decimal == "."] }
+// parseFormatted reads any number, also one with an exponent, grouped thousands, or a sign for a currency or degrees.
+func parseFormatted(cell, decimal string) (float64, bool) {
+	thousands := "."
+	if decimal == "." {
+		thousands = ","
+	}
+	if !onlyNumerals(cell, decimal) {
+		cell = strings.TrimSpace(strings.Trim(cell, "€£$°"))
+		cell = tidyMarks.Replace(cell)
+		cell = strings.ReplaceAll(cell, thousands, "_")
+	}
+	cell = strings.Replace(cell, decimal, ".", 1)
+	if strings.Contains(cell, "_") && !grouped.MatchString(cell) {
+		return 0, false
+	}
+	cell = strings.ReplaceAll(cell, "_", "")
+	if !onlyNumerals(cell, ".") {
+		return 0, false
+	}
+	return parseFinite(cell)
+}
 
-// parseNumber reads a cell with that decimal separator. An empty separator admits only what needs none.
-func parseNumber(cell, decimal string) (float64, bool) {
-	if decimal == "" {
-		x, point := parseNumber(cell, ".")
-		y, comma := parseNumber(cell, ",")
-		return x, point && comma && x == y
-	}
-	plain := func(c rune) bool {
-		return (c >= '0' && c <= '9') || c == '-' || c == '+' || c == 'e' || c == 'E' || c == rune(decimal[0])
-	}
-	if strings.ContainsFunc(cell, func(c rune) bool { return !plain(c) }) {
-		cell = spaces.Replace(strings.TrimSpace(strings.Trim(cell, "€£$°")))
-		cell = strings.Replace(strings.ReplaceAll(cell, other(decimal), "_"), decimal, ".", 1)
-		if strings.Contains(cell, "_") && !grouped.MatchString(cell) {
-			return 0, false
-		}
-		cell = strings.Replace(strings.ReplaceAll(cell, "_", ""), ".", decimal, 1)
-		if strings.ContainsFunc(cell, func(c rune) bool { return !plain(c) }) {
-			return 0, false
-		}
-	}
-	x, err := strconv.ParseFloat(strings.Replace(cell, decimal, ".", 1), 64)
+// onlyNumerals reports whether a cell has only digits, signs, the mark of an exponent and that decimal separator.
+func onlyNumerals(cell, decimal string) bool {
+	return !strings.ContainsFunc(cell, func(c rune) bool {
+		return !strings.ContainsRune("0123456789+-eE", c) && c != rune(decimal[0])
+	})
+}
+
+func parseFinite(text string) (float64, bool) {
+	x, err := strconv.ParseFloat(text, 64)
 	return x, err == nil && !math.IsInf(x, 0)
 }
 
+// isNumber reports whether a cell is a number with either decimal separator.
 func isNumber(cell string) bool {
 	_, point := parseNumber(cell, ".")
 	_, comma := parseNumber(cell, ",")
 	return point || comma
 }
 
-// clues is what a column's cells say of the decimal separator.
-type clues struct {
-	// point and comma count the cells that are numbers only in that way.
-	point, comma int
-	// doubtful is the first row that has two readings, or −1.
-	doubtful int
-	// numeric is false if most cells are no numbers.
-	numeric bool
-}
-
-func (c Column) clues(degrees bool) clues {
-	found, words := clues{doubtful: -1}, 0
-	for row, cell := range c.Cells {
-		if !strings.ContainsAny(cell, ".,") {
-			continue
-		}
-		x, point := parseNumber(cell, ".")
-		y, comma := parseNumber(cell, ",")
-		if degrees && point && comma { // Degrees have no thousands.
-			point, comma = math.Abs(x) < math.Abs(y), math.Abs(y) < math.Abs(x)
-		}
-		switch {
-		case point && comma:
-			if found.doubtful < 0 {
-				found.doubtful = row
-			}
-		case point:
-			found.point++
-		case comma:
-			found.comma++
-		default:
-			words++
-		}
-	}
-	found.numeric = 2*words <= len(c.Cells)
-	return found
-}
-
-func (c clues) decimal() string {
-	switch {
-	case c.point > 0 && c.point >= c.comma:
-		return "."
-	case c.comma > 0:
-		return ","
-	}
-	return ""
-}
-
-// typedNumber reports whether a cell may be a fraction that a workbook or GeoJSON holds as a number.
-func typedNumber(cell string) bool {
-	_, err := strconv.ParseFloat(cell, 64)
-	return err == nil && strings.Contains(cell, ".")
-}
-
-// chooseDecimals gives each column the separator that its own cells show, or else the one that the user does, or with a
-// warning, all other columns.
-func (d *Dataset) chooseDecimals(s *sheet, given string) error {
-	var all clues
-	each := make([]clues, len(d.Columns))
-	for k, c := range d.Columns {
-		if each[k] = c.clues(slices.Contains(d.Candidates["lon"], c.Header) || slices.Contains(d.Candidates["lat"], c.Header)); each[k].numeric && !s.typed {
-			all.point, all.comma = all.point+each[k].point, all.comma+each[k].comma
-		}
-	}
-	if all.point > 0 && all.comma > 0 {
-		all = clues{}
-	}
-	for k := range d.Columns {
-		c, row := &d.Columns[k], each[k].doubtful
-		c.Decimal = cmp.Or(each[k].decimal(), given, all.decimal())
-		used := slices.ContainsFunc(roles, func(r role) bool { return r.numeric && slices.Contains(d.Candidates[r.name], c.Header) })
-		stored := -1
-		if s.typed {
-			stored = slices.IndexFunc(c.Cells, typedNumber)
-		}
-		if stored >= 0 {
-			// A text with a decimal comma beside it is no reason to take its point for thousands, but one with two points is.
-			grouping := given == "," || slices.ContainsFunc(c.Cells, func(cell string) bool { return strings.Count(cell, ".") > 1 })
-			if each[k].decimal() != "," || !grouping {
-				c.Decimal = "."
-			} else if used {
-				d.warn("%s: the point in %s was taken to group thousands, as in the text of its column", d.place(stored, c.Header), c.Cells[stored])
-			}
-			continue
-		}
-		if each[k].decimal()+given != "" || row < 0 {
-			continue
-		}
-		if c.Decimal != "" {
-			if x, _ := parseNumber(c.Cells[row], c.Decimal); used {
-				d.warn("%s: %s was read as %v, by the separator of the other columns; if that is wrong, give decimal=%s", d.place(row, c.Header), c.Cells[row],
-					strconv.FormatFloat(x, 'f', -1, 64), map[string]string{".": "comma", ",": "point"}[c.Decimal])
-			}
-		} else if s.usual != "" && strings.Contains(c.Cells[row], s.usual) {
-			if c.Decimal = s.usual; used {
-				d.warn("%s: %s was read with a decimal point; if the point groups thousands, give decimal=comma", d.place(row, c.Header), c.Cells[row])
-			}
-		} else if used {
-			return d.notNumber(row, c)
-		}
-	}
-	return nil
-}
-
-func (d *Dataset) notNumber(row int, c *Column) error {
-	cell := c.Cells[row]
+// notNumber says why a cell cannot be read with its column's decimal separator.
+func notNumber(place, cell, decimal string) error {
 	switch {
 	case cell == "":
-		return refuse("%s is empty; fill it in, or delete the row", d.place(row, c.Header))
-	case c.Decimal == "" && isNumber(cell):
-		return refuse("%s: %s is ambiguous, as its separator may mark decimals or thousands; give decimal=point or decimal=comma with the file", d.place(row, c.Header), input.Quote(cell))
+		return refuse("%s is empty; fill it in, or delete the row", place)
+	case decimal == "" && isNumber(cell):
+		return refuse("%s: %s is ambiguous, as its separator may mark decimals or thousands; "+
+			"give decimal=point or decimal=comma with the file", place, input.Quote(cell))
 	case isNumber(cell):
-		return refuse("%s: %s has another decimal separator than the rest of its column; write them all alike", d.place(row, c.Header), input.Quote(cell))
+		return refuse("%s: %s has another decimal separator than the rest of its column; write them all alike",
+			place, input.Quote(cell))
 	}
-	return refuse("%s: %s is not a number; correct it, or delete the row", d.place(row, c.Header), input.Quote(cell))
+	return refuse("%s: %s is not a number; correct it, or delete the row", place, input.Quote(cell))
 }

@@ -2,125 +2,122 @@ package datasets
 
 import (
 	"bytes"
-	"encoding/csv"
 	"errors"
-	"fmt"
 	"io"
-	"math"
-	"regexp"
-	"slices"
-	"strings"
-	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
-// decodeText returns UTF-8 with line feeds, and a warning if the encoding was a guess.
-func decodeText(data []byte) (text []byte, warnings []string, err error) {
-	var from encoding.Encoding
-	switch {
-	case bytes.HasPrefix(data, []byte("\xff\xfe")), len(data) > 1 && data[0] != 0 && data[1] == 0:
-		from = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case bytes.HasPrefix(data, []byte("\xfe\xff")), len(data) > 1 && data[0] == 0 && data[1] != 0:
-		from = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	case !utf8.Valid(data):
-		from, warnings = charmap.Windows1252, []string{"the file is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8"}
-	}
-	if data = bytes.TrimPrefix(data, []byte("\xef\xbb\xbf")); from != nil {
-		data, err = from.NewDecoder().Bytes(data)
-	}
-	if data = bytes.TrimRight(data, "\x00\x1a"); err != nil || bytes.IndexByte(data, 0) >= 0 {
-		return nil, nil, refuse("the file is not CSV, TSV, XLSX or GeoJSON; save it as one of those")
-	}
-	return bytes.ReplaceAll(bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n")), warnings, nil
+// sampleBytes is how much of a text is examined for its format and separator. There must be a limit, because with the
+// wrong separator a quoted cell may never end.
+const sampleBytes = 1 << 20
+
+var byteOrderMark = []byte("\xef\xbb\xbf")
+
+// textFile is a file with the encoding in which it is being read.
+type textFile struct {
+	file    *spool
+	decoder transform.Transformer
 }
 
-var separatorLine = regexp.MustCompile(`^"?(?i:sep)=(.)"?[ ,;\t]*\n`)
+// open reads the text from its start, as UTF-8 with line feeds. Only the latest reader may be used.
+func (t textFile) open() io.Reader {
+	raw := t.file.reader()
+	if bytes.HasPrefix(t.file.start(), byteOrderMark) {
+		_, _ = io.CopyN(io.Discard, raw, int64(len(byteOrderMark))) // The spool has those bytes.
+	}
+	return transform.NewReader(transform.NewReader(raw, t.decoder), &plainText{})
+}
 
-func readText(data []byte, maxBytes int64) (*sheet, error) {
-	text, warnings, err := decodeText(data)
+// readText reads CSV or GeoJSON. A text that is not UTF-16 is read as UTF-8 until that fails, and then once more.
+func readText(file *spool, within limits) (*sheet, error) {
+	s, err := textFile{file: file, decoder: likelyDecoder(file.start())}.read(within)
+	if !errors.Is(err, encoding.ErrInvalidUTF8) {
+		return s, err
+	}
+	s, err = textFile{file: file, decoder: charmap.Windows1252.NewDecoder()}.read(within)
 	if err != nil {
 		return nil, err
 	}
-	if start := bytes.TrimSpace(text); bytes.HasPrefix(start, []byte("{")) || bytes.HasPrefix(start, []byte("[{")) {
-		return readGeoJSON(text, warnings, maxBytes)
-	}
-	separator := chooseSeparator(text)
-	if found := separatorLine.FindSubmatch(text); found != nil {
-		separator, _ = utf8.DecodeRune(found[1])
-		text = text[len(found[0])-1:] // The line stays, so that the others keep their numbers.
-	}
-	s, err := split(text, separator, false, math.MaxInt)
-	if errors.Is(err, csv.ErrBareQuote) || errors.Is(err, csv.ErrQuote) {
-		// A stray quote is harmless unless it swallows lines.
-		if loose, looseErr := split(text, separator, true, math.MaxInt); looseErr == nil && !slices.ContainsFunc(loose.records, spansLines) {
-			s, err = loose, nil
-		}
-	}
-	if broken, ok := errors.AsType[*csv.ParseError](err); ok {
-		return nil, refuse("line %d has a quote that is not closed; write a quote inside a quoted cell twice", broken.StartLine)
-	} else if err != nil {
-		return nil, refuse("the sep= line names no usable separator")
-	}
-	if k := slices.IndexFunc(s.records, func(record []string) bool { return swallowsRow(record, separator) }); k >= 0 {
-		warnings = append(warnings, fmt.Sprintf("a quoted cell from line %d runs over several lines that look like rows; if they are, remove its quotes", s.lines[k]))
-	}
-	if s.warnings = warnings; separator != ';' {
-		s.usual = "."
-	}
+	const guess = "the file is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8"
+	s.warnings = append([]string{guess}, s.warnings...)
 	return s, nil
 }
 
-func spansLines(record []string) bool {
-	return slices.ContainsFunc(record, func(cell string) bool { return strings.Contains(cell, "\n") })
-}
-
-// swallowsRow reports whether a cell of several lines has the separators of a whole row, as between two ditto marks.
-func swallowsRow(record []string, separator rune) bool {
-	return slices.ContainsFunc(record, func(cell string) bool {
-		return strings.Contains(cell, "\n") && strings.Count(cell, string(separator)) >= max(len(record)-1, 1)
-	})
-}
-
-// split returns up to that many records that are not empty.
-func split(text []byte, separator rune, loose bool, most int) (*sheet, error) {
-	reader, s := csv.NewReader(bytes.NewReader(text)), &sheet{unit: "line"}
-	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes, reader.TrimLeadingSpace = separator, -1, loose, separator != '\t' && separator != ' '
-	for len(s.records) < most {
-		record, err := reader.Read()
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return s, err
-		}
-		if line, _ := reader.FieldPos(0); filled(record) > 0 {
-			s.records, s.lines = append(s.records, record), append(s.lines, line)
-		}
+// likelyDecoder knows UTF-16 by its byte-order mark, or by the zero byte that it has in any ASCII character.
+func likelyDecoder(start []byte) transform.Transformer {
+	switch {
+	case len(start) < 2:
+	case bytes.HasPrefix(start, []byte("\xff\xfe")), start[0] != 0 && start[1] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder()
+	case bytes.HasPrefix(start, []byte("\xfe\xff")), start[0] == 0 && start[1] != 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder()
 	}
-	return s, nil
+	return encoding.UTF8Validator
 }
 
-// chooseSeparator prefers one under which a header names coordinates, and then the one that gives the widest header
-// with rows of its width.
-func chooseSeparator(text []byte) (best rune) {
-	top := -1
-	for _, separator := range ",;\t|" {
-		s, _ := split(text, separator, true, headerDepth)
-		header, hasPlace := findHeader(s.records)
-		score := 0
-		for _, record := range s.records[header:] {
-			if len(record) == len(s.records[header]) {
-				score += len(record) - 1
-			}
-		}
-		if hasPlace {
-			score += len(text)
-		}
-		if score > top {
-			best, top = separator, score
-		}
+func (t textFile) read(within limits) (*sheet, error) {
+	sample, err := io.ReadAll(io.LimitReader(t.open(), sampleBytes))
+	if err != nil {
+		return nil, err
 	}
-	return best
+	start := bytes.TrimSpace(sample)
+	if bytes.HasPrefix(start, []byte("{")) || bytes.HasPrefix(start, []byte("[{")) {
+		return readGeoJSON(t, within)
+	}
+	return readCSV(t, sample, within)
+}
+
+// endOfFile is the character with which DOS ends a text.
+const endOfFile = 0x1a
+
+// plainText is a transformer that ends every line with one line feed. It drops the zero bytes and the endOfFile
+// characters that pad the end of a text, and refuses a zero byte anywhere else.
+type plainText struct {
+	afterReturn bool
+	// heldMarks and heldZero are what has been met since the last ordinary byte, and may be such padding.
+	heldMarks int
+	heldZero  bool
+}
+
+func (p *plainText) Reset() { *p = plainText{} }
+
+func (p *plainText) Transform(to, from []byte, _ bool) (written, read int, err error) {
+	for read < len(from) {
+		c := from[read]
+		if c > endOfFile && *p == (plainText{}) && written < len(to) { // The usual case.
+			to[written] = c
+			written++
+			read++
+			continue
+		}
+		switch {
+		case c == 0:
+			p.heldZero = true
+		case c == endOfFile:
+			p.heldMarks++
+		case p.heldZero:
+			return written, read, refuse("the file is not CSV, TSV, XLSX or GeoJSON; save it as one of those")
+		case written == len(to):
+			return written, read, transform.ErrShortDst
+		case p.heldMarks > 0: // They were no padding. The byte c waits for them.
+			to[written] = endOfFile
+			written++
+			p.heldMarks--
+			continue
+		case c == '\n' && p.afterReturn:
+		case c == '\r':
+			to[written] = '\n'
+			written++
+		default:
+			to[written] = c
+			written++
+		}
+		p.afterReturn = c == '\r'
+		read++
+	}
+	return written, read, nil
 }

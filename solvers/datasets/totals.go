@@ -5,57 +5,173 @@ import (
 	"math"
 	"regexp"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
+	"strings"
 )
 
 const totalWords = `(?i)^(grand |sub-? ?)?(totals?|totale|totaal|sum|suma|summe|gesamt|insgesamt)`
 
-// The first matches a cell that starts with a word for a total, and the second one that says nothing else.
-var totalStart, totalAlone = regexp.MustCompile(totalWords + `($|\PL)`), regexp.MustCompile(totalWords + `\PL*$`)
+var (
+	// totalStart matches a cell that starts with a word for a total, and totalAlone one that says nothing else.
+	totalStart = regexp.MustCompile(totalWords + `($|\PL)`)
+	totalAlone = regexp.MustCompile(totalWords + `\PL*$`)
+)
+
+// totalInitials has the first bytes that totalWords can match. The last is that of ſ, which is a case of s.
+const totalInitials = "GgIiSsTt\xc5"
 
 const (
 	// sumTolerance allows for cells that were rounded after they were summed.
 	sumTolerance = 1e-4
+	// leastSummed is the size of table from which a row can be the sum of several others.
+	leastSummed = 3
 	// tellingRows is the size of table from which sums in every column are no accident.
 	tellingRows = 5
 )
 
-func saysTotal(cell string) bool { return cell != "" && cell[0] >= 'A' && totalStart.MatchString(cell) }
+func saysTotal(cell string) bool {
+	return cell != "" && strings.IndexByte(totalInitials, cell[0]) >= 0 && totalStart.MatchString(cell)
+}
 
-// checkTotals looks for a row that sums the others. It refuses one that surely does, and words a warning for one that may.
-// A label alone proves nothing: Total is also a brand.
-func (d *Dataset) checkTotals(numbers map[string][]float64, size string) (warnings []string, err error) {
-	sums := map[string]float64{}
-	for name, column := range numbers {
-		sums[name] = floats.Sum(column)
+// columnSum is the sum of a column's numbers, and their largest magnitude.
+type columnSum struct{ sum, largest float64 }
+
+func (c *columnSum) add(x float64) {
+	c.sum += x
+	if math.Abs(x) > c.largest {
+		c.largest = math.Abs(x)
 	}
-	var texts []*Column
-	for k := range d.Columns {
-		if !slices.Contains(d.Candidates["chain"], d.Columns[k].Header) {
-			texts = append(texts, &d.Columns[k])
+}
+
+// isTotal reports whether x, one of the numbers, is the sum of the others: |sum − 2x| ≤ sumTolerance |x|.
+func (c columnSum) isTotal(x float64) bool {
+	return x != 0 && math.Abs(c.sum-2*x) <= sumTolerance*math.Abs(x)
+}
+
+// mayHaveTotal is false if no number is large enough for isTotal, which is so in nearly every large table.
+func (c columnSum) mayHaveTotal() bool { return math.Abs(c.sum) <= (2+2*sumTolerance)*c.largest }
+
+// rowSet has one bit for each row. It is nil while it is empty.
+type rowSet []uint64
+
+func (s *rowSet) add(row int) {
+	for len(*s) <= row/64 {
+		*s = append(*s, 0)
+	}
+	(*s)[row/64] |= 1 << (row % 64)
+}
+
+func (s rowSet) has(row int) bool { return row/64 < len(s) && s[row/64]&(1<<(row%64)) != 0 }
+
+// totalSigns has the rows that show a sign of being a total.
+type totalSigns struct {
+	// In these rows, the size or that coordinate is the sum of all others.
+	size, x, y, lon, lat rowSet
+	// labels has the columns in which some cells say Total.
+	labels []totalLabels
+	// any is the union of all those rows.
+	any rowSet
+}
+
+type totalLabels struct {
+	column *column
+	rows   rowSet
+}
+
+// label returns the first column that calls a row a total, or nil. A column that says so of the row before too (or for
+// the first row, of the second) does not count, since a census may say Total on every row.
+func (t *totalSigns) label(row int) *column {
+	neighbour := max(row-1, 1-row)
+	for _, says := range t.labels {
+		if says.rows.has(row) && !says.rows.has(neighbour) {
+			return says.column
 		}
 	}
-	for row, line := range d.Lines {
-		sumsUp := func(name string) bool {
-			column := numbers[name]
-			return len(column) > 2 && column[row] != 0 && math.Abs(sums[name]-2*column[row]) <= sumTolerance*math.Abs(column[row])
-		}
-		label := slices.IndexFunc(texts, func(c *Column) bool { // A census may say Total on every row.
-			return saysTotal(c.Cells[row]) && (len(c.Cells) < 2 || !saysTotal(c.Cells[max(row-1, 1-row)]))
+	return nil
+}
+
+// findTotalSigns reads only the columns that may have a sign.
+func (s *selection) findTotalSigns() (*totalSigns, error) {
+	p := s.dataset
+	signs := &totalSigns{}
+	mark := func(rows *rowSet, c *column, isSign func(cell []byte) bool) error {
+		return p.scan(c, func(row int, cell []byte) error {
+			if isSign(cell) {
+				rows.add(row)
+				signs.any.add(row)
+			}
+			return nil
 		})
-		sized, placed := sumsUp(size), (sumsUp("x") && sumsUp("y")) || (sumsUp("lon") && sumsUp("lat"))
-		atAnEnd, many := row == 0 || row == len(d.Lines)-1, len(d.Lines) >= tellingRows
+	}
+	summed := map[string]*rowSet{
+		s.sizeRole(): &signs.size, "x": &signs.x, "y": &signs.y, "lon": &signs.lon, "lat": &signs.lat,
+	}
+	for role, rows := range summed {
+		sum := s.sums[role]
+		if !s.has(role) || p.Len() < leastSummed || !sum.mayHaveTotal() {
+			continue
+		}
+		c := s.columns[role]
+		err := mark(rows, c, func(cell []byte) bool {
+			x, _ := parseNumber(cell, c.Decimal) // It has been checked.
+			return sum.isTotal(x)
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	for k := range p.about.Columns {
+		says := totalLabels{column: &p.about.Columns[k]}
+		if !says.column.SaysTotal || slices.Contains(p.about.Candidates["chain"], says.column.Header) {
+			continue
+		}
+		if err := mark(&says.rows, says.column, func(cell []byte) bool { return saysTotal(string(cell)) }); err != nil {
+			return nil, err
+		}
+		signs.labels = append(signs.labels, says)
+	}
+	return signs, nil
+}
+
+// checkTotals looks for a row that sums the others. It refuses one that surely does, and returns a warning for the
+// first that may. A label alone proves nothing: Total is also a brand.
+func (s *selection) checkTotals() (warnings []string, err error) {
+	p := s.dataset
+	signs, err := s.findTotalSigns()
+	if err != nil || signs.any == nil {
+		return nil, err
+	}
+	many := p.Len() >= tellingRows
+	for row := range p.Len() {
+		if !signs.any.has(row) {
+			continue
+		}
+		label := signs.label(row)
+		sized := signs.size.has(row)
+		placed := (signs.x.has(row) && signs.y.has(row)) || (signs.lon.has(row) && signs.lat.has(row))
+		sure := placed && (label != nil || (sized && many))
+		atAnEnd := row == 0 || row == p.Len()-1
+		if !sure && label != nil && sized && atAnEnd {
+			text, err := p.stream.Cell(label.index, row)
+			if err != nil {
+				return nil, err
+			}
+			sure = totalAlone.MatchString(text)
+		}
 		switch {
-		case label >= 0 && (placed || (sized && atAnEnd && totalAlone.MatchString(texts[label].Cells[row]))), placed && sized && many:
-			return nil, refuse("%s %d is the total of the other rows, and no place; delete it", d.Unit, line)
-		case len(warnings) > 0:
-		case label >= 0:
-			warnings = append(warnings, fmt.Sprintf("%s was read as a place; delete that row if it is a total", d.place(row, texts[label].Header)))
-		case (sized || placed) && many:
-			warnings = append(warnings, fmt.Sprintf("%s %d has the %s of all other rows together; delete it if it is their total", d.Unit, line,
-				map[bool]string{true: size, false: "coordinates"}[sized]))
+		case sure:
+			return nil, refuse("%s is the total of the other rows, and no place; delete it", p.rowName(row))
+		case warnings != nil:
+		case label != nil:
+			warnings = []string{p.place(row, label) + " was read as a place; delete that row if it is a total"}
+		case sized && many:
+			warnings = []string{mayBeTotal(p.rowName(row), s.sizeRole())}
+		case placed && many:
+			warnings = []string{mayBeTotal(p.rowName(row), "coordinates")}
 		}
 	}
 	return warnings, nil
+}
+
+func mayBeTotal(rowName, summed string) string {
+	return fmt.Sprintf("%s has the %s of all other rows together; delete it if it is their total", rowName, summed)
 }

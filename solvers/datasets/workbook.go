@@ -1,9 +1,9 @@
 package datasets
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 
@@ -12,78 +12,113 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/input"
 )
 
-func readWorkbook(data []byte, options Options) (chosen *sheet, err error) {
+// readWorkbook reads the sheet of that name, or without a name the first that has coordinates.
+func readWorkbook(file io.Reader, sheetName string, within limits) (chosen *sheet, err error) {
 	defer func() {
 		if cause := recover(); cause != nil { // The library trusts some indexes in the file.
 			err = fmt.Errorf("%v", cause)
 		}
-		if _, worded := errors.AsType[*Error](err); err != nil && !worded {
-			err = refuse("the file cannot be read as an XLSX workbook of at most %d bytes unpacked: %v", options.MaxBytes, err)
+		_, worded := errors.AsType[*Error](err)
+		if err != nil && !worded {
+			err = refuse("the file cannot be read as an XLSX workbook of at most %d bytes unpacked: %v",
+				within.bytes, err)
 		}
 	}()
-	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: options.MaxBytes, UnzipXMLSizeLimit: options.MaxBytes})
+	opened, err := excelize.OpenReader(file,
+		excelize.Options{UnzipSizeLimit: within.bytes, UnzipXMLSizeLimit: within.bytes})
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = book.Close() }()
-	var names, hidden []string
-	for _, name := range book.GetSheetList() {
-		if visible, _ := book.GetSheetVisible(name); visible {
-			names = append(names, name)
+	defer func() { _ = opened.Close() }()
+	book := &workbook{file: opened, limits: within, cellsLeft: within.cells()}
+
+	names := book.sheetNames()
+	if sheetName == "" {
+		return book.chooseSheet(names)
+	}
+	if !slices.Contains(names, sheetName) {
+		return nil, refuse("there is no sheet %s%s", input.Quote(sheetName), input.Hint(sheetName, names))
+	}
+	return book.readSheet(sheetName)
+}
+
+type workbook struct {
+	file   *excelize.File
+	limits limits
+	// cellsLeft is how many more cells may be read from all sheets together, empty ones too.
+	cellsLeft int64
+}
+
+// sheetNames lists the hidden sheets last.
+func (b *workbook) sheetNames() []string {
+	var shown, hidden []string
+	for _, name := range b.file.GetSheetList() {
+		visible, _ := b.file.GetSheetVisible(name) // A name that is not valid fails again if its sheet is read.
+		if visible {
+			shown = append(shown, name)
 		} else {
 			hidden = append(hidden, name)
 		}
 	}
-	names, name := append(names, hidden...), ""
-	if options.Sheet != "" {
-		if !slices.Contains(names, options.Sheet) {
-			return nil, refuse("there is no sheet %s%s", input.Quote(options.Sheet), input.Hint(options.Sheet, names))
-		}
-		names = []string{options.Sheet}
-	}
-	cells := options.MaxBytes / cellBytes
-	for _, candidate := range names {
-		s, err := readSheet(book, candidate, &cells)
+	return append(shown, hidden...)
+}
+
+// chooseSheet returns the first sheet that has coordinates, or else the first that has a header and a row.
+func (b *workbook) chooseSheet(names []string) (*sheet, error) {
+	var chosen *sheet
+	var chosenName string
+	for _, name := range names {
+		s, err := b.readSheet(name)
 		if err != nil {
 			return nil, err
 		}
-		_, hasPlace := findHeader(s.records)
-		if chosen == nil || len(chosen.records) < 2 || hasPlace {
-			chosen, name = s, candidate
+		if chosen == nil || chosen.records < 2 || s.hasPlace {
+			chosen = s
+			chosenName = name
 		}
-		if hasPlace {
+		if s.hasPlace {
 			break
 		}
 	}
 	if chosen == nil {
 		return nil, errors.New("it has no sheet")
-	} else if len(names) > 1 {
-		chosen.warnings = append(chosen.warnings, fmt.Sprintf("the sheet %s was read, of %d; give sheet to read another", input.Quote(name), len(names)))
+	}
+	if len(names) > 1 {
+		chosen.warn("the sheet %s was read, of %d; give sheet to read another", input.Quote(chosenName), len(names))
 	}
 	return chosen, nil
 }
 
-// readSheet takes its cells, empty ones too, from a budget.
-func readSheet(book *excelize.File, name string, budget *int64) (*sheet, error) {
-	rows, err := book.Rows(name)
+// readSheet reads a sheet until it has too many rows, which matters only if it is chosen.
+func (b *workbook) readSheet(name string) (*sheet, error) {
+	rows, err := b.file.Rows(name)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = rows.Close() }()
-	s := &sheet{unit: "row", usual: ".", typed: true}
-	for line := 1; rows.Next(); line++ {
+	s := &sheet{format: format{unit: "row", usual: ".", typed: true}, limits: b.limits}
+	wantsMore := true
+	for line := 1; wantsMore && rows.Next(); line++ {
 		record, err := rows.Columns(excelize.Options{RawCellValue: true})
 		if err != nil {
 			return nil, err
 		}
-		if *budget -= int64(1 + len(record)); *budget < 0 {
+		b.cellsLeft -= int64(1 + len(record))
+		switch {
+		case b.cellsLeft < 0:
 			return nil, errors.New("it has too many cells")
-		}
-		if filled(record) > 0 {
-			s.records, s.lines = append(s.records, record), append(s.lines, line)
-		} else if len(record) > 0 && strings.Join(record, "") == "" && s.warnings == nil { // Only a formula gives an empty cell at a row's end.
-			s.warnings = []string{fmt.Sprintf("row %d has only formulas with no saved values, and was skipped; if it is a place, open the workbook and save it again", line)}
+		case anyFilled(record):
+			wantsMore = s.add(record, line)
+		case s.warnings == nil && onlyUnsavedFormulas(record):
+			s.warn("row %d has only formulas with no saved values, and was skipped; "+
+				"if it is a place, open the workbook and save it again", line)
 		}
 	}
+	s.chooseHeader()
 	return s, rows.Error()
+}
+
+// onlyUnsavedFormulas relies on the library, which gives an empty cell at the end of a row only for a formula.
+func onlyUnsavedFormulas(record []string) bool {
+	return len(record) > 0 && strings.Join(record, "") == ""
 }

@@ -21,15 +21,25 @@ type Fault struct {
 
 // fault holds a byte offset instead of a pointer, so that reading valid input builds no strings.
 type fault struct {
-	pos             int
-	missing, detail string
+	pos int
+	// rank orders the faults that share a pos.
+	rank int64
+	// missing is the pointer from the value at pos to an absent member, or empty.
+	missing string
+	detail  string
 }
 
 // Faultf records a fault at the value.
-func (v Value) Faultf(format string, args ...any) {
-	if !v.Full() {
-		v.doc.faults = append(v.doc.faults, fault{v.pos, v.missing, fmt.Sprintf(format, args...)})
+func (v Value) Faultf(format string, args ...any) { v.RankedFaultf(0, format, args...) }
+
+// RankedFaultf records a fault at a value that stands for many, such as a reference to a file. The faults at one value
+// are reported in the order of their ranks, and those of Faultf have rank 0.
+func (v Value) RankedFaultf(rank int64, format string, args ...any) {
+	if v.Full() {
+		return
 	}
+	found := fault{pos: v.pos, rank: rank, missing: v.missing, detail: fmt.Sprintf(format, args...)}
+	v.doc.faults = append(v.doc.faults, found)
 }
 
 // FaultCount is how many faults the document has so far. A reader compares it before and after a part, to skip the
@@ -51,23 +61,27 @@ func (d *Document) Warnings() []string { return d.warnings }
 
 // Faults returns the recorded faults in the order of the text.
 func (d *Document) Faults() []Fault {
-	slices.SortStableFunc(d.faults, func(a, b fault) int { return cmp.Compare(a.pos, b.pos) })
+	slices.SortStableFunc(d.faults, func(a, b fault) int {
+		return cmp.Or(cmp.Compare(a.pos, b.pos), cmp.Compare(a.rank, b.rank))
+	})
 	return locate(d.Root(), "", d.faults, nil)
 }
 
 // locate gives pointers to faults that are sorted and lie within v, and appends them to found.
 func locate(v Value, pointer string, faults []fault, found []Fault) []Fault {
 	for len(faults) > 0 && faults[0].pos == v.pos {
-		found = append(found, Fault{pointer + faults[0].missing, faults[0].detail})
+		found = append(found, Fault{Pointer: pointer + faults[0].missing, Detail: faults[0].detail})
 		faults = faults[1:]
 	}
 	descend := func(child Value, token func() string) {
-		end, n := v.doc.end(child.pos), 0
-		for n < len(faults) && faults[n].pos < end {
-			n++
+		end := v.doc.end(child.pos)
+		inside := 0
+		for inside < len(faults) && faults[inside].pos < end {
+			inside++
 		}
-		if n > 0 {
-			found, faults = locate(child, pointer+"/"+token(), faults[:n], found), faults[n:]
+		if inside > 0 {
+			found = locate(child, pointer+"/"+token(), faults[:inside], found)
+			faults = faults[inside:]
 		}
 	}
 	for i, child := range v.Elements() {
@@ -91,10 +105,11 @@ var escapeToken = strings.NewReplacer("~", "~0", "/", "~1").Replace
 func Quote(text string) string { return strconv.Quote(shorten(text)) }
 
 func shorten(text string) string {
-	const longest = 60
+	const longest = 60 // In characters: enough to recognise a text, and few enough for one line.
 	count := 0
 	for i := range text {
-		if count++; count > longest {
+		count++
+		if count > longest {
 			return text[:i] + "…"
 		}
 	}

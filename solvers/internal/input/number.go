@@ -26,12 +26,13 @@ var (
 // Between is the range from low to high, both included.
 func Between(low, high float64) Range { return Range{Min: low, Max: high} }
 
-func (r Range) contains(x float64) bool {
+// Contains reports whether x is in the range. NaN is in none.
+func (r Range) Contains(x float64) bool {
 	return x <= r.Max && (x > r.Min || (x == r.Min && !r.AboveMin))
 }
 
-// demand words the part of the range that x misses.
-func (r Range) demand(x float64) string {
+// Requirement words the part of the range that x misses, such as "0 or more".
+func (r Range) Requirement(x float64) string {
 	switch {
 	case r.Min > -Largest && r.Max < Largest && !r.AboveMin:
 		return fmt.Sprintf("from %s to %s", plain(r.Min), plain(r.Max))
@@ -53,12 +54,12 @@ func (v Value) Float(r Range) float64 {
 	}
 	x := v.doc.number(v.pos)
 	switch {
-	case r.contains(x):
+	case r.Contains(x):
 		return x
 	case math.IsNaN(x) || math.IsInf(x, 0):
 		v.Mismatch("a finite number")
 	default:
-		v.Mismatch(r.demand(x))
+		v.Mismatch(r.Requirement(x))
 	}
 	return math.NaN()
 }
@@ -71,13 +72,18 @@ func (v Value) FloatOr(fallback float64, r Range) float64 {
 	return v.Float(r)
 }
 
+// largestExactInteger is where the run of whole numbers that a float64 holds exactly ends.
+const largestExactInteger = 1 << 53
+
 // Int reads a whole number from low to high, and returns low after a fault.
 func (v Value) Int(low, high int64) int64 {
-	if n, err := strconv.ParseInt(string(v.Raw()), 10, 64); err == nil && low <= n && n <= high {
+	n, err := strconv.ParseInt(string(v.Raw()), 10, 64)
+	if err == nil && low <= n && n <= high {
 		return n
 	}
-	x := v.Float(Any)
-	if x == math.Trunc(x) && math.Abs(x) <= 1<<53 && low <= int64(x) && int64(x) <= high {
+	x := v.Float(Any) // It may be written as 3.0 or 1e3.
+	whole := x == math.Trunc(x) && math.Abs(x) <= largestExactInteger
+	if whole && low <= int64(x) && int64(x) <= high {
 		return int64(x)
 	}
 	if !math.IsNaN(x) {
@@ -104,7 +110,8 @@ func (v Value) Floats(n int, r Range) []float64 {
 		v.Faultf("must have %d numbers, got %d", n, v.Len())
 		return nil
 	}
-	numbers, valid := make([]float64, n), true
+	numbers := make([]float64, n)
+	valid := true
 	for i, element := range v.Elements() {
 		numbers[i] = element.Float(r)
 		valid = valid && !math.IsNaN(numbers[i])
@@ -115,22 +122,36 @@ func (v Value) Floats(n int, r Range) []float64 {
 	return numbers
 }
 
-// exactDigits is how many decimal digits always fit a float64 exactly.
-const exactDigits = 15
+// ExactDigits is how many decimal digits always fit a float64 exactly.
+const ExactDigits = 15
 
-var powersOfTen = [exactDigits + 1]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
+var powersOfTen = [ExactDigits + 1]float64{
+	1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+}
 
-// number converts the number at start. A short decimal is one correctly rounded division of two exact values.
+// ShortDecimal returns mantissa / 10^decimals for a mantissa of at most ExactDigits digits. Both values are exact as
+// float64, so that their quotient is the correctly rounded number.
+func ShortDecimal(mantissa int64, decimals int) float64 {
+	return float64(mantissa) / powersOfTen[decimals]
+}
+
+// number converts the number at start.
 func (d *Document) number(start int) float64 {
-	data, i, sign := d.data, start, 1.0
+	data := d.data
+	i := start
+	sign := 1.0
 	if data[i] == '-' {
-		i, sign = i+1, -1
+		sign = -1
+		i++
 	}
 	var mantissa int64
-	digits, point := 0, -1
+	digits := 0
+	point := -1 // How many digits come before the point, if there is one.
 	for ; i < len(data); i++ {
-		if c := data[i]; c-'0' <= 9 {
-			mantissa, digits = mantissa*10+int64(c-'0'), digits+1
+		c := data[i]
+		if isDigit(c) {
+			mantissa = mantissa*10 + int64(c-'0')
+			digits++
 		} else if c == '.' {
 			point = digits
 		} else {
@@ -138,14 +159,15 @@ func (d *Document) number(start int) float64 {
 		}
 	}
 	var x float64
-	if digits > 0 && digits <= exactDigits && d.at(i)|0x20 != 'e' {
-		if x = sign * float64(mantissa); point >= 0 {
-			x /= powersOfTen[digits-point]
-		}
-	} else {
+	switch {
+	case digits == 0 || digits > ExactDigits || isExponentMark(d.at(i)):
 		i = d.end(start)
 		x, _ = strconv.ParseFloat(string(data[start:i]), 64) // An overflow gives an infinity, which callers refuse.
+	case point < 0:
+		x = sign * float64(mantissa)
+	default:
+		x = sign * ShortDecimal(mantissa, digits-point)
 	}
-	d.lastStart, d.lastEnd = start, i
+	d.remember(start, i)
 	return x
 }

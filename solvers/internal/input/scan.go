@@ -11,6 +11,7 @@ import (
 )
 
 const (
+	// maxDepth bounds the recursion of the scan. No submission needs a quarter of it.
 	maxDepth = 64
 	// largeContainer is the length in bytes from which the scan remembers where an array or object ends.
 	largeContainer = 4096
@@ -26,14 +27,16 @@ func (e *SyntaxError) Error() string {
 	return fmt.Sprintf("not valid JSON at line %d, column %d: %s", e.Line, e.Column, e.Detail)
 }
 
-// extent is where a container ends, and how many entries it has.
+// extent is where a container ends and, for an array, how many elements it has.
 type extent struct{ end, count int }
 
 // Document is a JSON text whose syntax has been checked. It is not safe for concurrent use.
 type Document struct {
-	data  []byte
-	root  int
-	large map[int]extent
+	data []byte
+	root int
+	// large has the extent of each large container, and attachments what Attach was given, by the value's start.
+	large       map[int]extent
+	attachments map[int]any
 	// The value read last, so that stepping over it needs no second pass.
 	lastStart, lastEnd int
 
@@ -44,7 +47,7 @@ type Document struct {
 // Parse checks the syntax of data, which must not change while the document is in use.
 // A leading byte-order mark is ignored. The error is a *SyntaxError.
 func Parse(data []byte) (*Document, error) {
-	d := &Document{data: bytes.TrimPrefix(data, []byte("\xef\xbb\xbf")), large: map[int]extent{}, lastStart: -1}
+	d := newDocument(bytes.TrimPrefix(data, []byte("\xef\xbb\xbf")))
 	if bytes.HasPrefix(data, []byte("\xff\xfe")) || bytes.HasPrefix(data, []byte("\xfe\xff")) {
 		return nil, d.syntaxError(0, "the text is UTF-16; save it as UTF-8")
 	}
@@ -53,15 +56,34 @@ func Parse(data []byte) (*Document, error) {
 	if err != nil {
 		return nil, err
 	}
-	if end = d.space(end); end < len(d.data) {
+	end = d.space(end)
+	if end < len(d.data) {
 		return nil, d.expected(end, "the end of the text")
 	}
 	return d, nil
 }
 
+func newDocument(data []byte) *Document {
+	return &Document{data: data, large: map[int]extent{}, attachments: map[int]any{}, lastStart: -1}
+}
+
+// Text returns the document's JSON, without a byte-order mark.
+func (d *Document) Text() []byte { return d.data }
+
 // Root is the document's outermost value.
 func (d *Document) Root() Value { return Value{doc: d, pos: d.root} }
 
+// remember notes where the value that has just been read starts and ends.
+func (d *Document) remember(start, end int) {
+	d.lastStart = start
+	d.lastEnd = end
+}
+
+func isDigit(c byte) bool { return c-'0' <= 9 }
+
+func isExponentMark(c byte) bool { return c == 'e' || c == 'E' }
+
+// at returns the byte at i, or 0 after the end of the text.
 func (d *Document) at(i int) byte {
 	if i < len(d.data) {
 		return d.data[i]
@@ -69,17 +91,22 @@ func (d *Document) at(i int) byte {
 	return 0
 }
 
+// space returns the end of the white space that starts at i.
 func (d *Document) space(i int) int {
-	for data := d.data; i < len(data); i++ {
-		if c := data[i]; c > ' ' || (c != ' ' && c != '\n' && c != '\t' && c != '\r') {
+	data := d.data
+	for ; i < len(data); i++ {
+		c := data[i]
+		if c > ' ' || (c != ' ' && c != '\n' && c != '\t' && c != '\r') {
 			break
 		}
 	}
 	return i
 }
 
+// digits returns the end of the digits that start at i.
 func (d *Document) digits(i int) int {
-	for data := d.data; i < len(data) && data[i]-'0' <= 9; {
+	data := d.data
+	for i < len(data) && isDigit(data[i]) {
 		i++
 	}
 	return i
@@ -88,7 +115,7 @@ func (d *Document) digits(i int) int {
 // scan checks the value that starts at i and returns its end.
 func (d *Document) scan(i, depth int) (int, error) {
 	switch c := d.at(i); {
-	case c-'0' <= 9, c == '-' && d.at(i+1) != 'I':
+	case isDigit(c), c == '-' && d.at(i+1) != 'I':
 		return d.scanNumber(i)
 	case c == '"':
 		return d.scanString(i)
@@ -96,7 +123,8 @@ func (d *Document) scan(i, depth int) (int, error) {
 		return d.scanContainer(i, depth)
 	}
 	for _, word := range [...]string{"null", "true", "false", "NaN", "Infinity", "-Infinity"} {
-		if end := i + len(word); end <= len(d.data) && string(d.data[i:end]) == word {
+		end := i + len(word)
+		if end <= len(d.data) && string(d.data[i:end]) == word {
 			return end, nil
 		}
 	}
@@ -115,8 +143,9 @@ func (d *Document) scanNumber(i int) (int, error) {
 		i = end + 1
 		end = d.digits(i)
 	}
-	if end > i && d.at(end)|0x20 == 'e' {
-		if i = end + 1; d.at(i) == '+' || d.at(i) == '-' {
+	if end > i && isExponentMark(d.at(end)) {
+		i = end + 1
+		if d.at(i) == '+' || d.at(i) == '-' {
 			i++
 		}
 		end = d.digits(i)
@@ -169,7 +198,8 @@ func (d *Document) scanContainer(start, depth int) (int, error) {
 		return 0, d.syntaxError(start, fmt.Sprintf("nested more than %d levels deep", maxDepth))
 	}
 	closer := d.data[start] + 2 // In ASCII, both ] and } are two after their opener.
-	i, count := d.space(start+1), 0
+	i := d.space(start + 1)
+	count := 0
 	for ; d.at(i) != closer; count++ {
 		if count > 0 {
 			if d.at(i) != ',' {
@@ -189,7 +219,7 @@ func (d *Document) scanContainer(start, depth int) (int, error) {
 		i = d.space(i)
 	}
 	if i-start >= largeContainer {
-		d.large[start] = extent{i + 1, count}
+		d.large[start] = extent{end: i + 1, count: count}
 	}
 	return i + 1, nil
 }
@@ -203,7 +233,8 @@ func (d *Document) scanKey(i int) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	if i = d.space(i); d.at(i) != ':' {
+	i = d.space(i)
+	if d.at(i) != ':' {
 		return 0, d.expected(i, "':'")
 	}
 	return d.space(i + 1), nil
@@ -234,5 +265,9 @@ func (d *Document) expected(i int, what string) error {
 func (d *Document) syntaxError(i int, detail string) error {
 	before := d.data[:i]
 	line := before[bytes.LastIndexByte(before, '\n')+1:]
-	return &SyntaxError{Line: 1 + bytes.Count(before, []byte{'\n'}), Column: 1 + utf8.RuneCount(line), Detail: detail}
+	return &SyntaxError{
+		Line:   1 + bytes.Count(before, []byte{'\n'}),
+		Column: 1 + utf8.RuneCount(line),
+		Detail: detail,
+	}
 }

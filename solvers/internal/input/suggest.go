@@ -7,7 +7,7 @@ import (
 
 // Hint is the end of a message about an unknown word: the nearest candidate, and all of them if they are few.
 func Hint(word string, candidates []string) string {
-	const listed = 12
+	const listed = 12 // A longer list would hide the rest of the message.
 	if len(candidates) == 0 {
 		return "; none is expected here"
 	}
@@ -26,30 +26,51 @@ func Hint(word string, candidates []string) string {
 	return hint + " (known: " + strings.Join(names, ", ") + ")"
 }
 
+const (
+	// shortestAbbreviation is in characters. A shorter word is part of too many names.
+	shortestAbbreviation = 3
+	// charactersPerSlip is how long a word must be for each edit that still counts as a slip.
+	charactersPerSlip = 3
+	// Candidates rank by editRank for each edit. An abbreviation, or a name with a unit added, comes between one edit
+	// and two.
+	editRank         = 2
+	abbreviationRank = 3
+)
+
 // Nearest returns the candidate that is fewest edits from word, ignoring case, and whether word could be a slip for it.
 func Nearest(word string, candidates []string) (nearest string, near bool) {
-	folded, best := fold(word), math.MaxInt
+	given := normalise(word)
+	best := math.MaxInt
 	for _, candidate := range candidates {
-		other := fold(candidate)
-		edits := editDistance(folded, other)
-		rank := 2 * edits
-		if edits > 1 && min(len(folded), len(other)) >= 3 &&
-			(strings.Contains(string(other), string(folded)) || strings.Contains(string(folded), string(other))) {
-			edits, rank = 1, 3 // An abbreviation, or a name with a unit added, comes after a single slip.
+		other := normalise(candidate)
+		edits := editDistance(given, other)
+		rank := editRank * edits
+		if edits > 1 && (abbreviates(given, other) || abbreviates(other, given)) {
+			edits = 1
+			rank = abbreviationRank
 		}
 		if rank < best {
-			nearest, best = candidate, rank
-			near = 3*edits <= max(len(folded), len(other))
+			best = rank
+			nearest = candidate
+			near = charactersPerSlip*edits <= max(len(given), len(other))
 		}
 	}
 	return nearest, near
 }
 
-func fold(text string) []rune { return []rune(strings.ToLower(strings.TrimSpace(shorten(text)))) }
+func abbreviates(short, long []rune) bool {
+	return len(short) >= shortestAbbreviation && strings.Contains(string(long), string(short))
+}
+
+// normalise returns the start of a text, trimmed and in lower case.
+func normalise(text string) []rune { return []rune(strings.ToLower(strings.TrimSpace(shorten(text)))) }
 
 // editDistance counts insertions, deletions, substitutions and swaps of neighbours.
 func editDistance(a, b []rune) int {
-	older, previous, current := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
+	// These are three successive rows of the table of distances between the prefixes of a and b.
+	older := make([]int, len(b)+1)
+	previous := make([]int, len(b)+1)
+	current := make([]int, len(b)+1)
 	for j := range previous {
 		previous[j] = j
 	}

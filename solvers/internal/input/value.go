@@ -1,12 +1,12 @@
 package input
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
 	"iter"
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // Kind is the JSON type of a value.
@@ -67,6 +67,23 @@ func (v Value) Raw() []byte {
 	return v.doc.data[v.pos:v.doc.end(v.pos)]
 }
 
+// Offset is where the value starts in its document's Text.
+func (v Value) Offset() int { return v.pos }
+
+// Inside returns the value that starts that many bytes after v does. One must start there.
+func (v Value) Inside(offset int) Value { return Value{doc: v.doc, pos: v.pos + offset} }
+
+// Attach gives a value that exists something for its reader to find, such as the table that it refers to.
+func (v Value) Attach(attachment any) { v.doc.attachments[v.pos] = attachment }
+
+// Attachment returns what Attach was given, or nil.
+func (v Value) Attachment() any {
+	if v.Kind() == Absent {
+		return nil
+	}
+	return v.doc.attachments[v.pos]
+}
+
 // Is reports whether the value has that kind, and records a fault if not.
 func (v Value) Is(kind Kind) bool {
 	if v.Kind() != kind {
@@ -113,7 +130,7 @@ func (v Value) Elements() iter.Seq2[int, Value] {
 			}
 			i = d.next(i)
 		}
-		d.lastStart, d.lastEnd = v.pos, i+1
+		d.remember(v.pos, i+1)
 	}
 }
 
@@ -133,13 +150,14 @@ func (v Value) Members() iter.Seq2[[]byte, Value] {
 			}
 			i = d.next(i)
 		}
-		d.lastStart, d.lastEnd = v.pos, i+1
+		d.remember(v.pos, i+1)
 	}
 }
 
 // next steps over the entry at i and its comma.
 func (d *Document) next(i int) int {
-	if i = d.space(d.end(i)); d.data[i] == ',' {
+	i = d.space(d.end(i))
+	if d.data[i] == ',' {
 		return d.space(i + 1)
 	}
 	return i
@@ -256,13 +274,28 @@ func (v Value) Label() string {
 	case Absent, Null:
 		return ""
 	case Number:
-		if raw := v.Raw(); !bytes.Equal(raw, []byte("NaN")) { // pandas writes an empty cell as NaN.
-			return string(raw)
+		raw := string(v.Raw())
+		if raw == "NaN" { // pandas writes an empty cell as NaN.
+			return ""
 		}
-		return ""
+		return raw
 	default:
 		return v.Text()
 	}
+}
+
+// longestName is in characters.
+const longestName = 1000
+
+// Name reads a Label that a database can store as text.
+func (v Value) Name() string {
+	name := v.Label()
+	if utf8.RuneCountInString(name) > longestName {
+		v.Faultf("must have at most %d characters", longestName)
+	} else if strings.ContainsRune(name, 0) {
+		v.Faultf("must not hold the character U+0000")
+	}
+	return name
 }
 
 // BoolOr reads true or false.

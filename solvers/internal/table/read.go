@@ -16,21 +16,25 @@ const (
 	MaxDimension = 1000
 )
 
-var placeNumbers = []Number{{"x", input.Any}, {"y", input.Any}, {"z", input.Any}, {"lon", geo.Longitudes}, {"lat", geo.Latitudes}}
+var placeNumbers = []Number{
+	{Name: "x", Range: input.Any},
+	{Name: "y", Range: input.Any},
+	{Name: "z", Range: input.Any},
+	{Name: "lon", Range: geo.Longitudes},
+	{Name: "lat", Range: geo.Latitudes},
+}
 
 // Read decodes a table and records its faults in the document.
 func Read(v input.Value, schema Schema) *Table {
 	t := &Table{source: v, schema: schema, columns: map[string]*column{}}
 	faults := v.FaultCount()
-	switch {
-	case v.Kind() == input.Array:
-		t.readRows()
-	case v.Kind() != input.Object:
-		v.Mismatch("a table: an array of rows, an object of columns or a GeoJSON FeatureCollection")
-	case v.Get("type").Equals("FeatureCollection"):
-		t.readFeatures()
+	switch attached := v.Attachment().(type) {
+	case *Columns:
+		t.readFile(attached)
+	case *memo:
+		attached.read(t)
 	default:
-		t.readColumns()
+		t.readJSON()
 	}
 	if t.Rows > 0 && t.form != featureForm {
 		t.choosePlace()
@@ -41,6 +45,31 @@ func Read(v input.Value, schema Schema) *Table {
 	t.Valid = v.FaultCount() == faults && !v.Full()
 	t.warnOfLabels()
 	return t
+}
+
+// CountRows returns how many rows a table has, without reading its cells.
+func CountRows(v input.Value) int {
+	if file, ok := v.Attachment().(*Columns); ok {
+		return file.Rows
+	}
+	rows := v.Len()
+	for _, list := range v.Members() { // Its columns, or its features.
+		rows = max(rows, list.Len())
+	}
+	return rows
+}
+
+func (t *Table) readJSON() {
+	switch v := t.source; {
+	case v.Kind() == input.Array:
+		t.readRows()
+	case v.Kind() != input.Object:
+		v.Mismatch("a table: an array of rows, an object of columns or a GeoJSON FeatureCollection")
+	case v.Get("type").Equals("FeatureCollection"):
+		t.readFeatures()
+	default:
+		t.readColumns()
+	}
 }
 
 func (t *Table) readRows() {
@@ -58,10 +87,14 @@ func (t *Table) readRows() {
 func (t *Table) readRow(row int, cells input.Value) {
 	k := 0
 	for name, cell := range cells.Members() {
+		var c *column
 		// Rows nearly always list their cells in the same order, which saves the look-up.
 		if k < len(t.order) && t.order[k].name == string(name) {
-			t.store(t.order[k], row, cell)
-		} else if c := t.column(name, cell); c != nil {
+			c = t.order[k]
+		} else {
+			c = t.columnFor(name, cell)
+		}
+		if c != nil {
 			t.store(c, row, cell)
 		}
 		k++
@@ -70,7 +103,6 @@ func (t *Table) readRow(row int, cells input.Value) {
 
 func (t *Table) readColumns() {
 	t.form = columnForm
-	first := ""
 	for name, cells := range t.source.Members() {
 		switch {
 		case cells.Kind() != input.Array:
@@ -80,11 +112,12 @@ func (t *Table) readColumns() {
 			cells.Faultf("is given twice")
 			continue
 		case len(t.order) == 0:
-			first, t.Rows = string(name), cells.Len()
+			t.Rows = cells.Len()
 		case cells.Len() != t.Rows:
-			cells.Faultf("has %d entries, but the column %s has %d; columns must be equally long", cells.Len(), input.Quote(first), t.Rows)
+			cells.Faultf("has %d entries, but the column %s has %d; columns must be equally long",
+				cells.Len(), input.Quote(t.order[0].name), t.Rows)
 		}
-		c := t.column(name, cells)
+		c := t.columnFor(name, cells)
 		for row, cell := range cells.Elements() {
 			if c == nil || row >= t.Rows || t.source.Full() {
 				break
@@ -94,130 +127,103 @@ func (t *Table) readColumns() {
 	}
 }
 
-// ReadGeometries reads only the places of a FeatureCollection.
-func ReadGeometries(v input.Value) *Table {
-	t := &Table{source: v}
-	t.readFeatures()
-	return t
-}
-
-func (t *Table) readFeatures() {
-	t.form, t.Geographic = featureForm, !namesProjectedSystem(t.source.Get("crs"))
-	features := t.source.Get("features")
-	features.Is(input.Array)
-	t.Rows = features.Len()
-	t.Coords = [][]float64{make([]float64, t.Rows), make([]float64, t.Rows)}
-	for row, feature := range features.Elements() {
-		if t.source.Full() {
-			return
-		}
-		if !feature.Is(input.Object) {
-			continue
-		}
-		place := readGeometry(feature.Get("geometry"), t.Geographic)
-		t.Coords[0][row], t.Coords[1][row] = place.X, place.Y
-		if properties := feature.Get("properties"); properties.Given() && properties.Is(input.Object) && t.columns != nil {
-			t.readRow(row, properties)
-		}
-	}
-}
-
-// namesProjectedSystem reads the "crs" member that GIS programs write for a layer that is not in degrees.
-// EPSG numbers its geographic systems in the 4000s, apart from a few newer ones.
-func namesProjectedSystem(crs input.Value) bool {
-	name := crs.Get("properties").Get("name")
-	if name.Kind() != input.Text || !strings.Contains(name.Text(), "EPSG") {
-		return false
-	}
-	code := name.Text()[strings.LastIndexAny(name.Text(), ":/")+1:]
-	return (len(code) != 4 || code[0] != '4') && !slices.Contains([]string{"6318", "6668", "7844"}, code)
-}
-
-func readGeometry(v input.Value, geographic bool) geo.Point {
-	if !v.Is(input.Object) {
-		return geo.Point{}
-	}
-	if slices.ContainsFunc([]string{"MultiPoint", "LineString", "MultiLineString", "GeometryCollection"}, v.Get("type").Equals) {
-		v.Get("type").Faultf("a %s is not one place; convert the layer to single points or to polygons", v.Get("type").Text())
-		return geo.Point{}
-	}
-	switch faults := v.FaultCount(); v.Get("type").Choice("geometry", "Point", "Polygon", "MultiPolygon") {
-	case "":
-	case "Point":
-		return geo.ReadPosition(v.Get("coordinates"), geographic)
-	default:
-		if polygons := geo.ReadRegion(v, geo.Space{Dimension: 2, Geographic: geographic}).Polygons; v.FaultCount() == faults {
-			return geo.Centroid(polygons, geographic)
-		}
-	}
-	return geo.Point{}
-}
-
-// column returns the column of that name, which it adds if it is new. It returns nil after a fault at the value.
-func (t *Table) column(key []byte, at input.Value) *column {
-	if c := t.columns[string(key)]; c != nil {
+// columnFor returns the column of that name, which it adds with absent cells if it is new. It returns nil after a fault
+// at the value.
+func (t *Table) columnFor(name []byte, at input.Value) *column {
+	if c, known := t.columns[string(name)]; known {
 		return c
 	}
+	c := t.addColumn(string(name), at)
+	switch {
+	case c == nil:
+	case c.use == asNumbers:
+		c.numbers = t.absentNumbers()
+	case c.use == kept:
+		c.offsets = make([]int, t.Rows)
+	}
+	return c
+}
+
+func (t *Table) absentNumbers() []float64 { return slices.Repeat([]float64{math.NaN()}, t.Rows) }
+
+// addColumn adds a column with no cells yet, and gives it the use that the schema has for it. It returns nil after a
+// fault at the cell.
+func (t *Table) addColumn(name string, at Cell) *column {
 	if len(t.order) == maxColumns {
 		at.Faultf("a table may have at most %d columns", maxColumns)
 		return nil
 	}
-	c, numbers := &column{name: string(key)}, t.schema.Numbers
-	if t.form != featureForm {
+	placesInColumns := t.form != featureForm
+	numbers := t.schema.Numbers
+	if placesInColumns {
 		numbers = slices.Concat(numbers, placeNumbers)
 	}
-	if k := slices.IndexFunc(numbers, func(n Number) bool { return n.Name == c.name }); k >= 0 {
-		c.accepts, c.numbers = numbers[k].Range, slices.Repeat([]float64{math.NaN()}, t.Rows)
-	} else if !t.isCoords(c) {
-		wanted := slices.Contains(t.schema.Values, c.name)
-		if c.label = !wanted && c.name != "name"; wanted || t.schema.KeepLabels {
-			c.values = make([]input.Value, t.Rows)
+	c := &column{name: name}
+	switch k := slices.IndexFunc(numbers, func(n Number) bool { return n.Name == name }); {
+	case k >= 0:
+		c.use = asNumbers
+		c.accepts = numbers[k].Range
+	case name == "coords" && placesInColumns:
+		c.use = asCoords
+	case slices.Contains(t.schema.Values, name):
+		c.use = kept
+	default:
+		c.label = name != "name"
+		if t.schema.KeepLabels {
+			c.use = kept
 		}
 	}
-	t.columns[c.name], t.order = c, append(t.order, c)
+	t.columns[name] = c
+	t.order = append(t.order, c)
 	return c
 }
 
-func (t *Table) isCoords(c *column) bool { return c.name == "coords" && t.form != featureForm }
+// faultyNumber stands in a cell that has its fault, and must not count as missing too.
+const faultyNumber = 0
 
 func (t *Table) store(c *column, row int, cell input.Value) {
-	switch {
-	case c.numbers != nil:
+	switch c.use {
+	case asNumbers:
 		if !math.IsNaN(c.numbers[row]) {
 			cell.Faultf("is given twice")
 		}
-		if c.numbers[row] = cell.Float(c.accepts); math.IsNaN(c.numbers[row]) {
-			c.numbers[row] = 0 // It has its fault, and must not count as missing too.
+		x := cell.Float(c.accepts)
+		if math.IsNaN(x) {
+			x = faultyNumber
 		}
-	case c.values != nil:
-		c.values[row] = cell
-	case t.isCoords(c):
+		c.numbers[row] = x
+	case kept:
+		c.offsets[row] = cell.Offset() - t.source.Offset()
+	case asCoords:
 		t.storeCoords(row, cell)
 	}
 }
 
 func (t *Table) storeCoords(row int, cell input.Value) {
 	if t.Coords == nil {
-		// Each coordinate takes two bytes or more, so a table that is shorter than that is ragged.
 		dimension := cell.Len()
-		if dimension == 0 || dimension > MaxDimension || 2*dimension*t.Rows > len(t.source.Raw()) {
+		ragged := 2*dimension*t.Rows > len(t.source.Raw()) // Each coordinate takes two bytes or more.
+		if dimension == 0 || dimension > MaxDimension || ragged {
 			cell.Faultf("must be an array of 1 to %d numbers, as many in every row", MaxDimension)
 			return
 		}
 		for range dimension {
-			t.Coords = append(t.Coords, slices.Repeat([]float64{math.NaN()}, t.Rows))
+			t.Coords = append(t.Coords, t.absentNumbers())
 		}
 	}
-	t.Coords[0][row] = 0
+	t.Coords[0][row] = faultyNumber // It stays only if the cell has a fault.
 	if !cell.Is(input.Array) {
 		return
 	}
 	count := 0
-	for axis, x := range cell.Elements() {
-		if count++; axis < len(t.Coords) {
-			if value := x.Float(input.Any); !math.IsNaN(value) {
-				t.Coords[axis][row] = value
-			}
+	for axis, coordinate := range cell.Elements() {
+		count++
+		if axis >= len(t.Coords) {
+			continue
+		}
+		x := coordinate.Float(input.Any)
+		if !math.IsNaN(x) {
+			t.Coords[axis][row] = x
 		}
 	}
 	if count != len(t.Coords) {
@@ -239,17 +245,15 @@ func (t *Table) placeColumns() []string {
 	}
 }
 
+// choosePlace sets Coords from the columns that give the places, and requires those in every row.
 func (t *Table) choosePlace() {
 	names := t.placeColumns()
 	if names[0] != "x" && t.Has("x") {
-		t.source.Warnf("%s: the places are taken from %s; x and y are not used", t.schema.Title, strings.Join(names, " and "))
+		t.source.Warnf("%s: the places are taken from %s; x and y are not used",
+			t.schema.Title, strings.Join(names, " and "))
 	}
 	if names[0] == "coords" {
-		for row := 0; row < t.Rows && t.Coords != nil && t.form == rowForm && !t.source.Full(); row++ {
-			if math.IsNaN(t.Coords[0][row]) {
-				t.Cell(row, "coords").Faultf("is required, because other rows give their place as coords")
-			}
-		}
+		t.requireCoords()
 		return
 	}
 	t.Geographic = names[0] == "lon"
@@ -258,6 +262,19 @@ func (t *Table) choosePlace() {
 		t.Coords = append(t.Coords, t.Numbers(name, 0))
 	}
 }
+
+func (t *Table) requireCoords() {
+	if t.Coords == nil || t.form != rowForm {
+		return
+	}
+	for row := 0; row < t.Rows && !t.source.Full(); row++ {
+		if math.IsNaN(t.Coords[0][row]) {
+			t.Cell(row, "coords").Faultf("is required, because other rows give their place as coords")
+		}
+	}
+}
+
+var weightWords = []string{"w", "pop", "population", "demand", "expenditure", "spend", "households"}
 
 // warnOfLabels points out labels that were probably meant as one of the schema's columns.
 func (t *Table) warnOfLabels() {
@@ -272,12 +289,12 @@ func (t *Table) warnOfLabels() {
 		}
 		meant, near := input.Nearest(c.name, unused)
 		if slices.Contains(weightWords, strings.ToLower(c.name)) {
-			meant, near = Weight.Name, slices.Contains(unused, Weight.Name)
+			meant = Weight.Name
+			near = slices.Contains(unused, Weight.Name)
 		}
 		if near {
-			t.source.Warnf("%s: the column %s is only a label; rename it to %q if it is meant as that", t.schema.Title, input.Quote(c.name), meant)
+			t.source.Warnf("%s: the column %s is only a label; rename it to %q if it is meant as that",
+				t.schema.Title, input.Quote(c.name), meant)
 		}
 	}
 }
-
-var weightWords = []string{"w", "pop", "population", "demand", "expenditure", "spend", "households"}

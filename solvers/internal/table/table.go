@@ -1,4 +1,5 @@
-// Package table reads the tables of a submission into columns, from rows, columns or a GeoJSON FeatureCollection.
+// Package table reads the tables of a submission into columns. The JSON may give rows, columns or a GeoJSON
+// FeatureCollection, or refer to a file whose Columns have been attached to the reference.
 package table
 
 import (
@@ -18,7 +19,7 @@ type Number struct {
 }
 
 // Weight is the column that says how much a row counts.
-var Weight = Number{"weight", input.NonNegative}
+var Weight = Number{Name: "weight", Range: input.NonNegative}
 
 // Schema says which columns a table has besides its place and its name. Any other column is a label.
 type Schema struct {
@@ -33,12 +34,14 @@ type Schema struct {
 	MayBeEmpty bool
 }
 
+// form is the way in which a submission gives a table.
 type form int
 
 const (
 	rowForm form = iota
 	columnForm
 	featureForm
+	fileForm
 )
 
 // Table is a decoded table. Its slices are shared with the caller, not copied.
@@ -50,20 +53,48 @@ type Table struct {
 	// Valid is false if the table has a fault. Only Rows and Geographic then mean anything.
 	Valid bool
 
-	source  input.Value
-	form    form
-	schema  Schema
+	// source is the table in the submission, or in fileForm the reference to the file.
+	source input.Value
+	// file is nil except in fileForm.
+	file   *Columns
+	form   form
+	schema Schema
+	// columns and order have the same columns, by name and in the order in which they were met.
 	columns map[string]*column
 	order   []*column
 }
 
-// column holds numbers, with NaN for an absent cell, or values, or nothing if it is a label that is not kept.
+// column is what a table has under one name.
 type column struct {
-	name    string
-	label   bool
+	name string
+	use  use
+	// label is true if the schema does not know the name.
+	label bool
+	// accepts and numbers belong to a column of numbers. An absent cell is NaN.
 	accepts input.Range
 	numbers []float64
-	values  []input.Value
+	// offsets has, for a kept column of JSON, where each cell starts within the source. An absent cell has 0.
+	offsets []int
+}
+
+// use is what becomes of a column's cells.
+type use int
+
+const (
+	dropped use = iota
+	asNumbers
+	asCoords
+	kept
+)
+
+// Cell is one cell of a table, or the place of an absent one. A fault at it has the cell's JSON pointer, or names its
+// line and column in a file. The methods are those of input.Value.
+type Cell interface {
+	Given() bool
+	Label() string
+	Floats(n int, r input.Range) []float64
+	Faultf(format string, args ...any)
+	Warnf(format string, args ...any)
 }
 
 // Space returns the kind of coordinates that the table has.
@@ -93,8 +124,10 @@ func (t *Table) Numbers(name string, fallback float64) []float64 {
 
 // Weights returns the weight column, with its default of 1.
 func (t *Table) Weights() []float64 {
-	if c := t.columns[Weight.Name]; c != nil && t.Valid {
-		if row := slices.IndexFunc(c.numbers, math.IsNaN); row >= 0 {
+	c := t.columns[Weight.Name]
+	if c != nil && t.Valid {
+		row := slices.IndexFunc(c.numbers, math.IsNaN)
+		if row >= 0 {
 			t.source.Warnf("%s: some rows have no weight and count as 1; the first is row %d", t.schema.Title, row)
 		}
 	}
@@ -124,73 +157,114 @@ func (t *Table) RequireSpaceOf(other *Table) {
 }
 
 // Value returns a cell of one of the schema's Values, or of a kept name. Use Cell to fault an absent one.
-func (t *Table) Value(row int, name string) input.Value {
-	if c := t.columns[name]; c != nil && c.values != nil {
-		return c.values[row]
+func (t *Table) Value(row int, name string) Cell {
+	c := t.columns[name]
+	switch {
+	case c == nil || c.use != kept:
+		return absent
+	case t.form == fileForm:
+		return t.fileCell(row, name)
 	}
-	return input.Value{}
+	return t.keptValue(row, c)
+}
+
+var absent Cell = input.Value{}
+
+func (t *Table) keptValue(row int, c *column) input.Value {
+	if c.offsets[row] == 0 {
+		return input.Value{}
+	}
+	return t.source.Inside(c.offsets[row])
 }
 
 // Labels returns a row's cells in the columns that the schema does not know, or nil if there are none.
 func (t *Table) Labels(row int) map[string]json.RawMessage {
 	var labels map[string]json.RawMessage
 	for _, c := range t.order {
-		if !c.label || c.values == nil {
+		if !c.label || c.use != kept {
 			continue
 		}
-		if raw := c.values[row].Raw(); json.Valid(raw) {
-			if labels == nil {
-				labels = map[string]json.RawMessage{}
-			}
-			labels[c.name] = slices.Clone(raw)
+		var text []byte
+		if t.form == fileForm {
+			text = t.fileCell(row, c.name).column.appendJSON(nil, row)
+		} else {
+			text = slices.Clone(t.keptValue(row, c).Raw())
 		}
+		if !json.Valid(text) { // The cell is absent, or holds NaN or Infinity.
+			continue
+		}
+		if labels == nil {
+			labels = map[string]json.RawMessage{}
+		}
+		labels[c.name] = text
 	}
 	return labels
 }
 
-// Cell finds a cell in the submission, to record a fault at it. It takes time in proportion to the row.
-func (t *Table) Cell(row int, name string) input.Value {
+// Cell finds a cell where the user gave it, to record a fault at it. It takes time in proportion to the row.
+func (t *Table) Cell(row int, name string) Cell {
 	switch t.form {
+	case fileForm:
+		return t.fileCell(row, name)
 	case columnForm:
-		if cells := t.source.Get(name); cells.Kind() != input.Array {
+		cells := t.source.Get(name)
+		if cells.Kind() != input.Array {
 			return cells
 		}
-		return t.source.Get(name).Index(row)
+		return cells.Index(row)
 	case featureForm:
-		return t.source.Get("features").Index(row).Get("properties").Get(name)
+		return t.rowObject(row).Get("properties").Get(name)
 	default:
-		return t.source.Index(row).Get(name)
+		return t.rowObject(row).Get(name)
 	}
 }
 
-// Row finds a row in the submission, or its first coordinate if the table is given by columns.
-func (t *Table) Row(row int) input.Value {
-	switch t.form {
-	case columnForm:
+// Row finds a row where the user gave it, or its first coordinate if the table is given by columns or in a file.
+func (t *Table) Row(row int) Cell {
+	if t.byColumns() {
 		return t.Cell(row, t.placeColumns()[0])
-	case featureForm:
-		return t.source.Get("features").Index(row)
-	default:
-		return t.source.Index(row)
 	}
+	return t.rowObject(row)
+}
+
+func (t *Table) byColumns() bool { return t.form == columnForm || t.form == fileForm }
+
+// rowObject finds a row of a table that is not given by columns.
+func (t *Table) rowObject(row int) input.Value {
+	if t.form == featureForm {
+		return t.source.Get("features").Index(row)
+	}
+	return t.source.Index(row)
 }
 
 // Require records a fault for each row that lacks a numeric column, unless the row is excused.
 func (t *Table) Require(name string, excused func(row int) bool) {
 	c := t.columns[name]
-	for row := 0; row < t.Rows && !t.source.Full(); row++ {
-		if (c != nil && !math.IsNaN(c.numbers[row])) || (excused != nil && excused(row)) {
+	for row := range t.Rows {
+		given := c != nil && !math.IsNaN(c.numbers[row])
+		if given || (excused != nil && excused(row)) {
 			continue
 		}
-		if t.form == columnForm {
-			if t.source.Get(name).Kind() == input.Absent {
-				t.source.Get(name).Faultf("is required: give a column of numbers%s", t.lookalike(name))
-			}
+		switch {
+		case t.source.Full():
 			return
-		}
-		if t.Row(row).Kind() == input.Object { // Any other row has its own fault already.
+		case t.byColumns():
+			t.requireColumn(name)
+			return
+		case t.rowObject(row).Kind() == input.Object: // Any other row has its own fault already.
 			t.Cell(row, name).Faultf("is required: give a number%s", t.lookalike(name))
 		}
+	}
+}
+
+// requireColumn records a fault if a table that is given by columns has nothing of that name.
+func (t *Table) requireColumn(name string) {
+	given := t.Has(name)
+	if t.form == columnForm {
+		given = t.source.Get(name).Kind() != input.Absent // What is no array has its own fault already.
+	}
+	if !given {
+		t.Cell(0, name).Faultf("is required: give a column of numbers%s", t.lookalike(name))
 	}
 }
 

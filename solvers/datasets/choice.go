@@ -1,0 +1,119 @@
+package datasets
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/locus-solver/locus/solvers/internal/input"
+)
+
+// choice is the column of each role.
+type choice struct {
+	columns map[string]*column
+	// doubts has a refusal for each role with several candidates.
+	doubts   map[string]error
+	warnings []string
+}
+
+// choose lets the user's mapping override the recognised headers. An empty header there means no column.
+func (p *Packed) choose(mapping map[string]string) (choice, error) {
+	c := choice{columns: map[string]*column{}, doubts: map[string]error{}}
+	candidates := maps.Clone(p.about.Candidates)
+	for _, name := range slices.Sorted(maps.Keys(mapping)) {
+		delete(candidates, name)
+		header := mapping[name]
+		if header == "" {
+			continue
+		}
+		c.columns[name] = p.column(header)
+		if c.columns[name] == nil {
+			return c, refuse("there is no column %s for %s%s",
+				input.Quote(header), name, input.Hint(header, p.headers()))
+		}
+	}
+	c.keepOneKindOfPlace(candidates, mapping)
+
+	mapped := slices.Collect(maps.Values(c.columns))
+	isMapped := func(header string) bool { return slices.Contains(mapped, p.column(header)) }
+	for name, headers := range candidates {
+		if name != "name" { // A column may give the names beside playing another role.
+			headers = slices.DeleteFunc(slices.Clone(headers), isMapped)
+		}
+		switch {
+		case len(headers) == 0:
+		case len(headers) == 1 || name == "name":
+			c.columns[name] = p.column(headers[0])
+		default:
+			c.doubts[name] = refuse(`the columns %s could each be the %s; choose one with "columns": {%q: %q}`,
+				quoteAll(headers), name, name, headers[0])
+		}
+	}
+	return c, nil
+}
+
+// keepOneKindOfPlace drops the candidates for degrees or those for plane coordinates. The mapping decides, or else
+// degrees are preferred.
+func (c *choice) keepOneKindOfPlace(candidates map[string][]string, mapping map[string]string) {
+	plane := mapping["x"] != "" || mapping["y"] != ""
+	degrees := mapping["lon"] != "" || mapping["lat"] != ""
+	if !plane && !degrees {
+		degrees = candidates["lon"] != nil && candidates["lat"] != nil
+		plane = !degrees && candidates["x"] != nil
+		if degrees && candidates["x"] != nil && candidates["y"] != nil {
+			c.warnings = append(c.warnings,
+				`the file has both degrees and x, y; the degrees are used unless "columns" names x and y`)
+		}
+	}
+	if degrees {
+		delete(candidates, "x")
+		delete(candidates, "y")
+		delete(candidates, "z")
+	}
+	if plane {
+		delete(candidates, "lon")
+		delete(candidates, "lat")
+	}
+}
+
+func (c choice) has(role string) bool { return c.columns[role] != nil }
+
+func quoteAll(headers []string) string {
+	const mostListed = 30 // A longer list would hide the rest of the message.
+	quoted := make([]string, min(len(headers), mostListed))
+	for k := range quoted {
+		quoted[k] = input.Quote(headers[k])
+	}
+	return strings.Join(quoted, ", ")
+}
+
+// column finds a header as it is written, or else in any case and spacing. It returns nil if there is none.
+func (p *Packed) column(header string) *column {
+	if c, exact := p.byHeader[header]; exact {
+		return c
+	}
+	header = singleSpaced(header)
+	k := slices.IndexFunc(p.about.Columns, func(c column) bool { return strings.EqualFold(c.Header, header) })
+	if k < 0 {
+		return nil
+	}
+	return &p.about.Columns[k]
+}
+
+// labels returns the columns that have no role, under names that no model takes for one.
+func (p *Packed) labels(c choice) map[string]*column {
+	labels := map[string]*column{}
+	used := slices.Collect(maps.Values(c.columns))
+	for k := range p.about.Columns {
+		label := &p.about.Columns[k]
+		if slices.Contains(used, label) {
+			continue
+		}
+		name := label.Header
+		if roleNames[name] || name == "coords" || name == "perceived_quality" {
+			name += unusedMark
+		}
+		labels[name] = label
+	}
+	return labels
+}

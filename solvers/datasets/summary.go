@@ -1,0 +1,94 @@
+package datasets
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Summary says how a dataset reads without a mapping. Its JSON is a stored format.
+type Summary struct {
+	Rows int `json:"rows"`
+	// Columns has the header that was chosen for each role.
+	Columns map[string]string `json:"columns"`
+	Headers []string          `json:"headers"`
+	// Warnings include what would keep the dataset from being used as it is.
+	Warnings []string `json:"warnings"`
+}
+
+// Summary describes the dataset. It checks every number, and holds none. It fails if the stored form cannot be read.
+func (p *Packed) Summary() (Summary, error) {
+	c, err := p.choose(nil)
+	if err != nil {
+		return Summary{}, err
+	}
+	summary := Summary{Rows: p.Len(), Columns: map[string]string{}, Headers: p.headers(), Warnings: []string{}}
+	for name, chosen := range c.columns {
+		summary.Columns[name] = chosen.Header
+	}
+
+	mayBeWeighted := c.has("weight") || c.doubts["weight"] != nil
+	s := &selection{dataset: p, facilities: c.has("quality") && !mayBeWeighted}
+	err = s.apply(nil)
+	switch refusal, refused := errors.AsType[*Error](err); {
+	case refused:
+		summary.Warnings = append(summary.Warnings, p.about.Warnings...)
+		summary.Warnings = append(summary.Warnings, c.warnings...)
+		summary.Warnings = append(summary.Warnings, fmt.Sprint("not usable as it is: ", refusal))
+	case err != nil:
+		return Summary{}, err
+	default:
+		summary.Warnings = append(summary.Warnings, s.warnings...)
+	}
+	return summary, nil
+}
+
+// window returns the first and the end of up to limit rows from offset, in a table of that many.
+func window(offset, limit, rows int) (first, end int) {
+	first = min(max(offset, 0), rows)
+	return first, first + min(max(limit, 0), rows-first)
+}
+
+// Rows returns up to limit rows from offset, with the chosen columns under their roles and the others as text. It reads
+// only the blocks that hold them, and fails if it cannot.
+func (p *Packed) Rows(offset, limit int) ([]map[string]any, error) {
+	c, err := p.choose(nil)
+	if err != nil {
+		return nil, err
+	}
+	first, end := window(offset, limit, p.Len())
+	rows := make([]map[string]any, end-first)
+	for k := range rows {
+		rows[k] = map[string]any{}
+	}
+	fill := func(name string, from *column, numeric bool) error {
+		return p.stream.Scan(from.index, first, end, func(row int, cell []byte) error {
+			rows[row-first][name] = shownCell(cell, from.Decimal, numeric)
+			return nil
+		})
+	}
+	for name, label := range p.labels(c) {
+		if err := fill(name, label, false); err != nil {
+			return nil, err
+		}
+	}
+	for _, r := range roles {
+		if !c.has(r.name) {
+			continue
+		}
+		if err := fill(r.name, c.columns[r.name], r.numeric); err != nil {
+			return nil, err
+		}
+	}
+	return rows, nil
+}
+
+// shownCell is a number if the cell should be one and is, and otherwise its text.
+func shownCell(cell []byte, decimal string, numeric bool) any {
+	if !numeric {
+		return string(cell)
+	}
+	if x, ok := parseNumber(cell, decimal); ok {
+		return x
+	}
+	return string(cell)
+}

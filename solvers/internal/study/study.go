@@ -1,0 +1,82 @@
+// Package study reads and validates the scenarios of a study. A scenario is a merge patch of the study's problem.
+package study
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/mergepatch"
+	"github.com/locus-solver/locus/solvers/internal/table"
+)
+
+// Member is the member that makes a submission a study.
+const Member = "scenarios"
+
+// mostScenarios is the size of the largest study.
+const mostScenarios = 1000
+
+// Scenario is a named patch.
+type Scenario struct {
+	Name  string
+	Patch input.Value
+}
+
+// Read returns a study's submission without its scenarios, and the scenarios. It records their faults of form.
+func Read(root input.Value) (base *input.Document, scenarios []Scenario) {
+	list := root.Get(Member)
+	if list.Len() == 0 {
+		list.Mismatch(`an array of one or more scenarios such as {"name": "low", "patch": {"demand_scale": 0.95}}`)
+	} else if list.Len() > mostScenarios {
+		list.Faultf("may have at most %d entries, got %d", mostScenarios, list.Len())
+	}
+	for k, v := range list.Elements() {
+		if !v.Fields("name", "patch") || !v.Get("patch").Is(input.Object) {
+			continue
+		}
+		name := v.Get("name").Name()
+		if name == "" {
+			name = fmt.Sprint("scenario ", k+1)
+		}
+		scenarios = append(scenarios, Scenario{Name: name, Patch: v.Get("patch")})
+	}
+	return mergepatch.Without(root, Member), scenarios
+}
+
+// Apply returns a submission with a scenario's patch applied to its problem.
+func Apply(submission, patch input.Value) *input.Document {
+	return mergepatch.Member(submission, "problem", patch)
+}
+
+// Decoder reads a submission and records its faults in the document. Its error is one that is no fault of the text.
+type Decoder func(submission *input.Document) error
+
+// Validate decodes the base under each scenario, and returns up to input.MaxFaults faults, with pointers into the
+// patches. A table is decoded once for all the scenarios that leave it alone.
+func Validate(
+	ctx context.Context, base input.Value, kind core.Type, scenarios []Scenario, decode Decoder,
+) ([]input.Fault, error) {
+	for _, declared := range kind.Tables {
+		table.Memoise(base.Get("problem").Get(declared.Name))
+	}
+	var faults []input.Fault
+	for k, scenario := range scenarios {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		patched := Apply(base, scenario.Patch)
+		if err := decode(patched); err != nil {
+			return nil, err
+		}
+		for _, fault := range patched.Faults() {
+			fault.Pointer = fmt.Sprintf("/%s/%d/patch%s", Member, k, strings.TrimPrefix(fault.Pointer, "/problem"))
+			faults = append(faults, fault)
+		}
+		if len(faults) >= input.MaxFaults {
+			return faults[:input.MaxFaults], nil
+		}
+	}
+	return faults, nil
+}
