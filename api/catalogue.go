@@ -37,7 +37,7 @@ func (s *server) validate(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	submission, err := solvers.DecodeWith(body, s.store(r).Sources(r.Context()))
+	submission, err := solvers.DecodeWith(body, s.store(r).PackedSources(r.Context()))
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"errors"
 	"math"
 	"net/http"
 	"strings"
@@ -12,32 +13,55 @@ import (
 	"github.com/locus-solver/locus/solvers/datasets"
 )
 
-const longestName = 1000
+const (
+	// longestName is in bytes.
+	longestName = 1000
+	// mostRows is the longest page of a dataset's rows.
+	mostRows = 100_000
+)
+
+// datasetName reads the name of an upload, which Postgres must be able to store as text.
+func datasetName(r *http.Request) (string, error) {
+	name := r.URL.Query().Get("name")
+	if len(name) > longestName || !utf8.ValidString(name) || strings.ContainsRune(name, 0) {
+		return "", refuse(http.StatusBadRequest, "name must be text of at most %d bytes", longestName)
+	}
+	return name, nil
+}
+
+// readTable reads the file in a request's body as it arrives, and no further than the limit on rows.
+func (s *server) readTable(w http.ResponseWriter, r *http.Request, decimal string) (*datasets.Packed, error) {
+	if strings.HasPrefix(r.Header.Get("Content-Type"), "multipart/") {
+		return nil, refuse(http.StatusUnsupportedMediaType,
+			"send the file itself as the body, as with curl --data-binary @FILE, and not in a form")
+	}
+	body, _, err := s.openBody(w, r)
+	if err != nil {
+		return nil, err
+	}
+	options := datasets.Options{Decimal: decimal, Sheet: r.URL.Query().Get("sheet"), MaxBytes: s.MaxBodyBytes}
+	table, err := datasets.Pack(body, options, s.Limits.Rows)
+	if errors.Is(err, datasets.ErrTooManyRows) {
+		return nil, refuse(http.StatusUnprocessableEntity,
+			"the file has at least %d rows, more than the limit of %d (--max-rows)", s.Limits.Rows+1, s.Limits.Rows)
+	}
+	return table, err
+}
 
 func (s *server) addDataset(w http.ResponseWriter, r *http.Request) error {
 	decimal, err := queryChoice(r, "decimal", "point", "comma")
 	if err != nil {
 		return err
 	}
-	name := r.URL.Query().Get("name")
-	if len(name) > longestName || !utf8.ValidString(name) || strings.ContainsRune(name, 0) {
-		return refuse(http.StatusBadRequest, "name must be text of at most %d bytes", longestName)
-	}
-	if strings.HasPrefix(r.Header.Get("Content-Type"), "multipart/") {
-		return refuse(http.StatusUnsupportedMediaType, "send the file itself as the body, as with curl --data-binary @FILE, and not in a form")
-	}
-	body, err := s.readBody(w, r)
+	name, err := datasetName(r)
 	if err != nil {
 		return err
 	}
-	table, err := datasets.Read(body, datasets.Options{Decimal: decimal, Sheet: r.URL.Query().Get("sheet"), MaxBytes: s.MaxBodyBytes})
+	table, err := s.readTable(w, r, decimal)
 	if err != nil {
 		return err
 	}
-	if rows := int64(len(table.Lines)); rows > s.Limits.Rows {
-		return refuse(http.StatusUnprocessableEntity, "the file has %d rows, more than the limit of %d (--max-rows)", rows, s.Limits.Rows)
-	}
-	dataset, err := s.store(r).AddDataset(r.Context(), name, table)
+	dataset, err := s.store(r).AddPacked(r.Context(), name, table)
 	if err != nil {
 		return err
 	}
@@ -58,7 +82,6 @@ func (s *server) getDataset(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (s *server) getRows(w http.ResponseWriter, r *http.Request) error {
-	const mostRows = 100000
 	offset, err := queryNumber(r, "offset", 0, 0, math.MaxInt32)
 	if err != nil {
 		return err
@@ -67,11 +90,15 @@ func (s *server) getRows(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	table, err := s.store(r).Table(r.Context(), chi.URLParam(r, "id"))
+	table, err := s.store(r).Packed(r.Context(), chi.URLParam(r, "id"))
 	if err != nil {
 		return err
 	}
-	return writeJSON(w, http.StatusOK, map[string]any{"rows": table.Rows(int(offset), int(limit)), "total": len(table.Lines)})
+	rows, err := table.Rows(int(offset), int(limit))
+	if err != nil {
+		return err
+	}
+	return writeJSON(w, http.StatusOK, map[string]any{"rows": rows, "total": table.Len()})
 }
 
 func (s *server) deleteDataset(w http.ResponseWriter, r *http.Request) error {

@@ -204,7 +204,7 @@ func (s *server) exportResult(w http.ResponseWriter, r *http.Request, id, format
 	err := s.compute(r, func(ctx context.Context) error {
 		body, err := s.store(r).Problem(ctx, id)
 		if err == nil {
-			data, mediaType, err = export.Write(ctx, format, body, s.store(r).StoredSources(ctx), result)
+			data, mediaType, err = export.Write(ctx, format, body, s.store(r).StoredPackedSources(ctx), result)
 		}
 		return err
 	})

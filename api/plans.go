@@ -20,7 +20,7 @@ func (s *server) evaluate(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	return s.computeJSON(w, r, func(ctx context.Context, store *jobs.Store) (any, error) {
-		return solvers.Evaluate(ctx, body, store.Sources(ctx), solvers.Settings{})
+		return solvers.Evaluate(ctx, body, store.PackedSources(ctx), solvers.Settings{})
 	})
 }
 
@@ -84,6 +84,6 @@ func (s *server) getMap(w http.ResponseWriter, r *http.Request) error {
 		if err != nil {
 			return nil, err
 		}
-		return solvers.Draw(ctx, body, store.StoredSources(ctx), view)
+		return solvers.Draw(ctx, body, store.StoredPackedSources(ctx), view)
 	})
 }

@@ -2,16 +2,14 @@ package jobs
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
-	"maps"
-	"slices"
+	"fmt"
+	"io"
 	"time"
 
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
 
-	"github.com/locus-solver/locus/solvers"
 	"github.com/locus-solver/locus/solvers/datasets"
 )
 
@@ -25,6 +23,9 @@ type Dataset struct {
 
 const datasetColumns = `id, name, summary, created_at`
 
+// datasetParts holds the Bytes of each packed dataset.
+var datasetParts = partTable{name: "locus_dataset_parts", key: "dataset_id"}
+
 func scanDataset(row pgx.Row) (Dataset, error) {
 	var d Dataset
 	err := row.Scan(&d.ID, &d.Name, &d.Summary, &d.CreatedAt)
@@ -34,12 +35,33 @@ func scanDataset(row pgx.Row) (Dataset, error) {
 
 // AddDataset stores a table.
 func (s *Store) AddDataset(ctx context.Context, name string, table *datasets.Dataset) (Dataset, error) {
-	data, err := json.Marshal(table)
+	return s.AddPacked(ctx, name, table.Pack())
+}
+
+// AddPacked stores a table that is in its compact form already.
+func (s *Store) AddPacked(ctx context.Context, name string, table *datasets.Packed) (Dataset, error) {
+	stream := table.Bytes()
+	reclaim(int(stream.Size())) // The file that the table came from is garbage by now.
+	summary, err := table.Summary()
 	if err != nil {
-		return Dataset{}, err
+		return Dataset{}, wrap("describing the dataset", err)
 	}
-	return scanDataset(s.pool.QueryRow(ctx, `INSERT INTO locus_datasets (id, name, summary, data, owner) VALUES ($1, $2, $3, $4, $5) RETURNING `+datasetColumns,
-		newID(), name, table.Summary(), data, s.owner))
+	var added Dataset
+	err = pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
+		added, err = scanDataset(tx.QueryRow(ctx, `
+			INSERT INTO locus_datasets (id, name, summary, packed_bytes, owner)
+			VALUES ($1, $2, $3, $4, $5)
+			RETURNING `+datasetColumns,
+			newID(), name, summary, stream.Size(), s.owner))
+		if err != nil {
+			return err
+		}
+		return datasetParts.write(ctx, tx, added.ID, stream, stream.Size())
+	})
+	if err != nil {
+		return Dataset{}, wrap("storing the dataset", err)
+	}
+	return added, nil
 }
 
 func newID() string { return uuid.Must(uuid.NewV7()).String() }
@@ -49,7 +71,12 @@ func (s *Store) Dataset(ctx context.Context, id string) (Dataset, error) {
 	if err := checkID(id); err != nil {
 		return Dataset{}, err
 	}
-	return scanDataset(s.pool.QueryRow(ctx, `SELECT `+datasetColumns+` FROM locus_datasets WHERE id = $1 AND `+owned+` AND NOT deleted`, id, s.owner))
+	found, err := scanDataset(s.pool.QueryRow(ctx, `
+		SELECT `+datasetColumns+`
+		FROM locus_datasets
+		WHERE id = $1 AND `+owned+` AND NOT deleted`,
+		id, s.owner))
+	return found, wrap("reading the dataset's description", err)
 }
 
 // Datasets lists up to limit datasets, newest first, after the one that cursor is the id of.
@@ -58,89 +85,105 @@ func (s *Store) Datasets(ctx context.Context, limit int, cursor string) ([]Datas
 	if err != nil {
 		return nil, err
 	}
-	rows, _ := s.pool.Query(ctx, `SELECT `+datasetColumns+` FROM locus_datasets WHERE owner = $1 AND NOT deleted AND id < $2 ORDER BY id DESC LIMIT $3`, s.owner, before, limit)
-	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (Dataset, error) { return scanDataset(row) })
+	rows, _ := s.pool.Query(ctx, `
+		SELECT `+datasetColumns+`
+		FROM locus_datasets
+		WHERE owner = $1 AND NOT deleted AND id < $2
+		ORDER BY id DESC
+		LIMIT $3`,
+		s.owner, before, limit)
+	page, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (Dataset, error) { return scanDataset(row) })
+	return page, wrap("listing the datasets", err)
 }
 
 // idCursor returns an id that those of the page are below. Ids rise with time.
 func idCursor(cursor string) (string, error) {
 	if cursor == "" {
 		return uuid.Max.String(), nil
-	} else if checkID(cursor) != nil {
+	}
+	if checkID(cursor) != nil {
 		return "", ErrBadCursor
 	}
 	return cursor, nil
 }
 
-// Table returns a dataset's cells.
+// Table returns all of a dataset's cells.
 func (s *Store) Table(ctx context.Context, id string) (*datasets.Dataset, error) {
-	return s.table(ctx, id, false)
-}
-
-func (s *Store) table(ctx context.Context, id string, evenDeleted bool) (*datasets.Dataset, error) {
-	if err := checkID(id); err != nil {
+	packed, err := s.Packed(ctx, id)
+	if err != nil {
 		return nil, err
 	}
-	var data []byte
-	if err := s.pool.QueryRow(ctx, `SELECT data FROM locus_datasets WHERE id = $1 AND `+owned+` AND ($3 OR NOT deleted)`, id, s.owner, evenDeleted).Scan(&data); err != nil {
-		return nil, notFound(err)
+	table, err := packed.Unpack()
+	return table, wrap("reading the dataset's cells", err)
+}
+
+// Packed returns a dataset whose cells are read from the database as they are needed, for as long as ctx lasts.
+func (s *Store) Packed(ctx context.Context, id string) (*datasets.Packed, error) {
+	return s.openDataset(ctx, datasetLookup{id: id, missing: ErrNotFound})
+}
+
+// datasetLookup says which dataset to open.
+type datasetLookup struct {
+	id          string
+	evenDeleted bool
+	// missing is the error if there is no such dataset, or if it goes while it is being read.
+	missing error
+}
+
+func (s *Store) openDataset(ctx context.Context, wanted datasetLookup) (*datasets.Packed, error) {
+	size, err := s.packedBytes(ctx, wanted)
+	if err != nil {
+		return nil, err
 	}
-	table := &datasets.Dataset{}
-	return table, json.Unmarshal(data, table)
+	if size == nil { // An earlier release, still running beside this one, has stored it since the last migration.
+		return readDatasetJSON(ctx, s.pool, wanted.id)
+	}
+	read := func(into []byte, offset int64) error {
+		err := datasetParts.read(ctx, s.pool, wanted.id, into, offset)
+		if !errors.Is(err, errMissingParts) {
+			return err
+		}
+		if _, gone := s.packedBytes(ctx, wanted); gone != nil {
+			return gone
+		}
+		return err
+	}
+	packed, err := datasets.Open(io.NewSectionReader(fullReader(read), 0, *size), *size)
+	return packed, wrap(fmt.Sprint("opening dataset ", wanted.id), err)
+}
+
+// packedBytes returns the size of a dataset's stream, or nil if the dataset is still JSON.
+func (s *Store) packedBytes(ctx context.Context, wanted datasetLookup) (*int64, error) {
+	if checkID(wanted.id) != nil {
+		return nil, wanted.missing
+	}
+	var size *int64
+	err := s.pool.QueryRow(ctx, `
+		SELECT packed_bytes
+		FROM locus_datasets
+		WHERE id = $1 AND `+owned+` AND ($3 OR NOT deleted)`,
+		wanted.id, s.owner, wanted.evenDeleted).Scan(&size)
+	if errors.Is(err, pgx.ErrNoRows) {
+		return nil, wanted.missing
+	}
+	return size, wrap("finding the dataset", err)
 }
 
 // DeleteDataset hides a dataset. Its cells go once no job or study uses them.
 func (s *Store) DeleteDataset(ctx context.Context, id string) error {
-	if err := s.change(ctx, id, `UPDATE locus_datasets SET deleted = true WHERE id = $1 AND `+owned+` AND NOT deleted`); err != nil {
-		return err
+	err := s.change(ctx, id, `
+		UPDATE locus_datasets
+		SET deleted = true
+		WHERE id = $1 AND `+owned+` AND NOT deleted`)
+	if err != nil {
+		return wrap("deleting the dataset", err)
 	}
 	return s.dropUnusedDatasets(ctx)
 }
 
 func (s *Store) dropUnusedDatasets(ctx context.Context) error {
-	_, err := s.pool.Exec(ctx, `DELETE FROM locus_datasets WHERE deleted AND NOT EXISTS (SELECT FROM locus_dataset_uses WHERE dataset_id = id)`)
-	return err
-}
-
-// shelf loads each dataset once, and remembers which.
-type shelf map[string]*datasets.Dataset
-
-func (s *Store) sources(ctx context.Context, loaded shelf, stored bool) solvers.Sources {
-	limits := s.limits.Limits
-	if stored { // What is stored has been accepted.
-		limits = solvers.Limits{}
-	}
-	return solvers.Sources{Limits: limits, Dataset: func(id string) (table *datasets.Dataset, err error) {
-		if table = loaded[id]; table != nil {
-			return table, nil
-		}
-		if table, err = s.table(ctx, id, stored); errors.Is(err, ErrNotFound) {
-			return nil, &datasets.Error{Detail: "there is no such dataset; upload the file to /v1/datasets and give the id of the reply"}
-		} else if err == nil {
-			loaded[id] = table
-		}
-		return table, err
-	}}
-}
-
-// Sources finds the datasets of a new submission.
-func (s *Store) Sources(ctx context.Context) solvers.Sources { return s.sources(ctx, shelf{}, false) }
-
-// StoredSources finds the datasets of a stored submission, deleted ones too.
-func (s *Store) StoredSources(ctx context.Context) solvers.Sources {
-	return s.sources(ctx, shelf{}, true)
-}
-
-// keep records that a job or a study uses the datasets. It fails if one has been deleted meanwhile.
-func (loaded shelf) keep(ctx context.Context, tx pgx.Tx, job, study *string) error {
-	if len(loaded) == 0 {
-		return nil
-	}
-	tag, err := tx.Exec(ctx, `
-		INSERT INTO locus_dataset_uses (dataset_id, job_id, study_id)
-		SELECT id, $2, $3 FROM locus_datasets WHERE id = ANY($1) AND NOT deleted FOR SHARE`, slices.Collect(maps.Keys(loaded)), job, study)
-	if err == nil && int(tag.RowsAffected()) < len(loaded) {
-		return &solvers.ValidationError{Faults: []solvers.Fault{{Pointer: "/problem", Detail: "one of its datasets has just been deleted"}}}
-	}
-	return err
+	_, err := s.pool.Exec(ctx, `
+		DELETE FROM locus_datasets
+		WHERE deleted AND NOT EXISTS (SELECT FROM locus_dataset_uses WHERE dataset_id = id)`)
+	return wrap("dropping the deleted datasets that nothing uses", err)
 }

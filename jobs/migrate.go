@@ -59,5 +59,5 @@ func (s *Store) migrate(ctx context.Context) error {
 	for _, migration := range applied {
 		s.log.Info("migration applied", "file", migration.Source.Path)
 	}
-	return nil
+	return s.repackDatasets(ctx)
 }

@@ -168,7 +168,8 @@ func (s *Store) Problem(ctx context.Context, id string) ([]byte, error) {
 	if err != nil {
 		return nil, wrap("reading the study's submission", notFound(err))
 	}
-	return solvers.Patch(submission, body), nil
+	patched, err := solvers.ApplyPatch(submission, body)
+	return patched, wrap("applying the scenario", err)
 }
 
 // Submission returns a job's submission, decoded, with its datasets even if they have been deleted.
@@ -178,5 +179,5 @@ func (s *Store) Submission(ctx context.Context, id string) (*solvers.Submission,
 		return nil, err
 	}
 	defer reclaim(len(body))
-	return solvers.DecodeWith(body, s.StoredSources(ctx))
+	return solvers.DecodeWith(body, s.StoredPackedSources(ctx))
 }

@@ -65,7 +65,7 @@ func (s *Store) SubmitStudy(ctx context.Context, request Request) (string, error
 	if id, err := s.repeatedStudy(ctx, key, digest); !errors.Is(err, ErrNotFound) {
 		return id, err
 	}
-	loaded := shelf{}
+	loaded := usedDatasets{}
 	study, err := solvers.DecodeStudy(ctx, request.Body, s.sources(ctx, loaded, false))
 	if err != nil {
 		return "", err

@@ -57,7 +57,7 @@ func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
 	if err != nil {
 		return Job{}, err
 	}
-	loaded := shelf{}
+	loaded := usedDatasets{}
 	submission, err := solvers.DecodeWith(request.Body, s.sources(ctx, loaded, false))
 	if err != nil {
 		return Job{}, err

@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -18,56 +20,57 @@ import (
 	"github.com/locus-solver/locus/solvers/export"
 )
 
+// solveFlags are those of locus solve.
+type solveFlags struct {
+	server, format string
+	threads        uint16
+	memoryMB       uint32
+}
+
 func solveCommand() *cobra.Command {
-	var server, format string
-	var threads uint16
-	var memoryMB uint32
+	var given solveFlags
 	cmd := &cobra.Command{
 		Use:   "solve FILE",
 		Short: "Solve a submission and print its result, with no database",
 		Long: "Solve the submission in FILE (- for standard input) and print its result.\n" +
 			"A table may be {\"file\": \"towns.csv\"}, relative to FILE.\n" +
-			"An interrupt stops the search and prints the best so far. The exit code is 2 for a submission that is not valid.",
+			"An interrupt stops the search and prints the best so far. " +
+			"The exit code is 2 for a submission that is not valid.",
 		Args: cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			body, err := readFile(cmd, args[0])
-			if err != nil {
-				return err
-			}
-			if !slices.Contains(export.Formats(), format) {
-				return fmt.Errorf("--format must be one of %s, got %q", strings.Join(export.Formats(), ", "), format)
-			}
-			sources := localFiles(filepath.Dir(args[0]))
-			bar := newProgressBar(cmd.ErrOrStderr())
-			var result []byte
-			if server != "" {
-				result, err = solveThere(cmd, newRemote(server), body, sources, format, bar.show)
-			} else {
-				result, err = solveHere(cmd.Context(), body, sources, format, solvers.Settings{Threads: int(threads), MemoryLimit: int64(memoryMB) << 20, OnProgress: bar.show})
-			}
-			bar.clear()
-			if err != nil {
-				return fmt.Errorf("%s: %w", args[0], err)
-			}
-			if !strings.HasSuffix(format, "json") {
-				_, err = cmd.OutOrStdout().Write(result)
-				return err
-			}
-			var indented bytes.Buffer
-			if err := json.Indent(&indented, bytes.TrimSpace(result), "", "  "); err != nil {
-				return err
-			}
-			_, err = fmt.Fprintln(cmd.OutOrStdout(), &indented)
-			return err
-		},
+		RunE: func(cmd *cobra.Command, args []string) error { return given.run(cmd, args[0]) },
 	}
-	cmd.Flags().StringVar(&server, "server", "", "`URL` of a Locus service to solve on, with the key in $LOCUS_KEY")
-	cmd.Flags().StringVar(&format, "format", "json", "json, geojson, csv or svg")
-	cmd.Flags().Uint16Var(&threads, "threads", 0, "cores to use (default: all)")
-	cmd.Flags().Uint32Var(&memoryMB, "memory-mb", solvers.DefaultMemoryLimit>>20, "MiB that the search may hold")
+	flags := cmd.Flags()
+	flags.StringVar(&given.server, "server", "", "`URL` of a Locus service to solve on, with the key in $LOCUS_KEY")
+	flags.StringVar(&given.format, "format", "json", "json, geojson, csv or svg")
+	flags.Uint16Var(&given.threads, "threads", 0, "cores to use (default: all)")
+	flags.Uint32Var(&given.memoryMB, "memory-mb", solvers.DefaultMemoryLimit>>20, "MiB that the search may hold")
 	cmd.MarkFlagsMutuallyExclusive("server", "threads")
 	cmd.MarkFlagsMutuallyExclusive("server", "memory-mb")
 	return cmd
+}
+
+// run solves the submission in the file of that name, and prints the result.
+func (f solveFlags) run(cmd *cobra.Command, name string) error {
+	body, err := readFile(cmd, name)
+	if err != nil {
+		return err
+	}
+	if !slices.Contains(export.Formats(), f.format) {
+		return fmt.Errorf("--format must be one of %s, got %q", strings.Join(export.Formats(), ", "), f.format)
+	}
+	sources := localFiles(filepath.Dir(name))
+	bar := newProgressBar(cmd.ErrOrStderr())
+	var result []byte
+	if f.server != "" {
+		result, err = f.solveThere(cmd, body, sources, bar.show)
+	} else {
+		result, err = f.solveHere(cmd.Context(), body, sources, bar.show)
+	}
+	bar.clear()
+	if err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	return f.print(cmd.OutOrStdout(), result)
 }
 
 func readFile(cmd *cobra.Command, name string) ([]byte, error) {
@@ -79,19 +82,35 @@ func readFile(cmd *cobra.Command, name string) ([]byte, error) {
 
 // localFiles reads the tables that a submission in that folder names.
 func localFiles(folder string) solvers.Sources {
-	return solvers.Sources{File: func(name string, options datasets.Options) (*datasets.Dataset, error) {
-		if !filepath.IsAbs(name) {
-			name = filepath.Join(folder, name)
-		}
-		data, err := os.ReadFile(name)
-		if err != nil {
-			return nil, &datasets.Error{Detail: err.Error()}
-		}
-		return datasets.Read(data, options)
-	}}
+	return solvers.Sources{
+		PackedFile: func(name string, options datasets.Options) (*datasets.Packed, error) {
+			if !filepath.IsAbs(name) {
+				name = filepath.Join(folder, name)
+			}
+			packed, err := packFile(name, options)
+			if unreadable, ok := errors.AsType[*fs.PathError](err); ok { // That is a fault of the submission.
+				return nil, &datasets.Error{Detail: unreadable.Error()}
+			}
+			return packed, err
+		},
+		Wording: solvers.Wording{NoDatasets: `datasets are on a server; solve there, or give {"file": name}`},
+	}
 }
 
-func solveThere(cmd *cobra.Command, server remote, body []byte, sources solvers.Sources, format string, show func(solvers.Progress)) ([]byte, error) {
+func packFile(name string, options datasets.Options) (*datasets.Packed, error) {
+	file, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	const anyRows = 0
+	return datasets.Pack(file, options, anyRows)
+}
+
+// solveThere sends the submission to the server, with its files in place.
+func (f solveFlags) solveThere(
+	cmd *cobra.Command, body []byte, sources solvers.Sources, show func(solvers.Progress),
+) ([]byte, error) {
 	body, warnings, err := solvers.Inline(body, sources)
 	if err != nil {
 		return nil, err
@@ -99,24 +118,43 @@ func solveThere(cmd *cobra.Command, server remote, body []byte, sources solvers.
 	for _, warning := range warnings {
 		cmd.PrintErrln("locus:", warning)
 	}
-	return server.solve(cmd.Context(), body, format, show)
+	return newRemote(f.server).solve(cmd.Context(), body, f.format, show)
 }
 
-func solveHere(ctx context.Context, body []byte, sources solvers.Sources, format string, settings solvers.Settings) ([]byte, error) {
+func (f solveFlags) solveHere(
+	ctx context.Context, body []byte, sources solvers.Sources, show func(solvers.Progress),
+) ([]byte, error) {
 	submission, err := solvers.DecodeWith(body, sources)
 	if err != nil {
 		return nil, err
 	}
-	if format == "json" {
+	if f.format == "json" {
 		body = nil // A large one need not outlast its decoding.
 	}
+	settings := solvers.Settings{Threads: int(f.threads), MemoryLimit: int64(f.memoryMB) << 20, OnProgress: show}
 	result, err := submission.Solve(ctx, settings)
 	if err != nil {
 		return nil, err
 	}
 	encoded, err := json.Marshal(result)
-	if err == nil {
-		encoded, _, err = export.Write(context.WithoutCancel(ctx), format, body, sources, encoded)
+	if err != nil {
+		return nil, fmt.Errorf("encoding the result: %w", err)
 	}
-	return encoded, err
+	// The best so far is exported after an interrupt too.
+	exported, _, err := export.Write(context.WithoutCancel(ctx), f.format, body, sources, encoded)
+	return exported, err
+}
+
+// print writes a result, indented if it is JSON or GeoJSON.
+func (f solveFlags) print(out io.Writer, result []byte) error {
+	if !strings.HasSuffix(f.format, "json") {
+		_, err := out.Write(result)
+		return err
+	}
+	var indented bytes.Buffer
+	if err := json.Indent(&indented, bytes.TrimSpace(result), "", "  "); err != nil {
+		return fmt.Errorf("laying out the result: %w", err)
+	}
+	_, err := fmt.Fprintln(out, &indented)
+	return err
 }
