@@ -39,7 +39,20 @@ func (g *Ground) ReadPlan(v input.Value) (plan Plan, violations []string) {
 	if g.outside(plan.At) {
 		violations = append(violations, "the location is outside the region, or in an excluded area")
 	}
+	if len(violations) == 0 {
+		plan.At, violations = g.ontoBorder(plan.At)
+	}
 	return plan, violations
+}
+
+// ontoBorder moves a place that is over a border by no more than the leeway to the allowed place beside it, which is
+// then scored. So no plan that counts as feasible can beat a bound.
+func (g *Ground) ontoBorder(p geo.Point) (allowed geo.Point, violations []string) {
+	allowed, found := g.Repair(p)
+	if !found {
+		return p, []string{"the location is between borders or min_distance circles that leave no room"}
+	}
+	return allowed, nil
 }
 
 // Site is a plan as the user would give it.
