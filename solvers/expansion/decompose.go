@@ -147,6 +147,16 @@ type dual struct {
 	byPlace, byQuality float64
 }
 
+// dual computes the Lagrangian bound at a price λ ≥ 1 of cost, where λ − 1 is the multiplier of the budget B.
+//
+// Row i buys wᵢ·A/(A+1) at the chain's attraction A = Σⱼ aⱼ·rᵢⱼ, for appeals aⱼ and reaches rᵢⱼ. That is concave in A,
+// so it is at most its tangent at the relaxation's attraction Āᵢ, which is tᵢ + mᵢ·A with tᵢ = wᵢ·(Āᵢ/(Āᵢ+1))² and
+// mᵢ = wᵢ/(Āᵢ+1)². Adding (λ−1)·(B − cost) ≥ 0 gives, by weak duality, for every plan of the node within the budget,
+//
+//	profit ≤ Σᵢ tᵢ + (λ−1)·B + Σⱼ max_q [πⱼ·qᵖ − λ·Cⱼ(q)] + max_{x,q} [π(x)·qᵖ − λ·C(q) − λ·S(x)].
+//
+// Here p is the quality exponent, Cⱼ the cost of existing facility j and πⱼ = Σᵢ mᵢ·rᵢⱼ its income for a unit of appeal.
+// The last term is the new facility's, at the place x with the site cost S(x), and is absent if it does not open.
 func (d *decomposer) dual(n *node, r *relaxation, price float64) (result dual) {
 	sum, size := 0.0, 0.0
 	if price > 1 {
