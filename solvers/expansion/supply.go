@@ -16,7 +16,66 @@ type knot struct {
 // It only guides the search, and no bound rests on it.
 type supply []knot
 
-const knotsPerRegime = 48
+const (
+	// evenPieces is how many equal ranges of quality a regime is cut into before any is refined.
+	evenPieces = 48
+	// knotTolerance is the relative error allowed between two knots, in the marginal cost or else in the appeal. A
+	// tangent taken that far from the best appeal loses about its square, which is well below the default gap.
+	knotTolerance = 1e-4
+	// mostHalvings ends the refinement of a piece at about 1e-12 of its width, where knots differ only by rounding.
+	mostHalvings = 40
+)
+
+// knotAt returns the knot of a quality in a regime.
+func (f *facility) knotAt(r regime, quality, exponent float64) knot {
+	cost, slope, _ := f.costIn(r, quality)
+	k := knot{cost: cost, regime: r}
+	if quality == 0 {
+		return k
+	}
+	k.appeal = math.Pow(quality, exponent)
+	if exponent > 0 { // At exponent 0 every quality has the same appeal, so appeal has no marginal cost.
+		k.marginal = slope * quality / (exponent * k.appeal)
+	}
+	return k
+}
+
+// nearChord reports whether the straight line from a to b gives k's marginal cost, or its appeal, within knotTolerance.
+func (k knot) nearChord(a, b knot) bool {
+	slope := (b.marginal - a.marginal) / (b.appeal - a.appeal)
+	miss := math.Abs(a.marginal + slope*(k.appeal-a.appeal) - k.marginal)
+	allowed := knotTolerance * max(math.Abs(k.marginal), math.Abs(slope)*k.appeal)
+	return !(miss > allowed) // Knots of one appeal give NaN, and need nothing between them.
+}
+
+// knots returns a regime's knots by rising quality. They are closest where the marginal cost bends most.
+func (f *facility) knots(r regime, exponent float64) []knot {
+	low, high := f.span(r)
+	if low > high {
+		return nil
+	}
+	knots := []knot{f.knotAt(r, low, exponent)}
+	if low == high {
+		return knots
+	}
+	// extend adds the knots after the last one, whose quality is from, up to the quality to.
+	var extend func(from, to float64, halvings int)
+	extend = func(from, to float64, halvings int) {
+		middle := (from + to) / 2
+		end := f.knotAt(r, to, exponent)
+		if halvings == mostHalvings || f.knotAt(r, middle, exponent).nearChord(knots[len(knots)-1], end) {
+			knots = append(knots, end)
+			return
+		}
+		extend(from, middle, halvings+1)
+		extend(middle, to, halvings+1)
+	}
+	edge := func(piece int) float64 { return low + (high-low)*float64(piece)/evenPieces }
+	for piece := range evenPieces {
+		extend(edge(piece), edge(piece+1), 0)
+	}
+	return knots
+}
 
 // supplies returns a facility's curve for each set of regimes.
 func supplies(f *facility, exponent float64) (curves [1 << 4]supply) {
@@ -26,15 +85,8 @@ func supplies(f *facility, exponent float64) (curves [1 << 4]supply) {
 	}
 	var samples []sample
 	for r := closed; r <= raised; r++ {
-		low, high := f.span(r)
-		for k := 0; low <= high && k <= knotsPerRegime && (k == 0 || low < high); k++ {
-			quality := low + (high-low)*float64(k)/knotsPerRegime
-			cost, slope, _ := f.costIn(r, quality)
-			if appeal := math.Pow(quality, exponent); quality > 0 {
-				samples = append(samples, sample{knot{appeal, slope * quality / (exponent*appeal + 1e-300), cost, r}, len(samples)})
-			} else {
-				samples = append(samples, sample{knot{cost: cost}, 0})
-			}
+		for _, k := range f.knots(r, exponent) {
+			samples = append(samples, sample{k, len(samples)})
 		}
 	}
 	for allowed := range curves {
