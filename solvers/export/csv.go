@@ -2,13 +2,13 @@ package export
 
 import (
 	"bytes"
-	"encoding/csv"
 	"encoding/json"
 	"fmt"
 	"maps"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/locus-solver/locus/solvers/internal/layout"
 )
@@ -62,17 +62,27 @@ func axisNames(dimension int, geographic bool) []string {
 // would be run as a formula gets an apostrophe.
 func CSV(rows [][]any) []byte {
 	text := bytes.NewBufferString("\ufeff")
-	w := csv.NewWriter(text)
-	w.UseCRLF = true
 	for _, row := range rows {
-		record := make([]string, len(row))
 		for k, cell := range row {
-			record[k] = format(cell)
+			if k > 0 {
+				text.WriteByte(',')
+			}
+			text.WriteString(quote(format(cell)))
 		}
-		_ = w.Write(record) // A buffer does not fail.
+		text.WriteString("\r\n")
 	}
-	w.Flush()
 	return text.Bytes()
+}
+
+var escapeQuoted = strings.NewReplacer(`"`, `""`, "\r", "", "\n", "\r\n")
+
+// quote follows RFC 4180, and also quotes a semicolon or a tab, which encoding/csv does not. A spreadsheet that splits
+// there would otherwise run the second half of "a;=1+1".
+func quote(cell string) string {
+	if strings.ContainsAny(cell, ",;\t\"\r\n") || strings.TrimLeftFunc(cell, unicode.IsSpace) != cell {
+		return `"` + escapeQuoted.Replace(cell) + `"`
+	}
+	return cell
 }
 
 func format(cell any) string {
