@@ -2,7 +2,7 @@
 //
 // All that the workers share is the board: one value, which each of them reads and rewrites in turn. The leader puts up
 // a round of pieces of work, and every member, the leader too, claims one piece after another. Nobody waits for a
-// member that has gone: its piece is claimed again. docs/workers.md describes what each method divides.
+// member that has gone: its piece is claimed again. docs/methods/teams.md describes the protocol.
 package team
 
 import (
