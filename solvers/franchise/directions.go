@@ -10,11 +10,8 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/uego"
 )
 
-// The constants of MO_SASS, from the thesis's section 4.2.3 and from Solis and Wets.
-const (
-	sassIterations, sassFailures = 400, 20
-	expandAfter, contractAfter   = 5, 3
-)
+// The constants of MO_SASS, from the thesis's section 4.2.3.
+const sassIterations, sassFailures = 400, 20
 
 // improveAll is algorithm 12, in place. With collect, it returns the front of the points met that the external list
 // does not dominate.
@@ -84,39 +81,23 @@ func improvingDirections(gradients [2]uego.Point, at, size uego.Point) (directio
 // sass is MO_SASS (algorithm 11): random steps near a direction, of which it takes those that dominate. It offers
 // the others to keep.
 func (e *evolution) sass(ctx context.Context, best species, direction uego.Point, rng *rand.Rand, keep func(species)) species {
-	var bias uego.Point
-	var one [1]species
 	radius := best.Data.radius
-	deviation, successes, failures := radius, 0, 0
-	for iteration := 0; iteration < sassIterations && failures < sassFailures && ctx.Err() == nil; iteration++ {
-		if successes > expandAfter {
-			deviation = min(2*deviation, radius)
-		} else if failures > contractAfter {
-			deviation /= 2
-		}
-		if deviation < max(radius/1000, 1e-5) {
-			deviation, bias = radius, uego.Point{}
-		}
-		var step uego.Point
-		at := best.Data.at
-		for axis := range at {
-			step[axis] = bias[axis] + deviation*rng.NormFloat64()
-			at[axis] += math.Abs(step[axis]) * direction[axis]
-		}
+	accept := func(at uego.Point) bool {
+		var one [1]species
 		trial := e.try(at, radius, one[:0])
-		if len(trial) == 1 && pareto.Dominates(trial[0].Values, best.Values) {
-			best, successes, failures = trial[0], successes+1, 0
-			for axis := range bias {
-				bias[axis] = 0.4*step[axis] + 0.2*bias[axis]
-			}
-			continue
+		if len(trial) == 0 {
+			return false
 		}
-		if successes, failures = 0, failures+1; len(trial) == 1 {
+		if !pareto.Dominates(trial[0].Values, best.Values) {
 			keep(trial[0])
+			return false
 		}
-		for axis := range bias {
-			bias[axis] /= 2
-		}
+		best = trial[0]
+		return true
+	}
+	walk := uego.NewDirectedSASS(radius)
+	for step := 0; step < sassIterations && walk.Failures() < sassFailures && ctx.Err() == nil; step++ {
+		walk.StepAlong(rng, best.Data.at, direction, accept)
 	}
 	return best
 }

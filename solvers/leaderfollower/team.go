@@ -105,7 +105,7 @@ func (g *game) farm(ctx context.Context, errands []errand) (outcomes []outcome) 
 	return outcomes
 }
 
-// farmSpecies is a uego.Problem's Farm.
+// farmSpecies is a uego.Problem's Delegate.
 func (g *game) farmSpecies(ctx context.Context, tasks []uego.Task[outcome]) []uego.Species[outcome] {
 	errands, species := make([]errand, len(tasks)), make([]uego.Species[outcome], len(tasks))
 	for k, t := range tasks {

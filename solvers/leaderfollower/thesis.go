@@ -116,7 +116,7 @@ func (g *game) tluego(ctx context.Context) {
 	}
 	var species []uego.Species[outcome]
 	if g.run.Team.Size() > 1 && g.run.Options.Choice("parallel") == "master-worker" {
-		problem.Farm = g.farmSpecies
+		problem.Delegate = g.farmSpecies
 		species, _ = uego.Search(ctx, g.run.Pool, problem)
 	} else {
 		species, _ = uego.Islands(ctx, g.run, problem, lastSpecies)

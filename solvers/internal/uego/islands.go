@@ -9,29 +9,32 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/team"
 )
 
-// migrants is how many of its best species an island offers to the next after each level.
-const migrants = 5
+const (
+	// migrants is how many of its best species an island offers to the next after each level. They are few, so that
+	// the islands stay different.
+	migrants = 5
+	// seedStage is the stage of the random streams that seed the islands. No level has it.
+	seedStage = -1
+)
 
-// Islands is Search with the run's team, after the thesis's section 3.4. Each island has its share of the list and of
-// the evaluations, and takes in the best species of the one before it in a ring. No island waits for another, so one
-// worker can do them in turn. The result is the last species of all, evaluated again and fused.
+// Islands is Search as an island model, with one island for each worker of the run's team. Each island has its share of
+// the list and of the evaluations, and takes in the best species of the one before it in a ring. No island waits for
+// another, so one worker can do them in turn.
+//
+// Each island hands in as many of its best species as results says. These are evaluated again, fused and returned,
+// with the evaluations of this worker.
 func Islands[T any](ctx context.Context, run *core.Run, problem Problem[T], results int) ([]Species[T], int64) {
 	count := run.Team.Size()
 	if count == 1 {
 		return Search(ctx, run.Pool, problem)
 	}
-	all := &search[T]{Problem: problem, pool: run.Pool}
+	merged := &search[T]{Problem: problem, pool: run.Pool}
 	run.Team.Handle("island", func(ctx context.Context, index int, piece *team.Piece) bool {
-		island := problem
-		island.islands = count
-		island.Seed, island.Species, island.Evaluations = random.Stream(problem.Seed, -1, index).Int64(), (problem.Species+count-1)/count, (problem.Evaluations+count-1)/count
-		island.Migrate = func(species []Species[T]) []Point {
-			run.Team.Post(index, team.Encode(centres(species, migrants)))
-			return team.Decode[[]Point](run.Team, run.Team.Mail((index+count-1)%count))
-		}
-		species, evaluations := Search(ctx, run.Pool, island)
-		if piece.Output, all.evaluations = team.Encode(centres(species, results)), all.evaluations+evaluations; ctx.Err() != nil {
-			all.species = species
+		species, evaluations := Search(ctx, run.Pool, islandOf(problem, run, index))
+		piece.Output = team.Encode(centres(species, results))
+		merged.evaluations += evaluations
+		if ctx.Err() != nil { // There is no time to evaluate the others' species, so this island's are the result.
+			merged.species = species
 		}
 		return true
 	})
@@ -40,30 +43,51 @@ func Islands[T any](ctx context.Context, run *core.Run, problem Problem[T], resu
 		points = append(points, team.Decode[[]Point](run.Team, piece.Output)...)
 	}
 	if ctx.Err() == nil {
-		all.species = all.settle(ctx, points, 0)
+		merged.species = merged.speciesAt(ctx, points, 0)
 	}
-	return Fuse(all.species, problem.Fusion*problem.MinRadius, problem.Species), all.evaluations
+	return Fuse(merged.species, problem.Fusion*problem.MinRadius, problem.Species), merged.evaluations
 }
 
-// share thins an island's new species. While the radius is large it is fusion that limits them, and not the length of
-// the list, so each island would have as many as one search alone.
-func (s *search[T]) share(created []Species[T]) []Species[T] {
+// islandOf returns the part of a problem that one island searches.
+func islandOf[T any](problem Problem[T], run *core.Run, index int) Problem[T] {
+	count := run.Team.Size()
+	previous := (index + count - 1) % count
+	island := problem
+	island.islands = count
+	island.Seed = random.Stream(problem.Seed, seedStage, index).Int64()
+	island.Species = divideUp(problem.Species, count)
+	island.Evaluations = divideUp(problem.Evaluations, count)
+	island.migrate = func(species []Species[T]) []Point {
+		run.Team.Post(index, team.Encode(centres(species, migrants)))
+		return team.Decode[[]Point](run.Team, run.Team.Mail(previous))
+	}
+	return island
+}
+
+func divideUp(n, parts int) int { return (n + parts - 1) / parts }
+
+// islandShare cuts an island's new species, which come best first, to its share of them. While the radius is large it
+// is fusion that limits their number, and not the length of the list, so each island would otherwise have as many as
+// one search alone.
+func (s *search[T]) islandShare(created []Species[T]) []Species[T] {
 	if s.islands < 2 {
 		return created
 	}
-	return created[:min(len(created), max((len(created)+s.islands-1)/s.islands, migrants))]
+	share := max(divideUp(len(created), s.islands), migrants)
+	return created[:min(len(created), share)]
 }
 
-func centres[T any](species []Species[T], most int) []Point {
-	points := make([]Point, min(len(species), most))
+// centres returns the centres of the first species, up to a limit.
+func centres[T any](species []Species[T], limit int) []Point {
+	points := make([]Point, min(len(species), limit))
 	for k := range points {
 		points[k] = species[k].At
 	}
 	return points
 }
 
-// settle makes species of the points that are not yet one.
-func (s *search[T]) settle(ctx context.Context, points []Point, level int) (settled []Species[T]) {
+// speciesAt makes species, with the radius of a level, of the points that are not yet the centre of one.
+func (s *search[T]) speciesAt(ctx context.Context, points []Point, level int) (made []Species[T]) {
 	for _, at := range points {
 		if ctx.Err() != nil {
 			break
@@ -73,8 +97,8 @@ func (s *search[T]) settle(ctx context.Context, points []Point, level int) (sett
 		}
 		if species, feasible := s.Landscape(0).Sample(at, nil); feasible {
 			species.level = level
-			settled = append(settled, species)
+			made = append(made, species)
 		}
 	}
-	return s.confirm(ctx, settled)
+	return s.confirm(ctx, made)
 }

@@ -46,7 +46,7 @@ func (n *neighbours) add(at Point) {
 	}
 }
 
-// first returns the number of the first centre that is close to a point, or −1.
+// first returns the index of the first centre that is close to a point, or −1.
 func (n *neighbours) first(at Point) int {
 	isClose := func(centre Point) bool {
 		x, y, z := centre[0]-at[0], centre[1]-at[1], centre[2]-at[2]
@@ -57,7 +57,7 @@ func (n *neighbours) first(at Point) int {
 	}
 	first := -1
 	home := n.cell(at)
-	for around := range int64(27) {
+	for around := range int64(27) { // Its three digits in base 3 are the offsets of a cell from home, plus 1.
 		cell := [3]int64{home[0] + around%3 - 1, home[1] + around/3%3 - 1, home[2] + around/9 - 1}
 		for _, k := range n.cells[cell] {
 			if (first < 0 || k < first) && isClose(n.centres[k]) {

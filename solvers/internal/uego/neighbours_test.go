@@ -1,7 +1,6 @@
 package uego
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -12,7 +11,7 @@ func TestTheGridFindsTheFirstCloseCentre(t *testing.T) {
 	for _, distance := range []float64{0, 0.3, 1, 30} {
 		list := neighbours{distance: distance}
 		for range 3 * gridFrom {
-			at := Within(rng, Point{10, 10, 4.5}, Point{}, math.Inf(1))
+			at := Anywhere(rng, Point{10, 10, 4.5})
 			want := slices.IndexFunc(list.centres, func(centre Point) bool { return Distance(centre, at) < distance })
 			if got := list.first(at); got != want {
 				t.Fatalf("among %d centres, the first within %v is %d, want %d", len(list.centres), distance, got, want)
