@@ -8,7 +8,8 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/bnb"
 	"github.com/locus-solver/locus/solvers/internal/geo"
-	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
+	"github.com/locus-solver/locus/solvers/internal/market/siting"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 )
 
@@ -18,16 +19,16 @@ type plan struct {
 	quality []float64
 }
 
-func (p plan) clone() plan       { return plan{p.at, slices.Clone(p.quality)} }
-func (p plan) site() market.Plan { return market.Plan{At: p.at, Quality: p.quality[len(p.quality)-1]} }
+func (p plan) clone() plan      { return plan{p.at, slices.Clone(p.quality)} }
+func (p plan) site() plane.Plan { return plane.Plan{At: p.at, Quality: p.quality[len(p.quality)-1]} }
 
 type candidate = bnb.Candidate[plan]
 
 // chain is the problem laid out for every method. It does not change.
 type chain struct {
 	*problem
-	*market.Network
-	ground *market.Ground
+	*siting.ChainModel
+	ground *plane.FeasibleSet
 	// entrant is the index of the new facility.
 	entrant int
 	// limit is the budget with room for the rounding of a sum, so that costs which add up to it in decimals fit.
@@ -36,9 +37,9 @@ type chain struct {
 	curves [][1 << 4]supply
 }
 
-func newChain(p *problem, m *market.Market, pool *parallel.Pool) *chain {
-	c := &chain{problem: p, ground: m.Ground(m.Entrant), entrant: len(p.facilities) - 1, curves: make([][1 << 4]supply, len(p.facilities))}
-	c.Network, c.limit = m.Network(pool, c.ground), p.budget*(1+geo.Unit*float64(4*len(p.facilities)+8))
+func newChain(p *problem, m *plane.Market, pool *parallel.Pool) *chain {
+	c := &chain{problem: p, ground: m.FeasibleSet(m.Entrant), entrant: len(p.facilities) - 1, curves: make([][1 << 4]supply, len(p.facilities))}
+	c.ChainModel, c.limit = siting.NewChainModel(pool, c.ground), p.budget*(1+geo.Unit*float64(4*len(p.facilities)+8))
 	pool.Each(len(c.curves), func(_, j int) { c.curves[j] = supplies(&c.facilities[j], c.Exponent()) })
 	return c
 }
@@ -148,14 +149,14 @@ func (d *desk) feasible(p plan) candidate {
 }
 
 // hill is the profit as a function of the new facility alone, with its costs at a price.
-func (d *desk) hill(p plan, price float64) market.Hill {
+func (d *desk) hill(p plan, price float64) plane.Objective {
 	d.attract(func(j int) float64 {
 		if j == d.entrant {
 			return 0
 		}
 		return d.Appeal(p.quality[j])
 	})
-	return d.Hill(slices.Clone(d.attraction), price)
+	return d.Objective(slices.Clone(d.attraction), price)
 }
 
 // afford returns the plan furthest from cheap towards dear that is within the budget, if cheap is. Each quality of the

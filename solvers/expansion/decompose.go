@@ -10,12 +10,13 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/bnb"
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/geo"
-	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
+	"github.com/locus-solver/locus/solvers/internal/market/siting"
 )
 
 // node is a set of plans: the regimes that each facility may have, and a box for the new one.
 type node struct {
-	market.Box
+	plane.Box
 	allowed []regimes
 	// appeal is where the last bound took its tangents, and trial the place that reached it.
 	appeal []float64
@@ -36,7 +37,7 @@ type node struct {
 type decomposer struct {
 	*desk
 	cell   geo.Cell
-	survey market.Survey
+	survey siting.CellBounds
 	gap    float64
 }
 
@@ -78,7 +79,7 @@ func (d *decomposer) Bound(n *node, enough float64) (bound, noise float64) {
 		least, r.appeal[j] = least-cheapest.bound, d.curves[j][allowed].at(r.appeal[j]).appeal
 	}
 	if opening != only(closed) {
-		if !d.Survey(n.Place, &d.cell, &d.survey) {
+		if !d.BoundCell(n.Place, &d.cell, &d.survey) {
 			return math.Inf(-1), 0
 		}
 		saving, _ := d.survey.Saving.Maximise(&d.cell, d.Axis())
@@ -169,14 +170,14 @@ func (d *decomposer) dual(n *node, r *relaxation, price float64) (result dual) {
 	drift := 0.0
 	if s := &d.survey; n.allowed[d.entrant] != only(closed) {
 		// The new facility's best answer is convex in its income for a unit of appeal, so its chord bounds it.
-		income := market.Quadratic{
+		income := siting.Quadratic{
 			Constant: floats.Dot(d.marginal, s.Chords[0]), X: floats.Dot(d.marginal, s.Chords[1]), Y: floats.Dot(d.marginal, s.Chords[2]), Curve: floats.Dot(d.marginal, s.Chords[3]),
 		}
 		answer := func(income float64) choice {
 			return d.facilities[d.entrant].best(raised, n.Low, n.High, max(income, 0)/price, d.Exponent(), r.appeal[d.entrant])
 		}
 		most, _ := income.Maximise(&d.cell, d.Axis())
-		least, _ := market.Quadratic{}.Plus(-1, income).Maximise(&d.cell, d.Axis())
+		least, _ := siting.Quadratic{}.Plus(-1, income).Maximise(&d.cell, d.Axis())
 		least = max(-least, 0)
 		low, high, slope := answer(least), answer(most), 0.0
 		if most-least > 1e-13*most {
@@ -184,7 +185,7 @@ func (d *decomposer) dual(n *node, r *relaxation, price float64) (result dual) {
 		} else {
 			low = high
 		}
-		top, at := market.Quadratic{Constant: price*low.bound - slope*least}.Plus(slope, income).Plus(price, s.Saving).Maximise(&d.cell, d.Axis())
+		top, at := siting.Quadratic{Constant: price*low.bound - slope*least}.Plus(slope, income).Plus(price, s.Saving).Maximise(&d.cell, d.Axis())
 		there := answer(income.At(at, d.Axis()))
 		reached := price * (there.bound + s.Saving.At(at, d.Axis()))
 		result.at, result.byQuality, result.byPlace = n.Place.Clamp(d.cell.Centre.Add(at)), top-reached, max(reached-price*(answer(d.price[d.entrant]).bound-r.site), 0)

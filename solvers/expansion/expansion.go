@@ -12,6 +12,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
 )
 
 // Solution is a plan for the whole chain.
@@ -105,9 +106,9 @@ func Type() core.Type {
 
 func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	method := run.Options.Method
-	m := p.spec.Build(ctx, run.Pool)
+	m := plane.Build(ctx, run.Pool, p.spec)
 	if method == core.Auto {
-		if method = "decomposition"; p.spec.QualityExponent() > 1 {
+		if method = "decomposition"; p.spec.QualityExponent > 1 {
 			method = intervalMethod
 		}
 	}
@@ -144,7 +145,7 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	return answer
 }
 
-func (c *chain) describe(m *market.Market, best plan) *Solution {
+func (c *chain) describe(m *plane.Market, best plan) *Solution {
 	d := c.newDesk()
 	totals := func(p plan) (Totals, []float64) {
 		value, cost := d.evaluate(p)

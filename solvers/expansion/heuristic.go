@@ -8,7 +8,8 @@ import (
 	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
-	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/localsearch"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
 )
 
 const (
@@ -23,13 +24,13 @@ const (
 	mostRounds = 8
 )
 
-var weiszfeld = market.Weiszfeld{Iterations: 12, Tolerance: 0.01, Monotone: true}
+var weiszfeld = localsearch.Weiszfeld{Iterations: 12, Tolerance: 0.01, Monotone: true}
 
 // walk is one start of the paper's heuristic (section 4), inside a cube. Its plans are never changed once made.
 type walk struct {
 	*desk
 	box   *cube
-	units market.Cube
+	units localsearch.Cube
 	rng   *rand.Rand
 	// tabu is the plans of earlier starts, and trail this one's.
 	tabu, trail []plan
@@ -215,14 +216,14 @@ func (w *walk) better(a, b plan) plan {
 
 // locate runs the Weiszfeld-like method from a start, and cuts the quality to the allowance. While that cut is needed, it runs
 // again with dearer costs, which drives it to a cheaper place, until the profit falls.
-func (w *walk) locate(p plan, start market.Plan, allowance float64) plan {
+func (w *walk) locate(p plan, start plane.Plan, allowance float64) plan {
 	floor := w.spare(p) - allowance
 	if math.IsNaN(floor) {
 		floor = 0
 	}
 	best, most := p, math.Inf(-1)
 	for price := 1.0; price < 200; price *= 1.5 + 2*w.rng.Float64() {
-		top, evaluations := weiszfeld.Search(w.hill(p, price), w.units, start, math.Inf(1), math.MaxInt)
+		top, evaluations := weiszfeld.Search(context.Background(), w.hill(p, price), w.units, start, math.Inf(1), math.MaxInt)
 		span := w.box.ranges[w.entrant]
 		next := plan{top.Solution.At, p.with(w.entrant, span.low).quality}
 		if w.evaluations, start = w.evaluations+int64(evaluations), top.Solution; w.spare(next) < floor {
@@ -267,7 +268,7 @@ func (w *walk) open(p plan, share float64) plan {
 	if allowance := share * w.spare(without); w.box.allowed[w.entrant].has(raised) && allowance >= w.leastOpening() {
 		for range openTries {
 			if at, found := w.randomPlace(p); found {
-				if next := w.locate(without, market.Plan{At: at, Quality: w.box.ranges[w.entrant].middle()}, allowance); next.quality[w.entrant] > 0 {
+				if next := w.locate(without, plane.Plan{At: at, Quality: w.box.ranges[w.entrant].middle()}, allowance); next.quality[w.entrant] > 0 {
 					best = w.better(best, next)
 				}
 			}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/bnb"
 	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/market/localsearch"
 	"github.com/locus-solver/locus/solvers/internal/random"
 )
 
@@ -48,7 +49,7 @@ func (c *chain) multistart(ctx context.Context, run *core.Run, cubes []cube, kno
 		walks, found := make([]walk, count), make([]candidate, batch)
 		run.Pool.Each(len(walks), func(thread, k int) {
 			t := tasks[first+k]
-			walks[k] = walk{desk: desks[thread], box: t.box, units: c.ground.Cube(10), rng: random.Stream(run.Options.Seed, 0, first+k), tabu: tabu}
+			walks[k] = walk{desk: desks[thread], box: t.box, units: localsearch.NewCube(c.ground, 10), rng: random.Stream(run.Options.Seed, 0, first+k), tabu: tabu}
 			if found[k] = walks[k].run(ctx, t.first); found[k].Value > best.Value-0.01*math.Abs(best.Value) {
 				found[k], _ = desks[thread].Polish(ctx, found[k])
 			}

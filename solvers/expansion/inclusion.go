@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
-	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/siting"
 )
 
 // cube is a set of plans for the interval method: each facility's regimes, and a range for each variable.
@@ -216,7 +216,7 @@ func (in *includer) includeRow(b *cube, i, order int) {
 }
 
 // includeDecay encloses the new facility's reach, and the derivative ℓ′ of its negated logarithm in D.
-func includeDecay(row market.Row, squared interval, rounding float64) (reach, steepness interval) {
+func includeDecay(row siting.Row, squared interval, rounding float64) (reach, steepness interval) {
 	decay := func(d float64) float64 { return row.Rate / 2 * math.Log(d) }
 	if steepness = squared.inverse().times(row.Rate / 2); row.Exponential {
 		decay, steepness = func(d float64) float64 { return row.Rate * math.Sqrt(d) }, squared.pow(-0.5).times(row.Rate/2)

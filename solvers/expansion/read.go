@@ -6,6 +6,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/siting"
 	"github.com/locus-solver/locus/solvers/internal/random"
 	"github.com/locus-solver/locus/solvers/internal/table"
 )
@@ -29,8 +30,8 @@ func read(v input.Value, _ core.Options) core.Problem {
 	if model := v.Get("spending").Get("model"); model.Given() && !p.spec.FixedSpending() {
 		model.Faultf(`must be "fixed" for an expansion`)
 	}
-	if v.FaultCount() == 0 && math.Pow(p.spec.Entrant.MinQuality, p.spec.QualityExponent()) < market.LeastAppeal {
-		v.Get("new_facility").Get("quality").Get("min").Faultf("is too small: raised to the quality exponent, it must be at least %v", market.LeastAppeal)
+	if v.FaultCount() == 0 && math.Pow(p.spec.Entrant.MinQuality, p.spec.QualityExponent) < siting.LeastAppeal {
+		v.Get("new_facility").Get("quality").Get("min").Faultf("is too small: raised to the quality exponent, it must be at least %v", siting.LeastAppeal)
 	}
 	return p
 }
@@ -61,7 +62,7 @@ func (p *problem) readFacilities(spec *market.Spec, t *table.Table) {
 		f.base, _ = e.QualityCost(f.present)
 		p.facilities = append(p.facilities, f)
 	}
-	p.facilities = append(p.facilities, facility{Entrant: e, least: e.MinQuality, most: e.MaxQuality, operating: e.OperatingCost(), divisor: 1})
+	p.facilities = append(p.facilities, facility{Entrant: e, least: e.MinQuality, most: e.MaxQuality, operating: e.OperatingCost, divisor: 1})
 }
 
 // generate follows the paper's section 6.3, with 150 % of the present costs as the budget. Unlike the paper, it does not

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/market/localsearch"
 )
 
 const (
@@ -175,7 +176,7 @@ func (d *desk) Polish(ctx context.Context, best candidate) (candidate, int64) {
 	best = d.keepUnchanged(best)
 	for round, last := 0, math.Inf(-1); round < polishRounds && best.Solution.quality[d.entrant] > 0 && best.Value > last && ctx.Err() == nil; round++ {
 		p := best.Solution.clone()
-		top, evaluations := d.ground.Climb(d.hill(p, price), p.site())
+		top, evaluations := localsearch.Climb(context.Background(), d.ground, d.hill(p, price), p.site())
 		last, p.at, d.evaluations = best.Value, top.Solution.At, d.evaluations+int64(evaluations)
 		price = offer(p)
 	}
@@ -214,8 +215,8 @@ func (d *desk) spendOnSite(p plan) candidate {
 	const steps, spare = 3, 1e-11
 	room, nobody := d.budget*(1-spare)-d.costOf(p.quality), make([]float64, len(d.Worth))
 	for range steps {
-		free, priced := d.Hill(nobody, 0)(p.site()), d.Hill(nobody, 1)(p.site())
-		pull := free.Pull.Sub(priced.Pull)
+		free, priced := d.Objective(nobody, 0)(p.site()), d.Objective(nobody, 1)(p.site())
+		pull := free.PlaceSlope.Sub(priced.PlaceSlope)
 		slope := geo.Point{X: 2 * d.Axis().X * pull.X, Y: 2 * d.Axis().Y * pull.Y}
 		step := slope.Scale((room - priced.Site) / slope.Dot(slope))
 		if !(step.Magnitude() < math.Inf(1)) {

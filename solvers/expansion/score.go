@@ -8,12 +8,12 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
-	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
 )
 
 // Score keeps the facilities that the plan does not list.
 func (p *problem) Score(ctx context.Context, run *core.Run, v input.Value) (score core.Score) {
-	m := p.spec.Build(ctx, run.Pool)
+	m := plane.Build(ctx, run.Pool, p.spec)
 	if m == nil {
 		return score
 	}
@@ -25,7 +25,7 @@ func (p *problem) Score(ctx context.Context, run *core.Run, v input.Value) (scor
 		v.Fields("new_facility", "facilities", "cost", "profit", "captured", "do_nothing", "gain", "enclosure")
 	}
 	if opened := v.Get("new_facility"); opened.Given() {
-		var site market.Plan
+		var site plane.Plan
 		site, score.Violations = c.ground.ReadPlan(opened)
 		given.at, given.quality[c.entrant] = site.At, site.Quality
 	}

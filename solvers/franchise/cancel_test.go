@@ -8,7 +8,8 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
-	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/localsearch"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 	"github.com/locus-solver/locus/solvers/internal/pareto"
 	"github.com/locus-solver/locus/solvers/internal/uego"
@@ -23,9 +24,9 @@ func TestLocalSearchesStopAtOnce(t *testing.T) {
 	}
 	p := read(doc.Root(), core.Options{}).(*problem)
 	run := &core.Run{Pool: parallel.Serial()}
-	s := p.newSearch(p.spec.Build(t.Context(), run.Pool), run)
-	start := s.evaluate(market.Plan{At: geo.Point{X: 3, Y: 3}, Quality: 1})
-	e := &evolution{search: s, cube: s.ground.Cube(10)}
+	s := p.newSearch(plane.Build(t.Context(), run.Pool, p.spec), run)
+	start := s.evaluate(plane.Plan{At: geo.Point{X: 3, Y: 3}, Quality: 1})
+	e := &evolution{search: s, cube: localsearch.NewCube(s.ground, 10)}
 
 	moves := func(ctx context.Context) (climbed, stepped bool) {
 		top, _ := s.climb(ctx, start, pareto.Values{0, 1}, pareto.Values{1, 0}, pareto.Values{1, 1})

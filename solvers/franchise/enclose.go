@@ -10,7 +10,8 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/bnb"
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/geo"
-	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
+	"github.com/locus-solver/locus/solvers/internal/market/siting"
 	"github.com/locus-solver/locus/solvers/internal/pareto"
 )
 
@@ -32,7 +33,7 @@ const (
 // encloser draws an enclosure in round the archive, phase by phase.
 type encloser struct {
 	*search
-	viewers []*market.Viewer
+	viewers []*siting.PairBounder
 	images  []image
 	// ideal bounds each objective, and sizes is the sum of each one's parts.
 	ideal, sizes pareto.Values
@@ -42,7 +43,7 @@ type encloser struct {
 
 // enclose returns the chosen front and any boxes asked for, and fills in the answer's bound and ending.
 func (s *search) enclose(ctx context.Context, answer *core.Answer) (chosen front, boxes []Box) {
-	e := &encloser{search: s, viewers: make([]*market.Viewer, s.run.Pool.Threads())}
+	e := &encloser{search: s, viewers: make([]*siting.PairBounder, s.run.Pool.Threads())}
 	s.run.Team.Handle("split", e.splitPiece)
 	if answer.Proven = e.proveEnds(ctx); len(s.archive) == 0 {
 		answer.StoppedBy = core.Ended(ctx)
@@ -101,9 +102,9 @@ func (s *search) enclose(ctx context.Context, answer *core.Answer) (chosen front
 	}
 }
 
-func (e *encloser) viewer(thread int) *market.Viewer {
+func (e *encloser) viewer(thread int) *siting.PairBounder {
 	if e.viewers[thread] == nil {
-		e.viewers[thread] = market.NewViewer(e.profits)
+		e.viewers[thread] = siting.NewPairBounder(e.profits)
 	}
 	return e.viewers[thread]
 }
@@ -114,7 +115,7 @@ func (e *encloser) proveEnds(ctx context.Context) core.Outcome {
 	limited := false
 	for k, profit := range e.profits {
 		end := profit.Maximise(ctx, run)
-		plan, found := end.Solution.(market.Plan)
+		plan, found := end.Solution.(plane.Plan)
 		if e.nodes, e.evaluations = e.nodes+end.Nodes, e.evaluations+end.Evaluations-end.Nodes; !found {
 			return end.Proven
 		}
@@ -208,9 +209,9 @@ func (e *encloser) splitWhile(ctx context.Context, loose func(*image, pareto.Val
 }
 
 // expand tries a box's best plan, and splits along whichever of quality and place makes its bound the looser there.
-func (e *encloser) expand(viewer *market.Viewer, parent *image, extent pareto.Values) (children []image, trials [2]point) {
+func (e *encloser) expand(viewer *siting.PairBounder, parent *image, extent pareto.Values) (children []image, trials [2]point) {
 	trial := parent.Trial
-	trials = [2]point{e.evaluate(trial.Plan), e.evaluate(market.Plan{At: trial.Plan.At, Quality: trial.Anchor})}
+	trials = [2]point{e.evaluate(trial.Plan), e.evaluate(plane.Plan{At: trial.Plan.At, Quality: trial.Anchor})}
 	slack := func(bounds, values pareto.Values) float64 {
 		return parent.Weights[0]*(bounds[0]-values[0]) + parent.Weights[1]*(bounds[1]-values[1])
 	}

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
-	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/localsearch"
 	"github.com/locus-solver/locus/solvers/internal/pareto"
 	"github.com/locus-solver/locus/solvers/internal/random"
 	"github.com/locus-solver/locus/solvers/internal/team"
@@ -40,7 +40,7 @@ type species = pareto.Point[member]
 // random stream of its own, so the threads do not change the result.
 type evolution struct {
 	*search
-	cube       market.Cube
+	cube       localsearch.Cube
 	population []species
 	external   pareto.Front[member]
 	stage      int
@@ -70,7 +70,7 @@ func (s *search) femoea(ctx context.Context) front {
 // improves its share of the merged one.
 func (s *search) evolve(ctx context.Context, island, islands int) front {
 	const cubeWidth = 10
-	e, options := &evolution{search: s, cube: s.ground.Cube(cubeWidth), seed: s.run.Options.Seed + int64(island)<<32}, s.run.Options
+	e, options := &evolution{search: s, cube: localsearch.NewCube(s.ground, cubeWidth), seed: s.run.Options.Seed + int64(island)<<32}, s.run.Options
 	population := max(s.size/islands, 16)
 	radii := uego.Settings{Levels: options.Count("levels"), MinRadius: options.Amount("min_radius")}
 	e.population = e.each(ctx, population, func(_ int, rng *rand.Rand, _ *int) []species {

@@ -10,6 +10,8 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
+	"github.com/locus-solver/locus/solvers/internal/market/siting"
 	"github.com/locus-solver/locus/solvers/internal/pareto"
 )
 
@@ -93,7 +95,7 @@ func read(v input.Value, _ core.Options) core.Problem {
 
 // outlet is a plan with the demand that it captures. Its fields are exported so that it can travel to another worker.
 type outlet struct {
-	market.Plan
+	plane.Plan
 	Captured float64
 }
 
@@ -106,10 +108,10 @@ type (
 type search struct {
 	*problem
 	run     *core.Run
-	ground  *market.Ground
-	profits [2]*market.Profit
+	ground  *plane.FeasibleSet
+	profits [2]*siting.Profit
 	// alone is the new facility's demand. It is nil where that follows from the franchisee's sales.
-	alone  *market.Profit
+	alone  *siting.Profit
 	margin float64
 	// chainBefore is the chain's demand with no new facility.
 	chainBefore float64
@@ -127,7 +129,7 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	if answer.Method == core.Auto {
 		answer.Method = searchMethod
 	}
-	m := p.spec.Build(ctx, run.Pool)
+	m := plane.Build(ctx, run.Pool, p.spec)
 	if m == nil {
 		answer.StoppedBy = core.Interrupted(ctx)
 		return answer
@@ -168,7 +170,7 @@ func (s *search) referenceOf(f front) pareto.Values {
 }
 
 // evaluate moves a plan onto allowed ground. Its values are NaN if that fails, and no front takes it then.
-func (s *search) evaluate(plan market.Plan) point {
+func (s *search) evaluate(plan plane.Plan) point {
 	var allowed bool
 	if plan.At, allowed = s.ground.Repair(plan.At); !allowed {
 		return point{Values: pareto.Values{math.NaN(), math.NaN()}}
@@ -177,7 +179,7 @@ func (s *search) evaluate(plan market.Plan) point {
 }
 
 // rate evaluates a plan where it is.
-func (s *search) rate(plan market.Plan) point {
+func (s *search) rate(plan plane.Plan) point {
 	chain, franchisee := s.profits[0].At(plan), s.profits[1].At(plan)
 	p := point{Values: pareto.Values{chain.Profit(), franchisee.Profit()}, Data: outlet{Plan: plan}}
 	if s.alone != nil {

@@ -4,7 +4,8 @@ import (
 	"math"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
-	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
+	"github.com/locus-solver/locus/solvers/internal/market/siting"
 	"github.com/locus-solver/locus/solvers/internal/pareto"
 )
 
@@ -17,12 +18,12 @@ type line struct {
 // image encloses the objectives of a box's plans: they are under its ideal corner and under its lines.
 // Its fields are exported so that it can travel to another worker.
 type image struct {
-	Box   market.Box
+	Box   plane.Box
 	Ideal pareto.Values
 	Lines [3]line
 	Count int
 	// Trial is where the first line is reached, by the weights of that line.
-	Trial   market.Support
+	Trial   siting.Support
 	Weights pareto.Values
 	// Final is true for a box that cannot be split.
 	Final bool
@@ -30,17 +31,17 @@ type image struct {
 
 // look bounds a box. The lines are normal to the chord between the two single optima of its bounds, and to the halves of
 // that chord, so near the front they run along it.
-func look(viewer *market.Viewer, box market.Box, scale pareto.Values) (image, bool) {
-	if !viewer.Look(box) {
+func look(viewer *siting.PairBounder, box plane.Box, scale pareto.Values) (image, bool) {
+	if !viewer.SetBox(box) {
 		return image{}, false
 	}
 	right, top := viewer.Support(pareto.Values{1, 0}), viewer.Support(pareto.Values{0, 1})
 	im := image{Box: box, Ideal: pareto.Values{right.Bound, top.Bound}}
-	across := func(left, right pareto.Values) (market.Support, bool) {
+	across := func(left, right pareto.Values) (siting.Support, bool) {
 		weights := pareto.Values{left[1] - right[1], right[0] - left[0]}
 		size := weights[0]*scale[0] + weights[1]*scale[1]
 		if weights = (pareto.Values{weights[0] / size, weights[1] / size}); !(min(weights[0]*scale[0], weights[1]*scale[1]) > 1e-9 && size > 0) {
-			return market.Support{}, false
+			return siting.Support{}, false
 		}
 		support := viewer.Support(weights)
 		im.Lines[im.Count], im.Count = line{weights, support.Bound}, im.Count+1

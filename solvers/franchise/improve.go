@@ -5,7 +5,8 @@ import (
 	"math"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
-	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/localsearch"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/pareto"
 )
 
@@ -47,16 +48,16 @@ func (s *search) climb(ctx context.Context, start point, before, after, extent p
 	along := pareto.Values{(after[0] - before[0]) / extent[0], (after[1] - before[1]) / extent[1]}
 	length := math.Hypot(along[0], along[1])
 	along = pareto.Values{along[0] / length, along[1] / length}
-	top, evaluations := s.ground.Climb(func(plan market.Plan) market.Local {
+	top, evaluations := localsearch.Climb(context.Background(), s.ground, func(plan plane.Plan) plane.Evaluation {
 		if ctx.Err() != nil { // This is lower than any point of the hill, so the climb ends where it is.
-			return market.Local{}
+			return plane.Evaluation{}
 		}
 		first, second := s.profits[0].At(plan), s.profits[1].At(plan)
 		x, y := (first.Profit()-start.Values[0])/extent[0], (second.Profit()-start.Values[1])/extent[1]
 		slid := along[0]*x + along[1]*y
 		hill := first.Combine((-along[1]-2*stiffness*slid*along[0])/extent[0], (along[0]-2*stiffness*slid*along[1])/extent[1], second)
 		const size = 1e4 // Climb stops at a gain relative to this, and a front needs no more than about 1e-9.
-		hill.Accounts = market.Accounts{Sales: size + along[0]*y - along[1]*x - stiffness*slid*slid}
+		hill.Accounts = plane.Accounts{Sales: size + along[0]*y - along[1]*x - stiffness*slid*slid}
 		return hill
 	}, start.Data.Plan)
 	return s.evaluate(top.Solution), evaluations + 1
@@ -81,7 +82,7 @@ func (s *search) fill(ctx context.Context, f front, points int, all bool) {
 		}
 		for part, a, b := 1.0, f[k].Data, f[k+1].Data; part < parts; part++ {
 			quality := min(max(a.Quality+(b.Quality-a.Quality)*part/parts, min(a.Quality, b.Quality)), max(a.Quality, b.Quality))
-			plan := market.Plan{At: a.At.Towards(b.At, part/parts), Quality: quality}
+			plan := plane.Plan{At: a.At.Towards(b.At, part/parts), Quality: quality}
 			trials = append(trials, point{Data: outlet{Plan: plan}})
 		}
 	}

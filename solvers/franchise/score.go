@@ -8,12 +8,14 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
+	"github.com/locus-solver/locus/solvers/internal/market/siting"
 )
 
 // Score takes a front or a single plan, and leaves out the plans that others dominate. Where the problem has no
 // reference, the plan's own counts.
 func (p *problem) Score(ctx context.Context, run *core.Run, v input.Value) (score core.Score) {
-	m := p.spec.Build(ctx, run.Pool)
+	m := plane.Build(ctx, run.Pool, p.spec)
 	if m == nil {
 		return score
 	}
@@ -56,12 +58,12 @@ func (p *problem) Score(ctx context.Context, run *core.Run, v input.Value) (scor
 // leastMargin is the margin below which the franchisee's sales may have underflowed, and do not tell the demand.
 const leastMargin = 1e-100
 
-func (p *problem) newSearch(m *market.Market, run *core.Run) *search {
-	ground := m.Ground(m.Entrant)
+func (p *problem) newSearch(m *plane.Market, run *core.Run) *search {
+	ground := m.FeasibleSet(m.Entrant)
 	s := &search{problem: p, run: run, ground: ground, margin: m.Entrant.Margin, chainBefore: m.ChainBefore()}
-	s.profits = [2]*market.Profit{m.Captured(ground, market.Chain), m.Profit(ground, market.Alone)}
+	s.profits = [2]*siting.Profit{siting.NewCaptured(ground, market.Chain), siting.NewProfit(ground, market.Alone)}
 	if s.margin < leastMargin {
-		s.alone = m.Captured(ground, market.Alone)
+		s.alone = siting.NewCaptured(ground, market.Alone)
 	}
 	return s
 }

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
-	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
 )
 
 // Dividing the demand among the existing facilities takes a pass over all pairs of a row and a facility, which in a
@@ -42,8 +42,8 @@ func withGrace(ctx context.Context) (context.Context, context.CancelFunc) {
 
 // describe gives a plan its figures. If ctx ends first, it leaves out the existing facilities and reports false.
 func describe(
-	ctx context.Context, run *core.Run, m *market.Market, ground *market.Ground,
-	plan market.Plan, accounts market.Accounts,
+	ctx context.Context, run *core.Run, m *plane.Market, ground *plane.FeasibleSet,
+	plan plane.Plan, accounts plane.Accounts,
 ) (s *Solution, complete bool) {
 	s = &Solution{
 		Location:   ground.Location(plan.At),
@@ -52,9 +52,9 @@ func describe(
 		Cost:       accounts.Site + accounts.Design,
 		Facilities: []Facility{},
 	}
-	impact, complete := m.Impact(ctx, run.Pool, plan)
+	impact, complete := m.Impact(ctx, run.Pool, m.Newcomer(plan))
 	if !complete {
-		s.Captured = Captured(m.Totals(run.Pool, plan))
+		s.Captured = Captured(m.Totals(run.Pool, m.Newcomer(plan)))
 		return s, false
 	}
 	s.Captured = Captured{NewFacility: impact.NewFacility, Chain: impact.NewFacility, Market: impact.NewFacility}

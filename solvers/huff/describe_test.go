@@ -9,6 +9,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/markettest"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 )
@@ -26,12 +27,12 @@ func TestADescriptionThatIsCutShortKeepsItsTotals(t *testing.T) {
 			t.Fatal(err)
 		}
 		run := &core.Run{Pool: parallel.Serial()}
-		m := market.Read(doc.Root(), market.Variant{}).Build(t.Context(), run.Pool)
-		ground := m.Ground(m.Entrant)
-		plan := market.Plan{At: ground.Whole().Place.Centre(), Quality: 3}
+		m := plane.Build(t.Context(), run.Pool, market.Read(doc.Root(), market.Variant{}))
+		ground := m.FeasibleSet(m.Entrant)
+		plan := plane.Plan{At: ground.Whole().Place.Centre(), Quality: 3}
 
-		whole, _ := describe(t.Context(), run, m, ground, plan, market.Accounts{})
-		short, complete := describe(ended, run, m, ground, plan, market.Accounts{})
+		whole, _ := describe(t.Context(), run, m, ground, plan, plane.Accounts{})
+		short, complete := describe(ended, run, m, ground, plan, plane.Accounts{})
 		if complete || len(short.Facilities) > 0 {
 			t.Fatalf("seed %d: the facilities were described after the end", seed)
 		}

@@ -10,6 +10,9 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/localsearch"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
+	"github.com/locus-solver/locus/solvers/internal/market/siting"
 	"github.com/locus-solver/locus/solvers/internal/uego"
 )
 
@@ -64,7 +67,7 @@ type Facility struct {
 
 // Type is the entry in the registry of package solvers.
 func Type() core.Type {
-	evolution := slices.Concat(uego.Parameters, market.WeiszfeldParameters)
+	evolution := slices.Concat(uego.Parameters, localsearch.WeiszfeldParameters)
 	return core.Type{
 		Name:         "huff",
 		Description:  "Place one new facility in a competitive market, and choose its quality, for the most profit to the chain.",
@@ -93,7 +96,7 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	if answer.Method == core.Auto {
 		answer.Method = "branch-and-bound"
 	}
-	m := p.spec.Build(ctx, run.Pool)
+	m := plane.Build(ctx, run.Pool, p.spec)
 	if m == nil {
 		answer.StoppedBy = core.Interrupted(ctx)
 		return answer
@@ -102,15 +105,15 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	defer release()
 	ctx, cancel := searchContext(ctx, m.PairTime)
 	defer cancel()
-	ground := m.Ground(m.Entrant)
-	profit := m.Profit(ground, market.Chain)
+	ground := m.FeasibleSet(m.Entrant)
+	profit := siting.NewProfit(ground, market.Chain)
 	run.Plan = core.PlanOf(ground.Site)
 	var alternatives []Alternative
 	if answer.Method == "branch-and-bound" {
 		answer = profit.Maximise(ctx, run)
 	} else {
-		var optima []market.Candidate
-		optima, answer.Evaluations = profit.Evolve(ctx, run, uego.ReadSettings(run.Options), market.ReadWeiszfeld(run.Options, answer.Method == "uegof"))
+		var optima []plane.Candidate
+		optima, answer.Evaluations = profit.Evolve(ctx, run, uego.ReadSettings(run.Options), localsearch.ReadWeiszfeld(run.Options, answer.Method == "uegof"))
 		if answer.StoppedBy = core.Ended(ctx); len(optima) > 0 {
 			answer.Solution, answer.Objective = optima[0].Solution, optima[0].Value
 			for _, other := range optima[1:min(len(optima), 1+mostAlternatives)] {
@@ -119,7 +122,7 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 		}
 	}
 	answer.Warnings = append(ground.Warnings(), profit.RegionWarnings(answer, "new_facility")...)
-	if plan, found := answer.Solution.(market.Plan); found {
+	if plan, found := answer.Solution.(plane.Plan); found {
 		solution, complete := describe(late, run, m, ground, plan, profit.At(plan).Accounts)
 		if !complete {
 			answer.Warnings = append(answer.Warnings, noFacilitiesWarning)
@@ -131,16 +134,16 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 }
 
 func (p problem) Score(ctx context.Context, run *core.Run, v input.Value) core.Score {
-	m := p.spec.Build(ctx, run.Pool)
+	m := plane.Build(ctx, run.Pool, p.spec)
 	if m == nil {
 		return core.Score{}
 	}
-	ground := m.Ground(m.Entrant)
+	ground := m.FeasibleSet(m.Entrant)
 	plan, violations := ground.ReadPlan(v)
 	if v.FaultCount() > 0 {
 		return core.Score{}
 	}
-	profit := m.Profit(ground, market.Chain)
+	profit := siting.NewProfit(ground, market.Chain)
 	accounts := profit.At(plan).Accounts
 	solution, complete := describe(ctx, run, m, ground, plan, accounts)
 	if !complete {

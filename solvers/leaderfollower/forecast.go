@@ -8,7 +8,8 @@ import (
 	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
-	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/localsearch"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/uego"
 )
 
@@ -38,21 +39,21 @@ const (
 )
 
 // replies is a pool of the follower's local optima.
-type replies []market.Plan
+type replies []plane.Plan
 
 // placesApart is the distance between the places of two plans, in the units of a cube.
-func placesApart(cube market.Cube, a, b market.Plan) float64 {
+func placesApart(cube localsearch.Cube, a, b plane.Plan) float64 {
 	from, to := cube.Point(a), cube.Point(b)
 	return math.Hypot(to[0]-from[0], to[1]-from[1])
 }
 
 // near returns the first entry that counts as the same as a reply, or −1.
-func (r replies) near(cube market.Cube, reply market.Plan) int {
-	return slices.IndexFunc(r, func(known market.Plan) bool { return placesApart(cube, known, reply) < sameReply })
+func (r replies) near(cube localsearch.Cube, reply plane.Plan) int {
+	return slices.IndexFunc(r, func(known plane.Plan) bool { return placesApart(cube, known, reply) < sameReply })
 }
 
 // with returns the pool with a reply added, or put in the place of the entry that it is near.
-func (r replies) with(cube market.Cube, reply market.Plan) replies {
+func (r replies) with(cube localsearch.Cube, reply plane.Plan) replies {
 	if k := r.near(cube, reply); k >= 0 {
 		r[k] = reply
 		return r
@@ -73,11 +74,11 @@ type forecast struct {
 
 // replyStart is a reply from which a forecast climbs.
 type replyStart struct {
-	plan market.Plan
+	plan plane.Plan
 	// value is the follower's profit there, against the latest plan of the leader.
 	value float64
 	// top is where it has climbed against that plan, or the start itself if it was passed over.
-	top market.Candidate
+	top plane.Candidate
 	// gain is the most that any of its climbs has added to that profit.
 	gain   float64
 	climbs int
@@ -94,32 +95,32 @@ func (p *player) forecast(pool replies) *forecast {
 }
 
 // rank sorts the starts by the follower's profit against a plan, best first. It fails if ctx ends.
-func (f *forecast) rank(ctx context.Context, plan market.Plan) bool {
+func (f *forecast) rank(ctx context.Context, plan plane.Plan) bool {
 	if ctx.Err() != nil {
 		return false
 	}
-	f.follower.Face(&plan)
+	f.follower.SetRival(&plan)
 	for k := range f.starts {
 		if ctx.Err() != nil {
 			return false
 		}
 		start := &f.starts[k]
 		start.value = f.follower.At(start.plan).Profit()
-		start.top = market.Candidate{Solution: start.plan, Value: start.value}
+		start.top = plane.Candidate{Solution: start.plan, Value: start.value}
 		f.evaluations++
 	}
 	slices.SortStableFunc(f.starts, func(a, b replyStart) int { return cmp.Compare(b.value, a.value) })
 	return true
 }
 
-func (f *forecast) climb(ctx context.Context, reply market.Plan) market.Candidate {
+func (f *forecast) climb(ctx context.Context, reply plane.Plan) plane.Candidate {
 	top, evaluations := f.follower.Climb(ctx, reply)
 	f.evaluations += int64(evaluations)
 	return top
 }
 
 // anchor moves the best starts to their local optima against a plan, and drops those that meet there.
-func (f *forecast) anchor(ctx context.Context, plan market.Plan) {
+func (f *forecast) anchor(ctx context.Context, plan plane.Plan) {
 	if !f.rank(ctx, plan) {
 		return
 	}
@@ -143,7 +144,7 @@ func (p *player) explore(ctx context.Context, o outcome, rows []geo.Point, rng *
 	reply := cube.Point(o.reply.Solution)
 	var points []uego.Point
 	for _, row := range rows {
-		centre := cube.Point(market.Plan{At: row, Quality: o.reply.Solution.Quality})
+		centre := cube.Point(plane.Plan{At: row, Quality: o.reply.Solution.Quality})
 		points = append(points, uego.Within(rng, cube.Size, centre, screenJitter))
 	}
 	for range exploredStarts {
@@ -151,14 +152,14 @@ func (p *player) explore(ctx context.Context, o outcome, rows []geo.Point, rng *
 	}
 
 	f := p.forecast(nil)
-	p.follower.Face(&o.plan)
-	var tops []market.Candidate
+	p.follower.SetRival(&o.plan)
+	var tops []plane.Candidate
 	for _, point := range points {
 		if start, allowed := cube.Plan(point); allowed && ctx.Err() == nil {
 			tops = append(tops, f.climb(ctx, start))
 		}
 	}
-	slices.SortStableFunc(tops, func(a, b market.Candidate) int { return cmp.Compare(b.Value, a.Value) })
+	slices.SortStableFunc(tops, func(a, b plane.Candidate) int { return cmp.Compare(b.Value, a.Value) })
 	for _, top := range tops {
 		if len(optima) <= rivalReplies && optima.near(cube, top.Solution) < 0 {
 			optima = append(optima, top.Solution)
@@ -168,12 +169,12 @@ func (p *player) explore(ctx context.Context, o outcome, rows []geo.Point, rng *
 }
 
 // estimate is the outcome of an allowed plan, or unknown if ctx ends.
-func (f *forecast) estimate(ctx context.Context, plan market.Plan) outcome {
+func (f *forecast) estimate(ctx context.Context, plan plane.Plan) outcome {
 	if !f.rank(ctx, plan) {
 		return unknown
 	}
-	var best market.Candidate
-	tops := make([]market.Plan, 0, climbedReplies)
+	var best plane.Candidate
+	tops := make([]plane.Plan, 0, climbedReplies)
 	for k := 0; k < min(anchoredReplies, len(f.starts)) && len(tops) < climbedReplies; k++ {
 		start := &f.starts[k]
 		trusted := k > 0 && start.climbs >= trustedClimbs
@@ -188,7 +189,7 @@ func (f *forecast) estimate(ctx context.Context, plan market.Plan) outcome {
 		if ctx.Err() != nil {
 			return unknown
 		}
-		meets := func(other market.Plan) bool { return placesApart(f.replyCube, other, top.Solution) < sameTop }
+		meets := func(other plane.Plan) bool { return placesApart(f.replyCube, other, top.Solution) < sameTop }
 		if slices.ContainsFunc(tops, meets) {
 			start.repeats++
 		} else {

@@ -8,19 +8,22 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/localsearch"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
+	"github.com/locus-solver/locus/solvers/internal/market/siting"
 	"github.com/locus-solver/locus/solvers/internal/uego"
 )
 
 // outcome is a leader's plan, a reply to it, and the leader's profit after that reply.
 type outcome struct {
-	plan   market.Plan
+	plan   plane.Plan
 	profit float64
-	reply  market.Candidate
+	reply  plane.Candidate
 	// replied is false if the follower has no place. proven is true if no reply earns more than bound.
 	replied, proven bool
 	bound           float64
 	// threat is another reply, which has undone a climb from this plan. Its quality is 0 if there is none.
-	threat market.Plan
+	threat plane.Plan
 }
 
 var unknown = outcome{profit: math.Inf(-1)}
@@ -37,10 +40,10 @@ const (
 
 // game is the state that the methods share.
 type game struct {
-	market           *market.Market
+	market           *plane.Market
 	run              *core.Run
-	leader, follower *market.Ground
-	cube, replyCube  market.Cube
+	leader, follower *plane.FeasibleSet
+	cube, replyCube  localsearch.Cube
 	players          []*player
 	// best always has a proven reply. It changes only between parallel loops.
 	best outcome
@@ -48,16 +51,16 @@ type game struct {
 	teamBest float64
 }
 
-func newGame(m *market.Market, run *core.Run) *game {
-	g := &game{market: m, run: run, leader: m.Ground(m.Entrant), follower: m.Ground(m.Follower), players: make([]*player, run.Pool.Threads()), best: unknown, teamBest: unknown.profit}
-	g.cube, g.replyCube = g.leader.Cube(cubeWidth), g.follower.Cube(cubeWidth)
+func newGame(m *plane.Market, run *core.Run) *game {
+	g := &game{market: m, run: run, leader: m.FeasibleSet(m.Entrant), follower: m.FeasibleSet(m.Follower), players: make([]*player, run.Pool.Threads()), best: unknown, teamBest: unknown.profit}
+	g.cube, g.replyCube = localsearch.NewCube(g.leader, cubeWidth), localsearch.NewCube(g.follower, cubeWidth)
 	return g
 }
 
 // player is one thread's pair of profit functions.
 type player struct {
 	*game
-	leader, follower   *market.Profit
+	leader, follower   *siting.Profit
 	serial, rough      *core.Run
 	nodes, evaluations int64
 }
@@ -65,7 +68,7 @@ type player struct {
 func (g *game) player(thread int) *player {
 	if g.players[thread] == nil {
 		g.players[thread] = &player{
-			game: g, leader: g.market.Profit(g.leader, market.Chain), follower: g.market.Profit(g.follower, market.Follower), serial: g.run.Serial(), rough: g.run.Serial(),
+			game: g, leader: siting.NewProfit(g.leader, market.Chain), follower: siting.NewProfit(g.follower, market.Follower), serial: g.run.Serial(), rough: g.run.Serial(),
 		}
 		g.players[thread].rough.Options.Gap = max(g.run.Options.Gap, roughGap)
 	}
@@ -121,39 +124,39 @@ func (g *game) promote(ctx context.Context, outcomes []outcome) {
 }
 
 // settle computes the leader's profit after a reply.
-func (p *player) settle(plan market.Plan, reply market.Candidate, replied bool) outcome {
+func (p *player) settle(plan plane.Plan, reply plane.Candidate, replied bool) outcome {
 	if replied {
-		p.leader.Face(&reply.Solution)
+		p.leader.SetRival(&reply.Solution)
 	} else {
-		p.leader.Face(nil)
+		p.leader.SetRival(nil)
 	}
 	p.evaluations++
 	return outcome{plan: plan, profit: p.leader.At(plan).Profit(), reply: reply, replied: replied}
 }
 
 // prove finds the follower's best reply by branch and bound, from a guess if there is one. It fails if ctx ends first.
-func (p *player) prove(ctx context.Context, plan market.Plan, guess *market.Candidate, run *core.Run) (outcome, bool) {
+func (p *player) prove(ctx context.Context, plan plane.Plan, guess *plane.Candidate, run *core.Run) (outcome, bool) {
 	if ctx.Err() != nil {
 		return unknown, false
 	}
-	p.follower.Face(&plan)
-	var start []market.Plan
+	p.follower.SetRival(&plan)
+	var start []plane.Plan
 	if guess != nil && guess.Solution.Quality > 0 {
 		start = append(start, guess.Solution)
 	}
 	answer := p.follower.Maximise(ctx, run, start...)
 	p.nodes, p.evaluations = p.nodes+answer.Nodes, p.evaluations+answer.Evaluations
-	reply, replied := answer.Solution.(market.Plan)
+	reply, replied := answer.Solution.(plane.Plan)
 	if (answer.StoppedBy != core.StopGap && answer.StoppedBy != core.StopConverged) || (!replied && answer.Proven == "") {
 		return unknown, false
 	}
-	o := p.settle(plan, market.Candidate{Solution: reply, Value: answer.Objective, Parts: answer.Parts}, replied)
+	o := p.settle(plan, plane.Candidate{Solution: reply, Value: answer.Objective, Parts: answer.Parts}, replied)
 	o.proven, o.bound = true, answer.Bound
 	return o, true
 }
 
 // solve finds the follower's global reply in the way that the parameters ask for.
-func (p *player) solve(ctx context.Context, plan market.Plan, guess *market.Candidate) outcome {
+func (p *player) solve(ctx context.Context, plan plane.Plan, guess *plane.Candidate) outcome {
 	if p.run.Options.Choice("follower") != "uego" {
 		o, _ := p.prove(ctx, plan, guess, p.rough)
 		best := max(p.best.profit, p.teamBest)
@@ -165,13 +168,13 @@ func (p *player) solve(ctx context.Context, plan market.Plan, guess *market.Cand
 	if ctx.Err() != nil {
 		return unknown
 	}
-	p.follower.Face(&plan)
-	defaults := core.Defaults(slices.Concat(uego.Parameters, market.WeiszfeldParameters)...)
-	optima, evaluations := p.follower.Evolve(ctx, p.serial, uego.ReadSettings(defaults), market.ReadWeiszfeld(defaults, true))
+	p.follower.SetRival(&plan)
+	defaults := core.Defaults(slices.Concat(uego.Parameters, localsearch.WeiszfeldParameters)...)
+	optima, evaluations := p.follower.Evolve(ctx, p.serial, uego.ReadSettings(defaults), localsearch.ReadWeiszfeld(defaults, true))
 	if p.evaluations += evaluations; ctx.Err() != nil {
 		return unknown
 	} else if len(optima) == 0 {
-		return p.settle(plan, market.Candidate{}, false)
+		return p.settle(plan, plane.Candidate{}, false)
 	}
 	return p.settle(plan, optima[0], true)
 }

@@ -9,6 +9,8 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
+	"github.com/locus-solver/locus/solvers/internal/market/siting"
 	"github.com/locus-solver/locus/solvers/internal/uego"
 )
 
@@ -84,7 +86,7 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	if answer.Method == core.Auto {
 		answer.Method = "reply-pool"
 	}
-	m := p.spec.Build(ctx, run.Pool)
+	m := plane.Build(ctx, run.Pool, p.spec)
 	if m == nil {
 		answer.StoppedBy = core.Interrupted(ctx)
 		return answer
@@ -93,10 +95,10 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	run.Plan = core.PlanOf(g.leader.Site)
 	g.handlePieces()
 	// Every method starts from the plan without foresight, which is also the first best so far.
-	alone := m.Profit(g.leader, market.Chain)
+	alone := siting.NewProfit(g.leader, market.Chain)
 	naive := alone.Maximise(ctx, run.Silent())
 	answer.Proven, answer.Warnings = naive.Proven, slices.Compact(slices.Concat(g.leader.Warnings(), g.follower.Warnings()))
-	plan, found := naive.Solution.(market.Plan)
+	plan, found := naive.Solution.(plane.Plan)
 	if ctx.Err() != nil { // No plan has a proven reply.
 		answer.StoppedBy = core.Interrupted(ctx)
 		return answer
@@ -141,11 +143,11 @@ func (g *game) describe(naive outcome, expected float64) *Solution {
 func (g *game) warnings() []string {
 	p, best := g.player(0), g.best
 	if !best.replied {
-		p.leader.Face(nil)
+		p.leader.SetRival(nil)
 		return append(p.leader.RegionWarnings(core.Answer{Solution: best.plan}, "new_facility"), "the follower has no place to go, so it does not answer")
 	}
-	p.leader.Face(&best.reply.Solution)
-	p.follower.Face(&best.plan)
+	p.leader.SetRival(&best.reply.Solution)
+	p.follower.SetRival(&best.plan)
 	return slices.Concat(p.leader.RegionWarnings(core.Answer{Solution: best.plan}, "new_facility"),
 		p.follower.RegionWarnings(core.Answer{Solution: best.reply.Solution}, "follower"))
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
-	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/random"
 	"github.com/locus-solver/locus/solvers/internal/uego"
 )
@@ -73,7 +73,7 @@ func (g *game) searchPool(ctx context.Context) {
 	if ctx.Err() != nil {
 		return
 	}
-	s.rows = g.leader.Attractors(s.grid.count())
+	s.rows = g.leader.HeaviestPlaces(s.grid.count())
 
 	// A first look at the best replies teaches the pool what it lacks where it matters.
 	plans := s.solveAll(ctx, g.distinct(s.screen(ctx), 2*stages[0].plans, stages[0].apart/2))
@@ -126,7 +126,7 @@ func (s *poolSearch) screen(ctx context.Context) []outcome {
 		place := k / levels
 		var point uego.Point
 		if place < len(places) {
-			point = s.cube.Point(market.Plan{At: places[place]})
+			point = s.cube.Point(plane.Plan{At: places[place]})
 		} else {
 			point = s.grid.point(place - len(places))
 		}
@@ -166,7 +166,7 @@ func (s *poolSearch) explore(ctx context.Context, outcomes []outcome) {
 // grid meets: the leader stands at or beside the site, with just the quality that sends the follower elsewhere.
 // It scans the quality at the sites of the best outcomes and their replies, and climbs the merit from the best.
 func (s *poolSearch) seekDeterrence(ctx context.Context, top []outcome, stage stage) []outcome {
-	var sites []market.Plan
+	var sites []plane.Plan
 	for _, o := range top {
 		sites = append(sites, o.plan, o.reply.Solution)
 	}
@@ -192,11 +192,11 @@ func (s *poolSearch) seekDeterrence(ctx context.Context, top []outcome, stage st
 }
 
 // allowedSites moves sites to where the leader may stand, and leaves out repeats.
-func (g *game) allowedSites(sites []market.Plan) (allowed []market.Plan) {
+func (g *game) allowedSites(sites []plane.Plan) (allowed []plane.Plan) {
 	for _, site := range sites {
 		at, found := g.leader.Repair(site.At)
-		plan := market.Plan{At: at}
-		repeats := func(other market.Plan) bool { return placesApart(g.cube, plan, other) < sameTop }
+		plan := plane.Plan{At: at}
+		repeats := func(other plane.Plan) bool { return placesApart(g.cube, plan, other) < sameTop }
 		if found && !slices.ContainsFunc(allowed, repeats) {
 			allowed = append(allowed, plan)
 		}

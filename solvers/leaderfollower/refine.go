@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/uego"
 )
 
@@ -37,14 +37,14 @@ func better(a, b outcome) outcome {
 }
 
 // atQuality estimates the plan at a place with a quality in the units of the cube.
-func (f *forecast) atQuality(ctx context.Context, plan market.Plan, level float64) outcome {
+func (f *forecast) atQuality(ctx context.Context, plan plane.Plan, level float64) outcome {
 	plan.Quality = f.cube.Quality(level)
 	return f.estimate(ctx, plan)
 }
 
 // scan finds the best quality for a plan's place. The profit jumps where the follower changes its site, and is often
 // highest just past the quality that drives it away, so each such change is located by bisection.
-func (f *forecast) scan(ctx context.Context, plan market.Plan) outcome {
+func (f *forecast) scan(ctx context.Context, plan plane.Plan) outcome {
 	below := f.atQuality(ctx, plan, 0)
 	best := below
 	spacing := f.cube.Size[2] / (scanLevels - 1)

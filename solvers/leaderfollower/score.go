@@ -6,11 +6,13 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
+	"github.com/locus-solver/locus/solvers/internal/market/siting"
 )
 
 // Score proves the follower's reply to the user's plan. The plan without foresight is there for comparison.
 func (p problem) Score(ctx context.Context, run *core.Run, v input.Value) core.Score {
-	m := p.spec.Build(ctx, run.Pool)
+	m := plane.Build(ctx, run.Pool, p.spec)
 	if m == nil {
 		return core.Score{}
 	}
@@ -22,12 +24,12 @@ func (p problem) Score(ctx context.Context, run *core.Run, v input.Value) core.S
 	if v.FaultCount() > 0 {
 		return core.Score{}
 	}
-	alone, player := m.Profit(g.leader, market.Chain), g.player(0)
+	alone, player := siting.NewProfit(g.leader, market.Chain), g.player(0)
 	naive := alone.Maximise(ctx, run)
 	if ctx.Err() != nil {
 		return core.Score{}
 	}
-	other, found := naive.Solution.(market.Plan)
+	other, found := naive.Solution.(plane.Plan)
 	if !found { // No place is allowed.
 		other, naive.Objective = plan, alone.At(plan).Profit()
 	}

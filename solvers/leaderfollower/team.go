@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/random"
 	"github.com/locus-solver/locus/solvers/internal/team"
 	"github.com/locus-solver/locus/solvers/internal/uego"
@@ -12,9 +12,9 @@ import (
 
 // report is an outcome that can travel to another worker.
 type report struct {
-	Plan, Threat    market.Plan
+	Plan, Threat    plane.Plan
 	Profit, Bound   float64
-	Reply           market.Candidate
+	Reply           plane.Candidate
 	Replied, Proven bool
 }
 

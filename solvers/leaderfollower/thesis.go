@@ -6,7 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/localsearch"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/random"
 	"github.com/locus-solver/locus/solvers/internal/uego"
 )
@@ -19,7 +20,7 @@ const (
 	gridRefinement = 5
 )
 
-var sassFollower = market.Weiszfeld{Iterations: 400, Tolerance: 1e-4, Monotone: true}
+var sassFollower = localsearch.Weiszfeld{Iterations: 400, Tolerance: 1e-4, Monotone: true}
 
 // sass is SASS+WLMv (algorithm 6): the leader climbs at random while WLMv tracks the reply, and then the reply is
 // solved globally. The climb counts only if it survives that. If another reply undoes it, later climbs track that one
@@ -52,17 +53,17 @@ func (p *player) sass(ctx context.Context, start outcome, radius float64, rng *r
 }
 
 // track follows the replies of an outcome to a nearby plan with WLMv.
-func (p *player) track(ctx context.Context, plan market.Plan, from outcome) outcome {
+func (p *player) track(ctx context.Context, plan plane.Plan, from outcome) outcome {
 	if !from.replied {
 		return p.settle(plan, from.reply, false)
 	}
-	p.follower.Face(&plan)
-	follow := func(reply market.Plan) market.Candidate {
-		top, evaluations := sassFollower.SearchUntil(ctx, p.follower.At, p.replyCube, reply, math.Inf(1), math.MaxInt)
+	p.follower.SetRival(&plan)
+	follow := func(reply plane.Plan) plane.Candidate {
+		top, evaluations := sassFollower.Search(ctx, p.follower.At, p.replyCube, reply, math.Inf(1), math.MaxInt)
 		p.evaluations += int64(evaluations)
 		return top
 	}
-	reply, threat := follow(from.reply.Solution), market.Candidate{}
+	reply, threat := follow(from.reply.Solution), plane.Candidate{}
 	if from.threat.Quality > 0 {
 		if threat = follow(from.threat); threat.Value > reply.Value {
 			reply, threat = threat, reply

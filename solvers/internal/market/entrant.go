@@ -17,16 +17,16 @@ type Entrant struct {
 	// Margin is the income from a unit of captured demand.
 	Margin float64
 
-	region        geo.Region
-	defaultRegion bool
-	exclude       []geo.Region
+	Region        geo.Region
+	DefaultRegion bool
+	Exclude       []geo.Region
 
-	operatingCost float64
-	// qualityScale and qualityShift are α₀ and α₁ of the thesis. A scale of 0 means no quality cost.
-	qualityScale, qualityShift float64
-	// siteScale is 0 for no site cost. The offset and exponent are φ¹ and φ⁰ for each demand row.
-	siteScale                float64
-	siteOffset, siteExponent []float64
+	OperatingCost float64
+	// QualityScale and qualityShift are α₀ and α₁ of the thesis. A scale of 0 means no quality cost.
+	QualityScale, QualityShift float64
+	// SiteScale is 0 for no site cost. The offset and exponent are φ¹ and φ⁰ for each demand row.
+	SiteScale                float64
+	SiteOffset, SiteExponent []float64
 }
 
 // followerPrefix starts the names of the follower's own demand columns.
@@ -56,37 +56,37 @@ func (s *Spec) readEntrant(v input.Value, demand *table.Table, prefix string) *E
 		}
 	}
 	e.Margin = v.Get("margin").FloatOr(1, input.NonNegative)
-	e.operatingCost = v.Get("operating_cost").FloatOr(0, input.NonNegative)
+	e.OperatingCost = v.Get("operating_cost").FloatOr(0, input.NonNegative)
 
 	if cost := v.Get("quality_cost"); cost.OptionalFields("scale", "shift") {
-		e.qualityScale = cost.Get("scale").Float(input.Positive)
-		e.qualityShift = cost.Get("shift").Float(input.Between(-largestCostExponent, largestCostExponent))
-		if e.MaxQuality/e.qualityScale+max(e.qualityShift, 0) > largestCostExponent {
+		e.QualityScale = cost.Get("scale").Float(input.Positive)
+		e.QualityShift = cost.Get("shift").Float(input.Between(-largestCostExponent, largestCostExponent))
+		if e.MaxQuality/e.QualityScale+max(e.QualityShift, 0) > largestCostExponent {
 			cost.Get("scale").Faultf("is too small for a quality of %v: exp(quality/scale + shift) overflows", e.MaxQuality)
 		}
 	}
 	if cost := v.Get("site_cost"); cost.OptionalFields("scale", "exponent", "offset") {
-		e.siteScale = cost.Get("scale").FloatOr(1, input.NonNegative)
-		e.siteExponent = demand.Numbers(prefix+"cost_exponent", cost.Get("exponent").FloatOr(2, powerRates))
-		e.siteOffset = demand.Numbers(prefix+"cost_offset", cost.Get("offset").FloatOr(1, input.NonNegative))
+		e.SiteScale = cost.Get("scale").FloatOr(1, input.NonNegative)
+		e.SiteExponent = demand.Numbers(prefix+"cost_exponent", cost.Get("exponent").FloatOr(2, powerRates))
+		e.SiteOffset = demand.Numbers(prefix+"cost_offset", cost.Get("offset").FloatOr(1, input.NonNegative))
 	} else if demand.Has(prefix+"cost_offset") || demand.Has(prefix+"cost_exponent") {
 		v.Warnf("demand: %[1]scost_offset and %[1]scost_exponent have no effect without a site_cost", prefix)
 	}
 
 	faults := v.FaultCount()
-	if e.defaultRegion = !v.Get("region").Given(); !e.defaultRegion {
-		e.region = geo.ReadRegion(v.Get("region"), s.space)
+	if e.DefaultRegion = !v.Get("region").Given(); !e.DefaultRegion {
+		e.Region = geo.ReadRegion(v.Get("region"), s.space)
 	} else if demand.Valid {
-		e.region = geo.BoundingRegion(demand.Coords, demand.Geographic)
+		e.Region = geo.BoundingRegion(demand.Coords, demand.Geographic)
 	}
-	e.exclude = geo.ReadRegions(v.Get("exclude"), s.space)
-	if s.projection != nil && v.FaultCount() == faults {
+	e.Exclude = geo.ReadRegions(v.Get("exclude"), s.space)
+	if s.Projection != nil && v.FaultCount() == faults {
 		const tooWide = "reaches the far side of the globe from the demand, where no flat map holds; give a smaller region"
-		if e.region.MayHold(s.projection.Antipode()) {
+		if e.Region.MayHold(s.Projection.Antipode()) {
 			v.Get("region").Faultf(tooWide)
 		}
-		for k, excluded := range e.exclude {
-			if excluded.MayHold(s.projection.Antipode()) {
+		for k, excluded := range e.Exclude {
+			if excluded.MayHold(s.Projection.Antipode()) {
 				v.Get("exclude").Index(k).Faultf(tooWide)
 			}
 		}
@@ -96,24 +96,26 @@ func (s *Spec) readEntrant(v input.Value, demand *table.Table, prefix string) *E
 
 // QualityCost is G(α) = exp(α/scale + shift) − exp(shift), and its derivative.
 func (e *Entrant) QualityCost(quality float64) (cost, slope float64) {
-	if e.qualityScale == 0 {
+	if e.QualityScale == 0 {
 		return 0, 0
 	}
-	base := math.Exp(e.qualityShift)
-	cost = base * math.Expm1(quality/e.qualityScale)
-	return cost, (cost + base) / e.qualityScale
+	base := math.Exp(e.QualityShift)
+	cost = base * math.Expm1(quality/e.QualityScale)
+	return cost, (cost + base) / e.QualityScale
 }
 
 // DesignCost is all the cost that depends on the quality alone, and its derivative. It is convex.
 func (e *Entrant) DesignCost(quality float64) (cost, slope float64) {
 	cost, slope = e.QualityCost(quality)
-	return cost + e.operatingCost*quality, slope + e.operatingCost
+	return cost + e.OperatingCost*quality, slope + e.OperatingCost
 }
 
 // QualityCurve is the second derivative of G where its first is slope.
 func (e *Entrant) QualityCurve(slope float64) float64 {
-	return slope / max(e.qualityScale, leastSquare)
+	return slope / max(e.QualityScale, Tiny)
 }
 
-// OperatingCost is the cost of a unit of quality.
-func (e *Entrant) OperatingCost() float64 { return e.operatingCost }
+// ClampQuality returns the allowed quality that is nearest to one.
+func (e *Entrant) ClampQuality(quality float64) float64 {
+	return min(max(quality, e.MinQuality), e.MaxQuality)
+}

@@ -4,10 +4,12 @@ import (
 	"context"
 	"math"
 
-	"github.com/locus-solver/locus/solvers/internal/core"
-	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 )
+
+// Newcomer writes the logarithm of a new facility's attraction, perception included, for consecutive rows that start
+// at from. It must be safe for concurrent use.
+type Newcomer func(from int, logAttractions []float64)
 
 // Impact is the demand that each facility captures, before and after a new one opens.
 type Impact struct {
@@ -15,34 +17,35 @@ type Impact struct {
 	Before, After []float64
 }
 
-// impactParts is the most partial sums that Impact keeps, each as long as the facilities.
-const impactParts = 64
+const (
+	// impactParts is the most partial sums that Impact keeps, each as long as the facilities. Their number does not
+	// depend on the threads, so the result does not either.
+	impactParts = 64
+	// impactRows is how many rows the kernels take against all facilities between two looks at the context.
+	impactRows = 4 * BlockRows
+)
 
-// impactRows is how many rows the kernels take against all facilities between two looks at the context.
-const impactRows = 4 * blockRows
-
-// Impact divides the demand among the facilities under a plan. It fails if ctx ends first.
-func (m *Market) Impact(ctx context.Context, pool *parallel.Pool, plan Plan) (Impact, bool) {
-	n := len(m.x)
-	size := blockRows * (n/impactParts/blockRows + 1)
-	blank := func() Impact {
-		return Impact{Before: make([]float64, len(m.stores)), After: make([]float64, len(m.stores))}
-	}
-	parts := make([]Impact, (n+size-1)/size)
-	pool.Blocks(n, size, func(_, from, to int) {
-		part, pull := blank(), make([]float64, len(m.stores))
-		for start := from; start < to && ctx.Err() == nil; start += impactRows {
-			end := min(start+impactRows, to)
-			for i := m.vectorImpact(start, end, plan, &part); i < end && ctx.Err() == nil; i++ {
-				m.addImpact(i, plan, pull, &part)
-			}
+// Impact divides the demand among the facilities. It reports false if ctx ends first.
+func (s *Shares) Impact(ctx context.Context, pool *parallel.Pool, newcomer Newcomer) (Impact, bool) {
+	rows := s.spec.Rows()
+	partRows := BlockRows * (rows/impactParts/BlockRows + 1)
+	parts := make([]Impact, (rows+partRows-1)/partRows)
+	memory := make([]impactMemory, pool.Threads())
+	pool.Blocks(rows, partRows, func(thread, from, to int) {
+		if memory[thread].batch == nil {
+			memory[thread] = impactMemory{batch: newSpendingBatch(min(impactRows, rows)), buffer: s.newBuffer()}
 		}
-		parts[from/size] = part
+		part := s.newImpact()
+		for start := from; start < to && ctx.Err() == nil; start += impactRows {
+			s.fillBatch(memory[thread].batch, start, min(start+impactRows, to), newcomer)
+			s.addImpact(ctx, memory[thread], &part)
+		}
+		parts[from/partRows] = part
 	})
 	if ctx.Err() != nil {
 		return Impact{}, false
 	}
-	total := blank()
+	total := s.newImpact()
 	for _, part := range parts {
 		total.NewFacility += part.NewFacility
 		for j := range total.Before {
@@ -53,36 +56,57 @@ func (m *Market) Impact(ctx context.Context, pool *parallel.Pool, plan Plan) (Im
 	return total, true
 }
 
-// addImpact adds one row to an impact. Pull is scratch memory, as long as the facilities.
-func (m *Market) addImpact(row int, plan Plan, pull []float64, into *Impact) {
-	sum, _ := m.pulls(row, pull)
-	before, after, taken := m.spendingUnder(row, plan)
-	into.NewFacility += taken
-	if sum == 0 {
-		return
-	}
-	before, after = before/sum, after/sum
-	for j, attraction := range pull {
-		into.Before[j] += before * attraction
-		into.After[j] += after * attraction
-	}
+// impactMemory is what one thread needs for Impact.
+type impactMemory struct {
+	batch  *spendingBatch
+	buffer []float64
 }
 
-// Totals is the demand that is captured under a plan: by the new facility, by its whole chain, by that chain without
-// the plan, and by all facilities.
+func (s *Shares) newImpact() Impact {
+	return Impact{Before: make([]float64, len(s.appeals)), After: make([]float64, len(s.appeals))}
+}
+
+// addImpact adds the rows of the memory's batch to an impact.
+func (s *Shares) addImpact(ctx context.Context, memory impactMemory, into *Impact) {
+	b := memory.batch
+	for _, taken := range b.taken[:b.to-b.from] {
+		into.NewFacility += taken
+	}
+	done := s.vectorImpact(b, into)
+	s.eachRow(ctx, done, b.to, memory.buffer, func(row int, a attractions) {
+		if a.sum == 0 {
+			return
+		}
+		before := b.before[row-b.from] / a.sum
+		after := b.after[row-b.from] / a.sum
+		for j, attraction := range a.scaled {
+			into.Before[j] += before * attraction
+			into.After[j] += after * attraction
+		}
+	})
+}
+
+// Totals is the demand that is captured once a new facility is open: by that facility, by its whole chain, by that
+// chain before, and by all facilities.
 type Totals struct{ NewFacility, Chain, ChainBefore, Market float64 }
 
 // Totals sums an Impact, in a time that does not grow with the number of facilities.
-func (m *Market) Totals(pool *parallel.Pool, plan Plan) (sum Totals) {
-	parts := make([]Totals, len(m.x)/blockRows+1)
-	pool.Blocks(len(m.x), blockRows, func(_, from, to int) {
-		part := &parts[from/blockRows]
-		for i := from; i < to; i++ {
-			before, after, taken := m.spendingUnder(i, plan)
-			part.NewFacility += taken
-			part.Chain += taken + after*m.ownShare[i]
-			part.ChainBefore += before * m.ownShare[i]
-			part.Market += taken + after*(m.ownShare[i]+m.followerShare[i]+m.thirdShare[i])
+func (s *Shares) Totals(pool *parallel.Pool, newcomer Newcomer) (sum Totals) {
+	parts := make([]Totals, s.spec.Rows()/BlockRows+1)
+	batches := make([]*spendingBatch, pool.Threads())
+	pool.Blocks(s.spec.Rows(), BlockRows, func(thread, from, to int) {
+		if batches[thread] == nil {
+			batches[thread] = newSpendingBatch(BlockRows)
+		}
+		b := batches[thread]
+		s.fillBatch(b, from, to, newcomer)
+		part := &parts[from/BlockRows]
+		for row := from; row < to; row++ {
+			k := row - from
+			part.NewFacility += b.taken[k]
+			part.Chain += b.taken[k] + b.after[k]*s.OwnShare[row]
+			part.ChainBefore += b.before[k] * s.OwnShare[row]
+			part.Market += b.taken[k] + b.after[k]*(s.OwnShare[row]+s.FollowerShare[row]+s.ThirdShare[row])
 		}
 	})
 	for _, part := range parts {
@@ -94,57 +118,38 @@ func (m *Market) Totals(pool *parallel.Pool, plan Plan) (sum Totals) {
 	return sum
 }
 
-// spendingUnder returns what a row spends at the existing facilities before and after a plan, and at the new one.
-func (m *Market) spendingUnder(row int, plan Plan) (before, after, taken float64) {
-	left, total := 1.0, math.Exp(m.logTotal[row])
-	before = m.spending.spent(row, total)
-	if m.perception[row] > 0 {
-		logPull := m.logPerception[row] + m.logAppeal(plan.Quality) - m.logDecay(row, m.squaredDistance(row, plan.At))
-		taken, left = shares(m.logTotal[row] - logPull)
-		total += math.Exp(logPull)
-	}
-	spent := m.spending.spent(row, total)
-	return before, spent * left, spent * taken
+// spendingBatch is where the rows from one up to another spend. Its columns start at the first of those rows.
+type spendingBatch struct {
+	from, to int
+	// before and after are spent at the existing facilities, before and after the new one opens, and taken at the new.
+	before, after, taken []float64
+	// logAttractions are the new facility's.
+	logAttractions []float64
 }
 
-// borderStep is the distance, as a fraction of the region, at which heldBack looks past the border.
-const borderStep = 1e-5
-
-// RegionWarnings says if the default region has held back an answer, whose Solution is a Plan or nil.
-// The field is the entrant's in the problem.
-func (p *Profit) RegionWarnings(answer core.Answer, field string) []string {
-	return p.ground.RegionWarnings(p.At, answer, field)
+func newSpendingBatch(rows int) *spendingBatch {
+	return &spendingBatch{
+		before:         make([]float64, rows),
+		after:          make([]float64, rows),
+		taken:          make([]float64, rows),
+		logAttractions: make([]float64, rows),
+	}
 }
 
-// RegionWarnings is that of a Profit, for any function of the plan.
-func (g *Ground) RegionWarnings(hill Hill, answer core.Answer, field string) []string {
-	widen := "the default region, the bounding box of the demand; give " + field + ".region to search further"
-	switch plan, found := answer.Solution.(Plan); {
-	case !g.entrant.defaultRegion:
-	case found && g.heldBack(hill, plan):
-		return []string{"the site is held back by the border of " + widen}
-	case answer.Proven == core.Infeasible:
-		return []string{"no place is allowed within " + widen}
-	}
-	return nil
-}
-
-// heldBack reports whether the plan is on the border of its region, with more profit just outside.
-func (g *Ground) heldBack(hill Hill, plan Plan) bool {
-	projection := g.market.projection
-	bounds, at := g.entrant.region.Bounds(), projection.Inverse(plan.At)
-	if projection != nil {
-		at.X = geo.WrapLongitude(at.X, bounds.Centre().X)
-	}
-	step, profit := borderStep*bounds.Size().Magnitude(), hill(plan).Profit()
-	if step == 0 {
-		return true
-	}
-	for _, direction := range []geo.Point{{X: 1}, {X: -1}, {Y: 1}, {Y: -1}} {
-		beyond := at.Add(direction.Scale(step))
-		if !bounds.Meets(geo.BoxAt(beyond)) && hill(Plan{projection.Forward(beyond), plan.Quality}).Profit() > profit {
-			return true
+func (s *Shares) fillBatch(b *spendingBatch, from, to int, newcomer Newcomer) {
+	b.from, b.to = from, to
+	newcomer(from, b.logAttractions[:to-from])
+	for k, logAttraction := range b.logAttractions[:to-from] {
+		row := from + k
+		total := math.Exp(s.LogTotal[row])
+		b.before[k] = s.Spending.Spent(row, total)
+		taken, left := 0.0, 1.0
+		if !math.IsInf(logAttraction, -1) {
+			taken, left = DivideRow(s.LogTotal[row] - logAttraction)
+			total += math.Exp(logAttraction)
 		}
+		spent := s.Spending.Spent(row, total)
+		b.after[k] = spent * left
+		b.taken[k] = spent * taken
 	}
-	return false
 }

@@ -53,22 +53,24 @@ type Spec struct {
 	// Follower is nil unless the variant has one.
 	Entrant, Follower *Entrant
 
-	entrants []*Entrant
-	spending spending
+	Entrants []*Entrant
+	spending Spending
 
 	space geo.Space
-	// projection is nil for plane coordinates.
-	projection *geo.Projection
-	// The places of the demand rows and of the facilities, axis by axis, in the user's coordinates.
-	demandAt, facilitiesAt [][]float64
+	// Projection is nil for plane coordinates.
+	Projection *geo.Projection
+	// The places of the demand rows and of the facilities, Axis by axis, in the user's coordinates.
+	DemandAt, FacilitiesAt [][]float64
 
-	weight, perception, decayRate []float64
-	// minDistance is NaN where the default applies, which Build computes.
-	minDistance []float64
+	Weight, Perception, DecayRate []float64
+	// MinDistance is NaN where the default applies, which Build computes.
+	MinDistance []float64
 
-	exponential, floor bool
-	qualityExponent    float64
-	axis               geo.Point
+	Exponential, Floor bool
+	QualityExponent    float64
+	Axis               geo.Point
+	// InverseSquare is true if every row has power decay at the rate 2, which needs no exp or log.
+	InverseSquare bool
 }
 
 // Read decodes the market from a problem object.
@@ -86,18 +88,19 @@ func Read(problem input.Value, variant Variant) *Spec {
 	problem.Fields(fields...)
 
 	demand := table.Read(problem.Get("demand"), table.Schema{Title: "demand", Numbers: columns})
-	s.space, s.demandAt = geo.Space{Dimension: 2, Geographic: demand.Geographic}, demand.Coords
+	s.space, s.DemandAt = geo.Space{Dimension: 2, Geographic: demand.Geographic}, demand.Coords
 	requirePlane(demand, problem.Get("demand"))
-	s.weight = demand.Weights()
-	demand.RequireWeight(s.weight)
+	s.Weight = demand.Weights()
+	demand.RequireWeight(s.Weight)
 	scale := problem.Get("demand_scale").FloatOr(1, input.Positive)
-	for i := range s.weight {
-		s.weight[i] *= scale
+	for i := range s.Weight {
+		s.Weight[i] *= scale
 	}
-	s.perception, s.decayRate = demand.Numbers("perception", 1), demand.Numbers("decay_rate", rate)
-	s.minDistance = demand.Numbers("min_distance", problem.Get("min_distance").FloatOr(math.NaN(), input.NonNegative))
+	s.Perception, s.DecayRate = demand.Numbers("perception", 1), demand.Numbers("decay_rate", rate)
+	s.MinDistance = demand.Numbers("min_distance", problem.Get("min_distance").FloatOr(math.NaN(), input.NonNegative))
+	s.InverseSquare = !s.Exponential && AllEqual(s.DecayRate, 2)
 	if demand.Valid && demand.Geographic {
-		s.projection = geo.NewProjection(demand.Coords[0], demand.Coords[1])
+		s.Projection = geo.NewProjection(demand.Coords[0], demand.Coords[1])
 	}
 
 	facilities := s.readFacilities(problem.Get("facilities"), demand, variant.FacilityColumns)
@@ -106,9 +109,9 @@ func Read(problem input.Value, variant Variant) *Spec {
 	}
 	s.readSpending(problem.Get("spending"), demand, scale)
 	s.Entrant = s.readEntrant(problem.Get("new_facility"), demand, "")
-	if s.entrants = []*Entrant{s.Entrant}; variant.Follower {
+	if s.Entrants = []*Entrant{s.Entrant}; variant.Follower {
 		s.Follower = s.readEntrant(problem.Get("follower"), demand, followerPrefix)
-		s.entrants = append(s.entrants, s.Follower)
+		s.Entrants = append(s.Entrants, s.Follower)
 		s.readFollowerChain(problem.Get("follower").Get("chain"))
 	}
 	if demand.Valid && facilities.Valid {
@@ -124,12 +127,12 @@ func Read(problem input.Value, variant Variant) *Spec {
 func (s *Spec) readAttraction(v input.Value) (float64, input.Range) {
 	v.OptionalFields("decay", "decay_rate", "quality_exponent", "axis_weights", "floor")
 	decay := v.Get("decay").ChoiceOr("decay", "power", "exponential")
-	s.exponential, s.floor = decay == "exponential", v.Get("floor").BoolOr(true)
-	s.qualityExponent = v.Get("quality_exponent").FloatOr(1, qualityExponents)
-	s.axis = geo.Point{X: 1, Y: 1}
+	s.Exponential, s.Floor = decay == "exponential", v.Get("floor").BoolOr(true)
+	s.QualityExponent = v.Get("quality_exponent").FloatOr(1, qualityExponents)
+	s.Axis = geo.Point{X: 1, Y: 1}
 	if weights := v.Get("axis_weights"); weights.Given() {
 		if b := weights.Floats(2, axisWeights); b != nil {
-			s.axis = geo.Point{X: b[0], Y: b[1]}
+			s.Axis = geo.Point{X: b[0], Y: b[1]}
 		}
 	}
 	rates := input.Positive
@@ -154,7 +157,7 @@ func (s *Spec) readFacilities(v input.Value, demand *table.Table, more []table.N
 	requirePlane(t, v)
 	t.RequireSpaceOf(demand)
 	t.Require("quality", func(row int) bool { return t.Value(row, "perceived_quality").Given() })
-	s.facilitiesAt = t.Coords
+	s.FacilitiesAt = t.Coords
 	for row, quality := range t.Numbers("quality", 0) {
 		f := Facility{Name: t.Value(row, "name").Label(), Chain: t.Value(row, "chain").Label(), Labels: t.Labels(row), Quality: quality}
 		if perceived := t.Value(row, "perceived_quality"); perceived.Given() && demand.Rows > 0 {
@@ -214,7 +217,7 @@ func (s *Spec) readFollowerChain(v input.Value) {
 // refuseZeroDistances faults what would make an attraction infinite: a facility on a demand row which gives its
 // distance no floor, and with variable spending, a row that an entrant may stand on.
 func (s *Spec) refuseZeroDistances(problem input.Value, demand, facilities *table.Table) {
-	if s.floor && s.exponential {
+	if s.Floor && s.Exponential {
 		return
 	}
 	onePlace := true // The default min_distance is then 0.
@@ -222,7 +225,7 @@ func (s *Spec) refuseZeroDistances(problem input.Value, demand, facilities *tabl
 		onePlace = demand.Place(i) == demand.Place(0)
 	}
 	open := func(distance float64) bool { return distance == 0 || (math.IsNaN(distance) && onePlace) }
-	if row := slices.IndexFunc(s.minDistance, open); row >= 0 && s.spending.extra != nil && !s.exponential {
+	if row := slices.IndexFunc(s.MinDistance, open); row >= 0 && s.spending.Extra != nil && !s.Exponential {
 		at := demand.Cell(row, "min_distance")
 		if !at.Given() {
 			at = problem.Get("min_distance")
@@ -232,18 +235,18 @@ func (s *Spec) refuseZeroDistances(problem input.Value, demand, facilities *tabl
 	}
 	standing := map[geo.Point][]int{}
 	for j := range facilities.Rows {
-		at := s.projection.Forward(facilities.Place(j))
+		at := s.Projection.Forward(facilities.Place(j))
 		standing[at] = append(standing[at], j)
 	}
 	cure := `set min_distance above 0`
-	if !s.floor {
+	if !s.Floor {
 		cure = `leave "floor" true`
 	}
-	for i, distance := range s.minDistance {
-		if s.floor && !open(distance) {
+	for i, distance := range s.MinDistance {
+		if s.Floor && !open(distance) {
 			continue
 		}
-		at := s.projection.Forward(demand.Place(i))
+		at := s.Projection.Forward(demand.Place(i))
 		for _, j := range standing[at] {
 			if !problem.Full() {
 				facilities.Row(j).Faultf("is at distance 0 from demand row %d, which the model does not allow; move it, or %s", i, cure)
@@ -253,5 +256,5 @@ func (s *Spec) refuseZeroDistances(problem input.Value, demand, facilities *tabl
 	}
 }
 
-// QualityExponent is the power of its quality that a facility's attraction is.
-func (s *Spec) QualityExponent() float64 { return s.qualityExponent }
+// Rows is the number of demand rows.
+func (s *Spec) Rows() int { return len(s.Weight) }

@@ -1,4 +1,4 @@
-package market
+package siting
 
 import (
 	"fmt"
@@ -10,6 +10,8 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/kernel"
+	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/markettest"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 )
@@ -25,8 +27,8 @@ func TestKernelsAgreeWithTheGoLoopsAndEachOther(t *testing.T) {
 				plan := randomPlan(rng, e)
 				b, here := boxAround(rng, e, plan, width), e.At(plan)
 				bound, _ := e.Bound(&b, 0)
-				impact, _ := e.Impact(t.Context(), parallel.Serial(), plan)
-				figures = slices.Concat(figures, impact.Before, impact.After, []float64{impact.NewFacility, bound, here.Sales, here.Site, here.Pull.X, here.Pull.Y, here.Curve, here.Rise})
+				impact, _ := e.Impact(t.Context(), parallel.Serial(), e.Newcomer(plan))
+				figures = slices.Concat(figures, impact.Before, impact.After, []float64{impact.NewFacility, bound, here.Sales, here.Site, here.PlaceSlope.X, here.PlaceSlope.Y, here.Curvature, here.QualitySlope})
 			}
 			for _, k := range e.vector.bounds {
 				used[k] = true
@@ -59,12 +61,12 @@ func BenchmarkKernels(b *testing.B) {
 		{"exponential", "attraction", core.Object{"decay": "exponential", "decay_rate": 0.3}},
 		{"saturating", "spending", core.Object{"model": "exponential", "rate": 0.5}}, {"logistic", "spending", core.Object{"model": "logistic", "rate": 2}},
 	} {
-		problem := Generate(rows, 1, false)
+		problem := market.Generate(rows, 1, false)
 		problem[c.field] = c.value
-		e, whole := explore(b, problem), box{Box: Box{geo.Box{Low: geo.Point{X: 10, Y: 10}, High: geo.Point{X: 11, Y: 11}}, 4, 5}}
-		e.ground.Clip(whole.Place, &e.cell)
+		e, whole := explore(b, problem), box{Box: plane.Box{geo.Box{Low: geo.Point{X: 10, Y: 10}, High: geo.Point{X: 11, Y: 11}}, 4, 5}}
+		e.feasible.Clip(whole.Place, &e.cell)
 		for name, do := range map[string]func(){
-			"bound": func() { e.ceiling(&e.cell, [3]float64{4, 4.5, 5}, nil, &e.memory) }, "value": func() { e.At(Plan{whole.Place.Low, 4}) },
+			"bound": func() { e.ceiling(&e.cell, [3]float64{4, 4.5, 5}, nil, &e.memory) }, "value": func() { e.At(plane.Plan{whole.Place.Low, 4}) },
 		} {
 			kernel.EachLevel(func() {
 				b.Run(fmt.Sprint(c.name, "/", name, "/", []string{"go", "avx2", "avx512"}[kernel.Active]), func(b *testing.B) {

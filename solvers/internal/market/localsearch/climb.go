@@ -1,10 +1,12 @@
-package market
+package localsearch
 
 import (
 	"context"
 	"math"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
 )
 
 const (
@@ -41,17 +43,17 @@ func (f face) project(v vector) vector {
 }
 
 // face finds the limits that a gradient presses a plan against, by probing the ground just ahead.
-func (g *Ground) face(plan Plan, gradient vector) (f face) {
-	e := g.entrant
+func faceAt(g *plane.FeasibleSet, plan plane.Plan, gradient vector) (f face) {
+	e := g.Entrant
 	f.quality = (gradient[2] >= 0 && plan.Quality == e.MaxQuality) || (gradient[2] <= 0 && plan.Quality == e.MinQuality)
-	reach := touching*g.area.Bounds.Size().Magnitude() + 8*g.area.Resolution
+	reach := touching*g.Bounds().Size().Magnitude() + 8*g.Resolution()
 	for turn := range 3 {
 		free := f.project(gradient)
 		ahead := geo.Point{X: free[0], Y: free[1]}
 		if ahead.Magnitude() == 0 {
 			break
 		}
-		way, blocked := g.escape(plan.At.Add(ahead.Scale(reach / ahead.Magnitude())))
+		way, blocked := g.Escape(plan.At.Add(ahead.Scale(reach / ahead.Magnitude())))
 		if !blocked || way.Normal.Dot(f.normal) > 1-1e-9 {
 			break
 		}
@@ -63,45 +65,34 @@ func (g *Ground) face(plan Plan, gradient vector) (f face) {
 	return f
 }
 
-// Hill is a function of the plan to climb.
-type Hill func(Plan) Local
-
-// Climb rises from an allowed plan to a local optimum of the profit, or as far as it gets before ctx ends.
-func (p *Profit) Climb(ctx context.Context, plan Plan) (Candidate, int) {
-	return p.ground.ClimbUntil(ctx, p.At, plan)
-}
-
-// Climb is ClimbUntil with no end.
-func (g *Ground) Climb(hill Hill, plan Plan) (Candidate, int) {
-	return g.ClimbUntil(context.Background(), hill, plan)
-}
-
-// ClimbUntil rises from an allowed plan to a local optimum, far more closely than WLMv and never downhill, and counts
+// Climb rises from an allowed plan to a local optimum, far more closely than WLMv and never downhill, and counts
 // the evaluations. It is BFGS on the face that the plan is pressed against, starting from Weiszfeld's step.
 // When ctx ends, it returns the plan that it has reached.
-func (g *Ground) ClimbUntil(ctx context.Context, hill Hill, plan Plan) (_ Candidate, evaluations int) {
-	axis, here := g.market.axis, hill(plan)
-	gradient := func(l Local) vector { return vector{2 * axis.X * l.Pull.X, 2 * axis.Y * l.Pull.Y, l.Rise} }
-	inverse := [3]vector{2: {2: 4 * plan.Quality * plan.Quality / max(here.Parts(), leastSquare)}} // Of the negated Hessian.
-	on, reach := g.face(plan, gradient(here)), g.area.Bounds.Size().Magnitude()/4
+func Climb(ctx context.Context, g *plane.FeasibleSet, objective plane.Objective, plan plane.Plan) (_ plane.Candidate, evaluations int) {
+	axis, here := g.Market.Axis, objective(plan)
+	gradient := func(l plane.Evaluation) vector {
+		return vector{2 * axis.X * l.PlaceSlope.X, 2 * axis.Y * l.PlaceSlope.Y, l.QualitySlope}
+	}
+	inverse := [3]vector{2: {2: 4 * plan.Quality * plan.Quality / max(here.Parts(), market.Tiny)}} // Of the negated Hessian.
+	on, reach := faceAt(g, plan, gradient(here)), g.Bounds().Size().Magnitude()/4
 	evaluations = 1
 	for restart := true; evaluations < climbSteps; {
 		if restart {
-			curve := max(2*math.Abs(here.Curve), leastSquare)
+			curve := max(2*math.Abs(here.Curvature), market.Tiny)
 			inverse = [3]vector{{0: 1 / (curve * axis.X)}, {1: 1 / (curve * axis.Y)}, {2: inverse[2][2]}}
 		}
 		slope := on.project(gradient(here))
 		step := on.project(vector{inverse[0].Dot(slope), inverse[1].Dot(slope), inverse[2].Dot(slope)})
 		length := math.Hypot(step[0], step[1])
 		next, there, risen := plan, here, false
-		for scale := min(1, reach/max(length, leastSquare)); !risen && evaluations < climbSteps && scale*slope.Dot(step) > climbGain*here.Parts(); scale /= 3 {
+		for scale := min(1, reach/max(length, market.Tiny)); !risen && evaluations < climbSteps && scale*slope.Dot(step) > climbGain*here.Parts(); scale /= 3 {
 			if ctx.Err() != nil {
-				return here.candidate(plan), evaluations
+				return here.Candidate(plan), evaluations
 			}
 			move := geo.Point{X: step[0], Y: step[1]}.Sub(on.normal.Scale(lean * length)).Scale(scale)
 			at, allowed := g.Repair(plan.At.Add(move))
-			if next = (Plan{at, g.entrant.clamp(plan.Quality + scale*step[2])}); allowed {
-				there, evaluations = hill(next), evaluations+1
+			if next = (plane.Plan{at, g.Entrant.ClampQuality(plan.Quality + scale*step[2])}); allowed {
+				there, evaluations = objective(next), evaluations+1
 				risen = there.Profit() > here.Profit()
 			}
 		}
@@ -114,17 +105,17 @@ func (g *Ground) ClimbUntil(ctx context.Context, hill Hill, plan Plan) (_ Candid
 			}
 			continue
 		}
-		reached := g.face(next, gradient(there))
+		reached := faceAt(g, next, gradient(there))
 		if restart = reached.borders != on.borders || reached.quality != on.quality; !restart {
 			moved := vector{next.At.X - plan.At.X, next.At.Y - plan.At.Y, next.Quality - plan.Quality}
 			updateInverse(&inverse, moved, reached.project(slope.AddScaled(-1, gradient(there))))
 		}
 		plan, here, on = next, there, reached
 	}
-	return here.candidate(plan), evaluations
+	return here.Candidate(plan), evaluations
 }
 
-// updateInverse is the BFGS update for a step and the fall of the gradient over it. Where the hill curves upwards,
+// updateInverse is the BFGS update for a step and the fall of the gradient over it. Where the objective curves upwards,
 // it lengthens the steps instead.
 func updateInverse(inverse *[3]vector, moved, fall vector) {
 	bend := moved.Dot(fall)

@@ -1,4 +1,4 @@
-package market
+package siting
 
 import (
 	"encoding/json"
@@ -10,6 +10,8 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/kernel"
+	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/markettest"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 )
@@ -24,22 +26,22 @@ func explore(t testing.TB, problem any) *explorer {
 	if err != nil {
 		t.Fatal(err)
 	}
-	spec := Read(doc.Root(), Variant{})
+	spec := market.Read(doc.Root(), market.Variant{})
 	if faults := doc.Faults(); len(faults) > 0 {
 		t.Fatal(faults)
 	}
 	pool := parallel.New(1)
 	defer pool.Close()
-	m := spec.Build(t.Context(), pool)
-	p := m.Profit(m.Ground(m.Entrant), Chain)
+	m := plane.Build(t.Context(), pool, spec)
+	p := NewProfit(m.FeasibleSet(m.Entrant), market.Chain)
 	return &explorer{Profit: p, bounder: p.forBounds()}
 }
 
 // boxAround returns a random box of about that width that holds the plan, often on a side or a corner.
-func boxAround(rng *rand.Rand, e *explorer, plan Plan, width float64) box {
+func boxAround(rng *rand.Rand, e *explorer, plan plane.Plan, width float64) box {
 	reach := func() float64 { return width * max(0, 1.5*rng.Float64()-0.5) }
-	bounds, qualityWidth := e.ground.area.Bounds, []float64{0, 1, 1 / width}[rng.IntN(3)]
-	return box{Box: Box{
+	bounds, qualityWidth := e.feasible.Bounds(), []float64{0, 1, 1 / width}[rng.IntN(3)]
+	return box{Box: plane.Box{
 		Place: geo.Box{
 			Low: bounds.Clamp(plan.At.Sub(geo.Point{X: reach(), Y: reach()})), High: bounds.Clamp(plan.At.Add(geo.Point{X: reach(), Y: reach()})),
 		},
@@ -49,15 +51,15 @@ func boxAround(rng *rand.Rand, e *explorer, plan Plan, width float64) box {
 }
 
 // randomPlan is allowed, and often on a rim or a border, where Repair has put it.
-func randomPlan(rng *rand.Rand, e *explorer) Plan {
+func randomPlan(rng *rand.Rand, e *explorer) plane.Plan {
 	for {
-		bounds := e.ground.area.Bounds
+		bounds := e.feasible.Bounds()
 		at := bounds.Low.Add(geo.Point{X: rng.Float64() * bounds.Size().X, Y: rng.Float64() * bounds.Size().Y})
 		if rng.IntN(2) == 0 {
-			at = e.place(rng.IntN(len(e.x))).Add(geo.Point{X: rng.NormFloat64(), Y: rng.NormFloat64()}.Scale(0.01))
+			at = e.Place(rng.IntN(len(e.X))).Add(geo.Point{X: rng.NormFloat64(), Y: rng.NormFloat64()}.Scale(0.01))
 		}
-		if at, allowed := e.ground.Repair(at); allowed {
-			return Plan{at, e.entrant.MinQuality + rng.Float64()*(e.entrant.MaxQuality-e.entrant.MinQuality)}
+		if at, allowed := e.feasible.Repair(at); allowed {
+			return plane.Plan{at, e.entrant.MinQuality + rng.Float64()*(e.entrant.MaxQuality-e.entrant.MinQuality)}
 		}
 	}
 }
@@ -108,8 +110,8 @@ func TestBoundConvergesWithTheSquareOfTheWidth(t *testing.T) {
 		e, rng := explore(t, markettest.Random(seed, 20)), rand.New(rand.NewPCG(seed, 4))
 		plan := randomPlan(rng, e)
 		slack := func(width float64) float64 {
-			near, bounds := geo.BoxAt(plan.At).Grow(geo.Point{X: width, Y: width}), e.ground.area.Bounds
-			b := box{Box: Box{geo.Box{Low: bounds.Clamp(near.Low), High: bounds.Clamp(near.High)}, plan.Quality, plan.Quality}}
+			near, bounds := geo.BoxAt(plan.At).Grow(geo.Point{X: width, Y: width}), e.feasible.Bounds()
+			b := box{Box: plane.Box{geo.Box{Low: bounds.Clamp(near.Low), High: bounds.Clamp(near.High)}, plan.Quality, plan.Quality}}
 			bound, noise := e.Bound(&b, 0)
 			best, _ := e.Try(&b)
 			return bound - best.Value - noise - 1e-6
@@ -126,7 +128,7 @@ func TestDerivativesAgainstFiniteDifferences(t *testing.T) {
 		e, model := explore(t, problem), problem.Exact()
 		plan := randomPlan(rng, e)
 		here := e.At(plan)
-		for axis, got := range []float64{2 * e.axis.X * here.Pull.X, 2 * e.axis.Y * here.Pull.Y, here.Rise} {
+		for axis, got := range []float64{2 * e.Axis.X * here.PlaceSlope.X, 2 * e.Axis.Y * here.PlaceSlope.Y, here.QualitySlope} {
 			ahead, behind := [3]float64{plan.At.X, plan.At.Y, plan.Quality}, [3]float64{plan.At.X, plan.At.Y, plan.Quality}
 			ahead[axis], behind[axis] = ahead[axis]+1e-8, behind[axis]-1e-8
 			profit := func(v [3]float64) exact.Number { return model.Profit(markettest.Plan{X: v[0], Y: v[1], Quality: v[2]}) }
@@ -146,7 +148,7 @@ func TestCalibrationAgainstSimpsonsRule(t *testing.T) {
 		const low, high, panels = 0.25 + 1.5/25, 0.25 + 1.5*2/0.25, 200000
 		mean := 0.0
 		for k := range panels {
-			at := func(part float64) float64 { return e.spending.spent(0, low+(high-low)*(float64(k)+part)/panels) }
+			at := func(part float64) float64 { return e.Spending.Spent(0, low+(high-low)*(float64(k)+part)/panels) }
 			mean += (at(0) + 4*at(0.5) + at(1)) / (6 * panels)
 		}
 		if math.Abs(mean-14) > 1e-9 {

@@ -1,9 +1,10 @@
-package market
+package siting
 
 import (
 	"math"
 
 	"github.com/locus-solver/locus/solvers/internal/kernel"
+	"github.com/locus-solver/locus/solvers/internal/market"
 )
 
 // inverseSquareChords bounds each row's sales by their chord in D, in which they are convex.
@@ -40,20 +41,20 @@ func (p *Profit) chords(from int, spans []span, logAppeal float64, growth [3]flo
 			continue
 		}
 		dx, dy, low, high := s.dx, s.dy, s.low, s.high
-		nearDecay, farDecay := p.logDecay(i, low), p.logDecay(i, high)
-		near, nearSpread := logistic(p.logResistance[i] + nearDecay - logAppeal)
-		far, farSpread := logistic(p.logResistance[i] + farDecay - logAppeal)
+		nearDecay, farDecay := p.LogDecay(i, low), p.LogDecay(i, high)
+		near, nearSpread := market.Logistic(p.logResistance[i] + nearDecay - logAppeal)
+		far, farSpread := market.Logistic(p.logResistance[i] + farDecay - logAppeal)
 
 		// With ℓ = log g as a function of D, steepest bounds ℓ′ and convexity bounds −ℓ″/ℓ′² from below.
-		steepest, convexity := 0.5*p.decayRate[i]/low, 2/p.decayRate[i]
-		if p.exponential {
+		steepest, convexity := 0.5*p.DecayRate[i]/low, 2/p.DecayRate[i]
+		if p.Exponential {
 			steepest, convexity = 0.5*nearDecay/low, 1/farDecay
 		}
 		var bulge [3]float64
 		chord := high-low > kernel.ThinSpan*high
 		for k, eta := range growth {
 			eta = math.Abs(eta)
-			if concavity := eta - (1 - 2*near) - convexity*(1-eta); concavity > 0 && (p.exponential || convexity < 1) {
+			if concavity := eta - (1 - 2*near) - convexity*(1-eta); concavity > 0 && (p.Exponential || convexity < 1) {
 				spread, width := 0.25, steepest*(high-low)
 				if far > 0.5 {
 					spread = farSpread
@@ -81,20 +82,10 @@ func (p *Profit) chords(from int, spans []span, logAppeal float64, growth [3]flo
 	return m
 }
 
-// logistic returns s = 1/(1 + exp(y)) and s(1 − s), both to full relative precision.
-func logistic(y float64) (share, spread float64) {
-	if y > kernel.LargestExponent {
-		y = kernel.LargestExponent
-	}
-	odds := math.Exp(y)
-	share = 1 / (1 + odds)
-	return share, share * (share * odds)
-}
-
 // siteTangents bounds each row's site cost from below by its tangent in D, lowered where the cost may be concave,
 // or by its value at the far end where that is tighter.
 func (p *Profit) siteTangents(from int, spans []span) majorant {
-	weight, offset := p.siteWeight[from:][:len(spans)], p.entrant.siteOffset[from:][:len(spans)]
+	weight, offset := p.siteWeight[from:][:len(spans)], p.entrant.SiteOffset[from:][:len(spans)]
 	var level Quadratic
 	size, flat := 0.0, 0.0
 	for i := range spans {
@@ -122,7 +113,7 @@ func (p *Profit) siteTangents(from int, spans []span) majorant {
 
 // siteTangent returns a line under a row's site cost w/(Dᵖ + offset) on a span: its value at the middle, and its fall.
 func (p *Profit) siteTangent(row int, low, high float64) (cost, fall float64) {
-	weight, offset, exponent := p.siteWeight[row], p.entrant.siteOffset[row], 0.5*p.entrant.siteExponent[row]
+	weight, offset, exponent := p.siteWeight[row], p.entrant.SiteOffset[row], 0.5*p.entrant.SiteExponent[row]
 	if high > 2*low || high <= low {
 		if far := p.sitePower(row, high) + offset; high <= low || kernel.SteepSpan*(p.sitePower(row, low)+offset) < far {
 			return weight / far, 0

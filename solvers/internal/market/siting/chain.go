@@ -1,4 +1,4 @@
-package market
+package siting
 
 import (
 	"math"
@@ -8,15 +8,17 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/kernel"
+	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 )
 
-// Network is a market with fixed spending, seen by a chain that may change all its facilities. A row's sales are
+// ChainModel is a market with fixed spending, seen by a chain that may change all its facilities. A row's sales are
 // Worth·A/(A + 1), where the chain's attraction A sums each facility's appeal times its reach.
 //
 // A reach is relative to the rivals' attraction of the row, which no plan changes, and is cut off where the least
 // appeal takes the whole row anyway. So it stays within range, even where there is no rival.
-type Network struct {
+type ChainModel struct {
 	// Own lists the chain's facilities by their rows, and Reach has a column for each.
 	Own   []int
 	Reach [][]float64
@@ -38,26 +40,27 @@ const overwhelming = 1e30
 // LeastAppeal is the least that a network's qualities may have, so that its reaches stay within range.
 const LeastAppeal = 1e-100
 
-// Network returns the chain's view of the market.
-func (m *Market) Network(pool *parallel.Pool, g *Ground) *Network {
-	rows, least := len(m.x), m.appeal(g.entrant.MinQuality)
-	n := &Network{profit: m.Profit(g, Chain), Worth: scaled(m.weight, g.entrant.Margin), logRival: make([]float64, rows), logScale: make([]float64, rows), scale: make([]float64, rows)}
+// NewChainModel returns the chain's view of the market.
+func NewChainModel(pool *parallel.Pool, g *plane.FeasibleSet) *ChainModel {
+	m := g.Market
+	rows, least := len(m.X), m.Appeal(g.Entrant.MinQuality)
+	n := &ChainModel{profit: NewProfit(g, market.Chain), Worth: scaled(m.Weight, g.Entrant.Margin), logRival: make([]float64, rows), logScale: make([]float64, rows), scale: make([]float64, rows)}
 	for j, f := range m.Facilities {
 		if f.Own {
-			if n.Own, n.Reach = append(n.Own, j), append(n.Reach, make([]float64, rows)); m.stores[j].appeal > 0 {
-				least = min(least, m.stores[j].appeal)
+			if n.Own, n.Reach = append(n.Own, j), append(n.Reach, make([]float64, rows)); m.Appeal(f.Quality) > 0 {
+				least = min(least, m.Appeal(f.Quality))
 			}
 		}
 	}
 	n.MostReach = overwhelming / max(least, LeastAppeal)
-	pool.Blocks(rows, blockRows, func(_, from, to int) {
+	pool.Blocks(rows, market.BlockRows, func(_, from, to int) {
 		for i := from; i < to; i++ {
-			if n.logRival[i], n.logScale[i] = m.logRivals(i), math.Inf(-1); m.perception[i] > 0 {
-				n.logScale[i] = m.logPerception[i] - n.logRival[i]
+			if n.logRival[i], n.logScale[i] = logRivals(m, i), math.Inf(-1); m.Perception[i] > 0 {
+				n.logScale[i] = m.LogPerception[i] - n.logRival[i]
 			}
 			n.scale[i] = math.Exp(n.logScale[i])
 			for k, j := range n.Own {
-				n.Reach[k][i] = min(math.Exp(-m.logStoreDecay(i, j)-n.logRival[i]), n.MostReach)
+				n.Reach[k][i] = min(math.Exp(-m.FacilityLogDecay(i, j)-n.logRival[i]), n.MostReach)
 			}
 		}
 	})
@@ -71,27 +74,15 @@ func (m *Market) Network(pool *parallel.Pool, g *Ground) *Network {
 	return n
 }
 
-// logStoreDecay is logDecay from a row to an existing facility.
-func (m *Market) logStoreDecay(row, store int) float64 {
-	squared := max(m.squaredDistance(row, m.stores[store].at), leastSquare)
-	if m.floor {
-		squared = max(squared, m.floorSquared[row])
-	}
-	return m.logDecay(row, squared)
-}
-
 // logRivals is the logarithm of a row's attraction by all but the chain.
-func (m *Market) logRivals(row int) float64 {
-	if share := m.followerShare[row] + m.thirdShare[row]; share > 1/safeRatio {
-		return math.Log(share) + m.logTotal[row]
+func logRivals(m *plane.Market, row int) float64 {
+	if share := m.FollowerShare[row] + m.ThirdShare[row]; share > 1/market.SafeRatio {
+		return math.Log(share) + m.LogTotal[row]
 	}
 	logPulls := []float64{math.Inf(-1)}
-	for j, s := range m.stores {
-		if s.perceived != nil {
-			s.logAppeal = m.logAppeal(s.perceived[row])
-		}
+	for j := range m.Facilities {
 		if !m.Facilities[j].Own {
-			logPulls = append(logPulls, s.logAppeal-m.logStoreDecay(row, j))
+			logPulls = append(logPulls, m.FacilityLogAppeal(j, row)-m.FacilityLogDecay(row, j))
 		}
 	}
 	return floats.LogSumExp(logPulls)
@@ -99,17 +90,17 @@ func (m *Market) logRivals(row int) float64 {
 
 // Captured returns the demand that each of the chain's facilities takes, the new one last. It works in logarithms,
 // since reaches that are cut off no longer say how the facilities divide a row.
-func (n *Network) Captured(qualities []float64, at geo.Point) []float64 {
+func (n *ChainModel) Captured(qualities []float64, at geo.Point) []float64 {
 	m, entrant := n.profit.Market, len(n.Own)
 	captured, logAppeals, logPulls := make([]float64, len(qualities)), make([]float64, len(qualities)), make([]float64, len(qualities)+1)
 	for k, quality := range qualities {
-		logAppeals[k] = m.logAppeal(quality)
+		logAppeals[k] = m.LogAppeal(quality)
 	}
-	for i, weight := range m.weight {
+	for i, weight := range m.Weight {
 		for k, j := range n.Own {
-			logPulls[k] = logAppeals[k] - m.logStoreDecay(i, j)
+			logPulls[k] = logAppeals[k] - m.FacilityLogDecay(i, j)
 		}
-		logPulls[entrant], logPulls[entrant+1] = logAppeals[entrant]+m.logPerception[i]-m.logDecay(i, m.squaredDistance(i, at)+leastSquare), n.logRival[i]
+		logPulls[entrant], logPulls[entrant+1] = logAppeals[entrant]+m.LogPerception[i]-m.LogDecay(i, m.SquaredDistance(i, at)+market.Tiny), n.logRival[i]
 		top, total := slices.Max(logPulls), 0.0
 		if math.IsInf(top, -1) {
 			continue
@@ -124,22 +115,22 @@ func (n *Network) Captured(qualities []float64, at geo.Point) []float64 {
 }
 
 // Exponent is the power of its quality that a facility's appeal is.
-func (n *Network) Exponent() float64 { return n.profit.qualityExponent }
+func (n *ChainModel) Exponent() float64 { return n.profit.QualityExponent }
 
 // Appeal is a quality raised to the exponent, and 0 for a quality of 0.
-func (n *Network) Appeal(quality float64) float64 { return n.profit.appeal(quality) }
+func (n *ChainModel) Appeal(quality float64) float64 { return n.profit.Appeal(quality) }
 
 // Place returns where one of the chain's facilities is.
-func (n *Network) Place(own int) geo.Point { return n.profit.stores[n.Own[own]].at }
+func (n *ChainModel) Place(own int) geo.Point { return n.profit.FacilityPlaces[n.Own[own]] }
 
 // Axis returns the weights of the two axes in a distance.
-func (n *Network) Axis() geo.Point { return n.profit.axis }
+func (n *ChainModel) Axis() geo.Point { return n.profit.Axis }
 
 // reach is the new facility's at a squared distance.
-func (n *Network) reach(row int, squared float64) float64 {
-	reach := n.scale[row] / (squared + leastSquare)
-	if !n.profit.inverseSquare {
-		reach = math.Exp(n.logScale[row] - n.profit.logDecay(row, squared+leastSquare))
+func (n *ChainModel) reach(row int, squared float64) float64 {
+	reach := n.scale[row] / (squared + market.Tiny)
+	if !n.profit.InverseSquare {
+		reach = math.Exp(n.logScale[row] - n.profit.LogDecay(row, squared+market.Tiny))
 	}
 	if reach < n.MostReach {
 		return reach
@@ -148,42 +139,42 @@ func (n *Network) reach(row int, squared float64) float64 {
 }
 
 // Open writes the reach of a new facility at a place, and returns its site cost.
-func (n *Network) Open(at geo.Point, reach []float64) (site float64) {
+func (n *ChainModel) Open(at geo.Point, reach []float64) (site float64) {
 	p := n.profit
 	for i := range reach {
-		squared := p.squaredDistance(i, at)
+		squared := p.SquaredDistance(i, at)
 		if reach[i] = n.reach(i, squared); p.siteWeight != nil && p.siteWeight[i] > 0 {
-			site += p.siteWeight[i] / (p.sitePower(i, squared) + p.entrant.siteOffset[i])
+			site += p.siteWeight[i] / (p.sitePower(i, squared) + p.entrant.SiteOffset[i])
 		}
 	}
 	return site
 }
 
-// Hill returns the chain's sales less the new facility's cost at a price, given the attraction of its other facilities.
-func (n *Network) Hill(others []float64, price float64) Hill {
+// Objective returns the chain's sales less the new facility's cost at a price, given the attraction of its other facilities.
+func (n *ChainModel) Objective(others []float64, price float64) plane.Objective {
 	p := n.profit
-	return func(plan Plan) (l Local) {
-		appeal, gain := p.appeal(plan.Quality), 0.0
+	return func(plan plane.Plan) (l plane.Evaluation) {
+		appeal, gain := p.Appeal(plan.Quality), 0.0
 		for i, worth := range n.Worth {
-			squared := p.squaredDistance(i, plan.At) + leastSquare
+			squared := p.SquaredDistance(i, plan.At) + market.Tiny
 			u := appeal * n.reach(i, squared)
 			inverse := 1 / (others[i] + u + 1)
 			spread := worth * inverse * (u * inverse)
-			slope := -spread * p.steepness(i, squared)
+			slope := -spread * p.LogDecaySlope(i, squared)
 			if l.Sales, gain = l.Sales+worth*(others[i]+u)*inverse, gain+spread; p.siteWeight != nil && p.siteWeight[i] > 0 {
 				cost, fall := p.siteCost(i, squared)
 				l.Site, slope = l.Site+price*cost, slope+price*fall
 			}
-			l.Pull, l.Curve = l.Pull.Add(plan.At.Sub(p.place(i)).Scale(slope)), l.Curve+slope
+			l.PlaceSlope, l.Curvature = l.PlaceSlope.Add(plan.At.Sub(p.Place(i)).Scale(slope)), l.Curvature+slope
 		}
 		cost, slope := p.entrant.DesignCost(plan.Quality)
-		l.Design, l.Rise = price*cost, gain*p.qualityExponent/plan.Quality-price*slope
+		l.Design, l.QualitySlope = price*cost, gain*p.QualityExponent/plan.Quality-price*slope
 		return l
 	}
 }
 
-// Survey is the new facility's reach and site cost over a cell.
-type Survey struct {
+// CellBounds is the new facility's reach and site cost over a cell.
+type CellBounds struct {
 	// Typical is a reach for each row at which to take tangents.
 	Typical []float64
 	// Chords has the four coefficients of a Quadratic for each row, which is nowhere below the row's reach.
@@ -197,10 +188,10 @@ type Survey struct {
 	memory scratch
 }
 
-// Survey bounds the new facility over the allowed part of a place, and reports whether there may be one.
-func (n *Network) Survey(place geo.Box, cell *geo.Cell, s *Survey) bool {
+// BoundCell bounds the new facility over the allowed part of a place, and reports whether there may be one.
+func (n *ChainModel) BoundCell(place geo.Box, cell *geo.Cell, s *CellBounds) bool {
 	p, rows := n.profit, len(n.Worth)
-	if !p.ground.Clip(place, cell) {
+	if !p.feasible.Clip(place, cell) {
 		return false
 	}
 	if s.Typical == nil {
@@ -209,8 +200,8 @@ func (n *Network) Survey(place geo.Box, cell *geo.Cell, s *Survey) bool {
 		}
 	}
 	var site majorant
-	for from := 0; from < rows; from += blockRows {
-		spans := s.memory.spans[:min(blockRows, rows-from)]
+	for from := 0; from < rows; from += market.BlockRows {
+		spans := s.memory.spans[:min(market.BlockRows, rows-from)]
 		if p.measure(cell, from, spans); p.siteWeight != nil {
 			site.add(p.siteTangents(from, spans))
 		}
@@ -242,23 +233,11 @@ type Row struct {
 }
 
 // Row describes a demand row.
-func (n *Network) Row(i int) Row {
+func (n *ChainModel) Row(i int) Row {
 	p := n.profit
-	row := Row{At: p.place(i), Floor: p.floorSquared[i], LogScale: n.logScale[i], Rate: p.decayRate[i], Exponential: p.exponential}
+	row := Row{At: p.Place(i), Floor: p.FloorSquared[i], LogScale: n.logScale[i], Rate: p.DecayRate[i], Exponential: p.Exponential}
 	if p.siteWeight != nil {
-		row.SiteWeight, row.SitePower, row.SiteOffset = p.siteWeight[i], p.entrant.siteExponent[i]/2, p.entrant.siteOffset[i]
+		row.SiteWeight, row.SitePower, row.SiteOffset = p.siteWeight[i], p.entrant.SiteExponent[i]/2, p.entrant.SiteOffset[i]
 	}
 	return row
-}
-
-// Clip makes the cell hold every allowed point of a place, and reports whether there may be one.
-func (g *Ground) Clip(place geo.Box, cell *geo.Cell) bool {
-	cell.Reset(place)
-	g.clip(cell)
-	return !cell.Empty()
-}
-
-// Clear reports whether no circle or border comes near a place.
-func (g *Ground) Clear(place geo.Box) bool {
-	return g.market.circles.Search(place, func(int) bool { return false }) && g.area.Clear(place)
 }

@@ -1,4 +1,4 @@
-package market
+package siting
 
 import (
 	"math"
@@ -14,21 +14,21 @@ import (
 func TestFoldedBoundsHoldAndClose(t *testing.T) {
 	inherited := 0
 	for seed := range uint64(60) {
-		problem, rng := markettest.Random(seed, foldFrom+300+int(seed)), rand.New(rand.NewPCG(seed, 7))
+		problem, rng := markettest.Random(seed, farFieldFrom+300+int(seed)), rand.New(rand.NewPCG(seed, 7))
 		for i := range problem.Demand {
 			problem.Demand[i].MinDistance /= 50
-			// Rows far from the region are the ones to fold.
+			// Rows far from the region are the ones to farField.
 			problem.Demand[i].X += float64(i%4*i%5) * markettest.Side
 		}
 		e := explore(t, problem)
 		plan := randomPlan(rng, e)
 		truth := problem.Plain().Profit(markettest.Plan{X: plan.At.X, Y: plan.At.Y, Quality: plan.Quality}).Float()
-		b := box{Box: e.ground.Whole()}
+		b := box{Box: e.feasible.Whole()}
 		for depth := range 27 {
 			if bound, _ := e.Bound(&b, 0); !(bound >= truth) {
 				t.Fatalf("seed %d: %+v has the bound %v, but %v earns %v", seed, b, bound, plan, truth)
 			}
-			if b.fold != nil && b.fold.far.size > 0 {
+			if b.farField != nil && b.farField.far.size > 0 {
 				inherited++
 			}
 			b.level = float64(depth % 3) // This makes every third split one of the quality.
@@ -39,9 +39,9 @@ func TestFoldedBoundsHoldAndClose(t *testing.T) {
 		}
 		trend := b.trend
 		folded, _ := e.Bound(&b, 0)
-		b.fold, b.trend = nil, trend
+		b.farField, b.trend = nil, trend
 		if plain, _ := (&explorer{Profit: e.Profit, bounder: e.Profit}).Bound(&b, 0); math.Abs(folded-plain) > 1e-4*e.At(plan).Parts() {
-			t.Errorf("seed %d: the last bound is %v, and without a fold %v", seed, folded, plain)
+			t.Errorf("seed %d: the last bound is %v, and without a farField %v", seed, folded, plain)
 		}
 	}
 	if inherited < 1000 {

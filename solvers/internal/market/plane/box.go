@@ -1,6 +1,8 @@
-package market
+package plane
 
-import "github.com/locus-solver/locus/solvers/internal/geo"
+import (
+	"github.com/locus-solver/locus/solvers/internal/geo"
+)
 
 // Box is a set of plans: a place, and the qualities from Low to High.
 type Box struct {
@@ -9,7 +11,9 @@ type Box struct {
 }
 
 // Whole is the box of all the entrant's plans.
-func (g *Ground) Whole() Box { return Box{g.area.Bounds, g.entrant.MinQuality, g.entrant.MaxQuality} }
+func (g *FeasibleSet) Whole() Box {
+	return Box{g.area.Bounds, g.Entrant.MinQuality, g.Entrant.MaxQuality}
+}
 
 // SplitQuality appends the two halves of a box's qualities, or nothing if they are too close.
 func (b Box) SplitQuality(parts []Box) []Box {
@@ -21,8 +25,8 @@ func (b Box) SplitQuality(parts []Box) []Box {
 
 // SplitPlace appends the halves or quarters of a box's place, or nothing if it is too small. A side is halved unless it
 // is much the shorter one, as the model measures distance.
-func (g *Ground) SplitPlace(b Box, parts []Box) []Box {
-	size, least, axis, centre := b.Place.Size(), 4*g.area.Resolution, g.market.axis, b.Place.Centre()
+func (g *FeasibleSet) SplitPlace(b Box, parts []Box) []Box {
+	size, least, axis, centre := b.Place.Size(), 4*g.area.Resolution, g.Market.Axis, b.Place.Centre()
 	canX, canY, squareX, squareY := size.X > least, size.Y > least, axis.X*size.X*size.X, axis.Y*size.Y*size.Y
 	if !canX && !canY {
 		return parts
@@ -43,7 +47,7 @@ func (g *Ground) SplitPlace(b Box, parts []Box) []Box {
 }
 
 // Split appends the parts of a box along the quality or the place, or along the other if that cannot split.
-func (g *Ground) Split(b Box, quality bool, parts []Box) []Box {
+func (g *FeasibleSet) Split(b Box, quality bool, parts []Box) []Box {
 	first := len(parts)
 	if quality {
 		parts = b.SplitQuality(parts)
@@ -59,12 +63,12 @@ func (g *Ground) Split(b Box, quality bool, parts []Box) []Box {
 
 // Extent returns the low and high corner of a place in the user's coordinates. In degrees, it holds the place's corners
 // and the middles of its sides, and runs on past 180 across the antimeridian.
-func (g *Ground) Extent(place geo.Box) (low, high geo.Point) {
-	projection, extent := g.market.projection, geo.EmptyBox()
+func (g *FeasibleSet) Extent(place geo.Box) (low, high geo.Point) {
+	projection, extent := g.Market.Projection, geo.EmptyBox()
 	if projection == nil {
 		return place.Low, place.High
 	}
-	corners, middle := place.Corners(), g.entrant.region.Bounds().Centre().X
+	corners, middle := place.Corners(), g.Entrant.Region.Bounds().Centre().X
 	for k, corner := range corners {
 		for _, z := range []geo.Point{corner, corner.Towards(corners[(k+1)%4], 0.5)} {
 			p := projection.Inverse(z)

@@ -1,10 +1,11 @@
-package market
+package siting
 
 import (
 	"math"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/kernel"
+	"github.com/locus-solver/locus/solvers/internal/market"
 )
 
 // mostKinks is how many rows at their point of saturation get a multiplier of their own. More meet only in large boxes.
@@ -13,12 +14,12 @@ const mostKinks = 3
 // extraLines bounds each row's sales from its extra spending: by a line in the new facility's attraction u, and u by
 // its chord in D, in which it is convex for every decay. Those sales are concave in u, except with logistic spending.
 func (p *Profit) extraLines(from int, spans []span, appeal, logAppeal float64, growth [3]float64, kinks *[]majorant) (m majorant) {
-	linear := p.spending.model == linearSpending
+	linear := p.Spending.Model == market.LinearSpending
 	for offset := range spans {
 		i, s := from+offset, &spans[offset]
 		var near, far, fall float64
-		if p.inverseSquare {
-			product := p.perception[i] * appeal / (s.low * s.high)
+		if p.InverseSquare {
+			product := p.Perception[i] * appeal / (s.low * s.high)
 			near, far, fall = product*s.high, product*s.low, -product
 		} else if near, far = p.attraction(i, s.low, appeal, logAppeal), p.attraction(i, s.high, appeal, logAppeal); s.high-s.low > kernel.ThinSpan*s.high {
 			fall = (far - near) / (s.high - s.low)
@@ -32,29 +33,29 @@ func (p *Profit) extraLines(from int, spans []span, appeal, logAppeal float64, g
 		// The row's sales are at most base + slope·u.
 		var base, slope float64
 		switch {
-		case linear && (p.unsaturated || p.spending.rate[i]*(p.total[i]+most) <= 1):
-			slope = p.worth[i] * p.spending.rate[i]
+		case linear && (p.Spending.Unsaturated || p.Spending.Rate[i]*(p.total[i]+most) <= 1):
+			slope = p.worth[i] * p.Spending.Rate[i]
 			base = slope * p.own[i]
 		case linear:
 			// They are the lesser of two concave functions, so any mixture of the two lines bounds them.
-			rising := p.worth[i] * p.spending.rate[i]
+			rising := p.worth[i] * p.Spending.Rate[i]
 			total := p.total[i] + touch
 			slope = p.worth[i] * (p.total[i] - p.own[i]) / total / total
 			base = p.worth[i]*(p.own[i]+touch)/total - slope*touch
-			if p.spending.rate[i]*(p.total[i]+least) >= 1 {
+			if p.Spending.Rate[i]*(p.total[i]+least) >= 1 {
 				break
 			}
 			if len(*kinks) < mostKinks {
 				var kink majorant
 				kink.addExtra(rising*p.own[i]-base, rising-slope, near, fall, s)
 				*kinks = append(*kinks, kink)
-			} else if p.spending.rate[i]*total < 1 {
+			} else if p.Spending.Rate[i]*total < 1 {
 				base, slope = rising*p.own[i], rising
 			}
 		default:
 			var sales float64
 			sales, slope = p.extraSales(i, touch)
-			if base = sales - slope*touch; p.spending.model != logisticSpending {
+			if base = sales - slope*touch; p.Spending.Model != market.LogisticSpending {
 				break
 			}
 			curve := p.logisticCurve(i, least, most) / 2
@@ -90,9 +91,9 @@ func (m *majorant) addExtra(base, slope, near, fall float64, s *span) {
 // With q = rate/U, v = e(1 − e) and the side's share A, that is (v·q·((1 − 2e)·q − 2)·A + 2(1 − A)(v·q − e))/U².
 func (p *Profit) logisticCurve(row int, least, most float64) float64 {
 	low, high := p.total[row]+least, p.total[row]+most
-	lowest, _ := p.spending.fraction(row, low)
-	highest, _ := p.spending.fraction(row, high)
-	q, v := p.spending.rate[row]/low, min(0.25, highest, 1-lowest+4*kernel.ThinSpan)
+	lowest, _ := p.Spending.Fraction(row, low)
+	highest, _ := p.Spending.Fraction(row, high)
+	q, v := p.Spending.Rate[row]/low, min(0.25, highest, 1-lowest+4*kernel.ThinSpan)
 	bend := v*q*max(0, (1-2*lowest)*q-2)*(p.own[row]+most)/high + 2*(p.total[row]-p.own[row])/low*max(0, v*q-lowest)
 	return p.worth[row] * bend / low / low
 }

@@ -1,4 +1,4 @@
-package market
+package siting
 
 import (
 	"cmp"
@@ -6,25 +6,27 @@ import (
 	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
 )
 
 const (
-	// foldFrom is the number of rows from which folding pays for putting them in order.
-	foldFrom = 8 * blockRows
+	// farFieldFrom is the number of rows from which folding pays for putting them in order.
+	farFieldFrom = 8 * market.BlockRows
 	// mostBlocks keeps the choice among the blocks cheap beside their sums.
 	mostBlocks = 1024
-	// foldShare is the part of a box's slack that its folded rows may cause. A split leaves a quarter of the slack of the
-	// near rows and all that of the folded ones, so a fold serves for foldSplits splits and is then made again.
-	foldShare, foldSplits = 1.0 / 64, 3
-	// foldBytes is about a box's share of the memory of the fold that it has inherited.
-	foldBytes = 64
+	// farFieldShare is the part of a box's slack that its folded rows may cause. A split leaves a quarter of the slack of the
+	// near rows and all that of the folded ones, so a farField serves for farFieldSplits splits and is then made again.
+	farFieldShare, farFieldSplits = 1.0 / 64, 3
+	// farFieldBytes is about a box's share of the memory of the farField that it has inherited.
+	farFieldBytes = 64
 )
 
 // rowRange is the rows from one up to another.
 type rowRange struct{ from, to int }
 
-// fold is the bound on the rows that matter little within a box, which its parts inherit. Rows are numbered as in byPlace.
-type fold struct {
+// farField is the bound on the rows that matter little within a box, which its parts inherit. Rows are numbered as in byPlace.
+type farField struct {
 	// far is about the centre of that box and its anchor quality, and growth is η at the box's qualities.
 	far    majorant
 	centre geo.Point
@@ -37,9 +39,9 @@ type fold struct {
 // byPlace returns the profit with its rows in the order of a space-filling curve, so that those of a block lie together.
 // It has only what a ceiling needs.
 func (p *Profit) byPlace() *Profit {
-	order := p.circles.Order()
+	order := p.Circles.Order()
 	sorted := func(column []float64) []float64 {
-		if column == nil || allEqual(column, column[0]) {
+		if column == nil || market.AllEqual(column, column[0]) {
 			return column
 		}
 		moved := make([]float64, len(column))
@@ -49,14 +51,14 @@ func (p *Profit) byPlace() *Profit {
 		return moved
 	}
 	entrant := *p.entrant
-	entrant.siteOffset, entrant.siteExponent = sorted(entrant.siteOffset), sorted(entrant.siteExponent)
+	entrant.SiteOffset, entrant.SiteExponent = sorted(entrant.SiteOffset), sorted(entrant.SiteExponent)
 	q := &Profit{
-		Market: &Market{
-			Spec: &Spec{
-				axis: p.axis, exponential: p.exponential, qualityExponent: p.qualityExponent, decayRate: sorted(p.decayRate), perception: sorted(p.perception),
+		Market: &plane.Market{
+			Spec: &market.Spec{
+				Axis: p.Axis, Exponential: p.Exponential, InverseSquare: p.InverseSquare, QualityExponent: p.QualityExponent, DecayRate: sorted(p.DecayRate), Perception: sorted(p.Perception),
 			},
-			x: sorted(p.x), y: sorted(p.y), floorSquared: sorted(p.floorSquared), inverseSquare: p.inverseSquare, unsaturated: p.unsaturated,
-			spending: spending{model: p.spending.model, rate: sorted(p.spending.rate), shift: sorted(p.spending.shift)},
+			X: sorted(p.X), Y: sorted(p.Y), FloorSquared: sorted(p.FloorSquared),
+			Shares: &market.Shares{Spending: market.Spending{Model: p.Spending.Model, Rate: sorted(p.Spending.Rate), Shift: sorted(p.Spending.Shift), Unsaturated: p.Spending.Unsaturated}},
 		},
 		entrant: &entrant, base: p.base, stake: sorted(p.stake), direct: p.direct, worth: sorted(p.worth), own: sorted(p.own), total: sorted(p.total),
 		siteWeight: sorted(p.siteWeight), siteSquare: p.siteSquare, rounding: p.rounding,
@@ -82,12 +84,12 @@ type block struct {
 	slack float64
 }
 
-// fold sums the blocks with the least slack over a cell, which must be a whole box. Top is the quality at which
+// farField sums the blocks with the least slack over a cell, which must be a whole box. Top is the quality at which
 // its bound is highest.
-func (p *Profit) fold(c *geo.Cell, qualities [3]float64, top int, memory *scratch) *fold {
-	about, n, total := p.about(qualities), len(p.x), 0.0
-	squared := p.axis.X*c.Half.X*c.Half.X + p.axis.Y*c.Half.Y*c.Half.Y
-	blocks, size := memory.blocks[:0], blockRows*(1+(n-1)/(blockRows*mostBlocks))
+func (p *Profit) farField(c *geo.Cell, qualities [3]float64, top int, memory *scratch) *farField {
+	about, n, total := p.about(qualities), len(p.X), 0.0
+	squared := p.Axis.X*c.Half.X*c.Half.X + p.Axis.Y*c.Half.Y*c.Half.Y
+	blocks, size := memory.blocks[:0], market.BlockRows*(1+(n-1)/(market.BlockRows*mostBlocks))
 	for from := 0; from < n; from += size {
 		b := block{rowRange: rowRange{from, min(from+size, n)}}
 		memory.kinks = memory.kinks[:0]
@@ -108,7 +110,7 @@ func (p *Profit) fold(c *geo.Cell, qualities [3]float64, top int, memory *scratc
 	}
 	slices.SortFunc(memory.ranks, func(a, b int) int { return cmp.Or(cmp.Compare(blocks[a].slack, blocks[b].slack), a-b) })
 
-	f, folded, left := &fold{centre: c.Centre, anchor: qualities[atAnchor], growth: about.growth}, 0, foldShare*total
+	f, folded, left := &farField{centre: c.Centre, anchor: qualities[atAnchor], growth: about.growth}, 0, farFieldShare*total
 	for ; folded < len(blocks) && blocks[memory.ranks[folded]].slack <= left; folded++ {
 		b := &blocks[memory.ranks[folded]]
 		f.far.add(b.majorant)
@@ -126,11 +128,11 @@ func (p *Profit) fold(c *geo.Cell, qualities [3]float64, top int, memory *scratc
 	return f
 }
 
-// inherit returns a fold's ceiling over a part of its box. A majorant holds between the ends of its range of η with
+// inherit returns a farField's ceiling over a part of its box. A majorant holds between the ends of its range of η with
 // the bulge that lies on the line between theirs.
-func (p *Profit) inherit(f *fold, c *geo.Cell, qualities [3]float64) ceiling {
+func (p *Profit) inherit(f *farField, c *geo.Cell, qualities [3]float64) ceiling {
 	offset, ends := c.Centre.Sub(f.centre), f.far.bulge
-	moved := majorant{level: f.far.level.moved(offset, p.axis), gain: f.far.gain.moved(offset, p.axis), size: f.far.size + ends[atLow] + ends[atHigh]}
+	moved := majorant{level: f.far.level.moved(offset, p.Axis), gain: f.far.gain.moved(offset, p.Axis), size: f.far.size + ends[atLow] + ends[atHigh]}
 	var growth [3]float64
 	for k, quality := range qualities {
 		growth[k], moved.bulge[k] = p.growth(quality, f.anchor), max(ends[atLow], ends[atHigh])

@@ -1,36 +1,38 @@
-package market
+package localsearch
 
 import (
 	"context"
 	"math/rand/v2"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/uego"
 )
 
-// hills is a profit function as UEGO sees it.
-type hills struct {
-	profit *Profit
-	cube   Cube
-	local  Weiszfeld
+// landscape is a profit function as UEGO sees it.
+type landscape struct {
+	objective plane.Objective
+	cube      Cube
+	local     Weiszfeld
 }
 
-func (h hills) species(c Candidate) uego.Species[Candidate] {
-	return uego.Species[Candidate]{At: h.cube.Point(c.Solution), Value: c.Value, Data: c}
+func (h landscape) species(c plane.Candidate) uego.Species[plane.Candidate] {
+	return uego.Species[plane.Candidate]{At: h.cube.Point(c.Solution), Value: c.Value, Data: c}
 }
 
-func (h hills) Sample(at uego.Point, _ *uego.Species[Candidate]) (uego.Species[Candidate], bool) {
+func (h landscape) Sample(at uego.Point, _ *uego.Species[plane.Candidate]) (uego.Species[plane.Candidate], bool) {
 	plan, allowed := h.cube.Plan(at)
 	if !allowed {
-		return uego.Species[Candidate]{}, false
+		return uego.Species[plane.Candidate]{}, false
 	}
-	return h.species(h.profit.At(plan).candidate(plan)), true
+	return h.species(h.objective(plan).Candidate(plan)), true
 }
 
-func (h hills) Spike(at uego.Point) uego.Point { return h.cube.Rim(at) }
+func (h landscape) Spike(at uego.Point) uego.Point { return h.cube.Rim(at) }
 
-func (h hills) Optimise(ctx context.Context, s uego.Species[Candidate], radius float64, budget int, _ *rand.Rand) (uego.Species[Candidate], int) {
-	best, evaluations := h.local.SearchUntil(ctx, h.profit.At, h.cube, s.Data.Solution, radius, budget)
+func (h landscape) Optimise(ctx context.Context, s uego.Species[plane.Candidate], radius float64, budget int, _ *rand.Rand) (uego.Species[plane.Candidate], int) {
+	best, evaluations := h.local.Search(ctx, h.objective, h.cube, s.Data.Solution, radius, budget)
 	return h.species(best), evaluations
 }
 
@@ -38,11 +40,11 @@ func (h hills) Optimise(ctx context.Context, s uego.Species[Candidate], radius f
 const polishedSpecies = 40
 
 // Evolve runs UEGO (thesis, section 2.3), and returns distinct local optima, best first.
-func (p *Profit) Evolve(ctx context.Context, run *core.Run, settings uego.Settings, local Weiszfeld) (optima []Candidate, evaluations int64) {
-	h := hills{p, p.ground.Cube(SquareSide(len(p.x))), local}
-	species, evaluations := uego.Islands(ctx, run, uego.Problem[Candidate]{
-		Settings: settings, Size: h.cube.Size, Seed: run.Options.Seed, Landscape: func(int) uego.Landscape[Candidate] { return h },
-		OnLevel: func(species []uego.Species[Candidate]) {
+func Evolve(ctx context.Context, run *core.Run, g *plane.FeasibleSet, objective plane.Objective, settings uego.Settings, local Weiszfeld) (optima []plane.Candidate, evaluations int64) {
+	h := landscape{objective, NewCube(g, market.SquareSide(g.Market.Rows())), local}
+	species, evaluations := uego.Islands(ctx, run, uego.Problem[plane.Candidate]{
+		Settings: settings, Size: h.cube.Size, Seed: run.Options.Seed, Landscape: func(int) uego.Landscape[plane.Candidate] { return h },
+		OnLevel: func(species []uego.Species[plane.Candidate]) {
 			run.Report(core.Guess(species[0].Value))
 			run.Keep(core.Guess(species[0].Value), species[0].Data.Solution)
 		},
@@ -51,8 +53,8 @@ func (p *Profit) Evolve(ctx context.Context, run *core.Run, settings uego.Settin
 	spent := make([]int, len(species))
 	run.Pool.Each(len(species), func(_, k int) {
 		if ctx.Err() == nil {
-			var top Candidate
-			top, spent[k] = p.Climb(ctx, species[k].Data.Solution)
+			var top plane.Candidate
+			top, spent[k] = Climb(ctx, g, objective, species[k].Data.Solution)
 			species[k] = h.species(top)
 		}
 		species[k].At[2] = 0 // Alternatives differ in their place.

@@ -1,4 +1,4 @@
-package market
+package siting
 
 import (
 	"math"
@@ -6,6 +6,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/kernel"
+	"github.com/locus-solver/locus/solvers/internal/market"
 )
 
 // Quadratic is a sum of functions that are each linear in one row's squared distance D. About a cell's centre, it is
@@ -49,9 +50,9 @@ func reach(offset, half float64) (near, far float64) {
 }
 
 // measure fills in the spans of the rows that start at from.
-func (m *Market) measure(c *geo.Cell, from int, spans []span) {
-	x, y, floor := m.x[from:][:len(spans)], m.y[from:][:len(spans)], m.floorSquared[from:][:len(spans)]
-	centre, half, axis := c.Centre, c.Half, m.axis
+func (m *Profit) measure(c *geo.Cell, from int, spans []span) {
+	x, y, floor := m.X[from:][:len(spans)], m.Y[from:][:len(spans)], m.FloorSquared[from:][:len(spans)]
+	centre, half, axis := c.Centre, c.Half, m.Axis
 	for i := range spans {
 		dx, dy := centre.X-x[i], centre.Y-y[i]
 		nearX, farX := reach(dx, half.X)
@@ -96,19 +97,19 @@ const mostGrowth = 0.45
 
 // lowestAnchor is the least anchor from which the quality high is within mostGrowth.
 func (p *Profit) lowestAnchor(high float64) float64 {
-	if p.qualityExponent <= 1 {
-		return high * p.qualityExponent / (p.qualityExponent + mostGrowth)
+	if p.QualityExponent <= 1 {
+		return high * p.QualityExponent / (p.QualityExponent + mostGrowth)
 	}
-	return high / math.Pow(1+mostGrowth, 1/p.qualityExponent)
+	return high / math.Pow(1+mostGrowth, 1/p.QualityExponent)
 }
 
 // growth is η for a quality, or its tangent where that is larger. Either way it is convex in the quality, so that
 // with the tangent of the cost, the bound is highest at one end of the range.
 func (p *Profit) growth(quality, anchor float64) float64 {
-	if p.qualityExponent <= 1 {
-		return p.qualityExponent * (quality - anchor) / anchor
+	if p.QualityExponent <= 1 {
+		return p.QualityExponent * (quality - anchor) / anchor
 	}
-	return math.Pow(quality/anchor, p.qualityExponent) - 1
+	return math.Pow(quality/anchor, p.QualityExponent) - 1
 }
 
 // ceiling bounds a profit over a box: at each of three qualities, by a quadratic in the place.
@@ -165,7 +166,7 @@ func (m *majorant) ceiling(growth [3]float64) (c ceiling) {
 
 // scratch is one thread's memory for a bound.
 type scratch struct {
-	spans  [blockRows]span
+	spans  [market.BlockRows]span
 	kinks  []majorant
 	blocks []block
 	ranks  []int
@@ -179,15 +180,15 @@ type anchoring struct {
 
 func (p *Profit) about(qualities [3]float64) anchoring {
 	anchor := qualities[atAnchor]
-	return anchoring{p.appeal(anchor), p.logAppeal(anchor), [3]float64{atLow: p.growth(qualities[atLow], anchor), atHigh: p.growth(qualities[atHigh], anchor)}}
+	return anchoring{p.Appeal(anchor), p.LogAppeal(anchor), [3]float64{atLow: p.growth(qualities[atLow], anchor), atHigh: p.growth(qualities[atHigh], anchor)}}
 }
 
 // majorant bounds some rows, which start at a block, and adds their kinks to the memory's.
 func (p *Profit) majorant(c *geo.Cell, about *anchoring, rows rowRange, memory *scratch) (sum majorant) {
 	for start := rows.from; start < rows.to; start += kernel.Span {
 		end := min(start+kernel.Span, rows.to)
-		for from := p.vectorMajorant(c, about, start, end, &sum); from < end; from += blockRows {
-			spans := memory.spans[:min(blockRows, end-from)]
+		for from := p.vectorMajorant(c, about, start, end, &sum); from < end; from += market.BlockRows {
+			spans := memory.spans[:min(market.BlockRows, end-from)]
 			switch p.measure(c, from, spans); {
 			case p.stake == nil:
 			case p.direct:
@@ -207,9 +208,9 @@ func (p *Profit) majorant(c *geo.Cell, about *anchoring, rows rowRange, memory *
 }
 
 // ceiling bounds the profit over a cell that is not empty, and over qualities from low to high about an anchor.
-// The fold is nil, or that of a box which holds them.
-func (p *Profit) ceiling(c *geo.Cell, qualities [3]float64, inherited *fold, memory *scratch) (top ceiling) {
-	anchor, about, near := qualities[atAnchor], p.about(qualities), []rowRange{{0, len(p.x)}}
+// The farField is nil, or that of a box which holds them.
+func (p *Profit) ceiling(c *geo.Cell, qualities [3]float64, inherited *farField, memory *scratch) (top ceiling) {
+	anchor, about, near := qualities[atAnchor], p.about(qualities), []rowRange{{0, len(p.X)}}
 	if inherited != nil {
 		near = inherited.near
 	}
@@ -230,6 +231,6 @@ func (p *Profit) ceiling(c *geo.Cell, qualities [3]float64, inherited *fold, mem
 		top.planes[k].Constant += p.base - cost - slope*(quality-anchor)
 	}
 	top.size, top.rounding = top.size+p.base+cost+slope*(qualities[atHigh]-qualities[atLow]), p.rounding
-	top.mix(memory.kinks, about.growth, c, p.axis)
+	top.mix(memory.kinks, about.growth, c, p.Axis)
 	return top
 }
