@@ -2,9 +2,12 @@
 //
 //	minimise c·y  subject to  F(y) = F₀ + Σ yᵢFᵢ ⪰ 0 in every block,  and  E·y = f.
 //
-// It is a primal-dual interior-point method with the HKM direction and Mehrotra's corrector. The variables come in
-// groups that meet only through a few shared ones, so each step eliminates the groups one by one, in parallel, and its
-// time grows linearly with their number.
+// It is a primal-dual interior-point method with the HKM (Helmberg–Kojima–Monteiro) direction and Mehrotra's corrector.
+// Its iterates are y, a slack matrix S that tends to F(y), and the multipliers Z of the blocks and λ of the equalities.
+// The variables come in groups that meet only through a few shared ones and a few equalities, the links. So each step
+// eliminates the groups separately, in parallel, and its time grows linearly with their number.
+//
+// docs/methods/moment.md derives the proven bound.
 package sdp
 
 // Constant is the variable number of an entry of F₀.

@@ -23,9 +23,11 @@ func solve(ctx context.Context, p *Problem) Result {
 // eigenProblem minimises t with t·I − A ⪰ 0 for a random matrix A in each group, so t is their largest eigenvalue. It
 // reaches each block through a variable of the group and an equality.
 func eigenProblem(rng *rand.Rand, groups, size int) (*Problem, float64) {
-	p, largest := &Problem{Shared: 1}, math.Inf(-1)
+	p := &Problem{Shared: 1}
+	largest := math.Inf(-1)
 	for range groups {
-		a, block := mat.NewSymDense(size, nil), Block{Size: size}
+		a := mat.NewSymDense(size, nil)
+		block := Block{Size: size}
 		for r := range size {
 			block.Entries = append(block.Entries, Entry{1, int32(r), int32(r), 1})
 			for c := r; c < size; c++ {
@@ -37,7 +39,10 @@ func eigenProblem(rng *rand.Rand, groups, size int) (*Problem, float64) {
 		eigen.Factorize(a, false)
 		largest = max(largest, eigen.Values(nil)[size-1])
 		p.Groups = append(p.Groups, Group{
-			Variables: 1, Costs: []Term{{0, 1 / float64(groups)}}, Blocks: []Block{block}, Equalities: []Equality{{Terms: []Term{{0, 1}, {1, -1}}}},
+			Variables:  1,
+			Costs:      []Term{{0, 1 / float64(groups)}},
+			Blocks:     []Block{block},
+			Equalities: []Equality{{Terms: []Term{{0, 1}, {1, -1}}}},
 		})
 	}
 	return p, largest
@@ -47,8 +52,15 @@ func TestLargestEigenvalueBeforeAndAfterSDPA(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 30 {
 		p, want := eigenProblem(rng, 1+rng.IntN(6), 1+rng.IntN(7))
-		if got := solve(t.Context(), p); got.Status != Solved || got.Bound > want || want-got.Bound > 1e-6 || math.Abs(got.Shared[0]-want) > 1e-6 {
-			t.Errorf("want %v, got %+v", want, got)
+		got := solve(t.Context(), p)
+		if got.Status != Solved {
+			t.Errorf("the status is %s", got.Status)
+		}
+		if got.Bound > want || want-got.Bound > 1e-6 {
+			t.Errorf("the bound is %v, want just below %v", got.Bound, want)
+		}
+		if math.Abs(got.Shared[0]-want) > 1e-6 {
+			t.Errorf("the variable is %v, want %v", got.Shared[0], want)
 		}
 		var text bytes.Buffer
 		if err := p.WriteSDPA(&text); err != nil {
@@ -58,8 +70,12 @@ func TestLargestEigenvalueBeforeAndAfterSDPA(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := solve(t.Context(), read); math.Abs(got.Primal-want) > 1e-4 || got.Bound > want {
-			t.Errorf("from SDPA: want %v, got %+v", want, got)
+		got = solve(t.Context(), read)
+		if math.Abs(got.Primal-want) > 1e-4 {
+			t.Errorf("from SDPA: the objective is %v, want %v", got.Primal, want)
+		}
+		if got.Bound > want {
+			t.Errorf("from SDPA: the bound %v is above the optimum %v", got.Bound, want)
 		}
 	}
 }
@@ -86,7 +102,10 @@ func TestACancelAtAnyLookLeavesATrueBound(t *testing.T) {
 	for end := range whole.looks {
 		ctx := &countdown{Context: t.Context(), end: end}
 		got := Solve(ctx, parallel.Serial(), p, func(float64) {})
-		if got.Status != Interrupted || !(last <= got.Bound && got.Bound <= want) {
+		if got.Status != Interrupted {
+			t.Fatalf("look %d: the status is %s", end, got.Status)
+		}
+		if !(last <= got.Bound && got.Bound <= want) {
 			t.Fatalf("look %d: %+v, after the bound %v and with the optimum %v", end, got, last, want)
 		}
 		if late := ctx.looks - end; late > 12 {
@@ -124,13 +143,13 @@ func TestStatuses(t *testing.T) {
 		t.Fatal(err)
 	}
 	if got := solve(t.Context(), p); got.Status != Infeasible {
-		t.Errorf("%+v", got)
+		t.Errorf("want infeasible, got %+v", got)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	p, want := eigenProblem(rand.New(rand.NewPCG(2, 2)), 3, 4)
 	if got := solve(ctx, p); got.Status != Interrupted || got.Bound > want {
-		t.Errorf("%+v", got)
+		t.Errorf("want interrupted with a bound below %v, got %+v", want, got)
 	}
 	for _, text := range []string{"", "1 1 2", "1 1 2 1 1 1 3 3 1", "1 1 2 1 2 1 1 1 1"} {
 		if _, err := ReadSDPA(strings.NewReader(text)); err == nil {

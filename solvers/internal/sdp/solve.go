@@ -11,22 +11,31 @@ import (
 )
 
 const (
-	unit = 0x1p-53
-	// tight and loose are the relative errors of Solved and NearlySolved.
-	tight, loose = 2e-8, 1e-4
-	// A step goes at most to the share 1/overshoot of the way to the cone's border.
-	overshoot      = 1.05
+	// solvedError is the relative error of Solved. It is about √u, near which the Newton system loses its accuracy.
+	solvedError = 2e-8
+	// nearlySolvedError is the relative error of NearlySolved.
+	nearlySolvedError = 1e-4
+	// overshoot keeps the iterates inside the cone: a step is 1/overshoot of one that is known to stay inside.
+	overshoot = 1.05
+	// mostIterations ends a solve that creeps. One that converges takes a few tens.
 	mostIterations = 120
-	// patience is how many iterations may pass with no gain.
+	// patience is how many iterations may pass with no gain, which is a better bound or a clearly smaller error.
 	patience = 6
-	// certificate is the ratio of the dual objective to its constraints' sums from which the problem is infeasible.
-	certificate = 1e9
-	// spareRoundings covers the few operations on each term of the bound besides its additions.
-	spareRoundings = 256
-	// underflow covers all that the bound's sums and Cholesky factors can lose to numbers too small for a float64.
-	underflow = 1e-280
+	// clearGain is the share of the least error so far below which an error is clearly smaller.
+	clearGain = 0.9
+	// infeasibleRatio is the ratio of the dual objective to the sizes of the costs and the dual residual from which the
+	// dual point counts as a ray, and so the problem as infeasible.
+	infeasibleRatio = 1e9
+	// startScale multiplies the identity matrices that S and Z start from. It puts them well inside the cone for a
+	// problem whose data are scaled to about 1.
+	startScale = 10
+	// leastCentring keeps the corrector from aiming at the cone's border, where the next steps would be short.
+	leastCentring = 0.02
+	// regularisation keeps dependent equalities from making the Newton system singular.
+	regularisation = 1e-11
 )
 
+// solver is the state of one solve.
 type solver struct {
 	*Problem
 	pool   *parallel.Pool
@@ -42,16 +51,12 @@ func newSolver(ctx context.Context, pool *parallel.Pool, problem *Problem) *solv
 			return
 		}
 		g := newGroup(ctx, &problem.Groups[k], problem.Shared, len(problem.Links))
-		for link := 0; k == 0 && link < len(problem.Links); link++ {
-			g.costs[g.own+problem.Shared+link] = -problem.Links[link]
-		}
-		largestCost := max(1, floats.Norm(g.costs, math.Inf(1)))
-		for _, b := range g.blocks {
-			for r := range b.Size {
-				b.slack[r*b.Size+r] = 10
-				b.dual[r*b.Size+r] = 10 * largestCost
+		if k == 0 { // The groups' costs are summed, so only one holds the values of the links.
+			for link, value := range problem.Links {
+				g.costs[g.own+problem.Shared+link] = -value
 			}
 		}
+		g.start()
 		s.groups[k] = g
 	})
 	return s
@@ -61,33 +66,38 @@ func newSolver(ctx context.Context, pool *parallel.Pool, problem *Problem) *solv
 // An iteration that the end of ctx cuts short has no part in the result.
 func Solve(ctx context.Context, pool *parallel.Pool, problem *Problem, onBound func(float64)) Result {
 	s := newSolver(ctx, pool, problem)
-	result, least, gained := Result{Status: Stalled, Bound: math.Inf(-1)}, math.Inf(1), 0
-	for ; result.Iterations < mostIterations && result.Iterations-gained <= patience; result.Iterations++ {
-		if !s.each(ctx, func(g *group) { g.measure(ctx, s.Shared) }) {
+	result := Result{Status: Stalled, Bound: math.Inf(-1)}
+	leastError := math.Inf(1)
+	lastGain := 0
+	for ; result.Iterations < mostIterations && result.Iterations-lastGain <= patience; result.Iterations++ {
+		measured := s.each(ctx, func(g *group) { g.measure(ctx, s.Shared) })
+		if !measured {
 			result.Status = Interrupted
 			return result
 		}
-		all, bound := s.total()
-		if all.broken || math.IsNaN(all.primal+all.dual) {
+		all := s.total()
+		if all.indefinite || math.IsNaN(all.primal+all.dual) {
 			break
 		}
-		if bound > result.Bound {
-			result.Bound, gained = bound, result.Iterations
+		if bound := s.provenBound(all); bound > result.Bound {
+			result.Bound = bound
+			lastGain = result.Iterations
 			onBound(bound)
 		}
-		scale := 1 + math.Abs(all.primal) + math.Abs(all.dual)
-		if miss := max(all.primalMiss, (all.dualMiss+max(math.Abs(all.primal-all.dual), all.product))/scale); miss < least {
-			if miss < 0.9*least {
-				gained = result.Iterations
+		if relativeError := all.relativeError(); relativeError < leastError {
+			if relativeError < clearGain*leastError {
+				lastGain = result.Iterations
 			}
-			head := s.groups[0].point[s.groups[0].own:]
-			least, result.Primal, result.Dual, result.Shared = miss, all.primal, all.dual, slices.Clone(head[:s.Shared])
+			leastError = relativeError
+			result.Primal = all.primal
+			result.Dual = all.dual
+			result.Shared = s.sharedValues()
 		}
 		switch {
-		case least <= tight:
+		case leastError <= solvedError:
 			result.Status = Solved
 			return result
-		case all.dual-s.Offset > certificate*(all.dualMiss+s.costSize()):
+		case all.dual-s.Offset > infeasibleRatio*(all.dualResidual+s.costSize()):
 			result.Status = Infeasible
 			return result
 		}
@@ -96,12 +106,19 @@ func Solve(ctx context.Context, pool *parallel.Pool, problem *Problem, onBound f
 			return result
 		}
 	}
-	if least <= loose {
+	if leastError <= nearlySolvedError {
 		result.Status = NearlySolved
 	}
 	return result
 }
 
+// sharedValues returns a copy of the shared variables, which every group holds alike.
+func (s *solver) sharedValues() []float64 {
+	first := s.groups[0]
+	return slices.Clone(first.point[first.own:][:s.Shared])
+}
+
+// costSize is the sum of the costs' magnitudes, which bounds |c·y| where ‖y‖∞ ≤ 1.
 func (s *solver) costSize() (size float64) {
 	for _, g := range s.Groups {
 		for _, t := range g.Costs {
@@ -121,8 +138,8 @@ func (s *solver) each(ctx context.Context, work func(g *group)) bool {
 	return ctx.Err() == nil
 }
 
-// head sums one of the groups' vectors over the part that they share.
-func (s *solver) head(vector func(g *group) []float64) []float64 {
+// sumHeads sums one of the groups' vectors over the part that they share.
+func (s *solver) sumHeads(vector func(g *group) []float64) []float64 {
 	sum := make([]float64, s.Shared+len(s.Links))
 	for _, g := range s.groups {
 		floats.Add(sum, vector(g)[g.own:])
@@ -130,46 +147,33 @@ func (s *solver) head(vector func(g *group) []float64) []float64 {
 	return sum
 }
 
-// total returns the sums over all measured groups, and the bound that the present dual point proves.
-//
-// By weak duality, c·y ≥ dual objective + residual·y at a feasible y, and |residual·y| ≤ ‖residual‖₁ where ‖y‖∞ ≤ 1.
-// A sum of n terms is off by at most 2·n·unit times the sum of their sizes.
-func (s *solver) total() (all sums, bound float64) {
-	all.primal, all.dual = s.Offset, s.Offset
-	longest := 0
-	for _, g := range s.groups {
-		all.primal, all.dual, all.product, all.order = all.primal+g.primal, all.dual+g.dual, all.product+g.product, all.order+g.order
-		all.dualMiss, all.rounding, all.slackness = all.dualMiss+g.dualMiss, all.rounding+g.rounding, all.slackness+g.slackness
-		all.primalMiss, all.broken, longest = max(all.primalMiss, g.primalMiss), all.broken || g.broken, max(longest, g.chain)
-	}
-	for k, miss := range s.head(func(g *group) []float64 { return g.remainder }) {
-		if k < s.Shared {
-			all.dualMiss += math.Abs(miss)
-		} else {
-			all.primalMiss = max(all.primalMiss, math.Abs(miss)/max(1, math.Abs(s.Links[k-s.Shared])))
-		}
-	}
-	rounding := 2 * unit * float64(len(s.groups)+longest+spareRoundings) * (all.rounding + math.Abs(s.Offset))
-	return all, all.dual - all.dualMiss - all.slackness - rounding - underflow
-}
-
-// iterate takes a predictor and a corrector step, and reports whether it was done before ctx ended.
-func (s *solver) iterate(ctx context.Context, all sums) bool {
-	if !s.each(ctx, func(g *group) { g.factor(ctx) }) {
+// iterate takes one step of Mehrotra's method, and reports whether it was done before ctx ended. The predictor aims at
+// S·Z = 0. The corrector aims at S·Z = σ·μ·I, where μ is the mean eigenvalue of S·Z, and the centring σ is the smaller
+// the further the predictor got.
+func (s *solver) iterate(ctx context.Context, all measures) bool {
+	factored := s.each(ctx, func(g *group) { g.factor(ctx) })
+	if !factored {
 		return false
 	}
 	s.factorHead(ctx)
-	primal, dual, done := s.direction(ctx, 0, false)
+
+	predictor, done := s.direction(ctx, 0, false)
 	if !done {
 		return false
 	}
 	predicted := 0.0
 	for _, g := range s.groups {
-		predicted += g.productAfter(primal, dual)
+		predicted += g.complementarityAfter(predictor)
 	}
-	centring := max(math.Pow(max(predicted, 0)/all.product, 1+2*min(primal, dual)), 0.02)
-	primal, dual, done = s.direction(ctx, min(centring, 1)*all.product/all.order, true)
-	return done && s.each(ctx, func(g *group) { g.advance(s.Shared, primal, dual) })
+	reduction := max(predicted, 0) / all.complementarity
+	exponent := 1 + 2*min(predictor.primal, predictor.dual) // 3 after a full step, and less after a short one.
+	centring := min(max(math.Pow(reduction, exponent), leastCentring), 1)
+
+	corrector, done := s.direction(ctx, centring*all.complementarity/all.matrixRows, true)
+	if !done {
+		return false
+	}
+	return s.each(ctx, func(g *group) { g.advance(s.Shared, corrector) })
 }
 
 // factorHead sums the groups' Schur complements, and factorises the sum.
@@ -193,20 +197,23 @@ func (s *solver) factorHead(ctx context.Context) {
 	eliminate(ctx, n, n, s.system, positiveBefore(s.Shared))
 }
 
-// direction solves the Newton system, and returns how far the primal and the dual side may go, unless ctx ends first.
-func (s *solver) direction(ctx context.Context, target float64, correct bool) (primal, dual float64, done bool) {
-	if !s.each(ctx, func(g *group) { g.aim(ctx, target, correct) }) {
-		return 0, 0, false
+// direction solves the Newton system for S·Z = target·I, and returns how far each side may go, unless ctx ends first.
+func (s *solver) direction(ctx context.Context, target float64, correct bool) (lengths stepLengths, done bool) {
+	done = s.each(ctx, func(g *group) { g.rightHandSide(ctx, target, correct) })
+	if !done {
+		return stepLengths{}, false
 	}
-	head := s.head(func(g *group) []float64 { return g.step })
+	head := s.sumHeads(func(g *group) []float64 { return g.step })
 	forward(len(head), len(head), s.system, head)
 	backward(len(head), len(head), s.system, head)
-	if !s.each(ctx, func(g *group) { g.complete(ctx, head) }) {
-		return 0, 0, false
+	done = s.each(ctx, func(g *group) { g.backSubstitute(ctx, head) })
+	if !done {
+		return stepLengths{}, false
 	}
-	primal, dual = 1, 1
+	lengths = stepLengths{primal: 1, dual: 1}
 	for _, g := range s.groups {
-		primal, dual = min(primal, g.primalStep/overshoot), min(dual, g.dualStep/overshoot)
+		lengths.primal = min(lengths.primal, g.longest.primal/overshoot)
+		lengths.dual = min(lengths.dual, g.longest.dual/overshoot)
 	}
-	return primal, dual, true
+	return lengths, true
 }
