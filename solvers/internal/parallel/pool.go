@@ -13,7 +13,7 @@ import (
 const (
 	// soloTime is how long a solve works alone. One that ends sooner would lose more by starting threads than it gains.
 	soloTime = 500 * time.Microsecond
-	// spinTime is how long a thread polls before it sleeps. Rounds of work follow each other faster than a thread wakes.
+	// spinTime is how long a thread polls before it sleeps. Loops follow each other faster than a thread wakes.
 	spinTime = 100 * time.Microsecond
 )
 
@@ -24,25 +24,37 @@ type Pool struct {
 	started  time.Time
 	cpuStart time.Duration
 
-	current   atomic.Pointer[loop]
-	wake      []chan struct{}
-	finished  chan struct{}
-	helpers   sync.WaitGroup
+	// current is the latest loop, or nil once the pool is closed.
+	current atomic.Pointer[loop]
+	// wake has a channel for each helper, which is a thread other than 0. Helpers start when a loop first needs them.
+	wake []chan struct{}
+	// finished wakes thread 0 when a helper has made the last call of a loop.
+	finished chan struct{}
+	helpers  sync.WaitGroup
+	// helperCPU is the processor time of the helpers that have ended, in nanoseconds.
 	helperCPU atomic.Int64
 }
 
+// loop is one call of Each, shared by the threads.
 type loop struct {
-	body       func(thread, i int)
-	n          int64
+	body func(thread, i int)
+	n    int64
+	// next is the first index that no thread has taken, and done counts the calls that have returned.
 	next, done atomic.Int64
-	panicked   atomic.Pointer[string]
+	// panicked has the message and the stack of a panic in body.
+	panicked atomic.Pointer[string]
 }
 
 // New returns a pool of that many threads. Each is tied to a thread of the operating system, whose clock then counts
 // this solve's work only.
 func New(threads int) *Pool {
 	runtime.LockOSThread()
-	return &Pool{threads: max(threads, 1), started: time.Now(), cpuStart: threadTime(), finished: make(chan struct{}, 1)}
+	return &Pool{
+		threads:  max(threads, 1),
+		started:  time.Now(),
+		cpuStart: threadTime(),
+		finished: make(chan struct{}, 1),
+	}
 }
 
 // Serial returns a pool that runs everything on the calling thread, and needs no Close.
@@ -52,11 +64,13 @@ func Serial() *Pool { return &Pool{threads: 1} }
 func (p *Pool) Threads() int { return p.threads }
 
 // Each calls body for every i below n, and returns when all calls have. The thread number indexes scratch memory.
-// Which thread gets which i varies, so a repeatable result must not depend on it. A panic in body is raised in the caller.
+// Which thread gets which i varies, so a repeatable result must not depend on it. A panic in body is raised in the
+// caller.
 func (p *Pool) Each(n int, body func(thread, i int)) {
 	first := 0
-	for ; first < n && (p.threads == 1 || first == n-1 || (p.wake == nil && time.Since(p.started) < soloTime)); first++ {
+	for first < n && p.worksAlone(n-first) {
 		body(0, first)
+		first++
 	}
 	if first == n {
 		return
@@ -65,14 +79,8 @@ func (p *Pool) Each(n int, body func(thread, i int)) {
 	l.next.Store(int64(first))
 	l.done.Store(int64(first))
 	p.current.Store(l)
-	for thread := len(p.wake) + 1; thread < min(p.threads, n); thread++ {
-		wake := make(chan struct{}, 1)
-		p.wake = append(p.wake, wake)
-		p.helpers.Go(func() { p.help(thread, wake) })
-	}
-	for _, wake := range p.wake {
-		signal(wake)
-	}
+	p.startHelpers(min(p.threads, n))
+	p.wakeHelpers()
 	p.work(l, 0)
 	await(p.finished, func() bool { return l.done.Load() == l.n })
 	if message := l.panicked.Load(); message != nil {
@@ -85,6 +93,30 @@ func (p *Pool) Blocks(n, size int, body func(thread, from, to int)) {
 	p.Each((n+size-1)/size, func(thread, i int) { body(thread, i*size, min(i*size+size, n)) })
 }
 
+// worksAlone reports whether thread 0 should make the next of the calls that are left without the helpers.
+func (p *Pool) worksAlone(left int) bool {
+	if p.threads == 1 || left == 1 {
+		return true
+	}
+	return p.wake == nil && time.Since(p.started) < soloTime
+}
+
+// startHelpers starts helpers until there are that many threads.
+func (p *Pool) startHelpers(threads int) {
+	for thread := len(p.wake) + 1; thread < threads; thread++ {
+		wake := make(chan struct{}, 1)
+		p.wake = append(p.wake, wake)
+		p.helpers.Go(func() { p.help(thread, wake) })
+	}
+}
+
+func (p *Pool) wakeHelpers() {
+	for _, wake := range p.wake {
+		signal(wake)
+	}
+}
+
+// help is the life of a helper: it works on each loop until the pool is closed.
 func (p *Pool) help(thread int, wake chan struct{}) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
@@ -96,15 +128,22 @@ func (p *Pool) help(thread int, wake chan struct{}) {
 	p.helperCPU.Add(int64(threadTime() - start))
 }
 
+// work takes indices of a loop until none is left.
 func (p *Pool) work(l *loop, thread int) {
-	for i := l.next.Add(1) - 1; i < l.n; i = l.next.Add(1) - 1 {
+	for {
+		i := l.next.Add(1) - 1
+		if i >= l.n {
+			return
+		}
 		l.call(thread, int(i))
-		if l.done.Add(1) == l.n && thread != 0 {
+		done := l.done.Add(1)
+		if done == l.n && thread != 0 {
 			signal(p.finished)
 		}
 	}
 }
 
+// call runs the body once, and keeps a panic for the caller of Each.
 func (l *loop) call(thread, i int) {
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -115,6 +154,7 @@ func (l *loop) call(thread, i int) {
 	l.body(thread, i)
 }
 
+// signal wakes whoever waits on the channel. It never blocks.
 func signal(c chan struct{}) {
 	select {
 	case c <- struct{}{}:
@@ -124,7 +164,8 @@ func signal(c chan struct{}) {
 
 // await returns once ready holds. Whoever makes it hold signals the channel afterwards.
 func await(c chan struct{}, ready func() bool) {
-	for start := time.Now(); !ready(); {
+	start := time.Now()
+	for !ready() {
 		if time.Since(start) > spinTime {
 			<-c
 		}
@@ -134,9 +175,7 @@ func await(c chan struct{}, ready func() bool) {
 // Close stops the threads and returns the processor time that the pool has used.
 func (p *Pool) Close() time.Duration {
 	p.current.Store(nil)
-	for _, wake := range p.wake {
-		signal(wake)
-	}
+	p.wakeHelpers()
 	p.helpers.Wait()
 	used := threadTime() - p.cpuStart + time.Duration(p.helperCPU.Load())
 	runtime.UnlockOSThread()

@@ -19,14 +19,17 @@ func TestFrontAndHypervolumeAgainstCountingCells(t *testing.T) {
 			for k := range batch {
 				batch[k].Values = Values{float64(rng.IntN(15)), float64(rng.IntN(15))}
 			}
-			all, front = append(all, batch...), front.Merge(batch)
+			all = append(all, batch...)
+			front = front.Merge(batch)
 		}
 		for _, p := range all {
-			if dominated := slices.ContainsFunc(all, func(q Point[int]) bool { return Dominates(q.Values, p.Values) }); dominated == slices.Contains(front, p) {
+			dominated := slices.ContainsFunc(all, func(q Point[int]) bool { return Dominates(q.Values, p.Values) })
+			if dominated == slices.Contains(front, p) {
 				t.Fatalf("%v is dominated: %v, in %v", p, dominated, front)
 			}
 		}
-		reference, cells := Values{float64(rng.IntN(8)), float64(rng.IntN(8))}, 0.0
+		reference := Values{float64(rng.IntN(8)), float64(rng.IntN(8))}
+		cells := 0.0
 		for x := reference[0] + 0.5; x < 15; x++ {
 			for y := reference[1] + 0.5; y < 15; y++ {
 				if slices.ContainsFunc(all, func(q Point[int]) bool { return Dominates(q.Values, Values{x, y}) }) {
@@ -44,11 +47,14 @@ func TestSelectAgainstAllSubsets(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	for range 200 {
 		front := make(Front[int], 11)
-		for k, x, y := 0, 0.0, 9.0; k < len(front); k++ {
+		x, y := 0.0, 9.0
+		for k := range front {
 			x, y = x+rng.Float64(), y-rng.Float64()
 			front[k].Values = Values{x, y}
 		}
-		n, reference, best := 2+rng.IntN(8), Values{3 * rng.Float64(), 5 * rng.Float64()}, 0.0
+		n := 2 + rng.IntN(8)
+		reference := Values{3 * rng.Float64(), 5 * rng.Float64()}
+		best := 0.0
 		for mask := uint(1<<10 + 1); mask < 1<<11; mask += 2 {
 			var subset Front[int]
 			for k := 0; k < len(front) && bits.OnesCount(mask) == n; k++ {
@@ -59,8 +65,9 @@ func TestSelectAgainstAllSubsets(t *testing.T) {
 			best = max(best, subset.Hypervolume(reference))
 		}
 		got := front.Select(t.Context(), n, reference)
-		if len(got) != n || got[0] != front[0] || got[n-1] != front[10] || math.Abs(got.Hypervolume(reference)-best) > 1e-4*best {
-			t.Fatalf("%d points with %v, want %d with %v", len(got), got.Hypervolume(reference), n, best)
+		checkSubset(t, got, front, n)
+		if area := got.Hypervolume(reference); math.Abs(area-best) > 1e-4*best {
+			t.Fatalf("the hypervolume of %d points is %v, want %v", n, area, best)
 		}
 	}
 }
@@ -75,8 +82,20 @@ func TestACancelledSelectStillGivesAGoodFront(t *testing.T) {
 	// On a straight front, n even points leave out 1/(n − 1) of the triangle.
 	got := front.Select(ctx, 129, Values{})
 	want := float64(longFront) * longFront / 2 * (1 - 1.0/128)
-	if len(got) != 129 || got[0] != front[0] || got[128] != front[longFront] || got.Hypervolume(Values{}) != want {
-		t.Errorf("%d points with %v, want 129 with both ends and %v", len(got), got.Hypervolume(Values{}), want)
+	checkSubset(t, got, front, 129)
+	if area := got.Hypervolume(Values{}); area != want {
+		t.Errorf("the hypervolume is %v, want %v", area, want)
+	}
+}
+
+// checkSubset checks that a subset has n points, with both ends of the front.
+func checkSubset(t *testing.T, subset, front Front[int], n int) {
+	t.Helper()
+	if len(subset) != n {
+		t.Fatalf("%d points, want %d", len(subset), n)
+	}
+	if subset[0] != front[0] || subset[n-1] != front[len(front)-1] {
+		t.Fatalf("the ends are %v and %v, which are not the front's", subset[0], subset[n-1])
 	}
 }
 

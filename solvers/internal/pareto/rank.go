@@ -10,12 +10,12 @@ import (
 // points that dominate it, and the earlier ones that equal it. It takes O(n log n) time.
 func Ranks(points []Values) iter.Seq2[int, int] {
 	order := make([]int, len(points))
-	depths := make([]float64, len(points))
+	negatedSeconds := make([]float64, len(points))
 	for k, p := range points {
 		order[k] = k
-		depths[k] = -p[1]
+		negatedSeconds[k] = -p[1]
 	}
-	slices.Sort(depths)
+	slices.Sort(negatedSeconds)
 	slices.SortFunc(order, func(a, b int) int {
 		if points[a][0] != points[b][0] {
 			return cmp.Compare(points[b][0], points[a][0])
@@ -23,10 +23,11 @@ func Ranks(points []Values) iter.Seq2[int, int] {
 		return cmp.Or(cmp.Compare(points[b][1], points[a][1]), a-b)
 	})
 	return func(yield func(index, rank int) bool) {
-		// In this order, a point's dominators are the earlier ones that are no deeper. A Fenwick tree counts them.
+		// In this order, a point's dominators are the earlier ones whose second objective is no lower. A Fenwick tree
+		// counts them.
 		tree := make([]int, len(points)+1)
 		for _, k := range order {
-			position, _ := slices.BinarySearch(depths, -points[k][1])
+			position, _ := slices.BinarySearch(negatedSeconds, -points[k][1])
 			rank := 0
 			for node := position + 1; node > 0; node -= node & -node {
 				rank += tree[node]
