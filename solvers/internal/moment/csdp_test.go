@@ -22,7 +22,8 @@ import (
 
 // paperProblem is an ordering of the distances to random points of the unit square.
 func paperProblem(t testing.TB, ordering string, count int) *Problem {
-	rng, coords := rand.New(rand.NewPCG(5, 5)), make([][]float64, 2)
+	rng := rand.New(rand.NewPCG(5, 5))
+	coords := make([][]float64, 2)
 	for k := range 2 * count {
 		coords[k%2] = append(coords[k%2], rng.Float64())
 	}
@@ -34,8 +35,10 @@ func paperProblem(t testing.TB, ordering string, count int) *Problem {
 	norm := metric.NewNorm(coords, slices.Repeat([]float64{1}, count), 2, nil)
 	return &Problem{
 		Search: &ordered.Problem{
-			Objective: ordered.ReadObjective(v.Get("objective"), count, nil), Count: count, NewTerms: norm.Terms,
-			Domain: ordered.NewDomain(geo.ReadRegion(v.Get("region"), geo.Space{Dimension: 2}), nil, nil),
+			Objective: ordered.ReadObjective(v.Get("objective"), count, nil),
+			Count:     count,
+			NewTerms:  norm.Terms,
+			Domain:    ordered.NewDomain(geo.ReadRegion(v.Get("region"), geo.Space{Dimension: 2}), nil, nil),
 		},
 		Term: func(c *Clique, row int, _ float64) (Polynomial, float64, float64) {
 			distance, highest := c.Distance(norm, row)
@@ -58,7 +61,10 @@ func csdp(t testing.TB, p *sdp.Problem) func() float64 {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if err := p.WriteSDPA(file); err != nil || file.Close() != nil {
+	if err := p.WriteSDPA(file); err != nil {
+		t.Fatal(err)
+	}
+	if err := file.Close(); err != nil {
 		t.Fatal(err)
 	}
 	return func() float64 {
@@ -67,7 +73,10 @@ func csdp(t testing.TB, p *sdp.Problem) func() float64 {
 		if found == nil {
 			t.Fatalf("csdp says %s", output)
 		}
-		value, _ := strconv.ParseFloat(string(found[1]), 64)
+		value, err := strconv.ParseFloat(string(found[1]), 64)
+		if err != nil {
+			t.Fatal(err)
+		}
 		return value + p.Offset
 	}
 }
@@ -76,7 +85,8 @@ func TestSameValuesAsCSDP(t *testing.T) {
 	for _, ordering := range []string{`{"kind": "weber"}`, `{"kind": "center"}`, `{"kind": "k-centrum", "k": 2}`} {
 		p := paperRelaxation(t, ordering, 4, 2)
 		want := csdp(t, p)()
-		if got := sdp.Solve(t.Context(), parallel.Serial(), p, func(float64) {}); math.Abs(got.Bound-want) > 1e-4*(1+math.Abs(want)) {
+		got := sdp.Solve(t.Context(), parallel.Serial(), p, func(float64) {})
+		if math.Abs(got.Bound-want) > 1e-4*(1+math.Abs(want)) {
 			t.Errorf("%s: %+v, and csdp has %v", ordering, got, want)
 		}
 	}

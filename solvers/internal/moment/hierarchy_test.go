@@ -39,7 +39,8 @@ func TestACancelAtAnyStageReportsTheOrderOfTheBound(t *testing.T) {
 		t.Fatalf("the whole solve ends at order %d", order)
 	}
 
-	term, lateTerms := p.Term, 0
+	term := p.Term
+	lateTerms := 0
 	var ctx *countdown
 	p.Term = func(c *Clique, row int, ceiling float64) (Polynomial, float64, float64) {
 		if ctx.looks > ctx.end {
@@ -52,7 +53,10 @@ func TestACancelAtAnyStageReportsTheOrderOfTheBound(t *testing.T) {
 		ctx = &countdown{Context: t.Context(), end: end}
 		answer := p.Solve(ctx, runAt(0))
 		solution, found := answer.Solution.(Solution)
-		if !found || answer.Bound > last.Objective {
+		if !found {
+			t.Fatalf("look %d: no solution in %+v", end, answer)
+		}
+		if answer.Bound > last.Objective {
 			t.Fatalf("look %d: %+v, where %v is feasible", end, answer, last.Objective)
 		}
 		if late := ctx.looks - end; late > 100 || lateTerms > 0 {

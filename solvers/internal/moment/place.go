@@ -2,9 +2,9 @@ package moment
 
 import (
 	"context"
-	"math"
 
 	"github.com/locus-solver/locus/solvers/internal/expr"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 // writePlace adds the coordinates and their constraints to a clique.
@@ -34,7 +34,7 @@ func (p *Problem) writePlace(ctx context.Context, c *Clique) {
 			c.require(g)
 		}
 	}
-	for _, side := range p.Sides {
+	for _, side := range p.Sides { // The place lies to the left of each side.
 		c.abandonIfEnded()
 		x := place[0].Sub(tolerantNumber(side.A.X))
 		y := place[1].Sub(tolerantNumber(side.A.Y))
@@ -53,7 +53,7 @@ const toleratedRoundings = 32
 type tolerant struct{ exact Polynomial }
 
 func tolerate(p Polynomial) tolerant {
-	p.slack += toleratedRoundings * unit * p.size()
+	p.slack += toleratedRoundings * rounding.Unit * p.size()
 	return tolerant{p}
 }
 
@@ -61,8 +61,8 @@ func tolerantNumber(x float64) tolerant { return tolerate(Constant(x)) }
 
 // tolerantQuotient divides by a constant, the only divisor that a constraint may have.
 func tolerantQuotient(numerator, denominator tolerant, _ *expr.Expression) tolerant {
-	if len(denominator.exact.terms) != 1 || denominator.exact.degree() > 0 {
-		return tolerant{Polynomial{slack: math.Inf(1)}}
+	if !denominator.exact.isConstant() {
+		return tolerant{unwritten()}
 	}
 	return tolerate(numerator.exact.overConstant(denominator.exact))
 }
