@@ -32,6 +32,8 @@ type cut struct {
 	value                             float64
 	valueError, slopeError, curvature float64
 	constraint                        bool
+	// slack, if not nil, is how far a feasible point may be beyond the plane.
+	slack *float64
 	// used is the last iteration in which the cut mattered.
 	used int
 }
@@ -40,11 +42,15 @@ type cut struct {
 // Lemaréchal, Nemirovskii and Nesterov (1995). Every sample is a plane under the objective, and they give the bound.
 type descent struct {
 	*problem
-	run       *core.Run
-	oracle    *oracle
-	keeper    *ordered.Keeper
-	evaluator *expr.Evaluator
-	sides     []geo.Segment
+	run     *core.Run
+	oracle  *oracle
+	checker *ordered.Checker
+	watch   *ordered.Watch
+	// curvature is the allowance for rounding in each constraint's concavity, and slack what a feasible point of the
+	// box may miss it by.
+	curvature, slack []float64
+	evaluator        *expr.Evaluator
+	sides            []geo.Segment
 
 	// The box from low to high holds an optimum. It closes in on the heaviest row as the incumbent falls.
 	low, high []float64
@@ -60,18 +66,21 @@ type descent struct {
 	standing core.Standing
 }
 
-func (p *problem) solveConvex(ctx context.Context, run *core.Run, search *ordered.Problem, start []float64) core.Answer {
+func (p *problem) solveConvex(ctx context.Context, run *core.Run, search *ordered.Problem, curvature []float64) core.Answer {
+	start, watch := p.centre(), ordered.NewWatch(ctx)
 	norm := metric.NewNorm(p.coords, p.weights, p.norm, p.scale)
 	d := &descent{
-		problem: p, run: run, oracle: newOracle(norm, p.objective, run.Pool), keeper: search.Domain.NewKeeper(), sides: p.region.ConvexSides(),
-		evaluator: expr.NewEvaluator(expr.Grammar{Dimension: len(start)}), low: slices.Clone(search.Domain.Low), high: slices.Clone(search.Domain.High),
+		problem: p, run: run, oracle: newOracle(norm, p.objective, run.Pool, watch), checker: search.Domain.NewChecker(watch), watch: watch, curvature: curvature, slack: make([]float64, len(curvature)), sides: p.region.ConvexSides(),
+		evaluator: expr.NewEvaluator(len(start)), low: slices.Clone(search.Domain.Low), high: slices.Clone(search.Domain.High),
 		heaviest: slices.Index(p.weights, slices.Max(p.weights)), tried: map[int]bool{}, standing: core.Standing{Objective: math.Inf(1)},
 	}
 	if d.aim = run.Options.Gap; len(p.weights)*len(start) <= smallTable {
 		d.aim *= sharpening
 	}
-	d.keeper.Clamp(start)
-	if last := d.visit(start, p.objective.Sum() && p.norm == 2 && d.keeper.IsBox()); last.hessian != nil {
+	d.model.SetGiveUp(watch.Spend)
+	d.measureSlack()
+	d.checker.Clamp(start)
+	if last := d.visit(start, p.objective.Sum() && p.norm == 2 && d.checker.IsBox()); last.hessian != nil {
 		d.newton(ctx, last)
 	}
 	answer := core.Answer{Method: convexMethod, StoppedBy: d.levels(ctx, start)}
@@ -86,8 +95,11 @@ func (p *problem) solveConvex(ctx context.Context, run *core.Run, search *ordere
 // visit samples a point of the box, and the nearest feasible one if it is not.
 func (d *descent) visit(x []float64, withHessian bool) sample {
 	s := d.sample(x, withHessian)
+	if d.watch.GaveUp() {
+		return sample{}
+	}
 	feasible := slices.Clone(x)
-	if repaired := d.keeper.Repair(feasible); repaired && slices.Equal(feasible, x) {
+	if repaired := d.checker.Repair(feasible); repaired && slices.Equal(feasible, x) {
 		d.offer(s)
 	} else if d.cutOff(x); repaired {
 		d.offer(d.sample(feasible, false))
@@ -97,7 +109,7 @@ func (d *descent) visit(x []float64, withHessian bool) sample {
 	if 0 < s.closest && !d.tried[s.nearest] && 4*s.pull >= d.oracle.norm.Dual(s.slope) && s.pull > 0 && d.standing.Gap() > d.aim {
 		d.tried[s.nearest] = true
 		d.oracle.norm.Place(s.nearest, feasible)
-		d.keeper.Clamp(feasible)
+		d.checker.Clamp(feasible)
 		d.visit(feasible, false)
 	}
 	return s
@@ -105,6 +117,9 @@ func (d *descent) visit(x []float64, withHessian bool) sample {
 
 func (d *descent) sample(x []float64, withHessian bool) sample {
 	s := d.oracle.at(x, withHessian)
+	if d.watch.GaveUp() {
+		return sample{}
+	}
 	c := cut{x: s.x, slope: s.slope, value: s.value, valueError: d.oracle.rounding() * s.value, slopeError: s.slopeError, used: d.iteration}
 	d.cuts = append(d.cuts, c)
 	return s
@@ -112,23 +127,34 @@ func (d *descent) sample(x []float64, withHessian bool) sample {
 
 // offer takes a feasible sample as the incumbent if it is better, and raises the bound to the lowest of its plane.
 func (d *descent) offer(s sample) {
+	if d.watch.GaveUp() {
+		return
+	}
 	if s.value < d.standing.Objective {
 		d.best, d.standing.Objective, d.standing.Parts = s.x, s.value, s.value
 		// The objective is at least its leading λ times any one row's weighted distance.
-		radius := s.value / (d.objective.Leading() * d.weights[d.heaviest]) * (1 + 2*d.oracle.rounding())
+		radius := (s.value + core.Underflow) / (d.objective.Leading() * d.weights[d.heaviest]) * (1 + 2*d.oracle.rounding())
 		for axis, column := range d.coords {
 			if reach := radius / d.oracle.norm.Scale[axis]; reach < math.Inf(1) {
 				d.low[axis] = max(d.low[axis], math.Nextafter(column[d.heaviest]-reach, math.Inf(-1)))
 				d.high[axis] = min(d.high[axis], math.Nextafter(column[d.heaviest]+reach, math.Inf(1)))
 			}
 		}
+		d.measureSlack()
 	}
 	d.load(s.x, d.cuts[len(d.cuts)-1:])
 	d.raise(d.model.Minimise(make([]float64, len(s.x))))
 }
 
+// measureSlack sets each constraint's slack for the present box. It only falls as the box shrinks.
+func (d *descent) measureSlack() {
+	for k, constraint := range d.constraints {
+		d.slack[k] = d.checker.Slack(constraint, d.low, d.high)
+	}
+}
+
 func (d *descent) raise(bound float64) {
-	d.standing.Bound = min(max(d.standing.Bound, bound), d.standing.Objective)
+	d.standing.Bound = min(max(d.standing.Bound, bound-core.Underflow), d.standing.Objective)
 	d.run.Report(d.standing)
 	d.run.Keep(d.standing, d.best)
 }
@@ -136,19 +162,22 @@ func (d *descent) raise(bound float64) {
 // cutOff adds the tangents of the constraints that x violates or touches.
 func (d *descent) cutOff(x []float64) {
 	x = slices.Clone(x)
-	d.evaluator.SetBox(x, nil)
+	gradient := make([]float64, len(x))
 	for k, constraint := range d.constraints {
-		form := d.evaluator.Enclose(constraint.Expression)
+		if d.watch.Spend(constraint.Steps() + len(x)) {
+			return
+		}
+		computed, slopeError := d.evaluator.Tangent(constraint.Expression, x, nil, gradient)
 		for _, sign := range []float64{-1, 1} {
 			const touching = 1e3
-			if sign*form.Value < -touching*form.Error || (sign > 0 && !constraint.Equality) || math.IsInf(form.Error, 0) {
+			if sign*computed.Low < -touching*computed.Tolerance || (sign > 0 && !constraint.Equality) || !(computed.Rounding+slopeError < math.Inf(1)) {
 				continue
 			}
-			c := cut{x: x, value: sign * form.Value, valueError: form.Error, curvature: d.curvature[k], constraint: true, used: d.iteration}
-			for _, slope := range form.Slope {
+			c := cut{x: x, value: sign * computed.Low, valueError: computed.Rounding, slack: &d.slack[k], curvature: d.curvature[k], constraint: true, used: d.iteration}
+			for _, slope := range gradient {
 				c.slope = append(c.slope, sign*slope)
 			}
-			c.slopeError = constraint.SlopeError(x) * float64(len(x)) / slices.Min(d.oracle.norm.Scale)
+			c.slopeError = slopeError / slices.Min(d.oracle.norm.Scale)
 			d.cuts = append(d.cuts, c)
 		}
 	}
@@ -156,6 +185,8 @@ func (d *descent) cutOff(x []float64) {
 		along := side.B.Sub(side.A)
 		if outside := (geo.Point{X: x[0], Y: x[1]}).Sub(side.A).Cross(along); outside > 0 {
 			c := cut{x: []float64{side.A.X, side.A.Y}, slope: []float64{along.Y, -along.X}, constraint: true, used: d.iteration}
+			// Twice the tolerance also covers the rounding of the test that grants it.
+			c.valueError = 2 * d.checker.BorderTolerance() * along.Length()
 			c.slopeError = 8 * geo.Unit * d.oracle.norm.Dual(c.slope)
 			d.cuts = append(d.cuts, c)
 		}
@@ -178,6 +209,12 @@ func (d *descent) load(origin []float64, cuts []cut) {
 			value, size, squared = value+rise, size+math.Abs(rise), squared+reach[axis]*reach[axis]
 		}
 		value -= c.valueError + c.slopeError*d.oracle.norm.Longest(reach) + c.curvature*squared + float64(2*n+8)*geo.Unit*size
+		if c.slack != nil {
+			value -= *c.slack
+		}
+		if !(value > math.Inf(-1)) { // Its errors have overflowed, so it says nothing.
+			value = -math.MaxFloat64
+		}
 		if c.constraint {
 			d.model.Constraint(value, c.slope)
 		} else {
@@ -202,7 +239,7 @@ func (d *descent) newton(ctx context.Context, s sample) {
 			}
 		}
 		next := d.visit(x, true)
-		if d.oracle.norm.Dual(next.slope) >= d.oracle.norm.Dual(s.slope) {
+		if d.watch.GaveUp() || d.oracle.norm.Dual(next.slope) >= d.oracle.norm.Dual(s.slope) {
 			return
 		}
 		s = next
@@ -245,7 +282,7 @@ func (d *descent) levels(ctx context.Context, origin []float64) core.Stop {
 		for axis := range x {
 			x[axis] += origin[axis]
 		}
-		d.keeper.Clamp(x)
+		d.checker.Clamp(x)
 		d.visit(x, false)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/locus-solver/locus/solvers/internal/expr"
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/metric"
 	"github.com/locus-solver/locus/solvers/internal/ordered"
@@ -31,6 +32,7 @@ type oracle struct {
 	norm   *metric.Norm
 	ranker ordered.Ranker
 	pool   *parallel.Pool
+	watch  *ordered.Watch
 	// blockRows is the rows in one part of the sums.
 	blockRows int
 	// lambda holds each row's λ, and is nil if they are all the same.
@@ -42,9 +44,12 @@ type oracle struct {
 // blockNumbers is about how many coordinates are worth handing to a thread.
 const blockNumbers = 2048
 
-func newOracle(norm *metric.Norm, objective *ordered.Objective, pool *parallel.Pool) *oracle {
+// hessianSpeed is about how many entries of a Hessian take as long as one entry of a gradient.
+const hessianSpeed = 8
+
+func newOracle(norm *metric.Norm, objective *ordered.Objective, pool *parallel.Pool, watch *ordered.Watch) *oracle {
 	n := len(norm.Weights)
-	o := &oracle{norm: norm, ranker: ordered.Ranker{Objective: objective}, pool: pool, distances: make([]float64, n)}
+	o := &oracle{norm: norm, ranker: ordered.Ranker{Objective: objective}, pool: pool, watch: watch, distances: make([]float64, n)}
 	o.blockRows = max(blockNumbers/len(norm.Coords), n/256+1)
 	if o.parts = make([]sample, (n+o.blockRows-1)/o.blockRows); !objective.Sum() {
 		o.lambda = make([]float64, n)
@@ -57,18 +62,25 @@ func (o *oracle) rounding() float64 {
 	return 2 * geo.Unit * float64(min(o.blockRows, len(o.distances))+len(o.parts)+4*len(o.norm.Coords)+32)
 }
 
+// at samples the objective. The sample means nothing if the watch gives up.
 func (o *oracle) at(x []float64, withHessian bool) sample {
 	o.evaluations++
 	if o.lambda != nil {
-		o.pool.Blocks(len(o.distances), o.blockRows, func(_, from, to int) { o.norm.Values(x, from, o.distances[from:to]) })
+		o.pool.Blocks(len(o.distances), o.blockRows, func(_, from, to int) { o.measure(x, from, to) })
+		if o.watch.GaveUp() {
+			return sample{}
+		}
 		o.ranker.Weights(o.distances, o.lambda)
 	}
 	o.pool.Blocks(len(o.distances), o.blockRows, func(_, from, to int) {
 		if o.lambda == nil {
-			o.norm.Values(x, from, o.distances[from:to])
+			o.measure(x, from, to)
 		}
 		o.parts[from/o.blockRows] = o.sumPart(x, from, to, withHessian)
 	})
+	if o.watch.GaveUp() {
+		return sample{}
+	}
 	s := o.parts[0]
 	for _, part := range o.parts[1:] {
 		s.value, s.pinned, s.total = s.value+part.value, s.pinned+part.pinned, s.total+part.total
@@ -96,8 +108,22 @@ func (o *oracle) at(x []float64, withHessian bool) sample {
 	return s
 }
 
+// measure computes the weighted distances of some rows.
+func (o *oracle) measure(x []float64, from, to int) {
+	if !o.watch.Spend((to - from) * len(x)) {
+		o.norm.Values(x, from, o.distances[from:to])
+	}
+}
+
 func (o *oracle) sumPart(x []float64, from, to int, withHessian bool) sample {
 	n := len(x)
+	work := (to - from) * n
+	if withHessian {
+		work += work * n / hessianSpeed
+	}
+	if o.watch.Spend(work) {
+		return sample{}
+	}
 	s := sample{slope: make([]float64, n), closest: math.Inf(1)}
 	direction, level, diagonal := make([]float64, n), o.ranker.Leading(), 0.0
 	if withHessian {
@@ -120,7 +146,8 @@ func (o *oracle) sumPart(x []float64, from, to int, withHessian bool) sample {
 			continue
 		}
 		s.value, s.total = s.value+level*distance, s.total+pull
-		if !withHessian {
+		// A distance that has lost digits to underflow would give a wrong direction below.
+		if !withHessian || distance < expr.Tiny*max(weight, 1) {
 			o.norm.Tangent(row, x, direction)
 			for k, slope := range direction {
 				s.slope[k] += level * slope

@@ -107,16 +107,29 @@ func (p *problem) solveSheet(ctx context.Context, run *core.Run) found {
 		return result
 	}
 	search := p.search(p.region)
-	if run.Options.Method == searchMethod || p.notConvex != "" {
-		result.Answer = search.Minimise(ctx, run, p.centre())
-	} else {
-		result.Answer = p.solveConvex(ctx, run, search, p.centre())
-		if result.StoppedBy == core.StopConverged && result.Proven == "" {
-			result.Answer = p.finishBySearch(ctx, run, search, result.Answer)
-		}
-	}
+	result.Answer = p.minimise(ctx, run, search)
 	result.Location, _ = result.Answer.Solution.([]float64)
 	return result
+}
+
+// minimise runs the convex method where it applies, unless branch and bound was asked for.
+func (p *problem) minimise(ctx context.Context, run *core.Run, search *ordered.Problem) core.Answer {
+	if run.Options.Method == searchMethod {
+		return search.Minimise(ctx, run, p.centre())
+	}
+	watch := ordered.NewWatch(ctx)
+	curvature, obstacle := p.checkConvex(watch)
+	if obstacle != "" {
+		return search.Minimise(ctx, run, p.centre())
+	}
+	if watch.GaveUp() {
+		return core.Answer{Standing: core.Nothing(), Method: convexMethod, StoppedBy: core.Interrupted(ctx)}
+	}
+	answer := p.solveConvex(ctx, run, search, curvature)
+	if answer.StoppedBy == core.StopConverged && answer.Proven == "" {
+		return p.finishBySearch(ctx, run, search, answer)
+	}
+	return answer
 }
 
 // location is a place as the user counts longitude.

@@ -26,11 +26,6 @@ type problem struct {
 	exclude       []geo.Region
 	constraints   []expr.Constraint
 
-	// notConvex is why the convex method does not apply, or empty if it does. curvature is then the allowance for
-	// rounding in each constraint's concavity.
-	notConvex string
-	curvature []float64
-
 	geographic bool
 	// meridian is the middle of the range in which the user counts longitude.
 	meridian float64
@@ -73,17 +68,16 @@ func read(v input.Value, _ core.Options) core.Problem {
 	} else if p.defaultRegion {
 		p.region = geo.BoundingRegion(p.coords, false)
 	}
-	for _, sheet := range p.eachSheet() {
-		sheet.notConvex = sheet.checkConvex()
-	}
 	return p
 }
 
 func (p *problem) CheckMethod(options core.Options, given input.Value) {
 	sheet := p.eachSheet()[0] // The others differ only in a shift.
 	switch {
-	case options.Method == convexMethod && sheet.notConvex != "":
-		given.Get("method").Faultf("convex does not apply, because %s; use auto or branch-and-bound", sheet.notConvex)
+	case options.Method == convexMethod:
+		if _, obstacle := sheet.checkConvex(nil); obstacle != "" {
+			given.Get("method").Faultf("convex does not apply, because %s; use auto or branch-and-bound", obstacle)
+		}
 	case options.Method != moment.Name:
 	case p.onSphere():
 		given.Get("method").Faultf("%s cannot write great circles as polynomials%s", moment.Name, moment.Advice)
@@ -92,23 +86,28 @@ func (p *problem) CheckMethod(options core.Options, given input.Value) {
 	}
 }
 
-func (p *problem) checkConvex() string {
+// checkConvex returns why the convex method does not apply. If it does, it returns instead the allowance for rounding
+// in each constraint's concavity. Both mean nothing if the watch gives up.
+func (p *problem) checkConvex(watch *ordered.Watch) (curvature []float64, obstacle string) {
 	switch {
 	case !p.objective.Convex():
-		return "the objective is convex only if its λ never rises and is never negative"
+		return nil, "the objective is convex only if its λ never rises and is never negative"
 	case p.onSphere():
-		return "great-circle distances are not convex"
+		return nil, "great-circle distances are not convex"
 	case len(p.exclude) > 0:
-		return "an exclusion makes the region non-convex"
+		return nil, "an exclusion makes the region non-convex"
 	case !p.region.IsBox() && p.region.ConvexSides() == nil:
-		return "the region is not one convex polygon"
+		return nil, "the region is not one convex polygon"
 	}
 	for k, constraint := range p.constraints {
+		if watch.Spend(constraint.Steps() * len(p.coords)) {
+			break
+		}
 		excess, concave := constraint.Concave(len(p.coords))
 		if !concave || (constraint.Equality && constraint.Degree() > 1) {
-			return fmt.Sprintf("constraint %d is neither linear nor a convex quadratic", k)
+			return nil, fmt.Sprintf("constraint %d is neither linear nor a convex quadratic", k)
 		}
-		p.curvature = append(p.curvature, excess)
+		curvature = append(curvature, excess)
 	}
-	return ""
+	return curvature, ""
 }

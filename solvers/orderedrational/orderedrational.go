@@ -64,6 +64,8 @@ func generate(size int, seed uint64) any {
 type problem struct {
 	grammar   expr.Grammar
 	functions []*expr.Expression
+	// pointsRead lists, for each function, the rows of the points whose distances it reads.
+	pointsRead [][]int
 	// norm is nil without points.
 	norm    *metric.Norm
 	region  geo.Region
@@ -109,6 +111,16 @@ func read(v input.Value, _ core.Options) core.Problem {
 	}
 
 	p.search = &ordered.Problem{Objective: objective, Domain: ordered.NewDomain(p.region, p.exclude, constraints), Count: len(p.functions), NewTerms: func() ordered.Terms { return p.newTerms() }}
+	for _, function := range p.functions {
+		var rows []int
+		for _, number := range function.Variables() {
+			if number >= space.Dimension {
+				rows = append(rows, number-space.Dimension)
+			}
+		}
+		p.pointsRead = append(p.pointsRead, rows)
+		p.search.LongestTerm = max(p.search.LongestTerm, function.Steps())
+	}
 	t := p.newTerms()
 	for row, text := range functions.Elements() {
 		for _, denominator := range p.functions[row].Denominators() {
@@ -157,7 +169,10 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	for axis, low := range domain.Low {
 		start[axis] = low + (domain.High[axis]-low)*0.618 // Not the middle, which is often the zero itself.
 	}
-	p.newTerms().Values(start, 0, values)
+	t := p.newTerms()
+	for row := 0; row < len(values) && ctx.Err() == nil; row++ {
+		t.Values(start, row, values[row:row+1])
+	}
 	for _, value := range values {
 		if size := math.Abs(value); size < input.Largest {
 			search.LeastParts = max(search.LeastParts, zeroShare*min(size, 1))
@@ -177,13 +192,15 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	return answer
 }
 
-func (p *problem) Score(_ context.Context, _ *core.Run, plan input.Value) core.Score {
+func (p *problem) Score(ctx context.Context, _ *core.Run, plan input.Value) core.Score {
 	location := plan.Get("location").Floats(p.grammar.Dimension, input.Any)
 	if plan.FaultCount() > 0 {
 		return core.Score{}
 	}
-	score := p.search.Score(location)
-	score.Solution = &Solution{Location: location}
+	score := p.search.Score(ctx, location)
+	if rated, finished := score.Solution.([]float64); finished {
+		score.Solution = &Solution{Location: rated}
+	}
 	score.OtherTerms = len(p.functions)
 	return score
 }

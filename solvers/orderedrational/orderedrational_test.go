@@ -84,3 +84,32 @@ func TestFaults(t *testing.T) {
 	solvetest.Refused(t, solvetest.Submission(t, kind, object{"functions": slices.Repeat([]string{"x1/(2 + x2)"}, 900), "region": square},
 		object{"method": "moment-sdp", "parameters": object{"order": 9}}), map[string]string{"/options/method": "use branch-and-bound"})
 }
+
+func TestOptimaAtExtremeScalesAndOnThinSets(t *testing.T) {
+	interval := func(low, high float64) object { return object{"box": [][]float64{{low}, {high}}} }
+	for _, c := range []struct {
+		function    string
+		region      object
+		constraints []string
+		want        float64
+	}{
+		{"-1/x1^20", interval(1e6, 1e7), nil, -1e-120},
+		{"-3/x1^8", interval(1e20, 4e20), nil, -3e-160},
+		{"-1/x1^20", interval(1e-7, 1e-6), nil, -1e140},
+		{"-x1^10", interval(1, 1e25), nil, -1e250},
+		{"x1 + 2*x2", square, []string{"x2 >= 0.1*7", "x2 <= 0.7"}, 0.4},
+		{"3*x1 + 4*x2", square, []string{"x1^2 + x2^2 >= 0.1*0.1", "x1^2 + x2^2 <= 0.01"}, -0.5},
+	} {
+		t.Run(c.function, func(t *testing.T) {
+			problem := object{"functions": []string{c.function}, "region": c.region}
+			if c.constraints != nil {
+				problem["constraints"] = c.constraints
+			}
+			result, _ := solvetest.Prove[orderedrational.Solution](t, kind, problem, object{"time_limit_s": 30})
+			solvetest.Near(t, "the objective over the optimum", *result.Objective/c.want, 1, 2e-6)
+			if *result.Bound > c.want+1e-14*math.Abs(c.want) {
+				t.Errorf("the bound %v is above the optimum %v", *result.Bound, c.want)
+			}
+		})
+	}
+}

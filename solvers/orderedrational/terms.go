@@ -16,47 +16,54 @@ type terms struct {
 	evaluator *expr.Evaluator
 	distances ordered.Terms
 	variables []float64
-	// used lists the variables of each function.
-	used [][]int
+	// cell is the box that the evaluator has. row and line are scratch memory for one distance.
+	cell *ordered.Cell
+	row  [1]int
+	line [1]ordered.Line
 }
 
 func (p *problem) newTerms() *terms {
-	t := &terms{problem: p, evaluator: expr.NewEvaluator(p.grammar), variables: make([]float64, p.grammar.Dimension+p.grammar.Distances)}
+	t := &terms{problem: p, evaluator: expr.NewEvaluator(p.grammar.Dimension), variables: make([]float64, p.grammar.Dimension+p.grammar.Distances)}
 	if p.norm != nil {
 		t.distances = p.norm.Terms()
 	}
-	for _, function := range p.functions {
-		t.used = append(t.used, function.Variables())
-	}
+	t.evaluator.Distance = t.encloseDistance
 	return t
 }
 
 func (t *terms) Values(x []float64, from int, values []float64) {
-	if copy(t.variables, x); t.distances != nil {
-		t.distances.Values(x, 0, t.variables[len(x):])
-	}
+	copy(t.variables, x)
+	distances := t.variables[len(x):]
 	for i := range values {
+		for _, row := range t.pointsRead[from+i] {
+			t.distances.Values(x, row, distances[row:row+1])
+		}
 		values[i] = t.evaluator.Value(t.functions[from+i], t.variables)
 	}
 }
 
-// enclose returns the form of an expression with those variables, over the cell that the evaluator has.
-func (t *terms) enclose(c *ordered.Cell, x *expr.Expression, variables []int) *expr.Form {
-	var line [1]ordered.Line
-	for _, k := range variables {
-		if form := &t.evaluator.Variables[k]; k >= len(c.Centre) {
-			t.distances.Enclose(c, []int{k - len(c.Centre)}, line[:], form.Slope)
-			form.Value, form.Low, form.High = line[0].Value+line[0].Above/2, line[0].Low, line[0].High
-			form.Error = line[0].Above/2 + float64(8*len(c.Centre)+64)*geo.Unit*line[0].Size
-		}
-	}
-	return t.evaluator.Enclose(x)
+func (t *terms) setCell(c *ordered.Cell) {
+	t.cell = c
+	t.evaluator.SetBox(c.Centre, c.Half)
+}
+
+// encloseDistance writes the form of the distance to a point. A distance is from 0 to Above over its tangent, so the
+// form runs halfway between.
+func (t *terms) encloseDistance(row int, form *expr.Form) {
+	t.row[0] = row
+	t.distances.Enclose(t.cell, t.row[:], t.line[:], form.Slope)
+	line := &t.line[0]
+	roundings := float64(8*len(form.Slope) + 64) // Twice those of a distance, since the slope has as many again.
+	form.Value = line.Value + line.Above/2
+	form.Error = line.Above/2 + roundings*geo.Unit*line.Size + expr.Tiny
+	form.Low = max(line.Low-expr.Tiny, 0)
+	form.High = line.High + expr.Tiny
 }
 
 func (t *terms) Enclose(c *ordered.Cell, rows []int, lines []ordered.Line, slopes []float64) {
-	t.evaluator.SetBox(c.Centre, c.Half)
+	t.setCell(c)
 	for i, row := range rows {
-		form := t.enclose(c, t.functions[row], t.used[row])
+		form := t.evaluator.Enclose(t.functions[row])
 		copy(slopes[i*len(c.Centre):], form.Slope)
 		size := math.Abs(form.Value) + form.Spread(c.Half) + form.Error
 		lines[i] = ordered.Line{Value: form.Value, Below: form.Error, Above: form.Error, Low: form.Low, High: form.High, Size: size}
@@ -73,14 +80,14 @@ const mostCells = 20000
 // cover bisects the feasible set, depth first, until done accepts an expression's form on every part. If it does not
 // get there, it returns the centre of the part that resisted, and whether that part had shrunk to a point.
 func (t *terms) cover(x *expr.Expression, done func(form *expr.Form, depth int) bool) (stuck []float64, shrunk bool) {
-	domain, variables, cells := t.search.Domain, x.Variables(), 0
-	cell, keeper := ordered.NewCell(len(domain.Low)), domain.NewKeeper()
+	domain, cells := t.search.Domain, 0
+	cell, keeper := ordered.NewCell(len(domain.Low)), domain.NewChecker(nil)
 	var visit func(low, high []float64, depth int) bool
 	visit = func(low, high []float64, depth int) bool {
 		if cell.Set(low, high); !keeper.MayHold(cell) {
 			return true
 		}
-		if t.evaluator.SetBox(cell.Centre, cell.Half); done(t.enclose(cell, x, variables), depth) {
+		if t.setCell(cell); done(t.evaluator.Enclose(x), depth) {
 			return true
 		}
 		axis := depth % len(low)

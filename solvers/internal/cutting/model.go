@@ -11,11 +11,15 @@ const (
 	// depth is how far below the planes Minimise aims, in units of their variation over the box. Projecting from there
 	// solves the linear program to about its reciprocal.
 	depth = 1e7
+	// tiny covers the underflow of the products in a sum, each of which is off by at most 2⁻¹⁰⁷⁵.
+	tiny = 1e-300
 )
 
 type plane struct {
 	value     float64
 	objective bool
+	// slack is how far a constraint was moved out for the sake of a tolerance.
+	slack float64
 }
 
 // Model is a set of planes value + slope·x over a box. An objective plane is nowhere above the function, and a
@@ -31,6 +35,7 @@ type Model struct {
 	given            int
 	base, span       float64
 	reach, row, edge []float64
+	slackCost        float64
 }
 
 // Reset empties the model. The box holds the origin, and must not change while the model is in use.
@@ -45,10 +50,23 @@ func (m *Model) Reset(low, high []float64) {
 }
 
 // Objective adds a plane under the function.
-func (m *Model) Objective(value float64, slope []float64) { m.add(plane{value, true}, slope) }
+func (m *Model) Objective(value float64, slope []float64) {
+	m.add(plane{value: value, objective: true}, slope)
+}
 
 // Constraint adds the condition value + slope·x ≤ 0.
-func (m *Model) Constraint(value float64, slope []float64) { m.add(plane{value, false}, slope) }
+func (m *Model) Constraint(value float64, slope []float64) { m.add(plane{value: value}, slope) }
+
+// RelaxedConstraint is Constraint for a value that has been lowered by a slack, whose cost SlackCost then reports.
+func (m *Model) RelaxedConstraint(value float64, slope []float64, slack float64) {
+	m.add(plane{value: value, slack: slack}, slope)
+}
+
+// SlackCost is how much higher the last bound would be, with the same multipliers, if no constraint were relaxed.
+func (m *Model) SlackCost() float64 { return m.slackCost }
+
+// SetGiveUp sets the Projector's GiveUp. A bound is still proven after it has said true, but may be weak.
+func (m *Model) SetGiveUp(giveUp func(work int) bool) { m.projector.GiveUp = giveUp }
 
 func (m *Model) add(p plane, slope []float64) {
 	m.planes, m.slopes = append(m.planes, p), append(m.slopes, slope...)
@@ -173,7 +191,7 @@ func (m *Model) prove(multipliers func(visit func(row int, multiplier float64)))
 	n := len(m.low)
 	slope := m.row[:n]
 	clear(slope)
-	value, weight, size := 0.0, 0.0, 0.0
+	value, weight, size, slack, underflow := 0.0, 0.0, 0.0, 0.0, tiny
 	multipliers(func(row int, multiplier float64) {
 		k := row - 2*n
 		if k < 0 {
@@ -183,14 +201,17 @@ func (m *Model) prove(multipliers func(visit func(row int, multiplier float64)))
 		for axis, s := range m.slope(k) {
 			slope[axis] += multiplier * s
 		}
+		slack += multiplier * m.planes[k].slack
 		if m.planes[k].objective {
 			weight += multiplier
 		}
 	})
 	for axis, s := range slope {
 		value += min(s*m.low[axis], s*m.high[axis])
+		underflow = max(underflow, tiny*max(m.reach[axis], 1))
 	}
-	if bound := (value - float64(4*n+16)*unit*size) / weight; !math.IsNaN(bound) {
+	m.slackCost = slack / weight
+	if bound := (value - float64(4*n+16)*unit*size - underflow) / weight; !math.IsNaN(bound) {
 		return bound
 	}
 	return math.Inf(-1)

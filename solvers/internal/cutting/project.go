@@ -19,6 +19,8 @@ const (
 type Projector struct {
 	// Point is the solution, or wherever the method had come to.
 	Point []float64
+	// GiveUp, if not nil, is told of the work of each step, in multiplications. Solve returns at once if it says true.
+	GiveUp func(work int) bool
 
 	// Row k is normals[k]·x ≥ offsets[k], scaled to length 1 by scales[k].
 	normals, offsets, scales []float64
@@ -94,6 +96,9 @@ func Dot(a, b []float64) (sum float64) {
 // Solve reports whether the polyhedron seems to hold a point. After false, the projector needs a Reset.
 func (p *Projector) Solve() bool {
 	for range 20*len(p.Point) + 2*len(p.offsets) { // Rounding could otherwise make it cycle.
+		if p.givesUp(len(p.normals)) {
+			break
+		}
 		worst, most, size := -1, 0.0, 0.0
 		for _, x := range p.Point {
 			size += math.Abs(x)
@@ -116,7 +121,7 @@ func (p *Projector) Solve() bool {
 // enter moves to where a violated row holds, and drops the active rows whose multipliers reach zero on the way.
 func (p *Projector) enter(row int) bool {
 	normal, multiplier := p.normal(row), 0.0
-	for {
+	for !p.givesUp(len(normal) * len(normal)) {
 		q, free := len(p.active), 0.0
 		for k, vector := range p.basis {
 			if p.inBasis[k] = Dot(vector, normal); k >= q {
@@ -164,7 +169,10 @@ func (p *Projector) enter(row int) bool {
 		p.active, p.multipliers = append(p.active, row), append(p.multipliers, multiplier)
 		return true
 	}
+	return true
 }
+
+func (p *Projector) givesUp(work int) bool { return p.GiveUp != nil && p.GiveUp(work) }
 
 func (p *Projector) leave(k int) {
 	p.active, p.multipliers = slices.Delete(p.active, k, k+1), slices.Delete(p.multipliers, k, k+1)

@@ -1,5 +1,7 @@
 package expr
 
+import "slices"
+
 // Ring is what Fold computes with.
 type Ring[T any] interface {
 	Add(T) T
@@ -45,15 +47,19 @@ func (x *Expression) Denominators() (parts []*Expression) {
 	return parts
 }
 
-// Variables lists the numbers of the variables that the expression reads, with repeats.
+// Variables lists the numbers of the variables that the expression reads, in rising order.
 func (x *Expression) Variables() (numbers []int) {
 	for _, s := range x.steps {
 		if s.op == variable {
 			numbers = append(numbers, s.a)
 		}
 	}
-	return numbers
+	slices.Sort(numbers)
+	return slices.Compact(numbers)
 }
 
 // Number returns a constant as an expression.
 func Number(value float64) *Expression { return &Expression{[]step{{op: constant, value: value}}} }
+
+// Steps counts the numbers, variables and operations of the expression.
+func (x *Expression) Steps() int { return len(x.steps) }

@@ -4,9 +4,12 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
-// curvatureNoise is the size, relative to the largest, below which an eigenvalue of a Hessian counts as zero.
+// curvatureNoise is the size, relative to the trace, below which an eigenvalue of a Hessian counts as zero. It is some
+// hundreds of roundings, so that a square such as (0.1*x1 − 0.3*x2)^2 passes although its Hessian is singular.
 const curvatureNoise = 1e-13
 
 // Concave reports whether a polynomial in that many variables is linear, or is a concave quadratic. If so, it is at
@@ -15,54 +18,62 @@ func (x *Expression) Concave(dimension int) (excess float64, concave bool) {
 	if x.Degree() != 2 {
 		return 0, x.Degree() < 2
 	}
-	// A quadratic's gradient is linear, so a long step along an axis gives a row of the Hessian, with all but none of
-	// the rounding of its linear part.
-	const stride = 0x1p200
-	e, point, hessian := NewEvaluator(Grammar{Dimension: dimension}), make([]float64, dimension), mat.NewSymDense(dimension, nil)
-	for axis := range point {
-		point[axis] = stride
-		e.SetBox(point, nil)
-		form := e.Enclose(x)
-		if math.IsInf(form.Error, 0) {
-			return 0, false
-		}
-		for other, slope := range form.Slope {
-			hessian.SetSym(axis, other, slope/stride)
-		}
-		point[axis] = 0
-	}
-	var eigen mat.EigenSym
-	if !eigen.Factorize(hessian, false) {
+	bend, bendError := x.negatedHessian(dimension)
+	if !isFinite(bendError) {
 		return 0, false
 	}
-	values := eigen.Values(nil)
-	noise := curvatureNoise * max(-values[0], values[dimension-1])
-	return 2 * noise, values[dimension-1] <= noise
+	if diagonallyDominant(bend) {
+		return bendError, true
+	}
+	// If Cholesky's method succeeds on a matrix of n rows, no eigenvalue is below about −(n + 1)·u·trace.
+	n := bend.SymmetricDim()
+	shift := (curvatureNoise + float64(n+1)*rounding.Unit) * math.Abs(bend.Trace())
+	for k := range n {
+		bend.SetSym(k, k, bend.At(k, k)+shift)
+	}
+	var factor mat.Cholesky
+	return bendError + 2*shift, factor.Factorize(bend)
 }
 
-// SlopeError bounds the rounding error in each entry of a polynomial's computed gradient at a point. It repeats the
-// computation with every sign made positive, and with the largest entry standing for a whole gradient.
-func (x *Expression) SlopeError(point []float64) float64 {
-	values, slopes := make([]float64, len(x.steps)), make([]float64, len(x.steps))
-	for k, s := range x.steps {
-		switch s.op {
-		case constant:
-			values[k] = math.Abs(s.value)
-		case variable:
-			values[k], slopes[k] = math.Abs(point[s.a]), 1
-		case negate:
-			values[k], slopes[k] = values[s.a], slopes[s.a]
-		case add, subtract:
-			values[k], slopes[k] = values[s.a]+values[s.b], slopes[s.a]+slopes[s.b]
-		case multiply:
-			values[k], slopes[k] = values[s.a]*values[s.b], values[s.a]*slopes[s.b]+slopes[s.a]*values[s.b]
-		case divide:
-			divisor := math.Abs(x.steps[s.b].value)
-			scale := values[s.b] / (divisor * divisor)
-			values[k], slopes[k] = values[s.a]*scale, slopes[s.a]*scale
-		case power:
-			values[k], slopes[k] = raise(values[s.a], s.b), float64(s.b)*raise(values[s.a], s.b-1)*slopes[s.a]
+// negatedHessian returns minus the Hessian of a quadratic in the variables that it reads, and a bound on how far
+// rounding has moved its eigenvalues.
+func (x *Expression) negatedHessian(dimension int) (bend *mat.SymDense, bendError float64) {
+	// A quadratic's gradient is linear, so its change over a step along an axis is a row of the Hessian. A long step
+	// makes the rounding of the linear part negligible.
+	const stride = 0x1p200
+	axes := x.Variables()
+	e := NewEvaluator(dimension)
+	point := make([]float64, dimension)
+	atOrigin := make([]float64, dimension)
+	atStride := make([]float64, dimension)
+	_, originError := e.Tangent(x, point, nil, atOrigin)
+	bend = mat.NewSymDense(len(axes), nil)
+	for row, axis := range axes {
+		point[axis] = stride
+		_, strideError := e.Tangent(x, point, nil, atStride)
+		point[axis] = 0
+		for column := row; column < len(axes); column++ {
+			bend.SetSym(row, column, (atOrigin[axes[column]]-atStride[axes[column]])/stride)
+		}
+		// No eigenvalue moves by more than the sum of the entries' errors, each of which counts twice.
+		bendError += 2 * ((originError+strideError)/stride + Tiny)
+	}
+	return bend, bendError
+}
+
+// diagonallyDominant reports whether Gershgorin's discs prove that no eigenvalue is negative.
+func diagonallyDominant(m *mat.SymDense) bool {
+	n := m.SymmetricDim()
+	for row := range n {
+		others := 0.0
+		for column := range n {
+			if column != row {
+				others += math.Abs(m.At(row, column))
+			}
+		}
+		if m.At(row, row) < others*(1+float64(n)*operationError) {
+			return false
 		}
 	}
-	return 2 * unit * float64(len(x.steps)) * slopes[len(x.steps)-1]
+	return true
 }

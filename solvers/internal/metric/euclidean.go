@@ -20,6 +20,10 @@ const leastDistance = 1e-150
 func (m *euclidean) Enclose(c *ordered.Cell, rows []int, lines []ordered.Line, slopes []float64) {
 	n := len(m.Coords)
 	radius, rounding := m.reach(c)
+	if isTiny(radius) || !m.squaresAreSafe(c.Centre) {
+		m.Norm.Enclose(c, rows, lines, slopes)
+		return
+	}
 	squared, factors := m.squared[:len(rows)], m.factors[:len(rows)]
 	clear(squared)
 	clear(factors)
@@ -61,6 +65,13 @@ func (m *euclidean) Sift(c *ordered.Cell, from int, sieve *ordered.Sieve, rows [
 	ranges, count := sieveRanges{radius, 1 - rounding, 1 + rounding, max(2*radius, leastDistance)}, len(rows)
 	clear(sieve.Slope)
 	clear(sieve.Counts[:])
+	if isTiny(radius) || !m.squaresAreSafe(c.Centre) {
+		sieve.Value, sieve.Least, sieve.Size = 0, 0, 0
+		for i := range rows {
+			rows[i] = from + i
+		}
+		return rows
+	}
 	sums, done := m.vectorSift(c, from, from+count, ranges, sieve)
 	m.scalarSift(c, from+done, m.open[done:count], ranges, sieve, &sums)
 	left := 0

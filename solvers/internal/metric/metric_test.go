@@ -3,6 +3,7 @@ package metric
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/locus-solver/locus/solvers/internal/exact"
@@ -21,6 +22,9 @@ func checkLine(t *testing.T, rng *rand.Rand, terms ordered.Terms, centre []float
 	cell.Set(low, high)
 	terms.Enclose(cell, []int{0}, lines, slope)
 	line := lines[0]
+	if math.IsNaN(line.Low + line.High + line.Below + line.Above) {
+		t.Fatalf("%+v from %v to %v has the line %+v", terms, low, high, line)
+	}
 	for range 6 {
 		linear := exact.Of(line.Value)
 		for axis := range x {
@@ -45,19 +49,59 @@ func TestNormLinesEncloseTheExactDistance(t *testing.T) {
 			coords, centre = append(coords, []float64{origin}), append(centre, origin+float64(rng.IntN(3))*rng.NormFloat64())
 		}
 		checkLine(t, rng, NewNorm(coords, []float64{1.7}, p, nil).Terms(), centre, math.Pow(10, 1-17*rng.Float64()*rng.Float64()), 0, func(x []float64) exact.Number {
-			sum := exact.Of(0)
-			for _, coordinate := range x {
-				if size := exact.Of(coordinate).Sub(exact.Of(origin)).Abs(); !math.IsInf(p, 1) {
-					sum = sum.Add(size.Pow(exact.Of(p)))
-				} else if size.Cmp(sum) > 0 {
-					sum = size
-				}
-			}
-			if !math.IsInf(p, 1) {
-				sum = sum.Pow(exact.Of(1).Div(exact.Of(p)))
-			}
-			return sum.Mul(exact.Of(1.7))
+			return exactDistance(x, origin, p).Mul(exact.Of(1.7))
 		})
+	}
+}
+
+// exactDistance is the p-norm of x less a point whose coordinates all equal origin.
+func exactDistance(x []float64, origin, p float64) exact.Number {
+	var sizes []exact.Number
+	for _, coordinate := range x {
+		sizes = append(sizes, exact.Of(coordinate).Sub(exact.Of(origin)).Abs())
+	}
+	largest := slices.MaxFunc(sizes, exact.Number.Cmp)
+	if math.IsInf(p, 1) || largest.Cmp(exact.Of(0)) == 0 {
+		return largest
+	}
+	sum := exact.Of(0)
+	for _, size := range sizes {
+		const negligibleLog = -200
+		share := size.Div(largest)
+		if share.Cmp(exact.Of(1)) == 0 {
+			sum = sum.Add(share)
+		} else if p*math.Log1p(share.Sub(exact.Of(1)).Float()) > negligibleLog {
+			sum = sum.Add(share.Pow(exact.Of(p)))
+		}
+	}
+	if p == 2 {
+		return largest.Mul(sum.Sqrt())
+	}
+	return largest.Mul(sum.Pow(exact.Of(1).Div(exact.Of(p))))
+}
+
+func TestNormsAtExtremeScalesAndExponents(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 5))
+	for range 800 {
+		p := []float64{1, 1 + 1e-9, 2, 2, 2, 700, 1e9, 1e16, 1e30, math.Inf(1)}[rng.IntN(10)]
+		scale := []float64{1e-250, 1e-165, 1e-155, 1e-100, 1, 1e29}[rng.IntN(6)]
+		weight := []float64{1e-30, 1.7, 1e30}[rng.IntN(3)]
+		origin := scale * float64(rng.IntN(2))
+		var coords [][]float64
+		var centre []float64
+		for range 1 + rng.IntN(3) {
+			coords = append(coords, []float64{origin})
+			centre = append(centre, origin+scale*[]float64{0, 1, rng.NormFloat64()}[rng.IntN(3)])
+		}
+		terms := NewNorm(coords, []float64{weight}, p, nil).Terms()
+		truth := func(x []float64) exact.Number { return exactDistance(x, origin, p).Mul(exact.Of(weight)) }
+		checkLine(t, rng, terms, centre, scale*math.Pow(10, 1-17*rng.Float64()), 0, truth)
+
+		got := make([]float64, 1)
+		terms.Values(centre, 0, got)
+		if want := truth(centre).Float(); !(math.Abs(got[0]-want) <= 1e-14*want) {
+			t.Fatalf("the %v-norm from %v to %v is %v, want %v", p, origin, centre, got[0], want)
+		}
 	}
 }
 

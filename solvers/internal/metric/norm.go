@@ -32,7 +32,9 @@ type Norm struct {
 	Weights, Scale []float64
 	p              float64
 	// sorted has each axis's coordinates in order, where the 1-norm is creased.
-	sorted func() [][]float64
+	sorted []func() []float64
+	// hasTiny reports whether a coordinate is below tinyLength without being 0.
+	hasTiny func() bool
 }
 
 // NewNorm returns the distances to some points. A nil scale is 1 on every axis, as the 2-norm requires.
@@ -40,12 +42,34 @@ func NewNorm(coords [][]float64, weights []float64, p float64, scale []float64) 
 	if scale == nil {
 		scale = slices.Repeat([]float64{1}, len(coords))
 	}
-	return &Norm{coords, weights, scale, p, sync.OnceValue(func() (sorted [][]float64) {
-		for _, column := range coords {
-			sorted = append(sorted, slices.Sorted(slices.Values(column)))
+	m := &Norm{Coords: coords, Weights: weights, Scale: scale, p: p}
+	for _, column := range coords {
+		m.sorted = append(m.sorted, sync.OnceValue(func() []float64 {
+			sorted := slices.Clone(column)
+			slices.Sort(sorted)
+			return sorted
+		}))
+	}
+	m.hasTiny = sync.OnceValue(func() bool {
+		return slices.ContainsFunc(coords, func(column []float64) bool { return slices.ContainsFunc(column, isTiny) })
+	})
+	return m
+}
+
+// tinyLength is the size below which a coordinate or a radius is too small for the 2-norm's plain formulas. Two floats
+// of which one is larger differ by 0 or by more than 1e-117, and the square of that is far from underflow.
+const tinyLength = 1e-100
+
+func isTiny(x float64) bool { return math.Abs(x) < tinyLength && x != 0 }
+
+// squaresAreSafe reports whether no difference between x and a point underflows when it is squared.
+func (m *Norm) squaresAreSafe(x []float64) bool {
+	for _, coordinate := range x {
+		if math.Abs(coordinate) < tinyLength && (coordinate != 0 || m.hasTiny()) {
+			return false
 		}
-		return sorted
-	})}
+	}
+	return true
 }
 
 // raise returns tᵖ for t ≥ 0. The usual exponents need no logarithm.
@@ -112,10 +136,13 @@ func (m *Norm) Longest(step []float64) (sum float64) {
 
 // Values implements ordered.Terms.
 func (m *Norm) Values(x []float64, from int, values []float64) {
-	done := m.vectorValues(x, from, values)
-	from, values = from+done, values[done:]
+	euclidean := m.p == 2 && m.squaresAreSafe(x)
+	if euclidean {
+		done := m.vectorValues(x, from, values)
+		from, values = from+done, values[done:]
+	}
 	weights := m.Weights[from:][:len(values)]
-	if m.p != 2 && !m.Creased() {
+	if !euclidean && !m.Creased() {
 		for i := range values {
 			values[i] = weights[i] * length(m.p, len(x), func(axis int) float64 { return m.Scale[axis] * math.Abs(x[axis]-m.Coords[axis][from+i]) })
 		}
@@ -214,7 +241,10 @@ func (m *Norm) Enclose(c *ordered.Cell, rows []int, lines []ordered.Line, slopes
 		}
 		above := weight*radius + spread
 		if value > 0 {
-			above = min(above, weight*m.excess(c, row, value/weight))
+			// The excess is NaN if a power overflows, which a large exponent can make of a mere rounding error.
+			if excess := weight * m.excess(c, row, value/weight); excess < above {
+				above = excess
+			}
 		}
 		size := value + 3*weight*radius
 		lines[i] = ordered.Line{
@@ -287,7 +317,7 @@ func (m *Norm) Crease(axis int, low, high float64) (float64, bool) {
 	if m.p != 1 {
 		return 0, false
 	}
-	column, middle := m.sorted()[axis], low+0.5*(high-low)
+	column, middle := m.sorted[axis](), low+0.5*(high-low)
 	i, _ := slices.BinarySearch(column, middle)
 	if i == len(column) || (i > 0 && middle-column[i-1] < column[i]-middle) {
 		i--

@@ -3,6 +3,7 @@ package ordered
 import (
 	"math"
 
+	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/cutting"
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/kernel"
@@ -24,22 +25,34 @@ func (e *explorer) rounding() float64 {
 // lowerBound returns a value that no feasible point of the box is below, or +Inf if there is none, and the part of it
 // that allows for rounding. It works until the bound reaches enough, or clearly will not, and leaves a trial point.
 func (e *explorer) lowerBound(b *box, enough float64) (bound, noise float64) {
+	bound, noise = e.boundBox(b, enough)
+	if e.watch.GaveUp() {
+		return e.floor, 0
+	}
+	return max(bound-core.Underflow, e.floor), noise + core.Underflow
+}
+
+// boundBox is lowerBound but for underflow. Its result means nothing if the watch gives up.
+func (e *explorer) boundBox(b *box, enough float64) (bound, noise float64) {
 	low, high, trial := b.split()
-	if !e.keeper.trim(low, high) {
+	if !e.checker.trim(low, high) {
 		return math.Inf(1), 0
 	}
 	e.cell.Set(low, high)
 	e.model.Reset(e.cell.minusHalf, e.cell.Half)
-	if !e.keeper.relax(e.cell, &e.model) {
+	if !e.checker.relax(e.cell, &e.model) {
 		return math.Inf(1), 0
 	}
-	e.summed = BlockRows + e.Count/BlockRows
+	e.summed = BlockRows + e.Count/e.blockSize
 	if e.Varying == nil {
 		e.gather(&b.bands)
 	} else {
 		change := e.vary()
 		e.gather(&b.bands)
 		e.fold.include(change, e.cell.Half)
+	}
+	if e.watch.Spend(len(e.fold.lines) * rankingWork) {
+		return e.floor, 0
 	}
 	b.nearest = e.fold.nearest
 	copy(trial, e.cell.Centre)
@@ -54,6 +67,9 @@ func (e *explorer) lowerBound(b *box, enough float64) (bound, noise float64) {
 	offset, reached := e.offset, math.Inf(-1)
 	clear(offset)
 	for cuts := range 2*len(low) + 3 {
+		if e.watch.Spend(len(e.fold.lines) * (len(low) + rankingWork)) {
+			break
+		}
 		cut := e.cut(offset, trial, cuts > 0)
 		allowance := e.rounding() * (cut.size + e.concave.size)
 		if corner := e.lowestCorner(cut) - allowance; corner > bound {
@@ -68,6 +84,9 @@ func (e *explorer) lowerBound(b *box, enough float64) (bound, noise float64) {
 		e.model.Objective(cut.value-allowance, cut.slope)
 		if reached = e.model.Minimise(offset); reached > bound {
 			bound, noise = reached, allowance
+			if cost := e.model.SlackCost(); cost > allowance && isFinite(cost) && e.checker.slackIsSteady(e.cell) {
+				noise += cost
+			}
 		}
 		for axis := range trial {
 			trial[axis] = min(max(e.cell.Centre[axis]+offset[axis], low[axis]), high[axis])
@@ -89,10 +108,14 @@ func (e *explorer) rangeBound() (bound, noise float64) {
 	case Obnoxious:
 		for i, line := range f.lines {
 			if weight := e.Nuisance[f.rows[i]]; weight > 0 {
-				bound += weight / (line.High * line.High)
+				if line.High == 0 { // The cell is the row's own place.
+					return math.Inf(1), 0
+				}
+				bound += inverseSquare(weight, line.High)
 			}
 		}
-		size = min(bound, math.MaxFloat64)
+		bound = min(bound, math.MaxFloat64)
+		size = bound
 	default:
 		value, magnitude := steps{f.ends, e.positive.levels}.sum(e.ends(func(line *Line) float64 { return line.Low }))
 		bound, size = bound+value, size+magnitude
@@ -136,6 +159,9 @@ func (e *explorer) cut(offset, point []float64, moved bool) *plane {
 	for _, i := range counted[:count] {
 		weight, line, slope := e.weights[i], &f.lines[i], f.slopes[i*n:]
 		if weight > 0 && afresh && line.Above > creaseNoise*line.Size && (e.creased || line.Above > bent*(line.High-line.Low)) {
+			if e.watch.Spend(n) {
+				break
+			}
 			line, slope = &e.tangent, e.slope
 			*line = Line{Value: e.norms.Tangent(f.rows[i], point, slope), Size: f.lines[i].Size}
 			for axis := range slope {

@@ -48,6 +48,9 @@ func (e *explorer) boundConcave() {
 	e.summed += 1 << n
 	e.corners = slices.Grow(e.corners, 1<<n)[:1<<n]
 	for turn := range 1 << n {
+		if e.watch.Spend(len(e.upper) * (n + rankingWork)) {
+			return
+		}
 		corner := e.visitCorner(turn)
 		value := e.sumOfHeights(part)
 		e.corners[corner] = value

@@ -2,14 +2,15 @@ package ordered
 
 import (
 	"math"
-	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/cutting"
 	"github.com/locus-solver/locus/solvers/internal/expr"
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
+// mostConstraints limits the work of a bound, which encloses every constraint.
 const mostConstraints = 1000
 
 // ReadConstraints decodes an optional list of polynomial comparisons.
@@ -20,27 +21,32 @@ func ReadConstraints(v input.Value, dimension int) []expr.Constraint {
 		v.Faultf("may have at most %d entries, got %d", mostConstraints, v.Len())
 		return nil
 	}
+	grammar := expr.Grammar{Dimension: dimension}
 	var constraints []expr.Constraint
 	for _, element := range v.Elements() {
 		if !element.Is(input.Text) {
 			continue
 		}
-		if constraint, err := (expr.Grammar{Dimension: dimension}).ParseConstraint(element.Text()); err != nil {
+		constraint, err := grammar.ParseConstraint(element.Text())
+		if err != nil {
 			element.Faultf("%v", err)
-		} else {
-			constraints = append(constraints, constraint)
+			continue
 		}
+		constraints = append(constraints, constraint)
 	}
 	return constraints
 }
 
-// Domain is where a solution may lie.
+// Domain is where a solution may lie: a box, less what polygons, exclusions and constraints rule out.
 type Domain struct {
-	Low, High []float64
-	// area holds the polygons and exclusions of a two-dimensional domain, and holes the excluded boxes of any other.
-	area        *geo.Area
-	holes       []geo.Region
+	Low, High   []float64
 	Constraints []expr.Constraint
+
+	// area holds the polygons and exclusions of a two-dimensional domain, and holes the excluded boxes of any other.
+	area  *geo.Area
+	holes []geo.Region
+	// resolution is the length on each axis that a constraint's tolerance ignores, even next to the origin.
+	resolution []float64
 }
 
 // NewDomain combines a region, its exclusions and constraints.
@@ -48,10 +54,16 @@ func NewDomain(region geo.Region, exclude []geo.Region, constraints []expr.Const
 	d := &Domain{Low: region.Low, High: region.High, Constraints: constraints}
 	if region.IsBox() && (len(region.Low) != 2 || len(exclude) == 0) {
 		d.holes = exclude
-		return d
+	} else {
+		d.area = geo.NewArea(region, exclude, nil)
+		d.Low = []float64{d.area.Bounds.Low.X, d.area.Bounds.Low.Y}
+		d.High = []float64{d.area.Bounds.High.X, d.area.Bounds.High.Y}
 	}
-	d.area = geo.NewArea(region, exclude, nil)
-	d.Low, d.High = []float64{d.area.Bounds.Low.X, d.area.Bounds.Low.Y}, []float64{d.area.Bounds.High.X, d.area.Bounds.High.Y}
+	// Floats are ever closer towards 0, so without this Newton's method would never reach x1^2 <= 0.
+	// A vast region does not make it coarser than one rounding of the number 1.
+	for axis, low := range d.Low {
+		d.resolution = append(d.resolution, rounding.Unit*min(d.High[axis]-low, 1))
+	}
 	return d
 }
 
@@ -65,200 +77,148 @@ func (d *Domain) Clamp(x []float64) {
 	}
 }
 
-// Keeper is one thread's scratch memory for a domain.
-type Keeper struct {
-	*Domain
-	evaluator        *expr.Evaluator
-	cell             geo.Cell
-	projector        cutting.Projector
-	row, low, high   []float64
-	origin, fallback []float64
-}
-
-// NewKeeper returns a keeper of the domain.
-func (d *Domain) NewKeeper() *Keeper {
-	n := len(d.Low)
-	k := &Keeper{Domain: d, row: make([]float64, n), low: make([]float64, n), high: make([]float64, n), origin: make([]float64, n)}
-	if len(d.Constraints) > 0 {
-		k.evaluator = expr.NewEvaluator(expr.Grammar{Dimension: n})
+// BorderTolerance is how far outside the region's polygons a feasible point may lie.
+func (d *Domain) BorderTolerance() float64 {
+	if d.area == nil {
+		return 0
 	}
-	return k
+	return d.area.Resolution
 }
 
-// trim cuts an excluded box off the ends of a box where it covers the whole cross-section. It reports whether
-// anything is left.
-func (d *Domain) trim(low, high []float64) bool {
+// inRegion reports whether a point is in the region and outside the exclusions.
+func (d *Domain) inRegion(x []float64) bool {
+	for axis, coordinate := range x {
+		if coordinate < d.Low[axis] || coordinate > d.High[axis] {
+			return false
+		}
+	}
 	for _, hole := range d.holes {
-		open, count := 0, 0
-		for axis := range low {
-			if low[axis] <= hole.Low[axis] || high[axis] >= hole.High[axis] {
-				open, count = axis, count+1
-			}
-		}
-		switch {
-		case count == 0:
-			return false
-		case count > 1:
-		case hole.Low[open] < low[open] && low[open] < hole.High[open]:
-			low[open] = hole.High[open]
-		case hole.Low[open] < high[open] && high[open] < hole.High[open]:
-			high[open] = hole.Low[open]
-		}
-	}
-	return true
-}
-
-// MayHold reports whether a cell may hold a feasible point.
-func (k *Keeper) MayHold(c *Cell) bool {
-	var model cutting.Model
-	model.Reset(c.minusHalf, c.Half)
-	return k.trim(slices.Clone(c.low), slices.Clone(c.high)) && k.relax(c, &model)
-}
-
-// relax adds planes that every feasible point of a cell satisfies, and reports whether there may be such a point.
-func (k *Keeper) relax(c *Cell, model *cutting.Model) bool {
-	if k.area != nil {
-		k.cell.Reset(geo.Box{Low: geo.Point{X: c.low[0], Y: c.low[1]}, High: geo.Point{X: c.high[0], Y: c.high[1]}})
-		if k.area.Clip(&k.cell); k.cell.Empty() {
+		if strictlyInside(hole, x) {
 			return false
 		}
-		shift := geo.Point{X: c.Centre[0], Y: c.Centre[1]}.Sub(k.cell.Centre)
-		for _, cut := range k.cell.Cuts() {
-			k.row[0], k.row[1] = -cut.Normal.X, -cut.Normal.Y
-			model.Constraint(cut.Offset-cut.Normal.Dot(shift), k.row)
-		}
 	}
-	if k.evaluator != nil {
-		k.evaluator.SetBox(c.Centre, c.Half)
-	}
-	for _, constraint := range k.Constraints {
-		form := k.evaluator.Enclose(constraint.Expression)
-		if form.High < 0 || (constraint.Equality && form.Low > 0) {
-			return false
-		}
-		slack := form.Error + 4*geo.Unit*(math.Abs(form.Value)+form.Error)
-		if math.IsInf(slack, 0) {
-			continue
-		}
-		if constraint.Equality {
-			model.Constraint(form.Value-slack, form.Slope)
-		}
-		if form.Low < 0 {
-			for axis, slope := range form.Slope {
-				k.row[axis] = -slope
-			}
-			model.Constraint(-form.Value-slack, k.row)
-		}
-	}
-	return true
-}
-
-const (
-	// repairSteps lets Newton's method halve its way to a constraint that only touches zero.
-	repairSteps = 80
-	// strictSteps is how often Repair tries for the inside of a constraint once it is within rounding of its border.
-	strictSteps = 2
-)
-
-// Repair moves a point to a feasible one nearby by Newton's method, and reports whether it found one. An equality, or
-// an inequality with no inside, holds to within rounding.
-func (k *Keeper) Repair(x []float64) bool {
-	if k.Clamp(x); k.IsBox() {
+	if d.area == nil {
 		return true
 	}
-	near := 0
-	for range repairSteps {
-		if k.area != nil {
-			p, allowed := k.area.Repair(geo.Point{X: x[0], Y: x[1]}, k.area.Escape)
-			if x[0], x[1] = p.X, p.Y; !allowed {
-				break
-			}
-		}
-		if !k.leaveHoles(x) {
-			break
-		}
-		strict, nearly := k.linearise(x, 1)
-		if strict {
-			return true
-		}
-		if nearly {
-			if near, k.fallback = near+1, append(k.fallback[:0], x...); near > strictSteps {
-				break
-			}
-		}
-		if !k.projector.Solve() {
-			if k.linearise(x, 0); nearly || !k.projector.Solve() {
-				break
-			}
-		}
-		for axis, step := range k.projector.Point {
-			x[axis] += step
-		}
-		if k.Clamp(x); slices.ContainsFunc(x, math.IsNaN) {
-			break
-		}
-	}
-	if near > 0 {
-		copy(x, k.fallback)
-	}
-	return near > 0
+	_, blocked := d.area.Escape(geo.Point{X: x[0], Y: x[1]})
+	return !blocked
 }
 
-// leaveHoles moves a point to the nearest face of each excluded box that holds it, and reports whether it is then clear.
-func (d *Domain) leaveHoles(x []float64) bool {
-	for moves, k := 0, 0; k < len(d.holes); k++ {
-		hole, inside := d.holes[k], true
-		along, to, shortest := -1, 0.0, math.Inf(1)
-		for axis := range x {
-			inside = inside && hole.Low[axis] < x[axis] && x[axis] < hole.High[axis]
-			for _, face := range [2]float64{hole.Low[axis], hole.High[axis]} {
-				if way := math.Abs(face - x[axis]); way < shortest && d.Low[axis] <= face && face <= d.High[axis] {
-					along, to, shortest = axis, face, way
-				}
-			}
-		}
-		if !inside {
-			continue
-		}
-		if moves++; along < 0 || moves > 2*len(x) {
+func strictlyInside(box geo.Region, x []float64) bool {
+	for axis, coordinate := range x {
+		if !(box.Low[axis] < coordinate && coordinate < box.High[axis]) {
 			return false
 		}
-		x[along], k = to, -1
 	}
 	return true
 }
 
-// linearise gives the projector the steps from x that satisfy the constraints' tangents, with that many tolerances to
-// spare. It reports whether x satisfies them, and whether it does to within rounding.
-func (k *Keeper) linearise(x []float64, spare float64) (strict, nearly bool) {
-	if len(k.Constraints) == 0 {
-		return true, true
+// Checker decides what is feasible in a domain, for points and for cells. One thread uses each.
+//
+// A point satisfies a constraint g ≥ 0 if the computed value of g is at least −tolerance, and g = 0 if it is within the
+// tolerance of 0. The tolerance is that of expr.Evaluator.Compute: what the rounding of the coordinates and of the
+// arithmetic can explain. Constraints that leave only a line or a point may hold at no float64 without it.
+// Every bound holds for all these points, because it relaxes each constraint by the slack.
+type Checker struct {
+	*Domain
+	watch     *Watch
+	evaluator *expr.Evaluator
+	clipped   geo.Cell
+	projector cutting.Projector
+	// The others are scratch vectors.
+	gradient, negated []float64
+	low, high         []float64
+	origin, tolerated []float64
+}
+
+// NewChecker returns a checker of the domain. After the watch has given up, it finds no point and rules out no cell.
+func (d *Domain) NewChecker(watch *Watch) *Checker {
+	vector := func() []float64 { return make([]float64, len(d.Low)) }
+	return &Checker{
+		Domain:    d,
+		watch:     watch,
+		evaluator: expr.NewEvaluator(len(d.Low)),
+		projector: cutting.Projector{GiveUp: watch.Spend},
+		gradient:  vector(),
+		negated:   vector(),
+		low:       vector(),
+		high:      vector(),
+		origin:    vector(),
+		tolerated: vector(),
 	}
-	for axis := range x {
-		k.low[axis], k.high[axis] = k.Low[axis]-x[axis], k.High[axis]-x[axis]
+}
+
+// mostTolerance limits a tolerance, so that a cell can be ruled out although the errors in a part of it overflow.
+const mostTolerance = 1e150
+
+// tolerance is how far a computed value may be on the wrong side of 0.
+func tolerance(c expr.Computed) float64 {
+	if c.Tolerance < mostTolerance {
+		return c.Tolerance
 	}
-	k.projector.Reset(k.origin)
-	k.projector.AddBox(k.low, k.high)
-	k.evaluator.SetBox(x, nil)
-	strict, nearly = true, true
+	return mostTolerance
+}
+
+// slack is how far the exact value may be on the wrong side of 0, at a point that satisfies the constraint.
+func slack(c expr.Computed) float64 { return tolerance(c) + c.Rounding }
+
+// Slack is the most by which a feasible point of a box may miss a constraint in exact arithmetic.
+// It is not finite if the constraint overflows there.
+func (k *Checker) Slack(constraint expr.Constraint, low, high []float64) float64 {
+	return slack(k.evaluator.Compute(constraint.Expression, low, high, k.resolution))
+}
+
+// verdict says how well a point satisfies constraints.
+type verdict int
+
+const (
+	broken verdict = iota
+	// tolerated is for an inequality that holds only by its tolerance.
+	tolerated
+	satisfied
+)
+
+// judge applies the tolerance to what was computed of a constraint at x.
+func (k *Checker) judge(constraint expr.Constraint, x []float64, c expr.Computed) verdict {
+	value := c.Low
+	switch {
+	case !isFinite(c.Rounding):
+		// The value has overflowed, and only an enclosure can tell its sign.
+		k.evaluator.SetBox(x, nil)
+		if !constraint.Equality && k.evaluator.Enclose(constraint.Expression).Low >= 0 {
+			return satisfied
+		}
+		return broken
+	case value < -tolerance(c), constraint.Equality && value > tolerance(c):
+		return broken
+	case value < 0 && !constraint.Equality:
+		return tolerated
+	default:
+		return satisfied
+	}
+}
+
+// satisfies reports whether a point satisfies a constraint.
+func (k *Checker) satisfies(constraint expr.Constraint, x []float64) bool {
+	return k.judge(constraint, x, k.evaluator.Compute(constraint.Expression, x, x, k.resolution)) != broken
+}
+
+// feasible reports whether a point is feasible as it is.
+func (k *Checker) feasible(x []float64) bool {
 	for _, constraint := range k.Constraints {
-		form := k.evaluator.Enclose(constraint.Expression)
-		tolerance := form.Error
-		for axis, slope := range form.Slope {
-			k.row[axis] = -slope
-			tolerance += math.Abs(slope) * geo.Unit * (2*math.Abs(x[axis]) + min(k.High[axis]-k.Low[axis], 1))
-		}
-		if math.IsInf(tolerance, 0) {
-			strict, nearly = false, false
-		} else if constraint.Equality {
-			holds := math.Abs(form.Value) <= tolerance
-			strict, nearly = strict && holds, nearly && holds
-			k.projector.Add(form.Slope, -form.Value-tolerance/8)
-			k.projector.Add(k.row, form.Value-tolerance/8)
-		} else {
-			strict, nearly = strict && form.Value >= 0, nearly && form.Value >= -tolerance
-			k.projector.Add(form.Slope, spare*tolerance-form.Value)
+		if k.watch.Spend(constraint.Steps()) || !k.satisfies(constraint, x) {
+			return false
 		}
 	}
-	return strict, nearly
+	return k.inRegion(x)
+}
+
+func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+// negate returns −vector, in scratch memory.
+func (k *Checker) negate(vector []float64) []float64 {
+	for axis, x := range vector {
+		k.negated[axis] = -x
+	}
+	return k.negated
 }

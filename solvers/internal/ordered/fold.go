@@ -73,8 +73,11 @@ func (e *explorer) gather(inherited *[mostSifted]band) {
 		f.bands = append(f.bands, band{math.Inf(-1), math.Inf(1)})
 	}
 	early, shortest := e.isOrdered() && steps <= mostSifted, math.Inf(1)
-	for from := 0; from < e.Count; from += BlockRows {
-		rows := e.blockRows[:min(BlockRows, e.Count-from)]
+	for from := 0; from < e.Count; from += e.blockSize {
+		rows := e.blockRows[:min(e.blockSize, e.Count-from)]
+		if e.watch.Spend(len(rows) * e.termWork) {
+			return
+		}
 		if early && e.sifter != nil {
 			rows = e.sift(from, rows)
 		} else {

@@ -161,7 +161,7 @@ func (r *Ranker) Value(values []float64) (value, parts float64) {
 	case r.Kind == Obnoxious:
 		for row, x := range values {
 			if r.Nuisance[row] > 0 {
-				value += r.Nuisance[row] / (x * x)
+				value += inverseSquare(r.Nuisance[row], x)
 			}
 		}
 		parts = value
@@ -218,6 +218,14 @@ func (r *Ranker) spread(s steps, values, weights []float64) {
 		}
 		from = s.ends[run]
 	}
+}
+
+// inverseSquare is weight/x², also where x² underflows.
+func inverseSquare(weight, x float64) float64 {
+	if square := x * x; square >= expr.Tiny {
+		return weight / square
+	}
+	return weight / x / x
 }
 
 func total(values []float64) (sum float64) {

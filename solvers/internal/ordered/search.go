@@ -22,6 +22,8 @@ type Problem struct {
 	NewTerms func() Terms
 	// LeastParts stands in for the sum of the sizes of the objective's parts where that is smaller.
 	LeastParts float64
+	// LongestTerm is the most steps in the expression of a term, or 0 if the terms are plain distances.
+	LongestTerm int
 }
 
 // Candidate is a feasible point. As the engine maximises, its Value is the objective negated.
@@ -50,9 +52,12 @@ func (b *box) split() (low, high, trial []float64) {
 // explorer is one thread's bnb.Explorer.
 type explorer struct {
 	Ranker
-	Count  int
-	terms  Terms
-	keeper *Keeper
+	Count   int
+	terms   Terms
+	checker *Checker
+	watch   *Watch
+	// blockSize is how many terms are handled between two looks at the watch, and termWork the work of enclosing one.
+	blockSize, termWork int
 	// weigher computes a λ that varies.
 	weigher    *expr.Evaluator
 	leastParts float64
@@ -83,17 +88,20 @@ type explorer struct {
 	offset, slope            []float64
 }
 
-func (p *Problem) newExplorer() *explorer {
+func (p *Problem) newExplorer(watch *Watch) *explorer {
 	n := len(p.Domain.Low)
 	vector := func() []float64 { return make([]float64, n) }
 	e := &explorer{
-		Ranker: Ranker{Objective: p.Objective}, Count: p.Count, terms: p.NewTerms(), keeper: p.Domain.NewKeeper(), monotone: p.Monotone(),
+		Ranker: Ranker{Objective: p.Objective}, Count: p.Count, terms: p.NewTerms(), checker: p.Domain.NewChecker(watch), watch: watch, monotone: p.Monotone(),
 		cell: NewCell(n), sieve: Sieve{Slope: vector()}, corner: vector(), offset: vector(), slope: vector(), floor: math.Inf(-1),
 		plane: plane{slope: vector()}, concave: plane{slope: vector()}, fold: fold{fixed: plane{slope: vector()}},
 	}
 	if e.leastParts = p.LeastParts; p.Varying != nil {
-		e.Objective, e.weigher = new(*p.Objective), expr.NewEvaluator(expr.Grammar{Dimension: n})
+		e.Objective, e.weigher = new(*p.Objective), expr.NewEvaluator(n)
 	}
+	e.termWork = n * max(p.LongestTerm, 1)
+	e.blockSize = min(max(graceWork/e.termWork, 1), BlockRows)
+	e.model.SetGiveUp(watch.Spend)
 	e.distances, _ = e.terms.(Distances)
 	e.norms, _ = e.terms.(Norms)
 	if e.isOrdered() && len(p.lambda.ends) > 1 { // In the first box every term is active.
@@ -114,18 +122,23 @@ const climbAbove = 4
 // Minimise proves the optimum by branch and bound. The answer's Solution is a []float64, or nil. The start is a good
 // guess, and need not be feasible.
 func (p *Problem) Minimise(ctx context.Context, run *core.Run, start []float64) core.Answer {
+	watch := NewWatch(ctx)
 	search := bnb.Problem[box, []float64]{
 		Root: newBox(p.Domain.Low, p.Domain.High), BoxBytes: 24 * len(start), Negated: true,
-		NewExplorer: func() bnb.Explorer[box, []float64] { return p.newExplorer() },
+		NewExplorer: func() bnb.Explorer[box, []float64] { return p.newExplorer(watch) },
 	}
-	e := p.newExplorer()
+	e := p.newExplorer(watch)
 	if first, feasible := e.candidate(slices.Clone(start)); feasible {
 		if len(start) > climbAbove {
 			first, _ = e.climb(ctx, first, 0.25, 20*len(start))
 		}
 		search.Start = &first
 	}
-	return bnb.Search(ctx, run, search)
+	answer := bnb.Search(ctx, run, search)
+	if answer.StoppedBy == core.StopConverged && watch.GaveUp() {
+		answer.StoppedBy = core.Interrupted(ctx)
+	}
+	return answer
 }
 
 func (e *explorer) Bound(b *box, enough float64) (bound, noise float64) {
@@ -185,7 +198,7 @@ func (e *explorer) Try(b *box) (Candidate, bool) {
 
 // candidate makes a point feasible, evaluates it, and keeps it.
 func (e *explorer) candidate(x []float64) (Candidate, bool) {
-	if !e.keeper.Repair(x) {
+	if !e.checker.Repair(x) {
 		return Candidate{}, false
 	}
 	return e.value(x)
@@ -194,9 +207,20 @@ func (e *explorer) candidate(x []float64) (Candidate, bool) {
 // value evaluates any point, and reports whether the objective is finite there.
 func (e *explorer) value(x []float64) (Candidate, bool) {
 	e.values = resized(e.values, e.Count)
-	e.terms.Values(x, 0, e.values)
+	for from := 0; from < e.Count; from += e.blockSize {
+		block := e.values[from:min(from+e.blockSize, e.Count)]
+		if e.watch.Spend(len(block) * e.termWork) {
+			return Candidate{}, false
+		}
+		e.terms.Values(x, from, block)
+	}
 	if e.Varying != nil {
-		e.freeze(func(weight *expr.Expression) float64 { return e.weigher.Value(weight, x) })
+		e.freeze(func(weight *expr.Expression) float64 {
+			if e.watch.Spend(weight.Steps()) {
+				return math.NaN()
+			}
+			return e.weigher.Value(weight, x)
+		})
 	}
 	value, parts := e.Value(e.values)
 	return Candidate{Solution: x, Value: -value, Parts: max(parts, e.leastParts)}, !math.IsNaN(value) && !math.IsInf(value, 0)
@@ -220,11 +244,11 @@ func (e *explorer) climb(ctx context.Context, best Candidate, radius float64, st
 		b := newBox(best.Solution, best.Solution)
 		low, high, _ := b.split()
 		for axis := range low {
-			reach := radius * (e.keeper.High[axis] - e.keeper.Low[axis])
+			reach := radius * (e.checker.High[axis] - e.checker.Low[axis])
 			low[axis], high[axis] = low[axis]-reach, high[axis]+reach
 		}
-		e.keeper.Clamp(low)
-		e.keeper.Clamp(high)
+		e.checker.Clamp(low)
+		e.checker.Clamp(high)
 		evaluations += 2
 		if bound, noise := e.lowerBound(&b, -best.Value); bound+2*noise >= -best.Value {
 			break
@@ -240,7 +264,7 @@ func (e *explorer) climb(ctx context.Context, best Candidate, radius float64, st
 
 // Improves reports whether a local search from x soon beats its value by more than the margin.
 func (p *Problem) Improves(ctx context.Context, x []float64, margin float64) bool {
-	e := p.newExplorer()
+	e := p.newExplorer(NewWatch(ctx))
 	start, feasible := e.candidate(slices.Clone(x))
 	if !feasible {
 		return false
@@ -252,7 +276,7 @@ func (p *Problem) Improves(ctx context.Context, x []float64, margin float64) boo
 // Descend returns the local optimum below a point, which need not be feasible. Its Value is −Inf if it finds none.
 func (p *Problem) Descend(ctx context.Context, x []float64) Candidate {
 	const radius, steps = 0.02, 150
-	e := p.newExplorer()
+	e := p.newExplorer(NewWatch(ctx))
 	start, feasible := e.candidate(slices.Clone(x))
 	if !feasible {
 		return Candidate{Value: math.Inf(-1)}
@@ -264,7 +288,7 @@ func (p *Problem) Descend(ctx context.Context, x []float64) Candidate {
 // AnyValue is the objective at some good feasible point, or +Inf if a few tries find none.
 func (p *Problem) AnyValue(ctx context.Context) float64 {
 	rng, value := random.Stream(1, 0, 0), math.Inf(1)
-	for range 16 {
+	for try := 0; try < 16 && (try == 0 || ctx.Err() == nil); try++ {
 		x := slices.Clone(p.Domain.Low)
 		for axis := range x {
 			x[axis] += rng.Float64() * (p.Domain.High[axis] - x[axis])

@@ -44,7 +44,14 @@ func (e *explorer) vary() *plane {
 		rows[row] = row
 	}
 	lines, lows, highs := make([]Line, e.Count), make([]float64, e.Count), make([]float64, e.Count)
-	e.terms.Enclose(e.cell, rows, lines, make([]float64, n*e.Count))
+	slopes := make([]float64, n*min(e.blockSize, e.Count))
+	for from := 0; from < e.Count; from += e.blockSize {
+		to := min(from+e.blockSize, e.Count)
+		if e.watch.Spend((to - from) * e.termWork) {
+			break
+		}
+		e.terms.Enclose(e.cell, rows[from:to], lines[from:to], slopes)
+	}
 	for row, line := range lines {
 		lows[row], highs[row] = line.Low, line.High
 	}
@@ -54,6 +61,9 @@ func (e *explorer) vary() *plane {
 	e.weigher.SetBox(e.cell.Centre, e.cell.Half)
 	e.freeze(func(weight *expr.Expression) float64 {
 		rank--
+		if e.watch.Spend(weight.Steps() * n) {
+			return 0
+		}
 		form, middle, largest := e.weigher.Enclose(weight), (lows[rank]+highs[rank])/2, max(-lows[rank], highs[rank])
 		spread := form.Spread(e.cell.Half)
 		change.value -= form.Error*largest + spread*(highs[rank]-lows[rank])/2
