@@ -34,11 +34,11 @@ type chain struct {
 	// limit is the budget with room for the rounding of a sum, so that costs which add up to it in decimals fit.
 	limit float64
 	// curves has each facility's supply curve for each set of regimes.
-	curves [][1 << 4]supply
+	curves []supplyCurves
 }
 
 func newChain(p *problem, m *plane.Market, pool *parallel.Pool) *chain {
-	c := &chain{problem: p, ground: m.FeasibleSet(m.Entrant), entrant: len(p.facilities) - 1, curves: make([][1 << 4]supply, len(p.facilities))}
+	c := &chain{problem: p, ground: m.FeasibleSet(m.Entrant), entrant: len(p.facilities) - 1, curves: make([]supplyCurves, len(p.facilities))}
 	c.ChainModel, c.limit = siting.NewChainModel(pool, c.ground), p.budget*(1+geo.Unit*float64(4*len(p.facilities)+8))
 	pool.Each(len(c.curves), func(_, j int) { c.curves[j] = supplies(&c.facilities[j], c.Exponent()) })
 	return c

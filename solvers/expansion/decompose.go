@@ -61,12 +61,15 @@ const (
 	boundSteps = 12
 	// settledSteps is for a node with no place left to split, whose bound has to converge.
 	settledSteps = 400
+	// flatCost is how many times more the sales must curve than the cost, for a leap of the new facility's best answer to
+	// count as slack from its range of quality.
+	flatCost = 8
 )
 
 func (d *decomposer) Bound(n *node, enough float64) (bound, noise float64) {
 	opening := n.allowed[d.entrant]
 	if n.byRegime, n.worst = -1, -1; !opening.single() {
-		return math.Inf(1), 0
+		return d.wholeMarket(), 0
 	}
 	r := relaxation{allowed: n.allowed, appeal: n.appeal, low: d.Appeal(n.Low), high: d.Appeal(n.High)}
 	least, steps := 0.0, settledSteps
@@ -98,7 +101,10 @@ func (d *decomposer) Bound(n *node, enough float64) (bound, noise float64) {
 		return only.Value + d.Rounding*only.Parts, d.Rounding * only.Parts
 	}
 
+	// A leaf cannot be split, so its bound is final, and must be close to its own optimum whatever the incumbent.
+	leaf := opening == only(closed) && !slices.ContainsFunc(n.allowed, func(s regimes) bool { return !s.single() })
 	bound = math.Inf(1)
+	solved := false
 	for step := range steps {
 		d.linearise(&r)
 		d.step(&r)
@@ -111,12 +117,21 @@ func (d *decomposer) Bound(n *node, enough float64) (bound, noise float64) {
 		}
 		// unsolved is what more steps could gain. They stop when that could not decide the node.
 		unsolved := dual.bound - dual.byPlace - dual.byQuality - r.value
-		done := step > 0 && (unsolved <= 0.2*(bound-enough) || unsolved <= 2*dual.noise)
-		if copy(r.appeal, d.next); bound <= enough || done {
+		lead := bound - enough
+		if leaf {
+			lead = min(lead, d.gap*math.Abs(r.value))
+		}
+		solved = step > 0 && (unsolved <= 0.2*lead || unsolved <= 2*dual.noise)
+		if bound <= enough {
+			return bound, noise
+		}
+		if solved || step == steps-1 {
 			break
 		}
+		copy(r.appeal, d.next)
 	}
-	if d.findWorst(n, &r); n.worst >= 0 {
+	defer copy(r.appeal, d.next)
+	if d.findWorst(n, &r, solved); n.worst >= 0 {
 		noise /= r.price // A high price inflates the rounding, and a split of the regimes may bring it down.
 	}
 	if n.swing = n.byPlace; opening != only(closed) && bound > enough {
@@ -189,8 +204,21 @@ func (d *decomposer) dual(n *node, r *relaxation, price float64) (result dual) {
 		there := answer(income.At(at, d.Axis()))
 		reached := price * (there.bound + s.Saving.At(at, d.Axis()))
 		result.at, result.byQuality, result.byPlace = n.Place.Clamp(d.cell.Centre.Add(at)), top-reached, max(reached-price*(answer(d.price[d.entrant]).bound-r.site), 0)
+		held := d.curves[d.entrant][only(raised)].at(r.appeal[d.entrant])
+		leap := d.Appeal(there.quality) - held.appeal
+		gained := price*(there.bound+held.cost) - income.At(at, d.Axis())*held.appeal
+		if d.stiffness[d.entrant]*leap*leap/2 > flatCost*gained {
+			moved := min(max(gained, 0), result.byPlace)
+			result.byPlace -= moved
+			result.byQuality += moved
+		}
 		result.cost, drift = result.cost+there.cost-s.Saving.At(at, d.Axis()), 4*d.cell.Drift()
-		sum, size = sum+top, size+price*(s.Size+high.size)+16*r.high*floats.Dot(d.marginal, s.Most)
+		// The rounding of the chords grows with the highest appeal. What a split of the qualities removes is no noise.
+		chordSize := 16 * floats.Dot(d.marginal, s.Most)
+		removable := (d.Rounding + drift) * chordSize * max(r.high-2*held.appeal, 0)
+		result.byQuality += removable
+		sum += top + removable
+		size += price*(s.Size+high.size) + chordSize*min(r.high, 2*held.appeal)
 	}
 	result.noise = (d.Rounding+drift)*(size+r.intercept) + core.Underflow
 	result.bound = sum + r.intercept + result.noise
@@ -230,7 +258,7 @@ func (d *decomposer) lowestDual(n *node, r *relaxation, best dual) dual {
 
 // findWorst finds the facility that gains most from standing between two regimes: the loss from moving it to the
 // nearer, or from paying its real cost where it is.
-func (d *decomposer) findWorst(n *node, r *relaxation) {
+func (d *decomposer) findWorst(n *node, r *relaxation, solved bool) {
 	for j, allowed := range n.allowed[:d.entrant] {
 		if allowed.single() {
 			continue
@@ -238,7 +266,11 @@ func (d *decomposer) findWorst(n *node, r *relaxation) {
 		p, f, loss, cut := d.curves[j][allowed].at(r.appeal[j]), &d.facilities[j], 0.0, allowed.first()
 		if p.bridged() {
 			way := min(p.appeal-p.left.appeal, p.right.appeal-p.appeal)
-			loss, cut = d.stiffness[j]*way*way/2, p.left.regime
+			change := way
+			if p.nearest() == p.left.regime {
+				change = -way
+			}
+			loss, cut = d.tangentError(j, change), p.left.regime
 			if quality := math.Pow(p.appeal, 1/d.Exponent()); quality >= f.least && quality <= f.most && allowed.has(f.regimeOf(quality)) {
 				loss = min(loss, r.price*max(f.cost(quality)-p.cost, 0))
 			}
@@ -246,10 +278,23 @@ func (d *decomposer) findWorst(n *node, r *relaxation) {
 				loss = max(loss, 0.02*r.price*math.Abs(p.right.cost-p.left.cost)*way/(p.right.appeal-p.left.appeal))
 			}
 		}
-		if loss > n.byRegime {
+		if !solved {
+			c := f.bestOf(allowed, d.price[j]/r.price, d.Exponent(), r.appeal[j])
+			loss += r.price*(c.bound+p.cost) - d.price[j]*p.appeal
+		}
+		if loss > n.byRegime || n.worst < 0 {
 			n.byRegime, n.worst, n.cut = loss, j, cut
 		}
 	}
+}
+
+// tangentError is how far the sales fall below their tangent when a facility's appeal changes.
+func (d *desk) tangentError(j int, change float64) (sum float64) {
+	for i, reach := range d.reach[j] {
+		step := change * reach
+		sum += d.marginal[i] * step * (step / max(d.attraction[i]+step+1, 1))
+	}
+	return sum
 }
 
 func (n *node) with(j int, allowed regimes) node {
@@ -267,7 +312,7 @@ func (d *decomposer) Split(n *node, bound, incumbent float64, parts []node) []no
 	}
 	siteMatters := n.swing+n.byQuality > lead/3 && n.byRegime < max(min(n.byPlace+n.byQuality, lead/3), lead/100)
 	if opening != only(closed) && (n.worst < 0 || siteMatters) {
-		for _, part := range d.ground.Split(n.Box, n.byQuality > max(n.byPlace/2, lead/8), nil) {
+		for _, part := range d.splitBox(n.Box, n.byQuality > max(min(n.byPlace/2, lead/2), lead/8)) {
 			parts = append(parts, *n)
 			parts[len(parts)-1].Box, parts[len(parts)-1].appeal = part, slices.Clone(n.appeal)
 		}
@@ -312,3 +357,17 @@ func (d *decomposer) Try(n *node) (candidate, bool) {
 	}
 	return best, false
 }
+
+// splitBox halves the new facility's place or its qualities. A wide range of those is cut at its geometric mean.
+func (d *decomposer) splitBox(b plane.Box, quality bool) []plane.Box {
+	if !quality || b.High < wideRatio*b.Low {
+		return d.ground.Split(b, quality, nil)
+	}
+	lower, upper := b, b
+	lower.High = math.Sqrt(b.Low) * math.Sqrt(b.High)
+	upper.Low = lower.High
+	return []plane.Box{lower, upper}
+}
+
+// wholeMarket bounds the profit of every plan by the sales from all the demand, since no cost is negative.
+func (c *chain) wholeMarket() float64 { return floats.Sum(c.Worth)*(1+c.Rounding) + core.Underflow }

@@ -20,6 +20,8 @@ const (
 // regimes is a set of them, one bit each.
 type regimes uint8
 
+const allRegimes regimes = 1<<(raised+1) - 1
+
 func only(r regime) regimes         { return 1 << r }
 func (s regimes) has(r regime) bool { return s&only(r) != 0 }
 func (s regimes) single() bool      { return bits.OnesCount8(uint8(s)) == 1 }
@@ -27,10 +29,11 @@ func (s regimes) first() regime     { return regime(bits.TrailingZeros8(uint8(s)
 
 // facility is the costs of one facility. The new one is a facility of present quality 0, which opening raises.
 type facility struct {
-	*market.Entrant
 	present, least, most float64
-	// fixed, closing, operating, change and divisor are A, C, o, v and δ of the paper, and base is G at the present quality.
-	fixed, closing, operating, change, divisor, base float64
+	// fixed, closing, operating, change and divisor are A, C, o, v and δ of the paper.
+	fixed, closing, operating, change, divisor float64
+	// presentSlope is G′ at the present quality, and growth is G″/G′. Both are 0 if there is no quality cost.
+	presentSlope, growth float64
 }
 
 // regimeOf takes a quality of 0 for closed.
@@ -69,6 +72,23 @@ func (f *facility) possible() (s regimes) {
 	return s
 }
 
+// setQualityCost takes the quality cost G from the new facility's.
+func (f *facility) setQualityCost(e *market.Entrant) {
+	_, f.presentSlope = e.QualityCost(f.present)
+	if f.presentSlope > 0 {
+		f.growth = e.QualityCurve(1)
+	}
+}
+
+// regrading returns G(present + step) − G(present) and its derivative, in a form that has no cancellation.
+func (f *facility) regrading(step float64) (cost, slope float64) {
+	if f.growth == 0 {
+		return 0, 0
+	}
+	rise := f.presentSlope * math.Expm1(f.growth*step)
+	return rise / f.growth, f.presentSlope + rise
+}
+
 // costIn returns the cost of a quality in a regime, and its first two derivatives.
 func (f *facility) costIn(r regime, quality float64) (cost, slope, curve float64) {
 	cost = f.fixed + f.operating*quality
@@ -78,11 +98,11 @@ func (f *facility) costIn(r regime, quality float64) (cost, slope, curve float64
 	case kept:
 		return cost, f.operating, 0
 	case lowered:
-		g, rise := f.QualityCost(2*f.present - quality)
-		return cost + f.change + (g-f.base)/f.divisor, f.operating - rise/f.divisor, f.QualityCurve(rise) / f.divisor
+		g, rise := f.regrading(f.present - quality)
+		return cost + f.change + g/f.divisor, f.operating - rise/f.divisor, f.growth * rise / f.divisor
 	}
-	g, rise := f.QualityCost(quality)
-	return cost + f.change + (g - f.base), f.operating + rise, f.QualityCurve(rise)
+	g, rise := f.regrading(quality - f.present)
+	return cost + f.change + g, f.operating + rise, f.growth * rise
 }
 
 func (f *facility) cost(quality float64) float64 {
@@ -97,32 +117,81 @@ type choice struct {
 	quality, cost float64
 }
 
-// best maximises price·qualityᵖ − cost over a range within one regime, for p ≤ 1. That is concave, so the tangent at
-// the point that Newton's method reaches proves the bound.
+const (
+	// newtonSteps is enough for the bisections among them alone to cross any range of quality.
+	newtonSteps = 60
+	// bisectEvery makes one step in so many a bisection, since Newton's method crawls along an exponential or a power.
+	bisectEvery = 4
+	// newtonTolerance is the slack of a choice's bound, relative to its size, that is below the allowance for rounding.
+	newtonTolerance = 1e-13
+	// sureShare is a share of a sum's size that is far above its rounding error, so that a sum beyond it has a sure sign.
+	sureShare = 1e-6
+	// wideRatio is the ratio of two qualities above which they are of different orders of magnitude.
+	wideRatio = 32
+)
+
+// gain is h(q) = price·qᵖ − cost(q) at one quality q, with what is needed to bound it nearby.
+type gain struct {
+	income, cost float64
+	// slope is h′, slopeSize the sum of the sizes of its terms, and bend is −h″.
+	slope, slopeSize, bend float64
+}
+
+func (f *facility) gainAt(r regime, quality, price, exponent float64) gain {
+	cost, costSlope, costCurve := f.costIn(r, quality)
+	if r == closed {
+		return gain{cost: cost}
+	}
+	income := price * quality
+	if exponent != 1 {
+		income = price * math.Pow(quality, exponent)
+	}
+	incomeSlope := exponent * income / quality
+	return gain{
+		income:    income,
+		cost:      cost,
+		slope:     incomeSlope - costSlope,
+		slopeSize: incomeSlope + math.Abs(costSlope) + f.operating,
+		bend:      costCurve + (1-exponent)*incomeSlope/quality,
+	}
+}
+
+func (g gain) surelyRises() bool { return g.slope > sureShare*g.slopeSize }
+func (g gain) surelyFalls() bool { return g.slope < -sureShare*g.slopeSize }
+
+// best maximises h(q) = price·qᵖ − cost(q) from low to high within one regime, for p ≤ 1, by Newton's method from start.
+//
+// h is concave, so at any q it is at most h(q) + max(h′(q)·(high − q), h′(q)·(low − q)), which is the bound. The rounding
+// of h′ is multiplied by high − low, so each point at which h′ has a sure sign becomes an end of the range.
 func (f *facility) best(r regime, low, high, price, exponent, start float64) choice {
-	const steps = 40
-	quality, from, to := min(max(start, low), high), low, high
+	quality := min(max(start, low), high)
+	from, to := low, high // These enclose the root of h′, whether or not the signs were sure.
 	for step := 0; ; step++ {
-		cost, slope, curve := f.costIn(r, quality)
-		income := price * quality
-		if exponent != 1 && quality > 0 {
-			income = price * math.Pow(quality, exponent)
+		g := f.gainAt(r, quality, price, exponent)
+		if g.surelyRises() {
+			low = quality
+		} else if g.surelyFalls() {
+			high = quality
+		} else if high > wideRatio*quality && f.gainAt(r, 2*quality, price, exponent).surelyFalls() {
+			high = 2 * quality
 		}
-		if r == closed || r == kept { // Neither pays for quality, so G's rounding plays no part.
-			return choice{income - cost, income + cost, quality, cost}
-		} else if low == high {
-			return choice{income - cost, income + cost + 2*f.base/min(f.divisor, 1), quality, cost}
+		slack := max(g.slope*(high-quality), g.slope*(low-quality))
+		size := g.income + g.cost + g.slopeSize*(high-low)
+		if slack <= newtonTolerance*size || step == newtonSteps {
+			return choice{bound: g.income - g.cost + slack, size: size, quality: quality, cost: g.cost}
 		}
-		rise, size := exponent*income/quality-slope, income+cost+2*f.base/min(f.divisor, 1)+(income/quality+math.Abs(slope))*high
-		if left := max(rise*(high-quality), rise*(low-quality)); left <= 1e-13*size || step == steps {
-			return choice{income - cost + left, size, quality, cost}
-		}
-		if rise > 0 {
+		if g.slope > 0 {
 			from = quality
 		} else {
 			to = quality
 		}
-		if quality = min(max(quality+rise/(curve+exponent*(1-exponent)*income/(quality*quality)), from), to); step%4 == 3 {
+		to = min(to, high)
+		switch {
+		case step%bisectEvery < bisectEvery-1:
+			quality = min(max(quality+g.slope/g.bend, from), to)
+		case to > wideRatio*from:
+			quality = math.Sqrt(from) * math.Sqrt(to)
+		default:
 			quality = (from + to) / 2
 		}
 	}

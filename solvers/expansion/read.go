@@ -45,7 +45,7 @@ func (p *problem) readFacilities(spec *market.Spec, t *table.Table) {
 			continue
 		}
 		f := facility{
-			Entrant: e, present: existing.Quality, least: e.MinQuality, most: most[row],
+			present: existing.Quality, least: e.MinQuality, most: most[row],
 			fixed: fixed[row], closing: closing[row], operating: operating[row], change: change[row], divisor: divisor[row],
 		}
 		switch highest, _ := e.QualityCost(max(f.most, 2*f.present)); {
@@ -59,10 +59,12 @@ func (p *problem) readFacilities(spec *market.Spec, t *table.Table) {
 			t.Cell(row, "quality").Warnf("facilities: row %d cannot be kept as it is, since its quality %v is outside its range of %v to %v; "+
 				"widen new_facility.quality or give quality_max", row, f.present, f.least, f.most)
 		}
-		f.base, _ = e.QualityCost(f.present)
+		f.setQualityCost(e)
 		p.facilities = append(p.facilities, f)
 	}
-	p.facilities = append(p.facilities, facility{Entrant: e, least: e.MinQuality, most: e.MaxQuality, operating: e.OperatingCost, divisor: 1})
+	entrant := facility{least: e.MinQuality, most: e.MaxQuality, operating: e.OperatingCost, divisor: 1}
+	entrant.setQualityCost(e)
+	p.facilities = append(p.facilities, entrant)
 }
 
 // generate follows the paper's section 6.3, with 150 % of the present costs as the budget. Unlike the paper, it does not

@@ -9,120 +9,156 @@ import (
 type knot struct {
 	appeal, marginal, cost float64
 	regime                 regime
+	// arc is true if the curve follows the facility's real cost from this knot to the next.
+	arc bool
 }
 
-// supply is the convex envelope of a facility's cost as a function of its appeal, over some regimes. Appeal and
-// marginal cost both only rise. A level stretch between two regimes is a bridge, which no real quality has.
-// It only guides the search, and no bound rests on it.
-type supply []knot
+// supply is a facility's supply curve over some regimes: the convex envelope of its cost as a function of its appeal.
+// Appeal and marginal cost both only rise. The curve is made of arcs, which follow the real cost, and of bridges, which
+// are straight lines from one regime to another that no real quality has.
+//
+// The knots say which arc or bridge holds a point, and a point on an arc is then computed from the real cost. The curve
+// only guides the search, and no bound rests on it.
+type supply struct {
+	facility *facility
+	exponent float64
+	knots    []knot
+}
 
 const (
-	// evenPieces is how many equal ranges of quality a regime is cut into before any is refined.
-	evenPieces = 48
-	// knotTolerance is the relative error allowed between two knots, in the marginal cost or else in the appeal. A
-	// tangent taken that far from the best appeal loses about its square, which is well below the default gap.
-	knotTolerance = 1e-4
-	// mostHalvings ends the refinement of a piece at about 1e-12 of its width, where knots differ only by rounding.
-	mostHalvings = 40
+	// leastPieces is the least number of pieces in a regime. Bridges end at knots, so this sets how well they fit.
+	leastPieces = 24
+	// knotStep is about the most that the logarithm of the marginal cost changes between two knots. Interpolation is then
+	// right to about 1e-3, and one step of Newton's method to about 1e-7. A tangent loses the square of that.
+	knotStep = 0.1
+	// sameAppeal is the relative difference within which two appeals count as one. Regimes meet at the present quality,
+	// but their ranges are a rounding error apart.
+	sameAppeal = 1e-12
 )
 
-// knotAt returns the knot of a quality in a regime.
-func (f *facility) knotAt(r regime, quality, exponent float64) knot {
-	cost, slope, _ := f.costIn(r, quality)
-	k := knot{cost: cost, regime: r}
-	if quality == 0 {
-		return k
+// knotAt returns the knot of a quality in a regime, and the derivative of its marginal cost in the appeal.
+func (f *facility) knotAt(r regime, quality, exponent float64) (k knot, steepness float64) {
+	cost, slope, curve := f.costIn(r, quality)
+	k = knot{cost: cost, regime: r}
+	if r == closed {
+		return k, 0
 	}
 	k.appeal = math.Pow(quality, exponent)
-	if exponent > 0 { // At exponent 0 every quality has the same appeal, so appeal has no marginal cost.
-		k.marginal = slope * quality / (exponent * k.appeal)
+	if exponent == 0 { // Every quality has the same appeal, so appeal has no marginal cost.
+		return k, 0
 	}
-	return k
+	perAppeal := quality / (exponent * k.appeal) // The derivative of the quality in the appeal.
+	k.marginal = slope * perAppeal
+	return k, (curve + (1-exponent)*slope/quality) * perAppeal * perAppeal
 }
 
-// nearChord reports whether the straight line from a to b gives k's marginal cost, or its appeal, within knotTolerance.
-func (k knot) nearChord(a, b knot) bool {
-	slope := (b.marginal - a.marginal) / (b.appeal - a.appeal)
-	miss := math.Abs(a.marginal + slope*(k.appeal-a.appeal) - k.marginal)
-	allowed := knotTolerance * max(math.Abs(k.marginal), math.Abs(slope)*k.appeal)
-	return !(miss > allowed) // Knots of one appeal give NaN, and need nothing between them.
+// knotDensity returns u and v such that a regime has u + v/q knots per unit of quality near the quality q.
+func (f *facility) knotDensity(low, high, exponent float64) (u, v float64) {
+	u = leastPieces/(high-low) + f.growth/knotStep
+	if exponent != 1 {
+		v = max(exponent, 1) / knotStep
+	}
+	return u, v
 }
 
-// knots returns a regime's knots by rising quality. They are closest where the marginal cost bends most.
-func (f *facility) knots(r regime, exponent float64) []knot {
+// samples appends a regime's knots, by rising quality.
+func (f *facility) samples(r regime, exponent float64, knots []knot) []knot {
 	low, high := f.span(r)
 	if low > high {
-		return nil
-	}
-	knots := []knot{f.knotAt(r, low, exponent)}
-	if low == high {
 		return knots
 	}
-	// extend adds the knots after the last one, whose quality is from, up to the quality to.
-	var extend func(from, to float64, halvings int)
-	extend = func(from, to float64, halvings int) {
-		middle := (from + to) / 2
-		end := f.knotAt(r, to, exponent)
-		if halvings == mostHalvings || f.knotAt(r, middle, exponent).nearChord(knots[len(knots)-1], end) {
-			knots = append(knots, end)
-			return
-		}
-		extend(from, middle, halvings+1)
-		extend(middle, to, halvings+1)
+	if exponent == 0 { // Only the cheapest quality matters.
+		low = f.best(r, low, high, 0, 1, low).quality
+		high = low
 	}
-	edge := func(piece int) float64 { return low + (high-low)*float64(piece)/evenPieces }
-	for piece := range evenPieces {
-		extend(edge(piece), edge(piece+1), 0)
+	u, v := f.knotDensity(low, high, exponent)
+	for quality := low; quality < high; {
+		k, _ := f.knotAt(r, quality, exponent)
+		k.arc = true
+		knots = append(knots, k)
+		quality = max(quality+1/(u+v/quality), math.Nextafter(quality, high))
 	}
-	return knots
+	last, _ := f.knotAt(r, high, exponent)
+	return append(knots, last)
 }
 
-// supplies returns a facility's curve for each set of regimes.
-func supplies(f *facility, exponent float64) (curves [1 << 4]supply) {
-	type sample struct {
-		knot
-		index int
-	}
-	var samples []sample
+// supplyCurves has a facility's curve for each set of regimes that a search can reach.
+type supplyCurves [allRegimes + 1]supply
+
+// supplies returns the curves of every run of consecutive regimes that a facility can have.
+func supplies(f *facility, exponent float64) (curves supplyCurves) {
+	var samples []knot
 	for r := closed; r <= raised; r++ {
-		for _, k := range f.knots(r, exponent) {
-			samples = append(samples, sample{k, len(samples)})
-		}
+		samples = f.samples(r, exponent, samples)
 	}
-	for allowed := range curves {
-		var hull []sample
-		for _, s := range samples {
-			last := len(hull) - 1
-			// Regimes meet at the present quality, within rounding.
-			same := func() bool { return s.appeal-hull[len(hull)-1].appeal <= 1e-12*s.appeal }
-			if !regimes(allowed).has(s.regime) || (last >= 0 && same() && s.cost >= hull[last].cost) {
-				continue
-			}
-			for ; last >= 0; last, hull = last-1, hull[:last] {
-				if !same() && (last == 0 || (hull[last].cost-hull[last-1].cost)*(s.appeal-hull[last].appeal) <= (s.cost-hull[last].cost)*(hull[last].appeal-hull[last-1].appeal)) {
-					break
-				}
-			}
-			hull = append(hull, s)
-		}
-		if len(hull) == 1 {
-			curves[allowed] = supply{hull[0].knot}
-		}
-		for k := 1; k < len(hull); k++ {
-			a, b := hull[k-1], hull[k]
-			if a.regime != b.regime || b.index != a.index+1 {
-				a.marginal = (b.cost - a.cost) / (b.appeal - a.appeal)
-				b.marginal = a.marginal
-			}
-			for _, next := range [2]knot{a.knot, b.knot} {
-				if curve := curves[allowed]; len(curve) > 0 {
-					next.marginal = max(next.marginal, curve[len(curve)-1].marginal)
-				}
-				curves[allowed] = append(curves[allowed], next)
+	for first := closed; first <= raised; first++ {
+		var run regimes
+		for last := first; last <= raised; last++ {
+			run |= only(last) & f.possible()
+			if run != 0 && curves[run].knots == nil {
+				curves[run] = supply{facility: f, exponent: exponent, knots: envelope(samples, run)}
 			}
 		}
 	}
 	return curves
+}
+
+// lowerHull returns the indices of the samples of some regimes that are on the lower convex hull of appeal and cost.
+func lowerHull(samples []knot, allowed regimes) (hull []int) {
+	fromEnd := func(k int) *knot { return &samples[hull[len(hull)-k]] }
+	for index, next := range samples {
+		if !allowed.has(next.regime) {
+			continue
+		}
+		level := func() bool { return len(hull) > 0 && next.appeal-fromEnd(1).appeal <= sameAppeal*next.appeal }
+		hidden := func() bool {
+			if len(hull) < 2 {
+				return false
+			}
+			a, b := fromEnd(2), fromEnd(1)
+			return (b.cost-a.cost)*(next.appeal-b.appeal) > (next.cost-b.cost)*(b.appeal-a.appeal)
+		}
+		if level() && next.cost >= fromEnd(1).cost {
+			continue
+		}
+		for level() || hidden() {
+			hull = hull[:len(hull)-1]
+		}
+		hull = append(hull, index)
+	}
+	return hull
+}
+
+// envelope returns the knots of the curve over some regimes. Where the marginal cost jumps, two knots have one appeal.
+func envelope(samples []knot, allowed regimes) []knot {
+	hull := lowerHull(samples, allowed)
+	if len(hull) == 1 {
+		return []knot{samples[hull[0]]}
+	}
+	const jumps = 6 // There is one at each end of a bridge, and four regimes have three bridges at most.
+	knots := make([]knot, 0, len(hull)+jumps)
+	add := func(next knot) {
+		if len(knots) > 0 {
+			last := knots[len(knots)-1]
+			next.marginal = max(next.marginal, last.marginal)
+			if next.appeal == last.appeal && next.marginal == last.marginal {
+				knots = knots[:len(knots)-1]
+			}
+		}
+		knots = append(knots, next)
+	}
+	for k := 1; k < len(hull); k++ {
+		from, to := samples[hull[k-1]], samples[hull[k]]
+		from.arc = from.arc && hull[k] == hull[k-1]+1
+		to.arc = false
+		if !from.arc {
+			from.marginal = (to.cost - from.cost) / (to.appeal - from.appeal)
+			to.marginal = from.marginal
+		}
+		add(from)
+		add(to)
+	}
+	return knots
 }
 
 // position is a point of a supply curve, between the knots left and right.
@@ -131,31 +167,64 @@ type position struct {
 	left, right  *knot
 }
 
-func (s supply) between(k int, t float64) position {
-	a, b := &s[max(k-1, 0)], &s[min(k, len(s)-1)]
-	width := b.appeal - a.appeal
-	return position{a.appeal + t*width, a.cost + t*(b.cost-a.cost) - t*(1-t)*width*(b.marginal-a.marginal)/2, a, b}
+// position is the point of the curve at a knot.
+func (k *knot) position() position { return position{k.appeal, k.cost, k, k} }
+
+// between interpolates the share t of the way from one knot to the next.
+func between(left, right *knot, t float64) position {
+	return position{
+		appeal: left.appeal + t*(right.appeal-left.appeal),
+		cost:   left.cost + t*(right.cost-left.cost),
+		left:   left,
+		right:  right,
+	}
+}
+
+// onArc is knotAt for the appeal of a position on an arc.
+func (s *supply) onArc(p position) (k knot, steepness float64) {
+	return s.facility.knotAt(p.left.regime, math.Pow(p.appeal, 1/s.exponent), s.exponent)
 }
 
 // meet returns where the curve crosses the demand line: marginal = height − fall·appeal.
-func (s supply) meet(height, fall float64) position {
-	excess := func(k int) float64 { return s[k].marginal + fall*s[k].appeal - height }
-	k := sort.Search(len(s), func(k int) bool { return excess(k) > 0 })
-	if k == 0 || k == len(s) {
-		return s.between(k, 0)
+func (s *supply) meet(height, fall float64) position {
+	excess := func(k *knot) float64 { return k.marginal + fall*k.appeal - height }
+	k := sort.Search(len(s.knots), func(k int) bool { return excess(&s.knots[k]) > 0 })
+	if k == 0 || k == len(s.knots) {
+		return s.knots[max(k-1, 0)].position()
 	}
-	return s.between(k, excess(k-1)/(excess(k-1)-excess(k)))
+	left, right := &s.knots[k-1], &s.knots[k]
+	p := between(left, right, excess(left)/(excess(left)-excess(right)))
+	if !left.arc {
+		return p
+	}
+	// One step of Newton's method on the real cost removes the error of the interpolation.
+	exact, steepness := s.onArc(p)
+	p.cost = exact.cost
+	if steepness+fall > 0 {
+		appeal := min(max(p.appeal-excess(&exact)/(steepness+fall), left.appeal), right.appeal)
+		step := appeal - p.appeal
+		p.appeal = appeal
+		p.cost += step * (exact.marginal + steepness*step/2)
+	}
+	return p
 }
 
 // at returns the point with an appeal, or the nearer end.
-func (s supply) at(appeal float64) position {
-	k := sort.Search(len(s), func(k int) bool { return s[k].appeal > appeal })
-	if k == 0 || k == len(s) {
-		return s.between(k, 0)
+func (s *supply) at(appeal float64) position {
+	k := sort.Search(len(s.knots), func(k int) bool { return s.knots[k].appeal > appeal })
+	if k == 0 || k == len(s.knots) {
+		return s.knots[max(k-1, 0)].position()
 	}
-	return s.between(k, (appeal-s[k-1].appeal)/(s[k].appeal-s[k-1].appeal))
+	left, right := &s.knots[k-1], &s.knots[k]
+	p := between(left, right, (appeal-left.appeal)/(right.appeal-left.appeal))
+	if left.arc && appeal > left.appeal {
+		exact, _ := s.onArc(p)
+		p.cost = exact.cost
+	}
+	return p
 }
 
+// bridged reports whether the position is between two regimes.
 func (p position) bridged() bool { return p.left.regime != p.right.regime }
 
 // nearest is the regime of the nearer knot.
