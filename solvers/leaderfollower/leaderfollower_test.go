@@ -23,20 +23,31 @@ func play(t *testing.T, problem *markettest.Market, options object) (*solvers.Re
 	result := solvetest.Solve(t, "leader-follower", problem, options)
 	s, ok := result.Solution.(*leaderfollower.Solution)
 	if !ok {
-		t.Fatalf("%+v", result)
+		t.Fatalf("no solution in %+v", result)
 	}
-	model, leader, follower := problem.Plain(), planOf(s.Leader), planOf(s.Follower.Move)
-	if !model.Allows(&problem.NewFacility, leader, 1e-8) || !model.Allows(problem.Follower, follower, 1e-8) {
-		t.Errorf("%v or %v is not allowed", leader, follower)
+	model := problem.Plain()
+	leader, follower := planOf(s.Leader), planOf(s.Follower.Move)
+	if !model.Allows(&problem.NewFacility, leader, 1e-8) {
+		t.Errorf("the leader's plan %v is not allowed", leader)
+	}
+	if !model.Allows(problem.Follower, follower, 1e-8) {
+		t.Errorf("the reply %v is not allowed", follower)
 	}
 	first, second := model.Game(leader, follower)
 	solvetest.Near(t, "the leader's profit", *result.Objective, first.Float(), 1e-9)
 	solvetest.Near(t, "the follower's profit", s.Follower.Profit, second.Float(), 1e-9)
 	solvetest.Near(t, "the follower's bound", s.Follower.Bound, s.Follower.Profit, 2e-6)
-	solvetest.Near(t, "the naive expectation", s.WithoutForesight.ExpectedProfit, model.Profit(planOf(s.WithoutForesight.Move)).Float(), 1e-9)
-	reply, earns := model.Search(problem.Follower, 1000, func(p markettest.Plan) float64 { _, profit := model.Game(leader, p); return profit.Float() })
-	if earns > s.Follower.Bound || s.ValueOfForesight < 0 {
-		t.Errorf("%v earns %v against %+v", reply, earns, s)
+	expected := model.Profit(planOf(s.WithoutForesight.Move)).Float()
+	solvetest.Near(t, "the naive expectation", s.WithoutForesight.ExpectedProfit, expected, 1e-9)
+	reply, earns := model.Search(problem.Follower, 1000, func(p markettest.Plan) float64 {
+		_, profit := model.Game(leader, p)
+		return profit.Float()
+	})
+	if earns > s.Follower.Bound {
+		t.Errorf("the reply %v earns %v, above the bound %v", reply, earns, s.Follower.Bound)
+	}
+	if s.ValueOfForesight < 0 {
+		t.Errorf("the value of foresight is %v", s.ValueOfForesight)
 	}
 	return result, s
 }
@@ -47,10 +58,20 @@ func TestMethodsAgreeAndTheirRepliesAreProven(t *testing.T) {
 			t.Parallel()
 			problem := markettest.RandomGame(seed, 6)
 			auto, _ := play(t, problem, nil)
-			for method, parameters := range map[string]object{"tluego": {"max_species": 20, "levels": 8}, "multistart": {"starts": 10}, "grid": {"step": 2.5}} {
+			for method, parameters := range map[string]object{
+				"tluego":     {"max_species": 20, "levels": 8},
+				"multistart": {"starts": 10},
+				"grid":       {"step": 2.5},
+			} {
 				result, _ := play(t, problem, object{"method": method, "parameters": parameters})
-				if *result.Objective > *auto.Objective+1e-3*math.Abs(*auto.Objective) || result.Outcome != solvers.Feasible || result.Bound != nil {
-					t.Errorf("%s is %s with %v, and auto has %v", method, result.Outcome, *result.Objective, *auto.Objective)
+				if *result.Objective > *auto.Objective+1e-3*math.Abs(*auto.Objective) {
+					t.Errorf("%s finds %v, and auto only %v", method, *result.Objective, *auto.Objective)
+				}
+				if result.Outcome != solvers.Feasible {
+					t.Errorf("%s is %s, want feasible", method, result.Outcome)
+				}
+				if result.Bound != nil {
+					t.Errorf("%s claims the bound %v", method, *result.Bound)
 				}
 			}
 		})
@@ -72,22 +93,29 @@ func TestAGameThatSplitsIsProven(t *testing.T) {
 	}
 	result, s := play(t, problem, nil)
 	if result.Outcome != solvers.Optimal {
-		t.Errorf("%+v", result)
+		t.Errorf("the outcome is %s, want optimal", result.Outcome)
 	}
 	solvetest.Near(t, "the profit", s.Leader.Profit, s.WithoutForesight.ExpectedProfit, 1e-9)
 }
 
-const towns = `{"demand": {"x": [0, 6], "y": [0, 0]}, "facilities": [{"x": 2, "y": 1, "quality": 1, "chain": "ours"}], "min_distance": 1, "chain": "ours",
+const towns = `{"demand": {"x": [0, 6], "y": [0, 0]}, "facilities": [{"x": 2, "y": 1, "quality": 1, "chain": "ours"}],
+	"min_distance": 1, "chain": "ours",
 	"new_facility": {"quality": {"min": 1, "max": 1} %s}, "follower": {"quality": {"min": 1, "max": 1} %s}}`
 
 func TestAPlayerWithNoPlace(t *testing.T) {
 	const nowhere = `, "region": {"box": [[0, 0], [0.5, 0.5]]}`
 	result, s := solvetest.Prove[leaderfollower.Solution](t, "leader-follower", fmt.Sprintf(towns, "", nowhere), nil)
-	if s.Follower != nil || *result.Objective != 2 || !solvetest.Warns(result, "does not answer") {
-		t.Errorf("%+v with %q", s, result.Warnings)
+	if s.Follower != nil {
+		t.Errorf("a follower with no place replies with %+v", s.Follower)
+	}
+	if *result.Objective != 2 {
+		t.Errorf("the leader earns %v, want the whole demand of 2", *result.Objective)
+	}
+	if !solvetest.Warns(result, "does not answer") {
+		t.Errorf("the warnings are %q", result.Warnings)
 	}
 	if result := solvetest.Solve(t, "leader-follower", fmt.Sprintf(towns, nowhere, ""), nil); result.Outcome != solvers.Infeasible {
-		t.Errorf("%+v", result)
+		t.Errorf("a leader with no place is %s, want infeasible", result.Outcome)
 	}
 }
 
@@ -95,7 +123,10 @@ func TestFaults(t *testing.T) {
 	solvetest.Refused(t, solvetest.Submission(t, "leader-follower", fmt.Sprintf(towns, `, "chain": "x"`, `, "chain": "ours"`),
 		object{"method": "tluego", "parameters": object{"follower": "ueg", "fusion": 3, "level": 2}}),
 		map[string]string{
-			"/problem/new_facility/chain": "unknown field", "/problem/follower/chain": "must differ",
-			"/options/parameters/follower": `"uego"?`, "/options/parameters/fusion": "from 0 to 2", "/options/parameters/level": `"levels"?`,
+			"/problem/new_facility/chain":  "unknown field",
+			"/problem/follower/chain":      "must differ",
+			"/options/parameters/follower": `"uego"?`,
+			"/options/parameters/fusion":   "from 0 to 2",
+			"/options/parameters/level":    `"levels"?`,
 		})
 }

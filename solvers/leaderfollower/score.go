@@ -10,7 +10,8 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/market/siting"
 )
 
-// Score proves the follower's reply to the user's plan. The plan without foresight is there for comparison.
+// Score proves the follower's reply to the user's plan, which may be a whole Solution. The plan without foresight is
+// there for comparison.
 func (p problem) Score(ctx context.Context, run *core.Run, v input.Value) core.Score {
 	m := plane.Build(ctx, run.Pool, p.spec)
 	if m == nil {
@@ -20,25 +21,36 @@ func (p problem) Score(ctx context.Context, run *core.Run, v input.Value) core.S
 	if !v.Get("location").Given() {
 		v = v.Get("leader")
 	}
-	plan, violations := g.leader.ReadPlan(v)
+	plan, violations := g.leaderSet.ReadPlan(v)
 	if v.FaultCount() > 0 {
 		return core.Score{}
 	}
-	alone, player := siting.NewProfit(g.leader, market.Chain), g.player(0)
-	naive := alone.Maximise(ctx, run)
+
+	unopposed := siting.NewProfit(g.leaderSet, market.Chain)
+	naive := unopposed.Maximise(ctx, run)
 	if ctx.Err() != nil {
 		return core.Score{}
 	}
-	other, found := naive.Solution.(plane.Plan)
-	if !found { // No place is allowed.
-		other, naive.Objective = plan, alone.At(plan).Profit()
+	naivePlan, found := naive.Solution.(plane.Plan)
+	if !found { // No place is allowed, so the user's plan is compared with itself.
+		naivePlan = plan
+		naive.Objective = unopposed.At(plan).Profit()
 	}
-	first, proven := player.prove(ctx, other, nil, run)
-	if g.best, found = player.prove(ctx, plan, nil, run); !found || !proven {
+
+	e := g.evaluator(0)
+	naiveOutcome, proven := e.prove(ctx, naivePlan, nil, run)
+	if !proven {
+		return core.Score{}
+	}
+	// The user's plan comes last, so that the surface is the leader's profit against the reply to it.
+	g.best, proven = e.prove(ctx, plan, nil, run)
+	if !proven {
 		return core.Score{}
 	}
 	return core.Score{
-		Standing: core.Guess(g.best.profit), Violations: violations, Solution: g.describe(first, naive.Objective),
-		Surface: g.leader.Surface(player.leader.At, plan.Quality, 0),
+		Standing:   core.Guess(g.best.Profit),
+		Violations: violations,
+		Solution:   g.describe(naiveOutcome, naive.Objective),
+		Surface:    g.leaderSet.Surface(e.leader.At, plan.Quality, 0),
 	}
 }

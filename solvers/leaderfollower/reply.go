@@ -1,0 +1,132 @@
+package leaderfollower
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/localsearch"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
+	"github.com/locus-solver/locus/solvers/internal/market/siting"
+	"github.com/locus-solver/locus/solvers/internal/uego"
+)
+
+const (
+	// contending is how near to the best profit, as a share of it, a plan must come for its reply to be fully proven.
+	contending = 0.005
+	// roughGap is the gap of the reply to any other plan. Such a reply can be wrong only where another is nearly as
+	// good for the follower, and it costs a fraction of a full proof.
+	roughGap = 5e-3
+)
+
+// evaluator finds the outcomes of the leader's plans on one thread. Each thread needs its own, because a profit
+// function holds the rival's present plan.
+type evaluator struct {
+	*game
+	leader, follower *siting.Profit
+	// exact and rough are runs on this thread alone, with the requested gap and with roughGap.
+	exact, rough       *core.Run
+	nodes, evaluations int64
+}
+
+func newEvaluator(g *game) *evaluator {
+	rough := g.run.Serial()
+	rough.Options.Gap = max(g.run.Options.Gap, roughGap)
+	return &evaluator{
+		game:     g,
+		leader:   siting.NewProfit(g.leaderSet, market.Chain),
+		follower: siting.NewProfit(g.followerSet, market.Follower),
+		exact:    g.run.Serial(),
+		rough:    rough,
+	}
+}
+
+// against is the outcome of a plan if the follower gives that reply, or with replied false, none.
+func (e *evaluator) against(plan plane.Plan, reply plane.Candidate, replied bool) outcome {
+	if replied {
+		e.leader.SetRival(&reply.Solution)
+	} else {
+		e.leader.SetRival(nil)
+	}
+	e.evaluations++
+	return outcome{Plan: plan, Profit: e.leader.At(plan).Profit(), Reply: reply, Replied: replied}
+}
+
+// prove finds the follower's best reply by branch and bound, from a guess if there is one. It fails if ctx or the
+// run's memory ends first.
+func (e *evaluator) prove(ctx context.Context, plan plane.Plan, guess *plane.Candidate, run *core.Run) (outcome, bool) {
+	if ctx.Err() != nil {
+		return unknown, false
+	}
+	e.follower.SetRival(&plan)
+	var starts []plane.Plan
+	if guess != nil && guess.Solution.Quality > 0 {
+		starts = append(starts, guess.Solution)
+	}
+	answer := e.follower.Maximise(ctx, run, starts...)
+	e.nodes += answer.Nodes
+	e.evaluations += answer.Evaluations
+
+	reply, replied := answer.Solution.(plane.Plan)
+	finished := answer.StoppedBy == core.StopGap || answer.StoppedBy == core.StopConverged
+	decided := replied || answer.Proven != ""
+	if !finished || !decided {
+		return unknown, false
+	}
+	o := e.against(plan, plane.Candidate{Solution: reply, Value: answer.Objective, Parts: answer.Parts}, replied)
+	o.Proven = true
+	o.Bound = answer.Bound
+	return o, true
+}
+
+// solve finds the follower's global reply in the way that the parameters ask for.
+func (e *evaluator) solve(ctx context.Context, plan plane.Plan, guess *plane.Candidate) outcome {
+	if repliesByUEGO(e.run.Options) {
+		return e.solveByUEGO(ctx, plan)
+	}
+	o, _ := e.prove(ctx, plan, guess, e.rough)
+	o.Proven = false
+	best := max(e.best.Profit, e.teamBest)
+	if o.Profit > best-contending*math.Abs(best) {
+		o, _ = e.prove(ctx, plan, &o.Reply, e.exact)
+	}
+	return o
+}
+
+// solveAt solves the reply to the allowed plan at or near a point of the cube.
+func (e *evaluator) solveAt(ctx context.Context, point uego.Point) outcome {
+	plan, allowed := e.cube.Plan(point)
+	if !allowed {
+		return unknown
+	}
+	return e.solve(ctx, plan, nil)
+}
+
+func repliesByUEGO(options core.Options) bool { return options.Choice("follower") == "uego" }
+
+// replySettings are those of UEGOf where it finds the follower's reply: its defaults.
+func replySettings() (uego.Settings, localsearch.Weiszfeld) {
+	const monotone = true
+	defaults := core.Defaults(slices.Concat(uego.Parameters, localsearch.WeiszfeldParameters)...)
+	return uego.ReadSettings(defaults), localsearch.ReadWeiszfeld(defaults, monotone)
+}
+
+func (e *evaluator) solveByUEGO(ctx context.Context, plan plane.Plan) outcome {
+	if ctx.Err() != nil {
+		return unknown
+	}
+	e.follower.SetRival(&plan)
+	settings, local := replySettings()
+	optima, evaluations := e.follower.Evolve(ctx, e.exact, settings, local)
+	e.evaluations += evaluations
+	switch {
+	case ctx.Err() != nil:
+		return unknown
+	case len(optima) == 0:
+		return e.against(plan, plane.Candidate{}, false)
+	default:
+		return e.against(plan, optima[0], true)
+	}
+}

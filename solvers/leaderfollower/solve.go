@@ -1,0 +1,119 @@
+package leaderfollower
+
+import (
+	"context"
+	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
+	"github.com/locus-solver/locus/solvers/internal/market/siting"
+)
+
+// problem is a submission that has been read.
+type problem struct{ spec *market.Spec }
+
+// Solve starts from the plan without foresight, which is the first best so far, and lets the method improve on it.
+func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
+	answer := core.Answer{Standing: core.Nothing(), Method: run.Options.Method}
+	if answer.Method == core.Auto {
+		answer.Method = poolMethod
+	}
+	m := plane.Build(ctx, run.Pool, p.spec)
+	if m == nil {
+		answer.StoppedBy = core.Interrupted(ctx)
+		return answer
+	}
+	g := newGame(m, run)
+	run.Plan = core.PlanOf(g.leaderSet.Site)
+	g.handlePieces()
+
+	unopposed := siting.NewProfit(g.leaderSet, market.Chain)
+	naive := unopposed.Maximise(ctx, run.Silent())
+	answer.Proven = naive.Proven
+	answer.Warnings = slices.Compact(slices.Concat(g.leaderSet.Warnings(), g.followerSet.Warnings()))
+	if ctx.Err() != nil { // No plan has a proven reply.
+		answer.StoppedBy = core.Interrupted(ctx)
+		return answer
+	}
+	var first outcome
+	plan, found := naive.Solution.(plane.Plan)
+	if found {
+		first, found = g.evaluator(0).prove(ctx, plan, nil, run.Silent())
+	}
+	if !found {
+		answer.StoppedBy = core.Ended(ctx)
+		if ctx.Err() == nil {
+			answer.Warnings = append(answer.Warnings, unopposed.RegionWarnings(naive, "new_facility")...)
+		}
+		return answer
+	}
+	g.offer(first)
+
+	// Where no reply changes the leader's profit, the bound of the plan without foresight holds for the game.
+	independent := m.Separable() || !first.Replied
+	if independent && run.Options.Method == core.Auto {
+		answer.Method = naive.Method
+		answer.StoppedBy = naive.StoppedBy
+		bound := max(naive.Bound, first.Profit)
+		answer.Standing = core.Standing{Objective: first.Profit, Bound: bound, Parts: naive.Parts}
+	} else {
+		g.search(ctx)
+		answer.StoppedBy = core.Ended(ctx)
+		answer.Standing = core.Guess(g.best.Profit)
+	}
+	answer.Solution = g.describe(first, naive.Objective)
+	answer.Nodes, answer.Evaluations = g.counts()
+	answer.Nodes += naive.Nodes
+	answer.Evaluations += naive.Evaluations
+	answer.Warnings = append(answer.Warnings, g.warnings()...)
+	return answer
+}
+
+// search runs the chosen method, which leaves its result in g.best.
+func (g *game) search(ctx context.Context) {
+	switch g.run.Options.Method {
+	case tluegoMethod:
+		g.tluego(ctx)
+	case multistartMethod:
+		g.multistart(ctx)
+	case gridMethod:
+		g.grid(ctx)
+	case core.Auto:
+		g.searchPool(ctx)
+	}
+}
+
+// describe reports the best outcome beside that of the plan without foresight, which was expected to earn so much.
+func (g *game) describe(naive outcome, expected float64) *Solution {
+	move := func(set *plane.FeasibleSet, plan plane.Plan, profit float64) Move {
+		return Move{Location: set.Location(plan.At), Quality: plan.Quality, Profit: profit}
+	}
+	best := g.best
+	solution := &Solution{
+		Leader:           move(g.leaderSet, best.Plan, best.Profit),
+		WithoutForesight: Naive{Move: move(g.leaderSet, naive.Plan, naive.Profit), ExpectedProfit: expected},
+		ValueOfForesight: best.Profit - naive.Profit,
+	}
+	if best.Replied {
+		solution.Follower = &Reply{Move: move(g.followerSet, best.Reply.Solution, best.Reply.Value), Bound: best.Bound}
+	}
+	return solution
+}
+
+// warnings are what each player's region has to say about the best outcome.
+func (g *game) warnings() []string {
+	e := g.evaluator(0)
+	best := g.best
+	if !best.Replied {
+		e.leader.SetRival(nil)
+		warnings := e.leader.RegionWarnings(core.Answer{Solution: best.Plan}, "new_facility")
+		return append(warnings, "the follower has no place to go, so it does not answer")
+	}
+	e.leader.SetRival(&best.Reply.Solution)
+	e.follower.SetRival(&best.Plan)
+	return slices.Concat(
+		e.leader.RegionWarnings(core.Answer{Solution: best.Plan}, "new_facility"),
+		e.follower.RegionWarnings(core.Answer{Solution: best.Reply.Solution}, "follower"),
+	)
+}
