@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
-	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/pareto"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 const (
@@ -20,15 +20,18 @@ const (
 	negligibleShare = 1e-3
 	// leastStake is the share of the sum of an objective's parts that stands in for a stake of next to nothing.
 	leastStake = 1e-4
-	// settlingNodes is how many boxes may always be spent on proving that no plan dominates the agreed one.
-	settlingNodes = 2000
-	// settlingStep multiplies the margin from one phase of that proof to the next.
-	settlingStep = 0.1
+	// efficiencyNodes is how many boxes may always be spent on proving that no plan dominates the agreed one.
+	efficiencyNodes = 2000
+	// efficiencyStep multiplies the margin from one phase of that proof to the next.
+	efficiencyStep = 0.1
 )
 
 // sizesAt is the sum of each objective's parts, at its own end of a front.
 func (s *search) sizesAt(f front) pareto.Values {
-	return pareto.Values{s.profits[0].At(f[len(f)-1].Data.Plan).Parts(), s.profits[1].At(f[0].Data.Plan).Parts()}
+	return pareto.Values{
+		s.objectives[chainDemand].At(f[len(f)-1].Data.Plan).Parts(),
+		s.objectives[franchiseeProfit].At(f[0].Data.Plan).Parts(),
+	}
 }
 
 // stakes are the most that the new facility brings each party. The chain's is its gain, since beside the whole demand
@@ -56,9 +59,9 @@ func (s *search) agreement(f front, sizes pareto.Values) (one point, agree bool)
 	}
 	gap := s.run.Options.Gap
 	stakes := s.stakes(best, sizes)
-	within := func(k int) bool { return extent[k] <= min(gap, negligibleShare)*stakes[k] }
-	flat := func(k int) bool { return within(k) && extent[k] <= endGap*sizes[k] }
-	agree = flat(0) || flat(1) || (within(0) && within(1))
+	short := func(k int) bool { return extent[k] <= min(gap, negligibleShare)*stakes[k] }
+	flat := func(k int) bool { return short(k) && extent[k] <= endGap*sizes[k] }
+	agree = flat(0) || flat(1) || (short(0) && short(1))
 	if !agree {
 		return point{}, false
 	}
@@ -74,27 +77,33 @@ func (s *search) agreement(f front, sizes pareto.Values) (one point, agree bool)
 	return one, most-held <= enclosureShare*gap*held
 }
 
-// agreementWarning explains a front of one plan. It holds the plan against the best values, which it calls by that name.
+// agreementWarning explains a front of one plan. It compares the plan with the best values, under that name.
 func (s *search) agreementWarning(one point, best pareto.Values, name string) string {
-	warning := fmt.Sprintf("the objectives agree, so there is no trade-off and the front is one plan: against %s for each, "+
-		"it gives up at most %.2g of the chain's demand and %.2g of the franchisee's profit", name,
-		max(best[0]-one.Values[0], 0), max(best[1]-one.Values[1], 0))
+	lostDemand := max(best[chainDemand]-one.Values[chainDemand], 0)
+	lostProfit := max(best[franchiseeProfit]-one.Values[franchiseeProfit], 0)
+	warning := fmt.Sprintf("the objectives agree, so there is no trade-off and the front is one plan: "+
+		"against %s for each, it gives up at most %.2g of the chain's demand and %.2g of the franchisee's profit",
+		name, lostDemand, lostProfit)
 	if s.reference == nil {
 		warning += "; the plan is its own reference, so the hypervolume is 0"
 	}
 	return warning
 }
 
-// settle ends a search whose objectives agree on a plan that is its own reference. The true front's hypervolume is then
-// the area of what dominates the plan, which is 0 if the plan is efficient. So it splits the boxes that may dominate
-// the plan, down to rounding or until the search has doubled in size, and takes any plan that does.
-func (e *encloser) settle(ctx context.Context, one point, answer *core.Answer) point {
-	mostNodes := 2*e.nodes + settlingNodes
-	for margin := endGap; margin >= sameValues && answer.StoppedBy == "" && e.nodes < mostNodes; margin *= settlingStep {
-		answer.StoppedBy = e.splitWhile(ctx, func(im *image, _ pareto.Values) bool {
+// proveEfficient ends a search whose objectives agree on a plan that is its own reference. The true front's hypervolume
+// is then the area of what dominates the plan, which is 0 if the plan is efficient. So it splits the boxes that may
+// dominate the plan, down to rounding or until the search has doubled in size, and returns any plan that does.
+func (e *encloser) proveEfficient(ctx context.Context, one point, answer *core.Answer) point {
+	mostNodes := 2*e.nodes + efficiencyNodes
+	for margin := endGap; margin >= sameValues; margin *= efficiencyStep {
+		if answer.StoppedBy != "" || e.nodes >= mostNodes {
+			break
+		}
+		mayDominate := func(im *image, _ pareto.Values) bool {
 			at := e.dominator(one).Values
 			return e.nodes < mostNodes && im.height(at[0]+margin*e.sizes[0]) > at[1]+margin*e.sizes[1]
-		}, func(int) {})
+		}
+		answer.StoppedBy = e.splitWhile(ctx, mayDominate, func(int) {})
 		one = e.dominator(one)
 	}
 	// The gap is relative to the product of the stakes, as the hypervolume itself is 0.
@@ -136,5 +145,5 @@ func (e *encloser) areaBeyond(corner pareto.Values) float64 {
 			reach(p.Values)
 		}
 	}
-	return (far[0] - corner[0]) * (far[1] - corner[1]) * (1 + 8*geo.Unit)
+	return (far[0] - corner[0]) * (far[1] - corner[1]) * (1 + roundingSteps*rounding.Unit)
 }

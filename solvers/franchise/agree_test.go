@@ -123,7 +123,10 @@ func TestNoSampleBeatsTheBoundOfAnAgreedPlan(t *testing.T) {
 		}
 		agreed++
 		checkFront(t, p, result, s)
-		rng, value, model, one := rand.New(rand.NewPCG(seed, 2)), objectives(p.Market), p.Plain(), s.Front[0]
+		rng := rand.New(rand.NewPCG(seed, 2))
+		value := objectives(p.Market)
+		model := p.Plain()
+		one := s.Front[0]
 		var samples []pareto.Point[struct{}]
 		for k := range 900 {
 			step := math.Pow(10, -float64(k%9))

@@ -8,7 +8,6 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
-	"github.com/locus-solver/locus/solvers/internal/market/localsearch"
 	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 	"github.com/locus-solver/locus/solvers/internal/pareto"
@@ -23,10 +22,10 @@ func TestLocalSearchesStopAtOnce(t *testing.T) {
 		t.Fatal(err)
 	}
 	p := read(doc.Root(), core.Options{}).(*problem)
-	run := &core.Run{Pool: parallel.Serial()}
+	run := &core.Run{Pool: parallel.Serial(), Options: core.Defaults(femoeaParameters...)}
 	s := p.newSearch(plane.Build(t.Context(), run.Pool, p.spec), run)
 	start := s.evaluate(plane.Plan{At: geo.Point{X: 3, Y: 3}, Quality: 1})
-	e := &evolution{search: s, cube: localsearch.NewCube(s.ground, 10)}
+	e := s.newEvolution(0, 1)
 
 	moves := func(ctx context.Context) (climbed, stepped bool) {
 		top, _ := s.climb(ctx, start, pareto.Values{0, 1}, pareto.Values{1, 0}, pareto.Values{1, 1})

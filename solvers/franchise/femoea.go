@@ -1,9 +1,7 @@
 package franchise
 
 import (
-	"cmp"
 	"context"
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -19,253 +17,253 @@ import (
 var femoeaParameters = []core.Parameter{
 	core.Count("levels", "The most generations.", 30, 2, 1000),
 	core.Amount("min_radius", "The radius at the last level, where the region is 10 wide.", 0.005, 1e-9, 10),
-	core.Amount("tolerance", "The Hausdorff distance between fronts below which, twice in a row, the search stops.", 1e-7, 0, 1),
+	core.Amount("tolerance",
+		"The Hausdorff distance between fronts below which, twice in a row, the search stops.", 1e-7, 0, 1),
 	core.Count("offspring", "The evaluations of each species for its offspring.", 20, 2, 1000),
 }
 
-// mostAtOnce is about the most new species that are held before a selection among them. It bounds both their memory
-// and the time of a sort, which cannot be interrupted.
-const mostAtOnce = 1 << 16
+const (
+	// cubeWidth is the width of the regions in the thesis's chapter 4, to which the radii refer.
+	cubeWidth = 10
+	// leastPopulation keeps a small front, or one of many islands, from having too few species to search with.
+	leastPopulation = 16
+	// stillLevels is how many levels in a row must leave the front as it was for the search to end (section 4.2.4).
+	stillLevels = 2
+	// One offspring in rimOneIn is moved to the nearest rim. Efficient plans often lie on rims, which a uniform sample
+	// misses.
+	rimOneIn = 4
+	// islandSeedShift puts an island's number in the high bits of its seed, so that no two islands of runs with small
+	// seeds have the same.
+	islandSeedShift = 32
+	// mostAtOnce is about the most new species that are held before a selection among them. It bounds both their memory
+	// and the time of a sort, which cannot be interrupted.
+	mostAtOnce = 1 << 16
+)
 
-// member is a species: a plan, its place in the cube, and its radius.
+// member is what a species has besides its objectives: a plan, its point in the cube, and its radius.
 type member struct {
 	plan   outlet
 	at     uego.Point
 	radius float64
 }
 
-type species = pareto.Point[member]
+type (
+	species = pareto.Point[member]
+	// speciesFront is species of which none dominates another, in rising order of the chain's demand.
+	speciesFront = pareto.Front[member]
+)
 
-// evolution is FEMOEA (algorithm 10). Within a step every species sees the external list as it stood before, and has a
-// random stream of its own, so the threads do not change the result.
+// evolution is FEMOEA (thesis, algorithm 10) on one island. Within a step every species sees the external list as it
+// stood before, and has a random stream of its own, so the threads do not change the result.
 type evolution struct {
 	*search
-	cube       localsearch.Cube
-	population []species
-	external   pareto.Front[member]
-	stage      int
-	seed       int64
+	cube localsearch.Cube
+	// schedule gives the radius of each level.
+	schedule uego.Settings
+	// island is this one's index among all the islands.
+	island, islands int
+	// population has up to populationSize species, the island's share of the front's size.
+	population     []species
+	populationSize int
+	// external is the best species met, up to the front's size.
+	external speciesFront
+	// stage counts the parallel steps, each of which has its own random streams of the seed.
+	stage int
+	seed  int64
 }
 
-// femoea runs an island for each worker, after the thesis's section 4.3, and merges their fronts.
-func (s *search) femoea(ctx context.Context) front {
-	if s.run.Team.Size() == 1 {
-		return s.evolve(ctx, 0, 1)
+// femoea returns the front that FEMOEA finds, and fills in the answer's ending.
+func (s *search) femoea(ctx context.Context, answer *core.Answer) front {
+	found := s.evolveIslands(ctx)
+	answer.StoppedBy = core.Ended(ctx)
+	if answer.StoppedBy != core.StopConverged || len(found) == 0 {
+		return found
 	}
-	s.run.Team.Handle("island", func(ctx context.Context, index int, piece *team.Piece) bool {
-		piece.Output = team.Encode(s.evolve(ctx, index, s.run.Team.Size()))
-		return true
-	})
-	var merged front
-	for index, piece := range s.run.Team.Divide(ctx, "island", make([]team.Piece, s.run.Team.Size())) {
-		merged = merged.Merge(append(team.Decode[front](s.run.Team, piece.Output), team.Decode[front](s.run.Team, s.run.Team.Mail(index))...))
+	one, agree := s.agreement(found, s.sizesAt(found))
+	if !agree {
+		return found
 	}
-	if len(merged) == 0 {
-		return nil
-	}
-	return merged.Select(ctx, s.size, s.referenceOf(merged))
+	answer.Warnings = append(answer.Warnings, s.agreementWarning(one, found.Best(), "the best value found"))
+	return front{one}
 }
 
-// evolve is one of several islands. It has its share of the population, takes in the others' external lists, and
-// improves its share of the merged one.
-func (s *search) evolve(ctx context.Context, island, islands int) front {
-	const cubeWidth = 10
-	e, options := &evolution{search: s, cube: localsearch.NewCube(s.ground, cubeWidth), seed: s.run.Options.Seed + int64(island)<<32}, s.run.Options
-	population := max(s.size/islands, 16)
-	radii := uego.Settings{Levels: options.Count("levels"), MinRadius: options.Amount("min_radius")}
-	e.population = e.each(ctx, population, func(_ int, rng *rand.Rand, _ *int) []species {
-		return e.try(uego.Within(rng, e.cube.Size, uego.Point{}, math.Inf(1)), radii.Radius(e.cube.Size, 0), nil)
-	})
-	for _, p := range s.resumed {
-		if !math.IsNaN(p.Values[0] + p.Values[1]) {
-			e.population = append(e.population, e.speciesOf(p, radii.MinRadius))
+func (s *search) newEvolution(island, islands int) *evolution {
+	options := s.run.Options
+	return &evolution{
+		search:         s,
+		cube:           localsearch.NewCube(s.feasible, cubeWidth),
+		schedule:       uego.Settings{Levels: options.Count("levels"), MinRadius: options.Amount("min_radius")},
+		island:         island,
+		islands:        islands,
+		populationSize: max(s.size/islands, leastPopulation),
+		seed:           options.Seed + int64(island)<<islandSeedShift,
+	}
+}
+
+// evolve runs the levels, and returns the last external list.
+func (e *evolution) evolve(ctx context.Context) front {
+	e.populate(ctx)
+	still := 0
+	for level := 1; level < e.schedule.Levels && still < stillLevels; level++ {
+		if len(e.external) == 0 || ctx.Err() != nil {
+			break
 		}
-	}
-	e.external = crowd(e.external.Merge(e.population), s.size)
-	for level, still := 1, 0; level < radii.Levels && still < 2 && len(e.external) > 0 && ctx.Err() == nil; level++ {
 		before := e.external
-		radius := radii.Radius(e.cube.Size, level)
-		e.breed(ctx, radius, population)
-		met := e.improveAll(ctx, e.population, true)
-		for other := range islands {
-			if other != island {
-				for _, p := range team.Decode[front](s.run.Team, s.run.Team.Mail(other)) {
-					met = append(met, e.speciesOf(p, radius))
-				}
-			}
-		}
-		e.external = crowd(e.external.Merge(slices.Concat(e.population, met)), s.size)
+		e.advancePopulation(ctx, e.schedule.Radius(e.cube.Size, level))
 		if ctx.Err() != nil {
 			break
 		}
-		improved, share := slices.Clone(e.external), (island+level)%islands
-		e.improveAll(ctx, improved[len(improved)*share/islands:len(improved)*(share+1)/islands], false)
-		e.external = pareto.Front[member](nil).Merge(improved)
-		if still++; !(hausdorff(before, e.external) < options.Amount("tolerance")) {
+		e.improveExternal(ctx, level)
+		if hausdorff(before, e.external) < e.run.Options.Amount("tolerance") {
+			still++
+		} else {
 			still = 0
 		}
-		s.run.Report(core.Guess(e.external.Hypervolume(s.referenceOf(plain(e.external)))))
-		s.keep(ctx, plain(e.external))
-		if islands > 1 {
-			s.run.Team.Post(island, team.Encode(plain(e.external)))
+		e.publish(ctx)
+	}
+	return pointsOf(e.external)
+}
+
+// populate starts both lists with random plans, and with those of an earlier run.
+func (e *evolution) populate(ctx context.Context) {
+	radius := e.schedule.Radius(e.cube.Size, 0)
+	e.population = e.each(ctx, e.populationSize, func(_ int, rng *rand.Rand) (found []species, evaluations int) {
+		if s, allowed := e.speciesAt(uego.Anywhere(rng, e.cube.Size), radius); allowed {
+			return []species{s}, 1
+		}
+		return nil, 0
+	})
+	for _, p := range e.resumed {
+		if hasValues(p) {
+			e.population = append(e.population, e.speciesOf(p, e.schedule.MinRadius))
 		}
 	}
-	return plain(e.external)
+	e.external = mostSpread(e.external.Merge(e.population), e.size)
 }
 
-func plain(f pareto.Front[member]) (plans front) {
-	for _, p := range f {
-		plans = append(plans, point{Values: p.Values, Data: p.Data.plan})
+// advancePopulation breeds and improves the population. The external list takes the best of it, of the plans met on
+// the way, and of the other islands' lists (algorithm 10, steps 3 to 9).
+func (e *evolution) advancePopulation(ctx context.Context, radius float64) {
+	e.breed(ctx, radius)
+	met := e.improveAll(ctx, e.population, true)
+	for other := range e.islands {
+		if other == e.island {
+			continue
+		}
+		for _, p := range e.postedFront(other) {
+			met = append(met, e.speciesOf(p, radius))
+		}
 	}
-	return plans
+	e.external = mostSpread(e.external.Merge(slices.Concat(e.population, met)), e.size)
 }
 
-// each runs tasks in parallel and joins the species that they return. A task adds up any evaluations that give no species.
-func (e *evolution) each(ctx context.Context, n int, task func(k int, rng *rand.Rand, evaluations *int) []species) []species {
-	results, spent := make([][]species, n), make([]int, n)
+// improveExternal improves this island's share of the external list (step 10). The shares rotate with the level.
+func (e *evolution) improveExternal(ctx context.Context, level int) {
+	improved := slices.Clone(e.external)
+	share := (e.island + level) % e.islands
+	from := len(improved) * share / e.islands
+	to := len(improved) * (share + 1) / e.islands
+	e.improveAll(ctx, improved[from:to], false)
+	e.external = speciesFront(nil).Merge(improved)
+}
+
+// publish reports and saves the external list, and posts it for the other islands.
+func (e *evolution) publish(ctx context.Context) {
+	points := pointsOf(e.external)
+	e.run.Report(core.Guess(points.Hypervolume(e.referenceOf(points))))
+	e.keep(ctx, points)
+	if e.islands > 1 {
+		e.run.Team.Post(e.island, team.Encode(points))
+	}
+}
+
+func pointsOf(f speciesFront) front {
+	points := make(front, len(f))
+	for k, s := range f {
+		points[k] = point{Values: s.Values, Data: s.Data.plan}
+	}
+	return points
+}
+
+// each runs n tasks in parallel, joins the species that they return, and counts their evaluations.
+func (e *evolution) each(ctx context.Context, n int, task func(k int, rng *rand.Rand) ([]species, int)) []species {
+	results := make([][]species, n)
+	spent := make([]int, n)
 	e.stage++
 	e.run.Pool.Each(n, func(_, k int) {
 		if ctx.Err() == nil {
-			results[k] = task(k, random.Stream(e.seed, e.stage, k), &spent[k])
+			results[k], spent[k] = task(k, random.Stream(e.seed, e.stage, k))
 		}
 	})
-	for k := range spent {
-		e.evaluations += int64(spent[k] + len(results[k]))
+	for _, count := range spent {
+		e.evaluations += int64(count)
 	}
 	return slices.Concat(results...)
 }
 
 func (e *evolution) speciesOf(p point, radius float64) species {
-	return species{Values: p.Values, Data: member{p.Data, e.cube.Point(p.Data.Plan), radius}}
+	return species{Values: p.Values, Data: member{plan: p.Data, at: e.cube.Point(p.Data.Plan), radius: radius}}
 }
 
-// try appends the species at or near a point, if there is an allowed plan.
-func (e *evolution) try(at uego.Point, radius float64, to []species) []species {
-	if plan, allowed := e.cube.Plan(at); allowed {
-		if p := e.evaluate(plan); !math.IsNaN(p.Values[0] + p.Values[1]) {
-			return append(to, e.speciesOf(p, radius))
-		}
+// speciesAt returns the species of an allowed plan at or near a point, if it finds one.
+func (e *evolution) speciesAt(at uego.Point, radius float64) (species, bool) {
+	plan, allowed := e.cube.Plan(at)
+	if !allowed {
+		return species{}, false
 	}
-	return to
+	p := e.evaluate(plan)
+	return e.speciesOf(p, radius), hasValues(p)
 }
 
-// breed adds the offspring of every species to the population, and keeps the best n.
-func (e *evolution) breed(ctx context.Context, radius float64, n int) {
-	parents := slices.Clone(e.population)
-	for part := range slices.Chunk(parents, mostAtOnce/e.run.Options.Count("offspring")) {
-		born := e.create(ctx, part, radius)
+// breed adds the offspring of every species to the population, with that radius, and keeps the best.
+func (e *evolution) breed(ctx context.Context, radius float64) {
+	offspring := e.run.Options.Count("offspring")
+	units := unitsOf(e.external)
+	for parents := range slices.Chunk(slices.Clone(e.population), mostAtOnce/offspring) {
+		born := e.each(ctx, len(parents), func(k int, rng *rand.Rand) (born []species, evaluations int) {
+			for pair := 0; pair < offspring/2 && ctx.Err() == nil; pair++ {
+				var spent int
+				born, spent = e.appendOffspring(born, parents[k].Data, radius, units, rng)
+				evaluations += spent
+			}
+			return born, evaluations
+		})
 		if ctx.Err() != nil {
 			return
 		}
-		e.population = selectSpecies(append(e.population, born...), n)
+		e.population = selectSpecies(append(e.population, born...), e.populationSize)
 	}
 }
 
-// create gives each parent random offspring in its window, and for each a point on the way to the nearest external one.
-func (e *evolution) create(ctx context.Context, parents []species, radius float64) []species {
-	units := unitsOf(e.external)
-	return e.each(ctx, len(parents), func(k int, rng *rand.Rand, evaluations *int) (born []species) {
-		parent := parents[k].Data
-		for range e.run.Options.Count("offspring") / 2 {
-			if ctx.Err() != nil {
-				break
-			}
-			first := len(born)
-			drawn := uego.Within(rng, e.cube.Size, parent.at, parent.radius)
-			if rng.IntN(4) == 0 { // Efficient plans often lie on rims, which a uniform sample misses.
-				drawn = e.cube.Rim(drawn)
-			}
-			if born = e.try(drawn, radius, born); len(born) == first {
-				continue
-			}
-			at, t := born[first].Data.at, rng.Float64()
-			nearest, _ := nearestOf(e.external, born[first].Values, units)
-			for axis, x := range e.external[nearest].Data.at {
-				at[axis] += t * (x - at[axis])
-			}
-			if born = e.try(at, radius, born); len(born) == first+1 {
-				continue
-			}
-			for loser := first; loser < first+2; loser++ {
-				if pareto.Dominates(born[2*first+1-loser].Values, born[loser].Values) {
-					born, *evaluations = slices.Delete(born, loser, loser+1), *evaluations+1
-					break
-				}
-			}
-		}
-		return born
-	})
-}
+// appendOffspring draws a plan in a parent's window, and another on the way from there to the nearest external species
+// (thesis, section 4.2.2). It appends each that the other does not dominate, and counts the evaluations.
+func (e *evolution) appendOffspring(
+	born []species, parent member, radius float64, units pareto.Values, rng *rand.Rand,
+) ([]species, int) {
+	at := uego.Within(rng, e.cube.Size, parent.at, parent.radius)
+	if rng.IntN(rimOneIn) == 0 {
+		at = e.cube.Rim(at)
+	}
+	drawn, allowed := e.speciesAt(at, radius)
+	if !allowed {
+		return born, 0
+	}
 
-// unitsOf returns the units in which distances near a front are measured: its extent in each objective, as one is
-// demand and the other money. A front of one point has its own values instead.
-func unitsOf(f pareto.Front[member]) (units pareto.Values) {
-	worst, best := f.Worst(), f.Best()
-	for k := range units {
-		units[k] = cmp.Or(best[k]-worst[k], math.Abs(best[k]), 1)
+	nearest, _ := nearestOf(e.external, drawn.Values, units)
+	fraction := rng.Float64()
+	at = drawn.Data.at
+	for axis, x := range e.external[nearest].Data.at {
+		at[axis] += fraction * (x - at[axis])
 	}
-	return units
-}
-
-// nearestOf returns the point of a front that is nearest to some values, and its distance in those units.
-func nearestOf(f pareto.Front[member], v, units pareto.Values) (nearest int, distance float64) {
-	start, distance := f.After(v[0]), math.Inf(1)
-	for _, step := range []int{1, -1} {
-		for k := start + min(step, 0); 0 <= k && k < len(f); k += step {
-			dx, dy := (f[k].Values[0]-v[0])/units[0], (f[k].Values[1]-v[1])/units[1]
-			if d := math.Sqrt(dx*dx + dy*dy); d < distance {
-				nearest, distance = k, d
-			} else if math.Abs(dx) >= distance || -float64(step)*dy >= distance {
-				break
-			}
-		}
+	intermediate, allowed := e.speciesAt(at, radius)
+	switch {
+	case !allowed:
+		return append(born, drawn), 1
+	case pareto.Dominates(intermediate.Values, drawn.Values):
+		return append(born, intermediate), 2
+	case pareto.Dominates(drawn.Values, intermediate.Values):
+		return append(born, drawn), 2
+	default:
+		return append(born, drawn, intermediate), 2
 	}
-	return nearest, distance
-}
-
-// hausdorff is the modified Hausdorff distance of section 4.2.4.
-func hausdorff(a, b pareto.Front[member]) (distance float64) {
-	for _, pair := range [2][2]pareto.Front[member]{{a, b}, {b, a}} {
-		sum, units := 0.0, unitsOf(pair[0])
-		for _, p := range pair[0] {
-			_, d := nearestOf(pair[1], p.Values, units)
-			sum += d
-		}
-		distance += sum / math.Sqrt2 / 2 // In these units, a front's diagonal is √2.
-	}
-	return distance
-}
-
-// crowd keeps the n points with the largest Euclidean crowding distance (algorithm 9), which it updates after each removal.
-func crowd(f pareto.Front[member], n int) pareto.Front[member] {
-	if len(f) <= n {
-		return f
-	}
-	worst, best := f.Worst(), f.Best()
-	width, height := max(best[0]-worst[0], 1e-300), max(math.Abs(best[1]-worst[1]), 1e-300)
-	return f.Thin(n, func(before, _, after pareto.Values) float64 {
-		return math.Hypot((after[0]-before[0])/width, (before[1]-after[1])/height)
-	})[:n]
-}
-
-// selectSpecies keeps n species by the crowded comparison: first those that the fewest others dominate.
-func selectSpecies(all []species, n int) (kept []species) {
-	values := make([]pareto.Values, len(all))
-	for k := range all {
-		values[k] = all[k].Values
-	}
-	byRank := make([]pareto.Front[member], n)
-	for k, rank := range pareto.Ranks(values) {
-		if rank < n {
-			byRank[rank] = append(byRank[rank], all[k])
-		}
-	}
-	for _, level := range byRank {
-		slices.Reverse(level)
-		kept = append(kept, crowd(level, n-len(kept))...)
-		if len(kept) == n {
-			break
-		}
-	}
-	return kept
 }

@@ -33,7 +33,8 @@ func objectives(m *markettest.Market) func(markettest.Plan) (pareto.Values, floa
 		values[1] = m.NewFacility.Margin*values[0] - model.Cost(&m.NewFacility, plan).Float()
 		for j, store := range m.Facilities {
 			if store.Chain == m.Chain {
-				values[0], lost = values[0]+after[j].Float(), lost+before[j].Float()-after[j].Float()
+				values[0] += after[j].Float()
+				lost += before[j].Float() - after[j].Float()
 			}
 		}
 		return values, lost
@@ -42,20 +43,30 @@ func objectives(m *markettest.Market) func(markettest.Plan) (pareto.Values, floa
 
 func checkFront(t *testing.T, p problem, result *solvers.Result, s *franchise.Solution) {
 	t.Helper()
-	value, area, left := objectives(p.Market), 0.0, s.Reference[0]
+	value := objectives(p.Market)
+	area := 0.0
+	left := s.Reference[0]
 	for k, point := range s.Front {
 		plan := markettest.Plan{X: point.Location[0], Y: point.Location[1], Quality: point.Quality}
 		want, lost := value(plan)
 		solvetest.Near(t, "the chain's demand", point.Objectives[0], want[0], 1e-9)
 		solvetest.Near(t, "the franchisee's profit", point.Objectives[1], want[1], 1e-9)
 		solvetest.Near(t, "the demand taken from the chain", point.Cannibalised, lost, 1e-9)
-		if (k > 0 && (point.Objectives[0] <= s.Front[k-1].Objectives[0] || point.Objectives[1] >= s.Front[k-1].Objectives[1])) || point.Knee != (k == s.Knee) {
-			t.Fatalf("point %d is out of order", k)
+		if k > 0 && point.Objectives[0] <= s.Front[k-1].Objectives[0] {
+			t.Fatalf("the chain's demand does not rise at point %d", k)
 		}
-		area, left = area+max(want[0]-left, 0)*max(want[1]-s.Reference[1], 0), max(left, want[0])
+		if k > 0 && point.Objectives[1] >= s.Front[k-1].Objectives[1] {
+			t.Fatalf("the franchisee's profit does not fall at point %d", k)
+		}
+		if point.Knee != (k == s.Knee) {
+			t.Fatalf("point %d has knee = %v, and the knee is %d", k, point.Knee, s.Knee)
+		}
+		area += max(want[0]-left, 0) * max(want[1]-s.Reference[1], 0)
+		left = max(left, want[0])
 	}
-	if solvetest.Near(t, "the hypervolume", *result.Objective, area, 1e-7); len(s.Front) > p.Size {
-		t.Errorf("%d points", len(s.Front))
+	solvetest.Near(t, "the hypervolume", *result.Objective, area, 1e-7)
+	if len(s.Front) > p.Size {
+		t.Errorf("%d points, want at most %d", len(s.Front), p.Size)
 	}
 }
 
@@ -64,17 +75,23 @@ func TestNoSampleLiesBeyondTheEnclosure(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			p := problem{Market: markettest.Random(seed, 4+int(seed%12)), Size: 300}
-			options := object{"method": []string{"auto", "branch-and-bound"}[seed%2], "parameters": object{"boxes": 200}, "time_limit_s": 30}
+			method := []string{"auto", "branch-and-bound"}[seed%2]
+			options := object{"method": method, "parameters": object{"boxes": 200}, "time_limit_s": 30}
 			result, s := solvetest.Prove[franchise.Solution](t, "franchise", p, options)
 			checkFront(t, p, result, s)
 
 			// Half the samples are anywhere, and half close to the front, where they would show a bound that is too low.
-			rng, value, model, e := rand.New(rand.NewPCG(seed, 1)), objectives(p.Market), p.Plain(), &p.NewFacility
+			rng := rand.New(rand.NewPCG(seed, 1))
+			value := objectives(p.Market)
+			model := p.Plain()
+			e := &p.NewFacility
 			var points []pareto.Point[markettest.Plan]
 			for k := range 12000 {
-				near, step := s.Front[rng.IntN(len(s.Front))], []float64{4, 0.01}[k%2]
+				near := s.Front[rng.IntN(len(s.Front))]
+				step := []float64{4, 0.01}[k%2]
 				plan := markettest.Plan{X: near.Location[0] + step*rng.NormFloat64(), Y: near.Location[1] + step*rng.NormFloat64()}
-				if plan.Quality = min(max(near.Quality+step*rng.NormFloat64(), e.Quality.Min), e.Quality.Max); model.Allows(e, plan, 0) {
+				plan.Quality = min(max(near.Quality+step*rng.NormFloat64(), e.Quality.Min), e.Quality.Max)
+				if model.Allows(e, plan, 0) {
 					values, _ := value(plan)
 					points = append(points, pareto.Point[markettest.Plan]{Values: values, Data: plan})
 				}
@@ -83,11 +100,15 @@ func TestNoSampleLiesBeyondTheEnclosure(t *testing.T) {
 				points = append(points, pareto.Point[markettest.Plan]{Values: point.Objectives})
 			}
 			sampled := pareto.Front[markettest.Plan](nil).Merge(points)
-			if area := sampled.Hypervolume(s.Reference); area > *result.Bound || len(s.Enclosure) > 200 {
-				t.Errorf("the samples have %v, above the bound %v; %d boxes", area, *result.Bound, len(s.Enclosure))
+			if area := sampled.Hypervolume(s.Reference); area > *result.Bound {
+				t.Errorf("the samples have %v, above the bound %v", area, *result.Bound)
+			}
+			if len(s.Enclosure) > 200 {
+				t.Errorf("%d boxes, want at most 200", len(s.Enclosure))
 			}
 			for _, point := range sampled {
-				if !slices.ContainsFunc(s.Enclosure, func(b franchise.Box) bool { return b.Bounds[0] >= point.Values[0] && b.Bounds[1] >= point.Values[1] }) {
+				covers := func(b franchise.Box) bool { return b.Bounds[0] >= point.Values[0] && b.Bounds[1] >= point.Values[1] }
+				if !slices.ContainsFunc(s.Enclosure, covers) {
 					t.Fatalf("%v is beyond every box", point)
 				}
 			}
@@ -103,7 +124,10 @@ func TestTheEndsAreTheSingleOptima(t *testing.T) {
 	best, _ := solvetest.Prove[huff.Solution](t, "huff", alone, nil)
 	solvetest.Near(t, "the franchisee's end", s.Front[0].Objectives[1], *best.Objective, 2e-6)
 	free := *m
-	free.NewFacility.Margin, free.NewFacility.OperatingCost, free.NewFacility.SiteCost.Scale, free.NewFacility.QualityCost.Shift = 1, 0, 0, -200
+	free.NewFacility.Margin = 1
+	free.NewFacility.OperatingCost = 0
+	free.NewFacility.SiteCost.Scale = 0
+	free.NewFacility.QualityCost.Shift = -200
 	best, _ = solvetest.Prove[huff.Solution](t, "huff", free, nil)
 	solvetest.Near(t, "the chain's end", s.Front[len(s.Front)-1].Objectives[0], *best.Objective, 2e-6)
 }
@@ -118,8 +142,12 @@ func TestFEMOEAComesCloseToTheProvenFront(t *testing.T) {
 			p.Reference = s.Reference[:]
 			result := solvetest.Solve(t, "franchise", p, object{"method": "femoea", "parameters": object{"levels": 15}})
 			s, _ = result.Solution.(*franchise.Solution)
-			if checkFront(t, p, result, s); *result.Objective < 0.98**proven.Objective || *result.Objective > *proven.Bound {
-				t.Errorf("%v, against the proven %v to %v", *result.Objective, *proven.Objective, *proven.Bound)
+			checkFront(t, p, result, s)
+			if *result.Objective < 0.98**proven.Objective {
+				t.Errorf("the hypervolume %v is far below the proven front's %v", *result.Objective, *proven.Objective)
+			}
+			if *result.Objective > *proven.Bound {
+				t.Errorf("the hypervolume %v is above the bound %v", *result.Objective, *proven.Bound)
 			}
 		})
 	}
@@ -132,21 +160,26 @@ const towns = `{"demand": {"x": [0, 20], "y": [0, 0], "weight": [300, 100]}, "mi
 
 func TestADisconnectedFrontAndAFrontOfOnePoint(t *testing.T) {
 	_, s := solvetest.Prove[franchise.Solution](t, "franchise", fmt.Sprintf(towns, `"chain": "ours",`, `, "operating_cost": 15`), nil)
-	if slices.ContainsFunc(s.Front, func(p franchise.Point) bool { return math.Abs(p.Location[0]-10) < 5 }) ||
-		s.Front[0].Location[0] > 5 || s.Front[len(s.Front)-1].Location[0] < 15 {
-		t.Errorf("the front does not jump between the towns: %+v", s.Front)
+	if slices.ContainsFunc(s.Front, func(p franchise.Point) bool { return math.Abs(p.Location[0]-10) < 5 }) {
+		t.Errorf("the front has a plan between the towns: %+v", s.Front)
+	}
+	if s.Front[0].Location[0] > 5 || s.Front[len(s.Front)-1].Location[0] < 15 {
+		t.Errorf("the front does not run from one town to the other: %+v", s.Front)
 	}
 	for _, method := range []string{"auto", "branch-and-bound"} {
 		result, s := solvetest.Prove[franchise.Solution](t, "franchise", fmt.Sprintf(towns, "", ""), object{"method": method})
 		if len(s.Front) != 1 || *result.Objective != 0 || !s.Front[0].Knee {
-			t.Errorf("%s: %+v", method, s)
+			t.Errorf("%s gives %+v with the hypervolume %v, want one plan, the knee, with 0", method, s, *result.Objective)
 		}
 	}
 }
 
 func TestTooFewPointsKeepTheGapOpen(t *testing.T) {
 	result := solvetest.Solve(t, "franchise", problem{Market: markettest.Random(4, 12), Size: 4}, nil)
-	if result.Outcome != solvers.Feasible || result.StoppedBy != solvers.StopConverged || len(result.Warnings) != 1 || !solvetest.Warns(result, "front_size") {
-		t.Errorf("%s, stopped by %s, with %q", result.Outcome, result.StoppedBy, result.Warnings)
+	if result.Outcome != solvers.Feasible || result.StoppedBy != solvers.StopConverged {
+		t.Errorf("%s, stopped by %s; want feasible and converged", result.Outcome, result.StoppedBy)
+	}
+	if len(result.Warnings) != 1 || !solvetest.Warns(result, "front_size") {
+		t.Errorf("the warnings are %q, want one about front_size", result.Warnings)
 	}
 }

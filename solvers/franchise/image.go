@@ -3,60 +3,81 @@ package franchise
 import (
 	"math"
 
-	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/market/siting"
 	"github.com/locus-solver/locus/solvers/internal/pareto"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
-// line says that weights·values is at most the bound. Both weights are positive.
+// leastWeight is the least weight of an objective in a line, where the weights add up to 1 in units of the front's
+// extent. A line with less is all but a side of the ideal corner, and dividing by its weight would magnify rounding.
+const leastWeight = 1e-9
+
+// line says that Weights·values is at most the Bound. Both weights are positive.
 type line struct {
 	Weights pareto.Values
 	Bound   float64
 }
 
-// image encloses the objectives of a box's plans: they are under its ideal corner and under its lines.
-// Its fields are exported so that it can travel to another worker.
+// image is a box of plans with a polygon that holds their objectives: they are under its ideal corner and its lines.
+// Its fields are exported so that it can be sent to another worker.
 type image struct {
-	Box   plane.Box
+	Box plane.Box
+	// Ideal bounds each objective alone.
 	Ideal pareto.Values
+	// Lines has Count lines.
 	Lines [3]line
 	Count int
-	// Trial is where the first line is reached, by the weights of that line.
+	// Trial is where the bound on the sum with those Weights is reached. They are the first line's, if there is one.
 	Trial   siting.Support
 	Weights pareto.Values
 	// Final is true for a box that cannot be split.
 	Final bool
 }
 
-// look bounds a box. The lines are normal to the chord between the two single optima of its bounds, and to the halves of
-// that chord, so near the front they run along it.
-func look(viewer *siting.PairBounder, box plane.Box, scale pareto.Values) (image, bool) {
-	if !viewer.SetBox(box) {
+// imageOf bounds a box, and reports whether it may hold an allowed plan. The first line is parallel to the chord
+// between the points where the two objectives' bounds are reached. The point that reaches that line divides the chord,
+// and the other lines are parallel to its parts. Near the front, all three therefore run along it.
+func imageOf(bounder *siting.PairBounder, box plane.Box, extent pareto.Values) (image, bool) {
+	if !bounder.SetBox(box) {
 		return image{}, false
 	}
-	right, top := viewer.Support(pareto.Values{1, 0}), viewer.Support(pareto.Values{0, 1})
+	right := bounder.Support(pareto.Values{1, 0})
+	top := bounder.Support(pareto.Values{0, 1})
 	im := image{Box: box, Ideal: pareto.Values{right.Bound, top.Bound}}
-	across := func(left, right pareto.Values) (siting.Support, bool) {
-		weights := pareto.Values{left[1] - right[1], right[0] - left[0]}
-		size := weights[0]*scale[0] + weights[1]*scale[1]
-		if weights = (pareto.Values{weights[0] / size, weights[1] / size}); !(min(weights[0]*scale[0], weights[1]*scale[1]) > 1e-9 && size > 0) {
-			return siting.Support{}, false
-		}
-		support := viewer.Support(weights)
-		im.Lines[im.Count], im.Count = line{weights, support.Bound}, im.Count+1
-		return support, true
+	middle, slanted := im.addLine(bounder, top.Values, right.Values, extent)
+	if !slanted {
+		im.Weights = pareto.Values{0.5 / extent[0], 0.5 / extent[1]}
+		im.Trial = bounder.Support(im.Weights)
+		return im, true
 	}
-	if middle, slanted := across(top.Values, right.Values); slanted {
-		im.Trial, im.Weights = middle, im.Lines[0].Weights
-		across(top.Values, middle.Values)
-		across(middle.Values, right.Values)
-	} else {
-		im.Weights = pareto.Values{0.5 / scale[0], 0.5 / scale[1]}
-		im.Trial = viewer.Support(im.Weights)
-	}
+	im.Trial = middle
+	im.Weights = im.Lines[0].Weights
+	im.addLine(bounder, top.Values, middle.Values, extent)
+	im.addLine(bounder, middle.Values, right.Values, extent)
 	return im, true
 }
+
+// addLine adds the line that is parallel to a chord, and returns where it is reached. It fails unless the chord falls
+// from left to right.
+func (im *image) addLine(bounder *siting.PairBounder, left, right, extent pareto.Values) (siting.Support, bool) {
+	normal := pareto.Values{left[1] - right[1], right[0] - left[0]}
+	size := normal[0]*extent[0] + normal[1]*extent[1]
+	weights := pareto.Values{normal[0] / size, normal[1] / size}
+	slanted := size > 0 && min(weights[0]*extent[0], weights[1]*extent[1]) > leastWeight
+	if !slanted {
+		return siting.Support{}, false
+	}
+	support := bounder.Support(weights)
+	im.Lines[im.Count] = line{Weights: weights, Bound: support.Bound}
+	im.Count++
+	return support, true
+}
+
+// makeEmpty marks a box as holding no plan.
+func (im *image) makeEmpty() { im.Ideal[1] = math.Inf(-1) }
+
+func (im *image) isEmpty() bool { return math.IsInf(im.Ideal[1], -1) }
 
 // height is at least the second objective of any plan in the box whose first objective is x or more.
 func (im *image) height(x float64) float64 { return im.most(1, x) }
@@ -64,7 +85,8 @@ func (im *image) height(x float64) float64 { return im.most(1, x) }
 // width is at least the first objective of any plan in the box whose second objective is y or more.
 func (im *image) width(y float64) float64 { return im.most(0, y) }
 
-// most bounds one objective, given the least value of the other.
+// most bounds one objective f, given the least value g of the other. A line w·f + v·g ≤ U gives f ≤ (U − v·g)/w, whose
+// numerator is raised by its rounding error.
 func (im *image) most(objective int, least float64) float64 {
 	other := 1 - objective
 	if least > im.Ideal[other] {
@@ -73,13 +95,14 @@ func (im *image) most(objective int, least float64) float64 {
 	most := im.Ideal[objective]
 	for _, l := range im.Lines[:im.Count] {
 		used := l.Weights[other] * least
-		most = min(most, (l.Bound-used+8*geo.Unit*(math.Abs(l.Bound)+math.Abs(used)))/l.Weights[objective])
+		allowance := roundingSteps * rounding.Unit * (math.Abs(l.Bound) + math.Abs(used))
+		most = min(most, (l.Bound-used+allowance)/l.Weights[objective])
 	}
 	return most
 }
 
 // beats reports whether the box may hold a plan that the front, moved outwards by a margin, does not dominate. That
-// is so if the image reaches one of the inner corners of the front's staircase.
+// is so if the image reaches one of the inner corners (x, y) of the front's staircase. It tries them from the right.
 func (im *image) beats(f front, margin pareto.Values) bool {
 	for k := f.After(im.Ideal[0] - margin[0]); k >= 0; k-- {
 		y := math.Inf(-1)
@@ -92,7 +115,8 @@ func (im *image) beats(f front, margin pareto.Values) bool {
 		if k == 0 {
 			return true
 		}
-		if x := f[k-1].Values[0] + margin[0]; im.height(min(x, im.Ideal[0])) >= y {
+		x := f[k-1].Values[0] + margin[0]
+		if im.height(min(x, im.Ideal[0])) >= y {
 			return true
 		}
 	}

@@ -11,89 +11,121 @@ import (
 )
 
 const (
-	// stiffness is how firmly a point is held in its place along the front while it climbs.
+	// An archive of more than thinFrom times the points wanted is thinned to thinTo times them. The room between the
+	// two makes thinning rare.
+	thinFrom = 8
+	thinTo   = 4
+	// leastClimbs is enough points to show the shape of a front, however small the reported one is.
+	leastClimbs = 8
+	// stiffness is the weight of the penalty that holds a point in its place along the front while it climbs. It holds
+	// wherever the front's curvature, in units of its extent, is below twice this.
 	stiffness = 8
+	// climbOffset is added to the function that a point climbs. A climb stops at a gain that is relative to the
+	// function's size, and with this size that is about 1e-9 of the extent, which is all that a front needs.
+	climbOffset = 1e4
+	// trialsPerBlock is how many plans a thread evaluates at a time.
+	trialsPerBlock = 16
 )
 
-// improve fills the gaps in the archive to about that many points. For auto, it first moves some of them onto the true
+// improve fills the gaps in the archive to about that many points. For auto, it first climbs some of them onto the true
 // front, since plans between two efficient neighbours are then all but efficient too.
-func (s *search) improve(ctx context.Context, extent pareto.Values, climbers, points int) {
+func (s *search) improve(ctx context.Context, extent pareto.Values, climbs, points int) {
 	if ctx.Err() != nil {
 		return
 	}
-	if len(s.archive) > 8*max(points, s.size) {
+	wanted := max(points, s.size)
+	if len(s.archive) > thinFrom*wanted {
 		s.thinned = s.thinned.Merge(s.archive)
-		s.archive = s.archive.Select(ctx, 4*max(points, s.size), s.archive.Worst())
+		s.archive = s.archive.Select(ctx, thinTo*wanted, s.archive.Worst())
 	}
 	if s.run.Options.Method == core.Auto && len(s.archive) > 1 {
-		guides := s.archive.Select(ctx, max(climbers, 8), s.archive.Worst())
-		climbed, spent := make([]point, len(guides)), make([]int, len(guides))
-		s.run.Pool.Each(len(guides), func(_, k int) {
-			if climbed[k] = guides[k]; ctx.Err() == nil && 0 < k && k < len(guides)-1 {
-				climbed[k], spent[k] = s.climb(ctx, guides[k], guides[k-1].Values, guides[k+1].Values, extent)
-			}
-		})
-		for _, count := range spent {
-			s.evaluations += int64(count)
-		}
+		starts := s.archive.Select(ctx, max(climbs, leastClimbs), s.archive.Worst())
+		climbed := s.climbAll(ctx, starts, extent)
 		s.archive = s.archive.Merge(climbed)
-		s.fill(ctx, front(nil).Merge(climbed), points, true)
+		s.fill(ctx, front(nil).Merge(climbed), points, 1)
 	}
-	s.fill(ctx, s.archive, points, false)
+	s.fill(ctx, s.archive, points, 0)
 }
 
-// climb moves a point straight out, across the line between its neighbours. A plain weighted sum would slide away along
-// a front that bends inwards, so a penalty holds it.
-func (s *search) climb(ctx context.Context, start point, before, after, extent pareto.Values) (point, int) {
-	along := pareto.Values{(after[0] - before[0]) / extent[0], (after[1] - before[1]) / extent[1]}
-	length := math.Hypot(along[0], along[1])
-	along = pareto.Values{along[0] / length, along[1] / length}
-	top, evaluations := localsearch.Climb(context.Background(), s.ground, func(plan plane.Plan) plane.Evaluation {
-		if ctx.Err() != nil { // This is lower than any point of the hill, so the climb ends where it is.
-			return plane.Evaluation{}
+// climbAll returns the points of a front after each but the two ends has climbed.
+func (s *search) climbAll(ctx context.Context, f front, extent pareto.Values) []point {
+	climbed := make([]point, len(f))
+	spent := make([]int, len(f))
+	s.run.Pool.Each(len(f), func(_, k int) {
+		climbed[k] = f[k]
+		if 0 < k && k < len(f)-1 && ctx.Err() == nil {
+			climbed[k], spent[k] = s.climb(ctx, f[k], f[k-1].Values, f[k+1].Values, extent)
 		}
-		first, second := s.profits[0].At(plan), s.profits[1].At(plan)
-		x, y := (first.Profit()-start.Values[0])/extent[0], (second.Profit()-start.Values[1])/extent[1]
-		slid := along[0]*x + along[1]*y
-		hill := first.Combine((-along[1]-2*stiffness*slid*along[0])/extent[0], (along[0]-2*stiffness*slid*along[1])/extent[1], second)
-		const size = 1e4 // Climb stops at a gain relative to this, and a front needs no more than about 1e-9.
-		hill.Accounts = plane.Accounts{Sales: size + along[0]*y - along[1]*x - stiffness*slid*slid}
-		return hill
-	}, start.Data.Plan)
-	return s.evaluate(top.Solution), evaluations + 1
+	})
+	for _, count := range spent {
+		s.evaluations += int64(count)
+	}
+	return climbed
 }
 
-// fill tries plans on the lines between neighbours of a front, with more of them where more area is missing. Unless
-// all are wanted, it skips the gaps that are already narrower than that many points would leave.
-func (s *search) fill(ctx context.Context, f front, points int, all bool) {
+// climb moves a point straight out, across the line between its neighbours, and counts the evaluations. It maximises
+//
+//	n·d − stiffness·(t·d)²,
+//
+// where d is the change in the objectives in units of the extent, t is the unit vector along that line, and n is its
+// outward normal. Without the penalty, the point would slide away along a front that bends inwards.
+func (s *search) climb(ctx context.Context, start point, before, after, extent pareto.Values) (point, int) {
+	t := pareto.Values{(after[0] - before[0]) / extent[0], (after[1] - before[1]) / extent[1]}
+	length := math.Hypot(t[0], t[1])
+	t = pareto.Values{t[0] / length, t[1] / length}
+	penalised := func(plan plane.Plan) plane.Evaluation {
+		first, second := s.objectives[0].At(plan), s.objectives[1].At(plan)
+		dx := (first.Profit() - start.Values[0]) / extent[0]
+		dy := (second.Profit() - start.Values[1]) / extent[1]
+		slid := t[0]*dx + t[1]*dy
+		// By the chain rule, the gradient is the objectives' gradients with these weights.
+		firstWeight := (-t[1] - 2*stiffness*slid*t[0]) / extent[0]
+		secondWeight := (t[0] - 2*stiffness*slid*t[1]) / extent[1]
+		sum := first.Combine(firstWeight, secondWeight, second)
+		sum.Accounts = plane.Accounts{Sales: climbOffset + t[0]*dy - t[1]*dx - stiffness*slid*slid}
+		return sum
+	}
+	optimum, evaluations := localsearch.Climb(ctx, s.feasible, penalised, start.Data.Plan)
+	return s.evaluate(optimum.Solution), evaluations + 1
+}
+
+// fill offers the archive plans on the segments between the neighbours of a front. It cuts the segments into about
+// that many parts in all, in proportion to the square root of the area that is missing between their ends, and each
+// into some extra parts. With none extra, it skips the segments that are short enough already.
+func (s *search) fill(ctx context.Context, f front, points, extra int) {
 	if len(f) < 2 || ctx.Err() != nil {
 		return
 	}
-	widths, total := make([]float64, len(f)-1), 0.0
-	for k := range widths {
-		widths[k] = math.Sqrt((f[k+1].Values[0] - f[k].Values[0]) * (f[k].Values[1] - f[k+1].Values[1]))
-		total += widths[k]
+	lengths := make([]float64, len(f)-1)
+	total := 0.0
+	for k := range lengths {
+		lengths[k] = math.Sqrt((f[k+1].Values[0] - f[k].Values[0]) * (f[k].Values[1] - f[k+1].Values[1]))
+		total += lengths[k]
 	}
 	var trials []point
-	for k, width := range widths {
-		parts := math.Round(float64(points) * width / total)
-		if all {
-			parts++
-		}
-		for part, a, b := 1.0, f[k].Data, f[k+1].Data; part < parts; part++ {
-			quality := min(max(a.Quality+(b.Quality-a.Quality)*part/parts, min(a.Quality, b.Quality)), max(a.Quality, b.Quality))
-			plan := plane.Plan{At: a.At.Towards(b.At, part/parts), Quality: quality}
+	for k, length := range lengths {
+		parts := math.Round(float64(points)*length/total) + float64(extra)
+		for part := 1.0; part < parts; part++ {
+			plan := between(f[k].Data.Plan, f[k+1].Data.Plan, part, parts)
 			trials = append(trials, point{Data: outlet{Plan: plan}})
 		}
 	}
-	s.run.Pool.Blocks(len(trials), 16, func(_, from, to int) {
+	s.run.Pool.Blocks(len(trials), trialsPerBlock, func(_, from, to int) {
 		for k := from; k < to; k++ {
 			if ctx.Err() == nil {
 				trials[k] = s.evaluate(trials[k].Data.Plan)
 			} else {
-				trials[k].Values[0] = math.NaN()
+				trials[k] = noPoint()
 			}
 		}
 	})
-	s.archive, s.evaluations = s.archive.Merge(trials), s.evaluations+int64(len(trials))
+	s.archive = s.archive.Merge(trials)
+	s.evaluations += int64(len(trials))
+}
+
+// between is the plan at part/parts of the way from a to b. Rounding does not take its quality beyond theirs.
+func between(a, b plane.Plan, part, parts float64) plane.Plan {
+	quality := a.Quality + (b.Quality-a.Quality)*part/parts
+	low, high := min(a.Quality, b.Quality), max(a.Quality, b.Quality)
+	return plane.Plan{At: a.At.Towards(b.At, part/parts), Quality: min(max(quality, low), high)}
 }

@@ -1,0 +1,113 @@
+package franchise
+
+import (
+	"math"
+	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/bnb"
+	"github.com/locus-solver/locus/solvers/internal/pareto"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
+)
+
+const (
+	// The bound has columnsPerMargin/margin columns, so that their steps add little to what the margin leaves.
+	columnsPerMargin = 8
+	// mostColumns caps its time and memory at the finest margins.
+	mostColumns = 1 << 20
+	// roundingSteps is more than the roundings in one area or one height: a few differences and a product or quotient.
+	roundingSteps = 8
+	// largestBound stands for an infinite bound in a reported box. JSON has no infinity, and merging takes differences.
+	largestBound = math.MaxFloat64 / 4
+)
+
+// bound is at least the hypervolume of the true front from a reference r. It cuts the first objective into columns at
+// x₀ < x₁ < …, from a margin left of the archive to the ideal value, and returns
+//
+//	(x₀ − r₀)·(ideal₁ − r₁) + Σ (xₖ₊₁ − xₖ)·(hₖ − r₁),
+//
+// where hₖ is at least the second objective of any plan whose first is xₖ or more. This is the sum of the thesis's
+// algorithm 1 over a staircase that lies above the front. It is raised by one rounding for each column.
+func (e *encloser) bound(reference pareto.Values, margin float64) float64 {
+	if math.IsInf(e.ideal[0]+e.ideal[1], 1) {
+		return math.Inf(1)
+	}
+	left := max(reference[0], e.archive[0].Values[0]-e.extent()[0]*margin)
+	widthBefore := min(left, max(e.ideal[0], reference[0])) - reference[0]
+	area := widthBefore * max(e.ideal[1]-reference[1], 0)
+	if left >= e.ideal[0] {
+		return area * (1 + roundingSteps*rounding.Unit)
+	}
+	c := columns{left: left, right: e.ideal[0], count: int(min(columnsPerMargin/margin, mostColumns))}
+	for column, height := range e.heights(c, reference[1]) {
+		area += (c.edge(column+1) - c.edge(column)) * (height - reference[1])
+	}
+	return area * (1 + float64(c.count+roundingSteps)*rounding.Unit)
+}
+
+// columns divides a range of the first objective evenly.
+type columns struct {
+	left, right float64
+	count       int
+}
+
+// edge is the left edge of a column, or for the count, the right edge of the last.
+func (c columns) edge(column int) float64 {
+	if column == c.count {
+		return c.right
+	}
+	return c.left + (c.right-c.left)*float64(column)/float64(c.count)
+}
+
+// lastReached is at least the last column whose left edge is at most x. It is −1 for an x far to the left.
+func (c columns) lastReached(x float64) int {
+	position := (x - c.left) / (c.right - c.left) * float64(c.count)
+	return int(min(max(position+1, -1), float64(c.count-1)))
+}
+
+// heights returns, for each column, the greatest second objective of any box or of any plan met, at or beyond the
+// column's left edge. None is below the floor.
+func (e *encloser) heights(c columns, floor float64) []float64 {
+	heights := slices.Repeat([]float64{floor}, c.count)
+	for column := range heights {
+		for _, f := range [2]front{e.archive, e.thinned} {
+			if k := f.After(c.edge(column)); k < len(f) {
+				heights[column] = max(heights[column], f[k].Values[1])
+			}
+		}
+	}
+	for k := range e.images {
+		// Heights rise to the left, so a box is done at the first column that is above its ideal corner.
+		im := &e.images[k]
+		for column := c.lastReached(im.Ideal[0]); column >= 0 && heights[column] < im.Ideal[1]; column-- {
+			heights[column] = max(heights[column], min(im.height(c.edge(column)), e.ideal[1]))
+		}
+	}
+	return heights
+}
+
+// boxes returns the enclosure as a solution reports it, merged to at most that many boxes.
+func (e *encloser) boxes(limit int) (boxes []Box) {
+	if limit == 0 {
+		return nil
+	}
+	// A hull's axes are the place's two, the quality, and the bounds on the two objectives.
+	const quality, bounds = 2, 3
+	hulls := make([]bnb.Hull, len(e.images))
+	for k, im := range e.images {
+		low, high := e.feasible.Extent(im.Box.Place)
+		demand := min(im.Ideal[chainDemand], largestBound)
+		profit := min(im.Ideal[franchiseeProfit], largestBound)
+		hulls[k] = bnb.Hull{
+			Low:  []float64{low.X, low.Y, im.Box.Low, demand, profit},
+			High: []float64{high.X, high.Y, im.Box.High, demand, profit},
+		}
+	}
+	for _, h := range bnb.Merge(hulls, limit) {
+		boxes = append(boxes, Box{
+			Location: [2][]float64{h.Low[:quality], h.High[:quality]},
+			Quality:  [2]float64{h.Low[quality], h.High[quality]},
+			Bounds:   pareto.Values(h.High[bounds:]),
+		})
+	}
+	return boxes
+}
