@@ -31,8 +31,12 @@ func BenchmarkSolve(b *testing.B) {
 				submission := solvetest.Decode(b, data)
 				b.ReportAllocs()
 				for b.Loop() {
-					if result, err := submission.Solve(b.Context(), solvers.Settings{}); err != nil || result.Solution == nil {
-						b.Fatal(result, err)
+					result, err := submission.Solve(b.Context(), solvers.Settings{})
+					if err != nil {
+						b.Fatal(err)
+					}
+					if result.Solution == nil {
+						b.Fatalf("no solution in %+v", result)
 					}
 				}
 			})

@@ -15,6 +15,7 @@ import (
 
 // The benchmarks here measure how good the answers are, over families of instances. Run each once, with -benchtime 1x.
 
+// instance is a generated problem in a form that a benchmark can change.
 func instance(b *testing.B, kind string, size int, seed uint64) solvetest.Object {
 	var submission struct{ Problem solvetest.Object }
 	data, err := solvers.Generate(kind, size, seed)
@@ -27,6 +28,7 @@ func instance(b *testing.B, kind string, size int, seed uint64) solvetest.Object
 	return submission.Problem
 }
 
+// shortfall is how far a result's objective is below the best one's, as a share of that.
 func shortfall(got, best *solvers.Result) float64 {
 	return (*best.Objective - *got.Objective) / math.Abs(*best.Objective)
 }
@@ -37,18 +39,25 @@ func reportTimes(b *testing.B, seconds []float64) {
 	b.ReportMetric(seconds[len(seconds)-1], "worst-s")
 }
 
-var spendings = map[string]solvetest.Object{"fixed": nil, "linear": {"model": "linear"}, "exponential": {"model": "exponential", "rate": 0.1}}
+var spendings = map[string]solvetest.Object{
+	"fixed":       nil,
+	"linear":      {"model": "linear"},
+	"exponential": {"model": "exponential", "rate": 0.1},
+}
 
 func BenchmarkQualityOfUEGO(b *testing.B) {
 	const instances = 50
 	for _, model := range []string{"linear", "exponential"} {
 		b.Run(model, func(b *testing.B) {
-			found, seconds := 0.0, []float64(nil)
+			found := 0.0
+			var seconds []float64
 			for seed := range uint64(instances) {
 				problem := instance(b, "huff", []int{50, 100, 200}[seed%3], seed)
 				problem["spending"] = spendings[model]
 				got := solvetest.Solve(b, "huff", problem, solvetest.Object{"method": "uegof"})
-				if seconds = append(seconds, got.Metrics.Solve); shortfall(got, solvetest.Solve(b, "huff", problem, nil)) <= 1e-4 {
+				seconds = append(seconds, got.Metrics.Solve)
+				proven := solvetest.Solve(b, "huff", problem, nil)
+				if shortfall(got, proven) <= 1e-4 {
 					found++
 				}
 			}
@@ -63,11 +72,13 @@ func BenchmarkQualityOfLeaders(b *testing.B) {
 	for _, size := range []int{50, 100, 500} {
 		for _, model := range []string{"fixed", "exponential"} {
 			b.Run(fmt.Sprint(size, "/", model), func(b *testing.B) {
-				problem, profits, seconds := instance(b, "leader-follower", size, 1), []float64(nil), []float64(nil)
+				var profits, seconds []float64
+				problem := instance(b, "leader-follower", size, 1)
 				problem["spending"] = spendings[model]
 				for seed := range 10 {
 					got := solvetest.Solve(b, "leader-follower", problem, solvetest.Object{"seed": seed, "time_limit_s": 600})
-					profits, seconds = append(profits, *got.Objective), append(seconds, got.Metrics.Solve)
+					profits = append(profits, *got.Objective)
+					seconds = append(seconds, got.Metrics.Solve)
 				}
 				b.ReportMetric(100*(slices.Max(profits)-slices.Min(profits))/math.Abs(slices.Max(profits)), "%spread")
 				reportTimes(b, seconds)
@@ -127,7 +138,8 @@ func BenchmarkQualityOfThreads(b *testing.B) {
 		b.Run(c.method, func(b *testing.B) {
 			var seconds [2]float64
 			for k := range seconds {
-				seconds[k] = solvetest.Solve(b, c.kind, instance(b, c.kind, c.size, 1), solvetest.Object{"method": c.method, "threads": k + 1, "time_limit_s": 600}).Metrics.Solve
+				options := solvetest.Object{"method": c.method, "threads": k + 1, "time_limit_s": 600}
+				seconds[k] = solvetest.Solve(b, c.kind, instance(b, c.kind, c.size, 1), options).Metrics.Solve
 			}
 			b.ReportMetric(seconds[0], "one-thread-s")
 			b.ReportMetric(seconds[0]/seconds[1]/2, "efficiency")
@@ -138,12 +150,14 @@ func BenchmarkQualityOfThreads(b *testing.B) {
 func BenchmarkQualityOfFronts(b *testing.B) {
 	for _, points := range []int{400, 1600, 6400} {
 		b.Run(fmt.Sprint(points), func(b *testing.B) {
-			gap, seconds := 0.0, []float64(nil)
+			gap := 0.0
+			var seconds []float64
 			for seed := range uint64(5) {
 				problem := instance(b, "franchise", 50, seed)
 				problem["front_size"] = points
 				got := solvetest.Solve(b, "franchise", problem, solvetest.Object{"gap": 0.003})
-				gap, seconds = max(gap, *got.Gap), append(seconds, got.Metrics.Solve)
+				gap = max(gap, *got.Gap)
+				seconds = append(seconds, got.Metrics.Solve)
 			}
 			b.ReportMetric(100*gap, "%gap")
 			reportTimes(b, seconds)
@@ -157,7 +171,13 @@ func BenchmarkQualityOfExpansions(b *testing.B) {
 		rows, own, instances int
 		gap                  float64
 		method               string
-	}{{100, 2, 5, 1e-6, "auto"}, {1000, 5, 5, 1e-6, "auto"}, {2500, 25, 2, 1e-3, "auto"}, {100, 2, 5, 1e-6, "heuristic"}, {100, 2, 5, 1e-6, "hybrid"}} {
+	}{
+		{rows: 100, own: 2, instances: 5, gap: 1e-6, method: "auto"},
+		{rows: 1000, own: 5, instances: 5, gap: 1e-6, method: "auto"},
+		{rows: 2500, own: 25, instances: 2, gap: 1e-3, method: "auto"},
+		{rows: 100, own: 2, instances: 5, gap: 1e-6, method: "heuristic"},
+		{rows: 100, own: 2, instances: 5, gap: 1e-6, method: "hybrid"},
+	} {
 		b.Run(fmt.Sprint(c.rows, "/", c.method), func(b *testing.B) {
 			var seconds, gaps []float64
 			for seed := range uint64(c.instances) {
@@ -165,7 +185,8 @@ func BenchmarkQualityOfExpansions(b *testing.B) {
 				for _, budget := range []float64{0.8 * present, 1.2 * present, 2 * present, 2*present + float64(c.rows)} {
 					problem["budget"] = budget
 					got := solvetest.Solve(b, "expansion", problem, solvetest.Object{"gap": c.gap, "method": c.method})
-					if seconds = append(seconds, got.Metrics.Solve); c.method == "auto" {
+					seconds = append(seconds, got.Metrics.Solve)
+					if c.method == "auto" {
 						gaps = append(gaps, *got.Gap)
 					} else {
 						gaps = append(gaps, shortfall(got, solvetest.Solve(b, "expansion", problem, nil)))
@@ -181,8 +202,11 @@ func BenchmarkQualityOfExpansions(b *testing.B) {
 
 // chainOf takes the stores of the instance that has that many of its own, and returns their present cost too.
 func chainOf(b *testing.B, rows, own int, seed uint64) (problem solvetest.Object, present float64) {
-	problem, larger := instance(b, "expansion", rows, seed), instance(b, "expansion", 200*own, seed)
+	// A generated chain has a store for every rowsPerStore rows, and a budget of budgetFactor times its present cost.
+	const rowsPerStore, budgetFactor = 200, 1.5
+	problem = instance(b, "expansion", rows, seed)
+	larger := instance(b, "expansion", rowsPerStore*own, seed)
 	budget, _ := larger["budget"].(float64)
 	problem["facilities"] = larger["facilities"]
-	return problem, budget / 1.5
+	return problem, budget / budgetFactor
 }
