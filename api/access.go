@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/locus-solver/locus/jobs"
 )
@@ -48,6 +49,25 @@ func (s *server) private(handler func(http.ResponseWriter, *http.Request) error)
 		defer s.releaseBody(r)
 		return handler(w, r)
 	})
+}
+
+// checkKey gives jobs.ErrBadKey if a request that has been let in would not be now: its key has been revoked, or it has
+// none and the first has been made.
+func (s *server) checkKey(r *http.Request) error {
+	_, err := s.Store.Owner(r.Context(), bearerToken(r))
+	return err
+}
+
+// keyCheckAge is how long a request may wait on the strength of the check at its start. Most waits are shorter, and
+// are spared a query.
+const keyCheckAge = 250 * time.Millisecond
+
+// checkKeySince is checkKey for a request that has waited since then.
+func (s *server) checkKeySince(r *http.Request, began time.Time) error {
+	if time.Since(began) < keyCheckAge {
+		return nil
+	}
+	return s.checkKey(r)
 }
 
 // bearerToken returns the request's key, or nothing.

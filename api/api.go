@@ -16,6 +16,7 @@ import (
 	"github.com/go-chi/chi/v5"
 	"github.com/go-chi/chi/v5/middleware"
 	"github.com/swaggest/swgui/v5emb"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/locus-solver/locus/internal/web"
 	"github.com/locus-solver/locus/jobs"
@@ -49,8 +50,9 @@ type server struct {
 	allowances sync.Map
 	// inFlight is the bytes of the large bodies that are being handled.
 	inFlight atomic.Int64
-	// computing holds a token for each request that scores or draws.
-	computing chan struct{}
+	// computing hands out the computeShares shares of the time and memory for scoring and drawing.
+	computing     *semaphore.Weighted
+	computeShares int64
 }
 
 // New returns the API's handler. When ctx ends, waiting requests are answered and event streams are closed, so that
@@ -60,10 +62,12 @@ func New(ctx context.Context, config Config) http.Handler {
 	config.MaxBodyBytes = cmp.Or(config.MaxBodyBytes, DefaultMaxBodyBytes)
 	config.Limits = config.Limits.orDefaults()
 	config.Store = config.Store.Within(config.Limits.Limits)
+	shares := int64(computationsPerCore * runtime.GOMAXPROCS(0))
 	s := &server{
-		Config:    config,
-		draining:  ctx,
-		computing: make(chan struct{}, computationsPerCore*runtime.GOMAXPROCS(0)),
+		Config:        config,
+		draining:      ctx,
+		computing:     semaphore.NewWeighted(shares),
+		computeShares: shares,
 	}
 	r := chi.NewRouter()
 	r.Use(s.dropSlowClients, s.recoverPanics, middleware.GetHead)

@@ -12,7 +12,7 @@ import (
 )
 
 // streamEvents sends the job as it is, and then each change, until it ends. Every event holds a whole state, so a
-// client that reconnects needs no event id.
+// client that reconnects needs no event id. The key is checked again before each.
 func (s *server) streamEvents(w http.ResponseWriter, r *http.Request) error {
 	streams := &s.allowanceOf(visitOf(r).owner).streams
 	open := streams.Add(1)
@@ -24,6 +24,9 @@ func (s *server) streamEvents(w http.ResponseWriter, r *http.Request) error {
 	var last jobs.Job
 	for job, err := range s.store(r).Follow(r.Context(), chi.URLParam(r, "id"), s.draining.Done()) {
 		begun := last.ID != ""
+		if err == nil && begun {
+			err = s.checkKey(r)
+		}
 		switch {
 		case err != nil && !begun:
 			return err
@@ -34,7 +37,7 @@ func (s *server) streamEvents(w http.ResponseWriter, r *http.Request) error {
 			w.Header().Set("Cache-Control", "no-store")
 			w.Header().Set("X-Accel-Buffering", "no") // Or nginx holds the events back.
 		}
-		if !sendNow(w, eventsBetween(last, job)) {
+		if r.Method == http.MethodHead || !sendNow(w, eventsBetween(last, job)) {
 			break
 		}
 		last = job

@@ -19,8 +19,8 @@ func (s *server) readiness(w http.ResponseWriter, r *http.Request) error {
 	if s.draining.Err() != nil {
 		return refuse(http.StatusServiceUnavailable, "the server is stopping")
 	}
-	if s.Store.Ping(ctx) != nil {
-		return refuse(http.StatusServiceUnavailable, "the database cannot be reached")
+	if err := s.Store.Ready(ctx); err != nil {
+		return refuse(http.StatusServiceUnavailable, "%v", err)
 	}
 	return health(w, r)
 }

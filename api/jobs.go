@@ -63,12 +63,16 @@ func readView(r *http.Request) (view, error) {
 func (s *server) look(r *http.Request, id string, v view) (jobReply, error) {
 	waiting, stop := context.WithTimeout(s.draining, v.wait)
 	defer stop()
+	began := time.Now()
 	var reply jobReply
 	for job, err := range s.store(r).Follow(r.Context(), id, waiting.Done()) {
 		if err != nil {
 			return reply, err
 		}
 		reply = present(job)
+	}
+	if err := s.checkKeySince(r, began); err != nil {
+		return jobReply{}, err
 	}
 	if v.withResult && reply.Status.Ended() {
 		_, result, err := s.store(r).Result(r.Context(), id)
@@ -201,7 +205,7 @@ func (s *server) getResult(w http.ResponseWriter, r *http.Request) error {
 func (s *server) exportResult(w http.ResponseWriter, r *http.Request, id, format string, result []byte) error {
 	var data []byte
 	var mediaType string
-	err := s.compute(r, func(ctx context.Context) error {
+	err := s.compute(r, func(ctx context.Context, _ int64) error {
 		body, err := s.store(r).Problem(ctx, id)
 		if err == nil {
 			data, mediaType, err = export.Write(ctx, format, body, s.store(r).StoredPackedSources(ctx), result)

@@ -31,6 +31,7 @@ func DefaultLimits() Limits {
 		Limits: jobs.Limits{
 			Limits: solvers.Limits{Rows: 10_000_000, Pairs: 10_000_000_000, Dimension: 1000, TimeLimit: 7 * 24 * 3600},
 			Queued: 20_000,
+			Memory: 4 * solvers.DefaultMemoryLimit,
 		},
 		Rate:          2000,
 		Streams:       200,
@@ -46,6 +47,7 @@ func (l Limits) orDefaults() Limits {
 	l.Dimension = cmp.Or(l.Dimension, defaults.Dimension)
 	l.TimeLimit = cmp.Or(l.TimeLimit, defaults.TimeLimit)
 	l.Queued = cmp.Or(l.Queued, defaults.Queued)
+	l.Memory = cmp.Or(l.Memory, defaults.Memory)
 	l.Rate = cmp.Or(l.Rate, defaults.Rate)
 	l.Streams = cmp.Or(l.Streams, defaults.Streams)
 	l.BytesInFlight = cmp.Or(l.BytesInFlight, defaults.BytesInFlight)

@@ -19,8 +19,8 @@ func (s *server) evaluate(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return s.computeJSON(w, r, func(ctx context.Context, store *jobs.Store) (any, error) {
-		return solvers.Evaluate(ctx, body, store.PackedSources(ctx), solvers.Settings{})
+	return s.computeJSON(w, r, func(ctx context.Context, store *jobs.Store, memoryLimit int64) (any, error) {
+		return solvers.Evaluate(ctx, body, store.PackedSources(ctx), solvers.Settings{MemoryLimit: memoryLimit})
 	})
 }
 
@@ -30,12 +30,12 @@ func (s *server) evaluateForJob(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return s.computeJSON(w, r, func(ctx context.Context, store *jobs.Store) (any, error) {
+	return s.computeJSON(w, r, func(ctx context.Context, store *jobs.Store, memoryLimit int64) (any, error) {
 		submission, err := store.Submission(ctx, chi.URLParam(r, "id"))
 		if err != nil {
 			return nil, err
 		}
-		return submission.Evaluate(ctx, plan, solvers.Settings{})
+		return submission.Evaluate(ctx, plan, solvers.Settings{MemoryLimit: memoryLimit})
 	})
 }
 
@@ -79,11 +79,12 @@ func (s *server) getMap(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return s.computeJSON(w, r, func(ctx context.Context, store *jobs.Store) (any, error) {
+	return s.computeJSON(w, r, func(ctx context.Context, store *jobs.Store, memoryLimit int64) (any, error) {
 		body, err := store.Problem(ctx, chi.URLParam(r, "id"))
 		if err != nil {
 			return nil, err
 		}
+		view.MemoryLimit = memoryLimit
 		return solvers.Draw(ctx, body, store.StoredPackedSources(ctx), view)
 	})
 }

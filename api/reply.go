@@ -51,6 +51,11 @@ func explain(err error) *problem {
 		p.Errors = []solvers.Fault{{Detail: p.Detail}}
 		return p
 	}
+	if shortage, ok := errors.AsType[*solvers.MemoryError](err); ok {
+		p := refuse(http.StatusUnprocessableEntity, "%v (--scoring-memory-mb)", shortage)
+		p.Errors = []solvers.Fault{{Pointer: "/problem", Detail: p.Detail}}
+		return p
+	}
 	switch {
 	case errors.Is(err, solvers.ErrUnfinished):
 		return refuse(http.StatusUnprocessableEntity, "%v, which is options.time_limit_s and at most a minute", err)
@@ -65,6 +70,8 @@ func explain(err error) *problem {
 			"this Idempotency-Key was first sent with a different body; use a new key for a new submission")
 	case errors.Is(err, jobs.ErrBadCursor):
 		return refuse(http.StatusBadRequest, `cursor must be the "next" of an earlier page`)
+	case jobs.Refusal(err) != "":
+		return refuse(http.StatusServiceUnavailable, "%s; try again later", jobs.Refusal(err))
 	case jobs.Unavailable(err):
 		return refuse(http.StatusServiceUnavailable, "the database cannot be reached; try again shortly")
 	}

@@ -14,7 +14,12 @@ import (
 func (s *server) lookAtStudy(r *http.Request, id string, wait time.Duration) (jobs.Study, error) {
 	waiting, stop := context.WithTimeout(s.draining, wait)
 	defer stop()
-	return s.store(r).Study(r.Context(), id, waiting.Done())
+	began := time.Now()
+	study, err := s.store(r).Study(r.Context(), id, waiting.Done())
+	if err != nil {
+		return study, err
+	}
+	return study, s.checkKeySince(r, began)
 }
 
 func (s *server) submitStudy(w http.ResponseWriter, r *http.Request) error {

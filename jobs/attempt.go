@@ -21,8 +21,10 @@ var (
 	errLost      = errors.New("the job was deleted or given to another worker")
 	errStopping  = errors.New("the worker is stopping")
 	errYielding  = errors.New("the job is long, and waits for a slot")
-	errCrashed   = errors.New("the worker has fallen silent")
 )
+
+// errNeedsMemory hands a job back, to run again with all of a worker's memory.
+var errNeedsMemory = errors.New("the job needs more than its share of the memory, and waits for a whole worker")
 
 // stillOurs is the condition on every write of an attempt. River accepts the completion of a stale attempt, and a
 // frozen worker may wake long after its job has moved on. See owned for the concatenation.
@@ -42,6 +44,10 @@ type claim struct {
 	// Study is nil for a job that was submitted by itself. Scenario 0 is a study's unpatched problem.
 	Study    *string
 	Scenario int
+	// Suspect means that the job has been through a death.
+	Suspect bool
+	// Whole means that it has the worker to itself.
+	Whole bool
 }
 
 // attempt is one worker's run of one epoch of a job.
@@ -55,46 +61,50 @@ type attempt struct {
 	incumbent atomic.Pointer[solvers.Incumbent]
 	started   atomic.Pointer[time.Time]
 
+	// wanted ends when the worker stops, or the job is cancelled or lost. The solver may have stopped before.
+	wanted context.Context
+	giveUp context.CancelCauseFunc
+
 	// basePlan is the plan of the study's unpatched problem under this scenario, or nil.
 	basePlan *solvers.Evaluation
 }
 
 // Work is River's entry. An error makes River call it again, so only a job that has not been claimed returns one.
 func (w *worker) Work(ctx context.Context, job *river.Job[solveArgs]) error {
-	if w.stopping.Err() != nil { // River may still deliver, even the job that this worker has just handed back.
+	slot := slotFor(job.Queue)
+	// River may deliver to a worker that is stopping, even the job that it has just handed back.
+	if w.stopping.Err() != nil || !w.slots.await(w.stopping, slot) {
 		return river.JobSnooze(pollInterval)
 	}
-	long := job.Queue == longQueue
-	if long {
-		if !w.awaitSlot(w.stopping) {
-			return river.JobSnooze(pollInterval)
-		}
-		defer func() { <-w.long }()
-	}
-	changed, unwatch := w.store.changes.watch(job.Args.ID)
-	defer unwatch()
+	defer w.slots.give(slot)
 	claimed, err := w.store.claim(ctx, job.Args)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return nil
 	} else if err != nil {
 		return err
 	}
+	claimed.Whole = slot == wholeWorker
 
 	w.working.Store(job.Args, true)
 	defer w.working.Delete(job.Args)
-	solving, stop := context.WithCancelCause(ctx)
-	defer stop(nil)
-	ignoreStopping := context.AfterFunc(w.stopping, func() { stop(errStopping) })
+	solving, stopSolver := context.WithCancelCause(ctx)
+	defer stopSolver(nil)
+	ignoreStopping := context.AfterFunc(w.stopping, func() { stopSolver(errStopping) })
 	defer ignoreStopping()
 
 	a := w.newAttempt(claimed)
-	dropLease := a.holdLease(ctx, changed, stop)
-	defer dropLease()
-	if !long && a.mayBeLong() {
-		endTrial := a.watchTrial(stop)
+	if slot == shortSlot && a.mayBeLong() {
+		endTrial := a.watchTrial(stopSolver)
 		defer endTrial()
 	}
-	a.run(ctx, solving)
+	isolated, died := w.isolate(ctx, solving, claimed, false)
+	if !isolated {
+		a.run(ctx, solving, stopSolver)
+	} else if died != nil {
+		a.logIfUnrecorded(w.retry(ctx, w.stopping, a.ID, func() error {
+			return w.release(ctx, job.Args, died, checkpoint{})
+		}))
+	}
 	return nil
 }
 
@@ -113,21 +123,30 @@ func (s *Store) claim(ctx context.Context, job solveArgs) (claim, error) {
 			started_at = coalesce(started_at, clock_timestamp())
 		WHERE id = $1 AND epoch = $2 AND status || '' = 'queued'
 		RETURNING owner, type, extract(epoch FROM started_at - created_at)::float8, time_limit_s,
-			incumbent, used_s, study_id, coalesce(scenario, 0),
+			incumbent, used_s, study_id, coalesce(scenario, 0), crashes > 0,
 			set_config('synchronous_commit', 'off', true), `+notifyChange,
 		job.ID, job.Epoch)
 	c := claim{solveArgs: job}
 	err := row.Scan(&c.Owner, &c.Type, &c.Waited, &c.TimeLimit,
-		&c.Resumed.Incumbent, &c.Resumed.Used, &c.Study, &c.Scenario,
+		&c.Resumed.Incumbent, &c.Resumed.Used, &c.Study, &c.Scenario, &c.Suspect,
 		nil, nil)
 	return c, wrap("claiming the job", err)
 }
 
-// run solves until solving ends, and then ends the job or hands it back. Its writes last as long as ctx.
-func (a *attempt) run(ctx, solving context.Context) {
+// run holds the lease, solves until solving ends, and then ends the job or hands it back. Its writes last as long as
+// ctx does.
+func (a *attempt) run(ctx, solving context.Context, stopSolver context.CancelCauseFunc) {
+	a.wanted, a.giveUp = context.WithCancelCause(a.stopping)
+	defer a.giveUp(nil)
+	dropLease := a.holdLease(ctx, func(cause error) {
+		stopSolver(cause)
+		a.giveUp(cause)
+	})
+	defer dropLease()
 	if a.Study != nil {
 		defer a.feedStudy(ctx)
 	}
+
 	result, err := a.compute(solving)
 	cause := context.Cause(solving)
 	interrupted := cause != nil && (err != nil || result.StoppedBy == solvers.StopCancel)
@@ -135,13 +154,22 @@ func (a *attempt) run(ctx, solving context.Context) {
 	switch {
 	case errors.Is(cause, errLost):
 		a.log.Info("job abandoned", "reason", cause)
-		return
+	case errors.Is(err, errNeedsMemory):
+		a.logIfUnrecorded(a.handBack(ctx, err))
 	case interrupted && !cancelledWithResult:
-		a.log.Info("job handed back", "reason", cause)
-		err = retry(ctx, func() error { return a.release(ctx, a.solveArgs, cause, a.checkpoint()) })
+		a.logIfUnrecorded(a.handBack(ctx, cause))
 	default:
-		err = a.finish(ctx, result, err)
+		a.logIfUnrecorded(a.finish(ctx, result, err))
 	}
+}
+
+// handBack queues the job again with its checkpoint, or ends it if it has been cancelled.
+func (a *attempt) handBack(ctx context.Context, cause error) error {
+	a.log.Info("job handed back", "reason", cause)
+	return a.retry(ctx, a.stopping, a.ID, func() error { return a.release(ctx, a.solveArgs, cause, a.checkpoint()) })
+}
+
+func (a *attempt) logIfUnrecorded(err error) {
 	if err != nil {
 		a.log.Error("could not record the end of the job; it will run again when its lease runs out", "error", err)
 	}
@@ -153,23 +181,10 @@ func (a *attempt) feedStudy(ctx context.Context) {
 	}
 }
 
-// retryDelay is the pause between two tries of a step.
-const retryDelay = 250 * time.Millisecond
-
-// retry repeats a step for as long as the database is away.
-func retry(ctx context.Context, step func() error) error {
-	for {
-		err := step()
-		if err == nil || !Unavailable(err) || !pause(ctx, retryDelay) {
-			return err
-		}
-	}
-}
-
 // load reads and decodes a job's submission.
 func (w *worker) load(ctx context.Context, id, owner string) (*solvers.Submission, error) {
 	var submission *solvers.Submission
-	err := retry(ctx, func() (err error) {
+	err := w.retry(ctx, ctx, id, func() (err error) {
 		submission, err = w.store.As(owner).Submission(ctx, id)
 		return err
 	})
@@ -199,7 +214,11 @@ func (a *attempt) compute(ctx context.Context) (result *solvers.Result, err erro
 	if a.TimeLimit != nil {
 		submission.Options.TimeLimit = *a.TimeLimit
 	}
-	settings := a.Resumed.resume(a.settings)
+	settings := a.Resumed.resume(a.settingsFor(a.claim))
+	settings.MemoryLimit, err = a.memoryFor(submission, settings)
+	if err != nil {
+		return nil, err
+	}
 	settings.OnIncumbent = a.incumbent.Store
 	settings.OnProgress = func(p solvers.Progress) { a.progress.Store(&p) }
 	if submission.Workers() > 1 {
@@ -208,13 +227,40 @@ func (a *attempt) compute(ctx context.Context) (result *solvers.Result, err erro
 		defer stopRecruiting()
 	}
 	a.started.Store(new(time.Now()))
-	return a.solve(submission, ctx, settings)
+	result, err = a.solve(submission, ctx, settings)
+	if err == nil && a.gainsFromMoreMemory(result, submission, settings) {
+		return nil, errNeedsMemory
+	}
+	return result, err
+}
+
+// memoryFor returns the solve's memory limit, or errNeedsMemory if it can start only on a whole worker.
+func (a *attempt) memoryFor(submission *solvers.Submission, settings solvers.Settings) (int64, error) {
+	need, err := submission.MemoryNeed(settings.Threads)
+	switch {
+	case err != nil || settings.MemoryLimit == 0 || need <= settings.MemoryLimit:
+		return settings.MemoryLimit, err
+	case need <= a.offered.MemoryLimit:
+		return 0, errNeedsMemory
+	default: // The solver will refuse it, and should name the limit that the user can change.
+		return a.offered.MemoryLimit, nil
+	}
+}
+
+// gainsFromMoreMemory reports whether a search that has met its share of the memory is worth another run. The search
+// starts again, so it needs more time than it has just taken to get any further.
+func (a *attempt) gainsFromMoreMemory(result *solvers.Result, s *solvers.Submission, settings solvers.Settings) bool {
+	if result.StoppedBy != solvers.StopMemoryLimit || settings.MemoryLimit >= a.offered.MemoryLimit {
+		return false
+	}
+	used := a.checkpoint().Used
+	return s.Options.TimeLimit-used > used-a.Resumed.Used
 }
 
 // scoreBasePlan scores the plan of the unpatched problem under the attempt's scenario, if it has a meaning there.
 func (a *attempt) scoreBasePlan(ctx context.Context, scenario *solvers.Submission) error {
 	var result []byte
-	err := retry(ctx, func() (err error) {
+	err := a.retry(ctx, ctx, a.ID, func() (err error) {
 		result, err = a.store.baseResult(ctx, *a.Study)
 		return err
 	})
@@ -225,7 +271,11 @@ func (a *attempt) scoreBasePlan(ctx context.Context, scenario *solvers.Submissio
 	if err != nil {
 		return wrap("reading the plan of the study's base", err)
 	}
-	if evaluation, err := scenario.Evaluate(ctx, plan, a.settings); err == nil {
+	evaluation, err := scenario.Evaluate(ctx, plan, a.settingsFor(a.claim))
+	if shortage, ok := errors.AsType[*solvers.MemoryError](err); ok && shortage.Need <= a.offered.MemoryLimit {
+		return errNeedsMemory
+	}
+	if err == nil {
 		a.basePlan = evaluation
 	}
 	return nil

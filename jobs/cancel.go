@@ -3,6 +3,8 @@ package jobs
 import (
 	"context"
 	"errors"
+
+	"github.com/jackc/pgx/v5"
 )
 
 // cancelJobs ends queued jobs and marks running ones. River's rows are left to a worker, which finds nothing to claim.
@@ -25,7 +27,19 @@ func (s *Store) Cancel(ctx context.Context, id string) error {
 
 // Delete removes a job with its problem and result, and frees its idempotency key. A worker that runs it stops.
 func (s *Store) Delete(ctx context.Context, id string) error {
-	err := s.change(ctx, id, `DELETE FROM locus_jobs WHERE id = $1 AND `+owned+` RETURNING `+notifyChange)
+	if err := checkID(id); err != nil {
+		return err
+	}
+	err := pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
+		// Waiting for the lock has the usual deadline, and only the deleting, which may be of gigabytes, a long one.
+		row := tx.QueryRow(ctx, `SELECT FROM locus_jobs WHERE id = $1 AND `+owned+` FOR UPDATE`, id, s.owner)
+		if err := row.Scan(); err != nil {
+			return notFound(err)
+		}
+		_, err := tx.Exec(allowSilence(ctx, bulkLimit),
+			`DELETE FROM locus_jobs WHERE id = $1 RETURNING `+notifyChange, id)
+		return err
+	})
 	if err != nil {
 		return wrap("deleting the job", err)
 	}

@@ -3,25 +3,38 @@ package jobs
 import (
 	"context"
 	"errors"
+	"strconv"
 	"time"
 )
 
 // expiryInterval is how often old rows are deleted, unless the retention is shorter.
 const expiryInterval = time.Minute
 
-// tidy does the chores that no request waits for.
-func (w *worker) tidy(ctx context.Context) {
-	errs := []error{w.store.feedAll(ctx), w.store.flushTallies(ctx)}
-	if w.expiryIsDue() {
-		errs = append(errs, w.store.dropLeftovers(ctx))
-		w.expired = time.Now()
-		if w.retention > 0 {
-			errs = append(errs, w.store.expire(ctx, w.retention))
+// expiryBatch is how many jobs one statement deletes, so that it ends within any sensible statement_timeout.
+const expiryBatch = 1000
+
+// doChores does the work that no request waits for, until ctx ends.
+func (w *worker) doChores(ctx context.Context) {
+	for pause(ctx, w.leases.renew/2) {
+		// The log has been told of an outage already.
+		if err := w.tidy(ctx); err != nil && !Unavailable(err) && ctx.Err() == nil {
+			w.store.log.Warn("could not tidy the database", "error", err)
 		}
 	}
-	if err := errors.Join(errs...); err != nil && ctx.Err() == nil {
-		w.store.log.Warn("could not tidy the database", "error", err)
+}
+
+func (w *worker) tidy(ctx context.Context) error {
+	errs := []error{w.store.feedAll(ctx), w.store.flushTallies(ctx)}
+	if w.expiryIsDue() {
+		bulk := allowSilence(ctx, bulkLimit)
+		errs = append(errs, w.store.dropLeftovers(bulk))
+		w.expired = time.Now()
+		if w.retention > 0 {
+			errs = append(errs, w.store.expire(bulk, w.retention))
+		}
+		errs = append(errs, w.store.dropUnusedDatasets(ctx)) // A request may have skipped one that was locked.
 	}
+	return errors.Join(errs...)
 }
 
 func (w *worker) expiryIsDue() bool {
@@ -37,7 +50,11 @@ func (w *worker) expiryIsDue() bool {
 func (s *Store) dropLeftovers(ctx context.Context) error {
 	_, err := s.pool.Exec(ctx, `
 		WITH boards AS (
-			DELETE FROM locus_boards USING locus_jobs WHERE job_id = id AND finished_at IS NOT NULL
+			DELETE FROM locus_boards
+			WHERE job_id IN (
+				SELECT id FROM locus_jobs JOIN locus_boards ON job_id = id
+				WHERE finished_at IS NOT NULL
+				FOR UPDATE SKIP LOCKED)
 		)
 		DELETE FROM river_job
 		WHERE kind IN ('locus_solve', 'locus_help')
@@ -51,19 +68,33 @@ func (s *Store) dropLeftovers(ctx context.Context) error {
 
 // expire deletes the jobs and studies that ended longer ago than the retention. Datasets stay until they are deleted.
 func (s *Store) expire(ctx context.Context, retention time.Duration) error {
-	_, err := s.pool.Exec(ctx, `
-		WITH studies AS (
-			DELETE FROM locus_studies s
+	const oneStudy = `
+		DELETE FROM locus_studies
+		WHERE id IN (
+			SELECT id FROM locus_studies s
 			WHERE created_at < now() - $1::interval
 				AND NOT EXISTS (
 					SELECT FROM locus_jobs
 					WHERE study_id = s.id AND (finished_at IS NULL OR finished_at >= now() - $1::interval))
-		)
+			LIMIT 1
+			FOR UPDATE SKIP LOCKED)`
+	someJobs := `
 		DELETE FROM locus_jobs
-		WHERE study_id IS NULL AND finished_at < now() - $1::interval`,
-		retention)
-	if err != nil {
-		return wrap("deleting expired jobs and studies", err)
+		WHERE id IN (
+			SELECT id FROM locus_jobs
+			WHERE study_id IS NULL AND finished_at < now() - $1::interval
+			LIMIT ` + strconv.Itoa(expiryBatch) + `
+			FOR UPDATE SKIP LOCKED)`
+	for _, statement := range []string{oneStudy, someJobs} {
+		for {
+			tag, err := s.pool.Exec(ctx, statement, retention)
+			if err != nil {
+				return wrap("deleting expired jobs and studies", err)
+			}
+			if tag.RowsAffected() == 0 {
+				break
+			}
+		}
 	}
-	return s.dropUnusedDatasets(ctx)
+	return nil
 }

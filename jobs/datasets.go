@@ -136,7 +136,7 @@ func (s *Store) openDataset(ctx context.Context, wanted datasetLookup) (*dataset
 		return nil, err
 	}
 	if size == nil { // An earlier release, still running beside this one, has stored it since the last migration.
-		return readDatasetJSON(ctx, s.pool, wanted.id)
+		return readDatasetJSON(allowSilence(ctx, bulkLimit), s.pool, wanted.id)
 	}
 	read := func(into []byte, offset int64) error {
 		err := datasetParts.read(ctx, s.pool, wanted.id, into, offset)
@@ -182,8 +182,11 @@ func (s *Store) DeleteDataset(ctx context.Context, id string) error {
 }
 
 func (s *Store) dropUnusedDatasets(ctx context.Context) error {
-	_, err := s.pool.Exec(ctx, `
+	_, err := s.pool.Exec(allowSilence(ctx, bulkLimit), `
 		DELETE FROM locus_datasets
-		WHERE deleted AND NOT EXISTS (SELECT FROM locus_dataset_uses WHERE dataset_id = id)`)
+		WHERE id IN (
+			SELECT id FROM locus_datasets
+			WHERE deleted AND NOT EXISTS (SELECT FROM locus_dataset_uses WHERE dataset_id = id)
+			FOR UPDATE SKIP LOCKED)`)
 	return wrap("dropping the deleted datasets that nothing uses", err)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
@@ -19,20 +20,24 @@ var (
 	ErrBadCursor = errors.New("the cursor is not one that a listing gave")
 )
 
-// Postgres's error codes, and their classes of two characters.
+// Postgres's error codes, and the prefixes of their classes.
 const (
-	classConnection   = "08"
-	classResources    = "53"
-	classIntervention = "57"
+	classConnection = "08"
+	// classShutdown has the codes of a server that stops or starts, and of a session that it ends.
+	classShutdown = "57P"
 
-	codeUniqueViolation = "23505"
+	codeUniqueViolation    = "23505"
+	codeReadOnly           = "25006"
+	codeUnknownStatement   = "26000"
+	codeDuplicateStatement = "42P05"
+	codeTooManyConnections = "53300"
 	// codeIdleTransaction ends a transaction whose client has been silent for too long.
 	codeIdleTransaction = "25P03"
 )
 
-// wrap says what was being done when err came. It leaves nil and ErrNotFound as they are, since both are answers.
+// wrap says what was being done when err came. It leaves nil as it is, and the errors that are answers.
 func wrap(doing string, err error) error {
-	if err == nil || errors.Is(err, ErrNotFound) {
+	if err == nil || errors.Is(err, ErrNotFound) || errors.Is(err, ErrNoResult) || errors.Is(err, ErrQueueFull) {
 		return err
 	}
 	return fmt.Errorf("%s: %w", doing, err)
@@ -55,16 +60,16 @@ func errorCode(err error) string {
 }
 
 // Unavailable reports whether an error means that the database cannot be reached now, so that a retry may succeed.
-// The step that failed may still have been committed.
+// The step that failed may still have been committed. A database that answers and refuses is not unavailable: see
+// Refusal.
 func Unavailable(err error) bool {
 	if code := errorCode(err); code != "" {
-		class := code[:2]
-		return class == classConnection || class == classResources || class == classIntervention ||
-			code == codeIdleTransaction
+		return strings.HasPrefix(code, classConnection) || strings.HasPrefix(code, classShutdown) ||
+			code == codeTooManyConnections || code == codeIdleTransaction
 	}
 	_, connecting := errors.AsType[*pgconn.ConnectError](err)
 	_, network := errors.AsType[net.Error](err)
 	// pgx reports a connection that ends before a reply as any of these three, depending on the kind of statement.
 	ended := errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, pgconn.ErrConnClosed)
-	return connecting || network || ended || pgconn.SafeToRetry(err)
+	return connecting || network || ended || errors.Is(err, errSilent) || pgconn.SafeToRetry(err)
 }

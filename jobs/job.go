@@ -3,6 +3,10 @@
 // A job moves from Queued to Running, and ends once as Succeeded, Failed or Cancelled. It goes back from Running to
 // Queued when its worker stops or falls silent. River only delivers the work: the state and the results are in
 // Locus's own tables, because River deletes finished rows and has no heartbeat.
+//
+// Every transaction takes its locks in one order: studies, jobs, the rows that hang on a job (its board, result and
+// River job), datasets, and last an owner's queue. Rows of one table are locked by rising id, or under their study's
+// lock. Chores skip what is locked.
 package jobs
 
 import (

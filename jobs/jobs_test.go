@@ -21,7 +21,13 @@ import (
 	"github.com/locus-solver/locus/solvers"
 )
 
-func TestMain(m *testing.M) { pgtest.Main(m) }
+func TestMain(m *testing.M) {
+	if slices.Contains(os.Args, childArgument) {
+		runChild()
+		return
+	}
+	pgtest.Main(m)
+}
 
 type fixture struct {
 	*testing.T
@@ -42,6 +48,13 @@ func open(t *testing.T, url string) fixture {
 func newFixture(t *testing.T) fixture {
 	t.Parallel()
 	return open(t, pgtest.URL(t))
+}
+
+func (f fixture) must(err error) {
+	f.Helper()
+	if err != nil {
+		f.Fatal(err)
+	}
 }
 
 func (f fixture) example() []byte {
@@ -65,10 +78,22 @@ type solveFunc = func(*solvers.Submission, context.Context, solvers.Settings) (*
 
 // work starts a worker with short leases, and a solver of the test's unless that is nil. The function stops it.
 func (f fixture) work(solve solveFunc) (stop func()) {
-	w := f.newWorker(WorkerSettings{})
-	if w.leases = (leaseTimes{20 * time.Millisecond, 100 * time.Millisecond, 2 * time.Second}); solve != nil {
+	w := f.testWorker(WorkerSettings{})
+	if solve != nil {
 		w.solve = solve
 	}
+	return f.start(w)
+}
+
+var testLeases = leaseTimes{report: 20 * time.Millisecond, renew: 100 * time.Millisecond, expire: 2 * time.Second}
+
+func (f fixture) testWorker(settings WorkerSettings) *worker {
+	w := f.newWorker(settings)
+	w.leases = testLeases
+	return w
+}
+
+func (f fixture) start(w *worker) (stop func()) {
 	ctx, cancel := context.WithCancel(f.Context())
 	var running sync.WaitGroup
 	running.Go(func() {
@@ -227,16 +252,14 @@ func TestAStoppingWorkerHandsItsJobBack(t *testing.T) {
 
 func TestJobsOfDeadWorkersRunAgain(t *testing.T) {
 	f := newFixture(t)
-	fetched, claimed, poisonous := f.submit(), f.submit(), f.submit()
+	fetched, claimed, unlucky := f.submit(), f.submit(), f.submit()
 	pgtest.Exec(t, f.url, `UPDATE river_job SET state = 'running', attempted_at = now()`)
 	pgtest.Exec(t, f.url, `UPDATE locus_jobs SET status = 'running', attempts = 1, renewed_at = now() WHERE id <> $1`, fetched)
-	pgtest.Exec(t, f.url, `UPDATE locus_jobs SET attempts = 3, crashes = 2 WHERE id = $1`, poisonous)
+	pgtest.Exec(t, f.url, `UPDATE locus_jobs SET attempts = 5, crashes = 4 WHERE id = $1`, unlucky)
 	f.work(nil)
 	f.ends(fetched, Succeeded, 1)
 	f.ends(claimed, Succeeded, 2)
-	if job := f.ends(poisonous, Failed, 3); !strings.Contains(*job.Error, "3 workers died") {
-		t.Errorf("the error is %q", *job.Error)
-	}
+	f.ends(unlucky, Succeeded, 6)
 }
 
 func TestStudiesTakeTurnsAndEndedWorkExpires(t *testing.T) {

@@ -30,13 +30,31 @@ func (s *Store) CreateKey(ctx context.Context, name string, from *string) (id, s
 	id = strings.ToLower(rand.Text()[:keyIDLength])
 	secret = "locus_" + rand.Text()
 	sum := sha256.Sum256([]byte(secret))
-	_, err = s.pool.Exec(ctx, `
-		WITH jobs AS (UPDATE locus_jobs SET owner = $1 WHERE owner = $4),
-			datasets AS (UPDATE locus_datasets SET owner = $1 WHERE owner = $4),
-			studies AS (UPDATE locus_studies SET owner = $1 WHERE owner = $4)
-		INSERT INTO locus_keys (id, name, sha256) VALUES ($1, $2, $3)`,
-		id, name, sum[:], from)
+	err = pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
+		if from != nil {
+			if err := adopt(ctx, tx, *from, id); err != nil {
+				return err
+			}
+		}
+		_, err := tx.Exec(ctx, `INSERT INTO locus_keys (id, name, sha256) VALUES ($1, $2, $3)`, id, name, sum[:])
+		return err
+	})
 	return id, secret, wrap("creating the key", err)
+}
+
+// adopt gives all that one owner has to another, in the package's order of locks.
+func adopt(ctx context.Context, tx pgx.Tx, from, to string) error {
+	for _, table := range []string{"locus_studies", "locus_jobs", "locus_datasets"} {
+		_, err := tx.Exec(allowSilence(ctx, bulkLimit), `
+			UPDATE `+table+`
+			SET owner = $2
+			WHERE id IN (SELECT id FROM `+table+` WHERE owner = $1 ORDER BY id FOR UPDATE)`,
+			from, to)
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Keys lists all keys, oldest first.

@@ -27,19 +27,19 @@ type lease struct {
 	*attempt
 	storedProgress  *solvers.Progress
 	storedIncumbent *solvers.Incumbent
-	renewed         time.Time
+	taken, renewed  time.Time
 }
 
 // holdLease stores progress and renews the lease until the returned function is called. It stops the solver when the
 // job is cancelled or is not this attempt's any more.
-func (a *attempt) holdLease(
-	ctx context.Context, changed <-chan struct{}, stopSolver context.CancelCauseFunc,
-) (drop func()) {
+func (a *attempt) holdLease(ctx context.Context, stopSolver context.CancelCauseFunc) (drop func()) {
 	dropped := make(chan struct{})
 	ended := make(chan struct{})
 	go func() {
 		defer close(ended)
-		l := &lease{attempt: a, renewed: time.Now()}
+		changed, unwatch := a.store.changes.watch(a.ID)
+		defer unwatch()
+		l := &lease{attempt: a, taken: time.Now(), renewed: time.Now()}
 		l.hold(ctx, dropped, changed, stopSolver)
 	}()
 	return func() {
@@ -51,8 +51,8 @@ func (a *attempt) holdLease(
 func (l *lease) hold(ctx context.Context, dropped, changed <-chan struct{}, stopSolver context.CancelCauseFunc) {
 	ticker := time.NewTicker(l.leases.report)
 	defer ticker.Stop()
-	// The first notification is of the claim itself, and most jobs have ended before it is worth a query.
-	startListening := time.After(l.leases.report / 4)
+	// The watch began after the claim, so a cancel may have been missed. Most jobs end before that is worth a query.
+	firstCheck := time.After(l.leases.report / 4)
 	var notified <-chan struct{}
 	for {
 		var cancelled bool
@@ -60,12 +60,16 @@ func (l *lease) hold(ctx context.Context, dropped, changed <-chan struct{}, stop
 		select {
 		case <-dropped:
 			return
-		case <-startListening:
+		case <-firstCheck:
 			notified = changed
+			cancelled, err = l.check(ctx)
 		case <-notified:
 			cancelled, err = l.check(ctx)
 		case <-ticker.C:
 			cancelled, err = l.renew(ctx)
+			if Refusal(err) != "" { // A database that refuses to write may still read.
+				cancelled, err = l.check(ctx)
+			}
 		}
 		// Any other error is the database being away. The solver goes on, and the next tick tries again.
 		if errors.Is(err, pgx.ErrNoRows) {
@@ -95,20 +99,33 @@ func (l *lease) renew(ctx context.Context) (cancelled bool, err error) {
 	if latest == l.storedIncumbent {
 		saved.Incumbent = nil
 	}
-	row := l.store.pool.QueryRow(ctx, `
-		UPDATE locus_jobs
-		SET renewed_at = clock_timestamp(),
-			progress = coalesce($3, progress),
-			incumbent = coalesce($4, incumbent),
-			used_s = greatest(used_s, $5)
-		WHERE `+stillOurs+`
-		RETURNING cancel_requested, `+notifyChange,
-		l.ID, l.Epoch, progress, saved.Incumbent, saved.Used)
-	if err := row.Scan(&cancelled, nil); err != nil {
-		return false, wrap("renewing the lease", err)
+	cancelled, err = l.write(ctx, progress, saved)
+	if saved.Incumbent != nil && Refusal(err) != "" { // The lease must not lapse for the size of a checkpoint.
+		latest = l.storedIncumbent
+		cancelled, err = l.write(ctx, progress, checkpoint{Used: saved.Used})
+	}
+	if err != nil {
+		return false, err
 	}
 	l.storedProgress = progress
 	l.storedIncumbent = latest
 	l.renewed = time.Now()
 	return cancelled, nil
+}
+
+// write renews the lease. It leaves the stored progress and incumbent if it is given none.
+func (l *lease) write(ctx context.Context, progress *solvers.Progress, saved checkpoint) (cancelled bool, err error) {
+	survived := time.Since(l.taken) > survivalTime
+	row := l.store.pool.QueryRow(ctx, `
+		UPDATE locus_jobs
+		SET renewed_at = clock_timestamp(),
+			progress = coalesce($3, progress),
+			incumbent = coalesce($4, incumbent),
+			used_s = greatest(used_s, $5),
+			crashes = CASE WHEN $6 THEN least(crashes, 1 + own_crashes) ELSE crashes END
+		WHERE `+stillOurs+`
+		RETURNING cancel_requested, `+notifyChange,
+		l.ID, l.Epoch, progress, saved.Incumbent, saved.Used, survived)
+	err = row.Scan(&cancelled, nil)
+	return cancelled, wrap("renewing the lease", err)
 }

@@ -2,6 +2,7 @@ package jobs
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -14,30 +15,100 @@ import (
 	"github.com/locus-solver/locus/migrations"
 )
 
-// lockRetry is the pause between two tries for the migration lock.
-const lockRetry = 50 * time.Millisecond
+const (
+	// lockRetry is the pause between two tries for the migration lock.
+	lockRetry = 50 * time.Millisecond
+	// A wait for the lock is logged after firstLockWarning, and then at each lockWarningInterval.
+	firstLockWarning    = 2 * time.Second
+	lockWarningInterval = 30 * time.Second
+
+	// migrationLock is the two keys of the advisory lock. Every release uses the same.
+	migrationLock = `hashtext('locus migrations'), hashtext(coalesce(current_schema(), ''))`
+	// migrationTable is where goose records the migrations that have run.
+	migrationTable = "locus_migrations"
+)
 
 // migrate applies River's migrations and Locus's under one advisory lock, since River's migrator takes none.
 func (s *Store) migrate(ctx context.Context) error {
-	// The lock ends with this connection, so a process that dies cannot keep it.
-	lock, err := pgx.ConnectConfig(ctx, s.pool.Config().ConnConfig)
+	err := s.withMigrationLock(ctx, func() error { return s.applyMigrations(ctx) })
+	if code := errorCode(err); code == codeDuplicateStatement || code == codeUnknownStatement {
+		return fmt.Errorf("%w; a pooler in transaction mode does this, so connect directly or in session mode", err)
+	}
+	return err
+}
+
+// withMigrationLock holds the lock in a transaction that does nothing else. A session's lock would outlive this
+// process in a pooler, which keeps sessions open. A transaction's cannot.
+func (s *Store) withMigrationLock(ctx context.Context, work func() error) error {
+	config := s.pool.Config().ConnConfig
+	config.DefaultQueryExecMode = pgx.QueryExecModeSimpleProtocol // This leaves no statement or snapshot behind.
+	conn, err := pgx.ConnectConfig(ctx, config)
 	if err != nil {
 		return fmt.Errorf("connecting to the database: %w", err)
 	}
-	defer func() { _ = lock.Close(context.WithoutCancel(ctx)) }()
-	// Waiting inside pg_advisory_lock would hold a snapshot, on which a concurrent index build would wait in turn.
-	for held := false; !held; {
-		err := lock.QueryRow(ctx, `
-			SELECT pg_try_advisory_lock(hashtext('locus migrations'), hashtext(coalesce(current_schema(), '')))`,
-		).Scan(&held)
-		if err != nil {
-			return fmt.Errorf("taking the migration lock: %w", err)
+	defer func() { _ = conn.Close(context.WithoutCancel(ctx)) }()
+	tx, err := conn.BeginTx(ctx, pgx.TxOptions{IsoLevel: pgx.ReadCommitted})
+	if err != nil {
+		return fmt.Errorf("taking the migration lock: %w", err)
+	}
+	defer func() { _ = tx.Rollback(context.WithoutCancel(ctx)) }()
+	if err := s.awaitMigrationLock(ctx, tx); err != nil {
+		return fmt.Errorf("taking the migration lock: %w", err)
+	}
+	// Migrations have no deadline, so they would wait for ever on a pooler that has only the lock's connection.
+	if err := s.Ping(ctx); err != nil {
+		return fmt.Errorf("opening a second connection to the database: %w", err)
+	}
+	return work()
+}
+
+// awaitMigrationLock polls. Waiting inside Postgres would hold a snapshot, on which a concurrent index build would
+// wait in turn.
+func (s *Store) awaitMigrationLock(ctx context.Context, tx pgx.Tx) error {
+	if _, err := tx.Exec(ctx, `SET LOCAL idle_in_transaction_session_timeout = 0`); err != nil {
+		return err
+	}
+	nextWarning := time.Now().Add(firstLockWarning)
+	for {
+		var held bool
+		err := tx.QueryRow(ctx, `SELECT pg_try_advisory_xact_lock(`+migrationLock+`)`).Scan(&held)
+		if err != nil || held {
+			return err
 		}
-		if !held && !pause(ctx, lockRetry) {
+		if time.Now().After(nextWarning) {
+			if err := s.warnOfLockHolder(ctx, tx); err != nil {
+				return err
+			}
+			nextWarning = time.Now().Add(lockWarningInterval)
+		}
+		if !pause(ctx, lockRetry) {
 			return ctx.Err()
 		}
 	}
+}
 
+func (s *Store) warnOfLockHolder(ctx context.Context, tx pgx.Tx) error {
+	var holder int
+	err := tx.QueryRow(ctx, `
+		SELECT pid
+		FROM pg_locks
+		WHERE locktype = 'advisory' AND granted
+			AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
+			AND (classid::integer, objid::integer) = (`+migrationLock+`)`,
+	).Scan(&holder)
+	if errors.Is(err, pgx.ErrNoRows) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	s.log.Warn("waiting for the migration lock; if no Locus is migrating, end its holder with pg_terminate_backend",
+		"holder", holder)
+	return nil
+}
+
+// applyMigrations needs the migration lock.
+func (s *Store) applyMigrations(ctx context.Context) error {
+	ctx = allowSilence(ctx, noLimit)
 	queue, err := rivermigrate.New(riverpgxv5.New(s.pool), &rivermigrate.Config{Logger: riverLogger(s.log)})
 	if err == nil {
 		_, err = queue.Migrate(ctx, rivermigrate.DirectionUp, nil)
@@ -48,7 +119,7 @@ func (s *Store) migrate(ctx context.Context) error {
 
 	db := stdlib.OpenDBFromPool(s.pool)
 	defer func() { _ = db.Close() }()
-	own, err := goose.NewProvider(goose.DialectPostgres, db, migrations.Files, goose.WithTableName("locus_migrations"))
+	own, err := goose.NewProvider(goose.DialectPostgres, db, migrations.Files, goose.WithTableName(migrationTable))
 	if err != nil {
 		return fmt.Errorf("reading Locus's migrations: %w", err)
 	}

@@ -34,6 +34,9 @@ var errMissingParts = errors.New("some of its parts are missing")
 
 // write stores the size bytes of a stream, one statement for each part. The caller's transaction makes that atomic.
 func (t partTable) write(ctx context.Context, tx partDatabase, id string, stream io.Reader, size int64) error {
+	if err := allowSlowUpload(ctx, tx, size); err != nil {
+		return fmt.Errorf("preparing to write to %s: %w", t.name, err)
+	}
 	insert := `INSERT INTO ` + t.name + ` (` + t.key + `, part, data) VALUES ($1, $2, $3)`
 	buffer := make([]byte, min(size, partBytes))
 	for start := int64(0); start < size; start += partBytes {

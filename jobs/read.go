@@ -2,6 +2,7 @@ package jobs
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"iter"
 	"strconv"
@@ -109,30 +110,6 @@ func (s *Store) List(ctx context.Context, filter Filter) (page []Job, next strin
 	return page, next, wrap("listing the jobs", err)
 }
 
-// Result returns a job and its result as JSON. With ErrNoResult, it still returns the job.
-func (s *Store) Result(ctx context.Context, id string) (Job, []byte, error) {
-	if err := checkID(id); err != nil {
-		return Job{}, nil, err
-	}
-	var result []byte
-	var saved checkpoint
-	row := s.pool.QueryRow(ctx, `
-		SELECT `+jobColumns+`, result, incumbent, used_s
-		FROM locus_jobs LEFT JOIN locus_results ON job_id = id
-		WHERE id = $1 AND `+owned,
-		id, s.owner)
-	job, err := scanJob(row, &result, &saved.Incumbent, &saved.Used)
-	switch {
-	case err != nil || result != nil:
-		return job, result, wrap("reading the result", err)
-	case job.Status == Cancelled && saved.Incumbent != nil:
-		result, err = s.salvage(ctx, id, saved)
-		return job, result, err
-	default:
-		return job, nil, ErrNoResult
-	}
-}
-
 // Problem returns a job's submission as it was sent. That of a scenario is its study's, patched.
 func (s *Store) Problem(ctx context.Context, id string) ([]byte, error) {
 	if err := checkID(id); err != nil {
@@ -163,13 +140,22 @@ func (s *Store) Problem(ctx context.Context, id string) ([]byte, error) {
 	if err != nil || study == nil {
 		return body, wrap("reading the submission", err)
 	}
-	var submission []byte
-	err = s.pool.QueryRow(ctx, `SELECT submission FROM locus_studies WHERE id = $1`, study).Scan(&submission)
+	submission, err := s.studySubmission(ctx, *study)
 	if err != nil {
-		return nil, wrap("reading the study's submission", notFound(err))
+		return nil, wrap("reading the study's submission", s.unlessDeleted(ctx, id, err))
 	}
 	patched, err := solvers.ApplyPatch(submission, body)
 	return patched, wrap("applying the scenario", err)
+}
+
+// unlessDeleted returns ErrNotFound if a read has missed some parts because their job has just gone, and else err.
+func (s *Store) unlessDeleted(ctx context.Context, id string, err error) error {
+	if errors.Is(err, errMissingParts) {
+		if _, gone := s.Get(ctx, id); gone != nil {
+			return gone
+		}
+	}
+	return err
 }
 
 // Submission returns a job's submission, decoded, with its datasets even if they have been deleted.

@@ -10,8 +10,22 @@ import (
 	"github.com/riverqueue/river"
 )
 
-// mostCrashes is how many workers may die under a job before it counts as the cause.
-const mostCrashes = 3
+// What follows when the process that runs a job dies. isolation.go says what counts as evidence.
+const (
+	// crashesForWholeWorker is the count from which a process of its own is not enough, and the job also gets its
+	// worker to itself. No other job can then have taken the memory, or be hit again.
+	crashesForWholeWorker = 2
+	// mostOwnCrashes fails a job. The second has always come on a worker that ran nothing else.
+	mostOwnCrashes = 2
+	// mostCrashes fails a job without evidence, so that one which leaves none cannot go round for ever. Only deaths
+	// that take the worker and the job's own process together, or the latter by a signal, count beyond the first.
+	mostCrashes = 10
+	// survivalTime is how long an attempt must run to show that the deaths before it were not in a row.
+	survivalTime = time.Minute
+)
+
+// errSilentWorker is the death that a lapsed lease shows.
+var errSilentWorker = &death{reason: "its worker fell silent"}
 
 // abandoned matches a job whose worker has fallen silent for $1: after claiming it, or between River's fetch and
 // the claim. It also matches a queued job that River will never deliver.
@@ -35,16 +49,14 @@ func (w *worker) reap(ctx context.Context) {
 		if err != nil || stalled {
 			reachableSince = time.Now()
 		}
-		if err == nil {
-			w.tidy(ctx)
-		}
 		if time.Since(reachableSince) < w.leases.expire {
 			continue
 		}
 		for _, job := range lapsed {
 			w.store.log.Warn("job has lost its worker", "job", job.ID)
-			if err := w.release(ctx, job, errCrashed, checkpoint{}); err != nil && ctx.Err() == nil {
+			if err := w.release(ctx, job, errSilentWorker, checkpoint{}); err != nil && ctx.Err() == nil {
 				w.store.log.Error("could not queue the job again", "job", job.ID, "error", err)
+				reachableSince = time.Now() // A database that refuses this has refused the renewals too.
 			}
 		}
 	}
@@ -52,41 +64,40 @@ func (w *worker) reap(ctx context.Context) {
 
 // releasedJob is the row of a job that is being taken from its worker.
 type releasedJob struct {
+	kind      string
 	status    Status
 	message   *string
 	cancelled bool
-	crashes   int
-	riverID   int64
-	priority  int
+	// waited is the seconds from submission to the first start, or to now.
+	waited     float64
+	crashes    int
+	ownCrashes int
+	// riverID, priority and queue are those of its River job.
+	riverID  int64
+	priority int
+	queue    string
 }
 
 // release takes a job from the worker of that epoch and queues it again, unless it was cancelled meanwhile or has
-// crashed too often. A job that yields has not used an attempt.
+// crashed too often. A job that only moves to a larger slot has not used an attempt.
 func (w *worker) release(ctx context.Context, job solveArgs, cause error, saved checkpoint) error {
-	crashed := errors.Is(cause, errCrashed)
-	yielding := errors.Is(cause, errYielding)
-	err := pgx.BeginFunc(ctx, w.store.pool, func(tx pgx.Tx) error {
-		row, err := w.lockForRelease(ctx, tx, job, crashed)
-		if errors.Is(err, pgx.ErrNoRows) {
-			return nil
-		} else if err != nil {
+	lapsed := errors.Is(cause, errSilentWorker)
+	moving := errors.Is(cause, errYielding) || errors.Is(cause, errNeedsMemory)
+	var row releasedJob
+	err := pgx.BeginFunc(ctx, w.store.pool, func(tx pgx.Tx) (err error) {
+		row, err = w.lockForRelease(ctx, tx, job, lapsed)
+		if err != nil {
 			return err
 		}
-		if crashed {
+		if lapsed {
 			_, err := w.store.queue.JobCancelTx(ctx, tx, row.riverID)
 			if err != nil && !errors.Is(err, river.ErrNotFound) {
 				return err
 			}
-			if row.status == Running {
-				row.crashes++
-			}
 		}
-		row.decide()
+		row.decide(cause, w.offered.Isolation != nil)
 		if row.status == Queued {
-			options := &river.InsertOpts{Priority: row.priority}
-			if yielding {
-				options.Queue = longQueue
-			}
+			options := &river.InsertOpts{Priority: row.priority, Queue: row.queue}
 			queued, err := w.store.queue.InsertTx(ctx, tx, solveArgs{ID: job.ID, Epoch: job.Epoch + 1}, options)
 			if err != nil {
 				return err
@@ -99,43 +110,72 @@ func (w *worker) release(ctx context.Context, job solveArgs, cause error, saved 
 				status = $2,
 				error = $3,
 				crashes = $4,
-				river_job_id = $5,
-				incumbent = coalesce($6, incumbent),
-				used_s = greatest(used_s, $7),
-				attempts = attempts - $8::bool::int,
+				own_crashes = $5,
+				river_job_id = $6,
+				incumbent = coalesce($7, incumbent),
+				used_s = greatest(used_s, $8),
+				attempts = attempts - $9::bool::int,
 				finished_at = CASE WHEN $2 <> 'queued' THEN clock_timestamp() END
 			WHERE id = $1
 			RETURNING `+notifyChange,
-			job.ID, row.status, row.message, row.crashes, row.riverID, saved.Incumbent, saved.Used, yielding)
+			job.ID, row.status, row.message, row.crashes, row.ownCrashes, row.riverID,
+			saved.Incumbent, saved.Used, moving)
 		return err
 	})
+	if errors.Is(err, pgx.ErrNoRows) {
+		return nil
+	}
+	if err == nil && row.status.Ended() {
+		w.store.reportEnding(job.ID, row.kind, row.waited, ending{status: row.status, message: row.message})
+	}
 	return wrap("taking the job from its worker", err)
 }
 
 // lockForRelease gives pgx.ErrNoRows if the job has moved on, or has to be abandoned and is not.
 func (w *worker) lockForRelease(ctx context.Context, tx pgx.Tx, job solveArgs, ifAbandoned bool) (releasedJob, error) {
-	var row releasedJob
+	var j releasedJob
 	err := tx.QueryRow(ctx, `
-		SELECT status, cancel_requested, crashes, river_job_id,
-			coalesce((SELECT priority FROM river_job WHERE river_job.id = river_job_id), 1)
+		SELECT type, status, cancel_requested, extract(epoch FROM coalesce(started_at, now()) - created_at)::float8,
+			crashes, own_crashes, coalesce(river_job_id, 0),
+			coalesce((SELECT priority FROM river_job WHERE river_job.id = river_job_id), 1),
+			coalesce((SELECT queue FROM river_job WHERE river_job.id = river_job_id), '')
 		FROM locus_jobs
 		WHERE id = $2 AND epoch = $3 AND status IN ('queued', 'running') AND (NOT $4 OR `+abandoned+`)
-		FOR UPDATE`,
+		FOR NO KEY UPDATE`,
 		w.leases.expire, job.ID, job.Epoch, ifAbandoned,
-	).Scan(&row.status, &row.cancelled, &row.crashes, &row.riverID, &row.priority)
-	return row, err
+	).Scan(&j.kind, &j.status, &j.cancelled, &j.waited, &j.crashes, &j.ownCrashes, &j.riverID, &j.priority, &j.queue)
+	return j, err
 }
 
-// decide sets the job's next status.
-func (j *releasedJob) decide() {
+// decide sets the job's next status and queue. Without isolation, a job can run alone only on a whole worker.
+func (j *releasedJob) decide(cause error, isolation bool) {
+	died, isDeath := errors.AsType[*death](cause)
+	isDeath = isDeath && j.status == Running // A job that had not started has had no part in it.
+	if isDeath {
+		j.crashes++
+		if died.guilty {
+			j.ownCrashes++
+		}
+	}
 	switch {
 	case j.cancelled:
 		j.status = Cancelled
-	case j.crashes >= mostCrashes:
+	case isDeath && (j.ownCrashes >= mostOwnCrashes || j.crashes >= mostCrashes):
 		j.status = Failed
 		j.message = new(fmt.Sprintf(
-			"%d workers died while running this job; it may need more memory than they have", j.crashes))
+			"%d workers died while running this job; it may need more memory than they have. The last time, %s",
+			j.crashes, died.reason))
 	default:
 		j.status = Queued
+	}
+
+	suspect := isDeath && (died.guilty || j.crashes >= crashesForWholeWorker || !isolation)
+	switch {
+	case suspect || errors.Is(cause, errNeedsMemory) || j.queue == wholeQueue:
+		j.queue = wholeQueue
+	case errors.Is(cause, errYielding):
+		j.queue = longQueue
+	default:
+		j.queue = river.QueueDefault
 	}
 }

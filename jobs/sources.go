@@ -97,6 +97,7 @@ func (used usedDatasets) keep(ctx context.Context, tx pgx.Tx, job, study *string
 		SELECT id, $2, $3
 		FROM locus_datasets
 		WHERE id = ANY($1) AND NOT deleted
+		ORDER BY id
 		FOR SHARE`,
 		slices.Collect(maps.Keys(used)), job, study)
 	if err != nil {

@@ -45,13 +45,28 @@ type tallies struct {
 }
 
 func (t *tallies) add(measure, kind, outcome string, seconds float64) {
+	key := Tally{Measure: measure, Type: kind, Outcome: outcome, Bucket: bucketOf(seconds)}
+	t.merge(map[Tally]Tally{key: {Count: 1, Sum: seconds}})
+}
+
+func (t *tallies) merge(more map[Tally]Tally) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	key := Tally{Measure: measure, Type: kind, Outcome: outcome, Bucket: bucketOf(seconds)}
-	total := t.pending[key]
-	total.Count++
-	total.Sum += seconds
-	t.pending[key] = total
+	for key, added := range more {
+		total := t.pending[key]
+		total.Count += added.Count
+		total.Sum += added.Sum
+		t.pending[key] = total
+	}
+}
+
+// take empties the pending counts, so that no job waits for the mutex while they are stored.
+func (t *tallies) take() map[Tally]Tally {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	taken := t.pending
+	t.pending = map[Tally]Tally{}
+	return taken
 }
 
 func bucketOf(seconds float64) int {
@@ -61,9 +76,9 @@ func bucketOf(seconds float64) int {
 
 // flushTallies adds this process's counts to the stored ones.
 func (s *Store) flushTallies(ctx context.Context) error {
-	s.tallies.mutex.Lock()
-	defer s.tallies.mutex.Unlock()
-	for key, total := range s.tallies.pending {
+	unstored := s.tallies.take()
+	defer s.tallies.merge(unstored)
+	for key, total := range unstored {
 		_, err := s.pool.Exec(ctx, `
 			INSERT INTO locus_tallies AS t VALUES ($1, $2, $3, $4, $5, $6)
 			ON CONFLICT (measure, type, outcome, bucket) DO UPDATE SET count = t.count + $5, sum = t.sum + $6`,
@@ -71,14 +86,14 @@ func (s *Store) flushTallies(ctx context.Context) error {
 		if err != nil {
 			return wrap("storing the counts of jobs", err)
 		}
-		delete(s.tallies.pending, key)
+		delete(unstored, key)
 	}
 	return nil
 }
 
 // Statistics reads them. Another process's jobs count within a few seconds.
 func (s *Store) Statistics(ctx context.Context) (all Statistics, err error) {
-	if err := s.flushTallies(ctx); err != nil {
+	if err := s.flushTallies(ctx); err != nil && Refusal(err) == "" { // A full disk must not silence the metrics.
 		return all, err
 	}
 	err = s.pool.QueryRow(ctx, `

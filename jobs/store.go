@@ -19,16 +19,24 @@ const (
 	fetchCooldown = 4 * time.Millisecond
 	// connectTimeout applies unless the URL has a connect_timeout.
 	connectTimeout = 5 * time.Second
+	// idleTransactionTime keeps a frozen process from keeping its locks. No transaction here waits for anything but
+	// the database.
+	idleTransactionTime = `'5s'`
+	// closeTime is how long connections get to close in good order. pgx would wait 15 s for a silent database.
+	closeTime = 500 * time.Millisecond
 	// leastConnections leaves room for River, the leases and some requests where pgx's default would be 4.
 	leastConnections = 12
 )
 
 // Store is the jobs in one database. It is safe for concurrent use.
 type Store struct {
-	pool    *pgxpool.Pool
-	queue   *river.Client[pgx.Tx]
-	changes *changes
-	log     *slog.Logger
+	url        string
+	pool       *pgxpool.Pool
+	supervisor *supervisor
+	troubles   *troubles
+	queue      *river.Client[pgx.Tx]
+	changes    *changes
+	log        *slog.Logger
 	// owner is the id of the key whose things the store sees, or empty for those made without a key.
 	owner   string
 	limits  Limits
@@ -45,10 +53,10 @@ func Open(ctx context.Context, databaseURL string, log *slog.Logger) (*Store, er
 		return nil, err
 	}
 	if err := s.migrate(ctx); err != nil {
-		s.pool.Close()
+		s.Close()
 		return nil, err
 	}
-	s.changes = listen(s.pool.Config().ConnConfig, log)
+	s.listen()
 	return s, nil
 }
 
@@ -58,7 +66,14 @@ func connect(ctx context.Context, databaseURL string, log *slog.Logger) (*Store,
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{log: log, salvaging: make(chan struct{}, 1), tallies: &tallies{pending: map[Tally]Tally{}}}
+	s := &Store{
+		url:       databaseURL,
+		troubles:  &troubles{log: log},
+		log:       log,
+		tallies:   &tallies{pending: map[Tally]Tally{}},
+		salvaging: make(chan struct{}, 1),
+	}
+	s.supervisor = supervise(config.ConnConfig, s.troubles.noteError)
 	s.pool, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), config)
 	if err != nil {
 		return nil, fmt.Errorf("making the pool of connections: %w", err)
@@ -83,9 +98,8 @@ func poolConfig(databaseURL string) (*pgxpool.Config, error) {
 	if config.ConnConfig.ConnectTimeout == 0 {
 		config.ConnConfig.ConnectTimeout = connectTimeout
 	}
-	// A frozen process must not keep its locks. No transaction here waits for anything but the database.
 	config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
-		_, err := conn.Exec(ctx, `SET idle_in_transaction_session_timeout = '5s'`)
+		_, err := conn.Exec(ctx, `SET idle_in_transaction_session_timeout = `+idleTransactionTime)
 		return err
 	}
 	return config, nil
@@ -100,12 +114,20 @@ func (s *Store) As(owner string) *Store {
 
 // Close releases the connections. Work must have returned first.
 func (s *Store) Close() {
-	s.changes.close()
+	defer s.supervisor.sever()
+	impatience := time.AfterFunc(closeTime, s.supervisor.sever)
+	defer impatience.Stop()
+	if s.changes != nil {
+		s.changes.close()
+	}
 	s.pool.Close()
 }
 
 // Ping reports whether the database answers.
-func (s *Store) Ping(ctx context.Context) error { return s.pool.Ping(ctx) }
+func (s *Store) Ping(ctx context.Context) error {
+	_, err := s.pool.Exec(ctx, `-- ping`) // Unlike the pool's own ping, a query has a deadline.
+	return err
+}
 
 // riverLogger keeps River's routine messages out of the log.
 func riverLogger(log *slog.Logger) *slog.Logger { return slog.New(warningsOnly{log.Handler()}) }

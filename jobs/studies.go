@@ -1,6 +1,7 @@
 package jobs
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -70,7 +71,11 @@ func (s *Store) SubmitStudy(ctx context.Context, request Request) (string, error
 	if err != nil {
 		return "", err
 	}
-	if _, err := s.admit(ctx, 1+len(study.Scenarios)); err != nil {
+	count := 1 + len(study.Scenarios)
+	_, err = s.admit(ctx, count)
+	if errors.Is(err, ErrQueueFull) { // It may be full of this very study, from a request that has just got in first.
+		return s.repeatedStudyOr(ctx, key, digest, err)
+	} else if err != nil {
 		return "", err
 	}
 	id := newID()
@@ -89,7 +94,10 @@ func (s *Store) SubmitStudy(ctx context.Context, request Request) (string, error
 		if err := loaded.keep(ctx, tx, nil, &id); err != nil {
 			return err
 		}
-		return s.feedIn(ctx, tx, id)
+		if err := s.feedIn(ctx, tx, id); err != nil {
+			return err
+		}
+		return s.confirmAdmission(ctx, tx, count, exactCount)
 	})
 	if errorCode(err) == codeUniqueViolation { // A request with the same key has just got in first.
 		return s.repeatedStudy(ctx, key, digest)
@@ -99,9 +107,19 @@ func (s *Store) SubmitStudy(ctx context.Context, request Request) (string, error
 
 // insertStudy stores the submission once, and for each job only its patch. That of scenario 0 is empty.
 func (s *Store) insertStudy(ctx context.Context, tx pgx.Tx, id string, study *solvers.Study) error {
+	size := int64(len(study.Submission))
+	_, err := tx.Exec(ctx, `
+		INSERT INTO locus_studies (id, type, name, submission_bytes, owner)
+		VALUES ($1, $2, $3, $4, $5)`,
+		id, study.Type, study.Name, size, s.owner)
+	if err != nil {
+		return err
+	}
+	if err := studyParts.write(ctx, tx, id, bytes.NewReader(study.Submission), size); err != nil {
+		return err
+	}
+	// However large the patches are, Postgres does not count the time within a batch as idle.
 	batch := &pgx.Batch{}
-	batch.Queue(`INSERT INTO locus_studies (id, type, name, submission, owner) VALUES ($1, $2, $3, $4, $5)`,
-		id, study.Type, study.Name, study.Submission, s.owner)
 	base := solvers.Scenario{Name: study.Name, Patch: []byte("{}")}
 	for number, scenario := range append([]solvers.Scenario{base}, study.Scenarios...) {
 		job := newID()
@@ -114,6 +132,27 @@ func (s *Store) insertStudy(ctx context.Context, tx pgx.Tx, id string, study *so
 		}
 	}
 	return tx.SendBatch(ctx, batch).Close()
+}
+
+// studyParts holds each study's submission.
+var studyParts = partTable{name: "locus_study_parts", key: "study_id"}
+
+func (s *Store) studySubmission(ctx context.Context, id string) ([]byte, error) {
+	var size int
+	err := s.pool.QueryRow(ctx, `SELECT submission_bytes FROM locus_studies WHERE id = $1`, id).Scan(&size)
+	if err != nil {
+		return nil, notFound(err)
+	}
+	submission := make([]byte, size)
+	return submission, studyParts.read(ctx, s.pool, id, submission, 0)
+}
+
+// repeatedStudyOr is repeatedStudy with another error for a request that is no repeat.
+func (s *Store) repeatedStudyOr(ctx context.Context, key *string, digest []byte, otherwise error) (string, error) {
+	if id, err := s.repeatedStudy(ctx, key, digest); !errors.Is(err, ErrNotFound) {
+		return id, err
+	}
+	return "", otherwise
 }
 
 // repeatedStudy returns the study of an earlier request with that idempotency key, or ErrNotFound.
@@ -166,45 +205,58 @@ func (s *Store) awaitStudy(ctx context.Context, id string, until <-chan struct{}
 
 // readScenarios fills in the study's Base and Scenarios.
 func (s *Store) readScenarios(ctx context.Context, study *Study) error {
-	study.Scenarios = []Scenario{}
+	type scenarioRow struct {
+		Scenario
+		number int
+		result storedResult
+	}
 	rows, _ := s.pool.Query(ctx, `
-		SELECT scenario, name, id, status, base_plan_objective, base_plan_feasible, result
+		SELECT scenario, name, id, status, base_plan_objective, base_plan_feasible, `+resultColumns+`
 		FROM locus_jobs LEFT JOIN locus_results ON job_id = id
 		WHERE study_id = $1
 		ORDER BY scenario`,
 		study.ID)
-	defer rows.Close()
-	for rows.Next() {
-		var number int
-		var row Scenario
-		var result []byte
-		err := rows.Scan(
-			&number, &row.Name, &row.Job, &row.Status, &row.BasePlanObjective, &row.BasePlanFeasible, &result)
+	all, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (scenarioRow, error) {
+		var r scenarioRow
+		fields := []any{&r.number, &r.Name, &r.Job, &r.Status, &r.BasePlanObjective, &r.BasePlanFeasible}
+		err := row.Scan(append(fields, r.result.fields()...)...)
+		return r, err
+	})
+	if err != nil {
+		return err
+	}
+	study.Scenarios = []Scenario{}
+	for _, row := range all {
+		result, err := s.resultJSON(ctx, row.result)
 		if err != nil {
-			return err
+			return s.unlessDeleted(ctx, row.Job, err)
 		}
 		if result != nil { // It has the outcome, the objective and the solution.
-			if err := json.Unmarshal(result, &row); err != nil {
+			if err := json.Unmarshal(result, &row.Scenario); err != nil {
 				return err
 			}
 		}
-		if number == 0 {
-			study.Base = &row
+		if row.number == 0 {
+			study.Base = &row.Scenario
 		} else {
-			study.Scenarios = append(study.Scenarios, row)
+			study.Scenarios = append(study.Scenarios, row.Scenario)
 		}
 	}
-	return rows.Err()
+	return nil
 }
 
 // baseResult returns the result of a study's unpatched problem, or nil if it has none.
-func (s *Store) baseResult(ctx context.Context, study string) (result []byte, err error) {
-	err = s.pool.QueryRow(ctx, `
-		SELECT (
-			SELECT result
-			FROM locus_jobs JOIN locus_results ON job_id = id
-			WHERE study_id = $1 AND scenario = 0)`,
-		study).Scan(&result)
+func (s *Store) baseResult(ctx context.Context, study string) ([]byte, error) {
+	var stored storedResult
+	err := s.pool.QueryRow(ctx, `
+		SELECT `+resultColumns+`
+		FROM locus_jobs JOIN locus_results ON job_id = id
+		WHERE study_id = $1 AND scenario = 0`,
+		study).Scan(stored.fields()...)
+	if err != nil && !errors.Is(err, pgx.ErrNoRows) {
+		return nil, wrap("finding the result of the study's base", err)
+	}
+	result, err := s.resultJSON(ctx, stored)
 	return result, wrap("reading the result of the study's base", err)
 }
 
@@ -252,8 +304,12 @@ func (s *Store) changeStudy(ctx context.Context, id string, statements ...string
 		if err := row.Scan(); err != nil {
 			return notFound(err)
 		}
+		// Waiting for the locks has the usual deadline, and only the work itself a long one.
+		if _, err := tx.Exec(ctx, `SELECT FROM locus_jobs WHERE study_id = $1 FOR NO KEY UPDATE`, id); err != nil {
+			return err
+		}
 		for _, statement := range statements {
-			if _, err := tx.Exec(ctx, statement, id); err != nil {
+			if _, err := tx.Exec(allowSilence(ctx, bulkLimit), statement, id); err != nil {
 				return err
 			}
 		}

@@ -53,7 +53,12 @@ func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
 	if job, err := s.repeated(ctx, key, digest); !errors.Is(err, ErrNotFound) {
 		return job, err
 	}
-	options, err := s.admit(ctx, 1)
+	admitted, err := s.admit(ctx, 1)
+	if errors.Is(err, ErrQueueFull) { // It may be full of this very job, from a request that has just got in first.
+		if job, err := s.repeated(ctx, key, digest); !errors.Is(err, ErrNotFound) {
+			return job, err
+		}
+	}
 	if err != nil {
 		return Job{}, err
 	}
@@ -70,8 +75,8 @@ func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
 
 	id := newID()
 	var job Job
-	err = pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
-		queued, err := s.queue.InsertTx(ctx, tx, solveArgs{ID: id}, options)
+	insert := func(tx pgx.Tx) error {
+		queued, err := s.queue.InsertTx(ctx, tx, solveArgs{ID: id}, admitted.options)
 		if err != nil {
 			return err
 		}
@@ -88,8 +93,16 @@ func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
 		if err := insertProblem(ctx, tx, id, request.Body); err != nil {
 			return err
 		}
-		return loaded.keep(ctx, tx, &id, nil)
-	})
+		if err := loaded.keep(ctx, tx, &id, nil); err != nil {
+			return err
+		}
+		return s.confirmAdmission(ctx, tx, 1, admitted.mode)
+	}
+	err = pgx.BeginFunc(ctx, s.pool, insert)
+	if errors.Is(err, errNearLimit) {
+		admitted.mode = exactCount
+		err = pgx.BeginFunc(ctx, s.pool, insert)
+	}
 	if errors.Is(err, ErrNotFound) { // A request with the same key has just got in first.
 		return s.repeated(ctx, key, digest)
 	}
@@ -99,6 +112,9 @@ func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
 // insertProblem stores a job's submission, a part at a time.
 func insertProblem(ctx context.Context, tx pgx.Tx, id string, body []byte) error {
 	const partsBetweenCollections = largeBody / partBytes
+	if err := allowSlowUpload(ctx, tx, int64(len(body))); err != nil {
+		return err
+	}
 	part := 0
 	for data := range slices.Chunk(body, partBytes) {
 		if _, err := tx.Exec(ctx, insertPart, id, part, data); err != nil {

@@ -3,6 +3,7 @@ package jobs
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -27,6 +28,9 @@ const (
 	// finds a free worker quickly and an old one costs little.
 	helpBackoffDivisor = 8
 	longestHelpBackoff = 2 * time.Second
+	// largestBoard keeps a board within what pg_dump can write, which is 512 MB. Each member reads and writes all of it
+	// five times a second, so no useful one comes near.
+	largestBoard = 256 << 20
 )
 
 // team is the way to a job's board. It calls gone when the job has ended or has another leader.
@@ -45,17 +49,22 @@ func (w *worker) team(job solveArgs, helper bool, gone func()) *solvers.Team {
 func (s *Store) updateBoard(ctx context.Context, job solveArgs, change func([]byte) []byte) error {
 	err := pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
 		var board []byte
+		// The job is locked before its board, as a delete does. The foreign key alone would lock it afterwards.
 		// The board need not wait for the disk: all that a crash could take from it is done again.
 		err := tx.QueryRow(ctx, `
 			INSERT INTO locus_boards
-			SELECT id, '' FROM locus_jobs WHERE `+stillOurs+`
+			SELECT id, '' FROM locus_jobs WHERE `+stillOurs+` FOR KEY SHARE
 			ON CONFLICT (job_id) DO UPDATE SET job_id = $1
 			RETURNING board, set_config('synchronous_commit', 'off', true)`,
 			job.ID, job.Epoch).Scan(&board, nil)
 		if err != nil {
 			return err
 		}
-		_, err = tx.Exec(ctx, `UPDATE locus_boards SET board = $2 WHERE job_id = $1`, job.ID, change(board))
+		board = change(board)
+		if len(board) > largestBoard {
+			return fmt.Errorf("it would have %d bytes, more than the limit of %d", len(board), largestBoard)
+		}
+		_, err = tx.Exec(ctx, `UPDATE locus_boards SET board = $2 WHERE job_id = $1`, job.ID, board)
 		return err
 	})
 	return wrap("updating the team's board", err)
@@ -64,11 +73,15 @@ func (s *Store) updateBoard(ctx context.Context, job solveArgs, change func([]by
 // recruit asks for helpers, unless the function that it returns is called first.
 func (a *attempt) recruit(ctx context.Context, count int) (stop func() bool) {
 	timer := time.AfterFunc(a.recruitAfter, func() {
+		options := *scenarioOptions
+		if a.Whole { // The job needs as much of its helpers.
+			options.Queue = wholeQueue
+		}
 		wanted := make([]river.InsertManyParams, count)
 		for k := range wanted {
-			wanted[k] = river.InsertManyParams{Args: helpArgs(a.solveArgs), InsertOpts: scenarioOptions}
+			wanted[k] = river.InsertManyParams{Args: helpArgs(a.solveArgs), InsertOpts: &options}
 		}
-		err := retry(ctx, func() error {
+		err := a.retry(ctx, ctx, a.ID, func() error {
 			_, err := a.store.queue.InsertMany(ctx, wanted)
 			return err
 		})
@@ -85,12 +98,13 @@ type helper struct {
 	worker *worker
 }
 
-// Work helps with a job, if this worker has a long slot free and is not on that job already.
+// Work helps with a job, if this worker has a slot free and is not on that job already.
 func (h *helper) Work(ctx context.Context, request *river.Job[helpArgs]) error {
 	w := h.worker
 	job := solveArgs(request.Args)
-	var owner string
-	err := w.store.pool.QueryRow(ctx, `SELECT owner FROM locus_jobs WHERE `+stillOurs, job.ID, job.Epoch).Scan(&owner)
+	helped := claim{solveArgs: job, Whole: request.Queue == wholeQueue}
+	row := w.store.pool.QueryRow(ctx, `SELECT owner, crashes > 0 FROM locus_jobs WHERE `+stillOurs, job.ID, job.Epoch)
+	err := row.Scan(&helped.Owner, &helped.Suspect)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return nil
 	} else if err != nil {
@@ -103,13 +117,15 @@ func (h *helper) Work(ctx context.Context, request *river.Job[helpArgs]) error {
 		return offerAgain
 	}
 	defer w.working.Delete(job)
-	select {
-	case w.long <- struct{}{}:
-		defer func() { <-w.long }()
-	default:
+	slot := max(slotFor(request.Queue), longSlot)
+	if taken, _ := w.slots.take(slot); !taken {
 		return offerAgain
 	}
-	w.help(ctx, job, owner, w.settings)
+	defer w.slots.give(slot)
+	// A helper that dies is only missed: the leader does its work, and answers for the job.
+	if isolated, _ := w.isolate(ctx, w.stopping, helped, true); !isolated {
+		w.help(ctx, helped)
+	}
 	if w.stopping.Err() != nil {
 		return offerAgain
 	}
@@ -117,21 +133,22 @@ func (h *helper) Work(ctx context.Context, request *river.Job[helpArgs]) error {
 }
 
 // help works on a job's board until the job ends, or the worker stops.
-func (w *worker) help(ctx context.Context, job solveArgs, owner string, settings solvers.Settings) {
+func (w *worker) help(ctx context.Context, job claim) {
 	ctx, leave := context.WithCancel(ctx)
 	defer leave()
 	ignoreStopping := context.AfterFunc(w.stopping, leave)
 	defer ignoreStopping()
 	go func() { // The solver may be some time from its first look at the board.
-		for state, err := range w.store.As(owner).Follow(ctx, job.ID, ctx.Done()) {
+		for state, err := range w.store.As(job.Owner).Follow(ctx, job.ID, ctx.Done()) {
 			if errors.Is(err, ErrNotFound) || (err == nil && state.Status != Running) {
 				leave()
 			}
 		}
 	}()
-	submission, err := w.load(ctx, job.ID, owner)
+	submission, err := w.load(ctx, job.ID, job.Owner)
 	if err == nil {
-		settings.Team = w.team(job, true, leave)
+		settings := w.settingsFor(job)
+		settings.Team = w.team(job.solveArgs, true, leave)
 		_, err = w.solve(submission, ctx, settings)
 	}
 	if err != nil && ctx.Err() == nil {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/locus-solver/locus/internal/memory"
 	"github.com/locus-solver/locus/solvers"
 )
 
@@ -30,6 +31,7 @@ func Main(openAPI []byte) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop)
+	setSoftMemoryLimit(memory.Host.Available())
 	return run(ctx, openAPI, os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
 }
 
@@ -42,7 +44,7 @@ func run(ctx context.Context, openAPI []byte, args []string, stdin io.Reader, st
 		SilenceErrors: true,
 	}
 	root.AddCommand(serveCommand(openAPI), apiCommand(openAPI), workerCommand(), migrateCommand(), keysCommand())
-	root.AddCommand(solveCommand(), generateCommand())
+	root.AddCommand(solveCommand(), generateCommand(), isolatedCommand())
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})

@@ -47,9 +47,17 @@ func (d *database) startPrivate(ctx context.Context) (*postgres.Server, error) {
 	return postgres.Start(ctx, d.dataDir)
 }
 
+// missingDatabase says what a command does when the data folder has no database.
+type missingDatabase bool
+
+const (
+	mustExist missingDatabase = false
+	mayCreate missingDatabase = true
+)
+
 // join returns the given URL, or else that of the private database, which it starts unless a server already has.
 // The caller calls leave when it is done.
-func (d *database) join(cmd *cobra.Command, mayCreate bool) (url string, leave func(), err error) {
+func (d *database) join(cmd *cobra.Command, ifMissing missingDatabase) (url string, leave func(), err error) {
 	if url := d.givenURL(); url != "" {
 		return url, func() {}, nil
 	}
@@ -57,11 +65,10 @@ func (d *database) join(cmd *cobra.Command, mayCreate bool) (url string, leave f
 	folder := cmp.Or(d.dataDir, usual)
 	if folder != "" && !postgres.HasData(folder) {
 		const cure = "give the server's --data-dir or --database-url"
-		if !mayCreate {
+		if ifMissing == mustExist {
 			return "", nil, fmt.Errorf("there is no database in %s; %s", folder, cure)
 		}
-		cmd.PrintErrf("There was no database in %s, so this makes one. For a key of a server that exists, %s.\n",
-			folder, cure)
+		cmd.PrintErrf("There was no database in %s, so this makes one. For a server that exists, %s.\n", folder, cure)
 	}
 	if url := postgres.RunningURL(cmd.Context(), folder); url != "" {
 		return url, func() {}, nil

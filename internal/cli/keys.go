@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"log/slog"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -21,7 +20,7 @@ func keysCommand() *cobra.Command {
 		Use:   "create [NAME]",
 		Short: "Print a new key. From the first key on, every request needs one",
 		Args:  cobra.MaximumNArgs(1),
-		RunE:  withStore(db, createKey),
+		RunE:  withStore(db, mayCreate, createKey),
 	}
 	create.Flags().String("name", "", "a label for the key")
 	create.Flags().String("adopt", "",
@@ -30,13 +29,13 @@ func keysCommand() *cobra.Command {
 		Use:   "list",
 		Short: "List the keys, without their secrets",
 		Args:  cobra.NoArgs,
-		RunE:  withStore(db, listKeys),
+		RunE:  withStore(db, mustExist, listKeys),
 	}
 	revoke := &cobra.Command{
 		Use:   "revoke ID",
 		Short: "End a key, given its id or a name that only it has",
 		Args:  cobra.ExactArgs(1),
-		RunE:  withStore(db, revokeKey),
+		RunE:  withStore(db, mustExist, revokeKey),
 	}
 	keys := &cobra.Command{Use: "keys", Short: "Create, list and revoke API keys"}
 	db.flags(keys.PersistentFlags())
@@ -46,15 +45,15 @@ func keysCommand() *cobra.Command {
 
 // withStore makes a command of a function that needs the store.
 func withStore(
-	db *database, do func(*cobra.Command, *jobs.Store, []string) error,
+	db *database, ifMissing missingDatabase, do func(*cobra.Command, *jobs.Store, []string) error,
 ) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
-		url, leave, err := db.join(cmd, cmd.Name() == "create")
+		url, leave, err := db.join(cmd, ifMissing)
 		if err != nil {
 			return err
 		}
 		defer leave()
-		store, err := jobs.Open(cmd.Context(), url, slog.New(slog.DiscardHandler))
+		store, err := jobs.Open(cmd.Context(), url, warningLog(cmd))
 		if err != nil {
 			return err
 		}

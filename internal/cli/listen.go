@@ -28,12 +28,13 @@ type apiServer struct {
 	api.Config
 	address                  string
 	maxBodyMB, maxInFlightMB uint32
+	scoringMB                uint32
 	maxTimeLimit             time.Duration
 	allowNoKeys              bool
 	certificate, key         string
 }
 
-func (a *apiServer) flags(flags *pflag.FlagSet) {
+func (a *apiServer) flags(flags *pflag.FlagSet, memory memoryDefaults) {
 	flags.StringVar(&a.address, "listen", "127.0.0.1:8080", "`HOST:PORT` to listen on")
 	flags.BoolVar(&a.allowNoKeys, "allow-no-keys", false,
 		"listen beyond loopback although there are no keys, so that anyone who connects sees every job")
@@ -43,16 +44,18 @@ func (a *apiServer) flags(flags *pflag.FlagSet) {
 		"`ORIGIN`s of other web pages that may use the API, such as https://maps.example")
 	flags.StringVar(&a.certificate, "tls-cert", "", "PEM `FILE` of the certificate chain, to serve HTTPS")
 	flags.StringVar(&a.key, "tls-key", "", "PEM `FILE` of its private key")
-	a.limitFlags(flags)
+	a.limitFlags(flags, memory)
 }
 
-func (a *apiServer) limitFlags(flags *pflag.FlagSet) {
+func (a *apiServer) limitFlags(flags *pflag.FlagSet, memory memoryDefaults) {
 	limits := &a.Limits
 	defaults := api.DefaultLimits()
-	flags.Uint32Var(&a.maxBodyMB, "max-body-mb", api.DefaultMaxBodyBytes>>20,
+	flags.Uint32Var(&a.maxBodyMB, "max-body-mb", memory.body,
 		"largest request body in MiB, before and after gzip")
-	flags.Uint32Var(&a.maxInFlightMB, "max-in-flight-mb", uint32(defaults.BytesInFlight>>20),
+	flags.Uint32Var(&a.maxInFlightMB, "max-in-flight-mb", memory.inFlight,
 		"MiB of large bodies that are handled at once")
+	flags.Uint32Var(&a.scoringMB, "scoring-memory-mb", memory.scoring,
+		"MiB that all requests which score or draw may hold")
 	flags.Int64Var(&limits.Rows, "max-rows", defaults.Rows, "most rows of a table")
 	flags.Int64Var(&limits.Pairs, "max-pairs", defaults.Pairs, "most demand rows × facilities")
 	flags.IntVar(&limits.Dimension, "max-dimension", defaults.Dimension, "most coordinates of a place")
@@ -69,6 +72,7 @@ func (a *apiServer) limitFlags(flags *pflag.FlagSet) {
 func (a *apiServer) listen(ctx context.Context) (net.Listener, string, error) {
 	a.MaxBodyBytes = int64(a.maxBodyMB) << 20
 	a.Limits.BytesInFlight = int64(a.maxInFlightMB) << 20
+	a.Limits.Memory = int64(a.scoringMB) << 20
 	a.Limits.TimeLimit = a.maxTimeLimit.Seconds()
 	for _, origin := range a.AllowedOrigins {
 		if u, err := url.Parse(origin); err != nil || u.Host == "" || u.Scheme+"://"+u.Host != origin {

@@ -41,6 +41,10 @@ func (r remote) solve(ctx context.Context, body []byte, format string, show func
 	if err := r.follow(ctx, &job, show); err != nil {
 		return nil, err
 	}
+	if job.Status == jobs.Failed && job.Error != nil {
+		return nil, fmt.Errorf("the job failed: %s; any plan that it had saved is at %s/v1/jobs/%s/result",
+			*job.Error, r.base, job.ID)
+	}
 	var result []byte
 	path := "/v1/jobs/" + job.ID + "/result?format=" + format
 	_, err := r.call(context.WithoutCancel(ctx), http.MethodGet, path, nil, &result)

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/locus-solver/locus/api"
+	"github.com/locus-solver/locus/internal/memory"
 	"github.com/locus-solver/locus/internal/postgres"
 	"github.com/locus-solver/locus/jobs"
 )
@@ -61,13 +62,14 @@ func (s *service) command(name, short string) *cobra.Command {
 	flags := cmd.Flags()
 	s.database.flags(flags)
 	flags.StringVar(&s.logFormat, "log-format", "text", "text or json")
+	defaults := defaultsFor(memory.Host.Available(), s.api != nil && s.works)
 	if s.api != nil {
-		s.api.flags(flags)
+		s.api.flags(flags, defaults)
 	}
 	if s.works {
 		flags.Uint16Var(&s.threads, "threads", 0, "cores that the process may use (default: all)")
-		flags.Uint32Var(&s.memoryMB, "memory-mb", 0,
-			"MiB that the searches of all running jobs may hold (default: 1024 for each)")
+		flags.Uint32Var(&s.memoryMB, "memory-mb", defaults.search,
+			"MiB that the searches of all running jobs may hold; 0 is 1024 for each")
 		flags.DurationVar(&s.retention, "retention", 0,
 			"delete jobs and studies this long after they end, such as 720h (default: never)")
 	}
@@ -83,6 +85,11 @@ func newLog(format string, out io.Writer) (*slog.Logger, error) {
 	default:
 		return nil, fmt.Errorf("--log-format must be text or json, got %q", format)
 	}
+}
+
+// warningLog is for a command whose output is not a log.
+func warningLog(cmd *cobra.Command) *slog.Logger {
+	return slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: slog.LevelWarn}))
 }
 
 func (s *service) run(cmd *cobra.Command) error {
@@ -115,8 +122,12 @@ func (s *service) run(cmd *cobra.Command) error {
 		log.Info("private Postgres started", "folder", s.database.dataDir, "url", url)
 		group.Go(func() error { return s.watchPrivate(ctx, private) })
 	}
-	store, err := jobs.Open(ctx, url, log)
+	store, err := s.open(ctx, url, log)
 	if err != nil {
+		if cmd.Context().Err() != nil && (s.works || s.api != nil) { // A service that is told to stop has not failed.
+			log.Info("stopped before the database was ready", "error", err)
+			return nil
+		}
 		return err
 	}
 	defer store.Close()
@@ -127,7 +138,7 @@ func (s *service) run(cmd *cobra.Command) error {
 		}
 	}
 	if s.works {
-		group.Go(func() error { return store.Work(ctx, s.workerSettings()) })
+		group.Go(func() error { return store.Work(ctx, s.workerSettings(cmd.ErrOrStderr())) })
 	}
 	if s.api != nil {
 		s.api.Store = store
@@ -144,6 +155,33 @@ func (s *service) run(cmd *cobra.Command) error {
 	return group.Wait()
 }
 
+// A worker that waits for its database tries after each openDelay, and says so at each openWarningInterval.
+const (
+	openDelay           = 500 * time.Millisecond
+	openWarningInterval = 30 * time.Second
+)
+
+// open opens the store. A worker by itself waits for a database that is away, since nobody waits for the worker.
+func (s *service) open(ctx context.Context, url string, log *slog.Logger) (*jobs.Store, error) {
+	waits := s.works && s.api == nil
+	var warned time.Time
+	for {
+		store, err := jobs.Open(ctx, url, log)
+		if !waits || !jobs.Unavailable(err) {
+			return store, err
+		}
+		if time.Since(warned) > openWarningInterval {
+			log.Warn("waiting for the database", "error", err)
+			warned = time.Now()
+		}
+		select {
+		case <-ctx.Done():
+			return nil, err
+		case <-time.After(openDelay):
+		}
+	}
+}
+
 // watchPrivate fails if the private Postgres stops before ctx ends.
 func (s *service) watchPrivate(ctx context.Context, private *postgres.Server) error {
 	select {
@@ -154,11 +192,12 @@ func (s *service) watchPrivate(ctx context.Context, private *postgres.Server) er
 	}
 }
 
-func (s *service) workerSettings() jobs.WorkerSettings {
+func (s *service) workerSettings(log io.Writer) jobs.WorkerSettings {
 	return jobs.WorkerSettings{
 		Threads:     int(s.threads),
 		MemoryLimit: int64(s.memoryMB) << 20,
 		Retention:   s.retention,
+		Isolation:   isolation(s.logFormat, log),
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/rand"
 	"os"
+	"os/exec"
 	"strings"
 	"sync"
 	"testing"
@@ -53,14 +54,37 @@ func URL(t testing.TB) string {
 	schema := "locus_test_" + strings.ToLower(rand.Text()[:12])
 	Exec(t, url, "CREATE SCHEMA "+schema)
 	t.Cleanup(func() { Exec(t, url, "DROP SCHEMA "+schema+" CASCADE") })
+	return WithSetting(url, "search_path", schema)
+}
+
+// WithSetting adds a setting of Postgres's, whose value needs no quotes, to a database URL.
+func WithSetting(url, name, value string) string {
+	setting := name + "=" + value
 	switch {
 	case !strings.Contains(url, "://"):
-		return url + " search_path=" + schema
+		return url + " " + setting
 	case strings.Contains(url, "?"):
-		return url + "&search_path=" + schema
+		return url + "&" + setting
 	default:
-		return url + "?search_path=" + schema
+		return url + "?" + setting
 	}
+}
+
+// Dump returns pg_dump's plain text of the schema that a result of URL leads to.
+func Dump(t testing.TB, url string) []byte {
+	t.Helper()
+	program, err := postgres.Program(t.Context(), "pg_dump")
+	if err != nil {
+		t.Fatal(err)
+	}
+	at := strings.LastIndex(url, "search_path=") // pg_dump knows no such setting.
+	dump := exec.CommandContext(t.Context(), program, "--schema", url[at+len("search_path="):], url[:at-1])
+	dump.Stderr = t.Output()
+	text, err := dump.Output()
+	if err != nil {
+		t.Fatal("pg_dump failed: ", err)
+	}
+	return text
 }
 
 // Exec runs SQL on a connection of its own.

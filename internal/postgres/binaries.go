@@ -56,6 +56,16 @@ func majorVersion(ctx context.Context, dir string) int {
 	return version
 }
 
+// Program returns the path of one of the newest Postgres's programs.
+func Program(ctx context.Context, name string) (string, error) {
+	dir, err := findBinaries(ctx, 0)
+	if err != nil {
+		return "", err
+	}
+	server, err := filepath.EvalSymlinks(filepath.Join(dir, "postgres")) // The folder may link only some programs.
+	return filepath.Join(filepath.Dir(server), name), err
+}
+
 // findBinaries returns the folder with that major version of Postgres, or with the newest if it is 0.
 func findBinaries(ctx context.Context, want int) (string, error) {
 	best := ""
