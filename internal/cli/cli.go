@@ -44,7 +44,7 @@ func run(ctx context.Context, openAPI []byte, args []string, stdin io.Reader, st
 		SilenceErrors: true,
 	}
 	root.AddCommand(serveCommand(openAPI), apiCommand(openAPI), workerCommand(), migrateCommand(), keysCommand())
-	root.AddCommand(solveCommand(), generateCommand(), isolatedCommand())
+	root.AddCommand(backupCommand(), restoreCommand(), solveCommand(), generateCommand(), isolatedCommand())
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
