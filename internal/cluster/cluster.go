@@ -141,6 +141,7 @@ func (c *Cluster) run(args ...string) (*Process, error) {
 	args = append(args, "--database-url", c.Database.URL)
 	p := &Process{Cmd: exec.CommandContext(c.ctx, c.program, args...), exited: make(chan struct{})}
 	p.Stderr = c.log
+	p.SysProcAttr = &syscall.SysProcAttr{Setpgid: true} // So that Close finds a worker's children too.
 	if err := p.Start(); err != nil {
 		return nil, err
 	}
@@ -152,6 +153,26 @@ func (c *Cluster) run(args ...string) (*Process, error) {
 	return p, nil
 }
 
+// command runs one of the program's commands on the database, to its end.
+func (c *Cluster) command(args ...string) error {
+	args = append(args, "--database-url", c.Database.URL)
+	if output, err := exec.CommandContext(c.ctx, c.program, args...).CombinedOutput(); err != nil {
+		return fmt.Errorf("locus %s: %w: %s", args[0], err, output)
+	}
+	return nil
+}
+
+// Warnings returns the last lines of the log that are more than routine, up to about that many bytes.
+func (c *Cluster) Warnings(most int) string {
+	var notable strings.Builder
+	for line := range strings.Lines(c.Log()) {
+		if !strings.Contains(line, "level=INFO") {
+			notable.WriteString(line)
+		}
+	}
+	return notable.String()[max(notable.Len()-most, 0):]
+}
+
 // Log returns what all processes have logged.
 func (c *Cluster) Log() string {
 	text, _ := os.ReadFile(filepath.Join(c.folder, "log"))
@@ -161,7 +182,10 @@ func (c *Cluster) Log() string {
 // Close kills the processes and deletes the data.
 func (c *Cluster) Close() {
 	for _, p := range c.processes {
-		p.Stop(syscall.SIGKILL)
+		if !p.ended() {
+			_ = syscall.Kill(-p.Process.Pid, syscall.SIGKILL)
+		}
+		<-p.exited
 	}
 	if c.Database != nil {
 		c.Database.Stop()

@@ -42,13 +42,7 @@ func start(t testing.TB) rig {
 	c, err := Start(ctx, program)
 	t.Cleanup(func() {
 		if t.Failed() {
-			var notable string
-			for line := range strings.Lines(c.Log()) {
-				if !strings.Contains(line, "level=INFO") {
-					notable += line
-				}
-			}
-			t.Log(notable[max(len(notable)-8000, 0):])
+			t.Log(c.Warnings(8000))
 		}
 		c.Close()
 	})
@@ -113,21 +107,28 @@ func (r rig) cancelled(before Job, attempts int) {
 	}
 }
 
-func TestThreeKillsFailAJob(t *testing.T) {
+func TestKillsOfItsWorkerDoNotFailAJob(t *testing.T) {
 	r := start(t)
-	id, used := r.submit(long), 0.0
-	for attempt, worker := 1, r.worker(); attempt <= 3; attempt++ {
-		if job := r.until(id, func(j Job) bool { return j.Attempts == attempt }); attempt > 1 && job.Progress.Elapsed < used-0.1 {
+	id := r.submit(long)
+	worker := r.worker()
+	const kills = 5
+	var before Job
+	used := 0.0
+	for attempt := 1; attempt <= kills; attempt++ {
+		job := r.until(id, func(j Job) bool { return j.Attempts == attempt })
+		if attempt > 1 && job.Progress.Elapsed < used-0.1 {
 			t.Errorf("the time went back from %v to %v", used, job.Progress.Elapsed)
 		}
-		used = r.solving(id, attempt, used).Progress.Elapsed
+		before = r.solving(id, attempt, used)
+		used = before.Progress.Elapsed
 		worker.Stop(syscall.SIGKILL)
 		worker = r.worker()
 	}
-	if job, err := r.Await(id); err != nil || job.Status != jobs.Failed || job.Attempts != 3 ||
-		!strings.Contains(*job.Error, "3 workers died") {
-		t.Errorf("%+v, %v", job, err)
+	r.solving(id, kills+1, used)
+	if lapses := strings.Count(r.Cluster.Log(), "job has lost its worker"); lapses != 1 {
+		t.Errorf("%d leases ran out, but the job's own process should hand it back after the first", lapses)
 	}
+	r.cancelled(before, kills+1)
 }
 
 func TestAThawedWorkerCannotOverwriteItsSuccessor(t *testing.T) {
@@ -170,7 +171,8 @@ func TestShortJobsPassLongOnes(t *testing.T) {
 		r.submit(long)
 	}
 	r.worker()
-	if job, err := r.Await(r.submit([]byte(`{"type": "ordered-median", "problem": {"points": {"x": [0, 1], "y": [0, 1]}}}`))); err != nil || job.Status != jobs.Succeeded {
+	short := []byte(`{"type": "ordered-median", "problem": {"points": {"x": [0, 1], "y": [0, 1]}}}`)
+	if job, err := r.Await(r.submit(short)); err != nil || job.Status != jobs.Succeeded {
 		t.Errorf("%+v, %v", job, err)
 	}
 }

@@ -30,12 +30,6 @@ func hard(r rig, kind string, size int, market, options string) []byte {
 	return bytes.Replace(body, []byte("{"), []byte(`{"options": {`+options+`, "time_limit_s": 200},`), 1)
 }
 
-// sphere has the least value 1 all round the unit sphere, so a proof has to cover that in small boxes.
-func sphere(gap float64, workers int) []byte {
-	return fmt.Appendf(nil, `{"type": "ordered-rational", "options": {"workers": %d, "gap": %v, "time_limit_s": 200}, "problem": {
-		"functions": ["(x1^2 + x2^2 + x3^2 - 1)*(x1^2 + x2^2 + x3^2 - 1) + 1"], "region": {"box": [[-2, -2, -2], [3, 3, 3]]}}}`, workers, gap)
-}
-
 func (r rig) workers(count int) (all []*Process) {
 	for range count {
 		all = append(all, r.worker())
@@ -55,7 +49,11 @@ func TestEightWorkersProveOneOptimumThoughSomeDie(t *testing.T) {
 		conn, err := pgx.Connect(t.Context(), r.Database.URL)
 		r.must(err)
 		for divided := kills == 0; !divided; {
-			r.must(conn.QueryRow(t.Context(), `SELECT EXISTS (SELECT FROM locus_boards WHERE job_id = $1) OR finished_at IS NOT NULL FROM locus_jobs WHERE id = $1`, id).Scan(&divided))
+			r.must(conn.QueryRow(t.Context(), `
+				SELECT EXISTS (SELECT FROM locus_boards WHERE job_id = $1) OR finished_at IS NOT NULL
+				FROM locus_jobs
+				WHERE id = $1`,
+				id).Scan(&divided))
 		}
 		r.must(conn.Close(t.Context()))
 		for _, victim := range workers[:kills] {

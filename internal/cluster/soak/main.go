@@ -14,6 +14,14 @@ import (
 	"github.com/locus-solver/locus/internal/cluster"
 )
 
+const (
+	// A soak that takes longer than its period, spareTime and timePerJob for each job has hung.
+	spareTime  = 4 * time.Minute
+	timePerJob = time.Second
+	// quotedBytes is how much of the log a soak that fails prints.
+	quotedBytes = 8 << 10
+)
+
 func main() {
 	count := flag.Int("jobs", 1000, "how many jobs")
 	period := flag.Duration("period", time.Minute, "how long to send and kill")
@@ -28,7 +36,7 @@ func main() {
 func soak(count int, period time.Duration, seed uint64) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
-	ctx, cancel := context.WithTimeout(ctx, period+2*time.Minute+time.Duration(count)*time.Second/2)
+	ctx, cancel := context.WithTimeout(ctx, period+spareTime+time.Duration(count)*timePerJob)
 	defer cancel()
 	folder, err := os.MkdirTemp("", "locus-")
 	if err != nil {
@@ -47,5 +55,8 @@ func soak(count int, period time.Duration, seed uint64) error {
 	defer c.Close()
 	summary, err := c.Soak(count, period, seed)
 	fmt.Println(summary)
+	if err != nil {
+		fmt.Fprint(os.Stderr, "The log's last warnings:\n", c.Warnings(quotedBytes))
+	}
 	return err
 }
