@@ -164,6 +164,9 @@ func (s *Store) Submission(ctx context.Context, id string) (*solvers.Submission,
 	if err != nil {
 		return nil, err
 	}
-	defer reclaim(len(body))
-	return solvers.DecodeWith(body, s.StoredPackedSources(ctx))
+	size := len(body)
+	used := usedDatasets{}
+	submission, err := solvers.DecodeWith(body, s.sources(ctx, used, true))
+	reclaim(size + used.bytes())
+	return submission, err
 }

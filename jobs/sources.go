@@ -66,6 +66,15 @@ func unpacking(sources solvers.Sources) solvers.Sources {
 // usedDatasets has the datasets that a submission has named, by id.
 type usedDatasets map[string]*datasets.Packed
 
+// bytes is the size of all the datasets together.
+func (used usedDatasets) bytes() int {
+	size := 0
+	for _, packed := range used {
+		size += int(packed.Bytes().Size())
+	}
+	return size
+}
+
 // sources opens each dataset once, and adds it to used. A stored submission has been accepted, so no limits apply to it.
 func (s *Store) sources(ctx context.Context, used usedDatasets, stored bool) solvers.Sources {
 	sources := solvers.Sources{Wording: serviceWording}

@@ -71,7 +71,7 @@ func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
 	kind := submission.Type
 	name := submission.Name
 	timeLimit := submission.Options.TimeLimit
-	reclaim(len(request.Body))
+	reclaim(len(request.Body) + loaded.bytes())
 
 	id := newID()
 	var job Job

@@ -54,7 +54,7 @@ func pack(file *spool, options Options, maxRows int64) (*Packed, error) {
 	var err error
 	switch start := file.start(); {
 	case bytes.HasPrefix(start, zipMagic):
-		s, err = readWorkbook(file.reader(), options.Sheet, within)
+		s, err = readWorkbook(file, options.Sheet, within)
 	case bytes.HasPrefix(start, officeMagic):
 		err = refuse("this is an old .xls workbook, or one with a password; save it as .xlsx or CSV")
 	default:

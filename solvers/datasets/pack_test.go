@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
@@ -140,6 +142,35 @@ func TestOnlyTheChosenSheetMustBeWithinTheLimit(t *testing.T) {
 		if _, err := Pack(bytes.NewReader(saved.Bytes()), Options{Sheet: c.sheet}, c.maxRows); !errors.Is(err, c.want) {
 			t.Errorf("sheet %q with a limit of %d: %v", c.sheet, c.maxRows, err)
 		}
+	}
+}
+
+func TestALargeWorkbookReadsAlikeWithAndWithoutTemporaryFiles(t *testing.T) {
+	const nameLength = 30_000
+	book := excelize.NewFile()
+	err := book.SetSheetRow("Sheet1", "A1", &[]any{"x", "y", "name"})
+	var names []string
+	for row := range largePart/nameLength + 1 {
+		names = append(names, fmt.Sprint(strings.Repeat("a", nameLength), row))
+		err = errors.Join(err, book.SetSheetRow("Sheet1", fmt.Sprint("A", row+2), &[]any{row, 1, names[row]}))
+	}
+	saved, saveErr := book.WriteToBuffer()
+	if err = errors.Join(err, saveErr); err != nil {
+		t.Fatal(err)
+	}
+	folder := t.TempDir()
+	for _, temporary := range []string{folder, filepath.Join(folder, "missing")} {
+		t.Setenv("TMPDIR", temporary)
+		d, err := Read(saved.Bytes(), Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if !reflect.DeepEqual(d.Columns[2].Cells, names) {
+			t.Errorf("with files in %s, the names differ", temporary)
+		}
+	}
+	if left, err := os.ReadDir(folder); len(left) > 0 || err != nil {
+		t.Errorf("the files %v are left: %v", left, err)
 	}
 }
 

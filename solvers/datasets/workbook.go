@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -12,8 +14,36 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/input"
 )
 
-// readWorkbook reads the sheet of that name, or without a name the first that has coordinates.
-func readWorkbook(file io.Reader, sheetName string, within limits) (chosen *sheet, err error) {
+// largePart is the size from which a workbook's sheet or its list of texts is unpacked to a temporary file. In memory,
+// the library takes several times the size of that list.
+const largePart = 4 << 20
+
+// readWorkbook reads the sheet of that name, or without a name the first that has coordinates. If there is no room for
+// temporary files, it works in memory.
+func readWorkbook(file *spool, sheetName string, within limits) (*sheet, error) {
+	memoryOnly := excelize.Options{UnzipSizeLimit: within.bytes, UnzipXMLSizeLimit: within.bytes}
+	folder, err := os.MkdirTemp("", "locus-workbook-")
+	if err != nil {
+		return unpackWorkbook(file.reader(), memoryOnly, sheetName, within)
+	}
+	defer func() { _ = os.RemoveAll(folder) }()
+	onDisk := memoryOnly
+	onDisk.UnzipXMLSizeLimit = min(largePart, within.bytes)
+	onDisk.TmpDir = folder
+	s, err := unpackWorkbook(file.reader(), onDisk, sheetName, within)
+	if errors.Is(err, errDiskFull) {
+		return unpackWorkbook(file.reader(), memoryOnly, sheetName, within)
+	}
+	return s, err
+}
+
+var errDiskFull = refuse("there is no room for temporary files")
+
+func diskIsFull(folder string) bool {
+	return os.WriteFile(filepath.Join(folder, "probe"), make([]byte, chunkBytes), 0o600) != nil
+}
+
+func unpackWorkbook(file io.Reader, options excelize.Options, sheetName string, within limits) (_ *sheet, err error) {
 	defer func() {
 		if cause := recover(); cause != nil { // The library trusts some indexes in the file.
 			err = fmt.Errorf("%v", cause)
@@ -24,12 +54,17 @@ func readWorkbook(file io.Reader, sheetName string, within limits) (chosen *shee
 				within.bytes, err)
 		}
 	}()
-	opened, err := excelize.OpenReader(file,
-		excelize.Options{UnzipSizeLimit: within.bytes, UnzipXMLSizeLimit: within.bytes})
+	opened, err := excelize.OpenReader(file, options)
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = opened.Close() }()
+	defer func() {
+		// The library takes a text that it could not write for an empty one. Closing frees the room, so it comes last.
+		if options.TmpDir != "" && diskIsFull(options.TmpDir) {
+			err = errDiskFull
+		}
+		_ = opened.Close()
+	}()
 	book := &workbook{file: opened, limits: within, cellsLeft: within.cells()}
 
 	names := book.sheetNames()

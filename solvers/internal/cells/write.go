@@ -22,8 +22,8 @@ const (
 	magic        = "LOCUS-C1"
 	prefixLength = len(magic) + 8
 	// blockBytes is the size from which a block is closed. It weighs the bytes read for one cell against the length of
-	// the header, which lists every block.
-	blockBytes = 64 << 10
+	// the header, which lists every block. With its last cell, a block nearly always fits an allocation of 64 KiB.
+	blockBytes = 63 << 10
 )
 
 // header is the JSON at the start of a stream.
