@@ -32,6 +32,9 @@ type partDatabase interface {
 // errMissingParts means that a stream has been deleted since its size was read, or is damaged.
 var errMissingParts = errors.New("some of its parts are missing")
 
+// partsPerCollection bounds the garbage of a write, in which the driver makes several copies of each part.
+const partsPerCollection = 4
+
 // write stores the size bytes of a stream, one statement for each part. The caller's transaction makes that atomic.
 func (t partTable) write(ctx context.Context, tx partDatabase, id string, stream io.Reader, size int64) error {
 	if err := allowSlowUpload(ctx, tx, size); err != nil {
@@ -47,6 +50,9 @@ func (t partTable) write(ctx context.Context, tx partDatabase, id string, stream
 		}
 		if _, err := tx.Exec(ctx, insert, id, part, data); err != nil {
 			return fmt.Errorf("writing part %d to %s: %w", part, t.name, err)
+		}
+		if (part+1)%partsPerCollection == 0 {
+			reclaim(int(size))
 		}
 	}
 	return nil

@@ -75,7 +75,7 @@ func (used usedDatasets) bytes() int {
 	return size
 }
 
-// sources opens each dataset once, and adds it to used. A stored submission has been accepted, so no limits apply to it.
+// sources opens each dataset once, and adds it to used. No limits apply to a stored submission: it has been accepted.
 func (s *Store) sources(ctx context.Context, used usedDatasets, stored bool) solvers.Sources {
 	sources := solvers.Sources{Wording: serviceWording}
 	if !stored {

@@ -22,7 +22,12 @@ func savedWorkbook(t testing.TB) string {
 	if _, err := book.NewSheet("Towns"); err != nil {
 		t.Fatal(err)
 	}
-	for cell, row := range map[string][]any{"A1": {"Census"}, "B3": {"Name", "Lon", "Lat", "Pop"}, "B4": {"Peña", -1.25, 38.5, 12345}, "B6": {"Río, Alto", -1.5, "37.75", 980}} {
+	for cell, row := range map[string][]any{
+		"A1": {"Census"},
+		"B3": {"Name", "Lon", "Lat", "Pop"},
+		"B4": {"Peña", -1.25, 38.5, 12345},
+		"B6": {"Río, Alto", -1.5, "37.75", 980},
+	} {
 		if err := book.SetSheetRow("Towns", cell, &row); err != nil {
 			t.Fatal(err)
 		}
@@ -35,15 +40,23 @@ func savedWorkbook(t testing.TB) string {
 }
 
 func variants(t testing.TB) map[string]string {
-	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String("name\tlng\tlat\tdemand\r\nPeña\t-1.25\t38.5\t12345\r\nRío, Alto\t-1.5\t37.75\t980\r\n")
-	legacy, _ := charmap.Windows1252.NewEncoder().String("NOMBRE;LONGITUD_ETRS89;LATITUD;Población\nPeña;-1,25;38,5;12.345\nRío, Alto;-1,5;37,75;980\n")
+	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(
+		"name\tlng\tlat\tdemand\r\nPeña\t-1.25\t38.5\t12345\r\nRío, Alto\t-1.5\t37.75\t980\r\n")
+	legacy, _ := charmap.Windows1252.NewEncoder().String(
+		"NOMBRE;LONGITUD_ETRS89;LATITUD;Población\nPeña;-1,25;38,5;12.345\nRío, Alto;-1,5;37,75;980\n")
 	return map[string]string{
-		"clean": clean, "bom": "\ufeff" + clean, "utf-16": wide, "windows-1252": legacy, "mac": strings.ReplaceAll(clean, "\n", "\r"), "xlsx": savedWorkbook(t),
-		"title": "Towns, 2020\n,,,\n Name , LONGITUDE,Latitude ,POP,\n\nPeña, -1.25,38.5,\"12,345\",\n,,,\n\"Río, Alto\",-1.5,37.75,980,",
-		"sep":   "sep=|\nname|long|lat|pop\nPeña|−1,25|38,5|12\u00a0345\nRío, Alto|-1,5|37,75|980\n",
+		"clean":        clean,
+		"bom":          "\ufeff" + clean,
+		"utf-16":       wide,
+		"windows-1252": legacy,
+		"mac":          strings.ReplaceAll(clean, "\n", "\r"),
+		"xlsx":         savedWorkbook(t),
+		"title":        "Towns, 2020\n,,,\n Name , LONGITUDE,Latitude ,POP,\n\nPeña, -1.25,38.5,\"12,345\",\n,,,\n\"Río, Alto\",-1.5,37.75,980,",
+		"sep":          "sep=|\nname|long|lat|pop\nPeña|−1,25|38,5|12\u00a0345\nRío, Alto|-1,5|37,75|980\n",
 		"geojson": `{"type": "FeatureCollection", "features": [
 			{"geometry": {"type": "Point", "coordinates": [-1.25, 38.5]}, "properties": {"Name": "Peña", "Population": 12345, "lat": 0}},
-			{"geometry": {"type": "Polygon", "coordinates": [[[-2, 37.5], [-1, 37.5], [-1, 38], [-2, 38], [-2, 37.5]]]}, "properties": {"Population": "980", "Name": "Río, Alto"}}]}`,
+			{"geometry": {"type": "Polygon", "coordinates": [[[-2, 37.5], [-1, 37.5], [-1, 38], [-2, 38], [-2, 37.5]]]},
+				"properties": {"Population": "980", "Name": "Río, Alto"}}]}`,
 	}
 }
 
@@ -74,7 +87,8 @@ func TestDoubtsNameTheCauseAndTheCure(t *testing.T) {
 		mapping       map[string]string
 		cured         string
 	}{
-		{"x,y,pop 2010,pop 2020\n1,2,3,4", `"pop 2010", "pop 2020" could each be the weight`, Options{}, map[string]string{"weight": "POP 2020"}, `"weight":[4]`},
+		{"x,y,pop 2010,pop 2020\n1,2,3,4", `"pop 2010", "pop 2020" could each be the weight`,
+			Options{}, map[string]string{"weight": "POP 2020"}, `"weight":[4]`},
 		{"x;y;pop\n1;2;1,234", `line 2, column "pop": "1,234" is ambiguous`, Options{Decimal: "comma"}, nil, `"weight":[1.234]`},
 		{"x;y;pop\n1;2;1.234", "ambiguous", Options{Decimal: "comma"}, nil, `"weight":[1234]`},
 		{"lon,lat\n10,120", "beyond ±90", Options{}, map[string]string{"lon": "lat", "lat": "lon"}, `"lat":[10]`},
@@ -86,8 +100,10 @@ func TestDoubtsNameTheCauseAndTheCure(t *testing.T) {
 		{"name,x,y,pop\nA,1,2,3\nB,2,3,4\nTotal,1.5,2.5,7", "line 4 is the total", Options{}, nil, ""},
 		{"x,y,pop\n1,2,3\n2,3,4\n5,1,1\n2,2,2\n10,8,10", "line 6 is the total", Options{}, nil, ""},
 		{`{"type": "FeatureCollection", "features": [{"geometry": {"type": "Point", "coordinates": [1, 2]}, "properties": {"pop": 1.234}},
-			{"geometry": {"type": "Point", "coordinates": [1, 2]}, "properties": {"pop": "2,5"}}]}`, `"2,5" has another decimal separator`, Options{Decimal: "comma"}, nil, `"weight":[1234,2.5]`},
-		{`{"type": "FeatureCollection", "features": [{"geometry": {"type": "MultiPoint", "coordinates": [[1, 2]]}}]}`, "single points", Options{}, nil, ""},
+			{"geometry": {"type": "Point", "coordinates": [1, 2]}, "properties": {"pop": "2,5"}}]}`,
+			`"2,5" has another decimal separator`, Options{Decimal: "comma"}, nil, `"weight":[1234,2.5]`},
+		{`{"type": "FeatureCollection", "features": [{"geometry": {"type": "MultiPoint", "coordinates": [[1, 2]]}}]}`,
+			"single points", Options{}, nil, ""},
 		{"1,2\n3,4", "add a header", Options{}, nil, ""},
 		{"", "no rows", Options{}, nil, ""},
 	} {
@@ -123,10 +139,13 @@ func TestGuessesAreWarnedOf(t *testing.T) {
 		"x,y,pop\n0,0,1\n1,0,1\n0,1,1\n1,1,1\n2,2,1":                       "line 6 has the coordinates of all other rows",
 		"name,x,y,pop\nA,1,2,2\nB,5,5,2\nTotal Access,3,1,4":               `line 4, column "name" was read as a place`,
 		"name,sex,x,y,pop\nA,Total,1,2,1\nB,Total,5,5,2\nSumé,Total,3,1,3": "",
-		`{"type": "FeatureCollection", "features": [{"geometry": {"type": "Point", "coordinates": [1, 2]}, "properties": {"pop": "447.182"}},
-			{"geometry": {"type": "Point", "coordinates": [1, 2]}, "properties": {"pop": "3.223.334"}}]}`: "447.182 was taken to group thousands",
+		`{"type": "FeatureCollection", "features": [
+			{"geometry": {"type": "Point", "coordinates": [1, 2]}, "properties": {"pop": "447.182"}},
+			{"geometry": {"type": "Point", "coordinates": [1, 2]}, "properties": {"pop": "3.223.334"}}
+		]}`: "447.182 was taken to group thousands",
 		"x,y,pop,decay_rat\n1,2,3,4": `{"decay_rate": …}`,
-		saved.String():               `row 3 has only formulas with no saved values, and was skipped; if it is a place, open the workbook and save it again|the sheet "Towns"`,
+		saved.String(): `row 3 has only formulas with no saved values, and was skipped; ` +
+			`if it is a place, open the workbook and save it again|the sheet "Towns"`,
 		"x,y,brand,size_source,size\n-1,-1,Total,web,1\n0,0,Shell,web,2\n1,1,Total,web,4\n2,-3,Esso,web,4\n-2,3,Esso,web,4": "",
 	} {
 		d, err := Read([]byte(text), Options{})

@@ -21,8 +21,8 @@ type survey struct {
 	words int
 	// doubtful is the first cell that has two readings.
 	doubtful sample
-	// In a typed format, stored is the first cell that may be a fraction which the file holds as a number, and twoPoints
-	// is true if any cell has several points.
+	// In a typed format, stored is the first cell that may be a fraction which the file holds as a number, and
+	// twoPoints is true if any cell has several points.
 	stored    sample
 	twoPoints bool
 }

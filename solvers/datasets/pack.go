@@ -28,7 +28,7 @@ type limits struct {
 }
 
 const (
-	// bytesPerCell turns the limit on bytes into one on cells, so that a small file cannot stand for a vast sparse table.
+	// bytesPerCell turns the limit on bytes into one on cells, so that a small file cannot make a vast table.
 	bytesPerCell = 8
 	// mostColumns is eight times what a spreadsheet allows. Each column costs some hundred bytes, however empty.
 	mostColumns = 1 << 17

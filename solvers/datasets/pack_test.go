@@ -102,7 +102,8 @@ func TestReadingStopsAtTheLimitOnRows(t *testing.T) {
 		"a stray quote": func(rows int) string { return "name,x,y\n" + strings.Repeat("5\",1,2\n", rows) },
 		"Windows-1252":  func(rows int) string { return "name,x,y\n" + strings.Repeat("\xe9,1,2\n", rows) },
 		"GeoJSON": func(rows int) string {
-			return `{"type": "FeatureCollection", "bbox": [0, 0, 3, 3], "features": [` + strings.Repeat(feature+",", rows-1) + feature + "]}"
+			features := strings.Repeat(feature+",", rows-1) + feature
+			return `{"type": "FeatureCollection", "bbox": [0, 0, 3, 3], "features": [` + features + "]}"
 		},
 	} {
 		if _, err := Pack(strings.NewReader(file(rows)), Options{}, rows); err != nil {
