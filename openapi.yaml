@@ -104,7 +104,7 @@ paths:
         - {name: format, in: query, schema: {type: string, enum: [json, geojson, csv, svg], default: json}}
       responses:
         "200":
-          description: The result.
+          description: The result. That of a failed or cancelled job is its best plan.
           content:
             application/json:
               schema: {$ref: "#/components/schemas/Result"}
@@ -113,7 +113,7 @@ paths:
             image/svg+xml: {}
         "404": {$ref: "#/components/responses/NotFound"}
         "409":
-          description: There is no result, because the job has not ended, has failed, or was cancelled before it started.
+          description: There is no result, because the job has not ended, or failed or was cancelled before it had a plan.
           content:
             application/problem+json:
               schema: {$ref: "#/components/schemas/Error"}
@@ -439,7 +439,7 @@ paths:
     get:
       operationId: readiness
       tags: [operations]
-      summary: Check that the database answers
+      summary: Check that the database answers, and has not lately refused work
       responses:
         "200": {$ref: "#/components/responses/Healthy"}
         "503": {$ref: "#/components/responses/Error"}
@@ -599,7 +599,8 @@ components:
       description: |
         400 for malformed JSON or a bad query parameter, 401 without a live key, 403 for a foreign Host or Origin,
         408 for a slow body, 413 for a body over the limit, 415 for an unknown Content-Encoding,
-        429 with `Retry-After` past another limit, 500 for a defect, and 503 with `Retry-After` while the database cannot be reached.
+        429 with `Retry-After` past another limit, 500 for a defect, and 503 with `Retry-After` while the database cannot be reached
+        or refuses work. A request that scores or draws gets a 422 if it needs more memory than the server allows.
       content:
         application/problem+json:
           schema: {$ref: "#/components/schemas/Error"}
