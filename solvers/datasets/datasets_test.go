@@ -51,8 +51,9 @@ func variants(t testing.TB) map[string]string {
 		"windows-1252": legacy,
 		"mac":          strings.ReplaceAll(clean, "\n", "\r"),
 		"xlsx":         savedWorkbook(t),
-		"title":        "Towns, 2020\n,,,\n Name , LONGITUDE,Latitude ,POP,\n\nPeña, -1.25,38.5,\"12,345\",\n,,,\n\"Río, Alto\",-1.5,37.75,980,",
-		"sep":          "sep=|\nname|long|lat|pop\nPeña|−1,25|38,5|12\u00a0345\nRío, Alto|-1,5|37,75|980\n",
+		"title": "Towns, 2020\n,,,\n Name , LONGITUDE,Latitude ,POP,\n\n" +
+			"Peña, -1.25,38.5,\"12,345\",\n,,,\n\"Río, Alto\",-1.5,37.75,980,",
+		"sep": "sep=|\nname|long|lat|pop\nPeña|−1,25|38,5|12\u00a0345\nRío, Alto|-1,5|37,75|980\n",
 		"geojson": `{"type": "FeatureCollection", "features": [
 			{"geometry": {"type": "Point", "coordinates": [-1.25, 38.5]}, "properties": {"Name": "Peña", "Population": 12345, "lat": 0}},
 			{"geometry": {"type": "Polygon", "coordinates": [[[-2, 37.5], [-1, 37.5], [-1, 38], [-2, 38], [-2, 37.5]]]},
@@ -99,7 +100,8 @@ func TestDoubtsNameTheCauseAndTheCure(t *testing.T) {
 		{"name,x,y\n\"a,1,2\nb,3,4\n", "line 2 has a quote", Options{}, nil, ""},
 		{"name,x,y,pop\nA,1,2,3\nB,2,3,4\nTotal,1.5,2.5,7", "line 4 is the total", Options{}, nil, ""},
 		{"x,y,pop\n1,2,3\n2,3,4\n5,1,1\n2,2,2\n10,8,10", "line 6 is the total", Options{}, nil, ""},
-		{`{"type": "FeatureCollection", "features": [{"geometry": {"type": "Point", "coordinates": [1, 2]}, "properties": {"pop": 1.234}},
+		{`{"type": "FeatureCollection", "features": [
+			{"geometry": {"type": "Point", "coordinates": [1, 2]}, "properties": {"pop": 1.234}},
 			{"geometry": {"type": "Point", "coordinates": [1, 2]}, "properties": {"pop": "2,5"}}]}`,
 			`"2,5" has another decimal separator`, Options{Decimal: "comma"}, nil, `"weight":[1234,2.5]`},
 		{`{"type": "FeatureCollection", "features": [{"geometry": {"type": "MultiPoint", "coordinates": [[1, 2]]}}]}`,

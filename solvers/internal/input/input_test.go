@@ -130,7 +130,9 @@ func rebuild(v Value) any {
 }
 
 func FuzzParseAgreesWithEncodingJSON(f *testing.F) {
-	for _, seed := range []string{`{"a": [1, -2.5e3, true, null], "\u00e9\n": {"b": "x\"y"}}`, `[[], {}, ""]`, `-`, `1E+2`, `[1,`, `"\ud800"`} {
+	for _, seed := range []string{
+		`{"a": [1, -2.5e3, true, null], "\u00e9\n": {"b": "x\"y"}}`, `[[], {}, ""]`, `-`, `1E+2`, `[1,`, `"\ud800"`,
+	} {
 		f.Add([]byte(seed))
 	}
 	extension := regexp.MustCompile(`NaN|Infinity|^\x{FEFF}`)
