@@ -1,6 +1,8 @@
 package moment
 
 import (
+	"slices"
+
 	"github.com/locus-solver/locus/solvers/internal/expr"
 	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
@@ -24,31 +26,19 @@ type Clique struct {
 	links []Polynomial
 	// tangentAt, if not nil, is where distances get their tangents as further constraints.
 	tangentAt []float64
-	// ended, if not nil, is closed when the solve is to stop.
-	ended <-chan struct{}
-}
-
-// abandoned is a panic that means that a clique has too many variables, or that the solve is to stop.
-// formulate recovers it.
-type abandoned struct{}
-
-func (c *Clique) abandonIfEnded() {
-	select {
-	case <-c.ended:
-		panic(abandoned{})
-	default:
-	}
+	// budget is shared by all cliques of a formulation.
+	budget *budget
 }
 
 // extension returns a clique that starts with the variables of c, and none of its constraints.
 func (c *Clique) extension() Clique {
-	return Clique{Place: c.Place, variables: c.variables, ended: c.ended}
+	return Clique{Place: c.Place, variables: c.variables, budget: c.budget}
 }
 
 // newVariable adds a variable, and returns its number.
 func (c *Clique) newVariable() int {
 	if c.variables == mostVariables {
-		panic(abandoned{})
+		panic(abandoned{errTooLarge})
 	}
 	c.variables++
 	return c.variables - 1
@@ -89,15 +79,33 @@ func (c *Clique) Ratio(numerator, denominator Polynomial, low, high float64) Pol
 func (c *Clique) Expand(
 	x *expr.Expression, variable func(k int) Polynomial, span func(*expr.Expression) (low, high float64),
 ) Polynomial {
-	named := func(k int) Polynomial {
-		c.abandonIfEnded()
-		return variable(k)
-	}
-	return expr.Fold(x, Constant, named, func(numerator, denominator Polynomial, quotient *expr.Expression) Polynomial {
+	divide := func(numerator, denominator Polynomial, quotient *expr.Expression) Polynomial {
 		if denominator.isConstant() {
 			return numerator.overConstant(denominator)
 		}
 		low, high := span(quotient)
 		return c.Ratio(numerator, denominator, low, high)
-	})
+	}
+	return fold(c.budget, x, Constant, variable, divide)
+}
+
+// polynomials returns all that the clique holds, apart from its rules.
+func (c *Clique) polynomials() []Polynomial {
+	return slices.Concat(c.nonNegative, c.zeros, c.links, []Polynomial{c.objective})
+}
+
+// lowestOrder is the least order whose moments hold the clique's polynomials. It abandons the writing if one of them
+// could not be written.
+func (c *Clique) lowestOrder() int {
+	degree := 1
+	for _, p := range c.polynomials() {
+		if !p.written() {
+			panic(abandoned{errTooLarge})
+		}
+		degree = max(degree, p.degree())
+	}
+	for _, rule := range c.rules {
+		degree = max(degree, rule.from.degree())
+	}
+	return orderFor(degree)
 }

@@ -48,7 +48,13 @@ func paperProblem(t testing.TB, ordering string, count int) *Problem {
 }
 
 func paperRelaxation(t testing.TB, ordering string, count, order int) *sdp.Problem {
-	f, _ := paperProblem(t, ordering, count).formulate(t.Context(), count, nil, math.Inf(1))
+	f, err := paperProblem(t, ordering, count).formulate(t.Context(), count, nil, math.Inf(1), math.Inf(1))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := f.keepCliques(t.Context()); err != nil {
+		t.Fatal(err)
+	}
 	return &f.relax(t.Context(), parallel.Serial(), order).Problem
 }
 

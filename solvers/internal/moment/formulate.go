@@ -22,56 +22,88 @@ type Problem struct {
 }
 
 // formulation is a problem written with polynomials. Its objective is the sum of those of head and the cliques.
+// The rows' cliques are written anew whenever they are needed, and are kept only once they are known to fit.
 type formulation struct {
+	problem   *Problem
+	rows      int
+	tangentAt []float64
+	ceiling   float64
+	budget    budget
+
 	// base has the place alone, with the constraints on it.
 	base Clique
 	// head has the variables that all cliques share: the place, and those that the ordering needs.
 	head Clique
-	// cliques has one clique for each row.
+	// cliques has one clique for each row, after keepCliques.
 	cliques []Clique
 	// totals are what each of the cliques' links sums to over all rows.
 	totals []float64
 	// ordering gives a row's term its part in the objective.
 	ordering orderingPart
+	// lowestOrder is the least order whose moments hold every polynomial.
+	lowestOrder int
+	// widest is the first of the rows' cliques with the most variables.
+	widest Clique
 }
 
-// formulate writes the first rows of the problem. It fails if a clique is too large to write, or if ctx ends.
+// formulate writes the first rows of the problem, in polynomials of at most limit bytes at a time. Its errors are
+// errTooLarge, errOverBudget and errInterrupted, and with one of them only the formulation's budget means anything.
 func (p *Problem) formulate(
-	ctx context.Context, rows int, tangentAt []float64, ceiling float64,
-) (f *formulation, ok bool) {
-	defer func() {
-		if cause := recover(); cause != nil && cause != any(abandoned{}) {
-			panic(cause)
-		}
-	}()
-	f = &formulation{}
-	p.writePlace(ctx, &f.base)
+	ctx context.Context, rows int, tangentAt []float64, ceiling, limit float64,
+) (f *formulation, err error) {
+	defer recoverAbandoned(&err)
+	f = &formulation{problem: p, rows: rows, tangentAt: tangentAt, ceiling: ceiling}
+	f.budget = budget{limit: limit, ended: ctx.Done()}
+	f.base.budget = &f.budget
+	p.writePlace(&f.base)
 
 	// The ordering's variables range over the values of all terms, so a first pass finds that range.
 	low, high := math.Inf(1), math.Inf(-1)
+	held := f.budget.held
 	for row := range rows {
 		if ctx.Err() != nil {
-			return nil, false
+			return f, errInterrupted
 		}
 		scratch := f.base.extension()
 		_, least, most := p.Term(&scratch, row, ceiling)
 		low = min(low, least)
 		high = max(high, most)
+		f.budget.held = held
 	}
 	f.head = f.base.extension()
 	f.writeOrdering(p.Search, low, high)
 
-	for row := range rows {
+	f.lowestOrder = max(f.base.lowestOrder(), f.head.lowestOrder())
+	return f, f.eachClique(ctx, func(c *Clique) {
+		f.lowestOrder = max(f.lowestOrder, c.lowestOrder())
+		if c.variables > f.widest.variables {
+			f.widest = *c
+		}
+	})
+}
+
+// eachClique writes the clique of each row in turn, and hands it to visit. The budget holds one clique at a time.
+func (f *formulation) eachClique(ctx context.Context, visit func(c *Clique)) (err error) {
+	defer recoverAbandoned(&err)
+	held := f.budget.held
+	for row := range f.rows {
 		if ctx.Err() != nil {
-			return nil, false
+			return errInterrupted
 		}
 		c := f.head.extension()
-		c.tangentAt = tangentAt
-		value, _, most := p.Term(&c, row, ceiling)
+		c.tangentAt = f.tangentAt
+		value, _, most := f.problem.Term(&c, row, f.ceiling)
 		f.ordering(&c, value, most)
-		f.cliques = append(f.cliques, c)
+		visit(&c)
+		f.budget.held = held
 	}
-	return f, true
+	return nil
+}
+
+// keepCliques writes the cliques of all rows, and keeps them.
+func (f *formulation) keepCliques(ctx context.Context) error {
+	f.cliques = make([]Clique, 0, f.rows)
+	return f.eachClique(ctx, func(c *Clique) { f.cliques = append(f.cliques, *c) })
 }
 
 // all returns base, head and the rows' cliques, in that order.
@@ -81,23 +113,6 @@ func (f *formulation) all() []*Clique {
 		all = append(all, &f.cliques[k])
 	}
 	return all
-}
-
-// lowestOrder is the least order whose moments hold every polynomial, or 0 if one could not be written.
-func (f *formulation) lowestOrder() int {
-	degree := 1
-	for _, c := range f.all() {
-		for _, p := range slices.Concat(c.nonNegative, c.zeros, []Polynomial{c.objective}) {
-			if !p.written() {
-				return 0
-			}
-			degree = max(degree, p.degree())
-		}
-		for _, rule := range c.rules {
-			degree = max(degree, rule.from.degree())
-		}
-	}
-	return orderFor(degree)
 }
 
 // orderFor is the least order whose moments reach a degree.

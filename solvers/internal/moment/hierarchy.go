@@ -2,6 +2,7 @@ package moment
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -54,18 +55,57 @@ func (p *Problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	return h.answer
 }
 
+// prepare writes the cliques for the next relaxation, once it is known to fit in memory. Otherwise it returns why the
+// solve ends.
+func (h *hierarchy) prepare(ctx context.Context) (*formulation, core.Stop) {
+	limit := float64(h.run.MemoryLimit)
+	f, err := h.formulate(ctx, h.Search.Count, h.tangentAt, h.ceiling, limit)
+	if err != nil {
+		return nil, h.stopFor(ctx, f, err)
+	}
+	h.order = max(h.order, f.lowestOrder)
+	need, err := f.memoryNeed(ctx, h.order, h.run.Pool.Threads(), limit)
+	if err != nil || ctx.Err() != nil {
+		return nil, h.stopFor(ctx, f, err)
+	}
+	if need.partial || need.bytes > limit {
+		return nil, h.outOfMemory(fmt.Sprintf("the relaxation of order %d", h.order), need)
+	}
+	if err := f.keepCliques(ctx); err != nil {
+		return nil, h.stopFor(ctx, f, err)
+	}
+	return f, ""
+}
+
+// stopFor ends the solve because writing the polynomials has failed.
+func (h *hierarchy) stopFor(ctx context.Context, f *formulation, err error) core.Stop {
+	switch {
+	case ctx.Err() != nil:
+		return core.Interrupted(ctx)
+	case errors.Is(err, errOverBudget):
+		return h.outOfMemory("writing the problem's polynomials", need{bytes: f.budget.peak, partial: true})
+	}
+	return h.giveUp(err.Error() + Advice)
+}
+
+// outOfMemory ends the solve, and says how much memory some work would need.
+func (h *hierarchy) outOfMemory(work string, need need) core.Stop {
+	const mebibyte = 1 << 20
+	amount := fmt.Sprintf("about %.0f", math.Ceil(need.bytes/mebibyte))
+	if need.partial {
+		amount = fmt.Sprintf("more than %.0f", math.Floor(need.bytes/mebibyte))
+	}
+	warning := fmt.Sprintf("%s needs %s MiB of memory, and the limit leaves it %d MiB",
+		work, amount, h.run.MemoryLimit/mebibyte)
+	h.answer.Warnings = append(h.answer.Warnings, warning+Advice)
+	return core.StopMemoryLimit
+}
+
 // step solves one relaxation. It returns why the solve ends there, or else prepares the next.
 func (h *hierarchy) step(ctx context.Context) core.Stop {
-	f, ok := h.formulate(ctx, h.Search.Count, h.tangentAt, h.ceiling)
-	if ctx.Err() != nil {
-		return core.Interrupted(ctx)
-	}
-	if !ok || f.lowestOrder() == 0 {
-		return h.giveUp("the problem's polynomials are too large to write" + Advice)
-	}
-	h.order = max(h.order, f.lowestOrder())
-	if bytes, _ := f.size(h.order, h.Search.Count); bytes > float64(h.run.MemoryLimit) {
-		return core.StopMemoryLimit
+	f, stop := h.prepare(ctx)
+	if stop != "" {
+		return stop
 	}
 	r := f.relax(ctx, h.run.Pool, h.order)
 	if r == nil {

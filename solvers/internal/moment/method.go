@@ -7,9 +7,6 @@
 package moment
 
 import (
-	"cmp"
-	"context"
-
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
@@ -21,8 +18,6 @@ const (
 	Name = "moment-sdp"
 	// Advice ends a message about a problem that the method cannot take.
 	Advice = "; use branch-and-bound"
-	// largestBytes is the size of the largest relaxation that is accepted.
-	largestBytes = 1 << 30
 	// highestOrder is the last order of the hierarchy. Only a problem in one or two variables gets near it in memory.
 	highestOrder = 12
 )
@@ -64,31 +59,4 @@ func Applies(options input.Value, region geo.Region, exclude []geo.Region, norm 
 		return false
 	}
 	return true
-}
-
-// Check records a fault in the submission's options if the first relaxation is not valid, or would not fit in memory.
-func (p *Problem) Check(options input.Value, order int) {
-	const sampled = 64 // A larger clique further on is caught by the memory limit of the solve.
-	method := options.Get("method")
-	lowest := 0
-	f, ok := p.formulate(context.Background(), min(p.Search.Count, sampled), nil, 1)
-	if ok {
-		lowest = f.lowestOrder()
-	}
-	if lowest == 0 || lowest > highestOrder {
-		method.Faultf("the relaxation would need more than %d variables in one block or an order above %d, "+
-			"far beyond any memory%s", mostVariables, highestOrder, Advice)
-		return
-	}
-	if order != 0 && order < lowest {
-		options.Get("parameters").Get("order").Faultf("must be at least %d, to hold this problem's polynomials", lowest)
-		return
-	}
-	order = cmp.Or(order, lowest)
-	bytes, side := f.size(order, p.Search.Count)
-	if bytes > largestBytes {
-		method.Faultf("the relaxation of order %d is too large: "+
-			"%d blocks of %d × %d need about %.3g GiB of memory, and the limit is 1%s",
-			order, p.Search.Count, side, side, bytes/(1<<30), Advice)
-	}
 }

@@ -1,8 +1,6 @@
 package moment
 
 import (
-	"context"
-
 	"github.com/locus-solver/locus/solvers/internal/expr"
 	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
@@ -12,9 +10,8 @@ import (
 // The search accepts a place that misses a constraint by the rounding of its coordinates and of the constraint's
 // arithmetic. Where the constraints leave only a line or a point, there may be no other feasible places. So each
 // constraint has a slack that covers this tolerance all over the domain, and the bound holds for these places too.
-func (p *Problem) writePlace(ctx context.Context, c *Clique) {
+func (p *Problem) writePlace(c *Clique) {
 	domain := p.Search.Domain
-	c.ended = ctx.Done()
 	var place []tolerant
 	for axis, low := range domain.Low {
 		coordinate := c.between(low, domain.High[axis])
@@ -22,12 +19,9 @@ func (p *Problem) writePlace(ctx context.Context, c *Clique) {
 		c.require(Constant(1).Sub(single(power(axis, 2))))
 		place = append(place, tolerate(coordinate))
 	}
-	coordinate := func(axis int) tolerant {
-		c.abandonIfEnded()
-		return place[axis]
-	}
+	coordinate := func(axis int) tolerant { return place[axis] }
 	for _, constraint := range domain.Constraints {
-		g := expr.Fold(constraint.Expression, tolerantNumber, coordinate, tolerantQuotient).exact
+		g := fold(c.budget, constraint.Expression, tolerantNumber, coordinate, tolerantQuotient).exact
 		if constraint.Equality {
 			c.zeros = append(c.zeros, g)
 		} else {
@@ -35,12 +29,13 @@ func (p *Problem) writePlace(ctx context.Context, c *Clique) {
 		}
 	}
 	for _, side := range p.Sides { // The place lies to the left of each side.
-		c.abandonIfEnded()
 		x := place[0].Sub(tolerantNumber(side.A.X))
 		y := place[1].Sub(tolerantNumber(side.A.Y))
 		run := tolerantNumber(side.B.X).Sub(tolerantNumber(side.A.X))
 		rise := tolerantNumber(side.B.Y).Sub(tolerantNumber(side.A.Y))
-		c.require(y.Mul(run).Sub(x.Mul(rise)).exact)
+		g := y.Mul(run).Sub(x.Mul(rise)).exact
+		c.budget.charge(g.bytes())
+		c.require(g)
 	}
 }
 
@@ -66,6 +61,8 @@ func tolerantQuotient(numerator, denominator tolerant, _ *expr.Expression) toler
 	}
 	return tolerate(numerator.exact.overConstant(denominator.exact))
 }
+
+func (t tolerant) bytes() float64 { return t.exact.bytes() }
 
 func (t tolerant) Add(o tolerant) tolerant  { return tolerate(t.exact.Add(o.exact)) }
 func (t tolerant) Sub(o tolerant) tolerant  { return tolerate(t.exact.Sub(o.exact)) }

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat/combin"
+
 	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
@@ -13,6 +15,8 @@ const (
 	mostVariables = 24
 	// mostTerms bounds the work of one product. No relaxation with a larger one would fit in memory.
 	mostTerms = 1 << 18
+	// spareTerms is the unused room in a polynomial that is not worth a copy to free.
+	spareTerms = 16
 	// highestDegree keeps the exponents of a product within a monomial's bytes.
 	highestDegree = math.MaxInt8
 	// underflow covers all that the terms of one product can lose by being too small for a float64.
@@ -53,6 +57,11 @@ func (m monomial) over(o monomial) (monomial, bool) {
 		m[k] -= o[k]
 	}
 	return m, true
+}
+
+// count is the number of monomials in that many variables up to a degree.
+func count(variables, degree int) float64 {
+	return combin.GeneralizedBinomial(float64(variables+degree), float64(degree))
 }
 
 // monomials lists those in the first variables up to a degree, by rising degree.
@@ -108,7 +117,11 @@ func collect(terms []term, slack float64) Polynomial {
 			kept = append(kept, t)
 		}
 	}
-	return Polynomial{slices.DeleteFunc(kept, func(t term) bool { return t.value == 0 }), slack}
+	kept = slices.DeleteFunc(kept, func(t term) bool { return t.value == 0 })
+	if cap(kept) > 2*len(kept)+spareTerms {
+		kept = append([]term(nil), kept...)
+	}
+	return Polynomial{kept, slack}
 }
 
 // size is the sum of the coefficients' magnitudes, which bounds the polynomial's.

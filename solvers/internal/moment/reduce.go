@@ -19,6 +19,8 @@ type rule struct {
 type reducer struct {
 	rules []rule
 	known map[monomial]Polynomial
+	// held is the bytes of known. Once it exceeds a limit other than 0, products mean nothing.
+	held, limit float64
 }
 
 // standard reports whether no rule applies to a monomial.
@@ -29,9 +31,17 @@ func (r *reducer) standard(m monomial) bool {
 	})
 }
 
+// basis lists the standard monomials in the first variables up to a degree.
+func (r *reducer) basis(variables, degree int) []monomial {
+	return slices.DeleteFunc(monomials(variables, degree), func(m monomial) bool { return !r.standard(m) })
+}
+
+// full reports whether the reducer has outgrown its limit.
+func (r *reducer) full() bool { return r.limit != 0 && r.held > r.limit }
+
 // product returns m·p, rewritten. It means nothing once ctx has ended.
 func (r *reducer) product(ctx context.Context, m monomial, p Polynomial) Polynomial {
-	if ctx.Err() != nil {
+	if ctx.Err() != nil || r.full() {
 		return Polynomial{}
 	}
 	terms := make([]term, 0, 2*len(p.terms))
@@ -59,5 +69,6 @@ func (r *reducer) reduce(ctx context.Context, m monomial) Polynomial {
 		}
 	}
 	r.known[m] = p
+	r.held += mapEntryBytes + p.bytes()
 	return p
 }

@@ -48,13 +48,38 @@ func (f *formulation) placeOrder(order int) int {
 	return higher
 }
 
-// relax assembles the program of an order. It returns nil if ctx ends.
-func (f *formulation) relax(ctx context.Context, pool *parallel.Pool, order int) *relaxation {
+// newRelaxation returns a relaxation that has only its shared moments.
+func (f *formulation) newRelaxation(order int) *relaxation {
 	r := &relaxation{order: order, placeOrder: f.placeOrder(order), scale: leastScale}
 	r.share(slices.Concat(monomials(f.base.variables, 2*r.placeOrder), monomials(f.head.variables, 2*order)))
+	return r
+}
 
-	// Each link holds when multiplied by any monomial that the cliques share. The first of these factors is 1.
-	factors := monomials(f.head.variables, 2*order-1)
+// linkFactors lists the monomials that the cliques share, by any of which a link may be multiplied. The first is 1.
+func (f *formulation) linkFactors(order int) []monomial {
+	return monomials(f.head.variables, 2*order-1)
+}
+
+// linkCount is the number of equalities that span the cliques.
+func (f *formulation) linkCount(order int) float64 {
+	return float64(len(f.totals)) * count(f.head.variables, 2*order-1)
+}
+
+// constraintsOf returns the order of a clique's matrices, and the first of its variables that no other clique bounds.
+func (f *formulation) constraintsOf(r *relaxation, c *Clique) (order, firstOwn int) {
+	switch c {
+	case &f.base:
+		return r.placeOrder, c.variables
+	case &f.head:
+		return r.order, f.base.variables
+	}
+	return r.order, f.head.variables
+}
+
+// relax assembles the program of an order from the kept cliques. It returns nil if ctx ends.
+func (f *formulation) relax(ctx context.Context, pool *parallel.Pool, order int) *relaxation {
+	r := f.newRelaxation(order)
+	factors := f.linkFactors(order)
 	r.Links = make([]float64, len(f.totals)*len(factors))
 	for k, total := range f.totals {
 		r.Links[k*len(factors)] = total
@@ -73,16 +98,12 @@ func (f *formulation) relax(ctx context.Context, pool *parallel.Pool, order int)
 		}
 		c := cliques[k]
 		w := newWriter(r, c)
-		switch c {
-		case &f.base:
-			w.writeConstraints(ctx, r.placeOrder, c.variables)
-		case &f.head:
-			w.writeConstraints(ctx, order, f.base.variables)
+		cliqueOrder, firstOwn := f.constraintsOf(r, c)
+		w.writeConstraints(ctx, cliqueOrder, firstOwn)
+		if c == &f.head {
 			w.writeTotals(f.totals, factors)
-		default:
-			w.writeConstraints(ctx, order, f.head.variables)
-			w.writeLinks(ctx, factors)
 		}
+		w.writeLinks(ctx, factors)
 		offsets[k], slacks[k] = w.writeObjective(ctx)
 		w.Variables = len(w.own)
 		r.Groups[k] = w.Group

@@ -17,6 +17,8 @@ type writer struct {
 	clique     *Clique
 	// own numbers the moments that are not shared, in the order in which they appear.
 	own map[monomial]int32
+	// entries is scratch memory for a block.
+	entries []sdp.Entry
 }
 
 func newWriter(r *relaxation, c *Clique) *writer {
@@ -54,11 +56,6 @@ func (w *writer) linear(p Polynomial) (terms []sdp.Term, constant float64) {
 	return terms, constant
 }
 
-// basis lists the clique's standard monomials up to a degree.
-func (w *writer) basis(degree int) []monomial {
-	return slices.DeleteFunc(monomials(w.clique.variables, degree), func(m monomial) bool { return !w.standard(m) })
-}
-
 // normalise returns a constraint's polynomial, rewritten and scaled to a size of 1, unless nothing is left of it.
 func (w *writer) normalise(ctx context.Context, p Polynomial) (Polynomial, bool) {
 	p = w.product(ctx, monomial{}, p)
@@ -68,14 +65,30 @@ func (w *writer) normalise(ctx context.Context, p Polynomial) (Polynomial, bool)
 	return p.Scale(1 / p.size()), true
 }
 
-// writeConstraints adds the moment matrix, a localising matrix for each inequality, and the equalities. The variables
-// from first on also get the ball Σ (1 − v²) ≥ 0, which bounds their moments and makes the hierarchy converge.
-func (w *writer) writeConstraints(ctx context.Context, order, first int) {
+// inequalities returns the polynomials that get a matrix: 1 for the moment matrix, and then those that are never
+// negative. The variables from first on also get the ball Σ (1 − v²) ≥ 0, which bounds their moments and makes the
+// hierarchy converge.
+func (w *writer) inequalities(first int) []Polynomial {
 	var ball Polynomial
 	for v := first; v < w.clique.variables; v++ {
 		ball = ball.Add(Constant(1).Sub(single(power(v, 2))))
 	}
-	for _, inequality := range slices.Concat([]Polynomial{Constant(1), ball}, w.clique.nonNegative) {
+	return slices.Concat([]Polynomial{Constant(1), ball}, w.clique.nonNegative)
+}
+
+// matrixBasis lists the monomials of the rows and columns of the matrix of g ≥ 0.
+func (w *writer) matrixBasis(g Polynomial, order int) []monomial {
+	return w.basis(w.clique.variables, order-orderFor(g.degree()))
+}
+
+// equalityFactors lists the monomials that h = 0 is multiplied by.
+func (w *writer) equalityFactors(h Polynomial, order int) []monomial {
+	return w.basis(w.clique.variables, 2*order-h.degree())
+}
+
+// writeConstraints adds the moment matrix, a localising matrix for each inequality, and the equalities.
+func (w *writer) writeConstraints(ctx context.Context, order, first int) {
+	for _, inequality := range w.inequalities(first) {
 		g, ok := w.normalise(ctx, inequality)
 		if ok && !w.writeMatrix(ctx, g, order) {
 			return
@@ -94,8 +107,8 @@ func (w *writer) writeConstraints(ctx context.Context, order, first int) {
 // If each entry of an n × n matrix is off by at most e, its eigenvalues are off by at most n·e. That much is added to
 // the diagonal, so that the moments of a feasible point stay feasible.
 func (w *writer) writeMatrix(ctx context.Context, g Polynomial, order int) bool {
-	basis := w.basis(order - orderFor(g.degree()))
-	var entries []sdp.Entry
+	basis := w.matrixBasis(g, order)
+	entries := w.entries[:0]
 	slack := 0.0
 	for row, a := range basis {
 		if ctx.Err() != nil {
@@ -119,13 +132,14 @@ func (w *writer) writeMatrix(ctx context.Context, g Polynomial, order int) bool 
 			entries[k].Value = math.Nextafter(e.Value+slackMargin*float64(len(basis))*slack, math.Inf(1))
 		}
 	}
-	w.Blocks = append(w.Blocks, sdp.Block{Size: len(basis), Entries: entries})
+	w.Blocks = append(w.Blocks, sdp.Block{Size: len(basis), Entries: slices.Clone(entries)})
+	w.entries = entries
 	return true
 }
 
 // writeEqualities adds L(m·h) = 0 for each monomial m that the order allows.
 func (w *writer) writeEqualities(ctx context.Context, h Polynomial, order int) {
-	for _, m := range w.basis(2*order - h.degree()) {
+	for _, m := range w.equalityFactors(h, order) {
 		p := w.product(ctx, m, h)
 		if len(p.terms) == 0 {
 			continue

@@ -57,6 +57,7 @@ func newGroup(ctx context.Context, given *Group, shared, links int) *group {
 	own := given.Variables + len(given.Equalities)
 	size := own + shared + links
 	g := &group{
+		blocks:         make([]block, 0, len(given.Blocks)),
 		variables:      given.Variables,
 		own:            own,
 		size:           size,
@@ -105,8 +106,14 @@ func newGroup(ctx context.Context, given *Group, shared, links int) *group {
 }
 
 func newBlock(given Block, position func(variable int32) int) block {
-	var constants []Entry
-	entries := make([]Entry, 0, len(given.Entries))
+	constantCount := 0
+	for _, e := range given.Entries {
+		if e.Variable == Constant {
+			constantCount++
+		}
+	}
+	constants := make([]Entry, 0, constantCount)
+	entries := make([]Entry, 0, len(given.Entries)-constantCount)
 	for _, e := range given.Entries {
 		if e.Row == e.Column {
 			e.Value /= 2
