@@ -84,7 +84,7 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 		}
 		return answer
 	}
-	if p.heldBack(ctx, best.Location, run.Options.Gap*answer.Scale()) {
+	if ctx.Err() == nil && p.heldBack(ctx, best.Location, run.Options.Gap*answer.Scale()) {
 		answer.Warnings = append(answer.Warnings, "the location is held back by the border of "+widen)
 	}
 	if p.geographic && !p.onSphere() {

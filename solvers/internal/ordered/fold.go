@@ -100,6 +100,9 @@ func (e *explorer) gather(inherited *[mostSifted]band) {
 	}
 	// With many steps, folding pays only by keeping terms out of the concave part.
 	if early || (e.isOrdered() && e.Objective.concave.levels[0] > 0) {
+		if e.watch.Spend(len(f.lines) * 2 * rankingWork) {
+			return
+		}
 		e.narrow()
 		e.summed += len(f.lines)
 		e.settle(0)

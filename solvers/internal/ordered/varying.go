@@ -48,7 +48,7 @@ func (e *explorer) vary() *plane {
 	for from := 0; from < e.Count; from += e.blockSize {
 		to := min(from+e.blockSize, e.Count)
 		if e.watch.Spend((to - from) * e.termWork) {
-			break
+			return &plane{}
 		}
 		e.terms.Enclose(e.cell, rows[from:to], lines[from:to], slopes)
 	}
