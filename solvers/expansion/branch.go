@@ -20,24 +20,24 @@ const (
 
 // brancher is the paper's interval branch and bound (section 3).
 type brancher struct {
-	*desk
+	*workspace
 	in, centre includer
 	cell       geo.Cell
 	tests      int
-	// whole is the first cube, whose widths make those of the variables comparable.
-	whole cube
+	// whole is the first intervalBox, whose widths make those of the variables comparable.
+	whole intervalBox
 }
 
-func (c *chain) intervalProblem(tests string) bnb.Problem[cube, plan] {
-	level, whole := slices.Index([]string{"basic", "mono", "newton", "nonconc"}, tests), c.wholeCube()
+func (c *chain) intervalProblem(tests string) bnb.Problem[intervalBox, plan] {
+	level, whole := slices.Index([]string{"basic", "mono", "newton", "nonconc"}, tests), c.wholeBox()
 	if level < 0 {
 		level = nonconcTests
 	}
-	start := c.newDesk().feasible(c.cheapest())
-	return bnb.Problem[cube, plan]{
+	start := c.newWorkspace().underBudget(c.cheapest())
+	return bnb.Problem[intervalBox, plan]{
 		Root: whole.clone(), BoxBytes: 32 * len(whole.ranges), Start: &start,
-		NewExplorer: func() bnb.Explorer[cube, plan] {
-			return &brancher{desk: c.newDesk(), in: includer{chain: c}, centre: includer{chain: c}, tests: level, whole: whole}
+		NewExplorer: func() bnb.Explorer[intervalBox, plan] {
+			return &brancher{workspace: c.newWorkspace(), in: includer{chain: c}, centre: includer{chain: c}, tests: level, whole: whole}
 		},
 	}
 }
@@ -46,8 +46,8 @@ func (c *chain) searchIntervals(ctx context.Context, run *core.Run) (core.Answer
 	problem, limit := c.intervalProblem(run.Options.Choice("tests")), run.Options.Count("boxes")
 	var hulls []bnb.Hull
 	if limit > 0 {
-		problem.Survivor = func(b *cube, _ float64) {
-			low, high := c.ground.Extent(b.place())
+		problem.Survivor = func(b *intervalBox, _ float64) {
+			low, high := c.feasible.Extent(b.place())
 			h := bnb.Hull{Low: []float64{low.X, low.Y}, High: []float64{high.X, high.Y}}
 			for j, allowed := range b.allowed {
 				if h.Low, h.High = append(h.Low, b.ranges[j].low), append(h.High, b.ranges[j].high); allowed.has(closed) {
@@ -68,22 +68,26 @@ func (c *chain) searchIntervals(ctx context.Context, run *core.Run) (core.Answer
 	return answer, boxes
 }
 
-// free reports whether a variable takes part in the cube's plans, and has a width.
-func (br *brancher) free(b *cube, v int) bool {
+// free reports whether a variable takes part in the intervalBox's plans, and has a width.
+func (br *brancher) free(b *intervalBox, v int) bool {
 	return b.ranges[v].width() > 0 && b.allowed[min(v, br.entrant)] != only(closed)
 }
 
-func (br *brancher) Bound(b *cube, enough float64) (bound, noise float64) {
+func (br *brancher) Bound(b *intervalBox, enough float64) (bound, noise float64) {
 	const narrowings = 3
 	opening, order := b.allowed[br.entrant], 0
 	if b.smooth() {
 		order = 1 + min(br.tests/newtonTests, 1)
 	}
 	for round := 0; ; round++ {
-		if opening == only(raised) && !br.ground.Clip(b.place(), &br.cell) {
+		if opening == only(raised) && !br.feasible.Clip(b.place(), &br.cell) {
 			return math.Inf(-1), 0
 		}
-		if br.in.include(b, order); br.in.cost.value.low > br.limit {
+		br.in.include(b, order)
+		if br.stopped() {
+			return br.wholeMarket(), 0
+		}
+		if br.in.cost.value.low > br.costLimit {
 			return math.Inf(-1), 0
 		}
 		b.profit = br.in.sales.value.sub(br.in.cost.value)
@@ -102,14 +106,14 @@ func (br *brancher) Bound(b *cube, enough float64) (bound, noise float64) {
 	if order > 0 && b.profit.high > enough {
 		b.profit.high = min(b.profit.high, br.centred(b))
 	}
-	return b.profit.high, 8 * br.Rounding * (br.in.sales.value.low + br.in.cost.value.low)
+	return b.profit.high, 8 * br.relativeError * (br.in.sales.value.low + br.in.cost.value.low)
 }
 
 // narrow applies the monotonicity test, the projected Newton method and the non-concavity test (sections 3.3.3 to 3.3.5)
-// to each variable that no constraint can block. It reports whether the cube has shrunk much.
-func (br *brancher) narrow(b *cube) (shrunk bool) {
+// to each variable that no constraint can block. It reports whether the intervalBox has shrunk much.
+func (br *brancher) narrow(b *intervalBox) (shrunk bool) {
 	in, k := &br.in, len(b.allowed)
-	affordable, open := in.cost.value.high <= br.budget, b.allowed[br.entrant] != only(closed) && br.ground.Clear(b.place())
+	affordable, open := in.cost.value.high <= br.budget, b.allowed[br.entrant] != only(closed) && br.feasible.Clear(b.place())
 	for v := range b.ranges {
 		if !br.free(b, v) || (v >= k && !open) {
 			continue
@@ -126,6 +130,10 @@ func (br *brancher) narrow(b *cube) (shrunk bool) {
 			middle, whole := span.middle(), *span
 			*span = exactly(middle)
 			br.centre.include(b, 1)
+			if br.stopped() {
+				*span = whole
+				return false
+			}
 			root := exactly(middle).add(br.centre.sales.slope[v].sub(br.centre.cost.slope[v]).mul(interval{-curve.high, -curve.low}.inverse()))
 			*span = interval{whole.clamp(root.low), whole.clamp(root.high)}
 			shrunk = shrunk || span.width() < width/2
@@ -137,8 +145,8 @@ func (br *brancher) narrow(b *cube) (shrunk bool) {
 }
 
 // centred is the mean value form of sales − price·cost + (price − 1)·budget, which is at least the profit of every plan
-// within the budget. The price is the one that makes that most level. It also aims the cube's trial.
-func (br *brancher) centred(b *cube) float64 {
+// within the budget. The price is the one that makes that most level. It also aims the intervalBox's trial.
+func (br *brancher) centred(b *intervalBox) float64 {
 	in, k, price := &br.in, len(b.allowed), 1.0
 	point := b.clone()
 	along, across := 0.0, 0.0
@@ -152,9 +160,12 @@ func (br *brancher) centred(b *cube) float64 {
 		price = min(along/across, highestPrice)
 	}
 	br.centre.include(&point, 0)
+	if br.stopped() {
+		return math.Inf(1)
+	}
 	sum := br.centre.sales.value.sub(br.centre.cost.value.times(price))
 	if price > 1 {
-		sum = sum.add(exactly(price).sub(exactly(1)).times(br.limit))
+		sum = sum.add(exactly(price).sub(exactly(1)).times(br.costLimit))
 	}
 	var lean [2]float64
 	b.slack = make([]float64, len(b.ranges))
@@ -184,7 +195,7 @@ func (br *brancher) centred(b *cube) float64 {
 
 // Split divides along two variables (section 3.2): the first binary ones that are left, and then the widest, by
 // what their widths add to the bound. A quality's first division is a trisection at the present one.
-func (br *brancher) Split(b *cube, _, _ float64, parts []cube) []cube {
+func (br *brancher) Split(b *intervalBox, _, _ float64, parts []intervalBox) []intervalBox {
 	if v := b.facets; v >= 0 && b.ranges[v].width() > 0 {
 		parts = append(parts, b.clone(), b.clone())
 		parts[0].ranges[v].high, parts[1].ranges[v].low = b.ranges[v].low, b.ranges[v].high
@@ -200,8 +211,8 @@ func (br *brancher) Split(b *cube, _, _ float64, parts []cube) []cube {
 	return parts
 }
 
-func (br *brancher) divide(b *cube, parts []cube) []cube {
-	byRegimes := func(j int, sets ...regimes) []cube {
+func (br *brancher) divide(b *intervalBox, parts []intervalBox) []intervalBox {
+	byRegimes := func(j int, sets ...regimes) []intervalBox {
 		for _, allowed := range sets {
 			if part := b.clone(); part.restrict(&br.facilities[j], j, allowed) {
 				parts = append(parts, part)
@@ -242,17 +253,20 @@ func (br *brancher) divide(b *cube, parts []cube) []cube {
 	return append(parts, lower, upper)
 }
 
-// Try tunes the qualities of the cube's trial, and also takes the trial as it is, as far as the budget allows.
-func (br *brancher) Try(b *cube) (candidate, bool) {
+// Try tunes the qualities of the intervalBox's trial, and also takes the trial as it is, as far as the budget allows.
+func (br *brancher) Try(b *intervalBox) (candidate, bool) {
+	if br.stopped() {
+		return candidate{}, false
+	}
 	p := b.trial.clone()
 	if p.quality[br.entrant] > 0 {
 		var allowed bool
-		if p.at, allowed = br.ground.Repair(p.at); !allowed {
+		if p.at, allowed = br.feasible.Repair(p.at); !allowed {
 			return candidate{}, false
 		}
 	}
 	best, _ := br.tune(p, 1e-10)
-	if plain := br.feasible(br.afford(br.cheapened(p), p)); plain.Value > best.Value {
+	if plain := br.underBudget(br.afford(br.cheapened(p), p)); plain.Value > best.Value {
 		best = plain
 	}
 	return best, !math.IsInf(best.Value, -1)

@@ -1,186 +1,229 @@
 package expansion
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/locus-solver/locus/solvers/internal/bnb"
+	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/market"
 	"github.com/locus-solver/locus/solvers/internal/market/plane"
-	"github.com/locus-solver/locus/solvers/internal/market/siting"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 )
 
-// plan has a quality for each facility, which is 0 for a closed one. The last is the new facility's, which stands at at.
-type plan struct {
-	at      geo.Point
-	quality []float64
-}
-
-func (p plan) clone() plan      { return plan{p.at, slices.Clone(p.quality)} }
-func (p plan) site() plane.Plan { return plane.Plan{At: p.at, Quality: p.quality[len(p.quality)-1]} }
-
-type candidate = bnb.Candidate[plan]
-
-// chain is the problem laid out for every method. It does not change.
+// chain is a layout with the tables that every method of solving reads. It does not change.
 type chain struct {
-	*problem
-	*siting.ChainModel
-	ground *plane.FeasibleSet
-	// entrant is the index of the new facility.
-	entrant int
-	// limit is the budget with room for the rounding of a sum, so that costs which add up to it in decimals fit.
-	limit float64
-	// curves has each facility's supply curve for each set of regimes.
+	*layout
+	// existingReach has a column for each existing facility, with its reach for each row.
+	existingReach [][]float64
+	// curves has each facility's supply curves.
 	curves []supplyCurves
+	// done is closed when the solve's context ends.
+	done <-chan struct{}
 }
 
-func newChain(p *problem, m *plane.Market, pool *parallel.Pool) *chain {
-	c := &chain{problem: p, ground: m.FeasibleSet(m.Entrant), entrant: len(p.facilities) - 1, curves: make([]supplyCurves, len(p.facilities))}
-	c.ChainModel, c.limit = siting.NewChainModel(pool, c.ground), p.budget*(1+geo.Unit*float64(4*len(p.facilities)+8))
-	pool.Each(len(c.curves), func(_, j int) { c.curves[j] = supplies(&c.facilities[j], c.Exponent()) })
+// newChain returns nil if ctx ends first.
+func newChain(ctx context.Context, pool *parallel.Pool, l *layout) *chain {
+	c := &chain{
+		layout:        l,
+		existingReach: make([][]float64, l.entrant),
+		curves:        make([]supplyCurves, len(l.facilities)),
+		done:          ctx.Done(),
+	}
+	perRival := make([]float64, len(l.Worth))
+	for row, logRivals := range l.rivals.LogTotal {
+		perRival[row] = math.Exp(-logRivals)
+	}
+	pool.Each(len(c.facilities), func(_, j int) {
+		if c.stopped() {
+			return
+		}
+		c.curves[j] = supplies(&c.facilities[j], c.Exponent())
+		if j != c.entrant {
+			c.existingReach[j] = c.reachColumn(j, perRival)
+		}
+	})
+	if c.stopped() {
+		return nil
+	}
 	return c
 }
 
-func (c *chain) present() plan {
-	p := plan{quality: make([]float64, len(c.facilities))}
-	for j := range p.quality {
-		p.quality[j] = c.facilities[j].present
+// reachColumn returns an existing facility's reach for each row, given the reciprocals of the rivals' attractions.
+func (l *layout) reachColumn(j int, perRival []float64) []float64 {
+	m := l.rivals
+	column := make([]float64, len(perRival))
+	for row, scale := range perRival {
+		squared := l.squaredDistance(row, j)
+		reach := scale / squared
+		inRange := 1/market.SafeRatio < scale && scale < market.SafeRatio
+		if !m.InverseSquare || !inRange {
+			reach = math.Exp(-m.LogDecay(row, squared) - m.LogTotal[row])
+		}
+		column[row] = min(reach, l.MostReach)
 	}
-	return p
+	return column
 }
 
-// cheapest is the plan of least cost.
-func (c *chain) cheapest() plan {
-	p := c.present()
-	for j := range p.quality {
-		f := &c.facilities[j]
-		p.quality[j] = f.bestOf(f.possible(), 0, 1, f.least).quality
+// stopped reports whether the solve's context has ended. One pass over all rows and facilities can take a good part of a
+// second, so every loop that repeats such a pass asks.
+func (c *chain) stopped() bool {
+	select {
+	case <-c.done:
+		return true
+	default:
+		return false
 	}
-	return p
 }
 
-// cheapened returns a plan with each facility at the cheapest quality of its regime.
-func (c *chain) cheapened(p plan) plan {
-	cheap := p.clone()
-	for j, quality := range p.quality {
-		f := &c.facilities[j]
-		cheap.quality[j] = f.bestOf(only(f.regimeOf(quality)), 0, 1, quality).quality
-	}
-	return cheap
+// wholeMarket bounds the profit of every plan by the sales from all the demand, since no cost is negative.
+func (c *chain) wholeMarket() float64 {
+	return floats.Sum(c.Worth)*(1+c.relativeError) + core.Underflow
 }
 
-func (c *chain) leastCost() float64 { return c.costOf(c.cheapest().quality) }
-
-// costOf leaves out the site cost.
-func (c *chain) costOf(qualities []float64) (cost float64) {
-	for j, quality := range qualities {
-		cost += c.facilities[j].cost(quality)
-	}
-	return cost
-}
-
-// desk is one thread's scratch memory.
-type desk struct {
+// workspace is one thread's memory for evaluating plans and solving relaxations.
+type workspace struct {
 	*chain
-	// reach has the network's columns, and then the new facility's: at placed, where its site cost is site.
-	reach  [][]float64
-	own    []float64
-	placed *geo.Point
-	site   float64
-	// attraction is the chain's for each row, and marginal and bend are what linearise derives from it.
+	// reach has the existing facilities' columns, and then the one in use for the new facility.
+	reach [][]float64
+	// placedReach and placedCost are the new facility's reach and site cost at placed, which is nil at first.
+	placed      *geo.Point
+	placedReach []float64
+	placedCost  float64
+
+	// attraction is the chain's attraction A for each row. marginal is the derivative of the row's sales in A, and bend is
+	// −A times their second derivative.
 	attraction, marginal, bend []float64
-	price, stiffness, next     []float64
-	evaluations                int64
+	// For each facility, income is the derivative of the sales in its appeal, curvature is how fast that is taken to fall,
+	// and next is its appeal after a step.
+	income, curvature, next []float64
+
+	evaluations int64
 }
 
-func (c *chain) newDesk() *desk {
-	d := &desk{chain: c}
-	for _, column := range []*[]float64{&d.own, &d.attraction, &d.marginal, &d.bend} {
-		*column = make([]float64, len(c.Worth))
+func (c *chain) newWorkspace() *workspace {
+	rows := len(c.Worth)
+	facilities := len(c.facilities)
+	w := &workspace{
+		chain:       c,
+		placedReach: make([]float64, rows),
+		attraction:  make([]float64, rows),
+		marginal:    make([]float64, rows),
+		bend:        make([]float64, rows),
+		income:      make([]float64, facilities),
+		curvature:   make([]float64, facilities),
+		next:        make([]float64, facilities),
 	}
-	for _, column := range []*[]float64{&d.price, &d.stiffness, &d.next} {
-		*column = make([]float64, len(c.facilities))
-	}
-	d.reach = append(slices.Clone(c.Reach), d.own)
-	return d
+	w.reach = slices.Concat(c.existingReach, [][]float64{w.placedReach})
+	return w
 }
 
 // place sets the new facility's column for a plan, and returns the site cost that the plan pays.
-func (d *desk) place(p plan) float64 {
-	if d.reach[d.entrant] = d.own; p.quality[d.entrant] == 0 {
+func (w *workspace) place(p plan) float64 {
+	w.reach[w.entrant] = w.placedReach
+	if !p.opens() {
 		return 0
 	}
-	if d.placed == nil || *d.placed != p.at {
-		d.site, d.placed = d.Open(p.at, d.own), &p.at
+	if w.placed == nil || *w.placed != p.at {
+		w.placedCost = w.Open(p.at, w.placedReach)
+		w.placed = &p.at
 	}
-	return d.site
+	return w.placedCost
 }
 
-func (d *desk) attract(appeal func(j int) float64) {
-	clear(d.attraction)
-	for j, reach := range d.reach {
+// attract sets the attraction for some appeals.
+func (w *workspace) attract(appeal func(j int) float64) {
+	clear(w.attraction)
+	for j, reach := range w.reach {
 		if a := appeal(j); a > 0 {
-			floats.AddScaled(d.attraction, a, reach)
+			floats.AddScaled(w.attraction, a, reach)
 		}
 	}
 }
 
 // evaluate returns a plan's profit and cost, and leaves its attraction.
-func (d *desk) evaluate(p plan) (_ candidate, cost float64) {
-	cost, sales := d.place(p)+d.costOf(p.quality), 0.0
-	d.attract(func(j int) float64 { return d.Appeal(p.quality[j]) })
-	for i, a := range d.attraction {
-		sales += d.Worth[i] * (a / (a + 1))
+func (w *workspace) evaluate(p plan) (_ candidate, cost float64) {
+	cost = w.place(p) + w.costOf(p.quality)
+	w.attract(func(j int) float64 { return w.Appeal(p.quality[j]) })
+	sales := 0.0
+	for i, a := range w.attraction {
+		sales += w.Worth[i] * (a / (a + 1))
 	}
-	d.evaluations++
+	w.evaluations++
 	return candidate{Solution: p, Value: sales - cost, Parts: sales + cost}, cost
 }
 
-// feasible evaluates a plan on allowed ground. Its value is −Inf if it is over the budget.
-func (d *desk) feasible(p plan) candidate {
-	c, cost := d.evaluate(p)
-	if !(cost <= d.limit) || math.IsNaN(c.Value) {
+// underBudget evaluates a plan whose place is allowed. Its value is −Inf if it is over the budget.
+func (w *workspace) underBudget(p plan) candidate {
+	c, cost := w.evaluate(p)
+	if !(cost <= w.costLimit) || math.IsNaN(c.Value) {
 		c.Value = math.Inf(-1)
 	}
 	return c
 }
 
-// hill is the profit as a function of the new facility alone, with its costs at a price.
-func (d *desk) hill(p plan, price float64) plane.Objective {
-	d.attract(func(j int) float64 {
-		if j == d.entrant {
+// siteObjective is the profit as a function of the new facility alone, with its costs at a price.
+func (w *workspace) siteObjective(p plan, price float64) plane.Objective {
+	w.attract(func(j int) float64 {
+		if j == w.entrant {
 			return 0
 		}
-		return d.Appeal(p.quality[j])
+		return w.Appeal(p.quality[j])
 	})
-	return d.Objective(slices.Clone(d.attraction), price)
+	return w.Objective(slices.Clone(w.attraction), price)
 }
+
+// affordBisections finds a share of the way between two plans to 2⁻⁴⁴, or about 6e-14.
+const affordBisections = 44
 
 // afford returns the plan furthest from cheap towards dear that is within the budget, if cheap is. Each quality of the
 // two must be in one regime.
-func (d *desk) afford(cheap, dear plan) plan {
-	site, mixed := d.place(dear), dear.clone()
-	fits := func(t float64) bool {
+func (w *workspace) afford(cheap, dear plan) plan {
+	site := w.place(dear)
+	mixed := dear.clone()
+	if site+w.costOf(dear.quality) <= w.costLimit {
+		return mixed
+	}
+	mix := func(t float64) {
 		for j, from := range cheap.quality {
 			to := dear.quality[j]
 			mixed.quality[j] = min(max(from+t*(to-from), min(from, to)), max(from, to))
 		}
-		return site+d.costOf(mixed.quality) <= d.budget
-	}
-	if site+d.costOf(dear.quality) <= d.limit {
-		return mixed
 	}
 	low, high := 0.0, 1.0
-	for range 44 {
-		if middle := (low + high) / 2; fits(middle) {
+	for range affordBisections {
+		middle := (low + high) / 2
+		mix(middle)
+		if site+w.costOf(mixed.quality) <= w.budget {
 			low = middle
 		} else {
 			high = middle
 		}
 	}
-	fits(low)
+	mix(low)
 	return mixed
+}
+
+// captured returns the demand that each facility takes under a plan. It runs after the time limit, so it uses the
+// reaches where it can. One that was cut off no longer says how a row is divided, so such rows are computed afresh.
+func (w *workspace) captured(ctx context.Context, pool *parallel.Pool, p plan) []float64 {
+	w.place(p)
+	w.attract(func(j int) float64 { return w.Appeal(p.quality[j]) })
+	leastIfCutOff := w.Appeal(w.facilities[w.entrant].least) * w.MostReach
+	cutOff := func(row int) bool { return w.attraction[row] >= leastIfCutOff }
+	demand := w.capture(context.WithoutCancel(ctx), pool, p, cutOff).demand
+
+	perAttraction := make([]float64, len(w.attraction))
+	for row, a := range w.attraction {
+		if !cutOff(row) {
+			perAttraction[row] = w.spec.Weight[row] / (a + 1)
+		}
+	}
+	for j, quality := range p.quality {
+		demand[j] += w.Appeal(quality) * floats.Dot(perAttraction, w.reach[j])
+	}
+	return demand
 }

@@ -35,25 +35,25 @@ type node struct {
 // decomposer bounds a node by the tangents of the rows' sales and a price on the budget. The bound then falls apart into
 // a choice for each facility and a quadratic for the place.
 type decomposer struct {
-	*desk
+	*workspace
 	cell   geo.Cell
 	survey siting.CellBounds
 	gap    float64
 }
 
 func (c *chain) decompose(ctx context.Context, run *core.Run) core.Answer {
-	root := node{Box: c.ground.Whole(), allowed: make([]regimes, len(c.facilities)), appeal: c.present().quality}
+	root := node{Box: c.feasible.Whole(), allowed: make([]regimes, len(c.facilities)), appeal: c.present().quality}
 	for j := range root.allowed {
 		root.allowed[j], root.appeal[j] = c.facilities[j].possible(), c.Appeal(max(root.appeal[j], c.facilities[j].least))
 	}
-	d := c.newDesk()
-	start := d.feasible(c.cheapest())
-	if keep := d.feasible(c.present()); keep.Value > start.Value && !slices.ContainsFunc(root.allowed[:c.entrant], func(s regimes) bool { return !s.has(kept) }) {
+	d := c.newWorkspace()
+	start := d.underBudget(c.cheapest())
+	if keep := d.underBudget(c.present()); keep.Value > start.Value && !slices.ContainsFunc(root.allowed[:c.entrant], func(s regimes) bool { return !s.has(kept) }) {
 		start = keep
 	}
 	return bnb.Search(ctx, run, bnb.Problem[node, plan]{
 		Root: root, BoxBytes: 9 * len(root.allowed), Start: &start,
-		NewExplorer: func() bnb.Explorer[node, plan] { return &decomposer{desk: c.newDesk(), gap: run.Options.Gap} },
+		NewExplorer: func() bnb.Explorer[node, plan] { return &decomposer{workspace: c.newWorkspace(), gap: run.Options.Gap} },
 	})
 }
 
@@ -68,7 +68,7 @@ const (
 
 func (d *decomposer) Bound(n *node, enough float64) (bound, noise float64) {
 	opening := n.allowed[d.entrant]
-	if n.byRegime, n.worst = -1, -1; !opening.single() {
+	if n.byRegime, n.worst = -1, -1; !opening.single() || d.stopped() {
 		return d.wholeMarket(), 0
 	}
 	r := relaxation{allowed: n.allowed, appeal: n.appeal, low: d.Appeal(n.Low), high: d.Appeal(n.High)}
@@ -87,18 +87,18 @@ func (d *decomposer) Bound(n *node, enough float64) (bound, noise float64) {
 		}
 		saving, _ := d.survey.Saving.Maximise(&d.cell, d.Axis())
 		// The tangents are taken for the cost at the centre, unless only a cheaper place fits the budget.
-		if r.site = -d.survey.Saving.Constant; least+r.site > d.limit {
+		if r.site = -d.survey.Saving.Constant; least+r.site > d.costLimit {
 			r.site = -saving
 		}
-		least -= saving + (d.Rounding+4*d.cell.Drift())*d.survey.Size
+		least -= saving + (d.relativeError+4*d.cell.Drift())*d.survey.Size
 		d.reach[d.entrant], steps = d.survey.Typical, boundSteps
 	}
-	if least*(1-d.Rounding) > d.limit+d.Rounding*d.limit {
+	if least*(1-d.relativeError) > d.costLimit+d.relativeError*d.costLimit {
 		return math.Inf(-1), 0
 	}
 	if opening == only(closed) && !slices.ContainsFunc(n.allowed, func(s regimes) bool { return s != only(closed) && s != only(kept) }) {
 		only, _ := d.Try(n)
-		return only.Value + d.Rounding*only.Parts, d.Rounding * only.Parts
+		return only.Value + d.relativeError*only.Parts, d.relativeError * only.Parts
 	}
 
 	// A leaf cannot be split, so its bound is final, and must be close to its own optimum whatever the incumbent.
@@ -109,7 +109,7 @@ func (d *decomposer) Bound(n *node, enough float64) (bound, noise float64) {
 		d.linearise(&r)
 		d.step(&r)
 		dual := d.dual(n, &r, r.price)
-		if n.pinned = opening != only(closed) && (r.price > 1 || dual.cost > d.limit) && d.elastic(&r) <= 1; n.pinned && dual.bound > enough {
+		if n.pinned = opening != only(closed) && (r.price > 1 || dual.cost > d.costLimit) && d.elastic(&r) <= 1; n.pinned && dual.bound > enough {
 			dual = d.lowestDual(n, &r, dual)
 		}
 		if dual.bound < bound {
@@ -122,7 +122,7 @@ func (d *decomposer) Bound(n *node, enough float64) (bound, noise float64) {
 			lead = min(lead, d.gap*math.Abs(r.value))
 		}
 		solved = step > 0 && (unsolved <= 0.2*lead || unsolved <= 2*dual.noise)
-		if bound <= enough {
+		if bound <= enough || d.stopped() {
 			return bound, noise
 		}
 		if solved || step == steps-1 {
@@ -176,10 +176,10 @@ type dual struct {
 func (d *decomposer) dual(n *node, r *relaxation, price float64) (result dual) {
 	sum, size := 0.0, 0.0
 	if price > 1 {
-		sum, size = (price-1)*d.limit, (price-1)*d.limit
+		sum, size = (price-1)*d.costLimit, (price-1)*d.costLimit
 	}
 	for j, allowed := range n.allowed[:d.entrant] {
-		c := d.facilities[j].bestOf(allowed, d.price[j]/price, d.Exponent(), r.appeal[j])
+		c := d.facilities[j].bestOf(allowed, d.income[j]/price, d.Exponent(), r.appeal[j])
 		sum, size, result.cost = sum+price*c.bound, size+price*c.size, result.cost+c.cost
 	}
 	drift := 0.0
@@ -203,11 +203,11 @@ func (d *decomposer) dual(n *node, r *relaxation, price float64) (result dual) {
 		top, at := siting.Quadratic{Constant: price*low.bound - slope*least}.Plus(slope, income).Plus(price, s.Saving).Maximise(&d.cell, d.Axis())
 		there := answer(income.At(at, d.Axis()))
 		reached := price * (there.bound + s.Saving.At(at, d.Axis()))
-		result.at, result.byQuality, result.byPlace = n.Place.Clamp(d.cell.Centre.Add(at)), top-reached, max(reached-price*(answer(d.price[d.entrant]).bound-r.site), 0)
+		result.at, result.byQuality, result.byPlace = n.Place.Clamp(d.cell.Centre.Add(at)), top-reached, max(reached-price*(answer(d.income[d.entrant]).bound-r.site), 0)
 		held := d.curves[d.entrant][only(raised)].at(r.appeal[d.entrant])
 		leap := d.Appeal(there.quality) - held.appeal
 		gained := price*(there.bound+held.cost) - income.At(at, d.Axis())*held.appeal
-		if d.stiffness[d.entrant]*leap*leap/2 > flatCost*gained {
+		if d.curvature[d.entrant]*leap*leap/2 > flatCost*gained {
 			moved := min(max(gained, 0), result.byPlace)
 			result.byPlace -= moved
 			result.byQuality += moved
@@ -215,12 +215,12 @@ func (d *decomposer) dual(n *node, r *relaxation, price float64) (result dual) {
 		result.cost, drift = result.cost+there.cost-s.Saving.At(at, d.Axis()), 4*d.cell.Drift()
 		// The rounding of the chords grows with the highest appeal. What a split of the qualities removes is no noise.
 		chordSize := 16 * floats.Dot(d.marginal, s.Most)
-		removable := (d.Rounding + drift) * chordSize * max(r.high-2*held.appeal, 0)
+		removable := (d.relativeError + drift) * chordSize * max(r.high-2*held.appeal, 0)
 		result.byQuality += removable
 		sum += top + removable
 		size += price*(s.Size+high.size) + chordSize*min(r.high, 2*held.appeal)
 	}
-	result.noise = (d.Rounding+drift)*(size+r.intercept) + core.Underflow
+	result.noise = (d.relativeError+drift)*(size+r.intercept) + core.Underflow
 	result.bound = sum + r.intercept + result.noise
 	return result
 }
@@ -228,16 +228,19 @@ func (d *decomposer) dual(n *node, r *relaxation, price float64) (result dual) {
 // lowestDual finds the price by bisection, for a budget that only the place can meet.
 func (d *decomposer) lowestDual(n *node, r *relaxation, best dual) dual {
 	low, high := 1.0, r.price
-	if best.cost > d.limit {
+	if best.cost > d.costLimit {
 		low, high = r.price, highestPrice
 	}
 	for range 16 {
+		if d.stopped() {
+			return best
+		}
 		price := math.Sqrt(low * high)
 		next := d.dual(n, r, price)
 		if next.bound < best.bound {
 			best = next
 		}
-		if next.cost > d.limit {
+		if next.cost > d.costLimit {
 			low = price
 		} else {
 			high = price
@@ -247,7 +250,7 @@ func (d *decomposer) lowestDual(n *node, r *relaxation, best dual) dual {
 	for j, allowed := range n.allowed[:d.entrant] {
 		f := &d.facilities[j]
 		choose := func(price float64) regime {
-			return f.regimeOf(f.bestOf(allowed, d.price[j]/price, d.Exponent(), r.appeal[j]).quality)
+			return f.regimeOf(f.bestOf(allowed, d.income[j]/price, d.Exponent(), r.appeal[j]).quality)
 		}
 		if dear, cheap := choose(low), choose(high); dear != cheap {
 			n.byRegime, n.worst, n.cut = math.Inf(1), j, min(dear, cheap)
@@ -279,8 +282,8 @@ func (d *decomposer) findWorst(n *node, r *relaxation, solved bool) {
 			}
 		}
 		if !solved {
-			c := f.bestOf(allowed, d.price[j]/r.price, d.Exponent(), r.appeal[j])
-			loss += r.price*(c.bound+p.cost) - d.price[j]*p.appeal
+			c := f.bestOf(allowed, d.income[j]/r.price, d.Exponent(), r.appeal[j])
+			loss += r.price*(c.bound+p.cost) - d.income[j]*p.appeal
 		}
 		if loss > n.byRegime || n.worst < 0 {
 			n.byRegime, n.worst, n.cut = loss, j, cut
@@ -289,7 +292,7 @@ func (d *decomposer) findWorst(n *node, r *relaxation, solved bool) {
 }
 
 // tangentError is how far the sales fall below their tangent when a facility's appeal changes.
-func (d *desk) tangentError(j int, change float64) (sum float64) {
+func (d *workspace) tangentError(j int, change float64) (sum float64) {
 	for i, reach := range d.reach[j] {
 		step := change * reach
 		sum += d.marginal[i] * step * (step / max(d.attraction[i]+step+1, 1))
@@ -327,11 +330,11 @@ func (d *decomposer) Split(n *node, bound, incumbent float64, parts []node) []no
 // Try rounds the relaxation to the nearest regimes, or failing the budget, to the cheaper ones.
 func (d *decomposer) Try(n *node) (candidate, bool) {
 	p, best := plan{quality: make([]float64, len(n.allowed))}, candidate{Value: math.Inf(-1)}
-	if opening := n.allowed[d.entrant]; !opening.single() {
+	if opening := n.allowed[d.entrant]; !opening.single() || d.stopped() {
 		return best, false
 	} else if opening != only(closed) {
 		var allowed bool
-		if p.at, allowed = d.ground.Repair(n.trial); !allowed {
+		if p.at, allowed = d.feasible.Repair(n.trial); !allowed {
 			return best, false
 		}
 	}
@@ -346,7 +349,7 @@ func (d *decomposer) Try(n *node) (candidate, bool) {
 			}
 			p.quality[j] = d.qualityOf(j, chosen, at.appeal)
 		}
-		if best, _ = d.tune(p, max(1e-3*d.gap, polishTolerance)); p.quality[d.entrant] > 0 && (n.pinned || math.IsInf(best.Value, -1)) {
+		if best, _ = d.tune(p, max(1e-3*d.gap, polishTolerance)); !d.stopped() && p.quality[d.entrant] > 0 && (n.pinned || math.IsInf(best.Value, -1)) {
 			if moved := d.spendOnSite(d.snapped(p)); moved.Value > best.Value {
 				best = moved
 			}
@@ -361,13 +364,10 @@ func (d *decomposer) Try(n *node) (candidate, bool) {
 // splitBox halves the new facility's place or its qualities. A wide range of those is cut at its geometric mean.
 func (d *decomposer) splitBox(b plane.Box, quality bool) []plane.Box {
 	if !quality || b.High < wideRatio*b.Low {
-		return d.ground.Split(b, quality, nil)
+		return d.feasible.Split(b, quality, nil)
 	}
 	lower, upper := b, b
 	lower.High = math.Sqrt(b.Low) * math.Sqrt(b.High)
 	upper.Low = lower.High
 	return []plane.Box{lower, upper}
 }
-
-// wholeMarket bounds the profit of every plan by the sales from all the demand, since no cost is negative.
-func (c *chain) wholeMarket() float64 { return floats.Sum(c.Worth)*(1+c.Rounding) + core.Underflow }

@@ -74,9 +74,9 @@ func (f *facility) possible() (s regimes) {
 
 // setQualityCost takes the quality cost G from the new facility's.
 func (f *facility) setQualityCost(e *market.Entrant) {
-	_, f.presentSlope = e.QualityCost(f.present)
-	if f.presentSlope > 0 {
-		f.growth = e.QualityCurve(1)
+	if e.QualityScale > 0 {
+		_, f.presentSlope = e.QualityCost(f.present)
+		f.growth = 1 / e.QualityScale
 	}
 }
 
@@ -216,4 +216,9 @@ func (f *facility) bestOf(allowed regimes, price, exponent, start float64) choic
 		}
 	}
 	return top
+}
+
+// cheapestOf is the choice of least cost among some regimes. Its bound is at least that cost negated.
+func (f *facility) cheapestOf(allowed regimes, start float64) choice {
+	return f.bestOf(allowed, 0, 1, start)
 }

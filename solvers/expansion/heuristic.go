@@ -14,7 +14,7 @@ import (
 
 const (
 	// similar is the paper's ε for the tabu list, and shunned the radius round a closed facility where none opens.
-	// Both are in the units of a cube 10 wide, as in the paper.
+	// Both are in the units of a intervalBox 10 wide, as in the paper.
 	similar, shunned = 0.1, 0.3
 	// raiseStep is how much of its range a quality rises before the facilities are ranked again.
 	raiseStep = 0.2
@@ -26,27 +26,25 @@ const (
 
 var weiszfeld = localsearch.Weiszfeld{Iterations: 12, Tolerance: 0.01, Monotone: true}
 
-// walk is one start of the paper's heuristic (section 4), inside a cube. Its plans are never changed once made.
+// walk is one start of the paper's heuristic (section 4), inside a intervalBox. Its plans are never changed once made.
 type walk struct {
-	*desk
-	box   *cube
+	*workspace
+	ctx   context.Context
+	box   *intervalBox
 	units localsearch.Cube
 	rng   *rand.Rand
 	// tabu is the plans of earlier starts, and trail this one's.
 	tabu, trail []plan
 }
 
-func (w *walk) spare(p plan) float64 { return w.limit - w.place(p) - w.costOf(p.quality) }
+func (w *walk) spare(p plan) float64 { return w.costLimit - w.place(p) - w.costOf(p.quality) }
 
 func (w *walk) profit(p plan) float64 {
+	if w.stopped() {
+		return math.Inf(-1)
+	}
 	c, _ := w.evaluate(p)
 	return c.Value
-}
-
-func (p plan) with(j int, quality float64) plan {
-	p = p.clone()
-	p.quality[j] = quality
-	return p
 }
 
 // visit is CHECKTABULIST: it records a plan, and reports whether it is new.
@@ -68,7 +66,7 @@ func (w *walk) visit(p plan) bool {
 func (w *walk) profitability(p plan, j int) float64 {
 	sales, cost := 0.0, w.facilities[j].cost(p.quality[j])
 	if j == w.entrant {
-		cost += w.site
+		cost += w.placedCost
 	}
 	for i, a := range w.attraction {
 		sales += w.Worth[i] * w.reach[j][i] / (a + 1)
@@ -78,6 +76,9 @@ func (w *walk) profitability(p plan, j int) float64 {
 
 // ranking lists the open facilities that pass a test, least profitable first, with the profitability of each.
 func (w *walk) ranking(p plan, pass func(j int) bool) (order []int, ratios []float64) {
+	if w.stopped() {
+		return nil, nil
+	}
 	w.evaluate(p)
 	ratios = make([]float64, len(p.quality))
 	for j, quality := range p.quality {
@@ -109,7 +110,7 @@ func (w *walk) reduce(p plan) (plan, bool) {
 	}
 	j := order[0]
 	low, high := w.lowest(j), p.quality[j]
-	for k := 0; k < bisections/2 && len(order) > 1; k++ {
+	for k := 0; k < bisections/2 && !w.stopped() && len(order) > 1; k++ {
 		trial := p.with(j, (low+high)/2)
 		if w.evaluate(trial); w.profitability(trial, j) > ratios[order[1]] {
 			low = trial.quality[j]
@@ -145,6 +146,9 @@ func (w *walk) getMoreBudget(p plan) (plan, bool) {
 // regrade gives a facility its most profitable quality from low to high that costs at most the allowance more.
 // It returns the plan itself if none is better.
 func (w *walk) regrade(p plan, j int, low, high, allowance float64) plan {
+	if w.stopped() {
+		return p
+	}
 	f, best, most := &w.facilities[j], p, w.profit(p)
 	limit, others := f.cost(p.quality[j])+allowance, make([]float64, len(w.attraction))
 	for i, a := range w.attraction {
@@ -222,8 +226,8 @@ func (w *walk) locate(p plan, start plane.Plan, allowance float64) plan {
 		floor = 0
 	}
 	best, most := p, math.Inf(-1)
-	for price := 1.0; price < 200; price *= 1.5 + 2*w.rng.Float64() {
-		top, evaluations := weiszfeld.Search(context.Background(), w.hill(p, price), w.units, start, math.Inf(1), math.MaxInt)
+	for price := 1.0; price < 200 && !w.stopped(); price *= 1.5 + 2*w.rng.Float64() {
+		top, evaluations := weiszfeld.Search(w.ctx, w.siteObjective(p, price), w.units, start, math.Inf(1), math.MaxInt)
 		span := w.box.ranges[w.entrant]
 		next := plan{top.Solution.At, p.with(w.entrant, span.low).quality}
 		if w.evaluations, start = w.evaluations+int64(evaluations), top.Solution; w.spare(next) < floor {
@@ -241,14 +245,14 @@ func (w *walk) locate(p plan, start plane.Plan, allowance float64) plan {
 	return best
 }
 
-// randomPlace draws an allowed place of the cube that is not beside a facility that the plan closes.
+// randomPlace draws an allowed place of the intervalBox that is not beside a facility that the plan closes.
 func (w *walk) randomPlace(p plan) (geo.Point, bool) {
 	const attempts = 100
-	place, radius := w.box.place(), shunned/10*w.ground.Whole().Place.Size().Magnitude()
+	place, radius := w.box.place(), shunned/10*w.feasible.Whole().Place.Size().Magnitude()
 	for range attempts {
-		at, allowed := w.ground.Repair(place.Low.Add(geo.Point{X: w.rng.Float64() * place.Size().X, Y: w.rng.Float64() * place.Size().Y}))
+		at, allowed := w.feasible.Repair(place.Low.Add(geo.Point{X: w.rng.Float64() * place.Size().X, Y: w.rng.Float64() * place.Size().Y}))
 		for j := range w.entrant {
-			allowed = allowed && (p.quality[j] > 0 || w.Place(j).Sub(at).Length() >= radius)
+			allowed = allowed && (p.quality[j] > 0 || w.places[j].Sub(at).Length() >= radius)
 		}
 		if allowed {
 			return at, true
@@ -282,7 +286,7 @@ func (w *walk) reopen(p plan) plan {
 	for {
 		best := p
 		for j, span := range w.box.ranges[:w.entrant] {
-			if p.quality[j] == 0 && w.box.allowed[j] != only(closed) {
+			if p.quality[j] == 0 && w.box.allowed[j] != only(closed) && !w.stopped() {
 				best = w.better(best, w.regrade(p, j, span.low, span.high, w.spare(p)))
 			}
 		}
@@ -293,7 +297,7 @@ func (w *walk) reopen(p plan) plan {
 	}
 }
 
-// start is the present setting, or a random plan, as far as the cube allows.
+// start is the present setting, or a random plan, as far as the intervalBox allows.
 func (w *walk) start(present bool) (p plan, found bool) {
 	p.quality = make([]float64, len(w.facilities))
 	for j, allowed := range w.box.allowed {
@@ -327,6 +331,9 @@ func (w *walk) run(ctx context.Context, present bool) candidate {
 		return best
 	}
 	for j, quality := range p.quality {
+		if w.stopped() {
+			return best
+		}
 		if shut := p.with(j, 0); quality > 0 && w.box.allowed[j].has(closed) && w.profit(shut) > w.profit(p) {
 			p = shut
 		}

@@ -20,14 +20,14 @@ const (
 	closeness = 1.5
 )
 
-// multistart runs the heuristic in each cube, with the starts shared by size and at least one each.
-func (c *chain) multistart(ctx context.Context, run *core.Run, cubes []cube, known *candidate) core.Answer {
+// multistart runs the heuristic in each intervalBox, with the starts shared by size and at least one each.
+func (c *chain) multistart(ctx context.Context, run *core.Run, cubes []intervalBox, best candidate) core.Answer {
 	type task struct {
-		box   *cube
+		box   *intervalBox
 		first bool
 	}
 	var tasks []task
-	whole, total := c.wholeCube(), 0.0
+	whole, total := c.wholeBox(), 0.0
 	for k := range cubes {
 		total += cubes[k].size(&whole)
 	}
@@ -36,20 +36,21 @@ func (c *chain) multistart(ctx context.Context, run *core.Run, cubes []cube, kno
 			tasks = append(tasks, task{&cubes[k], start == 0})
 		}
 	}
-	desks := make([]*desk, run.Pool.Threads())
+	desks := make([]*workspace, run.Pool.Threads())
 	for thread := range desks {
-		desks[thread] = c.newDesk()
+		desks[thread] = c.newWorkspace()
 	}
-	best, tabu := desks[0].feasible(c.cheapest()), []plan(nil)
-	if known != nil {
-		best = *known
-	}
+	var tabu []plan
 	run.Report(core.Guess(best.Value))
 	run.Team.Span(ctx, len(tasks), batch, func(first, count int) {
 		walks, found := make([]walk, count), make([]candidate, batch)
 		run.Pool.Each(len(walks), func(thread, k int) {
+			if c.stopped() {
+				found[k].Value = math.Inf(-1)
+				return
+			}
 			t := tasks[first+k]
-			walks[k] = walk{desk: desks[thread], box: t.box, units: localsearch.NewCube(c.ground, 10), rng: random.Stream(run.Options.Seed, 0, first+k), tabu: tabu}
+			walks[k] = walk{ctx: ctx, workspace: desks[thread], box: t.box, units: localsearch.NewCube(c.feasible, 10), rng: random.Stream(run.Options.Seed, 0, first+k), tabu: tabu}
 			if found[k] = walks[k].run(ctx, t.first); found[k].Value > best.Value-0.01*math.Abs(best.Value) {
 				found[k], _ = desks[thread].Polish(ctx, found[k])
 			}
@@ -70,8 +71,8 @@ func (c *chain) multistart(ctx context.Context, run *core.Run, cubes []cube, kno
 	return answer
 }
 
-// size is the product of a cube's widths that are not 0, each as a share of the whole.
-func (b *cube) size(whole *cube) float64 {
+// size is the product of a intervalBox's widths that are not 0, each as a share of the whole.
+func (b *intervalBox) size(whole *intervalBox) float64 {
 	size := 1.0
 	for v, span := range b.ranges {
 		if span.width() > 0 {
@@ -84,35 +85,38 @@ func (b *cube) size(whole *cube) float64 {
 // hybrid is the paper's section 5.
 func (c *chain) hybrid(ctx context.Context, run *core.Run) core.Answer {
 	type survivor struct {
-		cube
+		intervalBox
 		bound float64
 	}
 	var survivors []survivor
 	problem := c.intervalProblem("nonconc")
-	problem.MostNodes, problem.Survivor = int64(run.Options.Count("nodes")), func(b *cube, bound float64) { survivors = append(survivors, survivor{*b, bound}) }
+	problem.MostNodes, problem.Survivor = int64(run.Options.Count("nodes")), func(b *intervalBox, bound float64) { survivors = append(survivors, survivor{*b, bound}) }
 	short := bnb.Search(ctx, run.Silent(), problem)
 	start, _ := short.Solution.(plan)
-	best := c.newDesk().feasible(start)
+	best := c.newWorkspace().underBudget(start)
 
 	// The paper's index pup is not defined there. This one is the share of a box's range of profit that lies above the
 	// best plan: near 0, the box survives only through the slack of its bound.
-	var cubes []cube
+	var cubes []intervalBox
 	for _, s := range survivors {
 		if (s.bound-best.Value)/(s.bound-s.profit.low) >= run.Options.Amount("promise") {
-			cubes = append(cubes, s.cube)
+			cubes = append(cubes, s.intervalBox)
 		}
 	}
-	whole := c.wholeCube()
-	cubes = join(join(cubes, &whole), &whole)
-	answer := c.multistart(ctx, run, cubes[:min(len(cubes), 4*run.Options.Count("starts"))], &best)
+	whole := c.wholeBox()
+	cubes = c.join(c.join(cubes, &whole), &whole)
+	answer := c.multistart(ctx, run, cubes[:min(len(cubes), 4*run.Options.Count("starts"))], best)
 	answer.Nodes, answer.Evaluations = short.Nodes, answer.Evaluations+short.Evaluations
 	return answer
 }
 
-// join merges each cube into the first earlier one that is close, relative to their widths.
-func join(cubes []cube, whole *cube) (joined []cube) {
+// join merges each intervalBox into the first earlier one that is close, relative to their widths.
+func (c *chain) join(cubes []intervalBox, whole *intervalBox) (joined []intervalBox) {
 	for _, b := range cubes {
-		k := slices.IndexFunc(joined, func(o cube) bool {
+		if c.stopped() {
+			return nil
+		}
+		k := slices.IndexFunc(joined, func(o intervalBox) bool {
 			apart, widths := 0.0, 0.0
 			for v, span := range b.ranges {
 				if v < len(b.allowed) && b.allowed[v].has(closed) != o.allowed[v].has(closed) || v < len(b.allowed) && (b.allowed[v] == only(closed)) != (o.allowed[v] == only(closed)) {

@@ -8,8 +8,8 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/market/siting"
 )
 
-// cube is a set of plans for the interval method: each facility's regimes, and a range for each variable.
-type cube struct {
+// intervalBox is a set of plans for the interval method: each facility's regimes, and a range for each variable.
+type intervalBox struct {
 	allowed []regimes
 	// ranges has the quality of each facility if it is open, and then the new one's x and y.
 	ranges []interval
@@ -23,8 +23,8 @@ type cube struct {
 	slack []float64
 }
 
-func (c *chain) wholeCube() cube {
-	b, place := cube{facets: -1}, c.ground.Whole().Place
+func (c *chain) wholeBox() intervalBox {
+	b, place := intervalBox{facets: -1}, c.feasible.Whole().Place
 	for j := range c.facilities {
 		f := &c.facilities[j]
 		b.allowed, b.ranges = append(b.allowed, f.possible()), append(b.ranges, interval{f.least, f.most})
@@ -33,22 +33,22 @@ func (c *chain) wholeCube() cube {
 	return b
 }
 
-func (b *cube) clone() cube {
-	return cube{allowed: slices.Clone(b.allowed), ranges: slices.Clone(b.ranges), facets: -1}
+func (b *intervalBox) clone() intervalBox {
+	return intervalBox{allowed: slices.Clone(b.allowed), ranges: slices.Clone(b.ranges), facets: -1}
 }
 
-func (b *cube) place() geo.Box {
+func (b *intervalBox) place() geo.Box {
 	x, y := b.ranges[len(b.allowed)], b.ranges[len(b.allowed)+1]
 	return geo.Box{Low: geo.Point{X: x.low, Y: y.low}, High: geo.Point{X: x.high, Y: y.high}}
 }
 
 // smooth reports whether every facility has one regime, so that profit and cost have derivatives.
-func (b *cube) smooth() bool {
+func (b *intervalBox) smooth() bool {
 	return !slices.ContainsFunc(b.allowed, func(s regimes) bool { return !s.single() })
 }
 
 // restrict gives a facility some of its regimes, and reports whether it has any qualities left.
-func (b *cube) restrict(f *facility, j int, allowed regimes) bool {
+func (b *intervalBox) restrict(f *facility, j int, allowed regimes) bool {
 	span, left := interval{math.Inf(1), math.Inf(-1)}, allowed&b.allowed[j]&only(closed)
 	for r := lowered; r <= raised; r++ {
 		low, high := f.span(r)
@@ -63,7 +63,7 @@ func (b *cube) restrict(f *facility, j int, allowed regimes) bool {
 	return left != 0
 }
 
-// figure encloses a function over a cube, and on a smooth one its first and second derivative in each variable.
+// figure encloses a function over a intervalBox, and on a smooth one its first and second derivative in each variable.
 type figure struct {
 	value        interval
 	slope, curve []interval
@@ -81,8 +81,8 @@ type includer struct {
 	first, later []interval
 }
 
-// include encloses sales and cost over a cube, with derivatives up to an order.
-func (in *includer) include(b *cube, order int) {
+// include encloses sales and cost over a intervalBox, with derivatives up to an order.
+func (in *includer) include(b *intervalBox, order int) {
 	k, exponent := len(b.allowed), in.Exponent()
 	in.sales.reset(k + 2)
 	in.cost.reset(k + 2)
@@ -99,6 +99,9 @@ func (in *includer) include(b *cube, order int) {
 	}
 	in.first, in.later = append(in.first[:0], make([]interval, k)...), append(in.later[:0], make([]interval, k)...)
 	for i := range in.Worth {
+		if in.stopped() {
+			return
+		}
 		in.includeRow(b, i, order)
 	}
 	for j := 0; j < k && order > 0; j++ {
@@ -124,20 +127,20 @@ func (in *includer) includeCost(j int, allowed regimes, qualities interval) {
 		least := f.best(r, low, high, 0, 1, low)
 		costLow, slopeLow, curveLow := f.costIn(r, low)
 		costHigh, slopeHigh, curveHigh := f.costIn(r, high)
-		slack := in.Rounding * max(least.size, costLow, costHigh)
+		slack := in.relativeError * max(least.size, costLow, costHigh)
 		cost = cost.hull(interval{-least.bound - slack, max(costLow, costHigh) + slack})
-		slack = in.Rounding * (2*f.operating + max(math.Abs(slopeLow), math.Abs(slopeHigh)))
-		in.cost.slope[j], in.cost.curve[j] = interval{slopeLow - slack, slopeHigh + slack}, exactly(curveLow).hull(exactly(curveHigh)).widened(in.Rounding)
+		slack = in.relativeError * (2*f.operating + max(math.Abs(slopeLow), math.Abs(slopeHigh)))
+		in.cost.slope[j], in.cost.curve[j] = interval{slopeLow - slack, slopeHigh + slack}, exactly(curveLow).hull(exactly(curveHigh)).widened(in.relativeError)
 	}
 	in.cost.value = in.cost.value.add(cost)
 }
 
 // includeRow adds a row's sales and site cost. Well inside its circle, where no plan is allowed, the distance is held
 // constant, which keeps the functions bounded and leaves them smooth along the rim.
-func (in *includer) includeRow(b *cube, i, order int) {
+func (in *includer) includeRow(b *intervalBox, i, order int) {
 	k, row, axis := len(b.allowed), in.Row(i), in.Axis()
 	attraction, reach, held := interval{}, interval{}, false
-	for j, column := range in.Reach {
+	for j, column := range in.existingReach {
 		attraction.low, attraction.high = attraction.low+in.appeal[j].low*column[i], attraction.high+in.appeal[j].high*column[i]
 	}
 	var offset [2]interval
@@ -148,16 +151,16 @@ func (in *includer) includeRow(b *cube, i, order int) {
 		squared = offset[0].square().times(axis.X).add(offset[1].square().times(axis.Y))
 		floor := max(row.Floor/4, 1e-300)
 		held, squared = squared.low < floor, interval{max(squared.low, floor), max(squared.high, floor)}
-		if reach, steepness = includeDecay(row, squared, in.Rounding); reach.low >= in.MostReach {
+		if reach, steepness = includeDecay(row, squared, in.relativeError); reach.low >= in.MostReach {
 			reach, steepness = exactly(in.MostReach), interval{}
 		} else if reach.high > in.MostReach {
 			reach.high, held = in.MostReach, true
 		}
 		attraction = attraction.add(in.appeal[in.entrant].mul(reach))
 	}
-	attraction = attraction.widened(in.Rounding).positive()
+	attraction = attraction.widened(in.relativeError).positive()
 	share := func(a float64) float64 { return 1 / (1 + 1/a) }
-	in.sales.value = in.sales.value.add(interval{share(attraction.low), share(attraction.high)}.widened(in.Rounding).times(in.Worth[i]))
+	in.sales.value = in.sales.value.add(interval{share(attraction.low), share(attraction.high)}.widened(in.relativeError).times(in.Worth[i]))
 
 	var power, inverse interval
 	if opens && row.SiteWeight > 0 {
@@ -175,12 +178,12 @@ func (in *includer) includeRow(b *cube, i, order int) {
 
 	// marginal and bend are the first derivative of the row's sales in its attraction, and the second negated.
 	perTotal := attraction.add(exactly(1)).inverse()
-	marginal := perTotal.square().times(in.Worth[i]).widened(in.Rounding)
+	marginal := perTotal.square().times(in.Worth[i]).widened(in.relativeError)
 	bend := marginal.mul(perTotal).times(2)
 	for j := range k {
 		column := reach
 		if j < in.entrant {
-			column = exactly(in.Reach[j][i])
+			column = exactly(in.existingReach[j][i])
 		}
 		if in.first[j] = in.first[j].add(marginal.mul(column)); order > 1 {
 			in.later[j] = in.later[j].add(bend.mul(column.square()))

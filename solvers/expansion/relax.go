@@ -3,6 +3,7 @@ package expansion
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -34,7 +35,7 @@ type relaxation struct {
 
 // linearise takes the tangent of each row's sales at the relaxation's appeals. It leaves each facility's price for its
 // appeal, and a curvature that allows for its neighbours moving the same way.
-func (d *desk) linearise(r *relaxation) {
+func (d *workspace) linearise(r *relaxation) {
 	d.evaluations++
 	d.attract(func(j int) float64 { return r.appeal[j] })
 	sales, intercept := 0.0, 0.0
@@ -46,15 +47,15 @@ func (d *desk) linearise(r *relaxation) {
 	}
 	value := sales - r.site
 	for j, reach := range d.reach {
-		if d.price[j], d.stiffness[j] = 0, 0; r.allowed[j] == only(closed) {
+		if d.income[j], d.curvature[j] = 0, 0; r.allowed[j] == only(closed) {
 			value -= d.facilities[j].closing
 			continue
 		}
 		value -= d.curves[j][r.allowed[j]].at(r.appeal[j]).cost
 		scale := max(r.appeal[j], d.Appeal(d.facilities[j].least))
-		d.price[j], d.stiffness[j] = floats.Dot(d.marginal, reach), floats.Dot(d.bend, reach)/scale
+		d.income[j], d.curvature[j] = floats.Dot(d.marginal, reach), floats.Dot(d.bend, reach)/scale
 		for i := 0; i < len(reach) && r.appeal[j] < scale/2; i++ { // Its own curvature, which its small appeal hides.
-			d.stiffness[j] += d.marginal[i] * reach[i] * reach[i] / (d.attraction[i] + 1 + scale*reach[i])
+			d.curvature[j] += d.marginal[i] * reach[i] * reach[i] / (d.attraction[i] + 1 + scale*reach[i])
 		}
 	}
 	if r.caution == 0 {
@@ -66,10 +67,10 @@ func (d *desk) linearise(r *relaxation) {
 }
 
 // respond writes the appeals that maximise the quadratic model at a price of cost, and returns their cost.
-func (d *desk) respond(r *relaxation, price float64) (cost float64) {
+func (d *workspace) respond(r *relaxation, price float64) (cost float64) {
 	for j, allowed := range r.allowed {
-		stiffness := r.caution * d.stiffness[j]
-		p := d.curves[j][allowed].meet((d.price[j]+stiffness*r.appeal[j])/price, stiffness/price)
+		stiffness := r.caution * d.curvature[j]
+		p := d.curves[j][allowed].meet((d.income[j]+stiffness*r.appeal[j])/price, stiffness/price)
 		if j == d.entrant && allowed != only(closed) && (p.appeal < r.low || p.appeal > r.high) {
 			p = d.curves[j][allowed].at(min(max(p.appeal, r.low), r.high))
 		}
@@ -80,19 +81,19 @@ func (d *desk) respond(r *relaxation, price float64) (cost float64) {
 
 // step finds the price at which the model's appeals fit the budget, by the Illinois method in its reciprocal, and
 // leaves those appeals in next.
-func (d *desk) step(r *relaxation) {
+func (d *workspace) step(r *relaxation) {
 	dear, cheap := 1.0, 1/highestPrice
-	over := d.respond(r, 1) - d.limit
+	over := d.respond(r, 1) - d.costLimit
 	if r.price = 1; over <= 0 {
 		return
 	}
-	under := d.respond(r, highestPrice) - d.limit
-	for k, side := 0, 0; k < 60 && under < -1e-13*d.limit && dear-cheap > 1e-12*dear; k++ {
+	under := d.respond(r, highestPrice) - d.costLimit
+	for k, side := 0, 0; k < 60 && !d.stopped() && under < -1e-13*d.costLimit && dear-cheap > 1e-12*dear; k++ {
 		middle := cheap + (dear-cheap)*under/(under-over)
 		if k%3 == 2 {
 			middle = math.Sqrt(cheap * dear)
 		}
-		if miss := d.respond(r, 1/middle) - d.limit; miss > 0 {
+		if miss := d.respond(r, 1/middle) - d.costLimit; miss > 0 {
 			if dear, over = middle, miss; side > 0 {
 				under /= 2
 			}
@@ -125,14 +126,14 @@ func (c *chain) qualityOf(j int, r regime, appeal float64) float64 {
 
 // tune gives each facility of a plan its best quality within its regime, under the budget, to about a relative
 // tolerance. It returns the price of cost too. The value is −Inf if no such qualities fit.
-func (d *desk) tune(p plan, tolerance float64) (candidate, float64) {
+func (d *workspace) tune(p plan, tolerance float64) (candidate, float64) {
 	e := &d.facilities[d.entrant]
 	r := relaxation{allowed: make([]regimes, len(p.quality)), appeal: make([]float64, len(p.quality)), low: d.Appeal(e.least), high: d.Appeal(e.most), site: d.place(p)}
 	cheap, dear := d.cheapened(p), p.clone()
 	for j, quality := range p.quality {
 		r.allowed[j], r.appeal[j] = only(d.facilities[j].regimeOf(quality)), d.Appeal(quality)
 	}
-	if r.site+d.costOf(cheap.quality) > d.limit {
+	if r.site+d.costOf(cheap.quality) > d.costLimit {
 		return candidate{Value: math.Inf(-1)}, highestPrice
 	}
 	steps := tuneSteps
@@ -140,11 +141,14 @@ func (d *desk) tune(p plan, tolerance float64) (candidate, float64) {
 		steps /= 10
 	}
 	for range steps {
+		if d.stopped() {
+			return candidate{Value: math.Inf(-1)}, highestPrice
+		}
 		d.linearise(&r)
 		d.step(&r)
 		moved := 0.0
 		for j, next := range d.next {
-			moved, r.appeal[j] = moved+d.stiffness[j]*(next-r.appeal[j])*(next-r.appeal[j]), next
+			moved, r.appeal[j] = moved+d.curvature[j]*(next-r.appeal[j])*(next-r.appeal[j]), next
 		}
 		if moved <= tolerance*math.Abs(r.value) {
 			break
@@ -153,7 +157,7 @@ func (d *desk) tune(p plan, tolerance float64) (candidate, float64) {
 	for j, allowed := range r.allowed {
 		dear.quality[j] = d.qualityOf(j, allowed.first(), r.appeal[j])
 	}
-	return d.feasible(d.afford(cheap, dear)), r.price
+	return d.underBudget(d.afford(cheap, dear)), r.price
 }
 
 const (
@@ -163,7 +167,7 @@ const (
 
 // Polish tunes the qualities and climbs with the new facility at the budget's price, by turns. It also tries to spare
 // each facility its cost of change.
-func (d *desk) Polish(ctx context.Context, best candidate) (candidate, int64) {
+func (d *workspace) Polish(ctx context.Context, best candidate) (candidate, int64) {
 	before := d.evaluations
 	offer := func(p plan) (price float64) {
 		tuned, price := d.tune(p, polishTolerance)
@@ -176,21 +180,33 @@ func (d *desk) Polish(ctx context.Context, best candidate) (candidate, int64) {
 	best = d.keepUnchanged(best)
 	for round, last := 0, math.Inf(-1); round < polishRounds && best.Solution.quality[d.entrant] > 0 && best.Value > last && ctx.Err() == nil; round++ {
 		p := best.Solution.clone()
-		top, evaluations := localsearch.Climb(context.Background(), d.ground, d.hill(p, price), p.site())
+		top, evaluations := localsearch.Climb(ctx, d.feasible, d.siteObjective(p, price), p.site())
 		last, p.at, d.evaluations = best.Value, top.Solution.At, d.evaluations+int64(evaluations)
 		price = offer(p)
 	}
 	return best, d.evaluations - before
 }
 
-// keepUnchanged keeps each facility whose change is no more than rounding.
-func (d *desk) keepUnchanged(best candidate) candidate {
-	for j := range d.entrant {
-		if f, p := &d.facilities[j], best.Solution.clone(); p.quality[j] != f.present && f.possible().has(kept) && math.Abs(p.quality[j]-f.present) < 1e-9*f.present {
-			p.quality[j] = f.present
-			if same := d.feasible(p); same.Value >= best.Value-polishTolerance*same.Parts {
-				best = same
+// unchanged is the relative change of a quality that is no more than the rounding of a search.
+const unchanged = 1e-9
+
+// keepUnchanged keeps the facilities whose change is no more than rounding, if that loses nothing. Where the budget does
+// not allow for them all, it keeps those that cost no more as they are.
+func (w *workspace) keepUnchanged(best candidate) candidate {
+	for _, cheaperOnly := range [2]bool{false, true} {
+		p := best.Solution.clone()
+		for j, quality := range p.quality[:w.entrant] {
+			f := &w.facilities[j]
+			near := f.possible().has(kept) && math.Abs(quality-f.present) < unchanged*f.present
+			if near && (!cheaperOnly || f.cost(f.present) <= f.cost(quality)) {
+				p.quality[j] = f.present
 			}
+		}
+		if slices.Equal(p.quality, best.Solution.quality) {
+			break
+		}
+		if same := w.underBudget(p); same.Value >= best.Value-polishTolerance*same.Parts {
+			return same
 		}
 	}
 	return best
@@ -211,7 +227,7 @@ func (c *chain) snapped(p plan) plan {
 }
 
 // spendOnSite moves the new facility, by Newton's method, to where its site cost uses up the budget exactly.
-func (d *desk) spendOnSite(p plan) candidate {
+func (d *workspace) spendOnSite(p plan) candidate {
 	const steps, spare = 3, 1e-11
 	room, nobody := d.budget*(1-spare)-d.costOf(p.quality), make([]float64, len(d.Worth))
 	for range steps {
@@ -222,9 +238,9 @@ func (d *desk) spendOnSite(p plan) candidate {
 		if !(step.Magnitude() < math.Inf(1)) {
 			break
 		}
-		if at, allowed := d.ground.Repair(p.at.Add(step)); allowed {
+		if at, allowed := d.feasible.Repair(p.at.Add(step)); allowed {
 			p.at = at
 		}
 	}
-	return d.feasible(p)
+	return d.underBudget(p)
 }

@@ -8,84 +8,123 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
-	"github.com/locus-solver/locus/solvers/internal/market/plane"
 )
 
+// budgetLeeway is the share by which a given plan may be over the budget. A site's cost moves a little when its degrees
+// are projected again.
+const budgetLeeway = 1e-9
+
 // Score keeps the facilities that the plan does not list.
-func (p *problem) Score(ctx context.Context, run *core.Run, v input.Value) (score core.Score) {
-	m := plane.Build(ctx, run.Pool, p.spec)
-	if m == nil {
-		return score
+func (p *problem) Score(ctx context.Context, run *core.Run, v input.Value) core.Score {
+	l := newLayout(ctx, run.Pool, p)
+	if l == nil {
+		return core.Score{}
 	}
-	c := newChain(p, m, run.Pool)
-	given := c.present()
+	given, violations := l.readPlan(v)
+	if v.FaultCount() > 0 {
+		return core.Score{}
+	}
+	before := l.accountsOf(p.present(), l.capture(ctx, run.Pool, p.present(), everyRow).demand)
+	captured := l.capture(ctx, run.Pool, given, everyRow)
+	if ctx.Err() != nil {
+		return core.Score{}
+	}
+	after := l.accountsOf(given, captured.demand)
+	solution := l.describe(before, after)
+	if after.Cost > l.costLimit*(1+budgetLeeway) {
+		solution.Cost = after.Cost
+		violations = append(violations, fmt.Sprintf("the cost %.9g is over the budget of %v", after.Cost, l.budget))
+	}
+
+	score := core.Score{Standing: core.Guess(solution.Profit), Violations: violations, Solution: solution}
+	if given.opens() {
+		objective := l.Objective(captured.existing, 1)
+		offset := solution.Profit - objective(given.site()).Profit()
+		score.Surface = l.feasible.Surface(objective, given.quality[l.entrant], offset)
+	}
+	return score
+}
+
+// readPlan reads a plan that the user gives, and lists the rules that it breaks, apart from the budget.
+func (l *layout) readPlan(v input.Value) (given plan, violations []string) {
+	given = l.present()
 	if v.Get("location").Given() {
 		v.Get("location").Faultf(`belongs in "new_facility"`)
 	} else { // Every field is optional, so a misspelt one would pass for doing nothing.
 		v.Fields("new_facility", "facilities", "cost", "profit", "captured", "do_nothing", "gain", "enclosure")
 	}
 	if opened := v.Get("new_facility"); opened.Given() {
-		var site plane.Plan
-		site, score.Violations = c.ground.ReadPlan(opened)
-		given.at, given.quality[c.entrant] = site.At, site.Quality
+		site, broken := l.feasible.ReadPlan(opened)
+		given.at = site.At
+		given.quality[l.entrant] = site.Quality
+		violations = broken
 	}
-	if list := v.Get("facilities"); list.Given() && list.Is(input.Array) {
-		for _, f := range list.Elements() {
-			if f.Fields("row", "name", "open", "quality", "action", "cost", "captured", "captured_before") {
-				score.Violations = append(score.Violations, c.readFacility(f, given)...)
-			}
+	list := v.Get("facilities")
+	if !list.Given() || !list.Is(input.Array) {
+		return given, violations
+	}
+	byName := map[string][]int{}
+	for j, row := range l.ownRows {
+		name := l.spec.Facilities[row].Name
+		byName[name] = append(byName[name], j)
+	}
+	for _, entry := range list.Elements() {
+		if !entry.Fields("row", "name", "open", "quality", "action", "cost", "captured", "captured_before") {
+			continue
+		}
+		if j, found := l.findFacility(entry, byName); found {
+			violations = append(violations, l.readQuality(entry, j, given)...)
 		}
 	}
-	if v.FaultCount() > 0 {
-		return core.Score{}
-	}
-	d, solution := c.newDesk(), c.describe(m, given)
-	const leeway = 1e-9 // A site's cost moves a little when its degrees are projected again.
-	if _, cost := d.evaluate(given); cost > c.limit*(1+leeway) {
-		solution.Cost, score.Violations = cost, append(score.Violations, fmt.Sprintf("the cost %.9g is over the budget of %v", cost, c.budget))
-	}
-	if score.Standing, score.Solution = core.Guess(solution.Profit), solution; solution.NewFacility != nil {
-		hill := d.hill(given, 1)
-		score.Surface = c.ground.Surface(hill, given.quality[c.entrant], solution.Profit-hill(given.site()).Profit())
-	}
-	return score
+	return given, violations
 }
 
-// readFacility writes what becomes of one existing facility into the plan.
-func (c *chain) readFacility(v input.Value, into plan) (violations []string) {
-	row := int(v.Get("row").Int(0, math.MaxInt32))
-	j, name := slices.Index(c.Own, row), v.Get("name").Label()
-	if named := func(row int) bool { return c.spec.Facilities[row].Name == name }; name != "" && (j < 0 || !named(row)) {
-		// The plan was made for another order of the rows.
-		if j = slices.IndexFunc(c.Own, named); j < 0 || slices.ContainsFunc(c.Own[j+1:], named) {
-			v.Get("name").Faultf("%s is not the name of row %d, nor of exactly one of the chain's facilities", input.Quote(name), row)
-			return nil
-		}
-		row = c.Own[j]
+// findFacility returns the index of the facility that an entry of a plan means, or records a fault. A name counts for
+// more than a row, since the plan may have been made for another order of the rows.
+func (l *layout) findFacility(entry input.Value, byName map[string][]int) (j int, found bool) {
+	row := int(entry.Get("row").Int(0, math.MaxInt32))
+	name := entry.Get("name").Label()
+	j, found = slices.BinarySearch(l.ownRows, row)
+	switch {
+	case found && (name == "" || name == l.spec.Facilities[row].Name):
+		return j, true
+	case name == "":
+		entry.Get("row").Faultf("must be the row of one of the chain's facilities")
+	case len(byName[name]) == 1:
+		return byName[name][0], true
+	default:
+		entry.Get("name").Faultf("%s is not the name of row %d, nor of exactly one of the chain's facilities",
+			input.Quote(name), row)
 	}
-	if j < 0 {
-		v.Get("row").Faultf("must be the row of one of the chain's facilities")
-		return nil
-	}
-	if !v.Get("open").BoolOr(!v.Get("action").Equals("close")) {
+	return 0, false
+}
+
+// readQuality writes what becomes of one existing facility into the plan.
+func (l *layout) readQuality(entry input.Value, j int, into plan) (violations []string) {
+	open := entry.Get("open").BoolOr(!entry.Get("action").Equals("close"))
+	if !open {
 		into.quality[j] = 0
 		return nil
 	}
-	f := &c.facilities[j]
-	if into.quality[j] = v.Get("quality").FloatOr(f.present, input.Positive); into.quality[j] < f.least || into.quality[j] > f.most {
-		return []string{fmt.Sprintf("the quality %v of facility %d is outside the range from %v to %v", into.quality[j], row, f.least, f.most)}
+	f := &l.facilities[j]
+	quality := entry.Get("quality").FloatOr(f.present, input.Positive)
+	into.quality[j] = quality
+	if quality < f.least || quality > f.most {
+		const format = "the quality %v of facility %d is outside the range from %v to %v"
+		return []string{fmt.Sprintf(format, quality, l.ownRows[j], f.least, f.most)}
 	}
 	return nil
 }
 
 // asGiven is a plan in the form that Score reads.
-func (c *chain) asGiven(p plan) core.Object {
-	given, facilities := core.Object{}, make([]core.Object, len(c.Own))
-	for j, row := range c.Own {
+func (l *layout) asGiven(p plan) core.Object {
+	facilities := make([]core.Object, len(l.ownRows))
+	for j, row := range l.ownRows {
 		facilities[j] = core.Object{"row": row, "open": p.quality[j] > 0, "quality": p.quality[j]}
 	}
-	if given["facilities"] = facilities; p.quality[c.entrant] > 0 {
-		given["new_facility"] = c.ground.Site(p.site())
+	given := core.Object{"facilities": facilities}
+	if p.opens() {
+		given["new_facility"] = l.feasible.Site(p.site())
 	}
 	return given
 }
