@@ -58,6 +58,7 @@ func describe(
 		return s, false
 	}
 	s.Captured = Captured{NewFacility: impact.NewFacility, Chain: impact.NewFacility, Market: impact.NewFacility}
+	s.Facilities = make([]Facility, 0, len(m.Facilities))
 	for j, f := range m.Facilities {
 		before, after := impact.Before[j], impact.After[j]
 		s.Facilities = append(s.Facilities, Facility{

@@ -65,6 +65,21 @@ type Facility struct {
 	Labels map[string]json.RawMessage `json:"labels,omitempty"`
 }
 
+// The methods besides core.Auto.
+const (
+	methodBranchAndBound = "branch-and-bound"
+	methodUEGO           = "uego"
+	methodUEGOf          = "uegof"
+)
+
+// methodOf returns the method that some options run.
+func methodOf(options core.Options) string {
+	if options.Method == core.Auto {
+		return methodBranchAndBound
+	}
+	return options.Method
+}
+
 // Type is the entry in the registry of package solvers.
 func Type() core.Type {
 	evolution := slices.Concat(uego.Parameters, localsearch.WeiszfeldParameters)
@@ -76,11 +91,11 @@ func Type() core.Type {
 		Presentation: presentation,
 		Methods: []core.Method{
 			{Name: core.Auto, Exact: true, Description: "The fastest exact method, which is branch-and-bound."},
-			{Name: "branch-and-bound", Exact: true, Description: "Parallel branch and bound with second-order bounds that allow for rounding."},
-			{Name: "uego", Description: "The evolutionary search UEGO, with a Weiszfeld-like local search. It lists alternative sites.", Parameters: evolution},
-			{Name: "uegof", Description: "uego, with a local search that stops at its first loss.", Parameters: evolution},
+			{Name: methodBranchAndBound, Exact: true, Description: "Parallel branch and bound with second-order bounds that allow for rounding."},
+			{Name: methodUEGO, Description: "The evolutionary search UEGO, with a Weiszfeld-like local search. It lists alternative sites.", Parameters: evolution},
+			{Name: methodUEGOf, Description: "uego, with a local search that stops at its first loss.", Parameters: evolution},
 		},
-		Divided:  []string{core.Auto, "branch-and-bound", "uego", "uegof"},
+		Divided:  []string{core.Auto, methodBranchAndBound, methodUEGO, methodUEGOf},
 		Read:     func(v input.Value, _ core.Options) core.Problem { return problem{market.Read(v, market.Variant{})} },
 		Generate: func(size int, seed uint64) any { return market.Generate(size, seed, false) },
 	}
@@ -92,10 +107,7 @@ const mostAlternatives = 10
 type problem struct{ spec *market.Spec }
 
 func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
-	answer := core.Answer{Standing: core.Nothing(), Method: run.Options.Method}
-	if answer.Method == core.Auto {
-		answer.Method = "branch-and-bound"
-	}
+	answer := core.Answer{Standing: core.Nothing(), Method: methodOf(run.Options)}
 	m := plane.Build(ctx, run.Pool, p.spec)
 	if m == nil {
 		answer.StoppedBy = core.Interrupted(ctx)
@@ -109,11 +121,11 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	profit := siting.NewProfit(ground, market.Chain)
 	run.Plan = core.PlanOf(ground.Site)
 	var alternatives []Alternative
-	if answer.Method == "branch-and-bound" {
+	if answer.Method == methodBranchAndBound {
 		answer = profit.Maximise(ctx, run)
 	} else {
 		var optima []plane.Candidate
-		optima, answer.Evaluations = profit.Evolve(ctx, run, uego.ReadSettings(run.Options), localsearch.ReadWeiszfeld(run.Options, answer.Method == "uegof"))
+		optima, answer.Evaluations = profit.Evolve(ctx, run, uego.ReadSettings(run.Options), localsearch.ReadWeiszfeld(run.Options, answer.Method == methodUEGOf))
 		if answer.StoppedBy = core.Ended(ctx); len(optima) > 0 {
 			answer.Solution, answer.Objective = optima[0].Solution, optima[0].Value
 			for _, other := range optima[1:min(len(optima), 1+mostAlternatives)] {

@@ -97,9 +97,11 @@ func (s *Shares) setAppeals() {
 			most = max(most, quality)
 		}
 	}
-	for _, f := range s.spec.Facilities {
-		s.appeals = append(s.appeals, s.spec.Appeal(f.Quality))
-		s.logAppeals = append(s.logAppeals, s.spec.LogAppeal(f.Quality))
+	s.appeals = make([]float64, len(s.spec.Facilities))
+	s.logAppeals = make([]float64, len(s.spec.Facilities))
+	for j, f := range s.spec.Facilities {
+		s.appeals[j] = s.spec.Appeal(f.Quality)
+		s.logAppeals[j] = s.spec.LogAppeal(f.Quality)
 		include(f.Quality)
 		for _, quality := range f.perceived {
 			include(quality)

@@ -32,11 +32,11 @@ type Market struct {
 
 // Build lays out a market. It returns nil if ctx ends first.
 func Build(ctx context.Context, pool *parallel.Pool, spec *market.Spec) *Market {
-	m := &Market{Spec: spec}
+	m := &Market{Spec: spec, FacilityPlaces: make([]geo.Point, len(spec.Facilities))}
 	m.placeDemand(ctx, pool)
 	for j := range spec.Facilities {
 		given := geo.Point{X: spec.FacilitiesAt[0][j], Y: spec.FacilitiesAt[1][j]}
-		m.FacilityPlaces = append(m.FacilityPlaces, spec.Projection.Forward(given))
+		m.FacilityPlaces[j] = spec.Projection.Forward(given)
 	}
 	m.placeCircles(ctx, pool)
 	if ctx.Err() != nil {

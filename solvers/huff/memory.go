@@ -1,0 +1,46 @@
+package huff
+
+import (
+	"unsafe"
+
+	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/market/localsearch"
+	"github.com/locus-solver/locus/solvers/internal/market/plane"
+	"github.com/locus-solver/locus/solvers/internal/market/siting"
+	"github.com/locus-solver/locus/solvers/internal/uego"
+)
+
+// Memory counts the market, one profit, the method's search, and the description of each existing facility.
+// It grows with the sum of the rows and the facilities, never with their product.
+func (p problem) Memory(work core.Work) float64 {
+	spec := p.spec
+	bytes := plane.Memory(spec, work.Threads) + siting.ProfitMemory(spec, spec.Entrant)
+	bytes += spec.ImpactMemory(work.Threads) + descriptionMemory(spec.Facilities)
+	switch {
+	case work.Scoring:
+		return bytes
+	case methodOf(work.Options) == methodBranchAndBound:
+		return bytes + siting.MaximiseMemory(spec, spec.Entrant, work.Threads)
+	}
+	return bytes + localsearch.EvolveMemory(uego.ReadSettings(work.Options))
+}
+
+const (
+	// facilityTextBytes is the JSON of a Facility without its name, its chain and its labels.
+	facilityTextBytes = 160
+	// textCopies counts the encoder's buffer, which may be half empty, and the finished text.
+	textCopies = 3
+)
+
+// descriptionMemory is that of Solution.Facilities, and of their JSON.
+func descriptionMemory(facilities []market.Facility) (bytes float64) {
+	for _, f := range facilities {
+		text := facilityTextBytes + len(f.Name) + len(f.Chain)
+		for name, value := range f.Labels {
+			text += len(name) + len(value) + len(`"":,`)
+		}
+		bytes += float64(unsafe.Sizeof(Facility{})) + textCopies*float64(text)
+	}
+	return bytes
+}
