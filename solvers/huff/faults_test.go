@@ -96,3 +96,13 @@ func TestFaults(t *testing.T) {
 		})
 	}
 }
+
+func TestWarningsNameTheFieldToSet(t *testing.T) {
+	result, _ := prove(t, `{"demand": {"x": [0, 4, 2], "y": [0, 0, 3]}, "facilities": [{"x": 9, "y": 9, "quality": 1}],
+		"spending": {"rate": 1}, "new_facility": {"quality": {"min": 1, "max": 1}, "site_cost": {"scale": 500}}}`)
+	for _, want := range []string{"set spending.model", "give new_facility.region"} {
+		if !solvetest.Warns(result, want) {
+			t.Errorf("no warning says %q: %q", want, result.Warnings)
+		}
+	}
+}

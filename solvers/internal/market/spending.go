@@ -49,7 +49,7 @@ func (s *Spec) readSpending(v input.Value, demand *table.Table, scale float64) {
 	rate, shift := v.Get("rate").FloatOr(math.NaN(), input.Positive), v.Get("shift").FloatOr(0, spendingShifts)
 	if sp.Model == "" || sp.Model == FixedSpending {
 		if v.Get("rate").Given() || demand.Has("weight_max") || demand.Has("weight_min") || demand.Has("spending_rate") {
-			v.Warnf("spending is fixed, so its rate and the columns weight_min, weight_max and spending_rate have no effect; set spending.Model")
+			v.Warnf("spending is fixed, so its rate and the columns weight_min, weight_max and spending_rate have no effect; set spending.model")
 		}
 		return
 	}

@@ -43,7 +43,6 @@ func Memory(spec *market.Spec, threads int) float64 {
 	return bytes + model
 }
 
-
 func polygonsOf(region geo.Region) []geo.Polygon {
 	if !region.IsBox() {
 		return region.Polygons

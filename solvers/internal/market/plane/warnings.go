@@ -10,7 +10,7 @@ const borderStep = 1e-5
 
 // RegionWarnings is that of a Profit, for any function of the plan.
 func (g *FeasibleSet) RegionWarnings(objective Objective, answer core.Answer, field string) []string {
-	widen := "the default region, the bounding box of the demand; give " + field + ".Region to search further"
+	widen := "the default region, the bounding box of the demand; give " + field + ".region to search further"
 	switch plan, found := answer.Solution.(Plan); {
 	case !g.Entrant.DefaultRegion:
 	case found && g.heldBack(objective, plan):
