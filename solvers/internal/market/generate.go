@@ -12,27 +12,54 @@ import (
 const perceivedRows = 200
 
 // Generate returns a random market after the thesis's appendix, with the side of the square and the number of
-// facilities near those of its table 2.1. The thesis gives no min_distance; the rule is that of G.-Tóth et al. (2023),
-// section 6.3, which is defined from 100 rows.
+// facilities near those of its table 2.1. The thesis gives no min_distance; see Radii.
 func Generate(size int, seed uint64, follower bool) core.Object {
-	draw, side := random.NewDraw(seed), SquareSide(size)
-	facilities := min(max(5, int(math.Sqrt(float64(size))*0.8)), 1000)
-	own := (facilities + 1) / 3
-
+	draw := random.NewDraw(seed)
+	side := SquareSide(size)
 	weight := draw.Column(size, 1, 10)
 	demand := core.Object{
-		"x": draw.Column(size, 0, side), "y": draw.Column(size, 0, side), "weight": weight, "min_distance": Radii(weight),
-		"perception": draw.Column(size, 0.75, 1.25), "cost_offset": draw.Column(size, 0.5, 2),
+		"x":            draw.Column(size, 0, side),
+		"y":            draw.Column(size, 0, side),
+		"weight":       weight,
+		"min_distance": Radii(weight),
+		"perception":   draw.Column(size, 0.75, 1.25),
+		"cost_offset":  draw.Column(size, 0.5, 2),
 	}
 	problem := core.Object{
 		"demand":       demand,
 		"chain":        "ours",
 		"attraction":   core.Object{"axis_weights": draw.Column(2, 1, 2)},
 		"new_facility": GenerateEntrant(draw, side),
+		"facilities":   generateFacilities(draw, size),
 	}
-	rows := make([]core.Object, facilities)
+	if follower {
+		problem["follower"] = GenerateEntrant(draw, side)
+		demand["follower_cost_offset"] = draw.Column(size, 0.5, 2)
+	}
+	return problem
+}
+
+// The number of facilities grows with the square root of the rows, about as in the thesis's table 2.1, within limits.
+const (
+	facilitiesPerRoot = 0.8
+	leastFacilities   = 5
+	mostFacilities    = 1000
+)
+
+// generateFacilities returns the facilities of a market of that size. A third of them are the user's.
+func generateFacilities(draw random.Draw, size int) []core.Object {
+	side := SquareSide(size)
+	count := int(math.Sqrt(float64(size)) * facilitiesPerRoot)
+	count = min(max(count, leastFacilities), mostFacilities)
+	own := (count + 1) / 3
+	rows := make([]core.Object, count)
 	for j := range rows {
-		rows[j] = core.Object{"x": draw.Between(0, side), "y": draw.Between(0, side), "quality": draw.Between(0.5, 5), "chain": "theirs"}
+		rows[j] = core.Object{
+			"x":       draw.Between(0, side),
+			"y":       draw.Between(0, side),
+			"quality": draw.Between(0.5, 5),
+			"chain":   "theirs",
+		}
 		if j < own {
 			rows[j]["chain"] = "ours"
 		}
@@ -40,13 +67,10 @@ func Generate(size int, seed uint64, follower bool) core.Object {
 			rows[j]["perceived_quality"] = draw.Column(size, 0.5, 5)
 		}
 	}
-	if problem["facilities"] = rows; follower {
-		problem["follower"], demand["follower_cost_offset"] = GenerateEntrant(draw, side), draw.Column(size, 0.5, 2)
-	}
-	return problem
+	return rows
 }
 
-// SquareSide is the side of the square that holds a generated market.
+// SquareSide is the side of the square that holds a generated market (thesis, table 2.1).
 func SquareSide(size int) float64 {
 	switch {
 	case size <= 200:
@@ -58,11 +82,13 @@ func SquareSide(size int) float64 {
 	}
 }
 
-// Radii returns the forbidden circles for generated weights.
+// Radii returns the forbidden circles for n generated weights, to six decimals. The rule is that of G.-Tóth,
+// Anton-Sanchez and Fernández (2023), section 6.3, which is defined from n = 100: weight/(3·√(n + 50) − 20).
 func Radii(weight []float64) []float64 {
+	divisor := 3*math.Sqrt(float64(max(len(weight), 100)+50)) - 20
 	radii := make([]float64, len(weight))
 	for i, w := range weight {
-		radii[i] = math.Round(1e6*w/(3*math.Sqrt(float64(max(len(weight), 100)+50))-20)) / 1e6
+		radii[i] = math.Round(1e6*w/divisor) / 1e6
 	}
 	return radii
 }

@@ -1,12 +1,6 @@
-// Package market is the competitive (Huff) market: who spends what where, what a new facility earns and costs, and
-// the proof of its best place and quality.
-//
-// The model is that of Arrondo's thesis (2013), section 2.1. docs/models.md defines it, and docs/algorithms.md derives
-// the bounds.
 package market
 
 import (
-	"encoding/json"
 	"math"
 	"slices"
 	"strings"
@@ -34,82 +28,31 @@ var (
 	axisWeights      = input.Between(1e-9, 1e9)
 )
 
-// Facility is an existing facility.
-type Facility struct {
-	Name, Chain string
-	Labels      map[string]json.RawMessage
-	// Own is true for a facility of the user's chain.
-	Own bool
-	// Follows is true for a facility of the follower.
-	Follows bool
-	Quality float64
-	// perceived replaces Quality with one value for each demand row, unless it is nil.
-	perceived []float64
-}
-
-// Spec is a market as the user gave it, validated and with its defaults. It does not change after Read.
-type Spec struct {
-	Facilities []Facility
-	// Follower is nil unless the variant has one.
-	Entrant, Follower *Entrant
-
-	Entrants []*Entrant
-	spending Spending
-
-	space geo.Space
-	// Projection is nil for plane coordinates.
-	Projection *geo.Projection
-	// The places of the demand rows and of the facilities, Axis by axis, in the user's coordinates.
-	DemandAt, FacilitiesAt [][]float64
-
-	Weight, Perception, DecayRate []float64
-	// MinDistance is NaN where the default applies, which Build computes.
-	MinDistance []float64
-
-	Exponential, Floor bool
-	QualityExponent    float64
-	Axis               geo.Point
-	// InverseSquare is true if every row has power decay at the rate 2, which needs no exp or log.
-	InverseSquare bool
+var marketFields = []string{
+	"demand", "facilities", "chain", "min_distance", "attraction", "spending", "demand_scale", "new_facility",
 }
 
 // Read decodes the market from a problem object.
 func Read(problem input.Value, variant Variant) *Spec {
-	fields := append([]string{"demand", "facilities", "chain", "min_distance", "attraction", "spending", "demand_scale", "new_facility"}, variant.Fields...)
 	s := &Spec{}
 	rate, rates := s.readAttraction(problem.Get("attraction"))
-	columns := append([]table.Number{
-		table.Weight, {Name: "perception", Range: input.NonNegative}, {Name: "min_distance", Range: input.NonNegative},
-		{Name: "decay_rate", Range: rates},
-	}, slices.Concat(spendingColumns, costColumns(""))...)
+	fields := slices.Concat(marketFields, variant.Fields)
 	if variant.Follower {
-		fields, columns = append(fields, "follower"), append(columns, costColumns(followerPrefix)...)
+		fields = append(fields, "follower")
 	}
 	problem.Fields(fields...)
 
-	demand := table.Read(problem.Get("demand"), table.Schema{Title: "demand", Numbers: columns})
-	s.space, s.DemandAt = geo.Space{Dimension: 2, Geographic: demand.Geographic}, demand.Coords
-	requirePlane(demand, problem.Get("demand"))
-	s.Weight = demand.Weights()
-	demand.RequireWeight(s.Weight)
-	scale := problem.Get("demand_scale").FloatOr(1, input.Positive)
-	for i := range s.Weight {
-		s.Weight[i] *= scale
-	}
-	s.Perception, s.DecayRate = demand.Numbers("perception", 1), demand.Numbers("decay_rate", rate)
-	s.MinDistance = demand.Numbers("min_distance", problem.Get("min_distance").FloatOr(math.NaN(), input.NonNegative))
-	s.InverseSquare = !s.Exponential && AllEqual(s.DecayRate, 2)
-	if demand.Valid && demand.Geographic {
-		s.Projection = geo.NewProjection(demand.Coords[0], demand.Coords[1])
-	}
-
+	demand := table.Read(problem.Get("demand"), demandSchema(rates, variant))
+	scale := s.readDemand(problem, demand, rate)
 	facilities := s.readFacilities(problem.Get("facilities"), demand, variant.FacilityColumns)
 	for _, j := range s.readChain(problem.Get("chain"), "to enter as a newcomer") {
 		s.Facilities[j].Own = true
 	}
 	s.readSpending(problem.Get("spending"), demand, scale)
+
 	s.Entrant = s.readEntrant(problem.Get("new_facility"), demand, "")
-	if s.Entrants = []*Entrant{s.Entrant}; variant.Follower {
+	s.Entrants = []*Entrant{s.Entrant}
+	if variant.Follower {
 		s.Follower = s.readEntrant(problem.Get("follower"), demand, followerPrefix)
 		s.Entrants = append(s.Entrants, s.Follower)
 		s.readFollowerChain(problem.Get("follower").Get("chain"))
@@ -127,7 +70,8 @@ func Read(problem input.Value, variant Variant) *Spec {
 func (s *Spec) readAttraction(v input.Value) (float64, input.Range) {
 	v.OptionalFields("decay", "decay_rate", "quality_exponent", "axis_weights", "floor")
 	decay := v.Get("decay").ChoiceOr("decay", "power", "exponential")
-	s.Exponential, s.Floor = decay == "exponential", v.Get("floor").BoolOr(true)
+	s.Exponential = decay == "exponential"
+	s.Floor = v.Get("floor").BoolOr(true)
 	s.QualityExponent = v.Get("quality_exponent").FloatOr(1, qualityExponents)
 	s.Axis = geo.Point{X: 1, Y: 1}
 	if weights := v.Get("axis_weights"); weights.Given() {
@@ -142,6 +86,43 @@ func (s *Spec) readAttraction(v input.Value) (float64, input.Range) {
 	return v.Get("decay_rate").FloatOr(2, rates), rates
 }
 
+func demandSchema(decayRates input.Range, variant Variant) table.Schema {
+	columns := []table.Number{
+		table.Weight,
+		{Name: "perception", Range: input.NonNegative},
+		{Name: "min_distance", Range: input.NonNegative},
+		{Name: "decay_rate", Range: decayRates},
+	}
+	columns = slices.Concat(columns, spendingColumns, costColumns(""))
+	if variant.Follower {
+		columns = append(columns, costColumns(followerPrefix)...)
+	}
+	return table.Schema{Title: "demand", Numbers: columns}
+}
+
+// readDemand takes the columns that every market has from the demand's table, and returns the demand_scale.
+func (s *Spec) readDemand(problem input.Value, demand *table.Table, decayRate float64) (scale float64) {
+	s.space = geo.Space{Dimension: 2, Geographic: demand.Geographic}
+	s.DemandAt = demand.Coords
+	requirePlane(demand, problem.Get("demand"))
+
+	s.Weight = demand.Weights()
+	demand.RequireWeight(s.Weight)
+	scale = problem.Get("demand_scale").FloatOr(1, input.Positive)
+	for i := range s.Weight {
+		s.Weight[i] *= scale
+	}
+	s.Perception = demand.Numbers("perception", 1)
+	s.DecayRate = demand.Numbers("decay_rate", decayRate)
+	s.InverseSquare = !s.Exponential && AllEqual(s.DecayRate, 2)
+	minDistance := problem.Get("min_distance").FloatOr(math.NaN(), input.NonNegative)
+	s.MinDistance = demand.Numbers("min_distance", minDistance)
+	if demand.Valid && demand.Geographic {
+		s.Projection = geo.NewProjection(demand.Coords[0], demand.Coords[1])
+	}
+	return scale
+}
+
 func requirePlane(t *table.Table, v input.Value) {
 	if t.Valid && t.Rows > 0 && len(t.Coords) != 2 {
 		v.Faultf("a market lies in a plane: give each place 2 coordinates, not %d", len(t.Coords))
@@ -151,16 +132,25 @@ func requirePlane(t *table.Table, v input.Value) {
 
 func (s *Spec) readFacilities(v input.Value, demand *table.Table, more []table.Number) *table.Table {
 	t := table.Read(v, table.Schema{
-		Title: "facilities", Numbers: append([]table.Number{{Name: "quality", Range: input.NonNegative}}, more...),
-		Values: []string{"chain", "perceived_quality"}, KeepLabels: true, MayBeEmpty: true,
+		Title:      "facilities",
+		Numbers:    append([]table.Number{{Name: "quality", Range: input.NonNegative}}, more...),
+		Values:     []string{"chain", "perceived_quality"},
+		KeepLabels: true,
+		MayBeEmpty: true,
 	})
 	requirePlane(t, v)
 	t.RequireSpaceOf(demand)
 	t.Require("quality", func(row int) bool { return t.Value(row, "perceived_quality").Given() })
 	s.FacilitiesAt = t.Coords
 	for row, quality := range t.Numbers("quality", 0) {
-		f := Facility{Name: t.Value(row, "name").Label(), Chain: t.Value(row, "chain").Label(), Labels: t.Labels(row), Quality: quality}
-		if perceived := t.Value(row, "perceived_quality"); perceived.Given() && demand.Rows > 0 {
+		f := Facility{
+			Name:    t.Value(row, "name").Label(),
+			Chain:   t.Value(row, "chain").Label(),
+			Labels:  t.Labels(row),
+			Quality: quality,
+		}
+		perceived := t.Value(row, "perceived_quality")
+		if perceived.Given() && demand.Rows > 0 {
 			f.perceived = perceived.Floats(demand.Rows, input.NonNegative)
 		}
 		s.Facilities = append(s.Facilities, f)
@@ -177,9 +167,11 @@ func (s *Spec) readChain(v input.Value, purpose string) (members []int) {
 	}
 	var others []string
 	for j, f := range s.Facilities {
-		if f.Chain == chain && chain != "" {
+		switch f.Chain {
+		case "":
+		case chain:
 			members = append(members, j)
-		} else if f.Chain != "" {
+		default:
 			others = append(others, f.Chain)
 		}
 	}
@@ -187,18 +179,25 @@ func (s *Spec) readChain(v input.Value, purpose string) (members []int) {
 	others = slices.Compact(others)
 	switch {
 	case len(members) > 0:
-		for _, other := range others {
-			if strings.EqualFold(strings.TrimSpace(other), strings.TrimSpace(chain)) {
-				v.Warnf("facilities: the chain %s counts as a rival of %s, because it is spelt differently", input.Quote(other), input.Quote(chain))
-			}
-		}
+		warnOfSpellings(v, chain, others)
 	case len(others) == 0:
 		v.Faultf("no facility has a chain; give facilities a chain column, or leave this out %s", purpose)
 	default:
 		nearest, _ := input.Nearest(chain, others)
-		v.Faultf("no facility has the chain %s; did you mean %s? Leave this out %s", input.Quote(chain), input.Quote(nearest), purpose)
+		v.Faultf("no facility has the chain %s; did you mean %s? Leave this out %s",
+			input.Quote(chain), input.Quote(nearest), purpose)
 	}
 	return members
+}
+
+// warnOfSpellings warns of the other chains that differ from one only in case or in surrounding space.
+func warnOfSpellings(v input.Value, chain string, others []string) {
+	for _, other := range others {
+		if strings.EqualFold(strings.TrimSpace(other), strings.TrimSpace(chain)) {
+			v.Warnf("facilities: the chain %s counts as a rival of %s, because it is spelt differently",
+				input.Quote(other), input.Quote(chain))
+		}
+	}
 }
 
 func (s *Spec) readFollowerChain(v input.Value) {
@@ -220,12 +219,12 @@ func (s *Spec) refuseZeroDistances(problem input.Value, demand, facilities *tabl
 	if s.Floor && s.Exponential {
 		return
 	}
-	onePlace := true // The default min_distance is then 0.
-	for i := 1; i < demand.Rows && onePlace; i++ {
-		onePlace = demand.Place(i) == demand.Place(0)
+	defaultIsZero := inOnePlace(demand)
+	isZero := func(minDistance float64) bool {
+		return minDistance == 0 || (math.IsNaN(minDistance) && defaultIsZero)
 	}
-	open := func(distance float64) bool { return distance == 0 || (math.IsNaN(distance) && onePlace) }
-	if row := slices.IndexFunc(s.MinDistance, open); row >= 0 && s.spending.Extra != nil && !s.Exponential {
+	row := slices.IndexFunc(s.MinDistance, isZero)
+	if row >= 0 && s.spending.Extra != nil && !s.Exponential {
 		at := demand.Cell(row, "min_distance")
 		if !at.Given() {
 			at = problem.Get("min_distance")
@@ -233,28 +232,37 @@ func (s *Spec) refuseZeroDistances(problem input.Value, demand, facilities *tabl
 		at.Faultf("must be more than 0 with variable spending and power decay, or a row's attraction has no limit")
 		return
 	}
-	standing := map[geo.Point][]int{}
+
+	facilitiesAt := map[geo.Point][]int{}
 	for j := range facilities.Rows {
 		at := s.Projection.Forward(facilities.Place(j))
-		standing[at] = append(standing[at], j)
+		facilitiesAt[at] = append(facilitiesAt[at], j)
 	}
 	cure := `set min_distance above 0`
 	if !s.Floor {
 		cure = `leave "floor" true`
 	}
-	for i, distance := range s.MinDistance {
-		if s.Floor && !open(distance) {
+	for i, minDistance := range s.MinDistance {
+		if s.Floor && !isZero(minDistance) {
 			continue
 		}
 		at := s.Projection.Forward(demand.Place(i))
-		for _, j := range standing[at] {
+		for _, j := range facilitiesAt[at] {
 			if !problem.Full() {
-				facilities.Row(j).Faultf("is at distance 0 from demand row %d, which the model does not allow; move it, or %s", i, cure)
+				facilities.Row(j).Faultf(
+					"is at distance 0 from demand row %d, which the model does not allow; move it, or %s", i, cure)
 			}
 		}
-		delete(standing, at)
+		delete(facilitiesAt, at)
 	}
 }
 
-// Rows is the number of demand rows.
-func (s *Spec) Rows() int { return len(s.Weight) }
+// inOnePlace reports whether all rows of a table have the same place.
+func inOnePlace(t *table.Table) bool {
+	for i := 1; i < t.Rows; i++ {
+		if t.Place(i) != t.Place(0) {
+			return false
+		}
+	}
+	return true
+}

@@ -10,121 +10,138 @@ import (
 )
 
 const (
-	climbSteps = 80
-	// climbGain is the gain, relative to sales plus costs, below which a step is not worth taking.
-	climbGain = 1e-13
-	// touching is the distance, as a fraction of the region, within which a plan is on a border.
-	touching = 1e-9
-	// lean is how far a step along a border leans into it, so that Repair brings it back onto a border that curves away.
+	// climbEvaluations is the most that one climb takes. BFGS in three variables needs far fewer on a smooth objective.
+	climbEvaluations = 80
+	// leastGain is the gain, relative to sales plus costs, below which a step is lost in rounding.
+	leastGain = 1e-13
+	// lean is how far a step along a border leans into it, so that Repair brings it back onto a border that curves
+	// away.
 	lean = 0.1
+	// longestStep is the most that the place moves at once, as a fraction of the region. It keeps a climb local.
+	longestStep = 0.25
+	// backtrack divides a step that has not gained. It is above 2 because the first step is often far too long.
+	backtrack = 3
+	// firstQualityScale guesses the first inverse curvature in the quality, as a multiple of quality² over sales plus
+	// costs: a share's second derivative in the logarithm of the quality is well below 1.
+	firstQualityScale = 4
 )
 
-// vector is a step in the place and the quality, or a gradient.
-type vector = geo.Vector
-
-// face is the limits that hold a plan back.
-type face struct {
-	// borders counts those of the place, up to 2, and normal is the first one's.
-	borders int
-	normal  geo.Point
-	quality bool
+// climber is the state of one climb.
+type climber struct {
+	feasible  *plane.FeasibleSet
+	objective plane.Objective
+	// plan is the best so far, here its evaluation, and active the constraints that hold it.
+	plan   plane.Plan
+	here   plane.Evaluation
+	active activeSet
+	// inverse estimates the inverse of the negated Hessian, row by row.
+	inverse     [3]vector
+	evaluations int
 }
 
-// project removes from a vector what the face's limits forbid.
-func (f face) project(v vector) vector {
-	if f.quality {
-		v[2] = 0
-	}
-	if f.borders == 2 {
-		return vector{2: v[2]}
-	}
-	normal := vector{f.normal.X, f.normal.Y}
-	return v.AddScaled(-v.Dot(normal), normal)
-}
-
-// face finds the limits that a gradient presses a plan against, by probing the ground just ahead.
-func faceAt(g *plane.FeasibleSet, plan plane.Plan, gradient vector) (f face) {
-	e := g.Entrant
-	f.quality = (gradient[2] >= 0 && plan.Quality == e.MaxQuality) || (gradient[2] <= 0 && plan.Quality == e.MinQuality)
-	reach := touching*g.Bounds().Size().Magnitude() + 8*g.Resolution()
-	for turn := range 3 {
-		free := f.project(gradient)
-		ahead := geo.Point{X: free[0], Y: free[1]}
-		if ahead.Magnitude() == 0 {
-			break
-		}
-		way, blocked := g.Escape(plan.At.Add(ahead.Scale(reach / ahead.Magnitude())))
-		if !blocked || way.Normal.Dot(f.normal) > 1-1e-9 {
-			break
-		}
-		// Sliding along the second border may lead away from the first.
-		if f.borders, f.normal = 1, way.Normal; turn == 2 {
-			f.borders = 2
-		}
-	}
-	return f
-}
-
-// Climb rises from an allowed plan to a local optimum, far more closely than WLMv and never downhill, and counts
-// the evaluations. It is BFGS on the face that the plan is pressed against, starting from Weiszfeld's step.
+// Climb rises from an allowed plan to a local optimum, far more closely than WLMv and never downhill, and counts the
+// evaluations. It is BFGS along the active constraints, and starts again from Weiszfeld's step when they change.
 // When ctx ends, it returns the plan that it has reached.
-func Climb(ctx context.Context, g *plane.FeasibleSet, objective plane.Objective, plan plane.Plan) (_ plane.Candidate, evaluations int) {
-	axis, here := g.Market.Axis, objective(plan)
-	gradient := func(l plane.Evaluation) vector {
-		return vector{2 * axis.X * l.PlaceSlope.X, 2 * axis.Y * l.PlaceSlope.Y, l.QualitySlope}
-	}
-	inverse := [3]vector{2: {2: 4 * plan.Quality * plan.Quality / max(here.Parts(), market.Tiny)}} // Of the negated Hessian.
-	on, reach := faceAt(g, plan, gradient(here)), g.Bounds().Size().Magnitude()/4
-	evaluations = 1
-	for restart := true; evaluations < climbSteps; {
+func Climb(
+	ctx context.Context, feasible *plane.FeasibleSet, objective plane.Objective, plan plane.Plan,
+) (top plane.Candidate, evaluations int) {
+	axis := feasible.Market.Axis
+	c := climber{feasible: feasible, objective: objective, plan: plan, here: objective(plan), evaluations: 1}
+	c.active = activeAt(feasible, plan, gradient(c.here, axis))
+	c.inverse[2][2] = firstQualityScale * plan.Quality * plan.Quality / max(c.here.Parts(), market.Tiny)
+
+	restart := true
+	for c.evaluations < climbEvaluations {
 		if restart {
-			curve := max(2*math.Abs(here.Curvature), market.Tiny)
-			inverse = [3]vector{{0: 1 / (curve * axis.X)}, {1: 1 / (curve * axis.Y)}, {2: inverse[2][2]}}
+			c.resetInverse()
 		}
-		slope := on.project(gradient(here))
-		step := on.project(vector{inverse[0].Dot(slope), inverse[1].Dot(slope), inverse[2].Dot(slope)})
-		length := math.Hypot(step[0], step[1])
-		next, there, risen := plan, here, false
-		for scale := min(1, reach/max(length, market.Tiny)); !risen && evaluations < climbSteps && scale*slope.Dot(step) > climbGain*here.Parts(); scale /= 3 {
-			if ctx.Err() != nil {
-				return here.Candidate(plan), evaluations
-			}
-			move := geo.Point{X: step[0], Y: step[1]}.Sub(on.normal.Scale(lean * length)).Scale(scale)
-			at, allowed := g.Repair(plan.At.Add(move))
-			if next = (plane.Plan{at, g.Entrant.ClampQuality(plan.Quality + scale*step[2])}); allowed {
-				there, evaluations = objective(next), evaluations+1
-				risen = there.Profit() > here.Profit()
-			}
-		}
-		if !risen {
-			if restart {
-				break
-			}
-			if restart = true; slope.Dot(step) <= climbGain*here.Parts() {
-				break
-			}
+		slope := c.active.project(gradient(c.here, axis))
+		step := c.active.project(c.inverseTimes(slope))
+		expected := slope.Dot(step)
+		next, there, risen := c.lineSearch(ctx, step, expected)
+		if risen {
+			restart = c.moveTo(next, there, slope)
 			continue
 		}
-		reached := faceAt(g, next, gradient(there))
-		if restart = reached.borders != on.borders || reached.quality != on.quality; !restart {
-			moved := vector{next.At.X - plan.At.X, next.At.Y - plan.At.Y, next.Quality - plan.Quality}
-			updateInverse(&inverse, moved, reached.project(slope.AddScaled(-1, gradient(there))))
+		converged := expected <= leastGain*c.here.Parts()
+		if restart || converged || ctx.Err() != nil {
+			break
 		}
-		plan, here, on = next, there, reached
+		restart = true
 	}
-	return here.Candidate(plan), evaluations
+	return c.here.Candidate(c.plan), c.evaluations
 }
 
-// updateInverse is the BFGS update for a step and the fall of the gradient over it. Where the objective curves upwards,
-// it lengthens the steps instead.
-func updateInverse(inverse *[3]vector, moved, fall vector) {
-	bend := moved.Dot(fall)
-	mapped := vector{inverse[0].Dot(fall), inverse[1].Dot(fall), inverse[2].Dot(fall)}
-	for k := range inverse {
-		if bend > 0 {
-			inverse[k] = inverse[k].AddScaled(((1+mapped.Dot(fall)/bend)*moved[k]-mapped[k])/bend, moved).AddScaled(-moved[k]/bend, mapped)
+// resetInverse makes the next step in the place Weiszfeld's, and keeps the scale of the quality.
+func (c *climber) resetInverse() {
+	axis := c.feasible.Market.Axis
+	curvature := max(2*math.Abs(c.here.Curvature), market.Tiny)
+	c.inverse = [3]vector{
+		{1 / (curvature * axis.X), 0, 0},
+		{0, 1 / (curvature * axis.Y), 0},
+		{0, 0, c.inverse[2][2]},
+	}
+}
+
+func (c *climber) inverseTimes(v vector) vector {
+	return vector{c.inverse[0].Dot(v), c.inverse[1].Dot(v), c.inverse[2].Dot(v)}
+}
+
+// lineSearch shortens a step until it leads to a better plan. Expected is the whole step's gain to the first order.
+func (c *climber) lineSearch(
+	ctx context.Context, step vector, expected float64,
+) (next plane.Plan, there plane.Evaluation, risen bool) {
+	length := math.Hypot(step[0], step[1])
+	move := geo.Point{X: step[0], Y: step[1]}.Sub(c.active.normal.Scale(lean * length))
+	longest := longestStep * c.feasible.Bounds().Size().Magnitude()
+	worthTrying := func(scale float64) bool {
+		return c.evaluations < climbEvaluations && scale*expected > leastGain*c.here.Parts() && ctx.Err() == nil
+	}
+	for scale := min(1, longest/max(length, market.Tiny)); worthTrying(scale); scale /= backtrack {
+		at, allowed := c.feasible.Repair(c.plan.At.Add(move.Scale(scale)))
+		if !allowed {
+			continue
+		}
+		next = plane.Plan{At: at, Quality: c.feasible.Entrant.ClampQuality(c.plan.Quality + scale*step[2])}
+		there = c.objective(next)
+		c.evaluations++
+		if there.Profit() > c.here.Profit() {
+			return next, there, true
+		}
+	}
+	return c.plan, c.here, false
+}
+
+// moveTo accepts a better plan, and reports whether the active constraints have changed. The slope is the projected
+// gradient at the plan before.
+func (c *climber) moveTo(next plane.Plan, there plane.Evaluation, slope vector) (changed bool) {
+	slopeThere := gradient(there, c.feasible.Market.Axis)
+	active := activeAt(c.feasible, next, slopeThere)
+	changed = active.borders != c.active.borders || active.quality != c.active.quality
+	if !changed {
+		moved := vector{next.At.X - c.plan.At.X, next.At.Y - c.plan.At.Y, next.Quality - c.plan.Quality}
+		c.updateInverse(moved, active.project(slope.AddScaled(-1, slopeThere)))
+	}
+	c.plan = next
+	c.here = there
+	c.active = active
+	return changed
+}
+
+// updateInverse is the BFGS update of the inverse B for a step s and the fall y of the gradient over it:
+//
+//	B += ((1 + yᵀBy/sᵀy)·ssᵀ − By·sᵀ − s·(By)ᵀ) / sᵀy.
+//
+// Where the objective curves upwards, sᵀy is not positive, and it doubles the steps instead.
+func (c *climber) updateInverse(s, y vector) {
+	sy := s.Dot(y)
+	by := c.inverseTimes(y)
+	for k, row := range c.inverse {
+		if sy > 0 {
+			row = row.AddScaled(((1+by.Dot(y)/sy)*s[k]-by[k])/sy, s)
+			c.inverse[k] = row.AddScaled(-s[k]/sy, by)
 		} else {
-			inverse[k] = inverse[k].AddScaled(1, inverse[k])
+			c.inverse[k] = row.AddScaled(1, row)
 		}
 	}
 }

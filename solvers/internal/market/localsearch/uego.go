@@ -7,74 +7,86 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/market"
 	"github.com/locus-solver/locus/solvers/internal/market/plane"
+	"github.com/locus-solver/locus/solvers/internal/parallel"
 	"github.com/locus-solver/locus/solvers/internal/uego"
 )
 
-// landscape is a profit function as UEGO sees it.
+// polishedSpecies is how many of the last species climb to their local optimum exactly. It is a few times the
+// alternatives that are listed, since several may climb to the same one.
+const polishedSpecies = 40
+
+// species is a UEGO species with its plan.
+type species = uego.Species[plane.Candidate]
+
+// Evolve maximises an objective with UEGO (thesis, section 2.3), and returns distinct local optima, best first.
+// The objective must be safe for concurrent use.
+func Evolve(
+	ctx context.Context, run *core.Run, feasible *plane.FeasibleSet, objective plane.Objective,
+	settings uego.Settings, local Weiszfeld,
+) (optima []plane.Candidate, evaluations int64) {
+	cube := NewCube(feasible, market.SquareSide(feasible.Market.Rows()))
+	l := landscape{objective: objective, cube: cube, local: local}
+	problem := uego.Problem[plane.Candidate]{
+		Settings:  settings,
+		Size:      cube.Size,
+		Seed:      run.Options.Seed,
+		Landscape: func(int) uego.Landscape[plane.Candidate] { return l },
+		OnLevel: func(list []species) {
+			run.Report(core.Guess(list[0].Value))
+			run.Keep(core.Guess(list[0].Value), list[0].Data.Solution)
+		},
+	}
+	list, evaluations := uego.Islands(ctx, run, problem, polishedSpecies)
+	list = list[:min(len(list), polishedSpecies)]
+	evaluations += l.polish(ctx, run.Pool, list)
+	for k := range list {
+		list[k].At[2] = 0 // Alternatives must differ in their place, so fusion ignores the quality.
+	}
+	for _, s := range uego.Fuse(list, settings.MinRadius, len(list)) {
+		optima = append(optima, s.Data)
+	}
+	return optima, evaluations
+}
+
+// landscape is an objective as UEGO sees it. It implements uego.Landscape and uego.Spiked.
 type landscape struct {
 	objective plane.Objective
 	cube      Cube
 	local     Weiszfeld
 }
 
-func (h landscape) species(c plane.Candidate) uego.Species[plane.Candidate] {
-	return uego.Species[plane.Candidate]{At: h.cube.Point(c.Solution), Value: c.Value, Data: c}
+func (l landscape) speciesOf(c plane.Candidate) species {
+	return species{At: l.cube.Point(c.Solution), Value: c.Value, Data: c}
 }
 
-func (h landscape) Sample(at uego.Point, _ *uego.Species[plane.Candidate]) (uego.Species[plane.Candidate], bool) {
-	plan, allowed := h.cube.Plan(at)
+func (l landscape) Sample(at uego.Point, _ *species) (species, bool) {
+	plan, allowed := l.cube.Plan(at)
 	if !allowed {
-		return uego.Species[plane.Candidate]{}, false
+		return species{}, false
 	}
-	return h.species(h.objective(plan).Candidate(plan)), true
+	return l.speciesOf(l.objective(plan).Candidate(plan)), true
 }
 
-func (h landscape) Spike(at uego.Point) uego.Point { return h.cube.Rim(at) }
+func (l landscape) Spike(at uego.Point) uego.Point { return l.cube.Rim(at) }
 
-func (h landscape) Optimise(ctx context.Context, s uego.Species[plane.Candidate], radius float64, budget int, _ *rand.Rand) (uego.Species[plane.Candidate], int) {
-	best, evaluations := h.local.Search(ctx, h.objective, h.cube, s.Data.Solution, radius, budget)
-	return h.species(best), evaluations
+func (l landscape) Optimise(ctx context.Context, s species, radius float64, budget int, _ *rand.Rand) (species, int) {
+	best, evaluations := l.local.Search(ctx, l.objective, l.cube, s.Data.Solution, radius, budget)
+	return l.speciesOf(best), evaluations
 }
 
-// polishedSpecies is how many of the last species climb to their local optimum exactly.
-const polishedSpecies = 40
-
-// Evolve runs UEGO (thesis, section 2.3), and returns distinct local optima, best first.
-func Evolve(ctx context.Context, run *core.Run, g *plane.FeasibleSet, objective plane.Objective, settings uego.Settings, local Weiszfeld) (optima []plane.Candidate, evaluations int64) {
-	h := landscape{objective, NewCube(g, market.SquareSide(g.Market.Rows())), local}
-	species, evaluations := uego.Islands(ctx, run, uego.Problem[plane.Candidate]{
-		Settings: settings, Size: h.cube.Size, Seed: run.Options.Seed, Landscape: func(int) uego.Landscape[plane.Candidate] { return h },
-		OnLevel: func(species []uego.Species[plane.Candidate]) {
-			run.Report(core.Guess(species[0].Value))
-			run.Keep(core.Guess(species[0].Value), species[0].Data.Solution)
-		},
-	}, polishedSpecies)
-	species = species[:min(len(species), polishedSpecies)]
-	spent := make([]int, len(species))
-	run.Pool.Each(len(species), func(_, k int) {
-		if ctx.Err() == nil {
-			var top plane.Candidate
-			top, spent[k] = Climb(ctx, g, objective, species[k].Data.Solution)
-			species[k] = h.species(top)
+// polish replaces each species by the local optimum that it climbs to.
+func (l landscape) polish(ctx context.Context, pool *parallel.Pool, list []species) (evaluations int64) {
+	spent := make([]int, len(list))
+	pool.Each(len(list), func(_, k int) {
+		if ctx.Err() != nil {
+			return
 		}
-		species[k].At[2] = 0 // Alternatives differ in their place.
+		top, count := Climb(ctx, l.cube.feasible, l.objective, list[k].Data.Solution)
+		list[k] = l.speciesOf(top)
+		spent[k] = count
 	})
-	for _, s := range uego.Fuse(species, settings.MinRadius, len(species)) {
-		optima = append(optima, s.Data)
-	}
 	for _, count := range spent {
 		evaluations += int64(count)
 	}
-	return optima, evaluations
-}
-
-// WeiszfeldParameters are the settings of WLMv, with the defaults of the thesis's section 2.3.4.
-var WeiszfeldParameters = []core.Parameter{
-	core.Count("local_iterations", "The most iterations of one Weiszfeld-like search.", 400, 1, 1e6),
-	core.Amount("local_tolerance", "The step below which that search stops, in the units of min_radius.", 0.01, 1e-12, 10),
-}
-
-// ReadWeiszfeld returns the settings that WeiszfeldParameters chose.
-func ReadWeiszfeld(o core.Options, monotone bool) Weiszfeld {
-	return Weiszfeld{o.Count("local_iterations"), o.Amount("local_tolerance"), monotone}
+	return evaluations
 }

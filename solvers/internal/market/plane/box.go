@@ -2,78 +2,79 @@ package plane
 
 import (
 	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
-// Box is a set of plans: a place, and the qualities from Low to High.
+// Box is a set of plans: a box of places, and the qualities from Low to High.
 type Box struct {
 	Place     geo.Box
 	Low, High float64
 }
 
+const (
+	// leastQualityWidth is the relative width below which the middle of a range of qualities is mostly rounding.
+	leastQualityWidth = 16 * rounding.Unit
+	// leastSide is the length, in the set's Resolution, below which a side is not halved.
+	leastSide = 4
+	// A side is left whole if the square of the other is more than elongation times its own, so that boxes stay
+	// nearly square. A bound's error grows with the diagonal.
+	elongation = 2
+)
+
 // Whole is the box of all the entrant's plans.
-func (g *FeasibleSet) Whole() Box {
-	return Box{g.area.Bounds, g.Entrant.MinQuality, g.Entrant.MaxQuality}
+func (f *FeasibleSet) Whole() Box {
+	return Box{Place: f.area.Bounds, Low: f.Entrant.MinQuality, High: f.Entrant.MaxQuality}
 }
 
 // SplitQuality appends the two halves of a box's qualities, or nothing if they are too close.
 func (b Box) SplitQuality(parts []Box) []Box {
-	if middle := 0.5 * (b.Low + b.High); b.High-b.Low > 16*geo.Unit*b.High {
-		return append(parts, Box{b.Place, b.Low, middle}, Box{b.Place, middle, b.High})
+	if b.High-b.Low <= leastQualityWidth*b.High {
+		return parts
 	}
-	return parts
+	middle := 0.5 * (b.Low + b.High)
+	return append(parts, Box{Place: b.Place, Low: b.Low, High: middle}, Box{Place: b.Place, Low: middle, High: b.High})
 }
 
 // SplitPlace appends the halves or quarters of a box's place, or nothing if it is too small. A side is halved unless it
 // is much the shorter one, as the model measures distance.
-func (g *FeasibleSet) SplitPlace(b Box, parts []Box) []Box {
-	size, least, axis, centre := b.Place.Size(), 4*g.area.Resolution, g.Market.Axis, b.Place.Centre()
-	canX, canY, squareX, squareY := size.X > least, size.Y > least, axis.X*size.X*size.X, axis.Y*size.Y*size.Y
+func (f *FeasibleSet) SplitPlace(b Box, parts []Box) []Box {
+	size := b.Place.Size()
+	least := leastSide * f.area.Resolution
+	canX, canY := size.X > least, size.Y > least
 	if !canX && !canY {
 		return parts
 	}
+	axis := f.Market.Axis
+	squareX, squareY := axis.X*size.X*size.X, axis.Y*size.Y*size.Y
+	centre := b.Place.Centre()
 	first := len(parts)
 	parts = append(parts, b)
-	if canX && (2*squareX >= squareY || !canY) {
+	if canX && (elongation*squareX >= squareY || !canY) {
 		parts = append(parts, b)
-		parts[first].Place.High.X, parts[first+1].Place.Low.X = centre.X, centre.X
+		parts[first].Place.High.X = centre.X
+		parts[first+1].Place.Low.X = centre.X
 	}
-	if canY && (2*squareY >= squareX || !canX) {
-		for k, part := range parts[first:] {
-			parts[first+k].Place.High.Y, part.Place.Low.Y = centre.Y, centre.Y
-			parts = append(parts, part)
+	if canY && (elongation*squareY >= squareX || !canX) {
+		for k, upper := range parts[first:] {
+			parts[first+k].Place.High.Y = centre.Y
+			upper.Place.Low.Y = centre.Y
+			parts = append(parts, upper)
 		}
 	}
 	return parts
 }
 
 // Split appends the parts of a box along the quality or the place, or along the other if that cannot split.
-func (g *FeasibleSet) Split(b Box, quality bool, parts []Box) []Box {
+func (f *FeasibleSet) Split(b Box, quality bool, parts []Box) []Box {
 	first := len(parts)
 	if quality {
 		parts = b.SplitQuality(parts)
 	}
 	if len(parts) == first {
-		parts = g.SplitPlace(b, parts)
+		parts = f.SplitPlace(b, parts)
 	}
 	if len(parts) == first {
 		parts = b.SplitQuality(parts)
 	}
 	return parts
-}
-
-// Extent returns the low and high corner of a place in the user's coordinates. In degrees, it holds the place's corners
-// and the middles of its sides, and runs on past 180 across the antimeridian.
-func (g *FeasibleSet) Extent(place geo.Box) (low, high geo.Point) {
-	projection, extent := g.Market.Projection, geo.EmptyBox()
-	if projection == nil {
-		return place.Low, place.High
-	}
-	corners, middle := place.Corners(), g.Entrant.Region.Bounds().Centre().X
-	for k, corner := range corners {
-		for _, z := range []geo.Point{corner, corner.Towards(corners[(k+1)%4], 0.5)} {
-			p := projection.Inverse(z)
-			extent = extent.Union(geo.BoxAt(geo.Point{X: geo.WrapLongitude(p.X, middle), Y: p.Y}))
-		}
-	}
-	return extent.Low, extent.High
 }

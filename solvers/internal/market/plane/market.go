@@ -142,7 +142,7 @@ func (m *Market) nearestOthers(ctx context.Context, pool *parallel.Pool, rows []
 	return nearest
 }
 
-// attractionRange is that of equation 2.3 of Arrondo (2013). A row's attraction ranges from every entrant at its worst
+// attractionRange is the range in equation 2.2 of the thesis. A row's attraction ranges from every entrant at its worst
 // quality in the furthest corner of its region, to all at their best on the row's forbidden circle.
 func (m *Market) attractionRange() market.AttractionRange {
 	corners := make([][4]geo.Point, len(m.Entrants))

@@ -7,21 +7,23 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
-	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/market"
 	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
-// ChainModel is a market with fixed spending, seen by a chain that may change all its facilities. A row's sales are
-// Worth·A/(A + 1), where the chain's attraction A sums each facility's appeal times its reach.
+// ChainModel is a market with fixed spending, seen by a chain that may change all its facilities (G.-Tóth,
+// Anton-Sanchez and Fernández 2023). A row's sales are Worth·A/(A + 1), where the chain's attraction A sums each
+// facility's appeal times its reach.
 //
-// A reach is relative to the rivals' attraction of the row, which no plan changes, and is cut off where the least
-// appeal takes the whole row anyway. So it stays within range, even where there is no rival.
+// A reach is the attraction of a unit of appeal, relative to the rivals' attraction of the row, which no plan changes.
+// It is cut off where the least appeal takes the whole row anyway. So it stays within range, even with no rival.
 type ChainModel struct {
 	// Own lists the chain's facilities by their rows, and Reach has a column for each.
 	Own   []int
 	Reach [][]float64
+	// Worth is the margin on each row's whole demand.
 	Worth []float64
 	// MostReach is where a reach is cut off.
 	MostReach float64
@@ -29,215 +31,187 @@ type ChainModel struct {
 	Rounding float64
 
 	profit *Profit
-	// logRival is the logarithm of the rivals' attraction. logScale turns a row's 1/g into the new facility's reach,
-	// and scale is its exponential.
-	logRival, logScale, scale []float64
+	// logRivals is the logarithm of the rivals' attraction. scale turns a row's 1/g into the new facility's reach, and
+	// logScale is its logarithm.
+	logRivals, logScale, scale []float64
 }
 
-// overwhelming is an attraction that leaves the rivals far less of a row than the rounding of its sales.
-const overwhelming = 1e30
+const (
+	// overwhelming is an attraction that leaves the rivals far less of a row than the rounding of its sales.
+	overwhelming = 1e30
+	// LeastAppeal is the least that a ChainModel's qualities may have, so that its reaches stay within range.
+	LeastAppeal = 1e-100
+)
 
-// LeastAppeal is the least that a network's qualities may have, so that its reaches stay within range.
-const LeastAppeal = 1e-100
-
-// NewChainModel returns the chain's view of the market.
-func NewChainModel(pool *parallel.Pool, g *plane.FeasibleSet) *ChainModel {
-	m := g.Market
-	rows, least := len(m.X), m.Appeal(g.Entrant.MinQuality)
-	n := &ChainModel{profit: NewProfit(g, market.Chain), Worth: scaled(m.Weight, g.Entrant.Margin), logRival: make([]float64, rows), logScale: make([]float64, rows), scale: make([]float64, rows)}
+// NewChainModel returns the market as the chain of a feasible set's entrant sees it.
+func NewChainModel(pool *parallel.Pool, feasible *plane.FeasibleSet) *ChainModel {
+	m := feasible.Market
+	rows := m.Rows()
+	c := &ChainModel{
+		Worth:     scaled(m.Weight, feasible.Entrant.Margin),
+		profit:    NewProfit(feasible, market.Chain),
+		logRivals: make([]float64, rows),
+		logScale:  make([]float64, rows),
+		scale:     make([]float64, rows),
+	}
+	leastAppeal := m.Appeal(feasible.Entrant.MinQuality)
 	for j, f := range m.Facilities {
-		if f.Own {
-			if n.Own, n.Reach = append(n.Own, j), append(n.Reach, make([]float64, rows)); m.Appeal(f.Quality) > 0 {
-				least = min(least, m.Appeal(f.Quality))
-			}
+		if !f.Own {
+			continue
+		}
+		c.Own = append(c.Own, j)
+		c.Reach = append(c.Reach, make([]float64, rows))
+		if appeal := m.Appeal(f.Quality); appeal > 0 {
+			leastAppeal = min(leastAppeal, appeal)
 		}
 	}
-	n.MostReach = overwhelming / max(least, LeastAppeal)
+	c.MostReach = overwhelming / max(leastAppeal, LeastAppeal)
 	pool.Blocks(rows, market.BlockRows, func(_, from, to int) {
-		for i := from; i < to; i++ {
-			if n.logRival[i], n.logScale[i] = logRivals(m, i), math.Inf(-1); m.Perception[i] > 0 {
-				n.logScale[i] = m.LogPerception[i] - n.logRival[i]
-			}
-			n.scale[i] = math.Exp(n.logScale[i])
-			for k, j := range n.Own {
-				n.Reach[k][i] = min(math.Exp(-m.FacilityLogDecay(i, j)-n.logRival[i]), n.MostReach)
-			}
+		for row := from; row < to; row++ {
+			c.setRow(row)
 		}
 	})
-	logSize := 0.0
-	for _, logRival := range n.logRival {
-		if !math.IsInf(logRival, 0) {
-			logSize = max(logSize, math.Abs(logRival))
-		}
-	}
-	n.Rounding = n.profit.rounding + 8*geo.Unit*(float64(rows)+16*logSize)
-	return n
+	c.Rounding = c.roundingError()
+	return c
 }
 
-// logRivals is the logarithm of a row's attraction by all but the chain.
-func logRivals(m *plane.Market, row int) float64 {
-	if share := m.FollowerShare[row] + m.ThirdShare[row]; share > 1/market.SafeRatio {
-		return math.Log(share) + m.LogTotal[row]
+func (c *ChainModel) setRow(row int) {
+	m := c.profit.Market
+	c.logRivals[row] = logRivalAttraction(m, row)
+	c.logScale[row] = math.Inf(-1)
+	if m.Perception[row] > 0 {
+		c.logScale[row] = m.LogPerception[row] - c.logRivals[row]
 	}
-	logPulls := []float64{math.Inf(-1)}
-	for j := range m.Facilities {
-		if !m.Facilities[j].Own {
-			logPulls = append(logPulls, m.FacilityLogAppeal(j, row)-m.FacilityLogDecay(row, j))
+	c.scale[row] = math.Exp(c.logScale[row])
+	for k, j := range c.Own {
+		c.Reach[k][row] = min(math.Exp(-m.FacilityLogDecay(row, j)-c.logRivals[row]), c.MostReach)
+	}
+}
+
+// roundingError adds to the profit's the errors of a sum that is not taken in blocks, and of the rivals' logarithms.
+func (c *ChainModel) roundingError() float64 {
+	logSize := 0.0
+	for _, logRivals := range c.logRivals {
+		if !math.IsInf(logRivals, 0) {
+			logSize = max(logSize, math.Abs(logRivals))
 		}
 	}
-	return floats.LogSumExp(logPulls)
+	return c.profit.rounding + coefficients*rounding.Unit*(float64(len(c.Worth))+errorsPerLog*logSize)
+}
+
+// logRivalAttraction is the logarithm of a row's attraction by all but the chain.
+func logRivalAttraction(m *plane.Market, row int) float64 {
+	share := m.FollowerShare[row] + m.ThirdShare[row]
+	if share > 1/market.SafeRatio {
+		return math.Log(share) + m.LogTotal[row]
+	}
+	// The share may have underflowed.
+	logAttractions := []float64{math.Inf(-1)}
+	for j := range m.Facilities {
+		if !m.Facilities[j].Own {
+			logAttractions = append(logAttractions, m.FacilityLogAppeal(j, row)-m.FacilityLogDecay(row, j))
+		}
+	}
+	return floats.LogSumExp(logAttractions)
 }
 
 // Captured returns the demand that each of the chain's facilities takes, the new one last. It works in logarithms,
-// since reaches that are cut off no longer say how the facilities divide a row.
-func (n *ChainModel) Captured(qualities []float64, at geo.Point) []float64 {
-	m, entrant := n.profit.Market, len(n.Own)
-	captured, logAppeals, logPulls := make([]float64, len(qualities)), make([]float64, len(qualities)), make([]float64, len(qualities)+1)
+// since reaches that are cut off do not say how the facilities divide a row.
+func (c *ChainModel) Captured(qualities []float64, at geo.Point) []float64 {
+	m := c.profit.Market
+	logAppeals := make([]float64, len(qualities))
 	for k, quality := range qualities {
 		logAppeals[k] = m.LogAppeal(quality)
 	}
-	for i, weight := range m.Weight {
-		for k, j := range n.Own {
-			logPulls[k] = logAppeals[k] - m.FacilityLogDecay(i, j)
+	// Both lists have the chain's existing facilities, the new one, and the rivals together.
+	logAttractions := make([]float64, len(qualities)+1)
+	attractions := make([]float64, len(qualities)+1)
+	entrant := len(c.Own)
+	captured := make([]float64, len(qualities))
+	for row, weight := range m.Weight {
+		for k, j := range c.Own {
+			logAttractions[k] = logAppeals[k] - m.FacilityLogDecay(row, j)
 		}
-		logPulls[entrant], logPulls[entrant+1] = logAppeals[entrant]+m.LogPerception[i]-m.LogDecay(i, m.SquaredDistance(i, at)+market.Tiny), n.logRival[i]
-		top, total := slices.Max(logPulls), 0.0
-		if math.IsInf(top, -1) {
+		logDecay := m.LogDecay(row, m.SquaredDistance(row, at)+market.Tiny)
+		logAttractions[entrant] = logAppeals[entrant] + m.LogPerception[row] - logDecay
+		logAttractions[entrant+1] = c.logRivals[row]
+		largest := slices.Max(logAttractions)
+		if math.IsInf(largest, -1) {
 			continue
 		}
-		for k, logPull := range logPulls {
-			logPulls[k] = math.Exp(logPull - top)
-			total += logPulls[k]
+		total := 0.0
+		for k, logAttraction := range logAttractions {
+			attractions[k] = math.Exp(logAttraction - largest)
+			total += attractions[k]
 		}
-		floats.AddScaled(captured, weight/total, logPulls[:len(captured)])
+		floats.AddScaled(captured, weight/total, attractions[:len(captured)])
 	}
 	return captured
 }
 
 // Exponent is the power of its quality that a facility's appeal is.
-func (n *ChainModel) Exponent() float64 { return n.profit.QualityExponent }
+func (c *ChainModel) Exponent() float64 { return c.profit.QualityExponent }
 
 // Appeal is a quality raised to the exponent, and 0 for a quality of 0.
-func (n *ChainModel) Appeal(quality float64) float64 { return n.profit.Appeal(quality) }
+func (c *ChainModel) Appeal(quality float64) float64 { return c.profit.Appeal(quality) }
 
 // Place returns where one of the chain's facilities is.
-func (n *ChainModel) Place(own int) geo.Point { return n.profit.FacilityPlaces[n.Own[own]] }
+func (c *ChainModel) Place(own int) geo.Point { return c.profit.FacilityPlaces[c.Own[own]] }
 
 // Axis returns the weights of the two axes in a distance.
-func (n *ChainModel) Axis() geo.Point { return n.profit.Axis }
+func (c *ChainModel) Axis() geo.Point { return c.profit.Axis }
 
-// reach is the new facility's at a squared distance.
-func (n *ChainModel) reach(row int, squared float64) float64 {
-	reach := n.scale[row] / (squared + market.Tiny)
-	if !n.profit.InverseSquare {
-		reach = math.Exp(n.logScale[row] - n.profit.LogDecay(row, squared+market.Tiny))
+// reach is the new facility's for a row at a squared distance.
+func (c *ChainModel) reach(row int, squared float64) float64 {
+	reach := c.scale[row] / (squared + market.Tiny)
+	if !c.profit.InverseSquare {
+		reach = math.Exp(c.logScale[row] - c.profit.LogDecay(row, squared+market.Tiny))
 	}
-	if reach < n.MostReach {
+	if reach < c.MostReach {
 		return reach
 	}
-	return n.MostReach
+	return c.MostReach
 }
 
 // Open writes the reach of a new facility at a place, and returns its site cost.
-func (n *ChainModel) Open(at geo.Point, reach []float64) (site float64) {
-	p := n.profit
-	for i := range reach {
-		squared := p.SquaredDistance(i, at)
-		if reach[i] = n.reach(i, squared); p.siteWeight != nil && p.siteWeight[i] > 0 {
-			site += p.siteWeight[i] / (p.sitePower(i, squared) + p.entrant.SiteOffset[i])
+func (c *ChainModel) Open(at geo.Point, reach []float64) (site float64) {
+	p := c.profit
+	for row := range reach {
+		squared := p.SquaredDistance(row, at)
+		reach[row] = c.reach(row, squared)
+		if p.siteWeight != nil && p.siteWeight[row] > 0 {
+			site += p.siteWeight[row] / (p.sitePower(row, squared) + p.entrant.SiteOffset[row])
 		}
 	}
 	return site
 }
 
-// Objective returns the chain's sales less the new facility's cost at a price, given the attraction of its other facilities.
-func (n *ChainModel) Objective(others []float64, price float64) plane.Objective {
-	p := n.profit
-	return func(plan plane.Plan) (l plane.Evaluation) {
-		appeal, gain := p.Appeal(plan.Quality), 0.0
-		for i, worth := range n.Worth {
-			squared := p.SquaredDistance(i, plan.At) + market.Tiny
-			u := appeal * n.reach(i, squared)
-			inverse := 1 / (others[i] + u + 1)
-			spread := worth * inverse * (u * inverse)
-			slope := -spread * p.LogDecaySlope(i, squared)
-			if l.Sales, gain = l.Sales+worth*(others[i]+u)*inverse, gain+spread; p.siteWeight != nil && p.siteWeight[i] > 0 {
-				cost, fall := p.siteCost(i, squared)
-				l.Site, slope = l.Site+price*cost, slope+price*fall
+// Objective returns the chain's sales less price times the new facility's cost, given the attraction of its other
+// facilities for each row.
+func (c *ChainModel) Objective(others []float64, price float64) plane.Objective {
+	p := c.profit
+	return func(plan plane.Plan) (e plane.Evaluation) {
+		appeal := p.Appeal(plan.Quality)
+		gain := 0.0 // The derivative of the sales in the logarithm of the appeal.
+		for row, worth := range c.Worth {
+			squared := p.SquaredDistance(row, plan.At) + market.Tiny
+			attraction := appeal * c.reach(row, squared)
+			inverse := 1 / (others[row] + attraction + 1)
+			e.Sales += worth * (others[row] + attraction) * inverse
+			rowGain := worth * inverse * (attraction * inverse)
+			gain += rowGain
+			slope := -rowGain * p.LogDecaySlope(row, squared)
+			if p.siteWeight != nil && p.siteWeight[row] > 0 {
+				cost, fall := p.siteCost(row, squared)
+				e.Site += price * cost
+				slope += price * fall
 			}
-			l.PlaceSlope, l.Curvature = l.PlaceSlope.Add(plan.At.Sub(p.Place(i)).Scale(slope)), l.Curvature+slope
+			e.PlaceSlope = e.PlaceSlope.Add(plan.At.Sub(p.Place(row)).Scale(slope))
+			e.Curvature += slope
 		}
-		cost, slope := p.entrant.DesignCost(plan.Quality)
-		l.Design, l.QualitySlope = price*cost, gain*p.QualityExponent/plan.Quality-price*slope
-		return l
+		cost, costSlope := p.entrant.DesignCost(plan.Quality)
+		e.Design = price * cost
+		e.QualitySlope = gain*p.QualityExponent/plan.Quality - price*costSlope
+		return e
 	}
-}
-
-// CellBounds is the new facility's reach and site cost over a cell.
-type CellBounds struct {
-	// Typical is a reach for each row at which to take tangents.
-	Typical []float64
-	// Chords has the four coefficients of a Quadratic for each row, which is nowhere below the row's reach.
-	Chords [4][]float64
-	// Least and Most are each row's range of reach.
-	Least, Most []float64
-	// Saving is nowhere below the site cost negated, and Size is the sum of the sizes of its terms.
-	Saving Quadratic
-	Size   float64
-
-	memory scratch
-}
-
-// BoundCell bounds the new facility over the allowed part of a place, and reports whether there may be one.
-func (n *ChainModel) BoundCell(place geo.Box, cell *geo.Cell, s *CellBounds) bool {
-	p, rows := n.profit, len(n.Worth)
-	if !p.feasible.Clip(place, cell) {
-		return false
-	}
-	if s.Typical == nil {
-		for _, column := range []*[]float64{&s.Typical, &s.Least, &s.Most, &s.Chords[0], &s.Chords[1], &s.Chords[2], &s.Chords[3]} {
-			*column = make([]float64, rows)
-		}
-	}
-	var site majorant
-	for from := 0; from < rows; from += market.BlockRows {
-		spans := s.memory.spans[:min(market.BlockRows, rows-from)]
-		if p.measure(cell, from, spans); p.siteWeight != nil {
-			site.add(p.siteTangents(from, spans))
-		}
-		for offset, span := range spans {
-			i := from + offset
-			near, far, fall := n.reach(i, span.low), n.reach(i, span.high), 0.0
-			if span.high-span.low > kernel.ThinSpan*span.high && near < n.MostReach {
-				fall = (far - near) / (span.high - span.low)
-			}
-			if s.Least[i], s.Most[i], s.Typical[i] = far, near, 0.5*(near+far); near > kernel.WideSpan*far {
-				s.Typical[i] = near
-			}
-			s.Chords[0][i], s.Chords[1][i], s.Chords[2][i], s.Chords[3][i] = near+fall*(span.centre-span.low), fall*span.dx, fall*span.dy, fall
-		}
-	}
-	s.Saving, s.Size = site.level, site.size
-	return true
-}
-
-// Row is what an interval method needs to know of a demand row.
-type Row struct {
-	At geo.Point
-	// Floor is the squared min_distance. The reach at the squared distance D is exp(LogScale − ℓ) before it is cut off, where ℓ is
-	// Rate·√D for Exponential decay and otherwise Rate/2·log D.
-	Floor, LogScale, Rate float64
-	Exponential           bool
-	// The site cost is SiteWeight/(D^SitePower + SiteOffset).
-	SiteWeight, SitePower, SiteOffset float64
-}
-
-// Row describes a demand row.
-func (n *ChainModel) Row(i int) Row {
-	p := n.profit
-	row := Row{At: p.Place(i), Floor: p.FloorSquared[i], LogScale: n.logScale[i], Rate: p.DecayRate[i], Exponential: p.Exponential}
-	if p.siteWeight != nil {
-		row.SiteWeight, row.SitePower, row.SiteOffset = p.siteWeight[i], p.entrant.SiteExponent[i]/2, p.entrant.SiteOffset[i]
-	}
-	return row
 }

@@ -3,135 +3,98 @@ package siting
 import (
 	"math"
 
-	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/market"
 )
 
-// inverseSquareChords bounds each row's sales by their chord in D, in which they are convex.
+// inverseSquareChords bounds each row's sales stake·s by their chord in D. With k = resistance/appeal, the share
+// s = 1/(1 + k·D) is convex, and its chord from low to high has the slope −k/((1 + k·low)(1 + k·high)).
 func (p *Profit) inverseSquareChords(from int, spans []span, perAppeal float64) majorant {
-	stake, resistance := p.stake[from:][:len(spans)], p.resistance[from:][:len(spans)]
+	stake := p.stake[from:][:len(spans)]
+	resistance := p.resistance[from:][:len(spans)]
 	var level, gain Quadratic
 	size := 0.0
 	for i := range spans {
 		s := &spans[i]
-		dx, dy, low, high := s.dx, s.dy, s.low, s.high
 		k := resistance[i] * perAppeal
-		nearOdds, farOdds := 1+k*low, 1+k*high
-		product := 1 / (nearOdds * farOdds)
-		near, far := product*farOdds, product*nearOdds
-		sales, slope := stake[i]*near, -stake[i]*k*product
-		rise := slope * (s.centre - low)
-		level = level.plusLine(sales+rise, slope, dx, dy)
-		// The chord of s(1 − s) has the slope of the chord of s, times 1 − near − far.
-		turn := 1 - near - far
-		gain = gain.plusLine(sales*(1-near)+turn*rise, turn*slope, dx, dy)
+		nearInverse, farInverse := 1+k*s.low, 1+k*s.high
+		product := 1 / (nearInverse * farInverse) // One division gives both shares.
+		near, far := product*farInverse, product*nearInverse
+		sales := stake[i] * near
+		slope := -stake[i] * k * product
+		rise := slope * (s.centre - s.low)
+		level = level.plusLine(sales+rise, slope, s.dx, s.dy)
+		// The chord of s(1 − s) has the slope of the chord of s, times this factor.
+		factor := 1 - near - far
+		gain = gain.plusLine(sales*(1-near)+factor*rise, factor*slope, s.dx, s.dy)
 		size += sales
 	}
+	// At the near end, a chord's slope times the width is at most its value, so it doubles the size at most.
 	return majorant{level: level, gain: gain, size: 2 * size}
 }
 
 // chords bounds each row's sales for any decay: by their chord in D plus a bulge where they may be concave, or by
 // their value at the near end where that is tighter.
-func (p *Profit) chords(from int, spans []span, logAppeal float64, growth [3]float64) majorant {
-	var m majorant
-	for offset, s := range spans {
+//
+// With ℓ = log g and ρ = −ℓ″/ℓ′² as functions of D, a share has s″ = ℓ′²·s(1 − s)·(1 − 2s + ρ). For s + η·s(1 − s),
+// the last factor is at least 1 − 2s + ρ − |η|(1 + ρ). A function whose second derivative is at least −M exceeds its
+// chord by at most the bulge M·(high − low)²/8.
+func (p *Profit) chords(from int, spans []span, about *anchoring) (m majorant) {
+	for offset := range spans {
 		i := from + offset
+		s := &spans[offset]
 		stake := p.stake[i]
 		if stake == 0 {
 			continue
 		}
-		dx, dy, low, high := s.dx, s.dy, s.low, s.high
-		nearDecay, farDecay := p.LogDecay(i, low), p.LogDecay(i, high)
-		near, nearSpread := market.Logistic(p.logResistance[i] + nearDecay - logAppeal)
-		far, farSpread := market.Logistic(p.logResistance[i] + farDecay - logAppeal)
+		nearDecay, farDecay := p.LogDecay(i, s.low), p.LogDecay(i, s.high)
+		near, nearSpread := market.Logistic(p.logResistance[i] + nearDecay - about.logAppeal)
+		far, farSpread := market.Logistic(p.logResistance[i] + farDecay - about.logAppeal)
 
-		// With ℓ = log g as a function of D, steepest bounds ℓ′ and convexity bounds −ℓ″/ℓ′² from below.
-		steepest, convexity := 0.5*p.DecayRate[i]/low, 2/p.DecayRate[i]
+		// steepest bounds ℓ′ from above, and rho bounds ρ from below.
+		steepest := 0.5 * p.DecayRate[i] / s.low
+		rho := 2 / p.DecayRate[i]
 		if p.Exponential {
-			steepest, convexity = 0.5*nearDecay/low, 1/farDecay
+			steepest = 0.5 * nearDecay / s.low
+			rho = 1 / farDecay
 		}
 		var bulge [3]float64
-		chord := high-low > kernel.ThinSpan*high
-		for k, eta := range growth {
-			eta = math.Abs(eta)
-			if concavity := eta - (1 - 2*near) - convexity*(1-eta); concavity > 0 && (p.Exponential || convexity < 1) {
-				spread, width := 0.25, steepest*(high-low)
-				if far > 0.5 {
-					spread = farSpread
-				} else if near < 0.5 {
-					spread = nearSpread
+		useChord := !s.thin()
+		if p.Exponential || rho < 1 { // Power decay up to the rate 2 is convex everywhere.
+			width := steepest * (s.high - s.low)
+			for k, eta := range about.growth {
+				eta = math.Abs(eta)
+				concavity := eta - (1 - 2*near) - rho*(1-eta)
+				if concavity > 0 {
+					bulge[k] = concavity * largestSpread(near, nearSpread, far, farSpread) * width * width / 8
+					useChord = useChord && bulge[k] < (near-far)/2
 				}
-				bulge[k] = concavity * spread * width * width / 8
-				chord = chord && bulge[k] < (near-far)/2
 			}
 		}
 		slope := 0.0
-		if chord {
-			slope = stake * (far - near) / (high - low)
+		if useChord {
+			slope = stake * (far - near) / (s.high - s.low)
 			for k := range bulge {
 				m.bulge[k] += stake * bulge[k]
 			}
 		} else {
 			m.flat += stake * (near - far)
 		}
-		rise, turn := slope*(s.centre-low), 1-near-far
-		m.level = m.level.plusLine(stake*near+rise, slope, dx, dy)
-		m.gain = m.gain.plusLine(stake*nearSpread+turn*rise, turn*slope, dx, dy)
-		m.size += stake*near + math.Abs(slope)*high
+		rise := slope * (s.centre - s.low)
+		factor := 1 - near - far // As in inverseSquareChords.
+		m.level = m.level.plusLine(stake*near+rise, slope, s.dx, s.dy)
+		m.gain = m.gain.plusLine(stake*nearSpread+factor*rise, factor*slope, s.dx, s.dy)
+		m.size += stake*near + math.Abs(slope)*s.high
 	}
 	return m
 }
 
-// siteTangents bounds each row's site cost from below by its tangent in D, lowered where the cost may be concave,
-// or by its value at the far end where that is tighter.
-func (p *Profit) siteTangents(from int, spans []span) majorant {
-	weight, offset := p.siteWeight[from:][:len(spans)], p.entrant.SiteOffset[from:][:len(spans)]
-	var level Quadratic
-	size, flat := 0.0, 0.0
-	for i := range spans {
-		s := &spans[i]
-		dx, dy, low, high := s.dx, s.dy, s.low, s.high
-		middle := 0.5 * (low + high)
-		var cost, fall float64
-		if p.siteSquare {
-			if kernel.SteepSpan*(low+offset[i]) < high+offset[i] {
-				middle = high
-			}
-			inverse := 1 / (middle + offset[i])
-			cost = weight[i] * inverse
-			fall = cost * inverse
-		} else {
-			if cost, fall = p.siteTangent(from+i, low, high); fall == 0 {
-				flat += cost
-			}
-		}
-		level = level.plusLine(fall*(s.centre-middle)-cost, fall, dx, dy)
-		size += cost + fall*high
+// largestSpread is the largest s(1 − s) for the shares s from far to near, given its values at those two.
+func largestSpread(near, nearSpread, far, farSpread float64) float64 {
+	switch {
+	case far > 0.5:
+		return farSpread
+	case near < 0.5:
+		return nearSpread
 	}
-	return majorant{level: level, size: size, flat: flat}
-}
-
-// siteTangent returns a line under a row's site cost w/(Dᵖ + offset) on a span: its value at the middle, and its fall.
-func (p *Profit) siteTangent(row int, low, high float64) (cost, fall float64) {
-	weight, offset, exponent := p.siteWeight[row], p.entrant.SiteOffset[row], 0.5*p.entrant.SiteExponent[row]
-	if high > 2*low || high <= low {
-		if far := p.sitePower(row, high) + offset; high <= low || kernel.SteepSpan*(p.sitePower(row, low)+offset) < far {
-			return weight / far, 0
-		}
-	}
-	if cost, fall = p.siteCost(row, 0.5*(low+high)); exponent <= 1 {
-		return cost, fall
-	}
-	// The second derivative is w·p·Dᵖ⁻²·((p+1)Dᵖ − (p−1)·offset)/(Dᵖ + offset)³.
-	nearPower := p.sitePower(row, low)
-	concave := (exponent-1)*offset - (exponent+1)*nearPower
-	if concave <= 0 {
-		return cost, fall
-	}
-	farPower, base, width := p.sitePower(row, high), nearPower+offset, (high-low)/low
-	sag, least := weight/base*exponent*(farPower/base)*(concave/base)*width*width/8, weight/(farPower+offset)
-	if sag < cost-least {
-		return cost - sag, fall
-	}
-	return least, 0
+	return 0.25
 }

@@ -31,7 +31,7 @@ func TestFoldedBoundsHoldAndClose(t *testing.T) {
 			if b.farField != nil && b.farField.far.size > 0 {
 				inherited++
 			}
-			b.level = float64(depth % 3) // This makes every third split one of the quality.
+			b.anchorBound = float64(depth % 3) // This makes every third split one of the quality.
 			parts := e.Split(&b, 1, 0, nil)
 			b = parts[slices.IndexFunc(parts, func(part box) bool {
 				return part.Place.Clamp(plan.At) == plan.At && part.Low <= plan.Quality && plan.Quality <= part.High

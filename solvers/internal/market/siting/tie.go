@@ -19,8 +19,8 @@ type tie struct {
 }
 
 // standsOn reports whether a facility at that place has an infinite attraction for a row.
-func (m *Profit) standsOn(row int, at geo.Point) bool {
-	return !m.Exponential && m.SquaredDistance(row, at) < market.Tiny
+func (p *Profit) standsOn(row int, at geo.Point) bool {
+	return !p.Exponential && p.SquaredDistance(row, at) < market.Tiny
 }
 
 // tiedSales returns the sales from the tied rows at a place, and their derivative in the logarithm of the appeal.

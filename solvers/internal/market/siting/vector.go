@@ -9,52 +9,86 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/market/plane"
 )
 
-// vectorised is a profit's terms as kernels. It has none if any term lacks one.
-type vectorised struct {
-	columns        kernel.Columns
+// kernels are a profit's terms as vector kernels. There are none if any term lacks one.
+type kernels struct {
+	columns kernel.Columns
+	// bounds has a kernel for each term that bounds it over a box, and values one that evaluates it at a plan.
 	bounds, values []kernel.Kernel
 }
 
+func (k *kernels) add(bound, value kernel.Kernel) {
+	k.bounds = append(k.bounds, bound)
+	k.values = append(k.values, value)
+}
+
 func (p *Profit) chooseKernels() {
-	v := &p.vector
-	v.bounds, v.values, v.columns = v.bounds[:0], v.values[:0], kernel.Columns{
-		kernel.X: p.X, kernel.Y: p.Y, kernel.Floor: p.FloorSquared, kernel.DecayRate: p.DecayRate, kernel.Stake: p.stake, kernel.Resistance: p.logResistance,
-		kernel.Perception: p.Perception, kernel.Worth: p.worth, kernel.Own: p.own, kernel.Total: p.total, kernel.SpendingRate: p.Spending.Rate,
-		kernel.SpendingShift: p.Spending.Shift, kernel.SiteWeight: p.siteWeight, kernel.SiteOffset: p.entrant.SiteOffset,
-	}
-	if (p.worth != nil && !p.InverseSquare) || (p.siteWeight != nil && !p.siteSquare) {
+	k := &p.kernels
+	k.bounds = k.bounds[:0]
+	k.values = k.values[:0]
+	spendingLacksKernel := p.worth != nil && !p.InverseSquare
+	siteLacksKernel := p.siteWeight != nil && !p.siteSquare
+	if spendingLacksKernel || siteLacksKernel {
 		return
 	}
-	use := func(bound, value kernel.Kernel) {
-		v.bounds, v.values = append(v.bounds, bound), append(v.values, value)
-	}
-	if p.direct {
-		v.columns[kernel.Resistance] = p.resistance
-	}
+	k.columns = p.kernelColumns()
 	if p.stake != nil {
-		use(kernel.BoundSales+p.DecayKernel(p.direct), kernel.SalesAt+p.DecayKernel(p.direct))
+		decay := p.DecayKernel(p.direct)
+		k.add(kernel.BoundSales+decay, kernel.SalesAt+decay)
 	}
 	switch p.Spending.Model {
 	case market.LinearSpending:
-		use(kernel.BoundLinear, kernel.LinearAt)
+		k.add(kernel.BoundLinear, kernel.LinearAt)
 	case market.ExponentialSpending:
-		use(kernel.BoundSaturating, kernel.SaturatingAt)
+		k.add(kernel.BoundSaturating, kernel.SaturatingAt)
 	case market.LogisticSpending:
-		use(kernel.BoundLogistic, kernel.LogisticAt)
+		k.add(kernel.BoundLogistic, kernel.LogisticAt)
 	}
 	if p.siteWeight != nil {
-		use(kernel.BoundSite, kernel.SiteAt)
+		k.add(kernel.BoundSite, kernel.SiteAt)
 	}
 }
 
+func (p *Profit) kernelColumns() kernel.Columns {
+	resistance := p.logResistance
+	if p.direct {
+		resistance = p.resistance
+	}
+	return kernel.Columns{
+		kernel.X:             p.X,
+		kernel.Y:             p.Y,
+		kernel.Floor:         p.FloorSquared,
+		kernel.DecayRate:     p.DecayRate,
+		kernel.Stake:         p.stake,
+		kernel.Resistance:    resistance,
+		kernel.Perception:    p.Perception,
+		kernel.Worth:         p.worth,
+		kernel.Own:           p.own,
+		kernel.Total:         p.total,
+		kernel.SpendingRate:  p.Spending.Rate,
+		kernel.SpendingShift: p.Spending.Shift,
+		kernel.SiteWeight:    p.siteWeight,
+		kernel.SiteOffset:    p.entrant.SiteOffset,
+	}
+}
+
+// linearCeiling is what rate·U may reach before linear spending saturates.
+func (p *Profit) linearCeiling() float64 {
+	if p.Spending.Unsaturated {
+		return math.Inf(1)
+	}
+	return 1
+}
+
 // runKernels returns the sums of the first of some rows, and the row at which it has stopped. The Go loops do the rest.
-func (p *Profit) runKernels(kernels []kernel.Kernel, scalars *kernel.Scalars, start, end int) (sums kernel.Sums, done int) {
-	if done = start + kernel.Rows(end-start); len(kernels) == 0 {
+func (p *Profit) runKernels(list []kernel.Kernel, scalars *kernel.Scalars, start, end int) (kernel.Sums, int) {
+	var sums kernel.Sums
+	if len(list) == 0 {
 		return sums, start
 	}
-	for from := start; from < done; from += kernel.Span { // A span's rows stay in the cache from one kernel to the next.
-		for _, k := range kernels {
-			k.Run(&p.vector.columns, scalars, &sums, from, min(from+kernel.Span, done))
+	done := start + kernel.Rows(end-start)
+	for from := start; from < done; from += kernel.Span { // These rows stay in the cache from one kernel to the next.
+		for _, k := range list {
+			k.Run(&p.kernels.columns, scalars, &sums, from, min(from+kernel.Span, done))
 		}
 		if !sums.Regular() {
 			return kernel.Sums{}, start
@@ -63,29 +97,37 @@ func (p *Profit) runKernels(kernels []kernel.Kernel, scalars *kernel.Scalars, st
 	return sums, done
 }
 
-func lineOf(sums []float64) Quadratic { return Quadratic{sums[0], sums[1], sums[2], sums[3]} }
+func quadraticOf(sums []float64) Quadratic {
+	return Quadratic{Constant: sums[0], X: sums[1], Y: sums[2], Curve: sums[3]}
+}
 
+// vectorMajorant adds the first of some rows to a majorant, and returns the row at which it has stopped.
 func (p *Profit) vectorMajorant(c *geo.Cell, about *anchoring, from, to int, into *majorant) (done int) {
-	scalars := p.scalars(c.Centre, about.appeal, about.logAppeal)
+	scalars := p.KernelScalars(c.Centre, about.appeal, about.logAppeal)
+	scalars[kernel.Ceiling] = p.linearCeiling()
 	scalars[kernel.HalfX], scalars[kernel.HalfY] = c.Half.X, c.Half.Y
 	copy(scalars[kernel.Growth:], about.growth[:])
-	sums, done := p.runKernels(p.vector.bounds, &scalars, from, to)
-	into.add(majorant{lineOf(sums[kernel.LevelLine:]), lineOf(sums[kernel.GainLine:]), [3]float64(sums[kernel.Bulge:]), sums[kernel.Size], sums[kernel.Flat]})
+	sums, done := p.runKernels(p.kernels.bounds, &scalars, from, to)
+	into.add(majorant{
+		level: quadraticOf(sums[kernel.LevelLine:]),
+		gain:  quadraticOf(sums[kernel.GainLine:]),
+		bulge: [3]float64(sums[kernel.Bulge:]),
+		size:  sums[kernel.Size],
+		flat:  sums[kernel.Flat],
+	})
 	return done
 }
 
-func (p *Profit) vectorAt(at geo.Point, appeal, logAppeal float64) (l plane.Evaluation, gain float64, rows int) {
-	scalars := p.scalars(at, appeal, logAppeal)
-	sums, rows := p.runKernels(p.vector.values, &scalars, 0, len(p.X))
-	line := lineOf(sums[kernel.LevelLine:])
-	return plane.Evaluation{Accounts: plane.Accounts{Sales: p.base + line.Constant, Site: sums[kernel.Site]}, PlaceSlope: geo.Point{X: line.X, Y: line.Y}, Curvature: line.Curve}, sums[kernel.Gain], rows
-}
-
-func (p *Profit) scalars(at geo.Point, appeal, logAppeal float64) kernel.Scalars {
-	s := p.KernelScalars(at, appeal, logAppeal)
-	s[kernel.Ceiling] = 1
-	if p.Spending.Unsaturated {
-		s[kernel.Ceiling] = math.Inf(1)
-	}
-	return s
+// vectorAt evaluates the base and the first rows at a place. It also returns the derivative of their sales in the
+// logarithm of the appeal, and the row at which it has stopped.
+func (p *Profit) vectorAt(at geo.Point, appeal, logAppeal float64) (e plane.Evaluation, gain float64, done int) {
+	scalars := p.KernelScalars(at, appeal, logAppeal)
+	scalars[kernel.Ceiling] = p.linearCeiling()
+	sums, done := p.runKernels(p.kernels.values, &scalars, 0, len(p.X))
+	line := quadraticOf(sums[kernel.LevelLine:])
+	e.Sales = p.base + line.Constant
+	e.Site = sums[kernel.Site]
+	e.PlaceSlope = geo.Point{X: line.X, Y: line.Y}
+	e.Curvature = line.Curve
+	return e, sums[kernel.Gain], done
 }

@@ -30,7 +30,7 @@ func TestKernelsAgreeWithTheGoLoopsAndEachOther(t *testing.T) {
 				impact, _ := e.Impact(t.Context(), parallel.Serial(), e.Newcomer(plan))
 				figures = slices.Concat(figures, impact.Before, impact.After, []float64{impact.NewFacility, bound, here.Sales, here.Site, here.PlaceSlope.X, here.PlaceSlope.Y, here.Curvature, here.QualitySlope})
 			}
-			for _, k := range e.vector.bounds {
+			for _, k := range e.kernels.bounds {
 				used[k] = true
 			}
 			levels = append(levels, figures)
@@ -66,7 +66,7 @@ func BenchmarkKernels(b *testing.B) {
 		e, whole := explore(b, problem), box{Box: plane.Box{geo.Box{Low: geo.Point{X: 10, Y: 10}, High: geo.Point{X: 11, Y: 11}}, 4, 5}}
 		e.feasible.Clip(whole.Place, &e.cell)
 		for name, do := range map[string]func(){
-			"bound": func() { e.ceiling(&e.cell, [3]float64{4, 4.5, 5}, nil, &e.memory) }, "value": func() { e.At(plane.Plan{whole.Place.Low, 4}) },
+			"bound": func() { e.boundBox(&e.cell, [3]float64{4, 4.5, 5}, nil, &e.memory) }, "value": func() { e.At(plane.Plan{whole.Place.Low, 4}) },
 		} {
 			kernel.EachLevel(func() {
 				b.Run(fmt.Sprint(c.name, "/", name, "/", []string{"go", "avx2", "avx512"}[kernel.Active]), func(b *testing.B) {

@@ -1,0 +1,107 @@
+package siting
+
+import (
+	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/market"
+)
+
+// CellBounds bounds the reach and the site cost of a ChainModel's new facility over a cell.
+type CellBounds struct {
+	// Typical is a reach for each row at which to take tangents.
+	Typical []float64
+	// Chords has the four coefficients of a Quadratic for each row, which is nowhere below the row's reach.
+	Chords [4][]float64
+	// Least and Most are each row's range of reach.
+	Least, Most []float64
+	// Saving is nowhere below the site cost negated, and Size is the sum of the sizes of its terms.
+	Saving Quadratic
+	Size   float64
+
+	spans [market.BlockRows]span
+}
+
+// BoundCell bounds the new facility over the allowed part of a box of places, and reports whether there may be one.
+// It leaves that part in the cell, and reuses the memory of b.
+func (c *ChainModel) BoundCell(place geo.Box, cell *geo.Cell, b *CellBounds) bool {
+	p := c.profit
+	if !p.feasible.Clip(place, cell) {
+		return false
+	}
+	rows := len(c.Worth)
+	if b.Typical == nil {
+		b.allocate(rows)
+	}
+	var site majorant
+	for from := 0; from < rows; from += market.BlockRows {
+		spans := b.spans[:min(market.BlockRows, rows-from)]
+		p.measure(cell, from, spans)
+		if p.siteWeight != nil {
+			site.add(p.siteTangents(from, spans))
+		}
+		c.boundReaches(from, spans, b)
+	}
+	b.Saving = site.level
+	b.Size = site.size
+	return true
+}
+
+func (b *CellBounds) allocate(rows int) {
+	b.Typical = make([]float64, rows)
+	b.Least = make([]float64, rows)
+	b.Most = make([]float64, rows)
+	for k := range b.Chords {
+		b.Chords[k] = make([]float64, rows)
+	}
+}
+
+// boundReaches bounds each row's reach by its chord in D, in which it is convex for every decay. One that is cut off
+// is not convex, and is bounded by its value at the near end.
+func (c *ChainModel) boundReaches(from int, spans []span, b *CellBounds) {
+	for offset := range spans {
+		row := from + offset
+		s := &spans[offset]
+		near, far := c.reach(row, s.low), c.reach(row, s.high)
+		slope := 0.0
+		if !s.thin() && near < c.MostReach {
+			slope = (far - near) / (s.high - s.low)
+		}
+		b.Least[row] = far
+		b.Most[row] = near
+		b.Typical[row] = tangentPoint(near, far)
+		b.Chords[0][row] = near + slope*(s.centre-s.low)
+		b.Chords[1][row] = slope * s.dx
+		b.Chords[2][row] = slope * s.dy
+		b.Chords[3][row] = slope
+	}
+}
+
+// Row is what an interval method needs to know of a demand row.
+type Row struct {
+	At geo.Point
+	// Floor is the squared min_distance.
+	Floor float64
+	// The reach at the squared distance D is exp(LogScale − ℓ) before it is cut off, where ℓ is Rate·√D for Exponential
+	// decay and otherwise Rate/2·log D.
+	LogScale, Rate float64
+	Exponential    bool
+	// The site cost is SiteWeight/(D^SitePower + SiteOffset).
+	SiteWeight, SitePower, SiteOffset float64
+}
+
+// Row describes a demand row.
+func (c *ChainModel) Row(i int) Row {
+	p := c.profit
+	row := Row{
+		At:          p.Place(i),
+		Floor:       p.FloorSquared[i],
+		LogScale:    c.logScale[i],
+		Rate:        p.DecayRate[i],
+		Exponential: p.Exponential,
+	}
+	if p.siteWeight != nil {
+		row.SiteWeight = p.siteWeight[i]
+		row.SitePower = p.entrant.SiteExponent[i] / 2
+		row.SiteOffset = p.entrant.SiteOffset[i]
+	}
+	return row
+}
