@@ -42,11 +42,11 @@ func withGrace(ctx context.Context) (context.Context, context.CancelFunc) {
 
 // describe gives a plan its figures. If ctx ends first, it leaves out the existing facilities and reports false.
 func describe(
-	ctx context.Context, run *core.Run, m *plane.Market, ground *plane.FeasibleSet,
-	plan plane.Plan, accounts plane.Accounts,
+	ctx context.Context, run *core.Run, feasible *plane.FeasibleSet, plan plane.Plan, accounts plane.Accounts,
 ) (s *Solution, complete bool) {
+	m := feasible.Market
 	s = &Solution{
-		Location:   ground.Location(plan.At),
+		Location:   feasible.Location(plan.At),
 		Quality:    plan.Quality,
 		Profit:     accounts.Profit(),
 		Cost:       accounts.Site + accounts.Design,
@@ -60,7 +60,8 @@ func describe(
 	s.Captured = Captured{NewFacility: impact.NewFacility, Chain: impact.NewFacility, Market: impact.NewFacility}
 	s.Facilities = make([]Facility, 0, len(m.Facilities))
 	for j, f := range m.Facilities {
-		before, after := impact.Before[j], impact.After[j]
+		before := impact.Before[j]
+		after := impact.After[j]
 		s.Facilities = append(s.Facilities, Facility{
 			Row:    j,
 			Name:   f.Name,

@@ -28,12 +28,15 @@ func TestADescriptionThatIsCutShortKeepsItsTotals(t *testing.T) {
 		}
 		run := &core.Run{Pool: parallel.Serial()}
 		m := plane.Build(t.Context(), run.Pool, market.Read(doc.Root(), market.Variant{}))
-		ground := m.FeasibleSet(m.Entrant)
-		plan := plane.Plan{At: ground.Whole().Place.Centre(), Quality: 3}
+		feasible := m.FeasibleSet(m.Entrant)
+		plan := plane.Plan{At: feasible.Whole().Place.Centre(), Quality: 3}
 
-		whole, _ := describe(t.Context(), run, m, ground, plan, plane.Accounts{})
-		short, complete := describe(ended, run, m, ground, plan, plane.Accounts{})
-		if complete || len(short.Facilities) > 0 {
+		whole, _ := describe(t.Context(), run, feasible, plan, plane.Accounts{})
+		short, complete := describe(ended, run, feasible, plan, plane.Accounts{})
+		if complete {
+			t.Fatalf("seed %d: the description claims to be complete", seed)
+		}
+		if len(short.Facilities) > 0 {
 			t.Fatalf("seed %d: the facilities were described after the end", seed)
 		}
 		for name, pair := range map[string][2]float64{

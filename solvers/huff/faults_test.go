@@ -21,19 +21,27 @@ func TestFaults(t *testing.T) {
 		"bad numbers in rows": {
 			text{"demand": `[{"x": 0}, {"x": null, "y": NaN, "weight": -4}, {"x": "1", "y": 1e999}, 5]`},
 			text{
-				"/demand/0/y": "is required", "/demand/1/x": "got null", "/demand/1/y": "finite", "/demand/1/weight": "must be 0 or more, got -4",
-				"/demand/2/x": `the text "1"`, "/demand/2/y": "finite", "/demand/3": "must be an object",
+				"/demand/0/y": "is required", "/demand/1/x": "got null", "/demand/1/y": "finite",
+				"/demand/1/weight": "must be 0 or more, got -4",
+				"/demand/2/x":      `the text "1"`, "/demand/2/y": "finite", "/demand/3": "must be an object",
 			},
 		},
 		"bad columns": {
 			text{"demand": `{"x": [0, 1, null], "y": [0, 1], "weight": 3}`},
 			text{"/demand/x/2": "got null", "/demand/y": `has 2 entries, but the column "x" has 3`, "/demand/weight": "a column"},
 		},
-		"a missing column": {text{"facilities": `{"x": [1], "y": [1], "Quality": [1]}`}, text{"/facilities/quality": `the column "Quality"`}},
+		"a missing column": {
+			text{"facilities": `{"x": [1], "y": [1], "Quality": [1]}`},
+			text{"/facilities/quality": `the column "Quality"`},
+		},
 		"bad features": {
 			text{"facilities": degrees, "demand": `{"type": "FeatureCollection", "features": [{"geometry": null},
 				{"geometry": {"type": "Point", "coordinates": [0, 91]}, "properties": {"weight": -1}}]}`},
-			text{"/demand/features/0/geometry": "got null", "/demand/features/1/geometry/coordinates/1": "from -90 to 90", "/demand/features/1/properties/weight": "0 or more"},
+			text{
+				"/demand/features/0/geometry":               "got null",
+				"/demand/features/1/geometry/coordinates/1": "from -90 to 90",
+				"/demand/features/1/properties/weight":      "0 or more",
+			},
 		},
 		"ragged coords": {
 			text{"demand": `[{"coords": [0, 0]}, {"coords": [1]}, {"x": 1, "y": 1}]`},
@@ -43,13 +51,23 @@ func TestFaults(t *testing.T) {
 		"no rows":          {text{"demand": `[]`}, text{"/demand": "at least one row"}},
 		"no weight":        {text{"demand": `{"x": [0, 1], "y": [0, 1], "weight": [0, 0]}`}, text{"/demand": "all weights are 0"}},
 		"three dimensions": {text{"demand": `[{"x": 0, "y": 0, "z": 0}]`}, text{"/demand": "2 coordinates"}},
-		"a latitude":       {text{"demand": `[{"lon": 48, "lat": 107.8}]`, "facilities": degrees}, text{"/demand/0/lat": "from -90 to 90, got 107.8"}},
+		"a latitude": {
+			text{"demand": `[{"lon": 48, "lat": 107.8}]`, "facilities": degrees},
+			text{"/demand/0/lat": "from -90 to 90, got 107.8"},
+		},
 		"mixed places":     {text{"facilities": degrees}, text{"/facilities": "demand has 2 plain coordinates"}},
 		"a misspelt chain": {text{"chain": `"aldi sud"`}, text{"/chain": `did you mean "Aldi Süd"?`}},
-		"nothing required": {text{"demand": "", "facilities": "", "new_facility": ""}, text{"/demand": "required", "/facilities": "required", "/new_facility": "required"}},
+		"nothing required": {
+			text{"demand": "", "facilities": "", "new_facility": ""},
+			text{"/demand": "required", "/facilities": "required", "/new_facility": "required"},
+		},
 		"unknown names": {
 			text{"min_distanse": `1`, "attraction": `{"decay": "exponental", "rate": 1}`},
-			text{"/min_distanse": `did you mean "min_distance"?`, "/attraction/decay": `did you mean "exponential"?`, "/attraction/rate": `did you mean "decay_rate"?`},
+			text{
+				"/min_distanse":     `did you mean "min_distance"?`,
+				"/attraction/decay": `did you mean "exponential"?`,
+				"/attraction/rate":  `did you mean "decay_rate"?`,
+			},
 		},
 		"a zero distance": {
 			text{"attraction": `{"floor": false}`, "facilities": `{"x": [1, 4], "y": [1, 3], "quality": [1, 1]}`},
@@ -76,7 +94,11 @@ func TestFaults(t *testing.T) {
 			text{"/spending/rate": "is required", "/demand/weight_min/1": "at most the row's weight", "/min_distance": "more than 0"},
 		},
 		"the whole globe": {
-			text{"demand": `[{"lon": 0, "lat": 0}]`, "facilities": degrees, "new_facility": `{` + quality + `, "region": {"box": [[-180, -90], [180, 90]]}}`},
+			text{
+				"demand":       `[{"lon": 0, "lat": 0}]`,
+				"facilities":   degrees,
+				"new_facility": `{` + quality + `, "region": {"box": [[-180, -90], [180, 90]]}}`,
+			},
 			text{"/new_facility/region": "far side of the globe"},
 		},
 	} {

@@ -3,7 +3,6 @@
 package huff
 
 import (
-	"context"
 	"encoding/json"
 	"slices"
 
@@ -11,8 +10,6 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/market"
 	"github.com/locus-solver/locus/solvers/internal/market/localsearch"
-	"github.com/locus-solver/locus/solvers/internal/market/plane"
-	"github.com/locus-solver/locus/solvers/internal/market/siting"
 	"github.com/locus-solver/locus/solvers/internal/uego"
 )
 
@@ -84,85 +81,35 @@ func methodOf(options core.Options) string {
 func Type() core.Type {
 	evolution := slices.Concat(uego.Parameters, localsearch.WeiszfeldParameters)
 	return core.Type{
-		Name:         "huff",
-		Description:  "Place one new facility in a competitive market, and choose its quality, for the most profit to the chain.",
+		Name: "huff",
+		Description: "Place one new facility in a competitive market, and choose its quality, " +
+			"for the most profit to the chain.",
 		Sense:        core.Maximise,
 		Tables:       market.Tables(),
 		Presentation: presentation,
 		Methods: []core.Method{
 			{Name: core.Auto, Exact: true, Description: "The fastest exact method, which is branch-and-bound."},
-			{Name: methodBranchAndBound, Exact: true, Description: "Parallel branch and bound with second-order bounds that allow for rounding."},
-			{Name: methodUEGO, Description: "The evolutionary search UEGO, with a Weiszfeld-like local search. It lists alternative sites.", Parameters: evolution},
-			{Name: methodUEGOf, Description: "uego, with a local search that stops at its first loss.", Parameters: evolution},
+			{
+				Name:        methodBranchAndBound,
+				Exact:       true,
+				Description: "Parallel branch and bound with second-order bounds that allow for rounding.",
+			},
+			{
+				Name: methodUEGO,
+				Description: "The evolutionary search UEGO, with a Weiszfeld-like local search. " +
+					"It lists alternative sites.",
+				Parameters: evolution,
+			},
+			{
+				Name:        methodUEGOf,
+				Description: "uego, with a local search that stops at its first loss.",
+				Parameters:  evolution,
+			},
 		},
-		Divided:  []string{core.Auto, methodBranchAndBound, methodUEGO, methodUEGOf},
-		Read:     func(v input.Value, _ core.Options) core.Problem { return problem{market.Read(v, market.Variant{})} },
+		Divided: []string{core.Auto, methodBranchAndBound, methodUEGO, methodUEGOf},
+		Read: func(v input.Value, _ core.Options) core.Problem {
+			return problem{spec: market.Read(v, market.Variant{})}
+		},
 		Generate: func(size int, seed uint64) any { return market.Generate(size, seed, false) },
-	}
-}
-
-// mostAlternatives is how many other local optima a heuristic lists.
-const mostAlternatives = 10
-
-type problem struct{ spec *market.Spec }
-
-func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
-	answer := core.Answer{Standing: core.Nothing(), Method: methodOf(run.Options)}
-	m := plane.Build(ctx, run.Pool, p.spec)
-	if m == nil {
-		answer.StoppedBy = core.Interrupted(ctx)
-		return answer
-	}
-	late, release := withGrace(ctx)
-	defer release()
-	ctx, cancel := searchContext(ctx, m.PairTime)
-	defer cancel()
-	ground := m.FeasibleSet(m.Entrant)
-	profit := siting.NewProfit(ground, market.Chain)
-	run.Plan = core.PlanOf(ground.Site)
-	var alternatives []Alternative
-	if answer.Method == methodBranchAndBound {
-		answer = profit.Maximise(ctx, run)
-	} else {
-		var optima []plane.Candidate
-		optima, answer.Evaluations = profit.Evolve(ctx, run, uego.ReadSettings(run.Options), localsearch.ReadWeiszfeld(run.Options, answer.Method == methodUEGOf))
-		if answer.StoppedBy = core.Ended(ctx); len(optima) > 0 {
-			answer.Solution, answer.Objective = optima[0].Solution, optima[0].Value
-			for _, other := range optima[1:min(len(optima), 1+mostAlternatives)] {
-				alternatives = append(alternatives, Alternative{ground.Location(other.Solution.At), other.Solution.Quality, other.Value})
-			}
-		}
-	}
-	answer.Warnings = append(ground.Warnings(), profit.RegionWarnings(answer, "new_facility")...)
-	if plan, found := answer.Solution.(plane.Plan); found {
-		solution, complete := describe(late, run, m, ground, plan, profit.At(plan).Accounts)
-		if !complete {
-			answer.Warnings = append(answer.Warnings, noFacilitiesWarning)
-		}
-		solution.Alternatives = alternatives
-		answer.Solution = solution
-	}
-	return answer
-}
-
-func (p problem) Score(ctx context.Context, run *core.Run, v input.Value) core.Score {
-	m := plane.Build(ctx, run.Pool, p.spec)
-	if m == nil {
-		return core.Score{}
-	}
-	ground := m.FeasibleSet(m.Entrant)
-	plan, violations := ground.ReadPlan(v)
-	if v.FaultCount() > 0 {
-		return core.Score{}
-	}
-	profit := siting.NewProfit(ground, market.Chain)
-	accounts := profit.At(plan).Accounts
-	solution, complete := describe(ctx, run, m, ground, plan, accounts)
-	if !complete {
-		return core.Score{}
-	}
-	return core.Score{
-		Standing: core.Standing{Objective: accounts.Profit(), Parts: accounts.Parts()}, Violations: violations,
-		Solution: solution, Surface: ground.Surface(profit.At, plan.Quality, 0),
 	}
 }

@@ -34,7 +34,8 @@ func TestRandomMarketsAgainstBruteForce(t *testing.T) {
 			}
 			solvetest.Near(t, "the objective", *result.Objective, model.Profit(plan).Float(), 1e-10)
 			solvetest.Near(t, "the cost", solution.Cost, model.Cost(e, plan).Float(), 1e-10)
-			if best, value := model.Search(e, 1500, func(p markettest.Plan) float64 { return model.Profit(p).Float() }); value > *result.Bound {
+			best, value := model.Search(e, 1500, func(p markettest.Plan) float64 { return model.Profit(p).Float() })
+			if value > *result.Bound {
 				t.Errorf("the bound is %v, but %v earns %v", *result.Bound, best, value)
 			}
 
@@ -75,7 +76,8 @@ func TestClosedForms(t *testing.T) {
 				[[[-9, -9], [9, -9], [9, 9], [-9, 9]], [[-2, -3], [4, -3], [4, 3], [-2, 3]]]}}`), share(4), []float64{-2, 0},
 		},
 		"the nearer island": {
-			oneTown(fixed + `"region": {"type": "MultiPolygon", "coordinates": [[[[5, 0], [6, 1], [6, -1]]], [[[0, 3], [1, 4], [-1, 4]]]]}`),
+			oneTown(fixed + `"region": {"type": "MultiPolygon", "coordinates":
+				[[[[5, 0], [6, 1], [6, -1]]], [[[0, 3], [1, 4], [-1, 4]]]]}`),
 			share(9), []float64{0, 3},
 		},
 		"where two exclusions cross": {
@@ -103,11 +105,15 @@ func TestClosedForms(t *testing.T) {
 				"attraction": {"decay_rate": 0.1}, "new_facility": {` + fixed + wide + `}}`, 100, []float64{0.1, 0.7},
 		},
 		"attractions that underflow": {
-			`{"demand": [{"x": 0, "y": 0, "weight": 100}], "facilities": [{"x": 5000, "y": 0, "quality": 3}], "attraction": {"decay": "exponential"},
+			`{"demand": [{"x": 0, "y": 0, "weight": 100}], "facilities": [{"x": 5000, "y": 0, "quality": 3}],
+				"attraction": {"decay": "exponential"},
 				"new_facility": {` + fixed + `"region": {"box": [[3000, 4000], [9000, 9000]]}}}`, 25, []float64{3000, 4000},
 		},
-		"no competitor": {`{"demand": [{"x": 0, "y": 0, "weight": 7}, {"x": 1, "y": 1}], "facilities": [], "new_facility": {` + fixed + wide + `}}`, 8, nil},
-		"no margin":     {oneTown(fixed + wide + `, "margin": 0`), 0, nil},
+		"no competitor": {
+			`{"demand": [{"x": 0, "y": 0, "weight": 7}, {"x": 1, "y": 1}], "facilities": [],
+				"new_facility": {` + fixed + wide + `}}`, 8, nil,
+		},
+		"no margin": {oneTown(fixed + wide + `, "margin": 0`), 0, nil},
 	} {
 		t.Run(name, func(t *testing.T) {
 			result, solution := prove(t, c.problem)
@@ -132,18 +138,37 @@ func TestInfeasibleIsProven(t *testing.T) {
 			"min_distance": 1.41421357, "new_facility": {` + fixed + `}}`,
 	} {
 		result := solvetest.Solve(t, "huff", problem, nil)
-		if result.Outcome != solvers.Infeasible || result.Solution != nil || result.Objective != nil || result.Bound != nil {
-			t.Errorf("%s: %+v", name, result)
+		if result.Outcome != solvers.Infeasible {
+			t.Errorf("%s: the outcome is %s", name, result.Outcome)
+		}
+		if result.Solution != nil {
+			t.Errorf("%s: there is a solution, %+v", name, result.Solution)
+		}
+		if result.Objective != nil {
+			t.Errorf("%s: there is an objective, %v", name, *result.Objective)
+		}
+		if result.Bound != nil {
+			t.Errorf("%s: there is a bound, %v", name, *result.Bound)
 		}
 	}
-	_, solution := prove(t, `{"demand": {"x": [0, 2, 0, 2], "y": [0, 0, 2, 2]}, "facilities": [], "min_distance": 1.41421356, "new_facility": {`+fixed+`}}`)
+	_, solution := prove(t, `{"demand": {"x": [0, 2, 0, 2], "y": [0, 0, 2, 2]}, "facilities": [],
+		"min_distance": 1.41421356, "new_facility": {`+fixed+`}}`)
 	solvetest.Near(t, "the last free place", solution.Location[0], 1, 1e-7)
 }
 
 func TestAGapBelowRoundingIsNotCalledOptimal(t *testing.T) {
 	result := solvetest.Solve(t, "huff", markettest.Random(1, 10), object{"gap": 0})
-	if result.Outcome != solvers.Feasible || result.StoppedBy != solvers.StopConverged || *result.Gap > 1e-7 || !solvetest.Warns(result, "rounding") {
-		t.Errorf("%s, stopped by %s at a gap of %v, with %q", result.Outcome, result.StoppedBy, *result.Gap, result.Warnings)
+	if result.Outcome != solvers.Feasible {
+		t.Errorf("the outcome is %s", result.Outcome)
+	}
+	if result.StoppedBy != solvers.StopConverged {
+		t.Errorf("it is stopped by %s", result.StoppedBy)
+	}
+	if *result.Gap > 1e-7 {
+		t.Errorf("the gap is %v", *result.Gap)
+	}
+	if !solvetest.Warns(result, "rounding") {
+		t.Errorf("no warning speaks of rounding: %q", result.Warnings)
 	}
 }
 
@@ -172,22 +197,32 @@ func TestDegreesInEveryTableForm(t *testing.T) {
 	var first *huff.Solution
 	for _, centre := range []float64{10, 180} {
 		place := func(east, lat float64) []float64 { return []float64{math.Remainder(centre+east, 360), lat} }
-		towns, weights, shop := [][]float64{place(-0.05, -17), place(0.04, -17.02), place(0.06, -16.95)}, []float64{3, 5, 4}, place(-0.01, -16.97)
+		towns := [][]float64{place(-0.05, -17), place(0.04, -17.02), place(0.06, -16.95)}
+		weights := []float64{3, 5, 4}
+		shop := place(-0.01, -16.97)
 		var rows, features []object
 		columns := map[string][]float64{"weight": weights}
 		for i, town := range towns {
 			rows = append(rows, object{"lon": town[0], "lat": town[1], "weight": weights[i]})
 			columns["lon"], columns["lat"] = append(columns["lon"], town[0]), append(columns["lat"], town[1])
-			features = append(features, object{"type": "Feature", "geometry": object{"type": "Point", "coordinates": town}, "properties": object{"weight": weights[i]}})
+			point := object{"type": "Point", "coordinates": town}
+			features = append(features, object{"type": "Feature", "geometry": point, "properties": object{"weight": weights[i]}})
 		}
 		var solutions []*huff.Solution
 		for _, demand := range []any{rows, columns, object{"type": "FeatureCollection", "features": features}} {
 			result, solution := prove(t, object{
 				"demand": demand, "facilities": []object{{"lon": shop[0], "lat": shop[1], "quality": 2}}, "min_distance": 0.5,
-				"new_facility": object{"quality": object{"min": 1, "max": 1}, "region": object{"box": [][]float64{place(-0.1, -17.1), place(0.02, -16.9)}}},
+				"new_facility": object{
+					"quality": object{"min": 1, "max": 1},
+					"region":  object{"box": [][]float64{place(-0.1, -17.1), place(0.02, -16.9)}},
+				},
 			})
-			if solutions = append(solutions, solution); len(result.Warnings) > 0 || !reflect.DeepEqual(solution, solutions[0]) {
-				t.Errorf("%+v with %q, but as rows %+v", solution, result.Warnings, solutions[0])
+			solutions = append(solutions, solution)
+			if len(result.Warnings) > 0 {
+				t.Errorf("the warnings are %q", result.Warnings)
+			}
+			if !reflect.DeepEqual(solution, solutions[0]) {
+				t.Errorf("%+v, but as rows %+v", solution, solutions[0])
 			}
 		}
 		solution, onSphere := solutions[0], 0.0
@@ -204,7 +239,8 @@ func TestDegreesInEveryTableForm(t *testing.T) {
 }
 
 func TestAContinentWarnsOfDistortion(t *testing.T) {
-	result, _ := prove(t, `{"demand": {"lon": [-120, -75, -95], "lat": [37, 41, 29]}, "facilities": [{"lon": -100, "lat": 40, "quality": 1}],
+	result, _ := prove(t, `{"demand": {"lon": [-120, -75, -95], "lat": [37, 41, 29]},
+		"facilities": [{"lon": -100, "lat": 40, "quality": 1}],
 		"new_facility": {"quality": {"min": 1, "max": 1}}}`)
 	if !solvetest.Warns(result, "distorts distances by up to") {
 		t.Errorf("the warnings are %q", result.Warnings)
@@ -213,13 +249,26 @@ func TestAContinentWarnsOfDistortion(t *testing.T) {
 
 func TestNamesAndLabelsReachTheResult(t *testing.T) {
 	result, solution := prove(t, `{"demand": {"x": [0, 4], "y": [0, 3], "Population": [5, 6]}, "chain": "Green",
-		"facilities": [{"x": 1, "y": 1, "quality": 1, "name": 17, "chain": "Green", "opened": [1999]}, {"x": 2, "y": 1, "quality": 1, "chain": "green "}],
+		"facilities": [{"x": 1, "y": 1, "quality": 1, "name": 17, "chain": "Green", "opened": [1999]},
+			{"x": 2, "y": 1, "quality": 1, "chain": "green "}],
 		"new_facility": {"quality": {"min": 1, "max": 1}}}`)
-	if f := solution.Facilities[0]; f.Name != "17" || !f.Own || string(f.Labels["opened"]) != "[1999]" || solution.Facilities[1].Own {
-		t.Errorf("the facilities are %+v", solution.Facilities)
+	first, second := solution.Facilities[0], solution.Facilities[1]
+	if first.Name != "17" {
+		t.Errorf("the name is %q, want 17", first.Name)
 	}
-	if !solvetest.Warns(result, `"Population" is only a label`) || !solvetest.Warns(result, `"green " counts as a rival`) {
-		t.Errorf("the warnings are %q", result.Warnings)
+	if label := string(first.Labels["opened"]); label != "[1999]" {
+		t.Errorf("the label is %s, want [1999]", label)
+	}
+	if !first.Own {
+		t.Error("the facility of Green is not the user's")
+	}
+	if second.Own {
+		t.Error("the facility of a differently spelt chain is the user's")
+	}
+	for _, want := range []string{`"Population" is only a label`, `"green " counts as a rival`} {
+		if !solvetest.Warns(result, want) {
+			t.Errorf("no warning says %s: %q", want, result.Warnings)
+		}
 	}
 }
 
@@ -238,8 +287,14 @@ func TestEvolutionFindsTheOptimumAndDistinctAlternatives(t *testing.T) {
 			proven, _ := prove(t, problem)
 			result := solvetest.Solve(t, "huff", problem, object{"method": method, "parameters": object{"max_species": 60, "levels": 15}})
 			solution, _ := result.Solution.(*huff.Solution)
-			if result.Outcome != solvers.Feasible || result.Bound != nil || result.Method != method {
-				t.Fatalf("%+v", result)
+			if result.Outcome != solvers.Feasible {
+				t.Fatalf("the outcome is %s", result.Outcome)
+			}
+			if result.Bound != nil {
+				t.Errorf("a heuristic has the bound %v", *result.Bound)
+			}
+			if result.Method != method {
+				t.Errorf("the method is %s, want %s", result.Method, method)
 			}
 			solvetest.Near(t, "the objective", *result.Objective, *proven.Objective, 1e-4)
 			alternatives.Add(int64(len(solution.Alternatives)))
@@ -265,10 +320,12 @@ func TestEvolutionFindsTheOptimumAndDistinctAlternatives(t *testing.T) {
 func TestSiteCostsThatAreSteepOrAtOnePlaceAreProven(t *testing.T) {
 	for _, exponent := range []float64{1, 2, 3} {
 		for _, rest := range []string{
-			`"demand": {"x": [0, 10, 4], "y": [0, 3, 8], "weight": [100, 80, 50], "cost_offset": [0, 0, 0]}`, `"demand": [{"x": 1, "y": 2}]`,
+			`"demand": {"x": [0, 10, 4], "y": [0, 3, 8], "weight": [100, 80, 50], "cost_offset": [0, 0, 0]}`,
+			`"demand": [{"x": 1, "y": 2}]`,
 		} {
-			solvetest.Prove[huff.Solution](t, "huff", fmt.Sprintf(`{%s, "min_distance": 0, "facilities": [{"x": 5, "y": 5, "quality": 2}],
-				"new_facility": {"quality": {"min": 1, "max": 5}, "operating_cost": 3, "site_cost": {"exponent": %v}}}`, rest, exponent), nil)
+			problem := fmt.Sprintf(`{%s, "min_distance": 0, "facilities": [{"x": 5, "y": 5, "quality": 2}],
+				"new_facility": {"quality": {"min": 1, "max": 5}, "operating_cost": 3, "site_cost": {"exponent": %v}}}`, rest, exponent)
+			solvetest.Prove[huff.Solution](t, "huff", problem, nil)
 		}
 	}
 }

@@ -87,6 +87,7 @@ func TestThePeakIsWithinTheEstimate(t *testing.T) {
 				_, err := submission.Solve(t.Context(), settings)
 				return err
 			})
+			submission = submit(t, c.problem, object{}) // Scoring must not run into the time limit.
 			plan := []byte(`{"location": [0.1, 50.1], "quality": 1}`)
 			checkPeak(t, "scoring", solvetest.ScoringNeed(t, submission, plan, memoryThreads), func() error {
 				_, err := submission.Evaluate(t.Context(), plan, settings)

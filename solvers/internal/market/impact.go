@@ -143,7 +143,7 @@ func (s *Shares) fillBatch(b *spendingBatch, from, to int, newcomer Newcomer) {
 		row := from + k
 		total := math.Exp(s.LogTotal[row])
 		b.before[k] = s.Spending.Spent(row, total)
-		taken, left := 0.0, 1.0
+		taken, left := 0.0, 1.0 // These are shares of the row.
 		if !math.IsInf(logAttraction, -1) {
 			taken, left = DivideRow(s.LogTotal[row] - logAttraction)
 			total += math.Exp(logAttraction)

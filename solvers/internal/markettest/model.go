@@ -4,6 +4,7 @@ package markettest
 
 import (
 	"math"
+	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/exact"
 )
@@ -117,8 +118,8 @@ func (a float) Float() float64    { return float64(a) }
 type Model[T number[T]] struct {
 	*Market
 	of func(float64) T
-	// pull[i][j] is facility j's attraction for row i.
-	pull [][]T
+	// existing[i][j] is facility j's attraction for row i.
+	existing [][]T
 }
 
 // Plain returns the model in float64.
@@ -128,24 +129,26 @@ func (m *Market) Plain() *Model[float] { return newModel(m, func(x float64) floa
 func (m *Market) Exact() *Model[exact.Number] { return newModel(m, exact.Of) }
 
 func newModel[T number[T]](market *Market, of func(float64) T) *Model[T] {
-	m := &Model[T]{Market: market, of: of, pull: make([][]T, len(market.Demand))}
+	m := &Model[T]{Market: market, of: of, existing: make([][]T, len(market.Demand))}
 	for i, row := range m.Demand {
 		for _, store := range m.Facilities {
-			d, quality := m.distance(row, store.X, store.Y), store.Quality
+			d := m.distance(row, store.X, store.Y)
 			if m.Attraction.Floor && d.Float() < row.MinDistance {
 				d = of(row.MinDistance)
 			}
+			quality := store.Quality
 			if store.Perceived != nil {
 				quality = store.Perceived[i]
 			}
-			m.pull[i] = append(m.pull[i], m.attraction(row, d, quality))
+			m.existing[i] = append(m.existing[i], m.attraction(row, d, quality))
 		}
 	}
 	return m
 }
 
 func (m *Model[T]) distance(row Row, x, y float64) T {
-	dx, dy, b := m.of(x).Sub(m.of(row.X)), m.of(y).Sub(m.of(row.Y)), m.Attraction.AxisWeights
+	dx, dy := m.of(x).Sub(m.of(row.X)), m.of(y).Sub(m.of(row.Y))
+	b := m.Attraction.AxisWeights
 	return m.of(b[0]).Mul(dx).Mul(dx).Add(m.of(b[1]).Mul(dy).Mul(dy)).Sqrt()
 }
 
@@ -164,16 +167,18 @@ func (m *Model[T]) Captured(plans ...Plan) []T {
 		captured[j] = m.of(0)
 	}
 	for i, row := range m.Demand {
-		pulls, total := append([]T{}, m.pull[i]...), m.of(0)
+		attractions := slices.Clone(m.existing[i])
 		for _, plan := range plans {
-			pulls = append(pulls, m.of(row.Perception).Mul(m.attraction(row, m.distance(row, plan.X, plan.Y), plan.Quality)))
+			attraction := m.attraction(row, m.distance(row, plan.X, plan.Y), plan.Quality)
+			attractions = append(attractions, m.of(row.Perception).Mul(attraction))
 		}
-		for _, pull := range pulls {
-			total = total.Add(pull)
+		total := m.of(0)
+		for _, attraction := range attractions {
+			total = total.Add(attraction)
 		}
 		spent := m.spent(row, total)
-		for j, pull := range pulls {
-			captured[j] = captured[j].Add(spent.Mul(pull).Div(total))
+		for j, attraction := range attractions {
+			captured[j] = captured[j].Add(spent.Mul(attraction).Div(total))
 		}
 	}
 	return captured
@@ -181,7 +186,8 @@ func (m *Model[T]) Captured(plans ...Plan) []T {
 
 // spent is a row's demand. With variable spending, the row must give its WeightMax.
 func (m *Model[T]) spent(row Row, total T) T {
-	one, rate := m.of(1), m.of(m.Spending.Rate)
+	one := m.of(1)
+	rate := m.of(m.Spending.Rate)
 	e := one
 	switch m.Spending.Model {
 	case "fixed":
@@ -195,13 +201,16 @@ func (m *Model[T]) spent(row Row, total T) T {
 	default:
 		e = one.Div(one.Add(m.of(m.Spending.Shift).Add(rate.Div(total)).Exp()))
 	}
-	return m.of(m.DemandScale).Mul(m.of(row.WeightMin).Add(m.of(row.WeightMax).Sub(m.of(row.WeightMin)).Mul(e)))
+	least := m.of(row.WeightMin)
+	extra := m.of(row.WeightMax).Sub(least)
+	return m.of(m.DemandScale).Mul(least.Add(extra.Mul(e)))
 }
 
 // Game returns the leader's and the follower's profit. The follower's site cost has its own default columns.
 func (m *Model[T]) Game(leader, follower Plan) (first, second T) {
-	captured, n := m.Captured(leader, follower), len(m.Facilities)
-	first, second = captured[n], captured[n+1]
+	captured := m.Captured(leader, follower)
+	first = captured[len(m.Facilities)]
+	second = captured[len(m.Facilities)+1]
 	for j, store := range m.Facilities {
 		if store.Chain == m.Chain {
 			first = first.Add(captured[j])
@@ -209,19 +218,25 @@ func (m *Model[T]) Game(leader, follower Plan) (first, second T) {
 			second = second.Add(captured[j])
 		}
 	}
-	return m.of(m.NewFacility.Margin).Mul(first).Sub(m.Cost(&m.NewFacility, leader)), m.of(m.Follower.Margin).Mul(second).Sub(m.Cost(m.Follower, follower))
+	first = m.of(m.NewFacility.Margin).Mul(first).Sub(m.Cost(&m.NewFacility, leader))
+	second = m.of(m.Follower.Margin).Mul(second).Sub(m.Cost(m.Follower, follower))
+	return first, second
 }
 
 // Cost is what an entrant pays for a plan.
 func (m *Model[T]) Cost(e *Entrant, plan Plan) T {
-	quality, shift := m.of(plan.Quality), m.of(e.QualityCost.Shift)
-	cost := quality.Div(m.of(e.QualityCost.Scale)).Add(shift).Exp().Sub(shift.Exp()).Add(m.of(e.OperatingCost).Mul(quality))
+	quality := m.of(plan.Quality)
+	shift := m.of(e.QualityCost.Shift)
+	cost := quality.Div(m.of(e.QualityCost.Scale)).Add(shift).Exp().Sub(shift.Exp())
+	cost = cost.Add(m.of(e.OperatingCost).Mul(quality))
 	for _, row := range m.Demand {
 		if e == m.Follower {
-			row.CostExponent, row.CostOffset = 2, 1
+			row.CostExponent = 2
+			row.CostOffset = 1
 		}
 		weight := m.of(e.SiteCost.Scale).Mul(m.of(m.DemandScale)).Mul(m.of(row.Weight))
-		cost = cost.Add(weight.Div(m.distance(row, plan.X, plan.Y).Pow(m.of(row.CostExponent)).Add(m.of(row.CostOffset))))
+		power := m.distance(row, plan.X, plan.Y).Pow(m.of(row.CostExponent))
+		cost = cost.Add(weight.Div(power.Add(m.of(row.CostOffset))))
 	}
 	return cost
 }
@@ -250,15 +265,20 @@ func (m *Model[T]) Allows(e *Entrant, plan Plan, slack float64) bool {
 			return false
 		}
 	}
-	return e.Region.depth(plan.X, plan.Y) >= -slack && e.Quality.Min <= plan.Quality && plan.Quality <= e.Quality.Max
+	inRange := e.Quality.Min <= plan.Quality && plan.Quality <= e.Quality.Max
+	return inRange && e.Region.depth(plan.X, plan.Y) >= -slack
 }
 
 // depth is the distance to the outline: positive inside, and negative outside.
 func (p Polygon) depth(x, y float64) float64 {
-	sign, nearest := -1.0, math.Inf(1)
+	sign := -1.0
+	nearest := math.Inf(1)
 	for _, ring := range p.Rings {
 		for k := range ring[1:] {
-			ax, ay, bx, by := ring[k][0]-x, ring[k][1]-y, ring[k+1][0]-x, ring[k+1][1]-y
+			// The side runs from a to b, relative to the point. A side that crosses the ray to the right turns
+			// the sign.
+			ax, ay := ring[k][0]-x, ring[k][1]-y
+			bx, by := ring[k+1][0]-x, ring[k+1][1]-y
 			if (ay > 0) != (by > 0) && ax-ay*(bx-ax)/(by-ay) > 0 {
 				sign = -sign
 			}

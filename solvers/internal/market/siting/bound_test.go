@@ -43,7 +43,8 @@ func boxAround(rng *rand.Rand, e *explorer, plan plane.Plan, width float64) box 
 	bounds, qualityWidth := e.feasible.Bounds(), []float64{0, 1, 1 / width}[rng.IntN(3)]
 	return box{Box: plane.Box{
 		Place: geo.Box{
-			Low: bounds.Clamp(plan.At.Sub(geo.Point{X: reach(), Y: reach()})), High: bounds.Clamp(plan.At.Add(geo.Point{X: reach(), Y: reach()})),
+			Low:  bounds.Clamp(plan.At.Sub(geo.Point{X: reach(), Y: reach()})),
+			High: bounds.Clamp(plan.At.Add(geo.Point{X: reach(), Y: reach()})),
 		},
 		Low:  max(plan.Quality-qualityWidth*reach(), e.entrant.MinQuality),
 		High: min(plan.Quality+qualityWidth*reach(), e.entrant.MaxQuality),
@@ -59,7 +60,7 @@ func randomPlan(rng *rand.Rand, e *explorer) plane.Plan {
 			at = e.Place(rng.IntN(len(e.X))).Add(geo.Point{X: rng.NormFloat64(), Y: rng.NormFloat64()}.Scale(0.01))
 		}
 		if at, allowed := e.feasible.Repair(at); allowed {
-			return plane.Plan{at, e.entrant.MinQuality + rng.Float64()*(e.entrant.MaxQuality-e.entrant.MinQuality)}
+			return plane.Plan{At: at, Quality: e.entrant.MinQuality + rng.Float64()*(e.entrant.MaxQuality-e.entrant.MinQuality)}
 		}
 	}
 }
@@ -111,7 +112,8 @@ func TestBoundConvergesWithTheSquareOfTheWidth(t *testing.T) {
 		plan := randomPlan(rng, e)
 		slack := func(width float64) float64 {
 			near, bounds := geo.BoxAt(plan.At).Grow(geo.Point{X: width, Y: width}), e.feasible.Bounds()
-			b := box{Box: plane.Box{geo.Box{Low: bounds.Clamp(near.Low), High: bounds.Clamp(near.High)}, plan.Quality, plan.Quality}}
+			place := geo.Box{Low: bounds.Clamp(near.Low), High: bounds.Clamp(near.High)}
+			b := box{Box: plane.Box{Place: place, Low: plan.Quality, High: plan.Quality}}
 			bound, noise := e.Bound(&b, 0)
 			best, _ := e.Try(&b)
 			return bound - best.Value - noise - 1e-6
@@ -132,7 +134,8 @@ func TestDerivativesAgainstFiniteDifferences(t *testing.T) {
 			ahead, behind := [3]float64{plan.At.X, plan.At.Y, plan.Quality}, [3]float64{plan.At.X, plan.At.Y, plan.Quality}
 			ahead[axis], behind[axis] = ahead[axis]+1e-8, behind[axis]-1e-8
 			profit := func(v [3]float64) exact.Number { return model.Profit(markettest.Plan{X: v[0], Y: v[1], Quality: v[2]}) }
-			if want := profit(ahead).Sub(profit(behind)).Float() / (ahead[axis] - behind[axis]); math.Abs(got-want) > 1e-7*(1+math.Abs(want)) {
+			want := profit(ahead).Sub(profit(behind)).Float() / (ahead[axis] - behind[axis])
+			if math.Abs(got-want) > 1e-7*(1+math.Abs(want)) {
 				t.Errorf("seed %d: derivative %d is %v, want %v", seed, axis, got, want)
 			}
 		}
@@ -141,8 +144,15 @@ func TestDerivativesAgainstFiniteDifferences(t *testing.T) {
 
 // By equations 2.2 and 2.3, a row's mean spending over its range of attraction is its weight.
 func TestCalibrationAgainstSimpsonsRule(t *testing.T) {
-	for _, spending := range []string{`"linear"`, `"linear", "rate": 0.5`, `"exponential", "rate": 1e-7`, `"exponential", "rate": 0.3`, `"logistic", "rate": 200, "shift": -3`} {
-		e := explore(t, json.RawMessage(`{"demand": [{"x": 0, "y": 0, "weight": 7, "weight_min": 2, "perception": 1.5}], "min_distance": 0.5, "demand_scale": 2,
+	for _, spending := range []string{
+		`"linear"`,
+		`"linear", "rate": 0.5`,
+		`"exponential", "rate": 1e-7`,
+		`"exponential", "rate": 0.3`,
+		`"logistic", "rate": 200, "shift": -3`,
+	} {
+		e := explore(t, json.RawMessage(`{"demand": [{"x": 0, "y": 0, "weight": 7, "weight_min": 2, "perception": 1.5}],
+			"min_distance": 0.5, "demand_scale": 2,
 			"facilities": [{"x": 2, "y": 0, "quality": 1}], "spending": {"model": `+spending+`},
 			"new_facility": {"quality": {"min": 1, "max": 2}, "region": {"box": [[-1, -4], [3, 1]]}}}`))
 		const low, high, panels = 0.25 + 1.5/25, 0.25 + 1.5*2/0.25, 200000

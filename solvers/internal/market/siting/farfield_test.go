@@ -10,14 +10,14 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/markettest"
 )
 
-// The test follows a plan down the search tree, through folds that are made, inherited and made again.
-func TestFoldedBoundsHoldAndClose(t *testing.T) {
+// The test follows a plan down the search tree, through far fields that are made, inherited and made again.
+func TestBoundsWithFarFieldsHoldAndClose(t *testing.T) {
 	inherited := 0
 	for seed := range uint64(60) {
 		problem, rng := markettest.Random(seed, farFieldFrom+300+int(seed)), rand.New(rand.NewPCG(seed, 7))
 		for i := range problem.Demand {
 			problem.Demand[i].MinDistance /= 50
-			// Rows far from the region are the ones to farField.
+			// Rows far from the region are the ones for a far field.
 			problem.Demand[i].X += float64(i%4*i%5) * markettest.Side
 		}
 		e := explore(t, problem)
@@ -38,14 +38,15 @@ func TestFoldedBoundsHoldAndClose(t *testing.T) {
 			})]
 		}
 		trend := b.trend
-		folded, _ := e.Bound(&b, 0)
+		withFarField, _ := e.Bound(&b, 0)
 		b.farField, b.trend = nil, trend
-		if plain, _ := (&explorer{Profit: e.Profit, bounder: e.Profit}).Bound(&b, 0); math.Abs(folded-plain) > 1e-4*e.At(plan).Parts() {
-			t.Errorf("seed %d: the last bound is %v, and without a farField %v", seed, folded, plain)
+		plain, _ := (&explorer{Profit: e.Profit, bounder: e.Profit}).Bound(&b, 0)
+		if math.Abs(withFarField-plain) > 1e-4*e.At(plan).Parts() {
+			t.Errorf("seed %d: the last bound is %v, and without a far field %v", seed, withFarField, plain)
 		}
 	}
 	if inherited < 1000 {
-		t.Errorf("only %d boxes had folded rows", inherited)
+		t.Errorf("only %d boxes had far rows", inherited)
 	}
 }
 

@@ -21,14 +21,21 @@ func TestKernelsAgreeWithTheGoLoopsAndEachOther(t *testing.T) {
 	for seed := range uint64(400) {
 		var levels [][]float64
 		kernel.EachLevel(func() {
-			e, rng := explore(t, markettest.Random(seed, 19)), rand.New(rand.NewPCG(seed, 6))
+			problem := markettest.Random(seed, 19)
+			if seed%2 == 0 { // The kernels for the existing facilities take no perceived qualities.
+				problem.Facilities[1].Perceived = nil
+			}
+			e := explore(t, problem)
+			rng := rand.New(rand.NewPCG(seed, 6))
 			var figures []float64
 			for width := 3.0; width > 1e-3; width /= 2 {
 				plan := randomPlan(rng, e)
 				b, here := boxAround(rng, e, plan, width), e.At(plan)
 				bound, _ := e.Bound(&b, 0)
 				impact, _ := e.Impact(t.Context(), parallel.Serial(), e.Newcomer(plan))
-				figures = slices.Concat(figures, impact.Before, impact.After, []float64{impact.NewFacility, bound, here.Sales, here.Site, here.PlaceSlope.X, here.PlaceSlope.Y, here.Curvature, here.QualitySlope})
+				figures = slices.Concat(figures, impact.Before, impact.After)
+				figures = append(figures, impact.NewFacility, bound, here.Sales, here.Site)
+				figures = append(figures, here.PlaceSlope.X, here.PlaceSlope.Y, here.Curvature, here.QualitySlope)
 			}
 			for _, k := range e.kernels.bounds {
 				used[k] = true
@@ -59,14 +66,17 @@ func BenchmarkKernels(b *testing.B) {
 	}{
 		{"square", "attraction", nil}, {"power", "attraction", core.Object{"decay_rate": 1.5}},
 		{"exponential", "attraction", core.Object{"decay": "exponential", "decay_rate": 0.3}},
-		{"saturating", "spending", core.Object{"model": "exponential", "rate": 0.5}}, {"logistic", "spending", core.Object{"model": "logistic", "rate": 2}},
+		{"saturating", "spending", core.Object{"model": "exponential", "rate": 0.5}},
+		{"logistic", "spending", core.Object{"model": "logistic", "rate": 2}},
 	} {
 		problem := market.Generate(rows, 1, false)
 		problem[c.field] = c.value
-		e, whole := explore(b, problem), box{Box: plane.Box{geo.Box{Low: geo.Point{X: 10, Y: 10}, High: geo.Point{X: 11, Y: 11}}, 4, 5}}
-		e.feasible.Clip(whole.Place, &e.cell)
+		e := explore(b, problem)
+		place := geo.Box{Low: geo.Point{X: 10, Y: 10}, High: geo.Point{X: 11, Y: 11}}
+		e.feasible.Clip(place, &e.cell)
 		for name, do := range map[string]func(){
-			"bound": func() { e.boundBox(&e.cell, [3]float64{4, 4.5, 5}, nil, &e.memory) }, "value": func() { e.At(plane.Plan{whole.Place.Low, 4}) },
+			"bound": func() { e.boundBox(&e.cell, [3]float64{4, 4.5, 5}, nil, &e.memory) },
+			"value": func() { e.At(plane.Plan{At: place.Low, Quality: 4}) },
 		} {
 			kernel.EachLevel(func() {
 				b.Run(fmt.Sprint(c.name, "/", name, "/", []string{"go", "avx2", "avx512"}[kernel.Active]), func(b *testing.B) {
