@@ -8,265 +8,390 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/bnb"
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
-// The sets of discarding tests of the paper's section 6.4. Each has those before it.
+// testSet is one of the sets of discarding tests of the paper's section 6.4. Each has those before it.
+type testSet int
+
 const (
-	basicTests = iota
+	basicTests testSet = iota
 	monoTests
 	newtonTests
 	nonconcTests
 )
 
-// brancher is the paper's interval branch and bound (section 3).
-type brancher struct {
+var testSets = map[string]testSet{
+	"basic":   basicTests,
+	"mono":    monoTests,
+	"newton":  newtonTests,
+	"nonconc": nonconcTests,
+}
+
+// intervalExplorer is one thread's bnb.Explorer for the paper's interval branch and bound (section 3).
+type intervalExplorer struct {
 	*workspace
-	in, centre includer
-	cell       geo.Cell
-	tests      int
-	// whole is the first intervalBox, whose widths make those of the variables comparable.
+	// overBox has the inclusions over the box at hand, and overPart those over its centre or a slice of it.
+	overBox, overPart extension
+	cell              geo.Cell
+	tests             testSet
+	// whole is the box of all plans, whose widths make those of the variables comparable.
 	whole intervalBox
 }
 
-func (c *chain) intervalProblem(tests string) bnb.Problem[intervalBox, plan] {
-	level, whole := slices.Index([]string{"basic", "mono", "newton", "nonconc"}, tests), c.wholeBox()
-	if level < 0 {
-		level = nonconcTests
-	}
+func (c *chain) intervalProblem(tests testSet) bnb.Problem[intervalBox, plan] {
+	whole := c.wholeBox()
 	start := c.newWorkspace().underBudget(c.cheapest())
 	return bnb.Problem[intervalBox, plan]{
-		Root: whole.clone(), BoxBytes: 32 * len(whole.ranges), Start: &start,
+		Root:     whole.clone(),
+		BoxBytes: intervalBoxBytes * len(whole.ranges),
+		Start:    &start,
 		NewExplorer: func() bnb.Explorer[intervalBox, plan] {
-			return &brancher{workspace: c.newWorkspace(), in: includer{chain: c}, centre: includer{chain: c}, tests: level, whole: whole}
+			return &intervalExplorer{
+				workspace: c.newWorkspace(),
+				overBox:   extension{chain: c},
+				overPart:  extension{chain: c},
+				tests:     tests,
+				whole:     whole,
+			}
 		},
 	}
 }
 
-func (c *chain) searchIntervals(ctx context.Context, run *core.Run) (core.Answer, []Box) {
-	problem, limit := c.intervalProblem(run.Options.Choice("tests")), run.Options.Count("boxes")
+// searchIntervals runs the interval method, and returns the boxes that hold every optimal plan if they were asked for.
+func (c *chain) searchIntervals(ctx context.Context, run *core.Run) (_ core.Answer, enclosure []Box) {
+	problem := c.intervalProblem(testSets[run.Options.Choice("tests")])
+	limit := run.Options.Count("boxes")
 	var hulls []bnb.Hull
 	if limit > 0 {
-		problem.Survivor = func(b *intervalBox, _ float64) {
-			low, high := c.feasible.Extent(b.place())
-			h := bnb.Hull{Low: []float64{low.X, low.Y}, High: []float64{high.X, high.Y}}
-			for j, allowed := range b.allowed {
-				if h.Low, h.High = append(h.Low, b.ranges[j].low), append(h.High, b.ranges[j].high); allowed.has(closed) {
-					h.Low[2+j] = 0
-				}
-			}
-			hulls = append(hulls, h)
-		}
+		problem.Survivor = func(b *intervalBox, _ float64) { hulls = append(hulls, c.hullOf(b)) }
 	}
-	answer, boxes := bnb.Search(ctx, run, problem), []Box(nil)
+	answer := bnb.Search(ctx, run, problem)
 	for _, h := range bnb.Merge(hulls, limit) {
-		box := Box{Location: [2][]float64{h.Low[:2], h.High[:2]}, Quality: [2]float64{h.Low[2+c.entrant], h.High[2+c.entrant]}, Qualities: [][2]float64{}}
-		for j := range c.entrant {
-			box.Qualities = append(box.Qualities, [2]float64{h.Low[2+j], h.High[2+j]})
+		enclosure = append(enclosure, boxOf(h))
+	}
+	return answer, enclosure
+}
+
+// hullOf returns a box as the user sees it: the new facility's two coordinates, and then each facility's quality.
+func (c *chain) hullOf(b *intervalBox) bnb.Hull {
+	low, high := c.feasible.Extent(b.place())
+	h := bnb.Hull{Low: make([]float64, len(b.ranges)), High: make([]float64, len(b.ranges))}
+	h.Low[0], h.Low[1] = low.X, low.Y
+	h.High[0], h.High[1] = high.X, high.Y
+	for j, allowed := range b.allowed {
+		if !allowed.has(closed) {
+			h.Low[2+j] = b.ranges[j].low
 		}
-		boxes = append(boxes, box)
+		h.High[2+j] = b.ranges[j].high
 	}
-	return answer, boxes
+	return h
 }
 
-// free reports whether a variable takes part in the intervalBox's plans, and has a width.
-func (br *brancher) free(b *intervalBox, v int) bool {
-	return b.ranges[v].width() > 0 && b.allowed[min(v, br.entrant)] != only(closed)
+func boxOf(h bnb.Hull) Box {
+	var qualities [][2]float64
+	for v := 2; v < len(h.Low); v++ {
+		qualities = append(qualities, [2]float64{h.Low[v], h.High[v]})
+	}
+	entrant := len(qualities) - 1
+	return Box{
+		Location:  [2][]float64{h.Low[:2], h.High[:2]},
+		Quality:   qualities[entrant],
+		Qualities: qualities[:entrant],
+	}
 }
 
-func (br *brancher) Bound(b *intervalBox, enough float64) (bound, noise float64) {
-	const narrowings = 3
-	opening, order := b.allowed[br.entrant], 0
-	if b.smooth() {
-		order = 1 + min(br.tests/newtonTests, 1)
+const (
+	// narrowings bounds how often a box is narrowed and enclosed again, since each time gains less.
+	narrowings = 3
+	// intervalNoise is about how many times the relative error the operations of one inclusion add up to.
+	intervalNoise = 8
+)
+
+// Bound applies the feasibility test (section 3.3.1), narrows the box, and returns the lower of the natural extension's
+// bound and the mean value form's.
+func (ex *intervalExplorer) Bound(b *intervalBox, enough float64) (bound, noise float64) {
+	order := firstOrder
+	if !b.smooth() {
+		order = valueOnly
+	} else if ex.tests >= newtonTests {
+		order = secondOrder
 	}
+	over := &ex.overBox
 	for round := 0; ; round++ {
-		if opening == only(raised) && !br.feasible.Clip(b.place(), &br.cell) {
+		if b.allowed[ex.entrant] == only(raised) && !ex.feasible.Clip(b.place(), &ex.cell) {
 			return math.Inf(-1), 0
 		}
-		br.in.include(b, order)
-		if br.stopped() {
-			return br.wholeMarket(), 0
+		over.include(b, order)
+		if ex.stopped() {
+			return ex.wholeMarket(), 0
 		}
-		if br.in.cost.value.low > br.costLimit {
+		if over.cost.value.low > ex.costLimit {
 			return math.Inf(-1), 0
 		}
-		b.profit = br.in.sales.value.sub(br.in.cost.value)
-		if order == 0 || br.tests == basicTests || b.profit.high <= enough || round == narrowings || !br.narrow(b) {
+		b.profit = over.sales.value.sub(over.cost.value)
+		if order == valueOnly || ex.tests == basicTests || b.profit.high <= enough || round == narrowings {
+			break
+		}
+		if shrunk := ex.narrow(b); !shrunk {
 			break
 		}
 	}
-	b.trial = plan{at: b.place().Centre(), quality: make([]float64, len(b.allowed))}
-	for j, allowed := range b.allowed {
-		if f := &br.facilities[j]; allowed.has(kept) {
-			b.trial.quality[j] = f.present
-		} else if allowed != only(closed) {
-			b.trial.quality[j] = b.ranges[j].middle()
-		}
+	b.trial = ex.middlePlan(b)
+	if order != valueOnly && b.profit.high > enough {
+		b.profit.high = min(b.profit.high, ex.meanValueBound(b))
 	}
-	if order > 0 && b.profit.high > enough {
-		b.profit.high = min(b.profit.high, br.centred(b))
-	}
-	return b.profit.high, 8 * br.relativeError * (br.in.sales.value.low + br.in.cost.value.low)
+	return b.profit.high, intervalNoise * ex.relativeError * (over.sales.value.low + over.cost.value.low)
 }
 
-// narrow applies the monotonicity test, the projected Newton method and the non-concavity test (sections 3.3.3 to 3.3.5)
-// to each variable that no constraint can block. It reports whether the intervalBox has shrunk much.
-func (br *brancher) narrow(b *intervalBox) (shrunk bool) {
-	in, k := &br.in, len(b.allowed)
-	affordable, open := in.cost.value.high <= br.budget, b.allowed[br.entrant] != only(closed) && br.feasible.Clear(b.place())
+// middlePlan is the middle of a box, but keeps each facility that may be kept.
+func (c *chain) middlePlan(b *intervalBox) plan {
+	p := plan{at: b.place().Centre(), quality: make([]float64, len(b.allowed))}
+	for j, allowed := range b.allowed {
+		if allowed.has(kept) {
+			p.quality[j] = c.facilities[j].present
+		} else if allowed != only(closed) {
+			p.quality[j] = b.ranges[j].middle()
+		}
+	}
+	return p
+}
+
+// newtonShare is the share of its whole range below which a quality gets the Newton method. The paper's rule is a width
+// of 1, in a range of 4.5.
+const newtonShare = 0.25
+
+// narrow applies the monotonicity test, the projected Newton method and the non-concavity test (sections 3.3.3 to
+// 3.3.5) to each variable that no constraint can block. It reports whether the box has shrunk much.
+func (ex *intervalExplorer) narrow(b *intervalBox) (shrunk bool) {
+	over := &ex.overBox
+	affordable := over.cost.value.high <= ex.budget
+	placeIsFree := b.mayOpen() && ex.feasible.Clear(b.place())
 	for v := range b.ranges {
-		if !br.free(b, v) || (v >= k && !open) {
+		if !b.free(v) || (!b.isQuality(v) && !placeIsFree) {
 			continue
 		}
-		slope, curve, span := in.sales.slope[v].sub(in.cost.slope[v]), in.sales.curve[v].sub(in.cost.curve[v]), &b.ranges[v]
-		switch width := span.width(); {
-		case slope.low > 0 && (affordable || in.cost.slope[v].high <= 0):
-			span.low, shrunk = span.high, true
-		case slope.high < 0 && (affordable || in.cost.slope[v].low >= 0):
-			span.high, shrunk = span.low, true
-		case !affordable:
-		case br.tests >= newtonTests && v < k && curve.high < 0 && width < br.whole.ranges[v].width()/4:
-			// The profit is concave in this quality, so its best is the root of its slope, or the nearer end.
-			middle, whole := span.middle(), *span
-			*span = exactly(middle)
-			br.centre.include(b, 1)
-			if br.stopped() {
-				*span = whole
-				return false
-			}
-			root := exactly(middle).add(br.centre.sales.slope[v].sub(br.centre.cost.slope[v]).mul(interval{-curve.high, -curve.low}.inverse()))
-			*span = interval{whole.clamp(root.low), whole.clamp(root.high)}
+		slope := over.profitSlope(v)
+		curve := over.sales.curve[v].sub(over.cost.curve[v])
+		span := &b.ranges[v]
+		width := span.width()
+		suitsNewton := b.isQuality(v) && curve.high < 0 && width < newtonShare*ex.whole.ranges[v].width()
+		switch {
+		case slope.low > 0 && (affordable || over.cost.slope[v].high <= 0):
+			span.low = span.high
+			shrunk = true
+		case slope.high < 0 && (affordable || over.cost.slope[v].low >= 0):
+			span.high = span.low
+			shrunk = true
+		case !affordable: // The budget may block any other move.
+		case ex.tests >= newtonTests && suitsNewton:
+			ex.newtonStep(b, v, curve)
 			shrunk = shrunk || span.width() < width/2
-		case br.tests >= nonconcTests && curve.low > 0:
-			b.facets = v
+		case ex.tests >= nonconcTests && curve.low > 0:
+			b.convexIn = v
 		}
 	}
 	return shrunk
 }
 
-// centred is the mean value form of sales − price·cost + (price − 1)·budget, which is at least the profit of every plan
-// within the budget. The price is the one that makes that most level. It also aims the intervalBox's trial.
-func (br *brancher) centred(b *intervalBox) float64 {
-	in, k, price := &br.in, len(b.allowed), 1.0
-	point := b.clone()
-	along, across := 0.0, 0.0
+// newtonStep narrows a quality in which the profit f is concave. Its best is the root of f′, or the nearer end, and the
+// root lies in m − f′(m)/f″(box), where m is the middle of the range.
+func (ex *intervalExplorer) newtonStep(b *intervalBox, v int, curve interval) {
+	span := b.ranges[v]
+	middle := exactly(span.middle())
+	b.ranges[v] = middle
+	ex.overPart.include(b, firstOrder)
+	if ex.stopped() {
+		b.ranges[v] = span
+		return
+	}
+	root := middle.add(ex.overPart.profitSlope(v).mul(curve.negated().inverse()))
+	b.ranges[v] = interval{span.clamp(root.low), span.clamp(root.high)}
+}
+
+// meanValueBound bounds the Lagrangian L = sales − λ·cost + (λ − 1)·budget, which for λ ≥ 1 is at least the profit of
+// every plan within the budget. By the mean value form about the centre c of the box (Hansen and Walster 2004),
+//
+//	L(z) ∈ L(c) + Σᵥ L′ᵥ(box)·(zᵥ − cᵥ).
+//
+// It also notes each variable's slack, and moves the box's trial towards where the bound is reached.
+func (ex *intervalExplorer) meanValueBound(b *intervalBox) float64 {
+	centre := b.clone()
 	for v, span := range b.ranges {
-		if point.ranges[v] = exactly(span.middle()); br.free(b, v) {
-			cost := in.cost.slope[v].middle() * span.width()
-			along, across = along+cost*in.sales.slope[v].middle()*span.width(), across+cost*cost
-		}
+		centre.ranges[v] = exactly(span.middle())
 	}
-	if in.cost.value.high > br.budget && along > across {
-		price = min(along/across, highestPrice)
-	}
-	br.centre.include(&point, 0)
-	if br.stopped() {
+	ex.overPart.include(&centre, valueOnly)
+	if ex.stopped() {
 		return math.Inf(1)
 	}
-	sum := br.centre.sales.value.sub(br.centre.cost.value.times(price))
+	price := ex.levellingPrice(b)
+	sum := ex.overPart.sales.value.sub(ex.overPart.cost.value.times(price))
 	if price > 1 {
-		sum = sum.add(exactly(price).sub(exactly(1)).times(br.costLimit))
+		sum = sum.add(exactly(price).sub(exactly(1)).times(ex.costLimit))
 	}
-	var lean [2]float64
+
+	var placeSlope [2]float64
 	b.slack = make([]float64, len(b.ranges))
 	for v, span := range b.ranges {
-		if !br.free(b, v) {
+		if !b.free(v) {
 			continue
 		}
-		slope := in.sales.slope[v].sub(in.cost.slope[v].times(price))
-		if b.slack[v] = slope.width() * span.width(); v >= k && !math.IsInf(slope.width(), 0) { // The middle of the slope is maximised over the allowed ground alone.
-			lean[v-k] = slope.middle()
-			slope = slope.sub(exactly(lean[v-k]))
-		} else if v < k && slope.low > 0 {
+		slope := ex.overBox.sales.slope[v].sub(ex.overBox.cost.slope[v].times(price))
+		b.slack[v] = slope.width() * span.width()
+		switch {
+		case !b.isQuality(v) && !math.IsInf(slope.width(), 0):
+			// The middle of the slope is taken out, and maximised below over the allowed places alone.
+			placeSlope[v-len(b.allowed)] = slope.middle()
+			slope = slope.sub(exactly(slope.middle()))
+		case b.isQuality(v) && slope.low > 0:
 			b.trial.quality[v] = span.high
-		} else if v < k && slope.high < 0 {
+		case b.isQuality(v) && slope.high < 0:
 			b.trial.quality[v] = span.low
 		}
-		sum = sum.add(slope.mul(span.sub(point.ranges[v])))
+		sum = sum.add(slope.mul(span.sub(centre.ranges[v])))
 	}
-	if b.allowed[br.entrant] != only(closed) {
-		rise, at := br.cell.Maximise(geo.Point{X: lean[0], Y: lean[1]}, geo.Point{})
-		shift := br.cell.Centre.Sub(geo.Point{X: point.ranges[k].low, Y: point.ranges[k+1].low})
-		slack := math.Abs(lean[0])*(4*br.cell.Drift()*br.cell.Half.X+math.Abs(shift.X)) + math.Abs(lean[1])*(4*br.cell.Drift()*br.cell.Half.Y+math.Abs(shift.Y))
-		sum, b.trial.at = sum.add(interval{rise, rise + slack}), b.place().Clamp(br.cell.Centre.Add(at))
+	if b.mayOpen() {
+		rise, at := ex.highestRise(geo.Point{X: placeSlope[0], Y: placeSlope[1]}, centre.place().Low)
+		sum = sum.add(rise)
+		b.trial.at = b.place().Clamp(at)
 	}
 	return sum.high
 }
 
-// Split divides along two variables (section 3.2): the first binary ones that are left, and then the widest, by
-// what their widths add to the bound. A quality's first division is a trisection at the present one.
-func (br *brancher) Split(b *intervalBox, _, _ float64, parts []intervalBox) []intervalBox {
-	if v := b.facets; v >= 0 && b.ranges[v].width() > 0 {
-		parts = append(parts, b.clone(), b.clone())
-		parts[0].ranges[v].high, parts[1].ranges[v].low = b.ranges[v].low, b.ranges[v].high
-		return parts
+// levellingPrice is the price λ at which the Lagrangian is most level across a box, in the sense of least squares.
+func (ex *intervalExplorer) levellingPrice(b *intervalBox) float64 {
+	over := &ex.overBox
+	var costBySales, costByCost float64
+	for v, span := range b.ranges {
+		if b.free(v) {
+			cost := over.cost.slope[v].middle() * span.width()
+			costBySales += cost * over.sales.slope[v].middle() * span.width()
+			costByCost += cost * cost
+		}
 	}
-	parts = br.divide(b, parts)
-	for halves := len(parts); halves > 0; halves-- {
-		half, before := parts[0], len(parts)-1
-		if parts = br.divide(&half, parts[1:]); len(parts) == before {
-			parts = append(parts, half)
+	if over.cost.value.high > ex.budget && costBySales > costByCost {
+		return min(costBySales/costByCost, highestPrice)
+	}
+	return 1
+}
+
+// highestRise encloses the maximum over the cell of slope·(z − from), and returns the place that reaches it.
+func (ex *intervalExplorer) highestRise(slope, from geo.Point) (interval, geo.Point) {
+	cell := &ex.cell
+	rise, offset := cell.Maximise(slope, geo.Point{})
+	shift := cell.Centre.Sub(from)
+	errorX := driftRoom*cell.Drift()*cell.Half.X + math.Abs(shift.X)
+	errorY := driftRoom*cell.Drift()*cell.Half.Y + math.Abs(shift.Y)
+	room := math.Abs(slope.X)*errorX + math.Abs(slope.Y)*errorY
+	return interval{rise, rise + room}, cell.Centre.Add(offset)
+}
+
+// Split divides a box along two variables (section 3.2), or into its two faces if the profit is convex in a variable.
+func (ex *intervalExplorer) Split(b *intervalBox, _, _ float64, parts []intervalBox) []intervalBox {
+	if v := b.convexIn; v >= 0 && b.ranges[v].width() > 0 {
+		lower, upper := b.clone(), b.clone()
+		lower.ranges[v] = exactly(b.ranges[v].low)
+		upper.ranges[v] = exactly(b.ranges[v].high)
+		return append(parts, lower, upper)
+	}
+	var memory [3]intervalBox
+	for _, part := range ex.divide(b, memory[:0]) {
+		before := len(parts)
+		parts = ex.divide(&part, parts)
+		if len(parts) == before {
+			parts = append(parts, part)
 		}
 	}
 	return parts
 }
 
-func (br *brancher) divide(b *intervalBox, parts []intervalBox) []intervalBox {
+// divide appends the parts of a box along one variable, or nothing if the box is too small. It first decides whether
+// each facility is open, the new one first. It then trisects each quality at the present one, and then halves ranges.
+func (ex *intervalExplorer) divide(b *intervalBox, parts []intervalBox) []intervalBox {
 	byRegimes := func(j int, sets ...regimes) []intervalBox {
 		for _, allowed := range sets {
-			if part := b.clone(); part.restrict(&br.facilities[j], j, allowed) {
+			part := b.clone()
+			if part.restrict(&ex.facilities[j], j, allowed) {
 				parts = append(parts, part)
 			}
 		}
 		return parts
 	}
 	for step := range b.allowed {
-		if j := (br.entrant + step) % len(b.allowed); b.allowed[j].has(closed) && !b.allowed[j].single() {
+		j := (ex.entrant + step) % len(b.allowed)
+		if b.allowed[j].has(closed) && !b.allowed[j].single() {
 			return byRegimes(j, only(closed), ^only(closed))
 		}
 	}
-	if j := slices.IndexFunc(b.allowed, func(s regimes) bool { return !s.single() }); j >= 0 {
+	if j := firstUndecided(b.allowed); j >= 0 {
 		return byRegimes(j, only(lowered), only(kept), only(raised))
 	}
-	widest, most, total := -1, 0.0, 1e-300
-	for _, slack := range b.slack {
-		total = min(total+slack, math.MaxFloat64)
-	}
-	for v, span := range b.ranges {
-		share := span.width() / br.whole.ranges[v].width()
-		if b.slack != nil {
-			share = min(b.slack[v]/total, 1) + share/1e3
-		}
-		if br.free(b, v) && share > most && span.width() > 64*geo.Unit*max(-span.low, span.high) {
-			widest, most = v, share
-		}
-	}
-	if widest < 0 {
+	v := ex.widest(b)
+	if v < 0 {
 		return parts
 	}
 	lower, upper := b.clone(), b.clone()
-	lower.ranges[widest].high, upper.ranges[widest].low = b.ranges[widest].middle(), b.ranges[widest].middle()
+	lower.ranges[v].high = b.ranges[v].middle()
+	upper.ranges[v].low = b.ranges[v].middle()
 	if b.slack != nil {
 		lower.slack = slices.Clone(b.slack)
-		lower.slack[widest], upper.slack = b.slack[widest]/3, lower.slack
+		lower.slack[v] /= slackPerHalving
+		upper.slack = lower.slack
 	}
 	return append(parts, lower, upper)
 }
 
-// Try tunes the qualities of the intervalBox's trial, and also takes the trial as it is, as far as the budget allows.
-func (br *brancher) Try(b *intervalBox) (candidate, bool) {
-	if br.stopped() {
-		return candidate{}, false
+const (
+	// slackPerHalving is how much a variable's slack is expected to fall when it is halved: by a factor of 2 for its
+	// width, and by up to 2 again for the width of its slope.
+	slackPerHalving = 3
+	// widthDiscount makes the widths count only where the slacks are equal or say nothing.
+	widthDiscount = 1e3
+	// narrowest is the relative width below which the halves of a range would differ by little more than rounding.
+	narrowest = 64 * rounding.Unit
+)
+
+// widest returns the variable whose width adds most to the bound, or −1 if none can be halved.
+func (ex *intervalExplorer) widest(b *intervalBox) int {
+	totalSlack := underflow
+	for _, slack := range b.slack {
+		totalSlack = min(totalSlack+slack, math.MaxFloat64)
 	}
-	p := b.trial.clone()
-	if p.quality[br.entrant] > 0 {
-		var allowed bool
-		if p.at, allowed = br.feasible.Repair(p.at); !allowed {
-			return candidate{}, false
+	widest := -1
+	most := 0.0
+	for v, span := range b.ranges {
+		share := span.width() / ex.whole.ranges[v].width()
+		if b.slack != nil {
+			share = min(b.slack[v]/totalSlack, 1) + share/widthDiscount
+		}
+		divisible := b.free(v) && span.width() > narrowest*max(-span.low, span.high)
+		if divisible && share > most {
+			widest = v
+			most = share
 		}
 	}
-	best, _ := br.tune(p, 1e-10)
-	if plain := br.underBudget(br.afford(br.cheapened(p), p)); plain.Value > best.Value {
+	return widest
+}
+
+// trialTolerance is far below any gap that the interval method closes in good time.
+const trialTolerance = 1e-10
+
+// Try tunes the qualities of the box's trial, and also takes the trial as it is, as far as the budget allows.
+func (ex *intervalExplorer) Try(b *intervalBox) (candidate, bool) {
+	if ex.stopped() {
+		return noPlan(), false
+	}
+	p := b.trial.clone()
+	if p.opens() {
+		at, allowed := ex.feasible.Repair(p.at)
+		if !allowed {
+			return noPlan(), false
+		}
+		p.at = at
+	}
+	best, _ := ex.tune(p, trialTolerance)
+	plain := ex.underBudget(ex.afford(ex.cheapened(p), p))
+	if plain.Value > best.Value {
 		best = plain
 	}
 	return best, !math.IsInf(best.Value, -1)

@@ -68,8 +68,8 @@ func (l *layout) reachColumn(j int, perRival []float64) []float64 {
 	return column
 }
 
-// stopped reports whether the solve's context has ended. One pass over all rows and facilities can take a good part of a
-// second, so every loop that repeats such a pass asks.
+// stopped reports whether the solve's context has ended. One pass over all rows and facilities can take a good part of
+// a second, so every loop that repeats such a pass asks.
 func (c *chain) stopped() bool {
 	select {
 	case <-c.done:
@@ -94,11 +94,11 @@ type workspace struct {
 	placedReach []float64
 	placedCost  float64
 
-	// attraction is the chain's attraction A for each row. marginal is the derivative of the row's sales in A, and bend is
-	// −A times their second derivative.
+	// attraction is the chain's attraction A for each row. marginal is the derivative of the row's sales in A,
+	// and bend is −A times their second derivative.
 	attraction, marginal, bend []float64
-	// For each facility, income is the derivative of the sales in its appeal, curvature is how fast that is taken to fall,
-	// and next is its appeal after a step.
+	// For each facility, income is the derivative of the sales in its appeal, curvature is how fast that is taken
+	// to fall, and next is its appeal after a step.
 	income, curvature, next []float64
 
 	evaluations int64

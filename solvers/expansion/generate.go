@@ -30,8 +30,10 @@ func generate(size int, seed uint64) any {
 			f["closing_cost"] = fixed / 2
 			f["operating_cost"] = operatingCost
 			f["downgrade_divisor"] = draw.Between(3, 5)
-			f["change_cost"] = math.Round(1e4*math.Exp(shift)*math.Expm1(1/scale)) / 1e4 // G(1), to four decimals.
-			presentCost += fixed + float64(operatingCost*quality)                        // The conversion keeps the product from being fused.
+			// The cost of change is G(1), to four decimals.
+			f["change_cost"] = math.Round(1e4*math.Exp(shift)*math.Expm1(1/scale)) / 1e4
+			// The conversion keeps the product from being fused with the sum, which would differ between processors.
+			presentCost += fixed + float64(operatingCost*quality)
 		}
 		facilities[j] = f
 	}

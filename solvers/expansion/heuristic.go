@@ -1,7 +1,6 @@
 package expansion
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -9,250 +8,140 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/market/localsearch"
-	"github.com/locus-solver/locus/solvers/internal/market/plane"
 )
 
 const (
-	// similar is the paper's ε for the tabu list, and shunned the radius round a closed facility where none opens.
-	// Both are in the units of a intervalBox 10 wide, as in the paper.
-	similar, shunned = 0.1, 0.3
-	// raiseStep is how much of its range a quality rises before the facilities are ranked again.
-	raiseStep = 0.2
-	// openTries is how many places an opening starts from.
-	openTries  = 2
-	bisections = 14
+	// The paper's lengths are for a square of side paperWidth, and for qualities whose range is paperQualities.
+	paperWidth     = 10
+	paperQualities = 4.5
+	// similar is the paper's ε, within which a plan counts as one of the tabu list.
+	similar = 0.1
+	// closedRadius is the radius round a closed facility within which the new one does not start.
+	closedRadius = 0.3
+	// placeAttempts is the paper's number of draws of an allowed place.
+	placeAttempts = 100
+
+	// mostRounds ends a start whose rounds keep gaining a little.
 	mostRounds = 8
+	// tightShare is the share of the budget below which what is spare counts as nothing.
+	tightShare = 1e-3
+	// startTolerance tunes a plan closely enough to rank it. The best plans are polished afterwards.
+	startTolerance = 1e-8
 )
 
-var weiszfeld = localsearch.Weiszfeld{Iterations: 12, Tolerance: 0.01, Monotone: true}
-
-// walk is one start of the paper's heuristic (section 4), inside a intervalBox. Its plans are never changed once made.
-type walk struct {
+// heuristic is one start of the paper's heuristic (section 4), inside a box. Its plans are never changed once made.
+type heuristic struct {
 	*workspace
-	ctx   context.Context
-	box   *intervalBox
+	ctx context.Context
+	box *intervalBox
+	// units measures the new facility's plans in the paper's lengths.
 	units localsearch.Cube
 	rng   *rand.Rand
-	// tabu is the plans of earlier starts, and trail this one's.
-	tabu, trail []plan
+	// tabu is the plans of earlier starts, and visited those of this one.
+	tabu, visited []plan
 }
 
-func (w *walk) spare(p plan) float64 { return w.costLimit - w.place(p) - w.costOf(p.quality) }
-
-func (w *walk) profit(p plan) float64 {
-	if w.stopped() {
-		return math.Inf(-1)
+// run is one pass of algorithm 1. It returns the best plan that it met within the budget, tuned.
+func (h *heuristic) run(fromPresent bool) candidate {
+	best := noPlan()
+	if h.stopped() {
+		return best
 	}
-	c, _ := w.evaluate(p)
-	return c.Value
-}
-
-// visit is CHECKTABULIST: it records a plan, and reports whether it is new.
-func (w *walk) visit(p plan) bool {
-	w.trail = append(w.trail, p)
-	at := w.units.Point(p.site())
-	return !slices.ContainsFunc(w.tabu, func(old plan) bool {
-		for j, quality := range p.quality {
-			if (quality == 0) != (old.quality[j] == 0) || math.Abs(quality-old.quality[j]) > similar/4.5*(w.facilities[j].most-w.facilities[j].least) {
-				return false
-			}
+	// record reports whether to go on from a plan.
+	record := func(p plan) bool {
+		tuned, _ := h.tune(p, startTolerance)
+		if tuned.Value > best.Value {
+			best = tuned
 		}
-		other := w.units.Point(old.site())
-		return p.quality[w.entrant] == 0 || max(math.Abs(at[0]-other[0]), math.Abs(at[1]-other[1])) < similar
-	})
-}
-
-// profitability is an open facility's sales over its cost.
-func (w *walk) profitability(p plan, j int) float64 {
-	sales, cost := 0.0, w.facilities[j].cost(p.quality[j])
-	if j == w.entrant {
-		cost += w.placedCost
+		return h.visit(p) && h.ctx.Err() == nil
 	}
-	for i, a := range w.attraction {
-		sales += w.Worth[i] * w.reach[j][i] / (a + 1)
+	p, found := h.firstPlan(fromPresent)
+	if !found || !record(p) {
+		return best
 	}
-	return w.Appeal(p.quality[j]) * sales / (cost + 1e-300)
-}
-
-// ranking lists the open facilities that pass a test, least profitable first, with the profitability of each.
-func (w *walk) ranking(p plan, pass func(j int) bool) (order []int, ratios []float64) {
-	if w.stopped() {
-		return nil, nil
-	}
-	w.evaluate(p)
-	ratios = make([]float64, len(p.quality))
-	for j, quality := range p.quality {
-		if quality > 0 && pass(j) {
-			order, ratios[j] = append(order, j), w.profitability(p, j)
+	p = h.closeLosers(p)
+	for h.spare(p) < 0 {
+		cheaper, saved := h.getMoreBudget(p)
+		if !saved {
+			return best
 		}
+		p = cheaper
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(ratios[a], ratios[b]) })
-	return order, ratios
+
+	last := math.Inf(-1)
+	for round := range mostRounds {
+		if !record(p) {
+			break
+		}
+		profit := h.profit(p)
+		tight := h.spare(p) <= tightShare*h.budget && h.budget < math.Inf(1)
+		if profit <= last || (round > 0 && !tight) {
+			break
+		}
+		last = profit
+		if tight {
+			p, _ = h.getMoreBudget(p)
+		}
+		p = h.spend(p)
+	}
+	return best
 }
 
-// lowest is the cheapest quality that a facility can be reduced to.
-func (w *walk) lowest(j int) float64 {
-	f, span := &w.facilities[j], w.box.ranges[j]
-	low, high := f.span(lowered)
-	if low, high = max(low, span.low), min(high, span.high); low <= high {
-		return f.best(lowered, low, high, 0, 1, low).quality
-	}
-	return span.low
-}
-
-// reduce is algorithm 3. It goes to the lowest quality where no level of equal profitability saves anything.
-func (w *walk) reduce(p plan) (plan, bool) {
-	order, ratios := w.ranking(p, func(j int) bool {
-		return p.quality[j] > w.lowest(j) && w.facilities[j].cost(w.lowest(j)) < w.facilities[j].cost(p.quality[j])
-	})
-	if len(order) == 0 {
-		return p, false
-	}
-	j := order[0]
-	low, high := w.lowest(j), p.quality[j]
-	for k := 0; k < bisections/2 && !w.stopped() && len(order) > 1; k++ {
-		trial := p.with(j, (low+high)/2)
-		if w.evaluate(trial); w.profitability(trial, j) > ratios[order[1]] {
-			low = trial.quality[j]
+// firstPlan is the chain as it is, or a random plan, as far as the box allows.
+func (h *heuristic) firstPlan(fromPresent bool) (p plan, found bool) {
+	p.quality = make([]float64, len(h.facilities))
+	for j := range p.quality {
+		if fromPresent {
+			p.quality[j] = h.presentQuality(j)
 		} else {
-			high = trial.quality[j]
+			p.quality[j] = h.randomQuality(j)
 		}
 	}
-	if f := &w.facilities[j]; f.cost(low) > 0.98*f.cost(p.quality[j]) {
-		low = w.lowest(j)
+	p.at, found = h.randomPlace(p)
+	if !found && h.box.allowed[h.entrant].has(closed) {
+		p.quality[h.entrant] = 0
 	}
-	return p.with(j, low), true
+	return p, found || !p.opens()
 }
 
-// close is algorithm 4.
-func (w *walk) close(p plan) (plan, bool) {
-	order, _ := w.ranking(p, func(j int) bool { return w.box.allowed[j].has(closed) })
-	if len(order) == 0 {
-		return p, false
+// presentQuality is a facility's present quality if the box has it, and otherwise the middle of its range.
+func (h *heuristic) presentQuality(j int) float64 {
+	allowed := h.box.allowed[j]
+	switch {
+	case allowed == only(closed), j == h.entrant && allowed.has(closed):
+		return 0
+	case allowed.has(kept):
+		return h.facilities[j].present
 	}
-	return p.with(order[0], 0), true
+	return h.box.ranges[j].middle()
 }
 
-// getMoreBudget is algorithm 2. It judges each way by the profit once the freed budget has been spent again.
-func (w *walk) getMoreBudget(p plan) (plan, bool) {
-	reduced, canReduce := w.reduce(p)
-	shut, canClose := w.close(p)
-	if canReduce && (!canClose || w.profit(w.improve(reduced, 1)) >= w.profit(w.improve(shut, 1))) {
-		return reduced, true
+// randomQuality closes a facility one time in three, and else keeps it one time in three, where the box allows.
+// No draw from its range would do either.
+func (h *heuristic) randomQuality(j int) float64 {
+	oneInThree := func() bool { return h.rng.IntN(3) == 0 }
+	allowed := h.box.allowed[j]
+	switch {
+	case allowed == only(closed), allowed.has(closed) && oneInThree():
+		return 0
+	case allowed.has(kept) && oneInThree():
+		return h.facilities[j].present
 	}
-	return shut, canClose
+	span := h.box.ranges[j]
+	return span.clamp(span.low + h.rng.Float64()*span.width())
 }
 
-// regrade gives a facility its most profitable quality from low to high that costs at most the allowance more.
-// It returns the plan itself if none is better.
-func (w *walk) regrade(p plan, j int, low, high, allowance float64) plan {
-	if w.stopped() {
-		return p
-	}
-	f, best, most := &w.facilities[j], p, w.profit(p)
-	limit, others := f.cost(p.quality[j])+allowance, make([]float64, len(w.attraction))
-	for i, a := range w.attraction {
-		others[i] = max(a-w.Appeal(p.quality[j])*w.reach[j][i], 0) + 1
-	}
-	for r := lowered; r <= raised; r++ {
-		from, to := f.span(r)
-		if from, to = max(from, low), min(to, high); from > to {
-			continue
-		}
-		end := to
-		for k := 0; k < bisections && from < to; k++ {
-			quality := (from + to) / 2
-			if k == 0 {
-				quality = end
+// randomPlace draws an allowed place of the box that is not beside a facility that the plan closes.
+func (h *heuristic) randomPlace(p plan) (_ geo.Point, found bool) {
+	place := h.box.place()
+	radius := closedRadius / paperWidth * h.feasible.Whole().Place.Size().Magnitude()
+	for range placeAttempts {
+		offset := geo.Point{X: h.rng.Float64() * place.Size().X, Y: h.rng.Float64() * place.Size().Y}
+		at, allowed := h.feasible.Repair(place.Low.Add(offset))
+		for j, existing := range h.places {
+			if p.quality[j] == 0 && existing.Sub(at).Length() < radius {
+				allowed = false
 			}
-			cost, slope, _ := f.costIn(r, quality)
-			appeal, gain := w.Appeal(quality), 0.0
-			for i, reach := range w.reach[j] {
-				total := others[i] + appeal*reach
-				gain += w.Worth[i] * reach / (total * total)
-			}
-			if (cost <= limit || slope < 0) && gain*w.Exponent()*appeal/quality > slope {
-				from = quality
-			} else {
-				to = quality
-			}
-		}
-		if trial := p.with(j, from); f.cost(from) <= limit {
-			if profit := w.profit(trial); profit > most {
-				best, most = trial, profit
-			}
-		}
-	}
-	return best
-}
-
-// improve is algorithm 5, with a share of the spare budget.
-func (w *walk) improve(p plan, share float64) plan {
-	reserve, done := 0.0, make([]bool, len(p.quality))
-	if spare := w.spare(p); spare < math.Inf(1) {
-		reserve = (1 - share) * spare
-	}
-	for w.spare(p) > reserve {
-		order, _ := w.ranking(p, func(j int) bool { return !done[j] && p.quality[j] < w.box.ranges[j].high })
-		if len(order) == 0 {
-			break
-		}
-		j := order[len(order)-1]
-		f, before := &w.facilities[j], p.quality[j]
-		if j == w.entrant {
-			p = w.better(p, w.locate(p, p.site(), w.spare(p)-reserve))
-		}
-		next := w.regrade(p, j, p.quality[j], min(p.quality[j]+raiseStep*(f.most-f.least), w.box.ranges[j].high), w.spare(p)-reserve)
-		if next.quality[j] == p.quality[j] { // A short step may not repay the cost of change where a long one does.
-			next = w.regrade(p, j, p.quality[j], w.box.ranges[j].high, w.spare(p)-reserve)
-		}
-		p, done[j] = next, next.quality[j]-before < 0.1*raiseStep*(f.most-f.least)
-	}
-	return p
-}
-
-func (w *walk) better(a, b plan) plan {
-	if w.spare(b) >= 0 && (w.spare(a) < 0 || w.profit(b) > w.profit(a)) {
-		return b
-	}
-	return a
-}
-
-// locate runs the Weiszfeld-like method from a start, and cuts the quality to the allowance. While that cut is needed, it runs
-// again with dearer costs, which drives it to a cheaper place, until the profit falls.
-func (w *walk) locate(p plan, start plane.Plan, allowance float64) plan {
-	floor := w.spare(p) - allowance
-	if math.IsNaN(floor) {
-		floor = 0
-	}
-	best, most := p, math.Inf(-1)
-	for price := 1.0; price < 200 && !w.stopped(); price *= 1.5 + 2*w.rng.Float64() {
-		top, evaluations := weiszfeld.Search(w.ctx, w.siteObjective(p, price), w.units, start, math.Inf(1), math.MaxInt)
-		span := w.box.ranges[w.entrant]
-		next := plan{top.Solution.At, p.with(w.entrant, span.low).quality}
-		if w.evaluations, start = w.evaluations+int64(evaluations), top.Solution; w.spare(next) < floor {
-			continue
-		}
-		next = w.regrade(next, w.entrant, span.low, span.high, w.spare(next)-floor)
-		profit := w.profit(next)
-		if profit <= most {
-			break
-		}
-		if best, most = next, profit; next.quality[w.entrant] >= top.Solution.Quality {
-			break
-		}
-	}
-	return best
-}
-
-// randomPlace draws an allowed place of the intervalBox that is not beside a facility that the plan closes.
-func (w *walk) randomPlace(p plan) (geo.Point, bool) {
-	const attempts = 100
-	place, radius := w.box.place(), shunned/10*w.feasible.Whole().Place.Size().Magnitude()
-	for range attempts {
-		at, allowed := w.feasible.Repair(place.Low.Add(geo.Point{X: w.rng.Float64() * place.Size().X, Y: w.rng.Float64() * place.Size().Y}))
-		for j := range w.entrant {
-			allowed = allowed && (p.quality[j] > 0 || w.places[j].Sub(at).Length() >= radius)
 		}
 		if allowed {
 			return at, true
@@ -261,104 +150,76 @@ func (w *walk) randomPlace(p plan) (geo.Point, bool) {
 	return geo.Point{}, false
 }
 
-// leastOpening is B_new^min.
-func (w *walk) leastOpening() float64 {
-	return w.facilities[w.entrant].cost(w.box.ranges[w.entrant].low)
-}
-
-// open is algorithm 6, with a share of the spare budget. A facility that is open already tries other places.
-func (w *walk) open(p plan, share float64) plan {
-	without, best := p.with(w.entrant, 0), p
-	if allowance := share * w.spare(without); w.box.allowed[w.entrant].has(raised) && allowance >= w.leastOpening() {
-		for range openTries {
-			if at, found := w.randomPlace(p); found {
-				if next := w.locate(without, plane.Plan{At: at, Quality: w.box.ranges[w.entrant].middle()}, allowance); next.quality[w.entrant] > 0 {
-					best = w.better(best, next)
-				}
+// visit is the paper's CHECKTABULIST: it records a plan, and reports whether it is new.
+func (h *heuristic) visit(p plan) bool {
+	h.visited = append(h.visited, p)
+	at := h.units.Point(p.site())
+	return !slices.ContainsFunc(h.tabu, func(old plan) bool {
+		for j, quality := range p.quality {
+			f := &h.facilities[j]
+			oneIsClosed := (quality == 0) != (old.quality[j] == 0)
+			if oneIsClosed || math.Abs(quality-old.quality[j]) > similar/paperQualities*(f.most-f.least) {
+				return false
 			}
 		}
+		other := h.units.Point(old.site())
+		return !p.opens() || max(math.Abs(at[0]-other[0]), math.Abs(at[1]-other[1])) < similar
+	})
+}
+
+// closeLosers closes, in turn, each facility without which the chain earns more.
+func (h *heuristic) closeLosers(p plan) plan {
+	for j := range p.quality {
+		if p.quality[j] == 0 || !h.box.allowed[j].has(closed) || h.stopped() {
+			continue
+		}
+		without := p.with(j, 0)
+		if h.profit(without) > h.profit(p) {
+			p = without
+		}
+	}
+	return p
+}
+
+// spend uses a plan's spare budget in two orders, improving before opening and opening before improving, and returns
+// the best result. The first step gets all that is spare, then a random share above 3/4, then one from 1/2 to 3/4.
+func (h *heuristic) spend(p plan) plan {
+	funded := h.fundOpening(p)
+	best := p
+	for _, share := range [3]float64{1, 0.75 + h.rng.Float64()/4, 0.5 + h.rng.Float64()/4} {
+		improvedFirst := h.open(h.improve(p, share), 1)
+		best = h.better(best, h.reopen(improvedFirst))
+		openedFirst := h.improve(h.open(funded, share), 1)
+		best = h.better(best, h.reopen(openedFirst))
 	}
 	return best
 }
 
-// reopen is algorithm 7.
-func (w *walk) reopen(p plan) plan {
-	for {
-		best := p
-		for j, span := range w.box.ranges[:w.entrant] {
-			if p.quality[j] == 0 && w.box.allowed[j] != only(closed) && !w.stopped() {
-				best = w.better(best, w.regrade(p, j, span.low, span.high, w.spare(p)))
-			}
-		}
-		if slices.Equal(best.quality, p.quality) {
-			return p
-		}
-		p = best
+// fundOpening frees budget until the new facility could open, or no more can be freed.
+func (h *heuristic) fundOpening(p plan) plan {
+	possible := h.box.allowed[h.entrant].has(raised)
+	for possible && !p.opens() && h.spare(p) < h.leastOpening() {
+		p, possible = h.getMoreBudget(p)
 	}
+	return p
 }
 
-// start is the present setting, or a random plan, as far as the intervalBox allows.
-func (w *walk) start(present bool) (p plan, found bool) {
-	p.quality = make([]float64, len(w.facilities))
-	for j, allowed := range w.box.allowed {
-		switch span := w.box.ranges[j]; {
-		case allowed == only(closed), allowed.has(closed) && ((present && j == w.entrant) || (!present && w.rng.IntN(3) == 0)):
-		case allowed.has(kept) && (present || w.rng.IntN(3) == 0):
-			p.quality[j] = w.facilities[j].present
-		case present:
-			p.quality[j] = span.middle()
-		default:
-			p.quality[j] = span.clamp(span.low + w.rng.Float64()*span.width())
-		}
+// spare is the budget that a plan leaves.
+func (h *heuristic) spare(p plan) float64 { return h.costLimit - h.place(p) - h.costOf(p.quality) }
+
+// profit evaluates a plan, whatever its cost, and leaves its attraction. It is −Inf once the solve has been stopped.
+func (h *heuristic) profit(p plan) float64 {
+	if h.stopped() {
+		return math.Inf(-1)
 	}
-	if p.at, found = w.randomPlace(p); !found && w.box.allowed[w.entrant].has(closed) {
-		p.quality[w.entrant] = 0
-	}
-	return p, found || p.quality[w.entrant] == 0
+	c, _ := h.evaluate(p)
+	return c.Value
 }
 
-// run is one pass of algorithm 1. It returns the best plan that it met within the budget, tuned.
-func (w *walk) run(ctx context.Context, present bool) candidate {
-	best := candidate{Value: math.Inf(-1)}
-	note := func(p plan) bool {
-		if tuned, _ := w.tune(p, 1e-8); tuned.Value > best.Value {
-			best = tuned
-		}
-		return w.visit(p) && ctx.Err() == nil
+// better returns b if it is within the budget and a is either not or earns less.
+func (h *heuristic) better(a, b plan) plan {
+	if h.spare(b) >= 0 && (h.spare(a) < 0 || h.profit(b) > h.profit(a)) {
+		return b
 	}
-	p, going := w.start(present)
-	if !going || !note(p) {
-		return best
-	}
-	for j, quality := range p.quality {
-		if w.stopped() {
-			return best
-		}
-		if shut := p.with(j, 0); quality > 0 && w.box.allowed[j].has(closed) && w.profit(shut) > w.profit(p) {
-			p = shut
-		}
-	}
-	for going && w.spare(p) < 0 {
-		p, going = w.getMoreBudget(p)
-	}
-	for round, last := 0, math.Inf(-1); going && round < mostRounds && note(p); round++ {
-		profit, tight := w.profit(p), w.spare(p) <= 1e-3*w.budget && w.budget < math.Inf(1)
-		if profit <= last || (round > 0 && !tight) {
-			break
-		}
-		if last = profit; tight {
-			p, _ = w.getMoreBudget(p)
-		}
-		funded := p
-		for can := w.box.allowed[w.entrant].has(raised); can && funded.quality[w.entrant] == 0 && w.spare(funded) < w.leastOpening(); {
-			funded, can = w.getMoreBudget(funded)
-		}
-		next := p
-		for _, share := range [3]float64{1, 0.75 + w.rng.Float64()/4, 0.5 + w.rng.Float64()/4} {
-			next = w.better(next, w.reopen(w.open(w.improve(p, share), 1)))
-			next = w.better(next, w.reopen(w.improve(w.open(funded, share), 1)))
-		}
-		p = next
-	}
-	return best
+	return a
 }

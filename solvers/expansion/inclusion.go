@@ -2,229 +2,252 @@ package expansion
 
 import (
 	"math"
-	"slices"
 
-	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/market"
 	"github.com/locus-solver/locus/solvers/internal/market/siting"
 )
 
-// intervalBox is a set of plans for the interval method: each facility's regimes, and a range for each variable.
-type intervalBox struct {
-	allowed []regimes
-	// ranges has the quality of each facility if it is open, and then the new one's x and y.
-	ranges []interval
+// The orders of derivative up to which a function is enclosed.
+const (
+	valueOnly = iota
+	firstOrder
+	secondOrder
+)
 
-	// profit is the last inclusion of the profit, trial a plan to try, and facets a variable whose optimum is at one of
-	// its ends, or −1.
-	profit interval
-	trial  plan
-	facets int
-	// slack is what each variable's width adds to the last bound, or nil if that is not known.
-	slack []float64
-}
-
-func (c *chain) wholeBox() intervalBox {
-	b, place := intervalBox{facets: -1}, c.feasible.Whole().Place
-	for j := range c.facilities {
-		f := &c.facilities[j]
-		b.allowed, b.ranges = append(b.allowed, f.possible()), append(b.ranges, interval{f.least, f.most})
-	}
-	b.ranges = append(b.ranges, interval{place.Low.X, place.High.X}, interval{place.Low.Y, place.High.Y})
-	return b
-}
-
-func (b *intervalBox) clone() intervalBox {
-	return intervalBox{allowed: slices.Clone(b.allowed), ranges: slices.Clone(b.ranges), facets: -1}
-}
-
-func (b *intervalBox) place() geo.Box {
-	x, y := b.ranges[len(b.allowed)], b.ranges[len(b.allowed)+1]
-	return geo.Box{Low: geo.Point{X: x.low, Y: y.low}, High: geo.Point{X: x.high, Y: y.high}}
-}
-
-// smooth reports whether every facility has one regime, so that profit and cost have derivatives.
-func (b *intervalBox) smooth() bool {
-	return !slices.ContainsFunc(b.allowed, func(s regimes) bool { return !s.single() })
-}
-
-// restrict gives a facility some of its regimes, and reports whether it has any qualities left.
-func (b *intervalBox) restrict(f *facility, j int, allowed regimes) bool {
-	span, left := interval{math.Inf(1), math.Inf(-1)}, allowed&b.allowed[j]&only(closed)
-	for r := lowered; r <= raised; r++ {
-		low, high := f.span(r)
-		if low, high = max(low, b.ranges[j].low), min(high, b.ranges[j].high); (allowed & b.allowed[j]).has(r) && low <= high {
-			span, left = span.hull(interval{low, high}), left|only(r)
-		}
-	}
-	if left == only(closed) {
-		span = interval{}
-	}
-	b.allowed[j], b.ranges[j] = left, span
-	return left != 0
-}
-
-// figure encloses a function over a intervalBox, and on a smooth one its first and second derivative in each variable.
-type figure struct {
+// inclusion encloses a function over a box, and over a smooth box its first and second derivative in each variable.
+type inclusion struct {
 	value        interval
 	slope, curve []interval
 }
 
-func (f *figure) reset(variables int) {
-	f.value, f.slope, f.curve = interval{}, append(f.slope[:0], make([]interval, variables)...), append(f.curve[:0], make([]interval, variables)...)
+func (f *inclusion) reset(variables int) {
+	f.value = interval{}
+	f.slope = zeroed(f.slope, variables)
+	f.curve = zeroed(f.curve, variables)
 }
 
-// includer computes the natural interval extensions of sales and cost.
-type includer struct {
+// zeroed returns that many zero intervals, in the given memory if they fit.
+func zeroed(memory []interval, n int) []interval { return append(memory[:0], make([]interval, n)...) }
+
+// extension computes the natural interval extensions of sales and cost (the paper's section 3): their formulas, with
+// each operation replaced by that on intervals.
+type extension struct {
 	*chain
-	sales, cost  figure
-	appeal       []interval
-	first, later []interval
+	sales, cost inclusion
+	// For each facility, these enclose its appeal, the derivative of the sales in it, and the second one negated.
+	appeal, income, bend []interval
 }
 
-// include encloses sales and cost over a intervalBox, with derivatives up to an order.
-func (in *includer) include(b *intervalBox, order int) {
-	k, exponent := len(b.allowed), in.Exponent()
-	in.sales.reset(k + 2)
-	in.cost.reset(k + 2)
-	in.appeal = in.appeal[:0]
+// include encloses sales and cost over a box, with derivatives up to an order. If the solve has been stopped, the
+// results mean nothing.
+func (e *extension) include(b *intervalBox, order int) {
+	exponent := e.Exponent()
+	e.sales.reset(len(b.ranges))
+	e.cost.reset(len(b.ranges))
+	e.appeal = zeroed(e.appeal, len(b.allowed))
+	e.income = zeroed(e.income, len(b.allowed))
+	e.bend = zeroed(e.bend, len(b.allowed))
 	for j, allowed := range b.allowed {
-		appeal := b.ranges[j].pow(exponent)
-		if allowed == only(closed) {
-			appeal = interval{}
-		} else if allowed.has(closed) {
-			appeal.low = 0
+		if allowed != only(closed) {
+			e.appeal[j] = b.ranges[j].pow(exponent)
 		}
-		in.appeal = append(in.appeal, appeal)
-		in.includeCost(j, allowed, b.ranges[j])
+		if allowed.has(closed) {
+			e.appeal[j].low = 0
+		}
+		e.includeCost(j, allowed, b.ranges[j])
 	}
-	in.first, in.later = append(in.first[:0], make([]interval, k)...), append(in.later[:0], make([]interval, k)...)
-	for i := range in.Worth {
-		if in.stopped() {
+	for i := range e.Worth {
+		if i%rowsPerCheck == 0 && e.stopped() {
 			return
 		}
-		in.includeRow(b, i, order)
+		e.includeRow(b, i, order)
 	}
-	for j := 0; j < k && order > 0; j++ {
-		if quality := b.ranges[j]; quality.low > 0 {
-			rise := quality.pow(exponent - 1).times(exponent)
-			in.sales.slope[j] = in.first[j].mul(rise)
-			in.sales.curve[j] = in.first[j].mul(quality.pow(exponent - 2).times(exponent * (exponent - 1))).sub(in.later[j].mul(rise.square()))
+	if order == valueOnly {
+		return
+	}
+	// The chain rule leads from the appeals to the qualities.
+	for j, quality := range b.ranges[:len(b.allowed)] {
+		if quality.low > 0 {
+			appealSlope := quality.pow(exponent - 1).times(exponent)
+			appealCurve := quality.pow(exponent - 2).times(exponent * (exponent - 1))
+			e.sales.slope[j] = e.income[j].mul(appealSlope)
+			e.sales.curve[j] = e.income[j].mul(appealCurve).sub(e.bend[j].mul(appealSlope.square()))
 		}
 	}
 }
 
-// includeCost encloses a facility's cost, which is convex within each regime.
-func (in *includer) includeCost(j int, allowed regimes, qualities interval) {
-	f, cost := &in.facilities[j], interval{math.Inf(1), math.Inf(-1)}
+// rowsPerCheck rows take well under a second for any chain that fits in memory.
+const rowsPerCheck = 16
+
+// profitSlope encloses the profit's derivative in a variable.
+func (e *extension) profitSlope(v int) interval { return e.sales.slope[v].sub(e.cost.slope[v]) }
+
+// includeCost encloses a facility's cost. It is convex within each regime, so its highest value and the extremes of its
+// derivatives are at the ends of the range.
+func (e *extension) includeCost(j int, allowed regimes, qualities interval) {
+	f := &e.facilities[j]
+	cost := emptyInterval()
 	for r := closed; r <= raised; r++ {
 		if !allowed.has(r) {
 			continue
 		}
-		low, high := f.span(r)
+		var low, high float64
 		if r != closed {
-			low, high = max(low, qualities.low), min(high, qualities.high)
+			low, high = f.spanWithin(r, qualities)
 		}
-		least := f.best(r, low, high, 0, 1, low)
+		least := f.cheapestIn(r, low, high)
 		costLow, slopeLow, curveLow := f.costIn(r, low)
 		costHigh, slopeHigh, curveHigh := f.costIn(r, high)
-		slack := in.relativeError * max(least.size, costLow, costHigh)
-		cost = cost.hull(interval{-least.bound - slack, max(costLow, costHigh) + slack})
-		slack = in.relativeError * (2*f.operating + max(math.Abs(slopeLow), math.Abs(slopeHigh)))
-		in.cost.slope[j], in.cost.curve[j] = interval{slopeLow - slack, slopeHigh + slack}, exactly(curveLow).hull(exactly(curveHigh)).widened(in.relativeError)
+		costError := e.relativeError * max(least.size, costLow, costHigh)
+		cost = cost.hull(interval{-least.bound - costError, max(costLow, costHigh) + costError})
+		slopeError := e.relativeError * (2*f.operating + max(math.Abs(slopeLow), math.Abs(slopeHigh)))
+		e.cost.slope[j] = interval{slopeLow - slopeError, slopeHigh + slopeError}
+		e.cost.curve[j] = exactly(curveLow).hull(exactly(curveHigh)).widened(e.relativeError)
 	}
-	in.cost.value = in.cost.value.add(cost)
+	e.cost.value = e.cost.value.add(cost)
 }
 
-// includeRow adds a row's sales and site cost. Well inside its circle, where no plan is allowed, the distance is held
-// constant, which keeps the functions bounded and leaves them smooth along the rim.
-func (in *includer) includeRow(b *intervalBox, i, order int) {
-	k, row, axis := len(b.allowed), in.Row(i), in.Axis()
-	attraction, reach, held := interval{}, interval{}, false
-	for j, column := range in.existingReach {
-		attraction.low, attraction.high = attraction.low+in.appeal[j].low*column[i], attraction.high+in.appeal[j].high*column[i]
-	}
-	var offset [2]interval
-	var squared, steepness interval
-	opens := b.allowed[in.entrant] != only(closed)
-	if opens {
-		offset = [2]interval{b.ranges[k].sub(exactly(row.At.X)), b.ranges[k+1].sub(exactly(row.At.Y))}
-		squared = offset[0].square().times(axis.X).add(offset[1].square().times(axis.Y))
-		floor := max(row.Floor/4, 1e-300)
-		held, squared = squared.low < floor, interval{max(squared.low, floor), max(squared.high, floor)}
-		if reach, steepness = includeDecay(row, squared, in.relativeError); reach.low >= in.MostReach {
-			reach, steepness = exactly(in.MostReach), interval{}
-		} else if reach.high > in.MostReach {
-			reach.high, held = in.MostReach, true
-		}
-		attraction = attraction.add(in.appeal[in.entrant].mul(reach))
-	}
-	attraction = attraction.widened(in.relativeError).positive()
-	share := func(a float64) float64 { return 1 / (1 + 1/a) }
-	in.sales.value = in.sales.value.add(interval{share(attraction.low), share(attraction.high)}.widened(in.relativeError).times(in.Worth[i]))
+// rowView is the new facility's box as one row sees it. D is the squared distance between them.
+type rowView struct {
+	siting.Row
+	// offset is from the row to the place, by axis, and squared is D.
+	offset  [2]interval
+	squared interval
+	// reach is the new facility's, and steepness is the derivative ℓ′ of its negated logarithm in D.
+	reach, steepness interval
+	// sitePower is D^SitePower and siteInverse is 1/(sitePower + SiteOffset). The site cost is SiteWeight times that.
+	sitePower, siteInverse interval
+	// clamped is true if D or the reach is held constant in a part of the box.
+	clamped bool
+}
 
-	var power, inverse interval
-	if opens && row.SiteWeight > 0 {
-		power = squared.pow(row.SitePower)
-		inverse = power.add(exactly(row.SiteOffset)).inverse()
-		site := inverse.times(row.SiteWeight)
-		if b.allowed[in.entrant].has(closed) {
+// clampShare is the share of a row's squared min_distance below which D is held constant. No plan is allowed there. It
+// keeps the functions bounded, and leaves them smooth along the rim of the forbidden circle.
+const clampShare = 0.25
+
+// view fills in how a row sees a box that may open the new facility.
+func (e *extension) view(b *intervalBox, row *rowView) {
+	axis := e.Axis()
+	x, y := b.ranges[len(b.allowed)], b.ranges[len(b.allowed)+1]
+	row.offset = [2]interval{x.sub(exactly(row.At.X)), y.sub(exactly(row.At.Y))}
+	squared := row.offset[0].square().times(axis.X).add(row.offset[1].square().times(axis.Y))
+	floor := max(clampShare*row.Floor, market.Tiny)
+	row.clamped = squared.low < floor
+	row.squared = interval{max(squared.low, floor), max(squared.high, floor)}
+
+	row.includeDecay(e.relativeError)
+	if row.reach.low >= e.MostReach {
+		row.reach = exactly(e.MostReach)
+		row.steepness = interval{}
+	} else if row.reach.high > e.MostReach {
+		row.reach.high = e.MostReach
+		row.clamped = true
+	}
+	if row.SiteWeight > 0 {
+		row.sitePower = row.squared.pow(row.SitePower)
+		row.siteInverse = row.sitePower.add(exactly(row.SiteOffset)).inverse()
+	}
+}
+
+// logLargest keeps an exponential within a float64. It is far above the logarithm of any reach that is not cut off.
+const logLargest = 700
+
+// includeDecay encloses the reach, which falls with D, and the steepness.
+func (row *rowView) includeDecay(relativeError float64) {
+	reachAt := func(squared float64) float64 {
+		if row.Exponential {
+			return math.Exp(min(row.LogScale-row.Rate*math.Sqrt(squared), logLargest))
+		}
+		return math.Exp(min(row.LogScale-row.Rate/2*math.Log(squared), logLargest))
+	}
+	row.reach = interval{reachAt(row.squared.high), reachAt(row.squared.low)}.widened(relativeError).positive()
+	if row.Exponential {
+		row.steepness = row.squared.pow(-0.5).times(row.Rate / 2)
+	} else {
+		row.steepness = row.squared.inverse().times(row.Rate / 2)
+	}
+}
+
+// includeRow adds a row's sales and site cost.
+func (e *extension) includeRow(b *intervalBox, i, order int) {
+	var attraction interval
+	for j, column := range e.existingReach {
+		attraction.low += e.appeal[j].low * column[i]
+		attraction.high += e.appeal[j].high * column[i]
+	}
+	row := rowView{Row: e.Row(i)}
+	if b.mayOpen() {
+		e.view(b, &row)
+		attraction = attraction.add(e.appeal[e.entrant].mul(row.reach))
+	}
+	attraction = attraction.widened(e.relativeError).positive()
+	shareAt := func(a float64) float64 { return 1 / (1 + 1/a) }
+	share := interval{shareAt(attraction.low), shareAt(attraction.high)}.widened(e.relativeError)
+	e.sales.value = e.sales.value.add(share.times(e.Worth[i]))
+
+	if b.mayOpen() && row.SiteWeight > 0 {
+		site := row.siteInverse.times(row.SiteWeight)
+		if b.allowed[e.entrant].has(closed) {
 			site.low = 0
 		}
-		in.cost.value = in.cost.value.add(site)
+		e.cost.value = e.cost.value.add(site)
 	}
-	if order == 0 {
+	if order == valueOnly {
 		return
 	}
 
 	// marginal and bend are the first derivative of the row's sales in its attraction, and the second negated.
 	perTotal := attraction.add(exactly(1)).inverse()
-	marginal := perTotal.square().times(in.Worth[i]).widened(in.relativeError)
+	marginal := perTotal.square().times(e.Worth[i]).widened(e.relativeError)
 	bend := marginal.mul(perTotal).times(2)
-	for j := range k {
-		column := reach
-		if j < in.entrant {
-			column = exactly(in.existingReach[j][i])
+	for j := range b.allowed {
+		reach := row.reach
+		if j < e.entrant {
+			reach = exactly(e.existingReach[j][i])
 		}
-		if in.first[j] = in.first[j].add(marginal.mul(column)); order > 1 {
-			in.later[j] = in.later[j].add(bend.mul(column.square()))
+		e.income[j] = e.income[j].add(marginal.mul(reach))
+		if order == secondOrder {
+			e.bend[j] = e.bend[j].add(bend.mul(reach.square()))
 		}
 	}
-	if !opens {
-		return
+	if b.mayOpen() {
+		e.includePlaceDerivatives(&row, marginal, bend, order)
 	}
-	// The derivatives in D, and from them those in x and y.
-	perSquared := squared.inverse()
-	fall := in.appeal[in.entrant].mul(reach).mul(steepness)
+}
+
+// includePlaceDerivatives adds the derivatives of a row's sales and site cost in x and y. It finds those in D first:
+// the fall is the first one negated, and the curve is the second.
+func (e *extension) includePlaceDerivatives(row *rowView, marginal, bend interval, order int) {
+	perSquared := row.squared.inverse()
 	flattening := perSquared // −ℓ″/ℓ′
 	if row.Exponential {
 		flattening = perSquared.times(0.5)
 	}
-	siteFall := inverse.square().mul(power).mul(perSquared).times(row.SiteWeight * row.SitePower).widened(operationError)
-	salesCurve := marginal.mul(fall).mul(steepness.add(flattening)).sub(bend.mul(fall.square()))
-	siteCurve := siteFall.mul(perSquared).mul(inverse.mul(power).times(2 * row.SitePower).sub(exactly(row.SitePower - 1)))
-	for _, part := range [2]struct {
-		f           *figure
-		fall, curve interval
-	}{{&in.sales, marginal.mul(fall), salesCurve}, {&in.cost, siteFall, siteCurve}} {
-		if held {
-			part.fall.low, part.curve = 0, interval{math.Inf(-1), math.Inf(1)}
-		}
-		for a, weight := range [2]float64{2 * axis.X, 2 * axis.Y} {
-			lever := offset[a].times(weight)
-			if part.f.slope[k+a] = part.f.slope[k+a].sub(part.fall.mul(lever)); order > 1 {
-				part.f.curve[k+a] = part.f.curve[k+a].add(part.curve.mul(lever.square())).sub(part.fall.times(weight))
-			}
-		}
-	}
+	attractionFall := e.appeal[e.entrant].mul(row.reach).mul(row.steepness)
+	salesFall := marginal.mul(attractionFall)
+	salesCurve := salesFall.mul(row.steepness.add(flattening)).sub(bend.mul(attractionFall.square()))
+	e.addByPlace(&e.sales, row, salesFall, salesCurve, order)
+
+	siteFall := row.siteInverse.square().mul(row.sitePower).mul(perSquared)
+	siteFall = siteFall.times(row.SiteWeight * row.SitePower).widened(operationError)
+	siteFlattening := row.siteInverse.mul(row.sitePower).times(2 * row.SitePower).sub(exactly(row.SitePower - 1))
+	siteCurve := siteFall.mul(perSquared).mul(siteFlattening)
+	e.addByPlace(&e.cost, row, siteFall, siteCurve, order)
 }
 
-// includeDecay encloses the new facility's reach, and the derivative ℓ′ of its negated logarithm in D.
-func includeDecay(row siting.Row, squared interval, rounding float64) (reach, steepness interval) {
-	decay := func(d float64) float64 { return row.Rate / 2 * math.Log(d) }
-	if steepness = squared.inverse().times(row.Rate / 2); row.Exponential {
-		decay, steepness = func(d float64) float64 { return row.Rate * math.Sqrt(d) }, squared.pow(-0.5).times(row.Rate/2)
+// addByPlace adds to a function's derivatives in x and y those of a term with that fall and curve in D.
+func (e *extension) addByPlace(f *inclusion, row *rowView, fall, curve interval, order int) {
+	if row.clamped {
+		fall.low = 0
+		curve = wholeLine()
 	}
-	const logLargest = 700
-	at := func(d float64) float64 { return math.Exp(min(row.LogScale-decay(d), logLargest)) }
-	return interval{at(squared.high), at(squared.low)}.widened(rounding).positive(), steepness
+	axis := e.Axis()
+	for a, squaredCurve := range [2]float64{2 * axis.X, 2 * axis.Y} {
+		v := len(e.facilities) + a
+		squaredSlope := row.offset[a].times(squaredCurve)
+		f.slope[v] = f.slope[v].sub(fall.mul(squaredSlope))
+		if order == secondOrder {
+			f.curve[v] = f.curve[v].add(curve.mul(squaredSlope.square())).sub(fall.times(squaredCurve))
+		}
+	}
 }

@@ -28,8 +28,8 @@ type supply struct {
 const (
 	// leastPieces is the least number of pieces in a regime. Bridges end at knots, so this sets how well they fit.
 	leastPieces = 24
-	// knotStep is about the most that the logarithm of the marginal cost changes between two knots. Interpolation is then
-	// right to about 1e-3, and one step of Newton's method to about 1e-7. A tangent loses the square of that.
+	// knotStep is about the most that the logarithm of the marginal cost changes between two knots. Interpolation is
+	// then right to about 1e-3, and one step of Newton's method to about 1e-7. A tangent loses the square of that.
 	knotStep = 0.1
 	// sameAppeal is the relative difference within which two appeals count as one. Regimes meet at the present quality,
 	// but their ranges are a rounding error apart.
@@ -68,7 +68,7 @@ func (f *facility) samples(r regime, exponent float64, knots []knot) []knot {
 		return knots
 	}
 	if exponent == 0 { // Only the cheapest quality matters.
-		low = f.best(r, low, high, 0, 1, low).quality
+		low = f.cheapestIn(r, low, high).quality
 		high = low
 	}
 	u, v := f.knotDensity(low, high, exponent)
@@ -233,4 +233,12 @@ func (p position) nearest() regime {
 		return p.left.regime
 	}
 	return p.right.regime
+}
+
+// cheaper is the regime of the cheaper knot.
+func (p position) cheaper() regime {
+	if p.right.cost < p.left.cost {
+		return p.right.regime
+	}
+	return p.left.regime
 }
