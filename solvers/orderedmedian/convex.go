@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
@@ -94,12 +95,17 @@ func (p *problem) solveConvex(ctx context.Context, run *core.Run, search *ordere
 
 // visit samples a point of the box, and the nearest feasible one if it is not.
 func (d *descent) visit(x []float64, withHessian bool) sample {
+	feasible := slices.Clone(x)
+	repaired := d.checker.Repair(feasible)
+	// A point on the relaxed plane of a polygon's side is too near its repair to be worth a sample of its own.
+	if repaired && floats.Distance(feasible, x, math.Inf(1)) <= 4*d.checker.BorderTolerance() {
+		x = slices.Clone(feasible)
+	}
 	s := d.sample(x, withHessian)
 	if d.watch.GaveUp() {
 		return sample{}
 	}
-	feasible := slices.Clone(x)
-	if repaired := d.checker.Repair(feasible); repaired && slices.Equal(feasible, x) {
+	if repaired && slices.Equal(feasible, x) {
 		d.offer(s)
 	} else if d.cutOff(x); repaired {
 		d.offer(d.sample(feasible, false))
