@@ -51,12 +51,13 @@ func (p *problem) placeOnGlobe() {
 	}
 }
 
+// placeRegion sets the region, in the same turn of longitude as the points.
 func (p *problem) placeRegion() {
 	allLongitudes := func(south, north float64) geo.Region {
 		return geo.Region{Low: []float64{p.middle - 180, south}, High: []float64{p.middle + 180, north}}
 	}
 	switch {
-	case p.defaultRegion && p.onSphere() && p.objective.Monotone() && len(p.constraints)+len(p.exclude) == 0:
+	case p.defaultRegion && p.onSphere() && p.onlyAttracted():
 		// Great circles leave a box of degrees, so only the whole globe is sure to hold the optimum.
 		p.region = allLongitudes(-90, 90)
 		p.defaultRegion = false
@@ -133,7 +134,8 @@ func (p *problem) solveSheets(ctx context.Context, run *core.Run) found {
 				stop = part.StoppedBy
 			}
 		}
-		if best.Proven == core.Infeasible || (part.Location != nil && (best.Location == nil || part.Objective < best.Objective)) {
+		better := part.Location != nil && (best.Location == nil || part.Objective < best.Objective)
+		if better || best.Proven == core.Infeasible {
 			best = part
 		}
 	}

@@ -43,7 +43,8 @@ func TestHierarchyAgainstBranchAndBound(t *testing.T) {
 			t.Parallel()
 			problem := solvetest.Object{"points": cubePoints(5, 2), "objective": c.objective, "norm": c.norm}
 			exact, _ := solvetest.Prove[orderedmedian.Solution](t, "ordered-median", problem, nil)
-			got := solvetest.Solve(t, "ordered-median", problem, solvetest.Object{"method": "moment-sdp", "gap": 1e-4, "parameters": solvetest.Object{"order": 2}})
+			options := solvetest.Object{"method": "moment-sdp", "gap": 1e-4, "parameters": solvetest.Object{"order": 2}}
+			got := solvetest.Solve(t, "ordered-median", problem, options)
 			if *got.Bound > *exact.Objective || *got.Objective < *exact.Bound || *got.Bound < (1-c.gap)**exact.Objective {
 				t.Errorf("[%v, %v] against %v", *got.Bound, *got.Objective, *exact.Objective)
 			}
@@ -150,7 +151,9 @@ func BenchmarkHierarchy(b *testing.B) {
 				{"kind": "weber"}, {"kind": "center"}, {"kind": "k-centrum", "k": count / 10}, {"kind": "range"},
 				{"kind": "trimmed-mean", "drop_farthest": count / 5, "drop_nearest": count / 5},
 			} {
-				b.Run(fmt.Sprintf("%d/%dD/%s", count, dimension, objective["kind"]), func(b *testing.B) { relax(b, cubePoints(count, dimension), objective, 2) })
+				b.Run(fmt.Sprintf("%d/%dD/%s", count, dimension, objective["kind"]), func(b *testing.B) {
+					relax(b, cubePoints(count, dimension), objective, 2)
+				})
 			}
 		}
 	}

@@ -5,7 +5,6 @@ package orderedmedian
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
@@ -42,9 +41,22 @@ func Type() core.Type {
 		Tables:       []core.Table{{Name: "points", Role: core.WeightedPlaces}},
 		Presentation: core.OneSite(),
 		Methods: []core.Method{
-			{Name: core.Auto, Exact: true, Description: "convex where the problem is, and otherwise branch-and-bound."},
-			{Name: convexMethod, Exact: true, Description: "Newton's and the level method, in any dimension, for a convex objective and feasible set."},
-			{Name: searchMethod, Exact: true, Description: "Parallel branch and bound for any objective, region and constraints."},
+			{
+				Name:        core.Auto,
+				Exact:       true,
+				Description: "convex where the problem is, and otherwise branch-and-bound.",
+			},
+			{
+				Name:  convexMethod,
+				Exact: true,
+				Description: "Newton's and the level method, in any dimension, " +
+					"for a convex objective and feasible set.",
+			},
+			{
+				Name:        searchMethod,
+				Exact:       true,
+				Description: "Parallel branch and bound for any objective, region and constraints.",
+			},
 			moment.Method(),
 		},
 		Divided:  []string{core.Auto, searchMethod},
@@ -53,7 +65,8 @@ func Type() core.Type {
 	}
 }
 
-// generate follows the paper's experiments: unweighted points in the unit square.
+// generate follows the experiments of Blanco, El-Haj Ben-Ali and Puerto (2011): unweighted points in the unit square.
+// The objective sums the farthest tenth.
 func generate(size int, seed uint64) any {
 	draw := random.NewDraw(seed)
 	return core.Object{
@@ -71,6 +84,7 @@ type found struct {
 	moment.Solution
 }
 
+// Solve implements core.Problem.
 func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	run.Plan = core.PlanOf(func(x []float64) core.Site { return core.SiteAt(p.location(x)) })
 	best := p.solveSheets(ctx, run)
@@ -106,14 +120,14 @@ func (p *problem) solveSheet(ctx context.Context, run *core.Run) found {
 		result.Solution, _ = result.Answer.Solution.(moment.Solution)
 		return result
 	}
-	search := p.search(p.region)
-	result.Answer = p.minimise(ctx, run, search)
+	result.Answer = p.minimise(ctx, run)
 	result.Location, _ = result.Answer.Solution.([]float64)
 	return result
 }
 
 // minimise runs the convex method where it applies, unless branch and bound was asked for.
-func (p *problem) minimise(ctx context.Context, run *core.Run, search *ordered.Problem) core.Answer {
+func (p *problem) minimise(ctx context.Context, run *core.Run) core.Answer {
+	search := p.search(p.region)
 	if run.Options.Method == searchMethod {
 		return search.Minimise(ctx, run, p.centre())
 	}
@@ -125,7 +139,7 @@ func (p *problem) minimise(ctx context.Context, run *core.Run, search *ordered.P
 	if watch.GaveUp() {
 		return core.Answer{Standing: core.Nothing(), Method: convexMethod, StoppedBy: core.Interrupted(ctx)}
 	}
-	answer := p.solveConvex(ctx, run, search, curvature)
+	answer := p.newDescent(ctx, run, search.Domain, curvature).solve(ctx)
 	if answer.StoppedBy == core.StopConverged && answer.Proven == "" {
 		return p.finishBySearch(ctx, run, search, answer)
 	}
@@ -134,37 +148,49 @@ func (p *problem) minimise(ctx context.Context, run *core.Run, search *ordered.P
 
 // location is a place as the user counts longitude.
 func (p *problem) location(x []float64) []float64 {
-	if x = slices.Clone(x); p.geographic {
+	x = slices.Clone(x)
+	if p.geographic {
 		x[0] = geo.WrapLongitude(x[0], p.meridian)
 	}
 	return x
 }
 
+// newNorm returns the distances, unless they are great circles.
+func (p *problem) newNorm() *metric.Norm { return metric.NewNorm(p.coords, p.weights, p.norm, p.scale) }
+
+// search returns the problem as package ordered takes it, within a region.
 func (p *problem) search(region geo.Region) *ordered.Problem {
-	search := &ordered.Problem{Objective: p.objective, Domain: ordered.NewDomain(region, p.exclude, p.constraints), Count: len(p.weights)}
+	search := &ordered.Problem{
+		Objective: p.objective,
+		Domain:    ordered.NewDomain(region, p.exclude, p.constraints),
+		Count:     len(p.weights),
+	}
 	if p.onSphere() {
 		sphere := metric.NewSphere(p.coords[0], p.coords[1], p.weights)
 		search.NewTerms = func() ordered.Terms { return sphere }
 	} else {
-		search.NewTerms = metric.NewNorm(p.coords, p.weights, p.norm, p.scale).Terms
+		search.NewTerms = p.newNorm().Terms
 	}
 	return search
 }
 
+// hierarchy returns the problem as moment-sdp takes it.
 func (p *problem) hierarchy() *moment.Problem {
-	norm := metric.NewNorm(p.coords, p.weights, p.norm, p.scale)
-	return &moment.Problem{Search: p.search(p.region), Sides: p.region.ConvexSides(), Tangents: true, Term: func(c *moment.Clique, row int, ceiling float64) (moment.Polynomial, float64, float64) {
+	norm := p.newNorm()
+	term := func(c *moment.Clique, row int, ceiling float64) (value moment.Polynomial, low, high float64) {
 		distance, highest := c.Distance(norm, row)
 		if p.objective.Kind == ordered.Obnoxious {
 			return c.Ratio(moment.Constant(p.objective.Nuisance[row]), distance.Pow(2), 0, ceiling), 0, ceiling
 		}
 		return distance, 0, highest
-	}}
+	}
+	return &moment.Problem{Search: p.search(p.region), Sides: p.region.ConvexSides(), Tangents: true, Term: term}
 }
 
-// centre is the weighted mean of the points.
+// centre is the weighted mean of the points. It is summed relative to the first, so a far origin loses no digits.
 func (p *problem) centre() []float64 {
-	centre, total := make([]float64, len(p.coords)), 0.0
+	centre := make([]float64, len(p.coords))
+	total := 0.0
 	for _, weight := range p.weights {
 		total += weight
 	}
@@ -180,39 +206,51 @@ func (p *problem) centre() []float64 {
 
 // finishBySearch takes over when the convex method can get no closer, as when the optimum lies between neighbouring
 // floats. It does nothing where the method was asked for by name, or the gap is below what rounding allows.
-func (p *problem) finishBySearch(ctx context.Context, run *core.Run, search *ordered.Problem, convex core.Answer) core.Answer {
-	const hopeless = 1e-9
-	start, located := convex.Solution.([]float64)
+func (p *problem) finishBySearch(
+	ctx context.Context, run *core.Run, search *ordered.Problem, convex core.Answer,
+) core.Answer {
+	const hopeless = 1e-9 // Below this gap, branch and bound would stall on its own rounding too.
 	if run.Options.Method == convexMethod || convex.Gap() < hopeless {
 		return convex
-	} else if !located {
+	}
+	start, located := convex.Solution.([]float64)
+	if !located {
 		start = p.centre()
 	}
 	answer := search.Minimise(ctx, run, start)
-	if answer.Evaluations += convex.Evaluations; located && answer.Bound < convex.Bound {
-		answer.Bound = math.Min(convex.Bound, answer.Objective)
+	answer.Evaluations += convex.Evaluations
+	if located && answer.Bound < convex.Bound {
+		answer.Bound = min(convex.Bound, answer.Objective)
 	}
 	return answer
+}
+
+// onlyAttracted reports whether a place that is nearer to all the points is always allowed, and never worse.
+func (p *problem) onlyAttracted() bool {
+	return p.objective.Monotone() && len(p.constraints)+len(p.exclude) == 0
 }
 
 // heldBack reports whether x is on the border of the default region, and a local search gains by crossing it.
 func (p *problem) heldBack(ctx context.Context, x []float64, margin float64) bool {
 	// Moving into the points' box brings a location nearer to all of them.
-	if !p.defaultRegion || (p.objective.Monotone() && len(p.constraints)+len(p.exclude) == 0) {
+	if !p.defaultRegion || p.onlyAttracted() {
 		return false
 	}
-	extent, onBorder := 0.0, false
+	const touching = 1e-6 // The share of the extent within which a location is on the border.
+	extent := 0.0
 	for axis := range x {
 		extent = max(extent, p.region.High[axis]-p.region.Low[axis])
 	}
 	wider := geo.Region{Low: slices.Clone(p.region.Low), High: slices.Clone(p.region.High)}
+	onBorder := false
 	for axis := range x {
-		const touching = 1e-6
 		onBorder = onBorder || min(x[axis]-wider.Low[axis], wider.High[axis]-x[axis]) <= touching*extent
-		wider.Low[axis], wider.High[axis] = wider.Low[axis]-extent, wider.High[axis]+extent
+		wider.Low[axis] -= extent
+		wider.High[axis] += extent
 	}
 	if p.geographic {
-		wider.Low[1], wider.High[1] = max(wider.Low[1], -90), min(wider.High[1], 90)
+		wider.Low[1] = max(wider.Low[1], -90)
+		wider.High[1] = min(wider.High[1], 90)
 	}
 	return onBorder && p.search(wider).Improves(ctx, x, margin)
 }

@@ -76,7 +76,8 @@ func randomInstance(rng *rand.Rand, n int, place func() []float64) instance {
 	var c instance
 	lambda, signs := make([]float64, n), float64(rng.IntN(2))
 	for i := range n {
-		c.points, c.weights = append(c.points, place()), append(c.weights, []float64{1, 1, 2, 0.5 + rng.Float64(), float64(i % 2)}[rng.IntN(5)])
+		c.points = append(c.points, place())
+		c.weights = append(c.weights, []float64{1, 1, 2, 0.5 + rng.Float64(), float64(i % 2)}[rng.IntN(5)])
 		if lambda[i] = float64(rng.IntN(4)) - signs; i > 0 && rng.IntN(3) > 0 {
 			lambda[i] = lambda[i-1]
 		}
@@ -92,7 +93,9 @@ func randomInstance(rng *rand.Rand, n int, place func() []float64) instance {
 }
 
 // check holds a result against the plain objective, and its bound against a random search.
-func (c instance) check(t *testing.T, rng *rand.Rand, result *solvers.Result, x []float64, place func() []float64, allowed func([]float64) bool) {
+func (c instance) check(
+	t *testing.T, rng *rand.Rand, result *solvers.Result, x []float64, place func() []float64, allowed func([]float64) bool,
+) {
 	t.Helper()
 	solvetest.Near(t, "the objective", *result.Objective, c.value(x), 1e-9)
 	if !allowed(x) {
@@ -132,7 +135,12 @@ func TestRandomProblemsAgainstBruteForce(t *testing.T) {
 			box := func(low, high float64) object {
 				return object{"box": [][]float64{slices.Repeat([]float64{low}, dimension), slices.Repeat([]float64{high}, dimension)}}
 			}
-			problem := object{"points": object{"coords": c.points, "weight": c.weights}, "norm": norm, "objective": c.objective, "region": box(0, 4)}
+			problem := object{
+				"points":    object{"coords": c.points, "weight": c.weights},
+				"norm":      norm,
+				"objective": c.objective,
+				"region":    box(0, 4),
+			}
 			if math.IsInf(norm, 1) {
 				problem["norm"] = "inf"
 			}
@@ -172,13 +180,18 @@ func TestTwoStepsOnLargerTablesAgainstBruteForce(t *testing.T) {
 			t.Parallel()
 			rng, n := rand.New(rand.NewPCG(seed, 2)), 60+5*int(seed)
 			place := func() []float64 { return []float64{4 * rng.Float64(), 4 * rng.Float64(), 4 * rng.Float64()}[:2+seed%2] }
-			c, lambda, levels := randomInstance(rng, n, place), make([]float64, n), [][3]float64{{0, 1, 0}, {1, 2, -1}, {-1, 1, 1}}[seed%3]
+			c := randomInstance(rng, n, place)
+			lambda := make([]float64, n)
+			levels := [][3]float64{{0, 1, 0}, {1, 2, -1}, {-1, 1, 1}}[seed%3]
 			for rank := range lambda {
 				lambda[rank] = levels[3*rank/n]
 			}
 			c.objective, c.distance = object{"kind": "custom", "lambda": lambda}, func(a, b []float64) float64 { return floats.Distance(a, b, 2) }
-			result, x := prove(t, object{"points": object{"coords": c.points, "weight": c.weights}, "objective": c.objective,
-				"region": object{"box": [][]float64{make([]float64, 2+seed%2), slices.Repeat([]float64{4}, 2+int(seed%2))}}}, "auto")
+			result, x := prove(t, object{
+				"points":    object{"coords": c.points, "weight": c.weights},
+				"objective": c.objective,
+				"region":    object{"box": [][]float64{make([]float64, 2+seed%2), slices.Repeat([]float64{4}, 2+int(seed%2))}},
+			}, "auto")
 			c.check(t, rng, result, x, place, func(x []float64) bool { return slices.Min(x) >= 0 && slices.Max(x) <= 4 })
 		})
 	}
@@ -225,27 +238,69 @@ func TestCasesThatBreakOtherTools(t *testing.T) {
 		want     float64
 		location []float64
 	}{
-		"all points identical": {`"points": {"x": [7, 7, 7], "y": [0.1, 0.1, 0.1]}`, 0, []float64{7, 0.1}},
-		"one point":            {`"points": [{"x": 3, "y": 4}], "region": {"box": [[-9, -9], [9, 8]]}` + center, 0, []float64{3, 4}},
-		"the range of one":     {`"points": [{"x": 3, "y": 4}], "region": {"box": [[0, 0], [1, 1]]}, "objective": {"kind": "range"}`, 0, nil},
-		"collinear points":     {`"points": {"x": [0, 3, 6, 30], "y": [0, 4, 8, 40]}`, 55, nil},
-		"repeated points":      {`"points": {"x": [0, 0, 0, 5, 0], "y": [0, 0, 0, 0, 5], "weight": [0.5, 0.5, 0.5, 1, 1]}`, 10, []float64{0, 0}},
-		"the last digit":       {`"points": {"x": [1, 1.0000000000000002, 1], "y": [1, 1, 1.0000000000000002]}`, 2 * epsilon, []float64{1, 1}},
-		"the last digit apart": {`"points": {"x": [1, 1.0000000000000002], "y": [1, 1]}` + center, epsilon, nil},
-		"last-digit twins":     {`"points": {"x": [0.3, 0.30000000000000004, 4.3, 0.3], "y": [0, 0, 0, 3]}`, 7, []float64{0.3, 0}},
-		"on a demand point":    {`"points": {"x": [0, 3, 0, -3], "y": [0, 4, 6, 4], "weight": [5, 1, 2, 1]}`, 22, []float64{0, 0}},
-		// The weighted mean, where the search starts, is the first point. The optimum is where the others are 120° apart.
-		"an iterate on a point": {`"points": {"x": [0, -1, -1, 2], "y": [0, 1, -1, 0], "weight": [1e-9, 1, 1, 1]}`, 3 + math.Sqrt(3), []float64{1/math.Sqrt(3) - 1, 0}},
-		"a flat triangle":       {`"points": {"x": [0, 10, 5], "y": [0, 0, 1e-9]}` + center, 5, []float64{5, 0}},
-		"a flat triangle's sum": {`"points": {"x": [0, 10, 5], "y": [0, 0, 1e-9]}`, 10, []float64{5, 1e-9}},
-		"UTM coordinates":       {`"points": {"x": [500000, 500006, 500000], "y": [5300000, 5300000, 5300008]}` + center, 5, []float64{500003, 5300004}},
-		"tiny weights":          {`"points": {"x": [0, 6, 0], "y": [0, 0, 8], "weight": [1e-9, 1e-9, 1e-9]}` + center, 5e-9, []float64{3, 4}},
-		"huge weights":          {`"points": {"x": [0, 6, 0], "y": [0, 0, 8], "weight": [1e12, 1e12, 1e12]}` + center, 5e12, []float64{3, 4}},
-		"huge and tiny weights": {`"points": {"x": [0.1, 3.1, 0.1], "y": [0.7, 4.7, 2.7], "weight": [1e12, 1e-9, 1e-9]}`, 7e-9, []float64{0.1, 0.7}},
-		"zero weights":          {`"points": {"x": [0, 6, 900], "y": [0, 8, -900], "weight": [1, 1, 0]}` + center, 5, []float64{3, 4}},
-		"a vast region":         {`"points": {"x": [0, 6, 0], "y": [0, 0, 8]}, "region": {"box": [[-1e12, -1e12], [1e12, 1e12]]}` + center, 5, []float64{3, 4}},
-		"a linear equality":     {`"points": [{"x": 0, "y": 0}], "region": {"box": [[-9, -9], [9, 9]]}, "constraints": ["3*x1 + 4*x2 = 25"]`, 5, []float64{3, 4}},
-		"a curved equality":     {`"points": [{"x": 0.3, "y": 0.4}], "region": {"box": [[-9, -9], [9, 9]]}, "constraints": ["x1^2 + x2^2 = 25"]`, 4.5, []float64{3, 4}},
+		"all points identical": {
+			`"points": {"x": [7, 7, 7], "y": [0.1, 0.1, 0.1]}`, 0, []float64{7, 0.1},
+		},
+		"one point": {
+			`"points": [{"x": 3, "y": 4}], "region": {"box": [[-9, -9], [9, 8]]}` + center, 0, []float64{3, 4},
+		},
+		"the range of one": {
+			`"points": [{"x": 3, "y": 4}], "region": {"box": [[0, 0], [1, 1]]}, "objective": {"kind": "range"}`, 0, nil,
+		},
+		"collinear points": {
+			`"points": {"x": [0, 3, 6, 30], "y": [0, 4, 8, 40]}`, 55, nil,
+		},
+		"repeated points": {
+			`"points": {"x": [0, 0, 0, 5, 0], "y": [0, 0, 0, 0, 5], "weight": [0.5, 0.5, 0.5, 1, 1]}`, 10, []float64{0, 0},
+		},
+		"the last digit": {
+			`"points": {"x": [1, 1.0000000000000002, 1], "y": [1, 1, 1.0000000000000002]}`, 2 * epsilon, []float64{1, 1},
+		},
+		"the last digit apart": {
+			`"points": {"x": [1, 1.0000000000000002], "y": [1, 1]}` + center, epsilon, nil,
+		},
+		"last-digit twins": {
+			`"points": {"x": [0.3, 0.30000000000000004, 4.3, 0.3], "y": [0, 0, 0, 3]}`, 7, []float64{0.3, 0},
+		},
+		"on a demand point": {
+			`"points": {"x": [0, 3, 0, -3], "y": [0, 4, 6, 4], "weight": [5, 1, 2, 1]}`, 22, []float64{0, 0},
+		},
+		// The weighted mean, where the search starts, is the first point. The optimum is where the others are 120°
+		// apart.
+		"an iterate on a point": {
+			`"points": {"x": [0, -1, -1, 2], "y": [0, 1, -1, 0], "weight": [1e-9, 1, 1, 1]}`, 3 + math.Sqrt(3), []float64{1/math.Sqrt(3) - 1, 0},
+		},
+		"a flat triangle": {
+			`"points": {"x": [0, 10, 5], "y": [0, 0, 1e-9]}` + center, 5, []float64{5, 0},
+		},
+		"a flat triangle's sum": {
+			`"points": {"x": [0, 10, 5], "y": [0, 0, 1e-9]}`, 10, []float64{5, 1e-9},
+		},
+		"UTM coordinates": {
+			`"points": {"x": [500000, 500006, 500000], "y": [5300000, 5300000, 5300008]}` + center, 5, []float64{500003, 5300004},
+		},
+		"tiny weights": {
+			`"points": {"x": [0, 6, 0], "y": [0, 0, 8], "weight": [1e-9, 1e-9, 1e-9]}` + center, 5e-9, []float64{3, 4},
+		},
+		"huge weights": {
+			`"points": {"x": [0, 6, 0], "y": [0, 0, 8], "weight": [1e12, 1e12, 1e12]}` + center, 5e12, []float64{3, 4},
+		},
+		"huge and tiny weights": {
+			`"points": {"x": [0.1, 3.1, 0.1], "y": [0.7, 4.7, 2.7], "weight": [1e12, 1e-9, 1e-9]}`, 7e-9, []float64{0.1, 0.7},
+		},
+		"zero weights": {
+			`"points": {"x": [0, 6, 900], "y": [0, 8, -900], "weight": [1, 1, 0]}` + center, 5, []float64{3, 4},
+		},
+		"a vast region": {
+			`"points": {"x": [0, 6, 0], "y": [0, 0, 8]}, "region": {"box": [[-1e12, -1e12], [1e12, 1e12]]}` + center, 5, []float64{3, 4},
+		},
+		"a linear equality": {
+			`"points": [{"x": 0, "y": 0}], "region": {"box": [[-9, -9], [9, 9]]}, "constraints": ["3*x1 + 4*x2 = 25"]`, 5, []float64{3, 4},
+		},
+		"a curved equality": {
+			`"points": [{"x": 0.3, "y": 0.4}],
+			"region": {"box": [[-9, -9], [9, 9]]}, "constraints": ["x1^2 + x2^2 = 25"]`, 4.5, []float64{3, 4},
+		},
 		"a plateau of the 1-norm": {
 			`"points": {"coords": [[0, 0, 0], [1, 2, 3], [0, 2, 0], [1, 0, 3]]}, "norm": 1`, 12, nil,
 		},
@@ -253,8 +308,11 @@ func TestCasesThatBreakOtherTools(t *testing.T) {
 		for _, method := range []string{"auto", "branch-and-bound"} {
 			t.Run(name+"/"+method, func(t *testing.T) {
 				result, x := prove(t, "{"+c.problem+"}", method)
-				if math.Abs(*result.Objective-c.want) > 1e-6*c.want || *result.Bound > c.want*(1+1e-9) {
-					t.Errorf("%v with the bound %v, want %v", *result.Objective, *result.Bound, c.want)
+				if math.Abs(*result.Objective-c.want) > 1e-6*c.want {
+					t.Errorf("the objective is %v, want %v", *result.Objective, c.want)
+				}
+				if *result.Bound > c.want*(1+1e-9) {
+					t.Errorf("the bound %v is above the optimum %v", *result.Bound, c.want)
 				}
 				if c.location != nil && floats.Distance(x, c.location, 2) > 0.01 {
 					t.Errorf("at %v, want %v", x, c.location)
@@ -266,7 +324,9 @@ func TestCasesThatBreakOtherTools(t *testing.T) {
 
 func TestAnEmptyFeasibleSetIsProven(t *testing.T) {
 	for _, more := range []string{
-		`"constraints": ["x1^2 + x2^2 <= 1", "x1 + x2 >= 1.5"]`, `"constraints": ["x1*x2 >= 1", "x1 + x2 = 1.99"]`, `"constraints": ["1 <= 0"]`,
+		`"constraints": ["x1^2 + x2^2 <= 1", "x1 + x2 >= 1.5"]`,
+		`"constraints": ["x1*x2 >= 1", "x1 + x2 = 1.99"]`,
+		`"constraints": ["1 <= 0"]`,
 		`"exclude": [{"box": [[-1, -1], [5, 5]]}]`,
 	} {
 		for _, method := range []string{"auto", "branch-and-bound"} {
@@ -309,9 +369,11 @@ func TestFiftyDimensions(t *testing.T) {
 					return x
 				}
 				for range 80 {
-					c.points, c.weights = append(c.points, place()), append(c.weights, 1+rng.Float64())
+					c.points = append(c.points, place())
+					c.weights = append(c.weights, 1+rng.Float64())
 				}
-				result, x := prove(t, object{"points": object{"coords": c.points, "weight": c.weights}, "norm": norm, "objective": objective}, "convex")
+				points := object{"coords": c.points, "weight": c.weights}
+				result, x := prove(t, object{"points": points, "norm": norm, "objective": objective}, "convex")
 				c.check(t, rng, result, x, func() []float64 { return slices.Clone(x) }, func([]float64) bool { return true })
 			})
 		}
@@ -323,10 +385,18 @@ func TestManyDimensionsGiveAnHonestGap(t *testing.T) {
 	for k := range 40 * 12 {
 		points[k/12] = append(points[k/12], rng.Float64())
 	}
-	s := solvetest.Decode(t, solvetest.Submission(t, "ordered-median", object{"points": object{"coords": points}, "objective": object{"kind": "range"}}, nil))
+	problem := object{"points": object{"coords": points}, "objective": object{"kind": "range"}}
+	s := solvetest.Decode(t, solvetest.Submission(t, "ordered-median", problem, nil))
 	result, err := s.Solve(t.Context(), solvers.Settings{MemoryLimit: 1 << 20})
-	if err != nil || result.Outcome != solvers.Feasible || result.StoppedBy != solvers.StopMemoryLimit || *result.Bound >= *result.Objective {
-		t.Errorf("%+v, %v", result, err)
+	switch {
+	case err != nil:
+		t.Fatal(err)
+	case result.Outcome != solvers.Feasible:
+		t.Errorf("the outcome is %s", result.Outcome)
+	case result.StoppedBy != solvers.StopMemoryLimit:
+		t.Errorf("stopped by %s", result.StoppedBy)
+	case *result.Bound >= *result.Objective:
+		t.Errorf("the bound %v leaves no gap below %v", *result.Bound, *result.Objective)
 	}
 }
 
@@ -347,13 +417,27 @@ func TestWarnings(t *testing.T) {
 func TestFaults(t *testing.T) {
 	const points = `{"points": {"x": [0, 4, 2], "y": [0, 0, 1]}, `
 	for problem, want := range map[string]map[string]string{
-		`"norm": 0.5, "objective": {"kind": "centre"}`:                                 {"/problem/norm": "1 or more", "/problem/objective/kind": `"center"?`},
-		`"norm": "Inf", "objective": {"kind": "k-centrum", "k": 4}`:                    {"/problem/norm": `"inf"`, "/problem/objective/k": "from 1 to 3"},
-		`"objective": {"kind": "trimmed-mean", "drop_farthest": 2, "drop_nearest": 1}`: {"/problem/objective": "at least one must be left"},
-		`"objective": {"kind": "custom", "lambda": [1, 2], "k": 1}`:                    {"/problem/objective/lambda": "3 numbers", "/problem/objective/k": "unknown field"},
-		`"constraints": ["x1 + x3 >= 0", 5]`:                                           {"/problem/constraints/0": `column 6: unknown name "x3"`, "/problem/constraints/1": "text"},
-		`"objective": {"kind": "range"}`:                                               {"/options/method": "never rises"},
-		`"constraints": ["x1^2 >= 1"]`:                                                 {"/options/method": "constraint 0"},
+		`"norm": 0.5, "objective": {"kind": "centre"}`: {
+			"/problem/norm": "1 or more", "/problem/objective/kind": `"center"?`,
+		},
+		`"norm": "Inf", "objective": {"kind": "k-centrum", "k": 4}`: {
+			"/problem/norm": `"inf"`, "/problem/objective/k": "from 1 to 3",
+		},
+		`"objective": {"kind": "trimmed-mean", "drop_farthest": 2, "drop_nearest": 1}`: {
+			"/problem/objective": "at least one must be left",
+		},
+		`"objective": {"kind": "custom", "lambda": [1, 2], "k": 1}`: {
+			"/problem/objective/lambda": "3 numbers", "/problem/objective/k": "unknown field",
+		},
+		`"constraints": ["x1 + x3 >= 0", 5]`: {
+			"/problem/constraints/0": `column 6: unknown name "x3"`, "/problem/constraints/1": "text",
+		},
+		`"objective": {"kind": "range"}`: {
+			"/options/method": "never rises",
+		},
+		`"constraints": ["x1^2 >= 1"]`: {
+			"/options/method": "constraint 0",
+		},
 	} {
 		solvetest.Refused(t, solvetest.Submission(t, "ordered-median", points+problem+"}", object{"method": "convex"}), want)
 	}
@@ -362,7 +446,8 @@ func TestFaults(t *testing.T) {
 // The region is nearest to the points across the antimeridian, and the nearest allowed corner is best.
 func TestConstraintsCountLongitudeAsTheRegionDoes(t *testing.T) {
 	for constraint, want := range map[string]float64{"x1 <= -120": -125, "x1 >= -120": -120} {
-		_, x := prove(t, `{"points": {"lon": [140, 127, 135], "lat": [36, 37, 35]}, "region": {"box": [[-125, 30], [-110, 49]]}, "constraints": ["`+constraint+`"]}`, "auto")
+		_, x := prove(t, `{"points": {"lon": [140, 127, 135], "lat": [36, 37, 35]},
+			"region": {"box": [[-125, 30], [-110, 49]]}, "constraints": ["`+constraint+`"]}`, "auto")
 		solvetest.Near(t, constraint, x[0], want, 1e-5)
 	}
 	result := solvetest.Solve(t, "ordered-median", `{"points": {"lon": [170, -160], "lat": [0, 5]}, "constraints": ["x1 <= -100"]}`, nil)

@@ -14,6 +14,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/table"
 )
 
+// problem is a validated problem, or one sheet of it.
 type problem struct {
 	// coords has one slice for each axis. Longitudes, here and in the regions, do not jump at the antimeridian.
 	coords    [][]float64
@@ -39,19 +40,26 @@ type problem struct {
 	warnings []string
 }
 
+// onSphere reports whether the distances are great circles.
 func (p *problem) onSphere() bool { return p.geographic && p.norm == 2 }
 
 func read(v input.Value, _ core.Options) core.Problem {
 	faults := v.FaultCount()
 	v.Fields("points", "norm", "objective", "region", "exclude", "constraints")
 	points := table.Read(v.Get("points"), table.Schema{Title: "points", Numbers: []table.Number{table.Weight}})
-	p := &problem{coords: points.Coords, weights: points.Weights(), norm: metric.ReadNorm(v.Get("norm")), geographic: points.Geographic}
+	p := &problem{
+		coords:     points.Coords,
+		weights:    points.Weights(),
+		norm:       metric.ReadNorm(v.Get("norm")),
+		geographic: points.Geographic,
+	}
 	points.RequireWeight(p.weights)
 	p.objective = ordered.ReadObjective(v.Get("objective"), points.Rows, nil)
 	if len(p.coords) == 0 {
 		return p
 	}
-	if p.defaultRegion = !v.Get("region").Given(); !p.defaultRegion {
+	p.defaultRegion = !v.Get("region").Given()
+	if !p.defaultRegion {
 		p.region = geo.ReadRegion(v.Get("region"), points.Space())
 	}
 	p.exclude = geo.ReadRegions(v.Get("exclude"), points.Space())
@@ -61,7 +69,8 @@ func read(v input.Value, _ core.Options) core.Problem {
 	}
 
 	if p.objective.Kind == ordered.Obnoxious {
-		p.objective.Nuisance, p.weights = p.weights, slices.Repeat([]float64{1}, len(p.weights))
+		p.objective.Nuisance = p.weights
+		p.weights = slices.Repeat([]float64{1}, len(p.weights))
 	}
 	if p.geographic {
 		p.placeOnGlobe()
@@ -71,17 +80,19 @@ func read(v input.Value, _ core.Options) core.Problem {
 	return p
 }
 
+// CheckMethod implements core.MethodChecker.
 func (p *problem) CheckMethod(options core.Options, given input.Value) {
 	sheet := p.eachSheet()[0] // The others differ only in a shift.
+	method := given.Get("method")
 	switch {
 	case options.Method == convexMethod:
 		if _, obstacle := sheet.checkConvex(nil); obstacle != "" {
-			given.Get("method").Faultf("convex does not apply, because %s; use auto or branch-and-bound", obstacle)
+			method.Faultf("convex does not apply, because %s; use auto or branch-and-bound", obstacle)
 		}
 	case options.Method != moment.Name:
 	case p.onSphere():
-		given.Get("method").Faultf("%s cannot write great circles as polynomials%s", moment.Name, moment.Advice)
-	case moment.Applies(given, sheet.region, sheet.exclude, metric.NewNorm(sheet.coords, p.weights, p.norm, p.scale)):
+		method.Faultf("%s cannot write great circles as polynomials%s", moment.Name, moment.Advice)
+	case moment.Applies(given, sheet.region, sheet.exclude, sheet.newNorm()):
 		sheet.hierarchy().Check(given, options.Count("order"))
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/kernel"
 )
 
+// Score implements core.Scorer.
 func (p *problem) Score(ctx context.Context, _ *core.Run, plan input.Value) core.Score {
 	location := plan.Get("location").Floats(len(p.coords), input.Any)
 	if plan.FaultCount() > 0 {
@@ -33,7 +34,7 @@ func (p *problem) Score(ctx context.Context, _ *core.Run, plan input.Value) core
 // where the region reaches the edge of the map, or goes round the globe.
 func (p *problem) scoreOnGlobe(ctx context.Context, longitude, latitude float64) core.Score {
 	var copies []core.Score
-	var surfaces []func() func(x, y float64) float64
+	var surfaces []func() surface
 	sheets := p.eachSheet()
 	for _, sheet := range sheets {
 		search := sheet.search(sheet.region)
@@ -50,6 +51,7 @@ func (p *problem) scoreOnGlobe(ctx context.Context, longitude, latitude float64)
 		}
 		surfaces = append(surfaces, copies[len(copies)-1].Surface)
 	}
+	// moved is 1 for a copy that is feasible only within the leeway.
 	moved := func(score core.Score) int {
 		rated, _ := score.Solution.([]float64)
 		return kernel.Bit(rated[0] != longitude || rated[1] != latitude)
@@ -61,18 +63,25 @@ func (p *problem) scoreOnGlobe(ctx context.Context, longitude, latitude float64)
 			cmp.Compare(a.Objective, b.Objective),
 		)
 	})
-	score.Surface = func() func(x, y float64) float64 {
-		var onSheet []func(x, y float64) float64
-		for _, surface := range surfaces {
-			onSheet = append(onSheet, surface())
-		}
-		return func(x, y float64) float64 {
-			value := math.NaN()
-			for k := 0; k < len(sheets) && math.IsNaN(value); k++ {
-				value = onSheet[k](geo.WrapLongitude(x, sheets[k].middle), y)
-			}
-			return value
-		}
-	}
+	score.Surface = func() surface { return joinSurfaces(sheets, surfaces) }
 	return score
+}
+
+// surface is the objective as a function of longitude and latitude, for one thread.
+type surface = func(x, y float64) float64
+
+// joinSurfaces returns the surface whose value is that of the first sheet on which a place is feasible.
+func joinSurfaces(sheets []*problem, newSurfaces []func() surface) surface {
+	var onSheet []surface
+	for _, newSurface := range newSurfaces {
+		onSheet = append(onSheet, newSurface())
+	}
+	return func(x, y float64) float64 {
+		for k, sheet := range sheets {
+			if value := onSheet[k](geo.WrapLongitude(x, sheet.middle), y); !math.IsNaN(value) {
+				return value
+			}
+		}
+		return math.NaN()
+	}
 }

@@ -41,7 +41,8 @@ func TestAgainstAGrid(t *testing.T) {
 			return sum
 		}
 		result, s := solvetest.Prove[orderedrational.Solution](t, kind, object{
-			"functions": functions, "points": object{"x": xs, "y": ys}, "region": square, "objective": object{"kind": "custom", "lambda": lambda},
+			"functions": functions, "points": object{"x": xs, "y": ys}, "region": square,
+			"objective": object{"kind": "custom", "lambda": lambda},
 		}, nil)
 		solvetest.Near(t, "objective", *result.Objective, value(s.Location[0], s.Location[1]), 1e-9)
 		for k := range 101 * 101 {
@@ -65,7 +66,8 @@ func TestHierarchyExtractsBothMinimizers(t *testing.T) {
 func TestMethodsCheckEachOther(t *testing.T) {
 	functions := []string{"(x1 - 0.3)^2/(2 + x2) + 1", "2/(3 + x1) + x2^2"}
 	for _, objective := range []object{
-		{"kind": "weber"}, {"kind": "center"}, {"kind": "custom", "lambda": []any{1, 2}}, {"kind": "custom", "lambda": []any{"1 + x1^2", 1}},
+		{"kind": "weber"}, {"kind": "center"},
+		{"kind": "custom", "lambda": []any{1, 2}}, {"kind": "custom", "lambda": []any{"1 + x1^2", 1}},
 	} {
 		problem := object{"functions": functions, "region": square, "objective": objective}
 		exact, _ := solvetest.Prove[orderedrational.Solution](t, kind, problem, nil)

@@ -4,7 +4,8 @@ import "github.com/locus-solver/locus/solvers/model"
 
 // Problem asks for the place with the least ordered sum of some rational functions.
 type Problem struct {
-	// Functions are expressions in the coordinates x1, x2 and so on, and in the distances d1, d2 and so on to the Points.
+	// Functions are expressions in the coordinates x1, x2 and so on, and in the distances d1, d2 and so on to the
+	// Points.
 	Functions []string        `json:"functions"`
 	Points    model.Table     `json:"points,omitzero"`
 	Norm      model.Norm      `json:"norm,omitzero"`

@@ -8,7 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// The bound is under every feasible sample, and the returned point is feasible and reaches it. Together they are optimality.
+// The bound is under every feasible sample, and the returned point is feasible and reaches it. Together they are
+// optimality.
 func TestMinimiseSolvesRandomLinearPrograms(t *testing.T) {
 	rng, infeasible := rand.New(rand.NewPCG(1, 1)), 0
 	var model Model
@@ -27,7 +28,8 @@ func TestMinimiseSolvesRandomLinearPrograms(t *testing.T) {
 		var slopes [][]float64
 		bound := 0.0
 		for k := 0; k < 8 && !math.IsInf(bound, 1); k++ {
-			values, slopes = append(values, rng.NormFloat64()-0.5), append(slopes, vector(func() float64 { return math.Round(rng.NormFloat64()) }))
+			values = append(values, rng.NormFloat64()-0.5)
+			slopes = append(slopes, vector(func() float64 { return math.Round(rng.NormFloat64()) }))
 			if k%3 == 2 {
 				model.Constraint(values[k], slopes[k])
 			} else {
@@ -48,8 +50,10 @@ func TestMinimiseSolvesRandomLinearPrograms(t *testing.T) {
 		}
 		if height, violation := at(point); math.IsInf(bound, 1) {
 			infeasible++
-		} else if height > bound+1e-4 || violation > 1e-7 {
-			t.Fatalf("the bound is %v, but its point has %v and violates by %v", bound, height, violation)
+		} else if height > bound+1e-4 {
+			t.Fatalf("the bound is %v, but its point has %v", bound, height)
+		} else if violation > 1e-7 {
+			t.Fatalf("the bound's point violates a constraint by %v", violation)
 		}
 		for range 50 {
 			for axis := range point {

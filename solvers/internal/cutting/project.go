@@ -12,6 +12,12 @@ const (
 	slackTolerance = 1e-13
 	// dependent is the squared length of a unit row outside the active rows' span, below which it lies in that span.
 	dependent = 1e-26
+	// leastRotated is the length below which the squares of a rotation's two entries may have underflowed.
+	leastRotated = 1e-150
+	// Solve enters at most stepsPerAxis rows for each axis and stepsPerRow for each row, since rounding could make it
+	// cycle.
+	stepsPerAxis = 20
+	stepsPerRow  = 2
 )
 
 // Projector finds the point of a polyhedron that is nearest to a target, by the dual active-set method of Goldfarb
@@ -28,6 +34,7 @@ type Projector struct {
 	active          []int
 	multipliers     []float64
 	basis, triangle [][]float64
+	// inBasis is the entering row's normal in the basis, and ratios its part in the active span, in the active normals.
 	inBasis, ratios []float64
 }
 
@@ -35,9 +42,13 @@ type Projector struct {
 func (p *Projector) Reset(target []float64) {
 	n := len(target)
 	if len(p.basis) != n {
-		p.basis, p.triangle, p.inBasis, p.ratios = make([][]float64, n), make([][]float64, n), make([]float64, n), make([]float64, n)
+		p.basis = make([][]float64, n)
+		p.triangle = make([][]float64, n)
+		p.inBasis = make([]float64, n)
+		p.ratios = make([]float64, n)
 		for k := range n {
-			p.basis[k], p.triangle[k] = make([]float64, n), make([]float64, n)
+			p.basis[k] = make([]float64, n)
+			p.triangle[k] = make([]float64, n)
 		}
 	}
 	for k, vector := range p.basis {
@@ -45,7 +56,11 @@ func (p *Projector) Reset(target []float64) {
 		vector[k] = 1
 	}
 	p.Point = append(p.Point[:0], target...)
-	p.normals, p.offsets, p.scales, p.active, p.multipliers = p.normals[:0], p.offsets[:0], p.scales[:0], p.active[:0], p.multipliers[:0]
+	p.normals = p.normals[:0]
+	p.offsets = p.offsets[:0]
+	p.scales = p.scales[:0]
+	p.active = p.active[:0]
+	p.multipliers = p.multipliers[:0]
 }
 
 // Add requires normal·x ≥ offset. Rows are numbered in the order added.
@@ -57,19 +72,25 @@ func (p *Projector) Add(normal []float64, offset float64) {
 	for _, x := range normal {
 		p.normals = append(p.normals, scale*x)
 	}
-	p.offsets, p.scales = append(p.offsets, scale*offset), append(p.scales, scale)
+	p.offsets = append(p.offsets, scale*offset)
+	p.scales = append(p.scales, scale)
 }
 
 // AddBox requires low ≤ x ≤ high on the first axes, as two rows for each.
 func (p *Projector) AddBox(low, high []float64) {
 	for axis := range low {
-		for _, side := range [2][2]float64{{1, low[axis]}, {-1, -high[axis]}} {
-			first := len(p.normals)
-			p.normals = append(p.normals, make([]float64, len(p.Point))...)
-			p.normals[first+axis] = side[0]
-			p.offsets, p.scales = append(p.offsets, side[1]), append(p.scales, 1)
-		}
+		p.addAlongAxis(axis, 1, low[axis])
+		p.addAlongAxis(axis, -1, -high[axis])
 	}
+}
+
+// addAlongAxis requires sign·x[axis] ≥ offset.
+func (p *Projector) addAlongAxis(axis int, sign, offset float64) {
+	first := len(p.normals)
+	p.normals = append(p.normals, make([]float64, len(p.Point))...)
+	p.normals[first+axis] = sign
+	p.offsets = append(p.offsets, offset)
+	p.scales = append(p.scales, 1)
 }
 
 // Multipliers visits the rows that hold the solution in place. After Solve has failed, they are instead a combination
@@ -95,93 +116,143 @@ func Dot(a, b []float64) (sum float64) {
 
 // Solve reports whether the polyhedron seems to hold a point. After false, the projector needs a Reset.
 func (p *Projector) Solve() bool {
-	for range 20*len(p.Point) + 2*len(p.offsets) { // Rounding could otherwise make it cycle.
+	for range stepsPerAxis*len(p.Point) + stepsPerRow*len(p.offsets) {
 		if p.givesUp(len(p.normals)) {
 			break
 		}
-		worst, most, size := -1, 0.0, 0.0
-		for _, x := range p.Point {
-			size += math.Abs(x)
-		}
-		for row, offset := range p.offsets {
-			if miss := offset - Dot(p.normal(row), p.Point); miss > most && miss > slackTolerance*(size+math.Abs(offset)) && !slices.Contains(p.active, row) {
-				worst, most = row, miss
-			}
-		}
-		if worst < 0 {
+		row := p.mostViolated()
+		if row < 0 {
 			break
 		}
-		if !p.enter(worst) {
+		if !p.enter(row) {
 			return false
 		}
-	}
-	return true
-}
-
-// enter moves to where a violated row holds, and drops the active rows whose multipliers reach zero on the way.
-func (p *Projector) enter(row int) bool {
-	normal, multiplier := p.normal(row), 0.0
-	for !p.givesUp(len(normal) * len(normal)) {
-		q, free := len(p.active), 0.0
-		for k, vector := range p.basis {
-			if p.inBasis[k] = Dot(vector, normal); k >= q {
-				free += p.inBasis[k] * p.inBasis[k]
-			}
-		}
-		ratios := append(p.ratios[:0], p.inBasis[:q]...)
-		step, leaving := math.Inf(1), -1
-		for k := q - 1; k >= 0; k-- {
-			ratios[k] /= p.triangle[k][k]
-			for i, x := range p.triangle[k][:k] {
-				ratios[i] -= ratios[k] * x
-			}
-			if ratios[k] > 0 && p.multipliers[k] < step*ratios[k] {
-				step, leaving = max(p.multipliers[k], 0)/ratios[k], k
-			}
-		}
-		if free > dependent {
-			if full := (p.offsets[row] - Dot(normal, p.Point)) / free; !(full > step) {
-				step, leaving = full, -1
-			}
-			for k := q; k < len(p.basis); k++ {
-				for i, x := range p.basis[k] {
-					p.Point[i] += step * p.inBasis[k] * x
-				}
-			}
-		} else if leaving < 0 {
-			for k, ratio := range ratios {
-				p.multipliers[k] = -ratio
-			}
-			p.active, p.multipliers = append(p.active, row), append(p.multipliers, 1)
-			return false
-		}
-		for k, ratio := range ratios {
-			p.multipliers[k] -= step * ratio
-		}
-		if multiplier += step; leaving >= 0 {
-			p.leave(leaving)
-			continue
-		}
-		for k := len(p.basis) - 1; k > q; k-- {
-			p.rotate(k-1, p.inBasis)
-		}
-		copy(p.triangle[q], p.inBasis[:q+1])
-		p.active, p.multipliers = append(p.active, row), append(p.multipliers, multiplier)
-		return true
 	}
 	return true
 }
 
 func (p *Projector) givesUp(work int) bool { return p.GiveUp != nil && p.GiveUp(work) }
 
-func (p *Projector) leave(k int) {
-	p.active, p.multipliers = slices.Delete(p.active, k, k+1), slices.Delete(p.multipliers, k, k+1)
-	q, spare := len(p.active), p.triangle[k]
-	copy(p.triangle[k:q], p.triangle[k+1:])
-	p.triangle[q] = spare
-	for ; k < q; k++ {
+// mostViolated returns the inactive row that the point misses by the most, or −1 if it satisfies them all.
+func (p *Projector) mostViolated() int {
+	size := 0.0
+	for _, x := range p.Point {
+		size += math.Abs(x)
+	}
+	worst := -1
+	most := 0.0
+	for row, offset := range p.offsets {
+		miss := offset - Dot(p.normal(row), p.Point)
+		if miss > most && miss > slackTolerance*(size+math.Abs(offset)) && !slices.Contains(p.active, row) {
+			worst = row
+			most = miss
+		}
+	}
+	return worst
+}
+
+// enter moves to where a violated row holds, and drops the active rows whose multipliers reach zero on the way.
+// It returns false if the row contradicts the active ones.
+func (p *Projector) enter(row int) bool {
+	normal := p.normal(row)
+	multiplier := 0.0
+	for !p.givesUp(len(normal) * len(normal)) {
+		free := p.decompose(normal)
+		step, leaving := p.longestDualStep()
+		if free > dependent {
+			full := (p.offsets[row] - Dot(normal, p.Point)) / free
+			if !(full > step) {
+				step = full
+				leaving = -1
+			}
+			p.move(step)
+		} else if leaving < 0 {
+			for k, ratio := range p.ratios {
+				p.multipliers[k] = -ratio
+			}
+			p.activate(row, 1)
+			return false
+		}
+		for k, ratio := range p.ratios {
+			p.multipliers[k] -= step * ratio
+		}
+		multiplier += step
+		if leaving < 0 {
+			p.extendTriangle()
+			p.activate(row, multiplier)
+			break
+		}
+		p.leave(leaving)
+	}
+	return true
+}
+
+// decompose sets inBasis for a normal, and returns its squared length outside the span of the active rows.
+func (p *Projector) decompose(normal []float64) (free float64) {
+	for k, vector := range p.basis {
+		p.inBasis[k] = Dot(vector, normal)
+	}
+	for _, x := range p.inBasis[len(p.active):] {
+		free += x * x
+	}
+	return free
+}
+
+// longestDualStep sets the ratios by back substitution. It returns how far the entering row's multiplier can grow
+// until that of an active row is zero, and the position of that row, or +Inf and −1.
+func (p *Projector) longestDualStep() (step float64, leaving int) {
+	p.ratios = append(p.ratios[:0], p.inBasis[:len(p.active)]...)
+	ratios := p.ratios
+	step = math.Inf(1)
+	leaving = -1
+	for k := len(ratios) - 1; k >= 0; k-- {
+		ratios[k] /= p.triangle[k][k]
+		for i, x := range p.triangle[k][:k] {
+			ratios[i] -= ratios[k] * x
+		}
+		if ratios[k] > 0 && p.multipliers[k] < step*ratios[k] {
+			step = max(p.multipliers[k], 0) / ratios[k]
+			leaving = k
+		}
+	}
+	return step, leaving
+}
+
+// move takes a step along the part of the entering normal that is outside the span of the active rows.
+func (p *Projector) move(step float64) {
+	for k := len(p.active); k < len(p.basis); k++ {
+		length := step * p.inBasis[k]
+		for i, x := range p.basis[k] {
+			p.Point[i] += length * x
+		}
+	}
+}
+
+// extendTriangle turns the unused basis vectors so that the entering normal needs only the first, and adds its column.
+func (p *Projector) extendTriangle() {
+	count := len(p.active)
+	for k := len(p.basis) - 1; k > count; k-- {
+		p.rotate(k-1, p.inBasis)
+	}
+	copy(p.triangle[count], p.inBasis[:count+1])
+}
+
+func (p *Projector) activate(row int, multiplier float64) {
+	p.active = append(p.active, row)
+	p.multipliers = append(p.multipliers, multiplier)
+}
+
+// leave drops the active row at a position, and restores the triangle by Givens rotations.
+func (p *Projector) leave(position int) {
+	p.active = slices.Delete(p.active, position, position+1)
+	p.multipliers = slices.Delete(p.multipliers, position, position+1)
+	count := len(p.active)
+	spare := p.triangle[position]
+	copy(p.triangle[position:count], p.triangle[position+1:])
+	p.triangle[count] = spare
+	for k := position; k < count; k++ {
 		cos, sin := p.rotate(k, p.triangle[k])
-		for _, column := range p.triangle[k+1 : q] {
+		for _, column := range p.triangle[k+1 : count] {
 			column[k], column[k+1] = cos*column[k]+sin*column[k+1], cos*column[k+1]-sin*column[k]
 		}
 	}
@@ -190,12 +261,13 @@ func (p *Projector) leave(k int) {
 // rotate turns the basis vectors k and k+1 so that a vector given in the basis has nothing along the second.
 func (p *Projector) rotate(k int, vector []float64) (cos, sin float64) {
 	length := math.Sqrt(vector[k]*vector[k] + vector[k+1]*vector[k+1])
-	if vector[k+1] == 0 || length < 1e-150 {
+	if vector[k+1] == 0 || length < leastRotated {
 		return 1, 0
 	}
 	cos, sin = vector[k]/length, vector[k+1]/length
 	vector[k], vector[k+1] = length, 0
-	first, second := p.basis[k], p.basis[k+1][:len(p.basis[k])]
+	first := p.basis[k]
+	second := p.basis[k+1][:len(first)]
 	for i, x := range first {
 		first[i], second[i] = cos*x+sin*second[i], cos*second[i]-sin*x
 	}

@@ -12,7 +12,8 @@ var rational = Grammar{Dimension: 2, Rational: true}
 
 func TestPrecedence(t *testing.T) {
 	for text, want := range map[string]float64{
-		"-x1^2": -9, "2^3^2": 512, "x1 - x2 - 1": 0, "12/x1/x2": 2, "x1**2*x2": 18, "x2^-2": 0.25, "1.5e1 − -(x1 + .5)": 18.5, "x1^0 + x2^(1+1)": 5,
+		"-x1^2": -9, "2^3^2": 512, "x1 - x2 - 1": 0, "12/x1/x2": 2, "x1**2*x2": 18,
+		"x2^-2": 0.25, "1.5e1 − -(x1 + .5)": 18.5, "x1^0 + x2^(1+1)": 5,
 	} {
 		x, err := rational.Parse(text)
 		if err != nil {
@@ -50,7 +51,8 @@ func TestFaultsNameTheirColumn(t *testing.T) {
 
 func TestConcave(t *testing.T) {
 	for text, want := range map[string]bool{
-		"3": true, "x1 - x2/2": true, "1e9 - (x1 - 5e6)^2 - (x1 + x2)^2": true, "x1 - (x1 - x2)^2": true, "x1*x2": false, "x1^2": false, "-x1^4": false,
+		"3": true, "x1 - x2/2": true, "1e9 - (x1 - 5e6)^2 - (x1 + x2)^2": true, "x1 - (x1 - x2)^2": true,
+		"x1*x2": false, "x1^2": false, "-x1^4": false,
 		"-(0.1*x1 - 0.3*x2)^2": true, "1e20*x1 + 1e-30*1e-30*x2^2": false,
 	} {
 		x, _ := rational.Parse(text)
@@ -76,7 +78,11 @@ func FuzzParse(f *testing.F) {
 		e, point := NewEvaluator(2), []float64{0.3, -1.7, 0}
 		e.Distance = func(_ int, f *Form) { f.setConstant(0) }
 		e.SetBox(point[:2], []float64{0.1, 0.1})
-		if form, value := e.Enclose(constraint.Expression), e.Value(constraint.Expression, point); math.IsNaN(form.Error) || value < form.Low || value > form.High {
+		form := e.Enclose(constraint.Expression)
+		if math.IsNaN(form.Error) {
+			t.Fatalf("%q: %+v has no error", text, form)
+		}
+		if value := e.Value(constraint.Expression, point); value < form.Low || value > form.High {
 			t.Fatalf("%q: %+v misses %v", text, form, value)
 		}
 	})

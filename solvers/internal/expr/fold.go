@@ -1,7 +1,5 @@
 package expr
 
-import "slices"
-
 // Ring is what Fold computes with.
 type Ring[T any] interface {
 	Add(T) T
@@ -11,8 +9,11 @@ type Ring[T any] interface {
 	Pow(int) T
 }
 
-// Fold computes an expression in a ring. quotient gets the part of the expression that it is to compute, too.
-func Fold[T Ring[T]](x *Expression, number func(float64) T, named func(int) T, quotient func(a, b T, part *Expression) T) T {
+// Fold computes an expression in a ring, such as that of polynomials. number and named give its constants and its
+// variables. quotient divides, and also gets the part of the expression that it is to compute.
+func Fold[T Ring[T]](
+	x *Expression, number func(float64) T, named func(int) T, quotient func(a, b T, part *Expression) T,
+) T {
 	values := make([]T, len(x.steps))
 	for k, s := range x.steps {
 		switch s.op {
@@ -36,30 +37,3 @@ func Fold[T Ring[T]](x *Expression, number func(float64) T, named func(int) T, q
 	}
 	return values[len(values)-1]
 }
-
-// Denominators returns the divisors that hold a variable, the innermost first.
-func (x *Expression) Denominators() (parts []*Expression) {
-	for _, s := range x.steps {
-		if s.op == divide && x.steps[s.b].degree > 0 {
-			parts = append(parts, &Expression{x.steps[:s.b+1]})
-		}
-	}
-	return parts
-}
-
-// Variables lists the numbers of the variables that the expression reads, in rising order.
-func (x *Expression) Variables() (numbers []int) {
-	for _, s := range x.steps {
-		if s.op == variable {
-			numbers = append(numbers, s.a)
-		}
-	}
-	slices.Sort(numbers)
-	return slices.Compact(numbers)
-}
-
-// Number returns a constant as an expression.
-func Number(value float64) *Expression { return &Expression{[]step{{op: constant, value: value}}} }
-
-// Steps counts the numbers, variables and operations of the expression.
-func (x *Expression) Steps() int { return len(x.steps) }

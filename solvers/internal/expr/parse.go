@@ -1,4 +1,3 @@
-// Package expr parses polynomial and rational expressions given as text, and evaluates and encloses them.
 package expr
 
 import (
@@ -14,39 +13,13 @@ import (
 
 // The limits of one expression.
 const (
+	// MaxLength, in characters, limits the work of one evaluation.
 	MaxLength = 20000
-	MaxDepth  = 64
+	// MaxDepth limits the parser's recursion.
+	MaxDepth = 64
+	// MaxDegree is far above what enclosures stay useful for.
 	MaxDegree = 32
 )
-
-type operation uint8
-
-const (
-	constant operation = iota
-	variable
-	add
-	subtract
-	multiply
-	divide
-	negate
-	power
-)
-
-// step is one operation on the results of the earlier steps a and b. For a variable, a is its number, and for a
-// power, b is the exponent.
-type step struct {
-	op   operation
-	a, b int
-	// degree counts a divisor's degree like a factor's. A step of degree 0 has the value.
-	degree int
-	value  float64
-}
-
-// Expression is a list of steps, of which the last gives the value.
-type Expression struct{ steps []step }
-
-// Degree is an upper bound on the degree of a polynomial.
-func (e *Expression) Degree() int { return e.steps[len(e.steps)-1].degree }
 
 // Grammar says what an expression may hold.
 type Grammar struct {
@@ -66,12 +39,12 @@ type Error struct {
 
 func (e *Error) Error() string { return fmt.Sprintf("column %d: %s", e.Column, e.Detail) }
 
-// Constraint holds where its expression is 0 or more, or for an equality, 0.
-type Constraint struct {
-	*Expression
-	Equality bool
-}
-
+// parser reads by recursive descent. Each rule appends its steps, and returns the number of the last.
+//
+//	sum     = product {("+" | "-") product}
+//	product = signed {("*" | "/") signed}
+//	signed  = ("+" | "-") signed | atom [("^" | "**") signed]
+//	atom    = "(" sum ")" | number | variable
 type parser struct {
 	Grammar
 	text       string
@@ -90,7 +63,8 @@ func (g Grammar) Parse(text string) (*Expression, error) {
 // ParseConstraint reads two expressions joined by >=, <= or =. The error is an *Error.
 func (g Grammar) ParseConstraint(text string) (Constraint, error) {
 	p := g.start(text)
-	left, equality := p.sum(), false
+	left := p.sum()
+	equality := false
 	switch {
 	case p.take(">=", "≥"):
 		p.emit(p.pos, subtract, left, p.sum())
@@ -117,7 +91,8 @@ func (g Grammar) start(text string) *parser {
 }
 
 func (p *parser) finish() (*Expression, error) {
-	if p.peek(); p.pos < len(p.text) {
+	p.skipSpace()
+	if p.pos < len(p.text) {
 		p.expected("an operator or the end")
 	}
 	if p.err != nil {
@@ -145,8 +120,16 @@ func (p *parser) expected(what string) int {
 	}
 }
 
+// skip moves past the characters that a test accepts.
+func (p *parser) skip(accept func(c rune) bool) {
+	p.pos = len(p.text) - len(strings.TrimLeftFunc(p.text[p.pos:], accept))
+}
+
+func (p *parser) skipSpace() { p.skip(unicode.IsSpace) }
+
+// peek returns the next character after any space, or 0 at the end and after a fault.
 func (p *parser) peek() rune {
-	p.pos = len(p.text) - len(strings.TrimLeftFunc(p.text[p.pos:], unicode.IsSpace))
+	p.skipSpace()
 	if p.err != nil || p.pos == len(p.text) {
 		return 0
 	}
@@ -154,6 +137,7 @@ func (p *parser) peek() rune {
 	return c
 }
 
+// take moves past the first of the tokens that comes next, and reports whether one does.
 func (p *parser) take(tokens ...string) bool {
 	for _, token := range tokens {
 		if p.peek() != 0 && strings.HasPrefix(p.text[p.pos:], token) {
@@ -164,13 +148,7 @@ func (p *parser) take(tokens ...string) bool {
 	return false
 }
 
-func (p *parser) span(accept func(c byte) bool) {
-	for p.pos < len(p.text) && accept(p.text[p.pos]) {
-		p.pos++
-	}
-}
-
-func isDigit(c byte) bool { return c-'0' <= 9 }
+func isDigit(c rune) bool { return '0' <= c && c <= '9' }
 
 func (p *parser) push(s step) int {
 	p.steps = append(p.steps, s)
@@ -182,7 +160,9 @@ func (p *parser) emit(pos int, op operation, a, b int) int {
 	if p.err != nil {
 		return 0
 	}
-	s, left, right := step{op: op, a: a, b: b}, p.steps[a], step{}
+	s := step{op: op, a: a, b: b}
+	left := p.steps[a]
+	var right step
 	switch op {
 	case negate:
 		s.degree = left.degree
@@ -195,7 +175,8 @@ func (p *parser) emit(pos int, op operation, a, b int) int {
 		right = p.steps[b]
 		s.degree = left.degree + right.degree
 	}
-	switch s.value = s.apply(left.value, right.value); {
+	s.value = s.apply(left.value, right.value)
+	switch {
 	case op == divide && right.degree > 0 && !p.Rational:
 		return p.fail(pos, "a polynomial cannot divide by a variable; multiply both sides instead")
 	case op == divide && right.degree == 0 && right.value == 0:
@@ -209,7 +190,8 @@ func (p *parser) emit(pos int, op operation, a, b int) int {
 }
 
 func (p *parser) sum() int {
-	for left := p.product(); ; {
+	left := p.product()
+	for {
 		switch {
 		case p.take("+"):
 			left = p.emit(p.pos-1, add, left, p.product())
@@ -222,9 +204,15 @@ func (p *parser) sum() int {
 }
 
 func (p *parser) product() int {
-	for left := p.signed(); ; {
-		op := map[rune]operation{'*': multiply, '/': divide}[p.peek()]
-		if op == constant {
+	left := p.signed()
+	for {
+		var op operation
+		switch p.peek() {
+		case '*':
+			op = multiply
+		case '/':
+			op = divide
+		default:
 			return left
 		}
 		pos := p.pos
@@ -235,7 +223,8 @@ func (p *parser) product() int {
 
 // signed binds looser than a power, so that -x1^2 is -(x1^2).
 func (p *parser) signed() int {
-	if p.depth++; p.depth > MaxDepth {
+	p.depth++
+	if p.depth > MaxDepth {
 		return p.fail(p.pos, "nested more than %d levels deep", MaxDepth)
 	}
 	defer func() { p.depth-- }()
@@ -247,8 +236,9 @@ func (p *parser) signed() int {
 		return p.signed()
 	}
 	base := p.atom()
-	p.peek()
-	if pos := p.pos; p.take("^", "**") {
+	p.skipSpace()
+	pos := p.pos
+	if p.take("^", "**") {
 		return p.raise(pos, base)
 	}
 	return base
@@ -256,17 +246,21 @@ func (p *parser) signed() int {
 
 // raise reads an exponent, which is any expression with a whole constant value.
 func (p *parser) raise(pos, base int) int {
-	p.peek()
-	start, first := p.pos, len(p.steps)
+	p.skipSpace()
+	start := p.pos
+	first := len(p.steps)
 	last := p.signed()
 	if p.err != nil {
 		return 0
 	}
-	exponent, least := p.steps[last], 0.0
-	if p.steps = p.steps[:first]; p.Rational || p.steps[base].degree == 0 {
+	exponent := p.steps[last]
+	p.steps = p.steps[:first] // Only the exponent's value is kept.
+	least := 0.0
+	if p.Rational || p.steps[base].degree == 0 {
 		least = -MaxDegree
 	}
-	if exponent.degree > 0 || exponent.value != math.Trunc(exponent.value) || exponent.value < least || exponent.value > MaxDegree {
+	whole := exponent.degree == 0 && exponent.value == math.Trunc(exponent.value)
+	if !whole || exponent.value < least || exponent.value > MaxDegree {
 		return p.fail(start, "an exponent must be a whole number from %v to %d", least, MaxDegree)
 	}
 	if exponent.value == 0 {
@@ -287,7 +281,7 @@ func (p *parser) atom() int {
 			return p.expected("an operator or ')'")
 		}
 		return inner
-	case c == '.' || (c < utf8.RuneSelf && isDigit(byte(c))):
+	case c == '.' || isDigit(c):
 		return p.number()
 	case unicode.IsLetter(c):
 		return p.variable()
@@ -298,10 +292,10 @@ func (p *parser) atom() int {
 
 func (p *parser) number() int {
 	start := p.pos
-	p.span(func(c byte) bool { return isDigit(c) || c == '.' })
-	if rest := p.text[p.pos:]; len(rest) > 1 && rest[0]|0x20 == 'e' && (isDigit(rest[1]) || rest[1] == '-' || rest[1] == '+') {
+	p.skip(func(c rune) bool { return isDigit(c) || c == '.' })
+	if startsWithExponent(p.text[p.pos:]) {
 		p.pos += 2
-		p.span(isDigit)
+		p.skip(isDigit)
 	}
 	value, err := strconv.ParseFloat(p.text[start:p.pos], 64)
 	if err != nil || value > input.Largest {
@@ -310,17 +304,27 @@ func (p *parser) number() int {
 	return p.push(step{op: constant, value: value})
 }
 
+// startsWithExponent reports whether a text starts with an e, and then a digit or a sign.
+func startsWithExponent(text string) bool {
+	if len(text) < 2 || (text[0] != 'e' && text[0] != 'E') {
+		return false
+	}
+	return isDigit(rune(text[1])) || text[1] == '-' || text[1] == '+'
+}
+
 func (p *parser) variable() int {
 	start := p.pos
-	p.pos = len(p.text) - len(strings.TrimLeftFunc(p.text[start:], func(c rune) bool { return unicode.IsLetter(c) || unicode.IsDigit(c) || c == '_' }))
+	p.skip(func(c rune) bool { return unicode.IsLetter(c) || unicode.IsDigit(c) || c == '_' })
 	name := p.text[start:p.pos]
-	switch number, _ := strconv.Atoi(name[1:]); {
+	number, _ := strconv.Atoi(name[1:]) // It is out of range unless the rest is a number.
+	switch {
 	case name[0] == 'x' && 1 <= number && number <= p.Dimension:
 		return p.push(step{op: variable, a: number - 1, degree: 1})
 	case name[0] == 'd' && 1 <= number && number <= p.Distances:
 		return p.push(step{op: variable, a: p.Dimension + number - 1, degree: 1})
 	case p.Distances > 0:
-		return p.fail(start, "unknown name %s; the variables are x1 to x%d and d1 to d%d", input.Quote(name), p.Dimension, p.Distances)
+		const format = "unknown name %s; the variables are x1 to x%d and d1 to d%d"
+		return p.fail(start, format, input.Quote(name), p.Dimension, p.Distances)
 	default:
 		return p.fail(start, "unknown name %s; the variables are x1 to x%d", input.Quote(name), p.Dimension)
 	}

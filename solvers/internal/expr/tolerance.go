@@ -24,7 +24,8 @@ type Computed struct {
 func (c *Computed) size() float64 { return max(-c.Low, c.High) }
 
 // Compute evaluates a polynomial over the box from low to high by interval arithmetic, with a running error bound.
-// A coordinate x stands for any number within 2u·|x| + resolution of it, for the unit round-off u. A nil resolution is 0.
+// A coordinate x stands for any number within 2u·|x| + resolution of it, for the unit round-off u. A nil resolution is
+// 0.
 //
 // Rounding never reverses the order of two numbers, so no figure for a box is narrower than that for a point within it.
 // A test that grants each point its own Tolerance is therefore covered by a bound that grants the box's.

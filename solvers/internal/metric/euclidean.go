@@ -7,71 +7,91 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/ordered"
 )
 
-// euclidean is one thread's view of the 2-norm. Its lines rest on ‖v + δ‖ ≤ ‖v‖ + u·δ + ‖δ‖²/(2‖v‖).
+// euclidean is one thread's view of the 2-norm. For the unit vector u along v, its lines rest on
+//
+//	‖v‖ + u·δ ≤ ‖v + δ‖ ≤ ‖v‖ + u·δ + ‖δ‖²/(2‖v‖).
 type euclidean struct {
 	*Norm
+	// These are scratch memory for a block of rows.
 	squared, factors, open [ordered.BlockRows]float64
 }
 
-// leastDistance keeps a reciprocal finite.
+// leastDistance keeps a reciprocal finite. It is lost in the rounding of any other distance that squaresAreSafe allows.
 const leastDistance = 1e-150
+
+// safeFor reports whether the plain formulas are safe from underflow in a cell of that radius.
+func (m *euclidean) safeFor(c *ordered.Cell, radius float64) bool {
+	return !isTiny(radius) && m.squaresAreSafe(c.Centre)
+}
 
 // Enclose implements ordered.Terms.
 func (m *euclidean) Enclose(c *ordered.Cell, rows []int, lines []ordered.Line, slopes []float64) {
 	n := len(m.Coords)
-	radius, rounding := m.reach(c)
-	if isTiny(radius) || !m.squaresAreSafe(c.Centre) {
+	radius, relativeError := m.reach(c)
+	if !m.safeFor(c, radius) {
 		m.Norm.Enclose(c, rows, lines, slopes)
 		return
 	}
-	squared, factors := m.squared[:len(rows)], m.factors[:len(rows)]
+	// spreads and slopes are first summed for v, and then scaled to weight·u.
+	squared := m.squared[:len(rows)]
+	spreads := m.factors[:len(rows)]
 	clear(squared)
-	clear(factors)
+	clear(spreads)
 	for axis, column := range m.Coords {
-		centre, half := c.Centre[axis], c.Half[axis]
+		centre := c.Centre[axis]
+		half := c.Half[axis]
 		for i, row := range rows {
 			v := centre - column[row]
-			squared[i], factors[i], slopes[i*n+axis] = squared[i]+v*v, factors[i]+math.Abs(v)*half, v
+			squared[i] += v * v
+			spreads[i] += math.Abs(v) * half
+			slopes[i*n+axis] = v
 		}
 	}
 	for i, row := range rows {
-		weight, distance := m.Weights[row], math.Sqrt(squared[i])
-		inverse := weight / (distance + leastDistance)
-		value, reach, spread := weight*distance, weight*radius, factors[i]*inverse
-		above, size := min(0.5*radius*radius*inverse, reach+spread), value+3*reach
-		line := &lines[i]
-		line.Value, line.Below, line.Above, line.Size = value, 0, above, size
-		line.Low, line.High = max(0, value-spread-rounding*size), value+min(spread+above, reach)+rounding*size
+		weight := m.Weights[row]
+		distance := math.Sqrt(squared[i])
+		scale := weight / (distance + leastDistance)
+		reach := weight * radius
+		spread := spreads[i] * scale
+		above := min(0.5*radius*radius*scale, reach+spread)
+		setLine(&lines[i], weight*distance, spread, above, reach, relativeError)
 		for axis := range n {
-			slopes[i*n+axis] *= inverse
+			slopes[i*n+axis] *= scale
 		}
 	}
 }
 
-// sifted is the sums over the terms that a sieve has fixed. With each term's λ·weight as its level:
+// sifted is the sums over the terms that a sieve has fixed, where c is a term's λ times its weight and d its distance.
 type sifted struct {
-	// value is Σ level·distance, and pull is Σ level.
-	value, pull float64
-	// push, pushed and bend are Σ |level|, Σ |level|·distance and Σ |level|/distance over the negative levels.
-	push, pushed, bend float64
+	// value is Σ c·d, and weight is Σ c.
+	value, weight float64
+	// These are Σ |c|·d, Σ |c| and Σ |c|/d over the terms with a negative c.
+	negativeValue, negativeWeight, negativeCurvature float64
 }
 
-// sieveRanges gives a term's range over the ball round a cell. A term that is no further than near stays open.
+// sieveRanges gives a term's range over the ball round a cell: from d·shorter − radius to d·longer + radius, times its
+// weight. A term that is no further than near stays open.
 type sieveRanges struct{ radius, shorter, longer, near float64 }
 
 // Sift implements ordered.Sifter.
 func (m *euclidean) Sift(c *ordered.Cell, from int, sieve *ordered.Sieve, rows []int) []int {
-	radius, rounding := m.reach(c)
-	ranges, count := sieveRanges{radius, 1 - rounding, 1 + rounding, max(2*radius, leastDistance)}, len(rows)
+	radius, relativeError := m.reach(c)
 	clear(sieve.Slope)
 	clear(sieve.Counts[:])
-	if isTiny(radius) || !m.squaresAreSafe(c.Centre) {
+	if !m.safeFor(c, radius) {
 		sieve.Value, sieve.Least, sieve.Size = 0, 0, 0
 		for i := range rows {
 			rows[i] = from + i
 		}
 		return rows
 	}
+	ranges := sieveRanges{
+		radius:  radius,
+		shorter: 1 - relativeError,
+		longer:  1 + relativeError,
+		near:    max(2*radius, leastDistance), // Any nearer, and its tangent at the centre is a poor bound.
+	}
+	count := len(rows)
 	sums, done := m.vectorSift(c, from, from+count, ranges, sieve)
 	m.scalarSift(c, from+done, m.open[done:count], ranges, sieve, &sums)
 	left := 0
@@ -80,37 +100,51 @@ func (m *euclidean) Sift(c *ordered.Cell, from int, sieve *ordered.Sieve, rows [
 		left += int(open)
 	}
 	// A negative λ takes its term's upper line, and its term's far end.
-	sieve.Value, sieve.Least = sums.value-0.5*radius*radius*sums.bend, sums.value-radius*(sums.pull+2*sums.push)
-	sieve.Size = sums.value + 2*sums.pushed + 3*radius*(sums.pull+2*sums.push)
+	absoluteWeight := sums.weight + 2*sums.negativeWeight
+	sieve.Value = sums.value - 0.5*radius*radius*sums.negativeCurvature
+	sieve.Least = sums.value - radius*absoluteWeight
+	sieve.Size = sums.value + 2*sums.negativeValue + 3*radius*absoluteWeight
 	return rows[:left]
 }
 
-// scalarSift adds the terms that start at from to the sums, and writes 1 for each that stays open and 0 for the others.
-func (m *euclidean) scalarSift(c *ordered.Cell, from int, open []float64, r sieveRanges, sieve *ordered.Sieve, sums *sifted) {
-	squared, factors, weights := m.squared[:len(open)], m.factors[:len(open)], m.Weights[from:][:len(open)]
-	clear(squared)
-	for axis, column := range m.Coords {
-		centre := c.Centre[axis]
-		for i, a := range column[from:][:len(squared)] {
-			squared[i] += (centre - a) * (centre - a)
-		}
-	}
-	for i, weight := range weights {
+// runOf returns the run that a sieve fixes for a term of that range, or −1. It has no branch to mispredict.
+func runOf(sieve *ordered.Sieve, low, high float64) int {
+	inFirst := kernel.Bit(low > sieve.Above[0])
+	inSecond := kernel.Bit(high < sieve.Below[0]) * kernel.Bit(low > sieve.Above[1])
+	inThird := kernel.Bit(high < sieve.Below[1])
+	return inFirst + 2*inSecond + 3*inThird - 1
+}
+
+// scalarSift adds the terms that start at from to the sums. It writes 1 for each that stays open, and 0 for the others.
+func (m *euclidean) scalarSift(
+	c *ordered.Cell, from int, open []float64, r sieveRanges, sieve *ordered.Sieve, sums *sifted,
+) {
+	squared := m.squared[:len(open)]
+	factors := m.factors[:len(open)]
+	m.squaredDistances(c.Centre, from, squared)
+	for i, weight := range m.Weights[from:][:len(open)] {
 		distance := math.Sqrt(squared[i])
-		low, high := weight*(distance*r.shorter-r.radius), weight*(distance*r.longer+r.radius)
-		// The class is 0 for an open term, and otherwise one more than its run.
-		class := kernel.Bit(low > sieve.Above[0]) + 2*kernel.Bit(high < sieve.Below[0])*kernel.Bit(low > sieve.Above[1]) + 3*kernel.Bit(high < sieve.Below[1])
-		if open[i], factors[i] = 1, 0; class == 0 || distance <= r.near {
+		run := runOf(sieve, weight*(distance*r.shorter-r.radius), weight*(distance*r.longer+r.radius))
+		if run < 0 || distance <= r.near {
+			open[i] = 1
+			factors[i] = 0
 			continue
 		}
-		level := weight * sieve.Levels[class-1]
-		sieve.Counts[class-1]++
-		if open[i], factors[i], sums.value, sums.pull = 0, level/distance, sums.value+level*distance, sums.pull+level; level < 0 {
-			sums.push, sums.pushed, sums.bend = sums.push-level, sums.pushed-level*distance, sums.bend-factors[i]
+		coefficient := weight * sieve.Levels[run]
+		sieve.Counts[run]++
+		open[i] = 0
+		factors[i] = coefficient / distance
+		sums.value += coefficient * distance
+		sums.weight += coefficient
+		if coefficient < 0 {
+			sums.negativeValue -= coefficient * distance
+			sums.negativeWeight -= coefficient
+			sums.negativeCurvature -= factors[i]
 		}
 	}
 	for axis, column := range m.Coords {
-		centre, slope := c.Centre[axis], 0.0
+		centre := c.Centre[axis]
+		slope := 0.0
 		for i, a := range column[from:][:len(factors)] {
 			slope += (centre - a) * factors[i]
 		}

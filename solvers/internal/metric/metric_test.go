@@ -11,7 +11,9 @@ import (
 )
 
 // checkLine holds the first term's line over a random box about the centre against its true value at some points.
-func checkLine(t *testing.T, rng *rand.Rand, terms ordered.Terms, centre []float64, width, slack float64, truth func(x []float64) exact.Number) {
+func checkLine(
+	t *testing.T, rng *rand.Rand, terms ordered.Terms, centre []float64, width, slack float64, truth func(x []float64) exact.Number,
+) {
 	t.Helper()
 	n := len(centre)
 	low, high, x, slope := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
@@ -32,9 +34,11 @@ func checkLine(t *testing.T, rng *rand.Rand, terms ordered.Terms, centre []float
 			linear = linear.Add(exact.Of(slope[axis]).Mul(exact.Of(x[axis]).Sub(exact.Of(cell.Centre[axis]))))
 		}
 		value, rounding := truth(x), 32*0x1p-53*line.Size+slack
-		if miss := value.Sub(linear).Float(); miss > line.Above+rounding || -miss > line.Below+rounding ||
-			value.Cmp(exact.Of(line.Low-slack)) < 0 || value.Cmp(exact.Of(line.High+slack)) > 0 {
-			t.Fatalf("%+v from %v to %v: %+v misses %v at %v", terms, low, high, line, value.Float(), x)
+		if miss := value.Sub(linear).Float(); miss > line.Above+rounding || -miss > line.Below+rounding {
+			t.Fatalf("%+v from %v to %v: %+v is off by %v at %v", terms, low, high, line, miss, x)
+		}
+		if value.Cmp(exact.Of(line.Low-slack)) < 0 || value.Cmp(exact.Of(line.High+slack)) > 0 {
+			t.Fatalf("%+v from %v to %v: the range of %+v misses %v at %v", terms, low, high, line, value.Float(), x)
 		}
 	}
 }
@@ -48,7 +52,8 @@ func TestNormLinesEncloseTheExactDistance(t *testing.T) {
 		for range 1 + rng.IntN(4) {
 			coords, centre = append(coords, []float64{origin}), append(centre, origin+float64(rng.IntN(3))*rng.NormFloat64())
 		}
-		checkLine(t, rng, NewNorm(coords, []float64{1.7}, p, nil).Terms(), centre, math.Pow(10, 1-17*rng.Float64()*rng.Float64()), 0, func(x []float64) exact.Number {
+		width := math.Pow(10, 1-17*rng.Float64()*rng.Float64())
+		checkLine(t, rng, NewNorm(coords, []float64{1.7}, p, nil).Terms(), centre, width, 0, func(x []float64) exact.Number {
 			return exactDistance(x, origin, p).Mul(exact.Of(1.7))
 		})
 	}

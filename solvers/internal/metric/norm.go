@@ -7,7 +7,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/ordered"
 )
@@ -97,13 +96,15 @@ func length(p float64, n int, size func(axis int) float64) float64 {
 	largest, sum := 0.0, 0.0
 	for axis := range n {
 		s := size(axis)
-		if sum += s; s > largest {
+		sum += s
+		if s > largest {
 			largest = s
 		}
 	}
 	if p == 1 {
 		return sum
-	} else if largest == 0 || math.IsInf(p, 1) {
+	}
+	if largest == 0 || math.IsInf(p, 1) {
 		return largest
 	}
 	sum = 0
@@ -134,56 +135,89 @@ func (m *Norm) Longest(step []float64) (sum float64) {
 	return sum
 }
 
+// Terms returns the distances in the fastest form that there is for the norm, for one thread.
+func (m *Norm) Terms() ordered.Terms {
+	if m.p == 2 {
+		return &euclidean{Norm: m}
+	}
+	return m
+}
+
 // Values implements ordered.Terms.
 func (m *Norm) Values(x []float64, from int, values []float64) {
-	euclidean := m.p == 2 && m.squaresAreSafe(x)
-	if euclidean {
+	switch {
+	case m.p == 2 && m.squaresAreSafe(x):
 		done := m.vectorValues(x, from, values)
-		from, values = from+done, values[done:]
-	}
-	weights := m.Weights[from:][:len(values)]
-	if !euclidean && !m.Creased() {
+		m.euclideanValues(x, from+done, values[done:])
+	case m.Creased():
+		m.creasedValues(x, from, values)
+	default:
 		for i := range values {
-			values[i] = weights[i] * length(m.p, len(x), func(axis int) float64 { return m.Scale[axis] * math.Abs(x[axis]-m.Coords[axis][from+i]) })
+			row := from + i
+			size := func(axis int) float64 { return m.Scale[axis] * math.Abs(x[axis]-m.Coords[axis][row]) }
+			values[i] = m.Weights[row] * length(m.p, len(x), size)
 		}
-		return
 	}
+}
+
+// euclideanValues is Values for the 2-norm.
+func (m *Norm) euclideanValues(x []float64, from int, values []float64) {
+	m.squaredDistances(x, from, values)
+	for i, weight := range m.Weights[from:][:len(values)] {
+		values[i] = weight * math.Sqrt(values[i])
+	}
+}
+
+// squaredDistances writes the unweighted squares in the 2-norm, for the rows that start at from.
+func (m *Norm) squaredDistances(x []float64, from int, squared []float64) {
+	clear(squared)
+	for axis, column := range m.Coords {
+		at := x[axis]
+		for i, a := range column[from:][:len(squared)] {
+			squared[i] += (at - a) * (at - a)
+		}
+	}
+}
+
+// creasedValues is Values for the 1-norm and the maximum norm.
+func (m *Norm) creasedValues(x []float64, from int, values []float64) {
 	clear(values)
 	for axis, column := range m.Coords {
-		at, scale := x[axis], m.Scale[axis]
-		switch column = column[from:][:len(values)]; m.p {
-		case 2:
-			for i, a := range column {
-				values[i] += (at - a) * (at - a)
-			}
-		case 1:
+		at := x[axis]
+		scale := m.Scale[axis]
+		column = column[from:][:len(values)]
+		if m.p == 1 {
 			for i, a := range column {
 				values[i] += scale * math.Abs(at-a)
 			}
-		default:
+		} else {
 			for i, a := range column {
 				values[i] = max(values[i], scale*math.Abs(at-a))
 			}
 		}
 	}
-	for i, value := range values {
-		if m.p == 2 {
-			value = math.Sqrt(value)
-		}
-		values[i] = weights[i] * value
+	for i, weight := range m.Weights[from:][:len(values)] {
+		values[i] *= weight
 	}
 }
 
+// leastShare stands in for an entry's share of the largest where that underflows, so that 0 is not divided by 0.
+const leastShare = 1e-300
+
 // Tangent implements ordered.Norms. At the point itself, the subgradient is 0.
 func (m *Norm) Tangent(row int, x, slope []float64) float64 {
-	weight, largest, widest, sum := m.Weights[row], 0.0, 0, 0.0
+	weight := m.Weights[row]
+	slope = slope[:len(m.Coords)]
+	// The slope first holds the scaled difference v, whose largest entry is on the axis widest.
+	largest := 0.0
+	widest := 0
 	for axis, column := range m.Coords {
 		slope[axis] = m.Scale[axis] * (x[axis] - column[row])
 		if size := math.Abs(slope[axis]); size > largest {
-			largest, widest = size, axis
+			largest = size
+			widest = axis
 		}
 	}
-	slope = slope[:len(m.Coords)]
 	switch {
 	case largest == 0:
 		return 0
@@ -194,16 +228,18 @@ func (m *Norm) Tangent(row int, x, slope []float64) float64 {
 		return weight * largest
 	}
 	// Each entry is (|v|/‖v‖)ᵖ⁻¹. Forming it from the same powers as the norm keeps its error independent of p.
+	sum := 0.0
 	for axis, v := range slope {
 		if v == 0 {
 			continue
 		}
-		t := math.Abs(v) / largest
-		power := t
+		share := math.Abs(v) / largest
+		power := share
 		if m.p != 1 {
-			power = raise(t, m.p)
+			power = raise(share, m.p)
 		}
-		sum, slope[axis] = sum+power, math.Copysign(power/max(t, 1e-300), v)
+		sum += power
+		slope[axis] = math.Copysign(power/max(share, leastShare), v)
 	}
 	root := sum
 	if m.p != 1 {
@@ -213,88 +249,6 @@ func (m *Norm) Tangent(row int, x, slope []float64) float64 {
 		slope[axis] *= weight * m.Scale[axis] * (root / sum)
 	}
 	return weight * largest * root
-}
-
-// reach returns a cell's radius, rounded up, and the relative error of a distance.
-func (m *Norm) reach(c *ordered.Cell) (radius, rounding float64) {
-	rounding = geo.Unit * float64(4*len(m.Coords)+32)
-	return length(m.p, len(m.Coords), func(axis int) float64 { return m.Scale[axis] * c.Half[axis] }) * (1 + rounding), rounding
-}
-
-// Terms returns the distances in the fastest form that there is for the norm.
-func (m *Norm) Terms() ordered.Terms {
-	if m.p == 2 {
-		return &euclidean{Norm: m}
-	}
-	return m
-}
-
-// Enclose implements ordered.Terms with the tangents at the centre.
-func (m *Norm) Enclose(c *ordered.Cell, rows []int, lines []ordered.Line, slopes []float64) {
-	n := len(m.Coords)
-	radius, rounding := m.reach(c)
-	for i, row := range rows {
-		slope := slopes[i*n:][:n]
-		weight, value, spread := m.Weights[row], m.Tangent(row, c.Centre, slope), 0.0
-		for axis, half := range c.Half {
-			spread += math.Abs(slope[axis]) * half
-		}
-		above := weight*radius + spread
-		if value > 0 {
-			// The excess is NaN if a power overflows, which a large exponent can make of a mere rounding error.
-			if excess := weight * m.excess(c, row, value/weight); excess < above {
-				above = excess
-			}
-		}
-		size := value + 3*weight*radius
-		lines[i] = ordered.Line{
-			Value: value, Above: above, Size: size,
-			Low: max(0, value-spread-rounding*size), High: value + min(spread+above, weight*radius) + rounding*size,
-		}
-	}
-}
-
-// excess bounds how far a row's plain distance rises above its tangent within the cell.
-func (m *Norm) excess(c *ordered.Cell, row int, distance float64) (excess float64) {
-	entry := func(axis int) (size, half float64) {
-		return m.Scale[axis] * math.Abs(c.Centre[axis]-m.Coords[axis][row]), m.Scale[axis] * c.Half[axis]
-	}
-	switch {
-	case m.p == 1:
-		for axis := range m.Coords {
-			size, half := entry(axis)
-			excess += 2 * max(0, half-size)
-		}
-	case math.IsInf(m.p, 1):
-		// The tangent follows the largest entry, and is passed where that changes sign or another overtakes it.
-		widest, largest := 0, 0.0
-		for axis := range m.Coords {
-			if size, _ := entry(axis); size > largest {
-				widest, largest = axis, size
-			}
-		}
-		_, own := entry(widest)
-		excess = 2 * max(0, own-largest)
-		for axis := range m.Coords {
-			if size, half := entry(axis); axis != widest {
-				excess = max(excess, size+half+own-largest)
-			}
-		}
-	default:
-		// The p-th root is concave, so the norm is below its tangent in Σ|v|ᵖ, whose terms are convex one by one.
-		for axis := range m.Coords {
-			size, half := entry(axis)
-			t, h := size/distance, half/distance
-			power, rise := raise(t, m.p), 0.0
-			if t > 0 {
-				rise = m.p * power / t * h
-			}
-			further := raise(t+h, m.p)
-			excess += (max(further-rise, raise(math.Abs(t-h), m.p)+rise)-power)/m.p + 32*geo.Unit*(further+rise)
-		}
-		excess *= distance
-	}
-	return excess
 }
 
 // Width implements ordered.Terms.
@@ -317,7 +271,8 @@ func (m *Norm) Crease(axis int, low, high float64) (float64, bool) {
 	if m.p != 1 {
 		return 0, false
 	}
-	column, middle := m.sorted[axis](), low+0.5*(high-low)
+	column := m.sorted[axis]()
+	middle := low + 0.5*(high-low)
 	i, _ := slices.BinarySearch(column, middle)
 	if i == len(column) || (i > 0 && middle-column[i-1] < column[i]-middle) {
 		i--

@@ -5,12 +5,13 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/ordered"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 const (
 	radians = math.Pi / 180
 	// angleError bounds the rounding error of a computed angle, in radians.
-	angleError = 64 * geo.Unit
+	angleError = 64 * rounding.Unit
 	// widestCell is the radius, in radians, up to which a cell gets linear enclosures.
 	widestCell = 1
 )
@@ -23,24 +24,33 @@ type Sphere struct {
 
 // NewSphere returns the distances to some places.
 func NewSphere(longitudes, latitudes, weights []float64) *Sphere {
-	s := &Sphere{longitudes, latitudes, weights, make([]geo.Vector, len(weights))}
+	s := &Sphere{
+		longitudes: longitudes,
+		latitudes:  latitudes,
+		weights:    weights,
+		places:     make([]geo.Vector, len(weights)),
+	}
 	for i := range s.places {
 		s.places[i] = geo.OnSphere(geo.Point{X: longitudes[i], Y: latitudes[i]})
 	}
 	return s
 }
 
-// frame is a place with its directions.
+// frame is a place on the unit sphere, with the unit vectors that point east and north from it.
 type frame struct{ up, east, north geo.Vector }
 
 func frameAt(x []float64) frame {
 	sinLon, cosLon := math.Sincos(x[0] * radians)
 	sinLat, cosLat := math.Sincos(x[1] * radians)
-	return frame{geo.OnSphere(geo.Point{X: x[0], Y: x[1]}), geo.Vector{-sinLon, cosLon, 0}, geo.Vector{-sinLat * cosLon, -sinLat * sinLon, cosLat}}
+	return frame{
+		up:    geo.OnSphere(geo.Point{X: x[0], Y: x[1]}),
+		east:  geo.Vector{-sinLon, cosLon, 0},
+		north: geo.Vector{-sinLat * cosLon, -sinLat * sinLon, cosLat},
+	}
 }
 
-// sight returns the angle to a place, and the way there as a vector whose length is the angle's sine.
-func (f *frame) sight(place geo.Vector) (angle, sine, east, north float64) {
+// bearing returns the angle to a place, its sine, and the direction of the place as a vector whose length is that sine.
+func (f *frame) bearing(place geo.Vector) (angle, sine, east, north float64) {
 	chord := place.AddScaled(-1, f.up)
 	east, north = chord.Dot(f.east), chord.Dot(f.north)
 	sine = math.Sqrt(east*east + north*north)
@@ -51,44 +61,67 @@ func (f *frame) sight(place geo.Vector) (angle, sine, east, north float64) {
 func (s *Sphere) Values(x []float64, from int, values []float64) {
 	f := frameAt(x)
 	for i := range values {
-		angle, _, _, _ := f.sight(s.places[from+i])
+		angle, _, _, _ := f.bearing(s.places[from+i])
 		values[i] = s.weights[from+i] * geo.EarthRadius * angle
 	}
 }
 
-// widestParallel is the largest cosine of the latitudes from south to north.
+// widestParallel is the largest cosine of the latitudes from south to north, rounded up.
 func widestParallel(south, north float64) float64 {
-	return math.Cos(min(max(0, south), north)*radians) + 2*geo.Unit
+	return math.Cos(min(max(0, south), north)*radians) + 2*rounding.Unit
+}
+
+// sphericalReach returns two angles for a cell. No point of it is further than radius from its centre. A step in
+// degrees, taken as a vector in the tangent plane, differs from the great circle's by at most bend, because parallels
+// curve and meridians converge.
+func sphericalReach(c *ordered.Cell) (radius, bend float64) {
+	const roundUp = 1 + 8*rounding.Unit // For the roundings of the radius.
+	latitude := c.Centre[1]
+	across, along := c.Half[0]*radians, c.Half[1]*radians
+	cosine := widestParallel(latitude-c.Half[1], latitude+c.Half[1])
+	sine := math.Sin(min(math.Abs(latitude)+c.Half[1], 90) * radians)
+	radius = math.Hypot(cosine*across, along) * roundUp
+	bend = (cosine*across*across+2*sine*across*along+along*along)/2 + radius*radius*radius/6
+	return radius, bend
 }
 
 // Enclose implements ordered.Terms. Along a great circle, the angle θ to a place has a second derivative between 0
-// and cot θ. A step in degrees differs from the great circle's by at most the bend of the grid.
+// and cot θ, which is at most 1/θ and at least −1/(π − θ). So within the radius r, θ is at most r²/(2θ) over its
+// tangent and, beyond a right angle, r²/(2(π − θ)) under it. Where that is no use, the line is level, and θ is within r
+// of it.
 func (s *Sphere) Enclose(c *ordered.Cell, rows []int, lines []ordered.Line, slopes []float64) {
-	f, across, along := frameAt(c.Centre), c.Half[0]*radians, c.Half[1]*radians
-	cosine, widest := math.Cos(c.Centre[1]*radians), widestParallel(c.Centre[1]-c.Half[1], c.Centre[1]+c.Half[1])
-	radius := math.Hypot(widest*across, along) * (1 + 8*geo.Unit)
-	sine := math.Sin(min(math.Abs(c.Centre[1])+c.Half[1], 90) * radians)
-	bend := (widest*across*across+2*sine*across*along+along*along)/2 + radius*radius*radius/6
+	f := frameAt(c.Centre)
+	cosine := math.Cos(c.Centre[1] * radians)
+	radius, bend := sphericalReach(c)
 	for i, row := range rows {
 		scale := s.weights[row] * geo.EarthRadius
-		angle, sine, east, north := f.sight(s.places[row])
-		near, far := angle-radius-angleError, angle+radius+angleError
-		below, above, lean := radius, radius, 0.0
+		angle, sine, east, north := f.bearing(s.places[row])
+		near := angle - radius - angleError
+		far := angle + radius + angleError
+		below, above := radius, radius
+		// steepness turns the direction of the place into the slope.
+		steepness := 0.0
 		if 0 < near && far < math.Pi && radius < widestCell {
 			// A direction's error is that of an angle over the sine, and matters over the radius.
-			below = bend + angleError*radius/sine
-			above, lean = below+radius*radius/(2*near), -scale*radians/sine
+			under := bend + angleError*radius/sine
+			over := under + radius*radius/(2*near)
 			if far > math.Pi/2 {
-				below += radius * radius / (2 * (math.Pi - far))
+				under += radius * radius / (2 * (math.Pi - far))
+			}
+			if under <= 2*radius && over <= 2*radius {
+				below, above = under, over
+				steepness = -scale * radians / sine
 			}
 		}
-		if below > 2*radius || above > 2*radius {
-			below, above, lean = radius, radius, 0
-		}
-		slopes[2*i], slopes[2*i+1] = lean*east*cosine, lean*north
+		slopes[2*i] = steepness * east * cosine
+		slopes[2*i+1] = steepness * north
 		lines[i] = ordered.Line{
-			Value: scale * angle, Below: scale * (below + angleError), Above: scale * (above + angleError),
-			Low: scale * max(near, 0), High: scale * min(far, math.Pi+angleError), Size: scale * (far + 3*radius),
+			Value: scale * angle,
+			Below: scale * (below + angleError),
+			Above: scale * (above + angleError),
+			Low:   scale * max(near, 0),
+			High:  scale * min(far, math.Pi+angleError),
+			Size:  scale * (far + 3*radius),
 		}
 	}
 }

@@ -12,8 +12,14 @@ func (m *Norm) vectorRows(x []float64, from, to int, columns *kernel.Columns, sc
 	if m.p != 2 || last < 1 || last > 2 {
 		return 0
 	}
-	columns[kernel.X], columns[kernel.Y], columns[kernel.Z], columns[kernel.Weight] = m.Coords[0][from:to], m.Coords[1][from:to], m.Coords[last][from:to], m.Weights[from:to]
-	scalars[kernel.AtX], scalars[kernel.AtY], scalars[kernel.AtZ], scalars[kernel.AxisZ] = x[0], x[1], x[last], float64(last-1)
+	columns[kernel.X] = m.Coords[0][from:to]
+	columns[kernel.Y] = m.Coords[1][from:to]
+	columns[kernel.Z] = m.Coords[last][from:to]
+	columns[kernel.Weight] = m.Weights[from:to]
+	scalars[kernel.AtX] = x[0]
+	scalars[kernel.AtY] = x[1]
+	scalars[kernel.AtZ] = x[last]
+	scalars[kernel.AxisZ] = float64(last - 1)
 	return kernel.Rows(to - from)
 }
 
@@ -22,7 +28,8 @@ func (m *Norm) vectorValues(x []float64, from int, values []float64) int {
 	if len(values) < kernel.Lanes {
 		return 0
 	}
-	columns, scalars := kernel.Columns{kernel.Out: values}, kernel.Scalars{}
+	columns := kernel.Columns{kernel.Out: values}
+	var scalars kernel.Scalars
 	rows := m.vectorRows(x, from, from+len(values), &columns, &scalars)
 	if rows > 0 {
 		kernel.Distances.Run(&columns, &scalars, &kernel.Sums{}, 0, rows)
@@ -31,10 +38,16 @@ func (m *Norm) vectorValues(x []float64, from int, values []float64) int {
 }
 
 // vectorSift is scalarSift for the first of some rows, and returns how many those are.
-func (m *euclidean) vectorSift(c *ordered.Cell, from, to int, r sieveRanges, sieve *ordered.Sieve) (_ sifted, rows int) {
+func (m *euclidean) vectorSift(c *ordered.Cell, from, to int, r sieveRanges, sieve *ordered.Sieve) (sifted, int) {
 	columns := kernel.Columns{kernel.Out: m.open[:]}
-	scalars := kernel.Scalars{kernel.Radius: r.radius, kernel.Shorter: r.shorter, kernel.Longer: r.longer, kernel.Near: r.near}
-	if rows = m.vectorRows(c.Centre, from, to, &columns, &scalars); rows == 0 {
+	scalars := kernel.Scalars{
+		kernel.Radius:  r.radius,
+		kernel.Shorter: r.shorter,
+		kernel.Longer:  r.longer,
+		kernel.Near:    r.near,
+	}
+	rows := m.vectorRows(c.Centre, from, to, &columns, &scalars)
+	if rows == 0 {
 		return sifted{}, 0
 	}
 	copy(scalars[kernel.Below:], sieve.Below[:])
@@ -46,5 +59,11 @@ func (m *euclidean) vectorSift(c *ordered.Cell, from, to int, r sieveRanges, sie
 	for run := range sieve.Counts {
 		sieve.Counts[run] = int(sums[kernel.SiftedCounts+run])
 	}
-	return sifted{sums[kernel.SiftedValue], sums[kernel.SiftedPull], sums[kernel.SiftedPush], sums[kernel.SiftedPushed], sums[kernel.SiftedBend]}, rows
+	return sifted{
+		value:             sums[kernel.SiftedValue],
+		weight:            sums[kernel.SiftedPull],
+		negativeValue:     sums[kernel.SiftedPushed],
+		negativeWeight:    sums[kernel.SiftedPush],
+		negativeCurvature: sums[kernel.SiftedBend],
+	}, rows
 }

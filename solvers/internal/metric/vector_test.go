@@ -21,7 +21,9 @@ func randomSieve(rng *rand.Rand, dimension, count int) (*euclidean, *ordered.Cel
 		}
 		return values
 	}
-	coords, low, high, width := make([][]float64, dimension), make([]float64, dimension), make([]float64, dimension), math.Pow(10, -1-12*rng.Float64())
+	coords := make([][]float64, dimension)
+	low, high := make([]float64, dimension), make([]float64, dimension)
+	width := math.Pow(10, -1-12*rng.Float64())
 	for axis := range coords {
 		coords[axis] = column(rng.NormFloat64)
 		low[axis], high[axis] = coords[axis][0], coords[axis][0]+width
@@ -29,7 +31,10 @@ func randomSieve(rng *rand.Rand, dimension, count int) (*euclidean, *ordered.Cel
 	cell := ordered.NewCell(dimension)
 	cell.Set(low, high)
 	return &euclidean{Norm: NewNorm(coords, column(func() float64 { return 0.5 + rng.Float64() }), 2, nil)}, cell, ordered.Sieve{
-		Below: [2]float64{2, 1}, Above: [2]float64{2.2, 1.1}, Levels: [3]float64{rng.NormFloat64(), 1, rng.NormFloat64()}, Slope: make([]float64, dimension),
+		Below:  [2]float64{2, 1},
+		Above:  [2]float64{2.2, 1.1},
+		Levels: [3]float64{rng.NormFloat64(), 1, rng.NormFloat64()},
+		Slope:  make([]float64, dimension),
 	}
 }
 
@@ -60,15 +65,23 @@ func TestSiftedPlanesAreUnderTheExactSum(t *testing.T) {
 					sum, counts[run] = sum.Add(truth.Mul(exact.Of(sieve.Levels[run]))), counts[run]+1
 				}
 			}
-			if rounding := 64 * 0x1p-53 * sieve.Size; counts != sieve.Counts || plane.Sub(sum).Float() > rounding || sieve.Least > sum.Float()+rounding {
-				t.Fatalf("seed %d, level %d: %+v, but the runs have %v and sum to %v", seed, kernel.Active, sieve, counts, sum.Float())
+			switch rounding := 64 * 0x1p-53 * sieve.Size; {
+			case counts != sieve.Counts:
+				t.Fatalf("seed %d, level %d: %+v, but the runs have %v", seed, kernel.Active, sieve, counts)
+			case plane.Sub(sum).Float() > rounding:
+				t.Fatalf("seed %d, level %d: the plane of %+v is above the sum %v", seed, kernel.Active, sieve, sum.Float())
+			case sieve.Least > sum.Float()+rounding:
+				t.Fatalf("seed %d, level %d: the least of %+v is above the sum %v", seed, kernel.Active, sieve, sum.Float())
 			}
-			figures = append(figures, slices.Concat(values, sieve.Slope, []float64{sieve.Value, sieve.Least, sieve.Size, float64(len(open))}))
+			sums := []float64{sieve.Value, sieve.Least, sieve.Size, float64(len(open))}
+			figures = append(figures, slices.Concat(values, sieve.Slope, sums))
 		})
 		for level := range figures {
-			if !slices.EqualFunc(figures[level], figures[0], func(a, b float64) bool { return math.Abs(a-b) < 1e-10 }) ||
-				(level == int(kernel.AVX512) && !slices.Equal(figures[level], figures[kernel.AVX2])) {
-				t.Fatalf("seed %d: level %d differs", seed, level)
+			if !slices.EqualFunc(figures[level], figures[0], func(a, b float64) bool { return math.Abs(a-b) < 1e-10 }) {
+				t.Fatalf("seed %d: level %d differs from the Go loops", seed, level)
+			}
+			if level == int(kernel.AVX512) && !slices.Equal(figures[level], figures[kernel.AVX2]) {
+				t.Fatalf("seed %d: AVX-512 differs from AVX2", seed)
 			}
 		}
 	}
@@ -78,7 +91,10 @@ func BenchmarkKernels(b *testing.B) {
 	const count = ordered.BlockRows
 	m, cell, sieve := randomSieve(rand.New(rand.NewPCG(1, 1)), 3, count)
 	rows, values := make([]int, count), make([]float64, count)
-	for name, do := range map[string]func(){"sift": func() { m.Sift(cell, 0, &sieve, rows) }, "distances": func() { m.Values(cell.Centre, 0, values) }} {
+	for name, do := range map[string]func(){
+		"sift":      func() { m.Sift(cell, 0, &sieve, rows) },
+		"distances": func() { m.Values(cell.Centre, 0, values) },
+	} {
 		kernel.EachLevel(func() {
 			b.Run(fmt.Sprint(name, "/", []string{"go", "avx2", "avx512"}[kernel.Active]), func(b *testing.B) {
 				for b.Loop() {

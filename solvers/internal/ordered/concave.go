@@ -11,73 +11,104 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/kernel"
 )
 
-// mostCornerAxes is the dimension up to which the concave part is computed at a cell's corners.
+// mostCornerAxes is the dimension up to which the concave part is computed at each of a cell's 2ⁿ corners.
 const mostCornerAxes = 7
 
-// boundConcave finds a plane over the part of the objective that is subtracted. That part is convex and rises with
-// each term, so over the terms' upper lines it is largest at a corner.
-func (e *explorer) boundConcave() {
-	f, n, levels := &e.fold, len(e.cell.Centre), e.Objective.concave.levels
+// boundConcavePart finds a plane over the function that the objective subtracts, S = Σ subtractedₖ·f₍ₖ₎. S is convex
+// and rises with each term. With the terms' upper lines in their place it is larger still, and convex in the offset, so
+// a plane that is over it at every corner is over it in the whole cell.
+//
+// In more than mostCornerAxes dimensions the plane is level, at S of the terms' high ends.
+func (e *explorer) boundConcavePart() {
 	e.concave.reset()
-	e.corners = e.corners[:0]
-	if !e.isOrdered() || levels[0] == 0 {
+	e.cornerValues = e.cornerValues[:0]
+	if !e.hasConcavePart() {
 		return
 	}
-	// Only terms that can reach a run with a level matter.
-	runs := slices.Index(levels, 0)
-	upper, count, size, reach := resized(e.upper, len(f.lines)), 0, 0.0, f.bands[runs-1].low
-	for i := range f.lines { // Which terms those are is hard to predict, so this has no branch on it.
-		line := &f.lines[i]
-		if upper[count] = (item{line.Value + line.Above, i}); n > mostCornerAxes {
-			upper[count].value = line.High
+	byCorners := len(e.cell.Centre) <= mostCornerAxes
+	part := e.selectUpper(byCorners)
+	size := 0.0
+	for _, it := range e.upper {
+		size += e.gathered.lines[it.row].Size
+	}
+	e.concave.size = 2 * part.levels[0] * size // Once for the plane's value, and once for its slope.
+	if byCorners {
+		e.fitCorners(part)
+	} else {
+		e.concave.value, _ = part.sum(e.upper)
+	}
+}
+
+// selectUpper lists the active terms that can reach a run of S whose level is not 0, and returns the runs of S among
+// them. Each comes with its upper line's value at the centre, or else with its high end.
+func (e *explorer) selectUpper(byLines bool) runs {
+	t := &e.gathered
+	weighted := slices.Index(e.subtracted, 0)
+	reach := t.bands[weighted-1].low
+	upper := resized(e.upper, len(t.lines))
+	count := 0
+	for i := range t.lines { // Which terms those are is hard to predict, so this has no branch on it.
+		line := &t.lines[i]
+		value := line.High
+		if byLines {
+			value = line.Value + line.Above
 		}
+		upper[count] = item{value, i}
 		count += 1 - kernel.Bit(line.High < reach)
 	}
 	e.upper = upper[:count]
-	for _, it := range e.upper {
-		size += f.lines[it.row].Size
-	}
-	e.concaveEnds = append(append(e.concaveEnds[:0], f.ends[:runs]...), len(e.upper))
-	part := steps{e.concaveEnds, levels[:runs+1]}
-	if e.concave.size = 2 * levels[0] * size; n > mostCornerAxes {
-		e.concave.value, _ = part.sum(e.upper)
-		return
-	}
+	e.upperEnds = append(e.upperEnds[:0], t.ends[:weighted]...)
+	e.upperEnds = append(e.upperEnds, count)
+	return runs{e.upperEnds, e.subtracted[:weighted+1]}
+}
 
+// fitCorners computes S at every corner, takes the plane's slope from those values by least squares, and lifts it until
+// it is over them all. Bit k of a corner's number says whether it is at the high end of axis k.
+func (e *explorer) fitCorners(part runs) {
+	n := len(e.cell.Centre)
+	corners := 1 << n
 	e.startCorners()
-	e.summed += 1 << n
-	e.corners = slices.Grow(e.corners, 1<<n)[:1<<n]
-	for turn := range 1 << n {
+	e.gathered.additions += corners
+	e.cornerValues = resized(e.cornerValues, corners)
+	for turn := range corners {
 		if e.watch.Spend(len(e.upper) * (n + rankingWork)) {
 			return
 		}
 		corner := e.visitCorner(turn)
 		value := e.sumOfHeights(part)
-		e.corners[corner] = value
+		e.cornerValues[corner] = value
 		for axis, half := range e.cell.Half {
 			if half > 0 {
-				e.concave.slope[axis] += value * float64(corner>>axis&1*2-1) / half / float64(int(1)<<n)
+				e.concave.slope[axis] += value * side(corner, axis) / half / float64(corners)
 			}
 		}
 	}
 	e.concave.value = math.Inf(-1)
-	for corner, value := range e.corners {
+	for corner, value := range e.cornerValues {
 		e.concave.value = max(e.concave.value, value-cutting.Dot(e.concave.slope, e.cornerOffset(corner)))
 	}
 }
 
+// side is 1 if a corner is at the high end of an axis, and −1 if it is at the low end.
+func side(corner, axis int) float64 { return float64(2*(corner>>axis&1) - 1) }
+
 // startCorners sets each upper line's height at the lowest corner, and its rise along each axis.
 func (e *explorer) startCorners() {
-	n, count := len(e.cell.Centre), len(e.upper)
-	e.heights, e.rises = resized(e.heights, count), resized(e.rises, n*count)
+	n := len(e.cell.Centre)
+	count := len(e.upper)
+	e.heights = resized(e.heights, count)
+	e.rises = resized(e.rises, n*count)
 	for i, it := range e.upper {
 		e.heights[i] = it.value
 	}
 	for axis, centre := range e.cell.Centre {
-		down, across, rises := e.cell.low[axis]-centre, e.cell.high[axis]-e.cell.low[axis], e.rises[axis*count:][:count]
+		toLow := e.cell.low[axis] - centre
+		across := e.cell.high[axis] - e.cell.low[axis]
+		rises := e.rises[axis*count:][:count]
 		for i, it := range e.upper {
-			slope := e.fold.slopes[it.row*n+axis]
-			e.heights[i], rises[i] = e.heights[i]+slope*down, slope*across
+			slope := e.gathered.slopes[it.row*n+axis]
+			e.heights[i] += slope * toLow
+			rises[i] = slope * across
 		}
 	}
 }
@@ -85,50 +116,56 @@ func (e *explorer) startCorners() {
 // visitCorner moves the heights to the next corner in Gray's order, which differs from the last along one axis.
 func (e *explorer) visitCorner(turn int) (corner int) {
 	corner = turn ^ turn>>1
-	if e.creased { // Across a crease, a line is far above its term.
+	if e.creased { // Across a crease a line is far above its term, which is convex itself.
 		e.cornerOffset(corner)
 		for i, it := range e.upper {
-			e.norms.Values(e.corner, e.fold.rows[it.row], e.heights[i:i+1])
+			e.norms.Values(e.corner, e.gathered.rows[it.row], e.heights[i:i+1])
 		}
 	} else if turn > 0 {
 		axis := bits.TrailingZeros(uint(turn))
-		floats.AddScaled(e.heights, float64(corner>>axis&1*2-1), e.rises[axis*len(e.upper):][:len(e.upper)])
+		count := len(e.upper)
+		floats.AddScaled(e.heights, side(corner, axis), e.rises[axis*count:][:count])
 	}
 	return corner
 }
 
 // sumOfHeights is at least the ordered sum of the heights, for levels that only fall and end at 0.
-func (e *explorer) sumOfHeights(part steps) float64 {
+func (e *explorer) sumOfHeights(part runs) float64 {
 	// The sum of the k largest is at most k·t + Σ max(0, height − t) for any t, and equal to it where k are above t.
-	if k, miss := part.ends[0], len(e.heights)/looseShare; len(part.levels) == 2 {
-		if t, found := e.find(e.heights, k-miss, k+miss); found {
-			e.concave.size += part.levels[0] * float64(len(e.heights)) * math.Abs(t.value)
-			return part.levels[0] * (float64(k)*t.value + t.excess)
+	if part.steps() == 1 {
+		k := part.ends[0]
+		level := part.levels[0]
+		miss := len(e.heights) / missDivisor
+		if t, found := e.findThreshold(e.heights, k-miss, k+miss); found {
+			e.concave.size += level * float64(len(e.heights)) * math.Abs(t.value)
+			return level * (float64(k)*t.value + t.excess)
 		}
 	}
-	sum, _ := part.sum(e.load(e.heights))
+	sum, _ := part.sum(e.itemsOf(e.heights))
 	return sum
 }
 
-// cornerOffset sets e.corner to a corner of the cell, and returns its offset from the centre.
+// cornerOffset sets e.corner to a corner of the cell, and returns its offset from the centre, in scratch memory.
 func (e *explorer) cornerOffset(corner int) []float64 {
+	offset := e.scratchVector
 	for axis, centre := range e.cell.Centre {
-		if e.corner[axis] = e.cell.high[axis]; corner>>axis&1 == 0 {
+		e.corner[axis] = e.cell.high[axis]
+		if corner>>axis&1 == 0 {
 			e.corner[axis] = e.cell.low[axis]
 		}
-		e.slope[axis] = e.corner[axis] - centre
+		offset[axis] = e.corner[axis] - centre
 	}
-	return e.slope
+	return offset
 }
 
-// lowestCorner is the least of a cut less the concave part. It ignores the constraints, but loses nothing to the plane
-// over that part.
+// lowestCorner is the least of a cut less S, which is concave and so least at a corner. It ignores the constraints,
+// but loses nothing to the plane over S.
 func (e *explorer) lowestCorner(cut *plane) float64 {
-	if len(e.corners) == 0 {
+	if len(e.cornerValues) == 0 {
 		return math.Inf(-1)
 	}
 	lowest := math.Inf(1)
-	for corner, value := range e.corners {
+	for corner, value := range e.cornerValues {
 		lowest = min(lowest, cut.at(e.cornerOffset(corner))-value)
 	}
 	return lowest

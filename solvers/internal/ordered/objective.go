@@ -1,24 +1,35 @@
 package ordered
 
 import (
-	"math"
 	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/expr"
 	"github.com/locus-solver/locus/solvers/internal/input"
-	"github.com/locus-solver/locus/solvers/internal/kernel"
 )
 
 // The kinds of objective that are not an ordered sum.
 const (
-	Variance  = "variance"
+	// Variance is Σ (fᵢ − mean)².
+	Variance = "variance"
+	// Obnoxious is Σ Nuisanceᵢ/fᵢ².
 	Obnoxious = "obnoxious"
 )
 
-// kindFields lists each kind, with the members that it takes.
-var kindFields = [][]string{
-	{"weber"}, {"center"}, {"k-centrum", "k"}, {"centdian", "alpha"}, {"trimmed-mean", "drop_farthest", "drop_nearest"},
-	{"range"}, {"custom", "lambda"}, {"envy"}, {Variance}, {Obnoxious},
+// kinds lists each kind of objective, the default first, with the members that it takes.
+var kinds = []struct {
+	name    string
+	members []string
+}{
+	{name: "weber"},
+	{name: "center"},
+	{name: "k-centrum", members: []string{"k"}},
+	{name: "centdian", members: []string{"alpha"}},
+	{name: "trimmed-mean", members: []string{"drop_farthest", "drop_nearest"}},
+	{name: "range"},
+	{name: "custom", members: []string{"lambda"}},
+	{name: "envy"},
+	{name: Variance},
+	{name: Obnoxious},
 }
 
 // Objective turns the values of the terms into one number.
@@ -26,104 +37,144 @@ type Objective struct {
 	Kind string
 	// Nuisance is the weights of Obnoxious, whose terms are plain distances. The caller sets it.
 	Nuisance []float64
-
 	// Varying has a polynomial in the place for each rank, and is nil unless λ has any.
 	Varying []*expr.Expression
 
-	// lambda = falling − concave, where both levels only fall and concave ends at 0. As a function of the values,
-	// the ordered sum of each is convex. positive and negative split lambda by sign instead.
-	lambda, falling, concave, positive, negative steps
+	lambda runs
+	// These have a level for each run of λ. λ = falling − subtracted, where both only fall and the second ends at 0,
+	// so that the ordered sum of each is a convex function of the values. λ = positive + negative splits it by sign.
+	falling, subtracted []float64
+	positive, negative  []float64
 }
 
 // ReadObjective decodes the objective for that many terms. With none, it checks only what it can.
 // With a grammar, the entries of a custom λ may be polynomials.
 func ReadObjective(v input.Value, terms int, grammar *expr.Grammar) *Objective {
-	var kinds []string
-	for _, fields := range kindFields {
-		kinds = append(kinds, fields[0])
+	o := &Objective{Kind: kinds[0].name}
+	if v.Given() && !o.readKind(v) {
+		return o
 	}
-	o := &Objective{Kind: kinds[0]}
-	if v.Given() {
-		if v.Kind() != input.Object {
-			v.Mismatch(`an object such as {"kind": "center"}`)
-			return o
-		}
-		if o.Kind = v.Get("kind").Choice("kind of objective", kinds...); o.Kind == "" {
-			return o
-		}
-		v.Fields(append([]string{"kind"}, kindFields[slices.Index(kinds, o.Kind)][1:]...)...)
-	}
-	for _, entry := range v.Get("lambda").Elements() {
-		if grammar != nil && entry.Kind() == input.Text && terms > 0 {
-			o.setLambda(o.readVarying(v.Get("lambda"), terms, *grammar))
-			return o
-		}
-	}
-	if terms > 0 {
+	switch lambda := v.Get("lambda"); {
+	case terms == 0:
+	case grammar != nil && holdsText(lambda):
+		o.setLambda(o.readVarying(lambda, terms, *grammar))
+	default:
 		o.setLambda(o.readLambda(v, terms))
 	}
 	return o
 }
 
-func (o *Objective) readLambda(v input.Value, n int) (s steps) {
-	switch o.Kind {
-	case "center", "centdian":
-		s.extend(1, 1)
-		if o.Kind == "center" {
-			s.extend(n-1, 0)
-		} else {
-			s.extend(n-1, v.Get("alpha").Float(input.Between(0, 1)))
+// readKind sets the kind and checks the names of its members. It reports whether there is a kind.
+func (o *Objective) readKind(v input.Value) bool {
+	if v.Kind() != input.Object {
+		v.Mismatch(`an object such as {"kind": "center"}`)
+		return false
+	}
+	var names []string
+	for _, kind := range kinds {
+		names = append(names, kind.name)
+	}
+	o.Kind = v.Get("kind").Choice("kind of objective", names...)
+	if o.Kind == "" {
+		return false
+	}
+	members := kinds[slices.Index(names, o.Kind)].members
+	v.Fields(slices.Concat([]string{"kind"}, members)...)
+	return true
+}
+
+func holdsText(list input.Value) bool {
+	for _, entry := range list.Elements() {
+		if entry.Kind() == input.Text {
+			return true
 		}
+	}
+	return false
+}
+
+// readLambda returns the kind's λ for n terms. It is all ones for a kind that has none, and after a fault.
+func (o *Objective) readLambda(v input.Value, n int) runs {
+	var lambda runs
+	switch o.Kind {
+	case "center":
+		lambda.extend(1, 1)
+		lambda.extend(n-1, 0)
+	case "centdian":
+		lambda.extend(1, 1)
+		lambda.extend(n-1, v.Get("alpha").Float(input.Between(0, 1)))
 	case "k-centrum":
 		k := int(v.Get("k").Int(1, int64(n)))
-		s.extend(k, 1)
-		s.extend(n-k, 0)
+		lambda.extend(k, 1)
+		lambda.extend(n-k, 0)
 	case "trimmed-mean":
-		far, near := int(v.Get("drop_farthest").IntOr(0, 0, int64(n-1))), int(v.Get("drop_nearest").IntOr(0, 0, int64(n-1)))
+		far := int(v.Get("drop_farthest").IntOr(0, 0, int64(n-1)))
+		near := int(v.Get("drop_nearest").IntOr(0, 0, int64(n-1)))
 		if far+near >= n {
 			v.Faultf("drops %d of the %d rows; at least one must be left", far+near, n)
-			far, near = 0, 0
+			break
 		}
-		s.extend(far, 0)
-		s.extend(n-far-near, 1)
-		s.extend(near, 0)
+		lambda.extend(far, 0)
+		lambda.extend(n-far-near, 1)
+		lambda.extend(near, 0)
 	case "range":
-		s.extend(min(n-1, 1), 1)
-		s.extend(max(n-2, 2-n), 0)
-		s.extend(min(n-1, 1), -1)
+		if n == 1 {
+			lambda.extend(1, 0)
+			break
+		}
+		lambda.extend(1, 1)
+		lambda.extend(n-2, 0)
+		lambda.extend(1, -1)
 	case "envy":
+		// In Σ |fᵢ − fⱼ| over all pairs, a term is added for each smaller one and subtracted for each larger one.
 		for rank := range n {
-			s.extend(1, float64(n-1-2*rank))
+			lambda.extend(1, float64(n-1-2*rank))
 		}
 	case "custom":
 		for _, level := range v.Get("lambda").Floats(n, input.Any) {
-			s.extend(1, level)
+			lambda.extend(1, level)
 		}
 	}
-	if len(s.ends) == 0 {
-		s.extend(n, 1)
+	if len(lambda.ends) == 0 {
+		lambda.extend(n, 1)
 	}
-	return s
+	return lambda
 }
 
-func (o *Objective) setLambda(s steps) {
-	o.lambda, o.falling, o.concave = s, s.mapped(math.Abs), s.mapped(func(float64) float64 { return 0 })
-	o.positive, o.negative = s.mapped(func(x float64) float64 { return max(x, 0) }), s.mapped(func(x float64) float64 { return min(x, 0) })
-	for run, rise := len(s.levels)-1, 0.0; run >= 0; run-- {
-		if run+1 < len(s.levels) {
-			rise += max(0, s.levels[run+1]-s.levels[run])
+// setLambda sets λ and its splits. A run's subtracted level is the sum of all the rises of λ after it.
+func (o *Objective) setLambda(lambda runs) {
+	count := len(lambda.levels)
+	o.lambda = lambda
+	o.falling = make([]float64, count)
+	o.subtracted = make([]float64, count)
+	o.positive = make([]float64, count)
+	o.negative = make([]float64, count)
+	rises := 0.0
+	for run, level := range slices.Backward(lambda.levels) {
+		if run+1 < count {
+			rises += max(0, lambda.levels[run+1]-level)
 		}
-		o.concave.levels[run], o.falling.levels[run] = rise, s.levels[run]+rise
+		o.subtracted[run] = rises
+		o.falling[run] = level + rises
+		o.positive[run] = max(level, 0)
+		o.negative[run] = min(level, 0)
 	}
 }
 
 func (o *Objective) isOrdered() bool { return o.Kind != Variance && o.Kind != Obnoxious }
 
+// hasConcavePart reports whether λ ever rises, so that a convex function is subtracted.
+func (o *Objective) hasConcavePart() bool { return o.isOrdered() && o.subtracted[0] != 0 }
+
+// neverNegative reports whether the objective is 0 or more whatever its terms are.
+func (o *Objective) neverNegative() bool {
+	return !o.isOrdered() || o.Kind == "range" || o.Kind == "envy"
+}
+
 // Monotone reports whether the objective never falls when a term rises.
 func (o *Objective) Monotone() bool { return o.isOrdered() && slices.Min(o.lambda.levels) >= 0 }
 
 // Convex reports whether the objective is convex whenever its terms are.
-func (o *Objective) Convex() bool { return o.Monotone() && o.concave.levels[0] == 0 }
+func (o *Objective) Convex() bool { return o.Monotone() && !o.hasConcavePart() }
 
 // Sum reports whether the objective weighs every rank alike.
 func (o *Objective) Sum() bool { return o.isOrdered() && len(o.lambda.levels) == 1 }
@@ -133,104 +184,3 @@ func (o *Objective) Steps() (ends []int, levels []float64) { return o.lambda.end
 
 // Leading is the weight of the largest term.
 func (o *Objective) Leading() float64 { return o.lambda.levels[0] }
-
-// Ranker is one thread's scratch memory for an objective.
-type Ranker struct {
-	*Objective
-	counter
-	items  []item
-	levels []float64
-}
-
-func (r *Ranker) load(values []float64) []item {
-	r.items = resized(r.items, len(values))
-	for row, value := range values {
-		r.items[row] = item{value, row}
-	}
-	return r.items
-}
-
-// Value returns the objective, and the sum of the sizes of its parts.
-func (r *Ranker) Value(values []float64) (value, parts float64) {
-	switch {
-	case r.Kind == Variance:
-		mean := total(values) / float64(len(values))
-		for _, x := range values {
-			value, parts = value+(x-mean)*(x-mean), parts+x*x
-		}
-	case r.Kind == Obnoxious:
-		for row, x := range values {
-			if r.Nuisance[row] > 0 {
-				value += inverseSquare(r.Nuisance[row], x)
-			}
-		}
-		parts = value
-	case r.Sum():
-		for _, x := range values {
-			value, parts = value+x, parts+math.Abs(x)
-		}
-		value, parts = r.Leading()*value, math.Abs(r.Leading())*parts
-	default:
-		if r.levels = resized(r.levels, len(values)); !r.spreadByCount(r.lambda, values, r.levels) {
-			return r.lambda.sum(r.load(values))
-		}
-		for row, x := range values {
-			value, parts = value+r.levels[row]*x, parts+math.Abs(r.levels[row]*x)
-		}
-	}
-	return value, parts
-}
-
-// Weights writes the λ that each term has at these values.
-func (r *Ranker) Weights(values, weights []float64) { r.spread(r.lambda, values, weights) }
-
-// spreadByCount is spread for a λ of few steps, if counting finds a threshold for each.
-func (r *Ranker) spreadByCount(s steps, values, weights []float64) bool {
-	if len(s.ends) > mostSifted+1 {
-		return false
-	}
-	// A step that λ lacks has nothing above it, and levels is indexed by the number of thresholds that a value is above.
-	levels, thresholds, steps := [mostSifted + 1]float64{s.levels[len(s.levels)-1]}, [mostSifted]float64{math.Inf(1), math.Inf(1)}, 0
-	for run := len(s.ends) - 2; run >= 0; run-- {
-		if s.levels[run] != s.levels[run+1] {
-			t, found := r.find(values, s.ends[run], s.ends[run])
-			if !found {
-				return false
-			}
-			thresholds[steps], levels[steps+1], steps = t.value, s.levels[run], steps+1
-		}
-	}
-	for row, x := range values {
-		weights[row] = levels[kernel.Bit(x > thresholds[0])+kernel.Bit(x > thresholds[1])]
-	}
-	return true
-}
-
-func (r *Ranker) spread(s steps, values, weights []float64) {
-	if r.spreadByCount(s, values, weights) {
-		return
-	}
-	s.arrange(r.load(values))
-	from := 0
-	for run, level := range s.levels {
-		for _, it := range r.items[from:s.ends[run]] {
-			weights[it.row] = level
-		}
-		from = s.ends[run]
-	}
-}
-
-// inverseSquare is weight/x², also where x² underflows.
-func inverseSquare(weight, x float64) float64 {
-	if square := x * x; square >= expr.Tiny {
-		return weight / square
-	}
-	return weight / x / x
-}
-
-func total(values []float64) (sum float64) {
-	for _, x := range values {
-		sum += x
-	}
-	return sum
-}

@@ -80,8 +80,9 @@ func (k *Checker) relaxArea(c *Cell, model *cutting.Model) bool {
 	return true
 }
 
-// relaxConstraint is relax for one constraint g ≥ 0. At the centre plus δ, the form says g ≤ value + slope·δ + error, and
-// a feasible point has g ≥ −slack. So it satisfies −value − slope·δ − error − slack ≤ 0. An equality is two of these.
+// relaxConstraint is relax for one constraint g ≥ 0. At the centre plus δ, the form says g ≤ value + slope·δ + error,
+// and a feasible point has g ≥ −slack. So it satisfies −value − slope·δ − error − slack ≤ 0. An equality is two of
+// these.
 func (k *Checker) relaxConstraint(constraint expr.Constraint, c *Cell, model *cutting.Model) bool {
 	form := k.evaluator.Enclose(constraint.Expression)
 	if form.Low >= 0 && !constraint.Equality {

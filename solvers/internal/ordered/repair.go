@@ -18,7 +18,8 @@ const (
 )
 
 // spares are the margins, in tolerances, by which a step of Repair tries to clear the inequalities, in turn. The first
-// ends safely inside. The later ones are for constraints that leave no inside, or that contradict each other by rounding.
+// ends safely inside. The later ones are for constraints that leave no inside, or that contradict each other by
+// rounding.
 var spares = [...]float64{1, 0, -0.5, -0.9}
 
 // Repair moves a point to a feasible one nearby by Newton's method, and reports whether it found one. It prefers a
@@ -64,7 +65,8 @@ func (k *Checker) enterRegion(x []float64) bool {
 	return allowed
 }
 
-// leaveHoles moves a point to the nearest face of each excluded box that holds it, and reports whether it is then clear.
+// leaveHoles moves a point to the nearest face of each excluded box that holds it, and reports whether it is then
+// clear.
 func (d *Domain) leaveHoles(x []float64) bool {
 	for moves := 0; ; moves++ {
 		holder := slices.IndexFunc(d.holes, func(hole geo.Region) bool { return strictlyInside(hole, x) })
@@ -79,7 +81,8 @@ func (d *Domain) leaveHoles(x []float64) bool {
 	}
 }
 
-// nearestFace returns the axis and the coordinate of the hole's nearest face within the domain. The axis is −1 if none is.
+// nearestFace returns the axis and the coordinate of the hole's nearest face within the domain. The axis is −1 if none
+// is.
 func (d *Domain) nearestFace(hole geo.Region, x []float64) (along int, to float64) {
 	along = -1
 	shortest := math.Inf(1)
@@ -87,7 +90,8 @@ func (d *Domain) nearestFace(hole geo.Region, x []float64) (along int, to float6
 		for _, face := range [2]float64{hole.Low[axis], hole.High[axis]} {
 			way := math.Abs(face - x[axis])
 			if way < shortest && d.Low[axis] <= face && face <= d.High[axis] {
-				along, to = axis, face
+				along = axis
+				to = face
 				shortest = way
 			}
 		}

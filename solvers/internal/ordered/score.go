@@ -73,8 +73,8 @@ func (k *Checker) feasibleNear(x []float64) (near []float64, found bool) {
 	return near, true
 }
 
-// violations names the rules that a point breaks by more than the leeway. If it is within the leeway of each, but not of
-// a point that keeps them all, it names those that it breaks at all.
+// violations names the rules that a point breaks by more than the leeway. If it is within the leeway of each, but not
+// of a point that keeps them all, it names those that it breaks at all.
 func (k *Checker) violations(x []float64) []string {
 	var gross, slight []string
 	// One checker serves each rule in turn, through a copy of the domain that has only that rule.

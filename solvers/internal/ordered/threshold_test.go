@@ -12,30 +12,39 @@ import (
 // Ties and skewed values make counting give way to selection, and both must agree with a sort.
 func TestOrderedSumsAgainstASort(t *testing.T) {
 	kernel.EachLevel(func() {
-		rng, counted := rand.New(rand.NewPCG(1, 1)), 0
+		rng := rand.New(rand.NewPCG(1, 1))
+		counted := 0
 		for round := range 900 {
 			values := make([]float64, 3+rng.IntN(300))
 			for i := range values {
 				values[i] = []float64{rng.NormFloat64(), float64(rng.IntN(9)), math.Exp(9 * rng.NormFloat64())}[round%3]
 			}
-			var lambda steps
+			var lambda runs
 			first := 1 + rng.IntN(len(values)-1)
 			second := rng.IntN(len(values) - first)
 			for _, count := range []int{first, second, len(values) - first - second} {
 				lambda.extend(count, float64(rng.IntN(4)-1))
 			}
-			r, weights := Ranker{Objective: &Objective{}}, make([]float64, len(values))
-			if r.setLambda(lambda); len(lambda.ends) > 1 && r.spreadByCount(lambda, values, weights) {
+			r := Ranker{Objective: &Objective{}}
+			r.setLambda(lambda)
+			weights := make([]float64, len(values))
+			if lambda.steps() > 0 && r.assignByCount(lambda, values, weights) {
 				counted++
 			}
 			r.Weights(values, weights)
-			sorted, want, weighted := slices.Sorted(slices.Values(values)), 0.0, 0.0
+			sorted := slices.Sorted(slices.Values(values))
+			want, weighted := 0.0, 0.0
 			for rank := range sorted {
 				run, _ := slices.BinarySearch(lambda.ends, rank+1)
-				want, weighted = want+lambda.levels[run]*sorted[len(sorted)-1-rank], weighted+weights[rank]*values[rank]
+				want += lambda.levels[run] * sorted[len(sorted)-1-rank]
+				weighted += weights[rank] * values[rank]
 			}
-			if got, parts := r.Value(values); math.Abs(got-want) > 1e-13*parts || math.Abs(weighted-want) > 1e-13*parts {
-				t.Fatalf("level %d, round %d: the sum is %v, and by its weights %v, want %v", kernel.Active, round, got, weighted, want)
+			got, parts := r.Value(values)
+			if math.Abs(got-want) > 1e-13*parts {
+				t.Fatalf("level %d, round %d: the sum is %v, want %v", kernel.Active, round, got, want)
+			}
+			if math.Abs(weighted-want) > 1e-13*parts {
+				t.Fatalf("level %d, round %d: the sum by the weights is %v, want %v", kernel.Active, round, weighted, want)
 			}
 		}
 		if counted < 100 {

@@ -8,79 +8,104 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/input"
 )
 
-// readVarying decodes a λ of which some entries are polynomials in the place. It has a run for each rank.
-func (o *Objective) readVarying(v input.Value, n int, grammar expr.Grammar) (s steps) {
+// readVarying decodes a λ of which some entries are polynomials in the place. It returns a run for each rank, with a
+// negative level, so that nothing takes the objective for monotone or convex.
+func (o *Objective) readVarying(v input.Value, n int, grammar expr.Grammar) runs {
+	var lambda runs
 	if v.Len() != n {
 		v.Faultf("must have %d entries, got %d", n, v.Len())
-		return s
+		return lambda
 	}
 	for rank, entry := range v.Elements() {
-		var weight *expr.Expression
-		var err error
-		if entry.Kind() != input.Text {
-			weight = expr.Number(entry.Float(input.Any))
-		} else if weight, err = grammar.Parse(entry.Text()); err != nil {
-			entry.Faultf("%v", err)
-		}
-		o.Varying, s.ends, s.levels = append(o.Varying, weight), append(s.ends, rank+1), append(s.levels, -1)
+		o.Varying = append(o.Varying, readPolynomial(entry, grammar))
+		lambda.ends = append(lambda.ends, rank+1)
+		lambda.levels = append(lambda.levels, -1)
 	}
-	return s
+	return lambda
 }
 
-// freeze gives the explorer's own copy of the objective a constant λ.
-func (e *explorer) freeze(level func(weight *expr.Expression) float64) {
+func readPolynomial(v input.Value, grammar expr.Grammar) *expr.Expression {
+	if v.Kind() != input.Text {
+		return expr.Number(v.Float(input.Any))
+	}
+	polynomial, err := grammar.Parse(v.Text())
+	if err != nil {
+		v.Faultf("%v", err)
+	}
+	return polynomial
+}
+
+// freezeAt gives the explorer's own copy of the objective the λ of a place.
+func (e *explorer) freezeAt(x []float64) {
 	levels := make([]float64, len(e.Varying))
-	for rank, weight := range e.Varying {
-		levels[rank] = level(weight)
+	for rank, polynomial := range e.Varying {
+		if e.watch.Spend(polynomial.Steps()) {
+			return
+		}
+		levels[rank] = e.evaluator.Value(polynomial, x)
 	}
-	e.setLambda(steps{e.lambda.ends, levels})
+	e.setLambda(runs{e.lambda.ends, levels})
 }
 
-// vary freezes λ at the cell's centre, and returns a plane under what its change adds. To the first order that is its
-// slope times the value at each rank.
-func (e *explorer) vary() *plane {
-	n, rows := len(e.cell.Centre), make([]int, e.Count)
-	for row := range rows {
-		rows[row] = row
-	}
-	lines, lows, highs := make([]Line, e.Count), make([]float64, e.Count), make([]float64, e.Count)
-	slopes := make([]float64, n*min(e.blockSize, e.Count))
-	for from := 0; from < e.Count; from += e.blockSize {
-		to := min(from+e.blockSize, e.Count)
-		if e.watch.Spend((to - from) * e.termWork) {
-			return &plane{}
+// gatherVarying is gather for a λ that varies. It freezes λ for the cell, and counts what its change adds among the
+// fixed terms.
+//
+// At the offset δ, λₖ is within an error of its frozen value plus slope·δ, and f₍ₖ₎ is from low to high. So the change
+// adds at least slope·δ·(low + high)/2 − max|slope·δ|·(high − low)/2 − error·max(|low|, |high|) for each rank.
+func (e *explorer) gatherVarying(inherited *[fewSteps]band) {
+	lows, highs := e.rankRanges()
+	half := e.cell.Half
+	change := newPlane(len(half))
+	levels := make([]float64, len(e.Varying))
+	e.evaluator.SetBox(e.cell.Centre, half)
+	for rank, polynomial := range e.Varying {
+		if e.watch.Spend(polynomial.Steps() * len(half)) {
+			return
 		}
-		e.terms.Enclose(e.cell, rows[from:to], lines[from:to], slopes)
-	}
-	for row, line := range lines {
-		lows[row], highs[row] = line.Low, line.High
-	}
-	slices.Sort(lows)
-	slices.Sort(highs)
-	change, rank := &plane{slope: make([]float64, n)}, e.Count
-	e.weigher.SetBox(e.cell.Centre, e.cell.Half)
-	e.freeze(func(weight *expr.Expression) float64 {
-		rank--
-		if e.watch.Spend(weight.Steps() * n) {
-			return 0
-		}
-		form, middle, largest := e.weigher.Enclose(weight), (lows[rank]+highs[rank])/2, max(-lows[rank], highs[rank])
-		spread := form.Spread(e.cell.Half)
-		change.value -= form.Error*largest + spread*(highs[rank]-lows[rank])/2
-		change.size += (form.Error + spread) * largest
+		form := e.evaluator.Enclose(polynomial)
+		levels[rank] = form.Value
+		low, high := lows[rank], highs[rank]
+		middle := (low + high) / 2
+		size := max(-low, high)
+		spread := form.Spread(half)
+		change.value -= form.Error*size + spread*(high-low)/2
+		change.size += (form.Error + spread) * size
 		for axis, slope := range form.Slope {
 			change.slope[axis] += slope * middle
 		}
-		return form.Value
-	})
-	return change
+	}
+	e.setLambda(runs{e.lambda.ends, levels})
+	e.gather(inherited)
+
+	t := &e.gathered
+	t.fixed.add(1, &change)
+	t.least += change.value
+	t.leastSize += change.size
+	for axis, slope := range change.slope {
+		t.least -= math.Abs(slope) * half[axis]
+	}
 }
 
-// include adds a plane to the folded terms.
-func (f *fold) include(p *plane, half []float64) {
-	f.fixed.add(1, p)
-	f.least, f.leastSize = f.least+p.value, f.leastSize+p.size
-	for axis, slope := range p.slope {
-		f.least -= math.Abs(slope) * half[axis]
+// rankRanges returns the range, over the cell, of the value at each rank.
+func (e *explorer) rankRanges() (lows, highs []float64) {
+	lows = make([]float64, e.count)
+	highs = make([]float64, e.count)
+	for from := 0; from < e.count; from += e.blockSize {
+		rows := e.blockRows[:min(e.blockSize, e.count-from)]
+		if e.watch.Spend(len(rows) * e.termWork) {
+			return lows, highs
+		}
+		countFrom(from, rows)
+		e.gathered.keep(0)
+		lines, slopes := e.gathered.grow(rows)
+		e.terms.Enclose(e.cell, rows, lines, slopes)
+		for i, line := range lines {
+			lows[from+i], highs[from+i] = line.Low, line.High
+		}
 	}
+	for _, ends := range [][]float64{lows, highs} {
+		slices.Sort(ends)
+		slices.Reverse(ends)
+	}
+	return lows, highs
 }

@@ -47,7 +47,7 @@ func TestACancelInterruptsAPointAndABound(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		terms := &tallied{cancelAt: cancelAt, cancel: cancel}
 		objective := &Objective{Kind: "weber"}
-		objective.setLambda(constantLambda(count))
+		objective.setLambda(runs{ends: []int{count}, levels: []float64{1}})
 		p := Problem{
 			Objective:   objective,
 			Domain:      NewDomain(geo.Region{Low: []float64{1}, High: []float64{2}}, nil, nil),
@@ -69,5 +69,3 @@ func TestACancelInterruptsAPointAndABound(t *testing.T) {
 		}
 	}
 }
-
-func constantLambda(count int) steps { return steps{ends: []int{count}, levels: []float64{1}} }

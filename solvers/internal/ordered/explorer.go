@@ -1,0 +1,129 @@
+package ordered
+
+import (
+	"math"
+
+	"github.com/locus-solver/locus/solvers/internal/cutting"
+	"github.com/locus-solver/locus/solvers/internal/expr"
+)
+
+// explorer is one thread's bnb.Explorer: it bounds boxes and rates points.
+type explorer struct {
+	Ranker
+	count      int
+	leastParts float64
+	checker    *Checker
+	// evaluator computes a λ that varies.
+	evaluator *expr.Evaluator
+
+	terms Terms
+	// distances, norms and sifter are the terms, where they are of that kind, and otherwise nil.
+	distances         Distances
+	norms             Norms
+	sifter            Sifter
+	creased, monotone bool
+	// floor is a value that the objective is never below.
+	floor float64
+	// thorough makes a bound go on cutting when it cannot reach its aim, for the sake of its trial point.
+	thorough bool
+
+	watch *Watch
+	// termWork is the work of enclosing one term, and blockSize how many are handled between two looks at the watch.
+	termWork, blockSize int
+
+	// These describe the cell that is being bounded.
+	cell     *Cell
+	gathered cellTerms
+	model    cutting.Model
+	// offset is the trial point less the cell's centre. values and weights are the active terms' in the last cut.
+	offset          []float64
+	values, weights []float64
+
+	// concave is a plane over the function that the objective subtracts, and cornerValues its values at the corners.
+	concave      plane
+	cornerValues []float64
+	// upper lists the terms that count in that function, and upperEnds the ends of its runs among them.
+	// heights are their upper lines' values at the corner, and rises those lines' changes along each axis.
+	upper          []item
+	upperEnds      []int
+	corner         []float64
+	heights, rises []float64
+
+	// The rest is scratch memory, which no function expects to last through a call of another.
+	sieve                Sieve
+	blockRows            [BlockRows]int
+	indices, fixedCounts []int
+	tangent              Line
+	scratchPlane         plane
+	scratchVector        []float64
+}
+
+func (p *Problem) newExplorer(watch *Watch) *explorer {
+	n := len(p.Domain.Low)
+	e := &explorer{
+		Ranker:        Ranker{Objective: p.Objective},
+		count:         p.Count,
+		leastParts:    p.LeastParts,
+		checker:       p.Domain.NewChecker(watch),
+		terms:         p.NewTerms(),
+		monotone:      p.Monotone(),
+		floor:         math.Inf(-1),
+		watch:         watch,
+		termWork:      n * max(p.LongestTerm, 1),
+		cell:          NewCell(n),
+		gathered:      cellTerms{fixed: newPlane(n)},
+		offset:        make([]float64, n),
+		concave:       newPlane(n),
+		corner:        make([]float64, n),
+		sieve:         Sieve{Slope: make([]float64, n)},
+		scratchPlane:  newPlane(n),
+		scratchVector: make([]float64, n),
+	}
+	e.blockSize = min(max(graceWork/e.termWork, 1), BlockRows)
+	e.model.SetGiveUp(watch.Spend)
+	e.distances, _ = e.terms.(Distances)
+	e.norms, _ = e.terms.(Norms)
+	e.sifter, _ = e.terms.(Sifter)
+	e.creased = e.norms != nil && e.norms.Creased()
+	if p.neverNegative() || (e.monotone && e.distances != nil) {
+		e.floor = 0
+	}
+	if p.Varying != nil {
+		e.Objective = new(*p.Objective) // A copy, whose λ it freezes.
+		e.evaluator = expr.NewEvaluator(n)
+	}
+	if e.isOrdered() && p.lambda.steps() > 0 { // In the first box every term is active.
+		e.gathered.rows = make([]int, 0, p.Count)
+		e.gathered.lines = make([]Line, 0, p.Count)
+		e.gathered.slopes = make([]float64, 0, n*p.Count)
+	}
+	return e
+}
+
+// candidate makes a point feasible, evaluates it, and keeps it.
+func (e *explorer) candidate(x []float64) (Candidate, bool) {
+	if !e.checker.Repair(x) {
+		return Candidate{}, false
+	}
+	return e.value(x)
+}
+
+// value evaluates any point. It reports whether it finished, and the objective is finite there.
+func (e *explorer) value(x []float64) (Candidate, bool) {
+	e.values = resized(e.values, e.count)
+	for from := 0; from < e.count; from += e.blockSize {
+		block := e.values[from:min(from+e.blockSize, e.count)]
+		if e.watch.Spend(len(block) * e.termWork) {
+			return Candidate{}, false
+		}
+		e.terms.Values(x, from, block)
+	}
+	if e.Varying != nil {
+		e.freezeAt(x)
+		if e.watch.GaveUp() {
+			return Candidate{}, false
+		}
+	}
+	value, parts := e.Value(e.values)
+	return Candidate{Solution: x, Value: -value, Parts: max(parts, e.leastParts)}, isFinite(value)
+}

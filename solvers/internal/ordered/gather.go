@@ -1,0 +1,304 @@
+package ordered
+
+import (
+	"math"
+	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/kernel"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
+)
+
+// band encloses, over a box, the two values on either side of a step of λ. A term wholly outside it keeps its side.
+type band struct{ low, high float64 }
+
+// unknownBand holds for any step.
+var unknownBand = band{math.Inf(-1), math.Inf(1)}
+
+// cellTerms is the terms over one cell. A term is fixed if its λ is the same throughout the cell, and otherwise active.
+// Only the sum of the fixed terms is kept, so the work of a bound falls as the cells shrink.
+type cellTerms struct {
+	// fixed is a plane under the fixed terms' part of the objective. least bounds that part by their ranges, and
+	// leastSize is the sum of the sizes of what went into it.
+	fixed            plane
+	least, leastSize float64
+	// additions is the longest chain of additions behind those sums.
+	additions int
+
+	// rows, lines and slopes describe the active terms.
+	rows   []int
+	lines  []Line
+	slopes []float64
+	// ends are the ends of λ's runs among the active terms, and bands has one entry for each step.
+	ends  []int
+	bands []band
+	// nearest is the term whose value at the centre is least.
+	nearest int
+}
+
+// reset starts a cell with no terms.
+func (t *cellTerms) reset(lambda runs, inherited *[fewSteps]band) {
+	t.fixed.reset()
+	t.least, t.leastSize = 0, 0
+	t.keep(0)
+	t.ends = append(t.ends[:0], lambda.ends...)
+	t.bands = resized(t.bands, lambda.steps())
+	for step := copy(t.bands, inherited[:]); step < len(t.bands); step++ {
+		t.bands[step] = unknownBand
+	}
+}
+
+// keep drops all but the first active terms.
+func (t *cellTerms) keep(count int) {
+	t.rows = t.rows[:count]
+	t.lines = t.lines[:count]
+	t.slopes = t.slopes[:count*len(t.fixed.slope)]
+}
+
+// grow appends active terms, and returns their lines and slopes to be filled in.
+func (t *cellTerms) grow(rows []int) (lines []Line, slopes []float64) {
+	first := len(t.rows)
+	n := len(t.fixed.slope)
+	t.rows = append(t.rows, rows...)
+	t.lines = slices.Grow(t.lines, len(rows))[:len(t.rows)]
+	t.slopes = slices.Grow(t.slopes, n*len(rows))[:n*len(t.rows)]
+	return t.lines[first:], t.slopes[first*n:]
+}
+
+// shortenRuns takes that many fixed terms out of each run.
+func (t *cellTerms) shortenRuns(counts []int) {
+	gone := 0
+	for run := range t.ends {
+		gone += counts[run]
+		t.ends[run] -= gone
+	}
+}
+
+// highestRun is the first run that a term which is at most high can be in.
+func (t *cellTerms) highestRun(high float64) (run int) {
+	if len(t.bands) == fewSteps {
+		return kernel.Bit(high < t.bands[0].low) + kernel.Bit(high < t.bands[1].low)
+	}
+	for end := len(t.bands); run < end; {
+		if middle := (run + end) / 2; high < t.bands[middle].low {
+			run = middle + 1
+		} else {
+			end = middle
+		}
+	}
+	return run
+}
+
+// gather encloses all the terms over the cell. The inherited bands hold for it already, and come back narrower.
+func (e *explorer) gather(inherited *[fewSteps]band) {
+	t := &e.gathered
+	t.reset(e.lambda, inherited)
+	t.additions = BlockRows + e.count/e.blockSize
+	// With a band for every step, each block can lose its fixed terms at once.
+	banded := e.isOrdered() && e.lambda.steps() <= fewSteps
+	shortest := math.Inf(1)
+	for from := 0; from < e.count; from += e.blockSize {
+		rows := e.blockRows[:min(e.blockSize, e.count-from)]
+		if e.watch.Spend(len(rows) * e.termWork) {
+			return
+		}
+		if banded && e.sifter != nil {
+			rows = e.sift(from, rows)
+		} else {
+			countFrom(from, rows)
+		}
+		first := len(t.rows)
+		lines, slopes := t.grow(rows)
+		e.terms.Enclose(e.cell, rows, lines, slopes)
+		for i, row := range rows {
+			if line := &lines[i]; line.Value < shortest && line.High > 0 {
+				shortest = line.Value
+				t.nearest = row
+			}
+		}
+		if banded && e.sifter == nil {
+			e.sumFixed(first)
+		}
+	}
+	// With many steps, finding the fixed terms pays only by keeping them out of the concave part.
+	if !banded && !e.hasConcavePart() {
+		return
+	}
+	if e.watch.Spend(len(t.lines) * 2 * rankingWork) {
+		return
+	}
+	e.narrowBands()
+	t.additions += len(t.lines)
+	e.sumFixed(0)
+	copy(inherited[:], t.bands)
+}
+
+// countFrom fills rows with consecutive numbers.
+func countFrom(first int, rows []int) {
+	for i := range rows {
+		rows[i] = first + i
+	}
+}
+
+// sift sums what it can of a block without enclosing it, and returns the other rows.
+func (e *explorer) sift(from int, rows []int) []int {
+	t := &e.gathered
+	s := &e.sieve
+	for step := range fewSteps {
+		s.Below[step], s.Above[step] = math.Inf(-1), math.Inf(-1)
+	}
+	for step, b := range t.bands {
+		s.Below[step], s.Above[step] = b.low, b.high
+	}
+	clear(s.Levels[:])
+	copy(s.Levels[:], e.lambda.levels)
+	rows = e.sifter.Sift(e.cell, from, s, rows)
+	t.fixed.add(1, &plane{value: s.Value, slope: s.Slope, size: s.Size})
+	t.least += s.Least
+	t.leastSize += s.Size
+	t.shortenRuns(s.Counts[:])
+	return rows
+}
+
+// aboveItsTangent reports whether a convex term leaves its tangent within the cell by more than rounding.
+func (l *Line) aboveItsTangent() bool {
+	const noise = 64 * rounding.Unit // Relative to the line's size, it is more than the roundings within a norm.
+	return l.Above > noise*l.Size
+}
+
+// sumFixed moves the terms whose run the bands fix, from first on, out of the active terms and into the sums.
+func (e *explorer) sumFixed(first int) {
+	t := &e.gathered
+	n := len(e.cell.Centre)
+	active, summed, summedRuns := e.classify(first)
+
+	sum := &e.scratchPlane
+	sum.reset()
+	least, leastSize := 0.0, 0.0
+	for k, i := range summed {
+		line := &t.lines[i]
+		level := e.lambda.levels[summedRuns[k]]
+		end := min(level*line.Low, level*line.High)
+		least += end
+		leastSize += math.Abs(end)
+		sum.addLine(level, line, t.slopes[i*n:])
+	}
+	t.fixed.add(1, sum)
+	t.least += least
+	t.leastSize += leastSize
+
+	kept := first
+	for _, i := range active {
+		t.rows[kept] = t.rows[i]
+		t.lines[kept] = t.lines[i]
+		for axis, x := range t.slopes[i*n:][:n] { // For a few axes this is faster than copy.
+			t.slopes[kept*n+axis] = x
+		}
+		kept++
+	}
+	t.keep(kept)
+}
+
+// classify lists the terms from first on that stay active, and the fixed ones whose λ is not 0, with their runs. It
+// takes all the fixed ones out of the runs. A term across a crease stays active, for the sake of its other tangents.
+//
+// A branch would seldom predict a term's class, so each is written to every list, and only the counts depend on it.
+func (e *explorer) classify(first int) (active, summed, summedRuns []int) {
+	t := &e.gathered
+	count := len(t.lines) - first
+	e.fixedCounts = resized(e.fixedCounts, len(t.ends))
+	clear(e.fixedCounts)
+	e.indices = resized(e.indices, 3*count)
+	active = e.indices[:count]
+	summed = e.indices[count : 2*count]
+	summedRuns = e.indices[2*count:]
+	activeCount, summedCount := 0, 0
+	for i := first; i < len(t.lines); i++ {
+		line := &t.lines[i]
+		run := t.highestRun(line.High)
+		level := e.lambda.levels[run]
+		stays := 0
+		if steps := len(t.bands); steps > 0 {
+			stays = kernel.Bit(run < steps) & kernel.Bit(line.Low <= t.bands[min(run, steps-1)].high)
+		}
+		if e.creased && level > 0 && line.aboveItsTangent() {
+			stays = 1
+		}
+		active[activeCount] = i
+		summed[summedCount] = i
+		summedRuns[summedCount] = run
+		activeCount += stays
+		summedCount += (1 - stays) & kernel.Bit(level != 0)
+		e.fixedCounts[run] += 1 - stays
+	}
+	t.shortenRuns(e.fixedCounts)
+	return active[:activeCount], summed[:summedCount], summedRuns[:summedCount]
+}
+
+// narrowBands computes the bands from the active terms. The value at a rank is at least the low end of that rank, and
+// at most the high end. The two terms at a step are never fixed, so they are among the active ones.
+func (e *explorer) narrowBands() {
+	if len(e.gathered.bands) <= fewSteps && e.narrowByCount() {
+		return
+	}
+	ends := e.gathered.ends
+	bands := e.gathered.bands
+	cuts := ends[:len(ends)-1]
+	items := e.lowEnds()
+	splitAt(items, 0, cuts)
+	for step, cut := range cuts {
+		swapExtreme(items[cut:ends[step+1]], 0, seekLargest)
+		bands[step].low = max(bands[step].low, items[cut].value)
+	}
+	items = e.highEnds()
+	splitAt(items, 0, cuts)
+	from := 0
+	for step, cut := range cuts {
+		swapExtreme(items[from:cut], 0, seekLeast)
+		bands[step].high = min(bands[step].high, items[from].value)
+		from = cut
+	}
+}
+
+// narrowByCount is narrowBands to within a few ranks. It reports whether counting found the thresholds.
+func (e *explorer) narrowByCount() bool {
+	t := &e.gathered
+	count := len(t.lines)
+	miss := count / missDivisor
+	e.heights = resized(e.heights, 2*count)
+	lows, highs := e.heights[:count], e.heights[count:]
+	for i := range t.lines {
+		lows[i], highs[i] = t.lines[i].Low, t.lines[i].High
+	}
+	for step, cut := range t.ends[:len(t.bands)] {
+		low, found := e.findThreshold(lows, cut+1, cut+1+miss)
+		if !found {
+			return false
+		}
+		high, found := e.findThreshold(highs, cut-1-miss, cut-1)
+		if !found {
+			return false
+		}
+		t.bands[step] = band{max(t.bands[step].low, low.value), min(t.bands[step].high, high.value)}
+	}
+	return true
+}
+
+// lowEnds returns the least value of each active term, in scratch memory.
+func (e *explorer) lowEnds() []item {
+	lines := e.gathered.lines
+	e.items = resized(e.items, len(lines))
+	for i := range lines {
+		e.items[i] = item{lines[i].Low, i}
+	}
+	return e.items
+}
+
+// highEnds returns the largest value of each active term, in the same memory.
+func (e *explorer) highEnds() []item {
+	lines := e.gathered.lines
+	e.items = resized(e.items, len(lines))
+	for i := range lines {
+		e.items[i] = item{lines[i].High, i}
+	}
+	return e.items
+}

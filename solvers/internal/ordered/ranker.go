@@ -1,0 +1,128 @@
+package ordered
+
+import (
+	"math"
+	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/expr"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
+)
+
+// Ranker computes an objective from the values of its terms. One thread uses each.
+type Ranker struct {
+	*Objective
+	counter
+	// items and rowLevels are scratch memory.
+	items     []item
+	rowLevels []float64
+}
+
+// Value returns the objective, and the sum of the sizes of its parts.
+func (r *Ranker) Value(values []float64) (value, parts float64) {
+	switch {
+	case r.Kind == Variance:
+		centre := mean(values)
+		for _, x := range values {
+			value += (x - centre) * (x - centre)
+			parts += x * x
+		}
+		return value, parts
+	case r.Kind == Obnoxious:
+		for row, x := range values {
+			if r.Nuisance[row] > 0 {
+				value += inverseSquare(r.Nuisance[row], x)
+			}
+		}
+		return value, value
+	case r.Sum():
+		for _, x := range values {
+			value += x
+			parts += math.Abs(x)
+		}
+		return r.Leading() * value, math.Abs(r.Leading()) * parts
+	}
+	r.rowLevels = resized(r.rowLevels, len(values))
+	if !r.assignByCount(r.lambda, values, r.rowLevels) {
+		return r.lambda.sum(r.itemsOf(values))
+	}
+	for row, x := range values {
+		part := r.rowLevels[row] * x
+		value += part
+		parts += math.Abs(part)
+	}
+	return value, parts
+}
+
+// Weights writes the λ that each term has at these values.
+func (r *Ranker) Weights(values, weights []float64) { r.assign(r.lambda, values, weights) }
+
+// assign writes the level that each value's rank has in a vector.
+func (r *Ranker) assign(lambda runs, values, weights []float64) {
+	if r.assignByCount(lambda, values, weights) {
+		return
+	}
+	items := r.itemsOf(values)
+	lambda.arrange(items)
+	from := 0
+	for run, level := range lambda.levels {
+		for _, it := range items[from:lambda.ends[run]] {
+			weights[it.row] = level
+		}
+		from = lambda.ends[run]
+	}
+}
+
+// assignByCount is assign for a vector of few steps. It reports whether counting found a threshold for each.
+func (r *Ranker) assignByCount(lambda runs, values, weights []float64) bool {
+	if lambda.steps() > fewSteps {
+		return false
+	}
+	// levels is indexed by the number of thresholds that a value is above. None is above that of a missing step.
+	levels := [fewSteps + 1]float64{lambda.levels[lambda.steps()]}
+	thresholds := [fewSteps]float64{math.Inf(1), math.Inf(1)}
+	known := 0
+	for run := lambda.steps() - 1; run >= 0; run-- {
+		if lambda.levels[run] == lambda.levels[run+1] {
+			continue
+		}
+		t, found := r.findThreshold(values, lambda.ends[run], lambda.ends[run])
+		if !found {
+			return false
+		}
+		thresholds[known] = t.value
+		known++
+		levels[known] = lambda.levels[run]
+	}
+	for row, x := range values {
+		weights[row] = levels[kernel.Bit(x > thresholds[0])+kernel.Bit(x > thresholds[1])]
+	}
+	return true
+}
+
+// itemsOf numbers some values, in scratch memory.
+func (r *Ranker) itemsOf(values []float64) []item {
+	r.items = resized(r.items, len(values))
+	for row, value := range values {
+		r.items[row] = item{value, row}
+	}
+	return r.items
+}
+
+// inverseSquare is weight/x², also where x² underflows.
+func inverseSquare(weight, x float64) float64 {
+	if square := x * x; square >= expr.Tiny {
+		return weight / square
+	}
+	return weight / x / x
+}
+
+func mean(values []float64) float64 {
+	sum := 0.0
+	for _, x := range values {
+		sum += x
+	}
+	return sum / float64(len(values))
+}
+
+// resized returns n entries of any value, in a list's memory if that is large enough.
+func resized[T any](list []T, n int) []T { return slices.Grow(list[:0], n)[:n] }

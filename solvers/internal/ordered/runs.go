@@ -1,0 +1,57 @@
+package ordered
+
+import "math"
+
+// item is a term's value, and which term it is.
+type item struct {
+	value float64
+	row   int
+}
+
+// runs is a vector λ as its stretches of equal entries: run r has levels[r], and ends before the rank ends[r].
+type runs struct {
+	ends   []int
+	levels []float64
+}
+
+// extend appends count entries of one level.
+func (r *runs) extend(count int, level float64) {
+	if count == 0 {
+		return
+	}
+	end := count
+	if last := len(r.ends) - 1; last >= 0 {
+		if r.levels[last] == level {
+			r.ends[last] += count
+			return
+		}
+		end += r.ends[last]
+	}
+	r.ends = append(r.ends, end)
+	r.levels = append(r.levels, level)
+}
+
+// steps counts the places where one run ends and the next begins.
+func (r runs) steps() int { return len(r.ends) - 1 }
+
+// arrange reorders items so that each run holds its own, in any order. That takes time n·log(runs).
+func (r runs) arrange(items []item) { splitAt(items, 0, r.ends[:r.steps()]) }
+
+// sum returns Σ λₖ·value₍ₖ₎ and the sum of its terms' sizes. It arranges the items.
+func (r runs) sum(items []item) (value, size float64) {
+	r.arrange(items)
+	from := 0
+	for run, level := range r.levels {
+		if level != 0 {
+			total, magnitude := 0.0, 0.0
+			for _, it := range items[from:r.ends[run]] {
+				total += it.value
+				magnitude += math.Abs(it.value)
+			}
+			value += level * total
+			size += math.Abs(level) * magnitude
+		}
+		from = r.ends[run]
+	}
+	return value, size
+}
