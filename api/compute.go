@@ -11,7 +11,8 @@ import (
 )
 
 const (
-	// computationsPerCore is how many requests may score or draw at once for each core. They also wait for the database.
+	// computationsPerCore is how many requests may score or draw at once for each core. They also wait for the
+	// database.
 	computationsPerCore = 4
 	// computeTime limits the work that a request does itself, in place of a worker.
 	computeTime = time.Minute

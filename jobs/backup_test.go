@@ -133,7 +133,8 @@ func TestARestoreIsAllOrNothing(t *testing.T) {
 		{"reading locus_results", flipped},
 		{"later release", pgtest.Dump(t, source)},
 		{"lacks the table locus_keys", bytes.ReplaceAll(dump, []byte(".locus_keys ("), []byte(".other ("))},
-		{"filling locus_results", bytes.Replace(dump, []byte("(job_id, result) FROM stdin;\n"), []byte("(job_id, result) FROM stdin;\nx"), 1)},
+		{"filling locus_results", bytes.Replace(dump, []byte("(job_id, result) FROM stdin;\n"),
+			[]byte("(job_id, result) FROM stdin;\nx"), 1)},
 	} {
 		if err := restore(t, f.url, c.damaged); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %q", err, c.want)

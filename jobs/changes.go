@@ -60,7 +60,7 @@ func (c *changes) relay(ctx context.Context, config *pgx.ConnConfig, troubles *t
 	}
 	defer func() { _ = conn.Close(context.WithoutCancel(ctx)) }()
 	var refusals string
-	if err := conn.QueryRow(ctx, `SELECT `+refusalChannel, pgx.QueryExecModeSimpleProtocol).Scan(&refusals); err != nil {
+	if err := conn.QueryRow(ctx, `SELECT `+refusalChannel, pgx.QueryExecModeExec).Scan(&refusals); err != nil {
 		return false, err
 	}
 	if _, err := conn.Exec(ctx, `LISTEN locus_jobs; LISTEN `+refusals); err != nil {

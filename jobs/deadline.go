@@ -48,7 +48,6 @@ func allowSilence(ctx context.Context, limit time.Duration) context.Context {
 // supervisor sees every connection and query of a store, as pgx's dialler and tracer. It sets the deadlines, and
 // passes the errors on.
 type supervisor struct {
-	silence time.Duration
 	dial    pgconn.DialFunc
 	onError func(error)
 
@@ -58,7 +57,7 @@ type supervisor struct {
 }
 
 func supervise(config *pgx.ConnConfig, onError func(error)) *supervisor {
-	s := &supervisor{silence: silenceLimit, dial: config.DialFunc, onError: onError}
+	s := &supervisor{dial: config.DialFunc, onError: onError}
 	s.severed, s.sever = context.WithCancel(context.Background())
 	config.DialFunc = s.connect
 	config.Tracer = s
@@ -118,7 +117,7 @@ func (s *supervisor) TraceBatchEnd(_ context.Context, conn *pgx.Conn, batch pgx.
 func (s *supervisor) begin(ctx context.Context, conn *pgx.Conn) {
 	limit, chosen := ctx.Value(silenceKey{}).(time.Duration)
 	if !chosen {
-		limit = s.silence
+		limit = silenceLimit
 	}
 	setSilenceLimit(conn, limit)
 }

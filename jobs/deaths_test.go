@@ -6,11 +6,14 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
+	"os/exec"
 	"strings"
 	"sync/atomic"
 	"testing"
+	"testing/fstest"
 	"time"
 
+	"github.com/locus-solver/locus/internal/memory"
 	"github.com/locus-solver/locus/internal/pgtest"
 	"github.com/locus-solver/locus/solvers"
 )
@@ -203,4 +206,31 @@ func TestAWorkerEmptiesItselfWithoutHoldingUpShortJobs(t *testing.T) {
 	want("while one job has it all", shortSlot, false)
 	s.give(wholeWorker)
 	want("afterwards", longSlot, true)
+}
+
+func TestAnIsolatedJobCrashesBeforeItFillsItsCgroup(t *testing.T) {
+	system := memory.System{Files: fstest.MapFS{
+		"proc/self/cgroup":         {Data: []byte("0::/")},
+		"proc/self/mountinfo":      {Data: []byte("30 25 0:26 / /sys/fs/cgroup rw - cgroup2 cgroup2 rw")},
+		"sys/fs/cgroup/memory.max": {Data: fmt.Append(nil, 100<<20)},
+		"proc/self/status":         {Data: fmt.Appendf(nil, "RssAnon: %d kB", 95<<10)},
+	}}
+	defer func() {
+		if cause := fmt.Sprint(recover()); !strings.Contains(cause, "95 MiB of its cgroup's 100 MiB") {
+			t.Errorf("the guard ended with %s", cause)
+		}
+	}()
+	guardCgroup(t.Context(), system)
+}
+
+func TestAKillCountsAgainstAJobOnlyIfItWasForMemory(t *testing.T) {
+	child := exec.CommandContext(t.Context(), "sh", "-c", "kill -9 $$")
+	if err := child.Run(); child.ProcessState == nil {
+		t.Skip("there is no shell: ", err)
+	}
+	for _, memoryKill := range []bool{false, true} {
+		if died := judge(child.ProcessState, "", memoryKill); died.guilty != memoryKill {
+			t.Errorf("with a kill for memory %v, the verdict is %+v", memoryKill, died)
+		}
+	}
 }

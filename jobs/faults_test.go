@@ -285,3 +285,15 @@ func TestAWaitForTheMigrationLockNamesItsHolder(t *testing.T) {
 	f.must(err)
 	store.Close()
 }
+
+// pgx refuses some kinds of query unless the connection's encoding is UTF8, which a database's need not be.
+func TestADatabaseOfAnotherEncodingWorks(t *testing.T) {
+	t.Parallel()
+	f := open(t, pgtest.WithSetting(pgtest.URL(t), "client_encoding", "SQL_ASCII"))
+	id := f.submit()
+	changed, unwatch := f.changes.watch(id)
+	defer unwatch()
+	f.work(nil)
+	<-changed
+	f.ends(id, Succeeded, 1)
+}

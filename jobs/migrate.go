@@ -41,7 +41,7 @@ func (s *Store) migrate(ctx context.Context) error {
 // process in a pooler, which keeps sessions open. A transaction's cannot.
 func (s *Store) withMigrationLock(ctx context.Context, work func() error) error {
 	config := s.pool.Config().ConnConfig
-	config.DefaultQueryExecMode = pgx.QueryExecModeSimpleProtocol // This leaves no statement or snapshot behind.
+	config.DefaultQueryExecMode = pgx.QueryExecModeExec // This leaves no prepared statement in a pooler's session.
 	conn, err := pgx.ConnectConfig(ctx, config)
 	if err != nil {
 		return fmt.Errorf("connecting to the database: %w", err)
@@ -70,9 +70,9 @@ func (s *Store) awaitMigrationLock(ctx context.Context, tx pgx.Tx) error {
 	}
 	nextWarning := time.Now().Add(firstLockWarning)
 	for {
-		var held bool
-		err := tx.QueryRow(ctx, `SELECT pg_try_advisory_xact_lock(`+migrationLock+`)`).Scan(&held)
-		if err != nil || held {
+		// Unlike a query's portal, a bare statement keeps no snapshot while the transaction idles.
+		tag, err := tx.Exec(ctx, `SELECT WHERE pg_try_advisory_xact_lock(`+migrationLock+`)`)
+		if err != nil || tag.RowsAffected() > 0 {
 			return err
 		}
 		if time.Now().After(nextWarning) {

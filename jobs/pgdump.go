@@ -12,12 +12,10 @@ import (
 )
 
 // Restore also takes pg_dump's plain text, which was the backup of the first release. It reads only the rows of
-// Locus's tables, from the blocks that start with COPY and end with `\.`, and runs none of the file's SQL.
+// Locus's tables, from the blocks that start with COPY and end with `\.`, and runs none of the file's SQL. The rows
+// are not converted: whatever encoding a database claims, it holds the UTF-8 that Locus sent.
 
-var (
-	copyLine     = regexp.MustCompile(`^COPY .*\."?(\w+)"? \((.*)\) FROM stdin;$`)
-	encodingLine = regexp.MustCompile(`^SET client_encoding = '(\w+)';$`)
-)
+var copyLine = regexp.MustCompile(`^COPY .*\."?(\w+)"? \((.*)\) FROM stdin;$`)
 
 const (
 	dumpStart = "-- PostgreSQL database dump"
@@ -34,14 +32,10 @@ var errUnknownFormat = errors.New(
 func readPlainDump(file io.ReaderAt, size int64, wanted []string) (*savedDatabase, error) {
 	lines := &dumpLines{reader: bufio.NewReaderSize(io.NewSectionReader(file, 0, size), longestDumpLine)}
 	saved := &savedDatabase{tables: map[string]savedTable{}}
-	encoding := "UTF8"
 	var started, complete bool
 	for lines.next() {
 		started = started || lines.text == dumpStart
 		complete = complete || lines.text == dumpEnd
-		if match := encodingLine.FindStringSubmatch(lines.text); match != nil {
-			encoding = match[1]
-		}
 		match := copyLine.FindStringSubmatch(lines.text)
 		if match == nil {
 			continue
@@ -56,7 +50,7 @@ func readPlainDump(file io.ReaderAt, size int64, wanted []string) (*savedDatabas
 		}
 		saved.tables[name] = savedTable{
 			columns: strings.Split(strings.ReplaceAll(match[2], `"`, ""), ", "),
-			options: `FORMAT text, ENCODING '` + encoding + `'`,
+			options: `FORMAT text`,
 			read:    func(use func(io.Reader) error) error { return use(io.NewSectionReader(file, start, end-start)) },
 		}
 	}

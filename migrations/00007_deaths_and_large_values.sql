@@ -59,7 +59,7 @@ BEGIN
 
     -- The size is the compressed one, which is at least a 255th of the whole, so what stays can be dumped.
     FOR moved IN SELECT job_id FROM locus_results WHERE pg_column_size(result) > part_bytes LOOP
-        SELECT convert_to(result::text, 'UTF8') INTO whole FROM locus_results WHERE job_id = moved;
+        SELECT convert_to(result::text, pg_client_encoding()) INTO whole FROM locus_results WHERE job_id = moved;
         FOR number IN 0 .. (length(whole) - 1) / part_bytes LOOP
             INSERT INTO locus_result_parts
             VALUES (moved, moved, number, substring(whole FROM number * part_bytes + 1 FOR part_bytes));

@@ -81,6 +81,8 @@ type soak struct {
 	kills   map[victim]int
 	// backedUp has the jobs that had been accepted when the backup began.
 	backedUp []*soakJob
+	// restored counts the jobs of the backup, and rerun those that it held unfinished.
+	restored, rerun int
 }
 
 // Soak sends jobs of all types over a period, while it kills workers, the API and Postgres at random. Some jobs are
@@ -112,9 +114,8 @@ func (c *Cluster) Soak(count int, period time.Duration, seed uint64) (string, er
 	if err := clients.Wait(); err != nil {
 		return "", err
 	}
-	err := s.checkJobs()
-	rerun, restoreErr := s.checkRestore()
-	return s.summary(rerun), errors.Join(err, restoreErr)
+	err := errors.Join(s.checkJobs(), s.checkRestore())
+	return s.summary(), err
 }
 
 func (s *soak) makeJob(k int, seed uint64) (*soakJob, error) {
@@ -251,7 +252,7 @@ func (s *soak) backUp() error {
 	return s.command("backup", s.backupFile())
 }
 
-func (s *soak) summary(rerun int) string {
+func (s *soak) summary() string {
 	var deleted, repeated int
 	for _, job := range s.jobs {
 		if job.life > 0 {
@@ -260,7 +261,7 @@ func (s *soak) summary(rerun int) string {
 			repeated++
 		}
 	}
-	return fmt.Sprintf("%d jobs, %d of them started again and %d deleted; killed %d workers, %d APIs and %d databases; "+
-		"restored at least %d jobs, of which %d ran there",
-		len(s.jobs), repeated, deleted, s.kills[aWorker], s.kills[theAPI], s.kills[theDatabase], len(s.backedUp), rerun)
+	return fmt.Sprintf("%d jobs, %d of them started again and %d deleted; "+
+		"killed %d workers, %d APIs and %d databases; restored %d jobs, of which %d ran there",
+		len(s.jobs), repeated, deleted, s.kills[aWorker], s.kills[theAPI], s.kills[theDatabase], s.restored, s.rerun)
 }

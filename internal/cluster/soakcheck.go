@@ -102,20 +102,22 @@ func (s *soak) compare(job *soakJob, got Job) error {
 	return nil
 }
 
-// checkRestore restores the backup into a second cluster, and lets that finish the jobs. It returns how many it ran.
-func (s *soak) checkRestore() (rerun int, err error) {
+// checkRestore restores the backup into a second cluster, and lets that finish the jobs.
+func (s *soak) checkRestore() error {
 	second, err := Start(s.ctx, s.program)
-	defer second.Close()
 	if err != nil {
-		return 0, err
+		second.Close()
+		return err
 	}
+	defer second.Close()
 	if err := second.command("restore", s.backupFile()); err != nil {
-		return 0, err
+		return err
 	}
 	restored, err := second.list()
 	if err != nil {
-		return 0, err
+		return err
 	}
+	s.restored = len(restored)
 	var faults []error
 	for _, job := range s.backedUp {
 		if _, found := restored[*job.id.Load()]; !found {
@@ -132,22 +134,22 @@ func (s *soak) checkRestore() (rerun int, err error) {
 		}
 	}
 	if _, err := second.StartWorker("--threads", "0"); err != nil {
-		return 0, err
+		return err
 	}
 	for _, job := range kept {
 		got, err := second.Await(*job.id.Load())
 		switch {
 		case err != nil:
-			return rerun, err
+			return err
 		case !restored[got.ID].Status.Ended():
-			rerun++
+			s.rerun++
 			faults = append(faults, s.compare(job, got))
 		case !reflect.DeepEqual(got, job.ended):
 			faults = append(faults, fmt.Errorf("job %s (%s) has changed", got.ID, job.label))
 		}
 	}
 	if err := errors.Join(faults...); err != nil {
-		return rerun, fmt.Errorf("after the restore: %w", err)
+		return fmt.Errorf("after the restore: %w", err)
 	}
-	return rerun, nil
+	return nil
 }
