@@ -269,6 +269,8 @@ func (d *descent) levels(ctx context.Context, start []float64) core.Stop {
 	// the requested one.
 	lastProgress, lastUnproven := 0, 0
 	markedGap := math.Inf(1)
+	// convexMemory has reserved that of the cuts so far.
+	allowed := cutsMemory(len(start), len(d.cuts)) + float64(d.run.MemoryLimit)
 	for ; ; d.iteration++ {
 		gap := d.standing.Gap()
 		if gap < progressShare*markedGap {
@@ -289,6 +291,13 @@ func (d *descent) levels(ctx context.Context, start []float64) core.Stop {
 		case ctx.Err() != nil:
 			return core.Interrupted(ctx)
 		}
+		d.forgetIdleCuts()
+		if cutsMemory(len(start), len(d.cuts)) > allowed {
+			if proven {
+				return core.StopGap
+			}
+			return core.StopMemoryLimit
+		}
 		d.levelStep(start)
 	}
 }
@@ -303,7 +312,6 @@ func (d *descent) levelStep(start []float64) {
 		origin = d.best
 		level = d.standing.Objective - levelShare*(d.standing.Objective-d.standing.Bound)
 	}
-	d.forgetIdleCuts()
 	d.load(origin, d.cuts)
 	x := make([]float64, len(origin))
 	found, bound := d.model.Project(level, x)

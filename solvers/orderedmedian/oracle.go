@@ -68,12 +68,17 @@ const (
 	mostBlocks = 256
 	// hessianSpeed is about how many entries of a Hessian take as long as one entry of a gradient.
 	hessianSpeed = 8
+	// hessiansPerTable limits the memory of the blocks' Hessians to about that many times the table's.
+	hessiansPerTable = 4
 )
 
 // blocks returns the rows in one block of the oracle's sums, and the number of blocks.
 func (p *problem) blocks() (blockRows, count int) {
 	rows := len(p.weights)
 	blockRows = max(blockNumbers/len(p.coords), rows/mostBlocks+1)
+	if p.takesNewtonSteps() {
+		blockRows = max(blockRows, len(p.coords)/hessiansPerTable)
+	}
 	return blockRows, (rows + blockRows - 1) / blockRows
 }
 

@@ -98,7 +98,8 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 		}
 		return answer
 	}
-	if ctx.Err() == nil && p.heldBack(ctx, best.Location, run.Options.Gap*answer.Scale()) {
+	mayLookFurther := ctx.Err() == nil && p.spareAfterSearch(run, 1) >= 0
+	if mayLookFurther && p.heldBack(ctx, best.Location, run.Options.Gap*answer.Scale()) {
 		answer.Warnings = append(answer.Warnings, "the location is held back by the border of "+widen)
 	}
 	if p.geographic && !p.onSphere() {
@@ -213,6 +214,13 @@ func (p *problem) finishBySearch(
 	if run.Options.Method == convexMethod || convex.Gap() < hopeless {
 		return convex
 	}
+	spare := p.spareAfterSearch(run, run.Pool.Threads())
+	if spare < 0 {
+		convex.StoppedBy = core.StopMemoryLimit
+		return convex
+	}
+	defer func(limit int64) { run.MemoryLimit = limit }(run.MemoryLimit)
+	run.MemoryLimit = spare
 	start, located := convex.Solution.([]float64)
 	if !located {
 		start = p.centre()

@@ -186,7 +186,8 @@ func TestTwoStepsOnLargerTablesAgainstBruteForce(t *testing.T) {
 			for rank := range lambda {
 				lambda[rank] = levels[3*rank/n]
 			}
-			c.objective, c.distance = object{"kind": "custom", "lambda": lambda}, func(a, b []float64) float64 { return floats.Distance(a, b, 2) }
+			c.objective = object{"kind": "custom", "lambda": lambda}
+			c.distance = func(a, b []float64) float64 { return floats.Distance(a, b, 2) }
 			result, x := prove(t, object{
 				"points":    object{"coords": c.points, "weight": c.weights},
 				"objective": c.objective,
@@ -268,7 +269,8 @@ func TestCasesThatBreakOtherTools(t *testing.T) {
 		// The weighted mean, where the search starts, is the first point. The optimum is where the others are 120°
 		// apart.
 		"an iterate on a point": {
-			`"points": {"x": [0, -1, -1, 2], "y": [0, 1, -1, 0], "weight": [1e-9, 1, 1, 1]}`, 3 + math.Sqrt(3), []float64{1/math.Sqrt(3) - 1, 0},
+			`"points": {"x": [0, -1, -1, 2], "y": [0, 1, -1, 0], "weight": [1e-9, 1, 1, 1]}`,
+			3 + math.Sqrt(3), []float64{1/math.Sqrt(3) - 1, 0},
 		},
 		"a flat triangle": {
 			`"points": {"x": [0, 10, 5], "y": [0, 0, 1e-9]}` + center, 5, []float64{5, 0},
@@ -387,7 +389,7 @@ func TestManyDimensionsGiveAnHonestGap(t *testing.T) {
 	}
 	problem := object{"points": object{"coords": points}, "objective": object{"kind": "range"}}
 	s := solvetest.Decode(t, solvetest.Submission(t, "ordered-median", problem, nil))
-	result, err := s.Solve(t.Context(), solvers.Settings{MemoryLimit: 1 << 20})
+	result, err := s.Solve(t.Context(), solvers.Settings{Threads: 2, MemoryLimit: 1 << 20})
 	switch {
 	case err != nil:
 		t.Fatal(err)

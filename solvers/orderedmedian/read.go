@@ -97,18 +97,27 @@ func (p *problem) CheckMethod(options core.Options, given input.Value) {
 	}
 }
 
+// plainObstacle returns why the convex method does not apply, whatever the constraints are, or else "".
+func (p *problem) plainObstacle() string {
+	switch {
+	case !p.objective.Convex():
+		return "the objective is convex only if its λ never rises and is never negative"
+	case p.onSphere():
+		return "great-circle distances are not convex"
+	case len(p.exclude) > 0:
+		return "an exclusion makes the region non-convex"
+	case !p.region.IsBox() && p.region.ConvexSides() == nil:
+		return "the region is not one convex polygon"
+	default:
+		return ""
+	}
+}
+
 // checkConvex returns why the convex method does not apply. If it does, it returns instead the allowance for rounding
 // in each constraint's concavity. Both mean nothing if the watch gives up.
 func (p *problem) checkConvex(watch *ordered.Watch) (curvature []float64, obstacle string) {
-	switch {
-	case !p.objective.Convex():
-		return nil, "the objective is convex only if its λ never rises and is never negative"
-	case p.onSphere():
-		return nil, "great-circle distances are not convex"
-	case len(p.exclude) > 0:
-		return nil, "an exclusion makes the region non-convex"
-	case !p.region.IsBox() && p.region.ConvexSides() == nil:
-		return nil, "the region is not one convex polygon"
+	if plain := p.plainObstacle(); plain != "" {
+		return nil, plain
 	}
 	for k, constraint := range p.constraints {
 		if watch.Spend(constraint.Steps() * len(p.coords)) {

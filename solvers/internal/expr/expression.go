@@ -19,7 +19,9 @@ const (
 // step is one operation on the results of the earlier steps a and b. For a variable, a is its number, and for a
 // power, b is the exponent.
 type step struct {
-	op   operation
+	op operation
+	// slot is where an Evaluator keeps the step's form.
+	slot uint16
 	a, b int
 	// degree counts a divisor's degree like a factor's. A step of degree 0 has the value.
 	degree int

@@ -60,33 +60,34 @@ func up(x float64, roundings int) float64 { return -down(-x, roundings) }
 // Enclose returns an expression's form over the box, by affine and interval arithmetic together. The error falls with
 // the square of the box's width. The form lasts until the next call.
 func (e *Evaluator) Enclose(x *Expression) *Form {
-	for len(e.forms) < len(x.steps) {
-		e.forms = append(e.forms, Form{Slope: make([]float64, len(e.half))})
-	}
+	formOf := func(k int) *Form { return &e.forms[x.steps[k].slot] }
 	for k := range x.steps {
 		s := &x.steps[k]
-		f := &e.forms[k]
+		if int(s.slot) == len(e.forms) {
+			e.forms = append(e.forms, Form{Slope: make([]float64, len(e.half))})
+		}
+		f := formOf(k)
 		switch s.op {
 		case constant:
 			f.setConstant(s.value)
 		case variable:
 			e.variable(f, s.a)
 		case negate:
-			f.scale(&e.forms[s.a], -1)
+			f.scale(formOf(s.a), -1)
 		case add:
-			e.add(f, &e.forms[s.a], &e.forms[s.b], 1)
+			e.add(f, formOf(s.a), formOf(s.b), 1)
 		case subtract:
-			e.add(f, &e.forms[s.a], &e.forms[s.b], -1)
+			e.add(f, formOf(s.a), formOf(s.b), -1)
 		case multiply:
-			e.multiply(f, &e.forms[s.a], &e.forms[s.b])
+			e.multiply(f, formOf(s.a), formOf(s.b))
 		case divide:
-			e.reciprocal(&e.inverse, &e.forms[s.b])
-			e.multiply(f, &e.forms[s.a], &e.inverse)
+			e.reciprocal(&e.inverse, formOf(s.b))
+			e.multiply(f, formOf(s.a), &e.inverse)
 		case power:
-			e.power(f, &e.forms[s.a], s.b)
+			e.power(f, formOf(s.a), s.b)
 		}
 	}
-	return &e.forms[len(x.steps)-1]
+	return formOf(len(x.steps) - 1)
 }
 
 func (f *Form) setConstant(value float64) {

@@ -98,6 +98,7 @@ func (p *parser) finish() (*Expression, error) {
 	if p.err != nil {
 		return nil, p.err
 	}
+	assignSlots(p.steps)
 	return &Expression{p.steps}, nil
 }
 

@@ -17,7 +17,7 @@ type Evaluator struct {
 	underflow    float64
 	inverse      Form
 
-	// These have an entry for each step of an expression.
+	// forms has an entry for each slot of an expression, and the others for each step.
 	forms    []Form
 	values   []float64
 	computed []Computed

@@ -92,11 +92,6 @@ func (p *Problem) newExplorer(watch *Watch) *explorer {
 		e.Objective = new(*p.Objective) // A copy, whose λ it freezes.
 		e.evaluator = expr.NewEvaluator(n)
 	}
-	if e.isOrdered() && p.lambda.steps() > 0 { // In the first box every term is active.
-		e.gathered.rows = make([]int, 0, p.Count)
-		e.gathered.lines = make([]Line, 0, p.Count)
-		e.gathered.slopes = make([]float64, 0, n*p.Count)
-	}
 	return e
 }
 

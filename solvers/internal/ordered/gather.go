@@ -39,12 +39,20 @@ type cellTerms struct {
 func (t *cellTerms) reset(lambda runs, inherited *[fewSteps]band) {
 	t.fixed.reset()
 	t.least, t.leastSize = 0, 0
+	t.nearest = 0
 	t.keep(0)
 	t.ends = append(t.ends[:0], lambda.ends...)
 	t.bands = resized(t.bands, lambda.steps())
 	for step := copy(t.bands, inherited[:]); step < len(t.bands); step++ {
 		t.bands[step] = unknownBand
 	}
+}
+
+// reserve makes room for that many active terms at once, which takes half the memory of growing to it.
+func (t *cellTerms) reserve(count int) {
+	t.rows = slices.Grow(t.rows, count)
+	t.lines = slices.Grow(t.lines, count)
+	t.slopes = slices.Grow(t.slopes, count*len(t.fixed.slope))
 }
 
 // keep drops all but the first active terms.
@@ -92,6 +100,9 @@ func (t *cellTerms) highestRun(high float64) (run int) {
 func (e *explorer) gather(inherited *[fewSteps]band) {
 	t := &e.gathered
 	t.reset(e.lambda, inherited)
+	if !e.Sum() || e.creased || e.sifter != nil { // Otherwise no term stays active beyond its block.
+		t.reserve(e.count)
+	}
 	t.additions = BlockRows + e.count/e.blockSize
 	// With a band for every step, each block can lose its fixed terms at once.
 	banded := e.isOrdered() && e.lambda.steps() <= fewSteps

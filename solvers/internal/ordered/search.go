@@ -3,6 +3,7 @@ package ordered
 import (
 	"context"
 	"slices"
+	"sync/atomic"
 
 	"github.com/locus-solver/locus/solvers/internal/bnb"
 	"github.com/locus-solver/locus/solvers/internal/core"
@@ -47,22 +48,28 @@ const (
 	// one, which may take startStepsPerAxis steps for each axis.
 	fewAxes           = 4
 	startStepsPerAxis = 20
-	// floatBytes is the size of a float64.
-	floatBytes = 8
 )
 
 // Minimise proves the optimum by branch and bound. The answer's Solution is a []float64, or nil. The start is a good
 // guess, and need not be feasible.
 func (p *Problem) Minimise(ctx context.Context, run *core.Run, start []float64) core.Answer {
 	watch := NewWatch(ctx)
+	e := p.newExplorer(watch)
+	// The first thread to ask takes over the explorer that has rated the start, with its memory.
+	var taken atomic.Bool
+	newExplorer := func() bnb.Explorer[box, []float64] {
+		if taken.Swap(true) {
+			return p.newExplorer(watch)
+		}
+		return e
+	}
 	root := newBox(p.Domain.Low, p.Domain.High)
 	search := bnb.Problem[box, []float64]{
 		Root:        root,
-		BoxBytes:    floatBytes * len(root.numbers),
+		BoxBytes:    NumberBytes * len(root.numbers),
 		Negated:     true,
-		NewExplorer: func() bnb.Explorer[box, []float64] { return p.newExplorer(watch) },
+		NewExplorer: newExplorer,
 	}
-	e := p.newExplorer(watch)
 	if first, feasible := e.candidate(slices.Clone(start)); feasible {
 		if len(start) > fewAxes {
 			first, _ = e.descend(ctx, first, widestRadius, startStepsPerAxis*len(start))
