@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/random"
 )
@@ -29,15 +28,29 @@ type sampling struct {
 // create spends about that many samples in the windows of the species, and returns the points that may become new ones.
 func (s *search[T]) create(ctx context.Context, level, samples int) []Species[T] {
 	tasks := s.allot(samples / samplesPerPair)
+	pairs := 0
 	for _, task := range tasks {
-		s.evaluations += int64(samplesPerPair * task.pairs)
+		pairs += task.pairs
 	}
+	s.evaluations += int64(samplesPerPair * pairs)
+
+	// Each task fills its own part of one array, which has room for both ends of every pair.
+	all := make([]Species[T], 2*pairs)
 	found := make([][]Species[T], len(tasks))
+	start := 0
+	for k, task := range tasks {
+		found[k] = all[start:start]
+		start += 2 * task.pairs
+	}
 	s.pool.Each(len(tasks), func(thread, k int) {
 		rng := random.Stream(s.Seed, creationStage(level), k)
-		found[k] = s.samplePairs(ctx, s.Landscape(thread), tasks[k], level, rng)
+		found[k] = s.samplePairs(ctx, s.Landscape(thread), tasks[k], level, rng, found[k])
 	})
-	return slices.Concat(found...)
+	created := all[:0]
+	for _, part := range found {
+		created = append(created, part...)
+	}
+	return created
 }
 
 // allot divides pairs among the species in proportion to the square roots of their radii, so that wide windows get
@@ -60,10 +73,10 @@ func (s *search[T]) allot(pairs int) (tasks []sampling) {
 }
 
 // samplePairs does one task. Where a pair's midpoint is infeasible or worse than both ends, the ends are taken to lead
-// to different local optima, and both are returned. So is any end that beats its parent.
+// to different local optima, and both are appended to found. So is any end that beats its parent.
 func (s *search[T]) samplePairs(
-	ctx context.Context, landscape Landscape[T], task sampling, level int, rng *rand.Rand,
-) (found []Species[T]) {
+	ctx context.Context, landscape Landscape[T], task sampling, level int, rng *rand.Rand, found []Species[T],
+) []Species[T] {
 	parent := &s.species[task.parent]
 	radius := s.radius(parent.level)
 	spiked, hasSpikes := landscape.(Spiked)
