@@ -29,6 +29,8 @@ type evaluator struct {
 	// exact and rough are runs on this thread alone, with the requested gap and with roughGap.
 	exact, rough       *core.Run
 	nodes, evaluations int64
+	// outOfMemory is true if the memory limit has stopped a proof.
+	outOfMemory bool
 }
 
 func newEvaluator(g *game) *evaluator {
@@ -68,6 +70,7 @@ func (e *evaluator) prove(ctx context.Context, plan plane.Plan, guess *plane.Can
 	answer := e.follower.Maximise(ctx, run, starts...)
 	e.nodes += answer.Nodes
 	e.evaluations += answer.Evaluations
+	e.outOfMemory = e.outOfMemory || answer.StoppedBy == core.StopMemoryLimit
 
 	reply, replied := answer.Solution.(plane.Plan)
 	finished := answer.StoppedBy == core.StopGap || answer.StoppedBy == core.StopConverged

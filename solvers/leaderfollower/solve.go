@@ -42,7 +42,7 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 		first, found = g.evaluator(0).prove(ctx, plan, nil, run.Silent())
 	}
 	if !found {
-		answer.StoppedBy = core.Ended(ctx)
+		answer.StoppedBy = g.ended(ctx, naive)
 		if ctx.Err() == nil {
 			answer.Warnings = append(answer.Warnings, unopposed.RegionWarnings(naive, "new_facility")...)
 		}
@@ -59,7 +59,7 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 		answer.Standing = core.Standing{Objective: first.Profit, Bound: bound, Parts: naive.Parts}
 	} else {
 		g.search(ctx)
-		answer.StoppedBy = core.Ended(ctx)
+		answer.StoppedBy = g.ended(ctx, naive)
 		answer.Standing = core.Guess(g.best.Profit)
 	}
 	answer.Solution = g.describe(first, naive.Objective)
@@ -68,6 +68,17 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	answer.Evaluations += naive.Evaluations
 	answer.Warnings = append(answer.Warnings, g.warnings()...)
 	return answer
+}
+
+// ended is why a search has ended, given the answer for the plan without foresight. A plan whose reply could not be
+// proven within the memory limit was passed over, so such a search has not converged.
+func (g *game) ended(ctx context.Context, naive core.Answer) core.Stop {
+	outOfMemory := naive.StoppedBy == core.StopMemoryLimit ||
+		slices.ContainsFunc(g.evaluators, func(e *evaluator) bool { return e != nil && e.outOfMemory })
+	if outOfMemory && ctx.Err() == nil {
+		return core.StopMemoryLimit
+	}
+	return core.Ended(ctx)
 }
 
 // search runs the chosen method, which leaves its result in g.best.
