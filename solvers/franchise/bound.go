@@ -37,12 +37,14 @@ func (e *encloser) bound(reference pareto.Values, margin float64) float64 {
 	if left >= e.ideal[0] {
 		return area * (1 + roundingSteps*rounding.Unit)
 	}
-	c := columns{left: left, right: e.ideal[0], count: int(min(columnsPerMargin/margin, mostColumns))}
+	c := columns{left: left, right: e.ideal[0], count: columnCount(margin)}
 	for column, height := range e.heights(c, reference[1]) {
 		area += (c.edge(column+1) - c.edge(column)) * (height - reference[1])
 	}
 	return area * (1 + float64(c.count+roundingSteps)*rounding.Unit)
 }
+
+func columnCount(margin float64) int { return int(min(columnsPerMargin/margin, mostColumns)) }
 
 // columns divides a range of the first objective evenly.
 type columns struct {

@@ -16,10 +16,13 @@ const (
 	sassFailures = 20
 )
 
+// improvedAtOnce is how many species are improved between two selections among the plans met.
+const improvedAtOnce = mostAtOnce / sassFailures
+
 // improveAll is FEMOEA's improving method (thesis, algorithm 12), in place. With collect, it returns the front of the
 // other plans met that the external list does not dominate.
 func (e *evolution) improveAll(ctx context.Context, list []species, collect bool) (met speciesFront) {
-	for part := range slices.Chunk(list, mostAtOnce/sassFailures) {
+	for part := range slices.Chunk(list, improvedAtOnce) {
 		found := e.each(ctx, len(part), func(k int, rng *rand.Rand) ([]species, int) {
 			return e.improveOne(ctx, &part[k], collect, rng)
 		})
@@ -51,6 +54,9 @@ func (e *evolution) improveOne(
 	}
 	for _, direction := range improvingDirections(gradients, s.Data.at, e.cube.Size) {
 		*s = e.sass(ctx, *s, direction, rng, refused)
+	}
+	if len(met) > sassFailures { // A long search has left most of its trials behind, and their memory can go at once.
+		met = slices.Clone(speciesFront(nil).Merge(met))
 	}
 	return met, trials
 }

@@ -74,6 +74,8 @@ type encloser struct {
 	ideal, sizes pareto.Values
 	// endsProven is true if no limit has cut short the search for either single optimum.
 	endsProven bool
+	// phaseBytes is the phaseMemory of the present phase.
+	phaseBytes float64
 }
 
 // enclose returns the chosen front and any boxes asked for, and fills in the answer's bound and ending.
@@ -242,6 +244,7 @@ func (e *encloser) refine(ctx context.Context, margin float64) core.Stop {
 	}
 	climbs := int(min(1/margin, mostClimbs))
 	points := int(min(pointsPerMargin/margin, float64(mostPoints(e.size))))
+	e.phaseBytes = phaseMemory(margin, points)
 	return e.splitWhile(ctx, loose, func(round int) {
 		if round%improveEvery == 0 {
 			e.improve(ctx, e.extent(), climbs, points)

@@ -102,7 +102,7 @@ func (s *search) fill(ctx context.Context, f front, points, extra int) {
 		lengths[k] = math.Sqrt((f[k+1].Values[0] - f[k].Values[0]) * (f[k].Values[1] - f[k+1].Values[1]))
 		total += lengths[k]
 	}
-	var trials []point
+	trials := make([]point, 0, points+extra*len(lengths))
 	for k, length := range lengths {
 		parts := math.Round(float64(points)*length/total) + float64(extra)
 		for part := 1.0; part < parts; part++ {

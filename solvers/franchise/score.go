@@ -24,6 +24,10 @@ func (p *problem) Score(ctx context.Context, run *core.Run, v input.Value) (scor
 	if len(plans) == 0 {
 		return score
 	}
+	if shortage := scoringShortage(len(plans), run); shortage > 0 {
+		v.Get("front").Faultf("scoring %d plans needs about %.0f MiB more than the memory limit", len(plans), shortage)
+		return score
+	}
 	s := own.newSearch(m, run)
 	points := make([]point, len(plans))
 	for k, given := range plans {

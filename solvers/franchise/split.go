@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"unsafe"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/market/plane"
@@ -15,10 +14,6 @@ import (
 const (
 	// boxesPerBlock is how many boxes a thread compares with the archive at a time. One is too quick to be a task.
 	boxesPerBlock = 64
-	// The memory of a round, in images. While the list of boxes grows, its old and its new array are both held. A split
-	// holds a copy of its box, and the children and trials, which are then copied into the growing list.
-	imagesPerBox   = 3
-	imagesPerSplit = 14
 	// sagitta, times the square of an arc's length, is how far an arc of curvature 1 lies from its chord.
 	sagitta = 1.0 / 8
 	// farRepair is the share of a box's width beyond which a trial, moved to an allowed place, no longer shows how
@@ -42,6 +37,9 @@ type looseness func(im *image, extent pareto.Values) bool
 // It calls prepare before each round. It returns what cut it short, if anything did.
 func (e *encloser) splitWhile(ctx context.Context, loose looseness, prepare func(round int)) core.Stop {
 	for round := 0; ; round++ {
+		if e.exceedsMemory(0) {
+			return core.StopMemoryLimit
+		}
 		extent := e.extent()
 		prepare(round)
 		verdicts := e.judge(ctx, loose, extent)
@@ -52,7 +50,7 @@ func (e *encloser) splitWhile(ctx context.Context, loose looseness, prepare func
 		if len(toSplit) == 0 {
 			return ""
 		}
-		if e.roundMemory(len(toSplit)) > e.run.MemoryLimit {
+		if e.exceedsMemory(len(toSplit)) {
 			return core.StopMemoryLimit
 		}
 		e.splitAll(ctx, toSplit, extent)
@@ -91,11 +89,6 @@ func (e *encloser) prune(verdicts []verdict) (toSplit []int) {
 	return toSplit
 }
 
-// roundMemory is the bytes that a round of that many splits holds at most.
-func (e *encloser) roundMemory(splits int) int64 {
-	return int64(imagesPerBox*len(e.images)+imagesPerSplit*splits) * int64(unsafe.Sizeof(image{}))
-}
-
 // splitAll replaces the boxes at some indices by their children, and offers the trials to the archive. A box that ctx
 // leaves no time for stays as it is.
 func (e *encloser) splitAll(ctx context.Context, indices []int, extent pareto.Values) {
@@ -103,8 +96,14 @@ func (e *encloser) splitAll(ctx context.Context, indices []int, extent pareto.Va
 	for k, index := range indices {
 		work.Parents[k] = e.images[index]
 	}
-	var trials []point
-	for k, s := range e.divide(ctx, work) {
+	splits := e.divide(ctx, work)
+	children := 0
+	for _, s := range splits {
+		children += len(s.Children)
+	}
+	e.images = slices.Grow(e.images, children)
+	trials := make([]point, 0, 2*len(splits))
+	for k, s := range splits {
 		parent := &e.images[indices[k]]
 		switch {
 		case s.Final:
