@@ -3,6 +3,7 @@ package market
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 // Appeal is a quality raised to the quality exponent. A quality of 0 attracts nobody at any exponent.
@@ -31,31 +32,39 @@ type attractions struct {
 // bufferPairs is how many costs are fetched from a Travel at a time. Their 16 KiB stay in the first-level cache.
 const bufferPairs = 2048
 
-// newBuffer returns one thread's memory for eachRow.
-func (s *Shares) newBuffer() []float64 {
-	return make([]float64, max(len(s.appeals), min(bufferPairs, s.spec.Rows()*len(s.appeals))))
+// pairBuffer is one thread's memory for eachRow.
+type pairBuffer struct {
+	// values has a number for each pair of a facility and a row of a batch.
+	values []float64
+	// appeals are the facilities' for one row.
+	appeals []float64
+}
+
+func (s *Shares) newBuffer() *pairBuffer {
+	pairs := max(len(s.appeals), min(bufferPairs, s.spec.Rows()*len(s.appeals)))
+	return &pairBuffer{values: make([]float64, pairs), appeals: slices.Clone(s.appeals)}
 }
 
 // eachRow visits the attractions of some rows in order, until ctx ends. They lie in the buffer, so they last only for
 // the visit.
-func (s *Shares) eachRow(ctx context.Context, from, to int, buffer []float64, visit func(row int, a attractions)) {
+func (s *Shares) eachRow(ctx context.Context, from, to int, buffer *pairBuffer, visit func(row int, a attractions)) {
 	facilities := len(s.appeals)
 	batch := BlockRows
 	if facilities > 0 {
-		batch = len(buffer) / facilities
+		batch = len(buffer.values) / facilities
 	}
 	direct := s.fused != nil && s.spec.InverseSquare
 	for start := from; start < to && ctx.Err() == nil; start += batch {
 		end := min(start+batch, to)
 		if direct {
-			s.fused.Decays(start, end, buffer)
+			s.fused.Decays(start, end, buffer.values)
 		} else {
-			s.logDecays(start, end, buffer)
+			s.logDecays(start, end, buffer.values)
 		}
 		for row := start; row < end; row++ {
-			values := buffer[(row-start)*facilities:][:facilities]
+			values := buffer.values[(row-start)*facilities:][:facilities]
 			if direct {
-				visit(row, s.fromDecays(row, values))
+				visit(row, s.fromDecays(row, values, buffer.appeals))
 			} else {
 				visit(row, s.fromLogDecays(row, values))
 			}
@@ -64,15 +73,16 @@ func (s *Shares) eachRow(ctx context.Context, from, to int, buffer []float64, vi
 }
 
 // fromDecays turns a row's decays into its attractions, in place. It needs no exp or log unless their sum is extreme.
-func (s *Shares) fromDecays(row int, values []float64) attractions {
+// Appeals is a copy of the facilities', in which it replaces the perceived ones.
+func (s *Shares) fromDecays(row int, values, appeals []float64) attractions {
+	for _, j := range s.perceived {
+		appeals[j] = s.FacilityAppeal(j, row)
+	}
 	sum := 0.0
 	for j, decay := range values {
-		appeal := s.appeals[j]
-		if s.spec.Facilities[j].perceived != nil {
-			appeal = s.FacilityAppeal(j, row)
-		}
-		values[j] = appeal / decay
-		sum += values[j]
+		attraction := appeals[j] / decay
+		values[j] = attraction
+		sum += attraction
 	}
 	if withinSafeRatio(sum) {
 		return attractions{scaled: values, sum: sum}

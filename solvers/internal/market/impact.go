@@ -59,7 +59,7 @@ func (s *Shares) Impact(ctx context.Context, pool *parallel.Pool, newcomer Newco
 // impactMemory is what one thread needs for Impact.
 type impactMemory struct {
 	batch  *spendingBatch
-	buffer []float64
+	buffer *pairBuffer
 }
 
 func (s *Shares) newImpact() Impact {
@@ -79,9 +79,10 @@ func (s *Shares) addImpact(ctx context.Context, memory impactMemory, into *Impac
 		}
 		before := b.before[row-b.from] / a.sum
 		after := b.after[row-b.from] / a.sum
+		sumsBefore, sumsAfter := into.Before[:len(a.scaled)], into.After[:len(a.scaled)]
 		for j, attraction := range a.scaled {
-			into.Before[j] += before * attraction
-			into.After[j] += after * attraction
+			sumsBefore[j] += before * attraction
+			sumsAfter[j] += after * attraction
 		}
 	})
 }

@@ -8,18 +8,18 @@ func (s *Spec) ColumnsMemory(columns int) float64 {
 	return NumberBytes * float64(columns) * float64(s.Rows())
 }
 
-// SharesMemory is that of NewShares: 5 numbers a row, or 8 with variable spending, 2 a facility, and a buffer of costs
+// SharesMemory is that of NewShares: 5 numbers a row, or 8 with variable spending, 4 a facility, and a buffer of costs
 // for each thread.
 func (s *Spec) SharesMemory(threads int) float64 {
 	columns := 5
 	if !s.FixedSpending() {
 		columns += 3
 	}
-	return s.ColumnsMemory(columns) + 2*NumberBytes*float64(len(s.Facilities)) + float64(threads)*s.bufferMemory()
+	return s.ColumnsMemory(columns) + 4*NumberBytes*float64(len(s.Facilities)) + float64(threads)*s.bufferMemory()
 }
 
 func (s *Spec) bufferMemory() float64 {
-	return NumberBytes * float64(max(len(s.Facilities), bufferPairs))
+	return NumberBytes * float64(max(len(s.Facilities), bufferPairs)+len(s.Facilities))
 }
 
 // ImpactMemory is that of Shares.Impact or Shares.Totals: 2 numbers a facility for each partial sum and for the total,

@@ -44,6 +44,8 @@ type Shares struct {
 	fused FusedTravel
 	// appeals and logAppeals are those of the existing facilities.
 	appeals, logAppeals []float64
+	// perceived lists the facilities that have perceived qualities.
+	perceived []int
 	// vectorised is true if the vector kernels can take this market's facilities.
 	vectorised bool
 }
@@ -66,7 +68,7 @@ func NewShares(ctx context.Context, pool *parallel.Pool, spec *Spec, travel Trav
 	s.vectorised = s.suitsKernels()
 
 	started := time.Now()
-	buffers := make([][]float64, pool.Threads())
+	buffers := make([]*pairBuffer, pool.Threads())
 	pool.Blocks(rows, BlockRows, func(thread, from, to int) {
 		if ctx.Err() != nil {
 			return
@@ -102,6 +104,9 @@ func (s *Shares) setAppeals() {
 	for j, f := range s.spec.Facilities {
 		s.appeals[j] = s.spec.Appeal(f.Quality)
 		s.logAppeals[j] = s.spec.LogAppeal(f.Quality)
+		if f.perceived != nil {
+			s.perceived = append(s.perceived, j)
+		}
 		include(f.Quality)
 		for _, quality := range f.perceived {
 			include(quality)
@@ -133,8 +138,9 @@ func (s *Shares) setShares(row int, a attractions) {
 		return
 	}
 	var own, follower, third float64
+	facilities := s.spec.Facilities[:len(a.scaled)]
 	for j, attraction := range a.scaled {
-		f := &s.spec.Facilities[j]
+		f := &facilities[j]
 		switch {
 		case f.Own:
 			own += attraction

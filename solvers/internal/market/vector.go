@@ -23,8 +23,7 @@ func (s *Spec) DecayKernel(direct bool) kernel.Kernel {
 // suitsKernels reports whether the vector kernels apply. They take one appeal of moderate size for each facility.
 func (s *Shares) suitsKernels() bool {
 	attracts := slices.ContainsFunc(s.appeals, func(appeal float64) bool { return appeal > 0 })
-	perceived := slices.ContainsFunc(s.spec.Facilities, func(f Facility) bool { return f.perceived != nil })
-	return s.fused != nil && attracts && !perceived && s.LogAppealSize <= math.Log(SafeRatio)
+	return s.fused != nil && attracts && len(s.perceived) == 0 && s.LogAppealSize <= math.Log(SafeRatio)
 }
 
 // kernelRows returns how many of some rows, from the first on, the kernels can take.
@@ -46,7 +45,7 @@ func (s *Shares) runKernel(k kernel.Kernel, facility int, columns *kernel.Column
 }
 
 // vectorShares sets the shares of the first of some rows, and returns the row at which it has stopped.
-func (s *Shares) vectorShares(ctx context.Context, from, to int, buffer []float64) int {
+func (s *Shares) vectorShares(ctx context.Context, from, to int, buffer *pairBuffer) int {
 	rows := s.kernelRows(from, to)
 	if rows == 0 {
 		return from

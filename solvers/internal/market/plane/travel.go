@@ -85,14 +85,19 @@ var _ market.FusedTravel = straightLines{}
 func (t straightLines) squares(from, to int, out []float64) []float64 {
 	m := t.m
 	facilities := len(m.FacilityPlaces)
+	axis := m.Axis
 	for row := from; row < to; row++ {
+		place := m.Place(row)
 		least := m.leastSquared(row)
 		squares := out[(row-from)*facilities:][:facilities]
 		for j, at := range m.FacilityPlaces {
-			squares[j] = least
-			if squared := m.SquaredDistance(row, at); squared > least {
-				squares[j] = squared
+			// This is SquaredDistance, with the row's place loaded once.
+			dx, dy := at.X-place.X, at.Y-place.Y
+			squared := axis.X*dx*dx + axis.Y*dy*dy
+			if squared < least {
+				squared = least
 			}
+			squares[j] = squared
 		}
 	}
 	return out[:(to-from)*facilities]
