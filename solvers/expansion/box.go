@@ -43,6 +43,16 @@ func (b *intervalBox) clone() intervalBox {
 	return intervalBox{allowed: slices.Clone(b.allowed), ranges: slices.Clone(b.ranges), convexIn: -1}
 }
 
+// absorb widens the box to hold another too.
+func (b *intervalBox) absorb(other *intervalBox) {
+	for v, span := range other.ranges {
+		b.ranges[v] = b.ranges[v].hull(span)
+	}
+	for j, allowed := range other.allowed {
+		b.allowed[j] |= allowed
+	}
+}
+
 // place is where the new facility may stand.
 func (b *intervalBox) place() geo.Box {
 	x, y := b.ranges[len(b.allowed)], b.ranges[len(b.allowed)+1]

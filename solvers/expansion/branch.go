@@ -58,15 +58,32 @@ func (c *chain) intervalProblem(tests testSet) bnb.Problem[intervalBox, plan] {
 	}
 }
 
+// mostLateRanges is how many ranges, over all boxes, are merged into an enclosure after the solve has been stopped,
+// which takes a small part of a second. The boxes beyond them have the lowest bounds, and become one.
+const mostLateRanges = 300_000
+
 // searchIntervals runs the interval method, and returns the boxes that hold every optimal plan if they were asked for.
 func (c *chain) searchIntervals(ctx context.Context, run *core.Run) (_ core.Answer, enclosure []Box) {
 	problem := c.intervalProblem(testSets[run.Options.Choice("tests")])
 	limit := run.Options.Count("boxes")
 	var hulls []bnb.Hull
+	var rest *intervalBox
 	if limit > 0 {
-		problem.Survivor = func(b *intervalBox, _ float64) { hulls = append(hulls, c.hullOf(b)) }
+		problem.Survivor = func(b *intervalBox, _ float64) {
+			switch {
+			case len(hulls)*len(b.ranges) < mostLateRanges || !c.stopped():
+				hulls = append(hulls, c.hullOf(b))
+			case rest == nil:
+				rest = new(b.clone())
+			default:
+				rest.absorb(b)
+			}
+		}
 	}
 	answer := bnb.Search(ctx, run, problem)
+	if rest != nil {
+		hulls = append(hulls, c.hullOf(rest))
+	}
 	for _, h := range bnb.Merge(hulls, limit) {
 		enclosure = append(enclosure, boxOf(h))
 	}

@@ -64,12 +64,7 @@ func (c *chain) join(boxes []intervalBox) (joined []intervalBox) {
 			joined = append(joined, b.clone())
 			continue
 		}
-		for v, span := range b.ranges {
-			joined[k].ranges[v] = joined[k].ranges[v].hull(span)
-		}
-		for j, allowed := range b.allowed {
-			joined[k].allowed[j] |= allowed
-		}
+		joined[k].absorb(&b)
 	}
 	return joined
 }
