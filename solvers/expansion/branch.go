@@ -80,6 +80,7 @@ func (c *chain) searchIntervals(ctx context.Context, run *core.Run) (_ core.Answ
 			}
 		}
 	}
+	reserveRound(run, boxParts, problem.BoxBytes)
 	answer := bnb.Search(ctx, run, problem)
 	if rest != nil {
 		hulls = append(hulls, c.hullOf(rest))

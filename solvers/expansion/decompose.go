@@ -86,9 +86,11 @@ func (c *chain) decompose(ctx context.Context, run *core.Run) core.Answer {
 	if canKeepAll && keep.Value > start.Value {
 		start = keep
 	}
+	boxBytes := nodeBytes * len(root.allowed)
+	reserveRound(run, nodeParts, boxBytes)
 	return bnb.Search(ctx, run, bnb.Problem[node, plan]{
 		Root:     root,
-		BoxBytes: nodeBytes * len(root.allowed),
+		BoxBytes: boxBytes,
 		Start:    &start,
 		NewExplorer: func() bnb.Explorer[node, plan] {
 			return &decomposer{workspace: c.newWorkspace(), gap: run.Options.Gap}

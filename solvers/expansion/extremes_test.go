@@ -109,7 +109,7 @@ func TestAutoProvesExtremeProblems(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			other, err := submission.Solve(t.Context(), solvers.Settings{Threads: 1, MemoryLimit: need + 200_000})
+			other, err := submission.Solve(t.Context(), solvers.Settings{Threads: 1, MemoryLimit: need + 400_000})
 			if err != nil {
 				t.Fatal(err)
 			}

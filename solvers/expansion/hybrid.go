@@ -30,6 +30,7 @@ func (c *chain) hybrid(ctx context.Context, run *core.Run) core.Answer {
 			survivors = append(survivors, survivor{*b, bound})
 		}
 	}
+	reserveRound(run, boxParts, problem.BoxBytes)
 	short := bnb.Search(ctx, run.Silent(), problem)
 	start, _ := short.Solution.(plan)
 	best := c.newWorkspace().underBudget(start)

@@ -129,14 +129,16 @@ func lowerHull(samples []knot, allowed regimes) (hull []int) {
 	return hull
 }
 
+// mostJumps is how often the marginal cost jumps: at each end of a bridge, of which four regimes have three at most.
+const mostJumps = 6
+
 // envelope returns the knots of the curve over some regimes. Where the marginal cost jumps, two knots have one appeal.
 func envelope(samples []knot, allowed regimes) []knot {
 	hull := lowerHull(samples, allowed)
 	if len(hull) == 1 {
 		return []knot{samples[hull[0]]}
 	}
-	const jumps = 6 // There is one at each end of a bridge, and four regimes have three bridges at most.
-	knots := make([]knot, 0, len(hull)+jumps)
+	knots := make([]knot, 0, len(hull)+mostJumps)
 	add := func(next knot) {
 		if len(knots) > 0 {
 			last := knots[len(knots)-1]
