@@ -112,7 +112,7 @@ func thinProblem(seed uint64, f frame) (problem object, unit float64) {
 	}
 	switch c.objective["kind"] {
 	case "variance":
-		return problem, math.Pow(f.length*f.weight, 2)
+		return problem, f.length * f.weight * f.length * f.weight
 	case "obnoxious":
 		return problem, f.weight / (f.length * f.length)
 	default:

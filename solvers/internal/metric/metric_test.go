@@ -8,6 +8,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/exact"
 	"github.com/locus-solver/locus/solvers/internal/ordered"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 // checkLine holds the first term's line over a random box about the centre against its true value at some points.
@@ -33,8 +34,8 @@ func checkLine(
 			x[axis] = min(max(cell.Centre[axis]+width*rng.NormFloat64(), low[axis]), high[axis])
 			linear = linear.Add(exact.Of(slope[axis]).Mul(exact.Of(x[axis]).Sub(exact.Of(cell.Centre[axis]))))
 		}
-		value, rounding := truth(x), 32*0x1p-53*line.Size+slack
-		if miss := value.Sub(linear).Float(); miss > line.Above+rounding || -miss > line.Below+rounding {
+		value, allowance := truth(x), 32*rounding.Unit*line.Size+slack
+		if miss := value.Sub(linear).Float(); miss > line.Above+allowance || -miss > line.Below+allowance {
 			t.Fatalf("%+v from %v to %v: %+v is off by %v at %v", terms, low, high, line, miss, x)
 		}
 		if value.Cmp(exact.Of(line.Low-slack)) < 0 || value.Cmp(exact.Of(line.High+slack)) > 0 {

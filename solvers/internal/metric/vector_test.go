@@ -10,6 +10,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/exact"
 	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/ordered"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 // randomSieve has points round the origin, a cell among them, and bands that leave some in each run.
@@ -58,19 +59,19 @@ func TestSiftedPlanesAreUnderTheExactSum(t *testing.T) {
 					squared = squared.Add(offset.Mul(offset))
 				}
 				truth := squared.Pow(exact.Of(0.5)).Mul(exact.Of(m.Weights[row]))
-				if math.Abs(value-truth.Float()) > 8*0x1p-53*value {
+				if math.Abs(value-truth.Float()) > 8*rounding.Unit*value {
 					t.Fatalf("seed %d, level %d: distance %d is %v, want %v", seed, kernel.Active, row, value, truth.Float())
 				}
 				if run := kernel.Bit(value < 2.1) + kernel.Bit(value < 1.05); !slices.Contains(open, row) {
 					sum, counts[run] = sum.Add(truth.Mul(exact.Of(sieve.Levels[run]))), counts[run]+1
 				}
 			}
-			switch rounding := 64 * 0x1p-53 * sieve.Size; {
+			switch allowance := 64 * rounding.Unit * sieve.Size; {
 			case counts != sieve.Counts:
 				t.Fatalf("seed %d, level %d: %+v, but the runs have %v", seed, kernel.Active, sieve, counts)
-			case plane.Sub(sum).Float() > rounding:
+			case plane.Sub(sum).Float() > allowance:
 				t.Fatalf("seed %d, level %d: the plane of %+v is above the sum %v", seed, kernel.Active, sieve, sum.Float())
-			case sieve.Least > sum.Float()+rounding:
+			case sieve.Least > sum.Float()+allowance:
 				t.Fatalf("seed %d, level %d: the least of %+v is above the sum %v", seed, kernel.Active, sieve, sum.Float())
 			}
 			sums := []float64{sieve.Value, sieve.Least, sieve.Size, float64(len(open))}
