@@ -205,10 +205,11 @@ func (s *server) getResult(w http.ResponseWriter, r *http.Request) error {
 func (s *server) exportResult(w http.ResponseWriter, r *http.Request, id, format string, result []byte) error {
 	var data []byte
 	var mediaType string
-	err := s.compute(r, func(ctx context.Context, _ int64) error {
+	err := s.compute(r, func(ctx context.Context, memoryLimit int64) error {
 		body, err := s.store(r).Problem(ctx, id)
 		if err == nil {
-			data, mediaType, err = export.Write(ctx, format, body, s.store(r).StoredPackedSources(ctx), result)
+			sources := s.store(r).StoredPackedSources(ctx)
+			data, mediaType, err = export.WriteWithin(ctx, format, body, sources, result, memoryLimit)
 		}
 		return err
 	})

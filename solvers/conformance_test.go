@@ -88,9 +88,14 @@ func TestProgressAndTraceLeadToTheResult(t *testing.T) {
 		}
 		sense := map[string]float64{"maximise": 1, "minimise": -1}[kind.Sense]
 		for _, point := range result.Trace {
-			// A hypervolume's default reference moves with the front.
-			if kind.Name != "franchise" && ((point.Objective != nil && sense*(*point.Objective-*result.Objective) > 0) || (point.Bound != nil && sense*(*point.Bound-*result.Bound) < 0)) {
-				t.Errorf("the trace passes the result at %v s", point.Elapsed)
+			if kind.Name == "franchise" { // A hypervolume's default reference moves with the front.
+				break
+			}
+			if point.Objective != nil && sense*(*point.Objective-*result.Objective) > 0 {
+				t.Errorf("the trace's objective is better than the result's at %v s", point.Elapsed)
+			}
+			if point.Bound != nil && sense*(*point.Bound-*result.Bound) < 0 {
+				t.Errorf("the trace's bound is tighter than the result's at %v s", point.Elapsed)
 			}
 		}
 		if last := result.Trace[len(result.Trace)-1]; *last.Objective != *result.Objective {
@@ -120,8 +125,12 @@ func TestCancelKeepsTheBestSoFar(t *testing.T) {
 func TestTimeLimitIsNoError(t *testing.T) {
 	eachMethod(t, func(t *testing.T, _ solvers.ProblemType, _ solvers.Method, s *solvers.Submission) {
 		s.Options.TimeLimit = 1e-12
-		if result := solve(t.Context(), t, s, solvers.Settings{}); result.StoppedBy != solvers.StopTimeLimit || (result.Outcome == solvers.Unknown) != (result.Solution == nil) {
-			t.Errorf("%+v", result)
+		result := solve(t.Context(), t, s, solvers.Settings{})
+		if result.StoppedBy != solvers.StopTimeLimit {
+			t.Errorf("it is stopped by %s", result.StoppedBy)
+		}
+		if (result.Outcome == solvers.Unknown) != (result.Solution == nil) {
+			t.Errorf("it is %s, with the solution %+v", result.Outcome, result.Solution)
 		}
 	})
 }

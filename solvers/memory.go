@@ -21,11 +21,7 @@ func (e *MemoryError) Error() string {
 
 func (s *Submission) estimate(work core.Work) int64 {
 	const most = 1 << 62
-	sizer, sized := s.problem.(core.Sizer)
-	if !sized {
-		return 0
-	}
-	return int64(min(sizer.Memory(work), most))
+	return int64(min(s.problem.Memory(work), most))
 }
 
 // need is the bytes that solving or scoring takes before any search.

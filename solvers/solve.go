@@ -86,7 +86,7 @@ func (s *Submission) preferKept(ctx context.Context, run *core.Run, answer core.
 	}
 	doc, err := input.Parse(kept.Plan)
 	if err != nil {
-		answer.Warnings = append(answer.Warnings, fmt.Sprint("the plan of an earlier run is left out, because it is ", err))
+		answer.Warnings = append(answer.Warnings, fmt.Sprint("an earlier run's plan is left out: it is ", err))
 		return answer
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), scoringTime)

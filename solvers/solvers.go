@@ -1,8 +1,8 @@
 // Package solvers decodes, validates and solves location problems. It needs no database and no network.
 //
 // New takes a problem built from Go values, such as a huff.Problem, and its Solve returns a typed solution.
-// Decode takes a submission's JSON, and Submission.Solve returns its Result. openapi.yaml in the module's root describes
-// the JSON of both.
+// Decode takes a submission's JSON, and Submission.Solve returns its Result. openapi.yaml in the module's root
+// describes the JSON of both.
 package solvers
 
 import (

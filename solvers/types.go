@@ -35,7 +35,14 @@ func ProblemTypes() []ProblemType {
 		for k := range methods {
 			methods[k].Parameters = append([]Parameter{}, methods[k].Parameters...)
 		}
-		types[i] = ProblemType{t.Name, t.Description, string(t.Sense), methods, defaultOptions(t), example}
+		types[i] = ProblemType{
+			Name:        t.Name,
+			Description: t.Description,
+			Sense:       string(t.Sense),
+			Methods:     methods,
+			Defaults:    defaultOptions(t),
+			Example:     example,
+		}
 	}
 	return types
 }
@@ -48,7 +55,8 @@ const largestGenerated = 10_000_000
 func Generate(problemType string, size int, seed uint64) ([]byte, error) {
 	t, ok := registry.Find(problemType)
 	if !ok {
-		return nil, fmt.Errorf("unknown problem type %s%s", input.Quote(problemType), input.Hint(problemType, registry.Names()))
+		hint := input.Hint(problemType, registry.Names())
+		return nil, fmt.Errorf("unknown problem type %s%s", input.Quote(problemType), hint)
 	}
 	if size < 1 || size > largestGenerated {
 		return nil, fmt.Errorf("the size must be from 1 to %d, got %d", largestGenerated, size)

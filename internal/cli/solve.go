@@ -15,6 +15,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/locus-solver/locus/internal/memory"
 	"github.com/locus-solver/locus/solvers"
 	"github.com/locus-solver/locus/solvers/datasets"
 	"github.com/locus-solver/locus/solvers/export"
@@ -43,7 +44,8 @@ func solveCommand() *cobra.Command {
 	flags.StringVar(&given.server, "server", "", "`URL` of a Locus service to solve on, with the key in $LOCUS_KEY")
 	flags.StringVar(&given.format, "format", "json", "json, geojson, csv or svg")
 	flags.Uint16Var(&given.threads, "threads", 0, "cores to use (default: all)")
-	flags.Uint32Var(&given.memoryMB, "memory-mb", solvers.DefaultMemoryLimit>>20, "MiB that the search may hold")
+	flags.Uint32Var(&given.memoryMB, "memory-mb", defaultsFor(memory.Host.Available(), false).search,
+		"MiB that solving may hold beyond the problem itself")
 	cmd.MarkFlagsMutuallyExclusive("server", "threads")
 	cmd.MarkFlagsMutuallyExclusive("server", "memory-mb")
 	return cmd
@@ -141,7 +143,8 @@ func (f solveFlags) solveHere(
 		return nil, fmt.Errorf("encoding the result: %w", err)
 	}
 	// The best so far is exported after an interrupt too.
-	exported, _, err := export.Write(context.WithoutCancel(ctx), f.format, body, sources, encoded)
+	lasting := context.WithoutCancel(ctx)
+	exported, _, err := export.WriteWithin(lasting, f.format, body, sources, encoded, settings.MemoryLimit)
 	return exported, err
 }
 

@@ -28,6 +28,13 @@ type summary struct {
 func Write(
 	ctx context.Context, format string, submission []byte, sources solvers.Sources, result []byte,
 ) (data []byte, mediaType string, err error) {
+	return WriteWithin(ctx, format, submission, sources, result, 0)
+}
+
+// WriteWithin is Write with the MemoryLimit of solvers.View, which a picture's heat map keeps to.
+func WriteWithin(
+	ctx context.Context, format string, submission []byte, sources solvers.Sources, result []byte, memoryLimit int64,
+) (data []byte, mediaType string, err error) {
 	if !slices.Contains(Formats(), format) {
 		return nil, "", fmt.Errorf("the format must be one of %s, got %q", strings.Join(Formats(), ", "), format)
 	}
@@ -41,7 +48,7 @@ func Write(
 	if err := json.Unmarshal(result, &stored); err != nil {
 		return nil, "", fmt.Errorf("reading the result: %w", err)
 	}
-	view := solvers.View{AllFacilities: true}
+	view := solvers.View{AllFacilities: true, MemoryLimit: memoryLimit}
 	if format == "svg" {
 		view.Solution = stored.Solution
 	}

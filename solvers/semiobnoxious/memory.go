@@ -3,8 +3,9 @@ package semiobnoxious
 import "github.com/locus-solver/locus/solvers/internal/core"
 
 const (
-	// rowBytes is what one span holds for a row: an entry of 16 bytes in a list that may have grown to twice its length,
-	// its copy in the sort, that of a bucket which holds nearly all rows, and the bucket's place in the list of buckets.
+	// rowBytes is what one span holds for a row. That is an entry of 16 bytes in a list that may have grown to twice
+	// its length, its copy in the sort, that in a bucket which holds nearly all rows, and a place in the list of
+	// buckets.
 	rowBytes = 2*16 + 16 + 16 + 16
 	// tieBytes is for a row whose coordinate is optimal: its entry in the exact comparison, and its interval twice.
 	tieBytes = 2*16 + 2*16 + 48

@@ -160,7 +160,10 @@ func (r *Run) Silent() *Run {
 // Part returns a run for a search of one part of the domain, after other parts have reached a standing. It passes on
 // its plans and its progress, but not its bound, which holds for that part alone. It has no team.
 func (r *Run) Part(earlier Standing) *Run {
-	return &Run{Options: r.Options, Pool: r.Pool, MemoryLimit: r.MemoryLimit, Sense: r.Sense, whole: r, earlier: earlier}
+	part := &Run{Options: r.Options, Pool: r.Pool, MemoryLimit: r.MemoryLimit, Sense: r.Sense}
+	part.whole = r
+	part.earlier = earlier
+	return part
 }
 
 // Serial returns a silent run on the calling thread, for a step inside a parallel loop.

@@ -84,6 +84,9 @@ func (t Type) Table(name string) (Table, bool) {
 type Problem interface {
 	// Solve returns its best so far when ctx ends. It does not change the problem.
 	Solve(ctx context.Context, run *Run) Answer
+	// Memory estimates from above the bytes that some work holds at its peak, with its answer. That leaves out the
+	// problem itself, and what the work keeps within Run.MemoryLimit as it goes. It allocates nothing large.
+	Memory(work Work) float64
 }
 
 // Scorer is a Problem whose solutions are plans. Only such a problem can be evaluated, resumed or given a heat map.
@@ -98,13 +101,6 @@ type Work struct {
 	Scoring bool
 	Options Options
 	Threads int
-}
-
-// Sizer is a Problem that can tell what memory it needs.
-type Sizer interface {
-	// Memory estimates from above the bytes that some work holds at its peak, with its answer, beyond the problem itself
-	// and beyond what the work keeps within Run.MemoryLimit as it goes. It is quick, and allocates nothing large.
-	Memory(work Work) float64
 }
 
 // MethodChecker is a Problem that some of its type's methods cannot solve.

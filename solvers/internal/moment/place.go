@@ -40,7 +40,7 @@ func (p *Problem) writePlace(c *Clique) {
 }
 
 // toleratedRoundings is how far each number and each step of a constraint may be off, in roundings of its size.
-// It must be at least twice what ordered.Keeper allows a step: once for the tolerance that it grants, and once for the
+// It must be at least twice what ordered.Checker allows a step: once for the tolerance that it grants, and once for the
 // error of the value that it holds against that.
 const toleratedRoundings = 32
 

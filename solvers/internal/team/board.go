@@ -21,8 +21,8 @@ func newRound(kind string, pieces []Piece) round {
 	return round{Kind: kind, ID: sha256.Sum256(fmt.Append(nil, kind, pieces)), Pieces: pieces}
 }
 
-// boardVersion rises whenever the meaning of a piece's or a message's bytes changes. A job that runs on after an upgrade
-// then starts a new board.
+// boardVersion rises whenever the meaning of a piece's or a message's bytes changes. A job that runs on after an
+// upgrade then starts a new board.
 const boardVersion = 1
 
 // board is the team's shared state. Its gob encoding is stored while a job runs.

@@ -9,9 +9,9 @@ import (
 	"time"
 )
 
-// Divide has the team do the pieces, and returns them when all are done, a handler of this member gives up, or ctx ends.
-// The leader takes pieces like anyone, so it never waits for a helper that has not started. A helper does the pieces of
-// whatever round the leader is at, and is then dismissed.
+// Divide has the team do the pieces, and returns them when all are done, a handler of this member gives up, or ctx
+// ends. The leader takes pieces like anyone, so it never waits for a helper that has not started. A helper does the
+// pieces of whatever round the leader is at, and is then dismissed.
 func (m *Member) Divide(ctx context.Context, kind string, pieces []Piece) []Piece {
 	if m.team.Helper {
 		defer m.dismiss()

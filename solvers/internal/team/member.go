@@ -9,7 +9,8 @@ import (
 	"time"
 )
 
-// Member is one worker's side of a team. A nil *Member is a worker alone, and allows Size, Handle, Span, Shares and Err.
+// Member is one worker's side of a team. A nil *Member is a worker alone, and allows Size, Handle, Span, Shares and
+// Err.
 type Member struct {
 	team   Team
 	size   int
