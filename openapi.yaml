@@ -1080,6 +1080,7 @@ components:
                   weight: {type: number, minimum: 0, default: 1}
                   perception: {type: number, minimum: 0, default: 1, description: Multiplies a new facility's attraction.}
                   min_distance: {$ref: "#/components/schemas/Amount"}
+                  spread: {$ref: "#/components/schemas/Amount"}
                   decay_rate: {type: number, exclusiveMinimum: 0}
                   cost_offset: {$ref: "#/components/schemas/Amount"}
                   cost_exponent: {type: number, exclusiveMinimum: 0, maximum: 32}
@@ -1096,6 +1097,7 @@ components:
                 weight: {$ref: "#/components/schemas/Amounts"}
                 perception: {$ref: "#/components/schemas/Amounts"}
                 min_distance: {$ref: "#/components/schemas/Amounts"}
+                spread: {$ref: "#/components/schemas/Amounts"}
                 decay_rate: {$ref: "#/components/schemas/Amounts"}
                 cost_offset: {$ref: "#/components/schemas/Amounts"}
                 cost_exponent: {$ref: "#/components/schemas/Amounts"}
@@ -1151,7 +1153,7 @@ components:
     MinDistance:
       type: number
       minimum: 0
-      description: How far a new facility keeps from each demand row. The default is a quarter of the row's distance to the nearest other demand place.
+      description: How far a new facility keeps from each demand row. The default is a quarter of the row's distance to the nearest other demand place, or 0 where a spread is given.
     DemandScale: {type: number, exclusiveMinimum: 0, default: 1, description: Multiplies every weight.}
 
     Attraction:
@@ -1170,6 +1172,17 @@ components:
           items: {type: number, minimum: 1.0e-9, maximum: 1.0e+9}
           default: [1, 1]
         floor: {type: boolean, default: true, description: Whether an existing facility counts as at least min_distance away.}
+        spread:
+          description: >-
+            Treats each demand row as an area: g gets √(d² + spread²) in place of d. `auto` is half the row's distance to the
+            nearest other demand place. The default is 0. Where it is given, min_distance defaults to 0.
+          anyOf:
+            - {type: number, minimum: 0}
+            - {type: string, enum: [auto]}
+        chain_effects:
+          type: object
+          description: For each chain that it names, a factor on the attraction of its facilities, new ones too. The default is 1.
+          additionalProperties: {type: number, minimum: 1.0e-9, maximum: 1.0e+9}
 
     Spending:
       type: object
@@ -1248,6 +1261,17 @@ components:
         spending: {$ref: "#/components/schemas/Spending"}
         demand_scale: {$ref: "#/components/schemas/DemandScale"}
         new_facility: {$ref: "#/components/schemas/NewFacility"}
+        runners_up:
+          type: object
+          description: Asks for the next best sites, each proven like the best one.
+          required: [count, distance]
+          additionalProperties: false
+          properties:
+            count: {type: integer, minimum: 0, maximum: 20}
+            distance:
+              type: number
+              exclusiveMinimum: 0
+              description: The least straight distance of each from the best site and from all better runners-up.
 
     HuffSolution:
       type: object
@@ -1285,6 +1309,18 @@ components:
           type: array
           description: From `uego` and `uegof`, the next best local optima at other places.
           items: {$ref: "#/components/schemas/Move"}
+        runners_up:
+          type: array
+          description: On request, best first. There are fewer if no place is left, or with a warning, if a limit or a cancel came first.
+          items:
+            type: object
+            required: [location, quality, profit, bound, loss]
+            properties:
+              location: {$ref: "#/components/schemas/Position"}
+              quality: {type: number}
+              profit: {type: number}
+              bound: {type: number, description: No plan that is far enough from the better sites earns more.}
+              loss: {type: number, description: The solution's profit less this one.}
 
     Move:
       type: object

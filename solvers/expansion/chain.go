@@ -34,8 +34,8 @@ func newChain(ctx context.Context, pool *parallel.Pool, l *layout) *chain {
 		done:          ctx.Done(),
 	}
 	perRival := make([]float64, len(l.Worth))
-	for row, logRivals := range l.rivals.LogTotal {
-		perRival[row] = math.Exp(-logRivals)
+	for row := range perRival {
+		perRival[row] = math.Exp(-l.LogRivals(row))
 	}
 	pool.Each(len(c.facilities), func(_, j int) {
 		if c.stopped() {
@@ -57,11 +57,11 @@ func (l *layout) reachColumn(j int, perRival []float64) []float64 {
 	m := l.rivals
 	column := make([]float64, len(perRival))
 	for row, scale := range perRival {
-		squared := l.squaredDistance(row, j)
+		squared := m.ExistingSquared(row, l.places[j])
 		reach := scale / squared
 		inRange := 1/market.SafeRatio < scale && scale < market.SafeRatio
 		if !m.InverseSquare || !inRange {
-			reach = math.Exp(-m.LogDecay(row, squared) - m.LogTotal[row])
+			reach = math.Exp(-m.LogDecay(row, squared) - l.LogRivals(row))
 		}
 		column[row] = min(reach, l.MostReach)
 	}
@@ -165,15 +165,45 @@ func (w *workspace) underBudget(p plan) candidate {
 	return c
 }
 
-// siteObjective is the profit as a function of the new facility alone, with its costs at a price.
-func (w *workspace) siteObjective(p plan, price float64) plane.Objective {
+// attractExisting sets the attraction to that of a plan's existing facilities alone.
+func (w *workspace) attractExisting(p plan) {
 	w.attract(func(j int) float64 {
 		if j == w.entrant {
 			return 0
 		}
 		return w.Appeal(p.quality[j])
 	})
+}
+
+// siteObjective is the profit as a function of the new facility alone, with its costs at a price.
+func (w *workspace) siteObjective(p plan, price float64) plane.Objective {
+	w.attractExisting(p)
 	return w.Objective(slices.Clone(w.attraction), price)
+}
+
+// leaningWarnings warns if the facility that a plan opens leans on one demand row.
+func (w *workspace) leaningWarnings(pool *parallel.Pool, p plan) []string {
+	w.attractExisting(p)
+	m := w.rivals
+	logEffect := m.LogEffect(m.Entrant)
+	leastIfCutOff := w.leastIfCutOff()
+	existing := func(row int) float64 {
+		if w.attraction[row] < leastIfCutOff {
+			return math.Log(w.attraction[row]) + m.LogTotal[row]
+		}
+		logSum := math.Inf(-1)
+		for j, at := range w.places {
+			logAttraction := m.LogAppeal(p.quality[j]) - m.LogDecay(row, m.ExistingSquared(row, at))
+			logSum = market.LogSum(logSum, logAttraction)
+		}
+		return logEffect + logSum
+	}
+	return w.feasible.LeaningWarnings(pool, "the new facility", p.site(), existing)
+}
+
+// leastIfCutOff is the least attraction of a row for which the reach of an open facility was cut off.
+func (w *workspace) leastIfCutOff() float64 {
+	return w.Appeal(w.facilities[w.entrant].least) * w.MostReach
 }
 
 // affordBisections finds a share of the way between two plans to 2⁻⁴⁴, or about 6e-14.
@@ -212,7 +242,7 @@ func (w *workspace) afford(cheap, dear plan) plan {
 func (w *workspace) captured(ctx context.Context, pool *parallel.Pool, p plan) []float64 {
 	w.place(p)
 	w.attract(func(j int) float64 { return w.Appeal(p.quality[j]) })
-	leastIfCutOff := w.Appeal(w.facilities[w.entrant].least) * w.MostReach
+	leastIfCutOff := w.leastIfCutOff()
 	cutOff := func(row int) bool { return w.attraction[row] >= leastIfCutOff }
 	demand := w.capture(context.WithoutCancel(ctx), pool, p, cutOff).demand
 

@@ -131,6 +131,7 @@ func (p *problem) solve(ctx context.Context, run *core.Run) core.Answer {
 		objective := w.siteObjective(after.plan, 1)
 		warnings := l.feasible.RegionWarnings(objective, core.Answer{Solution: after.site()}, "new_facility")
 		answer.Warnings = append(answer.Warnings, warnings...)
+		answer.Warnings = append(answer.Warnings, w.leaningWarnings(run.Pool, after.plan)...)
 	}
 	return answer
 }

@@ -113,6 +113,8 @@ type rowView struct {
 	// offset is from the row to the place, by axis, and squared is D.
 	offset  [2]interval
 	squared interval
+	// corrected is D plus the row's squared spread, which the decay gets.
+	corrected interval
 	// reach is the new facility's, and steepness is the derivative ℓ′ of its negated logarithm in D.
 	reach, steepness interval
 	// sitePower is D^SitePower and siteInverse is 1/(sitePower + SiteOffset). The site cost is SiteWeight times that.
@@ -134,6 +136,10 @@ func (e *extension) view(b *intervalBox, row *rowView) {
 	floor := max(clampShare*row.Floor, market.Tiny)
 	row.clamped = squared.low < floor
 	row.squared = interval{max(squared.low, floor), max(squared.high, floor)}
+	row.corrected = row.squared
+	if row.Spread > 0 {
+		row.corrected = row.squared.add(exactly(row.Spread))
+	}
 
 	row.includeDecay(e.relativeError)
 	if row.reach.low >= e.MostReach {
@@ -160,11 +166,11 @@ func (row *rowView) includeDecay(relativeError float64) {
 		}
 		return math.Exp(min(row.LogScale-row.Rate/2*math.Log(squared), logLargest))
 	}
-	row.reach = interval{reachAt(row.squared.high), reachAt(row.squared.low)}.widened(relativeError).positive()
+	row.reach = interval{reachAt(row.corrected.high), reachAt(row.corrected.low)}.widened(relativeError).positive()
 	if row.Exponential {
-		row.steepness = row.squared.pow(-0.5).times(row.Rate / 2)
+		row.steepness = row.corrected.pow(-0.5).times(row.Rate / 2)
 	} else {
-		row.steepness = row.squared.inverse().times(row.Rate / 2)
+		row.steepness = row.corrected.inverse().times(row.Rate / 2)
 	}
 }
 
@@ -220,8 +226,11 @@ func (e *extension) includeRow(b *intervalBox, i, order int) {
 func (e *extension) includePlaceDerivatives(row *rowView, marginal, bend interval, order int) {
 	perSquared := row.squared.inverse()
 	flattening := perSquared // −ℓ″/ℓ′
+	if row.Spread > 0 {
+		flattening = row.corrected.inverse()
+	}
 	if row.Exponential {
-		flattening = perSquared.times(0.5)
+		flattening = flattening.times(0.5)
 	}
 	attractionFall := e.appeal[e.entrant].mul(row.reach).mul(row.steepness)
 	salesFall := marginal.mul(attractionFall)

@@ -79,16 +79,9 @@ func (l *layout) mapWarnings() []string {
 	return feasible.Warnings()
 }
 
-// squaredDistance is the squared distance at which one of the chain's existing facilities counts for a row.
-func (l *layout) squaredDistance(row, j int) float64 {
-	least := market.Tiny
-	if l.rivals.Floor && l.rivals.FloorSquared[row] > least {
-		least = l.rivals.FloorSquared[row]
-	}
-	if squared := l.rivals.SquaredDistance(row, l.places[j]); squared > least {
-		return squared
-	}
-	return least
+// entrantSquared is the corrected squared distance from a row to the new facility. It is never 0.
+func (l *layout) entrantSquared(row int, at geo.Point) float64 {
+	return l.rivals.Corrected(row, l.rivals.SquaredDistance(row, at)+market.Tiny)
 }
 
 // capture is how a plan divides the demand.
@@ -142,17 +135,18 @@ func (l *layout) capture(ctx context.Context, pool *parallel.Pool, p plan, inclu
 func everyRow(int) bool { return true }
 
 // directAttractions writes the attraction of each of the chain's facilities for a row, and returns that of the rivals.
-// It takes no logarithms, so it serves only the inverse square, and reports whether the total is within range.
+// All are over the chain's effect. It takes no logarithms, so it serves only the inverse square, and reports whether
+// the total is within range.
 func (l *layout) directAttractions(row int, at geo.Point, appeals, attractions []float64) (rivals float64, ok bool) {
 	m := l.rivals
 	if !m.InverseSquare {
 		return 0, false
 	}
 	for j := range l.places {
-		attractions[j] = appeals[j] / l.squaredDistance(row, j)
+		attractions[j] = appeals[j] / m.ExistingSquared(row, l.places[j])
 	}
-	attractions[l.entrant] = m.Perception[row] * appeals[l.entrant] / (m.SquaredDistance(row, at) + market.Tiny)
-	rivals = math.Exp(m.LogTotal[row])
+	attractions[l.entrant] = m.Perception[row] * appeals[l.entrant] / l.entrantSquared(row, at)
+	rivals = math.Exp(l.LogRivals(row))
 	total := rivals + floats.Sum(attractions)
 	return rivals, 1/market.SafeRatio < total && total < market.SafeRatio
 }
@@ -161,13 +155,13 @@ func (l *layout) directAttractions(row int, at geo.Point, appeals, attractions [
 func (l *layout) scaledAttractions(row int, at geo.Point, logAppeals, attractions []float64) (rivals float64) {
 	m := l.rivals
 	for j := range l.places {
-		attractions[j] = logAppeals[j] - m.LogDecay(row, l.squaredDistance(row, j))
+		attractions[j] = logAppeals[j] - m.LogDecay(row, m.ExistingSquared(row, l.places[j]))
 	}
-	logDecay := m.LogDecay(row, m.SquaredDistance(row, at)+market.Tiny)
+	logDecay := m.LogDecay(row, l.entrantSquared(row, at))
 	attractions[l.entrant] = logAppeals[l.entrant] + m.LogPerception[row] - logDecay
-	largest := max(slices.Max(attractions), m.LogTotal[row], -math.MaxFloat64)
+	largest := max(slices.Max(attractions), l.LogRivals(row), -math.MaxFloat64)
 	for j, logAttraction := range attractions {
 		attractions[j] = math.Exp(logAttraction - largest)
 	}
-	return math.Exp(m.LogTotal[row] - largest)
+	return math.Exp(l.LogRivals(row) - largest)
 }

@@ -115,7 +115,7 @@ func TestALargeChainKeepsItsTradeOff(t *testing.T) {
 func TestNoSampleBeatsTheBoundOfAnAgreedPlan(t *testing.T) {
 	const gap = 0.2 // The markets that do not agree then end quickly.
 	agreed := 0
-	for seed := range uint64(24) {
+	for seed := range uint64(36) {
 		p := problem{Market: markettest.Random(seed, 12), Size: 50}
 		result, s := solvetest.Prove[franchise.Solution](t, "franchise", p, object{"gap": gap, "method": methods[seed%2]})
 		if !solvetest.Warns(result, agreeing) {

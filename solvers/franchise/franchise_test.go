@@ -118,6 +118,7 @@ func TestNoSampleLiesBeyondTheEnclosure(t *testing.T) {
 
 func TestTheEndsAreTheSingleOptima(t *testing.T) {
 	m := markettest.Random(4, 12)
+	m.Attraction.ChainEffects = nil // A newcomer stands in for the franchisee below, and has no chain's effect.
 	_, s := solvetest.Prove[franchise.Solution](t, "franchise", problem{Market: m, Size: 200}, nil)
 	alone := *m
 	alone.Chain = ""

@@ -2,7 +2,9 @@ package franchise
 
 import (
 	"context"
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
@@ -109,6 +111,7 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	answer.Warnings = append(answer.Warnings, s.regionWarnings(franchiseesBest)...)
 	solution := s.describe(chosen)
 	solution.Enclosure = boxes
+	answer.Warnings = append(answer.Warnings, s.leaningWarnings(chosen, solution.Knee)...)
 	answer.Solution = solution
 	answer.Objective = chosen.Hypervolume(solution.Reference)
 	return answer
@@ -116,6 +119,17 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 
 func (s *search) regionWarnings(answer core.Answer) []string {
 	return s.objectives[franchiseeProfit].RegionWarnings(answer, "new_facility")
+}
+
+// leaningWarnings warns of the first plan that leans on one demand row, among a front's knee and its two ends.
+func (s *search) leaningWarnings(f front, knee int) []string {
+	for _, k := range slices.Compact([]int{knee, 0, len(f) - 1}) {
+		what := fmt.Sprintf("the new facility of plan %d", k)
+		if warnings := s.feasible.LeaningWarnings(s.run.Pool, what, f[k].Data.Plan, nil); warnings != nil {
+			return warnings
+		}
+	}
+	return nil
 }
 
 // referenceOf is the point from which a front's hypervolume is measured.

@@ -28,6 +28,20 @@ type Solution struct {
 	Facilities []Facility `json:"facilities"`
 	// Alternatives are the next best local optima at other places. Only uego and uegof find them.
 	Alternatives []Alternative `json:"alternatives,omitempty"`
+	// RunnersUp are there only on request, best first. There are fewer than asked for if no place is left, or with
+	// a warning, if a limit or a cancel came before their proof.
+	RunnersUp []RunnerUp `json:"runners_up,omitzero"`
+}
+
+// RunnerUp is the best plan among those far enough from the solution's place and from all earlier runners-up.
+type RunnerUp struct {
+	Location []float64 `json:"location"`
+	Quality  float64   `json:"quality"`
+	Profit   float64   `json:"profit"`
+	// Bound is a profit that none of those plans exceeds.
+	Bound float64 `json:"bound"`
+	// Loss is the solution's profit less this one.
+	Loss float64 `json:"loss"`
 }
 
 // Alternative is a plan that no small change improves.
@@ -108,7 +122,10 @@ func Type() core.Type {
 		},
 		Divided: []string{core.Auto, methodBranchAndBound, methodUEGO, methodUEGOf},
 		Read: func(v input.Value, _ core.Options) core.Problem {
-			return problem{spec: market.Read(v, market.Variant{})}
+			return problem{
+				spec:      market.Read(v, market.Variant{Fields: []string{"runners_up"}}),
+				runnersUp: readRunnersUp(v.Get("runners_up")),
+			}
 		},
 		Generate: func(size int, seed uint64) any { return market.Generate(size, seed, false) },
 	}

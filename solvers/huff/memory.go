@@ -17,13 +17,17 @@ func (p problem) Memory(work core.Work) float64 {
 	spec := p.spec
 	bytes := plane.Memory(spec, work.Threads) + siting.ProfitMemory(spec, spec.Entrant)
 	bytes += spec.ImpactMemory(work.Threads) + descriptionMemory(spec.Facilities)
-	switch {
-	case work.Scoring:
+	if work.Scoring {
 		return bytes
-	case methodOf(work.Options) == methodBranchAndBound:
-		return bytes + siting.MaximiseMemory(spec, spec.Entrant, work.Threads)
 	}
-	return bytes + localsearch.EvolveMemory(uego.ReadSettings(work.Options))
+	exact := methodOf(work.Options) == methodBranchAndBound
+	if exact || p.runnersUp.Count > 0 {
+		bytes += siting.MaximiseMemory(spec, spec.Entrant, work.Threads)
+	}
+	if !exact {
+		bytes += localsearch.EvolveMemory(uego.ReadSettings(work.Options))
+	}
+	return bytes
 }
 
 const (

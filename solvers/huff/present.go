@@ -7,6 +7,7 @@ var presentation = core.Presentation{
 	Features: []core.Feature{
 		{Role: "new_facility", Site: true, Groups: map[string]string{"captured": "captured_"}},
 		{Role: "alternative", At: core.Path{"alternatives"}},
+		{Role: "runner_up", At: core.Path{"runners_up"}},
 		{
 			Role:   "facility",
 			At:     core.Path{"facilities"},

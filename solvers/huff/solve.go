@@ -16,7 +16,10 @@ import (
 const mostAlternatives = 10
 
 // problem is a core.Problem, a core.Scorer and a core.Sizer.
-type problem struct{ spec *market.Spec }
+type problem struct {
+	spec      *market.Spec
+	runnersUp RunnersUp
+}
 
 func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	method := methodOf(run.Options)
@@ -47,6 +50,10 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	solution, complete := describe(describing, run, feasible, plan, profit.At(plan).Accounts)
 	if !complete {
 		answer.Warnings = append(answer.Warnings, noFacilitiesWarning)
+	}
+	answer.Warnings = append(answer.Warnings, feasible.LeaningWarnings(run.Pool, "the new facility", plan, nil)...)
+	if p.runnersUp.Count > 0 {
+		solution.RunnersUp = p.runnersUp.find(ctx, run, feasible, profit, &answer)
 	}
 	for _, other := range others {
 		solution.Alternatives = append(solution.Alternatives, Alternative{

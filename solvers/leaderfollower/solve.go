@@ -67,6 +67,7 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	answer.Nodes += naive.Nodes
 	answer.Evaluations += naive.Evaluations
 	answer.Warnings = append(answer.Warnings, g.warnings()...)
+	answer.Warnings = append(answer.Warnings, g.leaningWarnings()...)
 	return answer
 }
 
@@ -126,5 +127,19 @@ func (g *game) warnings() []string {
 	return slices.Concat(
 		e.leader.RegionWarnings(core.Answer{Solution: best.Plan}, "new_facility"),
 		e.follower.RegionWarnings(core.Answer{Solution: best.Reply.Solution}, "follower"),
+	)
+}
+
+// leaningWarnings say if either new facility of the best outcome leans on one demand row, once both are open.
+func (g *game) leaningWarnings() []string {
+	const leader, follower = "the leader's new facility", "the follower's new facility"
+	plan := g.best.Plan
+	if !g.best.Replied {
+		return g.leaderSet.LeaningWarnings(g.run.Pool, leader, plan, nil)
+	}
+	reply := g.best.Reply.Solution
+	return slices.Concat(
+		g.leaderSet.LeaningWarnings(g.run.Pool, leader, plan, g.followerSet.LogAttraction(reply)),
+		g.followerSet.LeaningWarnings(g.run.Pool, follower, reply, g.leaderSet.LogAttraction(plan)),
 	)
 }

@@ -1,5 +1,7 @@
 package model
 
+import "encoding/json"
+
 // Market is what the four competitive problem types share.
 type Market struct {
 	Demand     Table `json:"demand"`
@@ -23,7 +25,29 @@ type Attraction struct {
 	AxisWeights     [2]float64 `json:"axis_weights,omitzero"`
 	// Floor, which is true by default, counts an existing facility as at least MinDistance away.
 	Floor *bool `json:"floor,omitzero"`
+	// Spread treats the demand rows as areas. The demand's column "spread" overrides it.
+	Spread Spread `json:"spread,omitzero"`
+	// ChainEffects is a pointer so that an Attraction can be compared.
+	ChainEffects *ChainEffects `json:"chain_effects,omitzero"`
 }
+
+// Spread is the size of a demand row's area: the decay gets √(distance² + spread²) in place of the distance.
+type Spread struct {
+	// Auto takes half of each row's distance to the nearest other demand place, in place of Distance.
+	Auto     bool
+	Distance float64
+}
+
+// MarshalJSON writes "auto" or the distance.
+func (s Spread) MarshalJSON() ([]byte, error) {
+	if s.Auto {
+		return json.Marshal("auto")
+	}
+	return json.Marshal(s.Distance)
+}
+
+// ChainEffects multiply the attraction of each named chain's facilities, new ones too. Other chains have the effect 1.
+type ChainEffects map[string]float64
 
 // Spending says how a row's demand responds to the total attraction.
 type Spending struct {

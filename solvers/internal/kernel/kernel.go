@@ -86,6 +86,8 @@ const (
 	Weight
 	// Floor is the least squared distance at which a new facility may be.
 	Floor
+	// Spread is added to the squared distance in the decay. It may be nil, which stands for 0.
+	Spread
 	// DecayRate is the power of the distance, or its factor in exponential decay.
 	DecayRate
 	// The new facility's sales are Stake·s, with the share s = 1/(1 + Resistance·decay/appeal). The column Resistance

@@ -123,7 +123,14 @@ loop0:
 	VMULPD       Y10, Y11, Y10
 	VMOVAPD      Y10, Y10
 	VFMADD231PD  Y9, Y8, Y10
-	MOVQ         168(AX), DI
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip1
+	VADDPD       (DI)(DX*8), Y7, Y7
+	VADDPD       (DI)(DX*8), Y10, Y10
+
+skip1:
+	MOVQ         192(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VBROADCASTSD 56(CX), Y9
 	VMULPD       Y9, Y8, Y8
@@ -136,7 +143,7 @@ loop0:
 	VMULPD       Y11, Y9, Y10
 	VBROADCASTSD constants<>+32(SB), Y12
 	VDIVPD       Y10, Y12, Y10
-	MOVQ         144(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y12
 	VMULPD       Y11, Y10, Y11
 	VMULPD       Y9, Y10, Y9
@@ -152,6 +159,12 @@ loop0:
 	VMULPD       Y1, Y12, Y12
 	VMOVAPD      Y12, Y12
 	VFMADD231PD  Y10, Y0, Y12
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip2
+	VADDPD       (DI)(DX*8), Y12, Y12
+
+skip2:
 	VSUBPD       Y7, Y12, Y7
 	VMULPD       Y7, Y8, Y7
 	VBROADCASTSD constants<>+32(SB), Y10
@@ -322,6 +335,13 @@ loop1:
 	VMULPD       Y1, Y4, Y1
 	VMOVAPD      Y1, Y1
 	VFMADD231PD  Y3, Y2, Y1
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip3
+	VADDPD       (DI)(DX*8), Y0, Y0
+	VADDPD       (DI)(DX*8), Y1, Y1
+
+skip3:
 	VBROADCASTSD constants<>+56(SB), Y2
 	VPADDQ       Y2, Y0, Y2
 	VBROADCASTSD constants<>+64(SB), Y3
@@ -371,7 +391,7 @@ loop1:
 	VFMADD231PD  Y3, Y6, Y2
 	VCMPPD       $0x11, Y4, Y0, Y3
 	VBLENDVPD    Y3, Y5, Y2, Y2
-	MOVQ         120(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y3
 	VBROADCASTSD constants<>+208(SB), Y4
 	VMULPD       Y3, Y4, Y3
@@ -425,12 +445,12 @@ loop1:
 	VFMADD231PD  Y4, Y7, Y3
 	VCMPPD       $0x11, Y5, Y1, Y4
 	VBLENDVPD    Y4, Y6, Y3, Y3
-	MOVQ         120(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y4
 	VBROADCASTSD constants<>+208(SB), Y5
 	VMULPD       Y4, Y5, Y4
 	VMULPD       Y4, Y3, Y3
-	MOVQ         168(AX), DI
+	MOVQ         192(AX), DI
 	VMOVUPD      (DI)(DX*8), Y4
 	VADDPD       Y2, Y4, Y2
 	VBROADCASTSD 64(CX), Y4
@@ -486,7 +506,7 @@ loop1:
 	VDIVPD       Y2, Y4, Y2
 	VMULPD       Y5, Y2, Y4
 	VMULPD       Y4, Y2, Y4
-	MOVQ         168(AX), DI
+	MOVQ         192(AX), DI
 	VMOVUPD      (DI)(DX*8), Y5
 	VADDPD       Y3, Y5, Y3
 	VBROADCASTSD 64(CX), Y5
@@ -542,13 +562,13 @@ loop1:
 	VDIVPD       Y3, Y5, Y3
 	VMULPD       Y6, Y3, Y5
 	VMULPD       Y5, Y3, Y5
-	MOVQ         120(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y6
 	VBROADCASTSD constants<>+208(SB), Y7
 	VMULPD       Y6, Y7, Y6
 	VDIVPD       Y0, Y6, Y6
 	VBROADCASTSD constants<>+48(SB), Y7
-	MOVQ         120(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VDIVPD       Y8, Y7, Y7
 	VSUBPD       Y0, Y1, Y8
@@ -567,7 +587,7 @@ loop1:
 	VBROADCASTSD constants<>+368(SB), Y6
 	VMULPD       Y1, Y6, Y6
 	VSUBPD       Y0, Y1, Y8
-	MOVQ         144(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VBROADCASTSD constants<>+16(SB), Y10
 	VCMPPD       $0x11, Y8, Y6, Y6
@@ -680,7 +700,7 @@ loop1:
 	VMOVUPD      704(SI), Y7
 	VFMADD231PD  Y6, Y5, Y7
 	VMOVUPD      Y7, 704(SI)
-	MOVQ         144(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y5
 	VSUBPD       Y6, Y5, Y5
 	VSUBPD       Y3, Y2, Y7
@@ -710,12 +730,18 @@ loop1:
 	VMULPD       Y7, Y9, Y9
 	VMOVAPD      Y9, Y9
 	VFMADD231PD  Y8, Y6, Y9
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip4
+	VADDPD       (DI)(DX*8), Y9, Y9
+
+skip4:
 	VSUBPD       Y0, Y9, Y0
 	VMULPD       Y0, Y5, Y0
 	VBROADCASTSD constants<>+32(SB), Y8
 	VSUBPD       Y2, Y8, Y8
 	VSUBPD       Y3, Y8, Y3
-	MOVQ         144(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VMULPD       Y2, Y8, Y2
 	VADDPD       Y0, Y2, Y8
@@ -731,7 +757,7 @@ loop1:
 	VMOVUPD      192(SI), Y8
 	VADDPD       Y5, Y8, Y8
 	VMOVUPD      Y8, 192(SI)
-	MOVQ         144(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VMULPD       Y0, Y3, Y0
 	VMOVAPD      Y0, Y0
@@ -934,15 +960,22 @@ loop2:
 	VMULPD       Y1, Y4, Y1
 	VMOVAPD      Y1, Y1
 	VFMADD231PD  Y3, Y2, Y1
-	VSQRTPD      Y0, Y2
 	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip5
+	VADDPD       (DI)(DX*8), Y0, Y0
+	VADDPD       (DI)(DX*8), Y1, Y1
+
+skip5:
+	VSQRTPD      Y0, Y2
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y3
 	VMULPD       Y3, Y2, Y2
 	VSQRTPD      Y1, Y3
-	MOVQ         120(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y4
 	VMULPD       Y4, Y3, Y3
-	MOVQ         168(AX), DI
+	MOVQ         192(AX), DI
 	VMOVUPD      (DI)(DX*8), Y4
 	VADDPD       Y2, Y4, Y4
 	VBROADCASTSD 64(CX), Y5
@@ -998,7 +1031,7 @@ loop2:
 	VDIVPD       Y4, Y5, Y4
 	VMULPD       Y6, Y4, Y5
 	VMULPD       Y5, Y4, Y5
-	MOVQ         168(AX), DI
+	MOVQ         192(AX), DI
 	VMOVUPD      (DI)(DX*8), Y6
 	VADDPD       Y3, Y6, Y6
 	VBROADCASTSD 64(CX), Y7
@@ -1075,7 +1108,7 @@ loop2:
 	VBROADCASTSD constants<>+368(SB), Y7
 	VMULPD       Y1, Y7, Y7
 	VSUBPD       Y0, Y1, Y8
-	MOVQ         144(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VBROADCASTSD constants<>+16(SB), Y10
 	VCMPPD       $0x11, Y8, Y7, Y7
@@ -1176,7 +1209,7 @@ loop2:
 	VMOVUPD      704(SI), Y7
 	VFMADD231PD  Y3, Y2, Y7
 	VMOVUPD      Y7, 704(SI)
-	MOVQ         144(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y2
 	VSUBPD       Y3, Y2, Y2
 	VSUBPD       Y6, Y4, Y7
@@ -1206,12 +1239,18 @@ loop2:
 	VMULPD       Y7, Y9, Y9
 	VMOVAPD      Y9, Y9
 	VFMADD231PD  Y8, Y3, Y9
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip6
+	VADDPD       (DI)(DX*8), Y9, Y9
+
+skip6:
 	VSUBPD       Y0, Y9, Y0
 	VMULPD       Y0, Y2, Y0
 	VBROADCASTSD constants<>+32(SB), Y8
 	VSUBPD       Y4, Y8, Y8
 	VSUBPD       Y6, Y8, Y6
-	MOVQ         144(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VMULPD       Y4, Y8, Y4
 	VADDPD       Y0, Y4, Y8
@@ -1227,7 +1266,7 @@ loop2:
 	VMOVUPD      192(SI), Y8
 	VADDPD       Y2, Y8, Y8
 	VMOVUPD      Y8, 192(SI)
-	MOVQ         144(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VMULPD       Y0, Y6, Y0
 	VMOVAPD      Y0, Y0
@@ -1398,19 +1437,25 @@ loop3:
 	VMULPD       Y1, Y8, Y8
 	VMOVAPD      Y8, Y8
 	VFMADD231PD  Y7, Y0, Y8
-	MOVQ         168(AX), DI
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip7
+	VADDPD       (DI)(DX*8), Y8, Y8
+
+skip7:
+	MOVQ         192(AX), DI
 	VMOVUPD      (DI)(DX*8), Y7
 	VBROADCASTSD 48(CX), Y9
 	VMOVAPD      Y9, Y9
 	VFMADD231PD  Y7, Y8, Y9
 	VBROADCASTSD constants<>+32(SB), Y7
 	VDIVPD       Y9, Y7, Y7
-	MOVQ         144(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VBROADCASTSD 48(CX), Y10
 	VMULPD       Y7, Y10, Y10
 	VMULPD       Y10, Y9, Y9
-	MOVQ         168(AX), DI
+	MOVQ         192(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
 	VMULPD       Y7, Y10, Y7
 	VMULPD       Y7, Y9, Y7
@@ -1495,6 +1540,12 @@ loop4:
 	VMULPD       Y1, Y8, Y8
 	VMOVAPD      Y8, Y8
 	VFMADD231PD  Y7, Y0, Y8
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip8
+	VADDPD       (DI)(DX*8), Y8, Y8
+
+skip8:
 	VBROADCASTSD constants<>+56(SB), Y7
 	VPADDQ       Y7, Y8, Y7
 	VBROADCASTSD constants<>+64(SB), Y9
@@ -1544,12 +1595,12 @@ loop4:
 	VFMADD231PD  Y9, Y12, Y7
 	VCMPPD       $0x11, Y10, Y8, Y9
 	VBLENDVPD    Y9, Y11, Y7, Y7
-	MOVQ         120(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VBROADCASTSD constants<>+208(SB), Y10
 	VMULPD       Y9, Y10, Y9
 	VMULPD       Y9, Y7, Y7
-	MOVQ         168(AX), DI
+	MOVQ         192(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VADDPD       Y7, Y9, Y7
 	VBROADCASTSD 64(CX), Y9
@@ -1605,12 +1656,12 @@ loop4:
 	VDIVPD       Y7, Y9, Y7
 	VMULPD       Y10, Y7, Y9
 	VMULPD       Y9, Y7, Y9
-	MOVQ         144(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
 	VMULPD       Y9, Y10, Y9
-	MOVQ         120(AX), DI
-	VMOVUPD      (DI)(DX*8), Y10
 	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y11
 	VMULPD       Y7, Y11, Y7
 	VBROADCASTSD constants<>+376(SB), Y11
@@ -1696,11 +1747,17 @@ loop5:
 	VMULPD       Y1, Y8, Y8
 	VMOVAPD      Y8, Y8
 	VFMADD231PD  Y7, Y0, Y8
-	VSQRTPD      Y8, Y7
 	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip9
+	VADDPD       (DI)(DX*8), Y8, Y8
+
+skip9:
+	VSQRTPD      Y8, Y7
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VMULPD       Y9, Y7, Y7
-	MOVQ         168(AX), DI
+	MOVQ         192(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VADDPD       Y7, Y9, Y9
 	VBROADCASTSD 64(CX), Y10
@@ -1756,10 +1813,10 @@ loop5:
 	VDIVPD       Y9, Y10, Y9
 	VMULPD       Y11, Y9, Y10
 	VMULPD       Y10, Y9, Y10
-	MOVQ         144(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y11
 	VMULPD       Y10, Y11, Y10
-	MOVQ         144(AX), DI
+	MOVQ         168(AX), DI
 	VMOVUPD      (DI)(DX*8), Y11
 	VMULPD       Y9, Y11, Y9
 	VBROADCASTSD constants<>+376(SB), Y11
@@ -1877,7 +1934,14 @@ loop6:
 	VMULPD       Y1, Y9, Y1
 	VMOVAPD      Y1, Y1
 	VFMADD231PD  Y8, Y7, Y1
-	MOVQ         192(AX), DI
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip10
+	VADDPD       (DI)(DX*8), Y0, Y0
+	VADDPD       (DI)(DX*8), Y1, Y1
+
+skip10:
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y7
 	VBROADCASTSD 48(CX), Y8
 	VMULPD       Y8, Y7, Y7
@@ -1885,9 +1949,9 @@ loop6:
 	VDIVPD       Y8, Y7, Y7
 	VMULPD       Y1, Y7, Y1
 	VMULPD       Y0, Y7, Y8
-	MOVQ         288(AX), DI
+	MOVQ         312(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
-	MOVQ         264(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VBROADCASTSD 88(CX), Y10
 	VMOVAPD      Y1, Y11
@@ -1900,10 +1964,10 @@ loop6:
 	VCMPPD       $0x11, Y10, Y9, Y9
 	VBLENDVPD    Y9, Y11, Y12, Y9
 	VADDPD       Y9, Y2, Y2
-	MOVQ         216(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VMULPD       Y8, Y9, Y8
-	MOVQ         240(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VMULPD       Y9, Y8, Y9
 	VBROADCASTSD (CX), Y10
@@ -1921,6 +1985,12 @@ loop6:
 	VMULPD       Y11, Y13, Y13
 	VMOVAPD      Y13, Y13
 	VFMADD231PD  Y12, Y10, Y13
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip11
+	VADDPD       (DI)(DX*8), Y13, Y13
+
+skip11:
 	VSUBPD       Y13, Y0, Y0
 	VMOVAPD      Y1, Y12
 	VFMADD231PD  Y7, Y0, Y12
@@ -2075,17 +2145,23 @@ loop9:
 	VMULPD       Y1, Y8, Y8
 	VMOVAPD      Y8, Y8
 	VFMADD231PD  Y7, Y0, Y8
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip12
+	VADDPD       (DI)(DX*8), Y8, Y8
+
+skip12:
 	VBROADCASTSD constants<>+32(SB), Y7
 	VDIVPD       Y8, Y7, Y7
-	MOVQ         192(AX), DI
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VBROADCASTSD 48(CX), Y9
 	VMULPD       Y9, Y8, Y8
 	VMULPD       Y7, Y8, Y8
-	MOVQ         264(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VADDPD       Y8, Y9, Y9
-	MOVQ         288(AX), DI
+	MOVQ         312(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
 	VMULPD       Y9, Y10, Y11
 	VBROADCASTSD constants<>+32(SB), Y12
@@ -2096,21 +2172,21 @@ loop9:
 	VBLENDVPD    Y11, Y10, Y14, Y10
 	VBROADCASTSD constants<>+32(SB), Y11
 	VDIVPD       Y9, Y11, Y9
-	MOVQ         240(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y11
 	VADDPD       Y8, Y11, Y11
 	VMULPD       Y9, Y11, Y11
-	MOVQ         264(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y13
-	MOVQ         240(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y14
 	VSUBPD       Y14, Y13, Y13
 	VMULPD       Y9, Y13, Y13
-	MOVQ         216(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y14
 	VMULPD       Y12, Y14, Y14
 	VMULPD       Y11, Y14, Y14
-	MOVQ         216(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y15
 	VMULPD       Y13, Y12, Y12
 	VMULPD       Y9, Y12, Y9
@@ -2232,7 +2308,14 @@ loop12:
 	VMULPD       Y1, Y4, Y1
 	VMOVAPD      Y1, Y1
 	VFMADD231PD  Y3, Y2, Y1
-	MOVQ         192(AX), DI
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip13
+	VADDPD       (DI)(DX*8), Y0, Y0
+	VADDPD       (DI)(DX*8), Y1, Y1
+
+skip13:
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y2
 	VBROADCASTSD 48(CX), Y3
 	VMULPD       Y3, Y2, Y2
@@ -2247,10 +2330,10 @@ loop12:
 	VMULPD       Y3, Y5, Y3
 	VCMPPD       $0x11, Y1, Y4, Y4
 	VBLENDVPD    Y4, Y1, Y3, Y3
-	MOVQ         264(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y4
 	VADDPD       Y3, Y4, Y4
-	MOVQ         288(AX), DI
+	MOVQ         312(AX), DI
 	VMOVUPD      (DI)(DX*8), Y5
 	VMULPD       Y4, Y5, Y5
 	VBROADCASTSD constants<>+40(SB), Y6
@@ -2304,28 +2387,28 @@ loop12:
 	VSUBPD       Y6, Y8, Y8
 	VMOVAPD      Y8, Y8
 	VFMADD231PD  Y7, Y5, Y8
-	MOVQ         288(AX), DI
+	MOVQ         312(AX), DI
 	VMOVUPD      (DI)(DX*8), Y7
 	VMOVAPD      Y6, Y9
 	VFMADD231PD  Y6, Y5, Y9
 	VMULPD       Y9, Y7, Y5
 	VBROADCASTSD constants<>+32(SB), Y6
 	VDIVPD       Y4, Y6, Y4
-	MOVQ         240(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y6
 	VADDPD       Y3, Y6, Y6
 	VMULPD       Y4, Y6, Y6
-	MOVQ         264(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y7
-	MOVQ         240(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VSUBPD       Y9, Y7, Y7
 	VMULPD       Y4, Y7, Y7
-	MOVQ         216(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VMULPD       Y8, Y9, Y9
 	VMULPD       Y6, Y9, Y9
-	MOVQ         216(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
 	VMULPD       Y7, Y8, Y7
 	VMULPD       Y4, Y7, Y4
@@ -2349,6 +2432,12 @@ loop12:
 	VMULPD       Y6, Y8, Y8
 	VMOVAPD      Y8, Y8
 	VFMADD231PD  Y7, Y5, Y8
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip14
+	VADDPD       (DI)(DX*8), Y8, Y8
+
+skip14:
 	VSUBPD       Y8, Y0, Y0
 	VMOVAPD      Y1, Y7
 	VFMADD231PD  Y2, Y0, Y7
@@ -2502,17 +2591,23 @@ loop15:
 	VMULPD       Y1, Y8, Y8
 	VMOVAPD      Y8, Y8
 	VFMADD231PD  Y7, Y0, Y8
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip15
+	VADDPD       (DI)(DX*8), Y8, Y8
+
+skip15:
 	VBROADCASTSD constants<>+32(SB), Y7
 	VDIVPD       Y8, Y7, Y7
-	MOVQ         192(AX), DI
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VBROADCASTSD 48(CX), Y9
 	VMULPD       Y9, Y8, Y8
 	VMULPD       Y7, Y8, Y8
-	MOVQ         264(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VADDPD       Y8, Y9, Y9
-	MOVQ         288(AX), DI
+	MOVQ         312(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
 	VMULPD       Y9, Y10, Y10
 	VBROADCASTSD constants<>+40(SB), Y11
@@ -2566,28 +2661,28 @@ loop15:
 	VSUBPD       Y11, Y13, Y13
 	VMOVAPD      Y13, Y13
 	VFMADD231PD  Y12, Y10, Y13
-	MOVQ         288(AX), DI
+	MOVQ         312(AX), DI
 	VMOVUPD      (DI)(DX*8), Y12
 	VMOVAPD      Y11, Y14
 	VFMADD231PD  Y11, Y10, Y14
 	VMULPD       Y14, Y12, Y10
 	VBROADCASTSD constants<>+32(SB), Y11
 	VDIVPD       Y9, Y11, Y9
-	MOVQ         240(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y11
 	VADDPD       Y8, Y11, Y11
 	VMULPD       Y9, Y11, Y11
-	MOVQ         264(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y12
-	MOVQ         240(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y14
 	VSUBPD       Y14, Y12, Y12
 	VMULPD       Y9, Y12, Y12
-	MOVQ         216(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y14
 	VMULPD       Y13, Y14, Y14
 	VMULPD       Y11, Y14, Y14
-	MOVQ         216(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y15
 	VMULPD       Y12, Y13, Y12
 	VMULPD       Y9, Y12, Y9
@@ -2709,7 +2804,14 @@ loop18:
 	VMULPD       Y1, Y4, Y1
 	VMOVAPD      Y1, Y1
 	VFMADD231PD  Y3, Y2, Y1
-	MOVQ         192(AX), DI
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip16
+	VADDPD       (DI)(DX*8), Y0, Y0
+	VADDPD       (DI)(DX*8), Y1, Y1
+
+skip16:
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y2
 	VBROADCASTSD 48(CX), Y3
 	VMULPD       Y3, Y2, Y2
@@ -2730,26 +2832,26 @@ loop18:
 	VBROADCASTSD 88(CX), Y5
 	VMOVAPD      Y1, Y7
 	VFMADD231PD  Y1, Y5, Y7
-	MOVQ         264(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y5
 	VADDPD       Y6, Y5, Y5
 	VBROADCASTSD constants<>+32(SB), Y6
 	VDIVPD       Y5, Y6, Y5
-	MOVQ         264(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y6
 	VADDPD       Y7, Y6, Y6
 	VBROADCASTSD constants<>+32(SB), Y8
 	VDIVPD       Y6, Y8, Y6
-	MOVQ         288(AX), DI
+	MOVQ         312(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VMULPD       Y5, Y8, Y8
-	MOVQ         240(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VADDPD       Y7, Y9, Y7
 	VMULPD       Y6, Y7, Y7
-	MOVQ         288(AX), DI
-	VMOVUPD      (DI)(DX*8), Y9
 	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	MOVQ         336(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
 	VMOVAPD      Y10, Y10
 	VFMADD231PD  Y9, Y6, Y10
@@ -2804,7 +2906,7 @@ loop18:
 	VDIVPD       Y6, Y9, Y6
 	VMULPD       Y10, Y6, Y9
 	VMULPD       Y9, Y6, Y9
-	MOVQ         312(AX), DI
+	MOVQ         336(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VADDPD       Y9, Y8, Y9
 	VBROADCASTSD constants<>+216(SB), Y10
@@ -2874,9 +2976,9 @@ loop18:
 	VFMADD231PD  Y10, Y8, Y11
 	VBROADCASTSD constants<>+16(SB), Y8
 	VMAXPD       Y11, Y8, Y8
-	MOVQ         264(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
-	MOVQ         240(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y11
 	VSUBPD       Y11, Y10, Y10
 	VBROADCASTSD constants<>+48(SB), Y11
@@ -2889,7 +2991,7 @@ loop18:
 	VMULPD       Y6, Y10, Y6
 	VMOVAPD      Y6, Y6
 	VFMADD231PD  Y8, Y7, Y6
-	MOVQ         216(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y7
 	VMULPD       Y6, Y7, Y6
 	VMULPD       Y5, Y6, Y6
@@ -2899,15 +3001,15 @@ loop18:
 	VBROADCASTSD 88(CX), Y6
 	VMOVAPD      Y1, Y7
 	VFMADD231PD  Y1, Y6, Y7
-	MOVQ         264(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y6
 	VADDPD       Y7, Y6, Y6
 	VBROADCASTSD constants<>+32(SB), Y8
 	VDIVPD       Y6, Y8, Y8
-	MOVQ         288(AX), DI
+	MOVQ         312(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VMULPD       Y8, Y9, Y9
-	MOVQ         312(AX), DI
+	MOVQ         336(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
 	VADDPD       Y10, Y9, Y10
 	VBROADCASTSD constants<>+216(SB), Y11
@@ -2967,36 +3069,36 @@ loop18:
 	VMULPD       Y8, Y9, Y8
 	VBROADCASTSD constants<>+32(SB), Y9
 	VDIVPD       Y6, Y9, Y6
-	MOVQ         240(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VADDPD       Y7, Y9, Y7
 	VMULPD       Y6, Y7, Y7
-	MOVQ         264(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
-	MOVQ         240(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y11
 	VSUBPD       Y11, Y9, Y9
 	VMULPD       Y6, Y9, Y9
-	MOVQ         216(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y11
 	VMULPD       Y10, Y11, Y11
 	VMULPD       Y7, Y11, Y11
-	MOVQ         216(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y12
 	VMULPD       Y9, Y10, Y9
 	VMULPD       Y6, Y9, Y6
 	VMOVAPD      Y6, Y6
 	VFMADD231PD  Y8, Y7, Y6
 	VMULPD       Y6, Y12, Y6
-	MOVQ         264(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y6
 	VADDPD       Y1, Y6, Y6
 	VBROADCASTSD constants<>+32(SB), Y7
 	VDIVPD       Y6, Y7, Y7
-	MOVQ         288(AX), DI
+	MOVQ         312(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VMULPD       Y7, Y8, Y8
-	MOVQ         312(AX), DI
+	MOVQ         336(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VADDPD       Y9, Y8, Y9
 	VBROADCASTSD constants<>+216(SB), Y10
@@ -3056,36 +3158,36 @@ loop18:
 	VMULPD       Y7, Y8, Y7
 	VBROADCASTSD constants<>+32(SB), Y8
 	VDIVPD       Y6, Y8, Y6
-	MOVQ         240(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VADDPD       Y1, Y8, Y8
 	VMULPD       Y6, Y8, Y8
-	MOVQ         264(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
-	MOVQ         240(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y12
 	VSUBPD       Y12, Y10, Y10
 	VMULPD       Y6, Y10, Y10
-	MOVQ         216(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y12
 	VMULPD       Y9, Y12, Y12
 	VMULPD       Y8, Y12, Y12
-	MOVQ         216(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y13
 	VMULPD       Y10, Y9, Y9
 	VMULPD       Y6, Y9, Y6
 	VMOVAPD      Y6, Y6
 	VFMADD231PD  Y7, Y8, Y6
 	VMULPD       Y6, Y13, Y6
-	MOVQ         264(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y6
 	VADDPD       Y4, Y6, Y6
 	VBROADCASTSD constants<>+32(SB), Y7
 	VDIVPD       Y6, Y7, Y7
-	MOVQ         288(AX), DI
+	MOVQ         312(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VMULPD       Y7, Y8, Y8
-	MOVQ         312(AX), DI
+	MOVQ         336(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VADDPD       Y9, Y8, Y9
 	VBROADCASTSD constants<>+216(SB), Y10
@@ -3145,21 +3247,21 @@ loop18:
 	VMULPD       Y7, Y8, Y7
 	VBROADCASTSD constants<>+32(SB), Y8
 	VDIVPD       Y6, Y8, Y6
-	MOVQ         240(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VADDPD       Y4, Y8, Y8
 	VMULPD       Y6, Y8, Y8
-	MOVQ         264(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
-	MOVQ         240(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y13
 	VSUBPD       Y13, Y10, Y10
 	VMULPD       Y6, Y10, Y10
-	MOVQ         216(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y13
 	VMULPD       Y9, Y13, Y13
 	VMULPD       Y8, Y13, Y13
-	MOVQ         216(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y14
 	VMULPD       Y10, Y9, Y9
 	VMULPD       Y6, Y9, Y6
@@ -3264,6 +3366,12 @@ loop18:
 	VMULPD       Y4, Y7, Y7
 	VMOVAPD      Y7, Y7
 	VFMADD231PD  Y5, Y3, Y7
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip17
+	VADDPD       (DI)(DX*8), Y7, Y7
+
+skip17:
 	VSUBPD       Y7, Y0, Y0
 	VMOVAPD      Y1, Y5
 	VFMADD231PD  Y2, Y0, Y5
@@ -3453,22 +3561,28 @@ loop21:
 	VMULPD       Y1, Y6, Y6
 	VMOVAPD      Y6, Y6
 	VFMADD231PD  Y5, Y0, Y6
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip18
+	VADDPD       (DI)(DX*8), Y6, Y6
+
+skip18:
 	VBROADCASTSD constants<>+32(SB), Y5
 	VDIVPD       Y6, Y5, Y5
-	MOVQ         192(AX), DI
+	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y6
 	VBROADCASTSD 48(CX), Y7
 	VMULPD       Y7, Y6, Y6
 	VMULPD       Y5, Y6, Y6
-	MOVQ         264(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y7
 	VADDPD       Y6, Y7, Y7
 	VBROADCASTSD constants<>+32(SB), Y8
 	VDIVPD       Y7, Y8, Y8
-	MOVQ         288(AX), DI
+	MOVQ         312(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VMULPD       Y8, Y9, Y9
-	MOVQ         312(AX), DI
+	MOVQ         336(AX), DI
 	VMOVUPD      (DI)(DX*8), Y10
 	VADDPD       Y10, Y9, Y10
 	VBROADCASTSD constants<>+216(SB), Y11
@@ -3528,21 +3642,21 @@ loop21:
 	VMULPD       Y8, Y9, Y8
 	VBROADCASTSD constants<>+32(SB), Y9
 	VDIVPD       Y7, Y9, Y7
-	MOVQ         240(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VADDPD       Y6, Y9, Y9
 	VMULPD       Y7, Y9, Y9
-	MOVQ         264(AX), DI
+	MOVQ         288(AX), DI
 	VMOVUPD      (DI)(DX*8), Y11
-	MOVQ         240(AX), DI
+	MOVQ         264(AX), DI
 	VMOVUPD      (DI)(DX*8), Y12
 	VSUBPD       Y12, Y11, Y11
 	VMULPD       Y7, Y11, Y11
-	MOVQ         216(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y12
 	VMULPD       Y10, Y12, Y12
 	VMULPD       Y9, Y12, Y12
-	MOVQ         216(AX), DI
+	MOVQ         240(AX), DI
 	VMOVUPD      (DI)(DX*8), Y13
 	VMULPD       Y11, Y10, Y10
 	VMULPD       Y7, Y10, Y7
@@ -3668,7 +3782,7 @@ loop24:
 	VMULPD       Y10, Y11, Y10
 	VMOVAPD      Y10, Y10
 	VFMADD231PD  Y9, Y8, Y10
-	MOVQ         360(AX), DI
+	MOVQ         384(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VADDPD       Y8, Y7, Y9
 	VBROADCASTSD constants<>+416(SB), Y11
@@ -3682,7 +3796,7 @@ loop24:
 	VADDPD       Y8, Y7, Y8
 	VBROADCASTSD constants<>+32(SB), Y9
 	VDIVPD       Y8, Y9, Y8
-	MOVQ         336(AX), DI
+	MOVQ         360(AX), DI
 	VMOVUPD      (DI)(DX*8), Y9
 	VMULPD       Y8, Y9, Y9
 	VMULPD       Y8, Y9, Y8
@@ -3777,12 +3891,12 @@ loop27:
 	VMULPD       Y1, Y8, Y8
 	VMOVAPD      Y8, Y8
 	VFMADD231PD  Y7, Y0, Y8
-	MOVQ         360(AX), DI
+	MOVQ         384(AX), DI
 	VMOVUPD      (DI)(DX*8), Y7
 	VADDPD       Y7, Y8, Y7
 	VBROADCASTSD constants<>+32(SB), Y8
 	VDIVPD       Y7, Y8, Y7
-	MOVQ         336(AX), DI
+	MOVQ         360(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VMULPD       Y7, Y8, Y8
 	VBROADCASTSD constants<>+16(SB), Y9
@@ -3874,6 +3988,12 @@ loop31:
 	VBROADCASTSD constants<>+424(SB), Y3
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y1, Y1
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip19
+	VADDPD       (DI)(DX*8), Y1, Y1
+
+skip19:
 	VBROADCASTSD constants<>+56(SB), Y2
 	VPADDQ       Y2, Y1, Y2
 	VBROADCASTSD constants<>+64(SB), Y3
@@ -3923,16 +4043,16 @@ loop31:
 	VFMADD231PD  Y3, Y6, Y2
 	VCMPPD       $0x11, Y4, Y1, Y1
 	VBLENDVPD    Y1, Y5, Y2, Y1
-	MOVQ         120(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y2
 	VBROADCASTSD constants<>+208(SB), Y3
 	VMULPD       Y2, Y3, Y2
 	VMULPD       Y2, Y1, Y1
 	VSUBPD       Y1, Y0, Y0
-	MOVQ         384(AX), DI
+	MOVQ         408(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VMAXPD       Y0, Y1, Y0
-	MOVQ         384(AX), DI
+	MOVQ         408(AX), DI
 	VMOVUPD      Y0, (DI)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, R10
@@ -3971,23 +4091,29 @@ loop32:
 	VBROADCASTSD constants<>+424(SB), Y3
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y1, Y1
-	VSQRTPD      Y1, Y1
 	MOVQ         120(AX), DI
-	VMOVUPD      (DI)(DX*8), Y2
-	VMULPD       Y2, Y1, Y1
-	VSUBPD       Y1, Y0, Y0
-	MOVQ         384(AX), DI
-	VMOVUPD      (DI)(DX*8), Y1
-	VMAXPD       Y0, Y1, Y0
-	MOVQ         384(AX), DI
-	VMOVUPD      Y0, (DI)(DX*8)
-	ADDQ         $0x08, DX
-	CMPQ         DX, R10
-	JLT          loop32
-	LEAQ         4(R9), DX
-	XORQ         $0x20, SI
-	CMPQ         SI, BX
-	JNE          kernel32
+	TESTQ        DI, DI
+	JEQ          skip20
+	VADDPD       (DI)(DX*8), Y1, Y1
+
+skip20:
+	VSQRTPD Y1, Y1
+	MOVQ    144(AX), DI
+	VMOVUPD (DI)(DX*8), Y2
+	VMULPD  Y2, Y1, Y1
+	VSUBPD  Y1, Y0, Y0
+	MOVQ    408(AX), DI
+	VMOVUPD (DI)(DX*8), Y1
+	VMAXPD  Y0, Y1, Y0
+	MOVQ    408(AX), DI
+	VMOVUPD Y0, (DI)(DX*8)
+	ADDQ    $0x08, DX
+	CMPQ    DX, R10
+	JLT     loop32
+	LEAQ    4(R9), DX
+	XORQ    $0x20, SI
+	CMPQ    SI, BX
+	JNE     kernel32
 	VZEROUPPER
 	RET
 
@@ -4018,19 +4144,25 @@ loop33:
 	VBROADCASTSD constants<>+424(SB), Y3
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y1, Y1
-	VDIVPD       Y1, Y0, Y0
-	MOVQ         408(AX), DI
-	VMOVUPD      (DI)(DX*8), Y1
-	VADDPD       Y1, Y0, Y0
-	MOVQ         408(AX), DI
-	VMOVUPD      Y0, (DI)(DX*8)
-	ADDQ         $0x08, DX
-	CMPQ         DX, R10
-	JLT          loop33
-	LEAQ         4(R9), DX
-	XORQ         $0x20, SI
-	CMPQ         SI, BX
-	JNE          kernel33
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip21
+	VADDPD       (DI)(DX*8), Y1, Y1
+
+skip21:
+	VDIVPD  Y1, Y0, Y0
+	MOVQ    432(AX), DI
+	VMOVUPD (DI)(DX*8), Y1
+	VADDPD  Y1, Y0, Y0
+	MOVQ    432(AX), DI
+	VMOVUPD Y0, (DI)(DX*8)
+	ADDQ    $0x08, DX
+	CMPQ    DX, R10
+	JLT     loop33
+	LEAQ    4(R9), DX
+	XORQ    $0x20, SI
+	CMPQ    SI, BX
+	JNE     kernel33
 	VZEROUPPER
 	RET
 
@@ -4061,6 +4193,12 @@ loop34:
 	VBROADCASTSD constants<>+424(SB), Y3
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y1, Y1
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip22
+	VADDPD       (DI)(DX*8), Y1, Y1
+
+skip22:
 	VBROADCASTSD constants<>+56(SB), Y2
 	VPADDQ       Y2, Y1, Y2
 	VBROADCASTSD constants<>+64(SB), Y3
@@ -4110,13 +4248,13 @@ loop34:
 	VFMADD231PD  Y3, Y6, Y2
 	VCMPPD       $0x11, Y4, Y1, Y1
 	VBLENDVPD    Y1, Y5, Y2, Y1
-	MOVQ         120(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y2
 	VBROADCASTSD constants<>+208(SB), Y3
 	VMULPD       Y2, Y3, Y2
 	VMULPD       Y2, Y1, Y1
 	VSUBPD       Y1, Y0, Y0
-	MOVQ         384(AX), DI
+	MOVQ         408(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+216(SB), Y1
@@ -4164,10 +4302,10 @@ loop34:
 	VPSLLQ       $0x34, Y2, Y1
 	VMOVAPD      Y1, Y2
 	VFMADD231PD  Y1, Y0, Y2
-	MOVQ         408(AX), DI
+	MOVQ         432(AX), DI
 	VMOVUPD      (DI)(DX*8), Y0
 	VADDPD       Y0, Y2, Y0
-	MOVQ         408(AX), DI
+	MOVQ         432(AX), DI
 	VMOVUPD      Y0, (DI)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, R10
@@ -4206,12 +4344,18 @@ loop35:
 	VBROADCASTSD constants<>+424(SB), Y3
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y1, Y1
-	VSQRTPD      Y1, Y1
 	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip23
+	VADDPD       (DI)(DX*8), Y1, Y1
+
+skip23:
+	VSQRTPD      Y1, Y1
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y2
 	VMULPD       Y2, Y1, Y1
 	VSUBPD       Y1, Y0, Y0
-	MOVQ         384(AX), DI
+	MOVQ         408(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+216(SB), Y1
@@ -4259,10 +4403,10 @@ loop35:
 	VPSLLQ       $0x34, Y2, Y1
 	VMOVAPD      Y1, Y2
 	VFMADD231PD  Y1, Y0, Y2
-	MOVQ         408(AX), DI
+	MOVQ         432(AX), DI
 	VMOVUPD      (DI)(DX*8), Y0
 	VADDPD       Y0, Y2, Y0
-	MOVQ         408(AX), DI
+	MOVQ         432(AX), DI
 	VMOVUPD      Y0, (DI)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, R10
@@ -4301,11 +4445,17 @@ loop36:
 	VBROADCASTSD constants<>+424(SB), Y5
 	VMAXPD       Y1, Y5, Y1
 	VMAXPD       Y2, Y1, Y1
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip24
+	VADDPD       (DI)(DX*8), Y1, Y1
+
+skip24:
 	VDIVPD       Y1, Y0, Y0
-	MOVQ         432(AX), DI
+	MOVQ         456(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VFMADD231PD  Y0, Y1, Y3
-	MOVQ         456(AX), DI
+	MOVQ         480(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VFMADD231PD  Y0, Y1, Y4
 	ADDQ         $0x08, DX
@@ -4363,6 +4513,12 @@ loop37:
 	VBROADCASTSD constants<>+424(SB), Y5
 	VMAXPD       Y1, Y5, Y1
 	VMAXPD       Y2, Y1, Y1
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip25
+	VADDPD       (DI)(DX*8), Y1, Y1
+
+skip25:
 	VBROADCASTSD constants<>+56(SB), Y2
 	VPADDQ       Y2, Y1, Y2
 	VBROADCASTSD constants<>+64(SB), Y5
@@ -4412,13 +4568,13 @@ loop37:
 	VFMADD231PD  Y5, Y8, Y2
 	VCMPPD       $0x11, Y6, Y1, Y1
 	VBLENDVPD    Y1, Y7, Y2, Y1
-	MOVQ         120(AX), DI
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y2
 	VBROADCASTSD constants<>+208(SB), Y5
 	VMULPD       Y2, Y5, Y2
 	VMULPD       Y2, Y1, Y1
 	VSUBPD       Y1, Y0, Y0
-	MOVQ         384(AX), DI
+	MOVQ         408(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+216(SB), Y1
@@ -4466,10 +4622,10 @@ loop37:
 	VPSLLQ       $0x34, Y2, Y1
 	VMOVAPD      Y1, Y2
 	VFMADD231PD  Y1, Y0, Y2
-	MOVQ         432(AX), DI
+	MOVQ         456(AX), DI
 	VMOVUPD      (DI)(DX*8), Y0
 	VFMADD231PD  Y2, Y0, Y3
-	MOVQ         456(AX), DI
+	MOVQ         480(AX), DI
 	VMOVUPD      (DI)(DX*8), Y0
 	VFMADD231PD  Y2, Y0, Y4
 	ADDQ         $0x08, DX
@@ -4527,12 +4683,18 @@ loop38:
 	VBROADCASTSD constants<>+424(SB), Y5
 	VMAXPD       Y1, Y5, Y1
 	VMAXPD       Y2, Y1, Y1
-	VSQRTPD      Y1, Y1
 	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip26
+	VADDPD       (DI)(DX*8), Y1, Y1
+
+skip26:
+	VSQRTPD      Y1, Y1
+	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y2
 	VMULPD       Y2, Y1, Y1
 	VSUBPD       Y1, Y0, Y0
-	MOVQ         384(AX), DI
+	MOVQ         408(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD constants<>+216(SB), Y1
@@ -4580,10 +4742,10 @@ loop38:
 	VPSLLQ       $0x34, Y2, Y1
 	VMOVAPD      Y1, Y2
 	VFMADD231PD  Y1, Y0, Y2
-	MOVQ         432(AX), DI
+	MOVQ         456(AX), DI
 	VMOVUPD      (DI)(DX*8), Y0
 	VFMADD231PD  Y2, Y0, Y3
-	MOVQ         456(AX), DI
+	MOVQ         480(AX), DI
 	VMOVUPD      (DI)(DX*8), Y0
 	VFMADD231PD  Y2, Y0, Y4
 	ADDQ         $0x08, DX
@@ -4641,7 +4803,7 @@ loop39:
 	MOVQ         72(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VMULPD       Y0, Y1, Y0
-	MOVQ         408(AX), DI
+	MOVQ         432(AX), DI
 	VMOVUPD      Y0, (DI)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, R10
@@ -4729,7 +4891,7 @@ loop42:
 	VBROADCASTSD 112(CX), Y9
 	VMOVAPD      Y11, Y10
 	VFMADD231PD  Y7, Y9, Y10
-	MOVQ         408(AX), DI
+	MOVQ         432(AX), DI
 	VMOVUPD      Y8, (DI)(DX*8)
 	MOVQ         72(AX), DI
 	VMOVUPD      (DI)(DX*8), Y7
@@ -4971,7 +5133,7 @@ loop48:
 	VPSLLQ       $0x34, Y2, Y1
 	VMOVAPD      Y1, Y2
 	VFMADD231PD  Y1, Y0, Y2
-	MOVQ         408(AX), CX
+	MOVQ         432(AX), CX
 	VMOVUPD      Y2, (CX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, R10
@@ -5038,7 +5200,7 @@ loop51:
 	VFMADD231PD  Y2, Y5, Y1
 	VCMPPD       $0x11, Y3, Y0, Y0
 	VBLENDVPD    Y0, Y4, Y1, Y0
-	MOVQ         408(AX), CX
+	MOVQ         432(AX), CX
 	VMOVUPD      Y0, (CX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, R10
@@ -5058,7 +5220,7 @@ loop54:
 	VMOVUPD      (CX)(DX*8), Y0
 	VBROADCASTSD constants<>+32(SB), Y1
 	VDIVPD       Y0, Y1, Y0
-	MOVQ         408(AX), CX
+	MOVQ         432(AX), CX
 	VMOVUPD      Y0, (CX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, R10
@@ -5141,82 +5303,95 @@ TEXT ·runAVX512(SB), $0-48
 	RET
 
 loop0:
-	VBROADCASTSD  (CX), Z0
-	MOVQ          (AX), BX
-	VMOVUPD       (BX)(DX*8), Z1
-	VSUBPD        Z1, Z0, Z0
-	VBROADCASTSD  8(CX), Z1
-	MOVQ          24(AX), BX
-	VMOVUPD       (BX)(DX*8), Z11
-	VSUBPD        Z11, Z1, Z1
-	VBROADCASTSD  constants<>+0(SB), Z11
-	VANDPD        Z11, Z0, Z11
-	VBROADCASTSD  16(CX), Z12
-	VBROADCASTSD  constants<>+8(SB), Z13
-	VMULPD        Z11, Z13, Z13
-	VSUBPD        Z12, Z13, Z13
-	VBROADCASTSD  constants<>+16(SB), Z14
-	VMAXPD        Z13, Z14, Z13
-	VBROADCASTSD  constants<>+24(SB), Z14
-	VMOVAPD       Z12, Z12
-	VFMADD231PD   Z11, Z14, Z12
-	VBROADCASTSD  constants<>+0(SB), Z11
-	VANDPD        Z11, Z1, Z11
-	VBROADCASTSD  24(CX), Z14
-	VBROADCASTSD  constants<>+8(SB), Z15
-	VMULPD        Z11, Z15, Z15
-	VSUBPD        Z14, Z15, Z15
-	VBROADCASTSD  constants<>+16(SB), Z16
-	VMAXPD        Z15, Z16, Z15
-	VBROADCASTSD  constants<>+24(SB), Z16
-	VMOVAPD       Z14, Z14
-	VFMADD231PD   Z11, Z16, Z14
-	VBROADCASTSD  32(CX), Z11
-	VMULPD        Z13, Z11, Z11
-	VBROADCASTSD  40(CX), Z16
-	VMULPD        Z15, Z16, Z16
-	VMULPD        Z15, Z16, Z15
-	VMOVAPD       Z15, Z15
-	VFMADD231PD   Z11, Z13, Z15
-	MOVQ          96(AX), BX
-	VMOVUPD       (BX)(DX*8), Z11
-	VMAXPD        Z15, Z11, Z11
-	VBROADCASTSD  32(CX), Z13
-	VMULPD        Z12, Z13, Z13
-	VBROADCASTSD  40(CX), Z15
-	VMULPD        Z14, Z15, Z15
-	VMULPD        Z14, Z15, Z14
-	VMOVAPD       Z14, Z14
-	VFMADD231PD   Z13, Z12, Z14
-	MOVQ          168(AX), BX
-	VMOVUPD       (BX)(DX*8), Z12
-	VBROADCASTSD  56(CX), Z13
-	VMULPD        Z13, Z12, Z12
-	VBROADCASTSD  constants<>+32(SB), Z13
-	VMOVAPD       Z13, Z13
-	VFMADD231PD   Z12, Z11, Z13
-	VBROADCASTSD  constants<>+32(SB), Z15
-	VMOVAPD       Z15, Z15
-	VFMADD231PD   Z12, Z14, Z15
-	VMULPD        Z15, Z13, Z14
-	VBROADCASTSD  constants<>+32(SB), Z16
-	VDIVPD        Z14, Z16, Z14
-	MOVQ          144(AX), BX
-	VMOVUPD       (BX)(DX*8), Z16
-	VMULPD        Z15, Z14, Z15
-	VMULPD        Z13, Z14, Z13
-	VMULPD        Z15, Z16, Z17
-	VMULPD        Z12, Z16, Z12
-	VBROADCASTSD  constants<>+40(SB), Z16
-	VXORPD        Z16, Z12, Z12
-	VMULPD        Z14, Z12, Z12
-	VBROADCASTSD  32(CX), Z14
-	VMULPD        Z0, Z14, Z14
-	VBROADCASTSD  40(CX), Z16
-	VMULPD        Z1, Z16, Z16
-	VMULPD        Z1, Z16, Z16
-	VMOVAPD       Z16, Z16
-	VFMADD231PD   Z14, Z0, Z16
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z11
+	VSUBPD       Z11, Z1, Z1
+	VBROADCASTSD constants<>+0(SB), Z11
+	VANDPD       Z11, Z0, Z11
+	VBROADCASTSD 16(CX), Z12
+	VBROADCASTSD constants<>+8(SB), Z13
+	VMULPD       Z11, Z13, Z13
+	VSUBPD       Z12, Z13, Z13
+	VBROADCASTSD constants<>+16(SB), Z14
+	VMAXPD       Z13, Z14, Z13
+	VBROADCASTSD constants<>+24(SB), Z14
+	VMOVAPD      Z12, Z12
+	VFMADD231PD  Z11, Z14, Z12
+	VBROADCASTSD constants<>+0(SB), Z11
+	VANDPD       Z11, Z1, Z11
+	VBROADCASTSD 24(CX), Z14
+	VBROADCASTSD constants<>+8(SB), Z15
+	VMULPD       Z11, Z15, Z15
+	VSUBPD       Z14, Z15, Z15
+	VBROADCASTSD constants<>+16(SB), Z16
+	VMAXPD       Z15, Z16, Z15
+	VBROADCASTSD constants<>+24(SB), Z16
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z11, Z16, Z14
+	VBROADCASTSD 32(CX), Z11
+	VMULPD       Z13, Z11, Z11
+	VBROADCASTSD 40(CX), Z16
+	VMULPD       Z15, Z16, Z16
+	VMULPD       Z15, Z16, Z15
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z11, Z13, Z15
+	MOVQ         96(AX), BX
+	VMOVUPD      (BX)(DX*8), Z11
+	VMAXPD       Z15, Z11, Z11
+	VBROADCASTSD 32(CX), Z13
+	VMULPD       Z12, Z13, Z13
+	VBROADCASTSD 40(CX), Z15
+	VMULPD       Z14, Z15, Z15
+	VMULPD       Z14, Z15, Z14
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z13, Z12, Z14
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip1
+	VADDPD       (BX)(DX*8), Z11, Z11
+	VADDPD       (BX)(DX*8), Z14, Z14
+
+skip1:
+	MOVQ         192(AX), BX
+	VMOVUPD      (BX)(DX*8), Z12
+	VBROADCASTSD 56(CX), Z13
+	VMULPD       Z13, Z12, Z12
+	VBROADCASTSD constants<>+32(SB), Z13
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z12, Z11, Z13
+	VBROADCASTSD constants<>+32(SB), Z15
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z12, Z14, Z15
+	VMULPD       Z15, Z13, Z14
+	VBROADCASTSD constants<>+32(SB), Z16
+	VDIVPD       Z14, Z16, Z14
+	MOVQ         168(AX), BX
+	VMOVUPD      (BX)(DX*8), Z16
+	VMULPD       Z15, Z14, Z15
+	VMULPD       Z13, Z14, Z13
+	VMULPD       Z15, Z16, Z17
+	VMULPD       Z12, Z16, Z12
+	VBROADCASTSD constants<>+40(SB), Z16
+	VXORPD       Z16, Z12, Z12
+	VMULPD       Z14, Z12, Z12
+	VBROADCASTSD 32(CX), Z14
+	VMULPD       Z0, Z14, Z14
+	VBROADCASTSD 40(CX), Z16
+	VMULPD       Z1, Z16, Z16
+	VMULPD       Z1, Z16, Z16
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z14, Z0, Z16
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip2
+	VADDPD       (BX)(DX*8), Z16, Z16
+
+skip2:
 	VSUBPD        Z11, Z16, Z11
 	VMULPD        Z11, Z12, Z11
 	VBROADCASTSD  constants<>+32(SB), Z14
@@ -5319,460 +5494,473 @@ kernel0:
 	JMP          loop0
 
 loop1:
-	VBROADCASTSD  (CX), Z0
-	MOVQ          (AX), BX
-	VMOVUPD       (BX)(DX*8), Z1
-	VSUBPD        Z1, Z0, Z0
-	VBROADCASTSD  8(CX), Z1
-	MOVQ          24(AX), BX
-	VMOVUPD       (BX)(DX*8), Z15
-	VSUBPD        Z15, Z1, Z1
-	VBROADCASTSD  constants<>+0(SB), Z15
-	VANDPD        Z15, Z0, Z0
-	VBROADCASTSD  16(CX), Z15
-	VBROADCASTSD  constants<>+8(SB), Z16
-	VMULPD        Z0, Z16, Z16
-	VSUBPD        Z15, Z16, Z16
-	VBROADCASTSD  constants<>+16(SB), Z17
-	VMAXPD        Z16, Z17, Z16
-	VBROADCASTSD  constants<>+24(SB), Z17
-	VMOVAPD       Z15, Z15
-	VFMADD231PD   Z0, Z17, Z15
-	VBROADCASTSD  constants<>+0(SB), Z0
-	VANDPD        Z0, Z1, Z0
-	VBROADCASTSD  24(CX), Z1
-	VBROADCASTSD  constants<>+8(SB), Z17
-	VMULPD        Z0, Z17, Z17
-	VSUBPD        Z1, Z17, Z17
-	VBROADCASTSD  constants<>+16(SB), Z18
-	VMAXPD        Z17, Z18, Z17
-	VBROADCASTSD  constants<>+24(SB), Z18
-	VMOVAPD       Z1, Z1
-	VFMADD231PD   Z0, Z18, Z1
-	VBROADCASTSD  32(CX), Z0
-	VMULPD        Z16, Z0, Z0
-	VBROADCASTSD  40(CX), Z18
-	VMULPD        Z17, Z18, Z18
-	VMULPD        Z17, Z18, Z17
-	VMOVAPD       Z17, Z17
-	VFMADD231PD   Z0, Z16, Z17
-	MOVQ          96(AX), BX
-	VMOVUPD       (BX)(DX*8), Z0
-	VMAXPD        Z17, Z0, Z0
-	VBROADCASTSD  32(CX), Z16
-	VMULPD        Z15, Z16, Z16
-	VBROADCASTSD  40(CX), Z17
-	VMULPD        Z1, Z17, Z17
-	VMULPD        Z1, Z17, Z1
-	VMOVAPD       Z1, Z1
-	VFMADD231PD   Z16, Z15, Z1
-	VBROADCASTSD  constants<>+56(SB), Z15
-	VPADDQ        Z15, Z0, Z15
-	VBROADCASTSD  constants<>+64(SB), Z16
-	VPSRLQ        $0x34, Z15, Z17
-	VORPD         Z16, Z17, Z16
-	VBROADCASTSD  constants<>+72(SB), Z17
-	VSUBPD        Z17, Z16, Z16
-	VBROADCASTSD  constants<>+80(SB), Z17
-	VBROADCASTSD  constants<>+88(SB), Z18
-	VANDPD        Z18, Z15, Z15
-	VPADDQ        Z17, Z15, Z15
-	VBROADCASTSD  constants<>+32(SB), Z17
-	VSUBPD        Z17, Z15, Z17
-	VBROADCASTSD  constants<>+32(SB), Z18
-	VADDPD        Z18, Z15, Z15
-	VDIVPD        Z15, Z17, Z15
-	VMULPD        Z15, Z15, Z17
-	VBROADCASTSD  constants<>+96(SB), Z18
-	VBROADCASTSD  constants<>+104(SB), Z19
-	VFMADD213PD   Z19, Z17, Z18
-	VBROADCASTSD  constants<>+112(SB), Z19
-	VFMADD213PD   Z19, Z17, Z18
-	VBROADCASTSD  constants<>+120(SB), Z19
-	VFMADD213PD   Z19, Z17, Z18
-	VBROADCASTSD  constants<>+128(SB), Z19
-	VFMADD213PD   Z19, Z17, Z18
-	VBROADCASTSD  constants<>+136(SB), Z19
-	VFMADD213PD   Z19, Z17, Z18
-	VBROADCASTSD  constants<>+144(SB), Z19
-	VFMADD213PD   Z19, Z17, Z18
-	VBROADCASTSD  constants<>+152(SB), Z19
-	VFMADD213PD   Z19, Z17, Z18
-	VBROADCASTSD  constants<>+160(SB), Z19
-	VFMADD213PD   Z19, Z17, Z18
-	VBROADCASTSD  constants<>+168(SB), Z19
-	VFMADD213PD   Z19, Z17, Z18
-	VBROADCASTSD  constants<>+48(SB), Z19
-	VFMADD213PD   Z19, Z17, Z18
-	VMULPD        Z18, Z15, Z15
-	VBROADCASTSD  constants<>+176(SB), Z17
-	VBROADCASTSD  constants<>+184(SB), Z18
-	VBROADCASTSD  constants<>+192(SB), Z19
-	VBROADCASTSD  constants<>+200(SB), Z20
-	VMOVAPD       Z15, Z15
-	VFMADD231PD   Z16, Z20, Z15
-	VMOVAPD       Z15, Z15
-	VFMADD231PD   Z16, Z19, Z15
-	VCMPPD        $0x11, Z17, Z0, K1
-	VMOVAPD       Z15, Z15
-	VMOVAPD       Z18, K1, Z15
-	MOVQ          120(AX), BX
-	VMOVUPD       (BX)(DX*8), Z16
-	VBROADCASTSD  constants<>+208(SB), Z17
-	VMULPD        Z16, Z17, Z16
-	VMULPD        Z16, Z15, Z15
-	VBROADCASTSD  constants<>+56(SB), Z16
-	VPADDQ        Z16, Z1, Z16
-	VBROADCASTSD  constants<>+64(SB), Z17
-	VPSRLQ        $0x34, Z16, Z18
-	VORPD         Z17, Z18, Z17
-	VBROADCASTSD  constants<>+72(SB), Z18
-	VSUBPD        Z18, Z17, Z17
-	VBROADCASTSD  constants<>+80(SB), Z18
-	VBROADCASTSD  constants<>+88(SB), Z19
-	VANDPD        Z19, Z16, Z16
-	VPADDQ        Z18, Z16, Z16
-	VBROADCASTSD  constants<>+32(SB), Z18
-	VSUBPD        Z18, Z16, Z18
-	VBROADCASTSD  constants<>+32(SB), Z19
-	VADDPD        Z19, Z16, Z16
-	VDIVPD        Z16, Z18, Z16
-	VMULPD        Z16, Z16, Z18
-	VBROADCASTSD  constants<>+96(SB), Z19
-	VBROADCASTSD  constants<>+104(SB), Z20
-	VFMADD213PD   Z20, Z18, Z19
-	VBROADCASTSD  constants<>+112(SB), Z20
-	VFMADD213PD   Z20, Z18, Z19
-	VBROADCASTSD  constants<>+120(SB), Z20
-	VFMADD213PD   Z20, Z18, Z19
-	VBROADCASTSD  constants<>+128(SB), Z20
-	VFMADD213PD   Z20, Z18, Z19
-	VBROADCASTSD  constants<>+136(SB), Z20
-	VFMADD213PD   Z20, Z18, Z19
-	VBROADCASTSD  constants<>+144(SB), Z20
-	VFMADD213PD   Z20, Z18, Z19
-	VBROADCASTSD  constants<>+152(SB), Z20
-	VFMADD213PD   Z20, Z18, Z19
-	VBROADCASTSD  constants<>+160(SB), Z20
-	VFMADD213PD   Z20, Z18, Z19
-	VBROADCASTSD  constants<>+168(SB), Z20
-	VFMADD213PD   Z20, Z18, Z19
-	VBROADCASTSD  constants<>+48(SB), Z20
-	VFMADD213PD   Z20, Z18, Z19
-	VMULPD        Z19, Z16, Z16
-	VBROADCASTSD  constants<>+176(SB), Z18
-	VBROADCASTSD  constants<>+184(SB), Z19
-	VBROADCASTSD  constants<>+192(SB), Z20
-	VBROADCASTSD  constants<>+200(SB), Z21
-	VMOVAPD       Z16, Z16
-	VFMADD231PD   Z17, Z21, Z16
-	VMOVAPD       Z16, Z16
-	VFMADD231PD   Z17, Z20, Z16
-	VCMPPD        $0x11, Z18, Z1, K1
-	VMOVAPD       Z16, Z16
-	VMOVAPD       Z19, K1, Z16
-	MOVQ          120(AX), BX
-	VMOVUPD       (BX)(DX*8), Z17
-	VBROADCASTSD  constants<>+208(SB), Z18
-	VMULPD        Z17, Z18, Z17
-	VMULPD        Z17, Z16, Z16
-	MOVQ          168(AX), BX
-	VMOVUPD       (BX)(DX*8), Z17
-	VADDPD        Z15, Z17, Z15
-	VBROADCASTSD  64(CX), Z17
-	VSUBPD        Z17, Z15, Z15
-	VBROADCASTSD  constants<>+216(SB), Z17
-	VMINPD        Z15, Z17, Z15
-	VBROADCASTSD  constants<>+224(SB), Z17
-	VMAXPD        Z15, Z17, Z15
-	VBROADCASTSD  constants<>+232(SB), Z17
-	VBROADCASTSD  constants<>+240(SB), Z18
-	VMOVAPD       Z18, Z18
-	VFMADD231PD   Z15, Z17, Z18
-	VBROADCASTSD  constants<>+240(SB), Z17
-	VSUBPD        Z17, Z18, Z17
-	VBROADCASTSD  constants<>+248(SB), Z19
-	VBROADCASTSD  constants<>+256(SB), Z20
-	VMOVAPD       Z15, Z15
-	VFMADD231PD   Z17, Z20, Z15
-	VMOVAPD       Z15, Z15
-	VFMADD231PD   Z17, Z19, Z15
-	VBROADCASTSD  constants<>+264(SB), Z17
-	VBROADCASTSD  constants<>+272(SB), Z19
-	VFMADD213PD   Z19, Z15, Z17
-	VBROADCASTSD  constants<>+280(SB), Z19
-	VFMADD213PD   Z19, Z15, Z17
-	VBROADCASTSD  constants<>+288(SB), Z19
-	VFMADD213PD   Z19, Z15, Z17
-	VBROADCASTSD  constants<>+296(SB), Z19
-	VFMADD213PD   Z19, Z15, Z17
-	VBROADCASTSD  constants<>+304(SB), Z19
-	VFMADD213PD   Z19, Z15, Z17
-	VBROADCASTSD  constants<>+312(SB), Z19
-	VFMADD213PD   Z19, Z15, Z17
-	VBROADCASTSD  constants<>+320(SB), Z19
-	VFMADD213PD   Z19, Z15, Z17
-	VBROADCASTSD  constants<>+328(SB), Z19
-	VFMADD213PD   Z19, Z15, Z17
-	VBROADCASTSD  constants<>+336(SB), Z19
-	VFMADD213PD   Z19, Z15, Z17
-	VBROADCASTSD  constants<>+344(SB), Z19
-	VFMADD213PD   Z19, Z15, Z17
-	VBROADCASTSD  constants<>+208(SB), Z19
-	VFMADD213PD   Z19, Z15, Z17
-	VBROADCASTSD  constants<>+32(SB), Z19
-	VFMADD213PD   Z19, Z15, Z17
-	VMULPD        Z17, Z15, Z15
-	VPSLLQ        $0x34, Z18, Z17
-	VMOVAPD       Z17, Z18
-	VFMADD231PD   Z17, Z15, Z18
-	VBROADCASTSD  constants<>+32(SB), Z15
-	VADDPD        Z18, Z15, Z15
-	VBROADCASTSD  constants<>+32(SB), Z17
-	VDIVPD        Z15, Z17, Z15
-	VMULPD        Z18, Z15, Z17
-	VMULPD        Z17, Z15, Z17
-	MOVQ          168(AX), BX
-	VMOVUPD       (BX)(DX*8), Z18
-	VADDPD        Z16, Z18, Z16
-	VBROADCASTSD  64(CX), Z18
-	VSUBPD        Z18, Z16, Z16
-	VBROADCASTSD  constants<>+216(SB), Z18
-	VMINPD        Z16, Z18, Z16
-	VBROADCASTSD  constants<>+224(SB), Z18
-	VMAXPD        Z16, Z18, Z16
-	VBROADCASTSD  constants<>+232(SB), Z18
-	VBROADCASTSD  constants<>+240(SB), Z19
-	VMOVAPD       Z19, Z19
-	VFMADD231PD   Z16, Z18, Z19
-	VBROADCASTSD  constants<>+240(SB), Z18
-	VSUBPD        Z18, Z19, Z18
-	VBROADCASTSD  constants<>+248(SB), Z20
-	VBROADCASTSD  constants<>+256(SB), Z21
-	VMOVAPD       Z16, Z16
-	VFMADD231PD   Z18, Z21, Z16
-	VMOVAPD       Z16, Z16
-	VFMADD231PD   Z18, Z20, Z16
-	VBROADCASTSD  constants<>+264(SB), Z18
-	VBROADCASTSD  constants<>+272(SB), Z20
-	VFMADD213PD   Z20, Z16, Z18
-	VBROADCASTSD  constants<>+280(SB), Z20
-	VFMADD213PD   Z20, Z16, Z18
-	VBROADCASTSD  constants<>+288(SB), Z20
-	VFMADD213PD   Z20, Z16, Z18
-	VBROADCASTSD  constants<>+296(SB), Z20
-	VFMADD213PD   Z20, Z16, Z18
-	VBROADCASTSD  constants<>+304(SB), Z20
-	VFMADD213PD   Z20, Z16, Z18
-	VBROADCASTSD  constants<>+312(SB), Z20
-	VFMADD213PD   Z20, Z16, Z18
-	VBROADCASTSD  constants<>+320(SB), Z20
-	VFMADD213PD   Z20, Z16, Z18
-	VBROADCASTSD  constants<>+328(SB), Z20
-	VFMADD213PD   Z20, Z16, Z18
-	VBROADCASTSD  constants<>+336(SB), Z20
-	VFMADD213PD   Z20, Z16, Z18
-	VBROADCASTSD  constants<>+344(SB), Z20
-	VFMADD213PD   Z20, Z16, Z18
-	VBROADCASTSD  constants<>+208(SB), Z20
-	VFMADD213PD   Z20, Z16, Z18
-	VBROADCASTSD  constants<>+32(SB), Z20
-	VFMADD213PD   Z20, Z16, Z18
-	VMULPD        Z18, Z16, Z16
-	VPSLLQ        $0x34, Z19, Z18
-	VMOVAPD       Z18, Z19
-	VFMADD231PD   Z18, Z16, Z19
-	VBROADCASTSD  constants<>+32(SB), Z16
-	VADDPD        Z19, Z16, Z16
-	VBROADCASTSD  constants<>+32(SB), Z18
-	VDIVPD        Z16, Z18, Z16
-	VMULPD        Z19, Z16, Z18
-	VMULPD        Z18, Z16, Z18
-	MOVQ          120(AX), BX
-	VMOVUPD       (BX)(DX*8), Z19
-	VBROADCASTSD  constants<>+208(SB), Z20
-	VMULPD        Z19, Z20, Z19
-	VDIVPD        Z0, Z19, Z19
-	VBROADCASTSD  constants<>+48(SB), Z20
-	MOVQ          120(AX), BX
-	VMOVUPD       (BX)(DX*8), Z21
-	VDIVPD        Z21, Z20, Z20
-	VSUBPD        Z0, Z1, Z21
-	VMULPD        Z21, Z19, Z19
-	VBROADCASTSD  constants<>+208(SB), Z21
-	VBROADCASTSD  constants<>+208(SB), Z22
-	VBROADCASTSD  constants<>+352(SB), Z23
-	VCMPPD        $0x11, Z22, Z15, K1
-	VMOVAPD       Z23, Z22
-	VMOVAPD       Z17, K1, Z22
-	VCMPPD        $0x11, Z16, Z21, K1
-	VMOVAPD       Z22, Z21
-	VMOVAPD       Z18, K1, Z21
-	VMULPD        Z19, Z21, Z18
-	VMULPD        Z19, Z18, Z18
-	VBROADCASTSD  constants<>+360(SB), Z19
-	VMULPD        Z18, Z19, Z18
-	VBROADCASTSD  constants<>+368(SB), Z19
-	VMULPD        Z1, Z19, Z19
-	VSUBPD        Z0, Z1, Z21
-	MOVQ          144(AX), BX
-	VMOVUPD       (BX)(DX*8), Z22
-	VBROADCASTSD  constants<>+16(SB), Z23
-	VCMPPD        $0x11, Z21, Z19, K1
-	VMOVAPD       Z23, Z19
-	VMOVAPD       Z22, K1, Z19
-	VBROADCASTSD  72(CX), Z21
-	VBROADCASTSD  constants<>+0(SB), Z22
-	VANDPD        Z22, Z21, Z21
-	VADDPD        Z15, Z15, Z22
-	VBROADCASTSD  constants<>+32(SB), Z23
-	VSUBPD        Z22, Z23, Z22
-	VSUBPD        Z22, Z21, Z22
-	VBROADCASTSD  constants<>+32(SB), Z23
-	VSUBPD        Z21, Z23, Z21
-	VMULPD        Z21, Z20, Z21
-	VSUBPD        Z21, Z22, Z21
-	VBROADCASTSD  constants<>+32(SB), Z22
-	VBROADCASTSD  constants<>+16(SB), Z23
-	VCMPPD        $0x11, Z22, Z20, K1
-	VMOVAPD       Z23, Z22
-	VMOVAPD       Z21, K1, Z22
-	VBROADCASTSD  constants<>+16(SB), Z21
-	VMULPD        Z18, Z22, Z23
-	VBROADCASTSD  constants<>+16(SB), Z24
-	VCMPPD        $0x11, Z22, Z21, K1
-	VMOVAPD       Z24, Z21
-	VMOVAPD       Z23, K1, Z21
-	VBROADCASTSD  constants<>+16(SB), Z23
-	VSUBPD        Z16, Z15, Z24
-	VBROADCASTSD  constants<>+208(SB), Z25
-	VMULPD        Z24, Z25, Z24
-	VBROADCASTSD  constants<>+16(SB), Z25
-	VCMPPD        $0x11, Z24, Z21, K1
-	VMOVAPD       Z25, Z24
-	VMOVAPD       Z19, K1, Z24
-	VCMPPD        $0x11, Z22, Z23, K1
-	VMOVAPD       Z19, Z19
-	VMOVAPD       Z24, K1, Z19
-	VBROADCASTSD  80(CX), Z22
-	VBROADCASTSD  constants<>+0(SB), Z23
-	VANDPD        Z23, Z22, Z22
-	VADDPD        Z15, Z15, Z23
-	VBROADCASTSD  constants<>+32(SB), Z24
-	VSUBPD        Z23, Z24, Z23
-	VSUBPD        Z23, Z22, Z23
-	VBROADCASTSD  constants<>+32(SB), Z24
-	VSUBPD        Z22, Z24, Z22
-	VMULPD        Z22, Z20, Z22
-	VSUBPD        Z22, Z23, Z22
-	VBROADCASTSD  constants<>+32(SB), Z23
-	VBROADCASTSD  constants<>+16(SB), Z24
-	VCMPPD        $0x11, Z23, Z20, K1
-	VMOVAPD       Z24, Z23
-	VMOVAPD       Z22, K1, Z23
-	VBROADCASTSD  constants<>+16(SB), Z22
-	VMULPD        Z18, Z23, Z24
-	VBROADCASTSD  constants<>+16(SB), Z25
-	VCMPPD        $0x11, Z23, Z22, K1
-	VMOVAPD       Z25, Z22
-	VMOVAPD       Z24, K1, Z22
-	VBROADCASTSD  constants<>+16(SB), Z24
-	VSUBPD        Z16, Z15, Z25
-	VBROADCASTSD  constants<>+208(SB), Z26
-	VMULPD        Z25, Z26, Z25
-	VBROADCASTSD  constants<>+16(SB), Z26
-	VCMPPD        $0x11, Z25, Z22, K1
-	VMOVAPD       Z26, Z25
-	VMOVAPD       Z19, K1, Z25
-	VCMPPD        $0x11, Z23, Z24, K1
-	VMOVAPD       Z19, Z19
-	VMOVAPD       Z25, K1, Z19
-	VBROADCASTSD  88(CX), Z23
-	VBROADCASTSD  constants<>+0(SB), Z24
-	VANDPD        Z24, Z23, Z23
-	VADDPD        Z15, Z15, Z24
-	VBROADCASTSD  constants<>+32(SB), Z25
-	VSUBPD        Z24, Z25, Z24
-	VSUBPD        Z24, Z23, Z24
-	VBROADCASTSD  constants<>+32(SB), Z25
-	VSUBPD        Z23, Z25, Z23
-	VMULPD        Z23, Z20, Z23
-	VSUBPD        Z23, Z24, Z23
-	VBROADCASTSD  constants<>+32(SB), Z24
-	VBROADCASTSD  constants<>+16(SB), Z25
-	VCMPPD        $0x11, Z24, Z20, K1
-	VMOVAPD       Z25, Z20
-	VMOVAPD       Z23, K1, Z20
-	VBROADCASTSD  constants<>+16(SB), Z23
-	VMULPD        Z18, Z20, Z18
-	VBROADCASTSD  constants<>+16(SB), Z24
-	VCMPPD        $0x11, Z20, Z23, K1
-	VMOVAPD       Z24, Z23
-	VMOVAPD       Z18, K1, Z23
-	VBROADCASTSD  constants<>+16(SB), Z18
-	VSUBPD        Z16, Z15, Z24
-	VBROADCASTSD  constants<>+208(SB), Z25
-	VMULPD        Z24, Z25, Z24
-	VBROADCASTSD  constants<>+16(SB), Z25
-	VCMPPD        $0x11, Z24, Z23, K1
-	VMOVAPD       Z25, Z24
-	VMOVAPD       Z19, K1, Z24
-	VCMPPD        $0x11, Z20, Z18, K1
-	VMOVAPD       Z19, Z18
-	VMOVAPD       Z24, K1, Z18
-	VBROADCASTSD  constants<>+16(SB), Z19
-	VBROADCASTSD  constants<>+16(SB), Z20
-	VCMPPD        $0x11, Z18, Z19, K1
-	VMOVAPD       Z20, Z19
-	VMOVAPD       Z21, K1, Z19
-	VFMADD231PD   Z18, Z19, Z2
-	VBROADCASTSD  constants<>+16(SB), Z19
-	VBROADCASTSD  constants<>+16(SB), Z20
-	VCMPPD        $0x11, Z18, Z19, K1
-	VMOVAPD       Z20, Z19
-	VMOVAPD       Z22, K1, Z19
-	VFMADD231PD   Z18, Z19, Z3
-	VBROADCASTSD  constants<>+16(SB), Z19
-	VBROADCASTSD  constants<>+16(SB), Z20
-	VCMPPD        $0x11, Z18, Z19, K1
-	VMOVAPD       Z20, Z19
-	VMOVAPD       Z23, K1, Z19
-	VFMADD231PD   Z18, Z19, Z4
-	MOVQ          144(AX), BX
-	VMOVUPD       (BX)(DX*8), Z19
-	VSUBPD        Z18, Z19, Z19
-	VSUBPD        Z16, Z15, Z20
-	VFMADD231PD   Z19, Z20, Z5
-	VBROADCASTSD  constants<>+16(SB), Z19
-	VSUBPD        Z15, Z16, Z20
-	VMULPD        Z20, Z18, Z20
-	VSUBPD        Z0, Z1, Z21
-	VDIVPD        Z21, Z20, Z20
-	VBROADCASTSD  constants<>+16(SB), Z21
-	VCMPPD        $0x11, Z18, Z19, K1
-	VMOVAPD       Z21, Z18
-	VMOVAPD       Z20, K1, Z18
-	VBROADCASTSD  (CX), Z19
-	MOVQ          (AX), BX
-	VMOVUPD       (BX)(DX*8), Z20
-	VSUBPD        Z20, Z19, Z19
-	VBROADCASTSD  8(CX), Z20
-	MOVQ          24(AX), BX
-	VMOVUPD       (BX)(DX*8), Z21
-	VSUBPD        Z21, Z20, Z20
-	VBROADCASTSD  32(CX), Z21
-	VMULPD        Z19, Z21, Z21
-	VBROADCASTSD  40(CX), Z22
-	VMULPD        Z20, Z22, Z22
-	VMULPD        Z20, Z22, Z22
-	VMOVAPD       Z22, Z22
-	VFMADD231PD   Z21, Z19, Z22
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z15
+	VSUBPD       Z15, Z1, Z1
+	VBROADCASTSD constants<>+0(SB), Z15
+	VANDPD       Z15, Z0, Z0
+	VBROADCASTSD 16(CX), Z15
+	VBROADCASTSD constants<>+8(SB), Z16
+	VMULPD       Z0, Z16, Z16
+	VSUBPD       Z15, Z16, Z16
+	VBROADCASTSD constants<>+16(SB), Z17
+	VMAXPD       Z16, Z17, Z16
+	VBROADCASTSD constants<>+24(SB), Z17
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z0, Z17, Z15
+	VBROADCASTSD constants<>+0(SB), Z0
+	VANDPD       Z0, Z1, Z0
+	VBROADCASTSD 24(CX), Z1
+	VBROADCASTSD constants<>+8(SB), Z17
+	VMULPD       Z0, Z17, Z17
+	VSUBPD       Z1, Z17, Z17
+	VBROADCASTSD constants<>+16(SB), Z18
+	VMAXPD       Z17, Z18, Z17
+	VBROADCASTSD constants<>+24(SB), Z18
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z0, Z18, Z1
+	VBROADCASTSD 32(CX), Z0
+	VMULPD       Z16, Z0, Z0
+	VBROADCASTSD 40(CX), Z18
+	VMULPD       Z17, Z18, Z18
+	VMULPD       Z17, Z18, Z17
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z0, Z16, Z17
+	MOVQ         96(AX), BX
+	VMOVUPD      (BX)(DX*8), Z0
+	VMAXPD       Z17, Z0, Z0
+	VBROADCASTSD 32(CX), Z16
+	VMULPD       Z15, Z16, Z16
+	VBROADCASTSD 40(CX), Z17
+	VMULPD       Z1, Z17, Z17
+	VMULPD       Z1, Z17, Z1
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z16, Z15, Z1
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip3
+	VADDPD       (BX)(DX*8), Z0, Z0
+	VADDPD       (BX)(DX*8), Z1, Z1
+
+skip3:
+	VBROADCASTSD constants<>+56(SB), Z15
+	VPADDQ       Z15, Z0, Z15
+	VBROADCASTSD constants<>+64(SB), Z16
+	VPSRLQ       $0x34, Z15, Z17
+	VORPD        Z16, Z17, Z16
+	VBROADCASTSD constants<>+72(SB), Z17
+	VSUBPD       Z17, Z16, Z16
+	VBROADCASTSD constants<>+80(SB), Z17
+	VBROADCASTSD constants<>+88(SB), Z18
+	VANDPD       Z18, Z15, Z15
+	VPADDQ       Z17, Z15, Z15
+	VBROADCASTSD constants<>+32(SB), Z17
+	VSUBPD       Z17, Z15, Z17
+	VBROADCASTSD constants<>+32(SB), Z18
+	VADDPD       Z18, Z15, Z15
+	VDIVPD       Z15, Z17, Z15
+	VMULPD       Z15, Z15, Z17
+	VBROADCASTSD constants<>+96(SB), Z18
+	VBROADCASTSD constants<>+104(SB), Z19
+	VFMADD213PD  Z19, Z17, Z18
+	VBROADCASTSD constants<>+112(SB), Z19
+	VFMADD213PD  Z19, Z17, Z18
+	VBROADCASTSD constants<>+120(SB), Z19
+	VFMADD213PD  Z19, Z17, Z18
+	VBROADCASTSD constants<>+128(SB), Z19
+	VFMADD213PD  Z19, Z17, Z18
+	VBROADCASTSD constants<>+136(SB), Z19
+	VFMADD213PD  Z19, Z17, Z18
+	VBROADCASTSD constants<>+144(SB), Z19
+	VFMADD213PD  Z19, Z17, Z18
+	VBROADCASTSD constants<>+152(SB), Z19
+	VFMADD213PD  Z19, Z17, Z18
+	VBROADCASTSD constants<>+160(SB), Z19
+	VFMADD213PD  Z19, Z17, Z18
+	VBROADCASTSD constants<>+168(SB), Z19
+	VFMADD213PD  Z19, Z17, Z18
+	VBROADCASTSD constants<>+48(SB), Z19
+	VFMADD213PD  Z19, Z17, Z18
+	VMULPD       Z18, Z15, Z15
+	VBROADCASTSD constants<>+176(SB), Z17
+	VBROADCASTSD constants<>+184(SB), Z18
+	VBROADCASTSD constants<>+192(SB), Z19
+	VBROADCASTSD constants<>+200(SB), Z20
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z16, Z20, Z15
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z16, Z19, Z15
+	VCMPPD       $0x11, Z17, Z0, K1
+	VMOVAPD      Z15, Z15
+	VMOVAPD      Z18, K1, Z15
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(DX*8), Z16
+	VBROADCASTSD constants<>+208(SB), Z17
+	VMULPD       Z16, Z17, Z16
+	VMULPD       Z16, Z15, Z15
+	VBROADCASTSD constants<>+56(SB), Z16
+	VPADDQ       Z16, Z1, Z16
+	VBROADCASTSD constants<>+64(SB), Z17
+	VPSRLQ       $0x34, Z16, Z18
+	VORPD        Z17, Z18, Z17
+	VBROADCASTSD constants<>+72(SB), Z18
+	VSUBPD       Z18, Z17, Z17
+	VBROADCASTSD constants<>+80(SB), Z18
+	VBROADCASTSD constants<>+88(SB), Z19
+	VANDPD       Z19, Z16, Z16
+	VPADDQ       Z18, Z16, Z16
+	VBROADCASTSD constants<>+32(SB), Z18
+	VSUBPD       Z18, Z16, Z18
+	VBROADCASTSD constants<>+32(SB), Z19
+	VADDPD       Z19, Z16, Z16
+	VDIVPD       Z16, Z18, Z16
+	VMULPD       Z16, Z16, Z18
+	VBROADCASTSD constants<>+96(SB), Z19
+	VBROADCASTSD constants<>+104(SB), Z20
+	VFMADD213PD  Z20, Z18, Z19
+	VBROADCASTSD constants<>+112(SB), Z20
+	VFMADD213PD  Z20, Z18, Z19
+	VBROADCASTSD constants<>+120(SB), Z20
+	VFMADD213PD  Z20, Z18, Z19
+	VBROADCASTSD constants<>+128(SB), Z20
+	VFMADD213PD  Z20, Z18, Z19
+	VBROADCASTSD constants<>+136(SB), Z20
+	VFMADD213PD  Z20, Z18, Z19
+	VBROADCASTSD constants<>+144(SB), Z20
+	VFMADD213PD  Z20, Z18, Z19
+	VBROADCASTSD constants<>+152(SB), Z20
+	VFMADD213PD  Z20, Z18, Z19
+	VBROADCASTSD constants<>+160(SB), Z20
+	VFMADD213PD  Z20, Z18, Z19
+	VBROADCASTSD constants<>+168(SB), Z20
+	VFMADD213PD  Z20, Z18, Z19
+	VBROADCASTSD constants<>+48(SB), Z20
+	VFMADD213PD  Z20, Z18, Z19
+	VMULPD       Z19, Z16, Z16
+	VBROADCASTSD constants<>+176(SB), Z18
+	VBROADCASTSD constants<>+184(SB), Z19
+	VBROADCASTSD constants<>+192(SB), Z20
+	VBROADCASTSD constants<>+200(SB), Z21
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z17, Z21, Z16
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z17, Z20, Z16
+	VCMPPD       $0x11, Z18, Z1, K1
+	VMOVAPD      Z16, Z16
+	VMOVAPD      Z19, K1, Z16
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(DX*8), Z17
+	VBROADCASTSD constants<>+208(SB), Z18
+	VMULPD       Z17, Z18, Z17
+	VMULPD       Z17, Z16, Z16
+	MOVQ         192(AX), BX
+	VMOVUPD      (BX)(DX*8), Z17
+	VADDPD       Z15, Z17, Z15
+	VBROADCASTSD 64(CX), Z17
+	VSUBPD       Z17, Z15, Z15
+	VBROADCASTSD constants<>+216(SB), Z17
+	VMINPD       Z15, Z17, Z15
+	VBROADCASTSD constants<>+224(SB), Z17
+	VMAXPD       Z15, Z17, Z15
+	VBROADCASTSD constants<>+232(SB), Z17
+	VBROADCASTSD constants<>+240(SB), Z18
+	VMOVAPD      Z18, Z18
+	VFMADD231PD  Z15, Z17, Z18
+	VBROADCASTSD constants<>+240(SB), Z17
+	VSUBPD       Z17, Z18, Z17
+	VBROADCASTSD constants<>+248(SB), Z19
+	VBROADCASTSD constants<>+256(SB), Z20
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z17, Z20, Z15
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z17, Z19, Z15
+	VBROADCASTSD constants<>+264(SB), Z17
+	VBROADCASTSD constants<>+272(SB), Z19
+	VFMADD213PD  Z19, Z15, Z17
+	VBROADCASTSD constants<>+280(SB), Z19
+	VFMADD213PD  Z19, Z15, Z17
+	VBROADCASTSD constants<>+288(SB), Z19
+	VFMADD213PD  Z19, Z15, Z17
+	VBROADCASTSD constants<>+296(SB), Z19
+	VFMADD213PD  Z19, Z15, Z17
+	VBROADCASTSD constants<>+304(SB), Z19
+	VFMADD213PD  Z19, Z15, Z17
+	VBROADCASTSD constants<>+312(SB), Z19
+	VFMADD213PD  Z19, Z15, Z17
+	VBROADCASTSD constants<>+320(SB), Z19
+	VFMADD213PD  Z19, Z15, Z17
+	VBROADCASTSD constants<>+328(SB), Z19
+	VFMADD213PD  Z19, Z15, Z17
+	VBROADCASTSD constants<>+336(SB), Z19
+	VFMADD213PD  Z19, Z15, Z17
+	VBROADCASTSD constants<>+344(SB), Z19
+	VFMADD213PD  Z19, Z15, Z17
+	VBROADCASTSD constants<>+208(SB), Z19
+	VFMADD213PD  Z19, Z15, Z17
+	VBROADCASTSD constants<>+32(SB), Z19
+	VFMADD213PD  Z19, Z15, Z17
+	VMULPD       Z17, Z15, Z15
+	VPSLLQ       $0x34, Z18, Z17
+	VMOVAPD      Z17, Z18
+	VFMADD231PD  Z17, Z15, Z18
+	VBROADCASTSD constants<>+32(SB), Z15
+	VADDPD       Z18, Z15, Z15
+	VBROADCASTSD constants<>+32(SB), Z17
+	VDIVPD       Z15, Z17, Z15
+	VMULPD       Z18, Z15, Z17
+	VMULPD       Z17, Z15, Z17
+	MOVQ         192(AX), BX
+	VMOVUPD      (BX)(DX*8), Z18
+	VADDPD       Z16, Z18, Z16
+	VBROADCASTSD 64(CX), Z18
+	VSUBPD       Z18, Z16, Z16
+	VBROADCASTSD constants<>+216(SB), Z18
+	VMINPD       Z16, Z18, Z16
+	VBROADCASTSD constants<>+224(SB), Z18
+	VMAXPD       Z16, Z18, Z16
+	VBROADCASTSD constants<>+232(SB), Z18
+	VBROADCASTSD constants<>+240(SB), Z19
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z16, Z18, Z19
+	VBROADCASTSD constants<>+240(SB), Z18
+	VSUBPD       Z18, Z19, Z18
+	VBROADCASTSD constants<>+248(SB), Z20
+	VBROADCASTSD constants<>+256(SB), Z21
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z18, Z21, Z16
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z18, Z20, Z16
+	VBROADCASTSD constants<>+264(SB), Z18
+	VBROADCASTSD constants<>+272(SB), Z20
+	VFMADD213PD  Z20, Z16, Z18
+	VBROADCASTSD constants<>+280(SB), Z20
+	VFMADD213PD  Z20, Z16, Z18
+	VBROADCASTSD constants<>+288(SB), Z20
+	VFMADD213PD  Z20, Z16, Z18
+	VBROADCASTSD constants<>+296(SB), Z20
+	VFMADD213PD  Z20, Z16, Z18
+	VBROADCASTSD constants<>+304(SB), Z20
+	VFMADD213PD  Z20, Z16, Z18
+	VBROADCASTSD constants<>+312(SB), Z20
+	VFMADD213PD  Z20, Z16, Z18
+	VBROADCASTSD constants<>+320(SB), Z20
+	VFMADD213PD  Z20, Z16, Z18
+	VBROADCASTSD constants<>+328(SB), Z20
+	VFMADD213PD  Z20, Z16, Z18
+	VBROADCASTSD constants<>+336(SB), Z20
+	VFMADD213PD  Z20, Z16, Z18
+	VBROADCASTSD constants<>+344(SB), Z20
+	VFMADD213PD  Z20, Z16, Z18
+	VBROADCASTSD constants<>+208(SB), Z20
+	VFMADD213PD  Z20, Z16, Z18
+	VBROADCASTSD constants<>+32(SB), Z20
+	VFMADD213PD  Z20, Z16, Z18
+	VMULPD       Z18, Z16, Z16
+	VPSLLQ       $0x34, Z19, Z18
+	VMOVAPD      Z18, Z19
+	VFMADD231PD  Z18, Z16, Z19
+	VBROADCASTSD constants<>+32(SB), Z16
+	VADDPD       Z19, Z16, Z16
+	VBROADCASTSD constants<>+32(SB), Z18
+	VDIVPD       Z16, Z18, Z16
+	VMULPD       Z19, Z16, Z18
+	VMULPD       Z18, Z16, Z18
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(DX*8), Z19
+	VBROADCASTSD constants<>+208(SB), Z20
+	VMULPD       Z19, Z20, Z19
+	VDIVPD       Z0, Z19, Z19
+	VBROADCASTSD constants<>+48(SB), Z20
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(DX*8), Z21
+	VDIVPD       Z21, Z20, Z20
+	VSUBPD       Z0, Z1, Z21
+	VMULPD       Z21, Z19, Z19
+	VBROADCASTSD constants<>+208(SB), Z21
+	VBROADCASTSD constants<>+208(SB), Z22
+	VBROADCASTSD constants<>+352(SB), Z23
+	VCMPPD       $0x11, Z22, Z15, K1
+	VMOVAPD      Z23, Z22
+	VMOVAPD      Z17, K1, Z22
+	VCMPPD       $0x11, Z16, Z21, K1
+	VMOVAPD      Z22, Z21
+	VMOVAPD      Z18, K1, Z21
+	VMULPD       Z19, Z21, Z18
+	VMULPD       Z19, Z18, Z18
+	VBROADCASTSD constants<>+360(SB), Z19
+	VMULPD       Z18, Z19, Z18
+	VBROADCASTSD constants<>+368(SB), Z19
+	VMULPD       Z1, Z19, Z19
+	VSUBPD       Z0, Z1, Z21
+	MOVQ         168(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	VBROADCASTSD constants<>+16(SB), Z23
+	VCMPPD       $0x11, Z21, Z19, K1
+	VMOVAPD      Z23, Z19
+	VMOVAPD      Z22, K1, Z19
+	VBROADCASTSD 72(CX), Z21
+	VBROADCASTSD constants<>+0(SB), Z22
+	VANDPD       Z22, Z21, Z21
+	VADDPD       Z15, Z15, Z22
+	VBROADCASTSD constants<>+32(SB), Z23
+	VSUBPD       Z22, Z23, Z22
+	VSUBPD       Z22, Z21, Z22
+	VBROADCASTSD constants<>+32(SB), Z23
+	VSUBPD       Z21, Z23, Z21
+	VMULPD       Z21, Z20, Z21
+	VSUBPD       Z21, Z22, Z21
+	VBROADCASTSD constants<>+32(SB), Z22
+	VBROADCASTSD constants<>+16(SB), Z23
+	VCMPPD       $0x11, Z22, Z20, K1
+	VMOVAPD      Z23, Z22
+	VMOVAPD      Z21, K1, Z22
+	VBROADCASTSD constants<>+16(SB), Z21
+	VMULPD       Z18, Z22, Z23
+	VBROADCASTSD constants<>+16(SB), Z24
+	VCMPPD       $0x11, Z22, Z21, K1
+	VMOVAPD      Z24, Z21
+	VMOVAPD      Z23, K1, Z21
+	VBROADCASTSD constants<>+16(SB), Z23
+	VSUBPD       Z16, Z15, Z24
+	VBROADCASTSD constants<>+208(SB), Z25
+	VMULPD       Z24, Z25, Z24
+	VBROADCASTSD constants<>+16(SB), Z25
+	VCMPPD       $0x11, Z24, Z21, K1
+	VMOVAPD      Z25, Z24
+	VMOVAPD      Z19, K1, Z24
+	VCMPPD       $0x11, Z22, Z23, K1
+	VMOVAPD      Z19, Z19
+	VMOVAPD      Z24, K1, Z19
+	VBROADCASTSD 80(CX), Z22
+	VBROADCASTSD constants<>+0(SB), Z23
+	VANDPD       Z23, Z22, Z22
+	VADDPD       Z15, Z15, Z23
+	VBROADCASTSD constants<>+32(SB), Z24
+	VSUBPD       Z23, Z24, Z23
+	VSUBPD       Z23, Z22, Z23
+	VBROADCASTSD constants<>+32(SB), Z24
+	VSUBPD       Z22, Z24, Z22
+	VMULPD       Z22, Z20, Z22
+	VSUBPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+32(SB), Z23
+	VBROADCASTSD constants<>+16(SB), Z24
+	VCMPPD       $0x11, Z23, Z20, K1
+	VMOVAPD      Z24, Z23
+	VMOVAPD      Z22, K1, Z23
+	VBROADCASTSD constants<>+16(SB), Z22
+	VMULPD       Z18, Z23, Z24
+	VBROADCASTSD constants<>+16(SB), Z25
+	VCMPPD       $0x11, Z23, Z22, K1
+	VMOVAPD      Z25, Z22
+	VMOVAPD      Z24, K1, Z22
+	VBROADCASTSD constants<>+16(SB), Z24
+	VSUBPD       Z16, Z15, Z25
+	VBROADCASTSD constants<>+208(SB), Z26
+	VMULPD       Z25, Z26, Z25
+	VBROADCASTSD constants<>+16(SB), Z26
+	VCMPPD       $0x11, Z25, Z22, K1
+	VMOVAPD      Z26, Z25
+	VMOVAPD      Z19, K1, Z25
+	VCMPPD       $0x11, Z23, Z24, K1
+	VMOVAPD      Z19, Z19
+	VMOVAPD      Z25, K1, Z19
+	VBROADCASTSD 88(CX), Z23
+	VBROADCASTSD constants<>+0(SB), Z24
+	VANDPD       Z24, Z23, Z23
+	VADDPD       Z15, Z15, Z24
+	VBROADCASTSD constants<>+32(SB), Z25
+	VSUBPD       Z24, Z25, Z24
+	VSUBPD       Z24, Z23, Z24
+	VBROADCASTSD constants<>+32(SB), Z25
+	VSUBPD       Z23, Z25, Z23
+	VMULPD       Z23, Z20, Z23
+	VSUBPD       Z23, Z24, Z23
+	VBROADCASTSD constants<>+32(SB), Z24
+	VBROADCASTSD constants<>+16(SB), Z25
+	VCMPPD       $0x11, Z24, Z20, K1
+	VMOVAPD      Z25, Z20
+	VMOVAPD      Z23, K1, Z20
+	VBROADCASTSD constants<>+16(SB), Z23
+	VMULPD       Z18, Z20, Z18
+	VBROADCASTSD constants<>+16(SB), Z24
+	VCMPPD       $0x11, Z20, Z23, K1
+	VMOVAPD      Z24, Z23
+	VMOVAPD      Z18, K1, Z23
+	VBROADCASTSD constants<>+16(SB), Z18
+	VSUBPD       Z16, Z15, Z24
+	VBROADCASTSD constants<>+208(SB), Z25
+	VMULPD       Z24, Z25, Z24
+	VBROADCASTSD constants<>+16(SB), Z25
+	VCMPPD       $0x11, Z24, Z23, K1
+	VMOVAPD      Z25, Z24
+	VMOVAPD      Z19, K1, Z24
+	VCMPPD       $0x11, Z20, Z18, K1
+	VMOVAPD      Z19, Z18
+	VMOVAPD      Z24, K1, Z18
+	VBROADCASTSD constants<>+16(SB), Z19
+	VBROADCASTSD constants<>+16(SB), Z20
+	VCMPPD       $0x11, Z18, Z19, K1
+	VMOVAPD      Z20, Z19
+	VMOVAPD      Z21, K1, Z19
+	VFMADD231PD  Z18, Z19, Z2
+	VBROADCASTSD constants<>+16(SB), Z19
+	VBROADCASTSD constants<>+16(SB), Z20
+	VCMPPD       $0x11, Z18, Z19, K1
+	VMOVAPD      Z20, Z19
+	VMOVAPD      Z22, K1, Z19
+	VFMADD231PD  Z18, Z19, Z3
+	VBROADCASTSD constants<>+16(SB), Z19
+	VBROADCASTSD constants<>+16(SB), Z20
+	VCMPPD       $0x11, Z18, Z19, K1
+	VMOVAPD      Z20, Z19
+	VMOVAPD      Z23, K1, Z19
+	VFMADD231PD  Z18, Z19, Z4
+	MOVQ         168(AX), BX
+	VMOVUPD      (BX)(DX*8), Z19
+	VSUBPD       Z18, Z19, Z19
+	VSUBPD       Z16, Z15, Z20
+	VFMADD231PD  Z19, Z20, Z5
+	VBROADCASTSD constants<>+16(SB), Z19
+	VSUBPD       Z15, Z16, Z20
+	VMULPD       Z20, Z18, Z20
+	VSUBPD       Z0, Z1, Z21
+	VDIVPD       Z21, Z20, Z20
+	VBROADCASTSD constants<>+16(SB), Z21
+	VCMPPD       $0x11, Z18, Z19, K1
+	VMOVAPD      Z21, Z18
+	VMOVAPD      Z20, K1, Z18
+	VBROADCASTSD (CX), Z19
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z20
+	VSUBPD       Z20, Z19, Z19
+	VBROADCASTSD 8(CX), Z20
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z21
+	VSUBPD       Z21, Z20, Z20
+	VBROADCASTSD 32(CX), Z21
+	VMULPD       Z19, Z21, Z21
+	VBROADCASTSD 40(CX), Z22
+	VMULPD       Z20, Z22, Z22
+	VMULPD       Z20, Z22, Z22
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z21, Z19, Z22
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip4
+	VADDPD       (BX)(DX*8), Z22, Z22
+
+skip4:
 	VSUBPD        Z0, Z22, Z0
 	VMULPD        Z0, Z18, Z0
 	VBROADCASTSD  constants<>+32(SB), Z21
 	VSUBPD        Z15, Z21, Z21
 	VSUBPD        Z16, Z21, Z16
-	MOVQ          144(AX), BX
+	MOVQ          168(AX), BX
 	VMOVUPD       (BX)(DX*8), Z21
 	VMULPD        Z15, Z21, Z15
 	VADDPD        Z0, Z15, Z21
@@ -5780,7 +5968,7 @@ loop1:
 	VFMADD231PD   Z18, Z19, Z7
 	VFMADD231PD   Z18, Z20, Z8
 	VADDPD        Z18, Z9, Z9
-	MOVQ          144(AX), BX
+	MOVQ          168(AX), BX
 	VMOVUPD       (BX)(DX*8), Z21
 	VMULPD        Z0, Z16, Z0
 	VMOVAPD       Z0, Z0
@@ -5909,339 +6097,352 @@ kernel1:
 	JMP          loop1
 
 loop2:
-	VBROADCASTSD  (CX), Z0
-	MOVQ          (AX), BX
-	VMOVUPD       (BX)(DX*8), Z1
-	VSUBPD        Z1, Z0, Z0
-	VBROADCASTSD  8(CX), Z1
-	MOVQ          24(AX), BX
-	VMOVUPD       (BX)(DX*8), Z15
-	VSUBPD        Z15, Z1, Z1
-	VBROADCASTSD  constants<>+0(SB), Z15
-	VANDPD        Z15, Z0, Z0
-	VBROADCASTSD  16(CX), Z15
-	VBROADCASTSD  constants<>+8(SB), Z16
-	VMULPD        Z0, Z16, Z16
-	VSUBPD        Z15, Z16, Z16
-	VBROADCASTSD  constants<>+16(SB), Z17
-	VMAXPD        Z16, Z17, Z16
-	VBROADCASTSD  constants<>+24(SB), Z17
-	VMOVAPD       Z15, Z15
-	VFMADD231PD   Z0, Z17, Z15
-	VBROADCASTSD  constants<>+0(SB), Z0
-	VANDPD        Z0, Z1, Z0
-	VBROADCASTSD  24(CX), Z1
-	VBROADCASTSD  constants<>+8(SB), Z17
-	VMULPD        Z0, Z17, Z17
-	VSUBPD        Z1, Z17, Z17
-	VBROADCASTSD  constants<>+16(SB), Z18
-	VMAXPD        Z17, Z18, Z17
-	VBROADCASTSD  constants<>+24(SB), Z18
-	VMOVAPD       Z1, Z1
-	VFMADD231PD   Z0, Z18, Z1
-	VBROADCASTSD  32(CX), Z0
-	VMULPD        Z16, Z0, Z0
-	VBROADCASTSD  40(CX), Z18
-	VMULPD        Z17, Z18, Z18
-	VMULPD        Z17, Z18, Z17
-	VMOVAPD       Z17, Z17
-	VFMADD231PD   Z0, Z16, Z17
-	MOVQ          96(AX), BX
-	VMOVUPD       (BX)(DX*8), Z0
-	VMAXPD        Z17, Z0, Z0
-	VBROADCASTSD  32(CX), Z16
-	VMULPD        Z15, Z16, Z16
-	VBROADCASTSD  40(CX), Z17
-	VMULPD        Z1, Z17, Z17
-	VMULPD        Z1, Z17, Z1
-	VMOVAPD       Z1, Z1
-	VFMADD231PD   Z16, Z15, Z1
-	VSQRTPD       Z0, Z15
-	MOVQ          120(AX), BX
-	VMOVUPD       (BX)(DX*8), Z16
-	VMULPD        Z16, Z15, Z15
-	VSQRTPD       Z1, Z16
-	MOVQ          120(AX), BX
-	VMOVUPD       (BX)(DX*8), Z17
-	VMULPD        Z17, Z16, Z16
-	MOVQ          168(AX), BX
-	VMOVUPD       (BX)(DX*8), Z17
-	VADDPD        Z15, Z17, Z17
-	VBROADCASTSD  64(CX), Z18
-	VSUBPD        Z18, Z17, Z17
-	VBROADCASTSD  constants<>+216(SB), Z18
-	VMINPD        Z17, Z18, Z17
-	VBROADCASTSD  constants<>+224(SB), Z18
-	VMAXPD        Z17, Z18, Z17
-	VBROADCASTSD  constants<>+232(SB), Z18
-	VBROADCASTSD  constants<>+240(SB), Z19
-	VMOVAPD       Z19, Z19
-	VFMADD231PD   Z17, Z18, Z19
-	VBROADCASTSD  constants<>+240(SB), Z18
-	VSUBPD        Z18, Z19, Z18
-	VBROADCASTSD  constants<>+248(SB), Z20
-	VBROADCASTSD  constants<>+256(SB), Z21
-	VMOVAPD       Z17, Z17
-	VFMADD231PD   Z18, Z21, Z17
-	VMOVAPD       Z17, Z17
-	VFMADD231PD   Z18, Z20, Z17
-	VBROADCASTSD  constants<>+264(SB), Z18
-	VBROADCASTSD  constants<>+272(SB), Z20
-	VFMADD213PD   Z20, Z17, Z18
-	VBROADCASTSD  constants<>+280(SB), Z20
-	VFMADD213PD   Z20, Z17, Z18
-	VBROADCASTSD  constants<>+288(SB), Z20
-	VFMADD213PD   Z20, Z17, Z18
-	VBROADCASTSD  constants<>+296(SB), Z20
-	VFMADD213PD   Z20, Z17, Z18
-	VBROADCASTSD  constants<>+304(SB), Z20
-	VFMADD213PD   Z20, Z17, Z18
-	VBROADCASTSD  constants<>+312(SB), Z20
-	VFMADD213PD   Z20, Z17, Z18
-	VBROADCASTSD  constants<>+320(SB), Z20
-	VFMADD213PD   Z20, Z17, Z18
-	VBROADCASTSD  constants<>+328(SB), Z20
-	VFMADD213PD   Z20, Z17, Z18
-	VBROADCASTSD  constants<>+336(SB), Z20
-	VFMADD213PD   Z20, Z17, Z18
-	VBROADCASTSD  constants<>+344(SB), Z20
-	VFMADD213PD   Z20, Z17, Z18
-	VBROADCASTSD  constants<>+208(SB), Z20
-	VFMADD213PD   Z20, Z17, Z18
-	VBROADCASTSD  constants<>+32(SB), Z20
-	VFMADD213PD   Z20, Z17, Z18
-	VMULPD        Z18, Z17, Z17
-	VPSLLQ        $0x34, Z19, Z18
-	VMOVAPD       Z18, Z19
-	VFMADD231PD   Z18, Z17, Z19
-	VBROADCASTSD  constants<>+32(SB), Z17
-	VADDPD        Z19, Z17, Z17
-	VBROADCASTSD  constants<>+32(SB), Z18
-	VDIVPD        Z17, Z18, Z17
-	VMULPD        Z19, Z17, Z18
-	VMULPD        Z18, Z17, Z18
-	MOVQ          168(AX), BX
-	VMOVUPD       (BX)(DX*8), Z19
-	VADDPD        Z16, Z19, Z19
-	VBROADCASTSD  64(CX), Z20
-	VSUBPD        Z20, Z19, Z19
-	VBROADCASTSD  constants<>+216(SB), Z20
-	VMINPD        Z19, Z20, Z19
-	VBROADCASTSD  constants<>+224(SB), Z20
-	VMAXPD        Z19, Z20, Z19
-	VBROADCASTSD  constants<>+232(SB), Z20
-	VBROADCASTSD  constants<>+240(SB), Z21
-	VMOVAPD       Z21, Z21
-	VFMADD231PD   Z19, Z20, Z21
-	VBROADCASTSD  constants<>+240(SB), Z20
-	VSUBPD        Z20, Z21, Z20
-	VBROADCASTSD  constants<>+248(SB), Z22
-	VBROADCASTSD  constants<>+256(SB), Z23
-	VMOVAPD       Z19, Z19
-	VFMADD231PD   Z20, Z23, Z19
-	VMOVAPD       Z19, Z19
-	VFMADD231PD   Z20, Z22, Z19
-	VBROADCASTSD  constants<>+264(SB), Z20
-	VBROADCASTSD  constants<>+272(SB), Z22
-	VFMADD213PD   Z22, Z19, Z20
-	VBROADCASTSD  constants<>+280(SB), Z22
-	VFMADD213PD   Z22, Z19, Z20
-	VBROADCASTSD  constants<>+288(SB), Z22
-	VFMADD213PD   Z22, Z19, Z20
-	VBROADCASTSD  constants<>+296(SB), Z22
-	VFMADD213PD   Z22, Z19, Z20
-	VBROADCASTSD  constants<>+304(SB), Z22
-	VFMADD213PD   Z22, Z19, Z20
-	VBROADCASTSD  constants<>+312(SB), Z22
-	VFMADD213PD   Z22, Z19, Z20
-	VBROADCASTSD  constants<>+320(SB), Z22
-	VFMADD213PD   Z22, Z19, Z20
-	VBROADCASTSD  constants<>+328(SB), Z22
-	VFMADD213PD   Z22, Z19, Z20
-	VBROADCASTSD  constants<>+336(SB), Z22
-	VFMADD213PD   Z22, Z19, Z20
-	VBROADCASTSD  constants<>+344(SB), Z22
-	VFMADD213PD   Z22, Z19, Z20
-	VBROADCASTSD  constants<>+208(SB), Z22
-	VFMADD213PD   Z22, Z19, Z20
-	VBROADCASTSD  constants<>+32(SB), Z22
-	VFMADD213PD   Z22, Z19, Z20
-	VMULPD        Z20, Z19, Z19
-	VPSLLQ        $0x34, Z21, Z20
-	VMOVAPD       Z20, Z21
-	VFMADD231PD   Z20, Z19, Z21
-	VBROADCASTSD  constants<>+32(SB), Z19
-	VADDPD        Z21, Z19, Z19
-	VBROADCASTSD  constants<>+32(SB), Z20
-	VDIVPD        Z19, Z20, Z19
-	VMULPD        Z21, Z19, Z20
-	VMULPD        Z20, Z19, Z20
-	VBROADCASTSD  constants<>+208(SB), Z21
-	VMULPD        Z15, Z21, Z15
-	VDIVPD        Z0, Z15, Z15
-	VBROADCASTSD  constants<>+32(SB), Z21
-	VDIVPD        Z16, Z21, Z16
-	VSUBPD        Z0, Z1, Z21
-	VMULPD        Z21, Z15, Z15
-	VBROADCASTSD  constants<>+208(SB), Z21
-	VBROADCASTSD  constants<>+208(SB), Z22
-	VBROADCASTSD  constants<>+352(SB), Z23
-	VCMPPD        $0x11, Z22, Z17, K1
-	VMOVAPD       Z23, Z22
-	VMOVAPD       Z18, K1, Z22
-	VCMPPD        $0x11, Z19, Z21, K1
-	VMOVAPD       Z22, Z21
-	VMOVAPD       Z20, K1, Z21
-	VMULPD        Z15, Z21, Z20
-	VMULPD        Z15, Z20, Z15
-	VBROADCASTSD  constants<>+360(SB), Z20
-	VMULPD        Z15, Z20, Z15
-	VBROADCASTSD  constants<>+368(SB), Z20
-	VMULPD        Z1, Z20, Z20
-	VSUBPD        Z0, Z1, Z21
-	MOVQ          144(AX), BX
-	VMOVUPD       (BX)(DX*8), Z22
-	VBROADCASTSD  constants<>+16(SB), Z23
-	VCMPPD        $0x11, Z21, Z20, K1
-	VMOVAPD       Z23, Z20
-	VMOVAPD       Z22, K1, Z20
-	VBROADCASTSD  72(CX), Z21
-	VBROADCASTSD  constants<>+0(SB), Z22
-	VANDPD        Z22, Z21, Z21
-	VADDPD        Z17, Z17, Z22
-	VBROADCASTSD  constants<>+32(SB), Z23
-	VSUBPD        Z22, Z23, Z22
-	VSUBPD        Z22, Z21, Z22
-	VBROADCASTSD  constants<>+32(SB), Z23
-	VSUBPD        Z21, Z23, Z21
-	VMULPD        Z21, Z16, Z21
-	VSUBPD        Z21, Z22, Z21
-	VBROADCASTSD  constants<>+16(SB), Z22
-	VMULPD        Z15, Z21, Z23
-	VBROADCASTSD  constants<>+16(SB), Z24
-	VCMPPD        $0x11, Z21, Z22, K1
-	VMOVAPD       Z24, Z22
-	VMOVAPD       Z23, K1, Z22
-	VBROADCASTSD  constants<>+16(SB), Z23
-	VSUBPD        Z19, Z17, Z24
-	VBROADCASTSD  constants<>+208(SB), Z25
-	VMULPD        Z24, Z25, Z24
-	VBROADCASTSD  constants<>+16(SB), Z25
-	VCMPPD        $0x11, Z24, Z22, K1
-	VMOVAPD       Z25, Z24
-	VMOVAPD       Z20, K1, Z24
-	VCMPPD        $0x11, Z21, Z23, K1
-	VMOVAPD       Z20, Z20
-	VMOVAPD       Z24, K1, Z20
-	VBROADCASTSD  80(CX), Z21
-	VBROADCASTSD  constants<>+0(SB), Z23
-	VANDPD        Z23, Z21, Z21
-	VADDPD        Z17, Z17, Z23
-	VBROADCASTSD  constants<>+32(SB), Z24
-	VSUBPD        Z23, Z24, Z23
-	VSUBPD        Z23, Z21, Z23
-	VBROADCASTSD  constants<>+32(SB), Z24
-	VSUBPD        Z21, Z24, Z21
-	VMULPD        Z21, Z16, Z21
-	VSUBPD        Z21, Z23, Z21
-	VBROADCASTSD  constants<>+16(SB), Z23
-	VMULPD        Z15, Z21, Z24
-	VBROADCASTSD  constants<>+16(SB), Z25
-	VCMPPD        $0x11, Z21, Z23, K1
-	VMOVAPD       Z25, Z23
-	VMOVAPD       Z24, K1, Z23
-	VBROADCASTSD  constants<>+16(SB), Z24
-	VSUBPD        Z19, Z17, Z25
-	VBROADCASTSD  constants<>+208(SB), Z26
-	VMULPD        Z25, Z26, Z25
-	VBROADCASTSD  constants<>+16(SB), Z26
-	VCMPPD        $0x11, Z25, Z23, K1
-	VMOVAPD       Z26, Z25
-	VMOVAPD       Z20, K1, Z25
-	VCMPPD        $0x11, Z21, Z24, K1
-	VMOVAPD       Z20, Z20
-	VMOVAPD       Z25, K1, Z20
-	VBROADCASTSD  88(CX), Z21
-	VBROADCASTSD  constants<>+0(SB), Z24
-	VANDPD        Z24, Z21, Z21
-	VADDPD        Z17, Z17, Z24
-	VBROADCASTSD  constants<>+32(SB), Z25
-	VSUBPD        Z24, Z25, Z24
-	VSUBPD        Z24, Z21, Z24
-	VBROADCASTSD  constants<>+32(SB), Z25
-	VSUBPD        Z21, Z25, Z21
-	VMULPD        Z21, Z16, Z16
-	VSUBPD        Z16, Z24, Z16
-	VBROADCASTSD  constants<>+16(SB), Z21
-	VMULPD        Z15, Z16, Z15
-	VBROADCASTSD  constants<>+16(SB), Z24
-	VCMPPD        $0x11, Z16, Z21, K1
-	VMOVAPD       Z24, Z21
-	VMOVAPD       Z15, K1, Z21
-	VBROADCASTSD  constants<>+16(SB), Z15
-	VSUBPD        Z19, Z17, Z24
-	VBROADCASTSD  constants<>+208(SB), Z25
-	VMULPD        Z24, Z25, Z24
-	VBROADCASTSD  constants<>+16(SB), Z25
-	VCMPPD        $0x11, Z24, Z21, K1
-	VMOVAPD       Z25, Z24
-	VMOVAPD       Z20, K1, Z24
-	VCMPPD        $0x11, Z16, Z15, K1
-	VMOVAPD       Z20, Z15
-	VMOVAPD       Z24, K1, Z15
-	VBROADCASTSD  constants<>+16(SB), Z16
-	VBROADCASTSD  constants<>+16(SB), Z20
-	VCMPPD        $0x11, Z15, Z16, K1
-	VMOVAPD       Z20, Z16
-	VMOVAPD       Z22, K1, Z16
-	VFMADD231PD   Z15, Z16, Z2
-	VBROADCASTSD  constants<>+16(SB), Z16
-	VBROADCASTSD  constants<>+16(SB), Z20
-	VCMPPD        $0x11, Z15, Z16, K1
-	VMOVAPD       Z20, Z16
-	VMOVAPD       Z23, K1, Z16
-	VFMADD231PD   Z15, Z16, Z3
-	VBROADCASTSD  constants<>+16(SB), Z16
-	VBROADCASTSD  constants<>+16(SB), Z20
-	VCMPPD        $0x11, Z15, Z16, K1
-	VMOVAPD       Z20, Z16
-	VMOVAPD       Z21, K1, Z16
-	VFMADD231PD   Z15, Z16, Z4
-	MOVQ          144(AX), BX
-	VMOVUPD       (BX)(DX*8), Z16
-	VSUBPD        Z15, Z16, Z16
-	VSUBPD        Z19, Z17, Z20
-	VFMADD231PD   Z16, Z20, Z5
-	VBROADCASTSD  constants<>+16(SB), Z16
-	VSUBPD        Z17, Z19, Z20
-	VMULPD        Z20, Z15, Z20
-	VSUBPD        Z0, Z1, Z21
-	VDIVPD        Z21, Z20, Z20
-	VBROADCASTSD  constants<>+16(SB), Z21
-	VCMPPD        $0x11, Z15, Z16, K1
-	VMOVAPD       Z21, Z15
-	VMOVAPD       Z20, K1, Z15
-	VBROADCASTSD  (CX), Z16
-	MOVQ          (AX), BX
-	VMOVUPD       (BX)(DX*8), Z20
-	VSUBPD        Z20, Z16, Z16
-	VBROADCASTSD  8(CX), Z20
-	MOVQ          24(AX), BX
-	VMOVUPD       (BX)(DX*8), Z21
-	VSUBPD        Z21, Z20, Z20
-	VBROADCASTSD  32(CX), Z21
-	VMULPD        Z16, Z21, Z21
-	VBROADCASTSD  40(CX), Z22
-	VMULPD        Z20, Z22, Z22
-	VMULPD        Z20, Z22, Z22
-	VMOVAPD       Z22, Z22
-	VFMADD231PD   Z21, Z16, Z22
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z15
+	VSUBPD       Z15, Z1, Z1
+	VBROADCASTSD constants<>+0(SB), Z15
+	VANDPD       Z15, Z0, Z0
+	VBROADCASTSD 16(CX), Z15
+	VBROADCASTSD constants<>+8(SB), Z16
+	VMULPD       Z0, Z16, Z16
+	VSUBPD       Z15, Z16, Z16
+	VBROADCASTSD constants<>+16(SB), Z17
+	VMAXPD       Z16, Z17, Z16
+	VBROADCASTSD constants<>+24(SB), Z17
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z0, Z17, Z15
+	VBROADCASTSD constants<>+0(SB), Z0
+	VANDPD       Z0, Z1, Z0
+	VBROADCASTSD 24(CX), Z1
+	VBROADCASTSD constants<>+8(SB), Z17
+	VMULPD       Z0, Z17, Z17
+	VSUBPD       Z1, Z17, Z17
+	VBROADCASTSD constants<>+16(SB), Z18
+	VMAXPD       Z17, Z18, Z17
+	VBROADCASTSD constants<>+24(SB), Z18
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z0, Z18, Z1
+	VBROADCASTSD 32(CX), Z0
+	VMULPD       Z16, Z0, Z0
+	VBROADCASTSD 40(CX), Z18
+	VMULPD       Z17, Z18, Z18
+	VMULPD       Z17, Z18, Z17
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z0, Z16, Z17
+	MOVQ         96(AX), BX
+	VMOVUPD      (BX)(DX*8), Z0
+	VMAXPD       Z17, Z0, Z0
+	VBROADCASTSD 32(CX), Z16
+	VMULPD       Z15, Z16, Z16
+	VBROADCASTSD 40(CX), Z17
+	VMULPD       Z1, Z17, Z17
+	VMULPD       Z1, Z17, Z1
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z16, Z15, Z1
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip5
+	VADDPD       (BX)(DX*8), Z0, Z0
+	VADDPD       (BX)(DX*8), Z1, Z1
+
+skip5:
+	VSQRTPD      Z0, Z15
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(DX*8), Z16
+	VMULPD       Z16, Z15, Z15
+	VSQRTPD      Z1, Z16
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(DX*8), Z17
+	VMULPD       Z17, Z16, Z16
+	MOVQ         192(AX), BX
+	VMOVUPD      (BX)(DX*8), Z17
+	VADDPD       Z15, Z17, Z17
+	VBROADCASTSD 64(CX), Z18
+	VSUBPD       Z18, Z17, Z17
+	VBROADCASTSD constants<>+216(SB), Z18
+	VMINPD       Z17, Z18, Z17
+	VBROADCASTSD constants<>+224(SB), Z18
+	VMAXPD       Z17, Z18, Z17
+	VBROADCASTSD constants<>+232(SB), Z18
+	VBROADCASTSD constants<>+240(SB), Z19
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z17, Z18, Z19
+	VBROADCASTSD constants<>+240(SB), Z18
+	VSUBPD       Z18, Z19, Z18
+	VBROADCASTSD constants<>+248(SB), Z20
+	VBROADCASTSD constants<>+256(SB), Z21
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z18, Z21, Z17
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z18, Z20, Z17
+	VBROADCASTSD constants<>+264(SB), Z18
+	VBROADCASTSD constants<>+272(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+280(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+288(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+296(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+304(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+312(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+320(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+328(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+336(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+344(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+208(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+32(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VMULPD       Z18, Z17, Z17
+	VPSLLQ       $0x34, Z19, Z18
+	VMOVAPD      Z18, Z19
+	VFMADD231PD  Z18, Z17, Z19
+	VBROADCASTSD constants<>+32(SB), Z17
+	VADDPD       Z19, Z17, Z17
+	VBROADCASTSD constants<>+32(SB), Z18
+	VDIVPD       Z17, Z18, Z17
+	VMULPD       Z19, Z17, Z18
+	VMULPD       Z18, Z17, Z18
+	MOVQ         192(AX), BX
+	VMOVUPD      (BX)(DX*8), Z19
+	VADDPD       Z16, Z19, Z19
+	VBROADCASTSD 64(CX), Z20
+	VSUBPD       Z20, Z19, Z19
+	VBROADCASTSD constants<>+216(SB), Z20
+	VMINPD       Z19, Z20, Z19
+	VBROADCASTSD constants<>+224(SB), Z20
+	VMAXPD       Z19, Z20, Z19
+	VBROADCASTSD constants<>+232(SB), Z20
+	VBROADCASTSD constants<>+240(SB), Z21
+	VMOVAPD      Z21, Z21
+	VFMADD231PD  Z19, Z20, Z21
+	VBROADCASTSD constants<>+240(SB), Z20
+	VSUBPD       Z20, Z21, Z20
+	VBROADCASTSD constants<>+248(SB), Z22
+	VBROADCASTSD constants<>+256(SB), Z23
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z20, Z23, Z19
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z20, Z22, Z19
+	VBROADCASTSD constants<>+264(SB), Z20
+	VBROADCASTSD constants<>+272(SB), Z22
+	VFMADD213PD  Z22, Z19, Z20
+	VBROADCASTSD constants<>+280(SB), Z22
+	VFMADD213PD  Z22, Z19, Z20
+	VBROADCASTSD constants<>+288(SB), Z22
+	VFMADD213PD  Z22, Z19, Z20
+	VBROADCASTSD constants<>+296(SB), Z22
+	VFMADD213PD  Z22, Z19, Z20
+	VBROADCASTSD constants<>+304(SB), Z22
+	VFMADD213PD  Z22, Z19, Z20
+	VBROADCASTSD constants<>+312(SB), Z22
+	VFMADD213PD  Z22, Z19, Z20
+	VBROADCASTSD constants<>+320(SB), Z22
+	VFMADD213PD  Z22, Z19, Z20
+	VBROADCASTSD constants<>+328(SB), Z22
+	VFMADD213PD  Z22, Z19, Z20
+	VBROADCASTSD constants<>+336(SB), Z22
+	VFMADD213PD  Z22, Z19, Z20
+	VBROADCASTSD constants<>+344(SB), Z22
+	VFMADD213PD  Z22, Z19, Z20
+	VBROADCASTSD constants<>+208(SB), Z22
+	VFMADD213PD  Z22, Z19, Z20
+	VBROADCASTSD constants<>+32(SB), Z22
+	VFMADD213PD  Z22, Z19, Z20
+	VMULPD       Z20, Z19, Z19
+	VPSLLQ       $0x34, Z21, Z20
+	VMOVAPD      Z20, Z21
+	VFMADD231PD  Z20, Z19, Z21
+	VBROADCASTSD constants<>+32(SB), Z19
+	VADDPD       Z21, Z19, Z19
+	VBROADCASTSD constants<>+32(SB), Z20
+	VDIVPD       Z19, Z20, Z19
+	VMULPD       Z21, Z19, Z20
+	VMULPD       Z20, Z19, Z20
+	VBROADCASTSD constants<>+208(SB), Z21
+	VMULPD       Z15, Z21, Z15
+	VDIVPD       Z0, Z15, Z15
+	VBROADCASTSD constants<>+32(SB), Z21
+	VDIVPD       Z16, Z21, Z16
+	VSUBPD       Z0, Z1, Z21
+	VMULPD       Z21, Z15, Z15
+	VBROADCASTSD constants<>+208(SB), Z21
+	VBROADCASTSD constants<>+208(SB), Z22
+	VBROADCASTSD constants<>+352(SB), Z23
+	VCMPPD       $0x11, Z22, Z17, K1
+	VMOVAPD      Z23, Z22
+	VMOVAPD      Z18, K1, Z22
+	VCMPPD       $0x11, Z19, Z21, K1
+	VMOVAPD      Z22, Z21
+	VMOVAPD      Z20, K1, Z21
+	VMULPD       Z15, Z21, Z20
+	VMULPD       Z15, Z20, Z15
+	VBROADCASTSD constants<>+360(SB), Z20
+	VMULPD       Z15, Z20, Z15
+	VBROADCASTSD constants<>+368(SB), Z20
+	VMULPD       Z1, Z20, Z20
+	VSUBPD       Z0, Z1, Z21
+	MOVQ         168(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	VBROADCASTSD constants<>+16(SB), Z23
+	VCMPPD       $0x11, Z21, Z20, K1
+	VMOVAPD      Z23, Z20
+	VMOVAPD      Z22, K1, Z20
+	VBROADCASTSD 72(CX), Z21
+	VBROADCASTSD constants<>+0(SB), Z22
+	VANDPD       Z22, Z21, Z21
+	VADDPD       Z17, Z17, Z22
+	VBROADCASTSD constants<>+32(SB), Z23
+	VSUBPD       Z22, Z23, Z22
+	VSUBPD       Z22, Z21, Z22
+	VBROADCASTSD constants<>+32(SB), Z23
+	VSUBPD       Z21, Z23, Z21
+	VMULPD       Z21, Z16, Z21
+	VSUBPD       Z21, Z22, Z21
+	VBROADCASTSD constants<>+16(SB), Z22
+	VMULPD       Z15, Z21, Z23
+	VBROADCASTSD constants<>+16(SB), Z24
+	VCMPPD       $0x11, Z21, Z22, K1
+	VMOVAPD      Z24, Z22
+	VMOVAPD      Z23, K1, Z22
+	VBROADCASTSD constants<>+16(SB), Z23
+	VSUBPD       Z19, Z17, Z24
+	VBROADCASTSD constants<>+208(SB), Z25
+	VMULPD       Z24, Z25, Z24
+	VBROADCASTSD constants<>+16(SB), Z25
+	VCMPPD       $0x11, Z24, Z22, K1
+	VMOVAPD      Z25, Z24
+	VMOVAPD      Z20, K1, Z24
+	VCMPPD       $0x11, Z21, Z23, K1
+	VMOVAPD      Z20, Z20
+	VMOVAPD      Z24, K1, Z20
+	VBROADCASTSD 80(CX), Z21
+	VBROADCASTSD constants<>+0(SB), Z23
+	VANDPD       Z23, Z21, Z21
+	VADDPD       Z17, Z17, Z23
+	VBROADCASTSD constants<>+32(SB), Z24
+	VSUBPD       Z23, Z24, Z23
+	VSUBPD       Z23, Z21, Z23
+	VBROADCASTSD constants<>+32(SB), Z24
+	VSUBPD       Z21, Z24, Z21
+	VMULPD       Z21, Z16, Z21
+	VSUBPD       Z21, Z23, Z21
+	VBROADCASTSD constants<>+16(SB), Z23
+	VMULPD       Z15, Z21, Z24
+	VBROADCASTSD constants<>+16(SB), Z25
+	VCMPPD       $0x11, Z21, Z23, K1
+	VMOVAPD      Z25, Z23
+	VMOVAPD      Z24, K1, Z23
+	VBROADCASTSD constants<>+16(SB), Z24
+	VSUBPD       Z19, Z17, Z25
+	VBROADCASTSD constants<>+208(SB), Z26
+	VMULPD       Z25, Z26, Z25
+	VBROADCASTSD constants<>+16(SB), Z26
+	VCMPPD       $0x11, Z25, Z23, K1
+	VMOVAPD      Z26, Z25
+	VMOVAPD      Z20, K1, Z25
+	VCMPPD       $0x11, Z21, Z24, K1
+	VMOVAPD      Z20, Z20
+	VMOVAPD      Z25, K1, Z20
+	VBROADCASTSD 88(CX), Z21
+	VBROADCASTSD constants<>+0(SB), Z24
+	VANDPD       Z24, Z21, Z21
+	VADDPD       Z17, Z17, Z24
+	VBROADCASTSD constants<>+32(SB), Z25
+	VSUBPD       Z24, Z25, Z24
+	VSUBPD       Z24, Z21, Z24
+	VBROADCASTSD constants<>+32(SB), Z25
+	VSUBPD       Z21, Z25, Z21
+	VMULPD       Z21, Z16, Z16
+	VSUBPD       Z16, Z24, Z16
+	VBROADCASTSD constants<>+16(SB), Z21
+	VMULPD       Z15, Z16, Z15
+	VBROADCASTSD constants<>+16(SB), Z24
+	VCMPPD       $0x11, Z16, Z21, K1
+	VMOVAPD      Z24, Z21
+	VMOVAPD      Z15, K1, Z21
+	VBROADCASTSD constants<>+16(SB), Z15
+	VSUBPD       Z19, Z17, Z24
+	VBROADCASTSD constants<>+208(SB), Z25
+	VMULPD       Z24, Z25, Z24
+	VBROADCASTSD constants<>+16(SB), Z25
+	VCMPPD       $0x11, Z24, Z21, K1
+	VMOVAPD      Z25, Z24
+	VMOVAPD      Z20, K1, Z24
+	VCMPPD       $0x11, Z16, Z15, K1
+	VMOVAPD      Z20, Z15
+	VMOVAPD      Z24, K1, Z15
+	VBROADCASTSD constants<>+16(SB), Z16
+	VBROADCASTSD constants<>+16(SB), Z20
+	VCMPPD       $0x11, Z15, Z16, K1
+	VMOVAPD      Z20, Z16
+	VMOVAPD      Z22, K1, Z16
+	VFMADD231PD  Z15, Z16, Z2
+	VBROADCASTSD constants<>+16(SB), Z16
+	VBROADCASTSD constants<>+16(SB), Z20
+	VCMPPD       $0x11, Z15, Z16, K1
+	VMOVAPD      Z20, Z16
+	VMOVAPD      Z23, K1, Z16
+	VFMADD231PD  Z15, Z16, Z3
+	VBROADCASTSD constants<>+16(SB), Z16
+	VBROADCASTSD constants<>+16(SB), Z20
+	VCMPPD       $0x11, Z15, Z16, K1
+	VMOVAPD      Z20, Z16
+	VMOVAPD      Z21, K1, Z16
+	VFMADD231PD  Z15, Z16, Z4
+	MOVQ         168(AX), BX
+	VMOVUPD      (BX)(DX*8), Z16
+	VSUBPD       Z15, Z16, Z16
+	VSUBPD       Z19, Z17, Z20
+	VFMADD231PD  Z16, Z20, Z5
+	VBROADCASTSD constants<>+16(SB), Z16
+	VSUBPD       Z17, Z19, Z20
+	VMULPD       Z20, Z15, Z20
+	VSUBPD       Z0, Z1, Z21
+	VDIVPD       Z21, Z20, Z20
+	VBROADCASTSD constants<>+16(SB), Z21
+	VCMPPD       $0x11, Z15, Z16, K1
+	VMOVAPD      Z21, Z15
+	VMOVAPD      Z20, K1, Z15
+	VBROADCASTSD (CX), Z16
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z20
+	VSUBPD       Z20, Z16, Z16
+	VBROADCASTSD 8(CX), Z20
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z21
+	VSUBPD       Z21, Z20, Z20
+	VBROADCASTSD 32(CX), Z21
+	VMULPD       Z16, Z21, Z21
+	VBROADCASTSD 40(CX), Z22
+	VMULPD       Z20, Z22, Z22
+	VMULPD       Z20, Z22, Z22
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z21, Z16, Z22
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip6
+	VADDPD       (BX)(DX*8), Z22, Z22
+
+skip6:
 	VSUBPD        Z0, Z22, Z0
 	VMULPD        Z0, Z15, Z0
 	VBROADCASTSD  constants<>+32(SB), Z21
 	VSUBPD        Z17, Z21, Z21
 	VSUBPD        Z19, Z21, Z19
-	MOVQ          144(AX), BX
+	MOVQ          168(AX), BX
 	VMOVUPD       (BX)(DX*8), Z21
 	VMULPD        Z17, Z21, Z17
 	VADDPD        Z0, Z17, Z21
@@ -6249,7 +6450,7 @@ loop2:
 	VFMADD231PD   Z15, Z16, Z7
 	VFMADD231PD   Z15, Z20, Z8
 	VADDPD        Z15, Z9, Z9
-	MOVQ          144(AX), BX
+	MOVQ          168(AX), BX
 	VMOVUPD       (BX)(DX*8), Z21
 	VMULPD        Z0, Z19, Z0
 	VMOVAPD       Z0, Z0
@@ -6378,34 +6579,40 @@ kernel2:
 	JMP          loop2
 
 loop3:
-	VBROADCASTSD  (CX), Z0
-	MOVQ          (AX), BX
-	VMOVUPD       (BX)(DX*8), Z1
-	VSUBPD        Z1, Z0, Z0
-	VBROADCASTSD  8(CX), Z1
-	MOVQ          24(AX), BX
-	VMOVUPD       (BX)(DX*8), Z7
-	VSUBPD        Z7, Z1, Z1
-	VBROADCASTSD  32(CX), Z7
-	VMULPD        Z0, Z7, Z7
-	VBROADCASTSD  40(CX), Z8
-	VMULPD        Z1, Z8, Z8
-	VMULPD        Z1, Z8, Z8
-	VMOVAPD       Z8, Z8
-	VFMADD231PD   Z7, Z0, Z8
-	MOVQ          168(AX), BX
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z7
+	VSUBPD       Z7, Z1, Z1
+	VBROADCASTSD 32(CX), Z7
+	VMULPD       Z0, Z7, Z7
+	VBROADCASTSD 40(CX), Z8
+	VMULPD       Z1, Z8, Z8
+	VMULPD       Z1, Z8, Z8
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z7, Z0, Z8
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip7
+	VADDPD       (BX)(DX*8), Z8, Z8
+
+skip7:
+	MOVQ          192(AX), BX
 	VMOVUPD       (BX)(DX*8), Z7
 	VBROADCASTSD  48(CX), Z9
 	VMOVAPD       Z9, Z9
 	VFMADD231PD   Z7, Z8, Z9
 	VBROADCASTSD  constants<>+32(SB), Z7
 	VDIVPD        Z9, Z7, Z7
-	MOVQ          144(AX), BX
+	MOVQ          168(AX), BX
 	VMOVUPD       (BX)(DX*8), Z9
 	VBROADCASTSD  48(CX), Z10
 	VMULPD        Z7, Z10, Z10
 	VMULPD        Z10, Z9, Z9
-	MOVQ          168(AX), BX
+	MOVQ          192(AX), BX
 	VMOVUPD       (BX)(DX*8), Z10
 	VMULPD        Z7, Z10, Z7
 	VMULPD        Z7, Z9, Z7
@@ -6466,21 +6673,27 @@ kernel3:
 	JMP          loop3
 
 loop4:
-	VBROADCASTSD  (CX), Z0
-	MOVQ          (AX), BX
-	VMOVUPD       (BX)(DX*8), Z1
-	VSUBPD        Z1, Z0, Z0
-	VBROADCASTSD  8(CX), Z1
-	MOVQ          24(AX), BX
-	VMOVUPD       (BX)(DX*8), Z7
-	VSUBPD        Z7, Z1, Z1
-	VBROADCASTSD  32(CX), Z7
-	VMULPD        Z0, Z7, Z7
-	VBROADCASTSD  40(CX), Z8
-	VMULPD        Z1, Z8, Z8
-	VMULPD        Z1, Z8, Z8
-	VMOVAPD       Z8, Z8
-	VFMADD231PD   Z7, Z0, Z8
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z7
+	VSUBPD       Z7, Z1, Z1
+	VBROADCASTSD 32(CX), Z7
+	VMULPD       Z0, Z7, Z7
+	VBROADCASTSD 40(CX), Z8
+	VMULPD       Z1, Z8, Z8
+	VMULPD       Z1, Z8, Z8
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z7, Z0, Z8
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip8
+	VADDPD       (BX)(DX*8), Z8, Z8
+
+skip8:
 	VBROADCASTSD  constants<>+56(SB), Z7
 	VPADDQ        Z7, Z8, Z7
 	VBROADCASTSD  constants<>+64(SB), Z9
@@ -6531,12 +6744,12 @@ loop4:
 	VCMPPD        $0x11, Z10, Z8, K1
 	VMOVAPD       Z7, Z7
 	VMOVAPD       Z11, K1, Z7
-	MOVQ          120(AX), BX
+	MOVQ          144(AX), BX
 	VMOVUPD       (BX)(DX*8), Z9
 	VBROADCASTSD  constants<>+208(SB), Z10
 	VMULPD        Z9, Z10, Z9
 	VMULPD        Z9, Z7, Z7
-	MOVQ          168(AX), BX
+	MOVQ          192(AX), BX
 	VMOVUPD       (BX)(DX*8), Z9
 	VADDPD        Z7, Z9, Z7
 	VBROADCASTSD  64(CX), Z9
@@ -6592,12 +6805,12 @@ loop4:
 	VDIVPD        Z7, Z9, Z7
 	VMULPD        Z10, Z7, Z9
 	VMULPD        Z9, Z7, Z9
-	MOVQ          144(AX), BX
+	MOVQ          168(AX), BX
 	VMOVUPD       (BX)(DX*8), Z10
 	VMULPD        Z9, Z10, Z9
-	MOVQ          120(AX), BX
-	VMOVUPD       (BX)(DX*8), Z10
 	MOVQ          144(AX), BX
+	VMOVUPD       (BX)(DX*8), Z10
+	MOVQ          168(AX), BX
 	VMOVUPD       (BX)(DX*8), Z11
 	VMULPD        Z7, Z11, Z7
 	VBROADCASTSD  constants<>+376(SB), Z11
@@ -6659,26 +6872,32 @@ kernel4:
 	JMP          loop4
 
 loop5:
-	VBROADCASTSD  (CX), Z0
-	MOVQ          (AX), BX
-	VMOVUPD       (BX)(DX*8), Z1
-	VSUBPD        Z1, Z0, Z0
-	VBROADCASTSD  8(CX), Z1
-	MOVQ          24(AX), BX
-	VMOVUPD       (BX)(DX*8), Z7
-	VSUBPD        Z7, Z1, Z1
-	VBROADCASTSD  32(CX), Z7
-	VMULPD        Z0, Z7, Z7
-	VBROADCASTSD  40(CX), Z8
-	VMULPD        Z1, Z8, Z8
-	VMULPD        Z1, Z8, Z8
-	VMOVAPD       Z8, Z8
-	VFMADD231PD   Z7, Z0, Z8
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z7
+	VSUBPD       Z7, Z1, Z1
+	VBROADCASTSD 32(CX), Z7
+	VMULPD       Z0, Z7, Z7
+	VBROADCASTSD 40(CX), Z8
+	VMULPD       Z1, Z8, Z8
+	VMULPD       Z1, Z8, Z8
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z7, Z0, Z8
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip9
+	VADDPD       (BX)(DX*8), Z8, Z8
+
+skip9:
 	VSQRTPD       Z8, Z7
-	MOVQ          120(AX), BX
+	MOVQ          144(AX), BX
 	VMOVUPD       (BX)(DX*8), Z9
 	VMULPD        Z9, Z7, Z7
-	MOVQ          168(AX), BX
+	MOVQ          192(AX), BX
 	VMOVUPD       (BX)(DX*8), Z9
 	VADDPD        Z7, Z9, Z9
 	VBROADCASTSD  64(CX), Z10
@@ -6734,10 +6953,10 @@ loop5:
 	VDIVPD        Z9, Z10, Z9
 	VMULPD        Z11, Z9, Z10
 	VMULPD        Z10, Z9, Z10
-	MOVQ          144(AX), BX
+	MOVQ          168(AX), BX
 	VMOVUPD       (BX)(DX*8), Z11
 	VMULPD        Z10, Z11, Z10
-	MOVQ          144(AX), BX
+	MOVQ          168(AX), BX
 	VMOVUPD       (BX)(DX*8), Z11
 	VMULPD        Z9, Z11, Z9
 	VBROADCASTSD  constants<>+376(SB), Z11
@@ -6799,98 +7018,111 @@ kernel5:
 	JMP          loop5
 
 loop6:
-	VBROADCASTSD  (CX), Z0
-	MOVQ          (AX), BX
-	VMOVUPD       (BX)(DX*8), Z1
-	VSUBPD        Z1, Z0, Z0
-	VBROADCASTSD  8(CX), Z1
-	MOVQ          24(AX), BX
-	VMOVUPD       (BX)(DX*8), Z12
-	VSUBPD        Z12, Z1, Z1
-	VBROADCASTSD  constants<>+0(SB), Z12
-	VANDPD        Z12, Z0, Z0
-	VBROADCASTSD  16(CX), Z12
-	VBROADCASTSD  constants<>+8(SB), Z13
-	VMULPD        Z0, Z13, Z13
-	VSUBPD        Z12, Z13, Z13
-	VBROADCASTSD  constants<>+16(SB), Z14
-	VMAXPD        Z13, Z14, Z13
-	VBROADCASTSD  constants<>+24(SB), Z14
-	VMOVAPD       Z12, Z12
-	VFMADD231PD   Z0, Z14, Z12
-	VBROADCASTSD  constants<>+0(SB), Z0
-	VANDPD        Z0, Z1, Z0
-	VBROADCASTSD  24(CX), Z1
-	VBROADCASTSD  constants<>+8(SB), Z14
-	VMULPD        Z0, Z14, Z14
-	VSUBPD        Z1, Z14, Z14
-	VBROADCASTSD  constants<>+16(SB), Z15
-	VMAXPD        Z14, Z15, Z14
-	VBROADCASTSD  constants<>+24(SB), Z15
-	VMOVAPD       Z1, Z1
-	VFMADD231PD   Z0, Z15, Z1
-	VBROADCASTSD  32(CX), Z0
-	VMULPD        Z13, Z0, Z0
-	VBROADCASTSD  40(CX), Z15
-	VMULPD        Z14, Z15, Z15
-	VMULPD        Z14, Z15, Z14
-	VMOVAPD       Z14, Z14
-	VFMADD231PD   Z0, Z13, Z14
-	MOVQ          96(AX), BX
-	VMOVUPD       (BX)(DX*8), Z0
-	VMAXPD        Z14, Z0, Z0
-	VBROADCASTSD  32(CX), Z13
-	VMULPD        Z12, Z13, Z13
-	VBROADCASTSD  40(CX), Z14
-	VMULPD        Z1, Z14, Z14
-	VMULPD        Z1, Z14, Z1
-	VMOVAPD       Z1, Z1
-	VFMADD231PD   Z13, Z12, Z1
-	MOVQ          192(AX), BX
-	VMOVUPD       (BX)(DX*8), Z12
-	VBROADCASTSD  48(CX), Z13
-	VMULPD        Z13, Z12, Z12
-	VMULPD        Z1, Z0, Z13
-	VDIVPD        Z13, Z12, Z12
-	VMULPD        Z1, Z12, Z1
-	VMULPD        Z0, Z12, Z13
-	MOVQ          288(AX), BX
-	VMOVUPD       (BX)(DX*8), Z13
-	MOVQ          264(AX), BX
-	VMOVUPD       (BX)(DX*8), Z14
-	VBROADCASTSD  88(CX), Z15
-	VMOVAPD       Z1, Z16
-	VFMADD231PD   Z1, Z15, Z16
-	VADDPD        Z16, Z14, Z14
-	VMULPD        Z14, Z13, Z14
-	VBROADCASTSD  96(CX), Z15
-	VBROADCASTSD  constants<>+16(SB), Z16
-	VBROADCASTSD  constants<>+32(SB), Z17
-	VCMPPD        $0x11, Z15, Z14, K1
-	VMOVAPD       Z17, Z14
-	VMOVAPD       Z16, K1, Z14
-	VADDPD        Z14, Z2, Z2
-	MOVQ          216(AX), BX
-	VMOVUPD       (BX)(DX*8), Z14
-	VMULPD        Z13, Z14, Z13
-	MOVQ          240(AX), BX
-	VMOVUPD       (BX)(DX*8), Z14
-	VMULPD        Z14, Z13, Z14
-	VBROADCASTSD  (CX), Z15
-	MOVQ          (AX), BX
-	VMOVUPD       (BX)(DX*8), Z16
-	VSUBPD        Z16, Z15, Z15
-	VBROADCASTSD  8(CX), Z16
-	MOVQ          24(AX), BX
-	VMOVUPD       (BX)(DX*8), Z17
-	VSUBPD        Z17, Z16, Z16
-	VBROADCASTSD  32(CX), Z17
-	VMULPD        Z15, Z17, Z17
-	VBROADCASTSD  40(CX), Z18
-	VMULPD        Z16, Z18, Z18
-	VMULPD        Z16, Z18, Z18
-	VMOVAPD       Z18, Z18
-	VFMADD231PD   Z17, Z15, Z18
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z12
+	VSUBPD       Z12, Z1, Z1
+	VBROADCASTSD constants<>+0(SB), Z12
+	VANDPD       Z12, Z0, Z0
+	VBROADCASTSD 16(CX), Z12
+	VBROADCASTSD constants<>+8(SB), Z13
+	VMULPD       Z0, Z13, Z13
+	VSUBPD       Z12, Z13, Z13
+	VBROADCASTSD constants<>+16(SB), Z14
+	VMAXPD       Z13, Z14, Z13
+	VBROADCASTSD constants<>+24(SB), Z14
+	VMOVAPD      Z12, Z12
+	VFMADD231PD  Z0, Z14, Z12
+	VBROADCASTSD constants<>+0(SB), Z0
+	VANDPD       Z0, Z1, Z0
+	VBROADCASTSD 24(CX), Z1
+	VBROADCASTSD constants<>+8(SB), Z14
+	VMULPD       Z0, Z14, Z14
+	VSUBPD       Z1, Z14, Z14
+	VBROADCASTSD constants<>+16(SB), Z15
+	VMAXPD       Z14, Z15, Z14
+	VBROADCASTSD constants<>+24(SB), Z15
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z0, Z15, Z1
+	VBROADCASTSD 32(CX), Z0
+	VMULPD       Z13, Z0, Z0
+	VBROADCASTSD 40(CX), Z15
+	VMULPD       Z14, Z15, Z15
+	VMULPD       Z14, Z15, Z14
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z0, Z13, Z14
+	MOVQ         96(AX), BX
+	VMOVUPD      (BX)(DX*8), Z0
+	VMAXPD       Z14, Z0, Z0
+	VBROADCASTSD 32(CX), Z13
+	VMULPD       Z12, Z13, Z13
+	VBROADCASTSD 40(CX), Z14
+	VMULPD       Z1, Z14, Z14
+	VMULPD       Z1, Z14, Z1
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z13, Z12, Z1
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip10
+	VADDPD       (BX)(DX*8), Z0, Z0
+	VADDPD       (BX)(DX*8), Z1, Z1
+
+skip10:
+	MOVQ         216(AX), BX
+	VMOVUPD      (BX)(DX*8), Z12
+	VBROADCASTSD 48(CX), Z13
+	VMULPD       Z13, Z12, Z12
+	VMULPD       Z1, Z0, Z13
+	VDIVPD       Z13, Z12, Z12
+	VMULPD       Z1, Z12, Z1
+	VMULPD       Z0, Z12, Z13
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z13
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z14
+	VBROADCASTSD 88(CX), Z15
+	VMOVAPD      Z1, Z16
+	VFMADD231PD  Z1, Z15, Z16
+	VADDPD       Z16, Z14, Z14
+	VMULPD       Z14, Z13, Z14
+	VBROADCASTSD 96(CX), Z15
+	VBROADCASTSD constants<>+16(SB), Z16
+	VBROADCASTSD constants<>+32(SB), Z17
+	VCMPPD       $0x11, Z15, Z14, K1
+	VMOVAPD      Z17, Z14
+	VMOVAPD      Z16, K1, Z14
+	VADDPD       Z14, Z2, Z2
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z14
+	VMULPD       Z13, Z14, Z13
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z14
+	VMULPD       Z14, Z13, Z14
+	VBROADCASTSD (CX), Z15
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z16
+	VSUBPD       Z16, Z15, Z15
+	VBROADCASTSD 8(CX), Z16
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z17
+	VSUBPD       Z17, Z16, Z16
+	VBROADCASTSD 32(CX), Z17
+	VMULPD       Z15, Z17, Z17
+	VBROADCASTSD 40(CX), Z18
+	VMULPD       Z16, Z18, Z18
+	VMULPD       Z16, Z18, Z18
+	VMOVAPD      Z18, Z18
+	VFMADD231PD  Z17, Z15, Z18
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip11
+	VADDPD       (BX)(DX*8), Z18, Z18
+
+skip11:
 	VSUBPD        Z18, Z0, Z0
 	VMOVAPD       Z1, Z17
 	VFMADD231PD   Z12, Z0, Z17
@@ -7006,32 +7238,38 @@ kernel6:
 	JMP          loop6
 
 loop9:
-	VBROADCASTSD  (CX), Z0
-	MOVQ          (AX), BX
-	VMOVUPD       (BX)(DX*8), Z1
-	VSUBPD        Z1, Z0, Z0
-	VBROADCASTSD  8(CX), Z1
-	MOVQ          24(AX), BX
-	VMOVUPD       (BX)(DX*8), Z7
-	VSUBPD        Z7, Z1, Z1
-	VBROADCASTSD  32(CX), Z7
-	VMULPD        Z0, Z7, Z7
-	VBROADCASTSD  40(CX), Z8
-	VMULPD        Z1, Z8, Z8
-	VMULPD        Z1, Z8, Z8
-	VMOVAPD       Z8, Z8
-	VFMADD231PD   Z7, Z0, Z8
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z7
+	VSUBPD       Z7, Z1, Z1
+	VBROADCASTSD 32(CX), Z7
+	VMULPD       Z0, Z7, Z7
+	VBROADCASTSD 40(CX), Z8
+	VMULPD       Z1, Z8, Z8
+	VMULPD       Z1, Z8, Z8
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z7, Z0, Z8
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip12
+	VADDPD       (BX)(DX*8), Z8, Z8
+
+skip12:
 	VBROADCASTSD  constants<>+32(SB), Z7
 	VDIVPD        Z8, Z7, Z7
-	MOVQ          192(AX), BX
+	MOVQ          216(AX), BX
 	VMOVUPD       (BX)(DX*8), Z8
 	VBROADCASTSD  48(CX), Z9
 	VMULPD        Z9, Z8, Z8
 	VMULPD        Z7, Z8, Z8
-	MOVQ          264(AX), BX
+	MOVQ          288(AX), BX
 	VMOVUPD       (BX)(DX*8), Z9
 	VADDPD        Z8, Z9, Z9
-	MOVQ          288(AX), BX
+	MOVQ          312(AX), BX
 	VMOVUPD       (BX)(DX*8), Z10
 	VMULPD        Z9, Z10, Z11
 	VBROADCASTSD  constants<>+32(SB), Z12
@@ -7043,21 +7281,21 @@ loop9:
 	VMOVAPD       Z10, K1, Z11
 	VBROADCASTSD  constants<>+32(SB), Z10
 	VDIVPD        Z9, Z10, Z9
-	MOVQ          240(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z10
 	VADDPD        Z8, Z10, Z10
 	VMULPD        Z9, Z10, Z10
-	MOVQ          264(AX), BX
+	MOVQ          288(AX), BX
 	VMOVUPD       (BX)(DX*8), Z13
-	MOVQ          240(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z14
 	VSUBPD        Z14, Z13, Z13
 	VMULPD        Z9, Z13, Z13
-	MOVQ          216(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z14
 	VMULPD        Z12, Z14, Z14
 	VMULPD        Z10, Z14, Z14
-	MOVQ          216(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z15
 	VMULPD        Z13, Z12, Z12
 	VMULPD        Z9, Z12, Z9
@@ -7123,171 +7361,184 @@ kernel9:
 	JMP          loop9
 
 loop12:
-	VBROADCASTSD  (CX), Z0
-	MOVQ          (AX), BX
-	VMOVUPD       (BX)(DX*8), Z1
-	VSUBPD        Z1, Z0, Z0
-	VBROADCASTSD  8(CX), Z1
-	MOVQ          24(AX), BX
-	VMOVUPD       (BX)(DX*8), Z11
-	VSUBPD        Z11, Z1, Z1
-	VBROADCASTSD  constants<>+0(SB), Z11
-	VANDPD        Z11, Z0, Z0
-	VBROADCASTSD  16(CX), Z11
-	VBROADCASTSD  constants<>+8(SB), Z12
-	VMULPD        Z0, Z12, Z12
-	VSUBPD        Z11, Z12, Z12
-	VBROADCASTSD  constants<>+16(SB), Z13
-	VMAXPD        Z12, Z13, Z12
-	VBROADCASTSD  constants<>+24(SB), Z13
-	VMOVAPD       Z11, Z11
-	VFMADD231PD   Z0, Z13, Z11
-	VBROADCASTSD  constants<>+0(SB), Z0
-	VANDPD        Z0, Z1, Z0
-	VBROADCASTSD  24(CX), Z1
-	VBROADCASTSD  constants<>+8(SB), Z13
-	VMULPD        Z0, Z13, Z13
-	VSUBPD        Z1, Z13, Z13
-	VBROADCASTSD  constants<>+16(SB), Z14
-	VMAXPD        Z13, Z14, Z13
-	VBROADCASTSD  constants<>+24(SB), Z14
-	VMOVAPD       Z1, Z1
-	VFMADD231PD   Z0, Z14, Z1
-	VBROADCASTSD  32(CX), Z0
-	VMULPD        Z12, Z0, Z0
-	VBROADCASTSD  40(CX), Z14
-	VMULPD        Z13, Z14, Z14
-	VMULPD        Z13, Z14, Z13
-	VMOVAPD       Z13, Z13
-	VFMADD231PD   Z0, Z12, Z13
-	MOVQ          96(AX), BX
-	VMOVUPD       (BX)(DX*8), Z0
-	VMAXPD        Z13, Z0, Z0
-	VBROADCASTSD  32(CX), Z12
-	VMULPD        Z11, Z12, Z12
-	VBROADCASTSD  40(CX), Z13
-	VMULPD        Z1, Z13, Z13
-	VMULPD        Z1, Z13, Z1
-	VMOVAPD       Z1, Z1
-	VFMADD231PD   Z12, Z11, Z1
-	MOVQ          192(AX), BX
-	VMOVUPD       (BX)(DX*8), Z11
-	VBROADCASTSD  48(CX), Z12
-	VMULPD        Z12, Z11, Z11
-	VMULPD        Z1, Z0, Z12
-	VDIVPD        Z12, Z11, Z11
-	VMULPD        Z1, Z11, Z1
-	VMULPD        Z0, Z11, Z12
-	VBROADCASTSD  constants<>+384(SB), Z13
-	VMULPD        Z12, Z13, Z13
-	VADDPD        Z12, Z1, Z12
-	VBROADCASTSD  constants<>+208(SB), Z14
-	VMULPD        Z12, Z14, Z12
-	VCMPPD        $0x11, Z1, Z13, K1
-	VMOVAPD       Z12, Z12
-	VMOVAPD       Z1, K1, Z12
-	MOVQ          264(AX), BX
-	VMOVUPD       (BX)(DX*8), Z13
-	VADDPD        Z12, Z13, Z13
-	MOVQ          288(AX), BX
-	VMOVUPD       (BX)(DX*8), Z14
-	VMULPD        Z13, Z14, Z14
-	VBROADCASTSD  constants<>+40(SB), Z15
-	VXORPD        Z15, Z14, Z14
-	VBROADCASTSD  constants<>+216(SB), Z15
-	VMINPD        Z14, Z15, Z14
-	VBROADCASTSD  constants<>+224(SB), Z15
-	VMAXPD        Z14, Z15, Z14
-	VBROADCASTSD  constants<>+232(SB), Z15
-	VBROADCASTSD  constants<>+240(SB), Z16
-	VMOVAPD       Z16, Z16
-	VFMADD231PD   Z14, Z15, Z16
-	VBROADCASTSD  constants<>+240(SB), Z15
-	VSUBPD        Z15, Z16, Z15
-	VBROADCASTSD  constants<>+248(SB), Z17
-	VBROADCASTSD  constants<>+256(SB), Z18
-	VMOVAPD       Z14, Z14
-	VFMADD231PD   Z15, Z18, Z14
-	VMOVAPD       Z14, Z14
-	VFMADD231PD   Z15, Z17, Z14
-	VBROADCASTSD  constants<>+264(SB), Z15
-	VBROADCASTSD  constants<>+272(SB), Z17
-	VFMADD213PD   Z17, Z14, Z15
-	VBROADCASTSD  constants<>+280(SB), Z17
-	VFMADD213PD   Z17, Z14, Z15
-	VBROADCASTSD  constants<>+288(SB), Z17
-	VFMADD213PD   Z17, Z14, Z15
-	VBROADCASTSD  constants<>+296(SB), Z17
-	VFMADD213PD   Z17, Z14, Z15
-	VBROADCASTSD  constants<>+304(SB), Z17
-	VFMADD213PD   Z17, Z14, Z15
-	VBROADCASTSD  constants<>+312(SB), Z17
-	VFMADD213PD   Z17, Z14, Z15
-	VBROADCASTSD  constants<>+320(SB), Z17
-	VFMADD213PD   Z17, Z14, Z15
-	VBROADCASTSD  constants<>+328(SB), Z17
-	VFMADD213PD   Z17, Z14, Z15
-	VBROADCASTSD  constants<>+336(SB), Z17
-	VFMADD213PD   Z17, Z14, Z15
-	VBROADCASTSD  constants<>+344(SB), Z17
-	VFMADD213PD   Z17, Z14, Z15
-	VBROADCASTSD  constants<>+208(SB), Z17
-	VFMADD213PD   Z17, Z14, Z15
-	VBROADCASTSD  constants<>+32(SB), Z17
-	VFMADD213PD   Z17, Z14, Z15
-	VMULPD        Z15, Z14, Z14
-	VPSLLQ        $0x34, Z16, Z15
-	VBROADCASTSD  constants<>+40(SB), Z16
-	VXORPD        Z16, Z15, Z16
-	VBROADCASTSD  constants<>+32(SB), Z17
-	VSUBPD        Z15, Z17, Z17
-	VMOVAPD       Z17, Z17
-	VFMADD231PD   Z16, Z14, Z17
-	MOVQ          288(AX), BX
-	VMOVUPD       (BX)(DX*8), Z16
-	VMOVAPD       Z15, Z18
-	VFMADD231PD   Z15, Z14, Z18
-	VMULPD        Z18, Z16, Z14
-	VBROADCASTSD  constants<>+32(SB), Z15
-	VDIVPD        Z13, Z15, Z13
-	MOVQ          240(AX), BX
-	VMOVUPD       (BX)(DX*8), Z15
-	VADDPD        Z12, Z15, Z15
-	VMULPD        Z13, Z15, Z15
-	MOVQ          264(AX), BX
-	VMOVUPD       (BX)(DX*8), Z16
-	MOVQ          240(AX), BX
-	VMOVUPD       (BX)(DX*8), Z18
-	VSUBPD        Z18, Z16, Z16
-	VMULPD        Z13, Z16, Z16
-	MOVQ          216(AX), BX
-	VMOVUPD       (BX)(DX*8), Z18
-	VMULPD        Z17, Z18, Z18
-	VMULPD        Z15, Z18, Z18
-	MOVQ          216(AX), BX
-	VMOVUPD       (BX)(DX*8), Z19
-	VMULPD        Z16, Z17, Z16
-	VMULPD        Z13, Z16, Z13
-	VMOVAPD       Z13, Z13
-	VFMADD231PD   Z14, Z15, Z13
-	VMULPD        Z13, Z19, Z13
-	VMULPD        Z12, Z13, Z12
-	VSUBPD        Z12, Z18, Z12
-	VBROADCASTSD  (CX), Z14
-	MOVQ          (AX), BX
-	VMOVUPD       (BX)(DX*8), Z15
-	VSUBPD        Z15, Z14, Z14
-	VBROADCASTSD  8(CX), Z15
-	MOVQ          24(AX), BX
-	VMOVUPD       (BX)(DX*8), Z16
-	VSUBPD        Z16, Z15, Z15
-	VBROADCASTSD  32(CX), Z16
-	VMULPD        Z14, Z16, Z16
-	VBROADCASTSD  40(CX), Z17
-	VMULPD        Z15, Z17, Z17
-	VMULPD        Z15, Z17, Z17
-	VMOVAPD       Z17, Z17
-	VFMADD231PD   Z16, Z14, Z17
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z11
+	VSUBPD       Z11, Z1, Z1
+	VBROADCASTSD constants<>+0(SB), Z11
+	VANDPD       Z11, Z0, Z0
+	VBROADCASTSD 16(CX), Z11
+	VBROADCASTSD constants<>+8(SB), Z12
+	VMULPD       Z0, Z12, Z12
+	VSUBPD       Z11, Z12, Z12
+	VBROADCASTSD constants<>+16(SB), Z13
+	VMAXPD       Z12, Z13, Z12
+	VBROADCASTSD constants<>+24(SB), Z13
+	VMOVAPD      Z11, Z11
+	VFMADD231PD  Z0, Z13, Z11
+	VBROADCASTSD constants<>+0(SB), Z0
+	VANDPD       Z0, Z1, Z0
+	VBROADCASTSD 24(CX), Z1
+	VBROADCASTSD constants<>+8(SB), Z13
+	VMULPD       Z0, Z13, Z13
+	VSUBPD       Z1, Z13, Z13
+	VBROADCASTSD constants<>+16(SB), Z14
+	VMAXPD       Z13, Z14, Z13
+	VBROADCASTSD constants<>+24(SB), Z14
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z0, Z14, Z1
+	VBROADCASTSD 32(CX), Z0
+	VMULPD       Z12, Z0, Z0
+	VBROADCASTSD 40(CX), Z14
+	VMULPD       Z13, Z14, Z14
+	VMULPD       Z13, Z14, Z13
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z0, Z12, Z13
+	MOVQ         96(AX), BX
+	VMOVUPD      (BX)(DX*8), Z0
+	VMAXPD       Z13, Z0, Z0
+	VBROADCASTSD 32(CX), Z12
+	VMULPD       Z11, Z12, Z12
+	VBROADCASTSD 40(CX), Z13
+	VMULPD       Z1, Z13, Z13
+	VMULPD       Z1, Z13, Z1
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z12, Z11, Z1
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip13
+	VADDPD       (BX)(DX*8), Z0, Z0
+	VADDPD       (BX)(DX*8), Z1, Z1
+
+skip13:
+	MOVQ         216(AX), BX
+	VMOVUPD      (BX)(DX*8), Z11
+	VBROADCASTSD 48(CX), Z12
+	VMULPD       Z12, Z11, Z11
+	VMULPD       Z1, Z0, Z12
+	VDIVPD       Z12, Z11, Z11
+	VMULPD       Z1, Z11, Z1
+	VMULPD       Z0, Z11, Z12
+	VBROADCASTSD constants<>+384(SB), Z13
+	VMULPD       Z12, Z13, Z13
+	VADDPD       Z12, Z1, Z12
+	VBROADCASTSD constants<>+208(SB), Z14
+	VMULPD       Z12, Z14, Z12
+	VCMPPD       $0x11, Z1, Z13, K1
+	VMOVAPD      Z12, Z12
+	VMOVAPD      Z1, K1, Z12
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z13
+	VADDPD       Z12, Z13, Z13
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z14
+	VMULPD       Z13, Z14, Z14
+	VBROADCASTSD constants<>+40(SB), Z15
+	VXORPD       Z15, Z14, Z14
+	VBROADCASTSD constants<>+216(SB), Z15
+	VMINPD       Z14, Z15, Z14
+	VBROADCASTSD constants<>+224(SB), Z15
+	VMAXPD       Z14, Z15, Z14
+	VBROADCASTSD constants<>+232(SB), Z15
+	VBROADCASTSD constants<>+240(SB), Z16
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z14, Z15, Z16
+	VBROADCASTSD constants<>+240(SB), Z15
+	VSUBPD       Z15, Z16, Z15
+	VBROADCASTSD constants<>+248(SB), Z17
+	VBROADCASTSD constants<>+256(SB), Z18
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z15, Z18, Z14
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z15, Z17, Z14
+	VBROADCASTSD constants<>+264(SB), Z15
+	VBROADCASTSD constants<>+272(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+280(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+288(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+296(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+304(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+312(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+320(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+328(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+336(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+344(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+208(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+32(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VMULPD       Z15, Z14, Z14
+	VPSLLQ       $0x34, Z16, Z15
+	VBROADCASTSD constants<>+40(SB), Z16
+	VXORPD       Z16, Z15, Z16
+	VBROADCASTSD constants<>+32(SB), Z17
+	VSUBPD       Z15, Z17, Z17
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z16, Z14, Z17
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z16
+	VMOVAPD      Z15, Z18
+	VFMADD231PD  Z15, Z14, Z18
+	VMULPD       Z18, Z16, Z14
+	VBROADCASTSD constants<>+32(SB), Z15
+	VDIVPD       Z13, Z15, Z13
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z15
+	VADDPD       Z12, Z15, Z15
+	VMULPD       Z13, Z15, Z15
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z16
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z18
+	VSUBPD       Z18, Z16, Z16
+	VMULPD       Z13, Z16, Z16
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z18
+	VMULPD       Z17, Z18, Z18
+	VMULPD       Z15, Z18, Z18
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z19
+	VMULPD       Z16, Z17, Z16
+	VMULPD       Z13, Z16, Z13
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z14, Z15, Z13
+	VMULPD       Z13, Z19, Z13
+	VMULPD       Z12, Z13, Z12
+	VSUBPD       Z12, Z18, Z12
+	VBROADCASTSD (CX), Z14
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z15
+	VSUBPD       Z15, Z14, Z14
+	VBROADCASTSD 8(CX), Z15
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z16
+	VSUBPD       Z16, Z15, Z15
+	VBROADCASTSD 32(CX), Z16
+	VMULPD       Z14, Z16, Z16
+	VBROADCASTSD 40(CX), Z17
+	VMULPD       Z15, Z17, Z17
+	VMULPD       Z15, Z17, Z17
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z16, Z14, Z17
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip14
+	VADDPD       (BX)(DX*8), Z17, Z17
+
+skip14:
 	VSUBPD        Z17, Z0, Z0
 	VMOVAPD       Z1, Z16
 	VFMADD231PD   Z11, Z0, Z16
@@ -7395,32 +7646,38 @@ kernel12:
 	JMP          loop12
 
 loop15:
-	VBROADCASTSD  (CX), Z0
-	MOVQ          (AX), BX
-	VMOVUPD       (BX)(DX*8), Z1
-	VSUBPD        Z1, Z0, Z0
-	VBROADCASTSD  8(CX), Z1
-	MOVQ          24(AX), BX
-	VMOVUPD       (BX)(DX*8), Z7
-	VSUBPD        Z7, Z1, Z1
-	VBROADCASTSD  32(CX), Z7
-	VMULPD        Z0, Z7, Z7
-	VBROADCASTSD  40(CX), Z8
-	VMULPD        Z1, Z8, Z8
-	VMULPD        Z1, Z8, Z8
-	VMOVAPD       Z8, Z8
-	VFMADD231PD   Z7, Z0, Z8
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z7
+	VSUBPD       Z7, Z1, Z1
+	VBROADCASTSD 32(CX), Z7
+	VMULPD       Z0, Z7, Z7
+	VBROADCASTSD 40(CX), Z8
+	VMULPD       Z1, Z8, Z8
+	VMULPD       Z1, Z8, Z8
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z7, Z0, Z8
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip15
+	VADDPD       (BX)(DX*8), Z8, Z8
+
+skip15:
 	VBROADCASTSD  constants<>+32(SB), Z7
 	VDIVPD        Z8, Z7, Z7
-	MOVQ          192(AX), BX
+	MOVQ          216(AX), BX
 	VMOVUPD       (BX)(DX*8), Z8
 	VBROADCASTSD  48(CX), Z9
 	VMULPD        Z9, Z8, Z8
 	VMULPD        Z7, Z8, Z8
-	MOVQ          264(AX), BX
+	MOVQ          288(AX), BX
 	VMOVUPD       (BX)(DX*8), Z9
 	VADDPD        Z8, Z9, Z9
-	MOVQ          288(AX), BX
+	MOVQ          312(AX), BX
 	VMOVUPD       (BX)(DX*8), Z10
 	VMULPD        Z9, Z10, Z10
 	VBROADCASTSD  constants<>+40(SB), Z11
@@ -7474,28 +7731,28 @@ loop15:
 	VSUBPD        Z11, Z13, Z13
 	VMOVAPD       Z13, Z13
 	VFMADD231PD   Z12, Z10, Z13
-	MOVQ          288(AX), BX
+	MOVQ          312(AX), BX
 	VMOVUPD       (BX)(DX*8), Z12
 	VMOVAPD       Z11, Z14
 	VFMADD231PD   Z11, Z10, Z14
 	VMULPD        Z14, Z12, Z10
 	VBROADCASTSD  constants<>+32(SB), Z11
 	VDIVPD        Z9, Z11, Z9
-	MOVQ          240(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z11
 	VADDPD        Z8, Z11, Z11
 	VMULPD        Z9, Z11, Z11
-	MOVQ          264(AX), BX
+	MOVQ          288(AX), BX
 	VMOVUPD       (BX)(DX*8), Z12
-	MOVQ          240(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z14
 	VSUBPD        Z14, Z12, Z12
 	VMULPD        Z9, Z12, Z12
-	MOVQ          216(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z14
 	VMULPD        Z13, Z14, Z14
 	VMULPD        Z11, Z14, Z14
-	MOVQ          216(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z15
 	VMULPD        Z12, Z13, Z12
 	VMULPD        Z9, Z12, Z9
@@ -7561,601 +7818,614 @@ kernel15:
 	JMP          loop15
 
 loop18:
-	VBROADCASTSD  (CX), Z0
-	MOVQ          (AX), BX
-	VMOVUPD       (BX)(DX*8), Z1
-	VSUBPD        Z1, Z0, Z0
-	VBROADCASTSD  8(CX), Z1
-	MOVQ          24(AX), BX
-	VMOVUPD       (BX)(DX*8), Z15
-	VSUBPD        Z15, Z1, Z1
-	VBROADCASTSD  constants<>+0(SB), Z15
-	VANDPD        Z15, Z0, Z0
-	VBROADCASTSD  16(CX), Z15
-	VBROADCASTSD  constants<>+8(SB), Z16
-	VMULPD        Z0, Z16, Z16
-	VSUBPD        Z15, Z16, Z16
-	VBROADCASTSD  constants<>+16(SB), Z17
-	VMAXPD        Z16, Z17, Z16
-	VBROADCASTSD  constants<>+24(SB), Z17
-	VMOVAPD       Z15, Z15
-	VFMADD231PD   Z0, Z17, Z15
-	VBROADCASTSD  constants<>+0(SB), Z0
-	VANDPD        Z0, Z1, Z0
-	VBROADCASTSD  24(CX), Z1
-	VBROADCASTSD  constants<>+8(SB), Z17
-	VMULPD        Z0, Z17, Z17
-	VSUBPD        Z1, Z17, Z17
-	VBROADCASTSD  constants<>+16(SB), Z18
-	VMAXPD        Z17, Z18, Z17
-	VBROADCASTSD  constants<>+24(SB), Z18
-	VMOVAPD       Z1, Z1
-	VFMADD231PD   Z0, Z18, Z1
-	VBROADCASTSD  32(CX), Z0
-	VMULPD        Z16, Z0, Z0
-	VBROADCASTSD  40(CX), Z18
-	VMULPD        Z17, Z18, Z18
-	VMULPD        Z17, Z18, Z17
-	VMOVAPD       Z17, Z17
-	VFMADD231PD   Z0, Z16, Z17
-	MOVQ          96(AX), BX
-	VMOVUPD       (BX)(DX*8), Z0
-	VMAXPD        Z17, Z0, Z0
-	VBROADCASTSD  32(CX), Z16
-	VMULPD        Z15, Z16, Z16
-	VBROADCASTSD  40(CX), Z17
-	VMULPD        Z1, Z17, Z17
-	VMULPD        Z1, Z17, Z1
-	VMOVAPD       Z1, Z1
-	VFMADD231PD   Z16, Z15, Z1
-	MOVQ          192(AX), BX
-	VMOVUPD       (BX)(DX*8), Z15
-	VBROADCASTSD  48(CX), Z16
-	VMULPD        Z16, Z15, Z15
-	VMULPD        Z1, Z0, Z16
-	VDIVPD        Z16, Z15, Z15
-	VMULPD        Z1, Z15, Z1
-	VMULPD        Z0, Z15, Z16
-	VBROADCASTSD  constants<>+384(SB), Z17
-	VMULPD        Z16, Z17, Z17
-	VADDPD        Z16, Z1, Z18
-	VBROADCASTSD  constants<>+208(SB), Z19
-	VMULPD        Z18, Z19, Z18
-	VCMPPD        $0x11, Z1, Z17, K1
-	VMOVAPD       Z18, Z17
-	VMOVAPD       Z1, K1, Z17
-	VBROADCASTSD  72(CX), Z18
-	VMOVAPD       Z16, Z19
-	VFMADD231PD   Z16, Z18, Z19
-	VBROADCASTSD  88(CX), Z18
-	VMOVAPD       Z1, Z20
-	VFMADD231PD   Z1, Z18, Z20
-	MOVQ          264(AX), BX
-	VMOVUPD       (BX)(DX*8), Z18
-	VADDPD        Z19, Z18, Z18
-	VBROADCASTSD  constants<>+32(SB), Z19
-	VDIVPD        Z18, Z19, Z18
-	MOVQ          264(AX), BX
-	VMOVUPD       (BX)(DX*8), Z19
-	VADDPD        Z20, Z19, Z19
-	VBROADCASTSD  constants<>+32(SB), Z21
-	VDIVPD        Z19, Z21, Z19
-	MOVQ          288(AX), BX
-	VMOVUPD       (BX)(DX*8), Z21
-	VMULPD        Z18, Z21, Z21
-	MOVQ          240(AX), BX
-	VMOVUPD       (BX)(DX*8), Z22
-	VADDPD        Z20, Z22, Z20
-	VMULPD        Z19, Z20, Z20
-	MOVQ          288(AX), BX
-	VMOVUPD       (BX)(DX*8), Z22
-	MOVQ          312(AX), BX
-	VMOVUPD       (BX)(DX*8), Z23
-	VMOVAPD       Z23, Z23
-	VFMADD231PD   Z22, Z19, Z23
-	VBROADCASTSD  constants<>+216(SB), Z19
-	VMINPD        Z23, Z19, Z19
-	VBROADCASTSD  constants<>+224(SB), Z22
-	VMAXPD        Z19, Z22, Z19
-	VBROADCASTSD  constants<>+232(SB), Z22
-	VBROADCASTSD  constants<>+240(SB), Z23
-	VMOVAPD       Z23, Z23
-	VFMADD231PD   Z19, Z22, Z23
-	VBROADCASTSD  constants<>+240(SB), Z22
-	VSUBPD        Z22, Z23, Z22
-	VBROADCASTSD  constants<>+248(SB), Z24
-	VBROADCASTSD  constants<>+256(SB), Z25
-	VMOVAPD       Z19, Z19
-	VFMADD231PD   Z22, Z25, Z19
-	VMOVAPD       Z19, Z19
-	VFMADD231PD   Z22, Z24, Z19
-	VBROADCASTSD  constants<>+264(SB), Z22
-	VBROADCASTSD  constants<>+272(SB), Z24
-	VFMADD213PD   Z24, Z19, Z22
-	VBROADCASTSD  constants<>+280(SB), Z24
-	VFMADD213PD   Z24, Z19, Z22
-	VBROADCASTSD  constants<>+288(SB), Z24
-	VFMADD213PD   Z24, Z19, Z22
-	VBROADCASTSD  constants<>+296(SB), Z24
-	VFMADD213PD   Z24, Z19, Z22
-	VBROADCASTSD  constants<>+304(SB), Z24
-	VFMADD213PD   Z24, Z19, Z22
-	VBROADCASTSD  constants<>+312(SB), Z24
-	VFMADD213PD   Z24, Z19, Z22
-	VBROADCASTSD  constants<>+320(SB), Z24
-	VFMADD213PD   Z24, Z19, Z22
-	VBROADCASTSD  constants<>+328(SB), Z24
-	VFMADD213PD   Z24, Z19, Z22
-	VBROADCASTSD  constants<>+336(SB), Z24
-	VFMADD213PD   Z24, Z19, Z22
-	VBROADCASTSD  constants<>+344(SB), Z24
-	VFMADD213PD   Z24, Z19, Z22
-	VBROADCASTSD  constants<>+208(SB), Z24
-	VFMADD213PD   Z24, Z19, Z22
-	VBROADCASTSD  constants<>+32(SB), Z24
-	VFMADD213PD   Z24, Z19, Z22
-	VMULPD        Z22, Z19, Z19
-	VPSLLQ        $0x34, Z23, Z22
-	VMOVAPD       Z22, Z23
-	VFMADD231PD   Z22, Z19, Z23
-	VBROADCASTSD  constants<>+32(SB), Z19
-	VADDPD        Z23, Z19, Z19
-	VBROADCASTSD  constants<>+32(SB), Z22
-	VDIVPD        Z19, Z22, Z19
-	VMULPD        Z23, Z19, Z22
-	VMULPD        Z22, Z19, Z22
-	MOVQ          312(AX), BX
-	VMOVUPD       (BX)(DX*8), Z22
-	VADDPD        Z22, Z21, Z22
-	VBROADCASTSD  constants<>+216(SB), Z23
-	VMINPD        Z22, Z23, Z22
-	VBROADCASTSD  constants<>+224(SB), Z23
-	VMAXPD        Z22, Z23, Z22
-	VBROADCASTSD  constants<>+232(SB), Z23
-	VBROADCASTSD  constants<>+240(SB), Z24
-	VMOVAPD       Z24, Z24
-	VFMADD231PD   Z22, Z23, Z24
-	VBROADCASTSD  constants<>+240(SB), Z23
-	VSUBPD        Z23, Z24, Z23
-	VBROADCASTSD  constants<>+248(SB), Z25
-	VBROADCASTSD  constants<>+256(SB), Z26
-	VMOVAPD       Z22, Z22
-	VFMADD231PD   Z23, Z26, Z22
-	VMOVAPD       Z22, Z22
-	VFMADD231PD   Z23, Z25, Z22
-	VBROADCASTSD  constants<>+264(SB), Z23
-	VBROADCASTSD  constants<>+272(SB), Z25
-	VFMADD213PD   Z25, Z22, Z23
-	VBROADCASTSD  constants<>+280(SB), Z25
-	VFMADD213PD   Z25, Z22, Z23
-	VBROADCASTSD  constants<>+288(SB), Z25
-	VFMADD213PD   Z25, Z22, Z23
-	VBROADCASTSD  constants<>+296(SB), Z25
-	VFMADD213PD   Z25, Z22, Z23
-	VBROADCASTSD  constants<>+304(SB), Z25
-	VFMADD213PD   Z25, Z22, Z23
-	VBROADCASTSD  constants<>+312(SB), Z25
-	VFMADD213PD   Z25, Z22, Z23
-	VBROADCASTSD  constants<>+320(SB), Z25
-	VFMADD213PD   Z25, Z22, Z23
-	VBROADCASTSD  constants<>+328(SB), Z25
-	VFMADD213PD   Z25, Z22, Z23
-	VBROADCASTSD  constants<>+336(SB), Z25
-	VFMADD213PD   Z25, Z22, Z23
-	VBROADCASTSD  constants<>+344(SB), Z25
-	VFMADD213PD   Z25, Z22, Z23
-	VBROADCASTSD  constants<>+208(SB), Z25
-	VFMADD213PD   Z25, Z22, Z23
-	VBROADCASTSD  constants<>+32(SB), Z25
-	VFMADD213PD   Z25, Z22, Z23
-	VMULPD        Z23, Z22, Z22
-	VPSLLQ        $0x34, Z24, Z23
-	VMOVAPD       Z23, Z24
-	VFMADD231PD   Z23, Z22, Z24
-	VBROADCASTSD  constants<>+32(SB), Z22
-	VADDPD        Z24, Z22, Z22
-	VBROADCASTSD  constants<>+32(SB), Z23
-	VDIVPD        Z22, Z23, Z22
-	VMULPD        Z24, Z22, Z23
-	VMULPD        Z23, Z22, Z23
-	VBROADCASTSD  constants<>+352(SB), Z23
-	VMINPD        Z19, Z23, Z19
-	VBROADCASTSD  constants<>+32(SB), Z23
-	VSUBPD        Z22, Z23, Z23
-	VBROADCASTSD  constants<>+392(SB), Z24
-	VADDPD        Z24, Z23, Z23
-	VMINPD        Z19, Z23, Z19
-	VMULPD        Z19, Z21, Z19
-	VADDPD        Z22, Z22, Z23
-	VBROADCASTSD  constants<>+32(SB), Z24
-	VSUBPD        Z23, Z24, Z23
-	VBROADCASTSD  constants<>+400(SB), Z24
-	VMOVAPD       Z24, Z24
-	VFMADD231PD   Z23, Z21, Z24
-	VBROADCASTSD  constants<>+16(SB), Z21
-	VMAXPD        Z24, Z21, Z21
-	MOVQ          264(AX), BX
-	VMOVUPD       (BX)(DX*8), Z23
-	MOVQ          240(AX), BX
-	VMOVUPD       (BX)(DX*8), Z24
-	VSUBPD        Z24, Z23, Z23
-	VBROADCASTSD  constants<>+48(SB), Z24
-	VMULPD        Z23, Z24, Z23
-	VMULPD        Z18, Z23, Z23
-	VMULPD        Z21, Z19, Z21
-	VSUBPD        Z22, Z19, Z19
-	VBROADCASTSD  constants<>+16(SB), Z22
-	VMAXPD        Z19, Z22, Z19
-	VMULPD        Z19, Z23, Z19
-	VMOVAPD       Z19, Z19
-	VFMADD231PD   Z21, Z20, Z19
-	MOVQ          216(AX), BX
-	VMOVUPD       (BX)(DX*8), Z20
-	VMULPD        Z19, Z20, Z19
-	VMULPD        Z18, Z19, Z19
-	VMULPD        Z18, Z19, Z18
-	VBROADCASTSD  constants<>+208(SB), Z19
-	VMULPD        Z18, Z19, Z18
-	VBROADCASTSD  88(CX), Z19
-	VMOVAPD       Z1, Z20
-	VFMADD231PD   Z1, Z19, Z20
-	MOVQ          264(AX), BX
-	VMOVUPD       (BX)(DX*8), Z19
-	VADDPD        Z20, Z19, Z19
-	VBROADCASTSD  constants<>+32(SB), Z21
-	VDIVPD        Z19, Z21, Z21
-	MOVQ          288(AX), BX
-	VMOVUPD       (BX)(DX*8), Z22
-	VMULPD        Z21, Z22, Z22
-	MOVQ          312(AX), BX
-	VMOVUPD       (BX)(DX*8), Z23
-	VADDPD        Z23, Z22, Z23
-	VBROADCASTSD  constants<>+216(SB), Z24
-	VMINPD        Z23, Z24, Z23
-	VBROADCASTSD  constants<>+224(SB), Z24
-	VMAXPD        Z23, Z24, Z23
-	VBROADCASTSD  constants<>+232(SB), Z24
-	VBROADCASTSD  constants<>+240(SB), Z25
-	VMOVAPD       Z25, Z25
-	VFMADD231PD   Z23, Z24, Z25
-	VBROADCASTSD  constants<>+240(SB), Z24
-	VSUBPD        Z24, Z25, Z24
-	VBROADCASTSD  constants<>+248(SB), Z26
-	VBROADCASTSD  constants<>+256(SB), Z27
-	VMOVAPD       Z23, Z23
-	VFMADD231PD   Z24, Z27, Z23
-	VMOVAPD       Z23, Z23
-	VFMADD231PD   Z24, Z26, Z23
-	VBROADCASTSD  constants<>+264(SB), Z24
-	VBROADCASTSD  constants<>+272(SB), Z26
-	VFMADD213PD   Z26, Z23, Z24
-	VBROADCASTSD  constants<>+280(SB), Z26
-	VFMADD213PD   Z26, Z23, Z24
-	VBROADCASTSD  constants<>+288(SB), Z26
-	VFMADD213PD   Z26, Z23, Z24
-	VBROADCASTSD  constants<>+296(SB), Z26
-	VFMADD213PD   Z26, Z23, Z24
-	VBROADCASTSD  constants<>+304(SB), Z26
-	VFMADD213PD   Z26, Z23, Z24
-	VBROADCASTSD  constants<>+312(SB), Z26
-	VFMADD213PD   Z26, Z23, Z24
-	VBROADCASTSD  constants<>+320(SB), Z26
-	VFMADD213PD   Z26, Z23, Z24
-	VBROADCASTSD  constants<>+328(SB), Z26
-	VFMADD213PD   Z26, Z23, Z24
-	VBROADCASTSD  constants<>+336(SB), Z26
-	VFMADD213PD   Z26, Z23, Z24
-	VBROADCASTSD  constants<>+344(SB), Z26
-	VFMADD213PD   Z26, Z23, Z24
-	VBROADCASTSD  constants<>+208(SB), Z26
-	VFMADD213PD   Z26, Z23, Z24
-	VBROADCASTSD  constants<>+32(SB), Z26
-	VFMADD213PD   Z26, Z23, Z24
-	VMULPD        Z24, Z23, Z23
-	VPSLLQ        $0x34, Z25, Z24
-	VMOVAPD       Z24, Z25
-	VFMADD231PD   Z24, Z23, Z25
-	VBROADCASTSD  constants<>+32(SB), Z23
-	VADDPD        Z25, Z23, Z23
-	VBROADCASTSD  constants<>+32(SB), Z24
-	VDIVPD        Z23, Z24, Z23
-	VMULPD        Z25, Z23, Z24
-	VMULPD        Z24, Z23, Z24
-	VBROADCASTSD  constants<>+408(SB), Z25
-	VMINPD        Z22, Z25, Z22
-	VMULPD        Z22, Z24, Z22
-	VMULPD        Z21, Z22, Z21
-	VBROADCASTSD  constants<>+32(SB), Z22
-	VDIVPD        Z19, Z22, Z19
-	MOVQ          240(AX), BX
-	VMOVUPD       (BX)(DX*8), Z22
-	VADDPD        Z20, Z22, Z20
-	VMULPD        Z19, Z20, Z20
-	MOVQ          264(AX), BX
-	VMOVUPD       (BX)(DX*8), Z22
-	MOVQ          240(AX), BX
-	VMOVUPD       (BX)(DX*8), Z24
-	VSUBPD        Z24, Z22, Z22
-	VMULPD        Z19, Z22, Z22
-	MOVQ          216(AX), BX
-	VMOVUPD       (BX)(DX*8), Z24
-	VMULPD        Z23, Z24, Z24
-	VMULPD        Z20, Z24, Z24
-	MOVQ          216(AX), BX
-	VMOVUPD       (BX)(DX*8), Z25
-	VMULPD        Z22, Z23, Z22
-	VMULPD        Z19, Z22, Z19
-	VMOVAPD       Z19, Z19
-	VFMADD231PD   Z21, Z20, Z19
-	VMULPD        Z19, Z25, Z19
-	MOVQ          264(AX), BX
-	VMOVUPD       (BX)(DX*8), Z19
-	VADDPD        Z1, Z19, Z19
-	VBROADCASTSD  constants<>+32(SB), Z20
-	VDIVPD        Z19, Z20, Z20
-	MOVQ          288(AX), BX
-	VMOVUPD       (BX)(DX*8), Z21
-	VMULPD        Z20, Z21, Z21
-	MOVQ          312(AX), BX
-	VMOVUPD       (BX)(DX*8), Z22
-	VADDPD        Z22, Z21, Z22
-	VBROADCASTSD  constants<>+216(SB), Z23
-	VMINPD        Z22, Z23, Z22
-	VBROADCASTSD  constants<>+224(SB), Z23
-	VMAXPD        Z22, Z23, Z22
-	VBROADCASTSD  constants<>+232(SB), Z23
-	VBROADCASTSD  constants<>+240(SB), Z25
-	VMOVAPD       Z25, Z25
-	VFMADD231PD   Z22, Z23, Z25
-	VBROADCASTSD  constants<>+240(SB), Z23
-	VSUBPD        Z23, Z25, Z23
-	VBROADCASTSD  constants<>+248(SB), Z26
-	VBROADCASTSD  constants<>+256(SB), Z27
-	VMOVAPD       Z22, Z22
-	VFMADD231PD   Z23, Z27, Z22
-	VMOVAPD       Z22, Z22
-	VFMADD231PD   Z23, Z26, Z22
-	VBROADCASTSD  constants<>+264(SB), Z23
-	VBROADCASTSD  constants<>+272(SB), Z26
-	VFMADD213PD   Z26, Z22, Z23
-	VBROADCASTSD  constants<>+280(SB), Z26
-	VFMADD213PD   Z26, Z22, Z23
-	VBROADCASTSD  constants<>+288(SB), Z26
-	VFMADD213PD   Z26, Z22, Z23
-	VBROADCASTSD  constants<>+296(SB), Z26
-	VFMADD213PD   Z26, Z22, Z23
-	VBROADCASTSD  constants<>+304(SB), Z26
-	VFMADD213PD   Z26, Z22, Z23
-	VBROADCASTSD  constants<>+312(SB), Z26
-	VFMADD213PD   Z26, Z22, Z23
-	VBROADCASTSD  constants<>+320(SB), Z26
-	VFMADD213PD   Z26, Z22, Z23
-	VBROADCASTSD  constants<>+328(SB), Z26
-	VFMADD213PD   Z26, Z22, Z23
-	VBROADCASTSD  constants<>+336(SB), Z26
-	VFMADD213PD   Z26, Z22, Z23
-	VBROADCASTSD  constants<>+344(SB), Z26
-	VFMADD213PD   Z26, Z22, Z23
-	VBROADCASTSD  constants<>+208(SB), Z26
-	VFMADD213PD   Z26, Z22, Z23
-	VBROADCASTSD  constants<>+32(SB), Z26
-	VFMADD213PD   Z26, Z22, Z23
-	VMULPD        Z23, Z22, Z22
-	VPSLLQ        $0x34, Z25, Z23
-	VMOVAPD       Z23, Z25
-	VFMADD231PD   Z23, Z22, Z25
-	VBROADCASTSD  constants<>+32(SB), Z22
-	VADDPD        Z25, Z22, Z22
-	VBROADCASTSD  constants<>+32(SB), Z23
-	VDIVPD        Z22, Z23, Z22
-	VMULPD        Z25, Z22, Z23
-	VMULPD        Z23, Z22, Z23
-	VBROADCASTSD  constants<>+408(SB), Z25
-	VMINPD        Z21, Z25, Z21
-	VMULPD        Z21, Z23, Z21
-	VMULPD        Z20, Z21, Z20
-	VBROADCASTSD  constants<>+32(SB), Z21
-	VDIVPD        Z19, Z21, Z19
-	MOVQ          240(AX), BX
-	VMOVUPD       (BX)(DX*8), Z21
-	VADDPD        Z1, Z21, Z21
-	VMULPD        Z19, Z21, Z21
-	MOVQ          264(AX), BX
-	VMOVUPD       (BX)(DX*8), Z23
-	MOVQ          240(AX), BX
-	VMOVUPD       (BX)(DX*8), Z25
-	VSUBPD        Z25, Z23, Z23
-	VMULPD        Z19, Z23, Z23
-	MOVQ          216(AX), BX
-	VMOVUPD       (BX)(DX*8), Z25
-	VMULPD        Z22, Z25, Z25
-	VMULPD        Z21, Z25, Z25
-	MOVQ          216(AX), BX
-	VMOVUPD       (BX)(DX*8), Z26
-	VMULPD        Z23, Z22, Z22
-	VMULPD        Z19, Z22, Z19
-	VMOVAPD       Z19, Z19
-	VFMADD231PD   Z20, Z21, Z19
-	VMULPD        Z19, Z26, Z19
-	MOVQ          264(AX), BX
-	VMOVUPD       (BX)(DX*8), Z19
-	VADDPD        Z17, Z19, Z19
-	VBROADCASTSD  constants<>+32(SB), Z20
-	VDIVPD        Z19, Z20, Z20
-	MOVQ          288(AX), BX
-	VMOVUPD       (BX)(DX*8), Z21
-	VMULPD        Z20, Z21, Z21
-	MOVQ          312(AX), BX
-	VMOVUPD       (BX)(DX*8), Z22
-	VADDPD        Z22, Z21, Z22
-	VBROADCASTSD  constants<>+216(SB), Z23
-	VMINPD        Z22, Z23, Z22
-	VBROADCASTSD  constants<>+224(SB), Z23
-	VMAXPD        Z22, Z23, Z22
-	VBROADCASTSD  constants<>+232(SB), Z23
-	VBROADCASTSD  constants<>+240(SB), Z26
-	VMOVAPD       Z26, Z26
-	VFMADD231PD   Z22, Z23, Z26
-	VBROADCASTSD  constants<>+240(SB), Z23
-	VSUBPD        Z23, Z26, Z23
-	VBROADCASTSD  constants<>+248(SB), Z27
-	VBROADCASTSD  constants<>+256(SB), Z28
-	VMOVAPD       Z22, Z22
-	VFMADD231PD   Z23, Z28, Z22
-	VMOVAPD       Z22, Z22
-	VFMADD231PD   Z23, Z27, Z22
-	VBROADCASTSD  constants<>+264(SB), Z23
-	VBROADCASTSD  constants<>+272(SB), Z27
-	VFMADD213PD   Z27, Z22, Z23
-	VBROADCASTSD  constants<>+280(SB), Z27
-	VFMADD213PD   Z27, Z22, Z23
-	VBROADCASTSD  constants<>+288(SB), Z27
-	VFMADD213PD   Z27, Z22, Z23
-	VBROADCASTSD  constants<>+296(SB), Z27
-	VFMADD213PD   Z27, Z22, Z23
-	VBROADCASTSD  constants<>+304(SB), Z27
-	VFMADD213PD   Z27, Z22, Z23
-	VBROADCASTSD  constants<>+312(SB), Z27
-	VFMADD213PD   Z27, Z22, Z23
-	VBROADCASTSD  constants<>+320(SB), Z27
-	VFMADD213PD   Z27, Z22, Z23
-	VBROADCASTSD  constants<>+328(SB), Z27
-	VFMADD213PD   Z27, Z22, Z23
-	VBROADCASTSD  constants<>+336(SB), Z27
-	VFMADD213PD   Z27, Z22, Z23
-	VBROADCASTSD  constants<>+344(SB), Z27
-	VFMADD213PD   Z27, Z22, Z23
-	VBROADCASTSD  constants<>+208(SB), Z27
-	VFMADD213PD   Z27, Z22, Z23
-	VBROADCASTSD  constants<>+32(SB), Z27
-	VFMADD213PD   Z27, Z22, Z23
-	VMULPD        Z23, Z22, Z22
-	VPSLLQ        $0x34, Z26, Z23
-	VMOVAPD       Z23, Z26
-	VFMADD231PD   Z23, Z22, Z26
-	VBROADCASTSD  constants<>+32(SB), Z22
-	VADDPD        Z26, Z22, Z22
-	VBROADCASTSD  constants<>+32(SB), Z23
-	VDIVPD        Z22, Z23, Z22
-	VMULPD        Z26, Z22, Z23
-	VMULPD        Z23, Z22, Z23
-	VBROADCASTSD  constants<>+408(SB), Z26
-	VMINPD        Z21, Z26, Z21
-	VMULPD        Z21, Z23, Z21
-	VMULPD        Z20, Z21, Z20
-	VBROADCASTSD  constants<>+32(SB), Z21
-	VDIVPD        Z19, Z21, Z19
-	MOVQ          240(AX), BX
-	VMOVUPD       (BX)(DX*8), Z21
-	VADDPD        Z17, Z21, Z21
-	VMULPD        Z19, Z21, Z21
-	MOVQ          264(AX), BX
-	VMOVUPD       (BX)(DX*8), Z23
-	MOVQ          240(AX), BX
-	VMOVUPD       (BX)(DX*8), Z26
-	VSUBPD        Z26, Z23, Z23
-	VMULPD        Z19, Z23, Z23
-	MOVQ          216(AX), BX
-	VMOVUPD       (BX)(DX*8), Z26
-	VMULPD        Z22, Z26, Z26
-	VMULPD        Z21, Z26, Z26
-	MOVQ          216(AX), BX
-	VMOVUPD       (BX)(DX*8), Z27
-	VMULPD        Z23, Z22, Z22
-	VMULPD        Z19, Z22, Z19
-	VMOVAPD       Z19, Z19
-	VFMADD231PD   Z20, Z21, Z19
-	VMULPD        Z19, Z27, Z19
-	VBROADCASTSD  80(CX), Z20
-	VMOVAPD       Z1, Z21
-	VFMADD231PD   Z1, Z20, Z21
-	VSUBPD        Z17, Z21, Z21
-	VMOVAPD       Z16, Z22
-	VFMADD231PD   Z16, Z20, Z22
-	VSUBPD        Z22, Z17, Z20
-	VMAXPD        Z21, Z20, Z20
-	VMULPD        Z20, Z20, Z20
-	VMULPD        Z20, Z18, Z20
-	VSUBPD        Z17, Z1, Z21
-	VMULPD        Z21, Z19, Z21
-	VSUBPD        Z16, Z1, Z22
-	VMULPD        Z22, Z19, Z22
-	VBROADCASTSD  constants<>+16(SB), Z23
-	VCMPPD        $0x11, Z20, Z21, K1
-	VMOVAPD       Z23, Z23
-	VMOVAPD       Z22, K1, Z23
-	VADDPD        Z23, Z2, Z2
-	VMULPD        Z17, Z19, Z22
-	VSUBPD        Z22, Z26, Z22
-	VCMPPD        $0x11, Z20, Z21, K1
-	VMOVAPD       Z22, Z22
-	VMOVAPD       Z25, K1, Z22
-	VBROADCASTSD  constants<>+16(SB), Z23
-	VCMPPD        $0x11, Z20, Z21, K1
-	VMOVAPD       Z19, Z19
-	VMOVAPD       Z23, K1, Z19
-	VSUBPD        Z25, Z24, Z23
-	VBROADCASTSD  72(CX), Z24
-	VMOVAPD       Z1, Z25
-	VFMADD231PD   Z1, Z24, Z25
-	VSUBPD        Z17, Z25, Z25
-	VMOVAPD       Z16, Z26
-	VFMADD231PD   Z16, Z24, Z26
-	VSUBPD        Z26, Z17, Z24
-	VMAXPD        Z25, Z24, Z24
-	VMULPD        Z24, Z24, Z24
-	VMULPD        Z24, Z18, Z24
-	VCMPPD        $0x11, Z20, Z21, K1
-	VMOVAPD       Z24, Z24
-	VMOVAPD       Z23, K1, Z24
-	VADDPD        Z24, Z3, Z3
-	VADDPD        Z24, Z4, Z4
-	VBROADCASTSD  constants<>+16(SB), Z24
-	VBROADCASTSD  80(CX), Z25
-	VMOVAPD       Z1, Z26
-	VFMADD231PD   Z1, Z25, Z26
-	VSUBPD        Z17, Z26, Z26
-	VMOVAPD       Z16, Z27
-	VFMADD231PD   Z16, Z25, Z27
-	VSUBPD        Z27, Z17, Z25
-	VMAXPD        Z26, Z25, Z25
-	VMULPD        Z25, Z25, Z25
-	VMULPD        Z25, Z18, Z25
-	VCMPPD        $0x11, Z20, Z21, K1
-	VMOVAPD       Z25, Z25
-	VMOVAPD       Z24, K1, Z25
-	VADDPD        Z25, Z5, Z5
-	VADDPD        Z25, Z4, Z4
-	VBROADCASTSD  88(CX), Z24
-	VMOVAPD       Z1, Z25
-	VFMADD231PD   Z1, Z24, Z25
-	VSUBPD        Z17, Z25, Z25
-	VMOVAPD       Z16, Z26
-	VFMADD231PD   Z16, Z24, Z26
-	VSUBPD        Z26, Z17, Z16
-	VMAXPD        Z25, Z16, Z16
-	VMULPD        Z16, Z16, Z16
-	VMULPD        Z16, Z18, Z16
-	VCMPPD        $0x11, Z20, Z21, K1
-	VMOVAPD       Z16, Z16
-	VMOVAPD       Z23, K1, Z16
-	VADDPD        Z16, Z6, Z6
-	VADDPD        Z16, Z4, Z4
-	VBROADCASTSD  (CX), Z16
-	MOVQ          (AX), BX
-	VMOVUPD       (BX)(DX*8), Z17
-	VSUBPD        Z17, Z16, Z16
-	VBROADCASTSD  8(CX), Z17
-	MOVQ          24(AX), BX
-	VMOVUPD       (BX)(DX*8), Z18
-	VSUBPD        Z18, Z17, Z17
-	VBROADCASTSD  32(CX), Z18
-	VMULPD        Z16, Z18, Z18
-	VBROADCASTSD  40(CX), Z20
-	VMULPD        Z17, Z20, Z20
-	VMULPD        Z17, Z20, Z20
-	VMOVAPD       Z20, Z20
-	VFMADD231PD   Z18, Z16, Z20
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z15
+	VSUBPD       Z15, Z1, Z1
+	VBROADCASTSD constants<>+0(SB), Z15
+	VANDPD       Z15, Z0, Z0
+	VBROADCASTSD 16(CX), Z15
+	VBROADCASTSD constants<>+8(SB), Z16
+	VMULPD       Z0, Z16, Z16
+	VSUBPD       Z15, Z16, Z16
+	VBROADCASTSD constants<>+16(SB), Z17
+	VMAXPD       Z16, Z17, Z16
+	VBROADCASTSD constants<>+24(SB), Z17
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z0, Z17, Z15
+	VBROADCASTSD constants<>+0(SB), Z0
+	VANDPD       Z0, Z1, Z0
+	VBROADCASTSD 24(CX), Z1
+	VBROADCASTSD constants<>+8(SB), Z17
+	VMULPD       Z0, Z17, Z17
+	VSUBPD       Z1, Z17, Z17
+	VBROADCASTSD constants<>+16(SB), Z18
+	VMAXPD       Z17, Z18, Z17
+	VBROADCASTSD constants<>+24(SB), Z18
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z0, Z18, Z1
+	VBROADCASTSD 32(CX), Z0
+	VMULPD       Z16, Z0, Z0
+	VBROADCASTSD 40(CX), Z18
+	VMULPD       Z17, Z18, Z18
+	VMULPD       Z17, Z18, Z17
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z0, Z16, Z17
+	MOVQ         96(AX), BX
+	VMOVUPD      (BX)(DX*8), Z0
+	VMAXPD       Z17, Z0, Z0
+	VBROADCASTSD 32(CX), Z16
+	VMULPD       Z15, Z16, Z16
+	VBROADCASTSD 40(CX), Z17
+	VMULPD       Z1, Z17, Z17
+	VMULPD       Z1, Z17, Z1
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z16, Z15, Z1
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip16
+	VADDPD       (BX)(DX*8), Z0, Z0
+	VADDPD       (BX)(DX*8), Z1, Z1
+
+skip16:
+	MOVQ         216(AX), BX
+	VMOVUPD      (BX)(DX*8), Z15
+	VBROADCASTSD 48(CX), Z16
+	VMULPD       Z16, Z15, Z15
+	VMULPD       Z1, Z0, Z16
+	VDIVPD       Z16, Z15, Z15
+	VMULPD       Z1, Z15, Z1
+	VMULPD       Z0, Z15, Z16
+	VBROADCASTSD constants<>+384(SB), Z17
+	VMULPD       Z16, Z17, Z17
+	VADDPD       Z16, Z1, Z18
+	VBROADCASTSD constants<>+208(SB), Z19
+	VMULPD       Z18, Z19, Z18
+	VCMPPD       $0x11, Z1, Z17, K1
+	VMOVAPD      Z18, Z17
+	VMOVAPD      Z1, K1, Z17
+	VBROADCASTSD 72(CX), Z18
+	VMOVAPD      Z16, Z19
+	VFMADD231PD  Z16, Z18, Z19
+	VBROADCASTSD 88(CX), Z18
+	VMOVAPD      Z1, Z20
+	VFMADD231PD  Z1, Z18, Z20
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z18
+	VADDPD       Z19, Z18, Z18
+	VBROADCASTSD constants<>+32(SB), Z19
+	VDIVPD       Z18, Z19, Z18
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z19
+	VADDPD       Z20, Z19, Z19
+	VBROADCASTSD constants<>+32(SB), Z21
+	VDIVPD       Z19, Z21, Z19
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z21
+	VMULPD       Z18, Z21, Z21
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	VADDPD       Z20, Z22, Z20
+	VMULPD       Z19, Z20, Z20
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	MOVQ         336(AX), BX
+	VMOVUPD      (BX)(DX*8), Z23
+	VMOVAPD      Z23, Z23
+	VFMADD231PD  Z22, Z19, Z23
+	VBROADCASTSD constants<>+216(SB), Z19
+	VMINPD       Z23, Z19, Z19
+	VBROADCASTSD constants<>+224(SB), Z22
+	VMAXPD       Z19, Z22, Z19
+	VBROADCASTSD constants<>+232(SB), Z22
+	VBROADCASTSD constants<>+240(SB), Z23
+	VMOVAPD      Z23, Z23
+	VFMADD231PD  Z19, Z22, Z23
+	VBROADCASTSD constants<>+240(SB), Z22
+	VSUBPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+248(SB), Z24
+	VBROADCASTSD constants<>+256(SB), Z25
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z22, Z25, Z19
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z22, Z24, Z19
+	VBROADCASTSD constants<>+264(SB), Z22
+	VBROADCASTSD constants<>+272(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+280(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+288(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+296(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+304(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+312(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+320(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+328(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+336(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+344(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+208(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+32(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VMULPD       Z22, Z19, Z19
+	VPSLLQ       $0x34, Z23, Z22
+	VMOVAPD      Z22, Z23
+	VFMADD231PD  Z22, Z19, Z23
+	VBROADCASTSD constants<>+32(SB), Z19
+	VADDPD       Z23, Z19, Z19
+	VBROADCASTSD constants<>+32(SB), Z22
+	VDIVPD       Z19, Z22, Z19
+	VMULPD       Z23, Z19, Z22
+	VMULPD       Z22, Z19, Z22
+	MOVQ         336(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	VADDPD       Z22, Z21, Z22
+	VBROADCASTSD constants<>+216(SB), Z23
+	VMINPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+224(SB), Z23
+	VMAXPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+232(SB), Z23
+	VBROADCASTSD constants<>+240(SB), Z24
+	VMOVAPD      Z24, Z24
+	VFMADD231PD  Z22, Z23, Z24
+	VBROADCASTSD constants<>+240(SB), Z23
+	VSUBPD       Z23, Z24, Z23
+	VBROADCASTSD constants<>+248(SB), Z25
+	VBROADCASTSD constants<>+256(SB), Z26
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z23, Z26, Z22
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z23, Z25, Z22
+	VBROADCASTSD constants<>+264(SB), Z23
+	VBROADCASTSD constants<>+272(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+280(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+288(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+296(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+304(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+312(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+320(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+328(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+336(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+344(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+208(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+32(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VMULPD       Z23, Z22, Z22
+	VPSLLQ       $0x34, Z24, Z23
+	VMOVAPD      Z23, Z24
+	VFMADD231PD  Z23, Z22, Z24
+	VBROADCASTSD constants<>+32(SB), Z22
+	VADDPD       Z24, Z22, Z22
+	VBROADCASTSD constants<>+32(SB), Z23
+	VDIVPD       Z22, Z23, Z22
+	VMULPD       Z24, Z22, Z23
+	VMULPD       Z23, Z22, Z23
+	VBROADCASTSD constants<>+352(SB), Z23
+	VMINPD       Z19, Z23, Z19
+	VBROADCASTSD constants<>+32(SB), Z23
+	VSUBPD       Z22, Z23, Z23
+	VBROADCASTSD constants<>+392(SB), Z24
+	VADDPD       Z24, Z23, Z23
+	VMINPD       Z19, Z23, Z19
+	VMULPD       Z19, Z21, Z19
+	VADDPD       Z22, Z22, Z23
+	VBROADCASTSD constants<>+32(SB), Z24
+	VSUBPD       Z23, Z24, Z23
+	VBROADCASTSD constants<>+400(SB), Z24
+	VMOVAPD      Z24, Z24
+	VFMADD231PD  Z23, Z21, Z24
+	VBROADCASTSD constants<>+16(SB), Z21
+	VMAXPD       Z24, Z21, Z21
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z23
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z24
+	VSUBPD       Z24, Z23, Z23
+	VBROADCASTSD constants<>+48(SB), Z24
+	VMULPD       Z23, Z24, Z23
+	VMULPD       Z18, Z23, Z23
+	VMULPD       Z21, Z19, Z21
+	VSUBPD       Z22, Z19, Z19
+	VBROADCASTSD constants<>+16(SB), Z22
+	VMAXPD       Z19, Z22, Z19
+	VMULPD       Z19, Z23, Z19
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z21, Z20, Z19
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z20
+	VMULPD       Z19, Z20, Z19
+	VMULPD       Z18, Z19, Z19
+	VMULPD       Z18, Z19, Z18
+	VBROADCASTSD constants<>+208(SB), Z19
+	VMULPD       Z18, Z19, Z18
+	VBROADCASTSD 88(CX), Z19
+	VMOVAPD      Z1, Z20
+	VFMADD231PD  Z1, Z19, Z20
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z19
+	VADDPD       Z20, Z19, Z19
+	VBROADCASTSD constants<>+32(SB), Z21
+	VDIVPD       Z19, Z21, Z21
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	VMULPD       Z21, Z22, Z22
+	MOVQ         336(AX), BX
+	VMOVUPD      (BX)(DX*8), Z23
+	VADDPD       Z23, Z22, Z23
+	VBROADCASTSD constants<>+216(SB), Z24
+	VMINPD       Z23, Z24, Z23
+	VBROADCASTSD constants<>+224(SB), Z24
+	VMAXPD       Z23, Z24, Z23
+	VBROADCASTSD constants<>+232(SB), Z24
+	VBROADCASTSD constants<>+240(SB), Z25
+	VMOVAPD      Z25, Z25
+	VFMADD231PD  Z23, Z24, Z25
+	VBROADCASTSD constants<>+240(SB), Z24
+	VSUBPD       Z24, Z25, Z24
+	VBROADCASTSD constants<>+248(SB), Z26
+	VBROADCASTSD constants<>+256(SB), Z27
+	VMOVAPD      Z23, Z23
+	VFMADD231PD  Z24, Z27, Z23
+	VMOVAPD      Z23, Z23
+	VFMADD231PD  Z24, Z26, Z23
+	VBROADCASTSD constants<>+264(SB), Z24
+	VBROADCASTSD constants<>+272(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+280(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+288(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+296(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+304(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+312(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+320(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+328(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+336(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+344(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+208(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+32(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VMULPD       Z24, Z23, Z23
+	VPSLLQ       $0x34, Z25, Z24
+	VMOVAPD      Z24, Z25
+	VFMADD231PD  Z24, Z23, Z25
+	VBROADCASTSD constants<>+32(SB), Z23
+	VADDPD       Z25, Z23, Z23
+	VBROADCASTSD constants<>+32(SB), Z24
+	VDIVPD       Z23, Z24, Z23
+	VMULPD       Z25, Z23, Z24
+	VMULPD       Z24, Z23, Z24
+	VBROADCASTSD constants<>+408(SB), Z25
+	VMINPD       Z22, Z25, Z22
+	VMULPD       Z22, Z24, Z22
+	VMULPD       Z21, Z22, Z21
+	VBROADCASTSD constants<>+32(SB), Z22
+	VDIVPD       Z19, Z22, Z19
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	VADDPD       Z20, Z22, Z20
+	VMULPD       Z19, Z20, Z20
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z24
+	VSUBPD       Z24, Z22, Z22
+	VMULPD       Z19, Z22, Z22
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z24
+	VMULPD       Z23, Z24, Z24
+	VMULPD       Z20, Z24, Z24
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z25
+	VMULPD       Z22, Z23, Z22
+	VMULPD       Z19, Z22, Z19
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z21, Z20, Z19
+	VMULPD       Z19, Z25, Z19
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z19
+	VADDPD       Z1, Z19, Z19
+	VBROADCASTSD constants<>+32(SB), Z20
+	VDIVPD       Z19, Z20, Z20
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z21
+	VMULPD       Z20, Z21, Z21
+	MOVQ         336(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	VADDPD       Z22, Z21, Z22
+	VBROADCASTSD constants<>+216(SB), Z23
+	VMINPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+224(SB), Z23
+	VMAXPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+232(SB), Z23
+	VBROADCASTSD constants<>+240(SB), Z25
+	VMOVAPD      Z25, Z25
+	VFMADD231PD  Z22, Z23, Z25
+	VBROADCASTSD constants<>+240(SB), Z23
+	VSUBPD       Z23, Z25, Z23
+	VBROADCASTSD constants<>+248(SB), Z26
+	VBROADCASTSD constants<>+256(SB), Z27
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z23, Z27, Z22
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z23, Z26, Z22
+	VBROADCASTSD constants<>+264(SB), Z23
+	VBROADCASTSD constants<>+272(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+280(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+288(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+296(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+304(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+312(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+320(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+328(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+336(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+344(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+208(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+32(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VMULPD       Z23, Z22, Z22
+	VPSLLQ       $0x34, Z25, Z23
+	VMOVAPD      Z23, Z25
+	VFMADD231PD  Z23, Z22, Z25
+	VBROADCASTSD constants<>+32(SB), Z22
+	VADDPD       Z25, Z22, Z22
+	VBROADCASTSD constants<>+32(SB), Z23
+	VDIVPD       Z22, Z23, Z22
+	VMULPD       Z25, Z22, Z23
+	VMULPD       Z23, Z22, Z23
+	VBROADCASTSD constants<>+408(SB), Z25
+	VMINPD       Z21, Z25, Z21
+	VMULPD       Z21, Z23, Z21
+	VMULPD       Z20, Z21, Z20
+	VBROADCASTSD constants<>+32(SB), Z21
+	VDIVPD       Z19, Z21, Z19
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z21
+	VADDPD       Z1, Z21, Z21
+	VMULPD       Z19, Z21, Z21
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z23
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z25
+	VSUBPD       Z25, Z23, Z23
+	VMULPD       Z19, Z23, Z23
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z25
+	VMULPD       Z22, Z25, Z25
+	VMULPD       Z21, Z25, Z25
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z26
+	VMULPD       Z23, Z22, Z22
+	VMULPD       Z19, Z22, Z19
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z20, Z21, Z19
+	VMULPD       Z19, Z26, Z19
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z19
+	VADDPD       Z17, Z19, Z19
+	VBROADCASTSD constants<>+32(SB), Z20
+	VDIVPD       Z19, Z20, Z20
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z21
+	VMULPD       Z20, Z21, Z21
+	MOVQ         336(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	VADDPD       Z22, Z21, Z22
+	VBROADCASTSD constants<>+216(SB), Z23
+	VMINPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+224(SB), Z23
+	VMAXPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+232(SB), Z23
+	VBROADCASTSD constants<>+240(SB), Z26
+	VMOVAPD      Z26, Z26
+	VFMADD231PD  Z22, Z23, Z26
+	VBROADCASTSD constants<>+240(SB), Z23
+	VSUBPD       Z23, Z26, Z23
+	VBROADCASTSD constants<>+248(SB), Z27
+	VBROADCASTSD constants<>+256(SB), Z28
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z23, Z28, Z22
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z23, Z27, Z22
+	VBROADCASTSD constants<>+264(SB), Z23
+	VBROADCASTSD constants<>+272(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+280(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+288(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+296(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+304(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+312(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+320(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+328(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+336(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+344(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+208(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+32(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VMULPD       Z23, Z22, Z22
+	VPSLLQ       $0x34, Z26, Z23
+	VMOVAPD      Z23, Z26
+	VFMADD231PD  Z23, Z22, Z26
+	VBROADCASTSD constants<>+32(SB), Z22
+	VADDPD       Z26, Z22, Z22
+	VBROADCASTSD constants<>+32(SB), Z23
+	VDIVPD       Z22, Z23, Z22
+	VMULPD       Z26, Z22, Z23
+	VMULPD       Z23, Z22, Z23
+	VBROADCASTSD constants<>+408(SB), Z26
+	VMINPD       Z21, Z26, Z21
+	VMULPD       Z21, Z23, Z21
+	VMULPD       Z20, Z21, Z20
+	VBROADCASTSD constants<>+32(SB), Z21
+	VDIVPD       Z19, Z21, Z19
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z21
+	VADDPD       Z17, Z21, Z21
+	VMULPD       Z19, Z21, Z21
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z23
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z26
+	VSUBPD       Z26, Z23, Z23
+	VMULPD       Z19, Z23, Z23
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z26
+	VMULPD       Z22, Z26, Z26
+	VMULPD       Z21, Z26, Z26
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z27
+	VMULPD       Z23, Z22, Z22
+	VMULPD       Z19, Z22, Z19
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z20, Z21, Z19
+	VMULPD       Z19, Z27, Z19
+	VBROADCASTSD 80(CX), Z20
+	VMOVAPD      Z1, Z21
+	VFMADD231PD  Z1, Z20, Z21
+	VSUBPD       Z17, Z21, Z21
+	VMOVAPD      Z16, Z22
+	VFMADD231PD  Z16, Z20, Z22
+	VSUBPD       Z22, Z17, Z20
+	VMAXPD       Z21, Z20, Z20
+	VMULPD       Z20, Z20, Z20
+	VMULPD       Z20, Z18, Z20
+	VSUBPD       Z17, Z1, Z21
+	VMULPD       Z21, Z19, Z21
+	VSUBPD       Z16, Z1, Z22
+	VMULPD       Z22, Z19, Z22
+	VBROADCASTSD constants<>+16(SB), Z23
+	VCMPPD       $0x11, Z20, Z21, K1
+	VMOVAPD      Z23, Z23
+	VMOVAPD      Z22, K1, Z23
+	VADDPD       Z23, Z2, Z2
+	VMULPD       Z17, Z19, Z22
+	VSUBPD       Z22, Z26, Z22
+	VCMPPD       $0x11, Z20, Z21, K1
+	VMOVAPD      Z22, Z22
+	VMOVAPD      Z25, K1, Z22
+	VBROADCASTSD constants<>+16(SB), Z23
+	VCMPPD       $0x11, Z20, Z21, K1
+	VMOVAPD      Z19, Z19
+	VMOVAPD      Z23, K1, Z19
+	VSUBPD       Z25, Z24, Z23
+	VBROADCASTSD 72(CX), Z24
+	VMOVAPD      Z1, Z25
+	VFMADD231PD  Z1, Z24, Z25
+	VSUBPD       Z17, Z25, Z25
+	VMOVAPD      Z16, Z26
+	VFMADD231PD  Z16, Z24, Z26
+	VSUBPD       Z26, Z17, Z24
+	VMAXPD       Z25, Z24, Z24
+	VMULPD       Z24, Z24, Z24
+	VMULPD       Z24, Z18, Z24
+	VCMPPD       $0x11, Z20, Z21, K1
+	VMOVAPD      Z24, Z24
+	VMOVAPD      Z23, K1, Z24
+	VADDPD       Z24, Z3, Z3
+	VADDPD       Z24, Z4, Z4
+	VBROADCASTSD constants<>+16(SB), Z24
+	VBROADCASTSD 80(CX), Z25
+	VMOVAPD      Z1, Z26
+	VFMADD231PD  Z1, Z25, Z26
+	VSUBPD       Z17, Z26, Z26
+	VMOVAPD      Z16, Z27
+	VFMADD231PD  Z16, Z25, Z27
+	VSUBPD       Z27, Z17, Z25
+	VMAXPD       Z26, Z25, Z25
+	VMULPD       Z25, Z25, Z25
+	VMULPD       Z25, Z18, Z25
+	VCMPPD       $0x11, Z20, Z21, K1
+	VMOVAPD      Z25, Z25
+	VMOVAPD      Z24, K1, Z25
+	VADDPD       Z25, Z5, Z5
+	VADDPD       Z25, Z4, Z4
+	VBROADCASTSD 88(CX), Z24
+	VMOVAPD      Z1, Z25
+	VFMADD231PD  Z1, Z24, Z25
+	VSUBPD       Z17, Z25, Z25
+	VMOVAPD      Z16, Z26
+	VFMADD231PD  Z16, Z24, Z26
+	VSUBPD       Z26, Z17, Z16
+	VMAXPD       Z25, Z16, Z16
+	VMULPD       Z16, Z16, Z16
+	VMULPD       Z16, Z18, Z16
+	VCMPPD       $0x11, Z20, Z21, K1
+	VMOVAPD      Z16, Z16
+	VMOVAPD      Z23, K1, Z16
+	VADDPD       Z16, Z6, Z6
+	VADDPD       Z16, Z4, Z4
+	VBROADCASTSD (CX), Z16
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z17
+	VSUBPD       Z17, Z16, Z16
+	VBROADCASTSD 8(CX), Z17
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z18
+	VSUBPD       Z18, Z17, Z17
+	VBROADCASTSD 32(CX), Z18
+	VMULPD       Z16, Z18, Z18
+	VBROADCASTSD 40(CX), Z20
+	VMULPD       Z17, Z20, Z20
+	VMULPD       Z17, Z20, Z20
+	VMOVAPD      Z20, Z20
+	VFMADD231PD  Z18, Z16, Z20
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip17
+	VADDPD       (BX)(DX*8), Z20, Z20
+
+skip17:
 	VSUBPD        Z20, Z0, Z0
 	VMOVAPD       Z1, Z18
 	VFMADD231PD   Z15, Z0, Z18
@@ -8295,37 +8565,43 @@ kernel18:
 	JMP          loop18
 
 loop21:
-	VBROADCASTSD  (CX), Z0
-	MOVQ          (AX), BX
-	VMOVUPD       (BX)(DX*8), Z1
-	VSUBPD        Z1, Z0, Z0
-	VBROADCASTSD  8(CX), Z1
-	MOVQ          24(AX), BX
-	VMOVUPD       (BX)(DX*8), Z7
-	VSUBPD        Z7, Z1, Z1
-	VBROADCASTSD  32(CX), Z7
-	VMULPD        Z0, Z7, Z7
-	VBROADCASTSD  40(CX), Z8
-	VMULPD        Z1, Z8, Z8
-	VMULPD        Z1, Z8, Z8
-	VMOVAPD       Z8, Z8
-	VFMADD231PD   Z7, Z0, Z8
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z7
+	VSUBPD       Z7, Z1, Z1
+	VBROADCASTSD 32(CX), Z7
+	VMULPD       Z0, Z7, Z7
+	VBROADCASTSD 40(CX), Z8
+	VMULPD       Z1, Z8, Z8
+	VMULPD       Z1, Z8, Z8
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z7, Z0, Z8
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip18
+	VADDPD       (BX)(DX*8), Z8, Z8
+
+skip18:
 	VBROADCASTSD  constants<>+32(SB), Z7
 	VDIVPD        Z8, Z7, Z7
-	MOVQ          192(AX), BX
+	MOVQ          216(AX), BX
 	VMOVUPD       (BX)(DX*8), Z8
 	VBROADCASTSD  48(CX), Z9
 	VMULPD        Z9, Z8, Z8
 	VMULPD        Z7, Z8, Z8
-	MOVQ          264(AX), BX
+	MOVQ          288(AX), BX
 	VMOVUPD       (BX)(DX*8), Z9
 	VADDPD        Z8, Z9, Z9
 	VBROADCASTSD  constants<>+32(SB), Z10
 	VDIVPD        Z9, Z10, Z10
-	MOVQ          288(AX), BX
+	MOVQ          312(AX), BX
 	VMOVUPD       (BX)(DX*8), Z11
 	VMULPD        Z10, Z11, Z11
-	MOVQ          312(AX), BX
+	MOVQ          336(AX), BX
 	VMOVUPD       (BX)(DX*8), Z12
 	VADDPD        Z12, Z11, Z12
 	VBROADCASTSD  constants<>+216(SB), Z13
@@ -8385,21 +8661,21 @@ loop21:
 	VMULPD        Z10, Z11, Z10
 	VBROADCASTSD  constants<>+32(SB), Z11
 	VDIVPD        Z9, Z11, Z9
-	MOVQ          240(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z11
 	VADDPD        Z8, Z11, Z11
 	VMULPD        Z9, Z11, Z11
-	MOVQ          264(AX), BX
+	MOVQ          288(AX), BX
 	VMOVUPD       (BX)(DX*8), Z13
-	MOVQ          240(AX), BX
+	MOVQ          264(AX), BX
 	VMOVUPD       (BX)(DX*8), Z14
 	VSUBPD        Z14, Z13, Z13
 	VMULPD        Z9, Z13, Z13
-	MOVQ          216(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z14
 	VMULPD        Z12, Z14, Z14
 	VMULPD        Z11, Z14, Z14
-	MOVQ          216(AX), BX
+	MOVQ          240(AX), BX
 	VMOVUPD       (BX)(DX*8), Z15
 	VMULPD        Z13, Z12, Z12
 	VMULPD        Z9, Z12, Z9
@@ -8512,7 +8788,7 @@ loop24:
 	VMULPD        Z10, Z11, Z10
 	VMOVAPD       Z10, Z10
 	VFMADD231PD   Z9, Z8, Z10
-	MOVQ          360(AX), BX
+	MOVQ          384(AX), BX
 	VMOVUPD       (BX)(DX*8), Z8
 	VADDPD        Z8, Z7, Z9
 	VBROADCASTSD  constants<>+416(SB), Z11
@@ -8527,7 +8803,7 @@ loop24:
 	VADDPD        Z8, Z7, Z8
 	VBROADCASTSD  constants<>+32(SB), Z9
 	VDIVPD        Z8, Z9, Z8
-	MOVQ          336(AX), BX
+	MOVQ          360(AX), BX
 	VMOVUPD       (BX)(DX*8), Z9
 	VMULPD        Z8, Z9, Z9
 	VMULPD        Z8, Z9, Z8
@@ -8613,12 +8889,12 @@ loop27:
 	VMULPD        Z1, Z8, Z8
 	VMOVAPD       Z8, Z8
 	VFMADD231PD   Z7, Z0, Z8
-	MOVQ          360(AX), BX
+	MOVQ          384(AX), BX
 	VMOVUPD       (BX)(DX*8), Z7
 	VADDPD        Z7, Z8, Z7
 	VBROADCASTSD  constants<>+32(SB), Z8
 	VDIVPD        Z7, Z8, Z7
-	MOVQ          336(AX), BX
+	MOVQ          360(AX), BX
 	VMOVUPD       (BX)(DX*8), Z8
 	VMULPD        Z7, Z8, Z8
 	VBROADCASTSD  constants<>+16(SB), Z9
@@ -8701,6 +8977,12 @@ loop31:
 	VBROADCASTSD constants<>+424(SB), Z3
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip19
+	VADDPD       (BX)(DX*8), Z1, Z1
+
+skip19:
 	VBROADCASTSD constants<>+56(SB), Z2
 	VPADDQ       Z2, Z1, Z2
 	VBROADCASTSD constants<>+64(SB), Z3
@@ -8751,16 +9033,16 @@ loop31:
 	VCMPPD       $0x11, Z4, Z1, K1
 	VMOVAPD      Z2, Z1
 	VMOVAPD      Z5, K1, Z1
-	MOVQ         120(AX), BX
+	MOVQ         144(AX), BX
 	VMOVUPD      (BX)(DX*8), Z2
 	VBROADCASTSD constants<>+208(SB), Z3
 	VMULPD       Z2, Z3, Z2
 	VMULPD       Z2, Z1, Z1
 	VSUBPD       Z1, Z0, Z0
-	MOVQ         384(AX), BX
+	MOVQ         408(AX), BX
 	VMOVUPD      (BX)(DX*8), Z1
 	VMAXPD       Z0, Z1, Z0
-	MOVQ         384(AX), BX
+	MOVQ         408(AX), BX
 	VMOVUPD      Z0, (BX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
@@ -8795,19 +9077,25 @@ loop32:
 	VBROADCASTSD constants<>+424(SB), Z3
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
-	VSQRTPD      Z1, Z1
 	MOVQ         120(AX), BX
-	VMOVUPD      (BX)(DX*8), Z2
-	VMULPD       Z2, Z1, Z1
-	VSUBPD       Z1, Z0, Z0
-	MOVQ         384(AX), BX
-	VMOVUPD      (BX)(DX*8), Z1
-	VMAXPD       Z0, Z1, Z0
-	MOVQ         384(AX), BX
-	VMOVUPD      Z0, (BX)(DX*8)
-	ADDQ         $0x08, DX
-	CMPQ         DX, DI
-	JLT          loop32
+	TESTQ        BX, BX
+	JEQ          skip20
+	VADDPD       (BX)(DX*8), Z1, Z1
+
+skip20:
+	VSQRTPD Z1, Z1
+	MOVQ    144(AX), BX
+	VMOVUPD (BX)(DX*8), Z2
+	VMULPD  Z2, Z1, Z1
+	VSUBPD  Z1, Z0, Z0
+	MOVQ    408(AX), BX
+	VMOVUPD (BX)(DX*8), Z1
+	VMAXPD  Z0, Z1, Z0
+	MOVQ    408(AX), BX
+	VMOVUPD Z0, (BX)(DX*8)
+	ADDQ    $0x08, DX
+	CMPQ    DX, DI
+	JLT     loop32
 	VZEROUPPER
 	RET
 
@@ -8838,15 +9126,21 @@ loop33:
 	VBROADCASTSD constants<>+424(SB), Z3
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
-	VDIVPD       Z1, Z0, Z0
-	MOVQ         408(AX), BX
-	VMOVUPD      (BX)(DX*8), Z1
-	VADDPD       Z1, Z0, Z0
-	MOVQ         408(AX), BX
-	VMOVUPD      Z0, (BX)(DX*8)
-	ADDQ         $0x08, DX
-	CMPQ         DX, DI
-	JLT          loop33
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip21
+	VADDPD       (BX)(DX*8), Z1, Z1
+
+skip21:
+	VDIVPD  Z1, Z0, Z0
+	MOVQ    432(AX), BX
+	VMOVUPD (BX)(DX*8), Z1
+	VADDPD  Z1, Z0, Z0
+	MOVQ    432(AX), BX
+	VMOVUPD Z0, (BX)(DX*8)
+	ADDQ    $0x08, DX
+	CMPQ    DX, DI
+	JLT     loop33
 	VZEROUPPER
 	RET
 
@@ -8877,6 +9171,12 @@ loop34:
 	VBROADCASTSD constants<>+424(SB), Z3
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip22
+	VADDPD       (BX)(DX*8), Z1, Z1
+
+skip22:
 	VBROADCASTSD constants<>+56(SB), Z2
 	VPADDQ       Z2, Z1, Z2
 	VBROADCASTSD constants<>+64(SB), Z3
@@ -8927,13 +9227,13 @@ loop34:
 	VCMPPD       $0x11, Z4, Z1, K1
 	VMOVAPD      Z2, Z1
 	VMOVAPD      Z5, K1, Z1
-	MOVQ         120(AX), BX
+	MOVQ         144(AX), BX
 	VMOVUPD      (BX)(DX*8), Z2
 	VBROADCASTSD constants<>+208(SB), Z3
 	VMULPD       Z2, Z3, Z2
 	VMULPD       Z2, Z1, Z1
 	VSUBPD       Z1, Z0, Z0
-	MOVQ         384(AX), BX
+	MOVQ         408(AX), BX
 	VMOVUPD      (BX)(DX*8), Z1
 	VSUBPD       Z1, Z0, Z0
 	VBROADCASTSD constants<>+216(SB), Z1
@@ -8981,10 +9281,10 @@ loop34:
 	VPSLLQ       $0x34, Z2, Z1
 	VMOVAPD      Z1, Z2
 	VFMADD231PD  Z1, Z0, Z2
-	MOVQ         408(AX), BX
+	MOVQ         432(AX), BX
 	VMOVUPD      (BX)(DX*8), Z0
 	VADDPD       Z0, Z2, Z0
-	MOVQ         408(AX), BX
+	MOVQ         432(AX), BX
 	VMOVUPD      Z0, (BX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
@@ -9019,12 +9319,18 @@ loop35:
 	VBROADCASTSD constants<>+424(SB), Z3
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
-	VSQRTPD      Z1, Z1
 	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip23
+	VADDPD       (BX)(DX*8), Z1, Z1
+
+skip23:
+	VSQRTPD      Z1, Z1
+	MOVQ         144(AX), BX
 	VMOVUPD      (BX)(DX*8), Z2
 	VMULPD       Z2, Z1, Z1
 	VSUBPD       Z1, Z0, Z0
-	MOVQ         384(AX), BX
+	MOVQ         408(AX), BX
 	VMOVUPD      (BX)(DX*8), Z1
 	VSUBPD       Z1, Z0, Z0
 	VBROADCASTSD constants<>+216(SB), Z1
@@ -9072,10 +9378,10 @@ loop35:
 	VPSLLQ       $0x34, Z2, Z1
 	VMOVAPD      Z1, Z2
 	VFMADD231PD  Z1, Z0, Z2
-	MOVQ         408(AX), BX
+	MOVQ         432(AX), BX
 	VMOVUPD      (BX)(DX*8), Z0
 	VADDPD       Z0, Z2, Z0
-	MOVQ         408(AX), BX
+	MOVQ         432(AX), BX
 	VMOVUPD      Z0, (BX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
@@ -9087,34 +9393,40 @@ kernel35:
 	JMP loop35
 
 loop36:
-	VBROADCASTSD  48(CX), Z0
-	VBROADCASTSD  (CX), Z1
-	MOVQ          (AX), BX
-	VMOVUPD       (BX)(DX*8), Z2
-	VSUBPD        Z2, Z1, Z1
-	VBROADCASTSD  8(CX), Z2
-	MOVQ          24(AX), BX
-	VMOVUPD       (BX)(DX*8), Z5
-	VSUBPD        Z5, Z2, Z2
-	VBROADCASTSD  32(CX), Z5
-	VMULPD        Z1, Z5, Z5
-	VBROADCASTSD  40(CX), Z6
-	VMULPD        Z2, Z6, Z6
-	VMULPD        Z2, Z6, Z2
-	VMOVAPD       Z2, Z2
-	VFMADD231PD   Z5, Z1, Z2
-	MOVQ          96(AX), BX
-	VMOVUPD       (BX)(DX*8), Z1
-	VBROADCASTSD  104(CX), Z5
-	VMULPD        Z5, Z1, Z1
-	VBROADCASTSD  constants<>+424(SB), Z5
-	VMAXPD        Z1, Z5, Z1
-	VMAXPD        Z2, Z1, Z1
+	VBROADCASTSD 48(CX), Z0
+	VBROADCASTSD (CX), Z1
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z2
+	VSUBPD       Z2, Z1, Z1
+	VBROADCASTSD 8(CX), Z2
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z5
+	VSUBPD       Z5, Z2, Z2
+	VBROADCASTSD 32(CX), Z5
+	VMULPD       Z1, Z5, Z5
+	VBROADCASTSD 40(CX), Z6
+	VMULPD       Z2, Z6, Z6
+	VMULPD       Z2, Z6, Z2
+	VMOVAPD      Z2, Z2
+	VFMADD231PD  Z5, Z1, Z2
+	MOVQ         96(AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VBROADCASTSD 104(CX), Z5
+	VMULPD       Z5, Z1, Z1
+	VBROADCASTSD constants<>+424(SB), Z5
+	VMAXPD       Z1, Z5, Z1
+	VMAXPD       Z2, Z1, Z1
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip24
+	VADDPD       (BX)(DX*8), Z1, Z1
+
+skip24:
 	VDIVPD        Z1, Z0, Z0
-	MOVQ          432(AX), BX
+	MOVQ          456(AX), BX
 	VMOVUPD       (BX)(DX*8), Z1
 	VFMADD231PD   Z0, Z1, Z3
-	MOVQ          456(AX), BX
+	MOVQ          480(AX), BX
 	VMOVUPD       (BX)(DX*8), Z1
 	VFMADD231PD   Z0, Z1, Z4
 	ADDQ          $0x08, DX
@@ -9143,29 +9455,35 @@ kernel36:
 	JMP          loop36
 
 loop37:
-	VBROADCASTSD  64(CX), Z0
-	VBROADCASTSD  (CX), Z1
-	MOVQ          (AX), BX
-	VMOVUPD       (BX)(DX*8), Z2
-	VSUBPD        Z2, Z1, Z1
-	VBROADCASTSD  8(CX), Z2
-	MOVQ          24(AX), BX
-	VMOVUPD       (BX)(DX*8), Z5
-	VSUBPD        Z5, Z2, Z2
-	VBROADCASTSD  32(CX), Z5
-	VMULPD        Z1, Z5, Z5
-	VBROADCASTSD  40(CX), Z6
-	VMULPD        Z2, Z6, Z6
-	VMULPD        Z2, Z6, Z2
-	VMOVAPD       Z2, Z2
-	VFMADD231PD   Z5, Z1, Z2
-	MOVQ          96(AX), BX
-	VMOVUPD       (BX)(DX*8), Z1
-	VBROADCASTSD  104(CX), Z5
-	VMULPD        Z5, Z1, Z1
-	VBROADCASTSD  constants<>+424(SB), Z5
-	VMAXPD        Z1, Z5, Z1
-	VMAXPD        Z2, Z1, Z1
+	VBROADCASTSD 64(CX), Z0
+	VBROADCASTSD (CX), Z1
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z2
+	VSUBPD       Z2, Z1, Z1
+	VBROADCASTSD 8(CX), Z2
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z5
+	VSUBPD       Z5, Z2, Z2
+	VBROADCASTSD 32(CX), Z5
+	VMULPD       Z1, Z5, Z5
+	VBROADCASTSD 40(CX), Z6
+	VMULPD       Z2, Z6, Z6
+	VMULPD       Z2, Z6, Z2
+	VMOVAPD      Z2, Z2
+	VFMADD231PD  Z5, Z1, Z2
+	MOVQ         96(AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VBROADCASTSD 104(CX), Z5
+	VMULPD       Z5, Z1, Z1
+	VBROADCASTSD constants<>+424(SB), Z5
+	VMAXPD       Z1, Z5, Z1
+	VMAXPD       Z2, Z1, Z1
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip25
+	VADDPD       (BX)(DX*8), Z1, Z1
+
+skip25:
 	VBROADCASTSD  constants<>+56(SB), Z2
 	VPADDQ        Z2, Z1, Z2
 	VBROADCASTSD  constants<>+64(SB), Z5
@@ -9216,13 +9534,13 @@ loop37:
 	VCMPPD        $0x11, Z6, Z1, K1
 	VMOVAPD       Z2, Z1
 	VMOVAPD       Z7, K1, Z1
-	MOVQ          120(AX), BX
+	MOVQ          144(AX), BX
 	VMOVUPD       (BX)(DX*8), Z2
 	VBROADCASTSD  constants<>+208(SB), Z5
 	VMULPD        Z2, Z5, Z2
 	VMULPD        Z2, Z1, Z1
 	VSUBPD        Z1, Z0, Z0
-	MOVQ          384(AX), BX
+	MOVQ          408(AX), BX
 	VMOVUPD       (BX)(DX*8), Z1
 	VSUBPD        Z1, Z0, Z0
 	VBROADCASTSD  constants<>+216(SB), Z1
@@ -9270,10 +9588,10 @@ loop37:
 	VPSLLQ        $0x34, Z2, Z1
 	VMOVAPD       Z1, Z2
 	VFMADD231PD   Z1, Z0, Z2
-	MOVQ          432(AX), BX
+	MOVQ          456(AX), BX
 	VMOVUPD       (BX)(DX*8), Z0
 	VFMADD231PD   Z2, Z0, Z3
-	MOVQ          456(AX), BX
+	MOVQ          480(AX), BX
 	VMOVUPD       (BX)(DX*8), Z0
 	VFMADD231PD   Z2, Z0, Z4
 	ADDQ          $0x08, DX
@@ -9302,35 +9620,41 @@ kernel37:
 	JMP          loop37
 
 loop38:
-	VBROADCASTSD  64(CX), Z0
-	VBROADCASTSD  (CX), Z1
-	MOVQ          (AX), BX
-	VMOVUPD       (BX)(DX*8), Z2
-	VSUBPD        Z2, Z1, Z1
-	VBROADCASTSD  8(CX), Z2
-	MOVQ          24(AX), BX
-	VMOVUPD       (BX)(DX*8), Z5
-	VSUBPD        Z5, Z2, Z2
-	VBROADCASTSD  32(CX), Z5
-	VMULPD        Z1, Z5, Z5
-	VBROADCASTSD  40(CX), Z6
-	VMULPD        Z2, Z6, Z6
-	VMULPD        Z2, Z6, Z2
-	VMOVAPD       Z2, Z2
-	VFMADD231PD   Z5, Z1, Z2
-	MOVQ          96(AX), BX
-	VMOVUPD       (BX)(DX*8), Z1
-	VBROADCASTSD  104(CX), Z5
-	VMULPD        Z5, Z1, Z1
-	VBROADCASTSD  constants<>+424(SB), Z5
-	VMAXPD        Z1, Z5, Z1
-	VMAXPD        Z2, Z1, Z1
+	VBROADCASTSD 64(CX), Z0
+	VBROADCASTSD (CX), Z1
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z2
+	VSUBPD       Z2, Z1, Z1
+	VBROADCASTSD 8(CX), Z2
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z5
+	VSUBPD       Z5, Z2, Z2
+	VBROADCASTSD 32(CX), Z5
+	VMULPD       Z1, Z5, Z5
+	VBROADCASTSD 40(CX), Z6
+	VMULPD       Z2, Z6, Z6
+	VMULPD       Z2, Z6, Z2
+	VMOVAPD      Z2, Z2
+	VFMADD231PD  Z5, Z1, Z2
+	MOVQ         96(AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VBROADCASTSD 104(CX), Z5
+	VMULPD       Z5, Z1, Z1
+	VBROADCASTSD constants<>+424(SB), Z5
+	VMAXPD       Z1, Z5, Z1
+	VMAXPD       Z2, Z1, Z1
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip26
+	VADDPD       (BX)(DX*8), Z1, Z1
+
+skip26:
 	VSQRTPD       Z1, Z1
-	MOVQ          120(AX), BX
+	MOVQ          144(AX), BX
 	VMOVUPD       (BX)(DX*8), Z2
 	VMULPD        Z2, Z1, Z1
 	VSUBPD        Z1, Z0, Z0
-	MOVQ          384(AX), BX
+	MOVQ          408(AX), BX
 	VMOVUPD       (BX)(DX*8), Z1
 	VSUBPD        Z1, Z0, Z0
 	VBROADCASTSD  constants<>+216(SB), Z1
@@ -9378,10 +9702,10 @@ loop38:
 	VPSLLQ        $0x34, Z2, Z1
 	VMOVAPD       Z1, Z2
 	VFMADD231PD   Z1, Z0, Z2
-	MOVQ          432(AX), BX
+	MOVQ          456(AX), BX
 	VMOVUPD       (BX)(DX*8), Z0
 	VFMADD231PD   Z2, Z0, Z3
-	MOVQ          456(AX), BX
+	MOVQ          480(AX), BX
 	VMOVUPD       (BX)(DX*8), Z0
 	VFMADD231PD   Z2, Z0, Z4
 	ADDQ          $0x08, DX
@@ -9433,7 +9757,7 @@ loop39:
 	MOVQ         72(AX), BX
 	VMOVUPD      (BX)(DX*8), Z1
 	VMULPD       Z0, Z1, Z0
-	MOVQ         408(AX), BX
+	MOVQ         432(AX), BX
 	VMOVUPD      Z0, (BX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
@@ -9522,7 +9846,7 @@ loop42:
 	VBROADCASTSD  112(CX), Z17
 	VMOVAPD       Z19, Z18
 	VFMADD231PD   Z16, Z17, Z18
-	MOVQ          408(AX), BX
+	MOVQ          432(AX), BX
 	VMOVUPD       Z15, (BX)(DX*8)
 	MOVQ          72(AX), BX
 	VMOVUPD       (BX)(DX*8), Z15
@@ -9728,7 +10052,7 @@ loop48:
 	VPSLLQ       $0x34, Z2, Z1
 	VMOVAPD      Z1, Z2
 	VFMADD231PD  Z1, Z0, Z2
-	MOVQ         408(AX), CX
+	MOVQ         432(AX), CX
 	VMOVUPD      Z2, (CX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
@@ -9792,7 +10116,7 @@ loop51:
 	VCMPPD       $0x11, Z3, Z0, K1
 	VMOVAPD      Z1, Z0
 	VMOVAPD      Z4, K1, Z0
-	MOVQ         408(AX), CX
+	MOVQ         432(AX), CX
 	VMOVUPD      Z0, (CX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
@@ -9808,7 +10132,7 @@ loop54:
 	VMOVUPD      (CX)(DX*8), Z0
 	VBROADCASTSD constants<>+32(SB), Z1
 	VDIVPD       Z0, Z1, Z0
-	MOVQ         408(AX), CX
+	MOVQ         432(AX), CX
 	VMOVUPD      Z0, (CX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI

@@ -22,6 +22,9 @@ func (s *Spec) LogAppeal(quality float64) float64 {
 	return s.QualityExponent * math.Log(quality)
 }
 
+// LogEffect is the logarithm of the chain effect of an entrant.
+func (s *Spec) LogEffect(e *Entrant) float64 { return math.Log(s.ChainEffect(e.Chain)) }
+
 // attractions are those of all existing facilities for one row. That of facility j is scaled[j]·exp(logScale).
 type attractions struct {
 	scaled []float64

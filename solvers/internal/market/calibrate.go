@@ -20,22 +20,22 @@ type AttractionRange func(row int, existing float64) (low, high float64)
 // rounding, which must not count.
 const saturation = 1 + 4*rounding.Unit
 
-// calibrate sets the Spending, with the defaults that depend on the range of U. The default rate is 1 over the top of
-// that range. The default Extra makes a row's mean spending over the range equal to its weight:
+// Calibrated returns the Spending, with the defaults that depend on the range of U, which totals gives for each row. The
+// default rate is 1 over the top of that range. The default Extra makes a row's mean spending over the range equal to
+// its weight:
 //
 //	Extra = (weight − Least) / mean of e(U)    (thesis, equation 2.3).
-func (s *Shares) calibrate(ctx context.Context, pool *parallel.Pool, totals AttractionRange) {
-	s.Spending = s.spec.spending
-	sp := &s.Spending
+func (s *Spec) Calibrated(ctx context.Context, pool *parallel.Pool, totals func(row int) (low, high float64)) Spending {
+	sp := s.spending
 	if sp.Extra == nil {
-		return
+		return sp
 	}
 	sp.Extra = slices.Clone(sp.Extra)
 	sp.Rate = slices.Clone(sp.Rate)
-	saturates := make([]bool, s.spec.Rows())
-	pool.Blocks(s.spec.Rows(), BlockRows, func(_, from, to int) {
+	saturates := make([]bool, s.Rows())
+	pool.Blocks(s.Rows(), BlockRows, func(_, from, to int) {
 		for row := from; row < to && ctx.Err() == nil; row++ {
-			low, high := totals(row, math.Exp(s.LogTotal[row])+Tiny)
+			low, high := totals(row)
 			high = min(high, 1/Tiny)
 			if math.IsNaN(sp.Rate[row]) {
 				sp.Rate[row] = 1 / high
@@ -43,11 +43,12 @@ func (s *Shares) calibrate(ctx context.Context, pool *parallel.Pool, totals Attr
 			saturates[row] = sp.Rate[row]*high > saturation
 			if math.IsNaN(sp.Extra[row]) {
 				mean := sp.mean(row, min(low, high), high)
-				sp.Extra[row] = (s.spec.Weight[row] - sp.Least[row]) / max(mean, 1/SafeRatio)
+				sp.Extra[row] = (s.Weight[row] - sp.Least[row]) / max(mean, 1/SafeRatio)
 			}
 		}
 	})
 	sp.Unsaturated = sp.Model == LinearSpending && AllEqual(saturates, false)
+	return sp
 }
 
 // Separable reports whether what a chain sells is independent of its rivals: with linear spending that has no minimum

@@ -13,6 +13,9 @@ const largestCostExponent = 200
 
 // Entrant is a facility yet to be placed: where it may go, and what it earns and costs (thesis, section 2.1).
 type Entrant struct {
+	// Chain is the chain whose effect it has, and is empty if there is none.
+	Chain string
+
 	MinQuality, MaxQuality float64
 	// Margin is the income from a unit of captured demand.
 	Margin float64

@@ -8,14 +8,14 @@ func (s *Spec) ColumnsMemory(columns int) float64 {
 	return NumberBytes * float64(columns) * float64(s.Rows())
 }
 
-// SharesMemory is that of NewShares: 5 numbers a row, or 8 with variable spending, 4 a facility, and a buffer of costs
+// SharesMemory is that of NewShares: 5 numbers a row, or 8 with variable spending, 6 a facility, and a buffer of costs
 // for each thread.
 func (s *Spec) SharesMemory(threads int) float64 {
 	columns := 5
 	if !s.FixedSpending() {
 		columns += 3
 	}
-	return s.ColumnsMemory(columns) + 4*NumberBytes*float64(len(s.Facilities)) + float64(threads)*s.bufferMemory()
+	return s.ColumnsMemory(columns) + 6*NumberBytes*float64(len(s.Facilities)) + float64(threads)*s.bufferMemory()
 }
 
 func (s *Spec) bufferMemory() float64 {

@@ -26,8 +26,8 @@ func AllEqual[T comparable](values []T, to T) bool {
 // withinSafeRatio reports whether x lies between 1/SafeRatio and SafeRatio.
 func withinSafeRatio(x float64) bool { return 1/SafeRatio < x && x < SafeRatio }
 
-// Logistic returns s = 1/(1 + exp(y)) and s(1 − s), both to full relative precision.
-func Logistic(y float64) (share, spread float64) {
+// Logistic returns s = 1/(1 + exp(y)) and its variance s(1 − s), both to full relative precision.
+func Logistic(y float64) (share, variance float64) {
 	if y > kernel.LargestExponent {
 		y = kernel.LargestExponent
 	}
@@ -44,4 +44,12 @@ func DivideRow(logOdds float64) (taken, left float64) {
 		return odds / (1 + odds), 1 / (1 + odds)
 	}
 	return 1 / (1 + odds), odds / (1 + odds)
+}
+
+// LogSum is log(exp(a) + exp(b)).
+func LogSum(a, b float64) float64 {
+	if math.IsInf(min(a, b), -1) {
+		return max(a, b)
+	}
+	return max(a, b) + math.Log1p(math.Exp(-math.Abs(a-b)))
 }

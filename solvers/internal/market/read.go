@@ -19,92 +19,96 @@ type Variant struct {
 	// FacilityColumns are more columns of the facilities, which ReadFacilities reads once the rest is valid.
 	FacilityColumns []table.Number
 	ReadFacilities  func(*Spec, *table.Table)
+	// ReadSites, if not nil, takes the place of new_facility in a type that chooses among sites. It is called once the
+	// rest is valid. Such a market may have a member "travel", and its tables then need no places.
+	ReadSites func(s *Spec, demand, facilities *table.Table)
 }
 
-// These limits are far outside any calibration in use, and keep the powers within a float64.
-var (
-	powerRates       = input.Range{Max: 32, AboveMin: true}
-	qualityExponents = input.Between(0, 8)
-	axisWeights      = input.Between(1e-9, 1e9)
-)
-
 var marketFields = []string{
-	"demand", "facilities", "chain", "min_distance", "attraction", "spending", "demand_scale", "new_facility",
+	"demand", "facilities", "chain", "min_distance", "attraction", "spending", "demand_scale",
 }
 
 // Read decodes the market from a problem object.
 func Read(problem input.Value, variant Variant) *Spec {
-	s := &Spec{}
-	rate, rates := s.readAttraction(problem.Get("attraction"))
-	fields := slices.Concat(marketFields, variant.Fields)
-	if variant.Follower {
-		fields = append(fields, "follower")
-	}
-	problem.Fields(fields...)
+	faults := problem.FaultCount()
+	s := &Spec{rule: readRule(problem.Get("attraction"), defaultRule)}
+	problem.Fields(slices.Concat(marketFields, variant.members())...)
+	s.byTravel = variant.ReadSites != nil && problem.Get("travel").Given()
 
-	demand := table.Read(problem.Get("demand"), demandSchema(rates, variant))
-	scale := s.readDemand(problem, demand, rate)
+	demand := table.Read(problem.Get("demand"), s.demandSchema(variant))
+	scale := s.readDemand(problem, demand, variant)
 	facilities := s.readFacilities(problem.Get("facilities"), demand, variant.FacilityColumns)
 	for _, j := range s.readChain(problem.Get("chain"), "to enter as a newcomer") {
 		s.Facilities[j].Own = true
+		s.Chain = s.Facilities[j].Chain
 	}
+	s.warnOfUnknownChains(problem.Get("attraction"))
 	s.readSpending(problem.Get("spending"), demand, scale)
+	if variant.ReadSites == nil {
+		s.readEntrants(problem, demand, variant)
+	}
+	if !demand.Valid || !facilities.Valid {
+		return s
+	}
+	if !s.byTravel {
+		s.RefuseZeroDistances(problem, demand, facilities)
+	}
+	if variant.ReadFacilities != nil && s.Entrant.MaxQuality > 0 {
+		variant.ReadFacilities(s, facilities)
+	}
+	if variant.ReadSites != nil && problem.FaultCount() == faults && !problem.Full() {
+		variant.ReadSites(s, demand, facilities)
+	}
+	return s
+}
 
+// members are those that a problem has besides the marketFields.
+func (v Variant) members() []string {
+	switch {
+	case v.ReadSites != nil:
+		return slices.Concat([]string{"travel"}, v.Fields)
+	case v.Follower:
+		return slices.Concat([]string{"new_facility"}, v.Fields, []string{"follower"})
+	}
+	return slices.Concat([]string{"new_facility"}, v.Fields)
+}
+
+func (s *Spec) readEntrants(problem input.Value, demand *table.Table, variant Variant) {
 	s.Entrant = s.readEntrant(problem.Get("new_facility"), demand, "")
+	s.Entrant.Chain = s.Chain
 	s.Entrants = []*Entrant{s.Entrant}
 	if variant.Follower {
 		s.Follower = s.readEntrant(problem.Get("follower"), demand, followerPrefix)
 		s.Entrants = append(s.Entrants, s.Follower)
 		s.readFollowerChain(problem.Get("follower").Get("chain"))
 	}
-	if demand.Valid && facilities.Valid {
-		s.refuseZeroDistances(problem, demand, facilities)
-		if variant.ReadFacilities != nil && s.Entrant.MaxQuality > 0 {
-			variant.ReadFacilities(s, facilities)
-		}
-	}
-	return s
 }
 
-// readAttraction returns the problem-wide decay rate, and the range of a row's own.
-func (s *Spec) readAttraction(v input.Value) (float64, input.Range) {
-	v.OptionalFields("decay", "decay_rate", "quality_exponent", "axis_weights", "floor")
-	decay := v.Get("decay").ChoiceOr("decay", "power", "exponential")
-	s.Exponential = decay == "exponential"
-	s.Floor = v.Get("floor").BoolOr(true)
-	s.QualityExponent = v.Get("quality_exponent").FloatOr(1, qualityExponents)
-	s.Axis = geo.Point{X: 1, Y: 1}
-	if weights := v.Get("axis_weights"); weights.Given() {
-		if b := weights.Floats(2, axisWeights); b != nil {
-			s.Axis = geo.Point{X: b[0], Y: b[1]}
-		}
-	}
-	rates := input.Positive
-	if decay == "power" {
-		rates = powerRates
-	}
-	return v.Get("decay_rate").FloatOr(2, rates), rates
-}
-
-func demandSchema(decayRates input.Range, variant Variant) table.Schema {
-	columns := []table.Number{
+func (s *Spec) demandSchema(variant Variant) table.Schema {
+	schema := table.Schema{Title: "demand"}
+	schema.Numbers = slices.Concat([]table.Number{
 		table.Weight,
 		{Name: "perception", Range: input.NonNegative},
 		{Name: "min_distance", Range: input.NonNegative},
-		{Name: "decay_rate", Range: decayRates},
+		{Name: "decay_rate", Range: s.rule.rates()},
+		{Name: "spread", Range: input.NonNegative},
+	}, spendingColumns)
+	if variant.ReadSites != nil {
+		schema.Values = []string{"name"}
+		return schema
 	}
-	columns = slices.Concat(columns, spendingColumns, costColumns(""))
+	schema.Numbers = append(schema.Numbers, costColumns("")...)
 	if variant.Follower {
-		columns = append(columns, costColumns(followerPrefix)...)
+		schema.Numbers = append(schema.Numbers, costColumns(followerPrefix)...)
 	}
-	return table.Schema{Title: "demand", Numbers: columns}
+	return schema
 }
 
 // readDemand takes the columns that every market has from the demand's table, and returns the demand_scale.
-func (s *Spec) readDemand(problem input.Value, demand *table.Table, decayRate float64) (scale float64) {
+func (s *Spec) readDemand(problem input.Value, demand *table.Table, variant Variant) (scale float64) {
 	s.space = geo.Space{Dimension: 2, Geographic: demand.Geographic}
 	s.DemandAt = demand.Coords
-	requirePlane(demand, problem.Get("demand"))
+	RequirePlane(demand, problem.Get("demand"))
 
 	s.Weight = demand.Weights()
 	demand.RequireWeight(s.Weight)
@@ -113,18 +117,17 @@ func (s *Spec) readDemand(problem input.Value, demand *table.Table, decayRate fl
 		s.Weight[i] *= scale
 	}
 	s.Perception = demand.Numbers("perception", 1)
-	s.DecayRate = demand.Numbers("decay_rate", decayRate)
-	s.InverseSquare = !s.Exponential && AllEqual(s.DecayRate, 2)
-	minDistance := problem.Get("min_distance").FloatOr(math.NaN(), input.NonNegative)
-	s.MinDistance = demand.Numbers("min_distance", minDistance)
+	s.given = readOverrides(problem, demand)
+	s.applyRule(variant.ReadSites != nil)
 	if demand.Valid && demand.Geographic {
 		s.Projection = geo.NewProjection(demand.Coords[0], demand.Coords[1])
 	}
 	return scale
 }
 
-func requirePlane(t *table.Table, v input.Value) {
-	if t.Valid && t.Rows > 0 && len(t.Coords) != 2 {
+// RequirePlane records a fault unless a table's places, if it has any, have two coordinates.
+func RequirePlane(t *table.Table, v input.Value) {
+	if t.Valid && t.Coords != nil && len(t.Coords) != 2 {
 		v.Faultf("a market lies in a plane: give each place 2 coordinates, not %d", len(t.Coords))
 		t.Valid = false
 	}
@@ -134,12 +137,14 @@ func (s *Spec) readFacilities(v input.Value, demand *table.Table, more []table.N
 	t := table.Read(v, table.Schema{
 		Title:      "facilities",
 		Numbers:    append([]table.Number{{Name: "quality", Range: input.NonNegative}}, more...),
-		Values:     []string{"chain", "perceived_quality"},
+		Values:     []string{"chain", "perceived_quality", "name"},
 		KeepLabels: true,
 		MayBeEmpty: true,
 	})
-	requirePlane(t, v)
-	t.RequireSpaceOf(demand)
+	RequirePlane(t, v)
+	if t.Coords != nil && demand.Coords != nil {
+		t.RequireSpaceOf(demand)
+	}
 	t.Require("quality", func(row int) bool { return t.Value(row, "perceived_quality").Given() })
 	s.FacilitiesAt = t.Coords
 	for row, quality := range t.Numbers("quality", 0) {
@@ -207,15 +212,16 @@ func (s *Spec) readFollowerChain(v input.Value) {
 	}
 	for _, j := range members {
 		s.Facilities[j].Follows = true
+		s.Follower.Chain = s.Facilities[j].Chain
 	}
 	if len(members) > 0 && s.Facilities[members[0]].Own {
 		v.Faultf("must differ from the leader's chain")
 	}
 }
 
-// refuseZeroDistances faults what would make an attraction infinite: a facility on a demand row which gives its
+// RefuseZeroDistances faults what would make an attraction infinite: a facility on a demand row which gives its
 // distance no floor, and with variable spending, a row that an entrant may stand on.
-func (s *Spec) refuseZeroDistances(problem input.Value, demand, facilities *table.Table) {
+func (s *Spec) RefuseZeroDistances(problem input.Value, demand, facilities *table.Table) {
 	if s.Floor && s.Exponential {
 		return
 	}
@@ -223,8 +229,12 @@ func (s *Spec) refuseZeroDistances(problem input.Value, demand, facilities *tabl
 	isZero := func(minDistance float64) bool {
 		return minDistance == 0 || (math.IsNaN(minDistance) && defaultIsZero)
 	}
-	row := slices.IndexFunc(s.MinDistance, isZero)
-	if row >= 0 && s.spending.Extra != nil && !s.Exponential {
+	isPoint := func(row int) bool { return s.Spread == nil || isZero(s.Spread[row]) }
+	row := 0
+	for row < s.Rows() && !(isZero(s.MinDistance[row]) && isPoint(row)) {
+		row++
+	}
+	if row < s.Rows() && s.spending.Extra != nil && !s.Exponential {
 		at := demand.Cell(row, "min_distance")
 		if !at.Given() {
 			at = problem.Get("min_distance")
@@ -243,7 +253,7 @@ func (s *Spec) refuseZeroDistances(problem input.Value, demand, facilities *tabl
 		cure = `leave "floor" true`
 	}
 	for i, minDistance := range s.MinDistance {
-		if s.Floor && !isZero(minDistance) {
+		if (s.Floor && !isZero(minDistance)) || !isPoint(i) {
 			continue
 		}
 		at := s.Projection.Forward(demand.Place(i))

@@ -33,7 +33,7 @@ type Shares struct {
 	LogPerception []float64
 	// Spending is the Spec's, with its defaults calibrated.
 	Spending Spending
-	// LogAppealSize is the largest |log appeal| of an existing facility, which sizes rounding errors.
+	// LogAppealSize bounds |log appeal| of the existing facilities, which sizes rounding errors.
 	LogAppealSize float64
 	// PairTime is how long the pass over all pairs of a row and a facility took. Impact makes such a pass too.
 	PairTime time.Duration
@@ -42,8 +42,10 @@ type Shares struct {
 	travel Travel
 	// fused is the travel if it is a FusedTravel, and otherwise nil.
 	fused FusedTravel
-	// appeals and logAppeals are those of the existing facilities.
+	// appeals and logAppeals are those of the existing facilities, and include their chains' effects.
 	appeals, logAppeals []float64
+	// effects and logEffects are those effects.
+	effects, logEffects []float64
 	// perceived lists the facilities that have perceived qualities.
 	perceived []int
 	// vectorised is true if the vector kernels can take this market's facilities.
@@ -84,7 +86,9 @@ func NewShares(ctx context.Context, pool *parallel.Pool, spec *Spec, travel Trav
 	})
 	s.PairTime = time.Since(started)
 
-	s.calibrate(ctx, pool, totals)
+	s.Spending = spec.Calibrated(ctx, pool, func(row int) (low, high float64) {
+		return totals(row, math.Exp(s.LogTotal[row])+Tiny)
+	})
 	if ctx.Err() != nil {
 		return nil
 	}
@@ -101,9 +105,15 @@ func (s *Shares) setAppeals() {
 	}
 	s.appeals = make([]float64, len(s.spec.Facilities))
 	s.logAppeals = make([]float64, len(s.spec.Facilities))
+	s.effects = make([]float64, len(s.spec.Facilities))
+	s.logEffects = make([]float64, len(s.spec.Facilities))
+	logEffectSize := 0.0
 	for j, f := range s.spec.Facilities {
-		s.appeals[j] = s.spec.Appeal(f.Quality)
-		s.logAppeals[j] = s.spec.LogAppeal(f.Quality)
+		s.effects[j] = s.spec.ChainEffect(f.Chain)
+		s.logEffects[j] = math.Log(s.effects[j])
+		logEffectSize = max(logEffectSize, math.Abs(s.logEffects[j]))
+		s.appeals[j] = s.effects[j] * s.spec.Appeal(f.Quality)
+		s.logAppeals[j] = s.logEffects[j] + s.spec.LogAppeal(f.Quality)
 		if f.perceived != nil {
 			s.perceived = append(s.perceived, j)
 		}
@@ -112,13 +122,13 @@ func (s *Shares) setAppeals() {
 			include(quality)
 		}
 	}
-	s.LogAppealSize = max(-s.spec.LogAppeal(least), s.spec.LogAppeal(most))
+	s.LogAppealSize = max(-s.spec.LogAppeal(least), s.spec.LogAppeal(most)) + logEffectSize
 }
 
-// FacilityAppeal is an existing facility's appeal to a row.
+// FacilityAppeal is an existing facility's appeal to a row, times its chain's effect.
 func (s *Shares) FacilityAppeal(facility, row int) float64 {
 	if perceived := s.spec.Facilities[facility].perceived; perceived != nil {
-		return s.spec.Appeal(perceived[row])
+		return s.effects[facility] * s.spec.Appeal(perceived[row])
 	}
 	return s.appeals[facility]
 }
@@ -126,7 +136,7 @@ func (s *Shares) FacilityAppeal(facility, row int) float64 {
 // FacilityLogAppeal is the logarithm of FacilityAppeal.
 func (s *Shares) FacilityLogAppeal(facility, row int) float64 {
 	if perceived := s.spec.Facilities[facility].perceived; perceived != nil {
-		return s.spec.LogAppeal(perceived[row])
+		return s.logEffects[facility] + s.spec.LogAppeal(perceived[row])
 	}
 	return s.logAppeals[facility]
 }

@@ -10,6 +10,8 @@ import (
 // Spec is a market as the user gave it, validated and with its defaults. It does not change after Read.
 type Spec struct {
 	Facilities []Facility
+	// Chain is the name of the user's chain, and empty for a newcomer.
+	Chain string
 	// Entrant is the user's new facility. Follower is the rival's, and is nil unless the variant has one.
 	Entrant, Follower *Entrant
 	// Entrants lists those of the two that are not nil.
@@ -24,6 +26,9 @@ type Spec struct {
 	Weight, Perception []float64
 	// MinDistance is how far a new facility keeps from each row. It is NaN where the user has given none.
 	MinDistance []float64
+	// Spread is nil if every row is a point. Otherwise the decay gets √(d² + Spread²) in place of the distance d.
+	// It is NaN where it is to be half the distance to the nearest other demand place.
+	Spread []float64
 	// Floor is true if an existing facility counts as at least MinDistance away.
 	Floor bool
 
@@ -37,6 +42,11 @@ type Spec struct {
 	// Axis is the weights of the two axes in a straight-line distance.
 	Axis geo.Point
 
+	// rule and given are the attraction as it is written, from which the fields above follow.
+	rule  rule
+	given overrides
+	// byTravel is true if the problem gives its costs of travel.
+	byTravel bool
 	// spending is as given. Shares has it with its defaults.
 	spending Spending
 	space    geo.Space
@@ -53,6 +63,14 @@ type Facility struct {
 	Quality float64
 	// perceived replaces Quality with one value for each demand row, unless it is nil.
 	perceived []float64
+}
+
+// QualityFor is the facility's quality as a demand row perceives it.
+func (f *Facility) QualityFor(row int) float64 {
+	if f.perceived != nil {
+		return f.perceived[row]
+	}
+	return f.Quality
 }
 
 // Rows is the number of demand rows.

@@ -61,9 +61,9 @@ func (sp *Spending) Fraction(row int, total float64) (e, slope float64) {
 		e = -math.Expm1(-rate * total)
 		return e, rate * (1 - e)
 	default:
-		e, spread := Logistic(sp.Shift[row] + rate/total)
+		e, variance := Logistic(sp.Shift[row] + rate/total)
 		// Logistic cuts its exponent off, so the other factor is cut off too, or the slope would grow without limit.
-		return e, spread * min(rate/total, 2*kernel.LargestExponent) / total
+		return e, variance * min(rate/total, 2*kernel.LargestExponent) / total
 	}
 }
 

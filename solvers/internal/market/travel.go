@@ -15,7 +15,7 @@ type Travel interface {
 }
 
 // FusedTravel is a Travel that computes its costs in one step with their decay g, which is faster than writing them
-// down first. It applies the Spec's floor itself.
+// down first. It applies the Spec's floor and spread itself, and only it can take a spread that is NaN.
 type FusedTravel interface {
 	Travel
 	// Decays is Costs with g(cost) in place of each cost. It is called only if the Spec's decay is the inverse square.
@@ -28,8 +28,8 @@ type FusedTravel interface {
 	KernelScalars(facility int, appeal, logAppeal float64) kernel.Scalars
 }
 
-// leastCost stands in for a cost of 0 under power decay. It is the square root of Tiny.
-const leastCost = 1e-150
+// LeastCost stands in for a cost of 0 under power decay. It is the square root of Tiny.
+const LeastCost = 1e-150
 
 // logDecays writes log g(cost) for some rows, in the order of Travel.Costs.
 func (s *Shares) logDecays(from, to int, out []float64) {
@@ -40,13 +40,18 @@ func (s *Shares) logDecays(from, to int, out []float64) {
 	s.travel.Costs(from, to, out)
 	facilities := len(s.appeals)
 	for row := from; row < to; row++ {
-		floor := leastCost
+		floor := LeastCost
 		if s.spec.Floor && s.spec.MinDistance[row] > floor {
 			floor = s.spec.MinDistance[row]
 		}
+		isArea := s.spec.Spread != nil && s.spec.Spread[row] != 0
 		costs := out[(row-from)*facilities:][:facilities]
 		for j, cost := range costs {
-			costs[j] = s.spec.LogDecayOfCost(row, max(cost, floor))
+			cost = max(cost, floor)
+			if isArea {
+				cost = math.Hypot(cost, s.spec.Spread[row])
+			}
+			costs[j] = s.spec.LogDecayOfCost(row, cost)
 		}
 	}
 }

@@ -16,6 +16,7 @@ type Row struct {
 	Weight       float64 `json:"weight"`
 	Perception   float64 `json:"perception"`
 	MinDistance  float64 `json:"min_distance"`
+	Spread       float64 `json:"spread,omitempty"`
 	DecayRate    float64 `json:"decay_rate"`
 	CostOffset   float64 `json:"cost_offset"`
 	CostExponent float64 `json:"cost_exponent"`
@@ -77,6 +78,9 @@ type Market struct {
 		QualityExponent float64    `json:"quality_exponent"`
 		AxisWeights     [2]float64 `json:"axis_weights"`
 		Floor           bool       `json:"floor"`
+		// Spread is empty or "auto", which applies to the rows that have no spread of their own.
+		Spread       string             `json:"spread,omitempty"`
+		ChainEffects map[string]float64 `json:"chain_effects,omitempty"`
 	} `json:"attraction"`
 	Spending struct {
 		Model string  `json:"model"`
@@ -120,6 +124,8 @@ type Model[T number[T]] struct {
 	of func(float64) T
 	// existing[i][j] is facility j's attraction for row i.
 	existing [][]T
+	// spreads has each row's spread.
+	spreads []T
 }
 
 // Plain returns the model in float64.
@@ -131,6 +137,7 @@ func (m *Market) Exact() *Model[exact.Number] { return newModel(m, exact.Of) }
 func newModel[T number[T]](market *Market, of func(float64) T) *Model[T] {
 	m := &Model[T]{Market: market, of: of, existing: make([][]T, len(market.Demand))}
 	for i, row := range m.Demand {
+		m.spreads = append(m.spreads, m.spread(row))
 		for _, store := range m.Facilities {
 			d := m.distance(row, store.X, store.Y)
 			if m.Attraction.Floor && d.Float() < row.MinDistance {
@@ -140,7 +147,7 @@ func newModel[T number[T]](market *Market, of func(float64) T) *Model[T] {
 			if store.Perceived != nil {
 				quality = store.Perceived[i]
 			}
-			m.existing[i] = append(m.existing[i], m.attraction(row, d, quality))
+			m.existing[i] = append(m.existing[i], m.attraction(i, d, quality, store.Chain))
 		}
 	}
 	return m
@@ -152,15 +159,37 @@ func (m *Model[T]) distance(row Row, x, y float64) T {
 	return m.of(b[0]).Mul(dx).Mul(dx).Add(m.of(b[1]).Mul(dy).Mul(dy)).Sqrt()
 }
 
-func (m *Model[T]) attraction(row Row, d T, quality float64) T {
+// spread is a row's own, or else with "auto" half its distance to the nearest other place.
+func (m *Model[T]) spread(row Row) T {
+	if row.Spread != 0 || m.Attraction.Spread != "auto" {
+		return m.of(row.Spread)
+	}
+	nearest := m.of(0)
+	for _, other := range m.Demand {
+		d := m.distance(row, other.X, other.Y)
+		if d.Float() > 0 && (nearest.Float() == 0 || d.Float() < nearest.Float()) {
+			nearest = d
+		}
+	}
+	return nearest.Div(m.of(2))
+}
+
+func (m *Model[T]) attraction(i int, d T, quality float64, chain string) T {
+	row := m.Demand[i]
+	if spread := m.spreads[i]; spread.Float() > 0 {
+		d = d.Mul(d).Add(spread.Mul(spread)).Sqrt()
+	}
 	appeal := m.of(quality).Pow(m.of(m.Attraction.QualityExponent))
+	if effect, given := m.Attraction.ChainEffects[chain]; given {
+		appeal = appeal.Mul(m.of(effect))
+	}
 	if m.Attraction.Decay == "exponential" {
 		return appeal.Div(m.of(row.DecayRate).Mul(d).Exp())
 	}
 	return appeal.Div(d.Pow(m.of(row.DecayRate)))
 }
 
-// Captured returns the demand of each existing facility, and then of each new one.
+// Captured returns the demand of each existing facility, and then of each new one: the user's, and the follower's.
 func (m *Model[T]) Captured(plans ...Plan) []T {
 	captured := make([]T, len(m.Facilities)+len(plans))
 	for j := range captured {
@@ -168,8 +197,12 @@ func (m *Model[T]) Captured(plans ...Plan) []T {
 	}
 	for i, row := range m.Demand {
 		attractions := slices.Clone(m.existing[i])
-		for _, plan := range plans {
-			attraction := m.attraction(row, m.distance(row, plan.X, plan.Y), plan.Quality)
+		for k, plan := range plans {
+			chain := m.Chain
+			if k > 0 {
+				chain = m.Follower.Chain
+			}
+			attraction := m.attraction(i, m.distance(row, plan.X, plan.Y), plan.Quality, chain)
 			attractions = append(attractions, m.of(row.Perception).Mul(attraction))
 		}
 		total := m.of(0)

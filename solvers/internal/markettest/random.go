@@ -50,7 +50,42 @@ func Random(seed uint64, rows int) *Market {
 	d.addFacilities(m, origin)
 	m.NewFacility = d.entrant(origin)
 	d.addSpending(m)
+	d.addSpread(m)
+	d.addChainEffects(m)
 	return m
+}
+
+// mostAutoRows limits the markets with the spread "auto", for which a Model visits all pairs of rows.
+const mostAutoRows = 100
+
+// addSpread makes areas of most rows in half of the markets. Some of those rows need no forbidden circle.
+func (d dice) addSpread(m *Market) {
+	if d.IntN(2) == 0 {
+		return
+	}
+	widest := d.oneOf(0.05, 1, 4)
+	auto := d.IntN(2) == 0 && 1 < len(m.Demand) && len(m.Demand) <= mostAutoRows
+	if auto {
+		m.Attraction.Spread = "auto"
+	}
+	for i := range m.Demand {
+		row := &m.Demand[i]
+		row.Spread = d.oneOf(0, widest, widest) * d.between(0.2, 1)
+		if auto || row.Spread > 0 {
+			row.MinDistance *= d.oneOf(0, 1)
+		}
+	}
+}
+
+// addChainEffects gives each chain an effect in half of the markets.
+func (d dice) addChainEffects(m *Market) {
+	if d.IntN(2) == 0 {
+		return
+	}
+	m.Attraction.ChainEffects = map[string]float64{"theirs": d.between(0.5, 2)}
+	if m.Chain != "" {
+		m.Attraction.ChainEffects[m.Chain] = d.between(0.5, 2)
+	}
 }
 
 func (d dice) addDemand(m *Market, rows int, origin float64, decayRates []float64) {

@@ -43,6 +43,7 @@ func (m *Market) InUnits(u Units) (json.RawMessage, error) {
 		row := &scaled.Demand[i]
 		row.X, row.Y = row.X*u.Length, row.Y*u.Length
 		row.MinDistance *= u.Length
+		row.Spread *= u.Length
 		row.DecayRate = rate
 		row.CostExponent = exponent
 		row.CostOffset *= math.Pow(u.Length, exponent)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/mmcloughlin/avo/build"
@@ -18,7 +19,7 @@ const (
 	exponentBias = 1023
 )
 
-// vector is a value for each row of a step. No operation changes its arguments.
+// vector is a value for each row of a step. No operation but addOptional changes its arguments.
 type vector = reg.VecVirtual
 
 func (m *machine) register() vector {
@@ -42,6 +43,20 @@ func (m *machine) bits(b uint64) vector      { return m.apply(build.VBROADCASTSD
 // scalar gives every row one of the kernel's Scalars.
 func (m *machine) scalar(slot int) vector {
 	return m.apply(build.VBROADCASTSD, operand.Mem{Base: m.scalars, Disp: floatBytes * slot})
+}
+
+// addOptional adds a column to some values, unless the column is nil. Unlike the other operations it changes them in
+// place, so that a nil column costs only a jump that the processor predicts.
+func (m *machine) addOptional(column int, values ...vector) {
+	m.branches++
+	skip := fmt.Sprint("skip", m.branches)
+	cells := m.cells(column)
+	build.TESTQ(cells.Base, cells.Base)
+	build.JEQ(operand.LabelRef(skip))
+	for _, v := range values {
+		build.VADDPD(cells, v, v)
+	}
+	build.Label(skip)
 }
 
 // cells is the memory of the step's rows in one of the kernel's Columns.

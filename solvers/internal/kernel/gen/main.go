@@ -37,6 +37,8 @@ type machine struct {
 	sums map[int]vector
 	// spare is how many more sums may have a register.
 	spare int
+	// branches counts the jumps within bodies, each of which needs a label of its own.
+	branches int
 }
 
 // spareRegisters is how many of AVX2's sixteen a kernel's body leaves for sums.

@@ -9,6 +9,7 @@ import (
 
 // These kernels mirror the Go loops in package market, whose comments derive the bounds. D is a row's squared distance
 // from the new facility. Over a box it runs from low to high, and near and far are a term's values at those two ends.
+// In all but the site cost, D is corrected: it includes the row's Spread.
 
 // offsetRounding covers the rounding of a row's offset from a box, and of the squared distances that come from it.
 const offsetRounding = 8 * rounding.Unit
@@ -44,6 +45,20 @@ func (m *machine) measure(dx, dy vector) (low, high vector) {
 	return low, high
 }
 
+// corrected is the D that the decay gets.
+func (m *machine) corrected(dx, dy vector) vector {
+	squared := m.squared(dx, dy)
+	m.addOptional(k.Spread, squared)
+	return squared
+}
+
+// measureCorrected is measure for the D that the decay gets.
+func (m *machine) measureCorrected(dx, dy vector) (low, high vector) {
+	low, high = m.measure(dx, dy)
+	m.addOptional(k.Spread, low, high)
+	return low, high
+}
+
 // plusLine adds a line in D to four sums, given its value at the centre and its slope.
 func (m *machine) plusLine(line int, value, slope, dx, dy vector) {
 	m.count(line, value)
@@ -55,7 +70,7 @@ func (m *machine) plusLine(line int, value, slope, dx, dy vector) {
 // inverseSquareChords bounds the sales stake·s, with the share s = 1/(1 + resistance·D), by their chord in D.
 func (m *machine) inverseSquareChords() {
 	dx, dy := m.offsets()
-	low, high := m.measure(dx, dy)
+	low, high := m.measureCorrected(dx, dy)
 	resistance := m.mul(m.load(k.Resistance), m.scalar(k.PerAppeal))
 	nearOdds := m.fma(resistance, low, m.constant(1))
 	farOdds := m.fma(resistance, high, m.constant(1))
@@ -65,7 +80,7 @@ func (m *machine) inverseSquareChords() {
 	far := m.mul(product, nearOdds)
 	sales := m.mul(stake, near)
 	slope := m.mul(m.neg(m.mul(stake, resistance)), product)
-	rise := m.mul(slope, m.sub(m.squared(dx, dy), low))
+	rise := m.mul(slope, m.sub(m.corrected(dx, dy), low))
 	left := m.oneMinus(near)
 	m.plusLine(k.LevelLine, m.add(sales, rise), slope, dx, dy)
 	// The chord of s(1 − s) has the slope of the chord of s, times 1 − near − far.
@@ -84,17 +99,17 @@ func (m *machine) logDecay(decay k.Kernel, squared vector) vector {
 }
 
 // logistic is shareOf for a row, whose log odds against the new facility are Resistance + ℓ − LogAppeal.
-func (m *machine) logistic(logDecay vector) (share, spread vector) {
+func (m *machine) logistic(logDecay vector) (share, variance vector) {
 	logOdds := m.sub(m.add(m.load(k.Resistance), logDecay), m.scalar(k.LogAppeal))
 	return m.shareOf(logOdds)
 }
 
 // shareOf returns s = 1/(1 + exp(logOdds)) and s(1 − s).
-func (m *machine) shareOf(logOdds vector) (share, spread vector) {
+func (m *machine) shareOf(logOdds vector) (share, variance vector) {
 	odds := m.exp(logOdds)
 	share = m.inverse(m.add(m.constant(1), odds))
-	spread = m.mul(share, m.mul(share, odds))
-	return share, spread
+	variance = m.mul(share, m.mul(share, odds))
+	return share, variance
 }
 
 // decayShape bounds ℓ′ from above and −ℓ″/ℓ′² from below, for ℓ as a function of D.
@@ -122,21 +137,21 @@ func (m *machine) concavity(decay k.Kernel, quality int, near, convexity vector)
 }
 
 // chords bounds the sales for any decay: by their chord in D plus a bulge, or by their value at the near end if the
-// bulge is not below (near − far)/2. The bulge is concavity·spread·width²/8, where spread bounds s(1 − s) and width
+// bulge is not below (near − far)/2. The bulge is concavity·variance·width²/8, where variance bounds s(1 − s) and width
 // bounds the change of ℓ.
 func (m *machine) chords(decay k.Kernel) {
-	low, high := m.measure(m.offsets())
+	low, high := m.measureCorrected(m.offsets())
 	nearDecay := m.logDecay(decay, low)
 	farDecay := m.logDecay(decay, high)
-	near, nearSpread := m.logistic(nearDecay)
-	far, farSpread := m.logistic(farDecay)
+	near, nearVariance := m.logistic(nearDecay)
+	far, farVariance := m.logistic(farDecay)
 	steepest, convexity := m.decayShape(decay, low, nearDecay, farDecay)
 	width := m.mul(steepest, m.sub(high, low))
 	// s(1 − s) is largest at the end nearer to s = ½, or is ¼ if that lies between the ends.
 	half := m.constant(0.5)
-	spread := m.ifLess(near, m.constant(0.5), nearSpread, m.constant(0.25))
-	spread = m.ifLess(half, far, farSpread, spread)
-	perConcavity := m.times(1.0/8, m.mul(m.mul(spread, width), width))
+	variance := m.ifLess(near, m.constant(0.5), nearVariance, m.constant(0.25))
+	variance = m.ifLess(half, far, farVariance, variance)
+	perConcavity := m.times(1.0/8, m.mul(m.mul(variance, width), width))
 
 	// The stake is 0 here for a row that gets no chord.
 	stake := m.onlyIfLess(m.times(k.ThinSpan, high), m.sub(high, low), m.load(k.Stake))
@@ -157,11 +172,11 @@ func (m *machine) chords(decay k.Kernel) {
 	slope := m.div(m.mul(stake, m.sub(far, near)), m.sub(high, low))
 	slope = m.onlyIfLess(zero, stake, slope)
 	dx, dy := m.offsets() // Computing them again frees two registers above.
-	rise := m.mul(slope, m.sub(m.squared(dx, dy), low))
+	rise := m.mul(slope, m.sub(m.corrected(dx, dy), low))
 	turn := m.sub(m.oneMinus(near), far)
 	sales := m.mul(m.load(k.Stake), near)
 	m.plusLine(k.LevelLine, m.add(sales, rise), slope, dx, dy)
-	gain := m.fma(m.load(k.Stake), nearSpread, m.mul(turn, rise))
+	gain := m.fma(m.load(k.Stake), nearVariance, m.mul(turn, rise))
 	m.plusLine(k.GainLine, gain, m.mul(turn, slope), dx, dy)
 	m.count(k.Size, m.fma(m.abs(slope), high, sales))
 }
@@ -185,7 +200,7 @@ func (m *machine) siteTangents() {
 // inverseSquareAt evaluates the sales stake·appeal/(resistance·D + appeal), and their derivatives.
 func (m *machine) inverseSquareAt() {
 	dx, dy := m.offsets()
-	squared := m.squared(dx, dy)
+	squared := m.corrected(dx, dy)
 	inverse := m.inverse(m.fma(m.load(k.Resistance), squared, m.scalar(k.Appeal)))
 	earned := m.mul(m.load(k.Stake), m.mul(m.scalar(k.Appeal), inverse))
 	fall := m.mul(earned, m.mul(m.load(k.Resistance), inverse))
@@ -196,18 +211,18 @@ func (m *machine) inverseSquareAt() {
 // salesAt evaluates the sales stake·s for any decay, and their slope in D, which is −stake·s(1 − s)·ℓ′.
 func (m *machine) salesAt(decay k.Kernel) {
 	dx, dy := m.offsets()
-	squared := m.squared(dx, dy)
+	squared := m.corrected(dx, dy)
 	logDecay := m.logDecay(decay, squared)
-	share, spread := m.logistic(logDecay)
-	spread = m.mul(m.load(k.Stake), spread)
+	share, variance := m.logistic(logDecay)
+	variance = m.mul(m.load(k.Stake), variance)
 	steepness := logDecay // It is 2D·ℓ′.
 	if decay != k.Exponential {
 		steepness = m.load(k.DecayRate)
 	}
 	earned := m.mul(m.load(k.Stake), share)
-	slope := m.div(m.mul(m.times(-0.5, spread), steepness), squared)
+	slope := m.div(m.mul(m.times(-0.5, variance), steepness), squared)
 	m.plusLine(k.LevelLine, earned, slope, dx, dy)
-	m.count(k.Gain, spread)
+	m.count(k.Gain, variance)
 }
 
 // siteAt evaluates the site cost weight/(D + offset), and its part of the profit's slope in D.
@@ -220,11 +235,14 @@ func (m *machine) siteAt() {
 }
 
 // storeDistance is D for an existing store, raised to the floor if that applies, and to where its logarithm is finite.
+// The correction comes after that.
 func (m *machine) storeDistance() vector {
 	squared := m.squared(m.offsets())
 	floor := m.mul(m.load(k.Floor), m.scalar(k.FloorShare))
 	floor = m.atLeast(floor, m.constant(math.Nextafter(leastLogArgument, 1)))
-	return m.atLeast(squared, floor)
+	squared = m.atLeast(squared, floor)
+	m.addOptional(k.Spread, squared)
+	return squared
 }
 
 // logPull is the logarithm of an existing store's attraction.

@@ -17,13 +17,13 @@ const (
 // extraLines takes the line base + slope·u that bounds a row's extra sales, given the attractions at its span's ends.
 // It then bounds u by its chord in D, which is near − product·(D − low).
 func (m *machine) extraLines(line func(near, far vector) (base, slope vector)) {
-	low, high := m.measure(m.offsets())
+	low, high := m.measureCorrected(m.offsets())
 	product := m.div(m.mul(m.load(k.Perception), m.scalar(k.Appeal)), m.mul(low, high))
 	near := m.mul(product, high)
 	far := m.mul(product, low)
 	base, slope := line(near, far)
 	dx, dy := m.offsets()
-	chord := m.fma(product, m.sub(low, m.squared(dx, dy)), near)
+	chord := m.fma(product, m.sub(low, m.corrected(dx, dy)), near)
 	value := m.mul(slope, chord)
 	tilt := m.neg(m.mul(slope, product))
 	m.plusLine(k.LevelLine, m.add(base, value), tilt, dx, dy)
@@ -150,10 +150,10 @@ func (m *machine) saturatingFraction(total vector) (e, rise vector) {
 func (m *machine) logisticFraction(total vector) (e, rise vector) {
 	inverse := m.inverse(total)
 	q := m.mul(m.load(k.SpendingRate), inverse)
-	e, spread := m.shareOf(m.add(q, m.load(k.SpendingShift)))
-	// Once the exponent is cut off the spread stops falling, so q must stop growing.
+	e, variance := m.shareOf(m.add(q, m.load(k.SpendingShift)))
+	// Once the exponent is cut off the variance stops falling, so q must stop growing.
 	q = m.atMost(q, m.constant(2*k.LargestExponent))
-	rise = m.mul(m.mul(spread, q), inverse)
+	rise = m.mul(m.mul(variance, q), inverse)
 	return e, rise
 }
 
@@ -174,7 +174,7 @@ func (m *machine) extraSales(f fraction, u vector) (sales, slope vector) {
 // extraAt evaluates the extra sales at a plan, and their derivatives in D and in log appeal.
 func (m *machine) extraAt(f fraction) {
 	dx, dy := m.offsets()
-	perSquared := m.inverse(m.squared(dx, dy))
+	perSquared := m.inverse(m.corrected(dx, dy))
 	u := m.mul(m.mul(m.load(k.Perception), m.scalar(k.Appeal)), perSquared)
 	earned, rise := m.extraSales(f, u)
 	gain := m.mul(rise, u)

@@ -7,7 +7,6 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/market"
-	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 // FeasibleSet is the plans that an entrant may carry out. Their places are its region, less its exclusions and the
@@ -17,11 +16,22 @@ type FeasibleSet struct {
 	Entrant *market.Entrant
 	// area is the region less the exclusions.
 	area *geo.Area
+	// apart are further forbidden circles, around the places that the set keeps its distance from.
+	apart []circle
 }
 
 // FeasibleSet lays out an entrant's region.
 func (m *Market) FeasibleSet(e *market.Entrant) *FeasibleSet {
 	return &FeasibleSet{Market: m, Entrant: e, area: geo.NewArea(e.Region, e.Exclude, m.Projection)}
+}
+
+// ApartFrom returns the set without the places that are less than a distance from one. That distance is a straight
+// line, whatever the axis weights.
+func (f *FeasibleSet) ApartFrom(place geo.Point, distance float64) *FeasibleSet {
+	around := circle{centre: place, axis: geo.Point{X: 1, Y: 1}, squaredRadius: distance * distance}
+	rest := *f
+	rest.apart = append(slices.Clone(f.apart), around)
+	return &rest
 }
 
 // Bounds holds all the allowed places.
@@ -33,38 +43,29 @@ func (f *FeasibleSet) Resolution() float64 { return f.area.Resolution }
 // Clear reports whether no circle or border comes near a box of places.
 func (f *FeasibleSet) Clear(place geo.Box) bool {
 	noCircle := f.Market.Circles.Search(place, func(int) bool { return false })
-	return noCircle && f.area.Clear(place)
+	meets := func(c circle) bool { return c.holds(place.Clamp(c.centre)) }
+	return noCircle && !slices.ContainsFunc(f.apart, meets) && f.area.Clear(place)
 }
 
-// cutMargin moves a circle's half-plane outwards by more than the relative error of the two values of D in it.
-const cutMargin = 16 * rounding.Unit
-
-// Clip makes the cell hold every allowed point of a box of places, and reports whether there may be one.
-//
-// At an offset z from the box's centre c, a row at p has
-//
-//	D = D(c) + 2b₁(c − p).X·z.X + 2b₂(c − p).Y·z.Y + b₁z.X² + b₂z.Y².
-//
-// Putting the largest value of the two squares in their place turns D ≥ min_distance² into a half-plane, with an error
-// of the second order. That cuts something off only if the circle holds a corner of the box.
+// Clip makes the cell hold every allowed point of a box of places, and reports whether there may be one. A circle cuts
+// something off only if it holds a corner of the box.
 func (f *FeasibleSet) Clip(place geo.Box, cell *geo.Cell) bool {
 	m := f.Market
 	cell.Reset(place)
 	f.area.Clip(cell)
-	centre, half := cell.Centre, cell.Half
-	squares := m.Axis.X*half.X*half.X + m.Axis.Y*half.Y*half.Y
 	for _, corner := range cell.Box.Corners() {
 		m.Circles.Search(geo.BoxAt(corner), func(row int) bool {
 			if m.SquaredDistance(row, corner) < m.FloorSquared[row] {
-				away := centre.Sub(m.Place(row))
-				constant := m.SquaredDistance(row, centre) + squares
-				cell.Cut(geo.HalfPlane{
-					Normal: geo.Point{X: 2 * m.Axis.X * away.X, Y: 2 * m.Axis.Y * away.Y},
-					Offset: m.FloorSquared[row]*(1-cutMargin) - constant*(1+cutMargin),
-				})
+				m.circle(row).cut(cell)
 			}
 			return !cell.Empty()
 		})
+	}
+	for _, c := range f.apart {
+		corners := cell.Box.Corners()
+		if !cell.Empty() && slices.ContainsFunc(corners[:], c.holds) {
+			c.cut(cell)
+		}
 	}
 	return !cell.Empty()
 }
@@ -77,11 +78,16 @@ func (f *FeasibleSet) Repair(p geo.Point) (geo.Point, bool) {
 // Escape is the set's geo.Obstacle. If p is not allowed, it returns a half-plane, relative to p, that leads out of a
 // circle or over a border.
 func (f *FeasibleSet) Escape(p geo.Point) (way geo.HalfPlane, blocked bool) {
+	for _, c := range f.apart {
+		if c.holds(p) {
+			return c.leave(p), true
+		}
+	}
 	row := f.Market.circleHolding(p, 1)
 	if row < 0 {
 		return f.area.Escape(p)
 	}
-	return f.Market.leaveCircle(row, p), true
+	return f.Market.circle(row).leave(p), true
 }
 
 // circleHolding returns a row from which p has a D below that fraction of min_distance², or −1.
@@ -94,31 +100,6 @@ func (m *Market) circleHolding(p geo.Point, fraction float64) int {
 		return holder < 0
 	})
 	return holder
-}
-
-// A step out of a circle is lengthened by these fractions of the coordinates and of the radius, so that rounding does
-// not leave its end inside.
-const (
-	placeMargin  = 2 * rounding.Unit
-	radiusMargin = 8 * rounding.Unit
-)
-
-// leaveCircle returns the far side of the tangent to a row's circle at the point straight out from the row through p.
-func (m *Market) leaveCircle(row int, p geo.Point) geo.HalfPlane {
-	out := p.Sub(m.Place(row))
-	direction := out
-	squared := m.SquaredDistance(row, p)
-	if squared == 0 { // Any direction will do.
-		direction = geo.Point{X: 1}
-		squared = m.Axis.X
-	}
-	rim := direction.Scale(math.Sqrt(m.FloorSquared[row] / squared))
-	normal := geo.Point{X: m.Axis.X * direction.X, Y: m.Axis.Y * direction.Y}
-	normal = normal.Scale(1 / normal.Length())
-	return geo.HalfPlane{
-		Normal: normal,
-		Offset: normal.Dot(rim.Sub(out)) + placeMargin*p.Magnitude() + radiusMargin*rim.Magnitude(),
-	}
 }
 
 // HeaviestPlaces returns the places of up to n demand rows: the heaviest first, and equal weights in the order of

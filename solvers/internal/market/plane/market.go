@@ -1,7 +1,8 @@
 // Package plane lays a market out in the plane, with travel in straight lines. It has the plans of a new facility,
 // the set of those that are allowed, and their way from and to the user's coordinates.
 //
-// D is the square of the model's distance, b₁Δx² + b₂Δy², where b is the axis weights.
+// D is the square of the model's distance, b₁Δx² + b₂Δy², where b is the axis weights. The decay gets the
+// corrected D, which is D plus the square of the row's spread.
 package plane
 
 import (
@@ -24,6 +25,10 @@ type Market struct {
 	Extent geo.Box
 	// FloorSquared is the square of each row's min_distance, which is the radius of its forbidden circle.
 	FloorSquared []float64
+	// SpreadSquared is the square of each row's spread. It is nil if every row is a point.
+	SpreadSquared []float64
+	// WidestSquared is the largest of those squares, or 0.
+	WidestSquared float64
 	// Circles indexes the forbidden circles by row.
 	Circles *geo.Index
 	// FacilityPlaces are where the existing facilities are.
@@ -70,16 +75,19 @@ func (m *Market) placeDemand(ctx context.Context, pool *parallel.Pool) {
 // circleMargin widens a circle's bounding box by more than the rounding of a square, a quotient and a root.
 const circleMargin = 8 * rounding.Unit
 
+// placeCircles gives each row its forbidden circle and its spread.
 func (m *Market) placeCircles(ctx context.Context, pool *parallel.Pool) {
-	m.FloorSquared = make([]float64, m.Rows())
-	for i, distance := range m.MinDistance {
-		m.FloorSquared[i] = distance * distance
-	}
-	if slices.ContainsFunc(m.MinDistance, math.IsNaN) {
-		m.defaultCircles(ctx, pool)
+	var nearest []float64
+	if needsNearest(m.Spec) {
+		nearest = m.nearestPlaces(ctx, pool)
 	}
 	if ctx.Err() != nil {
 		return
+	}
+	m.FloorSquared = squaredLengths(m.MinDistance, nearest, market.DefaultMinDistance)
+	m.SpreadSquared = squaredLengths(m.Spread, nearest, market.AutoSpread)
+	if m.SpreadSquared != nil {
+		m.WidestSquared = slices.Max(m.SpreadSquared)
 	}
 	m.Circles = geo.NewIndex(m.Rows(), func(i int) geo.Box {
 		radii := geo.Point{X: math.Sqrt(m.FloorSquared[i] / m.Axis.X), Y: math.Sqrt(m.FloorSquared[i] / m.Axis.Y)}
@@ -87,33 +95,50 @@ func (m *Market) placeCircles(ctx context.Context, pool *parallel.Pool) {
 	})
 }
 
-// defaultRadius is the default min_distance, as a fraction of the distance to the nearest other demand place.
-// Below one half, no two circles touch.
-const defaultRadius = 0.25
+// squaredLengths returns the squares of a column of lengths. In place of NaN it takes a share of the row's distance to
+// the nearest other place, whose square nearest has.
+func squaredLengths(lengths, nearest []float64, share float64) []float64 {
+	if lengths == nil {
+		return nil
+	}
+	squares := make([]float64, len(lengths))
+	for row, length := range lengths {
+		squares[row] = length * length
+		if math.IsNaN(length) {
+			squares[row] = nearest[row] * (share * share)
+		}
+	}
+	return squares
+}
 
-// defaultCircles gives each row without a min_distance the default.
-func (m *Market) defaultCircles(ctx context.Context, pool *parallel.Pool) {
+// needsNearest reports whether a min_distance or a spread follows from the distances between the demand's places.
+func needsNearest(spec *market.Spec) bool {
+	return slices.ContainsFunc(spec.MinDistance, math.IsNaN) || slices.ContainsFunc(spec.Spread, math.IsNaN)
+}
+
+// nearestPlaces returns D from each row to the nearest other demand place. The result means nothing if ctx ends.
+func (m *Market) nearestPlaces(ctx context.Context, pool *parallel.Pool) []float64 {
 	// Repeated places are indexed once, or each search would meet all the repeats.
 	numbers := make(map[geo.Point]int, m.Rows())
 	firstRows := make([]int, 0, m.Rows())
 	for i := range m.X {
 		if i%market.BlockRows == 0 && ctx.Err() != nil {
-			return
+			return nil
 		}
 		if _, seen := numbers[m.Place(i)]; !seen {
 			numbers[m.Place(i)] = len(firstRows)
 			firstRows = append(firstRows, i)
 		}
 	}
-	nearest := m.nearestOthers(ctx, pool, firstRows)
-	for i, distance := range m.MinDistance {
+	byPlace := m.nearestOthers(ctx, pool, firstRows)
+	byRow := make([]float64, m.Rows())
+	for i := range byRow {
 		if i%market.BlockRows == 0 && ctx.Err() != nil {
-			return
+			return nil
 		}
-		if math.IsNaN(distance) {
-			m.FloorSquared[i] = nearest[numbers[m.Place(i)]] * (defaultRadius * defaultRadius)
-		}
+		byRow[i] = byPlace[numbers[m.Place(i)]]
 	}
+	return byRow
 }
 
 // nearestOthers returns D from each of some rows to the nearest other of them, or 0 if there is no other.
@@ -146,7 +171,9 @@ func (m *Market) nearestOthers(ctx context.Context, pool *parallel.Pool, rows []
 // quality in the furthest corner of its region, to all at their best on the row's forbidden circle.
 func (m *Market) attractionRange() market.AttractionRange {
 	corners := make([][4]geo.Point, len(m.Entrants))
+	logEffects := make([]float64, len(m.Entrants))
 	for k, e := range m.Entrants {
+		logEffects[k] = m.LogEffect(e)
 		for c, corner := range e.Region.Bounds().Corners() {
 			corners[k][c] = m.Projection.Forward(corner)
 		}
@@ -159,8 +186,10 @@ func (m *Market) attractionRange() market.AttractionRange {
 			for _, corner := range corners[k] {
 				furthest = max(furthest, m.SquaredDistance(row, corner))
 			}
-			low += m.Perception[row] * math.Exp(m.LogAppeal(e.MinQuality)-m.LogDecay(row, furthest))
-			high += m.Perception[row] * math.Exp(m.LogAppeal(e.MaxQuality)-m.LogDecay(row, nearest))
+			weakest := logEffects[k] + m.LogAppeal(e.MinQuality) - m.LogDecay(row, m.Corrected(row, furthest))
+			strongest := logEffects[k] + m.LogAppeal(e.MaxQuality) - m.LogDecay(row, m.Corrected(row, nearest))
+			low += m.Perception[row] * math.Exp(weakest)
+			high += m.Perception[row] * math.Exp(strongest)
 		}
 		return low, high
 	}

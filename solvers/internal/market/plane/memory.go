@@ -11,9 +11,9 @@ import (
 const (
 	// indexBytes is what a geo.Index takes for an item: its number, its sort key, its box and a seventh of a parent's.
 	indexBytes = 4 + 8 + 32 + 5
-	// defaultCircleBytes is what defaultCircles holds for a row: a slot in a map that may be half empty, its number,
-	// its stretched place, its entry in an index and its result.
-	defaultCircleBytes = 58 + 8 + 16 + indexBytes + 8
+	// nearestBytes is what nearestPlaces holds for a row: a slot in a map that may be half empty, its number,
+	// its stretched place, its entry in an index and its result by place and by row.
+	nearestBytes = 58 + 8 + 16 + indexBytes + 2*8
 	// cornerBytes covers a polygon's corner in a geo.Area: its edge, as given, united and projected, in lists that may
 	// be half empty, and in an index for each step.
 	cornerBytes = 512
@@ -22,16 +22,19 @@ const (
 )
 
 // Memory estimates from above the bytes of Build on that many threads, and of a FeasibleSet for each entrant.
-// The search for default circles is over before the index and the shares are made, so only the larger counts.
+// The search for the nearest places is over before the index and the shares are made, so only the larger counts.
 func Memory(spec *market.Spec, threads int) float64 {
 	rows := float64(spec.Rows())
 	bytes := spec.ColumnsMemory(1) + placeBytes*float64(len(spec.Facilities))
 	if spec.Projection != nil {
 		bytes += placeBytes * rows
 	}
+	if spec.Spread != nil {
+		bytes += spec.ColumnsMemory(1)
+	}
 	model := indexBytes*rows + spec.SharesMemory(threads)
-	if slices.ContainsFunc(spec.MinDistance, math.IsNaN) {
-		model = max(model, defaultCircleBytes*rows)
+	if needsNearest(spec) {
+		model = max(model, nearestBytes*rows)
 	}
 	for _, e := range spec.Entrants {
 		for _, region := range slices.Concat([]geo.Region{e.Region}, e.Exclude) {

@@ -3,6 +3,8 @@ package plane
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/market"
@@ -14,7 +16,16 @@ func (m *Market) SquaredDistance(row int, z geo.Point) float64 {
 	return m.Axis.X*dx*dx + m.Axis.Y*dy*dy
 }
 
-// LogDecay is log g(√D) for a row.
+// Corrected is the D that the decay gets for a row at a squared distance: D + spread². This is Drezner and Drezner's
+// distance correction for a row that stands for an area.
+func (m *Market) Corrected(row int, squared float64) float64 {
+	if m.SpreadSquared == nil {
+		return squared
+	}
+	return squared + m.SpreadSquared[row]
+}
+
+// LogDecay is log g(√D) for a row, at a corrected D.
 func (m *Market) LogDecay(row int, squared float64) float64 {
 	if m.Exponential {
 		return m.DecayRate[row] * math.Sqrt(squared)
@@ -40,12 +51,21 @@ func (m *Market) leastSquared(row int) float64 {
 
 // FacilityLogDecay is LogDecay from a row to an existing facility.
 func (m *Market) FacilityLogDecay(row, facility int) float64 {
-	return m.LogDecay(row, max(m.SquaredDistance(row, m.FacilityPlaces[facility]), m.leastSquared(row)))
+	return m.LogDecay(row, m.ExistingSquared(row, m.FacilityPlaces[facility]))
 }
 
-// Newcomer returns the new facility of a plan, as the share model sees it.
+// ExistingSquared is the corrected D from a row to an existing facility at a place. The floor comes first.
+func (m *Market) ExistingSquared(row int, at geo.Point) float64 {
+	squared := m.SquaredDistance(row, at)
+	if least := m.leastSquared(row); squared < least {
+		squared = least
+	}
+	return m.Corrected(row, squared)
+}
+
+// Newcomer returns the user's new facility under a plan, as the share model sees it.
 func (m *Market) Newcomer(plan Plan) market.Newcomer {
-	logAppeal := m.LogAppeal(plan.Quality)
+	logAppeal := m.LogEffect(m.Entrant) + m.LogAppeal(plan.Quality)
 	return func(from int, logAttractions []float64) {
 		for k := range logAttractions {
 			row := from + k
@@ -53,7 +73,8 @@ func (m *Market) Newcomer(plan Plan) market.Newcomer {
 				logAttractions[k] = math.Inf(-1)
 				continue
 			}
-			logAttractions[k] = m.LogPerception[row] + logAppeal - m.LogDecay(row, m.SquaredDistance(row, plan.At))
+			squared := m.Corrected(row, m.SquaredDistance(row, plan.At))
+			logAttractions[k] = m.LogPerception[row] + logAppeal - m.LogDecay(row, squared)
 		}
 	}
 }
@@ -109,10 +130,20 @@ func (t straightLines) Costs(from, to int, costs []float64) {
 	}
 }
 
-func (t straightLines) Decays(from, to int, decays []float64) { t.squares(from, to, decays) }
+// Decays writes the corrected D, which is the decay under the inverse square.
+func (t straightLines) Decays(from, to int, decays []float64) {
+	t.squares(from, to, decays)
+	if t.m.SpreadSquared == nil {
+		return
+	}
+	facilities := len(t.m.FacilityPlaces)
+	for row := from; row < to; row++ {
+		floats.AddConst(t.m.SpreadSquared[row], decays[(row-from)*facilities:][:facilities])
+	}
+}
 
 func (t straightLines) LogDecays(from, to int, logDecays []float64) {
-	t.squares(from, to, logDecays)
+	t.Decays(from, to, logDecays)
 	facilities := len(t.m.FacilityPlaces)
 	for row := from; row < to; row++ {
 		values := logDecays[(row-from)*facilities:][:facilities]
@@ -123,12 +154,16 @@ func (t straightLines) LogDecays(from, to int, logDecays []float64) {
 }
 
 func (t straightLines) KernelColumns(from, to int) kernel.Columns {
-	return kernel.Columns{
+	columns := kernel.Columns{
 		kernel.X:         t.m.X[from:to],
 		kernel.Y:         t.m.Y[from:to],
 		kernel.Floor:     t.m.FloorSquared[from:to],
 		kernel.DecayRate: t.m.DecayRate[from:to],
 	}
+	if t.m.SpreadSquared != nil {
+		columns[kernel.Spread] = t.m.SpreadSquared[from:to]
+	}
+	return columns
 }
 
 func (t straightLines) KernelScalars(facility int, appeal, logAppeal float64) kernel.Scalars {

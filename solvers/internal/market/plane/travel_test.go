@@ -80,7 +80,12 @@ func TestAMatrixOfDistancesGivesTheSharesOfStraightLines(t *testing.T) {
 func checkSameShares(t *testing.T, name string, m *Market, travel market.Travel) {
 	t.Helper()
 	pool := parallel.Serial()
-	shares := market.NewShares(t.Context(), pool, m.Spec, travel, m.attractionRange())
+	spec := *m.Spec
+	spec.Spread = nil // A plain Travel takes no "auto", so it gets the numbers.
+	for _, squared := range m.SpreadSquared {
+		spec.Spread = append(spec.Spread, math.Sqrt(squared))
+	}
+	shares := market.NewShares(t.Context(), pool, &spec, travel, m.attractionRange())
 	checkColumn(t, name+", total attraction", shares.LogTotal, m.LogTotal)
 	checkColumn(t, name+", own share", shares.OwnShare, m.OwnShare)
 	checkColumn(t, name+", third parties' share", shares.ThirdShare, m.ThirdShare)

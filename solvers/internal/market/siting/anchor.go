@@ -40,7 +40,7 @@ type anchoring struct {
 
 func (p *Profit) anchoring(qualities [3]float64) anchoring {
 	anchor := qualities[atAnchor]
-	a := anchoring{appeal: p.Appeal(anchor), logAppeal: p.LogAppeal(anchor)}
+	a := anchoring{appeal: p.entrantAppeal(anchor), logAppeal: p.entrantLogAppeal(anchor)}
 	a.growth[atLow] = p.growth(qualities[atLow], anchor)
 	a.growth[atHigh] = p.growth(qualities[atHigh], anchor)
 	return a

@@ -152,6 +152,11 @@ func (p *Profit) boundRows(c *geo.Cell, about *anchoring, rows rowRange, memory 
 		for from := done; from < end; from += market.BlockRows {
 			spans := memory.spans[:min(market.BlockRows, end-from)]
 			p.measure(c, from, spans)
+			var site majorant
+			if p.siteWeight != nil {
+				site = p.siteTangents(from, spans)
+			}
+			p.correct(from, spans)
 			switch {
 			case p.stake == nil:
 			case p.direct:
@@ -162,9 +167,7 @@ func (p *Profit) boundRows(c *geo.Cell, about *anchoring, rows rowRange, memory 
 			if p.worth != nil {
 				sum.add(p.extraLines(from, spans, about, &memory.kinks))
 			}
-			if p.siteWeight != nil {
-				sum.add(p.siteTangents(from, spans))
-			}
+			sum.add(site)
 		}
 	}
 	return sum

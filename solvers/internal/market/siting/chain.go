@@ -18,7 +18,8 @@ import (
 // facility's appeal times its reach.
 //
 // A reach is the attraction of a unit of appeal, relative to the rivals' attraction of the row, which no plan changes.
-// It is cut off where the least appeal takes the whole row anyway. So it stays within range, even with no rival.
+// It includes the chain's effect, and is cut off where the least appeal takes the whole row anyway. So it stays within
+// range, even with no rival.
 type ChainModel struct {
 	// Own lists the chain's facilities by their rows, and Reach has a column for each.
 	Own   []int
@@ -31,8 +32,8 @@ type ChainModel struct {
 	Rounding float64
 
 	profit *Profit
-	// logRivals is the logarithm of the rivals' attraction. scale turns a row's 1/g into the new facility's reach, and
-	// logScale is its logarithm.
+	// logRivals is the logarithm of the rivals' attraction over the chain's effect. scale turns a row's 1/g into the
+	// new facility's reach, and logScale is its logarithm.
 	logRivals, logScale, scale []float64
 }
 
@@ -77,7 +78,7 @@ func NewChainModel(pool *parallel.Pool, feasible *plane.FeasibleSet) *ChainModel
 
 func (c *ChainModel) setRow(row int) {
 	m := c.profit.Market
-	c.logRivals[row] = logRivalAttraction(m, row)
+	c.logRivals[row] = logRivalAttraction(m, row) - c.profit.logEffect
 	c.logScale[row] = math.Inf(-1)
 	if m.Perception[row] > 0 {
 		c.logScale[row] = m.LogPerception[row] - c.logRivals[row]
@@ -132,7 +133,7 @@ func (c *ChainModel) Captured(qualities []float64, at geo.Point) []float64 {
 		for k, j := range c.Own {
 			logAttractions[k] = logAppeals[k] - m.FacilityLogDecay(row, j)
 		}
-		logDecay := m.LogDecay(row, m.SquaredDistance(row, at)+market.Tiny)
+		logDecay := m.LogDecay(row, m.Corrected(row, m.SquaredDistance(row, at)+market.Tiny))
 		logAttractions[entrant] = logAppeals[entrant] + m.LogPerception[row] - logDecay
 		logAttractions[entrant+1] = c.logRivals[row]
 		largest := slices.Max(logAttractions)
@@ -149,6 +150,9 @@ func (c *ChainModel) Captured(qualities []float64, at geo.Point) []float64 {
 	return captured
 }
 
+// LogRivals is the logarithm of the rivals' attraction of a row, over the chain's effect.
+func (c *ChainModel) LogRivals(row int) float64 { return c.logRivals[row] }
+
 // Exponent is the power of its quality that a facility's appeal is.
 func (c *ChainModel) Exponent() float64 { return c.profit.QualityExponent }
 
@@ -161,7 +165,7 @@ func (c *ChainModel) Place(own int) geo.Point { return c.profit.FacilityPlaces[c
 // Axis returns the weights of the two axes in a distance.
 func (c *ChainModel) Axis() geo.Point { return c.profit.Axis }
 
-// reach is the new facility's for a row at a squared distance.
+// reach is the new facility's for a row at a corrected D.
 func (c *ChainModel) reach(row int, squared float64) float64 {
 	reach := c.scale[row] / (squared + market.Tiny)
 	if !c.profit.InverseSquare {
@@ -178,7 +182,7 @@ func (c *ChainModel) Open(at geo.Point, reach []float64) (site float64) {
 	p := c.profit
 	for row := range reach {
 		squared := p.SquaredDistance(row, at)
-		reach[row] = c.reach(row, squared)
+		reach[row] = c.reach(row, p.Corrected(row, squared))
 		if p.siteWeight != nil && p.siteWeight[row] > 0 {
 			site += p.siteWeight[row] / (p.sitePower(row, squared) + p.entrant.SiteOffset[row])
 		}
@@ -195,12 +199,13 @@ func (c *ChainModel) Objective(others []float64, price float64) plane.Objective 
 		gain := 0.0 // The derivative of the sales in the logarithm of the appeal.
 		for row, worth := range c.Worth {
 			squared := p.SquaredDistance(row, plan.At) + market.Tiny
-			attraction := appeal * c.reach(row, squared)
+			corrected := p.Corrected(row, squared)
+			attraction := appeal * c.reach(row, corrected)
 			inverse := 1 / (others[row] + attraction + 1)
 			e.Sales += worth * (others[row] + attraction) * inverse
 			rowGain := worth * inverse * (attraction * inverse)
 			gain += rowGain
-			slope := -rowGain * p.LogDecaySlope(row, squared)
+			slope := -rowGain * p.LogDecaySlope(row, corrected)
 			if p.siteWeight != nil && p.siteWeight[row] > 0 {
 				cost, fall := p.siteCost(row, squared)
 				e.Site += price * cost

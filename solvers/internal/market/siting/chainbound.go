@@ -38,6 +38,7 @@ func (c *ChainModel) BoundCell(place geo.Box, cell *geo.Cell, b *CellBounds) boo
 		if p.siteWeight != nil {
 			site.add(p.siteTangents(from, spans))
 		}
+		p.correct(from, spans)
 		c.boundReaches(from, spans, b)
 	}
 	b.Saving = site.level
@@ -78,9 +79,9 @@ func (c *ChainModel) boundReaches(from int, spans []span, b *CellBounds) {
 // Row is what an interval method needs to know of a demand row.
 type Row struct {
 	At geo.Point
-	// Floor is the squared min_distance.
-	Floor float64
-	// The reach at the squared distance D is exp(LogScale − ℓ) before it is cut off, where ℓ is Rate·√D for Exponential
+	// Floor is the squared min_distance, and Spread the squared spread.
+	Floor, Spread float64
+	// The reach at the corrected distance D is exp(LogScale − ℓ) before it is cut off, where ℓ is Rate·√D for Exponential
 	// decay and otherwise Rate/2·log D.
 	LogScale, Rate float64
 	Exponential    bool
@@ -94,6 +95,7 @@ func (c *ChainModel) Row(i int) Row {
 	row := Row{
 		At:          p.Place(i),
 		Floor:       p.FloorSquared[i],
+		Spread:      p.Corrected(i, 0),
 		LogScale:    c.logScale[i],
 		Rate:        p.DecayRate[i],
 		Exponential: p.Exponential,

@@ -47,8 +47,8 @@ func (p *Profit) chords(from int, spans []span, about *anchoring) (m majorant) {
 			continue
 		}
 		nearDecay, farDecay := p.LogDecay(i, s.low), p.LogDecay(i, s.high)
-		near, nearSpread := market.Logistic(p.logResistance[i] + nearDecay - about.logAppeal)
-		far, farSpread := market.Logistic(p.logResistance[i] + farDecay - about.logAppeal)
+		near, nearVariance := market.Logistic(p.logResistance[i] + nearDecay - about.logAppeal)
+		far, farVariance := market.Logistic(p.logResistance[i] + farDecay - about.logAppeal)
 
 		// steepest bounds ℓ′ from above, and rho bounds ρ from below.
 		steepest := 0.5 * p.DecayRate[i] / s.low
@@ -65,7 +65,7 @@ func (p *Profit) chords(from int, spans []span, about *anchoring) (m majorant) {
 				eta = math.Abs(eta)
 				concavity := eta - (1 - 2*near) - rho*(1-eta)
 				if concavity > 0 {
-					bulge[k] = concavity * largestSpread(near, nearSpread, far, farSpread) * width * width / 8
+					bulge[k] = concavity * largestVariance(near, nearVariance, far, farVariance) * width * width / 8
 					useChord = useChord && bulge[k] < (near-far)/2
 				}
 			}
@@ -82,19 +82,19 @@ func (p *Profit) chords(from int, spans []span, about *anchoring) (m majorant) {
 		rise := slope * (s.centre - s.low)
 		factor := 1 - near - far // As in inverseSquareChords.
 		m.level = m.level.plusLine(stake*near+rise, slope, s.dx, s.dy)
-		m.gain = m.gain.plusLine(stake*nearSpread+factor*rise, factor*slope, s.dx, s.dy)
+		m.gain = m.gain.plusLine(stake*nearVariance+factor*rise, factor*slope, s.dx, s.dy)
 		m.size += stake*near + math.Abs(slope)*s.high
 	}
 	return m
 }
 
-// largestSpread is the largest s(1 − s) for the shares s from far to near, given its values at those two.
-func largestSpread(near, nearSpread, far, farSpread float64) float64 {
+// largestVariance is the largest s(1 − s) for the shares s from far to near, given its values at those two.
+func largestVariance(near, nearVariance, far, farVariance float64) float64 {
 	switch {
 	case far > 0.5:
-		return farSpread
+		return farVariance
 	case near < 0.5:
-		return nearSpread
+		return nearVariance
 	}
 	return 0.25
 }

@@ -9,7 +9,7 @@ import (
 
 // At evaluates a plan, whether or not it is allowed.
 func (p *Profit) At(plan plane.Plan) plane.Evaluation {
-	appeal, logAppeal := p.Appeal(plan.Quality), p.LogAppeal(plan.Quality)
+	appeal, logAppeal := p.entrantAppeal(plan.Quality), p.entrantLogAppeal(plan.Quality)
 	// gain is the derivative of the sales in the logarithm of the appeal.
 	e, gain, done := p.vectorAt(plan.At, appeal, logAppeal)
 	// The rest of the rows take one loop with all the terms, which is faster than a loop or a call for each term.
@@ -18,31 +18,32 @@ func (p *Profit) At(plan plane.Plan) plane.Evaluation {
 		for i := from; i < min(from+market.BlockRows, len(p.X)); i++ {
 			dx, dy := plan.At.X-p.X[i], plan.At.Y-p.Y[i]
 			squared := p.Axis.X*dx*dx + p.Axis.Y*dy*dy
+			corrected := p.Corrected(i, squared)
 			// slope is the derivative of the row's profit in D. rowGain is its part of the gain, where that has yet
 			// to be turned into a slope.
 			var slope, rowGain float64
 			switch {
 			case p.stake == nil:
 			case p.direct:
-				inverse := 1 / (appeal + p.resistance[i]*squared)
+				inverse := 1 / (appeal + p.resistance[i]*corrected)
 				earned := p.stake[i] * (appeal * inverse)
 				sales += earned
 				slope = -earned * (p.resistance[i] * inverse)
-				gain -= slope * squared
+				gain -= slope * corrected
 			default:
-				share, spread := market.Logistic(p.logResistance[i] + p.LogDecay(i, squared) - logAppeal)
+				share, variance := market.Logistic(p.logResistance[i] + p.LogDecay(i, corrected) - logAppeal)
 				sales += p.stake[i] * share
-				rowGain = p.stake[i] * spread
+				rowGain = p.stake[i] * variance
 			}
 			if p.worth != nil {
-				attraction := p.attraction(i, squared, appeal, logAppeal)
+				attraction := p.attraction(i, corrected, appeal, logAppeal)
 				earned, rise := p.extraSales(i, attraction)
 				sales += earned
 				rowGain += rise * attraction
 			}
-			if rowGain != 0 && squared > 0 {
+			if rowGain != 0 && corrected > 0 {
 				gain += rowGain
-				slope -= rowGain * p.LogDecaySlope(i, squared)
+				slope -= rowGain * p.LogDecaySlope(i, corrected)
 			}
 			switch {
 			case p.siteWeight == nil || p.siteWeight[i] == 0:
@@ -71,7 +72,7 @@ func (p *Profit) At(plan plane.Plan) plane.Evaluation {
 	return e
 }
 
-// attraction is the new facility's for a row at the squared distance.
+// attraction is the new facility's for a row at a corrected D.
 func (p *Profit) attraction(row int, squared, appeal, logAppeal float64) float64 {
 	if p.InverseSquare {
 		return p.Perception[row] * appeal / squared

@@ -57,6 +57,8 @@ func (p *Profit) sortedByPlace() *Profit {
 	q := &Profit{
 		Market:     sortedMarket(p.Market, sorted),
 		entrant:    &entrant,
+		effect:     p.effect,
+		logEffect:  p.logEffect,
 		base:       p.base,
 		stake:      sorted(p.stake),
 		direct:     p.direct,
@@ -97,11 +99,12 @@ func sortedMarket(m *plane.Market, sorted func([]float64) []float64) *plane.Mark
 		Unsaturated: m.Spending.Unsaturated,
 	}
 	return &plane.Market{
-		Spec:         spec,
-		Shares:       &market.Shares{Spending: spending},
-		X:            sorted(m.X),
-		Y:            sorted(m.Y),
-		FloorSquared: sorted(m.FloorSquared),
+		Spec:          spec,
+		Shares:        &market.Shares{Spending: spending},
+		X:             sorted(m.X),
+		Y:             sorted(m.Y),
+		FloorSquared:  sorted(m.FloorSquared),
+		SpreadSquared: sorted(m.SpreadSquared),
 	}
 }
 

@@ -37,6 +37,9 @@ func MaximiseMemory(spec *market.Spec, e *market.Entrant, threads int) float64 {
 			columns++
 		}
 	}
+	if spec.Spread != nil {
+		columns++
+	}
 	if !spec.FixedSpending() {
 		columns += 5 // The worth, the two attractions, the rate and the shift.
 	}

@@ -19,6 +19,8 @@ type Profit struct {
 	feasible *plane.FeasibleSet
 	entrant  *market.Entrant
 	side     market.Side
+	// effect is the entrant's chain effect, and logEffect its logarithm.
+	effect, logEffect float64
 
 	// base is the sales that no plan changes.
 	base float64
@@ -57,6 +59,8 @@ func NewCaptured(feasible *plane.FeasibleSet, side market.Side) *Profit {
 func newProfit(feasible *plane.FeasibleSet, e *market.Entrant, side market.Side) *Profit {
 	m := feasible.Market
 	p := &Profit{Market: m, feasible: feasible, entrant: e, side: side}
+	p.effect = m.ChainEffect(feasible.Entrant.Chain)
+	p.logEffect = m.LogEffect(feasible.Entrant)
 	if !market.AllEqual(m.Spending.Least, 0) {
 		p.stake = make([]float64, m.Rows())
 		p.resistance = make([]float64, m.Rows())
@@ -75,6 +79,22 @@ func newProfit(feasible *plane.FeasibleSet, e *market.Entrant, side market.Side)
 	return p
 }
 
+// entrantAppeal is the entrant's appeal at a quality, times its chain's effect.
+func (p *Profit) entrantAppeal(quality float64) float64 { return p.effect * p.Appeal(quality) }
+
+// entrantLogAppeal is the logarithm of entrantAppeal.
+func (p *Profit) entrantLogAppeal(quality float64) float64 { return p.logEffect + p.LogAppeal(quality) }
+
+// rivalLogEffect is the logarithm of the chain effect of the market's other entrant, or 0 if it has none.
+func (p *Profit) rivalLogEffect() float64 {
+	for _, e := range p.Entrants {
+		if e != p.feasible.Entrant {
+			return p.LogEffect(e)
+		}
+	}
+	return 0
+}
+
 func scaled(values []float64, factor float64) []float64 {
 	products := make([]float64, len(values))
 	for i, x := range values {
@@ -83,11 +103,12 @@ func scaled(values []float64, factor float64) []float64 {
 	return products
 }
 
-// SetRival makes the profit that against one more rival facility, or with nil, against the existing ones alone.
+// SetRival makes the profit that against a plan of the other entrant, or with nil, against the existing ones alone.
 func (p *Profit) SetRival(rival *plane.Plan) {
-	logRival := 0.0
+	var logRival, logRivalEffect float64
 	if rival != nil {
-		logRival = p.LogAppeal(rival.Quality)
+		logRivalEffect = p.rivalLogEffect()
+		logRival = logRivalEffect + p.LogAppeal(rival.Quality)
 	}
 	p.base = 0
 	p.ties = p.ties[:0]
@@ -99,9 +120,10 @@ func (p *Profit) SetRival(rival *plane.Plan) {
 	}
 	logLeast, logMost := p.LogAppeal(p.entrant.MinQuality), p.LogAppeal(p.entrant.MaxQuality)
 	logSize += max(p.LogAppealSize, math.Abs(logRival), math.Abs(logLeast), math.Abs(logMost))
+	logSize += math.Abs(p.logEffect) + math.Abs(logRivalEffect)
 
 	size := p.Extent.Union(p.feasible.Bounds()).Size()
-	farthest := p.Axis.X*size.X*size.X + p.Axis.Y*size.Y*size.Y
+	farthest := p.Axis.X*size.X*size.X + p.Axis.Y*size.Y*size.Y + p.WidestSquared
 	p.direct = p.InverseSquare && logSize+math.Log1p(farthest) < math.Log(market.SafeRatio)
 	if p.direct {
 		for i, logarithm := range p.logResistance {
@@ -119,7 +141,7 @@ func (p *Profit) setRows(from, to int, rival *plane.Plan, logRival float64) (bas
 		own, others := p.sideShares(i)
 		tied := false
 		if rival != nil && p.Perception[i] > 0 {
-			squared := max(p.SquaredDistance(i, rival.At), market.Tiny)
+			squared := p.Corrected(i, max(p.SquaredDistance(i, rival.At), market.Tiny))
 			logAttraction := p.LogPerception[i] + logRival - p.LogDecay(i, squared)
 			taken, left := market.DivideRow(logTotal - logAttraction)
 			logTotal = max(logTotal, logAttraction) - math.Log(max(taken, left))

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/market/localsearch"
 	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/uego"
@@ -13,6 +14,14 @@ import (
 // It also returns its evaluations.
 func (p *Profit) Climb(ctx context.Context, plan plane.Plan) (plane.Candidate, int) {
 	return localsearch.Climb(ctx, p.feasible, p.At, plan)
+}
+
+// ApartFrom returns the profit over the plans that are at least a distance from a place. It shares this one's columns,
+// so neither may get another rival.
+func (p *Profit) ApartFrom(place geo.Point, distance float64) *Profit {
+	rest := *p
+	rest.feasible = p.feasible.ApartFrom(place, distance)
+	return &rest
 }
 
 // Evolve searches for the profit's local optima with UEGO, and returns them best first.

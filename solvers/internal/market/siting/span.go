@@ -48,6 +48,19 @@ func (p *Profit) measure(c *geo.Cell, from int, spans []span) {
 	}
 }
 
+// correct turns spans of D, which the site cost gets, into those of the corrected D, which the decay gets. That is a
+// shift, so a line in the one is a line in the other. Each sum is rounded once, which the allowance for a term covers.
+func (p *Profit) correct(from int, spans []span) {
+	if p.SpreadSquared == nil {
+		return
+	}
+	for i, shift := range p.SpreadSquared[from:][:len(spans)] {
+		spans[i].centre += shift
+		spans[i].low += shift
+		spans[i].high += shift
+	}
+}
+
 // thin reports whether a difference across the span is only noise, so that a chord has no meaning.
 func (s *span) thin() bool { return !(s.high-s.low > kernel.ThinSpan*s.high) }
 

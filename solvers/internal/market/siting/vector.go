@@ -57,6 +57,7 @@ func (p *Profit) kernelColumns() kernel.Columns {
 		kernel.X:             p.X,
 		kernel.Y:             p.Y,
 		kernel.Floor:         p.FloorSquared,
+		kernel.Spread:        p.SpreadSquared,
 		kernel.DecayRate:     p.DecayRate,
 		kernel.Stake:         p.stake,
 		kernel.Resistance:    resistance,
