@@ -626,7 +626,7 @@ components:
 
     TypeName:
       type: string
-      enum: [huff, ordered-median, semi-obnoxious, leader-follower, franchise, expansion, ordered-rational]
+      enum: [huff, ordered-median, semi-obnoxious, leader-follower, franchise, expansion, ordered-rational, maximum-capture]
 
     ProblemType:
       type: object
@@ -752,11 +752,12 @@ components:
         - $ref: "#/components/schemas/FranchiseSolution"
         - $ref: "#/components/schemas/ExpansionSolution"
         - $ref: "#/components/schemas/OrderedRationalSolution"
+        - $ref: "#/components/schemas/MaximumCaptureSolution"
         - {type: "null"}
 
     Plan:
       type: object
-      description: A solution in its type's form. Only the locations, qualities and open stores are read. An expansion plan may have no field that its solution lacks.
+      description: A solution in its type's form. Only the locations, qualities, chosen sites and open stores are read. An expansion or maximum-capture plan may have no field that its solution lacks.
       additionalProperties: true
 
     EvaluationRequest:
@@ -862,7 +863,7 @@ components:
             required: [role, table, total, places]
             properties:
               table: {type: string, description: The member of the problem that holds these places.}
-              role: {type: string, enum: [demand, own, rival, points, attract, repel]}
+              role: {type: string, enum: [demand, own, rival, points, attract, repel, candidates]}
               total: {type: integer, description: How many places there were before they were thinned to 5000.}
               places:
                 type: array
@@ -886,7 +887,7 @@ components:
             required: [label, unit, value]
             properties:
               label: {type: string}
-              unit: {type: string, enum: [demand, money, quality], description: "What the figure counts, in the problem's own units."}
+              unit: {type: string, enum: [demand, money, quality, percent], description: "What the figure counts, in the problem's own units."}
               value: {type: number}
         heat:
           type: [object, "null"]
@@ -906,6 +907,7 @@ components:
         - $ref: "#/components/schemas/FranchiseSubmission"
         - $ref: "#/components/schemas/ExpansionSubmission"
         - $ref: "#/components/schemas/OrderedRationalSubmission"
+        - $ref: "#/components/schemas/MaximumCaptureSubmission"
       discriminator:
         propertyName: type
         mapping:
@@ -916,6 +918,7 @@ components:
           franchise: "#/components/schemas/FranchiseSubmission"
           expansion: "#/components/schemas/ExpansionSubmission"
           ordered-rational: "#/components/schemas/OrderedRationalSubmission"
+          maximum-capture: "#/components/schemas/MaximumCaptureSubmission"
 
     Name: {type: string, maxLength: 1000, description: A label for the job.}
 
@@ -1131,6 +1134,7 @@ components:
                   change_cost: {$ref: "#/components/schemas/Amount"}
                   quality_max: {$ref: "#/components/schemas/Amount"}
                   downgrade_divisor: {$ref: "#/components/schemas/Amount"}
+                  saving: {type: [number, "null"], minimum: 0, description: "In maximum-capture, lets an own facility close, and is what that saves."}
         - allOf:
             - $ref: "#/components/schemas/PlaceColumns"
             - type: object
@@ -1143,6 +1147,7 @@ components:
                 change_cost: {$ref: "#/components/schemas/Amounts"}
                 quality_max: {$ref: "#/components/schemas/Amounts"}
                 downgrade_divisor: {$ref: "#/components/schemas/Amounts"}
+                saving: {type: array, items: {type: [number, "null"], minimum: 0}}
                 perceived_quality: {type: array, items: {type: [array, "null"], items: {$ref: "#/components/schemas/Amount"}}}
         - $ref: "#/components/schemas/FeatureTable"
         - $ref: "#/components/schemas/DatasetTable"
@@ -1687,3 +1692,176 @@ components:
         location: {$ref: "#/components/schemas/Numbers"}
         minimizers: {$ref: "#/components/schemas/Minimizers"}
         relaxation: {$ref: "#/components/schemas/Relaxation"}
+
+    # maximum-capture
+
+    MaximumCaptureSubmission:
+      type: object
+      required: [type, problem]
+      additionalProperties: false
+      properties:
+        type: {type: string, enum: [maximum-capture]}
+        name: {$ref: "#/components/schemas/Name"}
+        problem: {$ref: "#/components/schemas/MaximumCaptureProblem"}
+        options: {$ref: "#/components/schemas/Options"}
+
+    MaximumCaptureProblem:
+      type: object
+      description: Maximise margin·(demand captured by the chain) − the new sites' cost + the closed stores' saving.
+      required: [demand, facilities]
+      additionalProperties: false
+      properties:
+        demand: {$ref: "#/components/schemas/DemandTable"}
+        facilities: {$ref: "#/components/schemas/FacilityTable"}
+        candidates: {$ref: "#/components/schemas/CandidateTable"}
+        chain: {$ref: "#/components/schemas/Chain"}
+        quality: {type: number, exclusiveMinimum: 0, description: That of the candidates which have none of their own.}
+        margin: {type: number, minimum: 0, default: 1, description: Income from a unit of captured demand.}
+        count: {type: integer, minimum: 0, description: The most sites to open.}
+        budget: {type: number, description: The most for the sites' costs less the closed stores' savings.}
+        separation: {type: number, minimum: 0, description: The least straight distance between two new sites.}
+        travel: {$ref: "#/components/schemas/Travel"}
+        min_distance: {$ref: "#/components/schemas/MinDistance"}
+        attraction: {$ref: "#/components/schemas/Attraction"}
+        attraction_scenarios:
+          type: array
+          description: Each attraction is merged over the problem's, and the objective is the expected one. The probabilities sum to 1.
+          minItems: 1
+          maxItems: 100
+          items:
+            type: object
+            required: [probability]
+            additionalProperties: false
+            properties:
+              probability: {type: number, minimum: 0, maximum: 1}
+              attraction: {$ref: "#/components/schemas/Attraction"}
+        spending: {$ref: "#/components/schemas/Spending"}
+        demand_scale: {$ref: "#/components/schemas/DemandScale"}
+
+    CandidateTable:
+      description: The sites that may open. The default is the demand's places and names.
+      anyOf:
+        - type: array
+          minItems: 1
+          items:
+            allOf:
+              - $ref: "#/components/schemas/PlaceRow"
+              - type: object
+                properties:
+                  quality: {$ref: "#/components/schemas/Amount"}
+                  cost: {type: number, minimum: 0, default: 0}
+                  required: {type: [boolean, "null"], description: "Opens the candidate, which then counts like any other."}
+                  site: {$ref: "#/components/schemas/Label"}
+        - allOf:
+            - $ref: "#/components/schemas/PlaceColumns"
+            - type: object
+              properties:
+                quality: {$ref: "#/components/schemas/Amounts"}
+                cost: {$ref: "#/components/schemas/Amounts"}
+                required: {type: array, items: {type: [boolean, "null"]}}
+                site: {type: array, items: {$ref: "#/components/schemas/Label"}, description: Candidates with the same site are formats of one plot.}
+        - $ref: "#/components/schemas/FeatureTable"
+        - $ref: "#/components/schemas/DatasetTable"
+
+    Travel:
+      type: object
+      description: Costs from the demand to the stores, in place of straight lines. Give `matrix` or `table`. Rows then need no places.
+      additionalProperties: false
+      properties:
+        matrix:
+          type: array
+          description: For each demand row, a cost for each existing facility and then each candidate; null is no way.
+          items: {type: array, items: {type: [number, "null"], minimum: 0}}
+        table:
+          description: Pairs matched by `name`. A missing pair is no way.
+          anyOf:
+            - type: array
+              items:
+                type: object
+                required: [origin, destination, cost]
+                properties:
+                  origin: {$ref: "#/components/schemas/Label"}
+                  destination: {$ref: "#/components/schemas/Label"}
+                  cost: {type: [number, "null"], minimum: 0}
+            - type: object
+              required: [origin, destination, cost]
+              properties:
+                origin: {type: array, items: {$ref: "#/components/schemas/Label"}}
+                destination: {type: array, items: {$ref: "#/components/schemas/Label"}}
+                cost: {type: array, items: {type: [number, "null"], minimum: 0}}
+            - $ref: "#/components/schemas/DatasetTable"
+        offset: {type: number, minimum: 0, default: 0, description: Added to every cost.}
+
+    MaximumCaptureSolution:
+      type: object
+      description: Under attraction scenarios, each figure is the expected one.
+      required: [sites, closed, profit, cost, saving, captured, market_share, facilities, runners_up]
+      properties:
+        sites:
+          type: array
+          items:
+            type: object
+            required: [row, name, location, quality, cost, captured, cannibalised, contribution]
+            properties:
+              row: {type: integer, description: The candidate's row.}
+              name: {type: string}
+              site: {type: string}
+              location: {type: [array, "null"], items: {type: number}}
+              quality: {type: number}
+              cost: {type: number}
+              captured: {type: number}
+              cannibalised: {type: number, description: The part of its demand that the chain's remaining stores lose to it.}
+              contribution: {type: number, description: What the profit would lose without it.}
+              labels: {type: object, additionalProperties: true, description: The row's extra columns.}
+        closed: {type: array, items: {type: integer}, description: The rows of the facilities to close.}
+        profit: {type: number}
+        cost: {type: number}
+        saving: {type: number}
+        captured:
+          type: object
+          required: [sites, chain, chain_before, market, market_before]
+          properties:
+            sites: {type: number}
+            chain: {type: number}
+            chain_before: {type: number}
+            market: {type: number}
+            market_before: {type: number}
+        market_share:
+          type: object
+          description: The chain's percentage of the market's demand.
+          required: [before, after]
+          properties: {before: {type: number}, after: {type: number}}
+        facilities:
+          type: array
+          items:
+            type: object
+            required: [row, name, chain, own, open, before, after, change]
+            properties:
+              row: {type: integer}
+              name: {type: string}
+              chain: {type: string}
+              own: {type: boolean}
+              open: {type: boolean}
+              before: {type: number}
+              after: {type: number}
+              change: {type: number}
+              labels: {type: object, additionalProperties: true, description: The row's extra columns.}
+        runners_up:
+          type: array
+          description: Up to 10 candidates that were left out, each with the best way to bring it in by one move.
+          items:
+            type: object
+            required: [row, name, location, replaces, loss]
+            properties:
+              row: {type: integer}
+              name: {type: string}
+              location: {type: [array, "null"], items: {type: number}}
+              replaces: {type: [integer, "null"], description: "The chosen site that makes room, or null if it is simply added."}
+              loss: {type: number, description: The profit that the move gives up.}
+        scenarios:
+          type: array
+          description: The plan's value under each attraction scenario.
+          items:
+            type: object
+            required: [probability, profit, captured]
+            properties: {probability: {type: number}, profit: {type: number}, captured: {type: number}}

@@ -143,6 +143,11 @@ func TestPageFromFilesToAMap(t *testing.T) {
 	b.shoot("narrow")
 	b.do(chromedp.EmulateViewport(1300, 900))
 
+	b.solveExample("maximum-capture", "")
+	b.see("Sites to open")
+	b.see("Market share after")
+	b.shoot("maximum-capture")
+
 	b.solveExample("studies/budget", "")
 	b.see("10 of 10 scenarios ended")
 	b.shoot("study")

@@ -3,6 +3,7 @@ package api
 import (
 	"context"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/go-chi/chi/v5"
@@ -71,16 +72,27 @@ func writeStudyCSV(w http.ResponseWriter, study jobs.Study) error {
 		"name", "job", "status", "outcome", "objective", "base_plan_objective", "base_plan_feasible",
 		"x", "y", "quality",
 	}}
+	chosen := []string{"sites"}
 	for _, row := range study.Scenarios {
 		site, err := export.SiteOf(study.Type, row.Solution)
 		if err != nil {
 			return err
 		}
+		names, err := export.SiteNames(study.Type, row.Solution)
+		if err != nil {
+			return err
+		}
+		chosen = append(chosen, strings.Join(names, " | "))
 		cells := []any{
 			row.Name, row.Job, row.Status, cell(row.Outcome), cell(row.Objective),
 			cell(row.BasePlanObjective), cell(row.BasePlanFeasible),
 		}
 		rows = append(rows, append(cells, site...))
+	}
+	if strings.Join(chosen[1:], "") != "" { // Only a type that chooses among candidates has the column.
+		for k := range rows {
+			rows[k] = append(rows[k], chosen[k])
+		}
 	}
 	writeFile(w, "study-"+study.ID+".csv", "text/csv; charset=utf-8", export.CSV(rows))
 	return nil

@@ -8,6 +8,8 @@ import cvxopt
 import numpy as np
 from deap import algorithms, base, tools
 from scipy.optimize import differential_evolution
+from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
 
 from models import Array, Json, Market, hypervolume
 
@@ -64,6 +66,41 @@ def expansion(problem: Json, _solution: Json) -> float:
     stores = [(closed, unchanged)] * len(market.stores)
     _, profit = maximise(market.expansion, [*place, (closed, most), *stores])
     return profit
+
+
+def capture(problem: Json, _solution: Json) -> float:
+    """Adds the best candidate until the count is reached, and then swaps sites for as long as one gains."""
+    def places(name: str) -> Array:
+        return np.column_stack([problem[name]["x"], problem[name]["y"]])
+
+    demand = places("demand")
+    nearest, _ = cKDTree(demand).query(demand, 2)
+    spread = nearest[:, 1:] / 2
+
+    def attraction(name: str) -> Array:
+        return np.array(problem[name]["quality"]) / (cdist(demand, places(name), "sqeuclidean") + spread**2)
+
+    present = attraction("facilities")
+    offered = attraction("candidates")
+    own = present[:, np.array(problem["facilities"]["chain"]) == problem["chain"]].sum(axis=1, keepdims=True)
+    total = present.sum(axis=1, keepdims=True)
+    weight = np.array(problem["demand"]["weight"])
+
+    def with_best(sites: list[int]) -> tuple[list[int], float]:
+        pull = offered + offered[:, sites].sum(axis=1, keepdims=True)
+        values = weight @ ((own + pull) / (total + pull))
+        values[sites] = -np.inf
+        return [*sites, int(values.argmax())], float(values.max())
+
+    chosen: list[int] = []
+    for _ in range(problem["count"]):
+        chosen, value = with_best(chosen)
+    unchanged = 0
+    while unchanged < len(chosen):
+        dropped = chosen[0]
+        chosen, value = with_best(chosen[1:])
+        unchanged = unchanged + 1 if chosen[-1] == dropped else 0
+    return value
 
 
 class Fitness(base.Fitness):

@@ -24,6 +24,7 @@ CASES = {
     "leader-follower": Case("nested DE", peers.leader_follower, [15, 150]),
     "franchise": Case("NSGA-II", peers.franchise, [160, 1600]),
     "expansion": Case("SciPy DE", peers.expansion, [100, 1000]),
+    "maximum-capture": Case("greedy, swaps", peers.capture, [500, 2500, 10000]),
     "ordered-median": Case("CVXOPT", peers.centrum, [500, 5000]),
     "ordered-rational": Case("SciPy DE", peers.rational, [100, 1000]),
     "semi-obnoxious": Case("NumPy", peers.manhattan, [20000, 200000, 2000000]),

@@ -21,6 +21,7 @@ func BenchmarkSolve(b *testing.B) {
 		{"franchise", []int{50, 1600}},
 		{"expansion", []int{100, 1000}},
 		{"ordered-rational", []int{10, 100}},
+		{"maximum-capture", []int{1000, 10000}},
 	} {
 		for _, size := range c.sizes {
 			b.Run(fmt.Sprintf("%s/%d", c.kind, size), func(b *testing.B) {

@@ -18,7 +18,7 @@ import (
 
 // The slower types and methods get less to do.
 var (
-	smallSizes = map[string]int{"leader-follower": 5, "franchise": 10, "expansion": 8, "ordered-rational": 4}
+	smallSizes = map[string]int{"leader-follower": 5, "franchise": 10, "expansion": 8, "ordered-rational": 4, "maximum-capture": 150}
 	// The relaxations have a size and a gap of their own.
 	relaxedSize, relaxedGap = 4, 1e-4
 	quickParameters         = solvetest.Object{"max_species": 12, "levels": 5, "starts": 6, "step": 5}

@@ -99,14 +99,13 @@ func (d decoder) read(doc *input.Document) (*Submission, error) {
 	s := &Submission{}
 	root := doc.Root()
 	for _, r := range references(root) {
-		columns, err := d.sources.load(r)
+		found, err := d.sources.load(r)
 		if err != nil {
 			return nil, err
 		}
-		if columns != nil {
-			columns.Reused = d.reusesTables
-			r.Attach(columns)
-			s.Warnings = append(s.Warnings, r.warnings(columns)...)
+		if found != nil {
+			found.Attach(r.Value, d.reusesTables)
+			s.Warnings = append(s.Warnings, r.warnings(found)...)
 		}
 	}
 	if root.FaultCount() > 0 { // A reference without its columns would be read as a table, with faults that mislead.
@@ -116,7 +115,7 @@ func (d decoder) read(doc *input.Document) (*Submission, error) {
 	if root.Fields(members...) {
 		s.read(root, d.sources.Limits, d.sources.Wording)
 	}
-	return s, nil
+	return s, storageFailure(s.kind, root.Get("problem"))
 }
 
 func (s *Submission) read(root input.Value, limits Limits, wording Wording) {

@@ -124,6 +124,16 @@ func (w wording) market(kind string, rng *rand.Rand) object {
 		problem["follower"] = w.entrant(2)
 	case "expansion":
 		problem["budget"] = 30 * w.money
+	case "maximum-capture":
+		delete(problem, "new_facility")
+		var candidates []object
+		for range 12 {
+			columns := object{"quality": 1 + 3*rng.Float64(), "cost": 2 * rng.Float64() * w.money}
+			candidates = append(candidates, w.row(10*rng.Float64(), 10*rng.Float64(), columns))
+		}
+		problem["candidates"] = candidates
+		problem["count"] = 4
+		problem["separation"] = 1.5 * w.length
 	}
 	return problem
 }

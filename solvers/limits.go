@@ -8,7 +8,8 @@ import (
 
 // Limits refuse a submission for its size, before its tables are read. 0 is no limit.
 type Limits struct {
-	// Rows limits each table, and Pairs the demand rows times the facilities.
+	// Rows limits each table of places. Pairs limits the demand rows times the facilities and candidates, and the
+	// length of a table of travel costs.
 	Rows, Pairs int64
 	// Dimension limits the coordinates of a place.
 	Dimension int
@@ -40,13 +41,16 @@ func (l Limits) check(problem input.Value, kind core.Type, wording Wording) bool
 	}
 	faults := problem.FaultCount()
 	rows := map[string]int64{}
-	for name, v := range problem.Members() {
-		declared, isTable := kind.Table(string(name))
-		if !isTable {
+	for _, given := range kind.TablesOf(problem) {
+		v := given.Value
+		count := int64(table.CountRows(v))
+		if given.Role == core.Pairs {
+			if l.Pairs > 0 && count > l.Pairs {
+				v.Faultf("has %d pairs, more than the limit of %d%s", count, l.Pairs, inBrackets(wording.Pairs))
+			}
 			continue
 		}
-		count := int64(table.CountRows(v))
-		rows[declared.Name] = count
+		rows[given.Name] = count
 		if l.Rows > 0 && count > l.Rows {
 			v.Faultf("has %d rows, more than the limit of %d%s", count, l.Rows, inBrackets(wording.Rows))
 		}
@@ -57,11 +61,32 @@ func (l Limits) check(problem input.Value, kind core.Type, wording Wording) bool
 		}
 	}
 	l.checkDimension(problem.Get("region").Get("box").Index(0), wording)
-	if l.Pairs > 0 && rows["demand"]*rows["facilities"] > l.Pairs {
-		problem.Get("facilities").Faultf("%d demand rows × %d facilities are more than the limit of %d pairs%s",
-			rows["demand"], rows["facilities"], l.Pairs, inBrackets(wording.Pairs))
-	}
+	l.checkPairs(problem, kind, rows, wording)
 	return problem.FaultCount() == faults
+}
+
+// checkPairs limits the origins times the destinations, given the rows of each table by its name.
+func (l Limits) checkPairs(problem input.Value, kind core.Type, rows map[string]int64, wording Wording) {
+	origins := rows["demand"]
+	destinations := rows["facilities"]
+	noun := "facilities"
+	at := problem.Get("facilities")
+	for _, declared := range kind.Tables {
+		if declared.Role != core.Candidates {
+			continue
+		}
+		noun = "facilities and candidates"
+		at = problem.Get(declared.Name)
+		if at.Given() {
+			destinations += rows[declared.Name]
+		} else {
+			destinations += origins
+		}
+	}
+	if l.Pairs > 0 && origins*destinations > l.Pairs {
+		at.Faultf("%d demand rows × %d %s are more than the limit of %d pairs%s",
+			origins, destinations, noun, l.Pairs, inBrackets(wording.Pairs))
+	}
 }
 
 func (l Limits) checkDimension(place input.Value, wording Wording) {

@@ -48,18 +48,16 @@ func Inline(data []byte, sources Sources) ([]byte, []string, error) {
 		if !r.isFile() && !sources.findDatasets() {
 			continue
 		}
-		columns, err := sources.load(r)
+		text, about, err := sources.appendTable(append(inlined, data[copied:byteOrderMark+r.Offset()]...), r)
 		if err != nil {
 			return nil, nil, err
 		}
-		if columns == nil {
+		if text == nil {
 			continue
 		}
-		warnings = append(warnings, r.warnings(columns)...)
-		start := byteOrderMark + r.Offset()
-		inlined = append(inlined, data[copied:start]...)
-		inlined = columns.AppendJSON(inlined)
-		copied = start + len(r.Raw())
+		inlined = text
+		warnings = append(warnings, about...)
+		copied = byteOrderMark + r.Offset() + len(r.Raw())
 	}
 	if err := invalid(doc.Faults()); err != nil {
 		return nil, nil, err
@@ -70,10 +68,42 @@ func Inline(data []byte, sources Sources) ([]byte, []string, error) {
 	return append(inlined, data[copied:]...), warnings, nil
 }
 
+// appendTable appends the JSON of the table that a reference stands for. The text is nil after a fault.
+func (s Sources) appendTable(to []byte, r reference) (text []byte, warnings []string, err error) {
+	found, err := s.load(r)
+	if err != nil || found == nil {
+		return nil, nil, err
+	}
+	text, err = found.AppendTable(to)
+	return text, r.warnings(found), refusalAsFault(r.Value, err)
+}
+
 // reference is an object that names a file or a dataset in place of one of the problem's tables.
 type reference struct {
 	input.Value
 	table core.Table
+	// use says how the file is read, unless it is one of pairs.
+	use datasets.Use
+}
+
+// useOf says which columns a type takes from the file of one of its tables.
+func useOf(kind core.Type, declared core.Table) datasets.Use {
+	use := datasets.Use{PlaceOptional: declared.PlaceOptional}
+	switch declared.Role {
+	case core.Candidates:
+		use.Kind = datasets.Candidates
+	case core.Facilities:
+		use.Kind = datasets.Facilities
+		if kind.HasRole(core.Candidates) {
+			use.Kind = datasets.ClosableFacilities
+		}
+	case core.WeightedPlaces:
+		if kind.HasRole(core.Facilities) {
+			use.Kind = datasets.MarketDemand
+		}
+	case core.Pairs:
+	}
+	return use
 }
 
 func (r reference) isFile() bool { return r.Get("file").Kind() == input.Text }
@@ -82,12 +112,11 @@ func (r reference) isFile() bool { return r.Get("file").Kind() == input.Text }
 func references(root input.Value) []reference {
 	kind := typeOf(root)
 	var found []reference
-	for name, v := range root.Get("problem").Members() {
-		declared, isTable := kind.Table(string(name))
-		if !isTable || v.Attachment() != nil {
+	for _, given := range kind.TablesOf(root.Get("problem")) {
+		if given.Value.Attachment() != nil {
 			continue
 		}
-		r := reference{Value: v, table: declared}
+		r := reference{Value: given.Value, table: given.Table, use: useOf(kind, given.Table)}
 		if r.isFile() || r.Get("dataset").Kind() == input.Text {
 			found = append(found, r)
 		}
@@ -109,7 +138,11 @@ func typeOf(root input.Value) core.Type {
 func (r reference) mapping() map[string]string {
 	headers := map[string]string{}
 	given := r.Get("columns")
-	if !given.OptionalFields(datasets.Roles()...) {
+	roles := r.use.Roles()
+	if r.table.Role == core.Pairs {
+		roles = table.PairColumns()
+	}
+	if !given.OptionalFields(roles...) {
 		return headers
 	}
 	for role, header := range given.Members() {
@@ -120,25 +153,47 @@ func (r reference) mapping() map[string]string {
 	return headers
 }
 
-// warnings returns those about the columns, each after the table's name.
-func (r reference) warnings(columns *table.Columns) []string {
+// warnings returns those about the file, each after the table's name.
+func (r reference) warnings(found table.File) []string {
 	var warnings []string
-	for _, warning := range columns.Warnings {
+	for _, warning := range found.ReadingWarnings() {
 		warnings = append(warnings, r.table.Name+": "+warning)
 	}
 	return warnings
 }
 
-// load returns the columns that a reference stands for, or nil after it has recorded a fault.
-func (s Sources) load(r reference) (*table.Columns, error) {
+// load returns the table that a reference stands for, or nil after it has recorded a fault.
+func (s Sources) load(r reference) (table.File, error) {
 	faults := r.FaultCount()
 	mapping := r.mapping()
 	packed, err := s.find(r)
 	if err != nil || r.FaultCount() > faults || r.Full() {
 		return nil, err
 	}
-	columns, err := packed.Columns(mapping, r.table.Role == core.Facilities)
-	return columns, refusalAsFault(r.Value, err)
+	var found table.File
+	if r.table.Role == core.Pairs {
+		found, err = packed.Pairs(mapping)
+	} else {
+		found, err = packed.ColumnsFor(mapping, r.use)
+	}
+	if err != nil {
+		return nil, refusalAsFault(r.Value, err)
+	}
+	return found, nil
+}
+
+// storageFailure returns the error of a source that has failed while the problem's reader took pairs from it.
+func storageFailure(kind core.Type, problem input.Value) error {
+	for _, given := range kind.TablesOf(problem) {
+		file, isFile := given.Value.Attachment().(*table.PairFile)
+		if !isFile || file.Err == nil {
+			continue
+		}
+		if _, refused := errors.AsType[*datasets.Error](file.Err); !refused { // A refusal is a fault already.
+			return file.Err
+		}
+	}
+	return nil
 }
 
 // find returns the table that a reference names, unless it records a fault.

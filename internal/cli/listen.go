@@ -57,7 +57,7 @@ func (a *apiServer) limitFlags(flags *pflag.FlagSet, memory memoryDefaults) {
 	flags.Uint32Var(&a.scoringMB, "scoring-memory-mb", memory.scoring,
 		"MiB that all requests which score or draw may hold")
 	flags.Int64Var(&limits.Rows, "max-rows", defaults.Rows, "most rows of a table")
-	flags.Int64Var(&limits.Pairs, "max-pairs", defaults.Pairs, "most demand rows × facilities")
+	flags.Int64Var(&limits.Pairs, "max-pairs", defaults.Pairs, "most demand rows × facilities and candidates")
 	flags.IntVar(&limits.Dimension, "max-dimension", defaults.Dimension, "most coordinates of a place")
 	flags.DurationVar(&a.maxTimeLimit, "max-time-limit", time.Duration(defaults.TimeLimit)*time.Second,
 		"longest time limit of a job")

@@ -27,6 +27,7 @@ var smallSizes = map[string]int{
 	"leader-follower": 3,
 	"franchise":       12,
 	"expansion":       200,
+	"maximum-capture": 500,
 }
 
 // largeProblems have bodies of several MiB, which are stored in parts and take long enough to be hit on the way.

@@ -16,10 +16,22 @@ type choice struct {
 	warnings []string
 }
 
+func newChoice() choice { return choice{columns: map[string]*column{}, doubts: map[string]error{}} }
+
 // choose lets the user's mapping override the recognised headers. An empty header there means no column.
-func (p *Packed) choose(mapping map[string]string) (choice, error) {
-	c := choice{columns: map[string]*column{}, doubts: map[string]error{}}
-	candidates := maps.Clone(p.about.Candidates)
+func (p *Packed) choose(mapping map[string]string, use Use) (choice, error) {
+	c := newChoice()
+	candidates := p.candidatesFor(use)
+	if err := p.applyMapping(c, candidates, mapping); err != nil {
+		return c, err
+	}
+	c.keepOneKindOfPlace(candidates, mapping)
+	p.chooseAmong(c, candidates)
+	return c, nil
+}
+
+// applyMapping gives the mapped roles their columns, and deletes their candidates.
+func (p *Packed) applyMapping(c choice, candidates map[string][]string, mapping map[string]string) error {
 	for _, name := range slices.Sorted(maps.Keys(mapping)) {
 		delete(candidates, name)
 		header := mapping[name]
@@ -28,12 +40,15 @@ func (p *Packed) choose(mapping map[string]string) (choice, error) {
 		}
 		c.columns[name] = p.column(header)
 		if c.columns[name] == nil {
-			return c, refuse("there is no column %s for %s%s",
+			return refuse("there is no column %s for %s%s",
 				input.Quote(header), name, input.Hint(header, p.headers()))
 		}
 	}
-	c.keepOneKindOfPlace(candidates, mapping)
+	return nil
+}
 
+// chooseAmong gives each remaining role its one candidate that has not been mapped, or else a doubt.
+func (p *Packed) chooseAmong(c choice, candidates map[string][]string) {
 	mapped := slices.Collect(maps.Values(c.columns))
 	isMapped := func(header string) bool { return slices.Contains(mapped, p.column(header)) }
 	for name, headers := range candidates {
@@ -49,7 +64,6 @@ func (p *Packed) choose(mapping map[string]string) (choice, error) {
 				quoteAll(headers), name, name, headers[0])
 		}
 	}
-	return c, nil
 }
 
 // keepOneKindOfPlace drops the candidates for degrees or those for plane coordinates. The mapping decides, or else
@@ -78,6 +92,9 @@ func (c *choice) keepOneKindOfPlace(candidates map[string][]string, mapping map[
 
 func (c choice) has(role string) bool { return c.columns[role] != nil }
 
+// mayHave reports whether the role has a column, or several to choose from.
+func (c choice) mayHave(role string) bool { return c.has(role) || c.doubts[role] != nil }
+
 func quoteAll(headers []string) string {
 	const mostListed = 30 // A longer list would hide the rest of the message.
 	quoted := make([]string, min(len(headers), mostListed))
@@ -101,16 +118,17 @@ func (p *Packed) column(header string) *column {
 }
 
 // labels returns the columns that have no role, under names that no model takes for one.
-func (p *Packed) labels(c choice) map[string]*column {
+func (p *Packed) labels(c choice, use Use) map[string]*column {
 	labels := map[string]*column{}
 	used := slices.Collect(maps.Values(c.columns))
+	reserved := setOf(use.Roles(), []string{"coords", "perceived_quality"})
 	for k := range p.about.Columns {
 		label := &p.about.Columns[k]
 		if slices.Contains(used, label) {
 			continue
 		}
 		name := label.Header
-		if roleNames[name] || name == "coords" || name == "perceived_quality" {
+		if reserved[name] {
 			name += unusedMark
 		}
 		labels[name] = label

@@ -14,17 +14,23 @@ import (
 // Columns applies a mapping of roles to headers, and returns the typed columns that package solvers reads. Facilities
 // keep their other columns, as labels. The error is an *Error, unless the stored form cannot be read.
 func (p *Packed) Columns(mapping map[string]string, facilities bool) (*table.Columns, error) {
-	s := &selection{dataset: p, facilities: facilities, numbers: map[string][]float64{}}
+	return p.ColumnsFor(mapping, plainUse(facilities))
+}
+
+// ColumnsFor is Columns for any kind of table of places.
+func (p *Packed) ColumnsFor(mapping map[string]string, use Use) (*table.Columns, error) {
+	s := &selection{dataset: p, use: use, numbers: map[string][]float64{}}
 	if err := s.apply(mapping); err != nil {
 		return nil, err
 	}
 	named := maps.Clone(s.columns)
-	if facilities {
-		maps.Copy(named, p.labels(s.choice))
+	if use.hasSites() {
+		maps.Copy(named, p.labels(s.choice, use))
 	}
 	typed := &table.Columns{Rows: p.Len(), Warnings: s.warnings, Place: p.placeByRole(s.choice)}
 	for _, name := range slices.Sorted(maps.Keys(named)) {
 		c := table.Column{Name: name, Numbers: s.numbers[name]}
+		c.YesOrNo = use.Kind == Candidates && name == requiredRole
 		if c.Numbers == nil {
 			var err error
 			if c.Text, c.Ends, err = p.readText(named[name]); err != nil {
@@ -61,8 +67,8 @@ func (p *Packed) readText(c *column) (string, []int, error) {
 
 // selection checks a dataset for use as one table of a problem.
 type selection struct {
-	dataset    *Packed
-	facilities bool
+	dataset *Packed
+	use     Use
 	// numbers receives the cells of each numeric role. If it is nil, they are only checked.
 	numbers map[string][]float64
 
@@ -73,7 +79,7 @@ type selection struct {
 
 // sizeRole is the role that says how much a row counts.
 func (s *selection) sizeRole() string {
-	if s.facilities {
+	if s.use.hasSites() {
 		return "quality"
 	}
 	return "weight"
@@ -81,7 +87,7 @@ func (s *selection) sizeRole() string {
 
 func (s *selection) apply(mapping map[string]string) error {
 	var err error
-	if s.choice, err = s.dataset.choose(mapping); err != nil {
+	if s.choice, err = s.dataset.choose(mapping, s.use); err != nil {
 		return err
 	}
 	if err := s.readRoles(); err != nil {
@@ -95,7 +101,7 @@ func (s *selection) apply(mapping map[string]string) error {
 	if err != nil {
 		return err
 	}
-	if !s.facilities { // The problem's reader warns of the labels of facilities.
+	if !s.use.hasSites() { // The problem's reader warns of the labels of sites.
 		s.warnOfLabels()
 	}
 	s.warnings = slices.Concat(s.dataset.about.Warnings, s.warnings, totals)
@@ -107,10 +113,7 @@ func (s *selection) readRoles() error {
 	chosen := s.columns
 	s.columns = map[string]*column{}
 	s.sums = map[string]columnSum{}
-	for _, r := range roles {
-		if !r.appliesTo(s.facilities) {
-			continue
-		}
+	for _, r := range s.use.ownRoles() {
 		if doubt := s.doubts[r.name]; doubt != nil {
 			return doubt
 		}
@@ -140,7 +143,7 @@ var angles = map[string]angle{"lat": {noun: "latitude", limit: 90}, "lon": {noun
 func (s *selection) readNumbers(role string) error {
 	p := s.dataset
 	c := s.columns[role]
-	required := slices.Contains(placeRoles, role) || role == s.sizeRole()
+	required := slices.Contains(placeRoles, role) || (role == s.sizeRole() && s.use.Kind != Candidates)
 	degrees, isAngle := angles[role]
 	var numbers []float64
 	if s.numbers != nil {
@@ -171,15 +174,17 @@ func (s *selection) readNumbers(role string) error {
 	return err
 }
 
-// requireRoles refuses a table with no places. One with no size is refused or warned of, unless the user has waived it.
+// requireRoles refuses a table that lacks the places that it needs. One with no size is refused or warned of, unless
+// the user has waived it.
 func (s *selection) requireRoles(sizeWaived bool) error {
 	placed := (s.has("x") && s.has("y")) || (s.has("lon") && s.has("lat"))
+	excused := s.use.PlaceOptional && !slices.ContainsFunc(placeRoles, s.has)
 	switch {
-	case !placed:
+	case !placed && !excused:
 		return refuse(`no pair of coordinates was recognised among %s; `+
 			`name them with "columns", as x and y or as lon and lat`, quoteAll(s.dataset.headers()))
-	case s.has(s.sizeRole()) || sizeWaived:
-	case s.facilities:
+	case s.has(s.sizeRole()) || sizeWaived || s.use.Kind == Candidates:
+	case s.use.hasSites():
 		return refuse(`no column was recognised as the quality, such as the floor area, among %s; `+
 			`name it with "columns": {"quality": …}`, quoteAll(s.dataset.headers()))
 	default:
@@ -191,7 +196,7 @@ func (s *selection) requireRoles(sizeWaived bool) error {
 
 // warnOfLabels points out unused columns whose headers nearly spell a role that has no column.
 func (s *selection) warnOfLabels() {
-	for _, name := range slices.Sorted(maps.Keys(s.dataset.labels(s.choice))) {
+	for _, name := range slices.Sorted(maps.Keys(s.dataset.labels(s.choice, s.use))) {
 		meant := misspeltRole(name)
 		if meant == "" || s.has(meant) {
 			continue

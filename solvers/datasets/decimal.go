@@ -3,9 +3,12 @@ package datasets
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/locus-solver/locus/solvers/internal/table"
 )
 
 // survey is what a column's cells have shown so far, chiefly of their decimal separator.
@@ -93,6 +96,9 @@ func isGoNumber(cell string) bool {
 func (s *sheet) chooseDecimals(given string) error {
 	common := s.commonDecimal()
 	used := numericHeaders(s.table.Candidates)
+	if s.hasPairs {
+		maps.Copy(used, setOf(recognisePairs(columnNames(s.header))[table.Cost]))
+	}
 	for k := range s.surveys {
 		c := &s.surveys[k]
 		c.column.Decimal = cmp.Or(c.decimal(), given, common)

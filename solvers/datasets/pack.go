@@ -14,9 +14,12 @@ import (
 var ErrTooManyRows = errors.New("the file has more rows than the limit")
 
 // Pack reads a file of any of the formats, which it tells from the content. It stops as soon as the table has more than
-// maxRows rows, unless that is 0. The error is an *Error or ErrTooManyRows, or wraps that of the reader.
+// maxRows rows, unless that is 0. The error is an *Error or ErrTooManyRows, or wraps that of the reader. A table of
+// travel costs with a row for each pair is limited only by its cells.
 func Pack(file io.Reader, options Options, maxRows int64) (*Packed, error) {
-	return pack(&spool{source: file}, options, maxRows)
+	kept := &spool{source: file}
+	defer kept.release()
+	return pack(kept, options, maxRows)
 }
 
 // limits bound the table that a file may give.
@@ -67,77 +70,4 @@ func pack(file *spool, options Options, maxRows int64) (*Packed, error) {
 		return nil, err
 	}
 	return s.pack(decimal)
-}
-
-// chunkBytes is how much a spool takes from its source at a time.
-const chunkBytes = 64 << 10
-
-// spool keeps what has been read of a file, so that it can be read again in another encoding or with other rules for
-// quotes. It takes no more from its source than a reader has asked for.
-type spool struct {
-	source io.Reader
-	chunks [][]byte
-	// err is why the source has no more, and io.EOF at its end.
-	err error
-}
-
-func spoolOf(data []byte) *spool { return &spool{chunks: [][]byte{data}, err: io.EOF} }
-
-// chunk returns the chunk of that number, which is at most one beyond those that have been read.
-func (s *spool) chunk(k int) ([]byte, error) {
-	if k < len(s.chunks) {
-		return s.chunks[k], nil
-	}
-	if s.err != nil {
-		return nil, s.err
-	}
-	data := make([]byte, chunkBytes)
-	size := 0
-	for size < len(data) && s.err == nil {
-		var n int
-		n, s.err = s.source.Read(data[size:])
-		size += n
-	}
-	s.chunks = append(s.chunks, data[:size])
-	return data[:size], nil
-}
-
-// start returns the first chunk, which is enough to tell the format.
-func (s *spool) start() []byte {
-	data, _ := s.chunk(0) // The first always exists, and failure reports why it may be short.
-	return data
-}
-
-// failure is the error of the source, unless that is its end.
-func (s *spool) failure() error {
-	if s.err == io.EOF { //nolint:errorlint // One that is wrapped is no clean end.
-		return nil
-	}
-	return s.err
-}
-
-// release frees the memory of a file that has been read to its end for the last time.
-func (s *spool) release() { s.chunks = nil }
-
-// reader reads the file from its start.
-func (s *spool) reader() io.Reader { return &spoolReader{spool: s} }
-
-type spoolReader struct {
-	spool *spool
-	// rest is what is left of the chunk before next.
-	rest []byte
-	next int
-}
-
-func (r *spoolReader) Read(into []byte) (int, error) {
-	for len(r.rest) == 0 {
-		var err error
-		if r.rest, err = r.spool.chunk(r.next); err != nil {
-			return 0, err
-		}
-		r.next++
-	}
-	n := copy(into, r.rest)
-	r.rest = r.rest[n:]
-	return n, nil
 }

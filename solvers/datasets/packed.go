@@ -36,6 +36,8 @@ type column struct {
 	Decimal string `json:"decimal"`
 	// SaysTotal is true if any cell starts with a word for a total. No other column is searched for one.
 	SaysTotal bool `json:"says_total,omitempty"`
+	// Dictionary, unless it is empty, has texts for which the cells hold only a number. See dictionary.go.
+	Dictionary []string `json:"dictionary,omitempty"`
 	// index is the column's number in the stream.
 	index int
 }
@@ -82,7 +84,24 @@ func (p *Packed) headers() []string {
 
 // scan visits all of a column's cells.
 func (p *Packed) scan(c *column, visit cells.Visitor) error {
-	return p.stream.Scan(c.index, 0, p.Len(), visit)
+	return p.scanRows(c, 0, p.Len(), visit)
+}
+
+// scanRows visits a column's cells in the rows from first up to end.
+func (p *Packed) scanRows(c *column, first, end int, visit cells.Visitor) error {
+	if len(c.Dictionary) > 0 {
+		visit = decoding(c.Dictionary, visit)
+	}
+	return p.stream.Scan(c.index, first, end, visit)
+}
+
+func (p *Packed) cell(c *column, row int) (string, error) {
+	var text string
+	err := p.scanRows(c, row, row+1, func(_ int, cell []byte) error {
+		text = string(cell)
+		return nil
+	})
+	return text, err
 }
 
 // scanLines visits the numbers in the file of the rows from first up to end.
@@ -150,9 +169,15 @@ type tableWriter struct {
 type columnWriter struct {
 	column
 	cells cells.Writer
+	// codes is nil unless the column has a dictionary.
+	codes *codes
 }
 
 func (w *columnWriter) add(cell string) {
+	if w.codes != nil {
+		w.addCoded(cell)
+		return
+	}
 	w.cells.Add(cell)
 	w.SaysTotal = w.SaysTotal || saysTotal(cell)
 }

@@ -31,11 +31,6 @@ const (
 	notFacilities
 )
 
-// appliesTo reports whether a table of facilities, or else any other table, has the role.
-func (r role) appliesTo(facilities bool) bool {
-	return r.scope == allTables || (r.scope == onlyFacilities) == facilities
-}
-
 // roles is in the order in which a header is matched, and in which a table's columns are checked.
 var roles = slices.Concat(
 	[]role{
@@ -114,9 +109,11 @@ func setOf(lists ...[]string) map[string]bool {
 }
 
 // Roles lists the names that a column can be given.
-func Roles() []string {
-	names := make([]string, len(roles))
-	for k, r := range roles {
+func Roles() []string { return namesOf(roles) }
+
+func namesOf(list []role) []string {
+	names := make([]string, len(list))
+	for k, r := range list {
 		names[k] = r.name
 	}
 	return names

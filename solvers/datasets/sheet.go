@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/locus-solver/locus/solvers/internal/table"
 )
 
 const (
@@ -43,10 +45,13 @@ type sheet struct {
 	headerLine  int
 	titleLength int
 	hasPlace    bool
+	// hasPairs is true for a table of travel costs with a row for each pair, and no coordinates.
+	hasPairs bool
 
 	table     tableWriter
 	surveys   []survey
 	shortRows []string
+	garbage   garbageMeter
 	// refusal is the first thing wrong with the header or a row. Reading goes on without storing, since the rest of the
 	// file may show a fault of its encoding or its quotes that is the real cause.
 	refusal error
@@ -55,6 +60,9 @@ type sheet struct {
 // add takes the next record, and does not keep the slice. It returns false once there are too many rows.
 func (s *sheet) add(record []string, line int) bool {
 	s.records++
+	if !s.hasPlace {
+		s.garbage.pass(len(record))
+	}
 	if s.header != nil {
 		s.addRow(record, line)
 	} else {
@@ -80,7 +88,7 @@ func (s *sheet) chooseHeader() {
 	s.titleLength, s.hasPlace = findHeader(s.top)
 	s.header = s.top[s.titleLength]
 	s.headerLine = s.topLines[s.titleLength]
-	if !slices.ContainsFunc(s.header, isWord) {
+	if !slices.ContainsFunc(s.header, isWord) && !numbersSites(s.header) {
 		s.refusal = refuse("%s %d holds numbers where the column names should be; add a header such as x, y, weight",
 			s.unit, s.headerLine)
 	}
@@ -93,18 +101,42 @@ func (s *sheet) chooseHeader() {
 		s.table.columns = append(s.table.columns, c)
 		s.surveys = append(s.surveys, survey{column: c, typed: s.typed, numeric: numeric[name], degrees: degrees[name]})
 	}
+	if isLong(names) {
+		s.prepareForPairs(names)
+	}
 	for k := s.titleLength + 1; k < len(s.top); k++ {
 		s.addRow(s.top[k], s.topLines[k])
 	}
 	s.top = nil
 }
 
+// numbersSites reports whether a header is that of a matrix: an empty corner, and then sites by their whole numbers.
+func numbersSites(header []string) bool {
+	notWhole := func(cell string) bool { return cell == "" || strings.Trim(trim(cell), "0123456789") != "" }
+	return !isFilled(header[0]) && !slices.ContainsFunc(header[1:], notWhole)
+}
+
+// prepareForPairs gives a dictionary to the columns of origins and destinations, which repeat a few names many times.
+// The limit on rows is one on places, so only that on cells applies.
+func (s *sheet) prepareForPairs(names []string) {
+	found := recognisePairs(names)
+	repetitive := setOf(found[table.Origin], found[table.Destination])
+	for _, c := range s.table.columns {
+		if repetitive[c.Header] {
+			c.codes = &codes{of: map[string]string{}}
+		}
+	}
+	if !s.hasPlace {
+		s.hasPairs = true
+		s.limits.rows = 0
+	}
+}
+
 // findHeader returns the first record that names coordinates. If none does, it is the first of the fullest, where a
 // record must have half as many cells again as an earlier one to count as fuller.
 func findHeader(records [][]string) (index int, hasPlace bool) {
 	for k, record := range records {
-		found := recognise(record)
-		if (found["x"] != nil && found["y"] != nil) || (found["lon"] != nil && found["lat"] != nil) {
+		if namesPlace(recognise(record)) {
 			return k, true
 		}
 		if filled(record) > filled(records[index])*3/2 {
@@ -131,6 +163,9 @@ func columnNames(header []string) []string {
 
 const unnamedPrefix = "column "
 
+// shortRowEnding ends the warning about a row with too few cells.
+const shortRowEnding = "; the last ones count as empty"
+
 func (s *sheet) addRow(record []string, line int) {
 	if s.refusal != nil || s.tooManyCells() {
 		return
@@ -143,9 +178,8 @@ func (s *sheet) addRow(record []string, line int) {
 	}
 	worthAWarning := !s.typed && len(s.shortRows) < mostWarnings
 	if worthAWarning && len(record) < width && anyFilled(s.header[len(record):]) {
-		warning := fmt.Sprintf("line %d has %d cells, and the header has %d; the last ones count as empty",
-			line, len(record), width)
-		s.shortRows = append(s.shortRows, warning)
+		warning := fmt.Sprintf("line %d has %d cells, and the header has %d", line, len(record), width)
+		s.shortRows = append(s.shortRows, warning+shortRowEnding)
 	}
 	s.table.addLine(line)
 	for k := range s.surveys {

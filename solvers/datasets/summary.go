@@ -3,6 +3,7 @@ package datasets
 import (
 	"errors"
 	"fmt"
+	"slices"
 )
 
 // Summary says how a dataset reads without a mapping. Its JSON is a stored format.
@@ -17,7 +18,7 @@ type Summary struct {
 
 // Summary describes the dataset. It checks every number, and holds none. It fails if the stored form cannot be read.
 func (p *Packed) Summary() (Summary, error) {
-	c, err := p.choose(nil)
+	c, err := p.choose(nil, Use{})
 	if err != nil {
 		return Summary{}, err
 	}
@@ -26,14 +27,22 @@ func (p *Packed) Summary() (Summary, error) {
 		summary.Columns[name] = chosen.Header
 	}
 
-	mayBeWeighted := c.has("weight") || c.doubts["weight"] != nil
-	s := &selection{dataset: p, facilities: c.has("quality") && !mayBeWeighted}
+	s := &selection{dataset: p, use: plainUse(c.has("quality") && !c.mayHave("weight"))}
 	err = s.apply(nil)
 	switch refusal, refused := errors.AsType[*Error](err); {
 	case refused:
+		if p.seemsToHoldPairs() {
+			asPairs, plausible, err := p.pairSummary()
+			if plausible || err != nil {
+				return asPairs, err
+			}
+		}
 		summary.Warnings = append(summary.Warnings, p.about.Warnings...)
 		summary.Warnings = append(summary.Warnings, c.warnings...)
-		summary.Warnings = append(summary.Warnings, fmt.Sprint("not usable as it is: ", refusal))
+		summary.Warnings = append(summary.Warnings, notUsable(refusal))
+		if !slices.ContainsFunc(placeRoles, c.mayHave) {
+			summary.Warnings = append(summary.Warnings, `in a problem that gives "travel", a file needs no coordinates`)
+		}
 	case err != nil:
 		return Summary{}, err
 	default:
@@ -41,6 +50,8 @@ func (p *Packed) Summary() (Summary, error) {
 	}
 	return summary, nil
 }
+
+func notUsable(refusal error) string { return fmt.Sprint("not usable as it is: ", refusal) }
 
 // window returns the first and the end of up to limit rows from offset, in a table of that many.
 func window(offset, limit, rows int) (first, end int) {
@@ -51,7 +62,7 @@ func window(offset, limit, rows int) (first, end int) {
 // Rows returns up to limit rows from offset, with the chosen columns under their roles and the others as text. It reads
 // only the blocks that hold them, and fails if it cannot.
 func (p *Packed) Rows(offset, limit int) ([]map[string]any, error) {
-	c, err := p.choose(nil)
+	c, shownRoles, err := p.shownChoice()
 	if err != nil {
 		return nil, err
 	}
@@ -61,17 +72,17 @@ func (p *Packed) Rows(offset, limit int) ([]map[string]any, error) {
 		rows[k] = map[string]any{}
 	}
 	fill := func(name string, from *column, numeric bool) error {
-		return p.stream.Scan(from.index, first, end, func(row int, cell []byte) error {
+		return p.scanRows(from, first, end, func(row int, cell []byte) error {
 			rows[row-first][name] = shownCell(cell, from.Decimal, numeric)
 			return nil
 		})
 	}
-	for name, label := range p.labels(c) {
+	for name, label := range p.labels(c, Use{}) {
 		if err := fill(name, label, false); err != nil {
 			return nil, err
 		}
 	}
-	for _, r := range roles {
+	for _, r := range shownRoles {
 		if !c.has(r.name) {
 			continue
 		}
@@ -80,6 +91,16 @@ func (p *Packed) Rows(offset, limit int) ([]map[string]any, error) {
 		}
 	}
 	return rows, nil
+}
+
+// shownChoice returns the columns that Rows shows under their roles, and those roles.
+func (p *Packed) shownChoice() (choice, []role, error) {
+	if p.hasPlaceHeader() || !isLong(p.headers()) {
+		c, err := p.choose(nil, Use{})
+		return c, roles, err
+	}
+	c, err := p.choosePairColumns(nil)
+	return c, pairRoles, err
 }
 
 // shownCell is a number if the cell should be one and is, and otherwise its text.

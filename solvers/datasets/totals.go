@@ -151,7 +151,7 @@ func (s *selection) checkTotals() (warnings []string, err error) {
 		sure := placed && (label != nil || (sized && many))
 		atAnEnd := row == 0 || row == p.Len()-1
 		if !sure && label != nil && sized && atAnEnd {
-			text, err := p.stream.Cell(label.index, row)
+			text, err := p.cell(label, row)
 			if err != nil {
 				return nil, err
 			}

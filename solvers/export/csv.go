@@ -35,6 +35,7 @@ func featureRows(features []layout.Feature, geographic bool) [][]any {
 		for _, x := range f.Location {
 			row = append(row, x)
 		}
+		row = append(row, make([]any, dimension-len(f.Location))...)
 		for _, name := range properties {
 			row = append(row, f.Properties[name])
 		}

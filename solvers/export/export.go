@@ -2,6 +2,7 @@
 package export
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -108,38 +109,53 @@ func geoJSON(s summary, features []layout.Feature) ([]byte, error) {
 	type object = map[string]any
 	list := []object{}
 	for _, f := range features {
-		// A GeoJSON position has two or three coordinates.
-		position := make([]float64, min(max(len(f.Location), 2), 3))
-		copy(position, f.Location)
-		geometry := object{"type": "Point", "coordinates": position}
+		var geometry object
+		if len(f.Location) > 0 {
+			// A GeoJSON position has two or three coordinates.
+			position := make([]float64, min(max(len(f.Location), 2), 3))
+			copy(position, f.Location)
+			geometry = object{"type": "Point", "coordinates": position}
+		}
 		list = append(list, object{"type": "Feature", "geometry": geometry, "properties": f.Properties})
 	}
 	return json.Marshal(object{"type": "FeatureCollection", "features": list, "result": s})
 }
 
-// SiteOf returns the first two coordinates and the quality of the new facility in a solution of that problem type,
-// with nil for what it lacks.
-func SiteOf(problemType string, solution []byte) ([]any, error) {
+// sitesOf returns the new facilities in a solution of that problem type.
+func sitesOf(problemType string, solution []byte) ([]layout.Feature, error) {
 	kind, known := registry.Find(problemType)
 	if !known {
 		return nil, fmt.Errorf("unknown problem type %q", problemType)
 	}
 	decoded, err := layout.ReadSolution(solution)
-	if err != nil {
-		return nil, err
-	}
+	return slices.DeleteFunc(decoded.Features(kind, nil), func(f layout.Feature) bool { return !f.Site }), err
+}
+
+// SiteOf returns the first two coordinates and the quality of the new facility in a solution of that problem type,
+// with nil for what it lacks. A solution with several new facilities lacks them all.
+func SiteOf(problemType string, solution []byte) ([]any, error) {
+	sites, err := sitesOf(problemType, solution)
 	cells := make([]any, 3)
-	for _, f := range decoded.Features(kind, nil) {
-		if !f.Site {
-			continue
+	if len(sites) == 1 {
+		for axis := range min(len(sites[0].Location), 2) {
+			cells[axis] = sites[0].Location[axis]
 		}
-		for axis := range min(len(f.Location), 2) {
-			cells[axis] = f.Location[axis]
-		}
-		cells[2] = f.Properties["quality"]
-		break
+		cells[2] = sites[0].Properties["quality"]
 	}
-	return cells, nil
+	return cells, err
+}
+
+// SiteNames lists the candidates that a solution of that problem type chooses, by their names or else their rows.
+func SiteNames(problemType string, solution []byte) ([]string, error) {
+	sites, err := sitesOf(problemType, solution)
+	var names []string
+	for _, site := range sites {
+		name, _ := site.Properties["name"].(string)
+		if row, isRow := site.Properties["row"]; isRow {
+			names = append(names, cmp.Or(name, "row "+format(row)))
+		}
+	}
+	return names, err
 }
 
 // Site is SiteOf for a solution whose type is not known: it tries each. A text that is no solution has no site.

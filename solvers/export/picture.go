@@ -44,6 +44,7 @@ var (
 		"repel":       {Color: red, Radius: 2, Shape: draw.CircleGlyph{}},
 		"follower":    {Color: red, Radius: 8, Shape: draw.RingGlyph{}},
 		"front":       {Color: black, Radius: 3, Shape: draw.RingGlyph{}},
+		"candidates":  {Color: grey, Radius: 2.5, Shape: draw.CrossGlyph{}},
 		"alternative": {Color: black, Radius: 5, Shape: draw.RingGlyph{}},
 	}
 )
@@ -107,7 +108,7 @@ func addPlaces(p *plot.Plot, m *solvers.Map, features []layout.Feature) {
 		}
 	}
 	for _, f := range features {
-		if !f.Existing {
+		if !f.Existing && len(f.Location) > 0 {
 			var at [2]float64
 			copy(at[:], f.Location)
 			mark(f.Role, siteGlyph, at[0], at[1])
@@ -127,6 +128,9 @@ func setAxes(p *plot.Plot, m *solvers.Map) {
 		p.X.Label.Text, p.Y.Label.Text = "longitude", "latitude"
 		latitude := (m.Box[1] + m.Box[3]) / 2
 		squeeze = max(math.Cos(latitude*math.Pi/180), leastSqueeze)
+	}
+	if p.X.Min > p.X.Max { // Nothing has a place.
+		p.X.Min, p.Y.Min, p.X.Max, p.Y.Max = m.Box[0], m.Box[1], m.Box[2], m.Box[3]
 	}
 	half := halfView * max((p.X.Max-p.X.Min)*squeeze, p.Y.Max-p.Y.Min, m.Box[3]-m.Box[1])
 	middleX := (p.X.Min + p.X.Max) / 2

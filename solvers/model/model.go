@@ -7,7 +7,9 @@ package model
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
+	"slices"
 	"strconv"
 )
 
@@ -29,6 +31,10 @@ type Table struct {
 	Chain            []string
 	PerceivedQuality [][]float64
 
+	// Site and Required are for candidates. Those with the same Site are formats of one plot.
+	Site     []string
+	Required []bool
+
 	// Other has the model's further columns by their names, such as "decay_rate" or "fixed_cost".
 	Other map[string][]float64
 }
@@ -46,10 +52,13 @@ func (t Table) MarshalJSON() ([]byte, error) {
 			}
 		}
 	}
-	for name, column := range map[string][]string{"name": t.Name, "chain": t.Chain} {
+	for name, column := range map[string][]string{"name": t.Name, "chain": t.Chain, "site": t.Site} {
 		if column != nil {
 			columns[name] = column
 		}
+	}
+	if t.Required != nil {
+		columns["required"] = t.Required
 	}
 	for name, column := range map[string][][]float64{"coords": t.Coords, "perceived_quality": t.PerceivedQuality} {
 		if column == nil {
@@ -80,6 +89,26 @@ func encodeNumbers(numbers []float64) json.RawMessage {
 		}
 	}
 	return append(text, ']')
+}
+
+// Travel gives the costs of travel in place of straight lines.
+type Travel struct {
+	// Matrix has, for each demand row, a cost for each existing facility and then each candidate. +Inf is no way.
+	Matrix [][]float64
+	// Offset is added to every cost.
+	Offset float64
+}
+
+// MarshalJSON writes null for no way. NaN and −Inf are an error.
+func (t Travel) MarshalJSON() ([]byte, error) {
+	rows := make([]json.RawMessage, len(t.Matrix))
+	for i, costs := range t.Matrix {
+		if j := slices.IndexFunc(costs, func(cost float64) bool { return !(cost > math.Inf(-1)) }); j >= 0 {
+			return nil, fmt.Errorf("the cost of travel [%d][%d] is %v", i, j, costs[j])
+		}
+		rows[i] = encodeNumbers(costs)
+	}
+	return json.Marshal(map[string]any{"matrix": rows, "offset": t.Offset})
 }
 
 // Region is a box or a union of polygons, in the coordinates of the tables. Box and Polygons make one.

@@ -5,6 +5,7 @@ import { offer, Upload } from "./upload.js";
 /** The problem types that need no more than the form's files and fields. */
 const questions = {
   huff: "Best site for a new store",
+  "maximum-capture": "Best sites from a list",
   "leader-follower": "Best site if a rival answers",
   franchise: "Chain against franchisee",
   expansion: "Open, upgrade or close",
@@ -40,29 +41,39 @@ class FilesForm {
   margin = amount("1");
   operatingCost = amount("0");
   budget = amount("");
+  count = amount("3");
   timeLimit = amount("60");
   demand = new Upload("Demand: CSV, XLSX or GeoJSON", "demand", { weight: "Weight" }, () => {});
   stores = new Upload("Existing stores", "stores", { quality: "Quality or size", chain: "Chain" }, () => {
     this.offerChains();
     this.suggestQuality();
   });
+  candidates = new Upload("Candidate sites (default: the demand's places)", "candidates",
+    { quality: "Quality or size", cost: "Cost" }, () => {});
 
   constructor() {
+    this.rangeFields = [
+      field("New store's least quality", this.leastQuality),
+      field("Cost per unit of quality", this.operatingCost),
+    ];
+    this.countField = field("Most sites to open", this.count);
     this.marketFields = [
       field("Your chain", this.chain),
-      field("New store's least quality", this.leastQuality),
+      this.rangeFields[0],
       field("New store's most quality", this.mostQuality),
       field("Distance decay power", this.decayRate),
       field("Margin on demand", this.margin),
-      field("Cost per unit of quality", this.operatingCost),
+      this.rangeFields[1],
     ];
     this.budgetField = field("Budget", this.budget);
-    const fields = [...this.marketFields, this.budgetField, field("Time limit in seconds", this.timeLimit)];
+    const timeField = field("Time limit in seconds", this.timeLimit);
+    const fields = [...this.marketFields, this.countField, this.budgetField, timeField];
     const onsubmit = guarded(() => submit("jobs", JSON.stringify(this.submission())));
     this.node = element("form", { id: "files", onsubmit },
       field("Question", this.type),
       this.demand.node,
       this.stores.node,
+      this.candidates.node,
       element("div", { className: "fields" }, ...fields),
       submitButton("Solve"));
 
@@ -96,7 +107,11 @@ class FilesForm {
     for (const part of [this.stores.node, ...this.marketFields]) {
       part.hidden = this.type.value === "ordered-median";
     }
-    this.budgetField.hidden = this.type.value !== "expansion";
+    const fromList = this.type.value === "maximum-capture";
+    for (const part of this.rangeFields) part.hidden ||= fromList;
+    this.candidates.node.hidden = !fromList;
+    this.countField.hidden = !fromList;
+    this.budgetField.hidden = this.type.value !== "expansion" && !fromList;
   }
 
   /** @returns {object} */
@@ -104,20 +119,28 @@ class FilesForm {
     const type = this.type.value;
     const demand = this.demand.reference("demand");
     if (type === "ordered-median") return { points: demand };
+    const market = {
+      demand,
+      facilities: this.stores.reference("stores"),
+      chain: this.chain.value || undefined,
+      attraction: { decay_rate: this.decayRate.valueAsNumber, spread: "auto" },
+      budget: !this.budgetField.hidden && this.budget.value ? this.budget.valueAsNumber : undefined,
+    };
+    if (type === "maximum-capture") {
+      return {
+        ...market,
+        candidates: this.candidates.dataset ? this.candidates.reference("candidates") : undefined,
+        quality: this.mostQuality.valueAsNumber,
+        margin: this.margin.valueAsNumber,
+        count: this.count.value ? this.count.valueAsNumber : undefined,
+      };
+    }
     const entrant = {
       quality: { min: this.leastQuality.valueAsNumber, max: this.mostQuality.valueAsNumber },
       margin: this.margin.valueAsNumber,
       operating_cost: this.operatingCost.valueAsNumber,
     };
-    return {
-      demand,
-      facilities: this.stores.reference("stores"),
-      chain: this.chain.value || undefined,
-      attraction: { decay_rate: this.decayRate.valueAsNumber },
-      new_facility: entrant,
-      follower: type === "leader-follower" ? entrant : undefined,
-      budget: type === "expansion" && this.budget.value ? this.budget.valueAsNumber : undefined,
-    };
+    return { ...market, new_facility: entrant, follower: type === "leader-follower" ? entrant : undefined };
   }
 
   /** @returns {object} */

@@ -34,6 +34,7 @@ export const styles = {
   points: { glyph: dot, label: "points", colour: "#3c3c3c99" },
   attract: { glyph: dot, label: "attracting", colour: "#005ab5aa" },
   repel: { glyph: dot, label: "repelling", colour: "#c82828aa" },
+  candidates: { glyph: "◇", label: "candidates", colour: "#3c3c3c" },
   own: { glyph: "■", label: "own stores", colour: "#005ab5" },
   rival: { glyph: "▲", label: "rival stores", colour: "#c82828" },
   best: { glyph: star, label: "best site", colour: "#111111" },

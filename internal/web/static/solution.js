@@ -153,10 +153,48 @@ function leaderFollower({ leader, follower }) {
 }
 
 /**
+ * @param {any} solution
+ * @param {Scene} scene
+ * @returns {Reading}
+ */
+function maximumCapture(solution, scene) {
+  /** @type {{sites: any[], runners_up: any[], facilities: any[], closed: number[], scenarios?: any[]}} */
+  const { sites, runners_up: runnersUp, facilities, closed, scenarios } = solution;
+  const marksOf = (/** @type {any[]} */ list, /** @type {string} */ role) =>
+    list.filter(({ location }) => location).map(({ location }) => ({ role, location }));
+  const own = scene.layers.find((layer) => layer.role === "own")?.places ?? [];
+  const closing = own.filter(({ row }) => closed.includes(row)).map(({ x, y }) => ({ location: [x, y] }));
+
+  const siteRows = sites.map((site) =>
+    [storeName(site), site.quality, site.captured, site.cannibalised, site.contribution]);
+  const details = titled("Sites to open", table(["Site", "Quality", "Demand", "From own stores", "Adds"], siteRows));
+  if (scenarios) {
+    const rows = scenarios.map((scenario, k) => [`Scenario ${k + 1}`, scenario.probability, scenario.profit]);
+    details.push(...titled("Under each scenario", table(["", "Probability", "Profit"], rows)));
+  }
+  const runnerRows = runnersUp.map((other) => {
+    const replaced = sites.find((site) => site.row === other.replaces);
+    return [storeName(other), replaced ? storeName(replaced) : "none", other.loss];
+  });
+  details.push(...titled("Runners-up", table(["Site", "In place of", "Gives up"], runnerRows)));
+  const losers = [...facilities].sort((a, b) => a.change - b.change).slice(0, mostStoresListed);
+  const storeRows = losers.map((store) => [storeName(store), store.chain, store.before, store.change]);
+  details.push(...titled("Stores that lose the most", table(["Store", "Chain", "Before", "Change"], storeRows)));
+
+  const closedNames = facilities.filter((store) => !store.open).map(storeName);
+  return {
+    marks: [...marksOf(runnersUp, "alternative"), ...marksOf(closing, "closed"), ...marksOf(sites, "best")],
+    facts: [["Open", sites.map(storeName).join(", ") || "none"], ["Close", closedNames.join(", ") || "none"]],
+    details,
+    heatName: "",
+  };
+}
+
+/**
  * The types that show more than a site.
  * @type {Record<string, (solution: any, scene: Scene) => Reading>}
  */
-const readers = { huff, "leader-follower": leaderFollower, franchise, expansion };
+const readers = { huff, "leader-follower": leaderFollower, franchise, expansion, "maximum-capture": maximumCapture };
 
 /**
  * @param {string} type

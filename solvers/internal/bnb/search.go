@@ -144,7 +144,12 @@ func (s *search[B, S]) enough() float64 {
 	if !s.found() {
 		return s.best.Value
 	}
-	return s.best.Value + dropShare*s.run.Options.Gap*s.standing(s.best.Value).Scale()
+	return Enough(core.Standing{Objective: s.best.Value, Parts: s.best.Parts}, s.run.Options.Gap)
+}
+
+// Enough is a bound that closes the gap of a maximisation with that incumbent.
+func Enough(incumbent core.Standing, gap float64) float64 {
+	return incumbent.Objective + dropShare*gap*incumbent.Scale()
 }
 
 func (s *search[B, S]) withinGap(bound float64) bool {

@@ -11,12 +11,19 @@ const (
 	WeightedPlaces TableRole = "weighted places"
 	// Facilities are existing facilities, with a quality. Those of the problem's "chain" are the user's own.
 	Facilities TableRole = "facilities"
+	// Candidates are sites that may be opened. Without such a table, they are the rows of the weighted places.
+	Candidates TableRole = "candidates"
+	// Pairs are costs of travel, from the weighted places to the facilities and candidates.
+	Pairs TableRole = "pairs"
 )
 
 // Table is a member of a problem that holds a table.
 type Table struct {
+	// Name is the member's. For a member of a member, it is a path such as "travel/table".
 	Name string
 	Role TableRole
+	// PlaceOptional lets a file lack coordinates. The type's reader then decides whether it needs them.
+	PlaceOptional bool
 }
 
 // Path leads from a JSON object to one of its members, or to a member of that. The empty path is the object itself.
@@ -49,6 +56,8 @@ const (
 	Money Unit = "money"
 	// Quality is the unit of the facilities' qualities.
 	Quality Unit = "quality"
+	// Percent is for a share.
+	Percent Unit = "percent"
 )
 
 // Figure is a number that sums up a solution.

@@ -2,6 +2,8 @@ package core
 
 import (
 	"context"
+	"slices"
+	"strings"
 
 	"github.com/locus-solver/locus/solvers/internal/input"
 )
@@ -78,6 +80,38 @@ func (t Type) Table(name string) (Table, bool) {
 		}
 	}
 	return Table{}, false
+}
+
+// HasRole reports whether any of the type's tables has that role.
+func (t Type) HasRole(role TableRole) bool {
+	return slices.ContainsFunc(t.Tables, func(table Table) bool { return table.Role == role })
+}
+
+// GivenTable is a table of a problem, with its declaration.
+type GivenTable struct {
+	Table
+	Value input.Value
+}
+
+// TablesOf returns the tables that a problem has, in the order of its text. It records no fault.
+func (t Type) TablesOf(problem input.Value) []GivenTable { return t.tablesBelow(problem, "") }
+
+// tablesBelow searches an object whose members' paths start with the prefix.
+func (t Type) tablesBelow(object input.Value, prefix string) []GivenTable {
+	var found []GivenTable
+	for name, v := range object.Members() {
+		if slices.Contains(name, '/') { // It would be taken for a path.
+			continue
+		}
+		path := prefix + string(name)
+		isBelow := func(table Table) bool { return strings.HasPrefix(table.Name, path+"/") }
+		if declared, isTable := t.Table(path); isTable {
+			found = append(found, GivenTable{Table: declared, Value: v})
+		} else if slices.ContainsFunc(t.Tables, isBelow) {
+			found = append(found, t.tablesBelow(v, path+"/")...)
+		}
+	}
+	return found
 }
 
 // Problem is a validated problem.

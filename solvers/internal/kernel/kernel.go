@@ -1,6 +1,6 @@
 // Package kernel has the loops over a market's rows and over distances in AVX2 and AVX-512, which give the same bits as
-// each other. The folder gen defines them, with their formulas. Each mirrors a loop in package market, metric or
-// ordered, which runs on other processors, on the last few rows, and wherever a kernel's sums are not finite.
+// each other. The folder gen defines them, with their formulas. Each mirrors a loop in package market, metric,
+// ordered or selection, which runs on other processors, on the last few rows, and wherever a kernel's sums are not finite.
 //
 // All kernels have one signature. They read Columns and Scalars and add to Sums, whose slots the constants here name.
 package kernel
@@ -75,6 +75,10 @@ const (
 	Exp
 	Log
 	Inverse
+	// PriceItem has one sum: what an item adds to the rows' tangents.
+	PriceItem
+	// CoverRows adds a share of an item's pull, up to each row's tangent point, to Covered.
+	CoverRows
 )
 
 // The columns, with an entry for each row.
@@ -115,6 +119,21 @@ const (
 	Before
 	After
 	columnCount
+)
+
+// The columns of PriceItem and CoverRows, besides Stake and Total, and their scalar. They share the market's slots.
+const (
+	// Pull is the item's attraction.
+	Pull = X
+	// A row's tangent touches at Point, and has a Slope and an Intercept.
+	Point     = Y
+	Slope     = Z
+	Intercept = Weight
+	// CoveredBelow is the part of Covered from pulls that are at most Point.
+	Covered      = Before
+	CoveredBelow = After
+	// Chosen is the share of the item that is chosen.
+	Chosen = AtX
 )
 
 // The scalars.

@@ -73,6 +73,10 @@ TEXT ·runAVX2(SB), $960-48
 	JEQ  kernel51
 	CMPQ DI, $0x36
 	JEQ  kernel54
+	CMPQ DI, $0x39
+	JEQ  kernel57
+	CMPQ DI, $0x3c
+	JEQ  kernel60
 	RET
 
 loop0:
@@ -5235,6 +5239,84 @@ loop54:
 kernel54:
 	JMP loop54
 
+loop57:
+	MOVQ         (AX), CX
+	VMOVUPD      (CX)(DX*8), Y0
+	MOVQ         264(AX), CX
+	VMOVUPD      (CX)(DX*8), Y1
+	VADDPD       Y0, Y1, Y1
+	VDIVPD       Y1, Y0, Y1
+	MOVQ         144(AX), CX
+	VMOVUPD      (CX)(DX*8), Y3
+	VMULPD       Y1, Y3, Y1
+	MOVQ         72(AX), CX
+	VMOVUPD      (CX)(DX*8), Y3
+	VSUBPD       Y3, Y1, Y1
+	MOVQ         24(AX), CX
+	VMOVUPD      (CX)(DX*8), Y3
+	MOVQ         48(AX), CX
+	VMOVUPD      (CX)(DX*8), Y4
+	VMULPD       Y0, Y4, Y4
+	VCMPPD       $0x11, Y0, Y3, Y0
+	VBLENDVPD    Y0, Y1, Y4, Y0
+	VADDPD       Y0, Y2, Y2
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop57
+	VMOVUPD      Y2, (SI)
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel57
+	VMOVUPD      (BX), Y0
+	VADDPD       32(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
+	VZEROUPPER
+	RET
+
+kernel57:
+	VBROADCASTSD constants<>+16(SB), Y2
+	JMP          loop57
+
+loop60:
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y0
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VBROADCASTSD (CX), Y2
+	VMINPD       Y0, Y1, Y3
+	MOVQ         432(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y2, Y3, Y4
+	MOVQ         432(AX), DI
+	VMOVUPD      Y4, (DI)(DX*8)
+	VBROADCASTSD constants<>+16(SB), Y3
+	VCMPPD       $0x11, Y0, Y1, Y1
+	VBLENDVPD    Y1, Y3, Y0, Y0
+	MOVQ         456(AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y2, Y0, Y1
+	MOVQ         456(AX), DI
+	VMOVUPD      Y1, (DI)(DX*8)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop60
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel60
+	VZEROUPPER
+	RET
+
+kernel60:
+	JMP loop60
+
 // func runAVX512(kernel int, columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·runAVX512(SB), $0-48
@@ -5300,6 +5382,10 @@ TEXT ·runAVX512(SB), $0-48
 	JEQ  kernel51
 	CMPQ BX, $0x36
 	JEQ  kernel54
+	CMPQ BX, $0x39
+	JEQ  kernel57
+	CMPQ BX, $0x3c
+	JEQ  kernel60
 	RET
 
 loop0:
@@ -10142,6 +10228,77 @@ loop54:
 
 kernel54:
 	JMP loop54
+
+loop57:
+	MOVQ          (AX), CX
+	VMOVUPD       (CX)(DX*8), Z0
+	MOVQ          264(AX), CX
+	VMOVUPD       (CX)(DX*8), Z1
+	VADDPD        Z0, Z1, Z1
+	VDIVPD        Z1, Z0, Z1
+	MOVQ          144(AX), CX
+	VMOVUPD       (CX)(DX*8), Z3
+	VMULPD        Z1, Z3, Z1
+	MOVQ          72(AX), CX
+	VMOVUPD       (CX)(DX*8), Z3
+	VSUBPD        Z3, Z1, Z1
+	MOVQ          24(AX), CX
+	VMOVUPD       (CX)(DX*8), Z3
+	MOVQ          48(AX), CX
+	VMOVUPD       (CX)(DX*8), Z4
+	VMULPD        Z0, Z4, Z4
+	VCMPPD        $0x11, Z0, Z3, K1
+	VMOVAPD       Z4, Z0
+	VMOVAPD       Z1, K1, Z0
+	VADDPD        Z0, Z2, Z2
+	ADDQ          $0x08, DX
+	CMPQ          DX, DI
+	JLT           loop57
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        (SI), X1, X1
+	VMOVSD        X1, (SI)
+	VZEROUPPER
+	RET
+
+kernel57:
+	VBROADCASTSD constants<>+16(SB), Z2
+	JMP          loop57
+
+loop60:
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z0
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VBROADCASTSD (CX), Z2
+	VMINPD       Z0, Z1, Z3
+	MOVQ         432(AX), BX
+	VMOVUPD      (BX)(DX*8), Z4
+	VMOVAPD      Z4, Z4
+	VFMADD231PD  Z2, Z3, Z4
+	MOVQ         432(AX), BX
+	VMOVUPD      Z4, (BX)(DX*8)
+	VBROADCASTSD constants<>+16(SB), Z3
+	VCMPPD       $0x11, Z0, Z1, K1
+	VMOVAPD      Z0, Z0
+	VMOVAPD      Z3, K1, Z0
+	MOVQ         456(AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z2, Z0, Z1
+	MOVQ         456(AX), BX
+	VMOVUPD      Z1, (BX)(DX*8)
+	ADDQ         $0x08, DX
+	CMPQ         DX, DI
+	JLT          loop60
+	VZEROUPPER
+	RET
+
+kernel60:
+	JMP loop60
 
 DATA constants<>+0(SB)/8, $0x7fffffffffffffff
 DATA constants<>+8(SB)/8, $0x3feffffffffffff8

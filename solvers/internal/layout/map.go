@@ -55,7 +55,7 @@ const (
 func Draw(kind core.Type, problem input.Value, allFacilities bool) *Map {
 	d := drawing{bounds: geo.EmptyBox()}
 	for _, declared := range kind.Tables {
-		if problem.Get(declared.Name).Given() {
+		if declared.Role != core.Pairs && problem.Get(declared.Name).Given() {
 			d.addTable(problem, declared, allFacilities && declared.Role == core.Facilities)
 		}
 	}
@@ -65,6 +65,9 @@ func Draw(kind core.Type, problem input.Value, allFacilities bool) *Map {
 			owner = owner.Get(member)
 		}
 		d.addAreas(owner)
+	}
+	if d.bounds == geo.EmptyBox() { // Costs of travel have taken the place of coordinates.
+		d.bounds = geo.Box{}
 	}
 	margin := marginShare * cmp.Or(d.bounds.Size().Magnitude(), leastExtent*d.bounds.Magnitude(), 1)
 	box := d.bounds.Grow(geo.Point{X: margin, Y: margin})
@@ -83,12 +86,16 @@ type drawing struct {
 
 func (d *drawing) addTable(problem input.Value, declared core.Table, whole bool) {
 	size := table.Weight
-	if declared.Role == core.Facilities {
+	if declared.Role != core.WeightedPlaces {
 		size.Name = "quality"
 	}
-	schema := table.Schema{Numbers: []table.Number{size}, Values: []string{"chain", "name"}, MayBeEmpty: true}
-	t := table.Read(problem.Get(declared.Name), schema)
-	if t.Rows == 0 {
+	t := table.Read(problem.Get(declared.Name), table.Schema{
+		Numbers:       []table.Number{size},
+		Values:        []string{"chain", "name"},
+		MayBeEmpty:    true,
+		PlaceOptional: declared.PlaceOptional,
+	})
+	if t.Rows == 0 || t.Coords == nil {
 		return
 	}
 	if d.dimension == 0 {

@@ -36,7 +36,7 @@ func (s Solution) at(path core.Path) any {
 // Figure is a number that sums up a solution.
 type Figure struct {
 	Label string `json:"label"`
-	// Unit is "demand", "money" or "quality", each as the problem's own numbers count it.
+	// Unit is "percent", or "demand", "money" or "quality" as the problem's own numbers count them.
 	Unit  string  `json:"unit"`
 	Value float64 `json:"value"`
 }
@@ -73,7 +73,7 @@ type Row struct {
 	Index int
 }
 
-// Features returns the solution's places. Those that are rows of a table are left out unless rows has their locations.
+// Features returns the solution's places. One that is a row of a table has no Location unless rows, or it itself, has one.
 func (s Solution) Features(kind core.Type, rows map[Row][]float64) []Feature {
 	var features []Feature
 	for _, declared := range kind.Features {
@@ -84,10 +84,11 @@ func (s Solution) Features(kind core.Type, rows map[Row][]float64) []Feature {
 		for _, part := range parts {
 			members, _ := part.(map[string]any)
 			location := numbers(members["location"])
-			if row, named := members["row"].(float64); named && declared.Table != "" {
+			row, isRow := members["row"].(float64)
+			if isRow && declared.Table != "" {
 				location = rows[Row{declared.Table, int(row)}]
 			}
-			if len(location) == 0 {
+			if len(location) == 0 && !isRow {
 				continue
 			}
 			features = append(features, Feature{

@@ -85,7 +85,7 @@ func (s *Spec) readEntrants(problem input.Value, demand *table.Table, variant Va
 }
 
 func (s *Spec) demandSchema(variant Variant) table.Schema {
-	schema := table.Schema{Title: "demand"}
+	schema := table.Schema{Title: "demand", PlaceOptional: s.byTravel}
 	schema.Numbers = slices.Concat([]table.Number{
 		table.Weight,
 		{Name: "perception", Range: input.NonNegative},
@@ -140,11 +140,11 @@ func (s *Spec) readFacilities(v input.Value, demand *table.Table, more []table.N
 		Values:     []string{"chain", "perceived_quality", "name"},
 		KeepLabels: true,
 		MayBeEmpty: true,
+
+		PlaceOptional: s.byTravel,
 	})
 	RequirePlane(t, v)
-	if t.Coords != nil && demand.Coords != nil {
-		t.RequireSpaceOf(demand)
-	}
+	t.RequireSpaceOf(demand)
 	t.Require("quality", func(row int) bool { return t.Value(row, "perceived_quality").Given() })
 	s.FacilitiesAt = t.Coords
 	for row, quality := range t.Numbers("quality", 0) {

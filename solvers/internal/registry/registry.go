@@ -2,6 +2,7 @@
 package registry
 
 import (
+	"github.com/locus-solver/locus/solvers/capture"
 	"github.com/locus-solver/locus/solvers/expansion"
 	"github.com/locus-solver/locus/solvers/franchise"
 	"github.com/locus-solver/locus/solvers/huff"
@@ -21,6 +22,7 @@ var Types = []core.Type{
 	franchise.Type(),
 	expansion.Type(),
 	orderedrational.Type(),
+	capture.Type(),
 }
 
 // Names lists the types' names.

@@ -58,8 +58,8 @@ type Decoder func(submission *input.Document) error
 func Validate(
 	ctx context.Context, base input.Value, kind core.Type, scenarios []Scenario, decode Decoder,
 ) ([]input.Fault, error) {
-	for _, declared := range kind.Tables {
-		table.Memoise(base.Get("problem").Get(declared.Name))
+	for _, given := range kind.TablesOf(base.Get("problem")) {
+		table.Memoise(given.Value)
 	}
 	var faults []input.Fault
 	for k, scenario := range scenarios {

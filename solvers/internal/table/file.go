@@ -6,9 +6,20 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/locus-solver/locus/solvers/internal/input"
 )
+
+// File is a table from a file: a *Columns or a *PairFile.
+type File interface {
+	// Attach makes the file what a reference stands for. Reused says whether that will be read more than once.
+	Attach(reference input.Value, reused bool)
+	// AppendTable appends the table as JSON. It returns nil with an error.
+	AppendTable(to []byte) ([]byte, error)
+	// ReadingWarnings are about reading the file and choosing its columns.
+	ReadingWarnings() []string
+}
 
 // Columns is a table from a file, as typed columns that know their source. Attached to the reference in a submission,
 // it is what Read reads.
@@ -25,6 +36,18 @@ type Columns struct {
 	Reused bool
 }
 
+// Attach implements File.
+func (f *Columns) Attach(reference input.Value, reused bool) {
+	f.Reused = reused
+	reference.Attach(f)
+}
+
+// AppendTable implements File.
+func (f *Columns) AppendTable(to []byte) ([]byte, error) { return f.AppendJSON(to), nil }
+
+// ReadingWarnings implements File.
+func (f *Columns) ReadingWarnings() []string { return f.Warnings }
+
 // Column holds either numbers or text.
 type Column struct {
 	Name string
@@ -33,7 +56,12 @@ type Column struct {
 	// Text is all cells one after another, and Ends has where each ends.
 	Text string
 	Ends []int
+	// YesOrNo is true for a text whose cells JSON must give as true or false.
+	YesOrNo bool
 }
+
+// truths has the ways in which a file says yes or no, in lower case.
+var truths = map[string]bool{"true": true, "yes": true, "1": true, "x": true, "false": false, "no": false, "0": false}
 
 // text returns a cell as text. An empty cell among numbers gives "".
 func (c *Column) text(row int) string {
@@ -50,12 +78,25 @@ func (c *Column) text(row int) string {
 
 func (c *Column) appendJSON(to []byte, row int) []byte {
 	switch {
+	case c.YesOrNo:
+		return appendYesOrNo(to, c.text(row))
 	case c.Numbers == nil:
 		return appendQuoted(to, c.text(row))
 	case math.IsNaN(c.Numbers[row]):
 		return append(to, "null"...)
 	}
 	return strconv.AppendFloat(to, c.Numbers[row], 'g', -1, 64)
+}
+
+// appendYesOrNo leaves a cell that says neither as text, for the reader to refuse.
+func appendYesOrNo(to []byte, text string) []byte {
+	if text == "" {
+		return append(to, "null"...)
+	}
+	if truth, known := truths[strings.ToLower(text)]; known {
+		return strconv.AppendBool(to, truth)
+	}
+	return appendQuoted(to, text)
 }
 
 func appendQuoted(to []byte, text string) []byte {
@@ -109,7 +150,7 @@ func (t *Table) takeNumbers(c *column, given *Column) {
 		c.numbers = given.Numbers
 	}
 	for row, x := range c.numbers {
-		if c.accepts.Contains(x) {
+		if c.accepts.Contains(x) || (c.mayBeBlank && math.IsNaN(x)) {
 			continue
 		}
 		switch {
@@ -154,6 +195,19 @@ func (c fileCell) Label() string {
 		return ""
 	}
 	return c.column.text(c.row)
+}
+
+func (c fileCell) BoolOr(fallback bool) bool {
+	text := c.Label()
+	if text == "" {
+		return fallback
+	}
+	truth, known := truths[strings.ToLower(text)]
+	if !known {
+		c.Faultf("must be yes or no (or true, false, 1, 0, x or empty), got %s", input.Quote(text))
+		return fallback
+	}
+	return truth
 }
 
 func (c fileCell) Floats(n int, _ input.Range) []float64 {

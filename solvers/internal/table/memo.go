@@ -16,7 +16,11 @@ func Memoise(v input.Value) {
 }
 
 // memo has a table's cells as each schema has read them without a fault, before any default was filled in.
-type memo struct{ readings []*Table }
+type memo struct {
+	readings []*Table
+	// kept belongs to the reader of a table of pairs.
+	kept any
+}
 
 // read gives t its cells.
 func (m *memo) read(t *Table) {

@@ -49,8 +49,11 @@ func Read(v input.Value, schema Schema) *Table {
 
 // CountRows returns how many rows a table has, without reading its cells.
 func CountRows(v input.Value) int {
-	if file, ok := v.Attachment().(*Columns); ok {
+	switch file := v.Attachment().(type) {
+	case *Columns:
 		return file.Rows
+	case *PairFile:
+		return file.Len
 	}
 	rows := v.Len()
 	for _, list := range v.Members() { // Its columns, or its features.
@@ -163,6 +166,7 @@ func (t *Table) addColumn(name string, at Cell) *column {
 	case k >= 0:
 		c.use = asNumbers
 		c.accepts = numbers[k].Range
+		c.mayBeBlank = numbers[k].MayBeBlank
 	case name == "coords" && placesInColumns:
 		c.use = asCoords
 	case slices.Contains(t.schema.Values, name):
@@ -186,6 +190,9 @@ func (t *Table) store(c *column, row int, cell input.Value) {
 	case asNumbers:
 		if !math.IsNaN(c.numbers[row]) {
 			cell.Faultf("is given twice")
+		}
+		if c.mayBeBlank && !cell.Given() {
+			return
 		}
 		x := cell.Float(c.accepts)
 		if math.IsNaN(x) {
@@ -247,6 +254,9 @@ func (t *Table) placeColumns() []string {
 
 // choosePlace sets Coords from the columns that give the places, and requires those in every row.
 func (t *Table) choosePlace() {
+	if t.schema.PlaceOptional && !t.hasPlaceColumn() {
+		return
+	}
 	names := t.placeColumns()
 	if names[0] != "x" && t.Has("x") {
 		t.source.Warnf("%s: the places are taken from %s; x and y are not used",
@@ -261,6 +271,10 @@ func (t *Table) choosePlace() {
 		t.Require(name, nil)
 		t.Coords = append(t.Coords, t.Numbers(name, 0))
 	}
+}
+
+func (t *Table) hasPlaceColumn() bool {
+	return t.Has("coords") || slices.ContainsFunc(placeNumbers, func(n Number) bool { return t.Has(n.Name) })
 }
 
 func (t *Table) requireCoords() {

@@ -16,6 +16,8 @@ import (
 type Number struct {
 	Name  string
 	Range input.Range
+	// MayBeBlank makes a null, or an empty cell of a file, count as left out. Otherwise it is a fault.
+	MayBeBlank bool
 }
 
 // Weight is the column that says how much a row counts.
@@ -32,6 +34,8 @@ type Schema struct {
 	KeepLabels bool
 	// MayBeEmpty allows a table of no rows.
 	MayBeEmpty bool
+	// PlaceOptional allows a table with no place columns at all. Its Coords are then nil.
+	PlaceOptional bool
 }
 
 // form is the way in which a submission gives a table.
@@ -70,9 +74,10 @@ type column struct {
 	use  use
 	// label is true if the schema does not know the name.
 	label bool
-	// accepts and numbers belong to a column of numbers. An absent cell is NaN.
-	accepts input.Range
-	numbers []float64
+	// accepts, mayBeBlank and numbers belong to a column of numbers. An absent cell is NaN.
+	accepts    input.Range
+	mayBeBlank bool
+	numbers    []float64
 	// offsets has, for a kept column of JSON, where each cell starts within the source. An absent cell has 0.
 	offsets []int
 }
@@ -92,6 +97,7 @@ const (
 type Cell interface {
 	Given() bool
 	Label() string
+	BoolOr(fallback bool) bool
 	Floats(n int, r input.Range) []float64
 	Faultf(format string, args ...any)
 	Warnf(format string, args ...any)
@@ -101,6 +107,12 @@ type Cell interface {
 func (t *Table) Space() geo.Space {
 	return geo.Space{Dimension: len(t.Coords), Geographic: t.Geographic}
 }
+
+// Title is the table's name in messages.
+func (t *Table) Title() string { return t.schema.Title }
+
+// placeless reports whether the table has no places, and needs none.
+func (t *Table) placeless() bool { return t.schema.PlaceOptional && t.Coords == nil }
 
 // Place returns the first two coordinates of a row.
 func (t *Table) Place(row int) geo.Point { return geo.Point{X: t.Coords[0][row], Y: t.Coords[1][row]} }
@@ -141,8 +153,12 @@ func (t *Table) RequireWeight(weights []float64) {
 	}
 }
 
-// RequireSpaceOf records a fault if two valid tables have different kinds of coordinates.
+// RequireSpaceOf records a fault if two valid tables have different kinds of coordinates. A table that goes without
+// places suits any other.
 func (t *Table) RequireSpaceOf(other *Table) {
+	if t.placeless() || other.placeless() {
+		return
+	}
 	if !t.Valid || !other.Valid || t.Rows == 0 || t.Space() == other.Space() {
 		return
 	}
@@ -220,11 +236,15 @@ func (t *Table) Cell(row int, name string) Cell {
 }
 
 // Row finds a row where the user gave it, or its first coordinate if the table is given by columns or in a file.
+// Without coordinates, that is its first cell.
 func (t *Table) Row(row int) Cell {
-	if t.byColumns() {
-		return t.Cell(row, t.placeColumns()[0])
+	switch {
+	case !t.byColumns():
+		return t.rowObject(row)
+	case t.placeless() && len(t.order) > 0:
+		return t.Cell(row, t.order[0].name)
 	}
-	return t.rowObject(row)
+	return t.Cell(row, t.placeColumns()[0])
 }
 
 func (t *Table) byColumns() bool { return t.form == columnForm || t.form == fileForm }

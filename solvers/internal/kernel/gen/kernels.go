@@ -18,6 +18,8 @@ func (m *machine) kernels() map[k.Kernel]func() {
 		k.Distances:       m.distances,
 		k.Sift:            m.sift,
 		k.CountAbove:      m.countAbove,
+		k.PriceItem:       m.priceItem,
+		k.CoverRows:       m.coverRows,
 		k.Exp:             func() { m.store(k.Out, m.exp(m.load(k.X))) },
 		k.Log:             func() { m.store(k.Out, m.log(m.load(k.X))) },
 		k.Inverse:         func() { m.store(k.Out, m.inverse(m.load(k.X))) },

@@ -1,0 +1,150 @@
+package capture
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/selection"
+)
+
+// The items of the choice are the candidates, and then the facilities that may close. Such a facility is an item that
+// costs its saving, and a constant gives all the savings back. The rows are those of each scenario in turn.
+
+// budgetSlack is the share of the sums by which a plan may be over its budget, so that 0.1 + 0.2 fits in 0.3.
+const budgetSlack = 1e-12
+
+// allowedCost is the most that a plan's sites and kept stores may cost.
+func (p *problem) allowedCost() float64 {
+	savings := p.savingOf(p.closable)
+	return p.budget + savings + budgetSlack*(math.Abs(p.budget)+savings)
+}
+
+func (p *problem) savingOf(closed []int) float64 {
+	total := 0.0
+	for _, row := range closed {
+		if !math.IsNaN(p.saving[row]) {
+			total += p.saving[row]
+		}
+	}
+	return total
+}
+
+func (p *problem) planOf(items selection.Plan) plan {
+	chosen := plan{}
+	for _, item := range items {
+		if item < len(p.candidates) {
+			chosen.sites = append(chosen.sites, item)
+		}
+	}
+	for k, row := range p.closable {
+		if _, kept := slices.BinarySearch(items, len(p.candidates)+k); !kept {
+			chosen.closed = append(chosen.closed, row)
+		}
+	}
+	return chosen
+}
+
+// choice writes the problem as a choice among items. It returns nil if ctx ends first.
+func (m *layout) choice(ctx context.Context) *selection.Problem {
+	rows := m.spec.Rows() * len(m.settings)
+	c := &selection.Problem{
+		Worth:    make([]float64, rows),
+		Own:      make([]float64, rows),
+		Rival:    make([]float64, rows),
+		Constant: m.savingOf(m.closable),
+		Count:    m.count,
+		Budget:   m.allowedCost(),
+	}
+	for _, offer := range m.candidates {
+		item := selection.Item{Cost: offer.cost, Counted: true, Required: offer.required, Plot: offer.plot}
+		c.Items = append(c.Items, item)
+	}
+	for _, row := range m.closable {
+		c.Items = append(c.Items, selection.Item{Cost: m.saving[row], Plot: len(c.Items)})
+	}
+	for item := range c.Items {
+		if ctx.Err() != nil {
+			return nil
+		}
+		c.Items[item].Pull = make([]float64, rows)
+	}
+	if m.separation > 0 {
+		c.TooClose = func(i, j int) bool {
+			return max(i, j) < len(m.candidates) && m.offers.between(i, j) < m.separation
+		}
+	}
+
+	logUnits := make([]float64, rows)
+	for k := range m.settings {
+		c.PullError = max(c.PullError, m.setPulls(ctx, c, k, logUnits))
+	}
+	if !m.spec.FixedSpending() {
+		c.Elastic = m.newElastic(ctx, c, logUnits)
+	}
+	if ctx.Err() != nil {
+		return nil
+	}
+	return c
+}
+
+var (
+	logMostPull = math.Log(selection.MostPull)
+	// logLeastPull is where a pull counts as 0. That loses under 1e-100 of a row, and keeps the sums from underflowing.
+	logLeastPull = math.Log(1e-100)
+)
+
+// setPulls fills in one scenario's rows, and returns a bound on the relative error of their pulls, in round-offs.
+//
+// A row's unit of attraction is that of the facilities that stay in any case. Where none reaches it, the unit is a
+// vanishing share of the strongest item's, and every item that reaches it has a pull that takes it all.
+func (m *layout) setPulls(ctx context.Context, c *selection.Problem, index int, logUnits []float64) float64 {
+	s := &m.settings[index]
+	stores, rivals, staying := m.storesByRole()
+	var logSizes [sumParts]float64
+	m.eachPart(ctx, s, stores, func(part, row int, logs []float64) {
+		stacked := index*s.spec.Rows() + row
+		logRival := logSum(logs[:rivals])
+		logOwn := logSum(logs[rivals:staying])
+		logUnit := logSum([]float64{logRival, logOwn})
+		least := math.Inf(-1)
+		c.Worth[stacked] = m.margin * s.probability * s.spending.Least[row]
+		if math.IsInf(logUnit, -1) {
+			logUnit = max(highest(logs[staying:]), -math.MaxFloat64) - logMostPull
+			least = logMostPull / 2
+			c.Rival[stacked] = 1
+		} else {
+			c.Rival[stacked] = math.Exp(logRival - logUnit)
+			c.Own[stacked] = math.Exp(logOwn - logUnit)
+			logSizes[part] = max(logSizes[part], math.Abs(logUnit))
+		}
+		logUnits[stacked] = logUnit
+		for item, log := range logs[staying:] {
+			if logPull := min(max(log-logUnit, least), logMostPull); logPull > logLeastPull && !math.IsInf(log, -1) {
+				c.Items[item].Pull[stacked] = math.Exp(logPull)
+			}
+		}
+	})
+	// A pull is the exponential of a difference of logarithms, each within a few round-offs of the size of its terms:
+	// at most that of the unit's, the pull's and twice an appeal's.
+	const roundOffs, logAppeals = 8, 1500
+	return float64(staying) + roundOffs*(highest(logSizes[:])+logMostPull+logAppeals)
+}
+
+// storesByRole lists the rivals' facilities, then the own ones that cannot close, and then the items. It also returns
+// where the first two groups end.
+func (m *layout) storesByRole() (stores []int, rivals, staying int) {
+	for store, f := range m.spec.Facilities {
+		if !f.Own {
+			stores = append(stores, store)
+		}
+	}
+	rivals = len(stores)
+	for store, f := range m.spec.Facilities {
+		if f.Own && math.IsNaN(m.saving[store]) {
+			stores = append(stores, store)
+		}
+	}
+	staying = len(stores)
+	return slices.Concat(stores, m.allStores()[len(m.spec.Facilities):], m.closable), rivals, staying
+}

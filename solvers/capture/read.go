@@ -1,0 +1,238 @@
+package capture
+
+import (
+	"encoding/json"
+	"math"
+	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/market"
+	"github.com/locus-solver/locus/solvers/internal/table"
+	"github.com/locus-solver/locus/solvers/internal/travel"
+)
+
+// problem numbers its stores as a travel matrix does: the existing facilities, and then the candidates.
+type problem struct {
+	spec       *market.Spec
+	scenarios  []scenario
+	candidates []candidate
+	// candidatesAt has a slice for each axis, and is nil if the candidates have no places.
+	candidatesAt [][]float64
+	// geographic is true if the places that are given are in degrees.
+	geographic bool
+	// travel is nil for straight lines.
+	travel *travel.Matrix
+
+	// saving is NaN for a facility that cannot close, and closable lists the others.
+	saving   []float64
+	closable []int
+
+	margin float64
+	count  int
+	// budget is +Inf if there is none.
+	budget, separation float64
+}
+
+// scenario is the market under one setting of its attraction.
+type scenario struct {
+	probability float64
+	spec        *market.Spec
+}
+
+type candidate struct {
+	name, site    string
+	labels        map[string]json.RawMessage
+	quality, cost float64
+	required      bool
+	// plot is the row of the first candidate with the same site.
+	plot int
+}
+
+const (
+	mostScenarios = 100
+	// mostScenarioRows keeps the columns that reading makes for each scenario in proportion to the submission.
+	mostScenarioRows = 10_000_000
+	// probabilitySlack lets three scenarios have 0.333 each.
+	probabilitySlack = 0.005
+)
+
+func read(v input.Value, _ core.Options) core.Problem {
+	p := &problem{
+		margin:     v.Get("margin").FloatOr(1, input.NonNegative),
+		count:      int(v.Get("count").IntOr(math.MaxInt32, 0, math.MaxInt32)),
+		budget:     v.Get("budget").FloatOr(math.Inf(1), input.Any),
+		separation: v.Get("separation").FloatOr(0, input.NonNegative),
+	}
+	p.spec = market.Read(v, market.Variant{
+		Fields: []string{
+			"candidates", "quality", "margin", "count", "budget", "separation", "attraction_scenarios",
+		},
+		FacilityColumns: []table.Number{{Name: "saving", Range: input.NonNegative, MayBeBlank: true}},
+		ReadSites: func(spec *market.Spec, demand, facilities *table.Table) {
+			p.spec = spec
+			p.readSites(v, demand, facilities)
+		},
+	})
+	return p
+}
+
+func (p *problem) readSites(v input.Value, demand, facilities *table.Table) {
+	faults := v.FaultCount()
+	p.readSavings(v, facilities)
+	candidates := p.readCandidates(v, demand)
+	p.readScenarios(v, demand, facilities)
+	if v.FaultCount() > faults || v.Full() {
+		return
+	}
+	if given := v.Get("travel"); given.Given() {
+		p.travel = travel.Read(given, travel.Ends{
+			Origins:      demand,
+			Destinations: []*table.Table{facilities, candidates},
+			RefuseZero:   p.needsPositiveCosts,
+		})
+	}
+	if p.separation > 0 && p.candidatesAt == nil {
+		v.Get("separation").Faultf("is a straight distance, so the candidates need places")
+	}
+	p.count = min(p.count, len(p.candidates))
+}
+
+// needsPositiveCosts reports whether a cost of 0 would make a row's attraction infinite under some scenario.
+func (p *problem) needsPositiveCosts(row int) bool {
+	return slices.ContainsFunc(p.scenarios, func(s scenario) bool {
+		floored := s.spec.Floor && s.spec.MinDistance[row] > 0
+		spread := s.spec.Spread != nil && s.spec.Spread[row] > 0
+		return !s.spec.Exponential && !floored && !spread
+	})
+}
+
+func (p *problem) readSavings(v input.Value, facilities *table.Table) {
+	p.saving = facilities.Numbers("saving", math.NaN())
+	ignored := false
+	for row, saving := range p.saving {
+		switch {
+		case math.IsNaN(saving):
+		case p.spec.Facilities[row].Own:
+			p.closable = append(p.closable, row)
+		default:
+			p.saving[row] = math.NaN()
+			ignored = ignored || saving > 0
+		}
+	}
+	if ignored {
+		v.Warnf("facilities: only those of your chain can close, so the others' saving has no effect")
+	}
+}
+
+// readCandidates returns their table, which by default is the demand's.
+func (p *problem) readCandidates(v input.Value, demand *table.Table) *table.Table {
+	quality := v.Get("quality").FloatOr(math.NaN(), input.Positive)
+	given := v.Get("candidates")
+	t := demand
+	if given.Given() {
+		t = table.Read(given, table.Schema{
+			Title: "candidates",
+			Numbers: []table.Number{
+				{Name: "quality", Range: input.NonNegative, MayBeBlank: true},
+				{Name: "cost", Range: input.NonNegative, MayBeBlank: true},
+			},
+			Values:        []string{"name", "site", "required"},
+			KeepLabels:    true,
+			PlaceOptional: v.Get("travel").Given(),
+		})
+		market.RequirePlane(t, given)
+		t.RequireSpaceOf(demand)
+	}
+	if !t.Valid {
+		return t
+	}
+	p.candidatesAt = t.Coords
+	p.geographic = t.Geographic
+	p.candidates = make([]candidate, t.Rows)
+	for row := range p.candidates {
+		p.candidates[row] = candidate{name: t.Value(row, "name").Label(), quality: quality, plot: row}
+	}
+	if given.Given() {
+		p.readCandidateColumns(t, quality)
+	}
+	lacking := slices.IndexFunc(p.candidates, func(c candidate) bool { return math.IsNaN(c.quality) })
+	if lacking >= 0 && v.Get("quality").Kind() == input.Absent {
+		v.Get("quality").Faultf("is required, because candidate %d has no quality of its own", lacking)
+	}
+	return t
+}
+
+func (p *problem) readCandidateColumns(t *table.Table, quality float64) {
+	qualities := t.Numbers("quality", quality)
+	costs := t.Numbers("cost", 0)
+	plots := map[string]int{}
+	for row := range p.candidates {
+		c := &p.candidates[row]
+		c.quality = qualities[row]
+		c.cost = costs[row]
+		c.required = t.Value(row, "required").BoolOr(false)
+		c.site = t.Value(row, "site").Label()
+		c.labels = t.Labels(row)
+		if first, known := plots[c.site]; known {
+			c.plot = first
+		} else if c.site != "" {
+			plots[c.site] = row
+		}
+	}
+}
+
+func (p *problem) readScenarios(v input.Value, demand, facilities *table.Table) {
+	list := v.Get("attraction_scenarios")
+	switch {
+	case !list.Given():
+		p.scenarios = []scenario{{probability: 1, spec: p.spec}}
+		p.checkAttraction(v, v.Get("attraction"), p.spec)
+		return
+	case list.Len() == 0:
+		list.Mismatch(`an array of one or more scenarios such as {"probability": 0.5, "attraction": {"decay_rate": 2}}`)
+		return
+	case list.Len() > mostScenarios || list.Len()*demand.Rows > mostScenarioRows:
+		list.Faultf("may have at most %d entries, and at most %d times the demand's rows; got %d",
+			mostScenarios, mostScenarioRows, list.Len())
+		return
+	}
+	total := 0.0
+	for _, entry := range list.Elements() {
+		if !entry.Fields("probability", "attraction") {
+			return
+		}
+		faults := v.FaultCount()
+		s := scenario{entry.Get("probability").Float(input.Between(0, 1)), p.spec.Under(entry.Get("attraction"))}
+		p.scenarios = append(p.scenarios, s)
+		total += s.probability
+		if v.FaultCount() == faults && !v.Get("travel").Given() {
+			s.spec.RefuseZeroDistances(v, demand, facilities)
+		}
+		if v.FaultCount() == faults {
+			p.checkAttraction(v, entry.Get("attraction"), s.spec)
+		}
+	}
+	if math.Abs(total-1) > probabilitySlack {
+		list.Faultf("the probabilities must sum to 1, got %.6g", total)
+	}
+}
+
+// checkAttraction faults what has a meaning only for straight lines in a plane. A member that the attraction lacks
+// comes from the problem's own.
+func (p *problem) checkAttraction(v, attraction input.Value, spec *market.Spec) {
+	member := func(name string) input.Value {
+		if own := attraction.Get(name); own.Given() {
+			return own
+		}
+		return v.Get("attraction").Get(name)
+	}
+	byTravel := v.Get("travel").Given()
+	if spec.Axis != (geo.Point{X: 1, Y: 1}) && (byTravel || p.geographic) {
+		member("axis_weights").Faultf("apply only to straight lines in a plane, not to great circles or to travel")
+	}
+	if byTravel && slices.ContainsFunc(spec.Spread, math.IsNaN) {
+		member("spread").Faultf(`"auto" needs straight lines; with travel, give a number in the unit of its costs`)
+	}
+}

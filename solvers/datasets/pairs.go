@@ -1,0 +1,197 @@
+package datasets
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/table"
+)
+
+// A file of travel costs is long, with a row for each pair, or wide, with a row for each origin and a column for each
+// destination.
+
+// pairRoles are the columns of a long file. Their wholes are written without separators.
+var pairRoles = []role{
+	{name: table.Origin, wholes: endHeaders("origin orig from source src input start in demand zone")},
+	{name: table.Destination, wholes: endHeaders("destination dest dst to target end near facility site store")},
+	{
+		name: table.Cost, numeric: true,
+		words: strings.Fields(`cost time traveltime drivetime duration minutes min mins seconds hours impedance
+			distance dist length km kilometers kilometres miles meters metres`),
+	},
+}
+
+// endHeaders returns the words, each alone and with the endings that name a column of identifiers.
+func endHeaders(stems string) []string {
+	var headers []string
+	for stem := range strings.FieldsSeq(stems) {
+		for _, ending := range []string{"", "id", "fid", "oid", "name", "code"} {
+			headers = append(headers, stem+ending)
+		}
+	}
+	// Alone, these are more often a quantity, a time or a note than the name of a place.
+	return slices.DeleteFunc(headers, func(header string) bool {
+		return slices.Contains([]string{"demand", "in", "near", "start", "end"}, header)
+	})
+}
+
+func recognisePairs(headers []string) map[string][]string { return recogniseAmong(pairRoles, headers) }
+
+// isLong reports whether the headers name both ends of a pair.
+func isLong(headers []string) bool {
+	found := recognisePairs(headers)
+	return found[table.Origin] != nil && found[table.Destination] != nil
+}
+
+// choosePairColumns lets the user's mapping override the recognised headers. An empty header there means no column.
+func (p *Packed) choosePairColumns(mapping map[string]string) (choice, error) {
+	c := newChoice()
+	candidates := recognisePairs(p.headers())
+	if err := p.applyMapping(c, candidates, mapping); err != nil {
+		return c, err
+	}
+	p.chooseAmong(c, candidates)
+	return c, nil
+}
+
+// Pairs applies a mapping of origin, destination and cost to headers, and returns the travel costs that package solvers
+// reads. They stay in the dataset until they are scanned. The error is an *Error, as is that of a scan, unless the
+// stored form cannot be read.
+func (p *Packed) Pairs(mapping map[string]string) (*table.PairFile, error) {
+	c, err := p.choosePairColumns(mapping)
+	if err != nil {
+		return nil, err
+	}
+	if p.isWide(c, mapping) {
+		return p.widePairs(c)
+	}
+	for _, name := range table.PairColumns() {
+		if doubt := c.doubts[name]; doubt != nil {
+			return nil, doubt
+		}
+		if !c.has(name) {
+			return nil, refuse(`no column was recognised as the %s among %s; name it with "columns": {%q: …}`,
+				name, quoteAll(p.headers()), name)
+		}
+	}
+	long := longFile{dataset: p, choice: c}
+	return &table.PairFile{Len: p.Len(), Warnings: p.about.Warnings, Scan: long.scan, Place: long.place}, nil
+}
+
+// isWide reports whether the file has a column for each destination. A mapping of the destination settles it.
+func (p *Packed) isWide(c choice, mapping map[string]string) bool {
+	if header, mapped := mapping[table.Destination]; mapped {
+		return header == ""
+	}
+	if mapping[table.Cost] != "" || c.doubts[table.Destination] != nil {
+		return false
+	}
+	if c.has(table.Destination) { // The corner of a matrix may say what its columns are.
+		return c.columns[table.Destination].index == 0 && !c.mayHave(table.Origin) && !c.mayHave(table.Cost)
+	}
+	// A site's name may hold a word such as "Miles", so a cost counts only in a file as narrow as a long one.
+	return !c.mayHave(table.Cost) || len(p.about.Columns) != len(pairRoles)
+}
+
+// seemsToHoldPairs reports whether a file that is no table of places is one of travel costs.
+func (p *Packed) seemsToHoldPairs() bool {
+	headers := p.headers()
+	found := recognisePairs(headers)
+	switch {
+	case isLong(headers):
+		return !p.hasPlaceHeader() || found[table.Cost] != nil
+	case p.hasPlaceHeader() || len(headers) < len(pairRoles):
+		return false
+	case p.cornerMarksMatrix():
+		return true
+	}
+	sized := p.about.Candidates["weight"] != nil || p.about.Candidates["quality"] != nil
+	corner := headers[0]
+	mayNameOrigins := strings.HasPrefix(corner, unnamedPrefix) || strings.EqualFold(corner, "id") ||
+		slices.Contains(found[table.Origin], corner)
+	return mayNameOrigins && !sized && len(recogniseAmong(specialRoles[Candidates], headers)) == 0
+}
+
+// cornerMarksMatrix reports whether the first header can only be that of origins.
+func (p *Packed) cornerMarksMatrix() bool {
+	corner := strings.Join(words(p.about.Columns[0].Header), "")
+	return slices.Contains(endHeaders("origin from input"), corner)
+}
+
+// pairSummary is Summary for a file of travel costs. That is plausible if the headers say so, or else if every cell
+// can be read as such.
+func (p *Packed) pairSummary() (summary Summary, plausible bool, err error) {
+	summary = Summary{Rows: p.Len(), Columns: map[string]string{}, Headers: p.headers()}
+	summary.Warnings = append([]string{}, p.about.Warnings...)
+	c, err := p.choosePairColumns(nil)
+	if err != nil {
+		return Summary{}, false, err
+	}
+	if p.isWide(c, nil) {
+		c.columns = map[string]*column{table.Origin: p.wideOrigins(c)}
+	}
+	for name, chosen := range c.columns {
+		summary.Columns[name] = chosen.Header
+	}
+	declared := isLong(summary.Headers) || p.cornerMarksMatrix()
+	if !declared {
+		summary.Warnings = append(summary.Warnings, `no pair of coordinates was recognised, so the file was taken as `+
+			`costs of travel; if its rows are places, name the coordinates with "columns"`)
+	}
+	err = p.checkPairs()
+	if refusal, refused := errors.AsType[*Error](err); refused {
+		summary.Warnings = append(summary.Warnings, notUsable(refusal))
+		return summary, declared, nil
+	}
+	return summary, true, err
+}
+
+// checkPairs refuses a file of travel costs that no problem could use without a mapping.
+func (p *Packed) checkPairs() error {
+	file, err := p.Pairs(nil)
+	if err != nil {
+		return err
+	}
+	var negative error
+	err = file.Scan(func(pair table.Pair) bool {
+		if pair.Cost < 0 {
+			negative = refuse("%s: must be 0 or more, got %v", file.Place(pair.Index, table.Cost), pair.Cost)
+		}
+		return negative == nil
+	})
+	return cmp.Or(err, negative)
+}
+
+// wideOrigins returns the column of a wide file that names the origins.
+func (p *Packed) wideOrigins(c choice) *column {
+	return cmp.Or(c.columns[table.Origin], &p.about.Columns[0])
+}
+
+func (p *Packed) widePairs(c choice) (*table.PairFile, error) {
+	if doubt := c.doubts[table.Origin]; doubt != nil {
+		return nil, doubt
+	}
+	if len(p.about.Columns) < 2 {
+		return nil, refuse("the file has only the column %s; it needs origin, destination and cost, "+
+			"or the origins and then a column for each site", input.Quote(p.about.Columns[0].Header))
+	}
+	for _, warning := range p.about.Warnings {
+		// Which cost is missing cannot be told, and all after it would go to the wrong sites.
+		if shortRow, isShort := strings.CutSuffix(warning, shortRowEnding); isShort {
+			return nil, refuse("%s; give a cell for each site, and leave it empty for no way", shortRow)
+		}
+	}
+	wide := wideFile{dataset: p, origins: p.wideOrigins(c)}
+	count := p.Len() * (len(p.about.Columns) - 1)
+	return &table.PairFile{Len: count, Warnings: p.about.Warnings, Scan: wide.scan, Place: wide.place}, nil
+}
+
+// wideHint ends a refusal that a long file with unknown headers would get.
+func wideHint(refusal error) error {
+	return &Error{Detail: fmt.Sprintf(`%v (each column was taken as a site; if each row is one pair, `+
+		`name its origin, destination and cost with "columns")`, refusal)}
+}
