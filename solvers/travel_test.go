@@ -33,6 +33,7 @@ type trips struct {
 }
 
 func (*trips) Solve(context.Context, *core.Run) core.Answer { return core.Answer{} }
+func (*trips) Memory(core.Work) float64                     { return 0 }
 
 func (p *trips) String() string {
 	var columns [][]float64

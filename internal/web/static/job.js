@@ -109,6 +109,7 @@ class JobView {
       return;
     }
     this.showSummary(result, reading?.facts ?? []);
+    if (job.error) this.heading.textContent = `The job failed: ${job.error}. This is its best plan`;
     this.showTrace(result.trace);
     this.details.append(...reading?.details ?? []);
     this.details.oninput = () => map.redraw(); // A control among the details may move a mark.
