@@ -5242,11 +5242,11 @@ kernel54:
 loop57:
 	MOVQ         (AX), CX
 	VMOVUPD      (CX)(DX*8), Y0
-	MOVQ         264(AX), CX
+	MOVQ         288(AX), CX
 	VMOVUPD      (CX)(DX*8), Y1
 	VADDPD       Y0, Y1, Y1
 	VDIVPD       Y1, Y0, Y1
-	MOVQ         144(AX), CX
+	MOVQ         168(AX), CX
 	VMOVUPD      (CX)(DX*8), Y3
 	VMULPD       Y1, Y3, Y1
 	MOVQ         72(AX), CX
@@ -5289,20 +5289,20 @@ loop60:
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD (CX), Y2
 	VMINPD       Y0, Y1, Y3
-	MOVQ         432(AX), DI
+	MOVQ         456(AX), DI
 	VMOVUPD      (DI)(DX*8), Y4
 	VMOVAPD      Y4, Y4
 	VFMADD231PD  Y2, Y3, Y4
-	MOVQ         432(AX), DI
+	MOVQ         456(AX), DI
 	VMOVUPD      Y4, (DI)(DX*8)
 	VBROADCASTSD constants<>+16(SB), Y3
 	VCMPPD       $0x11, Y0, Y1, Y1
 	VBLENDVPD    Y1, Y3, Y0, Y0
-	MOVQ         456(AX), DI
+	MOVQ         480(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
 	VMOVAPD      Y1, Y1
 	VFMADD231PD  Y2, Y0, Y1
-	MOVQ         456(AX), DI
+	MOVQ         480(AX), DI
 	VMOVUPD      Y1, (DI)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, R10
@@ -10232,11 +10232,11 @@ kernel54:
 loop57:
 	MOVQ          (AX), CX
 	VMOVUPD       (CX)(DX*8), Z0
-	MOVQ          264(AX), CX
+	MOVQ          288(AX), CX
 	VMOVUPD       (CX)(DX*8), Z1
 	VADDPD        Z0, Z1, Z1
 	VDIVPD        Z1, Z0, Z1
-	MOVQ          144(AX), CX
+	MOVQ          168(AX), CX
 	VMOVUPD       (CX)(DX*8), Z3
 	VMULPD        Z1, Z3, Z1
 	MOVQ          72(AX), CX
@@ -10275,21 +10275,21 @@ loop60:
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD (CX), Z2
 	VMINPD       Z0, Z1, Z3
-	MOVQ         432(AX), BX
+	MOVQ         456(AX), BX
 	VMOVUPD      (BX)(DX*8), Z4
 	VMOVAPD      Z4, Z4
 	VFMADD231PD  Z2, Z3, Z4
-	MOVQ         432(AX), BX
+	MOVQ         456(AX), BX
 	VMOVUPD      Z4, (BX)(DX*8)
 	VBROADCASTSD constants<>+16(SB), Z3
 	VCMPPD       $0x11, Z0, Z1, K1
 	VMOVAPD      Z0, Z0
 	VMOVAPD      Z3, K1, Z0
-	MOVQ         456(AX), BX
+	MOVQ         480(AX), BX
 	VMOVUPD      (BX)(DX*8), Z1
 	VMOVAPD      Z1, Z1
 	VFMADD231PD  Z2, Z0, Z1
-	MOVQ         456(AX), BX
+	MOVQ         480(AX), BX
 	VMOVUPD      Z1, (BX)(DX*8)
 	ADDQ         $0x08, DX
 	CMPQ         DX, DI
