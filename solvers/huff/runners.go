@@ -24,6 +24,32 @@ func readRunnersUp(v input.Value) RunnersUp {
 	}
 }
 
+// withKeptPlan puts the plan of an earlier run or another worker into an answer that is worse and not within the gap.
+// Package solvers would do that after the solve, which is too late for the runners-up. A plan that breaks a rule or
+// beats the bound is left to it.
+func withKeptPlan(run *core.Run, feasible *plane.FeasibleSet, profit *siting.Profit, answer core.Answer) core.Answer {
+	kept := run.Best()
+	if kept == nil || answer.Proven != "" || answer.Gap() <= run.Options.Gap {
+		return answer
+	}
+	doc, err := input.Parse(kept.Plan)
+	if err != nil {
+		return answer
+	}
+	given := doc.Root()
+	plan, violations := feasible.ReadPlan(given)
+	if given.FaultCount() > 0 || len(violations) > 0 {
+		return answer
+	}
+	accounts := profit.At(plan).Accounts
+	if !run.Better(accounts.Profit(), answer.Objective) || accounts.Profit() > answer.Bound {
+		return answer
+	}
+	answer.Standing = run.Improved(answer.Standing, accounts.Profit(), accounts.Parts())
+	answer.Solution = plan
+	return answer
+}
+
 // find proves the runners-up to the best plan one after another, each by branch and bound over the places that are far
 // enough from all before it. It adds its work and its warnings to the answer, and lists only what it has proven.
 func (wanted RunnersUp) find(

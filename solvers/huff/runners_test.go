@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"testing"
 
+	"github.com/locus-solver/locus/solvers"
 	"github.com/locus-solver/locus/solvers/huff"
 	"github.com/locus-solver/locus/solvers/internal/markettest"
 	"github.com/locus-solver/locus/solvers/internal/solvetest"
@@ -107,6 +108,29 @@ func TestTypedRunnersUpAlongAStreet(t *testing.T) {
 	}
 	if len(result.Warnings) > 0 {
 		t.Errorf("unexpected warnings: %q", result.Warnings)
+	}
+}
+
+// A resumed solve returns the kept plan if its own is worse, as the leader of a team does with a helper's.
+func TestRunnersUpFollowAKeptPlan(t *testing.T) {
+	hasty := solvetest.Object{
+		"method":     "uegof",
+		"parameters": solvetest.Object{"max_evaluations": 100, "max_species": 1, "levels": 2},
+	}
+	for seed := range uint64(10) {
+		problem := withRunnersUp{Market: markettest.Random(seed, 10), RunnersUp: huff.RunnersUp{Count: 2, Distance: 1}}
+		var kept *solvers.Incumbent
+		keeping := solvers.Settings{OnIncumbent: func(better *solvers.Incumbent) { kept = better }}
+		_, err := solvetest.Decode(t, solvetest.Submission(t, "huff", problem, nil)).Solve(t.Context(), keeping)
+		if err != nil {
+			t.Fatal(err)
+		}
+		resumed := solvetest.Decode(t, solvetest.Submission(t, "huff", problem, hasty))
+		result, err := resumed.Solve(t.Context(), solvers.Settings{Incumbent: kept})
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Run(fmt.Sprint(seed), func(t *testing.T) { checkRunnersUp(t, problem, result.Solution.(*huff.Solution)) })
 	}
 }
 

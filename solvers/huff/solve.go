@@ -42,6 +42,9 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	} else {
 		answer, others = evolve(searching, run, profit, method)
 	}
+	if p.runnersUp.Count > 0 {
+		answer = withKeptPlan(run, feasible, profit, answer)
+	}
 	answer.Warnings = append(feasible.Warnings(), profit.RegionWarnings(answer, "new_facility")...)
 	plan, found := answer.Solution.(plane.Plan)
 	if !found {
