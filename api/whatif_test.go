@@ -102,8 +102,10 @@ func TestEveryExampleScoresMapsAndExports(t *testing.T) {
 				t.Errorf("%s: want %v, got %v with %v", name, want, value, got.at("violations"))
 			}
 		}
-		if values, _ := h.want(http.StatusOK, "GET "+job+"/map", nil).at("heat", "values").([]any); len(values) == 0 {
-			t.Errorf("%s has no heat map", name)
+		heat, _ := h.want(http.StatusOK, "GET "+job+"/map", nil).at("heat", "values").([]any)
+		choosesSites := result.at("result", "solution", "sites") != nil
+		if choosesSites != (len(heat) == 0) {
+			t.Errorf("%s has a heat map of %d cells", name, len(heat))
 		}
 		if features, _ := h.send(http.StatusOK, "GET "+job+"/result?format=geojson", nil).at("features").([]any); len(features) == 0 {
 			t.Errorf("%s has no features", name)

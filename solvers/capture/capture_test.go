@@ -68,6 +68,24 @@ func TestAgainstEnumeration(t *testing.T) {
 	}
 }
 
+func TestSpendingFollowsTheTrueAttractionWhereNoStoreCounts(t *testing.T) {
+	for name, c := range map[string]struct {
+		problem string
+		want    float64
+	}{
+		"a rival that is very far": {`{"demand": [{"x": 0, "y": 0, "weight": 100, "weight_max": 100}],
+			"facilities": [{"x": 300, "y": 0, "quality": 1}], "candidates": [{"x": 1, "y": 0, "cost": 1}], "quality": 1,
+			"attraction": {"decay": "exponential", "decay_rate": 1}, "spending": {"model": "exponential", "rate": 1}}`,
+			100*(1-math.Exp(-1/math.E)) - 1},
+		"a dear site that is very near": {`{"demand": [{"weight": 100, "weight_max": 100}], "facilities": [{"quality": 1}],
+			"candidates": [{"cost": 1000}, {"cost": 1}], "quality": 1, "travel": {"matrix": [[null, 1e-40, 100]]},
+			"spending": {"model": "exponential", "rate": 1}}`, 0},
+	} {
+		result := solvetest.Solve(t, kind, json.RawMessage(c.problem), nil)
+		solvetest.Near(t, name, *result.Objective, c.want, 1e-9)
+	}
+}
+
 func TestTheFiguresOfASolution(t *testing.T) {
 	for seed := range uint64(80) {
 		in := randomInstance(seed, 8)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/locus-solver/locus/solvers/internal/market"
 	"github.com/locus-solver/locus/solvers/internal/selection"
 )
 
@@ -96,8 +97,9 @@ var (
 
 // setPulls fills in one scenario's rows, and returns a bound on the relative error of their pulls, in round-offs.
 //
-// A row's unit of attraction is that of the facilities that stay in any case. Where none reaches it, the unit is a
-// vanishing share of the strongest item's, and every item that reaches it has a pull that takes it all.
+// A row's unit of attraction is that of the facilities that stay in any case. Where that is next to nothing, the unit is
+// raised to a vanishing share of the strongest item's attraction, or of that which saturates the row's spending. An
+// item keeps a pull that takes the whole row, and the unit times its pull is still its attraction wherever that matters.
 func (m *layout) setPulls(ctx context.Context, c *selection.Problem, index int, logUnits []float64) float64 {
 	s := &m.settings[index]
 	stores, rivals, staying := m.storesByRole()
@@ -107,20 +109,23 @@ func (m *layout) setPulls(ctx context.Context, c *selection.Problem, index int, 
 		logRival := logSum(logs[:rivals])
 		logOwn := logSum(logs[rivals:staying])
 		logUnit := logSum([]float64{logRival, logOwn})
-		least := math.Inf(-1)
 		c.Worth[stacked] = m.margin * s.probability * s.spending.Least[row]
 		if math.IsInf(logUnit, -1) {
-			logUnit = max(highest(logs[staying:]), -math.MaxFloat64) - logMostPull
-			least = logMostPull / 2
 			c.Rival[stacked] = 1
 		} else {
 			c.Rival[stacked] = math.Exp(logRival - logUnit)
 			c.Own[stacked] = math.Exp(logOwn - logUnit)
 			logSizes[part] = max(logSizes[part], math.Abs(logUnit))
 		}
-		logUnits[stacked] = logUnit
+		logTop := max(highest(logs[staying:]), -math.MaxFloat64)
+		if !s.spec.FixedSpending() {
+			logTop = min(logTop, logSaturating(&s.spending, row))
+		}
+		logRaised := max(logUnit, logTop-logMostPull)
+		logUnits[stacked] = logRaised
 		for item, log := range logs[staying:] {
-			if logPull := min(max(log-logUnit, least), logMostPull); logPull > logLeastPull && !math.IsInf(log, -1) {
+			logPull := min(max(min(log-logUnit, logTakingPull), log-logRaised), logMostPull)
+			if logPull > logLeastPull && !math.IsInf(log, -1) {
 				c.Items[item].Pull[stacked] = math.Exp(logPull)
 			}
 		}
@@ -147,4 +152,15 @@ func (m *layout) storesByRole() (stores []int, rivals, staying int) {
 	}
 	staying = len(stores)
 	return slices.Concat(stores, m.allStores()[len(m.spec.Facilities):], m.closable), rivals, staying
+}
+
+// logTakingPull is a pull that takes a whole row, to far below rounding.
+var logTakingPull = math.Log(1e30)
+
+// logSaturating is the logarithm of an attraction at which a row spends all that it can.
+func logSaturating(spending *market.Spending, row int) float64 {
+	if spending.Model == market.LogisticSpending {
+		return logTakingPull + math.Log(spending.Rate[row])
+	}
+	return logTakingPull - math.Log(spending.Rate[row])
 }

@@ -113,7 +113,7 @@ func (g *game) each(ctx context.Context, n int, compute func(e *evaluator, k int
 func (g *game) offer(o outcome) {
 	if o.Proven && o.Profit > g.best.Profit {
 		g.best = o
-		g.run.Keep(core.Guess(o.Profit), o.Plan)
+		g.run.Keep(core.Guess(o.Profit), o)
 	}
 	g.reportProgress()
 }

@@ -25,7 +25,7 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 		return answer
 	}
 	g := newGame(m, run)
-	run.Plan = core.PlanOf(g.leaderSet.Site)
+	run.Plan = core.PlanOf(g.asGiven)
 	g.handlePieces()
 
 	unopposed := siting.NewProfit(g.leaderSet, market.Chain)

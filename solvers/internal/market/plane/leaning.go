@@ -49,7 +49,7 @@ func (f *FeasibleSet) LeaningWarnings(pool *parallel.Pool, what string, plan Pla
 	if all.total == 0 {
 		return nil
 	}
-	return m.Spec.LeaningWarnings(what, all.row, all.largest/all.total)
+	return m.LeaningWarnings(what, all.row, all.largest/all.total)
 }
 
 // rowSales is the demand that a facility captures from some rows: in total, and from the row that gives the most.
