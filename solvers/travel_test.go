@@ -38,7 +38,7 @@ func (*trips) Memory(core.Work) float64                     { return 0 }
 func (p *trips) String() string {
 	var columns [][]float64
 	for destination := range p.destinations {
-		columns = append(columns, p.matrix.Costs(destination, nil))
+		columns = append(columns, p.matrix.To(destination, nil))
 	}
 	return fmt.Sprint(columns, p.spread, p.saving, p.costs, p.required)
 }

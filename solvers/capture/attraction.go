@@ -34,13 +34,13 @@ type setting struct {
 
 // layOut returns nil if ctx ends first.
 func (p *problem) layOut(ctx context.Context, pool *parallel.Pool) *layout {
-	m := &layout{problem: p, pool: pool, offers: newPlaces(p.candidatesAt, p.geographic)}
+	m := &layout{problem: p, pool: pool, offers: newPlaces(p.candidates.Coords, p.candidates.Geographic)}
 	if p.travel == nil {
-		m.demand = newPlaces(p.spec.DemandAt, p.geographic)
-		m.existing = newPlaces(p.spec.FacilitiesAt, p.geographic)
+		m.demand = newPlaces(p.spec.DemandAt, p.candidates.Geographic)
+		m.existing = newPlaces(p.spec.FacilitiesAt, p.candidates.Geographic)
 	} else {
 		for store := range p.stores() {
-			m.costs = append(m.costs, p.travel.Costs(store, nil))
+			m.costs = append(m.costs, p.travel.To(store, nil))
 		}
 	}
 	logPerception := make([]float64, p.spec.Rows())
@@ -74,7 +74,7 @@ func (p *problem) layOut(ctx context.Context, pool *parallel.Pool) *layout {
 	return m
 }
 
-func (p *problem) stores() int { return len(p.spec.Facilities) + len(p.candidates) }
+func (p *problem) stores() int { return len(p.spec.Facilities) + p.candidates.Len() }
 
 func (p *problem) allStores() []int {
 	stores := make([]int, p.stores())
@@ -162,7 +162,7 @@ func (m *layout) logAttractions(s *setting, store, from, to int, out []float64, 
 	existing := store < len(spec.Facilities)
 	var at geo.Vector
 	var logEffect float64
-	quality := func(int) float64 { return m.candidates[store-len(spec.Facilities)].quality }
+	quality := func(int) float64 { return m.formats[store-len(spec.Facilities)].quality }
 	if existing {
 		quality = spec.Facilities[store].QualityFor
 		logEffect = math.Log(spec.ChainEffect(spec.Facilities[store].Chain))

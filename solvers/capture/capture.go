@@ -90,12 +90,7 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 
 // whyInfeasible lists the rules that even the least plan breaks: the required sites, and all savings.
 func (p *problem) whyInfeasible() []string {
-	least := plan{closed: p.closable}
-	for row, c := range p.candidates {
-		if c.required {
-			least.sites = append(least.sites, row)
-		}
-	}
+	least := plan{sites: p.candidates.Required, closed: p.closable}
 	var warnings []string
 	for _, violation := range p.violations(least) {
 		warnings = append(warnings, "with only the required sites, and all savings, "+violation)
@@ -114,7 +109,7 @@ func (p *problem) Memory(work core.Work) float64 {
 		storeBytes = 400
 	)
 	rows := float64(p.spec.Rows() * len(p.scenarios))
-	stores := float64(len(p.spec.Facilities) + len(p.candidates))
+	stores := float64(len(p.spec.Facilities) + p.candidates.Len())
 	need := rows*rowBytes + stores*storeBytes
 	need += stores * floatBytes * (float64(work.Threads*blockRows) + figuresForAStore*sumParts)
 	if p.travel != nil {
@@ -123,6 +118,6 @@ func (p *problem) Memory(work core.Work) float64 {
 	if work.Scoring {
 		return need
 	}
-	items := float64(len(p.candidates) + len(p.closable))
+	items := float64(p.candidates.Len() + len(p.closable))
 	return need + floatBytes*rows*items + selection.Memory(rows, items, work.Threads)
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/locus-solver/locus/solvers/internal/candidates"
 	"github.com/locus-solver/locus/solvers/internal/market"
 	"github.com/locus-solver/locus/solvers/internal/selection"
 )
@@ -12,13 +13,10 @@ import (
 // The items of the choice are the candidates, and then the facilities that may close. Such a facility is an item that
 // costs its saving, and a constant gives all the savings back. The rows are those of each scenario in turn.
 
-// budgetSlack is the share of the sums by which a plan may be over its budget, so that 0.1 + 0.2 fits in 0.3.
-const budgetSlack = 1e-12
-
 // allowedCost is the most that a plan's sites and kept stores may cost.
 func (p *problem) allowedCost() float64 {
 	savings := p.savingOf(p.closable)
-	return p.budget + savings + budgetSlack*(math.Abs(p.budget)+savings)
+	return p.budget + savings + candidates.BudgetSlack*(math.Abs(p.budget)+savings)
 }
 
 func (p *problem) savingOf(closed []int) float64 {
@@ -34,12 +32,12 @@ func (p *problem) savingOf(closed []int) float64 {
 func (p *problem) planOf(items selection.Plan) plan {
 	chosen := plan{}
 	for _, item := range items {
-		if item < len(p.candidates) {
+		if item < p.candidates.Len() {
 			chosen.sites = append(chosen.sites, item)
 		}
 	}
 	for k, row := range p.closable {
-		if _, kept := slices.BinarySearch(items, len(p.candidates)+k); !kept {
+		if _, kept := slices.BinarySearch(items, p.candidates.Len()+k); !kept {
 			chosen.closed = append(chosen.closed, row)
 		}
 	}
@@ -57,9 +55,11 @@ func (m *layout) choice(ctx context.Context) *selection.Problem {
 		Count:    m.count,
 		Budget:   m.allowedCost(),
 	}
-	for _, offer := range m.candidates {
-		item := selection.Item{Cost: offer.cost, Counted: true, Required: offer.required, Plot: offer.plot}
-		c.Items = append(c.Items, item)
+	for row, f := range m.formats {
+		c.Items = append(c.Items, selection.Item{Cost: m.candidates.Cost[row], Counted: true, Plot: f.plot})
+	}
+	for _, row := range m.candidates.Required {
+		c.Items[row].Required = true
 	}
 	for _, row := range m.closable {
 		c.Items = append(c.Items, selection.Item{Cost: m.saving[row], Plot: len(c.Items)})
@@ -72,7 +72,7 @@ func (m *layout) choice(ctx context.Context) *selection.Problem {
 	}
 	if m.separation > 0 {
 		c.TooClose = func(i, j int) bool {
-			return max(i, j) < len(m.candidates) && m.offers.between(i, j) < m.separation
+			return max(i, j) < m.candidates.Len() && m.offers.between(i, j) < m.separation
 		}
 	}
 

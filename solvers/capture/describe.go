@@ -38,8 +38,8 @@ func (m *layout) finish(
 	for _, move := range choice.BestExchanges(ctx, m.pool, items, mostRunnersUp) {
 		other := RunnerUp{
 			Row:      move.In,
-			Name:     m.candidates[move.In].name,
-			Location: m.location(move.In),
+			Name:     m.candidates.Name[move.In],
+			Location: m.candidates.Location(move.In),
 			Loss:     profit - move.Value,
 		}
 		if move.Out >= 0 {
@@ -50,33 +50,25 @@ func (m *layout) finish(
 	return solution, warnings
 }
 
-func (p *problem) location(row int) []float64 {
-	if p.candidatesAt == nil {
-		return nil
-	}
-	return []float64{p.candidatesAt[0][row], p.candidatesAt[1][row]}
-}
-
 // outline is a plan's solution without the figures that need a pass over the rows.
 func (p *problem) outline(chosen plan) *Solution {
 	s := &Solution{
 		Sites:      []Site{},
 		Closed:     append([]int{}, chosen.closed...),
+		Cost:       p.candidates.CostOf(chosen.sites),
 		Saving:     p.savingOf(chosen.closed),
 		Facilities: []Facility{},
 		RunnersUp:  []RunnerUp{},
 	}
 	for _, row := range chosen.sites {
-		c := p.candidates[row]
-		s.Cost += c.cost
 		s.Sites = append(s.Sites, Site{
 			Row:      row,
-			Name:     c.name,
-			Plot:     c.site,
-			Location: p.location(row),
-			Quality:  c.quality,
-			Cost:     c.cost,
-			Labels:   c.labels,
+			Name:     p.candidates.Name[row],
+			Plot:     p.formats[row].site,
+			Location: p.candidates.Location(row),
+			Quality:  p.formats[row].quality,
+			Cost:     p.candidates.Cost[row],
+			Labels:   p.candidates.Labels[row],
 		})
 	}
 	return s

@@ -43,7 +43,7 @@ func squaredChord(a, b geo.Vector, axis geo.Point) float64 {
 func (p places) length(squaredChord float64) float64 {
 	chord := math.Sqrt(squaredChord)
 	if p.onSphere {
-		return 2 * geo.EarthRadius * math.Asin(min(chord/2, 1))
+		return geo.GreatCircle(chord)
 	}
 	return chord
 }

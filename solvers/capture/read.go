@@ -1,10 +1,10 @@
 package capture
 
 import (
-	"encoding/json"
 	"math"
 	"slices"
 
+	"github.com/locus-solver/locus/solvers/internal/candidates"
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
@@ -17,11 +17,9 @@ import (
 type problem struct {
 	spec       *market.Spec
 	scenarios  []scenario
-	candidates []candidate
-	// candidatesAt has a slice for each axis, and is nil if the candidates have no places.
-	candidatesAt [][]float64
-	// geographic is true if the places that are given are in degrees.
-	geographic bool
+	candidates *candidates.List
+	// formats has an entry for each candidate.
+	formats []format
 	// travel is nil for straight lines.
 	travel *travel.Matrix
 
@@ -41,11 +39,10 @@ type scenario struct {
 	spec        *market.Spec
 }
 
-type candidate struct {
-	name, site    string
-	labels        map[string]json.RawMessage
-	quality, cost float64
-	required      bool
+// format is what a candidate is in a market.
+type format struct {
+	quality float64
+	site    string
 	// plot is the row of the first candidate with the same site.
 	plot int
 }
@@ -81,7 +78,7 @@ func read(v input.Value, _ core.Options) core.Problem {
 func (p *problem) readSites(v input.Value, demand, facilities *table.Table) {
 	faults := v.FaultCount()
 	p.readSavings(v, facilities)
-	candidates := p.readCandidates(v, demand)
+	offers := p.readCandidates(v, demand)
 	p.readScenarios(v, demand, facilities)
 	if v.FaultCount() > faults || v.Full() {
 		return
@@ -89,14 +86,14 @@ func (p *problem) readSites(v input.Value, demand, facilities *table.Table) {
 	if given := v.Get("travel"); given.Given() {
 		p.travel = travel.Read(given, travel.Ends{
 			Origins:      demand,
-			Destinations: []*table.Table{facilities, candidates},
+			Destinations: []*table.Table{facilities, offers},
 			RefuseZero:   p.needsPositiveCosts,
 		})
 	}
-	if p.separation > 0 && p.candidatesAt == nil {
+	if p.separation > 0 && p.candidates.Coords == nil {
 		v.Get("separation").Faultf("is a straight distance, so the candidates need places")
 	}
-	p.count = min(p.count, len(p.candidates))
+	p.count = min(p.count, p.candidates.Len())
 }
 
 // needsPositiveCosts reports whether a cost of 0 would make a row's attraction infinite under some scenario.
@@ -129,56 +126,41 @@ func (p *problem) readSavings(v input.Value, facilities *table.Table) {
 // readCandidates returns their table, which by default is the demand's.
 func (p *problem) readCandidates(v input.Value, demand *table.Table) *table.Table {
 	quality := v.Get("quality").FloatOr(math.NaN(), input.Positive)
-	given := v.Get("candidates")
-	t := demand
-	if given.Given() {
-		t = table.Read(given, table.Schema{
-			Title: "candidates",
-			Numbers: []table.Number{
-				{Name: "quality", Range: input.NonNegative, MayBeBlank: true},
-				{Name: "cost", Range: input.NonNegative, MayBeBlank: true},
-			},
-			Values:        []string{"name", "site", "required"},
-			KeepLabels:    true,
-			PlaceOptional: v.Get("travel").Given(),
-		})
-		market.RequirePlane(t, given)
-		t.RequireSpaceOf(demand)
+	var t *table.Table
+	p.candidates, t = candidates.Read(v, demand, candidates.Columns{
+		Numbers: []table.Number{{Name: "quality", Range: input.NonNegative, MayBeBlank: true}},
+		Values:  []string{"site"},
+	})
+	if t != demand {
+		market.RequirePlane(t, v.Get("candidates"))
 	}
 	if !t.Valid {
 		return t
 	}
-	p.candidatesAt = t.Coords
-	p.geographic = t.Geographic
-	p.candidates = make([]candidate, t.Rows)
-	for row := range p.candidates {
-		p.candidates[row] = candidate{name: t.Value(row, "name").Label(), quality: quality, plot: row}
+	p.formats = make([]format, t.Rows)
+	for row := range p.formats {
+		p.formats[row] = format{quality: quality, plot: row}
 	}
-	if given.Given() {
-		p.readCandidateColumns(t, quality)
+	if t != demand {
+		p.readFormats(t, quality)
 	}
-	lacking := slices.IndexFunc(p.candidates, func(c candidate) bool { return math.IsNaN(c.quality) })
+	lacking := slices.IndexFunc(p.formats, func(f format) bool { return math.IsNaN(f.quality) })
 	if lacking >= 0 && v.Get("quality").Kind() == input.Absent {
 		v.Get("quality").Faultf("is required, because candidate %d has no quality of its own", lacking)
 	}
 	return t
 }
 
-func (p *problem) readCandidateColumns(t *table.Table, quality float64) {
-	qualities := t.Numbers("quality", quality)
-	costs := t.Numbers("cost", 0)
+func (p *problem) readFormats(t *table.Table, quality float64) {
 	plots := map[string]int{}
-	for row := range p.candidates {
-		c := &p.candidates[row]
-		c.quality = qualities[row]
-		c.cost = costs[row]
-		c.required = t.Value(row, "required").BoolOr(false)
-		c.site = t.Value(row, "site").Label()
-		c.labels = t.Labels(row)
-		if first, known := plots[c.site]; known {
-			c.plot = first
-		} else if c.site != "" {
-			plots[c.site] = row
+	for row, own := range t.Numbers("quality", quality) {
+		f := &p.formats[row]
+		f.quality = own
+		f.site = t.Value(row, "site").Label()
+		if first, known := plots[f.site]; known {
+			f.plot = first
+		} else if f.site != "" {
+			plots[f.site] = row
 		}
 	}
 }
@@ -229,7 +211,7 @@ func (p *problem) checkAttraction(v, attraction input.Value, spec *market.Spec) 
 		return v.Get("attraction").Get(name)
 	}
 	byTravel := v.Get("travel").Given()
-	if spec.Axis != (geo.Point{X: 1, Y: 1}) && (byTravel || p.geographic) {
+	if spec.Axis != (geo.Point{X: 1, Y: 1}) && (byTravel || p.candidates.Geographic) {
 		member("axis_weights").Faultf("apply only to straight lines in a plane, not to great circles or to travel")
 	}
 	if byTravel && slices.ContainsFunc(spec.Spread, math.IsNaN) {

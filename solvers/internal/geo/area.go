@@ -51,8 +51,8 @@ func NewArea(region Region, exclude []Region, projection *Projection) *Area {
 }
 
 // seamShare is the width, as a share of the extent, up to which a gap or an overlap between two polygons counts as a
-// shared side. It is above traceTolerance, so that projecting the sides cannot open a gap.
-const seamShare = 4 * traceTolerance
+// shared side. It is above TraceTolerance, so that projecting the sides cannot open a gap.
+const seamShare = 4 * TraceTolerance
 
 // excludeFlat unites an exclusion that is in plane coordinates already.
 func (a *Area) excludeFlat(polygons []Polygon) {

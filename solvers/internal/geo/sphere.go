@@ -123,13 +123,15 @@ func Distortion(radius float64) float64 {
 }
 
 const (
-	// traceTolerance is how far a projected outline may stray from the true curve, as a fraction of its extent.
-	traceTolerance = 1e-9
+	// TraceTolerance is how far a projected outline may stray from the true curve, as a fraction of its extent.
+	TraceTolerance = 1e-9
 	// projectionNoise is the rounding error of Forward, in kilometres, with a margin.
 	projectionNoise = 1e-10
 	// traceBudget is the pieces that the sides of one outline share. Each side may take an equal share, or one in
 	// proportion to its length if that is more, so the outline has at most twice as many.
 	traceBudget = 1 << 19
+	// MostTracedPieces is the most pieces of one projected outline.
+	MostTracedPieces = 2 * traceBudget
 )
 
 // trace projects sides that are straight in degrees, as chains of short segments. The tolerance is relative to their
@@ -144,7 +146,7 @@ func (p *Projection) trace(edges []Segment, extent float64) []Segment {
 		bounds = bounds.Union(BoxAt(p.Forward(edge.A)))
 		perimeter += edge.length()
 	}
-	tolerance := max(traceTolerance*max(extent, bounds.Size().Magnitude()), projectionNoise)
+	tolerance := max(TraceTolerance*max(extent, bounds.Size().Magnitude()), projectionNoise)
 	var pieces []Segment
 	// follow halves an edge until its chord on the map, flat, is close to it. The point at a quarter catches a curve
 	// that crosses its chord in the middle.
@@ -245,4 +247,16 @@ func HomeMeridian(longitudes []float64) float64 {
 		return 180
 	}
 	return 0
+}
+
+// GreatCircle is the distance in kilometres between the ends of a chord of the unit sphere: 2R·asin(chord/2).
+func GreatCircle(chord float64) float64 {
+	// Below this sine, about 640 km, the series of asin is exact to a round-off after six terms, and far quicker.
+	const shortArc = 0.05
+	sine := chord / 2
+	if sine >= shortArc {
+		return 2 * EarthRadius * math.Asin(min(sine, 1))
+	}
+	s := sine * sine
+	return EarthRadius * chord * (1 + s*(1.0/6+s*(3.0/40+s*(5.0/112+s*(35.0/1152+s*63.0/2816)))))
 }

@@ -1,4 +1,5 @@
-// Package rounding has the constant from which every allowance for rounding is derived.
+// Package rounding has the constant from which every allowance for rounding is derived, and the rounding of a bound to
+// the next cost that a solution can have.
 package rounding
 
 // Unit is the unit round-off u = 2⁻⁵³. The computed result of +, −, ×, ÷ or √ on float64s is the exact one times 1 + δ

@@ -200,6 +200,9 @@ func (l *loader) loadSparse() {
 		c.costs = append(c.costs, e.cost)
 	}
 	l.findSparseConflicts()
+	for k := range columns {
+		columns[k].sort()
+	}
 }
 
 func (l *loader) findSparseConflicts() {

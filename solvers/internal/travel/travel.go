@@ -1,14 +1,46 @@
-// Package travel reads the costs of travel that a problem gives in place of straight lines, as a matrix or as a table
-// of pairs.
+// Package travel gives the costs of travel from demand rows to sites: along straight lines and great circles, or as a
+// problem gives them in a matrix or a table of pairs.
 package travel
 
 import (
-	"math"
-	"slices"
-
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/table"
 )
+
+// Costs are those from each origin to each destination. They are not negative, and +Inf is no way. All methods give the
+// same bits for a pair, and are safe for concurrent use.
+type Costs interface {
+	Origins() int
+	Destinations() int
+	Between(origin, destination int) float64
+	// To returns the cost from each origin to a destination. It writes them to the buffer, or to a new slice if that
+	// has too little capacity. From does the same for one origin's cost to each destination.
+	To(destination int, buffer []float64) []float64
+	From(origin int, buffer []float64) []float64
+	// Within prepares to find the origins whose cost is finite and at most their reach. It may keep the slice.
+	Within(reach []float64) Finder
+	// Whole reports whether all costs are whole numbers.
+	Whole() bool
+}
+
+// Finder writes over a column the origins that are within reach of a destination. It is safe for concurrent use.
+type Finder func(destination int, found *Column)
+
+// Column is some origins, each with its cost to one destination.
+type Column struct {
+	Origins []int32
+	Costs   []float64
+}
+
+func (c *Column) reset() {
+	c.Origins = c.Origins[:0]
+	c.Costs = c.Costs[:0]
+}
+
+func (c *Column) add(origin int32, cost float64) {
+	c.Origins = append(c.Origins, origin)
+	c.Costs = append(c.Costs, cost)
+}
 
 // Ends are the tables between whose rows the costs run. They must be valid, and have "name" among their Values.
 type Ends struct {
@@ -26,46 +58,6 @@ func (e Ends) destinationCount() int {
 		count += t.Rows
 	}
 	return count
-}
-
-// Matrix has the cost from each origin to each destination. It keeps no reference to the document, and is safe for
-// concurrent use.
-type Matrix struct {
-	origins int
-	// columns has one entry for each destination. The formats of one plot may share their slices.
-	columns []column
-	offset  float64
-}
-
-// column has the costs to one destination, without the offset. +Inf is no way.
-type column struct {
-	// origins has the origin of each cost, in any order. It is nil in a dense column, which has a cost for each origin.
-	origins []int32
-	costs   []float64
-}
-
-// Costs returns the cost from each origin to a destination, with the offset, and +Inf where there is no way. It writes
-// them to the buffer, or to a new slice if that has too little capacity. The caller may change them.
-func (m *Matrix) Costs(destination int, buffer []float64) []float64 {
-	costs := slices.Grow(buffer[:0], m.origins)[:m.origins]
-	c := m.columns[destination]
-	if c.origins == nil {
-		for origin, cost := range c.costs {
-			costs[origin] = cost + m.offset
-		}
-		return costs
-	}
-	fill(costs, math.Inf(1))
-	for k, origin := range c.origins {
-		costs[origin] = c.costs[k] + m.offset
-	}
-	return costs
-}
-
-func fill(costs []float64, cost float64) {
-	for k := range costs {
-		costs[k] = cost
-	}
 }
 
 // Read reads a problem's member "travel". It returns nil after a fault.

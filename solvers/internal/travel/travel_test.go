@@ -97,7 +97,7 @@ func TestEveryFormGivesTheCostsThatWereWritten(t *testing.T) {
 			}
 			var buffer []float64
 			for destination := range want {
-				buffer = m.Costs(destination, buffer)
+				buffer = m.To(destination, buffer)
 				if !slices.Equal(buffer, want[destination]) {
 					t.Errorf("seed %d, %s, destination %d: got %v, want %v", seed, form, destination, buffer, want[destination])
 				}
@@ -164,7 +164,7 @@ func TestFormatsShareTheirCostsAndTheUnreachedAreWarnedOf(t *testing.T) {
 			t.Fatal(doc.Faults())
 		}
 		for _, destination := range []int{2, 3} {
-			if got := m.Costs(destination, nil); !slices.Equal(got, []float64{noWay, noWay, 4}) {
+			if got := m.To(destination, nil); !slices.Equal(got, []float64{noWay, noWay, 4}) {
 				t.Errorf("destination %d has %v", destination, got)
 			}
 		}

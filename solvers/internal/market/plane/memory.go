@@ -54,15 +54,9 @@ func polygonsOf(region geo.Region) []geo.Polygon {
 	return []geo.Polygon{{corners[:]}}
 }
 
-// These mirror how a geo.Area follows sides that are straight in degrees by short pieces on the map.
-const (
-	// traceTolerance is how far a piece may stray, as a fraction of the extent of the region or of the polygon.
-	traceTolerance = 1e-9
-	// mostPieces is the most that an outline is cut into.
-	mostPieces = 1 << 20
-	// pieceBytes is a geo.Segment in a list that is being grown, and its entry in an index.
-	pieceBytes = 2*32 + indexBytes
-)
+// pieceBytes covers a piece of a side that is straight in degrees: a geo.Segment in a list that is being grown, and its
+// entry in an index.
+const pieceBytes = 2*32 + indexBytes
 
 // polygonMemory is what a polygon of a region or of its exclusions takes in a geo.Area.
 //
@@ -85,6 +79,6 @@ func polygonMemory(polygon geo.Polygon, region geo.Box, projected bool) float64 
 	extent := func(b geo.Box) float64 {
 		return radians * max(b.Size().Y, b.Size().X*math.Cos(radians*b.Centre().Y))
 	}
-	tolerance := traceTolerance * max(extent(region), extent(bounds))
-	return cornerBytes*corners + pieceBytes*min(radians*perimeter/math.Sqrt(tolerance), mostPieces)
+	tolerance := geo.TraceTolerance * max(extent(region), extent(bounds))
+	return cornerBytes*corners + pieceBytes*min(radians*perimeter/math.Sqrt(tolerance), geo.MostTracedPieces)
 }
