@@ -1,0 +1,88 @@
+package uncapacitated
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+)
+
+const (
+	// exchangeMass lets the local search see a row's next two open sites, after its first.
+	exchangeMass = 2.5
+	// leastGain is the share of the ceiling that an exchange must gain. That is above the rounding of its sums.
+	leastGain = 1e-12
+	// movesForAStep is how many steps of a local search take as long as one of the relaxation.
+	movesForAStep = 4
+)
+
+// round returns a plan near a node's relaxation: the sites with the largest shares, improved by exchanges and
+// by about as much of the goal's local search as that many steps of the relaxation would cost.
+func (b *bounder) round(ctx context.Context, n *node, steps int) candidate {
+	order := make([]int, 0, len(n.free))
+	mass := 0.0
+	for j, share := range n.shares {
+		if share > 0 {
+			order = append(order, j)
+			mass += float64(share)
+		}
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(n.shares[j], n.shares[i]) })
+	chosen := make([]float64, len(n.free))
+	left := b.problem.roomAfter(n.open)
+	for _, j := range order {
+		if price := b.problem.price(n.free[j]); mass >= 0.5 && left.holds(price) {
+			chosen[j] = 1
+			left.take(price)
+			mass--
+		}
+	}
+	best := b.improve(ctx, n.open, n.free, chosen)
+	if b.goal.Improve == nil {
+		return best
+	}
+	start := best.Solution
+	if start == nil {
+		start = slices.Clone(n.open)
+		for j, site := range n.free {
+			if chosen[j] > 0 {
+				start = append(start, site)
+			}
+		}
+	}
+	if plan := b.goal.Improve(ctx, start, movesForAStep*steps); plan != nil {
+		if c := b.candidateOf(plan, b.problem.Cost(plan)); c.Value > best.Value {
+			return c
+		}
+	}
+	return best
+}
+
+// improve runs the local search over some free sites, from the chosen ones. It starts afresh for as long as that gains,
+// because its view of each row is cut near the sites that it started from.
+func (b *bounder) improve(ctx context.Context, open, free []int, chosen []float64) candidate {
+	best := candidate{Value: math.Inf(-1)}
+	for {
+		x := &b.exchanger
+		x.load(b.problem, b.base, open, free, window{shares: chosen, mass: exchangeMass})
+		moves := x.moves
+		found := x.improve(ctx, chosen, leastGain*b.ceiling)
+		plan := slices.Concat(open, found)
+		slices.Sort(plan)
+		if left := b.problem.roomAfter(plan); left.count < 0 || left.budget < 0 {
+			return best
+		}
+		c := b.candidateOf(plan, b.costOf(plan))
+		if c.Value <= best.Value {
+			return best
+		}
+		best = c
+		if x.moves == moves || !slices.Contains(x.cut, true) || ctx.Err() != nil {
+			return best
+		}
+		clear(chosen)
+		for _, site := range found {
+			chosen[x.position[site]] = 1
+		}
+	}
+}
