@@ -626,7 +626,7 @@ components:
 
     TypeName:
       type: string
-      enum: [huff, ordered-median, semi-obnoxious, leader-follower, franchise, expansion, ordered-rational, maximum-capture]
+      enum: [huff, ordered-median, semi-obnoxious, leader-follower, franchise, expansion, ordered-rational, maximum-capture, p-median, p-center, maximal-covering, set-covering]
 
     ProblemType:
       type: object
@@ -753,11 +753,12 @@ components:
         - $ref: "#/components/schemas/ExpansionSolution"
         - $ref: "#/components/schemas/OrderedRationalSolution"
         - $ref: "#/components/schemas/MaximumCaptureSolution"
+        - $ref: "#/components/schemas/AllocationSolution"
         - {type: "null"}
 
     Plan:
       type: object
-      description: A solution in its type's form. Only the locations, qualities, chosen sites and open stores are read. An expansion or maximum-capture plan may have no field that its solution lacks.
+      description: A solution in its type's form. Only the locations, qualities, chosen sites and open stores are read. An expansion, or a choice among candidates, may have no field that its solution lacks.
       additionalProperties: true
 
     EvaluationRequest:
@@ -782,7 +783,8 @@ components:
 
     StudyRequest:
       type: object
-      required: [type, problem, scenarios]
+      description: A submission with either `scenarios` or a `sweep`.
+      required: [type, problem]
       additionalProperties: false
       properties:
         type: {$ref: "#/components/schemas/TypeName"}
@@ -800,6 +802,17 @@ components:
             properties:
               name: {$ref: "#/components/schemas/Name"}
               patch: {type: object, additionalProperties: true, description: An RFC 7396 patch of the problem.}
+        sweep:
+          type: object
+          description: A scenario for each value of one setting. Give `values`, or `from` and `to`.
+          required: [setting]
+          additionalProperties: false
+          properties:
+            setting: {type: string, description: "A member of the problem, such as `count` or `attraction.decay_rate`."}
+            values: {type: array, minItems: 1, maxItems: 1000, items: {type: number}}
+            from: {type: number}
+            to: {type: number}
+            step: {type: number, exclusiveMinimum: 0, description: The default is 1.}
 
     Study:
       type: object
@@ -887,7 +900,7 @@ components:
             required: [label, unit, value]
             properties:
               label: {type: string}
-              unit: {type: string, enum: [demand, money, quality, percent], description: "What the figure counts, in the problem's own units."}
+              unit: {type: string, enum: [demand, money, quality, percent, travel, sites], description: "What the figure counts, in the problem's own units."}
               value: {type: number}
         heat:
           type: [object, "null"]
@@ -897,6 +910,21 @@ components:
             box: {$ref: "#/components/schemas/Numbers"}
             side: {type: integer}
             values: {type: array, items: {type: [number, "null"]}}
+        links:
+          type: array
+          description: The rows of demand, thinned as the layers are, each with the site that the solution sends it to.
+          items:
+            type: object
+            required: [row, weight, site, travel]
+            properties:
+              row: {type: integer}
+              name: {type: string}
+              weight: {type: number}
+              site: {type: [integer, "null"], description: The candidate's row.}
+              site_name: {type: string}
+              travel: {type: [number, "null"]}
+              from: {$ref: "#/components/schemas/Numbers"}
+              to: {$ref: "#/components/schemas/Numbers"}
 
     Submission:
       oneOf:
@@ -908,6 +936,10 @@ components:
         - $ref: "#/components/schemas/ExpansionSubmission"
         - $ref: "#/components/schemas/OrderedRationalSubmission"
         - $ref: "#/components/schemas/MaximumCaptureSubmission"
+        - $ref: "#/components/schemas/PMedianSubmission"
+        - $ref: "#/components/schemas/PCenterSubmission"
+        - $ref: "#/components/schemas/MaximalCoveringSubmission"
+        - $ref: "#/components/schemas/SetCoveringSubmission"
       discriminator:
         propertyName: type
         mapping:
@@ -919,6 +951,10 @@ components:
           expansion: "#/components/schemas/ExpansionSubmission"
           ordered-rational: "#/components/schemas/OrderedRationalSubmission"
           maximum-capture: "#/components/schemas/MaximumCaptureSubmission"
+          p-median: "#/components/schemas/PMedianSubmission"
+          p-center: "#/components/schemas/PCenterSubmission"
+          maximal-covering: "#/components/schemas/MaximalCoveringSubmission"
+          set-covering: "#/components/schemas/SetCoveringSubmission"
 
     Name: {type: string, maxLength: 1000, description: A label for the job.}
 
@@ -1749,7 +1785,8 @@ components:
               - type: object
                 properties:
                   quality: {$ref: "#/components/schemas/Amount"}
-                  cost: {type: number, minimum: 0, default: 0}
+                  cost: {type: number, minimum: 0, description: "The default is 0, and in set-covering 1."}
+                  capacity: {type: [number, "null"], minimum: 0, description: "In p-median, the most load that it takes."}
                   required: {type: [boolean, "null"], description: "Opens the candidate, which then counts like any other."}
                   site: {$ref: "#/components/schemas/Label"}
         - allOf:
@@ -1758,6 +1795,7 @@ components:
               properties:
                 quality: {$ref: "#/components/schemas/Amounts"}
                 cost: {$ref: "#/components/schemas/Amounts"}
+                capacity: {type: array, items: {type: [number, "null"], minimum: 0}}
                 required: {type: array, items: {type: [boolean, "null"]}}
                 site: {type: array, items: {$ref: "#/components/schemas/Label"}, description: Candidates with the same site are formats of one plot.}
         - $ref: "#/components/schemas/FeatureTable"
@@ -1865,3 +1903,156 @@ components:
             type: object
             required: [probability, profit, captured]
             properties: {probability: {type: number}, profit: {type: number}, captured: {type: number}}
+
+    # p-median, p-center, maximal-covering and set-covering
+
+    PMedianSubmission:
+      type: object
+      required: [type, problem]
+      additionalProperties: false
+      properties:
+        type: {type: string, enum: [p-median]}
+        name: {$ref: "#/components/schemas/Name"}
+        problem: {$ref: "#/components/schemas/PMedianProblem"}
+        options: {$ref: "#/components/schemas/Options"}
+
+    PMedianProblem:
+      type: object
+      description: Minimise Σ weight·travel to each row's site, plus the open sites' cost.
+      required: [demand]
+      additionalProperties: false
+      properties:
+        demand: {$ref: "#/components/schemas/ServedTable"}
+        candidates: {$ref: "#/components/schemas/CandidateTable"}
+        travel: {$ref: "#/components/schemas/Travel"}
+        count: {type: integer, minimum: 1, description: The most sites to open.}
+
+    PCenterSubmission:
+      type: object
+      required: [type, problem]
+      additionalProperties: false
+      properties:
+        type: {type: string, enum: [p-center]}
+        name: {$ref: "#/components/schemas/Name"}
+        problem: {$ref: "#/components/schemas/PCenterProblem"}
+        options: {$ref: "#/components/schemas/Options"}
+
+    PCenterProblem:
+      type: object
+      description: Minimise the longest travel from a row to its nearest site.
+      required: [demand, count]
+      additionalProperties: false
+      properties:
+        demand: {$ref: "#/components/schemas/ServedTable"}
+        candidates: {$ref: "#/components/schemas/CandidateTable"}
+        travel: {$ref: "#/components/schemas/Travel"}
+        count: {type: integer, minimum: 1, description: The most sites to open.}
+
+    MaximalCoveringSubmission:
+      type: object
+      required: [type, problem]
+      additionalProperties: false
+      properties:
+        type: {type: string, enum: [maximal-covering]}
+        name: {$ref: "#/components/schemas/Name"}
+        problem: {$ref: "#/components/schemas/MaximalCoveringProblem"}
+        options: {$ref: "#/components/schemas/Options"}
+
+    MaximalCoveringProblem:
+      type: object
+      description: Maximise the weight within `radius` of a site. Give `count`, `budget` or both.
+      required: [demand, radius]
+      additionalProperties: false
+      properties:
+        demand: {$ref: "#/components/schemas/ServedTable"}
+        candidates: {$ref: "#/components/schemas/CandidateTable"}
+        travel: {$ref: "#/components/schemas/Travel"}
+        radius: {type: number, minimum: 0, description: "In the unit of the travel, the border included."}
+        count: {type: integer, minimum: 0, description: The most sites to open.}
+        budget: {type: number, minimum: 0, description: The most for the sites' costs.}
+
+    SetCoveringSubmission:
+      type: object
+      required: [type, problem]
+      additionalProperties: false
+      properties:
+        type: {type: string, enum: [set-covering]}
+        name: {$ref: "#/components/schemas/Name"}
+        problem: {$ref: "#/components/schemas/SetCoveringProblem"}
+        options: {$ref: "#/components/schemas/Options"}
+
+    SetCoveringProblem:
+      type: object
+      description: Minimise the cost of sites that have every row within `radius`.
+      required: [demand, radius]
+      additionalProperties: false
+      properties:
+        demand: {$ref: "#/components/schemas/ServedTable"}
+        candidates: {$ref: "#/components/schemas/CandidateTable"}
+        travel: {$ref: "#/components/schemas/Travel"}
+        radius: {type: number, minimum: 0, description: "In the unit of the travel, the border included."}
+
+    ServedTable:
+      description: Rows of demand. One of weight 0 needs no service.
+      anyOf:
+        - type: array
+          minItems: 1
+          items:
+            allOf:
+              - $ref: "#/components/schemas/PlaceRow"
+              - type: object
+                properties:
+                  weight: {type: number, minimum: 0, default: 1}
+                  load: {type: [number, "null"], minimum: 0, description: What it uses of a capacity. The default is its weight.}
+        - allOf:
+            - $ref: "#/components/schemas/PlaceColumns"
+            - type: object
+              properties:
+                weight: {$ref: "#/components/schemas/Amounts"}
+                load: {type: array, items: {type: [number, "null"], minimum: 0}}
+        - $ref: "#/components/schemas/FeatureTable"
+        - $ref: "#/components/schemas/DatasetTable"
+
+    AllocationSolution:
+      type: object
+      description: Rows of weight 0 count in none of the figures.
+      required: [sites, count, cost, covered, travel, assignment]
+      properties:
+        sites:
+          type: array
+          items:
+            type: object
+            required: [row, name, location, cost, rows, weight, load, mean_travel, longest_travel]
+            properties:
+              row: {type: integer, description: The candidate's row.}
+              name: {type: string}
+              location: {type: [array, "null"], items: {type: number}}
+              cost: {type: number}
+              rows: {type: integer, description: How many demand rows it serves.}
+              weight: {type: number}
+              load: {type: number}
+              mean_travel: {type: number}
+              longest_travel: {type: number}
+              capacity: {type: number}
+              labels: {type: object, additionalProperties: true, description: The row's extra columns.}
+        count: {type: integer, description: How many sites open.}
+        cost: {type: number, description: That of the open sites.}
+        covered:
+          type: object
+          description: The demand that has a site, which in a covering problem is that within the radius.
+          required: [rows, weight, percent]
+          properties: {rows: {type: integer}, weight: {type: number}, percent: {type: number}}
+        travel:
+          type: object
+          description: From each row to its site, or for a row beyond the radius, to the nearest. The mean and the percentiles are by weight.
+          required: [total, mean, longest, percentiles, by_row]
+          properties:
+            total: {type: number}
+            mean: {type: number}
+            longest: {type: number}
+            percentiles:
+              type: object
+              required: [p25, p50, p75, p90, p95, p99]
+              properties: {p25: {type: number}, p50: {type: number}, p75: {type: number}, p90: {type: number}, p95: {type: number}, p99: {type: number}}
+            by_row: {type: array, items: {type: [number, "null"]}, description: Null is no way.}
+        assignment: {type: array, items: {type: [integer, "null"]}, description: "Each demand row's candidate, or null."}

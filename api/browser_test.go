@@ -148,6 +148,15 @@ func TestPageFromFilesToAMap(t *testing.T) {
 	b.see("Market share after")
 	b.shoot("maximum-capture")
 
+	b.solveExample("p-median", "")
+	b.see("Mean travel")
+	b.see("Travels at most")
+	b.shoot("p-median")
+
+	b.solveExample("studies/count", "")
+	b.see("8 of 8 scenarios ended")
+	b.see("count = 8")
+
 	b.solveExample("studies/budget", "")
 	b.see("10 of 10 scenarios ended")
 	b.shoot("study")

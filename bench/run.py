@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 import peers
+import programs
 from models import Json
 
 
@@ -25,6 +26,10 @@ CASES = {
     "franchise": Case("NSGA-II", peers.franchise, [160, 1600]),
     "expansion": Case("SciPy DE", peers.expansion, [100, 1000]),
     "maximum-capture": Case("greedy, swaps", peers.capture, [500, 2500, 10000]),
+    "p-median": Case("HiGHS", programs.median, [100, 300, 10000]),
+    "p-center": Case("HiGHS", programs.center, [100, 300, 1000]),
+    "maximal-covering": Case("HiGHS", programs.most_covered, [300, 1000, 10000]),
+    "set-covering": Case("HiGHS", programs.fewest_covering, [300, 1000, 3000]),
     "ordered-median": Case("CVXOPT", peers.centrum, [500, 5000]),
     "ordered-rational": Case("SciPy DE", peers.rational, [100, 1000]),
     "semi-obnoxious": Case("NumPy", peers.manhattan, [20000, 200000, 2000000]),

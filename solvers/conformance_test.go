@@ -16,9 +16,12 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/solvetest"
 )
 
-// The slower types and methods get less to do.
+// The slower types and methods get less to do, and the quickest enough to be interrupted.
 var (
-	smallSizes = map[string]int{"leader-follower": 5, "franchise": 10, "expansion": 8, "ordered-rational": 4, "maximum-capture": 150}
+	smallSizes = map[string]int{
+		"leader-follower": 5, "franchise": 10, "expansion": 8, "ordered-rational": 4,
+		"maximum-capture": 150, "set-covering": 900,
+	}
 	// The relaxations have a size and a gap of their own.
 	relaxedSize, relaxedGap = 4, 1e-4
 	quickParameters         = solvetest.Object{"max_species": 12, "levels": 5, "starts": 6, "step": 5}

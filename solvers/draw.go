@@ -22,6 +22,8 @@ type Map struct {
 	Figures []Figure `json:"figures"`
 	// Heat is nil without a solution that places a facility.
 	Heat *Heat `json:"heat"`
+	// Links are there if the solution sends each row of demand to a site.
+	Links []Link `json:"links,omitempty"`
 }
 
 // Layer is the places of one table.
@@ -45,6 +47,9 @@ type (
 	Heat layout.Heat
 	// Figure is a Value that sums up a solution, with its Label and Unit.
 	Figure layout.Figure
+	// Link is a Row of demand with its Name and Weight, and the row and name of the Site that serves it, with the Travel
+	// there. From and To are their places.
+	Link layout.Link
 )
 
 // View says what to draw.
@@ -53,8 +58,10 @@ type View struct {
 	Solution []byte
 	// Box, if not zero, is the heat map's.
 	Box [4]float64
-	// AllFacilities keeps the facilities from being thinned.
-	AllFacilities bool
+	// AllFacilities keeps the facilities from being thinned, and AllLinks the links.
+	AllFacilities, AllLinks bool
+	// NoHeat leaves out the heat map.
+	NoHeat bool
 	// MemoryLimit is that of Settings, for the heat map.
 	MemoryLimit int64
 }
@@ -70,7 +77,7 @@ func Draw(ctx context.Context, data []byte, sources Sources, view View) (*Map, e
 	if len(view.Solution) == 0 || string(view.Solution) == "null" {
 		return m, nil
 	}
-	if _, scores := s.problem.(core.Scorer); scores {
+	if _, scores := s.problem.(core.Scorer); scores && !view.NoHeat {
 		m.Heat, err = s.drawHeat(ctx, laidOut, view)
 		if err != nil {
 			return m, err
@@ -79,6 +86,9 @@ func Draw(ctx context.Context, data []byte, sources Sources, view View) (*Map, e
 	solution, err := layout.ReadSolution(view.Solution)
 	for _, figure := range solution.Figures(s.kind) {
 		m.Figures = append(m.Figures, Figure(figure))
+	}
+	for _, link := range solution.Links(s.kind, root.Get("problem"), laidOut, view.AllLinks) {
+		m.Links = append(m.Links, Link(link))
 	}
 	return m, err
 }

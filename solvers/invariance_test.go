@@ -1,11 +1,13 @@
 package solvers_test
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/locus-solver/locus/solvers"
@@ -138,6 +140,25 @@ func (w wording) market(kind string, rng *rand.Rand) object {
 	return problem
 }
 
+func (w wording) allocation(kind string, rng *rand.Rand) (problem object, unit float64) {
+	unit = map[string]float64{"p-median": w.length * w.money, "p-center": w.length}[kind]
+	unit = cmp.Or(unit, w.money)
+	problem = object{"demand": w.table(w.places(rng, 40))}
+	var candidates []object
+	for k := range 25 { // Each is in its own cell of a grid, so that they cover the square.
+		x, y := 2*(float64(k%5)+rng.Float64()), 2*(float64(k/5)+rng.Float64())
+		candidates = append(candidates, w.row(x, y, object{"cost": (1 + 9*rng.Float64()) * unit}))
+	}
+	problem["candidates"] = candidates
+	if kind != "set-covering" {
+		problem["count"] = 4
+	}
+	if strings.HasSuffix(kind, "covering") {
+		problem["radius"] = 3.2 * w.length
+	}
+	return problem, unit
+}
+
 // problem returns the problem of a seed, and the unit in which this wording counts its objective.
 func (w wording) problem(kind string, seed uint64) (problem object, unit float64) {
 	rng := rand.New(rand.NewPCG(seed, 14))
@@ -158,6 +179,8 @@ func (w wording) problem(kind string, seed uint64) (problem object, unit float64
 		return object{"points": points, "functions": functions, "region": w.region(), "exclude": w.exclusion()}, w.money
 	case "franchise":
 		return w.market(kind, rng), w.money * w.money
+	case "p-median", "p-center", "maximal-covering", "set-covering":
+		return w.allocation(kind, rng)
 	default:
 		return w.market(kind, rng), w.money
 	}
@@ -272,9 +295,15 @@ func TestExactMethodsAgree(t *testing.T) {
 	})
 }
 
-// nudge moves every location in a solution's JSON by a random step.
+// nudge moves every location in a solution's JSON by a random step, or exchanges one of its sites for a candidate.
 func nudge(solution any, step float64, rng *rand.Rand) {
 	members, _ := solution.(object)
+	if sites, _ := members["sites"].([]any); len(sites) > 0 {
+		row := float64(rng.IntN(12))
+		if !slices.ContainsFunc(sites, func(site any) bool { return site.(object)["row"] == row }) {
+			sites[rng.IntN(len(sites))] = object{"row": row}
+		}
+	}
 	for name, member := range members {
 		if location, ok := member.([]any); ok && name == "location" {
 			for axis := range location {

@@ -100,6 +100,8 @@ func useOf(kind core.Type, declared core.Table) datasets.Use {
 	case core.WeightedPlaces:
 		if kind.HasRole(core.Facilities) {
 			use.Kind = datasets.MarketDemand
+		} else if kind.Assignment != nil {
+			use.Kind = datasets.ServedDemand
 		}
 	case core.Pairs:
 	}

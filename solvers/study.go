@@ -30,7 +30,7 @@ func DecodeStudy(ctx context.Context, data []byte, sources Sources) (*Study, err
 	if err != nil {
 		return nil, err
 	}
-	unpatched, err := decoder{sources: sources, more: []string{study.Member}, reusesTables: true}.decode(doc)
+	unpatched, err := decoder{sources: sources, more: study.Members, reusesTables: true}.decode(doc)
 	if err != nil {
 		return nil, err
 	}

@@ -21,13 +21,17 @@ import (
 
 // smallSizes are the rows of the usual jobs, most of which take well under a second.
 var smallSizes = map[string]int{
-	"huff":            1500,
-	"ordered-median":  3000,
-	"semi-obnoxious":  3000,
-	"leader-follower": 3,
-	"franchise":       12,
-	"expansion":       200,
-	"maximum-capture": 500,
+	"huff":             1500,
+	"ordered-median":   3000,
+	"semi-obnoxious":   3000,
+	"leader-follower":  3,
+	"franchise":        12,
+	"expansion":        200,
+	"maximum-capture":  500,
+	"p-median":         400,
+	"p-center":         200,
+	"maximal-covering": 400,
+	"set-covering":     400,
 }
 
 // largeProblems have bodies of several MiB, which are stored in parts and take long enough to be hit on the way.

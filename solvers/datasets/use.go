@@ -26,8 +26,11 @@ const (
 	Facilities
 	// ClosableFacilities are facilities that may also have a saving.
 	ClosableFacilities
-	// Candidates may have a quality, a cost, a mark as required and a site. They keep their other columns as labels.
+	// Candidates may have a quality, a cost, a capacity, a mark as required and a site. They keep their other columns
+	// as labels.
 	Candidates
+	// ServedDemand is weighted places that may also have a load.
+	ServedDemand
 )
 
 func plainUse(facilities bool) Use {
@@ -43,9 +46,11 @@ const requiredRole = "required"
 // recognised when a dataset is used, and not when it is read.
 var specialRoles = map[Kind][]role{
 	MarketDemand:       {{name: "spread", numeric: true}},
+	ServedDemand:       {{name: "load", numeric: true}},
 	ClosableFacilities: {{name: "saving", numeric: true, wholes: []string{"savings"}}},
 	Candidates: {
 		{name: "cost", numeric: true},
+		{name: "capacity", numeric: true},
 		{name: requiredRole},
 		{name: "site", wholes: []string{"plot"}},
 	},
@@ -55,7 +60,9 @@ var specialRoles = map[Kind][]role{
 func (u Use) Roles() []string { return append(Roles(), namesOf(specialRoles[u.Kind])...) }
 
 // hasSites reports whether the rows are existing or possible facilities.
-func (u Use) hasSites() bool { return u.Kind != WeightedPlaces && u.Kind != MarketDemand }
+func (u Use) hasSites() bool {
+	return u.Kind == Facilities || u.Kind == ClosableFacilities || u.Kind == Candidates
+}
 
 // ownRoles returns the roles that such a table has.
 func (u Use) ownRoles() []role {

@@ -49,9 +49,13 @@ func WriteWithin(
 	if err := json.Unmarshal(result, &stored); err != nil {
 		return nil, "", fmt.Errorf("reading the result: %w", err)
 	}
-	view := solvers.View{AllFacilities: true, MemoryLimit: memoryLimit}
-	if format == "svg" {
-		view.Solution = stored.Solution
+	isPicture := format == "svg"
+	view := solvers.View{
+		Solution:      stored.Solution,
+		AllFacilities: true,
+		AllLinks:      !isPicture,
+		NoHeat:        !isPicture,
+		MemoryLimit:   memoryLimit,
 	}
 	m, err := solvers.Draw(ctx, submission, sources, view)
 	if err != nil {
@@ -63,7 +67,7 @@ func WriteWithin(
 	}
 	switch format {
 	case "geojson":
-		data, err = geoJSON(stored.summary, features)
+		data, err = geoJSON(stored.summary, features, assignmentLines(m))
 		return data, "application/geo+json", err
 	case "csv":
 		return CSV(featureRows(features, m.Geographic)), "text/csv; charset=utf-8", nil
@@ -89,7 +93,7 @@ func featuresOf(text []byte, s summary, m *solvers.Map) ([]layout.Feature, error
 			f.Properties["gap"] = s.Gap
 		}
 	}
-	return features, nil
+	return append(features, demandFeatures(m)...), nil
 }
 
 func rowLocations(m *solvers.Map) map[layout.Row][]float64 {
@@ -105,20 +109,26 @@ func rowLocations(m *solvers.Map) map[layout.Row][]float64 {
 	return locations
 }
 
-func geoJSON(s summary, features []layout.Feature) ([]byte, error) {
-	type object = map[string]any
+// object is one of JSON.
+type object = map[string]any
+
+func geoJSON(s summary, points []layout.Feature, lines []object) ([]byte, error) {
 	list := []object{}
-	for _, f := range features {
+	for _, f := range points {
 		var geometry object
 		if len(f.Location) > 0 {
-			// A GeoJSON position has two or three coordinates.
-			position := make([]float64, min(max(len(f.Location), 2), 3))
-			copy(position, f.Location)
-			geometry = object{"type": "Point", "coordinates": position}
+			geometry = object{"type": "Point", "coordinates": position(f.Location)}
 		}
 		list = append(list, object{"type": "Feature", "geometry": geometry, "properties": f.Properties})
 	}
-	return json.Marshal(object{"type": "FeatureCollection", "features": list, "result": s})
+	return json.Marshal(object{"type": "FeatureCollection", "features": append(list, lines...), "result": s})
+}
+
+// position is a location as GeoJSON has it, with two or three coordinates.
+func position(location []float64) []float64 {
+	coordinates := make([]float64, min(max(len(location), 2), 3))
+	copy(coordinates, location)
+	return coordinates
 }
 
 // sitesOf returns the new facilities in a solution of that problem type.

@@ -35,6 +35,8 @@ var (
 
 	outlineColours = map[string]color.Color{"region": grey, "exclude": red}
 
+	linkStyle = draw.LineStyle{Color: color.NRGBA{0, 90, 181, 70}, Width: 0.5}
+
 	// plainGlyph is for a role that has no glyph of its own.
 	plainGlyph = draw.GlyphStyle{Color: grey, Radius: 1.5, Shape: draw.CircleGlyph{}}
 	siteGlyph  = draw.GlyphStyle{Color: black, Radius: 7, Shape: draw.CircleGlyph{}}
@@ -62,6 +64,7 @@ func picture(m *solvers.Map, s summary, features []layout.Feature) ([]byte, erro
 		p.Title.Text += " (darker is higher)"
 	}
 	addOutlines(p, m)
+	addLinks(p, m)
 	addPlaces(p, m, features)
 	setAxes(p, m)
 
@@ -80,6 +83,16 @@ func addOutlines(p *plot.Plot, m *solvers.Map) {
 				line.XYs = append(line.XYs, plotter.XY{X: corner[0], Y: corner[1]})
 			}
 			p.Add(line)
+		}
+	}
+}
+
+func addLinks(p *plot.Plot, m *solvers.Map) {
+	for _, link := range m.Links {
+		if link.From != nil && link.To != nil {
+			from, to := position(link.From), position(link.To)
+			ends := plotter.XYs{{X: from[0], Y: from[1]}, {X: to[0], Y: to[1]}}
+			p.Add(&plotter.Line{XYs: ends, LineStyle: linkStyle})
 		}
 	}
 }

@@ -168,7 +168,7 @@ async function exampleForm() {
   };
   const onsubmit = guarded(() => {
     // The text is not parsed here, so that the server words any fault in it.
-    const isStudy = /"scenarios"\s*:/.test(text.value);
+    const isStudy = /"(scenarios|sweep)"\s*:/.test(text.value);
     return submit(isStudy ? "studies" : "jobs", text.value);
   });
   return element("form", { id: "examples", onsubmit },

@@ -16,6 +16,7 @@
  * @property {{role: string, rings: number[][][]}[]} outlines
  * @property {{label: string, value: number}[]} figures
  * @property {Heat | null} heat
+ * @property {{from?: number[], to?: number[]}[]} [links] from each row of demand to its site
  */
 
 /** @typedef {{role: string, location: number[]}} Mark A place that belongs to a solution. */
@@ -145,6 +146,24 @@ function paintOutline(pen, { role, rings }, toScreen) {
 }
 
 /**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {NonNullable<Scene["links"]>} links
+ * @param {Projection} toScreen
+ * @returns {void}
+ */
+function paintLinks(pen, links, toScreen) {
+  pen.beginPath();
+  for (const { from, to } of links) {
+    if (!from || !to) continue;
+    pen.moveTo(...toScreen(from[0], from[1] ?? 0));
+    pen.lineTo(...toScreen(to[0], to[1] ?? 0));
+  }
+  pen.strokeStyle = "#005ab555";
+  pen.lineWidth = 1;
+  pen.stroke();
+}
+
+/**
  * Draws a table's places. A dot's area is in proportion to the place's size.
  * @param {CanvasRenderingContext2D} pen
  * @param {Scene["layers"][number]} layer
@@ -178,6 +197,7 @@ function paintLayer(pen, { role, places }, toScreen) {
  */
 export function paintScene(pen, scene, toScreen) {
   for (const outline of scene.outlines) paintOutline(pen, outline, toScreen);
+  paintLinks(pen, scene.links ?? [], toScreen);
   for (const layer of scene.layers) paintLayer(pen, layer, toScreen);
 }
 

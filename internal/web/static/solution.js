@@ -34,6 +34,13 @@ const titled = (title, ...nodes) => [element("h2", {}, title), ...nodes];
 const storeName = (store) => store.name || `row ${store.row}`;
 
 /**
+ * @param {{location: number[] | null}[]} places
+ * @param {string} role
+ * @returns {Mark[]}
+ */
+const marksOf = (places, role) => places.flatMap(({ location }) => location ? [{ role, location }] : []);
+
+/**
  * Shows the Pareto front, and lets the user choose one of its plans.
  * @param {any} solution
  * @returns {Reading}
@@ -160,8 +167,6 @@ function leaderFollower({ leader, follower }) {
 function maximumCapture(solution, scene) {
   /** @type {{sites: any[], runners_up: any[], facilities: any[], closed: number[], scenarios?: any[]}} */
   const { sites, runners_up: runnersUp, facilities, closed, scenarios } = solution;
-  const marksOf = (/** @type {any[]} */ list, /** @type {string} */ role) =>
-    list.filter(({ location }) => location).map(({ location }) => ({ role, location }));
   const own = scene.layers.find((layer) => layer.role === "own")?.places ?? [];
   const closing = own.filter(({ row }) => closed.includes(row)).map(({ x, y }) => ({ location: [x, y] }));
 
@@ -191,10 +196,41 @@ function maximumCapture(solution, scene) {
 }
 
 /**
+ * @param {any} solution
+ * @returns {Reading}
+ */
+function allocation(solution) {
+  /** @type {any[]} */
+  const sites = solution.sites;
+  const siteRows = sites.slice(0, mostStoresListed).map((site) =>
+    [storeName(site), site.rows, site.load, site.mean_travel, site.longest_travel]);
+  const percentiles = Object.entries(solution.travel.percentiles).map(([name, cost]) => [`${name.slice(1)} %`, cost]);
+  return {
+    marks: marksOf(sites, "best"),
+    facts: [],
+    details: [
+      ...titled("Sites to open", table(["Site", "Rows", "Load", "Mean travel", "Longest"], siteRows)),
+      ...titled("Travel", table(["Share of demand", "Travels at most"], percentiles)),
+    ],
+    heatName: "",
+  };
+}
+
+/**
  * The types that show more than a site.
  * @type {Record<string, (solution: any, scene: Scene) => Reading>}
  */
-const readers = { huff, "leader-follower": leaderFollower, franchise, expansion, "maximum-capture": maximumCapture };
+const readers = {
+  huff,
+  "leader-follower": leaderFollower,
+  franchise,
+  expansion,
+  "maximum-capture": maximumCapture,
+  "p-median": allocation,
+  "p-center": allocation,
+  "maximal-covering": allocation,
+  "set-covering": allocation,
+};
 
 /**
  * @param {string} type

@@ -58,6 +58,10 @@ const (
 	Quality Unit = "quality"
 	// Percent is for a share.
 	Percent Unit = "percent"
+	// Travel is the unit of the coordinates, or kilometres for degrees, or the unit of the given costs of travel.
+	Travel Unit = "travel"
+	// Sites is for a number of them.
+	Sites Unit = "sites"
 )
 
 // Figure is a number that sums up a solution.
@@ -74,6 +78,15 @@ type Presentation struct {
 	Areas    []Path
 	Features []Feature
 	Figures  []Figure
+	// Assignment is nil unless a solution sends each row of a table to one of its sites.
+	Assignment *Assignment
+}
+
+// Assignment says where a solution has, for each row of a table, the "row" of its site and the travel there.
+type Assignment struct {
+	Table string
+	// Sites leads to the list of sites, and Rows and Travel each to a list with an entry or a null for each row.
+	Sites, Rows, Travel Path
 }
 
 // OneSite is the presentation of a type whose problem has a region, and whose solution is a location.

@@ -103,7 +103,7 @@ func (d *drawing) addTable(problem input.Value, declared core.Table, whole bool)
 	}
 	sizes := t.Numbers(size.Name, 1)
 	chain := problem.Get("chain").Label()
-	stride := (t.Rows + mostPlaces - 1) / mostPlaces
+	stride := strideFor(t.Rows)
 	for row := range t.Rows {
 		role := declared.Name
 		if declared.Role == core.Facilities {
@@ -121,6 +121,9 @@ func (d *drawing) addTable(problem input.Value, declared core.Table, whole bool)
 		layer.Total++
 	}
 }
+
+// strideFor is the step by which a table of that many rows is thinned.
+func strideFor(rows int) int { return (rows + mostPlaces - 1) / mostPlaces }
 
 func (d *drawing) adoptSpace(t *table.Table) {
 	d.dimension = len(t.Coords)

@@ -2,6 +2,7 @@
 package registry
 
 import (
+	"github.com/locus-solver/locus/solvers/allocation"
 	"github.com/locus-solver/locus/solvers/capture"
 	"github.com/locus-solver/locus/solvers/expansion"
 	"github.com/locus-solver/locus/solvers/franchise"
@@ -23,6 +24,10 @@ var Types = []core.Type{
 	expansion.Type(),
 	orderedrational.Type(),
 	capture.Type(),
+	allocation.MedianType(),
+	allocation.CenterType(),
+	allocation.MaximalCoveringType(),
+	allocation.SetCoveringType(),
 }
 
 // Names lists the types' names.

@@ -12,8 +12,8 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/table"
 )
 
-// Member is the member that makes a submission a study.
-const Member = "scenarios"
+// Members are those that make a submission a study.
+var Members = []string{"scenarios", "sweep"}
 
 // mostScenarios is the size of the largest study.
 const mostScenarios = 1000
@@ -22,11 +22,19 @@ const mostScenarios = 1000
 type Scenario struct {
 	Name  string
 	Patch input.Value
+	// swept is true if a sweep has made it.
+	swept bool
 }
 
 // Read returns a study's submission without its scenarios, and the scenarios. It records their faults of form.
 func Read(root input.Value) (base *input.Document, scenarios []Scenario) {
-	list := root.Get(Member)
+	list := root.Get("scenarios")
+	if sweep := root.Get("sweep"); sweep.Kind() != input.Absent {
+		if list.Kind() != input.Absent {
+			sweep.Faultf(`cannot stand beside "scenarios"; give only one`)
+		}
+		return mergepatch.Without(root, "sweep"), readSweep(sweep)
+	}
 	if list.Len() == 0 {
 		list.Mismatch(`an array of one or more scenarios such as {"name": "low", "patch": {"demand_scale": 0.95}}`)
 	} else if list.Len() > mostScenarios {
@@ -42,7 +50,7 @@ func Read(root input.Value) (base *input.Document, scenarios []Scenario) {
 		}
 		scenarios = append(scenarios, Scenario{Name: name, Patch: v.Get("patch")})
 	}
-	return mergepatch.Without(root, Member), scenarios
+	return mergepatch.Without(root, "scenarios"), scenarios
 }
 
 // Apply returns a submission with a scenario's patch applied to its problem.
@@ -71,7 +79,11 @@ func Validate(
 			return nil, err
 		}
 		for _, fault := range patched.Faults() {
-			fault.Pointer = fmt.Sprintf("/%s/%d/patch%s", Member, k, strings.TrimPrefix(fault.Pointer, "/problem"))
+			if scenario.swept {
+				fault = input.Fault{Pointer: "/sweep", Detail: fmt.Sprintf("with %s, %s: %s", scenario.Name, fault.Pointer, fault.Detail)}
+			} else {
+				fault.Pointer = fmt.Sprintf("/scenarios/%d/patch%s", k, strings.TrimPrefix(fault.Pointer, "/problem"))
+			}
 			faults = append(faults, fault)
 		}
 		if len(faults) >= input.MaxFaults {

@@ -1,0 +1,136 @@
+package allocation
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/locus-solver/locus/solvers/internal/capacitated"
+	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/travel"
+)
+
+// whyInfeasible gives the plainest reason that a problem has no plan.
+func (in instance) whyInfeasible() []string {
+	var reasons []string
+	for _, violation := range in.limitViolations(in.candidates.Required) {
+		reasons = append(reasons, "with only the required sites, "+violation)
+	}
+	all := make([]int, in.candidates.Len())
+	for row := range all {
+		all[row] = row
+	}
+	if in.kind != maximalCovering {
+		reasons = append(reasons, in.unserved("no candidate", travel.Nearest(in.travel, all, 1))...)
+	}
+	if len(reasons) == 0 && in.capacity != nil {
+		reasons = in.capacityShortfalls()
+	}
+	switch {
+	case len(reasons) > 0:
+		return reasons
+	case in.capacity != nil:
+		return []string{fmt.Sprintf("the capacity is enough in all, but no %d sites can each take whole rows that "+
+			"reach them until all are served; raise the count or a capacity, or split the largest rows", in.count)}
+	}
+	return []string{fmt.Sprintf("each demand row has a way to some candidate, but no %d sites reach them all; "+
+		"raise the count", in.count)}
+}
+
+// unserved names the rows with a weight that have none of some sites within reach.
+func (in instance) unserved(subject string, nearest *travel.Neighbours) []string {
+	var rows []int
+	furthest := 0.0
+	for row, weight := range in.weight {
+		if cost := nearest.Cost(row, 0); weight > 0 && (cost > in.radius || math.IsInf(cost, 1)) {
+			rows = append(rows, row)
+			furthest = max(furthest, cost)
+		}
+	}
+	switch {
+	case len(rows) == 0:
+		return nil
+	case !in.kind.hasRadius():
+		return []string{fmt.Sprintf("%s can be reached from %s", subject, in.nameRows(rows))}
+	}
+	reason := fmt.Sprintf("%s is within the radius of %v from %s", subject, in.radius, in.nameRows(rows))
+	if !math.IsInf(furthest, 1) {
+		reason += fmt.Sprintf("; that would take a radius of %v", furthest)
+	}
+	return []string{reason}
+}
+
+// nameRows lists demand rows, as in `2 demand rows: 4 ("Quay"), 7 ("Mill")`.
+func (p *problem) nameRows(rows []int) string {
+	const mostListed = 20 // A longer list would hide the rest of the message.
+	var listed []string
+	for _, row := range rows[:min(len(rows), mostListed)] {
+		name := fmt.Sprint(row)
+		if p.names != nil && p.names[row] != "" {
+			name += " (" + input.Quote(p.names[row]) + ")"
+		}
+		listed = append(listed, name)
+	}
+	list := strings.Join(listed, ", ")
+	switch {
+	case len(rows) == 1:
+		return "demand row " + list
+	case len(rows) > mostListed:
+		list += fmt.Sprintf(" and %d more", len(rows)-mostListed)
+	}
+	return fmt.Sprintf("%d demand rows: %s", len(rows), list)
+}
+
+// capacityShortfalls says how far the most capacity that a plan can have is below the load, and which rows fit in no
+// candidate that they reach.
+func (in instance) capacityShortfalls() []string {
+	var reasons []string
+	load := 0.0
+	for row, weight := range in.weight {
+		if weight > 0 {
+			load += in.load[row]
+		}
+	}
+	if most := in.mostCapacity(); !capacitated.Holds(most, load) {
+		reasons = append(reasons, fmt.Sprintf("the capacity falls short by %.9g: the demand's load is %.9g, and "+
+			"%d sites hold at most %.9g", load-most, load, in.count, most))
+	}
+	var tooLarge []int
+	var costs []float64
+	least := slices.Min(in.capacity)
+	for row, weight := range in.weight {
+		if weight == 0 || capacitated.Holds(least, in.load[row]) {
+			continue
+		}
+		costs = in.travel.From(row, costs)
+		fits := false
+		for site, cost := range costs {
+			fits = fits || (!math.IsInf(cost, 1) && capacitated.Holds(in.capacity[site], in.load[row]))
+		}
+		if !fits {
+			tooLarge = append(tooLarge, row)
+		}
+	}
+	if len(tooLarge) > 0 {
+		reasons = append(reasons, "no candidate within reach has the capacity for the load of "+in.nameRows(tooLarge))
+	}
+	return reasons
+}
+
+// mostCapacity is that of the required sites, and of the largest others within the count.
+func (p *problem) mostCapacity() float64 {
+	required := 0.0
+	var others []float64
+	for row, capacity := range p.capacity {
+		if _, is := slices.BinarySearch(p.candidates.Required, row); is {
+			required += capacity
+		} else {
+			others = append(others, capacity)
+		}
+	}
+	slices.Sort(others)
+	return required + floats.Sum(others[len(p.capacity)-p.count:])
+}
