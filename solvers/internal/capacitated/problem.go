@@ -181,6 +181,14 @@ func (m *model) cost(row int, site int32) float64 {
 	return m.Weight[m.rows[row]] * m.Travel.Between(m.rows[row], int(site))
 }
 
+// belowRounding lowers a plan's cost by the rounding of its sum, which the granule would otherwise lift to the next cost.
+func (m *model) belowRounding(cost float64) float64 {
+	if m.granule == 0 {
+		return cost
+	}
+	return cost * (1 - 2*rounding.Unit*float64(len(m.Weight)+m.siteCount()+1))
+}
+
 // fewestSites is how many of the largest sites hold all loads, or more than there are.
 func (m *model) fewestSites() int {
 	rooms := slices.Sorted(slices.Values(m.room))

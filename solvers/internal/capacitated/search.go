@@ -35,7 +35,7 @@ type Goal struct {
 	MostNodes int64
 	// Guess ends it after a short ascent at the root, with no bound.
 	Guess bool
-	// Bound is a cost that no plan is known to be below.
+	// Bound is a cost that no plan is known to be below, apart from the rounding of its sum.
 	Bound float64
 }
 
@@ -52,7 +52,7 @@ func (p *Problem) Minimise(ctx context.Context, run *core.Run, start []int, goal
 	}
 	s := &search{model: m, run: run, best: candidate{Value: math.Inf(-1)}}
 	root := s.rootAt(start)
-	root.bound = goal.Bound
+	root.bound = m.belowRounding(goal.Bound)
 	e := s.newExplorer(ctx, run.Pool)
 	s.tightenRoot(e, &root, start, goal.Guess)
 	if goal.Guess {

@@ -39,12 +39,16 @@ func GranuleOf(lists ...[]float64) Granule {
 	return 0
 }
 
-// Up returns the least cost that a lower bound allows.
+// Up returns the least cost that a lower bound allows. A bound that it has returned stays as it is.
 func (g Granule) Up(bound float64) float64 {
 	if g == 0 {
 		return bound
 	}
-	return float64(g) * math.Ceil(bound/float64(g))
+	count := math.Ceil(bound / float64(g))
+	if float64(g)*(count-1) >= bound { // The quotient has been rounded up, as that of 3·0.1 and 0.1 is.
+		count--
+	}
+	return float64(g) * count
 }
 
 // Cutoff returns a bound, as low as is safe, that Up takes to at least a cost.
