@@ -1,6 +1,7 @@
 package covering
 
 import (
+	"context"
 	"iter"
 	"math/bits"
 	"slices"
@@ -69,8 +70,12 @@ func (s bitset) countAmong(other bitset) int {
 }
 
 // transpose adds to each set of the second list the numbers of those in the first that hold its own number.
-func transpose(from, to []bitset) {
+// It leaves off if ctx ends.
+func transpose(ctx context.Context, from, to []bitset) {
 	for k, set := range from {
+		if ctx.Err() != nil {
+			return
+		}
 		for member := range set.all() {
 			to[member].add(k)
 		}

@@ -32,6 +32,9 @@ func (p *Problem) CoverMost(ctx context.Context, run *core.Run) core.Answer {
 		budgetLeft := max(p.Budget-sumAt(prices, p.Required), 0)
 		m.keepSites(func(site int) bool { return p.Count > len(p.Required) && prices[site] <= budgetLeft })
 		m.dropDominatedSites(ctx, prices)
+		if ctx.Err() != nil {
+			return interrupted(ctx)
+		}
 		weights := m.mergeEqualRows(p.Weight)
 		if !m.liveRows.any() {
 			return p.requiredAlone(run)

@@ -58,10 +58,10 @@ func (p *Problem) incidence(ctx context.Context, run *core.Run) *incidence {
 			m.rowsOf[site].add(int(row))
 		}
 	})
+	transpose(ctx, m.rowsOf, m.sitesOf)
 	if ctx.Err() != nil {
 		return nil
 	}
-	transpose(m.rowsOf, m.sitesOf)
 	m.start(p.Required)
 	return m
 }
