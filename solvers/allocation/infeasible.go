@@ -1,6 +1,7 @@
 package allocation
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -19,12 +20,8 @@ func (in instance) whyInfeasible() []string {
 	for _, violation := range in.limitViolations(in.candidates.Required) {
 		reasons = append(reasons, "with only the required sites, "+violation)
 	}
-	all := make([]int, in.candidates.Len())
-	for row := range all {
-		all[row] = row
-	}
 	if in.kind != maximalCovering {
-		reasons = append(reasons, in.unserved("no candidate", travel.Nearest(in.travel, all, 1))...)
+		reasons = append(reasons, in.unserved("no candidate", travel.Nearest(in.travel, in.allCandidates(), 1))...)
 	}
 	if len(reasons) == 0 && in.capacity != nil {
 		reasons = in.capacityShortfalls()
@@ -33,11 +30,18 @@ func (in instance) whyInfeasible() []string {
 	case len(reasons) > 0:
 		return reasons
 	case in.capacity != nil:
-		return []string{fmt.Sprintf("the capacity is enough in all, but no %d sites can each take whole rows that "+
-			"reach them until all are served; raise the count or a capacity, or split the largest rows", in.count)}
+		return []string{fmt.Sprintf("the capacity is enough in all, but no plan of %s can take each row whole "+
+			"at a site that it reaches; allow more sites or more capacity, or split the largest rows", in.countInWords())}
 	}
-	return []string{fmt.Sprintf("each demand row has a way to some candidate, but no %d sites reach them all; "+
-		"raise the count", in.count)}
+	return []string{fmt.Sprintf("each demand row has a way to some candidate, but no plan of %s reaches them all; "+
+		"raise the count", in.countInWords())}
+}
+
+func (p *problem) countInWords() string {
+	if p.count == 1 {
+		return "1 site"
+	}
+	return fmt.Sprintf("%d sites", p.count)
 }
 
 // unserved names the rows with a weight that have none of some sites within reach.
@@ -96,28 +100,46 @@ func (in instance) capacityShortfalls() []string {
 	}
 	if most := in.mostCapacity(); !capacitated.Holds(most, load) {
 		reasons = append(reasons, fmt.Sprintf("the capacity falls short by %.9g: the demand's load is %.9g, and "+
-			"%d sites hold at most %.9g", load-most, load, in.count, most))
+			"%s can hold at most %.9g", load-most, load, in.countInWords(), most))
 	}
-	var tooLarge []int
-	var costs []float64
-	least := slices.Min(in.capacity)
-	for row, weight := range in.weight {
-		if weight == 0 || capacitated.Holds(least, in.load[row]) {
-			continue
-		}
-		costs = in.travel.From(row, costs)
-		fits := false
-		for site, cost := range costs {
-			fits = fits || (!math.IsInf(cost, 1) && capacitated.Holds(in.capacity[site], in.load[row]))
-		}
-		if !fits {
-			tooLarge = append(tooLarge, row)
-		}
-	}
-	if len(tooLarge) > 0 {
+	if tooLarge := in.tooLargeRows(); len(tooLarge) > 0 {
 		reasons = append(reasons, "no candidate within reach has the capacity for the load of "+in.nameRows(tooLarge))
 	}
 	return reasons
+}
+
+// tooLargeRows lists those with a weight that fit in no candidate that they reach. It tries the largest candidates first,
+// so that most rows take one look.
+func (in instance) tooLargeRows() []int {
+	largestFirst := in.allCandidates()
+	slices.SortFunc(largestFirst, func(a, b int) int { return cmp.Compare(in.capacity[b], in.capacity[a]) })
+	least := slices.Min(in.capacity)
+	fits := func(row int) bool {
+		for _, site := range largestFirst {
+			if !capacitated.Holds(in.capacity[site], in.load[row]) {
+				break
+			}
+			if !math.IsInf(in.travel.Between(row, site), 1) {
+				return true
+			}
+		}
+		return false
+	}
+	var rows []int
+	for row, weight := range in.weight {
+		if weight > 0 && !capacitated.Holds(least, in.load[row]) && !fits(row) {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+func (p *problem) allCandidates() []int {
+	all := make([]int, p.candidates.Len())
+	for row := range all {
+		all[row] = row
+	}
+	return all
 }
 
 // mostCapacity is that of the required sites, and of the largest others within the count.

@@ -175,3 +175,56 @@ func TestLittleMemoryKeepsTheBoundTrue(t *testing.T) {
 		}
 	}
 }
+
+// Three sites that cost 0.1 each add up to a little more than 0.3, which must not be taken for a bound of 0.4.
+func TestEqualCostsThatAreNotWhole(t *testing.T) {
+	t.Parallel()
+	const rows, sites = 14, 15
+	matrix := [][]float64{
+		{5, 3, 7, 6, 6, 5, 9, 6, 0, 1, 3, 5, 1, 3, 0}, {6, 0, 5, 0, 9, 1, 5, 4, 0, 6, 0, 7, 0, 0, 1},
+		{8, 6, 2, 4, 7, 6, 1, 1, 2, 4, 0, 2, 9, 5, 4}, {3, 1, 0, 5, 3, 7, 0, 3, 4, 8, 6, 6, 4, 9, 8},
+		{1, 4, 8, 6, 9, 6, 6, 2, 0, 6, 8, 2, 3, 2, 8}, {2, 7, 2, 8, 4, 4, 2, 9, 9, 6, 8, 5, 6, 8, 8},
+		{7, 9, 7, 0, 3, 7, 5, 6, 8, 4, 6, 0, 4, 6, 7}, {5, 8, 6, 9, 9, 5, 0, 8, 3, 4, 3, 9, 8, 9, 3},
+		{9, 7, 2, 9, 7, 3, 5, 7, 3, 6, 8, 6, 9, 3, 3}, {3, 1, 8, 1, 8, 7, 0, 0, 8, 1, 7, 3, 4, 5, 8},
+		{5, 6, 3, 4, 1, 2, 6, 4, 8, 3, 7, 4, 0, 9, 2}, {9, 1, 4, 0, 0, 3, 7, 5, 9, 2, 6, 4, 3, 1, 7},
+		{5, 1, 9, 7, 6, 5, 7, 5, 8, 4, 8, 1, 1, 0, 2}, {4, 5, 0, 7, 0, 0, 8, 9, 2, 1, 1, 3, 1, 0, 6},
+	}
+	result, _ := solvetest.Prove[allocation.Solution](t, "set-covering", object{
+		"demand":     object{"weight": slices.Repeat([]float64{1}, rows)},
+		"candidates": object{"cost": slices.Repeat([]float64{0.1}, sites)},
+		"travel":     object{"matrix": matrix},
+		"radius":     3,
+	}, nil)
+	solvetest.Near(t, "the objective", *result.Objective, 0.3, 1e-9)
+}
+
+// No plan exists, so the local search raises its prices until their rounding is more than any cost of travel.
+func TestRowsThatCannotBePackedAreProvenInfeasible(t *testing.T) {
+	t.Parallel()
+	result := solvetest.Solve(t, "p-median", `{
+		"demand": {"load": [8, 7, 4, 4, 7, 0]},
+		"candidates": {"capacity": [10, 10, 10]},
+		"travel": {"matrix": [[5, 7, 6], [1, 1, 4], [9, 8, 3], [3, 0, 5], [6, 4, 7], [2, 9, 2]]},
+		"count": 3}`, object{"time_limit_s": 5})
+	if result.Outcome != solvers.Infeasible {
+		t.Errorf("it is %s, stopped by %s", result.Outcome, result.StoppedBy)
+	}
+}
+
+// To visit each pair of a row and a site before the search would take many seconds.
+func TestManyPairsKeepToTheTimeLimit(t *testing.T) {
+	const rows, sites, limit, mostSeconds = 50_000, 10_000, 0.2, 4
+	rng := rand.New(rand.NewPCG(1, 21))
+	for column, values := range map[string]any{
+		"required": slices.Repeat([]bool{true}, sites),
+		"capacity": append(slices.Repeat([]float64{rows}, sites-1), 0),
+	} {
+		result := solvetest.Solve(t, "p-median", object{
+			"demand":     object{"lon": draw(rng, rows, 10, false), "lat": draw(rng, rows, 10, false)},
+			"candidates": object{"lon": draw(rng, sites, 10, false), "lat": draw(rng, sites, 10, false), column: values},
+		}, object{"time_limit_s": limit})
+		if result.Metrics.Solve > mostSeconds {
+			t.Errorf("with the column %q, it took %.1f s", column, result.Metrics.Solve)
+		}
+	}
+}

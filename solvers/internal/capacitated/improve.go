@@ -158,6 +158,15 @@ func (x *improver) fine(slot int32, change float64) float64 {
 	return 0
 }
 
+// fineSize is that of the terms of a slot's fine, or 0 if it has none. At a high price their rounding is more than any cost
+// of travel, and a move and its reverse could both seem to gain.
+func (x *improver) fineSize(slot int32) float64 {
+	if x.used[slot] <= x.room[x.open[slot]] {
+		return 0
+	}
+	return x.price[slot] * x.used[slot]
+}
+
 func (x *improver) descendFully(ctx context.Context) {
 	for moved := true; moved && ctx.Err() == nil; {
 		moved = x.descend()
@@ -166,7 +175,6 @@ func (x *improver) descendFully(ctx context.Context) {
 
 // descend offers each row its shifts and swaps once, and reports whether any was made.
 func (x *improver) descend() (moved bool) {
-	tolerance := leastGain * x.typicalCost
 	for row := range int32(len(x.rows)) {
 		from, load := x.slot[row], x.loads[row]
 		fineBefore := x.fine(from, 0)
@@ -179,6 +187,7 @@ func (x *improver) descend() (moved bool) {
 				continue
 			}
 			change -= x.fine(to.site, 0)
+			tolerance := leastGain * (x.typicalCost + x.fineSize(from) + x.fineSize(to.site))
 			if change+x.fine(from, -load)+x.fine(to.site, load) < -tolerance {
 				x.shift(row, to)
 				moved = true

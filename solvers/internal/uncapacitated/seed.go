@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/random"
+	"github.com/locus-solver/locus/solvers/internal/travel"
 )
 
 // Seed returns a quick plan within the limits, which may leave out rows that must be served. As k-means++ does, it
@@ -14,10 +15,10 @@ import (
 func (p *Problem) Seed(ctx context.Context, seed int64) Plan {
 	// mostMisses is how many sites in a row may fail to pay for themselves before no more are tried.
 	const mostMisses = 8
-	s := seeding{Problem: p, costs: slices.Clone(p.Penalty), left: p.roomAfter(nil)}
-	for _, site := range p.Required {
-		s.distances = p.Travel.To(site, s.distances)
-		s.open(site)
+	s := seeding{Problem: p, plan: slices.Clone(p.Required), left: p.roomAfter(p.Required), costs: make([]float64, p.rows())}
+	nearest := travel.Nearest(p.Travel, p.Required, 1)
+	for row := range s.costs {
+		s.costs[row] = p.rowCost(row, nearest.Cost(row, 0))
 	}
 	rng := random.Stream(seed, 0, 0)
 	for misses := 0; s.left.count > 0 && misses < mostMisses && ctx.Err() == nil; {
