@@ -20,7 +20,9 @@ func (p *Problem) CoverAll(ctx context.Context, run *core.Run) core.Answer {
 				return noCover
 			}
 		}
-		m.reduceCover(ctx, p.Cost)
+		reducing, stop := timeForReductions(ctx, run)
+		m.reduceCover(reducing, p.Cost)
+		stop()
 	}
 	switch {
 	case ctx.Err() != nil:

@@ -31,7 +31,9 @@ func (p *Problem) CoverMost(ctx context.Context, run *core.Run) core.Answer {
 	if m := p.incidence(ctx, run); m != nil {
 		budgetLeft := max(p.Budget-sumAt(prices, p.Required), 0)
 		m.keepSites(func(site int) bool { return p.Count > len(p.Required) && prices[site] <= budgetLeft })
-		m.dropDominatedSites(ctx, prices)
+		reducing, stop := timeForReductions(ctx, run)
+		m.dropDominatedSites(reducing, prices)
+		stop()
 		if ctx.Err() != nil {
 			return interrupted(ctx)
 		}

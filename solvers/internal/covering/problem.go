@@ -4,6 +4,7 @@ package covering
 
 import (
 	"context"
+	"time"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/travel"
@@ -64,6 +65,12 @@ func (p *Problem) incidence(ctx context.Context, run *core.Run) *incidence {
 	}
 	m.start(p.Required)
 	return m
+}
+
+// timeForReductions ends them after a part of the time limit, which leaves time for a plan. What they have done by then holds.
+func timeForReductions(ctx context.Context, run *core.Run) (context.Context, context.CancelFunc) {
+	const partsOfTheTime = 4
+	return context.WithTimeout(ctx, time.Duration(run.Options.TimeLimit*float64(time.Second))/partsOfTheTime)
 }
 
 // relabel makes a run keep the plans of a smaller problem as those of the whole, until the returned function is called.
