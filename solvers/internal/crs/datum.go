@@ -7,27 +7,30 @@ const (
 
 // datum ties longitude and latitude to the Earth.
 type datum struct {
+	code      int // of the datum's geographic system in EPSG, or 0 if it has none
 	ellipsoid ellipsoid
 	shift     helmert // to WGS 84
 	meridian  float64 // the prime meridian, in degrees east of Greenwich
 }
 
-var wgs84 = datum{ellipsoid: wgs84Ellipsoid}
-
 func (d datum) equal(o datum) bool {
 	return d.ellipsoid.equal(o.ellipsoid) && d.shift.equal(o.shift) && same(d.meridian, o.meridian)
 }
 
-// toWGS84 takes degrees from Greenwich. Without a shift they stay as they are, whatever the ellipsoid.
+func (d *datum) coincidesWithWGS84() bool {
+	return d.shift == helmert{} && d.ellipsoid.equal(wgs84Ellipsoid)
+}
+
+// toWGS84 takes degrees from Greenwich, whatever the datum's prime meridian.
 func (d *datum) toWGS84(lon, lat float64) (float64, float64) {
-	if d.shift == (helmert{}) {
+	if d.coincidesWithWGS84() {
 		return lon, lat
 	}
 	return wgs84Ellipsoid.geodetic(d.shift.forward(d.ellipsoid.geocentric(lon, lat)))
 }
 
 func (d *datum) fromWGS84(lon, lat float64) (float64, float64) {
-	if d.shift == (helmert{}) {
+	if d.coincidesWithWGS84() {
 		return lon, lat
 	}
 	return d.ellipsoid.geodetic(d.shift.inverse(wgs84Ellipsoid.geocentric(lon, lat)))

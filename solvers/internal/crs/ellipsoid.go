@@ -12,6 +12,7 @@ var (
 	airy1830          = ellipsoid{6377563.396, 1 / 299.3249646}
 	airyModified      = ellipsoid{6377340.189, 1 / 299.3249646}
 	bessel1841        = ellipsoid{6377397.155, 1 / 299.1528128}
+	clarke1880IGN     = ellipsoid{6378249.2, 1 / 293.466021293627}
 	grs80             = ellipsoid{6378137, 1 / 298.257222101}
 	international1924 = ellipsoid{6378388, 1.0 / 297}
 	wgs84Ellipsoid    = ellipsoid{6378137, 1 / 298.257223563}
@@ -58,6 +59,36 @@ func (el ellipsoid) fromIsometric(psi float64) float64 {
 
 // gudermannian returns the latitude on a sphere whose isometric latitude is ψ.
 func gudermannian(psi float64) float64 { return math.Atan(math.Sinh(psi)) }
+
+// authalic returns q = (1 - e²)(s / (1 - e² s²) + atanh(e s) / e) for s = sin φ. The area between the equator and
+// the latitude φ is π a² q.
+func (el ellipsoid) authalic(sin float64) float64 {
+	if el.f == 0 {
+		return 2 * sin
+	}
+	e2 := el.e2()
+	e := math.Sqrt(e2)
+	return (1 - e2) * (sin/(1-e2*sin*sin) + math.Atanh(e*sin)/e)
+}
+
+// fromAuthalic returns the latitude of q, by Newton's method with dq/ds = 2 (1 - e²) / (1 - e² s²)². It returns NaN
+// beyond the poles.
+func (el ellipsoid) fromAuthalic(q float64) float64 {
+	e2 := el.e2()
+	sin := q / el.authalic(1)
+	if math.Abs(sin) > 1+edgeTolerance {
+		return math.NaN()
+	}
+	for range maxIterations {
+		w := 1 - e2*sin*sin
+		step := (q - el.authalic(sin)) * w * w / (2 * (1 - e2))
+		sin += step
+		if math.Abs(step) < angleTolerance {
+			break
+		}
+	}
+	return math.Asin(clamp(sin, 1))
+}
 
 // geocentric returns the Cartesian coordinates of a place on the surface:
 // (ν cos φ cos λ, ν cos φ sin λ, ν (1 - e²) sin φ).
