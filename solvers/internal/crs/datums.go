@@ -48,23 +48,24 @@ const (
 
 // Shifts to WGS 84, each with the code of its transformation in EPSG.
 var (
-	noShift         = helmert{}
-	austrianShift   = helmert{577.326, 90.129, 463.919, 5.137, 1.474, 5.297, 2.4232}             // 1618
-	belgianShift    = helmert{-106.8686, 52.2978, -103.7239, 0.3366, -0.457, 1.8422, -1.2747}    // 15929
-	britishShift    = helmert{446.448, -125.157, 542.06, 0.15, 0.247, 0.842, -20.489}            // 1314
-	dutchShift      = helmert{565.4171, 50.3319, 465.5524, -0.398957, 0.343988, -1.8774, 4.0725} // 4833
-	frenchShift     = helmert{-168, -60, 320}                                                    // 1193
-	germanShift     = helmert{598.1, 73.7, 418.2, 0.202, 0.045, -2.455, 6.7}                     // 1777
-	greekShift      = helmert{-199.87, 74.79, 246.62}                                            // 1272
-	irishShift      = helmert{482.5, -130.6, 564.6, -1.042, -0.214, -0.631, 8.15}                // 1641
-	italianShift    = helmert{-104.1, -49.1, -9.9, 0.971, -2.917, 0.714, -11.68}                 // 1660
-	swissShift      = helmert{674.374, 15.056, 405.346}                                          // 1676
-	harnShift       = helmert{-0.991, 1.9072, 0.5129, 0.02579, 0.00965, 0.01166}                 // 1901
-	hawaiianShift   = helmert{1, 1, -1}                                                          // 1252
-	ed50Shift       = helmert{-87, -98, -121}                                                    // 1133
-	ed50AtSeaShift  = helmert{-89.5, -93.8, -123.1, 0, 0, -0.156, 1.2}                           // 1311
-	ed50SpainShift  = helmert{-131, -100.3, -163.4, -1.244, -0.02, -1.144, 9.39}                 // 1633
-	ed50TurkeyShift = helmert{-84.1, -101.8, -129.7, 0, 0, 0.468, 1.05}                          // 1784
+	noShift           = helmert{}
+	austrianShift     = helmert{577.326, 90.129, 463.919, 5.137, 1.474, 5.297, 2.4232}             // 1618
+	belgianShift      = helmert{-106.8686, 52.2978, -103.7239, 0.3366, -0.457, 1.8422, -1.2747}    // 15929
+	britishShift      = helmert{446.448, -125.157, 542.06, 0.15, 0.247, 0.842, -20.489}            // 1314
+	dutchShift        = helmert{565.4171, 50.3319, 465.5524, -0.398957, 0.343988, -1.8774, 4.0725} // 4833
+	frenchShift       = helmert{-168, -60, 320}                                                    // 1193
+	germanShift       = helmert{598.1, 73.7, 418.2, 0.202, 0.045, -2.455, 6.7}                     // 1777
+	greekShift        = helmert{-199.87, 74.79, 246.62}                                            // 1272
+	irishShift        = helmert{482.5, -130.6, 564.6, -1.042, -0.214, -0.631, 8.15}                // 1641
+	italianShift      = helmert{-104.1, -49.1, -9.9, 0.971, -2.917, 0.714, -11.68}                 // 1660
+	swissShift        = helmert{674.374, 15.056, 405.346}                                          // 1676
+	harnShift         = helmert{-0.991, 1.9072, 0.5129, 0.02579, 0.00965, 0.01166}                 // 1901
+	hawaiianShift     = helmert{1, 1, -1}                                                          // 1252
+	ed50Shift         = helmert{-87, -98, -121}                                                    // 1133
+	ed50AtSeaShift    = helmert{-89.5, -93.8, -123.1, 0, 0, -0.156, 1.2}                           // 1311
+	ed50PortugalShift = helmert{-74.292, -135.889, -104.967, -0.524, -0.136, 0.61, -3.761}         // 1989
+	ed50SpainShift    = helmert{-131, -100.3, -163.4, -1.244, -0.02, -1.144, 9.39}                 // 1633
+	ed50TurkeyShift   = helmert{-84.1, -101.8, -129.7, 0, 0, 0.468, 1.05}                          // 1784
 )
 
 var wgs84 = datum{code: wgs84Code, ellipsoid: wgs84Ellipsoid}

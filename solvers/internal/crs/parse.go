@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// maxLength bounds a definition in bytes. The longest in the registers have about 5,000.
+	// maxLength bounds a definition in bytes. Real ones have a few thousand.
 	maxLength = 1 << 16
 	// maxNameLength bounds, in characters, what a message quotes of a definition.
 	maxNameLength = 80
@@ -68,8 +68,8 @@ func byCode(authority, digits string) (*System, error) {
 	if authority == "" {
 		authority = authorityOf(code)
 	}
-	p, ok := known().systems[code]
 	// Many programs write ESRI's codes with EPSG, and ESRI uses EPSG's, so the authority decides nothing.
+	p, ok := known().systems[code]
 	if !ok {
 		return nil, fmt.Errorf("the coordinate system %s:%d is not known: give its .prj text, or %s",
 			authority, code, advice)

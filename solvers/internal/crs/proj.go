@@ -167,9 +167,6 @@ func (o projOptions) projected(name string, m method, d datum) (parameters, erro
 		o.assume("lat_2", "0")
 	case lambertConic:
 		o.assume("lat_1", "0")
-		if o["lat_2"] == "" {
-			o.assume("lat_0", o["lat_1"])
-		}
 	}
 	for _, key := range slices.Sorted(maps.Keys(projRoles)) {
 		text, stated := o.take(key)
@@ -183,6 +180,11 @@ func (o projOptions) projected(name string, m method, d datum) (parameters, erro
 		if err != nil {
 			return parameters{}, fmt.Errorf("in +%s, %w", key, err)
 		}
+	}
+	_, secant := s[secondParallel]
+	if m == lambertConic && !secant && s[originLatitude] != s[firstParallel] {
+		// What PROJ makes of this depends on how it is called.
+		return parameters{}, errors.New("+proj=lcc needs +lat_2, or the same +lat_0 and +lat_1")
 	}
 	return s.parameters(m, d, unit)
 }

@@ -24,7 +24,9 @@ func (c *catalog) addStatePlanes() {
 		c.addRealizations(zone, fields[8])
 		c.addRealizations(zone, fields[9])
 	}
-	c.reshift(hawaiianShift, 26961, 26962, 26963, 26964, 26965, 3759)
+	// Hawaii has its own shifts, on NAD83 and on NAD83(HARN).
+	c.reshift(hawaiianShift, 26961, 26962, 26963, 26964, 26965, 3759, 102663, 102664, 102665)
+	c.reshift(noShift, 2782, 2783, 2784, 2785, 2786, 3760)
 }
 
 func statePlane(fields []string) parameters {

@@ -39,6 +39,7 @@ func (c *catalog) addUTM() {
 		}
 	}
 	c.reshift(ed50AtSeaShift, 23028)
+	c.reshift(ed50PortugalShift, 23029)
 	c.reshift(ed50SpainShift, 23030)
 	c.reshift(ed50TurkeyShift, 23036, 23037, 23038)
 }
