@@ -303,12 +303,15 @@ paths:
       operationId: addDataset
       tags: [datasets]
       summary: Upload a table
-      description: The body is a CSV, TSV, XLSX or GeoJSON file. Its format is told from its content.
+      description: The body is a CSV, TSV, XLSX, GeoJSON, GeoPackage, KML or KMZ file, or a zipped Shapefile. Its format is told from its content.
       parameters:
         - $ref: "#/components/parameters/ContentEncoding"
         - {name: name, in: query, schema: {type: string, maxLength: 1000}}
         - {name: decimal, in: query, description: Settles a number such as 1.234 or its form with a comma., schema: {type: string, enum: [point, comma]}}
-        - {name: sheet, in: query, description: The sheet of a workbook., schema: {type: string}}
+        - {name: sheet, in: query, description: "The sheet of a workbook, or one of several layers.", schema: {type: string}}
+        - {name: encoding, in: query, description: "That of a text, such as gbk. By default it is told from the bytes.", schema: {type: string}}
+        - {name: crs, in: query, description: "The coordinate system, such as EPSG:27700. It replaces one that the file names.", schema: {type: string}}
+        - {name: skip_bad_rows, in: query, description: Makes every use leave out the rows that cannot be read., schema: {type: boolean}}
       requestBody:
         required: true
         content:
@@ -718,6 +721,36 @@ components:
           description: "|bound − objective| / max(|objective|, a thousandth of the sum of the absolute values of the objective's parts)."
         solution: {$ref: "#/components/schemas/Solution"}
         warnings: {type: array, items: {type: string}}
+        tables:
+          type: object
+          description: How each table from a file was read, by its member of the problem.
+          additionalProperties:
+            type: object
+            required: [rows, columns]
+            properties:
+              rows: {type: integer}
+              columns: {type: object, additionalProperties: {type: string}, description: The header that was used for each role.}
+              crs: {type: string}
+              skipped_rows: {type: integer}
+              skipped_weight: {type: number, description: As much of the skipped rows' weight as could be read.}
+        coordinates:
+          type: object
+          description: If the locations are in a known projected system, that system, and the solution's new places in degrees too.
+          required: [crs, unit, places]
+          properties:
+            crs: {type: string}
+            unit: {type: string}
+            places:
+              type: array
+              items:
+                type: object
+                required: [role, location, lon, lat]
+                properties:
+                  role: {type: string}
+                  name: {type: string}
+                  location: {$ref: "#/components/schemas/Numbers"}
+                  lon: {type: number}
+                  lat: {type: number}
         trace: {type: array, maxItems: 200, items: {$ref: "#/components/schemas/Progress"}}
         metrics:
           type: object
@@ -849,6 +882,7 @@ components:
         rows: {type: integer}
         columns: {type: object, additionalProperties: {type: string}, description: The header that was chosen for each role.}
         headers: {type: array, items: {type: string}}
+        crs: {type: string, description: The coordinate system that the file or its upload has stated.}
         warnings: {type: array, items: {type: string}}
         created_at: {type: string, format: date-time}
 
@@ -859,6 +893,25 @@ components:
       properties:
         dataset: {type: string}
         columns: {type: object, additionalProperties: {type: [string, "null"]}, description: The header for a role such as `weight`; null for none.}
+        crs: {$ref: "#/components/schemas/CRS"}
+        skip_bad_rows: {type: boolean, description: "Leaves out the rows that cannot be read, and counts them."}
+        defaults: {type: object, additionalProperties: {type: number}, description: "A number for a role such as `quality`, where its cell is empty or it has no column."}
+
+    DatasetArea:
+      type: object
+      description: The polygons of a dataset, as one region.
+      required: [dataset]
+      additionalProperties: false
+      properties:
+        dataset: {type: string}
+        crs: {$ref: "#/components/schemas/CRS"}
+
+    CRS:
+      description: A coordinate system, as a code such as `EPSG:27700`, as WKT, or as the object that GIS programs write.
+      anyOf:
+        - {type: string}
+        - {type: integer}
+        - {type: object, additionalProperties: true}
 
     Map:
       type: object
@@ -868,6 +921,7 @@ components:
         type: {$ref: "#/components/schemas/TypeName"}
         sense: {type: string, enum: [maximise, minimise]}
         geographic: {type: boolean}
+        crs: {type: string, description: "The projected system of the places, if that is known."}
         box: {$ref: "#/components/schemas/Numbers"}
         layers:
           type: array
@@ -1003,15 +1057,17 @@ components:
         coords: {type: array, items: {$ref: "#/components/schemas/Numbers"}}
         lon: {$ref: "#/components/schemas/Numbers"}
         lat: {$ref: "#/components/schemas/Numbers"}
+        crs: {$ref: "#/components/schemas/CRS"}
 
     FeatureTable:
       type: object
       description: |
         A GeoJSON FeatureCollection whose properties are the columns. A polygon stands at its centroid.
-        The coordinates are degrees, unless a `crs` member names a projected EPSG system.
+        The coordinates are degrees, unless `crs` names a projected system.
       required: [type, features]
       properties:
         type: {type: string, enum: [FeatureCollection]}
+        crs: {$ref: "#/components/schemas/CRS"}
         features:
           type: array
           items:
@@ -1085,6 +1141,7 @@ components:
       required: [box]
       additionalProperties: false
       properties:
+        crs: {$ref: "#/components/schemas/CRS"}
         box:
           type: array
           description: The low corner and the high corner. In degrees, a box from 177 to -178 crosses the antimeridian.
@@ -1092,13 +1149,14 @@ components:
           maxItems: 2
           items: {$ref: "#/components/schemas/Numbers"}
     Region:
-      description: An area in the coordinates of the tables, with its border. The default is the bounding box of the points.
+      description: An area with its border, in the coordinates of the first table unless it has a `crs`. The default is the bounding box of the points.
       oneOf:
         - $ref: "#/components/schemas/Box"
         - $ref: "#/components/schemas/Polygon"
         - $ref: "#/components/schemas/MultiPolygon"
         - $ref: "#/components/schemas/AreaFeature"
         - $ref: "#/components/schemas/AreaCollection"
+        - $ref: "#/components/schemas/DatasetArea"
     Exclusions:
       type: array
       description: Regions whose interior is forbidden.

@@ -30,7 +30,7 @@ func datasetName(r *http.Request) (string, error) {
 }
 
 // readTable reads the file in a request's body as it arrives, and no further than the limit on rows.
-func (s *server) readTable(w http.ResponseWriter, r *http.Request, decimal string) (*datasets.Packed, error) {
+func (s *server) readTable(w http.ResponseWriter, r *http.Request, options datasets.Options) (*datasets.Packed, error) {
 	if strings.HasPrefix(r.Header.Get("Content-Type"), "multipart/") {
 		return nil, refuse(http.StatusUnsupportedMediaType,
 			"send the file itself as the body, as with curl --data-binary @FILE, and not in a form")
@@ -39,7 +39,6 @@ func (s *server) readTable(w http.ResponseWriter, r *http.Request, decimal strin
 	if err != nil {
 		return nil, err
 	}
-	options := datasets.Options{Decimal: decimal, Sheet: r.URL.Query().Get("sheet"), MaxBytes: s.MaxBodyBytes}
 	table, err := datasets.Pack(body, options, s.Limits.Rows)
 	if errors.Is(err, datasets.ErrTooManyRows) {
 		return nil, refuse(http.StatusUnprocessableEntity,
@@ -57,7 +56,19 @@ func (s *server) addDataset(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	table, err := s.readTable(w, r, decimal)
+	skips, err := queryChoice(r, "skip_bad_rows", "true", "false")
+	if err != nil {
+		return err
+	}
+	query := r.URL.Query()
+	table, err := s.readTable(w, r, datasets.Options{
+		Decimal:     decimal,
+		Sheet:       query.Get("sheet"),
+		Encoding:    query.Get("encoding"),
+		CRS:         query.Get("crs"),
+		SkipBadRows: skips == "true",
+		MaxBytes:    s.MaxBodyBytes,
+	})
 	if err != nil {
 		return err
 	}

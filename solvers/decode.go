@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/registry"
 	"github.com/locus-solver/locus/solvers/internal/team"
@@ -25,6 +26,9 @@ type Submission struct {
 
 	problem core.Problem
 	kind    core.Type
+	frame   geo.Frame
+	// tables is nil unless some come from files.
+	tables map[string]TableReading
 	// decoded is the Options as Decode validated them.
 	decoded Options
 }
@@ -134,6 +138,8 @@ func (s *Submission) read(root input.Value, limits Limits, wording Wording) {
 	if !problem.Is(input.Object) || !known || !limits.check(problem, kind, wording) {
 		return
 	}
+	s.frame = chooseFrame(kind, problem)
+	s.tables = readingsOf(kind, problem)
 	faults := root.FaultCount()
 	s.problem = kind.Read(problem, s.Options)
 	if root.FaultCount() == faults && !root.Full() {

@@ -14,6 +14,8 @@ type Map struct {
 	Type       string `json:"type"`
 	Sense      string `json:"sense"`
 	Geographic bool   `json:"geographic"`
+	// CRS is the code or the definition of the places' projected system, if that is known.
+	CRS string `json:"crs,omitempty"`
 	// Box is west, south, east and north of the tables and regions.
 	Box      [4]float64 `json:"box"`
 	Layers   []Layer    `json:"layers"`
@@ -74,6 +76,9 @@ func Draw(ctx context.Context, data []byte, sources Sources, view View) (*Map, e
 	}
 	laidOut := layout.Draw(s.kind, root.Get("problem"), view.AllFacilities)
 	m := newMap(s.kind, laidOut)
+	if working := s.frame.Working; working.Known != nil && working.Projected() {
+		m.CRS = working.Known.Definition()
+	}
 	if len(view.Solution) == 0 || string(view.Solution) == "null" {
 		return m, nil
 	}

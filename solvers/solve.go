@@ -68,6 +68,8 @@ func (s *Submission) Solve(ctx context.Context, settings Settings) (result *Resu
 		return nil, err
 	}
 	result.Metrics.CPU = cpu.Seconds()
+	result.Tables = s.tables
+	result.Coordinates = s.coordinatesOf(result.Solution)
 	warnings := append([]string{}, s.Warnings...) // Never nil, so that JSON has an array.
 	result.Warnings = append(warnings, result.Warnings...)
 	return result, nil

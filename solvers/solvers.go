@@ -56,3 +56,12 @@ const (
 	StopMemoryLimit = core.StopMemoryLimit
 	StopCancel      = core.StopCancel
 )
+
+type (
+	// TableReading says how a file was read: its Rows, the header of each role in Columns, its CRS, and what was skipped.
+	TableReading = core.TableReading
+	// Coordinates has the CRS and the Unit of a solution's locations, and its new Places in degrees too.
+	Coordinates = core.Coordinates
+	// PlaceInDegrees is a Location of a solution, with its Role, Name, Lon and Lat.
+	PlaceInDegrees = core.PlaceInDegrees
+)

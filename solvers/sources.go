@@ -6,8 +6,8 @@ import (
 
 	"github.com/locus-solver/locus/solvers/datasets"
 	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
-	"github.com/locus-solver/locus/solvers/internal/registry"
 	"github.com/locus-solver/locus/solvers/internal/table"
 )
 
@@ -78,104 +78,22 @@ func (s Sources) appendTable(to []byte, r reference) (text []byte, warnings []st
 	return text, r.warnings(found), refusalAsFault(r.Value, err)
 }
 
-// reference is an object that names a file or a dataset in place of one of the problem's tables.
-type reference struct {
-	input.Value
-	table core.Table
-	// use says how the file is read, unless it is one of pairs.
-	use datasets.Use
-}
-
-// useOf says which columns a type takes from the file of one of its tables.
-func useOf(kind core.Type, declared core.Table) datasets.Use {
-	use := datasets.Use{PlaceOptional: declared.PlaceOptional}
-	switch declared.Role {
-	case core.Candidates:
-		use.Kind = datasets.Candidates
-	case core.Facilities:
-		use.Kind = datasets.Facilities
-		if kind.HasRole(core.Candidates) {
-			use.Kind = datasets.ClosableFacilities
-		}
-	case core.WeightedPlaces:
-		if kind.HasRole(core.Facilities) {
-			use.Kind = datasets.MarketDemand
-		} else if kind.Assignment != nil {
-			use.Kind = datasets.ServedDemand
-		}
-	case core.Pairs:
-	}
-	return use
-}
-
-func (r reference) isFile() bool { return r.Get("file").Kind() == input.Text }
-
-// references returns those of a submission that have no columns attached yet. It records no fault.
-func references(root input.Value) []reference {
-	kind := typeOf(root)
-	var found []reference
-	for _, given := range kind.TablesOf(root.Get("problem")) {
-		if given.Value.Attachment() != nil {
-			continue
-		}
-		r := reference{Value: given.Value, table: given.Table, use: useOf(kind, given.Table)}
-		if r.isFile() || r.Get("dataset").Kind() == input.Text {
-			found = append(found, r)
-		}
-	}
-	return found
-}
-
-// typeOf returns the type that a submission names, or else a type with no tables. It records no fault.
-func typeOf(root input.Value) core.Type {
-	for _, kind := range registry.Types {
-		if root.Get("type").Equals(kind.Name) {
-			return kind
-		}
-	}
-	return core.Type{}
-}
-
-// mapping reads the headers that the user has chosen for roles. A null gives an empty header.
-func (r reference) mapping() map[string]string {
-	headers := map[string]string{}
-	given := r.Get("columns")
-	roles := r.use.Roles()
-	if r.table.Role == core.Pairs {
-		roles = table.PairColumns()
-	}
-	if !given.OptionalFields(roles...) {
-		return headers
-	}
-	for role, header := range given.Members() {
-		if !header.Given() || header.Is(input.Text) {
-			headers[string(role)] = header.Label()
-		}
-	}
-	return headers
-}
-
-// warnings returns those about the file, each after the table's name.
-func (r reference) warnings(found table.File) []string {
-	var warnings []string
-	for _, warning := range found.ReadingWarnings() {
-		warnings = append(warnings, r.table.Name+": "+warning)
-	}
-	return warnings
-}
-
 // load returns the table that a reference stands for, or nil after it has recorded a fault.
 func (s Sources) load(r reference) (table.File, error) {
 	faults := r.FaultCount()
 	mapping := r.mapping()
+	r.readUse()
 	packed, err := s.find(r)
 	if err != nil || r.FaultCount() > faults || r.Full() {
 		return nil, err
 	}
 	var found table.File
-	if r.table.Role == core.Pairs {
+	switch {
+	case r.isArea:
+		found, err = packed.Areas(r.use.CRS)
+	case r.table.Role == core.Pairs:
 		found, err = packed.Pairs(mapping)
-	} else {
+	default:
 		found, err = packed.ColumnsFor(mapping, r.use)
 	}
 	if err != nil {
@@ -206,14 +124,21 @@ func (s Sources) find(r reference) (*datasets.Packed, error) {
 	case file.Given() && s.File == nil && s.PackedFile == nil:
 		file.Faultf("%s", cmp.Or(s.Wording.NoFiles, noFiles))
 	case file.Given():
-		r.Fields("file", "columns", "decimal", "sheet")
-		options := datasets.Options{Decimal: r.Get("decimal").Label(), Sheet: r.Get("sheet").Label()}
+		r.Fields(append(r.settings(), "file", "decimal", "sheet", "encoding")...)
+		options := datasets.Options{
+			Decimal:  r.Get("decimal").Label(),
+			Sheet:    r.Get("sheet").Label(),
+			Encoding: r.Get("encoding").Label(),
+		}
+		if geo.SystemNamed(r.use.CRS).Known != nil { // Any other has its fault.
+			options.CRS = r.use.CRS
+		}
 		packed, err := s.file(file.Label(), options)
 		return packed, refusalAsFault(file, err)
 	case !s.findDatasets():
 		id.Faultf("%s", cmp.Or(s.Wording.NoDatasets, noDatasets))
 	default:
-		r.Fields("dataset", "columns")
+		r.Fields(append(r.settings(), "dataset")...)
 		packed, err := s.dataset(id.Text())
 		return packed, refusalAsFault(id, err)
 	}

@@ -1,10 +1,13 @@
 package datasets
 
 import (
+	"cmp"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
+	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
 )
 
@@ -24,6 +27,10 @@ func (p *Packed) choose(mapping map[string]string, use Use) (choice, error) {
 	candidates := p.candidatesFor(use)
 	if err := p.applyMapping(c, candidates, mapping); err != nil {
 		return c, err
+	}
+	if geo.SystemNamed(cmp.Or(use.CRS, p.about.CRS)).Projected() && candidates["x"] != nil && candidates["y"] != nil {
+		delete(candidates, "lon")
+		delete(candidates, "lat")
 	}
 	c.keepOneKindOfPlace(candidates, mapping)
 	p.chooseAmong(c, candidates)
@@ -92,6 +99,15 @@ func (c *choice) keepOneKindOfPlace(candidates map[string][]string, mapping map[
 
 func (c choice) has(role string) bool { return c.columns[role] != nil }
 
+// headers returns that of each role's column.
+func (c choice) headers() map[string]string {
+	headers := map[string]string{}
+	for role, chosen := range c.columns {
+		headers[role] = chosen.Header
+	}
+	return headers
+}
+
 // mayHave reports whether the role has a column, or several to choose from.
 func (c choice) mayHave(role string) bool { return c.has(role) || c.doubts[role] != nil }
 
@@ -104,17 +120,28 @@ func quoteAll(headers []string) string {
 	return strings.Join(quoted, ", ")
 }
 
-// column finds a header as it is written, or else in any case and spacing. It returns nil if there is none.
+// column finds a header as it is written, or else in any case and spacing. In a file with no header, it
+// also finds "column 2". It returns nil if there is none.
 func (p *Packed) column(header string) *column {
 	if c, exact := p.byHeader[header]; exact {
 		return c
 	}
 	header = singleSpaced(header)
 	k := slices.IndexFunc(p.about.Columns, func(c column) bool { return strings.EqualFold(c.Header, header) })
-	if k < 0 {
+	if number, err := strconv.Atoi(strings.TrimPrefix(header, unnamedPrefix)); k < 0 && err == nil &&
+		strings.HasPrefix(header, unnamedPrefix) && p.lacksHeader() {
+		k = number - 1
+	}
+	if k < 0 || k >= len(p.about.Columns) {
 		return nil
 	}
 	return &p.about.Columns[k]
+}
+
+const noHeader = "the file has no header"
+
+func (p *Packed) lacksHeader() bool {
+	return slices.ContainsFunc(p.about.Warnings, func(warning string) bool { return strings.HasPrefix(warning, noHeader) })
 }
 
 // labels returns the columns that have no role, under names that no model takes for one.

@@ -1,12 +1,14 @@
 package datasets
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
 	"strings"
 
+	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/table"
 )
@@ -27,7 +29,11 @@ func (p *Packed) ColumnsFor(mapping map[string]string, use Use) (*table.Columns,
 	if use.hasSites() {
 		maps.Copy(named, p.labels(s.choice, use))
 	}
-	typed := &table.Columns{Rows: p.Len(), Warnings: s.warnings, Place: p.placeByRole(s.choice)}
+	typed := s.describe()
+	for role := range s.numbers {
+		named[role] = s.columns[role] // It is nil for a role that has only its default.
+	}
+	kept := s.keptRows()
 	for _, name := range slices.Sorted(maps.Keys(named)) {
 		c := table.Column{Name: name, Numbers: s.numbers[name]}
 		c.YesOrNo = use.Kind == Candidates && name == requiredRole
@@ -37,19 +43,37 @@ func (p *Packed) ColumnsFor(mapping map[string]string, use Use) (*table.Columns,
 				return nil, err
 			}
 		}
+		if kept != nil {
+			c = keep(c, kept)
+		}
 		typed.List = append(typed.List, c)
 	}
 	return typed, nil
 }
 
-// placeByRole returns a function that starts a message about a role's cell.
-func (p *Packed) placeByRole(c choice) func(row int, role string) string {
-	return func(row int, role string) string {
-		if !c.has(role) || row < 0 || row >= p.Len() {
+// describe returns the table without its cells.
+func (s *selection) describe() *table.Columns {
+	p, chosen, kept := s.dataset, s.choice, s.keptRows()
+	typed := &table.Columns{
+		Rows:     p.Len() - s.skipped.Rows,
+		Warnings: s.warnings,
+		CRS:      cmp.Or(s.use.CRS, p.about.CRS),
+		Headers:  chosen.headers(),
+		Skipped:  s.skipped,
+	}
+	typed.RowName = func(row int) string {
+		if kept != nil {
+			row = kept[row]
+		}
+		return p.rowName(row)
+	}
+	typed.Place = func(row int, role string) string {
+		if !chosen.has(role) || row < 0 || row >= typed.Rows {
 			return role
 		}
-		return p.place(row, c.columns[role]) + ":"
+		return cellName(typed.RowName(row), chosen.columns[role].Header) + ":"
 	}
+	return typed
 }
 
 // readText returns a column's cells one after another, and where each ends.
@@ -74,7 +98,9 @@ type selection struct {
 
 	// choice ends with only the roles that the table has, and with all warnings.
 	choice
-	sums map[string]columnSum
+	sums    map[string]columnSum
+	bad     badRows
+	skipped table.Skipped
 }
 
 // sizeRole is the role that says how much a row counts.
@@ -94,9 +120,14 @@ func (s *selection) apply(mapping map[string]string) error {
 		return err
 	}
 	_, sizeWaived := mapping[s.sizeRole()]
-	if err := s.requireRoles(sizeWaived); err != nil {
+	_, sizeGiven := s.use.Defaults[s.sizeRole()]
+	if err := s.requireRoles(sizeWaived || sizeGiven); err != nil {
 		return err
 	}
+	if err := s.settleBadRows(); err != nil {
+		return err
+	}
+	s.warnOfChoices(mapping)
 	totals, err := s.checkTotals()
 	if err != nil {
 		return err
@@ -118,6 +149,9 @@ func (s *selection) readRoles() error {
 			return doubt
 		}
 		if chosen[r.name] == nil {
+			if x, given := s.use.Defaults[r.name]; given && s.numbers != nil {
+				s.numbers[r.name] = slices.Repeat([]float64{x}, s.dataset.Len())
+			}
 			continue
 		}
 		s.columns[r.name] = chosen[r.name]
@@ -150,20 +184,28 @@ func (s *selection) readNumbers(role string) error {
 		numbers = make([]float64, p.Len())
 		s.numbers[role] = numbers
 	}
-	var sum columnSum
+	fallback, hasDefault := s.use.Defaults[role]
+	if !hasDefault {
+		fallback = math.NaN()
+	}
+	sum := columnSum{counts: true}
 	err := p.scan(c, func(row int, cell []byte) error {
-		x, ok := parseNumber(cell, c.Decimal)
+		x, ok := parseRole(cell, role, c.Decimal)
 		switch {
 		case ok && isAngle && math.Abs(x) > degrees.limit:
-			return refuse(`%s: %v is beyond ±%v, so it is no %s in degrees; if the two columns are swapped, `+
-				`or are metres, say so with "columns" (lon and lat, or x and y)`,
-				p.place(row, c), x, degrees.limit, degrees.noun)
+			s.bad.add(row, func() error {
+				return refuse(`%s: %v is beyond ±%v, so it is no %s in degrees; if the two columns are swapped, `+
+					`or are metres, say so with "columns" (lon and lat, or x and y)`,
+					p.place(row, c), x, degrees.limit, degrees.noun)
+			})
+		case ok && x < 0 && role == s.sizeRole() && s.skipsBadRows(): // A census marks a missing count so.
+			s.bad.add(row, func() error { return refuse("%s: must be 0 or more, got %v", p.place(row, c), x) })
 		case ok:
 			sum.add(x)
-		case len(cell) == 0 && !required:
-			x = math.NaN()
+		case len(cell) == 0 && (hasDefault || !required):
+			x = fallback
 		default:
-			return notNumber(p.place(row, c), string(cell), c.Decimal)
+			s.bad.add(row, func() error { return notNumber(p.place(row, c), string(cell), c.Decimal) })
 		}
 		if numbers != nil {
 			numbers[row] = x
@@ -174,19 +216,52 @@ func (s *selection) readNumbers(role string) error {
 	return err
 }
 
+// warnOfChoices points out the columns that may not mean what their roles do.
+func (s *selection) warnOfChoices(mapping map[string]string) {
+	warn := func(format string, args ...any) { s.warnings = append(s.warnings, fmt.Sprintf(format, args...)) }
+	for _, role := range slices.Sorted(maps.Keys(s.sums)) {
+		if doubt := s.columns[role].Doubt; doubt != "" {
+			warn("%s", doubt)
+		}
+	}
+	size := s.sizeRole()
+	if s.has(size) && mapping[size] == "" {
+		if seems := s.sums[size].seemsNoAmount(); seems != "" {
+			warn(`the %s is taken from %s, which seems to hold %s; choose another with "columns": {%q: …}, or none with null`,
+				size, input.Quote(s.columns[size].Header), seems, size)
+		}
+	}
+	if s.has("z") && mapping["z"] == "" && cmp.Or(s.use.CRS, s.dataset.about.CRS) == "" {
+		warn(`the column %s makes the places three-dimensional; if it is a height to ignore, give "columns": {"z": null}`,
+			input.Quote(s.columns["z"].Header))
+	}
+	if s.has("x") && mapping["x"] == "" && weaklyNamesPlane(map[string][]string{"x": {s.columns["x"].Header}}) {
+		warn(`the places are taken from %s and its like; if those are no coordinates, name the right ones with "columns"`,
+			input.Quote(s.columns["x"].Header))
+	}
+}
+
 // requireRoles refuses a table that lacks the places that it needs. One with no size is refused or warned of, unless
 // the user has waived it.
 func (s *selection) requireRoles(sizeWaived bool) error {
 	placed := (s.has("x") && s.has("y")) || (s.has("lon") && s.has("lat"))
 	excused := s.use.PlaceOptional && !slices.ContainsFunc(placeRoles, s.has)
+	system := geo.SystemNamed(cmp.Or(s.use.CRS, s.dataset.about.CRS))
 	switch {
+	case system.Projected() && s.has("lon"):
+		return refuse(`the crs %s is not in degrees, but the places are the longitudes in %s; leave it out, `+
+			`or name x and y with "columns"`, system.Name, input.Quote(s.columns["lon"].Header))
+	case !placed && !excused && s.dataset.lacksHeader():
+		return refuse(noHeader + `; add one such as name, x, y, weight, or name the columns with "columns", ` +
+			`as in {"x": "column 2", "y": "column 3"}`)
 	case !placed && !excused:
 		return refuse(`no pair of coordinates was recognised among %s; `+
 			`name them with "columns", as x and y or as lon and lat`, quoteAll(s.dataset.headers()))
 	case s.has(s.sizeRole()) || sizeWaived || s.use.Kind == Candidates:
 	case s.use.hasSites():
 		return refuse(`no column was recognised as the quality, such as the floor area, among %s; `+
-			`name it with "columns": {"quality": …}`, quoteAll(s.dataset.headers()))
+			`name it with "columns": {"quality": …}, or give all the same with "defaults": {"quality": …}`,
+			quoteAll(s.dataset.headers()))
 	default:
 		s.warnings = append(s.warnings,
 			`no column was recognised as the weight, so every row counts as 1; name one with "columns": {"weight": …}`)

@@ -1,5 +1,6 @@
-// Package datasets reads tables from files as people save them: CSV, TSV, XLSX and GeoJSON. It finds the header and the
-// number format, and guesses which column means what. What it cannot tell for sure, it refuses or warns of.
+// Package datasets reads tables from files as people save them: CSV, TSV, XLSX, GeoJSON, zipped Shapefiles,
+// GeoPackage and KML. It finds the header, the encoding and the number format,
+// and guesses which column means what. What it cannot tell for sure, it refuses or warns of.
 //
 // Pack reads a file in a stream, into a compact form that can be stored and then read in part. Read gives the same
 // table with every cell as a string, which is easier to inspect and takes many times the memory.
@@ -24,10 +25,16 @@ const DefaultMaxBytes = 512 << 20
 type Options struct {
 	// Decimal is "point" or "comma", or empty to tell it from the numbers.
 	Decimal string
-	// Sheet names a workbook's sheet. The default is the first that has coordinates.
+	// Sheet names a workbook's sheet, by default the first that has coordinates, or one of several layers.
 	Sheet string
 	// MaxBytes limits the unpacked size. 0 is DefaultMaxBytes.
 	MaxBytes int64
+	// Encoding is that of a text, such as "gbk" or "windows-1251", or empty to tell it from the bytes.
+	Encoding string
+	// CRS is the coordinate system of the places, such as "EPSG:27700". It replaces one that the file names.
+	CRS string
+	// SkipBadRows makes every use of the table leave out the rows that cannot be read.
+	SkipBadRows bool
 }
 
 // Dataset is a table of text. Its JSON is a stored format.
@@ -40,6 +47,11 @@ type Dataset struct {
 	Candidates map[string][]string `json:"candidates"`
 	// Warnings are about reading the file.
 	Warnings []string `json:"warnings"`
+	// CRS is the code or the definition of the places' coordinate system, or empty. SkipBadRows is that of Options.
+	CRS         string `json:"crs,omitempty"`
+	SkipBadRows bool   `json:"skip_bad_rows,omitempty"`
+	// Outlines is nil, or has each row's polygons as well-known binary.
+	Outlines [][]byte `json:"outlines,omitempty"`
 }
 
 // Column is a header with its cells.
@@ -48,6 +60,8 @@ type Column struct {
 	Cells  []string `json:"cells"`
 	// Decimal is the separator in its numbers: "." or ",", or empty if that cannot be told.
 	Decimal string `json:"decimal"`
+	// Doubt is a warning about that separator, for when the column is chosen for a role.
+	Doubt string `json:"doubt,omitempty"`
 }
 
 // Read reads a file of any of the formats, which it tells from the content. The error is an *Error.
@@ -74,8 +88,13 @@ func (d *Dataset) rowCount() int {
 // Lines are numbered from 1.
 func (d *Dataset) packRows(first, end int) *Packed {
 	w := tableWriter{description: description{Unit: d.Unit, Candidates: d.Candidates, Warnings: d.Warnings}}
+	w.CRS = d.CRS
+	w.SkipBadRows = d.SkipBadRows
+	for row := first; row < end && len(d.Outlines) >= end; row++ {
+		w.addOutline(d.Outlines[row])
+	}
 	for _, given := range d.Columns {
-		c := &columnWriter{column: column{Header: given.Header, Decimal: given.Decimal}}
+		c := &columnWriter{column: column{Header: given.Header, Decimal: given.Decimal, Doubt: given.Doubt}}
 		for row := first; row < end; row++ {
 			c.add(cellAt(given.Cells, row))
 		}

@@ -104,7 +104,7 @@ func TestDoubtsNameTheCauseAndTheCure(t *testing.T) {
 			{"geometry": {"type": "Point", "coordinates": [1, 2]}, "properties": {"pop": 1.234}},
 			{"geometry": {"type": "Point", "coordinates": [1, 2]}, "properties": {"pop": "2,5"}}]}`,
 			`"2,5" has another decimal separator`, Options{Decimal: "comma"}, nil, `"weight":[1234,2.5]`},
-		{`{"type": "FeatureCollection", "features": [{"geometry": {"type": "MultiPoint", "coordinates": [[1, 2]]}}]}`,
+		{`{"type": "FeatureCollection", "features": [{"geometry": {"type": "MultiPoint", "coordinates": [[1, 2], [3, 4]]}}]}`,
 			"single points", Options{}, nil, ""},
 		{"1,2\n3,4", "add a header", Options{}, nil, ""},
 		{"", "no rows", Options{}, nil, ""},
@@ -163,6 +163,9 @@ func TestGuessesAreWarnedOf(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	for _, text := range variants(f) {
 		f.Add([]byte(text))
+	}
+	for _, c := range awkwardTables {
+		f.Add([]byte(c.text))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		d, err := Read(data, Options{MaxBytes: 1 << 20})

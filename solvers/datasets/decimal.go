@@ -14,7 +14,10 @@ import (
 // survey is what a column's cells have shown so far, chiefly of their decimal separator.
 type survey struct {
 	column *columnWriter
-	// typed is the format's. The header may be that of a numeric role, and that role may be in degrees.
+	// grouped is the header with the text above it, or empty. derivedRole is empty unless the column is derived.
+	grouped, derivedRole string
+	// typed is true if a cell with a point may be stored as a number. The header
+	// may be that of a numeric role, and that role may be in degrees.
 	typed, numeric, degrees bool
 
 	// filled is true if any cell is not empty. hasNumber is true if any is a number, and is kept only if numeric is.
@@ -103,67 +106,77 @@ func (s *sheet) chooseDecimals(given string) error {
 		c := &s.surveys[k]
 		c.column.Decimal = cmp.Or(c.decimal(), given, common)
 		undecided := c.decimal() == "" && given == "" && c.doubtful.text != ""
-		if c.stored.text != "" {
-			s.settleStored(c, given, used[c.column.Header])
-		} else if undecided {
-			if err := s.settleDoubt(c, used[c.column.Header]); err != nil {
-				return err
-			}
+		var doubt string
+		switch {
+		case c.derivedRole != "":
+			c.column.Decimal = "."
+		case c.stored.text != "":
+			doubt = s.settleStored(c, given)
+		case undecided:
+			doubt = s.settleDoubt(c)
+		}
+		switch {
+		case !used[c.column.Header]:
+			c.column.Doubt = doubt
+		case doubt != "":
+			s.warn("%s", doubt)
+		case undecided && c.column.Decimal == "":
+			return notNumber(s.place(c, c.doubtful), c.doubtful.text, "")
 		}
 	}
 	return nil
 }
 
-// commonDecimal is the separator on which all columns of numbers agree, or "". A typed format has none, because its
-// numbers say nothing of how its texts are written.
+// commonDecimal is the separator on which all columns of numbers agree, or "". Typed columns have no say, because their
+// numbers tell nothing of how texts are written.
 func (s *sheet) commonDecimal() string {
 	var all votes
 	for _, c := range s.surveys {
 		mostlyWords := 2*c.words > s.rows()
-		if !mostlyWords {
+		if !mostlyWords && !c.typed {
 			all.point += c.point
 			all.comma += c.comma
 		}
 	}
-	if s.typed || (all.point > 0 && all.comma > 0) {
+	if all.point > 0 && all.comma > 0 {
 		return ""
 	}
 	return all.decimal()
 }
 
 // settleStored decides for a column that seems to have fractions which the file holds as numbers. A text with a decimal
-// comma beside them is no reason to take their point for thousands, but a text with two points is. Only a column that
-// is used for a role is worth a warning.
-func (s *sheet) settleStored(c *survey, given string, used bool) {
+// comma beside them is no reason to take their point for thousands, but a text with two points is. It returns a warning,
+// or nothing.
+func (s *sheet) settleStored(c *survey, given string) string {
 	pointGroups := c.decimal() == "," && (given == "," || c.twoPoints)
-	if !pointGroups {
-		c.column.Decimal = "."
-	} else if used {
-		s.warn("%s: the point in %s was taken to group thousands, as in the text of its column",
+	if pointGroups {
+		return fmt.Sprintf("%s: the point in %s was taken to group thousands, as in the text of its column",
 			s.place(c, c.stored), c.stored.text)
 	}
+	c.column.Decimal = "."
+	if given == "," && c.doubtful.text != "" && s.fractions != nil {
+		return fmt.Sprintf("%s: %s was read with a decimal point, since its column also has stored fractions; "+
+			"if it is text with thousands, convert it to a number", s.place(c, c.doubtful), c.doubtful.text)
+	}
+	return ""
 }
 
-// settleDoubt decides for a column whose numbers can all be read in both ways, such as 1,234.
-func (s *sheet) settleDoubt(c *survey, used bool) error {
+// settleDoubt decides for a column whose numbers can all be read in both ways, such as 1,234. It returns a warning, or
+// nothing if it cannot decide.
+func (s *sheet) settleDoubt(c *survey) string {
 	place := s.place(c, c.doubtful)
 	text := c.doubtful.text
 	switch decimal := c.column.Decimal; {
-	case decimal != "" && used:
-		x, _ := parseNumber(text, decimal) // It is a number with either.
-		s.warn("%s: %s was read as %v, by the separator of the other columns; if that is wrong, give decimal=%s",
-			place, text, strconv.FormatFloat(x, 'f', -1, 64), map[string]string{".": "comma", ",": "point"}[decimal])
 	case decimal != "":
+		x, _ := parseNumber(text, decimal) // It is a number with either.
+		return fmt.Sprintf("%s: %s was read as %v, by the separator of the other columns; if that is wrong, give decimal=%s",
+			place, text, strconv.FormatFloat(x, 'f', -1, 64), map[string]string{".": "comma", ",": "point"}[decimal])
 	case s.usual != "" && strings.Contains(text, s.usual):
 		c.column.Decimal = s.usual
-		if used {
-			s.warn("%s: %s was read with a decimal point; if the point groups thousands, give decimal=comma",
-				place, text)
-		}
-	case used:
-		return notNumber(place, text, decimal)
+		return fmt.Sprintf("%s: %s was read with a decimal point; if the point groups thousands, give decimal=comma",
+			place, text)
 	}
-	return nil
+	return ""
 }
 
 func (s *sheet) place(c *survey, cell sample) string {

@@ -1,10 +1,10 @@
 package datasets
 
 import (
+	"cmp"
 	"io"
-	"slices"
-	"strconv"
 
+	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/table"
 )
@@ -28,65 +28,79 @@ func readGeoJSON(file textFile, within limits) (*sheet, error) {
 	if within.tooManyRows(features.Len()) {
 		return nil, ErrTooManyRows
 	}
-	places := table.ReadGeometries(root)
-	if faults := doc.Faults(); len(faults) > 0 {
-		return nil, refuse("%s: %s", faults[0].Pointer, faults[0].Detail)
-	}
-	header, columnOf, err := featureHeader(features, places.Geographic, within)
+	fields, columnOf, err := featureFields(features, within)
 	if err != nil {
 		return nil, err
 	}
-
-	s := &sheet{format: format{unit: "feature", usual: ".", typed: true}, limits: within}
-	s.add(header, 0)
-	record := make([]string, len(header))
-	for row, feature := range features.Elements() {
-		clear(record)
-		for axis, coordinates := range places.Coords {
-			record[axis] = strconv.FormatFloat(coordinates[row], 'g', -1, 64)
+	system := cmp.Or(within.system, geo.SystemText(root.Get("crs")))
+	l, err := newLayer(fields, system, !geo.SystemNamed(system).Projected(), within)
+	if err != nil {
+		return nil, err
+	}
+	features.Is(input.Array)
+	values := make([]string, len(fields))
+	for _, feature := range features.Elements() {
+		s := readFeature(feature, l.geographic)
+		if root.FaultCount() > 0 {
+			break
 		}
+		clear(values)
 		for name, value := range feature.Get("properties").Members() {
 			switch k := columnOf[string(name)]; {
 			case value.Kind() == input.Text || value.Kind() == input.Number:
-				record[k] = value.Label()
+				values[k] = value.Label()
 			case value.Given():
-				record[k] = string(value.Raw())
+				values[k] = string(value.Raw())
 			}
 		}
-		s.add(record, row+1)
+		l.addFeature(s, values)
 	}
-	return s, nil
+	if faults := doc.Faults(); len(faults) > 0 {
+		return nil, refuse("%s: %s", faults[0].Pointer, faults[0].Detail)
+	}
+	return l.sheet, nil
 }
 
-// featureHeader returns the names of the coordinates and of all properties, and each property's place among them.
-// A property that looks like a coordinate becomes a label.
-func featureHeader(features input.Value, geographic bool, within limits) ([]string, map[string]int, error) {
-	header := []string{"x", "y"}
-	if geographic {
-		header = []string{"lon", "lat"}
+// readFeature returns a feature's geometry. One that is null gives an empty shape.
+func readFeature(feature input.Value, geographic bool) shape {
+	geometry := feature.Get("geometry")
+	if properties := feature.Get("properties"); properties.Given() {
+		properties.Is(input.Object)
 	}
+	switch {
+	case !feature.Is(input.Object), geometry.Kind() == input.Null:
+		return shape{}
+	case geographic && table.SeemsProjected(geometry):
+		geometry.Faultf(table.ProjectedHint)
+		return shape{}
+	}
+	at, polygons := table.ReadGeometry(geometry, geographic)
+	if polygons != nil {
+		return shape{polygons: polygons}
+	}
+	return shape{points: []geo.Point{at}}
+}
+
+// featureFields returns the names of all properties, and each one's place among them.
+func featureFields(features input.Value, within limits) ([]string, map[string]int, error) {
+	var fields []string
 	columnOf := map[string]int{}
 	for row, feature := range features.Elements() {
 		for key := range feature.Get("properties").Members() {
 			if _, known := columnOf[string(key)]; known {
 				continue
 			}
-			if len(header) == mostColumns {
+			if len(fields)+2 == mostColumns {
 				return nil, nil, refuse("the features have more than the limit of %d properties", mostColumns)
 			}
-			name := string(key)
-			columnOf[name] = len(header)
-			found := recognise([]string{name})
-			if slices.ContainsFunc(placeRoles, func(role string) bool { return found[role] != nil }) {
-				name += unusedMark
-			}
-			header = append(header, name)
+			columnOf[string(key)] = len(fields)
+			fields = append(fields, string(key))
 		}
-		if int64(len(header))*int64(row) > within.cells() {
+		if int64(len(fields)+2)*int64(row) > within.cells() {
 			return nil, nil, refuse("the features have more than the limit of %d cells", within.cells())
 		}
 	}
-	return header, columnOf, nil
+	return fields, columnOf, nil
 }
 
 // readFeatureText returns the whole text, unless it meets too many features on the way.

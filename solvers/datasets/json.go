@@ -18,14 +18,18 @@ func PackJSON(source io.Reader) (*Packed, error) {
 			"header":  in.into(&c.Header),
 			"cells":   in.array(each(in, c.add)),
 			"decimal": in.into(&c.Decimal),
+			"doubt":   in.into(&c.Doubt),
 		})
 	}
 	err := in.object(map[string]func() error{
-		"columns":    in.array(readColumn),
-		"lines":      in.array(each(in, w.addLine)),
-		"unit":       in.into(&w.Unit),
-		"candidates": in.into(&w.Candidates),
-		"warnings":   in.into(&w.Warnings),
+		"columns":       in.array(readColumn),
+		"lines":         in.array(each(in, w.addLine)),
+		"unit":          in.into(&w.Unit),
+		"candidates":    in.into(&w.Candidates),
+		"warnings":      in.into(&w.Warnings),
+		"crs":           in.into(&w.CRS),
+		"skip_bad_rows": in.into(&w.SkipBadRows),
+		"outlines":      in.array(each(in, w.addOutline)),
 	})
 	if err == nil && len(w.columns) == 0 {
 		err = errors.New("it has no columns")

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/locus-solver/locus/solvers/internal/input"
 )
@@ -32,10 +33,38 @@ func parseNumber[T cellText](cell T, decimal string) (float64, bool) {
 	case n.mark != ',':
 		return parseFinite(string(cell))
 	}
-	if hasLetter(cell) {
-		return 0, false
+	if !hasLetter(cell) {
+		return parseFormatted(string(cell), decimal)
 	}
-	return parseFormatted(string(cell), decimal)
+	if amount, ok := withoutCurrencyCode(string(cell)); ok && !hasLetter(amount) {
+		return parseFormatted(amount, decimal)
+	}
+	return 0, false
+}
+
+// currencyCodes are the currencies that are written with letters. No longer one starts or ends with an earlier one.
+var currencyCodes = strings.Fields(`USD EUR GBP CHF JPY CNY RMB INR BRL CAD AUD NZD MXN SEK NOK DKK PLN CZK HUF RUB ZAR KRW
+	US$ AU$ CA$ NZ$ HK$ R$ A$ C$ S$ kr. kr Fr. zł Kč Ft lei Rs. Rs Rp RM`)
+
+func withoutCurrencyCode(cell string) (string, bool) {
+	const longestAmount = 40
+	if len(cell) > longestAmount || !strings.ContainsAny(cell, "0123456789") {
+		return "", false
+	}
+	for _, code := range currencyCodes {
+		if amount, found := strings.CutPrefix(cell, code); found {
+			return amount, true
+		}
+		if amount, found := strings.CutSuffix(cell, code); found {
+			return amount, true
+		}
+	}
+	return "", false
+}
+
+// isUnitSign reports whether a character may stand before or after a number: a currency's sign, or that of degrees.
+func isUnitSign(c rune) bool {
+	return unicode.Is(unicode.Sc, c) || unicode.IsSpace(c) || strings.ContainsRune("°円元원", c)
 }
 
 // plainNumber is an optional sign and then digits, with at most one point or comma among them. Nearly every number in a
@@ -113,7 +142,7 @@ func parseFormatted(cell, decimal string) (float64, bool) {
 		thousands = ","
 	}
 	if !onlyNumerals(cell, decimal) {
-		cell = strings.TrimSpace(strings.Trim(cell, "€£$°"))
+		cell = strings.TrimFunc(strings.TrimSuffix(cell, "руб."), isUnitSign)
 		cell = tidyMarks.Replace(cell)
 		cell = strings.ReplaceAll(cell, thousands, "_")
 	}

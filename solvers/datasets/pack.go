@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/sqlite"
 )
 
 // ErrTooManyRows means that Pack has stopped reading at its limit.
@@ -28,6 +30,8 @@ type limits struct {
 	bytes int64
 	// rows is 0 for no limit.
 	rows int64
+	// system is no limit, but goes to every sheet with them: the user's coordinate system, or empty.
+	system string
 }
 
 const (
@@ -41,33 +45,45 @@ func (l limits) cells() int64 { return l.bytes / bytesPerCell }
 
 func (l limits) tooManyRows(rows int) bool { return l.rows > 0 && int64(rows) > l.rows }
 
-// The first bytes of a ZIP archive, which an XLSX workbook is, and of the older files of Microsoft Office.
-var (
-	zipMagic    = []byte("PK\x03\x04")
-	officeMagic = []byte("\xd0\xcf\x11\xe0")
-)
+// zipMagic starts a ZIP archive, which an XLSX workbook is too.
+var zipMagic = []byte("PK\x03\x04")
 
 func pack(file *spool, options Options, maxRows int64) (*Packed, error) {
 	decimal, known := map[string]string{"": "", "point": ".", "comma": ","}[options.Decimal]
 	if !known {
 		return nil, refuse("decimal must be point or comma, got %s", input.Quote(options.Decimal))
 	}
-	within := limits{bytes: cmp.Or(options.MaxBytes, DefaultMaxBytes), rows: maxRows}
-	var s *sheet
-	var err error
-	switch start := file.start(); {
-	case bytes.HasPrefix(start, zipMagic):
-		s, err = readWorkbook(file, options.Sheet, within)
-	case bytes.HasPrefix(start, officeMagic):
-		err = refuse("this is an old .xls workbook, or one with a password; save it as .xlsx or CSV")
-	default:
-		s, err = readText(file, within)
+	if system := geo.SystemNamed(options.CRS); system.Stated() && system.Known == nil {
+		return nil, refuse("crs: %s", system.Failure)
 	}
+	if options.Encoding != "" && encodingNamed(options.Encoding) == nil {
+		return nil, refuse("the encoding %s is unknown; give one such as utf-8, windows-1251, gbk or shift_jis",
+			input.Quote(options.Encoding))
+	}
+	within := limits{bytes: cmp.Or(options.MaxBytes, DefaultMaxBytes), rows: maxRows, system: options.CRS}
+	s, err := readAnyFormat(file, options, within)
 	if failure := file.failure(); failure != nil { // It comes first, since a file that is cut short seems malformed.
 		return nil, fmt.Errorf("reading the file: %w", failure)
 	}
 	if err != nil {
 		return nil, err
 	}
+	s.table.SkipBadRows = options.SkipBadRows
 	return s.pack(decimal)
+}
+
+func readAnyFormat(file *spool, options Options, within limits) (*sheet, error) {
+	start := file.start()
+	switch {
+	case bytes.HasPrefix(start, zipMagic):
+		return readArchive(file, options, within)
+	case bytes.HasPrefix(start, []byte(sqlite.Magic)):
+		return readGeoPackage(file, options, within)
+	case bytes.HasPrefix(bytes.TrimLeft(start, "\ufeff \t\r\n"), []byte("<")) && bytes.Contains(start, []byte("<kml")):
+		return readKML(file.reader, within)
+	}
+	if err := foreignFormat(start); err != nil {
+		return nil, err
+	}
+	return readText(file, options, within)
 }

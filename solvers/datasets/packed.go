@@ -16,7 +16,7 @@ import (
 // Its Bytes are a stored format. It is safe for concurrent use if its source is.
 type Packed struct {
 	about description
-	// stream has the described columns, and then one of lines.
+	// stream has the described columns, then one of lines, and then one of outlines if there are any.
 	stream *cells.Stream
 	// byHeader has the first column of each header.
 	byHeader map[string]*column
@@ -25,15 +25,20 @@ type Packed struct {
 // description is all of a dataset but its cells and lines. Its JSON is part of the stored format, and the fields are
 // those of Dataset.
 type description struct {
-	Columns    []column            `json:"columns"`
-	Unit       string              `json:"unit"`
-	Candidates map[string][]string `json:"candidates"`
-	Warnings   []string            `json:"warnings"`
+	Columns     []column            `json:"columns"`
+	Unit        string              `json:"unit"`
+	Candidates  map[string][]string `json:"candidates"`
+	Warnings    []string            `json:"warnings"`
+	CRS         string              `json:"crs,omitempty"`
+	SkipBadRows bool                `json:"skip_bad_rows,omitempty"`
+	// Outlines is true if some rows are polygons.
+	Outlines bool `json:"outlines,omitempty"`
 }
 
 type column struct {
 	Header  string `json:"header"`
 	Decimal string `json:"decimal"`
+	Doubt   string `json:"doubt,omitempty"`
 	// SaysTotal is true if any cell starts with a word for a total. No other column is searched for one.
 	SaysTotal bool `json:"says_total,omitempty"`
 	// Dictionary, unless it is empty, has texts for which the cells hold only a number. See dictionary.go.
@@ -52,7 +57,11 @@ func Open(source io.ReaderAt, size int64) (*Packed, error) {
 	if err := json.Unmarshal(stream.Description, &about); err != nil {
 		return nil, fmt.Errorf("%w: its description: %w", cells.ErrCorrupt, err)
 	}
-	if stream.Columns() != len(about.Columns)+1 {
+	columns := len(about.Columns) + 1
+	if about.Outlines {
+		columns++
+	}
+	if stream.Columns() != columns {
 		return nil, fmt.Errorf("%w: its description does not match its columns", cells.ErrCorrupt)
 	}
 	return newPacked(about, stream), nil
@@ -116,6 +125,10 @@ func (p *Packed) scanLines(first, end int, visit func(line int)) error {
 	})
 }
 
+func (p *Packed) scanOutlines(visit cells.Visitor) error {
+	return p.stream.Scan(len(p.about.Columns)+1, 0, p.Len(), visit)
+}
+
 // rowName says for a message where a row is in the file, as in "line 4". If that cannot be read, the message is still
 // worth giving, so it counts the rows instead.
 func (p *Packed) rowName(row int) string {
@@ -135,17 +148,19 @@ func cellName(rowName, header string) string { return rowName + ", column " + in
 // Unpack returns the dataset with every cell as a string.
 func (p *Packed) Unpack() (*Dataset, error) {
 	d := &Dataset{
-		Lines:      make([]int, 0, p.Len()),
-		Unit:       p.about.Unit,
-		Candidates: maps.Clone(p.about.Candidates),
-		Warnings:   slices.Clone(p.about.Warnings),
+		Lines:       make([]int, 0, p.Len()),
+		Unit:        p.about.Unit,
+		Candidates:  maps.Clone(p.about.Candidates),
+		Warnings:    slices.Clone(p.about.Warnings),
+		CRS:         p.about.CRS,
+		SkipBadRows: p.about.SkipBadRows,
 	}
 	for _, c := range p.about.Columns {
 		text, ends, err := p.readText(&c)
 		if err != nil {
 			return nil, err
 		}
-		unpacked := Column{Header: c.Header, Cells: make([]string, len(ends)), Decimal: c.Decimal}
+		unpacked := Column{Header: c.Header, Cells: make([]string, len(ends)), Decimal: c.Decimal, Doubt: c.Doubt}
 		start := 0
 		for row, end := range ends {
 			unpacked.Cells[row] = text[start:end]
@@ -156,14 +171,20 @@ func (p *Packed) Unpack() (*Dataset, error) {
 	if err := p.scanLines(0, p.Len(), func(line int) { d.Lines = append(d.Lines, line) }); err != nil {
 		return nil, err
 	}
-	return d, nil
+	if !p.about.Outlines {
+		return d, nil
+	}
+	return d, p.scanOutlines(func(_ int, cell []byte) error {
+		d.Outlines = append(d.Outlines, slices.Clone(cell))
+		return nil
+	})
 }
 
 // tableWriter makes a Packed. Its description has no Columns until it is finished.
 type tableWriter struct {
 	description
-	columns []*columnWriter
-	lines   cells.Writer
+	columns         []*columnWriter
+	lines, outlines cells.Writer
 }
 
 type columnWriter struct {
@@ -190,13 +211,23 @@ func (w *tableWriter) addLine(line int) {
 	w.lines.Add(string(lead))
 }
 
+// addOutline gives the next row its polygons, which may be none.
+func (w *tableWriter) addOutline(outline []byte) {
+	w.outlines.Add(string(outline))
+	w.Outlines = w.Outlines || len(outline) > 0
+}
+
 func (w *tableWriter) finish() (*Packed, error) {
 	var all []*cells.Writer
 	for _, c := range w.columns {
 		w.Columns = append(w.Columns, c.column)
 		all = append(all, &c.cells)
 	}
-	stream, err := cells.Join(w.description, append(all, &w.lines))
+	all = append(all, &w.lines)
+	if w.Outlines {
+		all = append(all, &w.outlines)
+	}
+	stream, err := cells.Join(w.description, all)
 	if err != nil {
 		return nil, err
 	}

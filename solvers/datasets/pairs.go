@@ -79,7 +79,7 @@ func (p *Packed) Pairs(mapping map[string]string) (*table.PairFile, error) {
 		}
 	}
 	long := longFile{dataset: p, choice: c}
-	return &table.PairFile{Len: p.Len(), Warnings: p.about.Warnings, Scan: long.scan, Place: long.place}, nil
+	return &table.PairFile{Len: p.Len(), Warnings: p.about.Warnings, Headers: c.headers(), Scan: long.scan, Place: long.place}, nil
 }
 
 // isWide reports whether the file has a column for each destination. A mapping of the destination settles it.
@@ -187,7 +187,8 @@ func (p *Packed) widePairs(c choice) (*table.PairFile, error) {
 	}
 	wide := wideFile{dataset: p, origins: p.wideOrigins(c)}
 	count := p.Len() * (len(p.about.Columns) - 1)
-	return &table.PairFile{Len: count, Warnings: p.about.Warnings, Scan: wide.scan, Place: wide.place}, nil
+	headers := map[string]string{table.Origin: wide.origins.Header}
+	return &table.PairFile{Len: count, Warnings: p.about.Warnings, Headers: headers, Scan: wide.scan, Place: wide.place}, nil
 }
 
 // wideHint ends a refusal that a long file with unknown headers would get.

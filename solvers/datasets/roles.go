@@ -2,12 +2,8 @@ package datasets
 
 import (
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
-	"unicode"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/locus-solver/locus/solvers/internal/input"
 )
@@ -20,6 +16,10 @@ type role struct {
 	// words mark a header that has one of them, and wholes one that is nothing else. Both are in lower case, without
 	// accents.
 	words, wholes []string
+	// further are more words, and ideographs mark a header anywhere in it. Both count only if no header has the others.
+	further, ideographs []string
+	// asides mark a header that is about the role and does not play it.
+	asides []string
 }
 
 // scope says which tables have a role.
@@ -36,10 +36,17 @@ var roles = slices.Concat(
 	[]role{
 		{
 			name: "lon", numeric: true,
-			words:  strings.Fields("lon lng longitude longitud longitudine laengengrad langengrad"),
-			wholes: []string{"long"},
+			words:      strings.Fields("lon lng longitude longitud longitudine laengengrad langengrad"),
+			wholes:     []string{"long"},
+			further:    words("intptlong intptlon longitudine lengtegraad długość délka boylam долгота довгота 경도 lons"),
+			ideographs: strings.Fields("经度 經度 経度"),
 		},
-		{name: "lat", numeric: true, words: strings.Fields("lat latitude latitud latitudine breitengrad")},
+		{
+			name: "lat", numeric: true,
+			words:      strings.Fields("lat latitude latitud latitudine breitengrad"),
+			further:    words("intptlat breedtegraad szerokość šířka enlem широта 위도 lats"),
+			ideographs: strings.Fields("纬度 緯度"),
+		},
 		{
 			name: "x", numeric: true,
 			words:  strings.Fields("x easting eastings xcoord rechtswert"),
@@ -56,27 +63,43 @@ var roles = slices.Concat(
 			words: strings.Fields(`pop population demand expenditure spend spending households inhabitants residents
 				poblacion habitantes habitants einwohner bevolkerung weight`),
 			wholes: strings.Fields("w customers people"),
+			further: words(`totpop poptot ptot popestimate ewz einwohnerzahl kaufkraft população populacao moradores popolazione
+				abitanti residenti inwoners bevolking ludność obyvatel nüfus befolkning folkmängd väkiluku население
+				численность населення 인구 인구수 hogares ménages haushalte persons personen`),
+			ideographs: strings.Fields("人口 世帯数 户数"),
+			asides: strings.Fields(`point no nr index idx key date moe margin error se stderr cv dens dichte densidad densite
+				densidade km mi ha sqkm sqmi hectare acre ratio плотность`),
 		},
 		{
 			name: "quality", numeric: true, scope: onlyFacilities,
-			words:  strings.Fields("quality attractiveness footage floorspace sqft sqm vkf verkaufsflache"),
-			wholes: strings.Fields("size floor_area sales_area floor_space"),
+			words:      strings.Fields("quality attractiveness footage floorspace sqft sqm vkf verkaufsflache"),
+			wholes:     strings.Fields("size floor_area sales_area floor_space"),
+			further:    words("superficie surface oppervlakte powierzchnia площадь 면적"),
+			ideographs: strings.Fields("面积 面積"),
 		},
 		{
 			name: "chain", scope: onlyFacilities,
-			words:  strings.Fields("chain brand retailer fascia banner operator cadena marca kette enseigne"),
-			wholes: strings.Fields("company owner"),
+			words:      strings.Fields("chain brand retailer fascia banner operator cadena marca kette enseigne"),
+			wholes:     strings.Fields("company owner"),
+			further:    words("marke insegna keten sieć rede bandeira бренд сеть 브랜드"),
+			ideographs: strings.Fields("品牌 ブランド チェーン"),
 		},
 		{
-			name:   "name",
-			words:  strings.Fields("name nombre nom"),
-			wholes: strings.Fields("city town place store zone label municipio ort bezeichn bezeichnung demand_zone"),
+			name:       "name",
+			words:      strings.Fields("name nombre nom"),
+			wholes:     strings.Fields("city town place store zone label municipio ort bezeichn bezeichnung demand_zone"),
+			further:    words("nome naam nazwa navn namn gemeinde gemeente commune comune название наименование город 이름"),
+			ideographs: strings.Fields("名称 名稱 名前 店名 城市 市区町村"),
 		},
 	},
 	plainRoles(notFacilities, `perception min_distance decay_rate weight_min weight_max spending_rate spending_shift
 		cost_offset cost_exponent follower_cost_offset follower_cost_exponent`),
 	plainRoles(onlyFacilities, "quality_max fixed_cost closing_cost operating_cost change_cost downgrade_divisor"),
 )
+
+func roleNamed(name string) role {
+	return roles[slices.IndexFunc(roles, func(r role) bool { return r.name == name })]
+}
 
 // plainRoles returns numeric roles that go only by their own names.
 func plainRoles(tables scope, names string) []role {
@@ -148,70 +171,3 @@ func misspeltRole(header string) string {
 
 // unusedMark ends the name of a label that would otherwise be taken for a role.
 const unusedMark = " (unused)"
-
-// wordStart matches where a capital follows a small letter, or a digit follows any letter.
-var wordStart = regexp.MustCompile(`(\p{Ll})(\p{Lu})|(\pL)(\d)`)
-
-// words splits a header such as "C_Easting" or "Población2020", and gives its parts in lower case without accents.
-func words(header string) []string {
-	dropAccent := func(c rune) rune {
-		if unicode.Is(unicode.Mn, c) {
-			return -1
-		}
-		return c
-	}
-	bare := strings.Map(dropAccent, norm.NFD.String(header))
-	spaced := wordStart.ReplaceAllString(bare, "$1$3 $2$4")
-	return strings.FieldsFunc(strings.ToLower(spaced), func(c rune) bool {
-		return !unicode.IsLetter(c) && !unicode.IsDigit(c)
-	})
-}
-
-// asides mark a header that is about a quantity and not the quantity, such as "Demand Zone" or "pop_density".
-var asides = strings.Fields("id code zone area name type class density rank growth change percent pct share per unused")
-
-// A cell of more bytes or words than these is a sentence, in which a role's word means nothing.
-const (
-	longestHeader = 100
-	mostWords     = 4
-)
-
-// fits reports whether a header of those words may play the role.
-func (r role) fits(parts []string, whole string) bool {
-	hasOneOf := func(list []string) bool {
-		return slices.ContainsFunc(parts, func(part string) bool { return slices.Contains(list, part) })
-	}
-	if slices.Contains(r.wholes, whole) {
-		return true
-	}
-	if len(parts) > mostWords || !hasOneOf(r.words) {
-		return false
-	}
-	return !r.numeric || !hasOneOf(asides)
-}
-
-// recognise returns the headers that may play each role. A role's own name excludes its other spellings.
-func recognise(headers []string) map[string][]string {
-	exact := map[string][]string{}
-	found := map[string][]string{}
-	for _, header := range headers {
-		if len(header) > longestHeader {
-			continue
-		}
-		parts := []string{strings.ToLower(trim(header))}
-		if !spellings[parts[0]] { // One such as "wEiGhT" must not be split at its capitals.
-			parts = words(header)
-		}
-		whole := strings.Join(parts, "_")
-		if roleNames[whole] {
-			exact[whole] = append(exact[whole], header)
-			continue
-		}
-		k := slices.IndexFunc(roles, func(r role) bool { return r.fits(parts, whole) })
-		if k >= 0 {
-			found[roles[k].name] = append(found[roles[k].name], header)
-		}
-	}
-	maps.Copy(found, exact)
-	return found
-}

@@ -3,11 +3,10 @@ package datasets
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"unicode/utf8"
-
-	"github.com/locus-solver/locus/solvers/internal/table"
 )
 
 const (
@@ -25,6 +24,10 @@ type format struct {
 	usual string
 	// typed is true if the file marks its numbers as such.
 	typed bool
+	// fractions, unless it is nil, marks the only columns in which a cell with a point may be such a number.
+	fractions map[int]bool
+	// isLayer is true if the first record is surely the header, and every other one a row.
+	isLayer bool
 }
 
 // sheet turns the records of a file into columns as they are read. A record is the cells of a line, a workbook's row
@@ -47,6 +50,19 @@ type sheet struct {
 	hasPlace    bool
 	// hasPairs is true for a table of travel costs with a row for each pair, and no coordinates.
 	hasPairs bool
+	// headerless is true if the header is a row too, and stacked if it takes names from the record above.
+	headerless, stacked bool
+	// grouped has, for some columns, the header with the text above it.
+	grouped []string
+	// placeColumns are those that may hold a coordinate. derivation is nil unless it makes two more.
+	placeColumns []int
+	derivation   *derivation
+
+	// subheaderLines and notes are the records below the header that are no rows.
+	subheaderLines []int
+	notes          []heldRow
+	// outline is that of the feature at hand, in a layer.
+	outline []byte
 
 	table     tableWriter
 	surveys   []survey
@@ -75,91 +91,16 @@ func (s *sheet) add(record []string, line int) bool {
 	return s.header == nil || !s.limits.tooManyRows(s.rows())
 }
 
-// rows is how many records are below the header.
-func (s *sheet) rows() int { return s.records - s.titleLength - 1 }
+// rows is how many records are rows of the table.
+func (s *sheet) rows() int {
+	rows := s.records - s.titleLength - len(s.subheaderLines) - len(s.notes)
+	if s.headerless {
+		return rows
+	}
+	return rows - 1
+}
 
 func (s *sheet) tooManyCells() bool { return int64(len(s.header))*int64(s.records) > s.limits.cells() }
-
-// chooseHeader finds the header among the waiting records, and adds those below it as rows. It does so only once.
-func (s *sheet) chooseHeader() {
-	if len(s.top) == 0 {
-		return
-	}
-	s.titleLength, s.hasPlace = findHeader(s.top)
-	s.header = s.top[s.titleLength]
-	s.headerLine = s.topLines[s.titleLength]
-	if !slices.ContainsFunc(s.header, isWord) && !numbersSites(s.header) {
-		s.refusal = refuse("%s %d holds numbers where the column names should be; add a header such as x, y, weight",
-			s.unit, s.headerLine)
-	}
-	names := columnNames(s.header)
-	candidates := recognise(names)
-	numeric := numericHeaders(candidates)
-	degrees := setOf(candidates["lon"], candidates["lat"])
-	for _, name := range names {
-		c := &columnWriter{column: column{Header: name}}
-		s.table.columns = append(s.table.columns, c)
-		s.surveys = append(s.surveys, survey{column: c, typed: s.typed, numeric: numeric[name], degrees: degrees[name]})
-	}
-	if isLong(names) {
-		s.prepareForPairs(names)
-	}
-	for k := s.titleLength + 1; k < len(s.top); k++ {
-		s.addRow(s.top[k], s.topLines[k])
-	}
-	s.top = nil
-}
-
-// numbersSites reports whether a header is that of a matrix: an empty corner, and then sites by their whole numbers.
-func numbersSites(header []string) bool {
-	notWhole := func(cell string) bool { return cell == "" || strings.Trim(trim(cell), "0123456789") != "" }
-	return !isFilled(header[0]) && !slices.ContainsFunc(header[1:], notWhole)
-}
-
-// prepareForPairs gives a dictionary to the columns of origins and destinations, which repeat a few names many times.
-// The limit on rows is one on places, so only that on cells applies.
-func (s *sheet) prepareForPairs(names []string) {
-	found := recognisePairs(names)
-	repetitive := setOf(found[table.Origin], found[table.Destination])
-	for _, c := range s.table.columns {
-		if repetitive[c.Header] {
-			c.codes = &codes{of: map[string]string{}}
-		}
-	}
-	if !s.hasPlace {
-		s.hasPairs = true
-		s.limits.rows = 0
-	}
-}
-
-// findHeader returns the first record that names coordinates. If none does, it is the first of the fullest, where a
-// record must have half as many cells again as an earlier one to count as fuller.
-func findHeader(records [][]string) (index int, hasPlace bool) {
-	for k, record := range records {
-		if namesPlace(recognise(record)) {
-			return k, true
-		}
-		if filled(record) > filled(records[index])*3/2 {
-			index = k
-		}
-	}
-	return index, false
-}
-
-// columnNames tidies the header's cells, names the empty ones, and makes repeated ones differ.
-func columnNames(header []string) []string {
-	names := make([]string, len(header))
-	taken := map[string]bool{}
-	for k, cell := range header {
-		name := cmp.Or(singleSpaced(trim(cell)), fmt.Sprint(unnamedPrefix, k+1))
-		for taken[name] {
-			name += fmt.Sprintf(" (%d)", k+1)
-		}
-		taken[name] = true
-		names[k] = name
-	}
-	return names
-}
 
 const unnamedPrefix = "column "
 
@@ -167,7 +108,13 @@ const unnamedPrefix = "column "
 const shortRowEnding = "; the last ones count as empty"
 
 func (s *sheet) addRow(record []string, line int) {
-	if s.refusal != nil || s.tooManyCells() {
+	if s.refusal == nil && !s.tooManyCells() && !s.setAside(record, line) {
+		s.storeRow(record, line)
+	}
+}
+
+func (s *sheet) storeRow(record []string, line int) {
+	if s.refusal != nil {
 		return
 	}
 	width := len(s.header)
@@ -182,10 +129,19 @@ func (s *sheet) addRow(record []string, line int) {
 		s.shortRows = append(s.shortRows, warning+shortRowEnding)
 	}
 	s.table.addLine(line)
-	for k := range s.surveys {
+	for k := range width {
 		cell := trim(cellAt(record, k))
 		s.surveys[k].column.add(cell)
 		s.surveys[k].note(cell, line)
+	}
+	if s.derivation != nil {
+		coordinates, outline := s.derivation.read(record)
+		for axis, cell := range coordinates {
+			s.surveys[width+axis].column.add(cell)
+		}
+		s.table.addOutline(outline)
+	} else if s.isLayer {
+		s.table.addOutline(s.outline)
 	}
 }
 
@@ -210,8 +166,9 @@ func (s *sheet) pack(decimal string) (*Packed, error) {
 	if err := s.check(); err != nil {
 		return nil, err
 	}
-	if s.titleLength > 0 {
-		s.warn("the header is %s %d; the text above it was taken as a title", s.unit, s.headerLine)
+	s.warnOfMargins()
+	if s.derivation != nil && s.derivation.warning != "" {
+		s.warn("%s", s.derivation.warning)
 	}
 	for _, warning := range s.shortRows {
 		if len(s.warnings) < mostWarnings {
@@ -244,10 +201,13 @@ func (s *sheet) candidates() map[string][]string {
 	var headers []string
 	onlyWords := map[string]bool{}
 	for _, c := range s.surveys {
-		headers = append(headers, c.column.Header)
-		onlyWords[c.column.Header] = !c.hasNumber
+		if c.derivedRole == "" {
+			headers = append(headers, c.column.Header)
+			onlyWords[c.column.Header] = !c.hasNumber
+		}
 	}
 	candidates := recognise(headers)
+	s.addGroupedAndDerived(candidates)
 	for _, r := range roles {
 		if !r.numeric {
 			continue
@@ -259,6 +219,32 @@ func (s *sheet) candidates() map[string][]string {
 		}
 	}
 	return candidates
+}
+
+// addGroupedAndDerived offers a role that has no candidate the columns whose groups name it. Derived columns replace all
+// other candidates for the place.
+func (s *sheet) addGroupedAndDerived(candidates map[string][]string) {
+	taken := setOf(slices.Collect(maps.Values(candidates))...)
+	byGroup := map[string][]string{}
+	for _, c := range s.surveys {
+		for role := range recognise([]string{c.grouped}) {
+			if candidates[role] == nil && !taken[c.column.Header] && !slices.Contains(placeRoles, role) {
+				byGroup[role] = append(byGroup[role], c.column.Header)
+			}
+		}
+	}
+	maps.Copy(candidates, byGroup)
+	if s.derivation == nil {
+		return
+	}
+	for _, role := range placeRoles {
+		delete(candidates, role)
+	}
+	for _, c := range s.surveys {
+		if c.derivedRole != "" {
+			candidates[c.derivedRole] = []string{c.column.Header}
+		}
+	}
 }
 
 func (s *sheet) warn(format string, args ...any) {

@@ -82,6 +82,35 @@ func (s *spool) start() []byte {
 	return data
 }
 
+// size reads the whole file, after which ReadAt may be used.
+func (s *spool) size() int64 {
+	size, _ := io.Copy(io.Discard, s.reader()) // failure reports why it may be short.
+	return size
+}
+
+// ReadAt implements io.ReaderAt. All chunks but the last are as long as the first.
+func (s *spool) ReadAt(into []byte, offset int64) (n int, err error) {
+	length := int64(max(len(s.chunks[0]), 1))
+	for n < len(into) {
+		k, within := (offset+int64(n))/length, (offset+int64(n))%length
+		switch {
+		case offset < 0 || k >= int64(len(s.chunks)):
+			return n, io.EOF
+		case s.chunks[k] == nil && s.overflow != nil:
+			read, err := s.overflow.ReadAt(into[n:min(len(into), n+int(length-within))], overflowOffset(int(k))+within)
+			if err != nil {
+				return n + read, err
+			}
+			n += read
+		case within >= int64(len(s.chunks[k])):
+			return n, io.EOF
+		default:
+			n += copy(into[n:], s.chunks[k][within:])
+		}
+	}
+	return n, nil
+}
+
 // failure is the error of the source, unless that is its end.
 func (s *spool) failure() error {
 	if s.err == io.EOF { //nolint:errorlint // One that is wrapped is no clean end.

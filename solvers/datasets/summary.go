@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/geo"
 )
 
 // Summary says how a dataset reads without a mapping. Its JSON is a stored format.
@@ -14,6 +16,8 @@ type Summary struct {
 	Headers []string          `json:"headers"`
 	// Warnings include what would keep the dataset from being used as it is.
 	Warnings []string `json:"warnings"`
+	// CRS names the coordinate system that the file or its upload has stated, if any.
+	CRS string `json:"crs,omitempty"`
 }
 
 // Summary describes the dataset. It checks every number, and holds none. It fails if the stored form cannot be read.
@@ -22,10 +26,8 @@ func (p *Packed) Summary() (Summary, error) {
 	if err != nil {
 		return Summary{}, err
 	}
-	summary := Summary{Rows: p.Len(), Columns: map[string]string{}, Headers: p.headers(), Warnings: []string{}}
-	for name, chosen := range c.columns {
-		summary.Columns[name] = chosen.Header
-	}
+	summary := Summary{Rows: p.Len(), Columns: c.headers(), Headers: p.headers(), Warnings: []string{}}
+	summary.CRS = geo.SystemNamed(p.about.CRS).Name
 
 	s := &selection{dataset: p, use: plainUse(c.has("quality") && !c.mayHave("weight"))}
 	err = s.apply(nil)
@@ -73,7 +75,7 @@ func (p *Packed) Rows(offset, limit int) ([]map[string]any, error) {
 	}
 	fill := func(name string, from *column, numeric bool) error {
 		return p.scanRows(from, first, end, func(row int, cell []byte) error {
-			rows[row-first][name] = shownCell(cell, from.Decimal, numeric)
+			rows[row-first][name] = shownCell(cell, name, from.Decimal, numeric)
 			return nil
 		})
 	}
@@ -104,11 +106,11 @@ func (p *Packed) shownChoice() (choice, []role, error) {
 }
 
 // shownCell is a number if the cell should be one and is, and otherwise its text.
-func shownCell(cell []byte, decimal string, numeric bool) any {
+func shownCell(cell []byte, role, decimal string, numeric bool) any {
 	if !numeric {
 		return string(cell)
 	}
-	if x, ok := parseNumber(cell, decimal); ok {
+	if x, ok := parseRole(cell, role, decimal); ok {
 		return x
 	}
 	return string(cell)

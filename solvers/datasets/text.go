@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"regexp"
 
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
@@ -14,6 +14,8 @@ import (
 // sampleBytes is how much of a text is examined for its format and separator. There must be a limit, because with the
 // wrong separator a quoted cell may never end.
 const sampleBytes = 1 << 20
+
+var markup = regexp.MustCompile(`^(?i)<(\?xml|!doctype|html|table)`)
 
 var byteOrderMark = []byte("\xef\xbb\xbf")
 
@@ -32,18 +34,22 @@ func (t textFile) open() io.Reader {
 	return transform.NewReader(transform.NewReader(raw, t.decoder), &plainText{})
 }
 
-// readText reads CSV or GeoJSON. A text that is not UTF-16 is read as UTF-8 until that fails, and then once more.
-func readText(file *spool, within limits) (*sheet, error) {
+// readText reads CSV or GeoJSON. Unless the options name an encoding, a text that is not UTF-16 is read as UTF-8 until
+// that fails, and then once more in the likeliest other.
+func readText(file *spool, options Options, within limits) (*sheet, error) {
+	if named := encodingNamed(options.Encoding); named != nil {
+		return textFile{file: file, decoder: unicode.BOMOverride(named.NewDecoder())}.read(within)
+	}
 	s, err := textFile{file: file, decoder: likelyDecoder(file.start())}.read(within)
 	if !errors.Is(err, encoding.ErrInvalidUTF8) {
 		return s, err
 	}
-	s, err = textFile{file: file, decoder: charmap.Windows1252.NewDecoder()}.read(within)
+	guess := guessEncoding(foreignLines(file.reader()))
+	s, err = textFile{file: file, decoder: guess.encoding.NewDecoder()}.read(within)
 	if err != nil {
 		return nil, err
 	}
-	const guess = "the file is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8"
-	s.warnings = append([]string{guess}, s.warnings...)
+	s.warnings = append([]string{guess.warning()}, s.warnings...)
 	return s, nil
 }
 
@@ -67,6 +73,10 @@ func (t textFile) read(within limits) (*sheet, error) {
 	start := bytes.TrimSpace(sample)
 	if bytes.HasPrefix(start, []byte("{")) || bytes.HasPrefix(start, []byte("[{")) {
 		return readGeoJSON(t, within)
+	}
+	if markup.Match(start) {
+		return nil, refuse("this is XML or HTML, such as GPX, GML or a web page saved as .xls; " +
+			"save its table as CSV, or its layer as GeoPackage")
 	}
 	return readCSV(t, sample, within)
 }
@@ -100,7 +110,7 @@ func (p *plainText) Transform(to, from []byte, _ bool) (written, read int, err e
 		case c == endOfFile:
 			p.heldMarks++
 		case p.heldZero:
-			return written, read, refuse("the file is not CSV, TSV, XLSX or GeoJSON; save it as one of those")
+			return written, read, refuse("the file is not CSV, TSV, XLSX or GeoJSON, nor a layer that Locus reads; save it as one of those")
 		case written == len(to):
 			return written, read, transform.ErrShortDst
 		case p.heldMarks > 0: // They were no padding. The byte c waits for them.

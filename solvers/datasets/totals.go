@@ -33,13 +33,39 @@ func saysTotal(cell string) bool {
 }
 
 // columnSum is the sum of a column's numbers, and their largest magnitude.
-type columnSum struct{ sum, largest float64 }
+type columnSum struct {
+	sum, largest float64
+	count        int
+	last         float64
+	// counts is true while each is 1 more than the last, from 0 or 1. years counts those that may be one.
+	counts bool
+	years  int
+}
 
 func (c *columnSum) add(x float64) {
+	const firstYear, lastYear = 1950, 2050
 	c.sum += x
 	if math.Abs(x) > c.largest {
 		c.largest = math.Abs(x)
 	}
+	c.counts = c.counts && (x == c.last+1 || (c.count == 0 && x == 0))
+	if firstYear <= x && x <= lastYear && x == math.Trunc(x) {
+		c.years++
+	}
+	c.count++
+	c.last = x
+}
+
+// seemsNoAmount says what the numbers seem to be, unless that is an amount.
+func (c columnSum) seemsNoAmount() string {
+	const telling = 4
+	switch {
+	case c.count >= telling && c.counts:
+		return "the rows' numbers"
+	case c.count > 1 && c.years == c.count:
+		return "years"
+	}
+	return ""
 }
 
 // isTotal reports whether x, one of the numbers, is the sum of the others: |sum − 2x| ≤ sumTolerance |x|.
@@ -112,7 +138,7 @@ func (s *selection) findTotalSigns() (*totalSigns, error) {
 		}
 		c := s.columns[role]
 		err := mark(rows, c, func(cell []byte) bool {
-			x, _ := parseNumber(cell, c.Decimal) // It has been checked.
+			x, _ := parseRole(cell, role, c.Decimal) // One that cannot be read is 0, and no total.
 			return sum.isTotal(x)
 		})
 		if err != nil {
@@ -142,7 +168,7 @@ func (s *selection) checkTotals() (warnings []string, err error) {
 	}
 	many := p.Len() >= tellingRows
 	for row := range p.Len() {
-		if !signs.any.has(row) {
+		if !signs.any.has(row) || s.bad.rows.has(row) {
 			continue
 		}
 		label := signs.label(row)

@@ -11,6 +11,12 @@ type Use struct {
 	Kind Kind
 	// PlaceOptional allows a table with no coordinates at all.
 	PlaceOptional bool
+	// CRS, unless it is empty, replaces the dataset's coordinate system.
+	CRS string
+	// SkipBadRows leaves out the rows that cannot be read, with a warning, in place of refusing them.
+	SkipBadRows bool
+	// Defaults has a number for some roles, which stands in for an empty cell or a missing column.
+	Defaults map[string]float64
 }
 
 // Kind says what the rows of a table of places are, and so which columns it has.
@@ -58,6 +64,13 @@ var specialRoles = map[Kind][]role{
 
 // Roles lists the names that a mapping may give to columns.
 func (u Use) Roles() []string { return append(Roles(), namesOf(specialRoles[u.Kind])...) }
+
+// DefaultableRoles lists the names that Defaults may have.
+func (u Use) DefaultableRoles() []string {
+	return namesOf(slices.DeleteFunc(u.ownRoles(), func(r role) bool {
+		return !r.numeric || slices.Contains(placeRoles, r.name)
+	}))
+}
 
 // hasSites reports whether the rows are existing or possible facilities.
 func (u Use) hasSites() bool {

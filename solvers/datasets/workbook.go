@@ -1,6 +1,7 @@
 package datasets
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -20,19 +21,19 @@ const largePart = 4 << 20
 
 // readWorkbook reads the sheet of that name, or without a name the first that has coordinates. If there is no room for
 // temporary files, it works in memory.
-func readWorkbook(file *spool, sheetName string, within limits) (*sheet, error) {
+func readWorkbook(file *spool, parts *archive, sheetName string, within limits) (*sheet, error) {
 	memoryOnly := excelize.Options{UnzipSizeLimit: within.bytes, UnzipXMLSizeLimit: within.bytes}
 	folder, err := os.MkdirTemp("", "locus-workbook-")
 	if err != nil {
-		return unpackWorkbook(file.reader(), memoryOnly, sheetName, within)
+		return unpackWorkbook(file.reader(), parts, memoryOnly, sheetName, within)
 	}
 	defer func() { _ = os.RemoveAll(folder) }()
 	onDisk := memoryOnly
 	onDisk.UnzipXMLSizeLimit = min(largePart, within.bytes)
 	onDisk.TmpDir = folder
-	s, err := unpackWorkbook(file.reader(), onDisk, sheetName, within)
+	s, err := unpackWorkbook(file.reader(), parts, onDisk, sheetName, within)
 	if errors.Is(err, errDiskFull) {
-		return unpackWorkbook(file.reader(), memoryOnly, sheetName, within)
+		return unpackWorkbook(file.reader(), parts, memoryOnly, sheetName, within)
 	}
 	return s, err
 }
@@ -43,7 +44,9 @@ func diskIsFull(folder string) bool {
 	return os.WriteFile(filepath.Join(folder, "probe"), make([]byte, chunkBytes), 0o600) != nil
 }
 
-func unpackWorkbook(file io.Reader, options excelize.Options, sheetName string, within limits) (_ *sheet, err error) {
+func unpackWorkbook(
+	file io.Reader, parts *archive, options excelize.Options, sheetName string, within limits,
+) (_ *sheet, err error) {
 	defer func() {
 		if cause := recover(); cause != nil { // The library trusts some indexes in the file.
 			err = fmt.Errorf("%v", cause)
@@ -65,7 +68,7 @@ func unpackWorkbook(file io.Reader, options excelize.Options, sheetName string, 
 		}
 		_ = opened.Close()
 	}()
-	book := &workbook{file: opened, limits: within, cellsLeft: within.cells()}
+	book := &workbook{file: opened, parts: parts, limits: within, cellsLeft: within.cells()}
 
 	names := book.sheetNames()
 	if sheetName == "" {
@@ -79,6 +82,7 @@ func unpackWorkbook(file io.Reader, options excelize.Options, sheetName string, 
 
 type workbook struct {
 	file   *excelize.File
+	parts  *archive
 	limits limits
 	// cellsLeft is how many more cells may be read from all sheets together, empty ones too.
 	cellsLeft int64
@@ -131,7 +135,10 @@ func (b *workbook) readSheet(name string) (*sheet, error) {
 		return nil, err
 	}
 	defer func() { _ = rows.Close() }()
-	s := &sheet{format: format{unit: "row", usual: ".", typed: true}, limits: b.limits}
+	facts := scanSheet(b.parts.sheetPart(name), b.limits)
+	merged := filler{merges: facts.merges, open: map[int]mergedText{}}
+	s := &sheet{format: format{unit: "row", usual: ".", typed: true, fractions: facts.fractions}, limits: b.limits}
+	hidden, firstHidden := 0, 0
 	wantsMore := true
 	for line := 1; wantsMore && rows.Next(); line++ {
 		record, err := rows.Columns(excelize.Options{RawCellValue: true})
@@ -143,11 +150,19 @@ func (b *workbook) readSheet(name string) (*sheet, error) {
 		case b.cellsLeft < 0:
 			return nil, errors.New("it has too many cells")
 		case anyFilled(record):
-			wantsMore = s.add(record, line)
+			wantsMore = s.add(merged.fill(record, line), line)
+			if rows.GetRowOpts().Hidden {
+				hidden++
+				firstHidden = cmp.Or(firstHidden, line)
+			}
 		case s.warnings == nil && onlyUnsavedFormulas(record):
 			s.warn("row %d has only formulas with no saved values, and was skipped; "+
 				"if it is a place, open the workbook and save it again", line)
 		}
+	}
+	if hidden > 0 {
+		s.warn("%d rows are hidden, as by a filter, and count all the same; the first is row %d. "+
+			"To leave them out, copy the visible rows to a new sheet", hidden, firstHidden)
 	}
 	s.chooseHeader()
 	return s, rows.Error()

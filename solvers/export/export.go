@@ -10,8 +10,10 @@ import (
 	"strings"
 
 	"github.com/locus-solver/locus/solvers"
+	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/layout"
 	"github.com/locus-solver/locus/solvers/internal/registry"
+	"github.com/locus-solver/locus/solvers/internal/table"
 )
 
 // Formats lists what Write can write.
@@ -67,7 +69,7 @@ func WriteWithin(
 	}
 	switch format {
 	case "geojson":
-		data, err = geoJSON(stored.summary, features, assignmentLines(m))
+		data, err = geoJSON(stored.summary, features, m)
 		return data, "application/geo+json", err
 	case "csv":
 		return CSV(featureRows(features, m.Geographic)), "text/csv; charset=utf-8", nil
@@ -93,7 +95,16 @@ func featuresOf(text []byte, s summary, m *solvers.Map) ([]layout.Feature, error
 			f.Properties["gap"] = s.Gap
 		}
 	}
-	return append(features, demandFeatures(m)...), nil
+	features = append(features, demandFeatures(m)...)
+	if system := geo.SystemNamed(m.CRS).Known; system != nil {
+		for _, f := range features {
+			if lon, lat, known := f.InDegrees(system); known {
+				f.Properties["lon"] = lon
+				f.Properties["lat"] = lat
+			}
+		}
+	}
+	return features, nil
 }
 
 func rowLocations(m *solvers.Map) map[layout.Row][]float64 {
@@ -112,7 +123,7 @@ func rowLocations(m *solvers.Map) map[layout.Row][]float64 {
 // object is one of JSON.
 type object = map[string]any
 
-func geoJSON(s summary, points []layout.Feature, lines []object) ([]byte, error) {
+func geoJSON(s summary, points []layout.Feature, m *solvers.Map) ([]byte, error) {
 	list := []object{}
 	for _, f := range points {
 		var geometry object
@@ -121,7 +132,13 @@ func geoJSON(s summary, points []layout.Feature, lines []object) ([]byte, error)
 		}
 		list = append(list, object{"type": "Feature", "geometry": geometry, "properties": f.Properties})
 	}
-	return json.Marshal(object{"type": "FeatureCollection", "features": append(list, lines...), "result": s})
+	collection := object{"type": "FeatureCollection", "features": append(list, assignmentLines(m)...), "result": s}
+	if code, isCode := strings.CutPrefix(m.CRS, "EPSG:"); isCode {
+		collection["crs"] = table.NamedSystem("urn:ogc:def:crs:EPSG::" + code)
+	} else if m.CRS != "" {
+		collection["crs"] = table.NamedSystem(m.CRS)
+	}
+	return json.Marshal(collection)
 }
 
 // position is a location as GeoJSON has it, with two or three coordinates.

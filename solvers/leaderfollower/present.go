@@ -3,7 +3,8 @@ package leaderfollower
 import "github.com/locus-solver/locus/solvers/internal/core"
 
 var presentation = core.Presentation{
-	Areas: []core.Path{{"new_facility"}},
+	Areas:        []core.Path{{"new_facility"}},
+	UndrawnAreas: []core.Path{{"follower"}},
 	Features: []core.Feature{
 		{Role: "leader", At: core.Path{"leader"}, Site: true},
 		{Role: "follower", At: core.Path{"follower"}},

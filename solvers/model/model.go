@@ -35,6 +35,9 @@ type Table struct {
 	Site     []string
 	Required []bool
 
+	// CRS is the coordinate system of X and Y, such as "EPSG:27700".
+	CRS string
+
 	// Other has the model's further columns by their names, such as "decay_rate" or "fixed_cost".
 	Other map[string][]float64
 }
@@ -56,6 +59,9 @@ func (t Table) MarshalJSON() ([]byte, error) {
 		if column != nil {
 			columns[name] = column
 		}
+	}
+	if t.CRS != "" {
+		columns["crs"] = t.CRS
 	}
 	if t.Required != nil {
 		columns["required"] = t.Required

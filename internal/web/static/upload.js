@@ -56,7 +56,8 @@ export class Upload {
     for (const role of Object.keys(this.labels)) {
       this.selects[role] = element("select", { onchange: changed });
     }
-    this.file = element("input", { type: "file", id: name, accept: ".csv,.tsv,.txt,.xlsx,.geojson,.json" });
+    const accept = ".csv,.tsv,.txt,.xlsx,.geojson,.json,.zip,.gpkg,.kml,.kmz";
+    this.file = element("input", { type: "file", id: name, accept });
     const load = guarded(() => this.load());
     this.file.onchange = load;
     this.decimal.onchange = load;

@@ -75,9 +75,10 @@ type Figure struct {
 // Presentation says where a type's problems have their areas, and what its solutions show. It may be empty.
 type Presentation struct {
 	// Areas lead to the objects of a problem that have a "region" and an "exclude".
-	Areas    []Path
-	Features []Feature
-	Figures  []Figure
+	// UndrawnAreas lead to more of them, which the map leaves out.
+	Areas, UndrawnAreas []Path
+	Features            []Feature
+	Figures             []Figure
 	// Assignment is nil unless a solution sends each row of a table to one of its sites.
 	Assignment *Assignment
 }

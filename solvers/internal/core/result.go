@@ -87,4 +87,35 @@ type Result struct {
 	// Trace is a bounded history of the search.
 	Trace   []Progress `json:"trace"`
 	Metrics Metrics    `json:"metrics"`
+	// Tables says how each table from a file was read, by its member of the problem.
+	Tables map[string]TableReading `json:"tables,omitempty"`
+	// Coordinates is nil unless the locations are in a known projected system.
+	Coordinates *Coordinates `json:"coordinates,omitempty"`
+}
+
+// TableReading says how a file was read.
+type TableReading struct {
+	Rows int `json:"rows"`
+	// Columns has the header that was used for each role.
+	Columns map[string]string `json:"columns"`
+	CRS     string            `json:"crs,omitempty"`
+	// SkippedRows were left out as bad, and SkippedWeight is as much of their weight as could be read.
+	SkippedRows   int     `json:"skipped_rows,omitempty"`
+	SkippedWeight float64 `json:"skipped_weight,omitempty"`
+}
+
+// Coordinates names the system and the unit of a solution's locations, and has its new places in degrees too.
+type Coordinates struct {
+	CRS    string           `json:"crs"`
+	Unit   string           `json:"unit"`
+	Places []PlaceInDegrees `json:"places"`
+}
+
+// PlaceInDegrees is a location of a solution, with its role as in the exports.
+type PlaceInDegrees struct {
+	Role     string    `json:"role"`
+	Name     string    `json:"name,omitempty"`
+	Location []float64 `json:"location"`
+	Lon      float64   `json:"lon"`
+	Lat      float64   `json:"lat"`
 }

@@ -95,3 +95,24 @@ func (p Polygon) edges() []Segment {
 	}
 	return edges
 }
+
+// SignedArea is positive for a ring that runs anticlockwise.
+func (r Ring) SignedArea() float64 {
+	if len(r) == 0 {
+		return 0
+	}
+	twice, _ := r.moments(r[0])
+	return twice / 2
+}
+
+// Encloses reports whether a ray from a point crosses the ring an odd number of times.
+func (r Ring) Encloses(p Point) bool {
+	inside := false
+	for k, a := range r {
+		b := r[(k+1)%len(r)]
+		if (a.Y > p.Y) != (b.Y > p.Y) && p.X < a.X+(b.X-a.X)*(p.Y-a.Y)/(b.Y-a.Y) {
+			inside = !inside
+		}
+	}
+	return inside
+}

@@ -18,13 +18,73 @@ type Space struct {
 	Geographic bool
 }
 
-// ReadRegion reads a box or a GeoJSON area.
+// Drawn is the polygons of a file. Attached to a reference, they are what ReadRegion reads.
+type Drawn struct {
+	Polygons []Polygon
+	System   System
+}
+
+// ReadRegion reads a box, a GeoJSON area or a file's polygons, and converts them to the system of the tables. A region
+// that states no system is in that of the first table.
 func ReadRegion(v input.Value, space Space) Region {
+	faults := v.FaultCount()
+	drawn, isFile := v.Attachment().(Drawn)
+	own := drawn.System
+	if !isFile {
+		own = ReadSystem(v.Get("crs"))
+	}
+	frame := FrameOf(v)
+	if own.Geographic && !space.Geographic && !frame.Working.Stated() {
+		v.Warnf(`a region is in degrees, and the tables have plain x and y, so it is used as it is; give them a "crs"`)
+	}
+	if !own.Stated() && frame.Given.Projected() {
+		own = frame.Given
+	}
+	given := space
+	if own.Stated() && frame.Working.Stated() {
+		given.Geographic = own.Geographic
+	}
+	region := Region{Polygons: drawn.Polygons}
+	switch {
+	case !isFile:
+		region = ReadShape(v, given)
+	case space.Dimension != 2 || (space.Geographic && !own.Stated() && !region.inDegrees()):
+		v.Faultf(`the file's polygons are not in the tables' kind of coordinates; give its "crs"`)
+	}
+	if v.FaultCount() > faults || v.Full() || space.Dimension != 2 {
+		return region
+	}
+	if own.Projected() && !isFile && !v.Get("crs").Given() && region.inDegrees() {
+		v.Warnf(`a region looks like degrees, but is taken to be in %s like the tables; if it is in degrees, `+
+			`give it "crs": "EPSG:4326"`, own.Name)
+	}
+	convert := frame.ConversionFrom(own, v)
+	if convert == nil {
+		return region
+	}
+	if !own.Same(frame.Given) {
+		v.Warnf("a region is in %s, and was converted to match %s", own.Name, frame.Given.Name)
+	}
+	region, whole := region.converted(convert, frame.Working.Geographic)
+	if !whole {
+		v.Faultf("is in %s, and a part of it has no place in %s; check it and its crs", own.Name, frame.Working.Name)
+	}
+	return region
+}
+
+func (r Region) inDegrees() bool {
+	b := r.Bounds()
+	return Longitudes.Contains(b.Low.X) && Longitudes.Contains(b.High.X) &&
+		Latitudes.Contains(b.Low.Y) && Latitudes.Contains(b.High.Y)
+}
+
+// ReadShape reads a box or a GeoJSON area as it is written.
+func ReadShape(v input.Value, space Space) Region {
 	switch {
 	case v.Kind() != input.Object:
 		v.Mismatch(`{"box": [low corner, high corner]} or a GeoJSON Polygon`)
 	case v.Get("type").Kind() == input.Absent:
-		v.Fields("box")
+		v.Fields("box", "crs")
 		return readBox(v.Get("box"), space)
 	case space.Dimension != 2:
 		v.Faultf("a polygon needs two dimensions, and the points have %d; give a box", space.Dimension)

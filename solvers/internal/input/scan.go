@@ -37,6 +37,8 @@ type Document struct {
 	// large has the extent of each large container, and attachments what Attach was given, by the value's start.
 	large       map[int]extent
 	attachments map[int]any
+	// context is what SetContext was given.
+	context any
 	// The value read last, so that stepping over it needs no second pass.
 	lastStart, lastEnd int
 

@@ -76,6 +76,17 @@ func (v Value) Inside(offset int) Value { return Value{doc: v.doc, pos: v.pos + 
 // Attach gives a value that exists something for its reader to find, such as the table that it refers to.
 func (v Value) Attach(attachment any) { v.doc.attachments[v.pos] = attachment }
 
+// SetContext gives all values of the document something that their readers share.
+func (v Value) SetContext(context any) { v.doc.context = context }
+
+// Context returns what SetContext was given, or nil.
+func (v Value) Context() any {
+	if v.doc == nil {
+		return nil
+	}
+	return v.doc.context
+}
+
 // Attachment returns what Attach was given, or nil.
 func (v Value) Attachment() any {
 	if v.Kind() == Absent {

@@ -3,8 +3,10 @@ package layout
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/crs"
 )
 
 // Solution is the decoded JSON of a solution. It is read from JSON, and not from a type's Go struct, because a stored
@@ -65,6 +67,15 @@ type Feature struct {
 	Site, Existing bool
 	Location       []float64
 	Properties     map[string]any
+}
+
+// InDegrees returns the longitude and latitude of a feature in a system, if it has any.
+func (f Feature) InDegrees(system *crs.System) (lon, lat float64, known bool) {
+	if len(f.Location) != 2 {
+		return 0, 0, false
+	}
+	lon, lat = system.ToDegrees(f.Location[0], f.Location[1])
+	return lon, lat, !math.IsNaN(lon + lat)
 }
 
 // Row names a row of one of a problem's tables.

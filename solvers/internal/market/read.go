@@ -3,7 +3,6 @@ package market
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
@@ -195,10 +194,10 @@ func (s *Spec) readChain(v input.Value, purpose string) (members []int) {
 	return members
 }
 
-// warnOfSpellings warns of the other chains that differ from one only in case or in surrounding space.
+// warnOfSpellings warns of the other chains that nearly spell one.
 func warnOfSpellings(v input.Value, chain string, others []string) {
 	for _, other := range others {
-		if strings.EqualFold(strings.TrimSpace(other), strings.TrimSpace(chain)) {
+		if nearlySpells(other, chain) {
 			v.Warnf("facilities: the chain %s counts as a rival of %s, because it is spelt differently",
 				input.Quote(other), input.Quote(chain))
 		}

@@ -1,24 +1,17 @@
 package table
 
 import (
+	"math"
 	"slices"
-	"strings"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
 )
 
-// ReadGeometries reads only the places of a FeatureCollection.
-func ReadGeometries(v input.Value) *Table {
-	t := &Table{source: v}
-	t.readFeatures()
-	return t
-}
-
-// readFeatures reads a FeatureCollection. A table with no map of columns takes no properties.
+// readFeatures reads a FeatureCollection.
 func (t *Table) readFeatures() {
 	t.form = featureForm
-	t.Geographic = !namesProjectedSystem(t.source.Get("crs"))
+	t.Geographic = !geo.ReadSystem(t.source.Get("crs")).Projected()
 	features := t.source.Get("features")
 	features.Is(input.Array)
 	t.Rows = features.Len()
@@ -30,53 +23,58 @@ func (t *Table) readFeatures() {
 		if !feature.Is(input.Object) {
 			continue
 		}
-		place := readGeometry(feature.Get("geometry"), t.Geographic)
+		if t.Geographic && SeemsProjected(feature.Get("geometry")) {
+			feature.Get("geometry").Faultf(ProjectedHint)
+			return
+		}
+		place, _ := ReadGeometry(feature.Get("geometry"), t.Geographic)
 		t.Coords[0][row], t.Coords[1][row] = place.X, place.Y
 		properties := feature.Get("properties")
-		if properties.Given() && properties.Is(input.Object) && t.columns != nil {
+		if properties.Given() && properties.Is(input.Object) {
 			t.readRow(row, properties)
 		}
 	}
 }
 
-// newerGeographicSystems are the EPSG codes of NAD83(2011), JGD2011 and GDA2020. The older systems in degrees are
-// numbered in the 4000s.
-var newerGeographicSystems = []string{"6318", "6668", "7844"}
+// ProjectedHint is the fault of GeoJSON whose coordinates cannot be the degrees that they should be.
+const ProjectedHint = `has coordinates far beyond the range of degrees, so it seems to be projected; ` +
+	`give its "crs", such as "EPSG:25832"`
 
-// namesProjectedSystem reads the "crs" member that GIS programs write for a layer that is not in degrees.
-func namesProjectedSystem(crs input.Value) bool {
-	given := crs.Get("properties").Get("name")
-	if given.Kind() != input.Text {
-		return false
+// SeemsProjected reports whether a geometry's first coordinate is too large to be a mistake in degrees.
+func SeemsProjected(geometry input.Value) bool {
+	const beyondDegrees = 1000
+	first := geometry.Get("coordinates")
+	for first.Kind() == input.Array {
+		first = first.Index(0)
 	}
-	name := given.Text()
-	code := name[strings.LastIndexAny(name, ":/")+1:]
-	inDegrees := (len(code) == 4 && code[0] == '4') || slices.Contains(newerGeographicSystems, code)
-	return strings.Contains(name, "EPSG") && !inDegrees
+	return first.Kind() == input.Number && math.Abs(first.Float(input.Any)) > beyondDegrees
 }
 
 var notOnePlace = []string{"MultiPoint", "LineString", "MultiLineString", "GeometryCollection"}
 
-// readGeometry returns a point, or the centroid of polygons.
-func readGeometry(v input.Value, geographic bool) geo.Point {
+// ReadGeometry returns a point, or polygons with their centroid. A MultiPoint may hold one point.
+func ReadGeometry(v input.Value, geographic bool) (geo.Point, []geo.Polygon) {
 	if !v.Is(input.Object) {
-		return geo.Point{}
+		return geo.Point{}, nil
 	}
-	kind := v.Get("type")
+	kind, coordinates := v.Get("type"), v.Get("coordinates")
+	if kind.Equals("MultiPoint") && coordinates.Len() == 1 {
+		return geo.ReadPosition(coordinates.Index(0), geographic), nil
+	}
 	if slices.ContainsFunc(notOnePlace, kind.Equals) {
 		kind.Faultf("a %s is not one place; convert the layer to single points or to polygons", kind.Text())
-		return geo.Point{}
+		return geo.Point{}, nil
 	}
 	switch kind.Choice("geometry", "Point", "Polygon", "MultiPolygon") {
 	case "":
-		return geo.Point{}
+		return geo.Point{}, nil
 	case "Point":
-		return geo.ReadPosition(v.Get("coordinates"), geographic)
+		return geo.ReadPosition(coordinates, geographic), nil
 	}
 	faults := v.FaultCount()
-	region := geo.ReadRegion(v, geo.Space{Dimension: 2, Geographic: geographic})
-	if v.FaultCount() > faults {
-		return geo.Point{}
+	region := geo.ReadShape(v, geo.Space{Dimension: 2, Geographic: geographic})
+	if v.FaultCount() > faults || v.Full() {
+		return geo.Point{}, nil
 	}
-	return geo.Centroid(region.Polygons, geographic)
+	return geo.Centroid(region.Polygons, geographic), region.Polygons
 }

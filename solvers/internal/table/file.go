@@ -11,7 +11,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/input"
 )
 
-// File is a table from a file: a *Columns or a *PairFile.
+// File is what a reference stands for: a *Columns, a *PairFile or an *AreaFile.
 type File interface {
 	// Attach makes the file what a reference stands for. Reused says whether that will be read more than once.
 	Attach(reference input.Value, reused bool)
@@ -31,9 +31,26 @@ type Columns struct {
 	Warnings []string
 	// Place starts a message about a cell by saying where it is in the file, as in `line 4, column "pop":`.
 	Place func(row int, name string) string
+	// RowName says where a row is in the file, as in "line 4". It may be nil.
+	RowName func(row int) string
+	// CRS is the coordinate system of the places, as a code or a definition, or empty.
+	CRS string
+	// Headers has the header that was used for each role. Skipped counts the bad rows that were left out.
+	Headers map[string]string
+	Skipped Skipped
 	// Reused must be true if Read is called more than once. Otherwise Read takes the numbers without a copy, and its
 	// caller may write to them.
 	Reused bool
+}
+
+// Skipped is the bad rows of a file, and the sum of those of their weights that could be read.
+type Skipped struct {
+	Rows   int     `json:"rows"`
+	Weight float64 `json:"weight"`
+}
+
+func (f *Columns) has(name string) bool {
+	return slices.ContainsFunc(f.List, func(c Column) bool { return c.Name == name })
 }
 
 // Attach implements File.
@@ -120,6 +137,10 @@ func (f *Columns) AppendJSON(to []byte) []byte {
 			to = f.List[k].appendJSON(to, row)
 		}
 		to = append(to, ']')
+	}
+	if f.CRS != "" {
+		system, _ := json.Marshal(NamedSystem(f.CRS)) // It holds only strings.
+		to = append(append(to, `,"crs":`...), system...)
 	}
 	return append(to, '}')
 }

@@ -16,6 +16,8 @@ type PairFile struct {
 	Len int
 	// Warnings are about reading the file and choosing its columns.
 	Warnings []string
+	// Headers has the header that was used for each of the PairColumns. A wide file has only that of the origins.
+	Headers map[string]string
 	// Scan visits the pairs, whose costs may be any number, until visit returns false.
 	Scan func(visit func(Pair) bool) error
 	// Place says where a pair's Origin, Destination or Cost is in the file, as in `line 4, column "minutes"`.

@@ -42,8 +42,13 @@ func Read(v input.Value, schema Schema) *Table {
 	if t.Rows == 0 && !schema.MayBeEmpty && v.FaultCount() == faults {
 		v.Faultf("needs at least one row")
 	}
+	if t.Rows > 0 && t.Coords != nil && v.FaultCount() == faults && !v.Full() {
+		t.enterFrame()
+	}
 	t.Valid = v.FaultCount() == faults && !v.Full()
 	t.warnOfLabels()
+	t.warnOfStrays()
+	t.warnOfDegreesAsPlane()
 	return t
 }
 
@@ -108,6 +113,9 @@ func (t *Table) readColumns() {
 	t.form = columnForm
 	for name, cells := range t.source.Members() {
 		switch {
+		case string(name) == "crs" && cells.Kind() != input.Array:
+			geo.ReadSystem(cells)
+			continue
 		case cells.Kind() != input.Array:
 			cells.Mismatch("a column: an array with one entry for each row")
 			continue

@@ -154,12 +154,16 @@ func (t *Table) RequireWeight(weights []float64) {
 }
 
 // RequireSpaceOf records a fault if two valid tables have different kinds of coordinates. A table that goes without
-// places suits any other.
+// places suits any other. It warns if they lie far apart.
 func (t *Table) RequireSpaceOf(other *Table) {
 	if t.placeless() || other.placeless() {
 		return
 	}
-	if !t.Valid || !other.Valid || t.Rows == 0 || t.Space() == other.Space() {
+	if !t.Valid || !other.Valid || t.Rows == 0 {
+		return
+	}
+	if t.Space() == other.Space() {
+		t.warnIfApart(other)
 		return
 	}
 	kind := func(t *Table) string {
@@ -168,7 +172,8 @@ func (t *Table) RequireSpaceOf(other *Table) {
 		}
 		return fmt.Sprintf("%d plain coordinates", len(t.Coords))
 	}
-	t.source.Faultf("has %s, but %s has %s; give both in the same way", kind(t), other.schema.Title, kind(other))
+	t.source.Faultf(`has %s, but %s has %s; give both in the same way, or give the "crs" of x and y`,
+		kind(t), other.schema.Title, kind(other))
 	t.Valid = false
 }
 
