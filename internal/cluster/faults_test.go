@@ -119,6 +119,9 @@ func TestKillsOfItsWorkerDoNotFailAJob(t *testing.T) {
 		if attempt > 1 && job.Progress.Elapsed < used-0.1 {
 			t.Errorf("the time went back from %v to %v", used, job.Progress.Elapsed)
 		}
+		if attempt > 1 { // The last attempt may have gone on, and its progress must not pass for that of this one.
+			used = max(used, job.Progress.Elapsed)
+		}
 		before = r.solving(id, attempt, used)
 		used = before.Progress.Elapsed
 		worker.Stop(syscall.SIGKILL)
