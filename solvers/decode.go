@@ -112,6 +112,9 @@ func (d decoder) read(doc *input.Document) (*Submission, error) {
 			s.Warnings = append(s.Warnings, r.warnings(found)...)
 		}
 	}
+	if err := d.sources.attachNetwork(root); err != nil {
+		return nil, err
+	}
 	if root.FaultCount() > 0 { // A reference without its columns would be read as a table, with faults that mislead.
 		return s, nil
 	}

@@ -26,6 +26,10 @@ type Map struct {
 	Heat *Heat `json:"heat"`
 	// Links are there if the solution sends each row of demand to a site.
 	Links []Link `json:"links,omitempty"`
+	// Roads, Catchments and the credit for both are there if the problem travels on a network.
+	Roads       []Road      `json:"roads,omitempty"`
+	Catchments  []Catchment `json:"catchments,omitempty"`
+	Attribution string      `json:"attribution,omitempty"`
 }
 
 // Layer is the places of one table.
@@ -79,22 +83,27 @@ func Draw(ctx context.Context, data []byte, sources Sources, view View) (*Map, e
 	if working := s.frame.Working; working.Known != nil && working.Projected() {
 		m.CRS = working.Known.Definition()
 	}
+	s.drawRoads(m)
 	if len(view.Solution) == 0 || string(view.Solution) == "null" {
 		return m, nil
 	}
-	if _, scores := s.problem.(core.Scorer); scores && !view.NoHeat {
+	if _, scores := s.problem.(core.Scorer); scores && !view.NoHeat && s.roads() == nil {
 		m.Heat, err = s.drawHeat(ctx, laidOut, view)
 		if err != nil {
 			return m, err
 		}
 	}
 	solution, err := layout.ReadSolution(view.Solution)
+	if err != nil {
+		return m, err
+	}
 	for _, figure := range solution.Figures(s.kind) {
 		m.Figures = append(m.Figures, Figure(figure))
 	}
 	for _, link := range solution.Links(s.kind, root.Get("problem"), laidOut, view.AllLinks) {
 		m.Links = append(m.Links, Link(link))
 	}
+	m.Catchments, err = s.catchments(ctx, root.Get("problem"), solution)
 	return m, err
 }
 

@@ -24,6 +24,8 @@ type Wording struct {
 	Rows, Pairs, Dimension, TimeLimit string
 	// NoFiles and NoDatasets are the faults of a kind of reference that the Sources cannot find.
 	NoFiles, NoDatasets string
+	// NoNetworkFiles and NoNetworks are the same for road networks.
+	NoNetworkFiles, NoNetworks string
 }
 
 // inBrackets is the end of a fault that names a setting.

@@ -11,7 +11,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/table"
 )
 
-// Sources find the tables that a submission names. A kind of reference that has no function is refused.
+// Sources find the tables and networks that a submission names. A kind of reference that has no function is refused.
 // A *datasets.Error becomes a fault of the submission, and any other error is passed on.
 type Sources struct {
 	// Dataset finds {"dataset": id}.
@@ -24,6 +24,9 @@ type Sources struct {
 	// if its counterpart is nil.
 	PackedDataset func(id string) (*datasets.Packed, error)
 	PackedFile    func(name string, options datasets.Options) (*datasets.Packed, error)
+	// Network finds the network with an id, and NetworkFile one that is given as {"file": name}.
+	Network     func(id string) (*Network, error)
+	NetworkFile func(name string) (*Network, error)
 	// Wording puts the caller's names into the faults about limits and references.
 	Wording Wording
 }

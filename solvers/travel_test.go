@@ -68,11 +68,14 @@ func readTrips(v input.Value, _ core.Options) core.Problem {
 		p.required = append(p.required, candidates.Value(row, "required").BoolOr(false))
 	}
 	refusesZero := v.Get("refuse_zero").BoolOr(false)
-	p.matrix = travel.Read(v.Get("travel"), travel.Ends{
+	given := travel.Read(v.Get("travel"), travel.Ends{
 		Origins:      demand,
 		Destinations: []*table.Table{facilities, candidates},
 		RefuseZero:   func(int) bool { return refusesZero },
 	})
+	if given != nil {
+		p.matrix, _ = given.Matrix(context.Background(), nil)
+	}
 	return p
 }
 

@@ -19,7 +19,7 @@ func backupCommand() *cobra.Command {
 	db := &database{private: true}
 	cmd := &cobra.Command{
 		Use:   "backup [FILE]",
-		Short: "Save all jobs, results, studies, datasets and keys",
+		Short: "Save all jobs, results, studies, datasets, networks and keys",
 		Long: "Save all that the database holds to FILE, or to standard output.\n" +
 			"It is safe while Locus runs, and changes nothing in the database.",
 		Example: "  locus backup locus.zip",

@@ -24,7 +24,7 @@ func keysCommand() *cobra.Command {
 	}
 	create.Flags().String("name", "", "a label for the key")
 	create.Flags().String("adopt", "",
-		"take over the jobs, studies and datasets of the key `ID`, or with \"keyless\", those made without a key")
+		"take over the jobs, studies and uploads of the key `ID`, or with \"keyless\", those made without a key")
 	list := &cobra.Command{
 		Use:   "list",
 		Short: "List the keys, without their secrets",

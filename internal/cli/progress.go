@@ -45,6 +45,10 @@ func (b *progressBar) show(p solvers.Progress) {
 	}
 	filled := 0
 	line := fmt.Sprintf("%.1f s", p.Elapsed)
+	if p.Routed > 0 {
+		filled = int(barWidth * p.Routed)
+		line += fmt.Sprintf("  routes %.0f %%", 100*p.Routed)
+	}
 	if p.Gap != nil {
 		filled = int(barWidth * min(1, max(0, -math.Log10(*p.Gap)/barDigits)))
 		line += fmt.Sprintf("  gap %.1e", *p.Gap)

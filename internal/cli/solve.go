@@ -60,7 +60,7 @@ func (f solveFlags) run(cmd *cobra.Command, name string) error {
 	if !slices.Contains(export.Formats(), f.format) {
 		return fmt.Errorf("--format must be one of %s, got %q", strings.Join(export.Formats(), ", "), f.format)
 	}
-	sources := localFiles(filepath.Dir(name))
+	sources := localFiles(cmd.Context(), filepath.Dir(name))
 	bar := newProgressBar(cmd.ErrOrStderr())
 	var result []byte
 	if f.server != "" {
@@ -82,21 +82,50 @@ func readFile(cmd *cobra.Command, name string) ([]byte, error) {
 	return os.ReadFile(name)
 }
 
-// localFiles reads the tables that a submission in that folder names.
-func localFiles(folder string) solvers.Sources {
+// localFiles reads the tables and the network that a submission in that folder names.
+func localFiles(ctx context.Context, folder string) solvers.Sources {
+	path := func(name string) string {
+		if filepath.IsAbs(name) {
+			return name
+		}
+		return filepath.Join(folder, name)
+	}
+	networks := map[string]*solvers.Network{} // An export asks again.
 	return solvers.Sources{
 		PackedFile: func(name string, options datasets.Options) (*datasets.Packed, error) {
-			if !filepath.IsAbs(name) {
-				name = filepath.Join(folder, name)
-			}
-			packed, err := packFile(name, options)
-			if unreadable, ok := errors.AsType[*fs.PathError](err); ok { // That is a fault of the submission.
-				return nil, &datasets.Error{Detail: unreadable.Error()}
-			}
-			return packed, err
+			packed, err := packFile(path(name), options)
+			return packed, unreadableAsFault(err)
 		},
-		Wording: solvers.Wording{NoDatasets: `datasets are on a server; solve there, or give {"file": name}`},
+		NetworkFile: func(name string) (network *solvers.Network, err error) {
+			if networks[name] == nil {
+				networks[name], err = readNetwork(ctx, path(name))
+			}
+			return networks[name], unreadableAsFault(err)
+		},
+		Wording: solvers.Wording{
+			NoDatasets: `datasets are on a server; solve there, or give {"file": name}`,
+			NoNetworks: `networks with an id are on a server; solve there, or give {"file": name}`,
+		},
 	}
+}
+
+// unreadableAsFault makes a file that cannot be read a fault of the submission.
+func unreadableAsFault(err error) error {
+	if unreadable, ok := errors.AsType[*fs.PathError](err); ok {
+		return &datasets.Error{Detail: unreadable.Error()}
+	}
+	return err
+}
+
+func readNetwork(ctx context.Context, name string) (*solvers.Network, error) {
+	if about, err := os.Stat(name); err == nil && about.Size() > solvers.MaxExtractBytes {
+		return nil, &datasets.Error{Detail: solvers.ErrExtractTooLarge.Error()}
+	}
+	file, err := os.ReadFile(name)
+	if err != nil {
+		return nil, err
+	}
+	return solvers.ReadNetwork(ctx, file)
 }
 
 func packFile(name string, options datasets.Options) (*datasets.Packed, error) {

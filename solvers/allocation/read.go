@@ -1,10 +1,12 @@
 package allocation
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/candidates"
+	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/table"
 	"github.com/locus-solver/locus/solvers/internal/travel"
@@ -20,8 +22,8 @@ type problem struct {
 	candidates *candidates.List
 	// capacity is nil unless some candidate has one. Any other then has +Inf.
 	capacity []float64
-	// matrix is nil for straight lines.
-	matrix *travel.Matrix
+	// given is nil for straight lines.
+	given *travel.Given
 
 	count int
 	// radius and budget are +Inf if there is none.
@@ -52,7 +54,7 @@ func (k kind) read(v input.Value) *problem {
 		return p
 	}
 	if given := v.Get("travel"); given.Given() {
-		p.matrix = travel.Read(given, travel.Ends{Origins: demand, Destinations: []*table.Table{sites}})
+		p.given = travel.Read(given, travel.Ends{Origins: demand, Destinations: []*table.Table{sites}})
 	}
 	p.warnOfIdleColumns(v, demand)
 	p.count = min(p.count, p.candidates.Len())
@@ -149,13 +151,20 @@ func (p *problem) warnOfIdleColumns(v input.Value, demand *table.Table) {
 	}
 }
 
-// costs are those of travel from the rows to the candidates.
-func (p *problem) costs() travel.Costs {
-	if p.matrix != nil {
-		return p.matrix
+// costs are those of travel from the rows to the candidates. They are nil if ctx ends first.
+func (p *problem) costs(ctx context.Context, run *core.Run) (costs travel.Costs, warnings []string) {
+	if p.given == nil {
+		return travel.NewStraight(p.demandAt, p.candidates.Coords, p.candidates.Geographic), nil
 	}
-	return travel.NewStraight(p.demandAt, p.candidates.Coords, p.candidates.Geographic)
+	matrix, warnings := p.given.Matrix(ctx, run)
+	if matrix == nil {
+		return nil, warnings
+	}
+	return matrix, warnings
 }
+
+// Roads is nil unless the problem travels on a network.
+func (p *problem) Roads() *travel.Roads { return p.given.Roads() }
 
 // allowedCost is the most that a plan's sites may cost.
 func (p *problem) allowedCost() float64 { return p.budget * (1 + candidates.BudgetSlack) }

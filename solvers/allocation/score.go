@@ -38,7 +38,11 @@ func (p *problem) Score(ctx context.Context, run *core.Run, v input.Value) core.
 	if v.FaultCount() > 0 {
 		return core.Score{}
 	}
-	in := instance{p, p.costs()}
+	costs, _ := p.costs(ctx, run)
+	if costs == nil {
+		return core.Score{}
+	}
+	in := instance{p, costs}
 	if p.capacity != nil && chosen.assignment == nil {
 		chosen.assignment = in.assign(ctx, run, chosen.sites)
 		if ctx.Err() != nil {

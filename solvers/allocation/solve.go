@@ -21,8 +21,12 @@ type instance struct {
 func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	run.Report(core.Nothing())
 	run.Plan = func(found any) any { return planOf(found).asGiven() }
-	in := instance{p, p.costs()}
-	answer := in.search(ctx, run)
+	costs, warnings := p.costs(ctx, run)
+	in := instance{p, costs}
+	answer := core.Answer{Standing: core.Nothing(), StoppedBy: core.Interrupted(ctx)}
+	if costs != nil {
+		answer = in.search(ctx, run)
+	}
 	answer.Method = searchMethod
 	if guesses(run) {
 		answer.Method = heuristicMethod
@@ -41,6 +45,7 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 		objective := in.objective(solution)
 		answer.Standing = run.Improved(answer.Standing, objective, objective)
 	}
+	answer.Warnings = append(warnings, answer.Warnings...)
 	return answer
 }
 
@@ -175,8 +180,8 @@ func (p *problem) Memory(work core.Work) float64 {
 	if p.capacity != nil {
 		need += rows * (threads + 1) * nearSitesBytes
 	}
-	if p.matrix == nil {
-		need += travel.StraightMemory(rows, sites, float64(len(p.demandAt)))
+	if p.given == nil {
+		return need + travel.StraightMemory(rows, sites, float64(len(p.demandAt)))
 	}
-	return need
+	return need + p.given.Memory(work.Threads)
 }

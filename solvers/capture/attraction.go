@@ -5,9 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/market"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
+	"github.com/locus-solver/locus/solvers/internal/travel"
 )
 
 // blockRows is how many rows' attractions to all stores a thread holds at a time.
@@ -21,6 +23,8 @@ type layout struct {
 	// costs has each store's costs of travel, and is nil for straight lines.
 	costs    [][]float64
 	settings []setting
+	// warnings are about the places on a network.
+	warnings []string
 }
 
 // setting is a scenario with its defaults.
@@ -33,14 +37,19 @@ type setting struct {
 }
 
 // layOut returns nil if ctx ends first.
-func (p *problem) layOut(ctx context.Context, pool *parallel.Pool) *layout {
+func (p *problem) layOut(ctx context.Context, run *core.Run) *layout {
+	pool := run.Pool
 	m := &layout{problem: p, pool: pool, offers: newPlaces(p.candidates.Coords, p.candidates.Geographic)}
 	if p.travel == nil {
 		m.demand = newPlaces(p.spec.DemandAt, p.candidates.Geographic)
 		m.existing = newPlaces(p.spec.FacilitiesAt, p.candidates.Geographic)
 	} else {
+		var matrix *travel.Matrix
+		if matrix, m.warnings = p.travel.Matrix(ctx, run); matrix == nil {
+			return nil
+		}
 		for store := range p.stores() {
-			m.costs = append(m.costs, p.travel.To(store, nil))
+			m.costs = append(m.costs, matrix.To(store, nil))
 		}
 	}
 	logPerception := make([]float64, p.spec.Rows())

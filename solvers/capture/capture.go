@@ -4,6 +4,7 @@ package capture
 
 import (
 	"context"
+	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/selection"
@@ -63,7 +64,7 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	run.Report(answer.Standing)
 	run.Plan = core.PlanOf(func(items selection.Plan) core.Object { return p.planOf(items).asGiven() })
 	var choice *selection.Problem
-	m := p.layOut(ctx, run.Pool)
+	m := p.layOut(ctx, run)
 	if m != nil {
 		choice = m.choice(ctx)
 	}
@@ -84,6 +85,9 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	}
 	if items, found := answer.Solution.(selection.Plan); found {
 		answer.Solution, answer.Warnings = m.finish(ctx, choice, items, answer.Objective)
+	}
+	if m != nil {
+		answer.Warnings = slices.Concat(m.warnings, answer.Warnings)
 	}
 	return answer
 }
@@ -114,6 +118,7 @@ func (p *problem) Memory(work core.Work) float64 {
 	need += stores * floatBytes * (float64(work.Threads*blockRows) + figuresForAStore*sumParts)
 	if p.travel != nil {
 		need += floatBytes * stores * float64(p.spec.Rows())
+		need += p.travel.Memory(work.Threads)
 	}
 	if work.Scoring {
 		return need

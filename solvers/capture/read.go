@@ -21,7 +21,7 @@ type problem struct {
 	// formats has an entry for each candidate.
 	formats []format
 	// travel is nil for straight lines.
-	travel *travel.Matrix
+	travel *travel.Given
 
 	// saving is NaN for a facility that cannot close, and closable lists the others.
 	saving   []float64
@@ -95,6 +95,9 @@ func (p *problem) readSites(v input.Value, demand, facilities *table.Table) {
 	}
 	p.count = min(p.count, p.candidates.Len())
 }
+
+// Roads is nil unless the problem travels on a network.
+func (p *problem) Roads() *travel.Roads { return p.travel.Roads() }
 
 // needsPositiveCosts reports whether a cost of 0 would make a row's attraction infinite under some scenario.
 func (p *problem) needsPositiveCosts(row int) bool {

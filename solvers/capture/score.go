@@ -23,7 +23,7 @@ func (p *problem) Score(ctx context.Context, run *core.Run, v input.Value) core.
 	if v.FaultCount() > 0 {
 		return core.Score{}
 	}
-	m := p.layOut(ctx, run.Pool)
+	m := p.layOut(ctx, run)
 	if m == nil {
 		return core.Score{}
 	}

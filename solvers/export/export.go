@@ -132,7 +132,11 @@ func geoJSON(s summary, points []layout.Feature, m *solvers.Map) ([]byte, error)
 		}
 		list = append(list, object{"type": "Feature", "geometry": geometry, "properties": f.Properties})
 	}
-	collection := object{"type": "FeatureCollection", "features": append(list, assignmentLines(m)...), "result": s}
+	list = slices.Concat(list, assignmentLines(m), catchmentAreas(m))
+	collection := object{"type": "FeatureCollection", "features": list, "result": s}
+	if m.Attribution != "" {
+		collection["attribution"] = m.Attribution
+	}
 	if code, isCode := strings.CutPrefix(m.CRS, "EPSG:"); isCode {
 		collection["crs"] = table.NamedSystem("urn:ogc:def:crs:EPSG::" + code)
 	} else if m.CRS != "" {

@@ -63,6 +63,19 @@ func assignmentLines(m *solvers.Map) []object {
 	return lines
 }
 
+// catchmentAreas returns a GeoJSON feature for each site's catchment.
+func catchmentAreas(m *solvers.Map) []object {
+	var areas []object
+	for _, c := range m.Catchments {
+		areas = append(areas, object{
+			"type":       "Feature",
+			"geometry":   object{"type": "MultiPolygon", "coordinates": c.Polygons},
+			"properties": object{"role": "catchment", "site_row": c.Site, "site_name": c.SiteName, "travel": c.Longest},
+		})
+	}
+	return areas
+}
+
 // cutAtAntimeridian divides a line that crosses it, as RFC 7946 asks.
 func cutAtAntimeridian(from, to []float64) object {
 	edge := math.Copysign(180, from[0])

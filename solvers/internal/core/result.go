@@ -46,6 +46,8 @@ type Progress struct {
 	Gap       *float64 `json:"gap"`
 	// Elapsed is the seconds since the solve began.
 	Elapsed float64 `json:"elapsed_s"`
+	// Routed is the share of the routes on a network that are found. It is 0 once the search itself has begun.
+	Routed float64 `json:"routed,omitempty"`
 }
 
 // Metrics says what a result cost. Times are in seconds.

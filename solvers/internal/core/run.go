@@ -97,6 +97,17 @@ func (r *Run) Report(s Standing) {
 	}
 }
 
+// ReportRouted passes on what share of the routes on a network are found.
+func (r *Run) ReportRouted(share float64) {
+	if r.OnProgress == nil || time.Since(r.reported) < reportInterval {
+		return
+	}
+	r.reported = time.Now()
+	progress := r.withBest(Nothing()).at(time.Since(r.Started).Seconds())
+	progress.Routed = share
+	r.OnProgress(progress)
+}
+
 // record adds an entry to the trace. A full trace first loses every second one.
 func (r *Run) record(s Standing, elapsed float64) {
 	if len(r.trace) == traceLength {

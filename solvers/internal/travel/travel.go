@@ -1,9 +1,10 @@
-// Package travel gives the costs of travel from demand rows to sites: along straight lines and great circles, or as a
-// problem gives them in a matrix or a table of pairs.
+// Package travel gives the costs of travel from demand rows to sites: along straight lines and great circles, on
+// roads, or as a problem gives them in a matrix or a table of pairs.
 package travel
 
 import (
 	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/roads"
 	"github.com/locus-solver/locus/solvers/internal/table"
 )
 
@@ -60,36 +61,45 @@ func (e Ends) destinationCount() int {
 	return count
 }
 
-// Read reads a problem's member "travel". It returns nil after a fault.
-func Read(v input.Value, ends Ends) *Matrix {
-	if network := v.Get("network"); network.Given() {
-		network.Faultf(`road networks are not supported yet; give the costs as "matrix" or "table"`)
-		return nil
-	}
+// Read reads a problem's member "travel", whose "network" has its *roads.Network attached. It returns nil after a fault.
+func Read(v input.Value, ends Ends) *Given {
 	faults := v.FaultCount()
-	if !v.Fields("matrix", "table", "offset") {
+	network, byRoad := v.Get("network").Attachment().(*roads.Network)
+	fields := []string{"matrix", "table", "network", "offset"}
+	if byRoad {
+		fields = append(fields, RoadFields()...)
+	}
+	if !v.Fields(fields...) {
 		return nil
 	}
-	m := &Matrix{origins: ends.Origins.Rows, offset: v.Get("offset").FloatOr(0, input.NonNegative)}
-	if ends.RefuseZero == nil || m.offset != 0 {
+	offset := v.Get("offset").FloatOr(0, input.NonNegative)
+	if ends.RefuseZero == nil || offset != 0 {
 		ends.RefuseZero = func(int) bool { return false }
 	}
+	var given Given
 	matrix := v.Get("matrix")
 	pairs := v.Get("table")
 	switch {
 	case matrix.Given() && pairs.Given():
 		v.Faultf(`has both "matrix" and "table"; give only one`)
+	case byRoad && (matrix.Given() || pairs.Given()):
+		v.Faultf(`has both "network" and costs of its own; give only one`)
 	case matrix.Given():
-		m.columns = readMatrix(matrix, ends)
+		given.matrix = &Matrix{origins: ends.Origins.Rows, offset: offset, columns: readMatrix(matrix, ends)}
 	case pairs.Given():
-		m.columns = readTable(pairs, ends)
+		given.matrix = &Matrix{origins: ends.Origins.Rows, offset: offset, columns: readTable(pairs, ends)}
+	case byRoad:
+		if given.roads = ReadRoads(v, network, ends); given.roads != nil {
+			given.roads.Offset = offset
+			given.roads.refuseZero(v, ends.RefuseZero)
+		}
 	default:
-		v.Faultf(`needs "matrix" or "table"`)
+		v.Faultf(`needs "matrix", "table" or "network"`)
 	}
 	if v.FaultCount() > faults || v.Full() {
 		return nil
 	}
-	return m
+	return &given
 }
 
 const zeroCost = `is 0, which makes the attraction infinite under power decay; ` +

@@ -32,7 +32,10 @@ func read(t *testing.T, members string) (*Matrix, *input.Document) {
 		t.Fatal(faults)
 	}
 	ends := Ends{Origins: tables[0], Destinations: tables[1:], RefuseZero: func(origin int) bool { return origin == 0 }}
-	return Read(doc.Root().Get("travel"), ends), doc
+	if given := Read(doc.Root().Get("travel"), ends); given != nil {
+		return given.matrix, doc
+	}
+	return nil, doc
 }
 
 func encode(t *testing.T, value any) string {
@@ -123,9 +126,8 @@ func TestAFaultNamesItsPlaceAndCause(t *testing.T) {
 	dense := strings.Repeat(good+",", 20) + pair("Ash", "Mill", "2")
 	for _, c := range []struct{ travel, pointer, detail string }{
 		{`3`, "", "must be an object"},
-		{`{}`, "", `needs "matrix" or "table"`},
+		{`{}`, "", `needs "matrix", "table" or "network"`},
 		{`{"matrix": [], "table": []}`, "", "only one"},
-		{`{"network": "id", "mode": "car"}`, "/network", "not supported yet"},
 		{`{"offset": -1, "table": [` + good + `]}`, "/offset", "0 or more"},
 		{`{"matrix": [` + row + `]}`, "/matrix", "has 1 rows, but needs 3"},
 		{`{"matrix": [[1, 1, 1], [], [], [], [], [], []]}`, "/matrix", "transposed"},
