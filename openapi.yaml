@@ -17,6 +17,7 @@ security: [{}, {key: []}]
 tags:
   - {name: jobs, description: Solving problems.}
   - {name: datasets, description: Tables from files.}
+  - {name: networks, description: Roads from OpenStreetMap extracts.}
   - {name: what if, description: Your own plans and scenarios.}
   - {name: reference, description: What Locus accepts.}
   - {name: operations, description: Running the service.}
@@ -379,6 +380,101 @@ paths:
               schema: {type: object, required: [rows, total], properties: {rows: {type: array, items: {type: object, additionalProperties: true}}, total: {type: integer}}}
         default: {$ref: "#/components/responses/Error"}
 
+  /v1/networks:
+    post:
+      operationId: addNetwork
+      tags: [networks]
+      summary: Upload a road network
+      description: The body is an OpenStreetMap extract (.osm.pbf) of at most 256 MiB.
+      parameters:
+        - $ref: "#/components/parameters/ContentEncoding"
+        - {name: name, in: query, schema: {type: string, maxLength: 1000}}
+      requestBody:
+        required: true
+        content:
+          application/octet-stream:
+            schema: {type: string, format: binary}
+      responses:
+        "201":
+          description: The roads that were found.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Network"}
+        "422": {$ref: "#/components/responses/Invalid"}
+        default: {$ref: "#/components/responses/Error"}
+    get:
+      operationId: listNetworks
+      tags: [networks]
+      summary: List networks, newest first
+      parameters:
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200":
+          description: One page.
+          content:
+            application/json:
+              schema: {type: object, required: [networks, next], properties: {networks: {type: array, items: {$ref: "#/components/schemas/Network"}}, next: {type: [string, "null"]}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/networks/{id}:
+    parameters: [{$ref: "#/components/parameters/ID"}]
+    get:
+      operationId: getNetwork
+      tags: [networks]
+      summary: Describe a network
+      responses:
+        "200":
+          description: The network.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Network"}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: deleteNetwork
+      tags: [networks]
+      summary: Delete a network
+      responses:
+        "204":
+          description: It is gone, except for the jobs that used it.
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/networks/{id}/matrix:
+    parameters: [{$ref: "#/components/parameters/ID"}]
+    post:
+      operationId: getMatrix
+      tags: [networks]
+      summary: Find the costs of travel between two tables
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [origins, destinations]
+              additionalProperties: false
+              properties:
+                origins: {$ref: "#/components/schemas/PointTable"}
+                destinations: {$ref: "#/components/schemas/PointTable"}
+                mode: {$ref: "#/components/schemas/TravelMode"}
+                measure: {$ref: "#/components/schemas/TravelMeasure"}
+                direction: {$ref: "#/components/schemas/TravelDirection"}
+                include_access: {$ref: "#/components/schemas/IncludeAccess"}
+                speeds: {$ref: "#/components/schemas/Speeds"}
+      responses:
+        "200":
+          description: For each origin, a cost for each destination; null is no way.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [matrix, warnings]
+                properties:
+                  matrix: {type: array, items: {type: array, items: {type: [number, "null"]}}}
+                  warnings: {type: array, items: {type: string}}
+        "422": {$ref: "#/components/responses/Invalid"}
+        default: {$ref: "#/components/responses/Error"}
+
   /v1/validate:
     post:
       operationId: validate
@@ -701,6 +797,7 @@ components:
         bound: {type: [number, "null"]}
         gap: {type: [number, "null"]}
         elapsed_s: {type: number}
+        routed: {type: number, description: "The share of the routes on a network that are found, before the search begins."}
 
     Result:
       type: object
@@ -886,6 +983,20 @@ components:
         warnings: {type: array, items: {type: string}}
         created_at: {type: string, format: date-time}
 
+    Network:
+      type: object
+      required: [id, name, nodes, ways, restrictions, box, km, attribution, created_at]
+      properties:
+        id: {type: string}
+        name: {type: string}
+        nodes: {type: integer}
+        ways: {type: integer}
+        restrictions: {type: integer, description: The rules on turning.}
+        box: {$ref: "#/components/schemas/Numbers"}
+        km: {type: object, description: The length of the ways that each mode may use., additionalProperties: {type: number}}
+        attribution: {type: string}
+        created_at: {type: string, format: date-time}
+
     DatasetTable:
       type: object
       required: [dataset]
@@ -979,6 +1090,27 @@ components:
               travel: {type: [number, "null"]}
               from: {$ref: "#/components/schemas/Numbers"}
               to: {$ref: "#/components/schemas/Numbers"}
+        roads:
+          type: array
+          description: The roads around the places, if the problem travels on a network. The lesser classes are left out first.
+          items:
+            type: object
+            required: [class, points]
+            properties:
+              class: {type: string}
+              points: {type: array, items: {$ref: "#/components/schemas/Numbers"}}
+        catchments:
+          type: array
+          description: The area from which each chosen site is the nearest of them by road.
+          items:
+            type: object
+            required: [site, longest, polygons]
+            properties:
+              site: {type: integer, description: The candidate's row.}
+              site_name: {type: string}
+              longest: {type: number, description: The highest cost of travel within it.}
+              polygons: {type: array, items: {$ref: "#/components/schemas/Rings"}}
+        attribution: {type: string, description: The credit to show with the roads.}
 
     Submission:
       oneOf:
@@ -1861,7 +1993,7 @@ components:
 
     Travel:
       type: object
-      description: Costs from the demand to the stores, in place of straight lines. Give `matrix` or `table`. Rows then need no places.
+      description: Costs from the demand to the stores, in place of straight lines. Give `network`, or `matrix` or `table`, with which rows need no places.
       additionalProperties: false
       properties:
         matrix:
@@ -1887,6 +2019,21 @@ components:
                 cost: {type: array, items: {type: [number, "null"], minimum: 0}}
             - $ref: "#/components/schemas/DatasetTable"
         offset: {type: number, minimum: 0, default: 0, description: Added to every cost.}
+        network: {type: string, description: The id of an uploaded road network.}
+        mode: {$ref: "#/components/schemas/TravelMode"}
+        measure: {$ref: "#/components/schemas/TravelMeasure"}
+        direction: {$ref: "#/components/schemas/TravelDirection"}
+        include_access: {$ref: "#/components/schemas/IncludeAccess"}
+        speeds: {$ref: "#/components/schemas/Speeds"}
+
+    TravelMode: {type: string, enum: [car, bike, foot], description: The default is car.}
+    TravelMeasure: {type: string, enum: [minutes, km], description: "The quickest route's minutes, which is the default, or the shortest one's kilometres."}
+    TravelDirection: {type: string, enum: [to-site, from-site], description: The default is to-site.}
+    IncludeAccess: {type: boolean, description: "Counts the straight legs between the places and their roads, walked at 5 km/h. The default is true."}
+    Speeds:
+      type: object
+      description: The km/h of some classes of road, such as residential. A car still goes by a road's own limit.
+      additionalProperties: {type: number, minimum: 0.1, maximum: 1000}
 
     MaximumCaptureSolution:
       type: object

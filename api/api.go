@@ -53,6 +53,7 @@ type server struct {
 	// computing hands out the computeShares shares of the time and memory for scoring and drawing.
 	computing     *semaphore.Weighted
 	computeShares int64
+	readingRoads  *semaphore.Weighted
 }
 
 // New returns the API's handler. When ctx ends, waiting requests are answered and event streams are closed, so that
@@ -68,6 +69,7 @@ func New(ctx context.Context, config Config) http.Handler {
 		draining:      ctx,
 		computing:     semaphore.NewWeighted(shares),
 		computeShares: shares,
+		readingRoads:  semaphore.NewWeighted(1),
 	}
 	r := chi.NewRouter()
 	r.Use(s.dropSlowClients, s.recoverPanics, middleware.GetHead)
@@ -95,6 +97,11 @@ func (s *server) routePrivate(r chi.Router) {
 	r.Get("/v1/datasets/{id}", s.private(s.getDataset))
 	r.Get("/v1/datasets/{id}/rows", s.private(s.getRows))
 	r.Delete("/v1/datasets/{id}", s.private(s.deleteDataset))
+	r.Post("/v1/networks", s.private(s.addNetwork))
+	r.Get("/v1/networks", s.private(s.listNetworks))
+	r.Get("/v1/networks/{id}", s.private(s.getNetwork))
+	r.Delete("/v1/networks/{id}", s.private(s.deleteNetwork))
+	r.Post("/v1/networks/{id}/matrix", s.private(s.getMatrix))
 	r.Post("/v1/studies", s.private(s.submitStudy))
 	r.Get("/v1/studies", s.private(s.listStudies))
 	r.Get("/v1/studies/{id}", s.private(s.getStudy))

@@ -2,6 +2,7 @@ package api
 
 import (
 	"errors"
+	"io"
 	"math"
 	"net/http"
 	"strings"
@@ -20,8 +21,8 @@ const (
 	mostRows = 100_000
 )
 
-// datasetName reads the name of an upload, which Postgres must be able to store as text.
-func datasetName(r *http.Request) (string, error) {
+// uploadName reads the name of an upload, which Postgres must be able to store as text.
+func uploadName(r *http.Request) (string, error) {
 	name := r.URL.Query().Get("name")
 	if len(name) > longestName || !utf8.ValidString(name) || strings.ContainsRune(name, 0) {
 		return "", refuse(http.StatusBadRequest, "name must be text of at most %d bytes", longestName)
@@ -29,13 +30,19 @@ func datasetName(r *http.Request) (string, error) {
 	return name, nil
 }
 
-// readTable reads the file in a request's body as it arrives, and no further than the limit on rows.
-func (s *server) readTable(w http.ResponseWriter, r *http.Request, options datasets.Options) (*datasets.Packed, error) {
+// openUpload is openBody for a file.
+func (s *server) openUpload(w http.ResponseWriter, r *http.Request) (io.Reader, error) {
 	if strings.HasPrefix(r.Header.Get("Content-Type"), "multipart/") {
 		return nil, refuse(http.StatusUnsupportedMediaType,
 			"send the file itself as the body, as with curl --data-binary @FILE, and not in a form")
 	}
 	body, _, err := s.openBody(w, r)
+	return body, err
+}
+
+// readTable reads the file in a request's body as it arrives, and no further than the limit on rows.
+func (s *server) readTable(w http.ResponseWriter, r *http.Request, options datasets.Options) (*datasets.Packed, error) {
+	body, err := s.openUpload(w, r)
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +59,7 @@ func (s *server) addDataset(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	name, err := datasetName(r)
+	name, err := uploadName(r)
 	if err != nil {
 		return err
 	}

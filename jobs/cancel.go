@@ -43,7 +43,7 @@ func (s *Store) Delete(ctx context.Context, id string) error {
 	if err != nil {
 		return wrap("deleting the job", err)
 	}
-	return s.dropUnusedDatasets(ctx)
+	return s.dropUnused(ctx)
 }
 
 // change runs a statement on an id and the owner, and gives ErrNotFound if it changes no row.

@@ -32,7 +32,7 @@ func (w *worker) tidy(ctx context.Context) error {
 		if w.retention > 0 {
 			errs = append(errs, w.store.expire(bulk, w.retention))
 		}
-		errs = append(errs, w.store.dropUnusedDatasets(ctx)) // A request may have skipped one that was locked.
+		errs = append(errs, w.store.dropUnused(ctx)) // A request may have skipped one that was locked.
 	}
 	return errors.Join(errs...)
 }
@@ -66,7 +66,7 @@ func (s *Store) dropLeftovers(ctx context.Context) error {
 	return wrap("deleting what dead workers have left", err)
 }
 
-// expire deletes the jobs and studies that ended longer ago than the retention. Datasets stay until they are deleted.
+// expire deletes the jobs and studies that ended longer ago than the retention. Uploads stay until they are deleted.
 func (s *Store) expire(ctx context.Context, retention time.Duration) error {
 	const oneStudy = `
 		DELETE FROM locus_studies

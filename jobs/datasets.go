@@ -119,18 +119,18 @@ func (s *Store) Table(ctx context.Context, id string) (*datasets.Dataset, error)
 
 // Packed returns a dataset whose cells are read from the database as they are needed, for as long as ctx lasts.
 func (s *Store) Packed(ctx context.Context, id string) (*datasets.Packed, error) {
-	return s.openDataset(ctx, datasetLookup{id: id, missing: ErrNotFound})
+	return s.openDataset(ctx, lookup{id: id, missing: ErrNotFound})
 }
 
-// datasetLookup says which dataset to open.
-type datasetLookup struct {
+// lookup says which dataset or network to open.
+type lookup struct {
 	id          string
 	evenDeleted bool
-	// missing is the error if there is no such dataset, or if it goes while it is being read.
+	// missing is the error if there is none such, or if a dataset goes while it is being read.
 	missing error
 }
 
-func (s *Store) openDataset(ctx context.Context, wanted datasetLookup) (*datasets.Packed, error) {
+func (s *Store) openDataset(ctx context.Context, wanted lookup) (*datasets.Packed, error) {
 	size, err := s.packedBytes(ctx, wanted)
 	if err != nil {
 		return nil, err
@@ -153,7 +153,7 @@ func (s *Store) openDataset(ctx context.Context, wanted datasetLookup) (*dataset
 }
 
 // packedBytes returns the size of a dataset's stream, or nil if the dataset is still JSON.
-func (s *Store) packedBytes(ctx context.Context, wanted datasetLookup) (*int64, error) {
+func (s *Store) packedBytes(ctx context.Context, wanted lookup) (*int64, error) {
 	if checkID(wanted.id) != nil {
 		return nil, wanted.missing
 	}
@@ -178,15 +178,5 @@ func (s *Store) DeleteDataset(ctx context.Context, id string) error {
 	if err != nil {
 		return wrap("deleting the dataset", err)
 	}
-	return s.dropUnusedDatasets(ctx)
-}
-
-func (s *Store) dropUnusedDatasets(ctx context.Context) error {
-	_, err := s.pool.Exec(allowSilence(ctx, bulkLimit), `
-		DELETE FROM locus_datasets
-		WHERE id IN (
-			SELECT id FROM locus_datasets
-			WHERE deleted AND NOT EXISTS (SELECT FROM locus_dataset_uses WHERE dataset_id = id)
-			FOR UPDATE SKIP LOCKED)`)
-	return wrap("dropping the deleted datasets that nothing uses", err)
+	return s.dropUnused(ctx)
 }

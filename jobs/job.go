@@ -5,8 +5,8 @@
 // Locus's own tables, because River deletes finished rows and has no heartbeat.
 //
 // Every transaction takes its locks in one order: studies, jobs, the rows that hang on a job (its board, result and
-// River job), datasets, and last an owner's queue. Rows of one table are locked by rising id, or under their study's
-// lock. Chores skip what is locked.
+// River job), datasets, networks, and last an owner's queue. Rows of one table are locked by rising id, or under their
+// study's lock. Chores skip what is locked.
 package jobs
 
 import (

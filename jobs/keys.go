@@ -44,7 +44,7 @@ func (s *Store) CreateKey(ctx context.Context, name string, from *string) (id, s
 
 // adopt gives all that one owner has to another, in the package's order of locks.
 func adopt(ctx context.Context, tx pgx.Tx, from, to string) error {
-	for _, table := range []string{"locus_studies", "locus_jobs", "locus_datasets"} {
+	for _, table := range []string{"locus_studies", "locus_jobs", "locus_datasets", "locus_networks"} {
 		_, err := tx.Exec(allowSilence(ctx, bulkLimit), `
 			UPDATE `+table+`
 			SET owner = $2

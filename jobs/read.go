@@ -165,7 +165,7 @@ func (s *Store) Submission(ctx context.Context, id string) (*solvers.Submission,
 		return nil, err
 	}
 	size := len(body)
-	used := usedDatasets{}
+	used := newUploads()
 	submission, err := solvers.DecodeWith(body, s.sources(ctx, used, true))
 	reclaim(size + used.bytes())
 	return submission, err

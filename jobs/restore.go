@@ -19,7 +19,7 @@ import (
 	"github.com/locus-solver/locus/migrations"
 )
 
-// ErrHoldsData means that a restore would have replaced jobs, studies, datasets or keys.
+// ErrHoldsData means that a restore would have replaced jobs, studies, uploads or keys.
 var ErrHoldsData = errors.New("the database holds data already")
 
 // firstReleasedVersion is the oldest schema that a backup can have.

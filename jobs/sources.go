@@ -2,6 +2,7 @@ package jobs
 
 import (
 	"context"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -18,18 +19,23 @@ var serviceWording = solvers.Wording{
 	Dimension: "--max-dimension",
 	TimeLimit: "--max-time-limit",
 	NoFiles:   `only locus solve reads files; upload this one to /v1/datasets and give {"dataset": id}`,
+
+	NoNetworkFiles: "only locus solve by itself reads files; upload the extract to /v1/networks and give its id",
 }
 
-const noSuchDataset = "there is no such dataset; upload the file to /v1/datasets and give the id of the reply"
+const (
+	noSuchDataset = "there is no such dataset; upload the file to /v1/datasets and give the id of the reply"
+	noSuchNetwork = "there is no such network; upload an .osm.pbf extract to /v1/networks and give the id of the reply"
+)
 
 // PackedSources finds the datasets of a new submission, and reads only the columns that it uses.
 func (s *Store) PackedSources(ctx context.Context) solvers.Sources {
-	return s.sources(ctx, usedDatasets{}, false)
+	return s.sources(ctx, newUploads(), false)
 }
 
 // StoredPackedSources is PackedSources for a stored submission. It finds deleted datasets too.
 func (s *Store) StoredPackedSources(ctx context.Context) solvers.Sources {
-	return s.sources(ctx, usedDatasets{}, true)
+	return s.sources(ctx, newUploads(), true)
 }
 
 // Sources finds the datasets of a new submission, with all their cells as strings.
@@ -63,58 +69,103 @@ func unpacking(sources solvers.Sources) solvers.Sources {
 	return sources
 }
 
-// usedDatasets has the datasets that a submission has named, by id.
-type usedDatasets map[string]*datasets.Packed
+// uploads has the datasets and networks that a submission has named, by id.
+type uploads struct {
+	datasets map[string]*datasets.Packed
+	networks map[string]*solvers.Network
+}
+
+func newUploads() uploads {
+	return uploads{datasets: map[string]*datasets.Packed{}, networks: map[string]*solvers.Network{}}
+}
 
 // bytes is the size of all the datasets together.
-func (used usedDatasets) bytes() int {
+func (used uploads) bytes() int {
 	size := 0
-	for _, packed := range used {
+	for _, packed := range used.datasets {
 		size += int(packed.Bytes().Size())
 	}
 	return size
 }
 
-// sources opens each dataset once, and adds it to used. No limits apply to a stored submission: it has been accepted.
-func (s *Store) sources(ctx context.Context, used usedDatasets, stored bool) solvers.Sources {
+// sources opens each upload once, and adds it to used. No limits apply to a stored submission: it has been accepted.
+func (s *Store) sources(ctx context.Context, used uploads, stored bool) solvers.Sources {
 	sources := solvers.Sources{Wording: serviceWording}
 	if !stored {
 		sources.Limits = s.limits.Limits
 	}
 	sources.PackedDataset = func(id string) (*datasets.Packed, error) {
-		if packed, known := used[id]; known {
+		if packed, known := used.datasets[id]; known {
 			return packed, nil
 		}
-		wanted := datasetLookup{id: id, evenDeleted: stored, missing: &datasets.Error{Detail: noSuchDataset}}
+		wanted := lookup{id: id, evenDeleted: stored, missing: &datasets.Error{Detail: noSuchDataset}}
 		packed, err := s.openDataset(ctx, wanted)
 		if err != nil {
 			return nil, err
 		}
-		used[id] = packed
+		used.datasets[id] = packed
 		return packed, nil
+	}
+	sources.Network = func(id string) (*solvers.Network, error) {
+		if network, known := used.networks[id]; known {
+			return network, nil
+		}
+		network, err := s.openNetwork(ctx, lookup{id: id, evenDeleted: stored, missing: &datasets.Error{Detail: noSuchNetwork}})
+		if err == nil {
+			used.networks[id] = network
+		}
+		return network, err
 	}
 	return sources
 }
 
-// keep records that a job or a study uses the datasets. It fails if one has been deleted meanwhile.
-func (used usedDatasets) keep(ctx context.Context, tx pgx.Tx, job, study *string) error {
-	if len(used) == 0 {
+// uploadKind is a kind of upload. It names the tables locus_KINDs and locus_KIND_uses, and the column KIND_id.
+type uploadKind string
+
+const datasetKind, networkKind uploadKind = "dataset", "network"
+
+// keep records that a job or a study uses the uploads. It fails if one has been deleted meanwhile.
+func (used uploads) keep(ctx context.Context, tx pgx.Tx, job, study *string) error {
+	if err := datasetKind.keep(ctx, tx, slices.Collect(maps.Keys(used.datasets)), job, study); err != nil {
+		return err
+	}
+	return networkKind.keep(ctx, tx, slices.Collect(maps.Keys(used.networks)), job, study)
+}
+
+func (kind uploadKind) keep(ctx context.Context, tx pgx.Tx, ids []string, job, study *string) error {
+	if len(ids) == 0 {
 		return nil
 	}
-	tag, err := tx.Exec(ctx, `
-		INSERT INTO locus_dataset_uses (dataset_id, job_id, study_id)
+	tag, err := tx.Exec(ctx, fmt.Sprintf(`
+		INSERT INTO locus_%[1]s_uses (%[1]s_id, job_id, study_id)
 		SELECT id, $2, $3
-		FROM locus_datasets
+		FROM locus_%[1]ss
 		WHERE id = ANY($1) AND NOT deleted
 		ORDER BY id
-		FOR SHARE`,
-		slices.Collect(maps.Keys(used)), job, study)
+		FOR SHARE`, kind),
+		ids, job, study)
 	if err != nil {
-		return wrap("recording the use of datasets", err)
+		return wrap(fmt.Sprintf("recording the use of %ss", kind), err)
 	}
-	if int(tag.RowsAffected()) < len(used) {
-		fault := solvers.Fault{Pointer: "/problem", Detail: "one of its datasets has just been deleted"}
+	if int(tag.RowsAffected()) < len(ids) {
+		fault := solvers.Fault{Pointer: "/problem", Detail: fmt.Sprintf("one of its %ss has just been deleted", kind)}
 		return &solvers.ValidationError{Faults: []solvers.Fault{fault}}
+	}
+	return nil
+}
+
+// dropUnused removes the deleted uploads that no job or study uses.
+func (s *Store) dropUnused(ctx context.Context) error {
+	for _, kind := range []uploadKind{datasetKind, networkKind} {
+		_, err := s.pool.Exec(allowSilence(ctx, bulkLimit), fmt.Sprintf(`
+			DELETE FROM locus_%[1]ss
+			WHERE id IN (
+				SELECT id FROM locus_%[1]ss
+				WHERE deleted AND NOT EXISTS (SELECT FROM locus_%[1]s_uses WHERE %[1]s_id = id)
+				FOR UPDATE SKIP LOCKED)`, kind))
+		if err != nil {
+			return wrap(fmt.Sprintf("dropping the deleted %ss that nothing uses", kind), err)
+		}
 	}
 	return nil
 }

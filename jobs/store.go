@@ -38,9 +38,10 @@ type Store struct {
 	changes    *changes
 	log        *slog.Logger
 	// owner is the id of the key whose things the store sees, or empty for those made without a key.
-	owner   string
-	limits  Limits
-	tallies *tallies
+	owner    string
+	limits   Limits
+	tallies  *tallies
+	networks *networkCache
 	// salvaging lets one request at a time score a checkpoint.
 	salvaging chan struct{}
 }
@@ -71,6 +72,7 @@ func connect(ctx context.Context, databaseURL string, log *slog.Logger) (*Store,
 		troubles:  &troubles{log: log},
 		log:       log,
 		tallies:   &tallies{pending: map[Tally]Tally{}},
+		networks:  &networkCache{},
 		salvaging: make(chan struct{}, 1),
 	}
 	s.supervisor = supervise(config.ConnConfig, s.troubles.noteError)

@@ -66,7 +66,7 @@ func (s *Store) SubmitStudy(ctx context.Context, request Request) (string, error
 	if id, err := s.repeatedStudy(ctx, key, digest); !errors.Is(err, ErrNotFound) {
 		return id, err
 	}
-	loaded := usedDatasets{}
+	loaded := newUploads()
 	study, err := solvers.DecodeStudy(ctx, request.Body, s.sources(ctx, loaded, false))
 	if err != nil {
 		return "", err
@@ -291,7 +291,7 @@ func (s *Store) DeleteStudy(ctx context.Context, id string) error {
 	if err != nil {
 		return wrap("deleting the study", err)
 	}
-	return s.dropUnusedDatasets(ctx)
+	return s.dropUnused(ctx)
 }
 
 // changeStudy runs statements on a study's id, under the lock that feeding takes.

@@ -62,7 +62,7 @@ func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
 	if err != nil {
 		return Job{}, err
 	}
-	loaded := usedDatasets{}
+	loaded := newUploads()
 	submission, err := solvers.DecodeWith(request.Body, s.sources(ctx, loaded, false))
 	if err != nil {
 		return Job{}, err

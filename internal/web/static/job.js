@@ -4,7 +4,9 @@ import { button, element, guarded, note, show, table, twoColumns, warningList } 
 import { MapView } from "./map.js";
 import { read } from "./solution.js";
 
-/** @typedef {{objective: number | null, bound: number | null, gap: number | null, elapsed_s: number}} Progress */
+/**
+ * @typedef {{objective: number | null, bound: number | null, gap: number | null, elapsed_s: number, routed?: number}} Progress
+ */
 /** @typedef {import("./solution.js").Reading} Reading */
 
 /** @type {Record<string, string>} */
@@ -68,6 +70,7 @@ class JobView {
       if (isNew) trace.push(job.progress);
       if (trace.length > longestTrace) trace = trace.filter((_, k) => k % 2 === 0);
       this.heading.textContent = job.status === "queued" ? "Waiting for a worker" : "Solving";
+      if (job.progress?.routed) this.heading.textContent = `Finding routes: ${Math.round(100 * job.progress.routed)} %`;
       figures.replaceChildren(table([], [...progressRows(job.progress), ["Seconds", job.progress?.elapsed_s]]));
       this.showTrace(trace);
       job = await poll(`${this.path}?wait=${pollSeconds}&include=result`, signal);

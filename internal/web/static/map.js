@@ -1,5 +1,5 @@
 import { button, element, note, report, show } from "./dom.js";
-import { paintMark, paintScale, paintScene, shade, styles } from "./paint.js";
+import { paintCredit, paintMark, paintScale, paintScene, shade, styles } from "./paint.js";
 
 /** @typedef {import("./paint.js").Scene} Scene */
 /** @typedef {import("./paint.js").Mark} Mark */
@@ -258,6 +258,7 @@ export class MapView {
       pen.drawImage(image, left, top, right - left, bottom - top);
     }
     paintScene(pen, this.scene, toScreen);
+    paintCredit(pen, this.scene.attribution ?? "", width, height);
     for (const { role, location: [x, y = 0] } of this.marks) {
       // On the globe, a mark is drawn at the copy of its longitude that is nearest to the view.
       const turns = this.scene.geographic ? Math.round((x - this.x) / degreesPerTurn) : 0;

@@ -17,6 +17,9 @@
  * @property {{label: string, value: number}[]} figures
  * @property {Heat | null} heat
  * @property {{from?: number[], to?: number[]}[]} [links] from each row of demand to its site
+ * @property {{points: number[][]}[]} [roads] those of the problem's network
+ * @property {{polygons: number[][][][]}[]} [catchments] of the chosen sites, by road
+ * @property {string} [attribution] the credit for the roads
  */
 
 /** @typedef {{role: string, location: number[]}} Mark A place that belongs to a solution. */
@@ -164,6 +167,62 @@ function paintLinks(pen, links, toScreen) {
 }
 
 /**
+ * Adds some lines to the pen's path.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {number[][][]} lines
+ * @param {Projection} toScreen
+ * @returns {void}
+ */
+function traceLines(pen, lines, toScreen) {
+  for (const [first, ...rest] of lines) {
+    pen.moveTo(...toScreen(first[0], first[1]));
+    for (const [x, y] of rest) pen.lineTo(...toScreen(x, y));
+  }
+}
+
+/**
+ * Draws the catchments, and the roads over them.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {Scene} scene
+ * @param {Projection} toScreen
+ * @returns {void}
+ */
+function paintNetwork(pen, { catchments = [], roads = [] }, toScreen) {
+  const goldenAngle = 137.5; // It keeps any number of hues apart.
+  for (const [k, { polygons }] of catchments.entries()) {
+    pen.beginPath();
+    traceLines(pen, polygons.flat(), toScreen);
+    pen.fillStyle = `hsl(${k * goldenAngle} 60% 50% / 20%)`;
+    pen.fill("evenodd");
+  }
+  const lines = roads.map((road) => road.points);
+  pen.beginPath();
+  traceLines(pen, lines, toScreen);
+  pen.strokeStyle = "#88888888";
+  pen.lineWidth = 0.7;
+  pen.stroke();
+}
+
+/**
+ * Writes a credit in the map's lower right corner.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {string} credit
+ * @param {number} width
+ * @param {number} height
+ * @returns {void}
+ */
+export function paintCredit(pen, credit, width, height) {
+  const margin = 6;
+  pen.save();
+  pen.font = "11px sans-serif";
+  pen.textAlign = "right";
+  pen.textBaseline = "bottom";
+  pen.fillStyle = "#555555";
+  pen.fillText(credit, width - margin, height - margin);
+  pen.restore();
+}
+
+/**
  * Draws a table's places. A dot's area is in proportion to the place's size.
  * @param {CanvasRenderingContext2D} pen
  * @param {Scene["layers"][number]} layer
@@ -196,6 +255,7 @@ function paintLayer(pen, { role, places }, toScreen) {
  * @returns {void}
  */
 export function paintScene(pen, scene, toScreen) {
+  paintNetwork(pen, scene, toScreen);
   for (const outline of scene.outlines) paintOutline(pen, outline, toScreen);
   paintLinks(pen, scene.links ?? [], toScreen);
   for (const layer of scene.layers) paintLayer(pen, layer, toScreen);

@@ -1,0 +1,120 @@
+package jobs
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/locus-solver/locus/solvers"
+)
+
+// Network describes a stored road network.
+type Network struct {
+	ID   string `json:"id"`
+	Name string `json:"name"`
+	solvers.NetworkSummary
+	CreatedAt time.Time `json:"created_at"`
+}
+
+const networkColumns = `id, name, summary, created_at`
+
+// networkParts holds the Bytes of each network.
+var networkParts = partTable{name: "locus_network_parts", key: "network_id"}
+
+func scanNetwork(row pgx.Row) (Network, error) {
+	var n Network
+	err := row.Scan(&n.ID, &n.Name, &n.NetworkSummary, &n.CreatedAt)
+	n.CreatedAt = n.CreatedAt.UTC()
+	return n, notFound(err)
+}
+
+// AddNetwork stores a road network.
+func (s *Store) AddNetwork(ctx context.Context, name string, roads *solvers.Network) (added Network, err error) {
+	stored := roads.Bytes()
+	summary := roads.Summary()
+	err = pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
+		added, err = scanNetwork(tx.QueryRow(ctx, `
+			INSERT INTO locus_networks (id, name, summary, stored_bytes, owner)
+			VALUES ($1, $2, $3, $4, $5)
+			RETURNING `+networkColumns,
+			newID(), name, summary, len(stored), s.owner))
+		if err != nil {
+			return err
+		}
+		return networkParts.write(ctx, tx, added.ID, bytes.NewReader(stored), int64(len(stored)))
+	})
+	return added, wrap("storing the network", err)
+}
+
+// Network describes one network.
+func (s *Store) Network(ctx context.Context, id string) (Network, error) {
+	if err := checkID(id); err != nil {
+		return Network{}, err
+	}
+	found, err := scanNetwork(s.pool.QueryRow(ctx, `
+		SELECT `+networkColumns+`
+		FROM locus_networks
+		WHERE id = $1 AND `+owned+` AND NOT deleted`,
+		id, s.owner))
+	return found, wrap("reading the network's description", err)
+}
+
+// Networks lists up to limit networks, newest first, after the one that cursor is the id of.
+func (s *Store) Networks(ctx context.Context, limit int, cursor string) ([]Network, error) {
+	before, err := idCursor(cursor)
+	if err != nil {
+		return nil, err
+	}
+	rows, _ := s.pool.Query(ctx, `
+		SELECT `+networkColumns+`
+		FROM locus_networks
+		WHERE owner = $1 AND NOT deleted AND id < $2
+		ORDER BY id DESC
+		LIMIT $3`,
+		s.owner, before, limit)
+	page, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (Network, error) { return scanNetwork(row) })
+	return page, wrap("listing the networks", err)
+}
+
+// Roads returns a network itself. The process keeps those that it has used lately.
+func (s *Store) Roads(ctx context.Context, id string) (*solvers.Network, error) {
+	return s.openNetwork(ctx, lookup{id: id, missing: ErrNotFound})
+}
+
+// openNetwork asks the database whose the network is, even if it is in the cache.
+func (s *Store) openNetwork(ctx context.Context, wanted lookup) (*solvers.Network, error) {
+	if checkID(wanted.id) != nil {
+		return nil, wanted.missing
+	}
+	var size int64
+	err := s.pool.QueryRow(ctx, `
+		SELECT stored_bytes
+		FROM locus_networks
+		WHERE id = $1 AND `+owned+` AND ($3 OR NOT deleted)`,
+		wanted.id, s.owner, wanted.evenDeleted).Scan(&size)
+	if errors.Is(err, pgx.ErrNoRows) {
+		return nil, wanted.missing
+	}
+	if err != nil {
+		return nil, wrap("finding the network", err)
+	}
+	found, err := s.networks.get(ctx, wanted.id, size, func() (*solvers.Network, error) {
+		return solvers.OpenNetwork(networkParts.open(ctx, s.pool, wanted.id, size))
+	})
+	return found, wrap("opening the network", err)
+}
+
+// DeleteNetwork hides a network. Its roads go once no job or study uses them.
+func (s *Store) DeleteNetwork(ctx context.Context, id string) error {
+	err := s.change(ctx, id, `
+		UPDATE locus_networks
+		SET deleted = true
+		WHERE id = $1 AND `+owned+` AND NOT deleted`)
+	if err != nil {
+		return wrap("deleting the network", err)
+	}
+	return s.dropUnused(ctx)
+}
