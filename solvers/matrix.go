@@ -128,6 +128,7 @@ func (n *Network) readTrips(root input.Value, sources Sources) (*travel.Roads, e
 		return table.Read(root.Get(name), table.Schema{Title: name, Values: []string{"name"}})
 	}
 	origins, destinations := read("origins"), read("destinations")
+	destinations.RequireSpaceOf(origins)
 	if root.FaultCount() > 0 {
 		return nil, nil
 	}
