@@ -5,7 +5,12 @@ import { MapView } from "./map.js";
 import { read } from "./solution.js";
 
 /**
- * @typedef {{objective: number | null, bound: number | null, gap: number | null, elapsed_s: number, routed?: number}} Progress
+ * @typedef {object} Progress
+ * @property {number | null} objective
+ * @property {number | null} bound
+ * @property {number | null} gap
+ * @property {number} elapsed_s
+ * @property {number} [routed] the share of a network's routes that are found
  */
 /** @typedef {import("./solution.js").Reading} Reading */
 
@@ -70,7 +75,8 @@ class JobView {
       if (isNew) trace.push(job.progress);
       if (trace.length > longestTrace) trace = trace.filter((_, k) => k % 2 === 0);
       this.heading.textContent = job.status === "queued" ? "Waiting for a worker" : "Solving";
-      if (job.progress?.routed) this.heading.textContent = `Finding routes: ${Math.round(100 * job.progress.routed)} %`;
+      const routed = job.progress?.routed;
+      if (routed) this.heading.textContent = `Finding routes: ${Math.round(100 * routed)} %`;
       figures.replaceChildren(table([], [...progressRows(job.progress), ["Seconds", job.progress?.elapsed_s]]));
       this.showTrace(trace);
       job = await poll(`${this.path}?wait=${pollSeconds}&include=result`, signal);

@@ -227,6 +227,7 @@ func (e *extract) network(ids []int64, nodes []node, found []bool) *Network {
 
 // addWay adds a way through some of the nodes, and numbers those that are new.
 func (n *Network) addWay(w foundWay, run []int, nodes []node, numbers []int32) {
+	isWhole := len(run) == int(w.Last-w.First)+1
 	w.First = int32(len(n.wayNodes))
 	for _, k := range run {
 		if numbers[k] < 0 {
@@ -236,7 +237,7 @@ func (n *Network) addWay(w foundWay, run []int, nodes []node, numbers []int32) {
 		n.wayNodes = append(n.wayNodes, numbers[k])
 	}
 	w.Last = int32(len(n.wayNodes) - 1)
-	if w.ferryHours > 0 {
+	if w.ferryHours > 0 && isWhole { // The duration is that of the whole crossing.
 		speed := float32(n.length(w.First, w.Last) / w.ferryHours)
 		w.Speed = [2]float32{speed, speed}
 	}
@@ -258,31 +259,41 @@ func (n *Network) ends(s step) (start, end int32) {
 // end to end.
 func (n *Network) addRestriction(rule foundRule, via int32, pieces map[int64][]int32) {
 	for _, first := range stepsAlong(pieces[rule.ways[0]]) {
-		_, reached := n.ends(first)
-		if via != anyNode && reached != via {
+		if _, reached := n.ends(first); via != anyNode && reached != via {
 			continue
 		}
-		steps := []step{first}
-		for _, id := range rule.ways[1:] {
-			options := stepsAlong(pieces[id])
-			next := slices.IndexFunc(options, func(s step) bool {
-				start, _ := n.ends(s)
-				return start == reached
-			})
-			if next < 0 {
-				break
-			}
-			steps = append(steps, options[next])
-			_, reached = n.ends(options[next])
-		}
-		if len(steps) == len(rule.ways) {
+		if steps := n.follow(first, rule.ways[1:], pieces); steps != nil {
 			r := restriction{First: int32(len(n.steps)), Modes: rule.modes, Only: rule.only}
 			n.steps = append(n.steps, steps...)
 			r.Last = int32(len(n.steps) - 1)
 			n.restrictions = append(n.restrictions, r)
-			return
 		}
 	}
+}
+
+// follow returns a step and those along some ways after it, or nil. All ways but the last may be in any order.
+func (n *Network) follow(first step, ways []int64, pieces map[int64][]int32) []step {
+	steps := []step{first}
+	left := slices.Clone(ways)
+	takeNext := func() bool {
+		_, reached := n.ends(steps[len(steps)-1])
+		for k, id := range left[:max(len(left)-1, 1)] {
+			for _, s := range stepsAlong(pieces[id]) {
+				if start, _ := n.ends(s); start == reached {
+					steps = append(steps, s)
+					left = slices.Delete(left, k, k+1)
+					return true
+				}
+			}
+		}
+		return false
+	}
+	for len(left) > 0 {
+		if !takeNext() {
+			return nil
+		}
+	}
+	return steps
 }
 
 func stepsAlong(ways []int32) []step {

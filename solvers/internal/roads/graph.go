@@ -68,8 +68,9 @@ func (n *Network) graphOf(mode Mode) *graph {
 		g := &graph{Network: n, mode: mode, extent: n.box()}
 		g.findLinks()
 		g.findMoves()
-		g.addTurnStates()
-		g.index = g.indexSegments(g.mainLinks())
+		main := g.mainLinks()
+		g.addTurnStates(main)
+		g.index = g.indexSegments(main)
 		lazy.graph = g
 	})
 	return lazy.graph

@@ -2,35 +2,31 @@ package roads
 
 import "slices"
 
-// mainLinks marks the links that a place may join: those that are on no island.
+// mainLinks marks the links that a place may join: those that are on no island. It is for a graph without turn states.
 //
-// A strongly connected component is an island if it has less than half the length of the longest, and less than
-// ownNetwork. Where most roads would be islands, as among a few one-way streets, none is.
+// A part is a strongly connected component, or a link between two. It is an island if it has less than half the length
+// of the longest, and less than ownNetwork. Where most roads would be islands, as among a few one-way streets, none is.
 func (g *graph) mainLinks() []bool {
 	const ownNetwork, leastMainShare = 200, 0.25 // The first is in kilometres.
 	components := g.components()
-	componentOf := slices.Repeat([]int32{-1}, len(g.links))
-	for state := range g.states() {
-		for _, m := range g.movesOf(state) {
-			if components[m.to] == components[state] {
-				componentOf[m.arc.link()] = components[state]
-			}
+	partOf := func(link int) int {
+		if ends := g.links[link].ends; components[ends[0]] == components[ends[1]] {
+			return int(components[ends[0]])
 		}
+		return len(components) + link
 	}
-	lengths := make([]float64, g.states())
+	lengths := make([]float64, len(components)+len(g.links))
 	var longest, total, kept float64
-	for k, component := range componentOf {
-		total += g.links[k].length
-		if component >= 0 {
-			lengths[component] += g.links[k].length
-			longest = max(longest, lengths[component])
-		}
+	for k, l := range g.links {
+		total += l.length
+		lengths[partOf(k)] += l.length
+		longest = max(longest, lengths[partOf(k)])
 	}
 	main := make([]bool, len(g.links))
-	for k, component := range componentOf {
-		if component >= 0 && lengths[component] >= min(longest/2, ownNetwork) {
+	for k, l := range g.links {
+		if lengths[partOf(k)] >= min(longest/2, ownNetwork) {
 			main[k] = true
-			kept += g.links[k].length
+			kept += l.length
 		}
 	}
 	if kept < leastMainShare*total {

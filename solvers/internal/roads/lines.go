@@ -17,13 +17,17 @@ func (t *Trips) Lines(mostPoints int) []Line {
 	n := t.Network
 	g := gridAround(slices.Concat(t.Rows, t.Sites))
 	far := g.point(float64(g.columns), float64(g.rows))
-	shown := func(node int32) bool {
-		p := n.nodes[node].point()
-		return g.corner.Lon <= p.Lon && p.Lon <= far.Lon && g.corner.Lat <= p.Lat && p.Lat <= far.Lat
+	shown := func(w way) bool {
+		b := emptyBox
+		for _, node := range n.wayNodes[w.First : w.Last+1] {
+			b = b.with(boxOf(n.nodes[node]))
+		}
+		c := b.corners()
+		return c[0] <= far.Lon && c[1] <= far.Lat && g.corner.Lon <= c[2] && g.corner.Lat <= c[3]
 	}
 	var ways []way
 	for _, w := range n.ways {
-		if w.serves(t.Mode) && slices.ContainsFunc(n.wayNodes[w.First:w.Last+1], shown) {
+		if w.serves(t.Mode) && shown(w) {
 			ways = append(ways, w)
 		}
 	}

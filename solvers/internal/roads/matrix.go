@@ -153,7 +153,7 @@ func (r *router) withinLink(source, target *Joint) float64 {
 	if (ahead < 0) != r.reversed {
 		a = a.reversed()
 	}
-	if ahead != 0 && !r.open(a) {
+	if math.Abs(ahead) > atTheJunction && !r.open(a) {
 		return math.Inf(1)
 	}
 	return math.Abs(ahead) * r.profile.rate(r.way(a), a.direction())

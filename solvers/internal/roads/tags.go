@@ -9,11 +9,11 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/osm"
 )
 
-// ownKeys has the access tags of each mode, the most specific first. The tag "access" comes after them.
-var ownKeys = [modeCount][]string{
-	Car:  {"motorcar", "motor_vehicle", "vehicle"},
-	Bike: {"bicycle", "vehicle"},
-	Foot: {"foot"},
+// accessKeys has the access tags of each mode, the most specific first.
+var accessKeys = [modeCount][]string{
+	Car:  {"motorcar", "motor_vehicle", "vehicle", "access"},
+	Bike: {"bicycle", "vehicle", "access"},
+	Foot: {"foot", "access"},
 }
 
 // accessValues says whether a value of an access tag admits the public. Any other value says nothing.
@@ -33,21 +33,27 @@ func admits(value string) (admitted, known bool) {
 	return admitted, known
 }
 
-// admitted applies an element's access tags to the modes that its kind admits. The general tag opens it to no more.
+// admitted applies an element's access tags to the modes that its kind admits. The general tags open it to no more.
 func admitted(tags osm.Tags, usual modes) modes {
-	open := usual
-	if yes, known := admits(tags.Get("access")); known && !yes {
-		open = 0
-	}
-	for mode, keys := range ownKeys {
-		switch yes, known := admits(tags.Get(keys...)); {
-		case yes:
-			open |= Mode(mode).set()
-		case known:
-			open &^= Mode(mode).set()
+	var open modes
+	for mode := range modeCount {
+		key, yes := decidingAccess(tags, mode)
+		isGeneral := key == "" || key == "access" || key == "vehicle"
+		if yes && (usual.has(mode) || !isGeneral) {
+			open |= mode.set()
 		}
 	}
 	return open
+}
+
+// decidingAccess returns the most specific of a mode's tags that says anything, or "", and whether it admits.
+func decidingAccess(tags osm.Tags, mode Mode) (key string, yes bool) {
+	for _, key := range accessKeys[mode] {
+		if yes, known := admits(tags.Get(key)); known {
+			return key, yes
+		}
+	}
+	return "", true
 }
 
 var classByName = func() map[string]class {
@@ -179,11 +185,11 @@ func turnRule(tags osm.Tags, mode Mode) string {
 		return ""
 	}
 	for excepted := range strings.SplitSeq(tags.Get("except"), ";") {
-		if slices.Contains(ownKeys[mode], strings.TrimSpace(excepted)) {
+		if slices.Contains(accessKeys[mode], strings.TrimSpace(excepted)) {
 			return ""
 		}
 	}
-	for _, key := range ownKeys[mode] {
+	for _, key := range accessKeys[mode] {
 		if rule := tags.Get("restriction:" + key); rule != "" {
 			return rule
 		}

@@ -38,6 +38,8 @@ func TestTagsSayWhoMayPassAndHowFast(t *testing.T) {
 		{"highway=tertiary oneway=yes oneway:bicycle=no", "", Bike, 4, 4},
 		{"highway=tertiary access=private foot=yes", "", Car, noWay, noWay},
 		{"highway=tertiary access=no motorcar=yes", "", Car, 1.5, 1.5},
+		{"highway=tertiary motorcar=unknown motor_vehicle=no", "", Car, noWay, noWay},
+		{"highway=steps vehicle=destination", "", Car, noWay, noWay},
 		{"highway=footway access=yes", "", Car, noWay, noWay},
 		{"highway=footway bicycle=yes", "", Bike, 4, 4},
 		{"highway=tertiary", "barrier=gate", Car, 1.5, 1.5},

@@ -35,7 +35,7 @@ type path struct {
 }
 
 // addTurnStates adds the states and moves that keep to the restrictions.
-func (g *graph) addTurnStates() {
+func (g *graph) addTurnStates(main []bool) {
 	paths := g.restrictedPaths()
 	if len(paths) == 0 {
 		return
@@ -59,7 +59,7 @@ func (g *graph) addTurnStates() {
 		g.moves[k].to = t.entered[m.arc]
 	}
 	for state := g.junctions; state < g.states(); state++ {
-		t.addMoves(state)
+		t.addMoves(state, main)
 	}
 }
 
@@ -176,16 +176,17 @@ func (t *turns) allows(state int32, a arc) bool {
 	return true
 }
 
-// addMoves lists the moves of the next state that has none. It turns back only if nothing else is allowed.
-func (t *turns) addMoves(state int32) {
+// addMoves lists the moves of the next state that has none. It turns back only if no other main link is allowed.
+func (t *turns) addMoves(state int32, main []bool) {
 	back := t.last[state-t.junctions].reversed()
-	start := len(t.moves)
+	goesOn := false
 	for _, m := range t.movesOf(t.junction(state)) {
 		if m.arc != back && t.allows(state, m.arc) {
 			t.moves = append(t.moves, move{m.arc, t.after(state, m.arc)})
+			goesOn = goesOn || main[m.arc.link()]
 		}
 	}
-	if len(t.moves) == start && t.open(back) && t.allows(state, back) {
+	if !goesOn && t.open(back) && t.allows(state, back) {
 		t.moves = append(t.moves, move{back, t.after(state, back)})
 	}
 	t.firstMove = append(t.firstMove, int32(len(t.moves)))
