@@ -6,6 +6,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/layout"
+	"github.com/locus-solver/locus/solvers/internal/roads"
 )
 
 // Map is what a picture of a problem needs, in the first two coordinates. Longitudes run on across the antimeridian.
@@ -68,6 +69,8 @@ type View struct {
 	AllFacilities, AllLinks bool
 	// NoHeat leaves out the heat map.
 	NoHeat bool
+	// NoRoads and NoCatchments leave out those of a network.
+	NoRoads, NoCatchments bool
 	// MemoryLimit is that of Settings, for the heat map.
 	MemoryLimit int64
 }
@@ -83,10 +86,16 @@ func Draw(ctx context.Context, data []byte, sources Sources, view View) (*Map, e
 	if working := s.frame.Working; working.Known != nil && working.Projected() {
 		m.CRS = working.Known.Definition()
 	}
-	s.drawRoads(m)
+	if s.roads() != nil {
+		m.Attribution = roads.Attribution
+	}
+	if !view.NoRoads {
+		m.Roads = s.roadLines()
+	}
 	if len(view.Solution) == 0 || string(view.Solution) == "null" {
 		return m, nil
 	}
+	// A problem on roads has no heat map, and scoring its plan would find all routes again.
 	if _, scores := s.problem.(core.Scorer); scores && !view.NoHeat && s.roads() == nil {
 		m.Heat, err = s.drawHeat(ctx, laidOut, view)
 		if err != nil {
@@ -103,7 +112,9 @@ func Draw(ctx context.Context, data []byte, sources Sources, view View) (*Map, e
 	for _, link := range solution.Links(s.kind, root.Get("problem"), laidOut, view.AllLinks) {
 		m.Links = append(m.Links, Link(link))
 	}
-	m.Catchments, err = s.catchments(ctx, root.Get("problem"), solution)
+	if !view.NoCatchments {
+		m.Catchments, err = s.catchments(ctx, root.Get("problem"), solution)
+	}
 	return m, err
 }
 

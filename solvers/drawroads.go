@@ -53,17 +53,18 @@ func (s *Submission) onMap(places []roads.Point) [][2]float64 {
 	return converted
 }
 
-// drawRoads adds the network's lines to a map, if the problem has one.
-func (s *Submission) drawRoads(m *Map) {
+// roadLines returns the network's lines, if the problem has one.
+func (s *Submission) roadLines() []Road {
 	const mostPoints = 60_000
 	trips := s.roads()
 	if trips == nil {
-		return
+		return nil
 	}
-	m.Attribution = roads.Attribution
+	var lines []Road
 	for _, line := range trips.Lines(mostPoints) {
-		m.Roads = append(m.Roads, Road{Class: line.Class, Points: s.onMap(line.Points)})
+		lines = append(lines, Road{Class: line.Class, Points: s.onMap(line.Points)})
 	}
+	return lines
 }
 
 // catchments returns those of a solution's sites, if the problem has a network.

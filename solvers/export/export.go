@@ -57,6 +57,8 @@ func WriteWithin(
 		AllFacilities: true,
 		AllLinks:      !isPicture,
 		NoHeat:        !isPicture,
+		NoRoads:       true,
+		NoCatchments:  format != "geojson",
 		MemoryLimit:   memoryLimit,
 	}
 	m, err := solvers.Draw(ctx, submission, sources, view)
