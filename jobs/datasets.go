@@ -21,7 +21,8 @@ type Dataset struct {
 	CreatedAt time.Time `json:"created_at"`
 }
 
-const datasetColumns = `id, name, summary, created_at`
+// uploadColumns describe a dataset or a network.
+const uploadColumns = `id, name, summary, created_at`
 
 // datasetParts holds the Bytes of each packed dataset.
 var datasetParts = partTable{name: "locus_dataset_parts", key: "dataset_id"}
@@ -51,7 +52,7 @@ func (s *Store) AddPacked(ctx context.Context, name string, table *datasets.Pack
 		added, err = scanDataset(tx.QueryRow(ctx, `
 			INSERT INTO locus_datasets (id, name, summary, packed_bytes, owner)
 			VALUES ($1, $2, $3, $4, $5)
-			RETURNING `+datasetColumns,
+			RETURNING `+uploadColumns,
 			newID(), name, summary, stream.Size(), s.owner))
 		if err != nil {
 			return err
@@ -72,7 +73,7 @@ func (s *Store) Dataset(ctx context.Context, id string) (Dataset, error) {
 		return Dataset{}, err
 	}
 	found, err := scanDataset(s.pool.QueryRow(ctx, `
-		SELECT `+datasetColumns+`
+		SELECT `+uploadColumns+`
 		FROM locus_datasets
 		WHERE id = $1 AND `+owned+` AND NOT deleted`,
 		id, s.owner))
@@ -81,19 +82,26 @@ func (s *Store) Dataset(ctx context.Context, id string) (Dataset, error) {
 
 // Datasets lists up to limit datasets, newest first, after the one that cursor is the id of.
 func (s *Store) Datasets(ctx context.Context, limit int, cursor string) ([]Dataset, error) {
+	return listUploads(ctx, s, datasetKind, limit, cursor, scanDataset)
+}
+
+// listUploads returns a page of the owner's uploads of one kind, newest first.
+func listUploads[T any](
+	ctx context.Context, s *Store, kind uploadKind, limit int, cursor string, scan func(pgx.Row) (T, error),
+) ([]T, error) {
 	before, err := idCursor(cursor)
 	if err != nil {
 		return nil, err
 	}
 	rows, _ := s.pool.Query(ctx, `
-		SELECT `+datasetColumns+`
-		FROM locus_datasets
+		SELECT `+uploadColumns+`
+		FROM locus_`+string(kind)+`s
 		WHERE owner = $1 AND NOT deleted AND id < $2
 		ORDER BY id DESC
 		LIMIT $3`,
 		s.owner, before, limit)
-	page, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (Dataset, error) { return scanDataset(row) })
-	return page, wrap("listing the datasets", err)
+	page, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (T, error) { return scan(row) })
+	return page, wrap(fmt.Sprintf("listing the %ss", kind), err)
 }
 
 // idCursor returns an id that those of the page are below. Ids rise with time.

@@ -19,8 +19,6 @@ type Network struct {
 	CreatedAt time.Time `json:"created_at"`
 }
 
-const networkColumns = `id, name, summary, created_at`
-
 // networkParts holds the Bytes of each network.
 var networkParts = partTable{name: "locus_network_parts", key: "network_id"}
 
@@ -39,7 +37,7 @@ func (s *Store) AddNetwork(ctx context.Context, name string, roads *solvers.Netw
 		added, err = scanNetwork(tx.QueryRow(ctx, `
 			INSERT INTO locus_networks (id, name, summary, stored_bytes, owner)
 			VALUES ($1, $2, $3, $4, $5)
-			RETURNING `+networkColumns,
+			RETURNING `+uploadColumns,
 			newID(), name, summary, len(stored), s.owner))
 		if err != nil {
 			return err
@@ -55,7 +53,7 @@ func (s *Store) Network(ctx context.Context, id string) (Network, error) {
 		return Network{}, err
 	}
 	found, err := scanNetwork(s.pool.QueryRow(ctx, `
-		SELECT `+networkColumns+`
+		SELECT `+uploadColumns+`
 		FROM locus_networks
 		WHERE id = $1 AND `+owned+` AND NOT deleted`,
 		id, s.owner))
@@ -64,19 +62,7 @@ func (s *Store) Network(ctx context.Context, id string) (Network, error) {
 
 // Networks lists up to limit networks, newest first, after the one that cursor is the id of.
 func (s *Store) Networks(ctx context.Context, limit int, cursor string) ([]Network, error) {
-	before, err := idCursor(cursor)
-	if err != nil {
-		return nil, err
-	}
-	rows, _ := s.pool.Query(ctx, `
-		SELECT `+networkColumns+`
-		FROM locus_networks
-		WHERE owner = $1 AND NOT deleted AND id < $2
-		ORDER BY id DESC
-		LIMIT $3`,
-		s.owner, before, limit)
-	page, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (Network, error) { return scanNetwork(row) })
-	return page, wrap("listing the networks", err)
+	return listUploads(ctx, s, networkKind, limit, cursor, scanNetwork)
 }
 
 // Roads returns a network itself. The process keeps those that it has used lately.

@@ -5,9 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
-	"strconv"
 
 	"github.com/locus-solver/locus/solvers/datasets"
 	"github.com/locus-solver/locus/solvers/internal/core"
@@ -35,25 +33,10 @@ func (m *RoadMatrix) MarshalJSON() ([]byte, error) {
 		} else {
 			text = append(text, ',')
 		}
-		text = appendCosts(text, costs)
+		text = input.AppendNumbers(text, costs)
 	}
 	warnings, err := json.Marshal(m.Warnings)
 	return fmt.Appendf(text, `],"warnings":%s}`, warnings), err
-}
-
-func appendCosts(text []byte, costs []float64) []byte {
-	text = append(text, '[')
-	for k, cost := range costs {
-		if k > 0 {
-			text = append(text, ',')
-		}
-		if math.IsInf(cost, 1) {
-			text = append(text, "null"...)
-		} else {
-			text = strconv.AppendFloat(text, cost, 'g', -1, 64)
-		}
-	}
-	return append(text, ']')
 }
 
 // ErrMatrixUnfinished means that the context ended before all routes were found.
@@ -111,7 +94,7 @@ func (n *Network) readTrips(root input.Value, sources Sources) (*travel.Roads, e
 	}
 	for _, given := range matrixRequest.TablesOf(root) {
 		r := reference{Value: given.Value, table: given.Table, use: datasets.Use{Kind: datasets.Candidates}}
-		if !r.isFile() && r.Get("dataset").Kind() != input.Text {
+		if !r.namesSource() {
 			continue
 		}
 		found, err := sources.load(r)

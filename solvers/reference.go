@@ -46,6 +46,9 @@ func useOf(kind core.Type, declared core.Table) datasets.Use {
 
 func (r reference) isFile() bool { return r.Get("file").Kind() == input.Text }
 
+// namesSource is false for a table or a region that is given in place.
+func (r reference) namesSource() bool { return r.isFile() || r.Get("dataset").Kind() == input.Text }
+
 // references returns those of a submission that have no columns attached yet. It records no fault.
 func references(root input.Value) []reference {
 	kind := typeOf(root)
@@ -65,7 +68,7 @@ func references(root input.Value) []reference {
 		}
 	}
 	found = slices.DeleteFunc(found, func(r reference) bool {
-		return (!r.isFile() && r.Get("dataset").Kind() != input.Text) || r.Attachment() != nil
+		return !r.namesSource() || r.Attachment() != nil
 	})
 	slices.SortFunc(found, func(a, b reference) int { return cmp.Compare(a.Offset(), b.Offset()) })
 	return found

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -78,12 +77,9 @@ func (p *problem) nameRows(rows []int) string {
 		}
 		listed = append(listed, name)
 	}
-	list := strings.Join(listed, ", ")
-	switch {
-	case len(rows) == 1:
+	list := input.List(listed, len(rows))
+	if len(rows) == 1 {
 		return "demand row " + list
-	case len(rows) > mostListed:
-		list += fmt.Sprintf(" and %d more", len(rows)-mostListed)
 	}
 	return fmt.Sprintf("%d demand rows: %s", len(rows), list)
 }

@@ -60,11 +60,7 @@ func (s *selection) badLines() string {
 	for _, bad := range s.bad.first {
 		names = append(names, s.dataset.rowName(bad.row))
 	}
-	list := strings.Join(names, ", ")
-	if more := s.bad.count - len(names); more > 0 {
-		list += fmt.Sprintf(" and %d more", more)
-	}
-	return list
+	return input.List(names, s.bad.count)
 }
 
 func (s *selection) skipsBadRows() bool { return s.use.SkipBadRows || s.dataset.about.SkipBadRows }

@@ -10,7 +10,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
+
+	"github.com/locus-solver/locus/solvers/internal/input"
 )
 
 // Type names a problem type whose solution is an S.
@@ -83,18 +84,7 @@ func encodeNumbers(numbers []float64) json.RawMessage {
 	if numbers == nil {
 		return nil
 	}
-	text := []byte("[")
-	for i, x := range numbers {
-		if i > 0 {
-			text = append(text, ',')
-		}
-		if math.IsNaN(x) || math.IsInf(x, 0) {
-			text = append(text, "null"...)
-		} else {
-			text = strconv.AppendFloat(text, x, 'g', -1, 64)
-		}
-	}
-	return append(text, ']')
+	return input.AppendNumbers(nil, numbers)
 }
 
 // Travel gives the costs of travel in place of straight lines.

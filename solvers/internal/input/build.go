@@ -1,6 +1,10 @@
 package input
 
-import "encoding/json"
+import (
+	"encoding/json"
+	"math"
+	"strconv"
+)
 
 // Builder writes a document from objects and from values of other documents. Such a text is JSON by construction, so
 // it is not scanned: a copy of a large table costs no more than moving its bytes.
@@ -55,3 +59,19 @@ func (b Builder) Name(name string) {
 
 // Document returns the one value that has been written.
 func (b Builder) Document() *Document { return b.doc }
+
+// AppendNumbers appends a JSON array, with null for a number that is not finite.
+func AppendNumbers(text []byte, numbers []float64) []byte {
+	text = append(text, '[')
+	for i, x := range numbers {
+		if i > 0 {
+			text = append(text, ',')
+		}
+		if math.IsNaN(x) || math.IsInf(x, 0) {
+			text = append(text, "null"...)
+		} else {
+			text = strconv.AppendFloat(text, x, 'g', -1, 64)
+		}
+	}
+	return append(text, ']')
+}

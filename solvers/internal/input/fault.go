@@ -104,6 +104,15 @@ var escapeToken = strings.NewReplacer("~", "~0", "/", "~1").Replace
 // Quote makes user text fit for a message: quoted, escaped and short.
 func Quote(text string) string { return strconv.Quote(shorten(text)) }
 
+// List joins the first names of a total, and counts the rest, as in "Ash, Elm and 3 more".
+func List(names []string, total int) string {
+	list := strings.Join(names, ", ")
+	if more := total - len(names); more > 0 {
+		list += fmt.Sprintf(" and %d more", more)
+	}
+	return list
+}
+
 func shorten(text string) string {
 	const longest = 60 // In characters: enough to recognise a text, and few enough for one line.
 	count := 0

@@ -12,6 +12,8 @@ import (
 	"io"
 	"math"
 	"sync"
+
+	"github.com/locus-solver/locus/solvers/internal/geo"
 )
 
 // Network is the roads of an extract. It is safe for concurrent use, and keeps the graphs and matrices of its latest uses.
@@ -77,10 +79,8 @@ func (n node) point() Point { return Point{float64(n.Lon) * degreeUnit, float64(
 
 const (
 	radian = math.Pi / 180
-	// earthRadius is the mean one, in kilometres.
-	earthRadius = 6371.0088
 	// degreeLength is the kilometres of a degree of latitude.
-	degreeLength = earthRadius * radian
+	degreeLength = geo.EarthRadius * radian
 )
 
 // distance is the kilometres along a great circle: 2R asin √(sin²(Δφ/2) + cos φ₁ cos φ₂ sin²(Δλ/2)).
@@ -88,7 +88,7 @@ func distance(a, b Point) float64 {
 	north := math.Sin((b.Lat - a.Lat) * radian / 2)
 	east := math.Sin((b.Lon - a.Lon) * radian / 2)
 	haversine := north*north + math.Cos(a.Lat*radian)*math.Cos(b.Lat*radian)*east*east
-	return 2 * earthRadius * math.Asin(math.Sqrt(min(haversine, 1)))
+	return 2 * geo.EarthRadius * math.Asin(math.Sqrt(min(haversine, 1)))
 }
 
 // at is the place of an entry of wayNodes.

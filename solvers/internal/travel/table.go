@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/table"
@@ -267,9 +266,5 @@ func (l *loader) unreachedWarning() string {
 	if count == 0 {
 		return ""
 	}
-	list := strings.Join(listed, ", ")
-	if count > mostListed {
-		list += fmt.Sprintf(" and %d more", count-mostListed)
-	}
-	return "travel: no pair leads to " + list + ", so nobody can go there"
+	return "travel: no pair leads to " + input.List(listed, count) + ", so nobody can go there"
 }
