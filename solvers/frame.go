@@ -17,7 +17,7 @@ func chooseFrame(kind core.Type, problem input.Value) geo.Frame {
 	first := true
 	for _, declared := range kind.Tables {
 		v := problem.Get(declared.Name)
-		if declared.Role == core.Pairs || !v.Given() {
+		if declared.Role.OfPairs() || !v.Given() {
 			continue
 		}
 		own := table.SystemOf(v)

@@ -46,7 +46,7 @@ func (l Limits) check(problem input.Value, kind core.Type, wording Wording) bool
 	for _, given := range kind.TablesOf(problem) {
 		v := given.Value
 		count := int64(table.CountRows(v))
-		if given.Role == core.Pairs {
+		if given.Role.OfPairs() {
 			if l.Pairs > 0 && count > l.Pairs {
 				v.Faultf("has %d pairs, more than the limit of %d%s", count, l.Pairs, inBrackets(wording.Pairs))
 			}

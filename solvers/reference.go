@@ -32,6 +32,8 @@ func useOf(kind core.Type, declared core.Table) datasets.Use {
 		use.Kind = datasets.Facilities
 		if kind.HasRole(core.Candidates) {
 			use.Kind = datasets.ClosableFacilities
+		} else if kind.HasRole(core.Flows) {
+			use.Kind = datasets.ObservedFacilities
 		}
 	case core.WeightedPlaces:
 		if kind.HasRole(core.Facilities) {
@@ -39,7 +41,7 @@ func useOf(kind core.Type, declared core.Table) datasets.Use {
 		} else if kind.Assignment != nil {
 			use.Kind = datasets.ServedDemand
 		}
-	case core.Pairs:
+	case core.Pairs, core.Flows:
 	}
 	return use
 }
@@ -119,7 +121,9 @@ func (r reference) mapping() map[string]string {
 	given := r.Get("columns")
 	roles := r.use.Roles()
 	if r.table.Role == core.Pairs {
-		roles = table.PairColumns()
+		roles = table.PairColumns(table.Cost)
+	} else if r.table.Role == core.Flows {
+		roles = table.PairColumns(table.Count)
 	}
 	if !given.OptionalFields(roles...) {
 		return headers
@@ -137,7 +141,7 @@ func (r reference) settings() []string {
 	switch {
 	case r.isArea:
 		return []string{"crs"}
-	case r.table.Role == core.Pairs:
+	case r.table.Role.OfPairs():
 		return []string{"columns"}
 	}
 	return []string{"columns", "crs", "skip_bad_rows", "defaults"}

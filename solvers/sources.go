@@ -96,6 +96,8 @@ func (s Sources) load(r reference) (table.File, error) {
 		found, err = packed.Areas(r.use.CRS)
 	case r.table.Role == core.Pairs:
 		found, err = packed.Pairs(mapping)
+	case r.table.Role == core.Flows:
+		found, err = packed.Flows(mapping)
 	default:
 		found, err = packed.ColumnsFor(mapping, r.use)
 	}

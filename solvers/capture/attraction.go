@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
-	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/market"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 	"github.com/locus-solver/locus/solvers/internal/travel"
@@ -19,7 +18,7 @@ const blockRows = 64
 type layout struct {
 	*problem
 	pool                     *parallel.Pool
-	demand, existing, offers places
+	demand, existing, offers market.Places
 	// costs has each store's costs of travel, and is nil for straight lines.
 	costs    [][]float64
 	settings []setting
@@ -39,10 +38,10 @@ type setting struct {
 // layOut returns nil if ctx ends first.
 func (p *problem) layOut(ctx context.Context, run *core.Run) *layout {
 	pool := run.Pool
-	m := &layout{problem: p, pool: pool, offers: newPlaces(p.candidates.Coords, p.candidates.Geographic)}
+	m := &layout{problem: p, pool: pool, offers: market.NewPlaces(p.candidates.Coords, p.candidates.Geographic)}
 	if p.travel == nil {
-		m.demand = newPlaces(p.spec.DemandAt, p.candidates.Geographic)
-		m.existing = newPlaces(p.spec.FacilitiesAt, p.candidates.Geographic)
+		m.demand = market.NewPlaces(p.spec.DemandAt, p.candidates.Geographic)
+		m.existing = market.NewPlaces(p.spec.FacilitiesAt, p.candidates.Geographic)
 	} else {
 		var matrix *travel.Matrix
 		if matrix, m.warnings = p.travel.Matrix(ctx, run); matrix == nil {
@@ -56,24 +55,10 @@ func (p *problem) layOut(ctx context.Context, run *core.Run) *layout {
 	for row, perception := range p.spec.Perception {
 		logPerception[row] = math.Log(perception)
 	}
-	nearest := map[geo.Point][]float64{}
+	neighbours := market.Neighbours{Demand: m.demand}
 	for _, given := range p.scenarios {
-		withDefault := func(column []float64, share float64) []float64 {
-			if !slices.ContainsFunc(column, math.IsNaN) {
-				return column
-			}
-			axis := given.spec.Axis
-			if nearest[axis] == nil {
-				nearest[axis] = m.demand.nearestOthers(ctx, pool, axis)
-			}
-			return market.WithDefault(column, nearest[axis], share)
-		}
-		s := setting{
-			scenario:      given,
-			minDistance:   withDefault(given.spec.MinDistance, market.DefaultMinDistance),
-			spread:        withDefault(given.spec.Spread, market.AutoSpread),
-			logPerception: logPerception,
-		}
+		s := setting{scenario: given, logPerception: logPerception}
+		s.minDistance, s.spread = neighbours.Defaults(ctx, pool, given.spec)
 		s.spending = m.calibrate(ctx, &s)
 		m.settings = append(m.settings, s)
 	}
@@ -169,7 +154,6 @@ func (m *layout) eachPart(ctx context.Context, s *setting, stores []int, visit f
 func (m *layout) logAttractions(s *setting, store, from, to int, out []float64, stride int) {
 	spec := s.spec
 	existing := store < len(spec.Facilities)
-	var at geo.Vector
 	var logEffect float64
 	quality := func(int) float64 { return m.formats[store-len(spec.Facilities)].quality }
 	if existing {
@@ -178,10 +162,9 @@ func (m *layout) logAttractions(s *setting, store, from, to int, out []float64, 
 	} else {
 		logEffect = math.Log(spec.ChainEffect(spec.Chain))
 	}
-	if m.costs == nil && existing {
-		at = m.existing.at[store]
-	} else if m.costs == nil {
-		at = m.offers.at[store-len(spec.Facilities)]
+	places, place := m.existing, store
+	if !existing {
+		places, place = m.offers, store-len(spec.Facilities)
 	}
 
 	lastQuality, logAppeal := math.NaN(), 0.0
@@ -194,7 +177,7 @@ func (m *layout) logAttractions(s *setting, store, from, to int, out []float64, 
 		if m.costs != nil {
 			cost = m.costs[store][row]
 		} else {
-			cost = m.demand.length(squaredChord(m.demand.at[row], at, spec.Axis))
+			cost = m.demand.To(row, places, place, spec.Axis)
 		}
 		if (spec.Floor || !existing) && cost < s.minDistance[row] {
 			cost = s.minDistance[row]

@@ -72,7 +72,7 @@ func (m *layout) choice(ctx context.Context) *selection.Problem {
 	}
 	if m.separation > 0 {
 		c.TooClose = func(i, j int) bool {
-			return max(i, j) < m.candidates.Len() && m.offers.between(i, j) < m.separation
+			return max(i, j) < m.candidates.Len() && m.offers.Between(i, j) < m.separation
 		}
 	}
 

@@ -6,7 +6,6 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/candidates"
 	"github.com/locus-solver/locus/solvers/internal/core"
-	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/market"
 	"github.com/locus-solver/locus/solvers/internal/table"
@@ -101,11 +100,7 @@ func (p *problem) Roads() *travel.Roads { return p.travel.Roads() }
 
 // needsPositiveCosts reports whether a cost of 0 would make a row's attraction infinite under some scenario.
 func (p *problem) needsPositiveCosts(row int) bool {
-	return slices.ContainsFunc(p.scenarios, func(s scenario) bool {
-		floored := s.spec.Floor && s.spec.MinDistance[row] > 0
-		spread := s.spec.Spread != nil && s.spec.Spread[row] > 0
-		return !s.spec.Exponential && !floored && !spread
-	})
+	return slices.ContainsFunc(p.scenarios, func(s scenario) bool { return s.spec.NeedsPositiveCosts(row) })
 }
 
 func (p *problem) readSavings(v input.Value, facilities *table.Table) {
@@ -173,7 +168,7 @@ func (p *problem) readScenarios(v input.Value, demand, facilities *table.Table) 
 	switch {
 	case !list.Given():
 		p.scenarios = []scenario{{probability: 1, spec: p.spec}}
-		p.checkAttraction(v, v.Get("attraction"), p.spec)
+		p.spec.RefusePlanarRules(v, v.Get("attraction"))
 		return
 	case list.Len() == 0:
 		list.Mismatch(`an array of one or more scenarios such as {"probability": 0.5, "attraction": {"decay_rate": 2}}`)
@@ -196,28 +191,10 @@ func (p *problem) readScenarios(v input.Value, demand, facilities *table.Table) 
 			s.spec.RefuseZeroDistances(v, demand, facilities)
 		}
 		if v.FaultCount() == faults {
-			p.checkAttraction(v, entry.Get("attraction"), s.spec)
+			s.spec.RefusePlanarRules(v, entry.Get("attraction"))
 		}
 	}
 	if math.Abs(total-1) > probabilitySlack {
 		list.Faultf("the probabilities must sum to 1, got %.6g", total)
-	}
-}
-
-// checkAttraction faults what has a meaning only for straight lines in a plane. A member that the attraction lacks
-// comes from the problem's own.
-func (p *problem) checkAttraction(v, attraction input.Value, spec *market.Spec) {
-	member := func(name string) input.Value {
-		if own := attraction.Get(name); own.Given() {
-			return own
-		}
-		return v.Get("attraction").Get(name)
-	}
-	byTravel := v.Get("travel").Given()
-	if spec.Axis != (geo.Point{X: 1, Y: 1}) && (byTravel || p.candidates.Geographic) {
-		member("axis_weights").Faultf("apply only to straight lines in a plane, not to great circles or to travel")
-	}
-	if byTravel && slices.ContainsFunc(spec.Spread, math.IsNaN) {
-		member("spread").Faultf(`"auto" needs straight lines; with travel, give a number in the unit of its costs`)
 	}
 }

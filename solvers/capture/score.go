@@ -8,6 +8,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/candidates"
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/market"
 )
 
 // plan is the rows of the candidates that open and of the facilities that close, each in rising order.
@@ -71,7 +72,7 @@ func (p *problem) violations(chosen plan) []string {
 // conflicts names pairs of sites that exclude each other.
 func (p *problem) conflicts(sites []int) []string {
 	var named []string
-	offers := newPlaces(p.candidates.Coords, p.candidates.Geographic)
+	offers := market.NewPlaces(p.candidates.Coords, p.candidates.Geographic)
 	for k, first := range sites {
 		for _, second := range sites[k+1:] {
 			switch {
@@ -79,9 +80,9 @@ func (p *problem) conflicts(sites []int) []string {
 				return named
 			case p.formats[first].plot == p.formats[second].plot:
 				named = append(named, fmt.Sprintf("candidates %d and %d are formats of one site", first, second))
-			case p.separation > 0 && offers.between(first, second) < p.separation:
+			case p.separation > 0 && offers.Between(first, second) < p.separation:
 				named = append(named, fmt.Sprintf("candidates %d and %d are %.6g apart, less than the separation of %v",
-					first, second, offers.between(first, second), p.separation))
+					first, second, offers.Between(first, second), p.separation))
 			}
 		}
 	}

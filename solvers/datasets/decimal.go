@@ -100,7 +100,8 @@ func (s *sheet) chooseDecimals(given string) error {
 	common := s.commonDecimal()
 	used := numericHeaders(s.table.Candidates)
 	if s.hasPairs {
-		maps.Copy(used, setOf(recognisePairs(columnNames(s.header))[table.Cost]))
+		found := recognisePairs(columnNames(s.header))
+		maps.Copy(used, setOf(found[table.Cost], found[table.Count]))
 	}
 	for k := range s.surveys {
 		c := &s.surveys[k]

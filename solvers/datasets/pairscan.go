@@ -14,20 +14,23 @@ import (
 // noWayWords are what routers and databases write for a pair with no way, in any case.
 var noWayWords = []string{"na", "null", "inf", "infinity"}
 
-// parseCost reads a cell of costs, in which no way is +Inf. The error is an *Error.
-func (p *Packed) parseCost(c *column, row int, cell []byte) (float64, error) {
-	if len(cell) == 0 {
+// meaningOfBlank says what an empty cell stands for under each measure.
+var meaningOfBlank = map[string]string{table.Cost: "no way", table.Count: "nobody"}
+
+// parseAmount reads a cell of a measure. Among costs, no way is +Inf. The error is an *Error.
+func (p *Packed) parseAmount(measure string, c *column, row int, cell []byte) (float64, error) {
+	if amount, ok := parseNumber(cell, c.Decimal); ok {
+		return amount, nil
+	}
+	spells := func(word string) bool { return bytes.EqualFold(cell, []byte(word)) }
+	switch {
+	case measure == table.Count && len(cell) == 0:
+		return 0, nil
+	case measure == table.Cost && (len(cell) == 0 || slices.ContainsFunc(noWayWords, spells)):
 		return math.Inf(1), nil
-	}
-	if cost, ok := parseNumber(cell, c.Decimal); ok {
-		return cost, nil
-	}
-	if slices.ContainsFunc(noWayWords, func(word string) bool { return bytes.EqualFold(cell, []byte(word)) }) {
-		return math.Inf(1), nil
-	}
-	if text := string(cell); !isNumber(text) {
-		return 0, refuse("%s: %s is not a number; correct it, or leave it empty for no way",
-			p.place(row, c), input.Quote(text))
+	case !isNumber(string(cell)):
+		return 0, refuse("%s: %s is not a number; correct it, or leave it empty for %s",
+			p.place(row, c), input.Quote(string(cell)), meaningOfBlank[measure])
 	}
 	return 0, notNumber(p.place(row, c), string(cell), c.Decimal)
 }
@@ -68,6 +71,7 @@ func unlessEnough(err error) error {
 // longFile has a row for each pair. A pair's index is its row.
 type longFile struct {
 	dataset *Packed
+	measure string
 	choice
 }
 
@@ -76,29 +80,29 @@ const batchRows = 1 << 16
 
 func (f longFile) scan(visit func(table.Pair) bool) error {
 	p := f.dataset
-	costs := f.columns[table.Cost]
+	amounts := f.columns[f.measure]
 	var origins, destinations nameList
 	var garbage garbageMeter
 	readBatch := func(first int) error {
-		garbage.pass(batchRows * len(pairRoles))
+		garbage.pass(batchRows * longWidth)
 		end := min(first+batchRows, p.Len())
 		if err := origins.read(p, f.columns[table.Origin], first, end); err != nil {
 			return err
 		}
 		return destinations.read(p, f.columns[table.Destination], first, end)
 	}
-	return unlessEnough(p.scan(costs, func(row int, cell []byte) error {
+	return unlessEnough(p.scan(amounts, func(row int, cell []byte) error {
 		k := row % batchRows
 		if k == 0 {
 			if err := readBatch(row); err != nil {
 				return err
 			}
 		}
-		cost, err := p.parseCost(costs, row, cell)
+		amount, err := p.parseAmount(f.measure, amounts, row, cell)
 		if err != nil {
 			return err
 		}
-		if !visit(table.Pair{Index: row, Origin: origins.at(k), Destination: destinations.at(k), Cost: cost}) {
+		if !visit(table.Pair{Index: row, Origin: origins.at(k), Destination: destinations.at(k), Amount: amount}) {
 			return errEnough
 		}
 		return nil
@@ -110,6 +114,7 @@ func (f longFile) place(row int, role string) string { return f.dataset.place(ro
 // wideFile has a row for each origin. A pair's index counts the cells, row by row.
 type wideFile struct {
 	dataset *Packed
+	measure string
 	origins *column
 }
 
@@ -123,17 +128,17 @@ func (f wideFile) scan(visit func(table.Pair) bool) error {
 	var garbage garbageMeter
 	for k := range width {
 		garbage.pass(p.Len())
-		costs := &p.about.Columns[k]
-		if costs == f.origins {
+		amounts := &p.about.Columns[k]
+		if amounts == f.origins {
 			continue
 		}
-		destination := []byte(costs.Header)
-		err := p.scan(costs, func(row int, cell []byte) error {
-			cost, err := p.parseCost(costs, row, cell)
-			pair := table.Pair{Index: row*width + k, Origin: origins.at(row), Destination: destination, Cost: cost}
+		destination := []byte(amounts.Header)
+		err := p.scan(amounts, func(row int, cell []byte) error {
+			amount, err := p.parseAmount(f.measure, amounts, row, cell)
+			pair := table.Pair{Index: row*width + k, Origin: origins.at(row), Destination: destination, Amount: amount}
 			switch {
 			case err != nil && row == 0:
-				return wideHint(err)
+				return wideHint(err, f.measure)
 			case err != nil:
 				return err
 			case !visit(pair):

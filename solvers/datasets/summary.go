@@ -101,8 +101,9 @@ func (p *Packed) shownChoice() (choice, []role, error) {
 		c, err := p.choose(nil, Use{})
 		return c, roles, err
 	}
-	c, err := p.choosePairColumns(nil)
-	return c, pairRoles, err
+	measure := p.likelyMeasure()
+	c, err := p.choosePairColumns(measure, nil)
+	return c, rolesWith(measure), err
 }
 
 // shownCell is a number if the cell should be one and is, and otherwise its text.

@@ -37,6 +37,8 @@ const (
 	Candidates
 	// ServedDemand is weighted places that may also have a load.
 	ServedDemand
+	// ObservedFacilities are facilities that may also have sales.
+	ObservedFacilities
 )
 
 func plainUse(facilities bool) Use {
@@ -54,6 +56,11 @@ var specialRoles = map[Kind][]role{
 	MarketDemand:       {{name: "spread", numeric: true}},
 	ServedDemand:       {{name: "load", numeric: true}},
 	ClosableFacilities: {{name: "saving", numeric: true, wholes: []string{"savings"}}},
+	ObservedFacilities: {{
+		name: "sales", numeric: true,
+		words:  strings.Fields("sales turnover revenue umsatz ventas"),
+		asides: strings.Fields("floor space surface m sqm sqft ft"),
+	}},
 	Candidates: {
 		{name: "cost", numeric: true},
 		{name: "capacity", numeric: true},
@@ -74,7 +81,7 @@ func (u Use) DefaultableRoles() []string {
 
 // hasSites reports whether the rows are existing or possible facilities.
 func (u Use) hasSites() bool {
-	return u.Kind == Facilities || u.Kind == ClosableFacilities || u.Kind == Candidates
+	return slices.Contains([]Kind{Facilities, ClosableFacilities, ObservedFacilities, Candidates}, u.Kind)
 }
 
 // ownRoles returns the roles that such a table has.

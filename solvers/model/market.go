@@ -36,6 +36,8 @@ type Spread struct {
 	// Auto takes half of each row's distance to the nearest other demand place, in place of Distance.
 	Auto     bool
 	Distance float64
+	// Zero writes a Distance of 0, which like any spread makes min_distance default to 0.
+	Zero bool
 }
 
 // MarshalJSON writes "auto" or the distance.
@@ -44,6 +46,17 @@ func (s Spread) MarshalJSON() ([]byte, error) {
 		return json.Marshal("auto")
 	}
 	return json.Marshal(s.Distance)
+}
+
+// UnmarshalJSON reads what MarshalJSON writes.
+func (s *Spread) UnmarshalJSON(text []byte) error {
+	*s = Spread{Auto: string(text) == `"auto"`}
+	if s.Auto {
+		return nil
+	}
+	err := json.Unmarshal(text, &s.Distance)
+	s.Zero = s.Distance == 0
+	return err
 }
 
 // ChainEffects multiply the attraction of each named chain's facilities, new ones too. Other chains have the effect 1.

@@ -15,7 +15,12 @@ const (
 	Candidates TableRole = "candidates"
 	// Pairs are costs of travel, from the weighted places to the facilities and candidates.
 	Pairs TableRole = "pairs"
+	// Flows are counts of the customers who go from the weighted places to the facilities.
+	Flows TableRole = "flows"
 )
+
+// OfPairs reports whether a table's rows are pairs of places, and not places.
+func (r TableRole) OfPairs() bool { return r == Pairs || r == Flows }
 
 // Table is a member of a problem that holds a table.
 type Table struct {
@@ -62,6 +67,8 @@ const (
 	Travel Unit = "travel"
 	// Sites is for a number of them.
 	Sites Unit = "sites"
+	// Number is for a parameter of a model.
+	Number Unit = "number"
 )
 
 // Figure is a number that sums up a solution.

@@ -71,7 +71,7 @@ const (
 	Sift
 	// CountAbove has two sums: the count of the X that are above AtX, and their excess over it.
 	CountAbove
-	// Exp, Log and Inverse write their function of X to Out, for the tests and benchmarks.
+	// Exp, Log and Inverse write their function of X to Out.
 	Exp
 	Log
 	Inverse

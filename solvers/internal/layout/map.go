@@ -55,7 +55,7 @@ const (
 func Draw(kind core.Type, problem input.Value, allFacilities bool) *Map {
 	d := drawing{bounds: geo.EmptyBox()}
 	for _, declared := range kind.Tables {
-		if declared.Role != core.Pairs && problem.Get(declared.Name).Given() {
+		if !declared.Role.OfPairs() && problem.Get(declared.Name).Given() {
 			d.addTable(problem, declared, allFacilities && declared.Role == core.Facilities)
 		}
 	}

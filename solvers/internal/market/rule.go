@@ -9,14 +9,22 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/table"
+	"github.com/locus-solver/locus/solvers/model"
 )
 
 // These limits are far outside any calibration in use, and keep the powers within a float64.
+const (
+	MostPowerRate       = 32
+	MostQualityExponent = 8
+	MostChainEffect     = 1e9
+	LeastChainEffect    = 1e-9
+)
+
 var (
-	powerRates       = input.Range{Max: 32, AboveMin: true}
-	qualityExponents = input.Between(0, 8)
+	powerRates       = input.Range{Max: MostPowerRate, AboveMin: true}
+	qualityExponents = input.Between(0, MostQualityExponent)
 	axisWeights      = input.Between(1e-9, 1e9)
-	chainEffects     = input.Between(1e-9, 1e9)
+	chainEffects     = input.Between(LeastChainEffect, MostChainEffect)
 )
 
 // rule is a problem's member "attraction": how a facility attracts the rows that have no values of their own.
@@ -147,6 +155,70 @@ func (s *Spec) Under(attraction input.Value) *Spec {
 	}
 	return &merged
 }
+
+// WithDecay returns the market under exponential or power decay. Only a market with Variant.ReadSites allows it.
+func (s *Spec) WithDecay(exponential bool) *Spec {
+	changed := *s
+	changed.rule.exponential = exponential
+	changed.applyRule(true)
+	return &changed
+}
+
+// NeedsPositiveCosts reports whether a cost of 0 would make a row's attraction infinite.
+func (s *Spec) NeedsPositiveCosts(row int) bool {
+	floored := s.Floor && s.MinDistance[row] > 0
+	isArea := s.Spread != nil && s.Spread[row] > 0
+	return !s.Exponential && !floored && !isArea
+}
+
+// RefusePlanarRules faults what has a meaning only for straight lines in a plane. A member that the attraction lacks
+// comes from the problem's own.
+func (s *Spec) RefusePlanarRules(problem, attraction input.Value) {
+	member := func(name string) input.Value {
+		if own := attraction.Get(name); own.Given() {
+			return own
+		}
+		return problem.Get("attraction").Get(name)
+	}
+	if s.Axis != evenAxes && (s.byTravel || s.space.Geographic) {
+		member("axis_weights").Faultf("apply only to straight lines in a plane, not to great circles or to travel")
+	}
+	if s.byTravel && slices.ContainsFunc(s.Spread, math.IsNaN) {
+		member("spread").Faultf(`"auto" needs straight lines; with travel, give a number in the unit of its costs`)
+	}
+}
+
+// Attraction returns the problem's member "attraction", with its defaults.
+func (s *Spec) Attraction() model.Attraction {
+	r := s.rule
+	a := model.Attraction{Decay: "power", DecayRate: r.rate, QualityExponent: &r.qualityExponent}
+	if r.exponential {
+		a.Decay = "exponential"
+	}
+	if r.axis != evenAxes {
+		a.AxisWeights = [2]float64{r.axis.X, r.axis.Y}
+	}
+	if !r.floor {
+		a.Floor = new(false)
+	}
+	if math.IsNaN(r.spread) {
+		a.Spread.Auto = true
+	} else {
+		a.Spread = model.Spread{Distance: r.spread, Zero: r.spreadGiven && r.spread == 0}
+	}
+	if r.effects != nil {
+		a.ChainEffects = new(model.ChainEffects(maps.Clone(r.effects)))
+	}
+	return a
+}
+
+// HasOwnRate reports whether a demand row overrides the attraction's decay rate.
+func (s *Spec) HasOwnRate(row int) bool {
+	return s.given.decayRate != nil && !math.IsNaN(s.given.decayRate[row])
+}
+
+// Geographic reports whether the places are in degrees.
+func (s *Spec) Geographic() bool { return s.space.Geographic }
 
 // ChainEffect is the factor on the attraction of a chain's facilities.
 func (s *Spec) ChainEffect(chain string) float64 {

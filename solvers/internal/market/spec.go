@@ -73,6 +73,9 @@ func (f *Facility) QualityFor(row int) float64 {
 	return f.Quality
 }
 
+// IsPerceived reports whether the facility's quality differs from row to row.
+func (f *Facility) IsPerceived() bool { return f.perceived != nil }
+
 // Rows is the number of demand rows.
 func (s *Spec) Rows() int { return len(s.Weight) }
 

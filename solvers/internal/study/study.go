@@ -33,7 +33,7 @@ func Read(root input.Value) (base *input.Document, scenarios []Scenario) {
 		if list.Kind() != input.Absent {
 			sweep.Faultf(`cannot stand beside "scenarios"; give only one`)
 		}
-		return mergepatch.Without(root, "sweep"), readSweep(sweep)
+		return mergepatch.Without(root, "sweep"), readSweep(sweep, root.Get("problem"))
 	}
 	if list.Len() == 0 {
 		list.Mismatch(`an array of one or more scenarios such as {"name": "low", "patch": {"demand_scale": 0.95}}`)

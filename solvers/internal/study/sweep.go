@@ -11,8 +11,8 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/input"
 )
 
-// readSweep returns a scenario for each value of one setting.
-func readSweep(v input.Value) []Scenario {
+// readSweep returns a scenario for each value of one setting of a problem.
+func readSweep(v, problem input.Value) []Scenario {
 	faults := v.FaultCount()
 	if !v.Fields("setting", "values", "from", "to", "step") {
 		return nil
@@ -21,6 +21,9 @@ func readSweep(v input.Value) []Scenario {
 	path := strings.Split(setting, ".")
 	if v.FaultCount() == faults && slices.Contains(path, "") {
 		v.Get("setting").Faultf(`must name a member of the problem, such as "count" or "attraction.decay_rate"`)
+	}
+	if setting == attractionScenarios {
+		return sweepAttractions(v, problem.Get(attractionScenarios))
 	}
 	values := readValues(v)
 	if v.FaultCount() > faults || v.Full() {
@@ -32,10 +35,34 @@ func readSweep(v input.Value) []Scenario {
 		for _, member := range slices.Backward(path) {
 			patch = map[string]any{member: patch}
 		}
-		text, _ := json.Marshal(patch) // The value is finite.
-		doc, _ := input.Parse(text)
-		name := setting + " = " + strconv.FormatFloat(value, 'f', -1, 64)
-		scenarios[k] = Scenario{Name: name, Patch: doc.Root(), swept: true}
+		scenarios[k] = swept(setting+" = "+strconv.FormatFloat(value, 'f', -1, 64), patch)
+	}
+	return scenarios
+}
+
+// swept is the scenario of a patch that JSON can hold.
+func swept(name string, patch any) Scenario {
+	text, _ := json.Marshal(patch)
+	doc, _ := input.Parse(text)
+	return Scenario{Name: name, Patch: doc.Root(), swept: true}
+}
+
+const attractionScenarios = "attraction_scenarios"
+
+// sweepAttractions returns, for each of a valid problem's attraction scenarios, a scenario in which that one is certain.
+func sweepAttractions(v, list input.Value) []Scenario {
+	v.Fields("setting")
+	if list.Len() == 0 {
+		v.Get("setting").Faultf("the problem has no %s", attractionScenarios)
+	}
+	var scenarios []Scenario
+	for k, entry := range list.Elements() {
+		certain := map[string]any{"probability": 1}
+		if attraction := entry.Get("attraction"); attraction.Given() {
+			certain["attraction"] = json.RawMessage(attraction.Raw())
+		}
+		name := fmt.Sprintf("attraction %d, probability %.3g", k+1, entry.Get("probability").Float(input.Any))
+		scenarios = append(scenarios, swept(name, map[string]any{attractionScenarios: []any{certain}}))
 	}
 	return scenarios
 }

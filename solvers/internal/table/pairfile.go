@@ -12,15 +12,17 @@ import (
 // PairFile is a table of pairs that stays in its file or dataset. Attached to the reference in a submission, it is what
 // ReadPairs reads.
 type PairFile struct {
+	// Measure is Cost or Count.
+	Measure string
 	// Len is at least the number of pairs.
 	Len int
 	// Warnings are about reading the file and choosing its columns.
 	Warnings []string
 	// Headers has the header that was used for each of the PairColumns. A wide file has only that of the origins.
 	Headers map[string]string
-	// Scan visits the pairs, whose costs may be any number, until visit returns false.
+	// Scan visits the pairs, whose amounts may be any number, until visit returns false.
 	Scan func(visit func(Pair) bool) error
-	// Place says where a pair's Origin, Destination or Cost is in the file, as in `line 4, column "minutes"`.
+	// Place says where a pair's Origin, Destination or measure is in the file, as in `line 4, column "minutes"`.
 	Place func(index int, column string) string
 	// Err is why a scan by ReadPairs has failed. Its text is recorded as a fault too. Whoever attached the file must
 	// look at it, since a failure of storage is not the fault of the submission.
@@ -47,7 +49,7 @@ func (f *PairFile) AppendTable(to []byte) ([]byte, error) {
 	}{
 		{`{"origin":[`, func(pair Pair) []byte { return appendQuoted(to, string(pair.Origin)) }},
 		{`],"destination":[`, func(pair Pair) []byte { return appendQuoted(to, string(pair.Destination)) }},
-		{`],"cost":[`, func(pair Pair) []byte { return appendCost(to, pair.Cost) }},
+		{`],"` + f.Measure + `":[`, func(pair Pair) []byte { return appendAmount(to, pair.Amount) }},
 	}
 	for _, column := range columns {
 		to = append(to, column.start...)
@@ -66,11 +68,11 @@ func (f *PairFile) AppendTable(to []byte) ([]byte, error) {
 	return append(to, "]}"...), nil
 }
 
-func appendCost(to []byte, cost float64) []byte {
-	if math.IsInf(cost, 1) {
+func appendAmount(to []byte, amount float64) []byte {
+	if math.IsInf(amount, 1) {
 		return append(to, "null"...)
 	}
-	return strconv.AppendFloat(to, cost, 'g', -1, 64)
+	return strconv.AppendFloat(to, amount, 'g', -1, 64)
 }
 
 // filePairs reads a PairFile for one reference, which has the pointer of its faults.
@@ -88,7 +90,7 @@ func (p filePairs) Kept() *any {
 	return &p.file.kept
 }
 
-func (p filePairs) Where(index int) string { return p.file.Place(index, Cost) }
+func (p filePairs) Where(index int) string { return p.file.Place(index, p.file.Measure) }
 
 func (p filePairs) Faultf(index int, column, format string, args ...any) {
 	if !p.reference.Full() {
@@ -99,10 +101,11 @@ func (p filePairs) Faultf(index int, column, format string, args ...any) {
 func (p filePairs) All() iter.Seq[Pair] {
 	return func(yield func(Pair) bool) {
 		err := p.file.Scan(func(pair Pair) bool {
-			if input.NonNegative.Contains(pair.Cost) || math.IsInf(pair.Cost, 1) {
+			if input.NonNegative.Contains(pair.Amount) || math.IsInf(pair.Amount, 1) {
 				return yield(pair)
 			}
-			p.Faultf(pair.Index, Cost, "must be %s, got %v", input.NonNegative.Requirement(pair.Cost), pair.Cost)
+			p.Faultf(pair.Index, p.file.Measure, "must be %s, got %v",
+				input.NonNegative.Requirement(pair.Amount), pair.Amount)
 			return !p.reference.Full()
 		})
 		if err != nil {

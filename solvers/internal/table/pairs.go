@@ -9,24 +9,25 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/input"
 )
 
-// The columns of a table of pairs.
+// The columns of a table of pairs. Its third column, its measure, is Cost or Count.
 const (
 	Origin      = "origin"
 	Destination = "destination"
 	Cost        = "cost"
+	Count       = "count"
 )
 
-// PairColumns lists the columns of a table of pairs.
-func PairColumns() []string { return []string{Origin, Destination, Cost} }
+// PairColumns lists the columns of a table of pairs with that measure.
+func PairColumns(measure string) []string { return []string{Origin, Destination, measure} }
 
-// Pair is the cost of going from an origin to a destination, which are given by name.
+// Pair is the cost of going from an origin to a destination, or the count of those who go. Both are given by name.
 type Pair struct {
 	// Index identifies the pair within its table.
 	Index int
 	// Origin and Destination are valid only until the next pair is read.
 	Origin, Destination []byte
-	// Cost is +Inf where there is no way. Any other cost is within input.NonNegative.
-	Cost float64
+	// Amount is within input.NonNegative, or for a cost, +Inf where there is no way.
+	Amount float64
 }
 
 // Pairs is a table of pairs. It may be very long, so it is read in a stream, as often as its reader needs.
@@ -35,7 +36,7 @@ type Pairs interface {
 	Len() int
 	// All yields the pairs in the same order each time. It records a fault for each that is malformed, and skips it.
 	All() iter.Seq[Pair]
-	// Faultf records a fault at a pair's Origin, Destination or Cost.
+	// Faultf records a fault at a pair's Origin, Destination or measure.
 	Faultf(index int, column, format string, args ...any)
 	// Where says for a message where a pair is, as in "row 3".
 	Where(index int) string
@@ -44,8 +45,8 @@ type Pairs interface {
 }
 
 // ReadPairs opens a table of pairs in any of the forms of a table. It returns nil after a fault.
-func ReadPairs(v input.Value) Pairs {
-	p := &jsonPairs{source: v}
+func ReadPairs(v input.Value, measure string) Pairs {
+	p := &jsonPairs{source: v, measure: measure}
 	switch attached := v.Attachment().(type) {
 	case *PairFile:
 		return filePairs{reference: v, file: attached}
@@ -55,7 +56,7 @@ func ReadPairs(v input.Value) Pairs {
 	faults := v.FaultCount()
 	p.findForm()
 	if v.FaultCount() == faults && p.rows == 0 {
-		v.Faultf("needs at least one row of origin, destination and cost")
+		v.Faultf("needs at least one row of origin, destination and %s", measure)
 	}
 	if v.FaultCount() > faults || v.Full() {
 		return nil
@@ -65,10 +66,11 @@ func ReadPairs(v input.Value) Pairs {
 
 // jsonPairs is a table of pairs within a submission. A pair's index is its row.
 type jsonPairs struct {
-	source input.Value
-	form   form
-	rows   int
-	kept   *any
+	source  input.Value
+	measure string
+	form    form
+	rows    int
+	kept    *any
 }
 
 func (p *jsonPairs) findForm() {
@@ -76,7 +78,7 @@ func (p *jsonPairs) findForm() {
 	case v.Kind() == input.Array:
 		p.rows = v.Len()
 	case v.Kind() != input.Object:
-		v.Mismatch("a table of origin, destination and cost: an array of rows or an object of columns")
+		v.Mismatch("a table of origin, destination and " + p.measure + ": an array of rows or an object of columns")
 	case v.Get("type").Equals("FeatureCollection"):
 		p.form = featureForm
 		p.rows = v.Get("features").Len()
@@ -89,7 +91,7 @@ func (p *jsonPairs) findForm() {
 
 func (p *jsonPairs) checkColumns() {
 	hasOrigins := p.source.Get(Origin).Kind() == input.Array
-	for _, name := range PairColumns() {
+	for _, name := range PairColumns(p.measure) {
 		switch cells := p.source.Get(name); {
 		case cells.Kind() != input.Array:
 			cells.Mismatch("a column: an array with one entry for each pair")
@@ -114,7 +116,7 @@ func (p *jsonPairs) Faultf(index int, column, format string, args ...any) {
 }
 
 // pairCells are the cells of one row, which may be absent.
-type pairCells struct{ origin, destination, cost input.Value }
+type pairCells struct{ origin, destination, amount input.Value }
 
 func (p *jsonPairs) All() iter.Seq[Pair] {
 	rows := p.byRows
@@ -128,7 +130,7 @@ func (p *jsonPairs) All() iter.Seq[Pair] {
 				Index:       row,
 				Origin:      readName(cells.origin),
 				Destination: readName(cells.destination),
-				Cost:        ReadCost(cells.cost),
+				Amount:      p.readAmount(cells.amount),
 			}
 			if p.source.Full() {
 				return
@@ -149,14 +151,14 @@ func (p *jsonPairs) byRows(yield func(int, pairCells) bool) {
 		if p.form == featureForm {
 			object = object.Get("properties")
 		}
-		if object.Is(input.Object) && !yield(row, cellsOf(object)) {
+		if object.Is(input.Object) && !yield(row, p.cellsOf(object)) {
 			return
 		}
 	}
 }
 
 // cellsOf finds a row's cells in one pass. Any other member is a label.
-func cellsOf(row input.Value) pairCells {
+func (p *jsonPairs) cellsOf(row input.Value) pairCells {
 	var cells pairCells
 	for name, member := range row.Members() {
 		var cell *input.Value
@@ -165,8 +167,8 @@ func cellsOf(row input.Value) pairCells {
 			cell = &cells.origin
 		case Destination:
 			cell = &cells.destination
-		case Cost:
-			cell = &cells.cost
+		case p.measure:
+			cell = &cells.amount
 		default:
 			continue
 		}
@@ -175,9 +177,9 @@ func cellsOf(row input.Value) pairCells {
 		}
 		*cell = member
 	}
-	complete := cells.origin.Given() && cells.destination.Given() && cells.cost.Kind() != input.Absent
+	complete := cells.origin.Given() && cells.destination.Given() && cells.amount.Kind() != input.Absent
 	if !complete { // Only Get gives an absent cell a place for its fault.
-		return pairCells{origin: row.Get(Origin), destination: row.Get(Destination), cost: row.Get(Cost)}
+		return pairCells{origin: row.Get(Origin), destination: row.Get(Destination), amount: row.Get(p.measure)}
 	}
 	return cells
 }
@@ -187,10 +189,10 @@ func (p *jsonPairs) byColumns(yield func(int, pairCells) bool) {
 	defer stopOrigins()
 	nextDestination, stopDestinations := iter.Pull2(p.source.Get(Destination).Elements())
 	defer stopDestinations()
-	for row, cost := range p.source.Get(Cost).Elements() {
+	for row, amount := range p.source.Get(p.measure).Elements() {
 		_, origin, _ := nextOrigin() // The columns are equally long.
 		_, destination, _ := nextDestination()
-		if !yield(row, pairCells{origin: origin, destination: destination, cost: cost}) {
+		if !yield(row, pairCells{origin: origin, destination: destination, amount: amount}) {
 			return
 		}
 	}
@@ -209,6 +211,13 @@ func readName(v input.Value) []byte {
 		return []byte(v.Text())
 	}
 	return raw[1 : len(raw)-1]
+}
+
+func (p *jsonPairs) readAmount(v input.Value) float64 {
+	if p.measure == Count {
+		return v.Float(input.NonNegative)
+	}
+	return ReadCost(v)
 }
 
 // ReadCost reads a cost of travel, which is +Inf for null. It returns NaN after a fault.

@@ -60,6 +60,15 @@ func (m *Matrix) Origins() int { return m.origins }
 // Destinations counts the facilities and candidates.
 func (m *Matrix) Destinations() int { return len(m.columns) }
 
+// Pairs counts the costs that are stored. Every other pair has no way.
+func (m *Matrix) Pairs() int {
+	pairs := 0
+	for _, c := range m.columns {
+		pairs += len(c.costs)
+	}
+	return pairs
+}
+
 // Between is the cost of one pair.
 func (m *Matrix) Between(origin, destination int) float64 {
 	c := &m.columns[destination]

@@ -146,7 +146,7 @@ func (d *directory) hint(name string) string {
 		}
 	}
 	if len(names) == 0 {
-		return `; no row there has a "name", by which costs are matched`
+		return `; no row there has a "name", by which pairs are matched`
 	}
 	nearest, _ := input.Nearest(name, names)
 	return "; the nearest name is " + input.Quote(nearest)

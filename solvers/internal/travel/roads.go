@@ -234,6 +234,14 @@ func (g *Given) Matrix(ctx context.Context, run *core.Run) (*Matrix, []string) {
 	return m, warnings
 }
 
+// Stored is nil unless the problem holds the costs itself. The receiver may be nil.
+func (g *Given) Stored() *Matrix {
+	if g == nil {
+		return nil
+	}
+	return g.matrix
+}
+
 // Memory is the bytes that Matrix needs.
 func (g *Given) Memory(threads int) float64 {
 	if g.roads == nil {

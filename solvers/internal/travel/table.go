@@ -25,7 +25,7 @@ type reading struct {
 // readTable reads rows of origin, destination and cost. The scenarios of a study share one reading while they keep the
 // rows' names.
 func readTable(v input.Value, ends Ends) []column {
-	pairs := table.ReadPairs(v)
+	pairs := table.ReadPairs(v, table.Cost)
 	if pairs == nil {
 		return nil
 	}
@@ -133,10 +133,10 @@ func (l *loader) entries() iter.Seq[entry] {
 			if !hasOrigin || !hasDestination {
 				continue
 			}
-			if pair.Cost == 0 {
+			if pair.Amount == 0 {
 				l.noteZero(origin, pair.Index)
 			}
-			if !yield(entry{route: route{origin, destination}, index: pair.Index, cost: pair.Cost}) {
+			if !yield(entry{route: route{origin, destination}, index: pair.Index, cost: pair.Amount}) {
 				return
 			}
 		}

@@ -1,23 +1,23 @@
-package capture
+package market
 
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
-	"github.com/locus-solver/locus/solvers/internal/market"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 )
 
-// places are points in the plane, or unit vectors for places in degrees.
-type places struct {
+// Places are points in the plane, or unit vectors for places in degrees.
+type Places struct {
 	at       []geo.Vector
 	onSphere bool
 }
 
-// newPlaces takes one slice for each axis, or nil for no places.
-func newPlaces(coords [][]float64, geographic bool) places {
-	p := places{onSphere: geographic}
+// NewPlaces takes one slice for each axis, or nil for no places.
+func NewPlaces(coords [][]float64, geographic bool) Places {
+	p := Places{onSphere: geographic}
 	if len(coords) == 0 {
 		return p
 	}
@@ -40,7 +40,7 @@ func squaredChord(a, b geo.Vector, axis geo.Point) float64 {
 }
 
 // length is the distance between the ends of a chord: the chord itself, or the great circle in kilometres.
-func (p places) length(squaredChord float64) float64 {
+func (p Places) length(squaredChord float64) float64 {
 	chord := math.Sqrt(squaredChord)
 	if p.onSphere {
 		return geo.GreatCircle(chord)
@@ -48,11 +48,40 @@ func (p places) length(squaredChord float64) float64 {
 	return chord
 }
 
-// between is the plain distance between two of the places.
-func (p places) between(i, j int) float64 { return p.length(squaredChord(p.at[i], p.at[j], evenAxes)) }
+// Between is the plain distance between two of the places.
+func (p Places) Between(i, j int) float64 { return p.To(i, p, j, evenAxes) }
+
+// To is the distance from place i to place j of some others, with weights on the axes.
+func (p Places) To(i int, others Places, j int, axis geo.Point) float64 {
+	return p.length(squaredChord(p.at[i], others.at[j], axis))
+}
+
+// Neighbours fills in the defaults that follow from the distance between a demand row and the nearest other place.
+// It finds those distances once for each pair of axis weights.
+type Neighbours struct {
+	Demand  Places
+	nearest map[geo.Point][]float64
+}
+
+// Defaults returns a market's MinDistance and Spread with no NaN.
+func (n *Neighbours) Defaults(ctx context.Context, pool *parallel.Pool, s *Spec) (minDistance, spread []float64) {
+	withDefault := func(column []float64, share float64) []float64 {
+		if !slices.ContainsFunc(column, math.IsNaN) {
+			return column
+		}
+		if n.nearest == nil {
+			n.nearest = map[geo.Point][]float64{}
+		}
+		if n.nearest[s.Axis] == nil {
+			n.nearest[s.Axis] = n.Demand.nearestOthers(ctx, pool, s.Axis)
+		}
+		return WithDefault(column, n.nearest[s.Axis], share)
+	}
+	return withDefault(s.MinDistance, DefaultMinDistance), withDefault(s.Spread, AutoSpread)
+}
 
 // nearestOthers returns the distance from each place to the nearest one that is elsewhere, or 0 if there is none.
-func (p places) nearestOthers(ctx context.Context, pool *parallel.Pool, axis geo.Point) []float64 {
+func (p Places) nearestOthers(ctx context.Context, pool *parallel.Pool, axis geo.Point) []float64 {
 	// Repeated places are indexed once, or each search would meet all the repeats.
 	numbers := make(map[geo.Vector]int, len(p.at))
 	var distinct []geo.Vector
@@ -74,7 +103,7 @@ func (p places) nearestOthers(ctx context.Context, pool *parallel.Pool, axis geo
 	index := geo.NewIndex(len(distinct), func(k int) geo.Box { return geo.BoxAt(shadow(k)) })
 
 	nearest := make([]float64, len(p.at))
-	pool.Blocks(len(p.at), market.BlockRows, func(_, from, to int) {
+	pool.Blocks(len(p.at), BlockRows, func(_, from, to int) {
 		for row := from; row < to && ctx.Err() == nil; row++ {
 			own := numbers[p.at[row]]
 			other, squared := index.Nearest(shadow(own), func(k int) float64 {
