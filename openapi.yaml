@@ -725,7 +725,7 @@ components:
 
     TypeName:
       type: string
-      enum: [huff, ordered-median, semi-obnoxious, leader-follower, franchise, expansion, ordered-rational, maximum-capture, p-median, p-center, maximal-covering, set-covering]
+      enum: [huff, ordered-median, semi-obnoxious, leader-follower, franchise, expansion, ordered-rational, maximum-capture, p-median, p-center, maximal-covering, set-covering, calibration]
 
     ProblemType:
       type: object
@@ -884,6 +884,7 @@ components:
         - $ref: "#/components/schemas/OrderedRationalSolution"
         - $ref: "#/components/schemas/MaximumCaptureSolution"
         - $ref: "#/components/schemas/AllocationSolution"
+        - $ref: "#/components/schemas/CalibrationSolution"
         - {type: "null"}
 
     Plan:
@@ -934,7 +935,7 @@ components:
               patch: {type: object, additionalProperties: true, description: An RFC 7396 patch of the problem.}
         sweep:
           type: object
-          description: A scenario for each value of one setting. Give `values`, or `from` and `to`.
+          description: A scenario for each value of one setting. Give `values`, or `from` and `to`; or neither, for each of the `attraction_scenarios` alone.
           required: [setting]
           additionalProperties: false
           properties:
@@ -1065,7 +1066,7 @@ components:
             required: [label, unit, value]
             properties:
               label: {type: string}
-              unit: {type: string, enum: [demand, money, quality, percent, travel, sites], description: "What the figure counts, in the problem's own units."}
+              unit: {type: string, enum: [demand, money, quality, percent, travel, sites, number], description: "What the figure counts, in the problem's own units."}
               value: {type: number}
         heat:
           type: [object, "null"]
@@ -1126,6 +1127,7 @@ components:
         - $ref: "#/components/schemas/PCenterSubmission"
         - $ref: "#/components/schemas/MaximalCoveringSubmission"
         - $ref: "#/components/schemas/SetCoveringSubmission"
+        - $ref: "#/components/schemas/CalibrationSubmission"
       discriminator:
         propertyName: type
         mapping:
@@ -1141,6 +1143,7 @@ components:
           p-center: "#/components/schemas/PCenterSubmission"
           maximal-covering: "#/components/schemas/MaximalCoveringSubmission"
           set-covering: "#/components/schemas/SetCoveringSubmission"
+          calibration: "#/components/schemas/CalibrationSubmission"
 
     Name: {type: string, maxLength: 1000, description: A label for the job.}
 
@@ -1361,6 +1364,7 @@ components:
                   quality_max: {$ref: "#/components/schemas/Amount"}
                   downgrade_divisor: {$ref: "#/components/schemas/Amount"}
                   saving: {type: [number, "null"], minimum: 0, description: "In maximum-capture, lets an own facility close, and is what that saves."}
+                  sales: {type: [number, "null"], exclusiveMinimum: 0, description: "In a calibration, what the store sells, if that is known."}
         - allOf:
             - $ref: "#/components/schemas/PlaceColumns"
             - type: object
@@ -1374,6 +1378,7 @@ components:
                 quality_max: {$ref: "#/components/schemas/Amounts"}
                 downgrade_divisor: {$ref: "#/components/schemas/Amounts"}
                 saving: {type: array, items: {type: [number, "null"], minimum: 0}}
+                sales: {type: array, items: {type: [number, "null"], exclusiveMinimum: 0}}
                 perceived_quality: {type: array, items: {type: [array, "null"], items: {$ref: "#/components/schemas/Amount"}}}
         - $ref: "#/components/schemas/FeatureTable"
         - $ref: "#/components/schemas/DatasetTable"
@@ -1949,20 +1954,22 @@ components:
         travel: {$ref: "#/components/schemas/Travel"}
         min_distance: {$ref: "#/components/schemas/MinDistance"}
         attraction: {$ref: "#/components/schemas/Attraction"}
-        attraction_scenarios:
-          type: array
-          description: Each attraction is merged over the problem's, and the objective is the expected one. The probabilities sum to 1.
-          minItems: 1
-          maxItems: 100
-          items:
-            type: object
-            required: [probability]
-            additionalProperties: false
-            properties:
-              probability: {type: number, minimum: 0, maximum: 1}
-              attraction: {$ref: "#/components/schemas/Attraction"}
+        attraction_scenarios: {$ref: "#/components/schemas/AttractionScenarios"}
         spending: {$ref: "#/components/schemas/Spending"}
         demand_scale: {$ref: "#/components/schemas/DemandScale"}
+
+    AttractionScenarios:
+      type: array
+      description: Each attraction is merged over the problem's, and the objective is the expected one. The probabilities sum to 1.
+      minItems: 1
+      maxItems: 100
+      items:
+        type: object
+        required: [probability]
+        additionalProperties: false
+        properties:
+          probability: {type: number, minimum: 0, maximum: 1}
+          attraction: {$ref: "#/components/schemas/Attraction"}
 
     CandidateTable:
       description: The sites that may open. The default is the demand's places and names.
@@ -2261,3 +2268,109 @@ components:
               properties: {p25: {type: number}, p50: {type: number}, p75: {type: number}, p90: {type: number}, p95: {type: number}, p99: {type: number}}
             by_row: {type: array, items: {type: [number, "null"]}, description: Null is no way.}
         assignment: {type: array, items: {type: [integer, "null"]}, description: "Each demand row's candidate, or null."}
+
+    # calibration
+
+    CalibrationSubmission:
+      type: object
+      required: [type, problem]
+      additionalProperties: false
+      properties:
+        type: {type: string, enum: [calibration]}
+        name: {$ref: "#/components/schemas/Name"}
+        problem: {$ref: "#/components/schemas/CalibrationProblem"}
+        options: {$ref: "#/components/schemas/Options"}
+
+    CalibrationProblem:
+      type: object
+      description: >-
+        Minimise the deviance of `flows`, or Σ ln²(predicted / sales) over the facilities that have `sales`. Give one of the two.
+        Without `attraction.decay`, both decays are fitted.
+      required: [demand, facilities]
+      additionalProperties: false
+      properties:
+        demand: {$ref: "#/components/schemas/DemandTable"}
+        facilities: {$ref: "#/components/schemas/FacilityTable"}
+        flows: {$ref: "#/components/schemas/FlowTable"}
+        fit:
+          type: array
+          description: What is free; by default `decay_rate` and `quality_exponent`. Only sales can fit `demand_scale`.
+          items: {type: string, enum: [decay_rate, quality_exponent, chain_effects, demand_scale]}
+        chain: {$ref: "#/components/schemas/Chain"}
+        travel: {$ref: "#/components/schemas/Travel"}
+        min_distance: {$ref: "#/components/schemas/MinDistance"}
+        attraction: {$ref: "#/components/schemas/Attraction"}
+        demand_scale: {$ref: "#/components/schemas/DemandScale"}
+
+    FlowTable:
+      description: How many go from a demand row to a facility, both by `name`. A missing pair is 0.
+      anyOf:
+        - type: array
+          minItems: 1
+          items:
+            type: object
+            required: [origin, destination, count]
+            properties:
+              origin: {$ref: "#/components/schemas/Label"}
+              destination: {$ref: "#/components/schemas/Label"}
+              count: {$ref: "#/components/schemas/Amount"}
+        - type: object
+          required: [origin, destination, count]
+          properties:
+            origin: {type: array, items: {$ref: "#/components/schemas/Label"}}
+            destination: {type: array, items: {$ref: "#/components/schemas/Label"}}
+            count: {$ref: "#/components/schemas/Amounts"}
+        - $ref: "#/components/schemas/DatasetTable"
+
+    CalibrationSolution:
+      type: object
+      description: "`attraction`, `demand_scale` and `attraction_scenarios` can go into a problem as they are."
+      required: [attraction, demand_scale, attraction_scenarios, parameters, observation, facilities, forecast, decays]
+      properties:
+        attraction: {$ref: "#/components/schemas/Attraction"}
+        demand_scale: {type: number}
+        attraction_scenarios: {$ref: "#/components/schemas/AttractionScenarios"}
+        parameters:
+          type: object
+          description: Each free one by its name, which for a chain is as in `chain_effects.Tesco`.
+          additionalProperties: {$ref: "#/components/schemas/FittedParameter"}
+        observation: {type: string, enum: [flows, sales]}
+        facilities:
+          type: array
+          items:
+            type: object
+            required: [row, name, chain, observed, predicted, forecast]
+            properties:
+              row: {type: integer}
+              name: {type: string}
+              chain: {type: string}
+              observed: {type: [number, "null"], description: "Its customers in the flows, or its sales."}
+              predicted: {type: number}
+              forecast: {type: [number, "null"], description: What a fit without this store predicts for it.}
+              labels: {type: object, additionalProperties: true, description: The row's extra columns.}
+        forecast:
+          type: [object, "null"]
+          description: How far the stores' forecasts are from what was observed, in percent of that.
+          required: [stores, mean_error, median_error, worst_error]
+          properties:
+            stores: {type: integer}
+            mean_error: {type: number, description: Σ |forecast − observed| / Σ observed.}
+            median_error: {type: number}
+            worst_error: {type: number}
+        decays:
+          type: array
+          description: The objective under each decay that was fitted, the best first.
+          items:
+            type: object
+            required: [decay, objective]
+            properties: {decay: {type: string}, objective: {type: number}}
+
+    FittedParameter:
+      type: object
+      required: [value, status, standard_error, robust_error, interval]
+      properties:
+        value: {type: number}
+        status: {type: string, enum: [estimated, at_limit, undetermined, not_fitted], description: Only one that is `estimated` has errors.}
+        standard_error: {type: [number, "null"]}
+        robust_error: {type: [number, "null"], description: "Clustered by origin, or for sales, by store."}
+        interval: {type: [array, "null"], minItems: 2, maxItems: 2, items: {type: number}, description: "That of 95 %, from the larger error."}

@@ -7,9 +7,10 @@ from typing import Any
 import cvxopt
 import numpy as np
 from deap import algorithms, base, tools
-from scipy.optimize import differential_evolution
+from scipy.optimize import differential_evolution, minimize
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
+from scipy.special import log_softmax, xlogy
 
 from models import Array, Json, Market, hypervolume
 
@@ -101,6 +102,24 @@ def capture(problem: Json, _solution: Json) -> float:
         chosen, value = with_best(chosen[1:])
         unchanged = unchanged + 1 if chosen[-1] == dropped else 0
     return value
+
+
+def calibration(problem: Json, _solution: Json) -> float:
+    """Minimises the deviance under each decay, with finite differences. It gives no errors and no forecasts."""
+    demand, stores, flows = problem["demand"], problem["facilities"], problem["flows"]
+    distance = cdist(np.c_[demand["x"], demand["y"]], np.c_[stores["x"], stores["y"]]).clip(problem["min_distance"])
+    row_of = {name: row for row, name in enumerate(demand["name"])}
+    store_of = {name: store for store, name in enumerate(stores["name"])}
+    counts = np.zeros_like(distance)
+    for origin, destination, count in zip(flows["origin"], flows["destination"], flows["count"]):
+        counts[row_of[origin], store_of[destination]] = count
+    saturated = xlogy(counts, counts / counts.sum(1, keepdims=True)).sum()
+
+    def deviance(x: Array, separation: Array) -> float:
+        log_shares = log_softmax(x[1] * np.log(stores["quality"]) - x[0] * separation, axis=1)
+        return float(2 * (saturated - (counts * log_shares).sum()))
+
+    return float(min(minimize(deviance, [1, 1], (separation,)).fun for separation in (distance, np.log(distance))))
 
 
 class Fitness(base.Fitness):

@@ -26,6 +26,7 @@ CASES = {
     "franchise": Case("NSGA-II", peers.franchise, [160, 1600]),
     "expansion": Case("SciPy DE", peers.expansion, [100, 1000]),
     "maximum-capture": Case("greedy, swaps", peers.capture, [500, 2500, 10000]),
+    "calibration": Case("SciPy BFGS", peers.calibration, [100, 1000, 10000]),
     "p-median": Case("HiGHS", programs.median, [100, 300, 10000]),
     "p-center": Case("HiGHS", programs.center, [100, 300, 1000]),
     "maximal-covering": Case("HiGHS", programs.most_covered, [300, 1000, 10000]),

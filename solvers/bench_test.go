@@ -22,6 +22,7 @@ func BenchmarkSolve(b *testing.B) {
 		{"expansion", []int{100, 1000}},
 		{"ordered-rational", []int{10, 100}},
 		{"maximum-capture", []int{1000, 10000}},
+		{"calibration", []int{100, 10000}},
 		{"p-median", []int{300, 10000}},
 		{"p-center", []int{300, 1000}},
 		{"maximal-covering", []int{300, 3000}},

@@ -159,6 +159,29 @@ func (w wording) allocation(kind string, rng *rand.Rand) (problem object, unit f
 	return problem, unit
 }
 
+// survey has few customers for the far stores. Its rows are named, so they are never split.
+func (w wording) survey(rng *rand.Rand) object {
+	var demand, stores, flows []object
+	var sites []weightedPlace
+	for store := range 5 {
+		site := weightedPlace{10 * rng.Float64(), 10 * rng.Float64(), 1 + 3*rng.Float64()}
+		sites = append(sites, site)
+		stores = append(stores, w.row(site.x, site.y, object{"name": store, "quality": site.weight}))
+	}
+	for row := range 8 {
+		x, y := 10*rng.Float64(), 10*rng.Float64()
+		demand = append(demand, w.row(x, y, object{"name": row}))
+		for store, site := range sites {
+			count := (1 + rng.Float64()) * site.weight / (1 + math.Hypot(x-site.x, y-site.y))
+			flows = append(flows, object{"origin": row, "destination": store, "count": w.money * count})
+		}
+	}
+	if w.shuffled {
+		slices.Reverse(demand)
+	}
+	return object{"demand": demand, "facilities": stores, "flows": flows}
+}
+
 // problem returns the problem of a seed, and the unit in which this wording counts its objective.
 func (w wording) problem(kind string, seed uint64) (problem object, unit float64) {
 	rng := rand.New(rand.NewPCG(seed, 14))
@@ -177,6 +200,8 @@ func (w wording) problem(kind string, seed uint64) (problem object, unit float64
 			functions = append(functions, fmt.Sprintf("-%v/(1 + %v*d%d^2)", w.money*p.weight, 1/(w.length*w.length), i+1))
 		}
 		return object{"points": points, "functions": functions, "region": w.region(), "exclude": w.exclusion()}, w.money
+	case "calibration":
+		return w.survey(rng), w.money
 	case "franchise":
 		return w.market(kind, rng), w.money * w.money
 	case "p-median", "p-center", "maximal-covering", "set-covering":
@@ -295,7 +320,7 @@ func TestExactMethodsAgree(t *testing.T) {
 	})
 }
 
-// nudge moves every location in a solution's JSON by a random step, or exchanges one of its sites for a candidate.
+// nudge moves every location and rate in a solution's JSON by a random step, or exchanges one of its sites for a candidate.
 func nudge(solution any, step float64, rng *rand.Rand) {
 	members, _ := solution.(object)
 	if sites, _ := members["sites"].([]any); len(sites) > 0 {
@@ -309,6 +334,9 @@ func nudge(solution any, step float64, rng *rand.Rand) {
 			for axis := range location {
 				location[axis] = location[axis].(float64) + step*rng.NormFloat64()
 			}
+		}
+		if rate, ok := member.(float64); ok && name == "decay_rate" {
+			members[name] = rate * math.Exp(step*rng.NormFloat64()/10)
 		}
 		nudge(member, step, rng)
 	}

@@ -28,6 +28,7 @@ var smallSizes = map[string]int{
 	"franchise":        12,
 	"expansion":        200,
 	"maximum-capture":  500,
+	"calibration":      300,
 	"p-median":         400,
 	"p-center":         200,
 	"maximal-covering": 400,

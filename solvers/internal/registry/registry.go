@@ -3,6 +3,7 @@ package registry
 
 import (
 	"github.com/locus-solver/locus/solvers/allocation"
+	"github.com/locus-solver/locus/solvers/calibration"
 	"github.com/locus-solver/locus/solvers/capture"
 	"github.com/locus-solver/locus/solvers/expansion"
 	"github.com/locus-solver/locus/solvers/franchise"
@@ -28,6 +29,7 @@ var Types = []core.Type{
 	allocation.CenterType(),
 	allocation.MaximalCoveringType(),
 	allocation.SetCoveringType(),
+	calibration.Type(),
 }
 
 // Names lists the types' names.
