@@ -24,7 +24,7 @@ func (w *worker) doChores(ctx context.Context) {
 }
 
 func (w *worker) tidy(ctx context.Context) error {
-	errs := []error{w.store.feedAll(ctx), w.store.flushTallies(ctx)}
+	errs := []error{w.store.feedAll(ctx), w.flushTallies(ctx)}
 	if w.expiryIsDue() {
 		bulk := allowSilence(ctx, bulkLimit)
 		errs = append(errs, w.store.dropLeftovers(bulk))
@@ -35,6 +35,15 @@ func (w *worker) tidy(ctx context.Context) error {
 		errs = append(errs, w.store.dropUnused(ctx)) // A request may have skipped one that was locked.
 	}
 	return errors.Join(errs...)
+}
+
+// flushTallies does not end with ctx. Postgres might commit a count whose statement was cancelled, and the worker's last
+// flush would then add it again.
+func (w *worker) flushTallies(ctx context.Context) error {
+	const patience = 3 * time.Second
+	lasting, cancel := context.WithTimeout(context.WithoutCancel(ctx), patience)
+	defer cancel()
+	return w.store.flushTallies(lasting)
 }
 
 func (w *worker) expiryIsDue() bool {
