@@ -102,7 +102,7 @@ paths:
       tags: [jobs]
       summary: Get a job's result
       parameters:
-        - {name: format, in: query, schema: {type: string, enum: [json, geojson, csv, svg], default: json}}
+        - {name: format, in: query, schema: {type: string, enum: [json, geojson, csv, svg, html, xlsx, text], default: json}}
       responses:
         "200":
           description: The result. That of a failed or cancelled job is its best plan.
@@ -112,6 +112,9 @@ paths:
             application/geo+json: {}
             text/csv: {}
             image/svg+xml: {}
+            text/html: {}
+            text/plain: {}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
         "404": {$ref: "#/components/responses/NotFound"}
         "409":
           description: There is no result, because the job has not ended, or failed or was cancelled before it had a plan.
@@ -179,6 +182,30 @@ paths:
           content:
             application/json:
               schema: {$ref: "#/components/schemas/Map"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/jobs/{id}/summary:
+    parameters: [{$ref: "#/components/parameters/ID"}]
+    get:
+      operationId: getSummary
+      tags: [jobs]
+      summary: Get a job's result in a planner's words
+      responses:
+        "200": {$ref: "#/components/responses/Summary"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Error"}
+    post:
+      operationId: summarisePlan
+      tags: [what if]
+      summary: Score a plan under a job's problem, in the same words
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Plan"}
+      responses:
+        "200": {$ref: "#/components/responses/Summary"}
+        "422": {$ref: "#/components/responses/Invalid"}
         default: {$ref: "#/components/responses/Error"}
 
   /v1/jobs/{id}/evaluate:
@@ -308,6 +335,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/ContentEncoding"
         - {name: name, in: query, schema: {type: string, maxLength: 1000}}
+        - $ref: "#/components/parameters/Reuse"
         - {name: decimal, in: query, description: Settles a number such as 1.234 or its form with a comma., schema: {type: string, enum: [point, comma]}}
         - {name: sheet, in: query, description: "The sheet of a workbook, or one of several layers.", schema: {type: string}}
         - {name: encoding, in: query, description: "That of a text, such as gbk. By default it is told from the bytes.", schema: {type: string}}
@@ -319,6 +347,11 @@ paths:
           application/octet-stream:
             schema: {type: string, format: binary}
       responses:
+        "200":
+          description: With `reuse`, the stored one that is the same.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Dataset"}
         "201":
           description: How the file was read.
           content:
@@ -389,12 +422,18 @@ paths:
       parameters:
         - $ref: "#/components/parameters/ContentEncoding"
         - {name: name, in: query, schema: {type: string, maxLength: 1000}}
+        - $ref: "#/components/parameters/Reuse"
       requestBody:
         required: true
         content:
           application/octet-stream:
             schema: {type: string, format: binary}
       responses:
+        "200":
+          description: With `reuse`, the stored one that is the same.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Network"}
         "201":
           description: The roads that were found.
           content:
@@ -496,6 +535,30 @@ paths:
                   type: {$ref: "#/components/schemas/TypeName"}
                   options: {$ref: "#/components/schemas/Options"}
                   warnings: {type: array, items: {type: string}}
+        "422": {$ref: "#/components/responses/Invalid"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/preview:
+    post:
+      operationId: preview
+      tags: [datasets]
+      summary: See how the files of an unfinished submission are read
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [type, problem]
+              properties:
+                type: {$ref: "#/components/schemas/TypeName"}
+                problem: {type: object, additionalProperties: true, description: It may lack any member.}
+      responses:
+        "200":
+          description: What can be read, with the faults of the rest.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Preview"}
         "422": {$ref: "#/components/responses/Invalid"}
         default: {$ref: "#/components/responses/Error"}
 
@@ -611,6 +674,7 @@ components:
       in: header
       description: A repeat with the same key and the same bytes, after unpacking, returns the first job or study. The key lasts as long as that does.
       schema: {type: string, maxLength: 255}
+    Reuse: {name: reuse, in: query, description: Stores nothing if there is an upload with the same name and content., schema: {type: boolean}}
     ContentEncoding:
       name: Content-Encoding
       in: header
@@ -668,6 +732,11 @@ components:
       content:
         application/json:
           schema: {$ref: "#/components/schemas/Submission"}
+    Summary:
+      description: The summary.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Summary"}
     Healthy:
       description: All is well.
       content:
@@ -713,15 +782,14 @@ components:
         title: {type: string}
         status: {type: integer}
         detail: {type: string}
-        errors:
-          type: array
-          maxItems: 50
-          items:
-            type: object
-            required: [pointer, detail]
-            properties:
-              pointer: {type: string, description: The place in the submission as an RFC 6901 JSON pointer.}
-              detail: {type: string}
+        errors: {type: array, maxItems: 50, items: {$ref: "#/components/schemas/Fault"}}
+
+    Fault:
+      type: object
+      required: [pointer, detail]
+      properties:
+        pointer: {type: string, description: The place in the submission as an RFC 6901 JSON pointer.}
+        detail: {type: string}
 
     TypeName:
       type: string
@@ -969,6 +1037,8 @@ components:
         objective: {type: [number, "null"]}
         solution: {$ref: "#/components/schemas/Solution"}
         base_plan_objective: {type: [number, "null"], description: The unpatched problem's plan as scored under this scenario.}
+        site_names: {type: array, items: {type: string}, description: The candidates that its solution chooses.}
+        locations: {type: array, items: {$ref: "#/components/schemas/Numbers"}, description: Those of its new facilities.}
         base_plan_feasible: {type: [boolean, "null"], description: Whether that plan is allowed in this scenario.}
 
     Dataset:
@@ -1034,7 +1104,28 @@ components:
         sense: {type: string, enum: [maximise, minimise]}
         geographic: {type: boolean}
         crs: {type: string, description: "The projected system of the places, if that is known."}
+        kilometres: {type: number, description: The length of a unit of that system.}
+        degrees:
+          type: object
+          description: In that system, the longitude and latitude of each node of a square grid, row by row from the south-west.
+          required: [box, side, places]
+          properties:
+            box: {$ref: "#/components/schemas/Numbers"}
+            side: {type: integer}
+            places: {type: array, items: {$ref: "#/components/schemas/Position"}}
         box: {$ref: "#/components/schemas/Numbers"}
+        chains: {type: object, additionalProperties: {type: string}, description: "That of each facility in the layers, by its row."}
+        radius: {type: number, description: "The reach of a site, in straight lines."}
+        shares:
+          type: array
+          description: In a market of straight lines, the part of each drawn row's demand that goes to the new stores.
+          items:
+            type: object
+            required: [row, site, share]
+            properties:
+              row: {type: integer}
+              site: {type: integer, description: "The new store that gets the most, counted from 0."}
+              share: {type: number}
         layers:
           type: array
           items:
@@ -1044,6 +1135,7 @@ components:
               table: {type: string, description: The member of the problem that holds these places.}
               role: {type: string, enum: [demand, own, rival, points, attract, repel, candidates]}
               total: {type: integer, description: How many places there were before they were thinned to 5000.}
+              sum: {type: number, description: That of all their sizes.}
               places:
                 type: array
                 items:
@@ -1112,6 +1204,102 @@ components:
               longest: {type: number, description: The highest cost of travel within it.}
               polygons: {type: array, items: {$ref: "#/components/schemas/Rings"}}
         attribution: {type: string, description: The credit to show with the roads.}
+
+    Preview:
+      type: object
+      required: [map, tables, errors, warnings]
+      properties:
+        map: {$ref: "#/components/schemas/Map"}
+        tables:
+          type: object
+          description: Each table from a file, by its member of the problem.
+          additionalProperties:
+            type: object
+            required: [columns, doubts, warnings]
+            properties:
+              columns: {type: object, additionalProperties: {type: string}, description: The header of each role.}
+              doubts: {type: object, additionalProperties: {type: array, items: {type: string}}, description: The headers of each role that several fit.}
+              warnings: {type: array, items: {type: string}}
+        errors: {type: array, items: {$ref: "#/components/schemas/Fault"}}
+        warnings: {type: array, items: {type: string}}
+
+    Summary:
+      type: object
+      description: A result for a reader. Its wording may change; programs should read the result.
+      required: [name, question, verdict, headline, objective, score, figures, marks, tables, chart, assumptions, caveats, data, warnings, proof]
+      properties:
+        name: {type: string}
+        question: {type: string}
+        verdict: {type: string}
+        headline: {type: string}
+        objective: {$ref: "#/components/schemas/SummaryColumn"}
+        score:
+          oneOf: [{$ref: "#/components/schemas/SummaryFigure"}, {type: "null"}]
+        figures: {type: array, items: {$ref: "#/components/schemas/SummaryFigure"}}
+        marks:
+          type: array
+          items:
+            type: object
+            required: [role, label, name, location]
+            properties:
+              role: {type: string, description: "site, runner_up, follower, front or closed."}
+              label: {type: string}
+              name: {type: string}
+              location: {type: [array, "null"], items: {type: number}}
+              row: {type: integer}
+        tables:
+          type: array
+          items:
+            type: object
+            required: [title, columns, rows, total]
+            properties:
+              title: {type: string}
+              columns: {type: array, items: {$ref: "#/components/schemas/SummaryColumn"}}
+              rows: {type: array, maxItems: 200, items: {type: array, items: {type: string}}}
+              total: {type: integer}
+        chart:
+          type: [object, "null"]
+          required: [title, x, "y", diagonal, points]
+          properties:
+            title: {type: string}
+            x: {type: string}
+            "y": {type: string}
+            diagonal: {type: boolean, description: Whether points on the diagonal are ideal.}
+            points:
+              type: array
+              items:
+                type: object
+                required: [name, x, "y"]
+                properties: {name: {type: string}, x: {type: number}, "y": {type: number}}
+        assumptions: {$ref: "#/components/schemas/Facts"}
+        data: {$ref: "#/components/schemas/Facts"}
+        caveats: {type: array, items: {type: string}, description: What the proof does not cover.}
+        warnings: {type: array, items: {type: string}, description: "For your own plan, the rules that it breaks."}
+        proof: {type: string}
+
+    SummaryFigure:
+      type: object
+      required: [label, value, text, unit]
+      properties:
+        label: {type: string}
+        value: {type: number, description: In the unit.}
+        text: {type: string, description: "The value, rounded."}
+        unit: {type: string}
+
+    SummaryColumn:
+      type: object
+      required: [title, numeric, factor]
+      properties:
+        title: {type: string}
+        numeric: {type: boolean}
+        factor: {type: number, description: Takes the problem's own numbers to the unit in the title.}
+
+    Facts:
+      type: array
+      items:
+        type: object
+        required: [label, text]
+        properties: {label: {type: string}, text: {type: string}}
 
     Submission:
       oneOf:
@@ -1418,7 +1606,7 @@ components:
         chain_effects:
           type: object
           description: For each chain that it names, a factor on the attraction of its facilities, new ones too. The default is 1.
-          additionalProperties: {type: number, minimum: 1.0e-9, maximum: 1.0e+9}
+          additionalProperties: {type: number, minimum: 1.0e-30, maximum: 1.0e+9}
 
     Spending:
       type: object

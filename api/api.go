@@ -39,6 +39,8 @@ type Config struct {
 	AllowedHosts []string
 	// AllowedOrigins are those of other web pages that may use the API.
 	AllowedOrigins []string
+	// MapTiles is the URL of a street map's tiles, with {z}, {x} and {y}, which the page offers. MapCredit goes with them.
+	MapTiles, MapCredit string
 }
 
 // server holds what the handlers share.
@@ -91,6 +93,8 @@ func (s *server) routePrivate(r chi.Router) {
 	r.Get("/v1/jobs/{id}/events", s.private(s.streamEvents))
 	r.Post("/v1/jobs/{id}/cancel", s.private(s.cancelJob))
 	r.Get("/v1/jobs/{id}/map", s.private(s.getMap))
+	r.Get("/v1/jobs/{id}/summary", s.private(s.getSummary))
+	r.Post("/v1/jobs/{id}/summary", s.private(s.summarisePlan))
 	r.Post("/v1/jobs/{id}/evaluate", s.private(s.evaluateForJob))
 	r.Post("/v1/datasets", s.private(s.addDataset))
 	r.Get("/v1/datasets", s.private(s.listDatasets))
@@ -108,6 +112,7 @@ func (s *server) routePrivate(r chi.Router) {
 	r.Post("/v1/studies/{id}/cancel", s.private(s.cancelStudy))
 	r.Delete("/v1/studies/{id}", s.private(s.deleteStudy))
 	r.Post("/v1/evaluate", s.private(s.evaluate))
+	r.Post("/v1/preview", s.private(s.preview))
 	r.Post("/v1/validate", s.private(s.validate))
 }
 
@@ -124,8 +129,9 @@ func (s *server) routePublic(r chi.Router) {
 	docs := v5emb.New("Locus API", "/openapi.yaml", "/docs/")
 	r.Get("/docs", docs.ServeHTTP)
 	r.Get("/docs/*", docs.ServeHTTP)
-	r.Get("/", web.ServeHTTP)
-	r.Get("/web/*", web.ServeHTTP)
+	page := web.Page{MapTiles: s.MapTiles, MapCredit: s.MapCredit}
+	r.Get("/", page.ServeHTTP)
+	r.Get("/web/*", page.ServeHTTP)
 }
 
 // routeMistakes answers the requests that match no route.

@@ -67,6 +67,10 @@ func (s *server) addDataset(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+	reuses, err := queryChoice(r, "reuse", "true", "false")
+	if err != nil {
+		return err
+	}
 	query := r.URL.Query()
 	table, err := s.readTable(w, r, datasets.Options{
 		Decimal:     decimal,
@@ -79,12 +83,26 @@ func (s *server) addDataset(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+	if reuses == "true" {
+		same, err := s.store(r).SameDataset(r.Context(), name, table)
+		if !errors.Is(err, jobs.ErrNotFound) {
+			return writeCopy(w, same, err)
+		}
+	}
 	dataset, err := s.store(r).AddPacked(r.Context(), name, table)
 	if err != nil {
 		return err
 	}
 	w.Header().Set("Location", "/v1/datasets/"+dataset.ID)
 	return writeJSON(w, http.StatusCreated, dataset)
+}
+
+// writeCopy answers an upload with the stored one that is the same.
+func writeCopy(w http.ResponseWriter, same any, err error) error {
+	if err != nil {
+		return err
+	}
+	return writeJSON(w, http.StatusOK, same)
 }
 
 func (s *server) listDatasets(w http.ResponseWriter, r *http.Request) error {

@@ -41,7 +41,7 @@ var loadDescription = sync.OnceValues(func() (d description, err error) {
 	}
 	d.doc.Servers = nil
 	for name, schema := range d.doc.Components.Schemas {
-		if name == "Job" || name == "Result" || name == "Error" || strings.HasSuffix(name, "Solution") {
+		if name == "Job" || name == "Result" || name == "Error" || name == "Summary" || name == "Map" || strings.HasSuffix(name, "Solution") {
 			closeObjects(schema.Value)
 		}
 	}
@@ -73,12 +73,12 @@ type harness struct {
 
 const testBodyLimit = 4 << 20
 
-func newHarness(t *testing.T) *harness {
+func newHarness(t *testing.T, changes ...func(*Config)) *harness {
 	t.Parallel()
-	return openHarness(t, slog.NewTextHandler(t.Output(), nil))
+	return openHarness(t, slog.NewTextHandler(t.Output(), nil), changes...)
 }
 
-func openHarness(t testing.TB, logs slog.Handler) *harness {
+func openHarness(t testing.TB, logs slog.Handler, changes ...func(*Config)) *harness {
 	h, log := &harness{TB: t, databaseURL: pgtest.URL(t)}, slog.New(logs)
 	var err error
 	if h.description, err = loadDescription(); err != nil {
@@ -89,7 +89,11 @@ func openHarness(t testing.TB, logs slog.Handler) *harness {
 	}
 	t.Cleanup(h.store.Close)
 	ctx, drain := context.WithCancel(t.Context())
-	h.drain, h.handler = drain, New(ctx, Config{Store: h.store, OpenAPI: h.text, Log: log, MaxBodyBytes: testBodyLimit})
+	config := Config{Store: h.store, OpenAPI: h.text, Log: log, MaxBodyBytes: testBodyLimit}
+	for _, change := range changes {
+		change(&config)
+	}
+	h.drain, h.handler = drain, New(ctx, config)
 	server := httptest.NewServer(h.handler)
 	t.Cleanup(server.Close)
 	h.url = server.URL

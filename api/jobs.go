@@ -183,23 +183,32 @@ func (s *server) getResult(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+	job, result, err := s.result(r)
+	if err != nil {
+		return err
+	}
+	if format != "" && format != "json" {
+		return s.exportResult(w, r, job.ID, format, result)
+	}
+	writeBytes(w, http.StatusOK, "application/json", append(result, '\n'))
+	return nil
+}
+
+// result returns that of the request's job, or a refusal that says why there is none.
+func (s *server) result(r *http.Request) (jobs.Job, []byte, error) {
 	job, result, err := s.store(r).Result(r.Context(), chi.URLParam(r, "id"))
 	switch {
-	case err == nil && format != "" && format != "json":
-		return s.exportResult(w, r, job.ID, format, result)
-	case err == nil:
-		writeBytes(w, http.StatusOK, "application/json", append(result, '\n'))
-		return nil
 	case !errors.Is(err, jobs.ErrNoResult):
-		return err
+		return job, result, err
 	case job.Error != nil:
-		return refuse(http.StatusConflict, "the job failed: %s", *job.Error)
+		err = refuse(http.StatusConflict, "the job failed: %s", *job.Error)
 	case job.Status.Ended():
-		return refuse(http.StatusConflict, "the job was cancelled before it had a result")
+		err = refuse(http.StatusConflict, "the job was cancelled before it had a result")
 	default:
-		return refuse(http.StatusConflict,
+		err = refuse(http.StatusConflict,
 			"the job is %s and has no result yet; wait for it at /v1/jobs/%s?wait=30", job.Status, job.ID)
 	}
+	return job, nil, err
 }
 
 func (s *server) exportResult(w http.ResponseWriter, r *http.Request, id, format string, result []byte) error {
@@ -213,7 +222,11 @@ func (s *server) exportResult(w http.ResponseWriter, r *http.Request, id, format
 		}
 		return err
 	})
+	if errors.Is(err, export.ErrTooLong) {
+		return refuse(http.StatusUnprocessableEntity, "%v", err)
+	}
 	if err == nil {
+		w.Header().Set("Content-Security-Policy", "default-src 'none'; img-src data:; style-src 'unsafe-inline'")
 		writeFile(w, "result-"+id+"."+format, mediaType, data)
 	}
 	return err

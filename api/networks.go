@@ -34,6 +34,10 @@ func (s *server) addNetwork(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+	reuses, err := queryChoice(r, "reuse", "true", "false")
+	if err != nil {
+		return err
+	}
 	file, err := s.readExtract(w, r)
 	if err != nil {
 		return err
@@ -46,6 +50,12 @@ func (s *server) addNetwork(w http.ResponseWriter, r *http.Request) error {
 	roads, err := solvers.ReadNetwork(r.Context(), file)
 	if err != nil {
 		return err
+	}
+	if reuses == "true" {
+		same, err := s.store(r).SameNetwork(r.Context(), name, roads)
+		if !errors.Is(err, jobs.ErrNotFound) {
+			return writeCopy(w, same, err)
+		}
 	}
 	network, err := s.store(r).AddNetwork(r.Context(), name, roads)
 	if err != nil {

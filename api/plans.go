@@ -26,6 +26,13 @@ func (s *server) evaluate(w http.ResponseWriter, r *http.Request) error {
 
 // evaluateForJob scores the plan in the body under a stored problem.
 func (s *server) evaluateForJob(w http.ResponseWriter, r *http.Request) error {
+	return s.scoreForJob(w, r, func(_ context.Context, _ *jobs.Store, e *solvers.Evaluation) (any, error) { return e, nil })
+}
+
+// scoreForJob answers with what a function makes of that score.
+func (s *server) scoreForJob(
+	w http.ResponseWriter, r *http.Request, reply func(context.Context, *jobs.Store, *solvers.Evaluation) (any, error),
+) error {
 	plan, err := s.readBody(w, r)
 	if err != nil {
 		return err
@@ -35,7 +42,11 @@ func (s *server) evaluateForJob(w http.ResponseWriter, r *http.Request) error {
 		if err != nil {
 			return nil, err
 		}
-		return submission.Evaluate(ctx, plan, solvers.Settings{MemoryLimit: memoryLimit})
+		evaluation, err := submission.Evaluate(ctx, plan, solvers.Settings{MemoryLimit: memoryLimit})
+		if err != nil {
+			return nil, err
+		}
+		return reply(ctx, store, evaluation)
 	})
 }
 
@@ -70,7 +81,7 @@ func (s *server) getMap(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	view := solvers.View{Box: box}
+	view := solvers.View{Box: box, NoShares: box != [4]float64{}}
 	_, result, err := s.store(r).Result(r.Context(), chi.URLParam(r, "id"))
 	if err != nil && !errors.Is(err, jobs.ErrNoResult) {
 		return err

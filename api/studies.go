@@ -2,6 +2,7 @@ package api
 
 import (
 	"context"
+	"errors"
 	"net/http"
 	"strings"
 	"time"
@@ -38,7 +39,7 @@ func (s *server) submitStudy(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return writeJSON(w, http.StatusAccepted, study)
+	return writeStudy(w, http.StatusAccepted, study)
 }
 
 func (s *server) listStudies(w http.ResponseWriter, r *http.Request) error {
@@ -62,9 +63,41 @@ func (s *server) showStudy(w http.ResponseWriter, r *http.Request, wait time.Dur
 	if err != nil {
 		return err
 	} else if format != "csv" {
-		return writeJSON(w, http.StatusOK, study)
+		return writeStudy(w, http.StatusOK, study)
 	}
 	return writeStudyCSV(w, study)
+}
+
+// scenarioReply is a row of a study, with the names and the locations of its new facilities.
+type scenarioReply struct {
+	jobs.Scenario
+	SiteNames []string    `json:"site_names"`
+	Locations [][]float64 `json:"locations"`
+}
+
+func writeStudy(w http.ResponseWriter, status int, study jobs.Study) error {
+	var errs []error
+	present := func(row jobs.Scenario) scenarioReply {
+		names, namesErr := export.SiteNames(study.Type, row.Solution)
+		locations, locationsErr := export.Locations(study.Type, row.Solution)
+		errs = append(errs, namesErr, locationsErr)
+		return scenarioReply{Scenario: row, SiteNames: append([]string{}, names...), Locations: locations}
+	}
+	reply := struct {
+		jobs.Study
+		Base      *scenarioReply  `json:"base,omitempty"`
+		Scenarios []scenarioReply `json:"scenarios"`
+	}{Study: study, Scenarios: []scenarioReply{}}
+	if study.Base != nil {
+		reply.Base = new(present(*study.Base))
+	}
+	for _, row := range study.Scenarios {
+		reply.Scenarios = append(reply.Scenarios, present(row))
+	}
+	if err := errors.Join(errs...); err != nil {
+		return err
+	}
+	return writeJSON(w, status, reply)
 }
 
 func writeStudyCSV(w http.ResponseWriter, study jobs.Study) error {

@@ -103,7 +103,7 @@ func TestEveryExampleScoresMapsAndExports(t *testing.T) {
 			}
 		}
 		heat, _ := h.want(http.StatusOK, "GET "+job+"/map", nil).at("heat", "values").([]any)
-		choosesSites := result.at("result", "solution", "sites") != nil
+		choosesSites := result.at("result", "solution", "sites") != nil || result.text("type") == "calibration"
 		if choosesSites != (len(heat) == 0) {
 			t.Errorf("%s has a heat map of %d cells", name, len(heat))
 		}
@@ -112,6 +112,15 @@ func TestEveryExampleScoresMapsAndExports(t *testing.T) {
 		}
 		if err := xml.Unmarshal(h.send(http.StatusOK, "GET "+job+"/result?format=svg", nil).body, new(struct{})); err != nil {
 			t.Errorf("%s: %v", name, err)
+		}
+		summary := h.want(http.StatusOK, "GET "+job+"/summary", nil)
+		figures, _ := summary.at("figures").([]any)
+		assumptions, _ := summary.at("assumptions").([]any)
+		if summary.text("headline") == "" || summary.text("question") == "" || len(figures) == 0 || len(assumptions) == 0 {
+			t.Errorf("%s has the summary %s", name, summary.body)
+		}
+		for _, format := range []string{"html", "xlsx", "text"} {
+			h.send(http.StatusOK, "GET "+job+"/result?format="+format, nil)
 		}
 	}
 }

@@ -106,6 +106,7 @@ func (s *Store) sources(ctx context.Context, used uploads, stored bool) solvers.
 		used.datasets[id] = packed
 		return packed, nil
 	}
+	sources.DatasetName = func(id string) string { return s.datasetName(ctx, id) }
 	sources.Network = func(id string) (*solvers.Network, error) {
 		if network, known := used.networks[id]; known {
 			return network, nil

@@ -3,9 +3,16 @@ package solvers
 import (
 	"cmp"
 	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/crs"
+	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/layout"
+	"github.com/locus-solver/locus/solvers/internal/market"
 	"github.com/locus-solver/locus/solvers/internal/roads"
 )
 
@@ -17,6 +24,9 @@ type Map struct {
 	Geographic bool   `json:"geographic"`
 	// CRS is the code or the definition of the places' projected system, if that is known.
 	CRS string `json:"crs,omitempty"`
+	// Degrees is nil unless that system is known. Kilometres is the length of a unit of the coordinates then, and else 0.
+	Degrees    *Graticule `json:"degrees,omitempty"`
+	Kilometres float64    `json:"kilometres,omitempty"`
 	// Box is west, south, east and north of the tables and regions.
 	Box      [4]float64 `json:"box"`
 	Layers   []Layer    `json:"layers"`
@@ -27,6 +37,12 @@ type Map struct {
 	Heat *Heat `json:"heat"`
 	// Links are there if the solution sends each row of demand to a site.
 	Links []Link `json:"links,omitempty"`
+	// Shares are there if the solution opens stores in a market of straight lines.
+	Shares []NewShare `json:"shares,omitempty"`
+	// Radius is the reach of a site, if the problem has one and travels in straight lines.
+	Radius float64 `json:"radius,omitempty"`
+	// Chains has that of each facility in the layers, by its row.
+	Chains map[int]string `json:"chains,omitempty"`
 	// Roads, Catchments and the credit for both are there if the problem travels on a network.
 	Roads       []Road      `json:"roads,omitempty"`
 	Catchments  []Catchment `json:"catchments,omitempty"`
@@ -40,7 +56,9 @@ type Layer struct {
 	// Table is the table's name.
 	Table string `json:"table"`
 	// Total counts the places before they were thinned.
-	Total  int     `json:"total"`
+	Total int `json:"total"`
+	// Sum is that of their sizes, before they were thinned.
+	Sum    float64 `json:"sum"`
 	Places []Place `json:"places"`
 }
 
@@ -57,6 +75,8 @@ type (
 	// Link is a Row of demand with its Name and Weight, and the row and name of the Site that serves it, with the Travel
 	// there. From and To are their places.
 	Link layout.Link
+	// NewShare is the Share of a demand Row that goes to the new stores, with the number of the Site that gets the most.
+	NewShare market.Catchment
 )
 
 // View says what to draw.
@@ -69,8 +89,8 @@ type View struct {
 	AllFacilities, AllLinks bool
 	// NoHeat leaves out the heat map.
 	NoHeat bool
-	// NoRoads and NoCatchments leave out those of a network.
-	NoRoads, NoCatchments bool
+	// NoRoads and NoCatchments leave out those of a network, and NoShares those of a market's new stores.
+	NoRoads, NoCatchments, NoShares bool
 	// MemoryLimit is that of Settings, for the heat map.
 	MemoryLimit int64
 }
@@ -82,15 +102,15 @@ func Draw(ctx context.Context, data []byte, sources Sources, view View) (*Map, e
 		return nil, err
 	}
 	laidOut := layout.Draw(s.kind, root.Get("problem"), view.AllFacilities)
-	m := newMap(s.kind, laidOut)
-	if working := s.frame.Working; working.Known != nil && working.Projected() {
-		m.CRS = working.Known.Definition()
+	m := s.newMap(laidOut)
+	if problem := root.Get("problem"); !problem.Get("travel").Given() {
+		m.Radius = problem.Get("radius").FloatOr(0, input.NonNegative)
 	}
 	if s.roads() != nil {
 		m.Attribution = roads.Attribution
 	}
-	if !view.NoRoads {
-		m.Roads = s.roadLines()
+	if trips := s.roads(); trips != nil && !view.NoRoads {
+		m.Roads = s.linesOf(&trips.Trips)
 	}
 	if len(view.Solution) == 0 || string(view.Solution) == "null" {
 		return m, nil
@@ -115,25 +135,35 @@ func Draw(ctx context.Context, data []byte, sources Sources, view View) (*Map, e
 	if !view.NoCatchments {
 		m.Catchments, err = s.catchments(ctx, root.Get("problem"), solution)
 	}
+	if err == nil && !view.NoShares && !root.Get("problem").Get("travel").Given() {
+		m.Shares, err = s.newShares(ctx, laidOut, solution)
+	}
 	return m, err
 }
 
-func newMap(kind core.Type, laidOut *layout.Map) *Map {
+func (s *Submission) newMap(laidOut *layout.Map) *Map {
 	m := &Map{
-		Type:       kind.Name,
-		Sense:      string(kind.Sense),
+		Type:       s.kind.Name,
+		Sense:      string(s.kind.Sense),
+		Chains:     laidOut.Chains,
 		Geographic: laidOut.Geographic,
 		Box:        laidOut.Box,
 		Layers:     []Layer{},
 		Outlines:   []Outline{},
 		Figures:    []Figure{},
 	}
+	if working := s.frame.Working; working.Known != nil && working.Projected() {
+		m.CRS = working.Known.Definition()
+		m.Degrees = newGraticule(working.Known, m.Box)
+		m.Kilometres = layout.LengthUnit(false, working).Factor
+	}
 	for _, layer := range laidOut.Layers {
 		places := make([]Place, len(layer.Places))
 		for i, place := range layer.Places {
 			places[i] = Place(place)
 		}
-		m.Layers = append(m.Layers, Layer{Role: layer.Role, Table: layer.Table, Total: layer.Total, Places: places})
+		m.Layers = append(m.Layers,
+			Layer{Role: layer.Role, Table: layer.Table, Total: layer.Total, Sum: layer.Sum, Places: places})
 	}
 	for _, outline := range laidOut.Outlines {
 		m.Outlines = append(m.Outlines, Outline(outline))
@@ -152,4 +182,50 @@ func (s *Submission) drawHeat(ctx context.Context, laidOut *layout.Map, view Vie
 		heat = (*Heat)(layout.DrawHeat(ctx, run.Pool, laidOut, cmp.Or(view.Box, laidOut.Box), score))
 	})
 	return heat, err
+}
+
+// newShares returns those of the map's demand, if the problem has a market and the solution opens a store in it.
+func (s *Submission) newShares(ctx context.Context, laidOut *layout.Map, solution layout.Solution) (shares []NewShare, err error) {
+	inMarket, hasMarket := s.problem.(interface{ Market() *market.Spec })
+	opened, qualities := solution.Openings(s.kind)
+	if !hasMarket || len(opened) == 0 || len(laidOut.Layers) == 0 {
+		return nil, nil
+	}
+	var rows []int
+	for _, place := range laidOut.Layers[0].Places {
+		rows = append(rows, place.Row)
+	}
+	_, err = s.run(ctx, Settings{}, func(ctx context.Context, run *core.Run) {
+		for _, c := range inMarket.Market().Catchments(ctx, run.Pool, rows, opened, qualities) {
+			shares = append(shares, NewShare(c))
+		}
+	})
+	return shares, err
+}
+
+// Graticule has the longitude and latitude at each node of a grid of Side × Side over a Box, row by row from the south-west.
+type Graticule struct {
+	Box    [4]float64   `json:"box"`
+	Side   int          `json:"side"`
+	Places [][2]float64 `json:"places"`
+}
+
+// newGraticule covers a box and as much again on each side. It is nil if a node has no place on the earth.
+func newGraticule(system *crs.System, box [4]float64) *Graticule {
+	const side = 13
+	margin := max(box[2]-box[0], box[3]-box[1])
+	g := &Graticule{Box: [4]float64{box[0] - margin, box[1] - margin, box[2] + margin, box[3] + margin}, Side: side}
+	for _, y := range floats.Span(make([]float64, side), g.Box[1], g.Box[3]) {
+		for _, x := range floats.Span(make([]float64, side), g.Box[0], g.Box[2]) {
+			lon, lat := system.ToDegrees(x, y)
+			if math.IsNaN(lon + lat) {
+				return nil
+			}
+			if len(g.Places) > 0 {
+				lon = geo.WrapLongitude(lon, g.Places[0][0])
+			}
+			g.Places = append(g.Places, [2]float64{lon, lat})
+		}
+	}
+	return g
 }

@@ -53,13 +53,9 @@ func (s *Submission) onMap(places []roads.Point) [][2]float64 {
 	return converted
 }
 
-// roadLines returns the network's lines, if the problem has one.
-func (s *Submission) roadLines() []Road {
+// linesOf returns the roads round some trips.
+func (s *Submission) linesOf(trips *roads.Trips) []Road {
 	const mostPoints = 60_000
-	trips := s.roads()
-	if trips == nil {
-		return nil
-	}
 	var lines []Road
 	for _, line := range trips.Lines(mostPoints) {
 		lines = append(lines, Road{Class: line.Class, Points: s.onMap(line.Points)})

@@ -27,6 +27,8 @@ type Sources struct {
 	// Network finds the network with an id, and NetworkFile one that is given as {"file": name}.
 	Network     func(id string) (*Network, error)
 	NetworkFile func(name string) (*Network, error)
+	// DatasetName, if not nil, gives the name of a dataset for a summary.
+	DatasetName func(id string) string
 	// Wording puts the caller's names into the faults about limits and references.
 	Wording Wording
 }
@@ -83,12 +85,18 @@ func (s Sources) appendTable(to []byte, r reference) (text []byte, warnings []st
 
 // load returns the table that a reference stands for, or nil after it has recorded a fault.
 func (s Sources) load(r reference) (table.File, error) {
+	found, _, err := s.open(&r)
+	return found, err
+}
+
+// open is load with the dataset too, which it has if only the choice of its columns is at fault.
+func (s Sources) open(r *reference) (table.File, *datasets.Packed, error) {
 	faults := r.FaultCount()
 	mapping := r.mapping()
 	r.readUse()
-	packed, err := s.find(r)
+	packed, err := s.find(*r)
 	if err != nil || r.FaultCount() > faults || r.Full() {
-		return nil, err
+		return nil, nil, err
 	}
 	var found table.File
 	switch {
@@ -102,9 +110,9 @@ func (s Sources) load(r reference) (table.File, error) {
 		found, err = packed.ColumnsFor(mapping, r.use)
 	}
 	if err != nil {
-		return nil, refusalAsFault(r.Value, err)
+		return nil, packed, refusalAsFault(r.Value, err)
 	}
-	return found, nil
+	return found, packed, nil
 }
 
 // storageFailure returns the error of a source that has failed while the problem's reader took pairs from it.

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/locus-solver/locus/api"
+	"github.com/locus-solver/locus/internal/web"
 	"github.com/locus-solver/locus/jobs"
 )
 
@@ -42,6 +43,9 @@ func (a *apiServer) flags(flags *pflag.FlagSet, memory memoryDefaults) {
 		"host `NAME`s that a server without keys answers to, besides localhost and addresses")
 	flags.StringSliceVar(&a.AllowedOrigins, "allow-origin", nil,
 		"`ORIGIN`s of other web pages that may use the API, such as https://maps.example")
+	flags.StringVar(&a.MapTiles, "map-tiles", "",
+		"`URL` of a street map's tiles, with {z}, {x} and {y}; the page loads them only when its user asks")
+	flags.StringVar(&a.MapCredit, "map-credit", "© OpenStreetMap contributors", "`TEXT` of the credit for those tiles")
 	flags.StringVar(&a.certificate, "tls-cert", "", "PEM `FILE` of the certificate chain, to serve HTTPS")
 	flags.StringVar(&a.key, "tls-key", "", "PEM `FILE` of its private key")
 	a.limitFlags(flags, memory)
@@ -70,6 +74,9 @@ func (a *apiServer) limitFlags(flags *pflag.FlagSet, memory memoryDefaults) {
 
 // listen returns the listener and its URL.
 func (a *apiServer) listen(ctx context.Context) (net.Listener, string, error) {
+	if err := web.CheckTiles(a.MapTiles); a.MapTiles != "" && err != nil {
+		return nil, "", fmt.Errorf("--map-tiles %w", err)
+	}
 	a.MaxBodyBytes = int64(a.maxBodyMB) << 20
 	a.Limits.BytesInFlight = int64(a.maxInFlightMB) << 20
 	a.Limits.Memory = int64(a.scoringMB) << 20

@@ -18,6 +18,13 @@ const (
 	setCovering     kind = "set-covering"
 )
 
+var questions = map[kind]string{
+	median:          "Which sites give the least travel in all?",
+	center:          "Which sites make the longest trip shortest?",
+	maximalCovering: "Which sites have the most demand within reach?",
+	setCovering:     "How few sites have everyone within reach?",
+}
+
 func (k kind) hasRadius() bool { return k == maximalCovering || k == setCovering }
 
 const (
@@ -59,6 +66,7 @@ func (k kind) describe(sense core.Sense, description, search string) core.Type {
 	return core.Type{
 		Name:        string(k),
 		Description: description,
+		Question:    questions[k],
 		Sense:       sense,
 		Tables: []core.Table{
 			{Name: "demand", Role: core.WeightedPlaces, PlaceOptional: true},

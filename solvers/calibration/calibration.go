@@ -28,6 +28,7 @@ func Type() core.Type {
 	return core.Type{
 		Name:        "calibration",
 		Description: "Fit the decay with distance and the pull of quality to customers' trips, or to stores' sales.",
+		Question:    "How much do distance and size matter to customers?",
 		Sense:       core.Minimise,
 		Tables: []core.Table{
 			{Name: "demand", Role: core.WeightedPlaces, PlaceOptional: true},
@@ -95,6 +96,9 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	}
 	if c.best != nil {
 		c.conclude(ctx)
+	} else if c.answer.Evaluations > 0 && ctx.Err() == nil {
+		c.answer.Warnings = append(c.answer.Warnings, `at the given decay_rate, a store with sales gets no demand at all; `+
+			`check the rate's unit, or add "decay_rate" to "fit"`)
 	}
 	return c.answer
 }
@@ -161,9 +165,8 @@ func (c *contest) offer(f *fit, e *evaluation) {
 }
 
 func (c *contest) conclude(ctx context.Context) {
-	solution, doubts := c.winner.describe(ctx, c.best, c.run.Options.Count(leftOutParameter.Name))
 	slices.SortStableFunc(c.decays, func(a, b Decay) int { return cmp.Compare(a.Objective, b.Objective) })
-	solution.Decays = c.decays
+	solution, doubts := c.winner.describe(ctx, c.best, c.decays, c.run.Options.Count(leftOutParameter.Name))
 	c.answer.Solution = solution
 	c.answer.Explained = len(doubts) > 0
 	c.answer.Warnings = slices.Concat(c.answer.Warnings, c.winner.warnings, doubts)

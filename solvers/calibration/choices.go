@@ -180,8 +180,8 @@ func (s *choiceSet) position(store int) int {
 const mostSampledRows = 1000
 
 // separations returns by how much the second nearest store and the farthest one are further than the nearest, each as
-// the median over the rows that have a choice. Both are 1 if none has.
-func (c *choices) separations() (second, farthest float64) {
+// the median over the rows that have a choice. Closest is the least of the first. All are 1 if none has.
+func (c *choices) separations() (closest, second, farthest float64) {
 	var seconds, farthests []float64
 	var buffer choiceSet
 	for k := 0; k < len(c.rows); k += len(c.rows)/mostSampledRows + 1 {
@@ -195,9 +195,9 @@ func (c *choices) separations() (second, farthest float64) {
 		}
 	}
 	if len(seconds) == 0 {
-		return 1, 1
+		return 1, 1, 1
 	}
-	return median(seconds), median(farthests)
+	return slices.Min(seconds), median(seconds), median(farthests)
 }
 
 // sameSeparation is the relative difference up to which two separations differ only by rounding.

@@ -111,6 +111,22 @@ func (f *fit) movable(e *evaluation, places []int) []int {
 	})
 }
 
+// stepWithin is a damped step that takes no parameter past a limit at which it already is.
+func (f *fit) stepWithin(e *evaluation, damping float64) []float64 {
+	places := f.movable(e, f.free)
+	for {
+		change := f.spectrumOf(e, places).step(e.gradient, damping)
+		blocked := slices.IndexFunc(places, func(at int) bool {
+			p := f.parameters[at]
+			return (e.theta[at] <= p.low && change[at] < 0) || (e.theta[at] >= p.high && change[at] > 0)
+		})
+		if blocked < 0 {
+			return change
+		}
+		places = slices.Delete(places, blocked, blocked+1)
+	}
+}
+
 // moved returns θ after a change, with the free parameters within their limits.
 func (f *fit) moved(theta, change []float64) []float64 {
 	next := slices.Clone(theta)
@@ -147,7 +163,7 @@ type descent struct {
 func (f *fit) descend(ctx context.Context, e *evaluation, how descent) *evaluation {
 	damping := noDamping
 	for range mostSteps {
-		change := f.spectrumOf(e, f.movable(e, f.free)).step(e.gradient, damping)
+		change := f.stepWithin(e, damping)
 		noise := 4 * rounding.Unit * (e.value + f.weight()*min(e.value, 1))
 		if !(e.gain(change) > max(how.enough, noise)) {
 			break

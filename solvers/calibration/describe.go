@@ -43,8 +43,9 @@ func ifKnown(x float64) *float64 {
 }
 
 // describe is the solution at an optimum, with its warnings. At most leftOut stores are forecast; 0 chooses how many.
-func (f *fit) describe(ctx context.Context, optimum *evaluation, leftOut int) (*Solution, []string) {
+func (f *fit) describe(ctx context.Context, optimum *evaluation, decays []Decay, leftOut int) (*Solution, []string) {
 	s := f.outline(optimum)
+	s.Decays = decays
 	var m *estimate
 	if ctx.Err() == nil {
 		m = f.estimateAt(ctx, optimum)
@@ -60,7 +61,7 @@ func (f *fit) describe(ctx context.Context, optimum *evaluation, leftOut int) (*
 		s.Facilities[store].Forecast = ifKnown(forecast)
 	}
 	s.Forecast = summarise(s.Facilities)
-	warnings := m.doubts()
+	warnings := append(m.doubts(), m.doubtsOfDecay(decays)...)
 	if ctx.Err() != nil {
 		warnings = append(warnings, "the fit is complete, but was stopped before all stores were left out and forecast")
 	}

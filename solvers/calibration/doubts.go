@@ -3,6 +3,7 @@ package calibration
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/locus-solver/locus/solvers/internal/input"
@@ -21,13 +22,19 @@ const (
 // doubts says in words what the observations cannot tell.
 func (m *estimate) doubts() []string {
 	doubts := m.doubtsOfSample()
+	if m.chainlessAreShunned() {
+		doubts = append(doubts, "the stores with no chain have no customers in the flows, and the chains' effects are "+
+			"measured against them, so those are no estimates; give such stores a chain, or leave them out")
+	}
 	var undetermined []string
 	for _, at := range m.free {
 		switch m.status[at] {
 		case Undetermined:
 			undetermined = append(undetermined, m.parameters[at].name)
 		case AtLimit:
-			doubts = append(doubts, m.doubtAtLimit(at))
+			if at < firstChain || !m.chainlessAreShunned() {
+				doubts = append(doubts, m.doubtAtLimit(at))
+			}
 		case Estimated:
 			doubts = append(doubts, m.doubtsOfInterval(at)...)
 		case NotFitted:
@@ -81,6 +88,17 @@ func (m *estimate) doubtsOfScale(s *squares) []string {
 		`weights and the sales have different units, add "demand_scale" to "fit"`, math.Exp(meanResidual))}
 }
 
+// doubtsOfDecay says so if the other decay fits about as well as this one. Its objective is then within what two standard
+// errors of a parameter would add.
+func (m *estimate) doubtsOfDecay(decays []Decay) []string {
+	const twoErrors = 4
+	if len(decays) < 2 || m.plain == nil || decays[1].Objective-decays[0].Objective > twoErrors*m.dispersion {
+		return nil
+	}
+	return []string{fmt.Sprintf("the %s cannot tell the decays apart: %s decay fits about as well as %s, which the "+
+		"scenarios keep; try a plan under both", m.observation(), decays[1].Decay, decays[0].Decay)}
+}
+
 // subject is what the rate or the exponent measures the effect of.
 var subject = map[int]string{rateAt: "distance", exponentAt: "quality"}
 
@@ -89,8 +107,8 @@ func (m *estimate) doubtAtLimit(at int) string {
 	isLow := m.optimum.theta[at] <= p.low
 	switch {
 	case isLow && at >= firstChain && m.flows != nil && m.observedByChain()[at-firstChain] == 0:
-		return fmt.Sprintf("the chain %s has no customers in the flows, so its effect is at its lower limit, which "+
-			"takes its stores out of the market; check that the survey covers it", input.Quote(m.chains[at-firstChain]))
+		return fmt.Sprintf("the chain %s has no customers in the flows, so its effect is at its lower limit of "+
+			"next to 0; check that the survey covers it", input.Quote(m.chains[at-firstChain]))
 	case isLow && subject[at] != "":
 		return fmt.Sprintf("%s is at its lower limit of 0: the %s carry no sign of %s, or the opposite one, so it is "+
 			"no estimate", p.name, m.observation(), subject[at])
@@ -119,7 +137,7 @@ func (m *estimate) causes() string {
 	var causes []string
 	if m.status[rateAt] == Undetermined {
 		cause := "the costs of travel do not differ, or everyone goes to the nearest store"
-		if m.logit.spec.HasOwnRate(m.logit.rows[0]) {
+		if !slices.ContainsFunc(m.logit.rows, func(row int) bool { return !m.logit.spec.HasOwnRate(row) }) {
 			cause = "demand rows with a decay_rate of their own keep it"
 		}
 		causes = append(causes, cause)

@@ -1,6 +1,7 @@
 package calibration_test
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -57,6 +58,18 @@ func TestItSaysWhenTheDataCannotTell(t *testing.T) {
 			}),
 			"chain_effects.Red", calibration.AtLimit, `"Red" has no customers`,
 		},
+		"stores with no chain and no customers": {
+			changed(survey, func(p *calibration.Problem) {
+				p.Fit = []string{"decay_rate", "chain_effects"}
+				p.Facilities.Chain = append([]string{""}, w.stores.Chain[1:]...)
+				p.Flows = slices.DeleteFunc(slices.Clone(p.Flows), func(f calibration.Flow) bool { return f.Destination == "store0" })
+			}),
+			"chain_effects.Red", calibration.AtLimit, "with no chain have no customers",
+		},
+		"a short survey under both decays": {
+			changed(newTown(2, 6, 2).survey(truths[0], 4, 1), func(p *calibration.Problem) { p.Attraction.Decay = "" }),
+			"decay_rate", calibration.Estimated, "cannot tell the decays apart",
+		},
 		"sales in another unit": {
 			changed(w.accounts(truths[0], 12, 0.02), func(p *calibration.Problem) { p.Fit, p.DemandScale = []string{}, 52 }),
 			"", "", `add "demand_scale"`,
@@ -75,6 +88,24 @@ func TestItSaysWhenTheDataCannotTell(t *testing.T) {
 				t.Errorf("it is %s", result.Outcome)
 			}
 		})
+	}
+}
+
+func TestATieAmongTheNearestStoresIsProven(t *testing.T) {
+	result, _ := solve(t, `{"demand": [{"name": "a"}, {"name": "b"}], "attraction": {"decay": "exponential"},
+		"facilities": [{"name": "x", "quality": 1}, {"name": "y", "quality": 1}], "travel": {"matrix": [[1, 2], [3, 3]]},
+		"flows": {"origin": ["a", "b"], "destination": ["x", "y"], "count": [10, 10]}}`)
+	solvetest.Near(t, "the deviance", *result.Objective, 20*math.Ln2, 1e-9)
+	if result.Outcome != solvers.Optimal {
+		t.Errorf("it is %s", result.Outcome)
+	}
+}
+
+func TestSalesLeaveAnIdleExponentAsGiven(t *testing.T) {
+	w := newTown(1, 20, 8)
+	w.stores.Quality = slices.Repeat([]float64{3}, 8)
+	if _, s := solve(t, w.accounts(truths[0], 8, 0.05)); *s.Attraction.QualityExponent != 1 {
+		t.Errorf("the exponent is %v", *s.Attraction.QualityExponent)
 	}
 }
 

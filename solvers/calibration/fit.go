@@ -120,9 +120,9 @@ func (f *fit) addRate() {
 	rate := parameter{name: decayRate, high: market.MostPowerRate, unit: 1}
 	f.gentlest, f.steepest = gentlestPower, steepestPower
 	if spec.Exponential && f.fits[decayRate] {
-		second, farthest := f.logit.separations()
+		closest, second, farthest := f.logit.separations()
 		rate.unit = 1 / math.Sqrt(second*farthest)
-		rate.high = min(mostDecay/second, input.Largest)
+		rate.high = min(mostDecay/closest, input.Largest)
 		f.gentlest, f.steepest = gentlestDecay/farthest, steepestDecay/second
 		start = rate.unit
 	}
@@ -164,6 +164,12 @@ func (f *fit) observedByChain() map[int]float64 {
 		}
 	}
 	return sums
+}
+
+// chainlessAreShunned reports whether the flows have no customers for the stores with no chain, against which the effects
+// are then measured.
+func (f *fit) chainlessAreShunned() bool {
+	return f.flows != nil && len(f.chains) > 0 && slices.Contains(f.logit.chainOf, -1) && f.observedByChain()[-1] == 0
 }
 
 // referenceChain is the one whose effect stays 1. That is none, or −1, if stores with no chain compete; otherwise it is

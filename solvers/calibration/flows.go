@@ -25,6 +25,8 @@ type deviance struct {
 	total     float64
 	// origins counts the rows that have any trip.
 	origins int
+	// hasDetours is true if a trip from a row without a rate of its own passes a nearer store.
+	hasDetours bool
 }
 
 // trip is a flow, by the position of its store in its origin's choice set.
@@ -62,6 +64,7 @@ func newDeviance(ctx context.Context, l *logit, flows []travel.Flow) (d *devianc
 			all = append(all, trip{position, flow.Count, math.Log(flow.Count)})
 			d.customers[flow.Destination] += flow.Count
 			d.total += flow.Count
+			d.hasDetours = d.hasDetours || (set.separation[position] > 0 && !l.spec.HasOwnRate(l.rows[k]))
 		}
 		d.trips[k] = all[first:]
 		if len(all) > first {
@@ -179,7 +182,9 @@ func (d *deviance) addTrips(sums *devianceSums, r *rowShares, trips []trip, skip
 		sums.gradient[at] += sums.score[at]
 	}
 	// What was taken off a choice set was rounded with the rest.
-	sums.sizes[rateAt] += total * math.Abs(r.rateSlope*r.leastSeparation)
+	if r.means[rateAt] != 0 || chosen[rateAt] != 0 {
+		sums.sizes[rateAt] += total * math.Abs(r.leastSeparation)
+	}
 	sums.sizes[exponentAt] += total * math.Abs(r.leastLogQuality)
 	return total
 }
@@ -220,7 +225,7 @@ const leastFreedom = 4
 
 // covariances are the inverse information V = 2·(∇²D)⁻¹, and the sandwich G/(G − 1)·V·(Σ s·sᵀ)·V over the scores s of
 // the G origins (Liang and Zeger 1986).
-func (d *deviance) covariances(ctx context.Context, e *evaluation, inverse *mat.SymDense, _ int) *covariances {
+func (d *deviance) covariances(ctx context.Context, e *evaluation, inverse *mat.SymDense, _, _ int) *covariances {
 	c := &covariances{plain: &mat.SymDense{}, dispersion: 1, freedom: float64(max(d.origins-1, leastFreedom))}
 	c.plain.ScaleSym(2, inverse)
 	if d.origins < 2 {

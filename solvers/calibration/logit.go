@@ -208,8 +208,9 @@ type criterion interface {
 	observed() []float64
 	// weight is the curvature of a parameter whose derivatives vary by about 1.
 	weight() float64
-	// covariances gives those of the parameters at the optimum, from the inverse of its curvature and that's rank.
-	covariances(ctx context.Context, e *evaluation, inverse *mat.SymDense, rank int) *covariances
+	// covariances gives those of the parameters at the optimum, from the inverse of its curvature, that's rank,
+	// and the number of free parameters.
+	covariances(ctx context.Context, e *evaluation, inverse *mat.SymDense, rank, free int) *covariances
 }
 
 // covariances are two estimates of one matrix. Each is nil if there are too few observations for it.

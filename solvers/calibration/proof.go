@@ -17,7 +17,8 @@ import (
 //	D(θ) ≥ D(t) + Σₖ min over θₖ of gₖ·(θₖ − tₖ).
 //
 // Newton's steps bring t to where g is nearly 0. An exponential rate has no upper limit to speak of, so they aim for a
-// slope in the rate that is just surely positive.
+// slope in the rate that is just surely positive. If everyone goes to a nearest store there is none such, and t is at
+// the limit itself, where the other stores have no share and the slope is exactly 0.
 func (f *fit) lowerBound(ctx context.Context, optimum *evaluation) float64 {
 	const newtonSteps = 3
 	bound := 0.0
@@ -31,8 +32,10 @@ func (f *fit) lowerBound(ctx context.Context, optimum *evaluation) float64 {
 		for _, at := range f.free {
 			low, high := f.validRange(at)
 			switch {
+			case at == rateAt && f.logit.spec.Exponential && f.allChooseTheNearest():
+				tangent[at] = high
 			case slices.Contains(movable, at):
-				tangent[at] = min(max(tangent[at]+change[at], low), high)
+				tangent[at] += change[at] // A tangent at a point beyond the limits holds within them too.
 			case e.gradient[at] > 0:
 				tangent[at] = low
 			}
@@ -47,10 +50,19 @@ func (f *fit) lowerBound(ctx context.Context, optimum *evaluation) float64 {
 	return min(bound, optimum.value)
 }
 
-// validRange is that of an entry of θ over all valid attractions. A chain's effect is a ratio to the reference's.
+// allChooseTheNearest reports whether no trip from a row without a rate of its own passes a nearer store.
+func (f *fit) allChooseTheNearest() bool {
+	d, ofFlows := f.criterion.(*deviance)
+	return ofFlows && !d.hasDetours
+}
+
+// validRange is that of an entry of θ over all valid attractions. Unless stores with no chain fix the level, a
+// chain's effect is a ratio to the reference's.
 func (f *fit) validRange(at int) (low, high float64) {
 	widest := math.Log(market.MostChainEffect / market.LeastChainEffect)
 	switch {
+	case at >= firstChain && slices.Contains(f.logit.chainOf, -1):
+		return math.Log(market.LeastChainEffect), math.Log(market.MostChainEffect)
 	case at >= firstChain:
 		return -widest, widest
 	case at == rateAt && f.logit.spec.Exponential:

@@ -130,11 +130,11 @@ func (s *squares) residual(e *evaluation, store int) float64 {
 
 // covariances are σ²·V, with V = (JᵀJ)⁻¹ and σ² = S/(stores − rank), and the sandwich V·(Σ (r/(1 − h))²·j·jᵀ)·V over
 // the stores' slopes j and leverages h = jᵀVj. That is the HC3 of MacKinnon and White (1985).
-func (s *squares) covariances(_ context.Context, e *evaluation, inverse *mat.SymDense, rank int) *covariances {
+func (s *squares) covariances(_ context.Context, e *evaluation, inverse *mat.SymDense, rank, free int) *covariances {
 	// A store with a leverage this near 1 settles a parameter alone, and its residual says nothing.
 	const fullLeverage = 1 - 1e-8
 	c := &covariances{freedom: float64(len(s.known) - rank)}
-	if c.freedom <= 0 {
+	if len(s.known) <= free {
 		return c
 	}
 	c.dispersion = e.value / c.freedom

@@ -55,11 +55,19 @@ func (f *fit) search(ctx context.Context, starts int, onBetter func(*evaluation)
 // grid returns the nodes that have a value, or none if ctx ends first.
 func (f *fit) grid(ctx context.Context, offer func(*evaluation)) []node {
 	rates, exponents := f.start[rateAt:][:1], f.start[exponentAt:][:1]
-	if f.fits[decayRate] {
+	start := f.at(ctx, f.start, nobody)
+	if start == nil {
+		return nil
+	}
+	// A parameter that changes nothing keeps its given value.
+	varies := func(at int) bool {
+		return slices.Contains(f.free, at) && (start.curvature.At(at, at) != 0 || math.IsInf(start.value, 1))
+	}
+	if varies(rateAt) {
 		count := 2 + int(math.Log(f.steepest/f.gentlest)/math.Log(gridRatio))
 		rates = floats.LogSpan(make([]float64, min(count, mostRates)), f.gentlest, f.steepest)
 	}
-	if f.fits[qualityExponent] {
+	if varies(exponentAt) {
 		exponents = gridExponents
 	}
 	others := slices.DeleteFunc(slices.Clone(f.free), func(at int) bool { return at < scaleAt })

@@ -30,12 +30,12 @@ func (f *fit) estimateAt(ctx context.Context, optimum *evaluation) *estimate {
 	})
 	s := f.spectrumOf(optimum, inside)
 	m := &estimate{fit: f, optimum: optimum, status: map[int]Status{}, rank: s.rank()}
-	if m.covariances = f.covariances(ctx, optimum, s.inverse(), m.rank); m.covariances == nil {
+	if m.covariances = f.covariances(ctx, optimum, s.inverse(), m.rank, len(f.free)); m.covariances == nil {
 		return nil
 	}
 	for _, at := range f.free {
 		switch {
-		case !slices.Contains(inside, at):
+		case !slices.Contains(inside, at) || (at >= firstChain && f.chainlessAreShunned()):
 			m.status[at] = AtLimit
 		case m.plain == nil || !s.determines(at):
 			m.status[at] = Undetermined

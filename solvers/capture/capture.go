@@ -20,6 +20,7 @@ func Type() core.Type {
 	return core.Type{
 		Name:        "maximum-capture",
 		Description: "Choose new stores from a list of sites, and own stores to close, so that a chain earns the most.",
+		Question:    "Which new stores should the chain open?",
 		Sense:       core.Maximise,
 		Tables: []core.Table{
 			{Name: "demand", Role: core.WeightedPlaces, PlaceOptional: true},

@@ -9,17 +9,45 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/table"
 )
 
 // choice is the column of each role.
 type choice struct {
 	columns map[string]*column
 	// doubts has a refusal for each role with several candidates.
-	doubts   map[string]error
+	doubts map[string]error
+	// rivals has those candidates.
+	rivals   map[string][]string
 	warnings []string
 }
 
-func newChoice() choice { return choice{columns: map[string]*column{}, doubts: map[string]error{}} }
+func newChoice() choice {
+	return choice{columns: map[string]*column{}, doubts: map[string]error{}, rivals: map[string][]string{}}
+}
+
+// Choices returns the header that each role would get under a mapping, and for each role that several fit, those.
+func (p *Packed) Choices(mapping map[string]string, use Use) (headers map[string]string, doubts map[string][]string) {
+	c, _ := p.choose(mapping, use) // A wrong mapping is refused when the table is used.
+	own := namesOf(use.ownRoles())
+	headers = c.headers()
+	maps.DeleteFunc(headers, func(role, _ string) bool { return !slices.Contains(own, role) })
+	maps.DeleteFunc(c.rivals, func(role string, _ []string) bool { return !slices.Contains(own, role) })
+	return headers, c.rivals
+}
+
+// PairChoices is Choices for a file of costs of travel, or of flows. A wide one has only its origins.
+func (p *Packed) PairChoices(mapping map[string]string, flows bool) (headers map[string]string, doubts map[string][]string) {
+	measure := table.Cost
+	if flows {
+		measure = table.Count
+	}
+	c, _ := p.choosePairColumns(measure, mapping)
+	if len(p.about.Columns) > 0 && p.isWide(c, measure, mapping) {
+		return map[string]string{table.Origin: p.wideOrigins(c).Header}, map[string][]string{}
+	}
+	return c.headers(), c.rivals
+}
 
 // choose lets the user's mapping override the recognised headers. An empty header there means no column.
 func (p *Packed) choose(mapping map[string]string, use Use) (choice, error) {
@@ -67,6 +95,7 @@ func (p *Packed) chooseAmong(c choice, candidates map[string][]string) {
 		case len(headers) == 1 || name == "name":
 			c.columns[name] = p.column(headers[0])
 		default:
+			c.rivals[name] = headers
 			c.doubts[name] = refuse(`the columns %s could each be the %s; choose one with "columns": {%q: %q}`,
 				quoteAll(headers), name, name, headers[0])
 		}

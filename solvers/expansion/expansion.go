@@ -28,6 +28,7 @@ func Type() core.Type {
 		Name: "expansion",
 		Description: "Within a budget, open one facility or none, " +
 			"and keep, upgrade, downgrade or close each existing one.",
+		Question:     "Should the chain open a store, and which should it resize or close?",
 		Sense:        core.Maximise,
 		Tables:       market.Tables(),
 		Presentation: presentation,

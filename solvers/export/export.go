@@ -1,4 +1,4 @@
-// Package export writes a result as GeoJSON, CSV or an SVG picture.
+// Package export writes a result as GeoJSON, CSV, an SVG picture, an HTML report, a workbook or a few lines of text.
 package export
 
 import (
@@ -17,7 +17,7 @@ import (
 )
 
 // Formats lists what Write can write.
-func Formats() []string { return []string{"json", "geojson", "csv", "svg"} }
+func Formats() []string { return []string{"json", "geojson", "csv", "svg", "html", "xlsx", "text"} }
 
 // summary is what an export says of the result as a whole.
 type summary struct {
@@ -51,34 +51,74 @@ func WriteWithin(
 	if err := json.Unmarshal(result, &stored); err != nil {
 		return nil, "", fmt.Errorf("reading the result: %w", err)
 	}
-	isPicture := format == "svg"
-	view := solvers.View{
-		Solution:      stored.Solution,
+	source := source{submission: submission, sources: sources, result: result, solution: stored.Solution, summary: stored.summary}
+	if format == "geojson" || format == "csv" {
+		data, err = source.features(ctx, format)
+	} else {
+		data, err = source.document(ctx, format, memoryLimit)
+	}
+	return data, mediaTypes[format], err
+}
+
+var mediaTypes = map[string]string{
+	"geojson": "application/geo+json",
+	"csv":     "text/csv; charset=utf-8",
+	"svg":     "image/svg+xml",
+	"html":    "text/html; charset=utf-8",
+	"xlsx":    "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+	"text":    "text/plain; charset=utf-8",
+}
+
+// source is a result with the submission that it answers.
+type source struct {
+	submission, result, solution []byte
+	sources                      solvers.Sources
+	summary                      summary
+}
+
+// features writes a format that has a record for each place.
+func (s source) features(ctx context.Context, format string) ([]byte, error) {
+	m, err := solvers.Draw(ctx, s.submission, s.sources, solvers.View{
+		Solution:      s.solution,
 		AllFacilities: true,
-		AllLinks:      !isPicture,
-		NoHeat:        !isPicture,
+		AllLinks:      true,
+		NoHeat:        true,
 		NoRoads:       true,
 		NoCatchments:  format != "geojson",
-		MemoryLimit:   memoryLimit,
-	}
-	m, err := solvers.Draw(ctx, submission, sources, view)
+		NoShares:      true,
+	})
 	if err != nil {
-		return nil, "", err
+		return nil, err
 	}
-	features, err := featuresOf(stored.Solution, stored.summary, m)
+	features, err := featuresOf(s.solution, s.summary, m)
 	if err != nil {
-		return nil, "", err
+		return nil, err
 	}
-	switch format {
-	case "geojson":
-		data, err = geoJSON(stored.summary, features, m)
-		return data, "application/geo+json", err
-	case "csv":
-		return CSV(featureRows(features, m.Geographic)), "text/csv; charset=utf-8", nil
-	default:
-		data, err = picture(m, stored.summary, features)
-		return data, "image/svg+xml", err
+	if format == "csv" {
+		return CSV(featureRows(features, m.Geographic)), nil
 	}
+	return geoJSON(s.summary, features, m)
+}
+
+// document writes a format that is made for a reader.
+func (s source) document(ctx context.Context, format string, memoryLimit int64) ([]byte, error) {
+	summary, err := solvers.Summarise(s.submission, s.sources, s.result, format == "xlsx")
+	switch {
+	case err != nil:
+		return nil, err
+	case format == "xlsx":
+		return workbook(summary)
+	case format == "text":
+		return plainText(summary), nil
+	}
+	m, err := solvers.Draw(ctx, s.submission, s.sources, solvers.View{Solution: s.solution, MemoryLimit: memoryLimit})
+	if err != nil {
+		return nil, err
+	}
+	if format == "svg" {
+		return picture(m, summary)
+	}
+	return report(m, summary)
 }
 
 // featuresOf returns a solution's places. The plan's own site carries the summary.
@@ -162,6 +202,18 @@ func sitesOf(problemType string, solution []byte) ([]layout.Feature, error) {
 	}
 	decoded, err := layout.ReadSolution(solution)
 	return slices.DeleteFunc(decoded.Features(kind, nil), func(f layout.Feature) bool { return !f.Site }), err
+}
+
+// Locations returns those of the new facilities in a solution of that problem type.
+func Locations(problemType string, solution []byte) ([][]float64, error) {
+	sites, err := sitesOf(problemType, solution)
+	locations := [][]float64{}
+	for _, site := range sites {
+		if len(site.Location) > 0 {
+			locations = append(locations, site.Location)
+		}
+	}
+	return locations, err
 }
 
 // SiteOf returns the first two coordinates and the quality of the new facility in a solution of that problem type,

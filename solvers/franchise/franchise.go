@@ -60,6 +60,7 @@ func Type() core.Type {
 	return core.Type{
 		Name:            "franchise",
 		Description:     "Find the Pareto front between a chain's total demand and the profit of its new franchisee.",
+		Question:        "Where should a franchise go, for the chain and for the franchisee?",
 		Sense:           core.Maximise,
 		Tables:          market.Tables(),
 		Presentation:    presentation,

@@ -98,6 +98,7 @@ func Type() core.Type {
 		Name: "huff",
 		Description: "Place one new facility in a competitive market, and choose its quality, " +
 			"for the most profit to the chain.",
+		Question:     "Where should one new store go?",
 		Sense:        core.Maximise,
 		Tables:       market.Tables(),
 		Presentation: presentation,

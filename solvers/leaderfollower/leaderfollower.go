@@ -60,6 +60,7 @@ func Type() core.Type {
 	return core.Type{
 		Name:         "leader-follower",
 		Description:  "Place one new facility for the most profit after a rival has answered with its own best one.",
+		Question:     "Where should one new store go, if a rival will answer with its own?",
 		Sense:        core.Maximise,
 		Tables:       market.Tables(),
 		Presentation: presentation,

@@ -37,6 +37,7 @@ func Type() core.Type {
 	return core.Type{
 		Name:         "ordered-median",
 		Description:  "Place one facility so that an ordered sum of its weighted distances to some points is least.",
+		Question:     "Which one place is nearest to all?",
 		Sense:        core.Minimise,
 		Tables:       []core.Table{{Name: "points", Role: core.WeightedPlaces}},
 		Presentation: core.OneSite(),

@@ -30,6 +30,7 @@ func Type() core.Type {
 	return core.Type{
 		Name:         "ordered-rational",
 		Description:  "Minimise an ordered sum of rational functions of a place and of its distances to some points.",
+		Question:     "Which place is best by the given formulas?",
 		Sense:        core.Minimise,
 		Tables:       []core.Table{{Name: "points", Role: core.WeightedPlaces}},
 		Presentation: core.OneSite(),

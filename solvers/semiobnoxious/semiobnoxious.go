@@ -29,6 +29,7 @@ func Type() core.Type {
 	return core.Type{
 		Name:        "semi-obnoxious",
 		Description: "Place one facility near some points and far from others, by Manhattan distances.",
+		Question:    "Which place is near some places and far from others?",
 		Sense:       core.Minimise,
 		Tables: []core.Table{
 			{Name: "attract", Role: core.WeightedPlaces},

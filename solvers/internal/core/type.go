@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/story"
 )
 
 // Auto is the method that lets the problem type choose.
@@ -52,7 +53,9 @@ type Object = map[string]any
 // Type is a problem type: an entry of the registry.
 type Type struct {
 	Name, Description string
-	Sense             Sense
+	// Question is what the type asks, as a planner would.
+	Question string
+	Sense    Sense
 	// Tables lists the members of a problem that are tables, and so may come from files.
 	Tables []Table
 	Presentation
@@ -127,6 +130,14 @@ type Problem interface {
 type Scorer interface {
 	// Score rates a plan, which is an object. It has no Solution if the plan has faults or ctx ends first.
 	Score(ctx context.Context, run *Run, plan input.Value) Score
+}
+
+// Teller is a Problem that can be put into a planner's words.
+type Teller interface {
+	// Assume names the objective, and tells the assumptions and the caveats.
+	Assume(t *story.Teller)
+	// Tell adds the headline, the figures and the tables of the JSON of a solution, which an earlier release may have written.
+	Tell(t *story.Teller, solution []byte) error
 }
 
 // Work is something that is asked of a problem.

@@ -18,12 +18,16 @@ type Map struct {
 	Box        [4]float64
 	Layers     []Layer
 	Outlines   []Outline
+	// Chains has that of each facility that is drawn, by its row.
+	Chains map[int]string
 }
 
-// Layer is the places of one table that have one role. Total counts them before they were thinned.
+// Layer is the places of one table that have one role. Total counts them, and Sum adds up their sizes, before they
+// were thinned.
 type Layer struct {
 	Role, Table string
 	Total       int
+	Sum         float64
 	Places      []Place
 }
 
@@ -51,11 +55,11 @@ const (
 	leastExtent = 1e-3
 )
 
-// Draw lays out a valid problem. Large tables are thinned, but with allFacilities, not those of facilities.
+// Draw lays out what has no fault of a problem. Large tables are thinned, but with allFacilities, not those of facilities.
 func Draw(kind core.Type, problem input.Value, allFacilities bool) *Map {
-	d := drawing{bounds: geo.EmptyBox()}
+	d := drawing{Map: Map{Chains: map[int]string{}}, bounds: geo.EmptyBox()}
 	for _, declared := range kind.Tables {
-		if !declared.Role.OfPairs() && problem.Get(declared.Name).Given() {
+		if v := problem.Get(declared.Name); !declared.Role.OfPairs() && v.Given() && !isUnread(v) {
 			d.addTable(problem, declared, allFacilities && declared.Role == core.Facilities)
 		}
 	}
@@ -78,30 +82,49 @@ func Draw(kind core.Type, problem input.Value, allFacilities bool) *Map {
 type drawing struct {
 	Map
 	bounds geo.Box
-	// dimension is that of the first table, and 0 before it.
+	// first is the first table with places. The dimension is its, and 0 before it.
+	first     *table.Table
 	dimension int
 	// middle is the longitude that all others are near.
 	middle float64
 }
 
-func (d *drawing) addTable(problem input.Value, declared core.Table, whole bool) {
+// readPlaces reads a table of places, with each row's weight or quality.
+func readPlaces(problem input.Value, declared core.Table) (*table.Table, []float64) {
 	size := table.Weight
 	if declared.Role != core.WeightedPlaces {
-		size.Name = "quality"
+		size = table.Number{Name: "quality", Range: input.NonNegative, MayBeBlank: true}
 	}
 	t := table.Read(problem.Get(declared.Name), table.Schema{
+		Title:         declared.Name,
 		Numbers:       []table.Number{size},
 		Values:        []string{"chain", "name"},
 		MayBeEmpty:    true,
 		PlaceOptional: declared.PlaceOptional,
 	})
+	if !t.Valid {
+		return &table.Table{}, nil
+	}
+	return t, t.Numbers(size.Name, 1)
+}
+
+// isUnread is true for a reference whose file could not be read. It has its fault already.
+func isUnread(v input.Value) bool {
+	return (v.Get("dataset").Given() || v.Get("file").Given()) && v.Attachment() == nil
+}
+
+func (d *drawing) addTable(problem input.Value, declared core.Table, whole bool) {
+	t, sizes := readPlaces(problem, declared)
 	if t.Rows == 0 || t.Coords == nil {
 		return
 	}
-	if d.dimension == 0 {
+	if d.first == nil {
 		d.adoptSpace(t)
 	}
-	sizes := t.Numbers(size.Name, 1)
+	t.RequireSpaceOf(d.first)
+	if !t.Valid {
+		return
+	}
 	chain := problem.Get("chain").Label()
 	stride := strideFor(t.Rows)
 	for row := range t.Rows {
@@ -116,9 +139,14 @@ func (d *drawing) addTable(problem input.Value, declared core.Table, whole bool)
 		d.bounds = d.bounds.Union(geo.BoxAt(at))
 		layer := d.layer(declared.Name, role)
 		if whole || layer.Total%stride == 0 {
-			layer.Places = append(layer.Places, Place{row, at.X, at.Y, sizes[row], t.Value(row, "name").Label()})
+			place := Place{Row: row, X: at.X, Y: at.Y, Size: sizes[row], Name: t.Value(row, "name").Label()}
+			layer.Places = append(layer.Places, place)
+			if declared.Role == core.Facilities {
+				d.Chains[row] = t.Value(row, "chain").Label()
+			}
 		}
 		layer.Total++
+		layer.Sum += sizes[row]
 	}
 }
 
@@ -126,6 +154,7 @@ func (d *drawing) addTable(problem input.Value, declared core.Table, whole bool)
 func strideFor(rows int) int { return (rows + mostPlaces - 1) / mostPlaces }
 
 func (d *drawing) adoptSpace(t *table.Table) {
+	d.first = t
 	d.dimension = len(t.Coords)
 	d.Geographic = t.Geographic
 	if t.Geographic {
@@ -134,11 +163,17 @@ func (d *drawing) adoptSpace(t *table.Table) {
 	}
 }
 
-func (d *drawing) place(t *table.Table, row int) geo.Point {
+// flatPlace is a row's place in its first two coordinates.
+func flatPlace(t *table.Table, row int) geo.Point {
 	at := geo.Point{X: t.Coords[0][row]}
 	if len(t.Coords) > 1 {
 		at.Y = t.Coords[1][row]
 	}
+	return at
+}
+
+func (d *drawing) place(t *table.Table, row int) geo.Point {
+	at := flatPlace(t, row)
 	if d.Geographic {
 		at.X = geo.WrapLongitude(at.X, d.middle)
 	}
@@ -159,17 +194,25 @@ func (d *drawing) addAreas(owner input.Value) {
 	region := owner.Get("region")
 	space := geo.Space{Dimension: cmp.Or(region.Get("box").Index(0).Len(), d.dimension, 2), Geographic: d.Geographic}
 	if region.Given() {
-		for _, corner := range slices.Concat(d.addOutline("region", geo.ReadRegion(region, space))...) {
+		for _, corner := range slices.Concat(d.addOutline("region", region, space)...) {
 			d.bounds = d.bounds.Union(geo.BoxAt(corner))
 		}
 	}
-	for _, excluded := range geo.ReadRegions(owner.Get("exclude"), space) {
-		d.addOutline("exclude", excluded)
+	for _, excluded := range owner.Get("exclude").Elements() {
+		d.addOutline("exclude", excluded, space)
 	}
 }
 
 // addOutline returns the rings that it has drawn.
-func (d *drawing) addOutline(role string, region geo.Region) []geo.Ring {
+func (d *drawing) addOutline(role string, v input.Value, space geo.Space) []geo.Ring {
+	if isUnread(v) {
+		return nil
+	}
+	faults := v.FaultCount()
+	region := geo.ReadRegion(v, space)
+	if v.FaultCount() > faults || v.Full() {
+		return nil
+	}
 	if d.Geographic {
 		region = region.Near(d.middle)
 	}

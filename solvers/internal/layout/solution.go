@@ -7,6 +7,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/crs"
+	"github.com/locus-solver/locus/solvers/internal/market"
 )
 
 // Solution is the decoded JSON of a solution. It is read from JSON, and not from a type's Go struct, because a stored
@@ -112,6 +113,23 @@ func (s Solution) Features(kind core.Type, rows map[Row][]float64) []Feature {
 		}
 	}
 	return features
+}
+
+// Openings returns the new stores of a market's solution, the user's first, and the quality that it gives to each existing
+// facility that it changes or closes.
+func (s Solution) Openings(kind core.Type) (opened []market.NewStore, qualities map[int]float64) {
+	qualities = map[int]float64{}
+	for _, f := range s.Features(kind, nil) {
+		quality, hasQuality := f.Properties["quality"].(float64)
+		row, _ := f.Properties["row"].(float64)
+		switch {
+		case f.Existing && (hasQuality || f.Properties["open"] == false):
+			qualities[int(row)] = quality
+		case (f.Site || f.Role == "follower") && len(f.Location) == 2:
+			opened = append(opened, market.NewStore{Location: f.Location, Quality: quality, IsOwn: f.Site})
+		}
+	}
+	return opened, qualities
 }
 
 func numbers(value any) []float64 {

@@ -17,7 +17,7 @@ const (
 	MostPowerRate       = 32
 	MostQualityExponent = 8
 	MostChainEffect     = 1e9
-	LeastChainEffect    = 1e-9
+	LeastChainEffect    = 1e-30
 )
 
 var (
