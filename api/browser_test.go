@@ -2,17 +2,14 @@ package api
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
-	"testing"
 	"time"
 
 	"github.com/chromedp/chromedp"
-	"github.com/chromedp/chromedp/kb"
 )
 
 // browser is the page in headless Chromium. With LOCUS_SCREENSHOTS set to a folder, each view is saved there.
@@ -67,125 +64,107 @@ func (b browser) see(text string) {
 		shown := ask(b, chromedp.Evaluate[[2]string](`[document.body.innerText, document.querySelector("#alert").innerText]`))
 		if strings.Contains(shown[0], text) {
 			return
-		} else if shown[1] != "" || tries > 1000 {
+		} else if shown[1] != "" || tries > 500 {
 			b.Fatalf("waiting for %q, the page shows:\n%s", text, shown[0])
 		}
 		time.Sleep(30 * time.Millisecond)
 	}
 }
 
+// wait waits until an expression is true.
+func (b browser) wait(format string, args ...any) {
+	b.Helper()
+	expression := fmt.Sprintf(format, args...)
+	for tries := 0; !ask(b, chromedp.Evaluate[bool]("Boolean("+expression+")")); tries++ {
+		if tries > 500 {
+			b.Fatalf("waiting for %s, the page shows:\n%s", expression, ask(b, chromedp.Evaluate[string](`document.body.innerText`)))
+		}
+		time.Sleep(30 * time.Millisecond)
+	}
+}
+
+// choose sets a field as a user would. In a list, the value may also be a choice's text.
 func (b browser) choose(selector, value string) {
 	b.Helper()
-	b.script(`const e = document.querySelector(%q); e.value = %q; e.dispatchEvent(new Event("change"))`, selector, value)
+	const option = `[...document.querySelector(%[1]q).options ?? []].find((o) => o.value === %[2]q || o.text === %[2]q)`
+	b.wait(`document.querySelector(%q) && (!document.querySelector(%[1]q).options || `+option+`)`, selector, value)
+	b.script(`const e = document.querySelector(%[1]q); e.value = `+option+`?.value ?? %[2]q; e.dispatchEvent(new Event("change"))`,
+		selector, value)
+}
+
+func (b browser) value(selector string) string {
+	return ask(b, chromedp.Evaluate[string](fmt.Sprintf(`document.querySelector(%q).value`, selector)))
+}
+
+// press clicks the button with a text, once it can be.
+func (b browser) press(text string) {
+	b.Helper()
+	const find = `[...document.querySelectorAll("button")].find((e) => e.innerText === %q && !e.disabled && e.offsetParent)`
+	b.wait(find, text)
+	b.script(find+".click()", text)
+}
+
+// clickMap clicks at some shares of the map's width and height.
+func (b browser) clickMap(across, down float64) {
+	b.Helper()
+	b.wait(`document.querySelector("canvas.map")?.width > 300`)
+	b.script(`document.querySelector("canvas.map").scrollIntoView({block: "center"})`)
+	box := ask(b, chromedp.Evaluate[struct{ X, Y, Width, Height float64 }](
+		`document.querySelector("canvas.map").getBoundingClientRect().toJSON()`))
+	b.do(chromedp.MouseClickXY(box.X+across*box.Width, box.Y+down*box.Height))
 }
 
 func (b browser) shoot(name string) {
 	if folder := os.Getenv("LOCUS_SCREENSHOTS"); folder != "" {
-		b.do(chromedp.Sleep(300 * time.Millisecond))
+		b.do(chromedp.Sleep(time.Second))
 		if err := os.WriteFile(filepath.Join(folder, name+".png"), ask(b, chromedp.FullScreenshot(100)), 0o600); err != nil {
 			b.Fatal(err)
 		}
 	}
 }
 
-func (b browser) upload(selector, text string) {
-	file := filepath.Join(b.TempDir(), "table.csv")
-	if err := os.WriteFile(file, []byte(text), 0o600); err != nil {
+// upload gives a file to the field of one table, and waits until that is chosen.
+func (b browser) upload(table, name, content string) {
+	b.Helper()
+	file := filepath.Join(b.TempDir(), name)
+	if err := os.WriteFile(file, []byte(content), 0o600); err != nil {
 		b.Fatal(err)
 	}
-	b.do(chromedp.SetUploadFiles(chromedp.CSS(selector), []string{file}))
+	b.wait(`document.querySelector("#%s-file")`, table)
+	b.do(chromedp.SetUploadFiles(chromedp.CSS("#"+table+"-file"), []string{file}))
+	b.wait(`document.querySelector("#%s-file").closest(".control").querySelector("select").innerText.includes(%q)`, table, name)
 }
 
-func (b browser) solveExample(name, text string) {
+// uploadTown gives one of the guide's files.
+func (b browser) uploadTown(table, name string) {
+	b.Helper()
+	content, err := os.ReadFile("../examples/town/" + name)
+	if err != nil {
+		b.Fatal(err)
+	}
+	b.upload(table, name, string(content))
+}
+
+// ask goes to an empty form for a problem type.
+func (b browser) ask(kind string) {
 	b.Helper()
 	b.script(`location.hash = "#/"`)
-	b.see("Your own files")
-	if b.choose("#example", name); text != "" {
-		b.choose("textarea", text)
-	}
-	b.do(chromedp.Click(chromedp.CSS("#examples [type=submit]")))
+	b.press("Start again")
+	b.choose("#question", kind)
 }
 
-func TestPageFromFilesToAMap(t *testing.T) {
-	h := newHarness(t)
-	h.startWorker()
-	b := h.browse()
-	b.see("Your own files")
-	b.upload("#demand", townsFile)
-	b.see("3 rows")
-	b.upload("#stores", storesFile)
-	b.see("2 rows")
-	b.choose("#chain", "Green")
-	b.shoot("form")
-	b.do(chromedp.Click(chromedp.CSS("#files [type=submit]")))
-	b.see("Proven optimal")
-	b.see("<img src=x>") // A name stays text.
-	b.see("rival stores")
-	b.do(chromedp.SendKeys(chromedp.CSS("canvas"), "+"+kb.ArrowLeft+kb.Enter))
-	b.see("Against the best")
+// solve submits the form, waits for the answer and its map, and returns the job's path.
+func (b browser) solve() string {
+	b.Helper()
+	b.press("Solve")
+	b.see("Edit and run again")
+	b.wait(`document.querySelector("#map canvas")`)
+	return "/v1" + ask(b, chromedp.Evaluate[string](`location.hash.slice(1)`))
+}
 
-	for _, view := range [][2]string{
-		{"huff", "Stores that lose"}, {"franchise", "Pareto front"}, {"expansion", "Gain over"}, {"leader-follower", "Value of foresight"},
-		{"ordered-median", "Proven optimal"}, {"semi-obnoxious", "repelling"}, {"ordered-rational", "Proven optimal"},
-		{"huff-lonlat", "newcomer"},
-	} {
-		b.solveExample(view[0], "")
-		b.see(view[1])
-		b.see("grey: forbidden")
-		b.do(chromedp.Click(chromedp.CSS("canvas")))
-		b.see("Your site at")
-		b.shoot(view[0])
-	}
-	b.do(chromedp.EmulateViewport(380, 800))
+func (b browser) fitsItsScreen() {
+	b.Helper()
 	if ask(b, chromedp.Evaluate[bool](`document.documentElement.scrollWidth > innerWidth`)) {
-		t.Error("the page is wider than a narrow screen")
-	}
-	b.shoot("narrow")
-	b.do(chromedp.EmulateViewport(1300, 900))
-
-	b.solveExample("maximum-capture", "")
-	b.see("Sites to open")
-	b.see("Market share after")
-	b.shoot("maximum-capture")
-
-	b.solveExample("p-median", "")
-	b.see("Mean travel")
-	b.see("Travels at most")
-	b.shoot("p-median")
-
-	b.solveExample("studies/count", "")
-	b.see("8 of 8 scenarios ended")
-	b.see("count = 8")
-
-	b.solveExample("studies/budget", "")
-	b.see("10 of 10 scenarios ended")
-	b.shoot("study")
-	b.solveExample("huff", string(endless))
-	b.see("Solving")
-	b.see("● bound")
-	b.shoot("running")
-	b.do(chromedp.Click(chromedp.CSS("#summary button")))
-	b.see("stopped by cancel")
-	b.script(`location.hash = "#/jobs"`)
-	b.see("cancelled")
-	b.shoot("jobs")
-	b.solveExample("huff", `{"type": "huf"}`)
-	b.see(`did you mean "huff"?`)
-}
-
-func TestClientExamples(t *testing.T) {
-	h := newHarness(t)
-	h.startWorker()
-	for program, script := range map[string]string{"sh": "solve.sh", "python3": "solve.py", "node": "solve.js"} {
-		if _, err := exec.LookPath(program); err != nil && os.Getenv("CI") == "" {
-			t.Logf("%s is not installed", program)
-			continue
-		}
-		output, err := exec.CommandContext(t.Context(), program, "../examples/clients/"+script, h.url,
-			"../examples/huff.json").CombinedOutput()
-		var result struct{ Outcome string }
-		if err != nil || json.Unmarshal(output, &result) != nil || result.Outcome != "optimal" {
-			t.Errorf("%s: %v: %s", script, err, output)
-		}
+		b.Error("the page is wider than its screen")
 	}
 }

@@ -15,6 +15,7 @@ export class Refusal extends Error {
     const lines = faults.map((fault) => `${fault.pointer}: ${fault.detail}`);
     super(lines.join("\n") || problem.detail || `The server answered ${status}.`);
     this.status = status;
+    this.faults = problem.errors ?? [];
   }
 }
 
@@ -89,6 +90,30 @@ export async function download(path, name) {
   link.download = name;
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), downloadMilliseconds);
+}
+
+/**
+ * Submits a job or a study, and goes to its view.
+ * @param {"jobs" | "studies"} kind
+ * @param {string} body
+ * @returns {Promise<void>}
+ */
+export async function submit(kind, body) {
+  const created = await call("POST", `/v1/${kind}`, body);
+  location.hash = `#/${kind}/${created.id}`;
+}
+
+/**
+ * Stores a file, unless the server has the same one under its name.
+ * @param {"datasets" | "networks"} kind
+ * @param {File} file
+ * @param {Record<string, string>} settings the empty ones are left out
+ * @returns {Promise<any>}
+ */
+export function upload(kind, file, settings = {}) {
+  const given = Object.entries(settings).filter(([, value]) => value);
+  const query = new URLSearchParams([["name", file.name], ["reuse", "true"], ...given]);
+  return call("POST", `/v1/${kind}?${query}`, file);
 }
 
 /**

@@ -1,12 +1,8 @@
+import { plain } from "./words.js";
+
 /** @typedef {Node | string} Child Strings always become text, never markup. */
 
 const unauthorisedStatus = 401;
-/** The significant digits of a figure, which are enough to show a relative gap of 1e-6. */
-const figureDigits = 7;
-/** The significant digits of a coordinate, which give a place in degrees to about a metre. */
-const coordinateDigits = 8;
-/** Smaller numbers are shown with an exponent, in place of a row of zeros. */
-const leastPlainNumber = 1e-3;
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
@@ -67,13 +63,43 @@ export const submitButton = (text) => element("button", { type: "submit" }, text
  * @param {HTMLElement} control
  * @returns {HTMLLabelElement}
  */
-export const field = (text, control) => element("label", {}, text, control);
+export const field = (text, control) => element("label", {}, element("span", {}, text), control);
 
 /**
- * @param {Record<string, string>} texts each value's text
- * @returns {HTMLOptionElement[]}
+ * @param {string} title
+ * @param {...Child} children
+ * @returns {HTMLDetailsElement} a part that is folded away
  */
-export const options = (texts) => Object.entries(texts).map(([value, text]) => element("option", { value }, text));
+export const folded = (title, ...children) => element("details", {}, element("summary", {}, title), ...children);
+
+/**
+ * @param {string} title
+ * @param {...Child} children
+ * @returns {HTMLElement}
+ */
+export const section = (title, ...children) => element("section", {}, element("h2", {}, title), ...children);
+
+/**
+ * @param {...Child} children
+ * @returns {HTMLElement} fields side by side, as far as there is room
+ */
+export const fields = (...children) => element("div", { className: "fields" }, ...children);
+
+/**
+ * Replaces the choices of a list, in their order.
+ * @param {HTMLSelectElement} select
+ * @param {string[][]} choices each one's value and text
+ * @param {string} chosen
+ * @returns {void}
+ */
+export function offer(select, choices, chosen) {
+  const present = [...select.options].map(({ value, text }) => [value, text]);
+  if (JSON.stringify(present) !== JSON.stringify(choices)) {
+    // Otherwise a list that is open would close.
+    select.replaceChildren(...choices.map(([value, text]) => element("option", { value }, text)));
+  }
+  select.value = chosen;
+}
 
 /**
  * @param {string} text
@@ -88,38 +114,56 @@ export const note = (text) => element("p", { className: "note" }, text);
  */
 export const twoColumns = (left, right) => element("div", { className: "columns" }, left, right);
 
+/** A longer warning shows only its start until it is opened. */
+const longestWarning = 300;
+
 /**
  * @param {string[]} warnings
  * @returns {HTMLElement[]}
  */
-export const warningList = (warnings) => warnings.map((text) => element("p", { className: "warning" }, text));
+export const warningList = (warnings) =>
+  warnings.map(plain).map((text) => {
+    const cut = text.lastIndexOf(": ", longestWarning);
+    const isLong = text.length > longestWarning && cut > 0;
+    const shown = isLong ? folded(text.slice(0, cut), text.slice(cut + 1)) : element("p", {}, text);
+    shown.className = "warning";
+    return shown;
+  });
 
 /**
- * Words a value for a reader. The numbers in an array are coordinates, and get no commas of their own.
- * @param {unknown} value
- * @param {number} digits
- * @returns {string}
- */
-export function show(value, digits = figureDigits) {
-  if (Array.isArray(value)) {
-    const parts = value.map((x) => typeof x === "number" ? String(Number(x.toPrecision(coordinateDigits))) : show(x));
-    return parts.join(", ");
-  }
-  if (typeof value !== "number") return String(value ?? "–");
-  if (value !== 0 && Math.abs(value) < leastPlainNumber) return value.toExponential(1);
-  return value.toLocaleString("en", { maximumSignificantDigits: digits });
-}
-
-/**
- * Makes a table. One with headers may be wide, so it takes the keyboard's focus for scrolling.
- * @param {string[]} headers
- * @param {unknown[][]} rows
+ * Makes a table. It may be wide or long, so it takes the keyboard's focus for scrolling.
+ * @param {{title: Child, numeric?: boolean}[]} columns with no titles, each row's first cell heads it
+ * @param {Child[][]} rows
  * @returns {HTMLElement}
  */
-export function table(headers, rows) {
-  const cell = (/** @type {unknown} */ value) => element("td", {}, value instanceof Node ? value : show(value));
-  const head = element("thead", {}, element("tr", {}, ...headers.map((text) => element("th", {}, text))));
+export function table(columns, rows) {
+  const classOf = (/** @type {number} */ k) => (columns[k]?.numeric ? "number" : "");
+  const cell = (/** @type {Child} */ value, /** @type {number} */ k) =>
+    element(k === 0 && !columns.length ? "th" : "td", { className: classOf(k) }, value);
+  const titles = columns.map(({ title }, k) => element("th", { className: classOf(k), scope: "col" }, title));
   const body = element("tbody", {}, ...rows.map((row) => element("tr", {}, ...row.map(cell))));
-  const tabIndex = headers.length ? 0 : -1;
-  return element("div", { className: "scroll", tabIndex }, element("table", {}, head, body));
+  const whole = element("table", {}, element("thead", {}, element("tr", {}, ...titles)), body);
+  return element("div", { className: "scroll", tabIndex: columns.length ? 0 : -1 }, whole);
 }
+
+/**
+ * Keeps a value in one of the browser's stores. One that is too large for it is not kept.
+ * @param {Storage} storage
+ * @param {string} key
+ * @param {unknown} value
+ * @returns {void}
+ */
+export function remember(storage, key, value) {
+  try {
+    storage.setItem(key, JSON.stringify(value));
+  } catch {
+    storage.removeItem(key);
+  }
+}
+
+/**
+ * @param {Storage} storage
+ * @param {string} key
+ * @returns {any} null if nothing is kept
+ */
+export const recall = (storage, key) => JSON.parse(storage.getItem(key) ?? "null");

@@ -1,8 +1,8 @@
 import { call } from "./api.js";
 import { element, field, guarded, note, submitButton } from "./dom.js";
-import { showForm } from "./form.js";
+import { showEditor, showForm } from "./form.js";
 import { showJob } from "./job.js";
-import { showList } from "./list.js";
+import { showLists } from "./list.js";
 import { showStudy } from "./study.js";
 
 /** Makes a cheap request, which is refused if the server needs a key that the page lacks. */
@@ -19,10 +19,13 @@ function showKey(page) {
     await checkKey();
     location.hash = "#/";
   });
-  const form = element("form", { onsubmit },
+  const form = element(
+    "form",
+    { onsubmit },
     field("API key", key),
     note("A server that has keys needs one of them. It is kept until this tab closes."),
-    submitButton("Use this key"));
+    submitButton("Use this key"),
+  );
   page.append(element("section", {}, form));
 }
 
@@ -37,13 +40,15 @@ const route = guarded(async () => {
   const page = element("div");
   const main = document.querySelector("main");
   main?.replaceChildren(page);
+  scrollTo(0, 0);
   main?.focus({ preventScroll: true });
   if (view === "key") return showKey(page);
   if (view === "studies" && id) return showStudy(page, encodeURIComponent(id), leaving.signal);
   if (view === "jobs" && id) return showJob(page, encodeURIComponent(id), leaving.signal);
-  if (view === "jobs") return showList(page);
-  await showForm(page);
-  await checkKey(); // Asks for a key before the user fills anything in.
+  if (view === "jobs") return showLists(page, ["jobs", "studies"]);
+  if (view === "files") return showLists(page, ["datasets", "networks"]);
+  if (view === "json") return showEditor(page);
+  return showForm(page);
 });
 
 addEventListener("hashchange", route);

@@ -1,201 +1,196 @@
-import { button, element, note, report, show } from "./dom.js";
-import { paintCredit, paintMark, paintScale, paintScene, shade, styles } from "./paint.js";
+import { call } from "./api.js";
+import { button, element, guarded, report } from "./dom.js";
+import { listenToKeys, listenToPointers } from "./gestures.js";
+import { Heat } from "./heat.js";
+import { Drawing } from "./paint.js";
+import { Plane, Viewport } from "./plane.js";
+import { legendEntry, paintText } from "./symbols.js";
+import { Tiles } from "./tiles.js";
+import { roundStep, show } from "./words.js";
 
-/** @typedef {import("./paint.js").Scene} Scene */
-/** @typedef {import("./paint.js").Mark} Mark */
-/** @typedef {(x: number, y: number) => unknown} Pick Takes a place that the user picks, in the map's coordinates. */
+/** @typedef {import("./types.js").Scene} Scene */
+/** @typedef {import("./types.js").Mark} Mark */
+/** @typedef {import("./types.js").Point} Point */
 
-const kilometresPerDegree = 111.195;
-const degreesPerTurn = 360;
-/** Near a pole, a degree of longitude is drawn no narrower than this share of one of latitude. */
-const leastAspect = 0.1;
-
-/** The factors by which one step of each control zooms in. */
-const zoomStep = { button: 0.5, key: 0.7, wheel: Math.exp(-0.2) };
-/** The least size of a pixel, as a share of the scene's height. */
-const finestPixel = 1e-8;
-/** How long the map must rest before it asks for a finer heat map, so that a drag asks only once. */
+const buttonZoom = 0.5;
+/** The least size of a pixel, as a share of the scene's size. */
+const finestPixel = 1e-7;
+/** A view of the answer shows at least this share of the scene. */
+const answerShare = 0.2;
+/** How long the map must rest before it asks for a new heat map, so that a drag asks only once. */
 const restMilliseconds = 400;
-/** The digits of the values at the ends of the heat map's legend. */
-const legendDigits = 5;
+/** How many pixels the pointer may be from a place that it names. */
+const hoverRadius = 8;
 
-// Lengths are in CSS pixels.
-const panStep = 30;
-/** A press that moves this far is a drag, and no click. */
-const leastDrag = 5;
-/** How near the pointer must be to a place to show its name. */
-const hoverRadius = 7;
-/** The side of the square that shows which place Enter scores. */
-const cursorSize = 8;
+/** @type {Promise<{tiles: string, credit: string}> | undefined} */
+let settings;
 
-/**
- * Returns the length of a unit of x over that of a unit of y, in the middle of a scene.
- * @param {Scene} scene
- * @returns {number}
- */
-function aspectOf({ geographic, box: [, south, , north] }) {
-  if (!geographic) return 1;
-  const latitude = (south + north) / 2;
-  return Math.max(Math.cos(2 * Math.PI * latitude / degreesPerTurn), leastAspect);
-}
-
-/**
- * @param {string} role
- * @param {string} remark
- * @returns {HTMLElement}
- */
-function legendEntry(role, remark = "") {
-  const { glyph, label, colour } = styles[role];
-  const symbol = element("b", {}, glyph);
-  symbol.style.color = colour;
-  return element("span", {}, symbol, ` ${label}${remark}`);
-}
-
-/** A map that pans and zooms, and asks for a finer heat map of what it shows. */
+/** A map that pans and zooms. */
 export class MapView {
   /** @type {Mark[]} */
   marks = [];
-  /** The centre of the view, in the map's coordinates. */
-  x = 0;
-  y = 0;
-  /** The units of y in a pixel. It is 0 until the canvas has a size. */
-  perPixel = 0;
-  /** The ids of the latest timer for a finer heat map, and of the latest animation frame. */
+  /**
+   * The corners of an area that is being drawn, in the scene's coordinates.
+   * @type {Point[]}
+   */
+  sketch = [];
+  /** @type {((place: Point, pixel: Point) => unknown) | null} */
+  onPick = null;
+  /**
+   * Fetches the scene with a heat map of west, south, east and north.
+   * @type {((box: number[]) => Promise<Scene>) | null}
+   */
+  refine = null;
+  /** @type {Heat | null} */
+  heat = null;
+  /** @type {Tiles | null} */
+  tiles = null;
+  tileCredit = "";
+  view = new Viewport();
+  /** The ids of the latest timer for a heat map, and of the latest animation frame. */
   timer = 0;
   frame = 0;
   legend = element("div", { className: "legend" });
+  /** Names the place under the pointer. */
+  readout = element("span", { className: "readout" });
   canvas = element("canvas", {
+    className: "map",
     tabIndex: 0,
     role: "application",
-    ariaLabel: "Map. Arrows pan, plus and minus zoom, and Enter scores the centre.",
+    ariaLabel: "Map. Arrows pan, plus and minus zoom, and Enter picks the place in the middle.",
   });
+
+  answerButton = button("Show the answer", () => this.fitAnswer());
+  streetButton = button("Street map", () => this.toggleStreets());
 
   /**
    * @param {Scene} scene
-   * @param {string} heatName
-   * @param {(box: number[]) => Promise<Scene>} refine fetches the scene within west, south, east and north
-   * @param {Pick} pick
+   * @param {Mark[]} marks
    */
-  constructor(scene, heatName, refine, pick) {
+  constructor(scene, marks = []) {
     this.scene = scene;
-    this.heatName = heatName;
-    this.refine = refine;
-    this.sign = scene.sense === "maximise" ? 1 : -1;
-    /** The heat map of the whole scene, and then perhaps a finer one of a part. */
-    this.heats = scene.heat ? [shade(scene.heat, this.sign)] : [];
-    this.aspect = aspectOf(scene);
-    this.node = element("div", {},
-      this.canvas,
-      button("Zoom in", () => this.zoom(zoomStep.button)),
-      button("Zoom out", () => this.zoom(1 / zoomStep.button)),
-      button("Show all", () => this.fit()),
-      this.legend,
-      note("Click to score a site. By keyboard: arrows pan, + and − zoom, Enter scores the centre."));
-    this.listenToPointer(pick);
-    this.listenToKeys(pick);
-    const resizes = new ResizeObserver(() => this.perPixel ? this.redraw() : this.fit());
-    resizes.observe(this.canvas);
-  }
-
-  /** @param {Pick} pick */
-  listenToPointer(pick) {
-    const canvas = this.canvas;
-    let travelled = 0;
-    canvas.onpointerdown = (event) => {
-      travelled = 0;
-      canvas.setPointerCapture(event.pointerId);
-    };
-    canvas.onpointermove = (event) => {
-      if (event.buttons) {
-        travelled += Math.hypot(event.movementX, event.movementY);
-        this.pan(-event.movementX, -event.movementY);
-      }
-      canvas.title = this.nameAt(event.offsetX, event.offsetY);
-    };
-    canvas.onclick = (event) => {
-      if (travelled < leastDrag) pick(...this.toWorld(event.offsetX, event.offsetY));
-    };
-    canvas.onwheel = (event) => {
-      event.preventDefault();
-      const factor = zoomStep.wheel ** -Math.sign(event.deltaY);
-      // The pan keeps the place under the pointer where it is.
-      const right = event.offsetX - canvas.clientWidth / 2;
-      const down = event.offsetY - canvas.clientHeight / 2;
-      this.pan(right * (1 - factor), down * (1 - factor));
-      this.zoom(factor);
-    };
-  }
-
-  /** @param {Pick} pick */
-  listenToKeys(pick) {
-    /** @type {Record<string, () => unknown>} */
-    const actions = {
-      ArrowLeft: () => this.pan(-panStep, 0),
-      ArrowRight: () => this.pan(panStep, 0),
-      ArrowUp: () => this.pan(0, -panStep),
-      ArrowDown: () => this.pan(0, panStep),
-      "+": () => this.zoom(zoomStep.key),
-      "=": () => this.zoom(zoomStep.key),
-      "-": () => this.zoom(1 / zoomStep.key),
-      Enter: () => pick(this.x, this.y),
-    };
-    this.canvas.onkeydown = (event) => {
-      const action = actions[event.key];
-      const isBrowserShortcut = event.ctrlKey || event.metaKey || event.altKey;
-      if (!action || isBrowserShortcut) return;
-      event.preventDefault();
-      action();
-    };
+    this.plane = new Plane(scene);
+    this.drawing = new Drawing(scene, this.plane, []);
+    this.streetButton.hidden = true;
+    this.streetButton.ariaPressed = "false";
+    const tools = element(
+      "div",
+      { className: "tools" },
+      button("Zoom in", () => this.zoom(buttonZoom)),
+      button("Zoom out", () => this.zoom(1 / buttonZoom)),
+      button("Show all", () => this.fitAll()),
+      this.answerButton,
+      this.streetButton,
+      this.readout,
+    );
+    this.node = element("div", {}, this.canvas, tools, this.legend);
+    listenToPointers(this.canvas, this);
+    listenToKeys(this.canvas, this);
     this.canvas.onfocus = () => this.redraw();
     this.canvas.onblur = () => this.redraw();
+    new ResizeObserver(() => this.resize()).observe(this.canvas);
+    this.show(scene, marks);
   }
 
   /**
-   * Returns the view's map to pixels. It reads the canvas's size once, since that is too slow for each place.
-   * @returns {import("./paint.js").Projection}
+   * Changes what is shown. The view stays, unless the scene's extent has changed and the user is not picking places.
+   * @param {Scene} scene
+   * @param {Mark[]} marks
    */
-  projection() {
-    const originX = this.canvas.clientWidth / 2 - this.x * this.aspect / this.perPixel;
-    const originY = this.canvas.clientHeight / 2 + this.y / this.perPixel;
-    return (x, y) => [originX + x * this.aspect / this.perPixel, originY - y / this.perPixel];
+  show(scene, marks = []) {
+    const middle = this.plane.inverse([this.view.x, this.view.y]);
+    const staysInPlace = this.onPick || String(scene.box) === String(this.scene.box);
+    this.scene = scene;
+    this.plane = new Plane(scene);
+    this.drawing = new Drawing(
+      scene,
+      this.plane,
+      marks.filter((mark) => mark.role === "site"),
+    );
+    this.heat = scene.heat && new Heat(scene.heat, scene.sense === "maximise", this.plane);
+    this.setMarks(marks);
+    [this.view.x, this.view.y] = this.plane.forward(...middle);
+    if (!staysInPlace) this.fitAll();
+    this.offerStreets().catch(report);
   }
 
-  /**
-   * Returns the map's coordinates of a pixel.
-   * @param {number} x
-   * @param {number} y
-   * @returns {[number, number]}
-   */
-  toWorld(x, y) {
-    const right = x - this.canvas.clientWidth / 2;
-    const down = y - this.canvas.clientHeight / 2;
-    return [this.x + right * this.perPixel / this.aspect, this.y - down * this.perPixel];
-  }
-
-  /**
-   * Words the topmost named place near a pixel, if there is one.
-   * @param {number} pixelX
-   * @param {number} pixelY
-   * @returns {string}
-   */
-  nameAt(pixelX, pixelY) {
-    const [x, y] = this.toWorld(pixelX, pixelY);
-    const radius = hoverRadius * this.perPixel;
-    const named = this.scene.layers.flatMap((layer) => layer.places).filter((place) => place.name);
-    const near = named.findLast((place) => Math.hypot((place.x - x) * this.aspect, place.y - y) < radius);
-    return near ? `${near.name}: ${show(near.size)}` : "";
-  }
-
-  /** Shows the whole scene. */
-  fit() {
-    const [west, south, east, north] = this.scene.box;
-    const { clientWidth: width, clientHeight: height } = this.canvas;
-    if (!width) return;
-    this.x = (west + east) / 2;
-    this.y = (south + north) / 2;
-    this.perPixel = Math.max((east - west) * this.aspect / width, (north - south) / height);
-    this.heats = this.heats.slice(0, 1);
+  /** @param {Mark[]} marks */
+  setMarks(marks) {
+    this.marks = marks;
+    this.answerButton.hidden = !this.answerPoints().length;
+    this.updateLegend();
     this.redraw();
+  }
+
+  /** @returns {Promise<void>} */
+  async offerStreets() {
+    settings ??= call("GET", "/web/settings.json");
+    this.streetButton.hidden = !(await settings).tiles || !this.plane.isOnEarth;
+  }
+
+  /** @returns {Promise<void>} */
+  async toggleStreets() {
+    const { tiles = "", credit = "" } = (await settings) ?? {};
+    this.tiles = this.tiles ? null : new Tiles(tiles, () => this.redraw());
+    this.tileCredit = this.tiles ? credit : "";
+    this.streetButton.ariaPressed = String(Boolean(this.tiles));
+    this.updateLegend();
+    this.redraw();
+  }
+
+  /** @returns {Point[]} */
+  answerPoints() {
+    return this.marks.flatMap(({ role, location }) =>
+      role === "site" && location ? [this.plane.locate(location)] : [],
+    );
+  }
+
+  /** @returns {Point[]} */
+  corners() {
+    const [west, south, east, north] = this.scene.box;
+    return [this.plane.forward(west, south), this.plane.forward(east, north)];
+  }
+
+  /** @returns {number} the scene's size in the plane */
+  extent() {
+    const [low, high] = this.corners();
+    return Math.max(high[0] - low[0], high[1] - low[1]);
+  }
+
+  resize() {
+    this.view.width = this.canvas.clientWidth;
+    this.view.height = this.canvas.clientHeight;
+    if (this.view.perPixel) {
+      this.moved();
+    } else {
+      this.fitMost();
+    }
+  }
+
+  /** Shows the answer and nearly all places. A few far ones would otherwise shrink the rest to a corner. */
+  fitMost() {
+    const leftOut = 0.003;
+    const worthwhile = 0.8;
+    this.fitAll();
+    const points = this.drawing.layers.flatMap(({ places }) => places.map(({ point }) => point));
+    const cut = Math.floor(leftOut * points.length);
+    if (!cut || !this.view.width || !this.answerPoints().length) return;
+    const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]).sort((a, b) => a - b));
+    const whole = this.view.perPixel;
+    this.view.fit([[xs[cut], ys[cut]], [xs[xs.length - 1 - cut], ys[ys.length - 1 - cut]], ...this.answerPoints()], 0);
+    if (!(this.view.perPixel > 0 && this.view.perPixel < worthwhile * whole)) this.fitAll();
+  }
+
+  fitAll() {
+    this.view.perPixel = 0;
+    if (!this.view.width) return;
+    this.view.fit([...this.corners(), ...this.answerPoints()], 0);
+    this.moved();
+  }
+
+  fitAnswer() {
+    this.view.fit(this.answerPoints(), answerShare * this.extent());
+    this.moved();
   }
 
   /**
@@ -203,36 +198,60 @@ export class MapView {
    * @param {number} down in pixels
    */
   pan(right, down) {
-    this.x += right * this.perPixel / this.aspect;
-    this.y -= down * this.perPixel;
+    this.view.x += right * this.view.perPixel;
+    this.view.y -= down * this.view.perPixel;
     this.moved();
   }
 
-  /** @param {number} factor below 1 zooms in */
-  zoom(factor) {
-    const [, south, , north] = this.scene.box;
-    const height = north - south;
-    this.perPixel = Math.min(Math.max(this.perPixel * factor, height * finestPixel), height);
+  /**
+   * @param {number} factor below 1 zooms in
+   * @param {Point} [at] the pixel that stays; by default, that of the chosen site which is nearest to the middle
+   */
+  zoom(factor, at) {
+    const view = this.view;
+    const fromMiddle = (/** @type {Point} */ [x, y]) => Math.hypot(x - view.width / 2, y - view.height / 2);
+    const sites = this.answerPoints()
+      .map((point) => view.toPixel(point))
+      .filter((pixel) => view.shows(pixel));
+    const anchor = at ?? sites.sort((a, b) => fromMiddle(a) - fromMiddle(b))[0] ?? [view.width / 2, view.height / 2];
+    view.zoomAt(Math.min(Math.max(view.perPixel * factor, finestPixel * this.extent()), this.extent()), anchor);
     this.moved();
   }
 
-  /** Redraws after a pan or a zoom, and refines the heat map once the view has come to rest. */
+  /** @param {Point} pixel */
+  pick(pixel) {
+    const [x, y] = this.plane.inverse(this.view.toPlane(pixel));
+    const [nextX] = this.plane.inverse(this.view.toPlane([pixel[0] + 1, pixel[1]]));
+    // A place is known to about a pixel, so it gets no more decimals than that needs.
+    const decimals = Math.min(Math.max(1 - Math.floor(Math.log10(nextX - x)), 0), 20);
+    guarded(() => this.onPick?.([Number(x.toFixed(decimals)), Number(y.toFixed(decimals))], pixel))();
+  }
+
+  /** @param {Point} pixel */
+  hover(pixel) {
+    const place = this.drawing.placeAt(this.view, pixel, hoverRadius);
+    const named = place ? `${place.name || `row ${place.row + 1}`}: ${show(place.size, 4)} · ` : "";
+    this.readout.textContent = named + this.plane.word(this.view.toPlane(pixel));
+  }
+
+  /** Redraws after a pan or a zoom, and fetches a heat map of the view once that has come to rest. */
   moved() {
     this.redraw();
     clearTimeout(this.timer);
-    if (!this.scene.heat) return;
-    this.timer = window.setTimeout(() => this.refineHeat().catch(report), restMilliseconds);
+    if (this.heat) this.timer = window.setTimeout(() => this.refineHeat().catch(report), restMilliseconds);
   }
 
   /** @returns {Promise<void>} */
   async refineHeat() {
-    if (!this.canvas.isConnected) return;
+    if (!this.canvas.isConnected || !this.refine) return;
     const timer = this.timer;
-    const southWest = this.toWorld(0, this.canvas.clientHeight);
-    const northEast = this.toWorld(this.canvas.clientWidth, 0);
+    const southWest = this.plane.inverse(this.view.toPlane([0, this.view.height]));
+    const northEast = this.plane.inverse(this.view.toPlane([this.view.width, 0]));
     const { heat } = await this.refine([...southWest, ...northEast]);
     const stillInPlace = timer === this.timer;
-    if (heat && stillInPlace) this.heats[1] = shade(heat, this.sign);
+    if (!heat || !stillInPlace) return;
+    this.heat = new Heat(heat, this.scene.sense === "maximise", this.plane);
+    this.updateLegend();
     this.redraw();
   }
 
@@ -243,52 +262,68 @@ export class MapView {
   }
 
   paint() {
-    const { clientWidth: width, clientHeight: height } = this.canvas;
+    const view = this.view;
     // Setting the size also clears the canvas.
-    this.canvas.width = width * devicePixelRatio;
-    this.canvas.height = height * devicePixelRatio;
+    this.canvas.width = view.width * devicePixelRatio;
+    this.canvas.height = view.height * devicePixelRatio;
     const pen = this.canvas.getContext("2d");
-    if (!pen || !this.perPixel) return;
+    if (!pen || !view.perPixel) return;
     pen.scale(devicePixelRatio, devicePixelRatio);
-    const toScreen = this.projection();
-    for (const { image, box: [west, south, east, north] } of this.heats) {
-      const [left, top] = toScreen(west, north);
-      const [right, bottom] = toScreen(east, south);
-      pen.clearRect(left, top, right - left, bottom - top);
-      pen.drawImage(image, left, top, right - left, bottom - top);
-    }
-    paintScene(pen, this.scene, toScreen);
-    paintCredit(pen, this.scene.attribution ?? "", width, height);
-    for (const { role, location: [x, y = 0] } of this.marks) {
-      // On the globe, a mark is drawn at the copy of its longitude that is nearest to the view.
-      const turns = this.scene.geographic ? Math.round((x - this.x) / degreesPerTurn) : 0;
-      paintMark(pen, role, toScreen(x - degreesPerTurn * turns, y));
-    }
+    if (this.plane.isOnEarth) this.tiles?.paint(pen, this.plane, view);
+    if (this.tiles?.hasFailed) this.readout.textContent = "Some of the street map could not be loaded.";
+    this.heat?.paint(pen, view);
+    this.drawing.paint(pen, view, this.marks);
+    this.paintSketch(pen);
+    this.paintScale(pen);
     if (this.canvas.matches(":focus-visible")) {
-      pen.strokeRect((width - cursorSize) / 2, (height - cursorSize) / 2, cursorSize, cursorSize);
+      // The square shows which place Enter picks.
+      const side = 10;
+      pen.strokeStyle = "#007a4d";
+      pen.lineWidth = 2;
+      pen.strokeRect((view.width - side) / 2, (view.height - side) / 2, side, side);
     }
-    if (this.scene.geographic) {
-      paintScale(pen, this.perPixel * kilometresPerDegree, "km", height);
-    } else {
-      paintScale(pen, this.perPixel, "map units", height);
-    }
-    this.updateLegend();
+  }
+
+  /** @param {CanvasRenderingContext2D} pen */
+  paintSketch(pen) {
+    const half = 3;
+    const pixels = this.sketch.map((place) => this.view.toPixel(this.plane.locate(place)));
+    pen.beginPath();
+    for (const pixel of pixels) pen.lineTo(...pixel);
+    pen.closePath();
+    pen.strokeStyle = "#007a4d";
+    pen.fillStyle = "#007a4d22";
+    pen.lineWidth = 2;
+    pen.fill("evenodd");
+    pen.stroke();
+    for (const [x, y] of pixels) pen.strokeRect(x - half, y - half, 2 * half, 2 * half);
+  }
+
+  /**
+   * Draws a bar of a round length in the lower left corner.
+   * @param {CanvasRenderingContext2D} pen
+   */
+  paintScale(pen) {
+    const bar = { inset: 12, longest: 120, thickness: 3 };
+    const [scale, unit] = this.plane.scaleAt([this.view.x, this.view.y]);
+    const perPixel = scale * this.view.perPixel;
+    const length = roundStep(bar.longest * perPixel);
+    pen.font = "12px system-ui, sans-serif";
+    paintText(pen, `${show(length)} ${unit}`, [bar.inset, this.view.height - 2 * bar.inset]);
+    pen.fillRect(bar.inset, this.view.height - bar.inset, length / perPixel, bar.thickness);
   }
 
   updateLegend() {
-    const entries = this.scene.layers.map(({ role, total, places }) => {
-      const isSample = places.length < total;
-      return legendEntry(role, isSample ? ` (${show(places.length)} of ${show(total)})` : "");
-    });
-    const markedRoles = new Set(this.marks.map((mark) => mark.role));
-    for (const role of markedRoles) entries.push(legendEntry(role));
-    const heat = this.heats.at(-1);
-    if (heat) {
-      const worst = `${this.heatName}: ${show(heat.worst, legendDigits)}`;
-      const ramp = element("i", { className: "ramp" });
-      entries.push(element("span", {}, worst, ramp, show(heat.best, legendDigits)));
-      entries.push(element("span", {}, "grey: forbidden"));
-    }
-    this.legend.replaceChildren(...entries);
+    const swatch = (/** @type {string} */ text, /** @type {string} */ colour) =>
+      legendEntry(text, (pen, [x, y]) => {
+        const half = 7;
+        pen.fillStyle = colour;
+        pen.fillRect(x - half, y - half, 2 * half, 2 * half);
+      });
+    const entries = this.drawing.legend(this.marks);
+    if (this.heat) entries.push(swatch("darker: a better site", "#f5b05e"));
+    if (this.heat?.hasForbidden) entries.push(swatch("no site allowed", "#dfe1e5"));
+    const credits = new Set([this.tileCredit, this.scene.attribution ?? ""].filter(Boolean));
+    this.legend.replaceChildren(...entries, ...[...credits].map((credit) => element("small", {}, credit)));
   }
 }

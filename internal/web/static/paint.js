@@ -1,285 +1,274 @@
-/** @typedef {{row: number, x: number, y: number, size: number, name?: string}} Place */
+import { badges, legendEntry, paintBadge, paintSymbols, paintText, siteColour, symbols } from "./symbols.js";
+import { counted, isPlaceName, show } from "./words.js";
 
-/**
- * @typedef {object} Heat The objective on a square grid.
- * @property {number[]} box west, south, east and north
- * @property {number} side the cells along each side
- * @property {(number | null)[]} values row by row from the south; null where a site is forbidden
- */
-
-/**
- * @typedef {object} Scene A job's map, as the server describes it.
- * @property {string} sense
- * @property {boolean} geographic
- * @property {number[]} box west, south, east and north
- * @property {{role: string, total: number, places: Place[]}[]} layers
- * @property {{role: string, rings: number[][][]}[]} outlines
- * @property {{label: string, value: number}[]} figures
- * @property {Heat | null} heat
- * @property {{from?: number[], to?: number[]}[]} [links] from each row of demand to its site
- * @property {{points: number[][]}[]} [roads] those of the problem's network
- * @property {{polygons: number[][][][]}[]} [catchments] of the chosen sites, by road
- * @property {string} [attribution] the credit for the roads
- */
-
-/** @typedef {{role: string, location: number[]}} Mark A place that belongs to a solution. */
-/** @typedef {(x: number, y: number) => [number, number]} Projection From the map's coordinates to pixels. */
-
-const dot = "●";
-const star = "★";
-const hollowCircle = "○";
-
-/**
- * How each role is drawn, and named in the legend.
- * @type {Record<string, {glyph: string, label: string, colour: string}>}
- */
-export const styles = {
-  demand: { glyph: dot, label: "demand", colour: "#3c3c3c99" },
-  points: { glyph: dot, label: "points", colour: "#3c3c3c99" },
-  attract: { glyph: dot, label: "attracting", colour: "#005ab5aa" },
-  repel: { glyph: dot, label: "repelling", colour: "#c82828aa" },
-  candidates: { glyph: "◇", label: "candidates", colour: "#3c3c3c" },
-  own: { glyph: "■", label: "own stores", colour: "#005ab5" },
-  rival: { glyph: "▲", label: "rival stores", colour: "#c82828" },
-  best: { glyph: star, label: "best site", colour: "#111111" },
-  follower: { glyph: star, label: "rival's reply", colour: "#c82828" },
-  front: { glyph: hollowCircle, label: "Pareto front", colour: "#6a2c91" },
-  alternative: { glyph: hollowCircle, label: "alternative", colour: "#111111" },
-  closed: { glyph: "✕", label: "closes", colour: "#111111" },
-  trial: { glyph: "✚", label: "your site", colour: "#007a4d" },
-};
-
-/** The red, green, blue and opacity of the heat map's worst cell, and of its best. */
-const worstColour = [255, 250, 225, 255];
-const bestColour = [240, 140, 20, 255];
-/** A cell's rank, from 0 to 1, is raised to this power, so that the best few stand out. */
-const rankPower = 3;
+/** @typedef {import("./types.js").Scene} Scene */
+/** @typedef {import("./types.js").Mark} Mark */
+/** @typedef {import("./types.js").Point} Point */
+/** @typedef {import("./plane.js").Viewport} Viewport */
+/** @typedef {{row: number, name: string, size: number, point: Point, radius: number, colour: string}} Place */
 
 // Sizes are in CSS pixels.
-const markSize = { star: 32, other: 17 };
-const storeSize = { least: 9, most: 18 };
-/** The white edge that sets a symbol off from the map, as a share of its size. */
-const haloShare = 1 / 8;
+const storeRadius = { least: 3, most: 7 };
 /** The largest of n dots has the radius crowding/√n, within limits, so that the ink stays about the same. */
-const largestDot = { crowding: 90, least: 2.5, most: 10 };
-/** A smaller dot would not be seen. */
-const leastDotRadius = 0.8;
-/** The scale's bar and its backing. Each top and baseline is measured up from the bottom of the map. */
-const scaleBar = { left: 14, top: 15, longest: 120, thickness: 3, baseline: 21 };
-const scaleBacking = { left: 6, top: 38, width: 136, height: 32 };
-/** The first digits that the scale's length may have, longest first. */
-const roundDigits = [5, 2, 1];
+const dotRadius = { crowding: 130, least: 1.2, leastLargest: 3, most: 11 };
+/** The share of a row's demand from which it counts as in the catchment of the new stores. */
+const leastShare = 0.1;
+const majorRoads = ["motorway", "trunk", "primary", "secondary"];
+/** The most names of one layer in a view, and the most that are tried. */
+const names = { most: 16, tried: 200 };
 
-/**
- * Colours the cells by the ranks of their values.
- * @param {Heat} heat
- * @param {number} sign 1 if higher is better, and −1 if lower
- * @returns {{image: HTMLCanvasElement, box: number[], worst: number, best: number}}
- */
-export function shade({ box, side, values }, sign) {
-  const cells = values.flatMap((value, index) => value === null ? [] : [{ value, index }]);
-  cells.sort((a, b) => sign * (a.value - b.value));
-  const pixels = new ImageData(side, side);
-  for (const [rank, { index }] of cells.entries()) {
-    const strength = (rank / cells.length) ** rankPower;
-    const colour = worstColour.map((worst, channel) => worst + (bestColour[channel] - worst) * strength);
-    const row = side - 1 - Math.floor(index / side); // An image starts in the north.
-    const column = index % side;
-    pixels.data.set(colour, colour.length * (row * side + column));
+/** A scene in its plane, ready to be drawn at any zoom. */
+export class Drawing {
+  /**
+   * @param {Scene} scene
+   * @param {import("./plane.js").Plane} plane
+   * @param {Mark[]} sites the chosen ones, whose order gives the colours
+   */
+  constructor(scene, plane, sites) {
+    this.scene = scene;
+    this.plane = plane;
+    this.sites = sites;
+    /** The colour of each chosen candidate, by its row. */
+    this.colours = new Map(sites.map((site, k) => [site.row, siteColour(k)]));
+    this.layers = scene.layers.map((layer) => ({ role: layer.role, places: this.placesOf(layer) }));
+    this.shapes = this.shapesOf(scene);
   }
-  const image = document.createElement("canvas");
-  image.width = side;
-  image.height = side;
-  image.getContext("2d")?.putImageData(pixels, 0, 0);
-  return { image, box, worst: cells[0]?.value, best: cells.at(-1)?.value ?? NaN };
-}
 
-/**
- * @param {CanvasRenderingContext2D} pen
- * @param {string} role
- * @param {[number, number]} at
- * @param {number} size
- * @returns {void}
- */
-function paintSymbol(pen, role, [x, y], size) {
-  const { glyph, colour } = styles[role];
-  pen.font = `${size}px sans-serif`;
-  pen.textAlign = "center";
-  pen.textBaseline = "middle";
-  pen.fillStyle = colour;
-  pen.strokeStyle = "#fff";
-  pen.lineWidth = size * haloShare;
-  if (glyph !== hollowCircle) pen.strokeText(glyph, x, y);
-  pen.fillText(glyph, x, y);
-}
-
-/**
- * @param {CanvasRenderingContext2D} pen
- * @param {string} role
- * @param {[number, number]} at
- * @returns {void}
- */
-export function paintMark(pen, role, at) {
-  paintSymbol(pen, role, at, styles[role].glyph === star ? markSize.star : markSize.other);
-}
-
-/**
- * @param {CanvasRenderingContext2D} pen
- * @param {Scene["outlines"][number]} outline
- * @param {Projection} toScreen
- * @returns {void}
- */
-function paintOutline(pen, { role, rings }, toScreen) {
-  pen.beginPath();
-  for (const ring of rings) {
-    for (const [k, [x, y]] of ring.entries()) {
-      if (k === 0) {
-        pen.moveTo(...toScreen(x, y));
-      } else {
-        pen.lineTo(...toScreen(x, y));
+  /**
+   * Returns a layer's places, the largest first. A symbol's area is in proportion to the place's size.
+   * @param {Scene["layers"][number]} layer
+   * @returns {Place[]}
+   */
+  placesOf({ role, places }) {
+    /** @type {Map<number, string | undefined>} */
+    const colours = new Map();
+    if (role === "demand") {
+      for (const { row, site } of this.scene.links ?? []) colours.set(row, this.colours.get(site ?? -1));
+      for (const { row, site, share } of this.scene.shares ?? []) {
+        if (share >= leastShare) colours.set(row, siteColour(site));
       }
     }
-    pen.closePath();
+    const largest = places.reduce((most, place) => Math.max(most, place.size), 0) || 1;
+    const crowded = Math.max(dotRadius.crowding / Math.sqrt(places.length), dotRadius.leastLargest);
+    const radiusOf = (/** @type {number} */ share) => {
+      if (role === "candidates") return storeRadius.least + 1;
+      if (symbols[role].corners) return storeRadius.least + (storeRadius.most - storeRadius.least) * share;
+      return Math.max(dotRadius.least, share * Math.min(crowded, dotRadius.most));
+    };
+    return places
+      .map(({ row, name = "", size, x, y }) => ({
+        row,
+        name,
+        size,
+        point: this.plane.forward(x, y),
+        radius: radiusOf(Math.sqrt(size / largest)),
+        colour: colours.get(row) ?? symbols[role].colour,
+      }))
+      .sort((a, b) => b.size - a.size);
   }
-  pen.strokeStyle = "#566070";
-  pen.fillStyle = "#56607055";
-  pen.lineWidth = 1;
-  if (role === "exclude") pen.fill("evenodd");
-  pen.stroke();
-}
 
-/**
- * @param {CanvasRenderingContext2D} pen
- * @param {NonNullable<Scene["links"]>} links
- * @param {Projection} toScreen
- * @returns {void}
- */
-function paintLinks(pen, links, toScreen) {
-  pen.beginPath();
-  for (const { from, to } of links) {
-    if (!from || !to) continue;
-    pen.moveTo(...toScreen(from[0], from[1] ?? 0));
-    pen.lineTo(...toScreen(to[0], to[1] ?? 0));
-  }
-  pen.strokeStyle = "#005ab555";
-  pen.lineWidth = 1;
-  pen.stroke();
-}
-
-/**
- * Adds some lines to the pen's path.
- * @param {CanvasRenderingContext2D} pen
- * @param {number[][][]} lines
- * @param {Projection} toScreen
- * @returns {void}
- */
-function traceLines(pen, lines, toScreen) {
-  for (const [first, ...rest] of lines) {
-    pen.moveTo(...toScreen(first[0], first[1]));
-    for (const [x, y] of rest) pen.lineTo(...toScreen(x, y));
-  }
-}
-
-/**
- * Draws the catchments, and the roads over them.
- * @param {CanvasRenderingContext2D} pen
- * @param {Scene} scene
- * @param {Projection} toScreen
- * @returns {void}
- */
-function paintNetwork(pen, { catchments = [], roads = [] }, toScreen) {
-  const goldenAngle = 137.5; // It keeps any number of hues apart.
-  for (const [k, { polygons }] of catchments.entries()) {
-    pen.beginPath();
-    traceLines(pen, polygons.flat(), toScreen);
-    pen.fillStyle = `hsl(${k * goldenAngle} 60% 50% / 20%)`;
-    pen.fill("evenodd");
-  }
-  const lines = roads.map((road) => road.points);
-  pen.beginPath();
-  traceLines(pen, lines, toScreen);
-  pen.strokeStyle = "#88888888";
-  pen.lineWidth = 0.7;
-  pen.stroke();
-}
-
-/**
- * Writes a credit in the map's lower right corner.
- * @param {CanvasRenderingContext2D} pen
- * @param {string} credit
- * @param {number} width
- * @param {number} height
- * @returns {void}
- */
-export function paintCredit(pen, credit, width, height) {
-  const margin = 6;
-  pen.save();
-  pen.font = "11px sans-serif";
-  pen.textAlign = "right";
-  pen.textBaseline = "bottom";
-  pen.fillStyle = "#555555";
-  pen.fillText(credit, width - margin, height - margin);
-  pen.restore();
-}
-
-/**
- * Draws a table's places. A dot's area is in proportion to the place's size.
- * @param {CanvasRenderingContext2D} pen
- * @param {Scene["layers"][number]} layer
- * @param {Projection} toScreen
- * @returns {void}
- */
-function paintLayer(pen, { role, places }, toScreen) {
-  const { glyph, colour } = styles[role];
-  const largest = places.reduce((most, place) => Math.max(most, place.size), 0) || 1;
-  const crowded = largestDot.crowding / Math.sqrt(places.length);
-  const largestRadius = Math.min(largestDot.most, Math.max(largestDot.least, crowded));
-  for (const place of places) {
-    const at = toScreen(place.x, place.y);
-    const share = Math.sqrt(place.size / largest);
-    if (glyph !== dot) {
-      paintSymbol(pen, role, at, storeSize.least + (storeSize.most - storeSize.least) * share);
-      continue;
+  /**
+   * @param {number[][][]} lines
+   * @param {boolean} closed
+   * @returns {Path2D}
+   */
+  pathOf(lines, closed) {
+    const path = new Path2D();
+    for (const line of lines) {
+      const points = line.map(([x, y]) => this.plane.forward(x, y));
+      path.moveTo(...points[0]);
+      for (const point of points.slice(1)) path.lineTo(...point);
+      if (closed) path.closePath();
     }
-    pen.fillStyle = colour;
-    pen.beginPath();
-    pen.arc(...at, Math.max(leastDotRadius, largestRadius * share), 0, 2 * Math.PI);
-    pen.fill();
+    return path;
   }
-}
 
-/**
- * @param {CanvasRenderingContext2D} pen
- * @param {Scene} scene
- * @param {Projection} toScreen
- * @returns {void}
- */
-export function paintScene(pen, scene, toScreen) {
-  paintNetwork(pen, scene, toScreen);
-  for (const outline of scene.outlines) paintOutline(pen, outline, toScreen);
-  paintLinks(pen, scene.links ?? [], toScreen);
-  for (const layer of scene.layers) paintLayer(pen, layer, toScreen);
-}
+  /**
+   * Returns the catchments, the roads, the outlines and the lines from rows to their sites.
+   * @param {Scene} scene
+   * @returns {{path: Path2D, fill?: string, stroke?: string, width?: number}[]}
+   */
+  shapesOf({ catchments = [], roads = [], outlines, links = [] }) {
+    const roadsOf = (/** @type {boolean} */ major) =>
+      this.pathOf(
+        roads.filter((road) => majorRoads.includes(road.class) === major).map((road) => road.points),
+        false,
+      );
+    // A straight line would contradict the routes.
+    const straight = roads.length ? [] : links.filter(({ from, to }) => from && to);
+    const bySite = Map.groupBy(straight, ({ site }) => this.colours.get(site ?? -1) ?? siteColour(0));
+    return [
+      ...catchments.map(({ site, polygons }) => ({
+        path: this.pathOf(polygons.flat(), true),
+        fill: `${this.colours.get(site) ?? siteColour(0)}2a`,
+      })),
+      { path: roadsOf(false), stroke: "#b4bac3", width: 0.6 },
+      { path: roadsOf(true), stroke: "#858e9b", width: 1 },
+      ...outlines.map(({ role, rings }) => ({
+        path: this.pathOf(rings, true),
+        stroke: "#566070",
+        width: 1.5,
+        fill: role === "exclude" ? "#56607040" : "",
+      })),
+      ...[...bySite].map(([colour, served]) => {
+        const lines = served.map(({ from = [], to = [] }) => [from, to]);
+        return { path: this.pathOf(lines, false), stroke: `${colour}38`, width: 0.6 };
+      }),
+    ];
+  }
 
-/**
- * Draws a bar of a round length in the map's lower left corner.
- * @param {CanvasRenderingContext2D} pen
- * @param {number} perPixel the length of a pixel, in the unit
- * @param {string} unit
- * @param {number} height the map's, in pixels
- * @returns {void}
- */
-export function paintScale(pen, perPixel, unit, height) {
-  const longest = scaleBar.longest * perPixel;
-  const power = 10 ** Math.floor(Math.log10(longest));
-  const length = roundDigits.map((digit) => digit * power).find((candidate) => candidate <= longest) ?? power;
-  const label = Number(length.toPrecision(1)).toLocaleString("en", { maximumSignificantDigits: 1 });
-  pen.fillStyle = "#ffffffdd";
-  pen.fillRect(scaleBacking.left, height - scaleBacking.top, scaleBacking.width, scaleBacking.height);
-  pen.fillStyle = "#111";
-  pen.fillRect(scaleBar.left, height - scaleBar.top, length / perPixel, scaleBar.thickness);
-  pen.font = "12px sans-serif";
-  pen.textAlign = "left";
-  pen.textBaseline = "alphabetic";
-  pen.fillText(`${label} ${unit}`, scaleBar.left, height - scaleBar.baseline);
+  /**
+   * @param {CanvasRenderingContext2D} pen
+   * @param {Viewport} view
+   */
+  paintShapes(pen, view) {
+    pen.save();
+    pen.translate(...view.toPixel([0, 0]));
+    pen.scale(1 / view.perPixel, -1 / view.perPixel);
+    for (const { path, fill, stroke, width = 1 } of this.shapes) {
+      pen.fillStyle = fill || "#0000";
+      pen.strokeStyle = stroke || "#0000";
+      pen.lineWidth = width * view.perPixel;
+      if (fill) pen.fill(path, "evenodd");
+      if (stroke) pen.stroke(path);
+    }
+    pen.restore();
+  }
+
+  /**
+   * Draws the reach of each site, where that is a circle.
+   * @param {CanvasRenderingContext2D} pen
+   * @param {Viewport} view
+   */
+  paintReach(pen, view) {
+    const radius = this.scene.radius;
+    if (!radius) return;
+    for (const [k, { location }] of this.sites.entries()) {
+      const point = this.plane.locate(location ?? [NaN]);
+      const inPlane = this.plane.geographic ? radius / this.plane.scaleAt(point)[0] : radius;
+      pen.beginPath();
+      pen.arc(...view.toPixel(point), inPlane / view.perPixel, 0, 2 * Math.PI);
+      pen.fillStyle = `${siteColour(k)}1c`;
+      pen.fill();
+    }
+  }
+
+  /**
+   * @param {CanvasRenderingContext2D} pen
+   * @param {Viewport} view
+   * @param {Mark[]} marks
+   */
+  paint(pen, view, marks) {
+    this.paintReach(pen, view);
+    this.paintShapes(pen, view);
+    for (const { role, places } of this.layers) {
+      const shown = places
+        .map(({ point, radius, colour }) => ({ pixel: view.toPixel(point), radius, colour }))
+        .filter(({ pixel }) => view.shows(pixel));
+      for (const [colour, group] of Map.groupBy(shown, (place) => place.colour)) paintSymbols(pen, role, colour, group);
+    }
+    const placed = Object.keys(badges)
+      .flatMap((role) => marks.filter((mark) => mark.role === role))
+      .flatMap((mark) => (mark.location ? [{ ...mark, pixel: view.toPixel(this.plane.locate(mark.location)) }] : []))
+      .filter(({ pixel }) => view.shows(pixel));
+    this.paintNames(pen, view, placed);
+    const taken = new Set(placed.filter(({ role }) => role === "site").map(({ pixel }) => String(pixel)));
+    for (const { role, label, pixel } of placed) {
+      // One of the user's own sites moves up until it is clear of the others at its place.
+      while (role === "trial" && taken.has(String(pixel))) pixel[1] -= 2 * badges.trial.radius;
+      if (role === "trial") taken.add(String(pixel));
+      paintBadge(pen, role, label, pixel);
+    }
+  }
+
+  /**
+   * Labels the sites, and then the largest stores and places in view, wherever there is room.
+   * @param {CanvasRenderingContext2D} pen
+   * @param {Viewport} view
+   * @param {(Mark & {pixel: Point})[]} marks
+   */
+  paintNames(pen, view, marks) {
+    const halfHeight = 8;
+    const gap = 3;
+    const taken = marks.map(({ role, pixel: [x, y] }) => {
+      const radius = badges[role].radius;
+      return [x - radius, y - radius, x + radius, y + radius];
+    });
+    const written = new Set();
+    const write = (/** @type {string} */ name, /** @type {Point} */ [x, y], /** @type {number} */ radius) => {
+      if (!isPlaceName(name) || written.has(name)) return false;
+      const width = pen.measureText(name).width;
+      const room = [x + radius + gap, x - radius - gap - width]
+        .map((left) => [left, y - halfHeight, left + width, y + halfHeight])
+        .find(
+          ([left, top, right, bottom]) =>
+            view.shows([left, top]) &&
+            view.shows([right, bottom]) &&
+            !taken.some((other) => left < other[2] && other[0] < right && top < other[3] && other[1] < bottom),
+        );
+      if (!room) return false;
+      taken.push(room);
+      written.add(name);
+      paintText(pen, name, [room[0], y]);
+      return true;
+    };
+    pen.font = "bold 12px system-ui, sans-serif";
+    for (const { role, name, pixel } of marks) {
+      if (role === "site" || role === "trial") write(name, pixel, badges[role].radius);
+    }
+    pen.font = "11px system-ui, sans-serif";
+    for (const { role, places } of this.layers.toReversed()) {
+      const inView = places.filter(({ point }) => view.shows(view.toPixel(point)));
+      // These are named only once the user has zoomed in on a few.
+      if ((role === "rival" || role === "candidates") && inView.length > names.most) continue;
+      let left = names.most;
+      for (const { name, point, radius } of inView.slice(0, names.tried)) {
+        if (left > 0 && write(name, view.toPixel(point), radius)) left--;
+      }
+    }
+  }
+
+  /**
+   * Returns the place of some layers that is nearest to a pixel, if one is within a distance.
+   * @param {Viewport} view
+   * @param {Point} pixel
+   * @param {number} within in pixels
+   * @param {string} [role] by default, any
+   * @returns {Place | undefined}
+   */
+  placeAt(view, pixel, within, role) {
+    const [x, y] = view.toPlane(pixel);
+    let least = within * view.perPixel;
+    let nearest;
+    for (const layer of this.layers.filter((some) => !role || some.role === role)) {
+      for (const place of layer.places) {
+        const distance = Math.hypot(place.point[0] - x, place.point[1] - y);
+        if (distance <= least) [nearest, least] = [place, distance];
+      }
+    }
+    return nearest;
+  }
+
+  /**
+   * @param {Mark[]} marks
+   * @returns {HTMLElement[]}
+   */
+  legend(marks) {
+    const symbol = (/** @type {string} */ text, /** @type {string} */ role, /** @type {string} */ colour) =>
+      legendEntry(text, (pen, pixel) => paintSymbols(pen, role, colour, [{ pixel, radius: 5 }]));
+    const entries = this.scene.layers.map(({ role, total, places }) => {
+      const sample = places.length < total ? ` (${show(places.length, 4)} of ${counted(total, "row")})` : "";
+      return symbol(symbols[role].name + sample, role, symbols[role].colour);
+    });
+    if (this.scene.shares) {
+      entries.push(symbol(`spends ${100 * leastShare} % or more at a new store`, "demand", siteColour(0)));
+    } else if (this.scene.links) {
+      entries.push(symbol("a colour for each site's demand", "demand", siteColour(0)));
+    }
+    for (const [role, { name }] of Object.entries(badges)) {
+      const first = marks.find((mark) => mark.role === role);
+      if (first) entries.push(legendEntry(name, (pen, pixel) => paintBadge(pen, role, first.label, pixel)));
+    }
+    return entries;
+  }
 }
