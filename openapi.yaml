@@ -10,6 +10,7 @@ info:
     3. `GET /v1/jobs/{id}/result` gives the solution, its bound and the timings.
 
     `POST /v1/jobs?wait=30&include=result` does all three for a short job. Errors follow RFC 9457.
+    An optional member that is an object, a list or a name may also be null, which counts as absent.
     Later versions may add fields to replies and values to lists such as the problem types.
 servers:
   - url: /
@@ -57,6 +58,9 @@ paths:
       parameters:
         - {name: status, in: query, schema: {$ref: "#/components/schemas/Status"}}
         - {name: type, in: query, schema: {$ref: "#/components/schemas/TypeName"}}
+        - {name: name, in: query, description: "A part of the job's name, in any case.", schema: {type: string, maxLength: 1000}}
+        - {name: created_after, in: query, description: At or after this time., schema: {type: string, format: date-time}}
+        - {name: created_before, in: query, schema: {type: string, format: date-time}}
         - $ref: "#/components/parameters/Limit"
         - $ref: "#/components/parameters/Cursor"
       responses:
@@ -102,25 +106,43 @@ paths:
       tags: [jobs]
       summary: Get a job's result
       parameters:
-        - {name: format, in: query, schema: {type: string, enum: [json, geojson, csv, svg, html, xlsx, text], default: json}}
+        - name: format
+          in: query
+          description: Any but `json` answers as `/export` does. Only that route describes such replies, so that a generated client has one type here.
+          schema: {type: string, enum: [json, geojson, csv, svg, html, xlsx, text], default: json}
       responses:
         "200":
           description: The result. That of a failed or cancelled job is its best plan.
           content:
             application/json:
               schema: {$ref: "#/components/schemas/Result"}
-            application/geo+json: {}
-            text/csv: {}
-            image/svg+xml: {}
-            text/html: {}
-            text/plain: {}
-            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
         "404": {$ref: "#/components/responses/NotFound"}
         "409":
           description: There is no result, because the job has not ended, or failed or was cancelled before it had a plan.
           content:
             application/problem+json:
               schema: {$ref: "#/components/schemas/Error"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/jobs/{id}/export:
+    parameters: [{$ref: "#/components/parameters/ID"}]
+    get:
+      operationId: exportResult
+      tags: [jobs]
+      summary: Get a job's result as a file
+      parameters:
+        - {name: format, in: query, required: true, schema: {type: string, enum: [geojson, csv, svg, html, xlsx, text]}}
+      responses:
+        "200":
+          description: The file.
+          content:
+            application/geo+json: {schema: {type: object, additionalProperties: true}}
+            text/csv: {schema: {type: string}}
+            image/svg+xml: {schema: {type: string}}
+            text/html: {schema: {type: string}}
+            text/plain: {schema: {type: string}}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {schema: {type: string, format: binary}}
+        "404": {$ref: "#/components/responses/NotFound"}
         default: {$ref: "#/components/responses/Error"}
 
   /v1/jobs/{id}/problem:
@@ -294,14 +316,13 @@ paths:
       summary: Get a study's table, or wait for it
       parameters:
         - $ref: "#/components/parameters/Wait"
-        - {name: format, in: query, schema: {type: string, enum: [json, csv], default: json}}
+        - {name: format, in: query, description: With `csv` it answers as `/export` does., schema: {type: string, enum: [json, csv], default: json}}
       responses:
         "200":
           description: The study.
           content:
             application/json:
               schema: {$ref: "#/components/schemas/Study"}
-            text/csv: {}
         default: {$ref: "#/components/responses/Error"}
     delete:
       operationId: deleteStudy
@@ -310,6 +331,19 @@ paths:
       responses:
         "204":
           description: The study is gone.
+        default: {$ref: "#/components/responses/Error"}
+
+  /v1/studies/{id}/export:
+    parameters: [{$ref: "#/components/parameters/ID"}]
+    get:
+      operationId: exportStudy
+      tags: [what if]
+      summary: Get a study's table as CSV
+      responses:
+        "200":
+          description: A row for each scenario.
+          content:
+            text/csv: {schema: {type: string}}
         default: {$ref: "#/components/responses/Error"}
 
   /v1/studies/{id}/cancel:
@@ -509,7 +543,7 @@ paths:
                 type: object
                 required: [matrix, warnings]
                 properties:
-                  matrix: {type: array, items: {type: array, items: {type: [number, "null"]}}}
+                  matrix: {type: array, items: {type: array, items: {type: [number, "null"], format: double}}}
                   warnings: {type: array, items: {type: string}}
         "422": {$ref: "#/components/responses/Invalid"}
         default: {$ref: "#/components/responses/Error"}
@@ -651,19 +685,39 @@ paths:
           content:
             text/html: {}
 
+webhooks:
+  ended:
+    post:
+      operationId: ended
+      tags: [jobs]
+      summary: A job or a study with a `webhook` has ended
+      description: It is signed as Standard Webhooks specifies, and repeated until the answer is a 2xx or a 410.
+      security: []
+      parameters:
+        - {name: webhook-id, in: header, required: true, description: The same at each attempt., schema: {type: string}}
+        - {name: webhook-timestamp, in: header, required: true, schema: {type: string}}
+        - {name: webhook-signature, in: header, required: true, schema: {type: string}}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Event"}
+      responses:
+        "200": {description: It has arrived.}
+
 components:
   securitySchemes:
     key: {type: http, scheme: bearer, description: Needed once the server has keys.}
 
   parameters:
-    ID: {name: id, in: path, required: true, schema: {type: string}}
+    ID: {name: id, in: path, required: true, schema: {type: string, format: uuid}}
     Limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 50}}
     Cursor: {name: cursor, in: query, description: The `next` of the page before., schema: {type: string}}
     Wait:
       name: wait
       in: query
       description: Hold the reply until the job ends or this many seconds pass.
-      schema: {type: number, minimum: 0, maximum: 60, default: 0}
+      schema: {type: number, format: double, minimum: 0, maximum: 60, default: 0}
     Include:
       name: include
       in: query
@@ -821,8 +875,8 @@ components:
                     description: {type: string}
                     default: {}
                     choices: {type: array, items: {type: string}}
-                    minimum: {type: number}
-                    maximum: {type: number}
+                    minimum: {type: number, format: double}
+                    maximum: {type: number, format: double}
         defaults: {$ref: "#/components/schemas/Options"}
         example: {$ref: "#/components/schemas/Submission"}
 
@@ -855,21 +909,221 @@ components:
             problem: {type: string}
             events: {type: string}
             cancel: {type: string}
+        webhook: {$ref: "#/components/schemas/Delivery"}
         result: {$ref: "#/components/schemas/Result"}
+
+    Webhook:
+      type: object
+      description: Where to post an Event at the end. The operator must allow its host.
+      required: [url]
+      additionalProperties: false
+      properties:
+        url: {type: string, maxLength: 1000}
+
+    Delivery:
+      type: object
+      description: How a webhook has gone. The time, the response's status and the error are those of the last attempt.
+      required: [url, status, attempts, attempted_at, response_status, error]
+      properties:
+        url: {type: string}
+        status: {type: string, enum: [waiting, pending, delivered, failed]}
+        attempts: {type: integer}
+        attempted_at: {type: [string, "null"], format: date-time}
+        response_status: {type: [integer, "null"]}
+        error: {type: [string, "null"]}
+
+    Event:
+      type: object
+      description: What a webhook posts. The figures of a study are those of its unpatched problem.
+      required: [event, id, type, name, status, error, outcome, objective, bound, gap, figures, path]
+      properties:
+        event: {type: string, enum: [job.ended, study.ended]}
+        id: {type: string, format: uuid}
+        type: {$ref: "#/components/schemas/TypeName"}
+        name: {type: string}
+        status: {$ref: "#/components/schemas/Status"}
+        error: {type: [string, "null"]}
+        outcome: {type: [string, "null"]}
+        objective: {type: [number, "null"], format: double}
+        bound: {type: [number, "null"], format: double}
+        gap: {type: [number, "null"], format: double}
+        figures: {$ref: "#/components/schemas/Figures"}
+        path: {type: string, description: Where the job or the study is on the server.}
+        scenarios:
+          type: array
+          items:
+            type: object
+            required: [name, job, status, outcome, objective]
+            properties:
+              name: {type: string}
+              job: {type: string, format: uuid}
+              status: {$ref: "#/components/schemas/Status"}
+              outcome: {type: [string, "null"]}
+              objective: {type: [number, "null"], format: double}
+
+    Figures:
+      type: array
+      description: Numbers that sum up the solution, if there is one.
+      items:
+        type: object
+        required: [label, unit, value]
+        properties:
+          label: {type: string}
+          unit: {type: string, enum: [demand, money, quality, percent, travel, sites, number], description: "What the figure counts, in the problem's own units."}
+          value: {type: number, format: double}
 
     Progress:
       type: object
       required: [objective, bound, gap, elapsed_s]
       properties:
-        objective: {type: [number, "null"]}
-        bound: {type: [number, "null"]}
-        gap: {type: [number, "null"]}
-        elapsed_s: {type: number}
-        routed: {type: number, description: "The share of the routes on a network that are found, before the search begins."}
+        objective: {type: [number, "null"], format: double}
+        bound: {type: [number, "null"], format: double}
+        gap: {type: [number, "null"], format: double}
+        elapsed_s: {type: number, format: double}
+        routed: {type: number, format: double, description: "The share of the routes on a network that are found, before the search begins."}
 
     Result:
+      description: The `type` tells which `solution` it has.
+      oneOf:
+        - $ref: "#/components/schemas/HuffResult"
+        - $ref: "#/components/schemas/OrderedMedianResult"
+        - $ref: "#/components/schemas/SemiObnoxiousResult"
+        - $ref: "#/components/schemas/LeaderFollowerResult"
+        - $ref: "#/components/schemas/FranchiseResult"
+        - $ref: "#/components/schemas/ExpansionResult"
+        - $ref: "#/components/schemas/OrderedRationalResult"
+        - $ref: "#/components/schemas/MaximumCaptureResult"
+        - $ref: "#/components/schemas/PMedianResult"
+        - $ref: "#/components/schemas/PCenterResult"
+        - $ref: "#/components/schemas/MaximalCoveringResult"
+        - $ref: "#/components/schemas/SetCoveringResult"
+        - $ref: "#/components/schemas/CalibrationResult"
+      discriminator:
+        propertyName: type
+        mapping:
+          huff: "#/components/schemas/HuffResult"
+          ordered-median: "#/components/schemas/OrderedMedianResult"
+          semi-obnoxious: "#/components/schemas/SemiObnoxiousResult"
+          leader-follower: "#/components/schemas/LeaderFollowerResult"
+          franchise: "#/components/schemas/FranchiseResult"
+          expansion: "#/components/schemas/ExpansionResult"
+          ordered-rational: "#/components/schemas/OrderedRationalResult"
+          maximum-capture: "#/components/schemas/MaximumCaptureResult"
+          p-median: "#/components/schemas/PMedianResult"
+          p-center: "#/components/schemas/PCenterResult"
+          maximal-covering: "#/components/schemas/MaximalCoveringResult"
+          set-covering: "#/components/schemas/SetCoveringResult"
+          calibration: "#/components/schemas/CalibrationResult"
+
+    HuffResult:
+      allOf:
+        - $ref: "#/components/schemas/ResultBase"
+        - type: object
+          required: [type, solution]
+          properties:
+            type: {type: string, enum: [huff]}
+            solution: {oneOf: [{$ref: "#/components/schemas/HuffSolution"}, {type: "null"}]}
+    OrderedMedianResult:
+      allOf:
+        - $ref: "#/components/schemas/ResultBase"
+        - type: object
+          required: [type, solution]
+          properties:
+            type: {type: string, enum: [ordered-median]}
+            solution: {oneOf: [{$ref: "#/components/schemas/OrderedMedianSolution"}, {type: "null"}]}
+    SemiObnoxiousResult:
+      allOf:
+        - $ref: "#/components/schemas/ResultBase"
+        - type: object
+          required: [type, solution]
+          properties:
+            type: {type: string, enum: [semi-obnoxious]}
+            solution: {oneOf: [{$ref: "#/components/schemas/SemiObnoxiousSolution"}, {type: "null"}]}
+    LeaderFollowerResult:
+      allOf:
+        - $ref: "#/components/schemas/ResultBase"
+        - type: object
+          required: [type, solution]
+          properties:
+            type: {type: string, enum: [leader-follower]}
+            solution: {oneOf: [{$ref: "#/components/schemas/LeaderFollowerSolution"}, {type: "null"}]}
+    FranchiseResult:
+      allOf:
+        - $ref: "#/components/schemas/ResultBase"
+        - type: object
+          required: [type, solution]
+          properties:
+            type: {type: string, enum: [franchise]}
+            solution: {oneOf: [{$ref: "#/components/schemas/FranchiseSolution"}, {type: "null"}]}
+    ExpansionResult:
+      allOf:
+        - $ref: "#/components/schemas/ResultBase"
+        - type: object
+          required: [type, solution]
+          properties:
+            type: {type: string, enum: [expansion]}
+            solution: {oneOf: [{$ref: "#/components/schemas/ExpansionSolution"}, {type: "null"}]}
+    OrderedRationalResult:
+      allOf:
+        - $ref: "#/components/schemas/ResultBase"
+        - type: object
+          required: [type, solution]
+          properties:
+            type: {type: string, enum: [ordered-rational]}
+            solution: {oneOf: [{$ref: "#/components/schemas/OrderedRationalSolution"}, {type: "null"}]}
+    MaximumCaptureResult:
+      allOf:
+        - $ref: "#/components/schemas/ResultBase"
+        - type: object
+          required: [type, solution]
+          properties:
+            type: {type: string, enum: [maximum-capture]}
+            solution: {oneOf: [{$ref: "#/components/schemas/MaximumCaptureSolution"}, {type: "null"}]}
+    PMedianResult:
+      allOf:
+        - $ref: "#/components/schemas/ResultBase"
+        - type: object
+          required: [type, solution]
+          properties:
+            type: {type: string, enum: [p-median]}
+            solution: {oneOf: [{$ref: "#/components/schemas/AllocationSolution"}, {type: "null"}]}
+    PCenterResult:
+      allOf:
+        - $ref: "#/components/schemas/ResultBase"
+        - type: object
+          required: [type, solution]
+          properties:
+            type: {type: string, enum: [p-center]}
+            solution: {oneOf: [{$ref: "#/components/schemas/AllocationSolution"}, {type: "null"}]}
+    MaximalCoveringResult:
+      allOf:
+        - $ref: "#/components/schemas/ResultBase"
+        - type: object
+          required: [type, solution]
+          properties:
+            type: {type: string, enum: [maximal-covering]}
+            solution: {oneOf: [{$ref: "#/components/schemas/AllocationSolution"}, {type: "null"}]}
+    SetCoveringResult:
+      allOf:
+        - $ref: "#/components/schemas/ResultBase"
+        - type: object
+          required: [type, solution]
+          properties:
+            type: {type: string, enum: [set-covering]}
+            solution: {oneOf: [{$ref: "#/components/schemas/AllocationSolution"}, {type: "null"}]}
+    CalibrationResult:
+      allOf:
+        - $ref: "#/components/schemas/ResultBase"
+        - type: object
+          required: [type, solution]
+          properties:
+            type: {type: string, enum: [calibration]}
+            solution: {oneOf: [{$ref: "#/components/schemas/CalibrationSolution"}, {type: "null"}]}
+
+    ResultBase:
       type: object
-      required: [outcome, stopped_by, method, objective, bound, gap, solution, warnings, trace, metrics]
+      description: What the results of all types have.
+      required: [outcome, stopped_by, method, objective, bound, gap, warnings, trace, metrics]
       properties:
         outcome:
           type: string
@@ -879,12 +1133,12 @@ components:
             `infeasible` and `unbounded` are proven. `unknown`: the search stopped with nothing.
         stopped_by: {type: string, enum: [gap, converged, time_limit, memory_limit, cancel]}
         method: {type: string, description: The method that ran.}
-        objective: {type: [number, "null"], description: The model's value at the solution.}
-        bound: {type: [number, "null"], description: A value that no solution beats.}
+        objective: {type: [number, "null"], format: double, description: The model's value at the solution.}
+        bound: {type: [number, "null"], format: double, description: A value that no solution beats.}
         gap:
           type: [number, "null"]
+          format: double
           description: "|bound − objective| / max(|objective|, a thousandth of the sum of the absolute values of the objective's parts)."
-        solution: {$ref: "#/components/schemas/Solution"}
         warnings: {type: array, items: {type: string}}
         tables:
           type: object
@@ -897,7 +1151,7 @@ components:
               columns: {type: object, additionalProperties: {type: string}, description: The header that was used for each role.}
               crs: {type: string}
               skipped_rows: {type: integer}
-              skipped_weight: {type: number, description: As much of the skipped rows' weight as could be read.}
+              skipped_weight: {type: number, format: double, description: As much of the skipped rows' weight as could be read.}
         coordinates:
           type: object
           description: If the locations are in a known projected system, that system, and the solution's new places in degrees too.
@@ -914,20 +1168,20 @@ components:
                   role: {type: string}
                   name: {type: string}
                   location: {$ref: "#/components/schemas/Numbers"}
-                  lon: {type: number}
-                  lat: {type: number}
+                  lon: {type: number, format: double}
+                  lat: {type: number, format: double}
         trace: {type: array, maxItems: 200, items: {$ref: "#/components/schemas/Progress"}}
         metrics:
           type: object
           required: [queue_s, solve_s, cpu_s, threads, workers, evaluations, nodes]
           properties:
-            queue_s: {type: number, description: Seconds from submission to the first start.}
-            solve_s: {type: number, description: Wall seconds from the decoded submission to the result.}
-            cpu_s: {type: number, description: Processor seconds of the solve's threads.}
+            queue_s: {type: number, format: double, description: Seconds from submission to the first start.}
+            solve_s: {type: number, format: double, description: Wall seconds from the decoded submission to the result.}
+            cpu_s: {type: number, format: double, description: Processor seconds of the solve's threads.}
             threads: {type: integer}
             workers: {type: integer}
-            evaluations: {type: integer, description: Computations of the objective or of a bound on it.}
-            nodes: {type: integer, description: Boxes that branch and bound examined.}
+            evaluations: {type: integer, format: int64, description: Computations of the objective or of a bound on it.}
+            nodes: {type: integer, format: int64, description: Boxes that branch and bound examined.}
             shares:
               type: array
               description: Each worker's part, if several took part. `cpu_s`, `evaluations` and `nodes` are then the leading worker's alone.
@@ -936,10 +1190,10 @@ components:
                 required: [worker, solve_s, pieces, exchanges, bytes]
                 properties:
                   worker: {type: string, description: As in that worker's log.}
-                  solve_s: {type: number, description: Wall seconds of its pieces.}
+                  solve_s: {type: number, format: double, description: Wall seconds of its pieces.}
                   pieces: {type: integer}
                   exchanges: {type: integer, description: Its updates of the shared state.}
-                  bytes: {type: integer, description: What those read.}
+                  bytes: {type: integer, format: int64, description: What those read.}
 
     Solution:
       anyOf:
@@ -975,7 +1229,7 @@ components:
       type: object
       required: [objective, feasible, violations, solution]
       properties:
-        objective: {type: [number, "null"], description: Null where the model has no finite value.}
+        objective: {type: [number, "null"], format: double, description: Null where the model has no finite value.}
         feasible: {type: boolean}
         violations: {type: array, items: {type: string}}
         solution: {$ref: "#/components/schemas/Solution"}
@@ -990,6 +1244,7 @@ components:
         name: {$ref: "#/components/schemas/Name"}
         problem: {type: object, additionalProperties: true, description: As in a Submission.}
         options: {$ref: "#/components/schemas/Options"}
+        webhook: {$ref: "#/components/schemas/Webhook"}
         scenarios:
           type: array
           minItems: 1
@@ -1008,10 +1263,10 @@ components:
           additionalProperties: false
           properties:
             setting: {type: string, description: "A member of the problem, such as `count` or `attraction.decay_rate`."}
-            values: {type: array, minItems: 1, maxItems: 1000, items: {type: number}}
-            from: {type: number}
-            to: {type: number}
-            step: {type: number, exclusiveMinimum: 0, description: The default is 1.}
+            values: {type: array, minItems: 1, maxItems: 1000, items: {type: number, format: double}}
+            from: {type: number, format: double}
+            to: {type: number, format: double}
+            step: {type: number, format: double, exclusiveMinimum: 0, description: The default is 1.}
 
     Study:
       type: object
@@ -1023,6 +1278,7 @@ components:
         name: {type: string}
         status: {$ref: "#/components/schemas/Status"}
         created_at: {type: string, format: date-time}
+        webhook: {$ref: "#/components/schemas/Delivery"}
         base: {$ref: "#/components/schemas/Scenario"}
         scenarios: {type: array, items: {$ref: "#/components/schemas/Scenario"}}
 
@@ -1034,9 +1290,9 @@ components:
         job: {type: string, format: uuid}
         status: {$ref: "#/components/schemas/Status"}
         outcome: {type: [string, "null"]}
-        objective: {type: [number, "null"]}
+        objective: {type: [number, "null"], format: double}
         solution: {$ref: "#/components/schemas/Solution"}
-        base_plan_objective: {type: [number, "null"], description: The unpatched problem's plan as scored under this scenario.}
+        base_plan_objective: {type: [number, "null"], format: double, description: The unpatched problem's plan as scored under this scenario.}
         site_names: {type: array, items: {type: string}, description: The candidates that its solution chooses.}
         locations: {type: array, items: {$ref: "#/components/schemas/Numbers"}, description: Those of its new facilities.}
         base_plan_feasible: {type: [boolean, "null"], description: Whether that plan is allowed in this scenario.}
@@ -1058,13 +1314,13 @@ components:
       type: object
       required: [id, name, nodes, ways, restrictions, box, km, attribution, created_at]
       properties:
-        id: {type: string}
+        id: {type: string, format: uuid}
         name: {type: string}
-        nodes: {type: integer}
+        nodes: {type: integer, format: int64}
         ways: {type: integer}
         restrictions: {type: integer, description: The rules on turning.}
         box: {$ref: "#/components/schemas/Numbers"}
-        km: {type: object, description: The length of the ways that each mode may use., additionalProperties: {type: number}}
+        km: {type: object, description: The length of the ways that each mode may use., additionalProperties: {type: number, format: double}}
         attribution: {type: string}
         created_at: {type: string, format: date-time}
 
@@ -1073,11 +1329,19 @@ components:
       required: [dataset]
       additionalProperties: false
       properties:
-        dataset: {type: string}
+        dataset: {type: string, format: uuid}
         columns: {type: object, additionalProperties: {type: [string, "null"]}, description: The header for a role such as `weight`; null for none.}
         crs: {$ref: "#/components/schemas/CRS"}
         skip_bad_rows: {type: boolean, description: "Leaves out the rows that cannot be read, and counts them."}
-        defaults: {type: object, additionalProperties: {type: number}, description: "A number for a role such as `quality`, where its cell is empty or it has no column."}
+        defaults: {type: object, additionalProperties: {type: number, format: double}, description: "A number for a role such as `quality`, where its cell is empty or it has no column."}
+
+    DatasetPairs:
+      type: object
+      required: [dataset]
+      additionalProperties: false
+      properties:
+        dataset: {type: string, format: uuid}
+        columns: {type: object, additionalProperties: {type: [string, "null"]}, description: "The header for `origin`, `destination`, and `cost` or `count`."}
 
     DatasetArea:
       type: object
@@ -1085,7 +1349,7 @@ components:
       required: [dataset]
       additionalProperties: false
       properties:
-        dataset: {type: string}
+        dataset: {type: string, format: uuid}
         crs: {$ref: "#/components/schemas/CRS"}
 
     CRS:
@@ -1104,7 +1368,7 @@ components:
         sense: {type: string, enum: [maximise, minimise]}
         geographic: {type: boolean}
         crs: {type: string, description: "The projected system of the places, if that is known."}
-        kilometres: {type: number, description: The length of a unit of that system.}
+        kilometres: {type: number, format: double, description: The length of a unit of that system.}
         degrees:
           type: object
           description: In that system, the longitude and latitude of each node of a square grid, row by row from the south-west.
@@ -1115,7 +1379,7 @@ components:
             places: {type: array, items: {$ref: "#/components/schemas/Position"}}
         box: {$ref: "#/components/schemas/Numbers"}
         chains: {type: object, additionalProperties: {type: string}, description: "That of each facility in the layers, by its row."}
-        radius: {type: number, description: "The reach of a site, in straight lines."}
+        radius: {type: number, format: double, description: "The reach of a site, in straight lines."}
         shares:
           type: array
           description: In a market of straight lines, the part of each drawn row's demand that goes to the new stores.
@@ -1125,7 +1389,7 @@ components:
             properties:
               row: {type: integer}
               site: {type: integer, description: "The new store that gets the most, counted from 0."}
-              share: {type: number}
+              share: {type: number, format: double}
         layers:
           type: array
           items:
@@ -1135,13 +1399,13 @@ components:
               table: {type: string, description: The member of the problem that holds these places.}
               role: {type: string, enum: [demand, own, rival, points, attract, repel, candidates]}
               total: {type: integer, description: How many places there were before they were thinned to 5000.}
-              sum: {type: number, description: That of all their sizes.}
+              sum: {type: number, format: double, description: That of all their sizes.}
               places:
                 type: array
                 items:
                   type: object
                   required: [row, x, "y", size]
-                  properties: {row: {type: integer}, x: {type: number}, "y": {type: number}, size: {type: number}, name: {type: string}}
+                  properties: {row: {type: integer}, x: {type: number, format: double}, "y": {type: number, format: double}, size: {type: number, format: double}, name: {type: string}}
         outlines:
           type: array
           items:
@@ -1150,16 +1414,7 @@ components:
             properties:
               role: {type: string, enum: [region, exclude]}
               rings: {type: array, items: {type: array, items: {$ref: "#/components/schemas/Position"}}}
-        figures:
-          type: array
-          description: Numbers that sum up the solution, if there is one.
-          items:
-            type: object
-            required: [label, unit, value]
-            properties:
-              label: {type: string}
-              unit: {type: string, enum: [demand, money, quality, percent, travel, sites, number], description: "What the figure counts, in the problem's own units."}
-              value: {type: number}
+        figures: {$ref: "#/components/schemas/Figures"}
         heat:
           type: [object, "null"]
           description: The objective with the new facility in each cell of a square grid, row by row from the south-west; null where it may not stand.
@@ -1167,7 +1422,7 @@ components:
           properties:
             box: {$ref: "#/components/schemas/Numbers"}
             side: {type: integer}
-            values: {type: array, items: {type: [number, "null"]}}
+            values: {type: array, items: {type: [number, "null"], format: double}}
         links:
           type: array
           description: The rows of demand, thinned as the layers are, each with the site that the solution sends it to.
@@ -1177,10 +1432,10 @@ components:
             properties:
               row: {type: integer}
               name: {type: string}
-              weight: {type: number}
+              weight: {type: number, format: double}
               site: {type: [integer, "null"], description: The candidate's row.}
               site_name: {type: string}
-              travel: {type: [number, "null"]}
+              travel: {type: [number, "null"], format: double}
               from: {$ref: "#/components/schemas/Numbers"}
               to: {$ref: "#/components/schemas/Numbers"}
         roads:
@@ -1201,7 +1456,7 @@ components:
             properties:
               site: {type: integer, description: The candidate's row.}
               site_name: {type: string}
-              longest: {type: number, description: The highest cost of travel within it.}
+              longest: {type: number, format: double, description: The highest cost of travel within it.}
               polygons: {type: array, items: {$ref: "#/components/schemas/Rings"}}
         attribution: {type: string, description: The credit to show with the roads.}
 
@@ -1245,7 +1500,7 @@ components:
               role: {type: string, description: "site, runner_up, follower, front or closed."}
               label: {type: string}
               name: {type: string}
-              location: {type: [array, "null"], items: {type: number}}
+              location: {type: [array, "null"], items: {type: number, format: double}}
               row: {type: integer}
         tables:
           type: array
@@ -1270,7 +1525,7 @@ components:
               items:
                 type: object
                 required: [name, x, "y"]
-                properties: {name: {type: string}, x: {type: number}, "y": {type: number}}
+                properties: {name: {type: string}, x: {type: number, format: double}, "y": {type: number, format: double}}
         assumptions: {$ref: "#/components/schemas/Facts"}
         data: {$ref: "#/components/schemas/Facts"}
         caveats: {type: array, items: {type: string}, description: What the proof does not cover.}
@@ -1282,7 +1537,7 @@ components:
       required: [label, value, text, unit]
       properties:
         label: {type: string}
-        value: {type: number, description: In the unit.}
+        value: {type: number, format: double, description: In the unit.}
         text: {type: string, description: "The value, rounded."}
         unit: {type: string}
 
@@ -1292,7 +1547,7 @@ components:
       properties:
         title: {type: string}
         numeric: {type: boolean}
-        factor: {type: number, description: Takes the problem's own numbers to the unit in the title.}
+        factor: {type: number, format: double, description: Takes the problem's own numbers to the unit in the title.}
 
     Facts:
       type: array
@@ -1339,21 +1594,22 @@ components:
       type: object
       additionalProperties: false
       properties:
-        method: {type: string, default: auto, description: One of the type's methods. See /v1/problem-types.}
-        gap: {type: number, minimum: 0, maximum: 1, default: 0.000001, description: The relative gap at which an exact method stops.}
-        time_limit_s: {type: number, exclusiveMinimum: 0, maximum: 31536000, default: 60}
-        seed: {type: integer, default: 1, description: Starts the random numbers of a method that uses any.}
-        threads: {type: integer, minimum: 0, maximum: 4096, default: 0, description: The most threads to use; 0 is all that the worker has.}
-        workers: {type: integer, minimum: 1, maximum: 4096, default: 1, description: The most worker processes to use. Up to 64 take part.}
+        method: {type: string, description: "One of the type's methods. See /v1/problem-types. The default is auto."}
+        gap: {type: number, format: double, minimum: 0, maximum: 1, description: "The relative gap at which an exact method stops. The default is 1e-6."}
+        time_limit_s: {type: number, format: double, exclusiveMinimum: 0, maximum: 31536000, description: The default is 60.}
+        seed: {type: integer, format: int64, description: "Starts the random numbers of a method that uses any. The default is 1."}
+        threads: {type: integer, minimum: 0, maximum: 4096, description: "The most threads to use; 0 is all that the worker has. The default is 0."}
+        workers: {type: integer, minimum: 1, maximum: 4096, description: "The most worker processes to use. Up to 64 take part. The default is 1."}
         parameters: {type: object, additionalProperties: true, description: The method's own settings. See /v1/problem-types.}
 
     # Tables and regions
 
     Label: {type: [string, number, "null"]}
-    Amount: {type: number, minimum: 0}
+    RowName: {type: [string, number]}
+    Amount: {type: number, format: double, minimum: 0}
     Amounts: {type: array, items: {$ref: "#/components/schemas/Amount"}}
-    Numbers: {type: array, items: {type: number}}
-    Position: {type: array, minItems: 2, items: {type: number}, description: "[x, y], or [longitude, latitude]."}
+    Numbers: {type: array, items: {type: number, format: double}}
+    Position: {type: array, minItems: 2, items: {type: number, format: double}, description: "[x, y], or [longitude, latitude]."}
 
     PlaceRow:
       type: object
@@ -1361,12 +1617,12 @@ components:
       additionalProperties: true
       properties:
         name: {$ref: "#/components/schemas/Label"}
-        x: {type: number}
-        "y": {type: number}
-        z: {type: number}
+        x: {type: number, format: double}
+        "y": {type: number, format: double}
+        z: {type: number, format: double}
         coords: {$ref: "#/components/schemas/Numbers"}
-        lon: {type: number, minimum: -360, maximum: 360}
-        lat: {type: number, minimum: -90, maximum: 90}
+        lon: {type: number, format: double, minimum: -360, maximum: 360}
+        lat: {type: number, format: double, minimum: -90, maximum: 90}
 
     PlaceColumns:
       type: object
@@ -1414,7 +1670,7 @@ components:
               - $ref: "#/components/schemas/PlaceRow"
               - type: object
                 properties:
-                  weight: {type: number, minimum: 0, default: 1}
+                  weight: {type: number, format: double, minimum: 0, description: The default is 1.}
         - allOf:
             - $ref: "#/components/schemas/PlaceColumns"
             - type: object
@@ -1497,19 +1753,19 @@ components:
               - $ref: "#/components/schemas/PlaceRow"
               - type: object
                 properties:
-                  weight: {type: number, minimum: 0, default: 1}
-                  perception: {type: number, minimum: 0, default: 1, description: Multiplies a new facility's attraction.}
+                  weight: {type: number, format: double, minimum: 0, description: The default is 1.}
+                  perception: {type: number, format: double, minimum: 0, description: "Multiplies a new facility's attraction. The default is 1."}
                   min_distance: {$ref: "#/components/schemas/Amount"}
                   spread: {$ref: "#/components/schemas/Amount"}
-                  decay_rate: {type: number, exclusiveMinimum: 0}
+                  decay_rate: {type: number, format: double, exclusiveMinimum: 0}
                   cost_offset: {$ref: "#/components/schemas/Amount"}
-                  cost_exponent: {type: number, exclusiveMinimum: 0, maximum: 32}
+                  cost_exponent: {type: number, format: double, exclusiveMinimum: 0, maximum: 32}
                   follower_cost_offset: {$ref: "#/components/schemas/Amount"}
-                  follower_cost_exponent: {type: number, exclusiveMinimum: 0, maximum: 32}
-                  spending_rate: {type: number, exclusiveMinimum: 0}
-                  spending_shift: {type: number, minimum: -200, maximum: 200}
-                  weight_min: {type: number, minimum: 0, default: 0, description: The least that the row spends with variable spending.}
-                  weight_max: {type: number, minimum: 0, description: The most. The default makes the mean over the row's range of attraction its weight.}
+                  follower_cost_exponent: {type: number, format: double, exclusiveMinimum: 0, maximum: 32}
+                  spending_rate: {type: number, format: double, exclusiveMinimum: 0}
+                  spending_shift: {type: number, format: double, minimum: -200, maximum: 200}
+                  weight_min: {type: number, format: double, minimum: 0, description: "The least that the row spends with variable spending. The default is 0."}
+                  weight_max: {type: number, format: double, minimum: 0, description: The most. The default makes the mean over the row's range of attraction its weight.}
         - allOf:
             - $ref: "#/components/schemas/PlaceColumns"
             - type: object
@@ -1551,8 +1807,8 @@ components:
                   change_cost: {$ref: "#/components/schemas/Amount"}
                   quality_max: {$ref: "#/components/schemas/Amount"}
                   downgrade_divisor: {$ref: "#/components/schemas/Amount"}
-                  saving: {type: [number, "null"], minimum: 0, description: "In maximum-capture, lets an own facility close, and is what that saves."}
-                  sales: {type: [number, "null"], exclusiveMinimum: 0, description: "In a calibration, what the store sells, if that is known."}
+                  saving: {type: [number, "null"], format: double, minimum: 0, description: "In maximum-capture, lets an own facility close, and is what that saves."}
+                  sales: {type: [number, "null"], format: double, exclusiveMinimum: 0, description: "In a calibration, what the store sells, if that is known."}
         - allOf:
             - $ref: "#/components/schemas/PlaceColumns"
             - type: object
@@ -1565,8 +1821,8 @@ components:
                 change_cost: {$ref: "#/components/schemas/Amounts"}
                 quality_max: {$ref: "#/components/schemas/Amounts"}
                 downgrade_divisor: {$ref: "#/components/schemas/Amounts"}
-                saving: {type: array, items: {type: [number, "null"], minimum: 0}}
-                sales: {type: array, items: {type: [number, "null"], exclusiveMinimum: 0}}
+                saving: {type: array, items: {type: [number, "null"], format: double, minimum: 0}}
+                sales: {type: array, items: {type: [number, "null"], format: double, exclusiveMinimum: 0}}
                 perceived_quality: {type: array, items: {type: [array, "null"], items: {$ref: "#/components/schemas/Amount"}}}
         - $ref: "#/components/schemas/FeatureTable"
         - $ref: "#/components/schemas/DatasetTable"
@@ -1576,37 +1832,37 @@ components:
       description: The chain of the user's own facilities. Without it, the user is a newcomer.
     MinDistance:
       type: number
+      format: double
       minimum: 0
       description: How far a new facility keeps from each demand row. The default is a quarter of the row's distance to the nearest other demand place, or 0 where a spread is given.
-    DemandScale: {type: number, exclusiveMinimum: 0, default: 1, description: Multiplies every weight.}
+    DemandScale: {type: number, format: double, exclusiveMinimum: 0, description: "Multiplies every weight. The default is 1."}
 
     Attraction:
       type: object
       description: A facility attracts a row by quality^quality_exponent / g(distance).
       additionalProperties: false
       properties:
-        decay: {type: string, enum: [power, exponential], default: power, description: "g(d) is d^decay_rate, or exp(decay_rate·d)."}
-        decay_rate: {type: number, exclusiveMinimum: 0, default: 2, description: At most 32 for power decay.}
-        quality_exponent: {type: number, minimum: 0, maximum: 8, default: 1}
+        decay: {type: string, enum: [power, exponential], description: "g(d) is d^decay_rate, or exp(decay_rate·d). The default is power."}
+        decay_rate: {type: number, format: double, exclusiveMinimum: 0, description: "At most 32 for power decay. The default is 2."}
+        quality_exponent: {type: number, format: double, minimum: 0, maximum: 8, description: The default is 1.}
         axis_weights:
           type: array
-          description: b₁ and b₂ in the distance √(b₁Δx² + b₂Δy²).
+          description: b₁ and b₂ in the distance √(b₁Δx² + b₂Δy²). The default is 1 for both.
           minItems: 2
           maxItems: 2
-          items: {type: number, minimum: 1.0e-9, maximum: 1.0e+9}
-          default: [1, 1]
-        floor: {type: boolean, default: true, description: Whether an existing facility counts as at least min_distance away.}
+          items: {type: number, format: double, minimum: 1.0e-9, maximum: 1.0e+9}
+        floor: {type: boolean, description: "Whether an existing facility counts as at least min_distance away. The default is true."}
         spread:
           description: >-
             Treats each demand row as an area: g gets √(d² + spread²) in place of d. `auto` is half the row's distance to the
             nearest other demand place. The default is 0. Where it is given, min_distance defaults to 0.
           anyOf:
-            - {type: number, minimum: 0}
+            - {type: number, format: double, minimum: 0}
             - {type: string, enum: [auto]}
         chain_effects:
           type: object
           description: For each chain that it names, a factor on the attraction of its facilities, new ones too. The default is 1.
-          additionalProperties: {type: number, minimum: 1.0e-30, maximum: 1.0e+9}
+          additionalProperties: {type: number, format: double, minimum: 1.0e-30, maximum: 1.0e+9}
 
     Spending:
       type: object
@@ -1615,49 +1871,65 @@ components:
         model:
           type: string
           enum: [fixed, linear, exponential, logistic]
-          default: fixed
           description: |
-            `fixed` spends the weight. The others spend weight_min + (weight_max − weight_min)·e(U) at the total attraction U,
+            `fixed`, the default, spends the weight. The others spend weight_min + (weight_max − weight_min)·e(U) at the total attraction U,
             where e is min(1, rate·U), 1 − exp(−rate·U), or 1/(1 + exp(shift + rate/U)).
-        rate: {type: number, exclusiveMinimum: 0, description: "Required, except for `linear`, where it defaults to 1 over the row's highest U."}
-        shift: {type: number, minimum: -200, maximum: 200, default: 0}
+        rate: {type: number, format: double, exclusiveMinimum: 0, description: "Required, except for `linear`, where it defaults to 1 over the row's highest U."}
+        shift: {type: number, format: double, minimum: -200, maximum: 200, description: The default is 0.}
 
     NewFacility:
       type: object
       required: [quality]
       additionalProperties: false
       properties:
-        chain:
-          type: [string, number, "null"]
-          description: For `follower` only. Its chain; by default it owns every facility that is not the user's.
         region: {$ref: "#/components/schemas/Region"}
         exclude: {$ref: "#/components/schemas/Exclusions"}
-        quality:
-          type: object
-          description: The range of the quality. Equal ends fix it.
-          required: [min, max]
-          additionalProperties: false
-          properties:
-            min: {type: number, exclusiveMinimum: 0}
-            max: {type: number, exclusiveMinimum: 0}
-        margin: {type: number, minimum: 0, default: 1, description: Income from a unit of captured demand.}
-        operating_cost: {type: number, minimum: 0, default: 0, description: Cost of a unit of quality.}
-        site_cost:
-          type: object
-          description: scale·Σ weight / (distance^exponent + offset). Without it there is no such cost.
-          additionalProperties: false
-          properties:
-            scale: {type: number, minimum: 0, default: 1}
-            exponent: {type: number, exclusiveMinimum: 0, maximum: 32, default: 2}
-            offset: {type: number, minimum: 0, default: 1}
-        quality_cost:
-          type: object
-          description: exp(quality/scale + shift) − exp(shift). Without it there is no such cost.
-          required: [scale, shift]
-          additionalProperties: false
-          properties:
-            scale: {type: number, exclusiveMinimum: 0}
-            shift: {type: number, minimum: -200, maximum: 200}
+        quality: {$ref: "#/components/schemas/QualityRange"}
+        margin: {type: number, format: double, minimum: 0, description: "Income from a unit of captured demand. The default is 1."}
+        operating_cost: {type: number, format: double, minimum: 0, description: "Cost of a unit of quality. The default is 0."}
+        site_cost: {$ref: "#/components/schemas/SiteCost"}
+        quality_cost: {$ref: "#/components/schemas/QualityCost"}
+
+    Follower:
+      type: object
+      required: [quality]
+      additionalProperties: false
+      properties:
+        chain: {type: [string, number, "null"], description: By default it owns every facility that is not the user's.}
+        region: {$ref: "#/components/schemas/Region"}
+        exclude: {$ref: "#/components/schemas/Exclusions"}
+        quality: {$ref: "#/components/schemas/QualityRange"}
+        margin: {type: number, format: double, minimum: 0, description: "Income from a unit of captured demand. The default is 1."}
+        operating_cost: {type: number, format: double, minimum: 0, description: "Cost of a unit of quality. The default is 0."}
+        site_cost: {$ref: "#/components/schemas/SiteCost"}
+        quality_cost: {$ref: "#/components/schemas/QualityCost"}
+
+    QualityRange:
+      type: object
+      description: The range of the quality. Equal ends fix it.
+      required: [min, max]
+      additionalProperties: false
+      properties:
+        min: {type: number, format: double, exclusiveMinimum: 0}
+        max: {type: number, format: double, exclusiveMinimum: 0}
+
+    SiteCost:
+      type: object
+      description: scale·Σ weight / (distance^exponent + offset). Without it there is no such cost.
+      additionalProperties: false
+      properties:
+        scale: {type: number, format: double, minimum: 0, description: The default is 1.}
+        exponent: {type: number, format: double, exclusiveMinimum: 0, maximum: 32, description: The default is 2.}
+        offset: {type: number, format: double, minimum: 0, description: The default is 1.}
+
+    QualityCost:
+      type: object
+      description: exp(quality/scale + shift) − exp(shift). Without it there is no such cost.
+      required: [scale, shift]
+      additionalProperties: false
+      properties:
+        scale: {type: number, format: double, exclusiveMinimum: 0}
+        shift: {type: number, format: double, minimum: -200, maximum: 200}
 
     # huff
 
@@ -1670,6 +1942,7 @@ components:
         name: {$ref: "#/components/schemas/Name"}
         problem: {$ref: "#/components/schemas/HuffProblem"}
         options: {$ref: "#/components/schemas/Options"}
+        webhook: {$ref: "#/components/schemas/Webhook"}
 
     HuffProblem:
       type: object
@@ -1694,6 +1967,7 @@ components:
             count: {type: integer, minimum: 0, maximum: 20}
             distance:
               type: number
+              format: double
               exclusiveMinimum: 0
               description: The least straight distance of each from the best site and from all better runners-up.
 
@@ -1702,18 +1976,18 @@ components:
       required: [location, quality, profit, cost, captured, facilities]
       properties:
         location: {$ref: "#/components/schemas/Position"}
-        quality: {type: number}
-        profit: {type: number}
-        cost: {type: number, description: "The new facility's site, quality and operating cost."}
+        quality: {type: number, format: double}
+        profit: {type: number, format: double}
+        cost: {type: number, format: double, description: "The new facility's site, quality and operating cost."}
         captured:
           type: object
           description: Demand, in the units of the weights.
           required: [new_facility, chain, chain_before, market]
           properties:
-            new_facility: {type: number}
-            chain: {type: number, description: The whole chain with the new facility.}
-            chain_before: {type: number}
-            market: {type: number, description: All facilities together.}
+            new_facility: {type: number, format: double}
+            chain: {type: number, format: double, description: The whole chain with the new facility.}
+            chain_before: {type: number, format: double}
+            market: {type: number, format: double, description: All facilities together.}
         facilities:
           type: array
           description: What each existing facility captures before and after, in the order given.
@@ -1725,9 +1999,9 @@ components:
               name: {type: string}
               chain: {type: string}
               own: {type: boolean}
-              before: {type: number}
-              after: {type: number}
-              change: {type: number}
+              before: {type: number, format: double}
+              after: {type: number, format: double}
+              change: {type: number, format: double}
               labels: {type: object, additionalProperties: true, description: The row's extra columns.}
         alternatives:
           type: array
@@ -1741,18 +2015,18 @@ components:
             required: [location, quality, profit, bound, loss]
             properties:
               location: {$ref: "#/components/schemas/Position"}
-              quality: {type: number}
-              profit: {type: number}
-              bound: {type: number, description: No plan that is far enough from the better sites earns more.}
-              loss: {type: number, description: The solution's profit less this one.}
+              quality: {type: number, format: double}
+              profit: {type: number, format: double}
+              bound: {type: number, format: double, description: No plan that is far enough from the better sites earns more.}
+              loss: {type: number, format: double, description: The solution's profit less this one.}
 
     Move:
       type: object
       required: [location, quality, profit]
       properties:
         location: {$ref: "#/components/schemas/Position"}
-        quality: {type: number}
-        profit: {type: number}
+        quality: {type: number, format: double}
+        profit: {type: number, format: double}
 
     # ordered-median
 
@@ -1765,11 +2039,11 @@ components:
         name: {$ref: "#/components/schemas/Name"}
         problem: {$ref: "#/components/schemas/OrderedMedianProblem"}
         options: {$ref: "#/components/schemas/Options"}
+        webhook: {$ref: "#/components/schemas/Webhook"}
 
     Norm:
-      description: The p of the distance. With degrees, 2 means great circles.
-      default: 2
-      oneOf: [{type: number, minimum: 1}, {type: string, enum: [inf]}]
+      description: The p of the distance. With degrees, 2 means great circles. The default is 2.
+      oneOf: [{type: number, format: double, minimum: 1}, {type: string, enum: [inf]}]
 
     Constraints:
       type: array
@@ -1782,12 +2056,18 @@ components:
       description: Σ λₖ·(the k-th largest value), or for `variance` and `obnoxious`, what they say. The default is `weber`.
       required: [kind]
       additionalProperties: false
+      dependentSchemas:
+        k: {properties: {kind: {const: k-centrum}}}
+        alpha: {properties: {kind: {const: centdian}}}
+        drop_farthest: {properties: {kind: {const: trimmed-mean}}}
+        drop_nearest: {properties: {kind: {const: trimmed-mean}}}
+        lambda: {properties: {kind: {const: custom}}}
       properties:
         kind: {type: string, enum: [weber, center, k-centrum, centdian, trimmed-mean, range, custom, envy, variance, obnoxious]}
         k: {type: integer, minimum: 1, description: "For `k-centrum`: how many of the largest are summed."}
-        alpha: {type: number, minimum: 0, maximum: 1, description: "For `centdian`: λ is 1, alpha, alpha and so on."}
-        drop_farthest: {type: integer, minimum: 0, default: 0, description: For `trimmed-mean`.}
-        drop_nearest: {type: integer, minimum: 0, default: 0, description: For `trimmed-mean`.}
+        alpha: {type: number, format: double, minimum: 0, maximum: 1, description: "For `centdian`: λ is 1, alpha, alpha and so on."}
+        drop_farthest: {type: integer, minimum: 0, description: "For `trimmed-mean`. The default is 0."}
+        drop_nearest: {type: integer, minimum: 0, description: "For `trimmed-mean`. The default is 0."}
         lambda:
           type: array
           description: "For `custom`: one weight of any sign for each rank, largest value first. Text is a polynomial in x1, x2 and so on."
@@ -1851,6 +2131,7 @@ components:
         name: {$ref: "#/components/schemas/Name"}
         problem: {$ref: "#/components/schemas/SemiObnoxiousProblem"}
         options: {$ref: "#/components/schemas/Options"}
+        webhook: {$ref: "#/components/schemas/Webhook"}
 
     SemiObnoxiousProblem:
       type: object
@@ -1872,11 +2153,11 @@ components:
           description: For each axis, the maximal intervals of optimal coordinates. Null is an infinite end.
           items:
             type: array
-            items: {type: array, minItems: 2, maxItems: 2, items: {type: [number, "null"]}}
+            items: {type: array, minItems: 2, maxItems: 2, items: {type: [number, "null"], format: double}}
         dual:
           type: [array, "null"]
           description: An optimal point of the dual problem, or null if there is a region.
-          items: {type: number}
+          items: {type: number, format: double}
 
     # leader-follower
 
@@ -1889,6 +2170,7 @@ components:
         name: {$ref: "#/components/schemas/Name"}
         problem: {$ref: "#/components/schemas/LeaderFollowerProblem"}
         options: {$ref: "#/components/schemas/Options"}
+        webhook: {$ref: "#/components/schemas/Webhook"}
 
     LeaderFollowerProblem:
       type: object
@@ -1904,7 +2186,7 @@ components:
         spending: {$ref: "#/components/schemas/Spending"}
         demand_scale: {$ref: "#/components/schemas/DemandScale"}
         new_facility: {$ref: "#/components/schemas/NewFacility"}
-        follower: {$ref: "#/components/schemas/NewFacility"}
+        follower: {$ref: "#/components/schemas/Follower"}
 
     LeaderFollowerSolution:
       type: object
@@ -1917,19 +2199,19 @@ components:
           required: [location, quality, profit, bound]
           properties:
             location: {$ref: "#/components/schemas/Position"}
-            quality: {type: number}
-            profit: {type: number}
-            bound: {type: number, description: No reply to this leader earns more.}
+            quality: {type: number, format: double}
+            profit: {type: number, format: double}
+            bound: {type: number, format: double, description: No reply to this leader earns more.}
         without_foresight:
           type: object
           description: The optimal plan of a leader who ignores the reply.
           required: [location, quality, profit, expected_profit]
           properties:
             location: {$ref: "#/components/schemas/Position"}
-            quality: {type: number}
-            profit: {type: number, description: What it earns after the reply.}
-            expected_profit: {type: number, description: What it would earn with no reply.}
-        value_of_foresight: {type: number, description: The leader's profit less that plan's.}
+            quality: {type: number, format: double}
+            profit: {type: number, format: double, description: What it earns after the reply.}
+            expected_profit: {type: number, format: double, description: What it would earn with no reply.}
+        value_of_foresight: {type: number, format: double, description: The leader's profit less that plan's.}
 
     # franchise
 
@@ -1942,6 +2224,7 @@ components:
         name: {$ref: "#/components/schemas/Name"}
         problem: {$ref: "#/components/schemas/FranchiseProblem"}
         options: {$ref: "#/components/schemas/Options"}
+        webhook: {$ref: "#/components/schemas/Webhook"}
 
     FranchiseProblem:
       type: object
@@ -1957,10 +2240,10 @@ components:
         spending: {$ref: "#/components/schemas/Spending"}
         demand_scale: {$ref: "#/components/schemas/DemandScale"}
         new_facility: {$ref: "#/components/schemas/NewFacility"}
-        front_size: {type: integer, minimum: 2, maximum: 100000, default: 200, description: The number of points wanted.}
+        front_size: {type: integer, minimum: 2, maximum: 100000, description: "The number of points wanted. The default is 200."}
         reference: {$ref: "#/components/schemas/Pair"}
 
-    Pair: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
+    Pair: {type: array, minItems: 2, maxItems: 2, items: {type: number, format: double}}
 
     FranchiseSolution:
       type: object
@@ -1978,10 +2261,10 @@ components:
             required: [location, quality, objectives, captured, cannibalised, knee]
             properties:
               location: {$ref: "#/components/schemas/Position"}
-              quality: {type: number}
+              quality: {type: number, format: double}
               objectives: {$ref: "#/components/schemas/Pair"}
-              captured: {type: number, description: The new facility's demand.}
-              cannibalised: {type: number, description: The demand that the chain's existing facilities lose.}
+              captured: {type: number, format: double, description: The new facility's demand.}
+              cannibalised: {type: number, format: double, description: The demand that the chain's existing facilities lose.}
               knee: {type: boolean}
         reference: {$ref: "#/components/schemas/Pair"}
         knee: {type: integer, description: The index of the point furthest above the line between the ends.}
@@ -2007,6 +2290,7 @@ components:
         name: {$ref: "#/components/schemas/Name"}
         problem: {$ref: "#/components/schemas/ExpansionProblem"}
         options: {$ref: "#/components/schemas/Options"}
+        webhook: {$ref: "#/components/schemas/Webhook"}
 
     ExpansionProblem:
       type: object
@@ -2022,7 +2306,7 @@ components:
         spending: {$ref: "#/components/schemas/Spending"}
         demand_scale: {$ref: "#/components/schemas/DemandScale"}
         new_facility: {$ref: "#/components/schemas/NewFacility"}
-        budget: {type: number, minimum: 0, description: The most that the plan may cost. Without it there is no limit.}
+        budget: {type: number, format: double, minimum: 0, description: The most that the plan may cost. Without it there is no limit.}
 
     ExpansionSolution:
       type: object
@@ -2033,9 +2317,9 @@ components:
           required: [location, quality, cost, captured]
           properties:
             location: {$ref: "#/components/schemas/Position"}
-            quality: {type: number}
-            cost: {type: number}
-            captured: {type: number}
+            quality: {type: number, format: double}
+            cost: {type: number, format: double}
+            captured: {type: number, format: double}
         facilities:
           type: array
           description: The chain's own.
@@ -2046,23 +2330,23 @@ components:
               row: {type: integer}
               name: {type: string}
               open: {type: boolean}
-              quality: {type: [number, "null"]}
+              quality: {type: [number, "null"], format: double}
               action: {type: string, enum: [keep, upgrade, downgrade, close]}
-              cost: {type: number}
-              captured: {type: number}
-              captured_before: {type: number}
-        cost: {type: number}
-        profit: {type: number}
-        captured: {type: number}
+              cost: {type: number, format: double}
+              captured: {type: number, format: double}
+              captured_before: {type: number, format: double}
+        cost: {type: number, format: double}
+        profit: {type: number, format: double}
+        captured: {type: number, format: double}
         do_nothing:
           type: object
           required: [cost, profit, captured, within_budget]
           properties:
-            cost: {type: number}
-            profit: {type: number}
-            captured: {type: number}
+            cost: {type: number, format: double}
+            profit: {type: number, format: double}
+            captured: {type: number, format: double}
             within_budget: {type: boolean}
-        gain: {type: number, description: The profit less that of doing nothing.}
+        gain: {type: number, format: double, description: The profit less that of doing nothing.}
         enclosure:
           type: array
           description: With `parameters.boxes`, boxes that hold every optimal plan. A range from 0 includes closed.
@@ -2085,6 +2369,7 @@ components:
         name: {$ref: "#/components/schemas/Name"}
         problem: {$ref: "#/components/schemas/OrderedRationalProblem"}
         options: {$ref: "#/components/schemas/Options"}
+        webhook: {$ref: "#/components/schemas/Webhook"}
 
     OrderedRationalProblem:
       type: object
@@ -2123,6 +2408,7 @@ components:
         name: {$ref: "#/components/schemas/Name"}
         problem: {$ref: "#/components/schemas/MaximumCaptureProblem"}
         options: {$ref: "#/components/schemas/Options"}
+        webhook: {$ref: "#/components/schemas/Webhook"}
 
     MaximumCaptureProblem:
       type: object
@@ -2134,11 +2420,11 @@ components:
         facilities: {$ref: "#/components/schemas/FacilityTable"}
         candidates: {$ref: "#/components/schemas/CandidateTable"}
         chain: {$ref: "#/components/schemas/Chain"}
-        quality: {type: number, exclusiveMinimum: 0, description: That of the candidates which have none of their own.}
-        margin: {type: number, minimum: 0, default: 1, description: Income from a unit of captured demand.}
+        quality: {type: number, format: double, exclusiveMinimum: 0, description: That of the candidates which have none of their own.}
+        margin: {type: number, format: double, minimum: 0, description: "Income from a unit of captured demand. The default is 1."}
         count: {type: integer, minimum: 0, description: The most sites to open.}
-        budget: {type: number, description: The most for the sites' costs less the closed stores' savings.}
-        separation: {type: number, minimum: 0, description: The least straight distance between two new sites.}
+        budget: {type: number, format: double, description: The most for the sites' costs less the closed stores' savings.}
+        separation: {type: number, format: double, minimum: 0, description: The least straight distance between two new sites.}
         travel: {$ref: "#/components/schemas/Travel"}
         min_distance: {$ref: "#/components/schemas/MinDistance"}
         attraction: {$ref: "#/components/schemas/Attraction"}
@@ -2156,7 +2442,7 @@ components:
         required: [probability]
         additionalProperties: false
         properties:
-          probability: {type: number, minimum: 0, maximum: 1}
+          probability: {type: number, format: double, minimum: 0, maximum: 1}
           attraction: {$ref: "#/components/schemas/Attraction"}
 
     CandidateTable:
@@ -2170,8 +2456,8 @@ components:
               - type: object
                 properties:
                   quality: {$ref: "#/components/schemas/Amount"}
-                  cost: {type: number, minimum: 0, description: "The default is 0, and in set-covering 1."}
-                  capacity: {type: [number, "null"], minimum: 0, description: "In p-median, the most load that it takes."}
+                  cost: {type: number, format: double, minimum: 0, description: "The default is 0, and in set-covering 1."}
+                  capacity: {type: [number, "null"], format: double, minimum: 0, description: "In p-median, the most load that it takes."}
                   required: {type: [boolean, "null"], description: "Opens the candidate, which then counts like any other."}
                   site: {$ref: "#/components/schemas/Label"}
         - allOf:
@@ -2180,7 +2466,7 @@ components:
               properties:
                 quality: {$ref: "#/components/schemas/Amounts"}
                 cost: {$ref: "#/components/schemas/Amounts"}
-                capacity: {type: array, items: {type: [number, "null"], minimum: 0}}
+                capacity: {type: array, items: {type: [number, "null"], format: double, minimum: 0}}
                 required: {type: array, items: {type: [boolean, "null"]}}
                 site: {type: array, items: {$ref: "#/components/schemas/Label"}, description: Candidates with the same site are formats of one plot.}
         - $ref: "#/components/schemas/FeatureTable"
@@ -2190,11 +2476,12 @@ components:
       type: object
       description: Costs from the demand to the stores, in place of straight lines. Give `network`, or `matrix` or `table`, with which rows need no places.
       additionalProperties: false
+      dependentRequired: {mode: [network], measure: [network], direction: [network], include_access: [network], speeds: [network]}
       properties:
         matrix:
           type: array
           description: For each demand row, a cost for each existing facility and then each candidate; null is no way.
-          items: {type: array, items: {type: [number, "null"], minimum: 0}}
+          items: {type: array, items: {type: [number, "null"], format: double, minimum: 0}}
         table:
           description: Pairs matched by `name`. A missing pair is no way.
           anyOf:
@@ -2203,18 +2490,18 @@ components:
                 type: object
                 required: [origin, destination, cost]
                 properties:
-                  origin: {$ref: "#/components/schemas/Label"}
-                  destination: {$ref: "#/components/schemas/Label"}
-                  cost: {type: [number, "null"], minimum: 0}
+                  origin: {$ref: "#/components/schemas/RowName"}
+                  destination: {$ref: "#/components/schemas/RowName"}
+                  cost: {type: [number, "null"], format: double, minimum: 0}
             - type: object
               required: [origin, destination, cost]
               properties:
-                origin: {type: array, items: {$ref: "#/components/schemas/Label"}}
-                destination: {type: array, items: {$ref: "#/components/schemas/Label"}}
-                cost: {type: array, items: {type: [number, "null"], minimum: 0}}
-            - $ref: "#/components/schemas/DatasetTable"
-        offset: {type: number, minimum: 0, default: 0, description: Added to every cost.}
-        network: {type: string, description: The id of an uploaded road network.}
+                origin: {type: array, items: {$ref: "#/components/schemas/RowName"}}
+                destination: {type: array, items: {$ref: "#/components/schemas/RowName"}}
+                cost: {type: array, items: {type: [number, "null"], format: double, minimum: 0}}
+            - $ref: "#/components/schemas/DatasetPairs"
+        offset: {type: number, format: double, minimum: 0, description: "Added to every cost. The default is 0."}
+        network: {type: string, format: uuid, description: The id of an uploaded road network.}
         mode: {$ref: "#/components/schemas/TravelMode"}
         measure: {$ref: "#/components/schemas/TravelMeasure"}
         direction: {$ref: "#/components/schemas/TravelDirection"}
@@ -2228,7 +2515,7 @@ components:
     Speeds:
       type: object
       description: The km/h of some classes of road, such as residential. A car still goes by a road's own limit.
-      additionalProperties: {type: number, minimum: 0.1, maximum: 1000}
+      additionalProperties: {type: number, format: double, minimum: 0.1, maximum: 1000}
 
     MaximumCaptureSolution:
       type: object
@@ -2244,31 +2531,31 @@ components:
               row: {type: integer, description: The candidate's row.}
               name: {type: string}
               site: {type: string}
-              location: {type: [array, "null"], items: {type: number}}
-              quality: {type: number}
-              cost: {type: number}
-              captured: {type: number}
-              cannibalised: {type: number, description: The part of its demand that the chain's remaining stores lose to it.}
-              contribution: {type: number, description: What the profit would lose without it.}
+              location: {type: [array, "null"], items: {type: number, format: double}}
+              quality: {type: number, format: double}
+              cost: {type: number, format: double}
+              captured: {type: number, format: double}
+              cannibalised: {type: number, format: double, description: The part of its demand that the chain's remaining stores lose to it.}
+              contribution: {type: number, format: double, description: What the profit would lose without it.}
               labels: {type: object, additionalProperties: true, description: The row's extra columns.}
         closed: {type: array, items: {type: integer}, description: The rows of the facilities to close.}
-        profit: {type: number}
-        cost: {type: number}
-        saving: {type: number}
+        profit: {type: number, format: double}
+        cost: {type: number, format: double}
+        saving: {type: number, format: double}
         captured:
           type: object
           required: [sites, chain, chain_before, market, market_before]
           properties:
-            sites: {type: number}
-            chain: {type: number}
-            chain_before: {type: number}
-            market: {type: number}
-            market_before: {type: number}
+            sites: {type: number, format: double}
+            chain: {type: number, format: double}
+            chain_before: {type: number, format: double}
+            market: {type: number, format: double}
+            market_before: {type: number, format: double}
         market_share:
           type: object
           description: The chain's percentage of the market's demand.
           required: [before, after]
-          properties: {before: {type: number}, after: {type: number}}
+          properties: {before: {type: number, format: double}, after: {type: number, format: double}}
         facilities:
           type: array
           items:
@@ -2280,9 +2567,9 @@ components:
               chain: {type: string}
               own: {type: boolean}
               open: {type: boolean}
-              before: {type: number}
-              after: {type: number}
-              change: {type: number}
+              before: {type: number, format: double}
+              after: {type: number, format: double}
+              change: {type: number, format: double}
               labels: {type: object, additionalProperties: true, description: The row's extra columns.}
         runners_up:
           type: array
@@ -2293,16 +2580,16 @@ components:
             properties:
               row: {type: integer}
               name: {type: string}
-              location: {type: [array, "null"], items: {type: number}}
+              location: {type: [array, "null"], items: {type: number, format: double}}
               replaces: {type: [integer, "null"], description: "The chosen site that makes room, or null if it is simply added."}
-              loss: {type: number, description: The profit that the move gives up.}
+              loss: {type: number, format: double, description: The profit that the move gives up.}
         scenarios:
           type: array
           description: The plan's value under each attraction scenario.
           items:
             type: object
             required: [probability, profit, captured]
-            properties: {probability: {type: number}, profit: {type: number}, captured: {type: number}}
+            properties: {probability: {type: number, format: double}, profit: {type: number, format: double}, captured: {type: number, format: double}}
 
     # p-median, p-center, maximal-covering and set-covering
 
@@ -2315,6 +2602,7 @@ components:
         name: {$ref: "#/components/schemas/Name"}
         problem: {$ref: "#/components/schemas/PMedianProblem"}
         options: {$ref: "#/components/schemas/Options"}
+        webhook: {$ref: "#/components/schemas/Webhook"}
 
     PMedianProblem:
       type: object
@@ -2336,6 +2624,7 @@ components:
         name: {$ref: "#/components/schemas/Name"}
         problem: {$ref: "#/components/schemas/PCenterProblem"}
         options: {$ref: "#/components/schemas/Options"}
+        webhook: {$ref: "#/components/schemas/Webhook"}
 
     PCenterProblem:
       type: object
@@ -2357,6 +2646,7 @@ components:
         name: {$ref: "#/components/schemas/Name"}
         problem: {$ref: "#/components/schemas/MaximalCoveringProblem"}
         options: {$ref: "#/components/schemas/Options"}
+        webhook: {$ref: "#/components/schemas/Webhook"}
 
     MaximalCoveringProblem:
       type: object
@@ -2367,9 +2657,9 @@ components:
         demand: {$ref: "#/components/schemas/ServedTable"}
         candidates: {$ref: "#/components/schemas/CandidateTable"}
         travel: {$ref: "#/components/schemas/Travel"}
-        radius: {type: number, minimum: 0, description: "In the unit of the travel, the border included."}
+        radius: {type: number, format: double, minimum: 0, description: "In the unit of the travel, the border included."}
         count: {type: integer, minimum: 0, description: The most sites to open.}
-        budget: {type: number, minimum: 0, description: The most for the sites' costs.}
+        budget: {type: number, format: double, minimum: 0, description: The most for the sites' costs.}
 
     SetCoveringSubmission:
       type: object
@@ -2380,6 +2670,7 @@ components:
         name: {$ref: "#/components/schemas/Name"}
         problem: {$ref: "#/components/schemas/SetCoveringProblem"}
         options: {$ref: "#/components/schemas/Options"}
+        webhook: {$ref: "#/components/schemas/Webhook"}
 
     SetCoveringProblem:
       type: object
@@ -2390,7 +2681,7 @@ components:
         demand: {$ref: "#/components/schemas/ServedTable"}
         candidates: {$ref: "#/components/schemas/CandidateTable"}
         travel: {$ref: "#/components/schemas/Travel"}
-        radius: {type: number, minimum: 0, description: "In the unit of the travel, the border included."}
+        radius: {type: number, format: double, minimum: 0, description: "In the unit of the travel, the border included."}
 
     ServedTable:
       description: Rows of demand. One of weight 0 needs no service.
@@ -2402,14 +2693,14 @@ components:
               - $ref: "#/components/schemas/PlaceRow"
               - type: object
                 properties:
-                  weight: {type: number, minimum: 0, default: 1}
-                  load: {type: [number, "null"], minimum: 0, description: What it uses of a capacity. The default is its weight.}
+                  weight: {type: number, format: double, minimum: 0, description: The default is 1.}
+                  load: {type: [number, "null"], format: double, minimum: 0, description: What it uses of a capacity. The default is its weight.}
         - allOf:
             - $ref: "#/components/schemas/PlaceColumns"
             - type: object
               properties:
                 weight: {$ref: "#/components/schemas/Amounts"}
-                load: {type: array, items: {type: [number, "null"], minimum: 0}}
+                load: {type: array, items: {type: [number, "null"], format: double, minimum: 0}}
         - $ref: "#/components/schemas/FeatureTable"
         - $ref: "#/components/schemas/DatasetTable"
 
@@ -2426,35 +2717,35 @@ components:
             properties:
               row: {type: integer, description: The candidate's row.}
               name: {type: string}
-              location: {type: [array, "null"], items: {type: number}}
-              cost: {type: number}
+              location: {type: [array, "null"], items: {type: number, format: double}}
+              cost: {type: number, format: double}
               rows: {type: integer, description: How many demand rows it serves.}
-              weight: {type: number}
-              load: {type: number}
-              mean_travel: {type: number}
-              longest_travel: {type: number}
-              capacity: {type: number}
+              weight: {type: number, format: double}
+              load: {type: number, format: double}
+              mean_travel: {type: number, format: double}
+              longest_travel: {type: number, format: double}
+              capacity: {type: number, format: double}
               labels: {type: object, additionalProperties: true, description: The row's extra columns.}
         count: {type: integer, description: How many sites open.}
-        cost: {type: number, description: That of the open sites.}
+        cost: {type: number, format: double, description: That of the open sites.}
         covered:
           type: object
           description: The demand that has a site, which in a covering problem is that within the radius.
           required: [rows, weight, percent]
-          properties: {rows: {type: integer}, weight: {type: number}, percent: {type: number}}
+          properties: {rows: {type: integer}, weight: {type: number, format: double}, percent: {type: number, format: double}}
         travel:
           type: object
           description: From each row to its site, or for a row beyond the radius, to the nearest. The mean and the percentiles are by weight.
           required: [total, mean, longest, percentiles, by_row]
           properties:
-            total: {type: number}
-            mean: {type: number}
-            longest: {type: number}
+            total: {type: number, format: double}
+            mean: {type: number, format: double}
+            longest: {type: number, format: double}
             percentiles:
               type: object
               required: [p25, p50, p75, p90, p95, p99]
-              properties: {p25: {type: number}, p50: {type: number}, p75: {type: number}, p90: {type: number}, p95: {type: number}, p99: {type: number}}
-            by_row: {type: array, items: {type: [number, "null"]}, description: Null is no way.}
+              properties: {p25: {type: number, format: double}, p50: {type: number, format: double}, p75: {type: number, format: double}, p90: {type: number, format: double}, p95: {type: number, format: double}, p99: {type: number, format: double}}
+            by_row: {type: array, items: {type: [number, "null"], format: double}, description: Null is no way.}
         assignment: {type: array, items: {type: [integer, "null"]}, description: "Each demand row's candidate, or null."}
 
     # calibration
@@ -2468,6 +2759,7 @@ components:
         name: {$ref: "#/components/schemas/Name"}
         problem: {$ref: "#/components/schemas/CalibrationProblem"}
         options: {$ref: "#/components/schemas/Options"}
+        webhook: {$ref: "#/components/schemas/Webhook"}
 
     CalibrationProblem:
       type: object
@@ -2499,16 +2791,16 @@ components:
             type: object
             required: [origin, destination, count]
             properties:
-              origin: {$ref: "#/components/schemas/Label"}
-              destination: {$ref: "#/components/schemas/Label"}
+              origin: {$ref: "#/components/schemas/RowName"}
+              destination: {$ref: "#/components/schemas/RowName"}
               count: {$ref: "#/components/schemas/Amount"}
         - type: object
           required: [origin, destination, count]
           properties:
-            origin: {type: array, items: {$ref: "#/components/schemas/Label"}}
-            destination: {type: array, items: {$ref: "#/components/schemas/Label"}}
+            origin: {type: array, items: {$ref: "#/components/schemas/RowName"}}
+            destination: {type: array, items: {$ref: "#/components/schemas/RowName"}}
             count: {$ref: "#/components/schemas/Amounts"}
-        - $ref: "#/components/schemas/DatasetTable"
+        - $ref: "#/components/schemas/DatasetPairs"
 
     CalibrationSolution:
       type: object
@@ -2516,7 +2808,7 @@ components:
       required: [attraction, demand_scale, attraction_scenarios, parameters, observation, facilities, forecast, decays]
       properties:
         attraction: {$ref: "#/components/schemas/Attraction"}
-        demand_scale: {type: number}
+        demand_scale: {type: number, format: double}
         attraction_scenarios: {$ref: "#/components/schemas/AttractionScenarios"}
         parameters:
           type: object
@@ -2532,9 +2824,9 @@ components:
               row: {type: integer}
               name: {type: string}
               chain: {type: string}
-              observed: {type: [number, "null"], description: "Its customers in the flows, or its sales."}
-              predicted: {type: number}
-              forecast: {type: [number, "null"], description: What a fit without this store predicts for it.}
+              observed: {type: [number, "null"], format: double, description: "Its customers in the flows, or its sales."}
+              predicted: {type: number, format: double}
+              forecast: {type: [number, "null"], format: double, description: What a fit without this store predicts for it.}
               labels: {type: object, additionalProperties: true, description: The row's extra columns.}
         forecast:
           type: [object, "null"]
@@ -2542,23 +2834,23 @@ components:
           required: [stores, mean_error, median_error, worst_error]
           properties:
             stores: {type: integer}
-            mean_error: {type: number, description: Σ |forecast − observed| / Σ observed.}
-            median_error: {type: number}
-            worst_error: {type: number}
+            mean_error: {type: number, format: double, description: Σ |forecast − observed| / Σ observed.}
+            median_error: {type: number, format: double}
+            worst_error: {type: number, format: double}
         decays:
           type: array
           description: The objective under each decay that was fitted, the best first.
           items:
             type: object
             required: [decay, objective]
-            properties: {decay: {type: string}, objective: {type: number}}
+            properties: {decay: {type: string}, objective: {type: number, format: double}}
 
     FittedParameter:
       type: object
       required: [value, status, standard_error, robust_error, interval]
       properties:
-        value: {type: number}
+        value: {type: number, format: double}
         status: {type: string, enum: [estimated, at_limit, undetermined, not_fitted], description: Only one that is `estimated` has errors.}
-        standard_error: {type: [number, "null"]}
-        robust_error: {type: [number, "null"], description: "Clustered by origin, or for sales, by store."}
-        interval: {type: [array, "null"], minItems: 2, maxItems: 2, items: {type: number}, description: "That of 95 %, from the larger error."}
+        standard_error: {type: [number, "null"], format: double}
+        robust_error: {type: [number, "null"], format: double, description: "Clustered by origin, or for sales, by store."}
+        interval: {type: [array, "null"], minItems: 2, maxItems: 2, items: {type: number, format: double}, description: "That of 95 %, from the larger error."}

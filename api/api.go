@@ -39,6 +39,8 @@ type Config struct {
 	AllowedHosts []string
 	// AllowedOrigins are those of other web pages that may use the API.
 	AllowedOrigins []string
+	// WebhookHosts are those that a submission's webhook may go to.
+	WebhookHosts jobs.WebhookHosts
 	// MapTiles is the URL of a street map's tiles, with {z}, {x} and {y}, which the page offers. MapCredit goes with them.
 	MapTiles, MapCredit string
 }
@@ -64,7 +66,7 @@ func New(ctx context.Context, config Config) http.Handler {
 	config.Log = cmp.Or(config.Log, slog.Default())
 	config.MaxBodyBytes = cmp.Or(config.MaxBodyBytes, DefaultMaxBodyBytes)
 	config.Limits = config.Limits.orDefaults()
-	config.Store = config.Store.Within(config.Limits.Limits)
+	config.Store = config.Store.Within(config.Limits.Limits).AllowingWebhooks(config.WebhookHosts)
 	shares := int64(computationsPerCore * runtime.GOMAXPROCS(0))
 	s := &server{
 		Config:        config,
@@ -89,6 +91,7 @@ func (s *server) routePrivate(r chi.Router) {
 	r.Get("/v1/jobs/{id}", s.private(s.getJob))
 	r.Delete("/v1/jobs/{id}", s.private(s.deleteJob))
 	r.Get("/v1/jobs/{id}/result", s.private(s.getResult))
+	r.Get("/v1/jobs/{id}/export", s.private(s.getResult))
 	r.Get("/v1/jobs/{id}/problem", s.private(s.getProblem))
 	r.Get("/v1/jobs/{id}/events", s.private(s.streamEvents))
 	r.Post("/v1/jobs/{id}/cancel", s.private(s.cancelJob))
@@ -109,6 +112,7 @@ func (s *server) routePrivate(r chi.Router) {
 	r.Post("/v1/studies", s.private(s.submitStudy))
 	r.Get("/v1/studies", s.private(s.listStudies))
 	r.Get("/v1/studies/{id}", s.private(s.getStudy))
+	r.Get("/v1/studies/{id}/export", s.private(s.exportStudy))
 	r.Post("/v1/studies/{id}/cancel", s.private(s.cancelStudy))
 	r.Delete("/v1/studies/{id}", s.private(s.deleteStudy))
 	r.Post("/v1/evaluate", s.private(s.evaluate))

@@ -6,7 +6,6 @@ import (
 	"math"
 	"net/http"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/go-chi/chi/v5"
 
@@ -20,15 +19,6 @@ const (
 	// mostRows is the longest page of a dataset's rows.
 	mostRows = 100_000
 )
-
-// uploadName reads the name of an upload, which Postgres must be able to store as text.
-func uploadName(r *http.Request) (string, error) {
-	name := r.URL.Query().Get("name")
-	if len(name) > longestName || !utf8.ValidString(name) || strings.ContainsRune(name, 0) {
-		return "", refuse(http.StatusBadRequest, "name must be text of at most %d bytes", longestName)
-	}
-	return name, nil
-}
 
 // openUpload is openBody for a file.
 func (s *server) openUpload(w http.ResponseWriter, r *http.Request) (io.Reader, error) {
@@ -59,7 +49,7 @@ func (s *server) addDataset(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	name, err := uploadName(r)
+	name, err := queryName(r)
 	if err != nil {
 		return err
 	}

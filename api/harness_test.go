@@ -41,13 +41,22 @@ var loadDescription = sync.OnceValues(func() (d description, err error) {
 	}
 	d.doc.Servers = nil
 	for name, schema := range d.doc.Components.Schemas {
-		if name == "Job" || name == "Result" || name == "Error" || name == "Summary" || name == "Map" || strings.HasSuffix(name, "Solution") {
+		if name == "Job" || name == "Event" || name == "Error" || name == "Summary" || name == "Map" || strings.HasSuffix(name, "Solution") {
 			closeObjects(schema.Value)
 		}
 	}
+	closeResults(d.doc.Components.Schemas)
 	d.router, err = legacy.NewRouter(d.doc) // This validates the description and its examples.
 	return d, err
 })
+
+// closeResults closes what the results of all types share, apart from the two members that each adds.
+func closeResults(schemas openapi3.Schemas) {
+	shared := schemas["ResultBase"].Value
+	shared.WithProperty("type", openapi3.NewSchema())
+	shared.WithProperty("solution", &openapi3.Schema{Type: &openapi3.Types{"object", "null"}})
+	closeObjects(shared)
+}
 
 func closeObjects(schema *openapi3.Schema) {
 	if len(schema.Properties) > 0 && schema.AdditionalProperties.Has == nil {

@@ -1,10 +1,12 @@
 package api
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -76,7 +78,7 @@ func (s *server) look(r *http.Request, id string, v view) (jobReply, error) {
 	}
 	if v.withResult && reply.Status.Ended() {
 		_, result, err := s.store(r).Result(r.Context(), id)
-		reply.Result = result
+		reply.Result = withType(result, reply.Type)
 		if !errors.Is(err, jobs.ErrNoResult) {
 			return reply, err
 		}
@@ -153,12 +155,18 @@ func (s *server) listJobs(w http.ResponseWriter, r *http.Request) error {
 		string(jobs.Succeeded), string(jobs.Failed), string(jobs.Cancelled))
 	kind, kindErr := queryChoice(r, "type", typeNames()...)
 	limit, limitErr := queryNumber(r, "limit", usualPage, 1, largestPage)
-	if err := errors.Join(statusErr, kindErr, limitErr); err != nil {
+	name, nameErr := queryName(r)
+	since, sinceErr := queryTime(r, "created_after")
+	before, beforeErr := queryTime(r, "created_before")
+	if err := errors.Join(statusErr, kindErr, limitErr, nameErr, sinceErr, beforeErr); err != nil {
 		return err
 	}
 	page, next, err := s.store(r).List(r.Context(), jobs.Filter{
 		Status: jobs.Status(status),
 		Type:   kind,
+		Name:   name,
+		Since:  since,
+		Before: before,
 		Limit:  int(limit),
 		Cursor: r.URL.Query().Get("cursor"),
 	})
@@ -199,7 +207,7 @@ func (s *server) result(r *http.Request) (jobs.Job, []byte, error) {
 	job, result, err := s.store(r).Result(r.Context(), chi.URLParam(r, "id"))
 	switch {
 	case !errors.Is(err, jobs.ErrNoResult):
-		return job, result, err
+		return job, withType(result, job.Type), err
 	case job.Error != nil:
 		err = refuse(http.StatusConflict, "the job failed: %s", *job.Error)
 	case job.Status.Ended():
@@ -209,6 +217,14 @@ func (s *server) result(r *http.Request) (jobs.Job, []byte, error) {
 			"the job is %s and has no result yet; wait for it at /v1/jobs/%s?wait=30", job.Status, job.ID)
 	}
 	return job, nil, err
+}
+
+// withType gives a result that an earlier release has stored its member "type", which is otherwise the first.
+func withType(result []byte, kind string) []byte {
+	if len(result) == 0 || bytes.HasPrefix(result, []byte(`{"type"`)) {
+		return result
+	}
+	return slices.Concat([]byte(`{"type":"`+kind+`",`), result[1:])
 }
 
 func (s *server) exportResult(w http.ResponseWriter, r *http.Request, id, format string, result []byte) error {

@@ -30,7 +30,7 @@ func (s *server) readExtract(w http.ResponseWriter, r *http.Request) ([]byte, er
 }
 
 func (s *server) addNetwork(w http.ResponseWriter, r *http.Request) error {
-	name, err := uploadName(r)
+	name, err := queryName(r)
 	if err != nil {
 		return err
 	}

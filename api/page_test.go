@@ -149,7 +149,7 @@ func TestPageChoosesClickedSitesByRoadOverAStreetMap(t *testing.T) {
 	}
 	b.press("Street map")
 	b.see("© Invented Maps")
-	b.wait(`performance.getEntriesByType("resource").filter((e) => e.name.endsWith(".png")).length >= 9`)
+	b.wait(`performance.getEntriesByType("resource").some((e) => /32768.32767.png|65536.65535.png/.test(e.name))`)
 	if !strings.Contains(requested(), "/16/32768/32767.png") && !strings.Contains(requested(), "/17/65536/65535.png") {
 		t.Errorf("the tile north-east of (0, 0) is not among %s", requested())
 	}

@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 )
 
 // readBody returns the request's body, unpacked.
@@ -116,4 +117,24 @@ func queryChoice(r *http.Request, name string, choices ...string) (string, error
 			"%s must be one of %s, got %q", name, strings.Join(choices, ", "), text)
 	}
 	return text, nil
+}
+
+// queryName reads a name, which Postgres must be able to take as text.
+func queryName(r *http.Request) (string, error) {
+	name := r.URL.Query().Get("name")
+	if len(name) > longestName || !utf8.ValidString(name) || strings.ContainsRune(name, 0) {
+		return "", refuse(http.StatusBadRequest, "name must be text of at most %d bytes", longestName)
+	}
+	return name, nil
+}
+
+// queryTime reads a time as in RFC 3339, or a date, which starts at midnight in UTC. It is zero if there is none.
+func queryTime(r *http.Request, name string) (time.Time, error) {
+	text := strings.ReplaceAll(r.URL.Query().Get(name), " ", "+") // An offset's plus sign is often left unescaped.
+	for _, layout := range []string{time.RFC3339, time.DateOnly} {
+		if parsed, err := time.Parse(layout, text); err == nil || text == "" {
+			return parsed, nil
+		}
+	}
+	return time.Time{}, refuse(http.StatusBadRequest, "%s must be a date or a time such as 2026-12-21T09:30:00Z, got %q", name, text)
 }

@@ -27,7 +27,7 @@ func (w *worker) tidy(ctx context.Context) error {
 	errs := []error{w.store.feedAll(ctx), w.flushTallies(ctx)}
 	if w.expiryIsDue() {
 		bulk := allowSilence(ctx, bulkLimit)
-		errs = append(errs, w.store.dropLeftovers(bulk))
+		errs = append(errs, w.store.dropLeftovers(bulk), w.store.rescueWebhooks(ctx))
 		w.expired = time.Now()
 		if w.retention > 0 {
 			errs = append(errs, w.store.expire(bulk, w.retention))

@@ -4,8 +4,8 @@
 // Queued when its worker stops or falls silent. River only delivers the work: the state and the results are in
 // Locus's own tables, because River deletes finished rows and has no heartbeat.
 //
-// Every transaction takes its locks in one order: studies, jobs, the rows that hang on a job (its board, result and
-// River job), datasets, networks, and last an owner's queue. Rows of one table are locked by rising id, or under their
+// Every transaction takes its locks in one order: studies, jobs, the rows that hang on a job (its board, result,
+// webhook and River job), datasets, networks, and last an owner's queue. Rows of one table are locked by rising id, or under their
 // study's lock. Chores skip what is locked.
 package jobs
 
@@ -46,19 +46,22 @@ type Job struct {
 	CreatedAt  time.Time  `json:"created_at"`
 	StartedAt  *time.Time `json:"started_at"`
 	FinishedAt *time.Time `json:"finished_at"`
+	// Webhook is nil unless the submission has one.
+	Webhook *Webhook `json:"webhook,omitempty"`
 
 	// position rises with each job that is stored, and is the cursor of listings.
 	position int64
 }
 
-const jobColumns = `id, type, name, status, attempts, progress, error, created_at, started_at, finished_at, position`
+const jobColumns = `id, type, name, status, attempts, progress, error, created_at, started_at, finished_at, position,
+	` + webhookOf + `locus_jobs.id)`
 
 // scanJob reads jobColumns, and then any more.
 func scanJob(row pgx.Row, more ...any) (Job, error) {
 	var j Job
 	fields := []any{
 		&j.ID, &j.Type, &j.Name, &j.Status, &j.Attempts, &j.Progress, &j.Error,
-		&j.CreatedAt, &j.StartedAt, &j.FinishedAt, &j.position,
+		&j.CreatedAt, &j.StartedAt, &j.FinishedAt, &j.position, &j.Webhook,
 	}
 	err := row.Scan(append(fields, more...)...)
 	for _, t := range []*time.Time{&j.CreatedAt, j.StartedAt, j.FinishedAt} {
@@ -66,5 +69,6 @@ func scanJob(row pgx.Row, more ...any) (Job, error) {
 			*t = t.UTC()
 		}
 	}
+	j.Webhook = j.Webhook.inUTC()
 	return j, notFound(err)
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"iter"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -62,15 +63,22 @@ func (s *Store) Follow(ctx context.Context, id string, until <-chan struct{}) it
 	}
 }
 
-// Filter selects a page of jobs. An empty Status or Type matches all.
+// Filter selects a page of jobs. A field at its zero value matches all.
 type Filter struct {
 	Status Status
 	Type   string
+	// Name is a part of the job's, in any case.
+	Name string
+	// A job was created at or after Since, and before Before.
+	Since, Before time.Time
 	// Limit is the most jobs on the page, at least 1.
 	Limit int
 	// Cursor is the one that the page before gave, or empty for the first page.
 	Cursor string
 }
+
+// likeEscapes makes a text match only itself in a pattern.
+var likeEscapes = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)
 
 // List returns a page of jobs, newest first, and the cursor of the next page, which is empty after the last.
 func (s *Store) List(ctx context.Context, filter Filter) (page []Job, next string, err error) {
@@ -87,6 +95,15 @@ func (s *Store) List(ctx context.Context, filter Filter) (page []Job, next strin
 	}
 	if filter.Type != "" {
 		and("type =", filter.Type)
+	}
+	if filter.Name != "" {
+		and("name ILIKE", "%"+likeEscapes.Replace(filter.Name)+"%")
+	}
+	if !filter.Since.IsZero() {
+		and("created_at >=", filter.Since)
+	}
+	if !filter.Before.IsZero() {
+		and("created_at <", filter.Before)
 	}
 	if filter.Cursor != "" {
 		position, err := strconv.ParseUint(filter.Cursor, 10, 63)

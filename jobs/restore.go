@@ -214,8 +214,13 @@ func loadTable(ctx context.Context, tx pgx.Tx, name string, table savedTable) er
 
 // queueRestored gives the unfinished jobs a new epoch and a River job. Workers feed those of studies themselves.
 func (s *Store) queueRestored(ctx context.Context, tx pgx.Tx) error {
+	if _, err := tx.Exec(ctx, `DELETE FROM river_job WHERE kind IN ('locus_solve', 'locus_help', 'locus_webhook')`); err != nil {
+		return err
+	}
+	if err := s.queuePendingWebhooks(ctx, tx); err != nil {
+		return err
+	}
 	_, err := tx.Exec(ctx, `
-		DELETE FROM river_job WHERE kind IN ('locus_solve', 'locus_help');
 		DELETE FROM locus_boards;
 		UPDATE locus_jobs
 		SET epoch = epoch + 1,

@@ -38,10 +38,12 @@ type Store struct {
 	changes    *changes
 	log        *slog.Logger
 	// owner is the id of the key whose things the store sees, or empty for those made without a key.
-	owner    string
-	limits   Limits
-	tallies  *tallies
-	networks *networkCache
+	owner  string
+	limits Limits
+	// webhookHosts is nil if none is allowed.
+	webhookHosts *WebhookHosts
+	tallies      *tallies
+	networks     *networkCache
 	// salvaging lets one request at a time score a checkpoint.
 	salvaging chan struct{}
 }

@@ -21,6 +21,8 @@ type Study struct {
 	// Status is final once all jobs have ended: Cancelled if any was, or else Failed if any has.
 	Status    Status    `json:"status"`
 	CreatedAt time.Time `json:"created_at"`
+	// Webhook is nil unless the submission has one.
+	Webhook *Webhook `json:"webhook,omitempty"`
 	// Base is the unpatched problem. It and Scenarios are left out of a listing, and so is a job that was deleted.
 	Base      *Scenario  `json:"base,omitempty"`
 	Scenarios []Scenario `json:"scenarios,omitzero"`
@@ -34,6 +36,9 @@ type Scenario struct {
 	Outcome   *string         `json:"outcome"`
 	Objective *float64        `json:"objective"`
 	Solution  json.RawMessage `json:"solution"`
+	// SiteNames are those of the candidates that the solution chooses, and Locations those of its new facilities.
+	SiteNames []string    `json:"site_names"`
+	Locations [][]float64 `json:"locations"`
 	// BasePlanObjective is the unpatched problem's plan scored under this scenario, and BasePlanFeasible whether it is
 	// allowed there.
 	BasePlanObjective *float64 `json:"base_plan_objective"`
@@ -41,7 +46,7 @@ type Scenario struct {
 }
 
 // studyColumns end with the status, which follows from those of the jobs.
-const studyColumns = `id, type, name, created_at, (
+const studyColumns = `id, type, name, created_at, ` + webhookOf + `locus_studies.id), (
 	SELECT CASE
 		WHEN bool_and(status = 'queued') THEN 'queued'
 		WHEN bool_or(status IN ('queued', 'running')) THEN 'running'
@@ -54,7 +59,8 @@ const studyColumns = `id, type, name, created_at, (
 
 func scanStudy(row pgx.Row) (Study, error) {
 	var s Study
-	err := row.Scan(&s.ID, &s.Type, &s.Name, &s.CreatedAt, &s.Status)
+	err := row.Scan(&s.ID, &s.Type, &s.Name, &s.CreatedAt, &s.Webhook, &s.Status)
+	s.Webhook = s.Webhook.inUTC()
 	s.CreatedAt = s.CreatedAt.UTC()
 	return s, notFound(err)
 }
@@ -113,6 +119,9 @@ func (s *Store) insertStudy(ctx context.Context, tx pgx.Tx, id string, study *so
 		VALUES ($1, $2, $3, $4, $5)`,
 		id, study.Type, study.Name, size, s.owner)
 	if err != nil {
+		return err
+	}
+	if _, err := s.insertWebhook(ctx, tx, nil, &id, study.Webhook); err != nil {
 		return err
 	}
 	if err := studyParts.write(ctx, tx, id, bytes.NewReader(study.Submission), size); err != nil {
@@ -235,6 +244,9 @@ func (s *Store) readScenarios(ctx context.Context, study *Study) error {
 			if err := json.Unmarshal(result, &row.Scenario); err != nil {
 				return err
 			}
+		}
+		if err := row.FindSites(study.Type); err != nil {
+			return err
 		}
 		if row.number == 0 {
 			study.Base = &row.Scenario

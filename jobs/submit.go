@@ -70,6 +70,7 @@ func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
 	// These are copied, so that the decoded problem can be collected before the body is stored.
 	kind := submission.Type
 	name := submission.Name
+	webhook := submission.Webhook
 	timeLimit := submission.Options.TimeLimit
 	reclaim(len(request.Body) + loaded.bytes())
 
@@ -88,6 +89,9 @@ func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
 			RETURNING `+jobColumns,
 			id, kind, name, len(request.Body), key, digest, queued.Job.ID, s.owner, timeLimit))
 		if err != nil {
+			return err
+		}
+		if job.Webhook, err = s.insertWebhook(ctx, tx, &id, nil, webhook); err != nil {
 			return err
 		}
 		if err := insertProblem(ctx, tx, id, request.Body); err != nil {

@@ -37,6 +37,8 @@ type WorkerSettings struct {
 	// Isolation runs a job that has been through a worker's death in a process of its own. Without it, such a job gets
 	// the worker to itself, and since nothing then shows who is guilty, fails only after many deaths in a row.
 	Isolation *Isolation
+	// Webhooks lets the worker sign them. Without it, each attempt that it makes fails.
+	Webhooks *WebhookSettings
 }
 
 const (
@@ -76,6 +78,7 @@ type worker struct {
 	recruitAfter    time.Duration
 	refusalPatience time.Duration
 	leases          leaseTimes
+	webhookDelays   []time.Duration
 	solve           func(*solvers.Submission, context.Context, solvers.Settings) (*solvers.Result, error)
 }
 
@@ -100,6 +103,7 @@ func (s *Store) newWorker(settings WorkerSettings) *worker {
 		recruitAfter:    recruitAfter,
 		refusalPatience: refusalPatience,
 		leases:          defaultLeases,
+		webhookDelays:   webhookDelays,
 		solve:           (*solvers.Submission).Solve,
 	}
 }
@@ -181,11 +185,13 @@ func (w *worker) newRiverClient() (*river.Client[pgx.Tx], error) {
 	workers := river.NewWorkers()
 	river.AddWorker(workers, w)
 	river.AddWorker(workers, &helper{worker: w})
+	river.AddWorker(workers, &courier{store: w.store, settings: w.offered.Webhooks, delays: w.webhookDelays})
 	return river.NewClient(riverpgxv5.New(w.store.pool), &river.Config{
 		Queues: map[string]river.QueueConfig{
 			river.QueueDefault: {MaxWorkers: w.slots.mostLong + shortSlots},
 			longQueue:          {MaxWorkers: w.slots.mostLong},
 			wholeQueue:         {MaxWorkers: 1, FetchPollInterval: wholePoll},
+			webhookQueue:       {MaxWorkers: mostDeliveries, FetchPollInterval: webhookPoll},
 		},
 		Workers:           workers,
 		Logger:            riverLogger(w.store.log),

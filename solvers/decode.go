@@ -19,6 +19,8 @@ type Submission struct {
 	Type string
 	// Name is the user's label, and may be empty.
 	Name string
+	// Webhook is the URL that a service is to tell of the end, or empty.
+	Webhook string
 	// Options may be changed before Solve, which validates them again and fills in the defaults.
 	Options Options
 	// Warnings are things that are allowed but may not be meant. The result repeats them.
@@ -118,8 +120,9 @@ func (d decoder) read(doc *input.Document) (*Submission, error) {
 	if root.FaultCount() > 0 { // A reference without its columns would be read as a table, with faults that mislead.
 		return s, nil
 	}
-	members := append([]string{"type", "name", "problem", "options"}, d.more...)
+	members := append([]string{"type", "name", "problem", "options", "webhook"}, d.more...)
 	if root.Fields(members...) {
+		s.Webhook = d.sources.readWebhook(root.Get("webhook"))
 		s.read(root, d.sources.Limits, d.sources.Wording)
 	}
 	return s, storageFailure(s.kind, root.Get("problem"))

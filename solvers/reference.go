@@ -120,9 +120,10 @@ func (r reference) mapping() map[string]string {
 	headers := map[string]string{}
 	given := r.Get("columns")
 	roles := r.use.Roles()
-	if r.table.Role == core.Pairs {
+	switch r.table.Role {
+	case core.Pairs:
 		roles = table.PairColumns(table.Cost)
-	} else if r.table.Role == core.Flows {
+	case core.Flows:
 		roles = table.PairColumns(table.Count)
 	}
 	if !given.OptionalFields(roles...) {

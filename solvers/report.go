@@ -120,6 +120,8 @@ var stops = map[Stop]string{
 
 func (s *Submission) wordProof(r toldResult, objective story.Column) string {
 	switch {
+	case r.Outcome == "" && r.Objective != nil:
+		return fmt.Sprintf("%s: %s.", objective.Title, objective.Unit.Word(*r.Objective))
 	case r.Outcome == Infeasible:
 		return "It is proven that no plan keeps all the rules."
 	case r.Outcome == Unbounded:

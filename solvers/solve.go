@@ -67,6 +67,7 @@ func (s *Submission) Solve(ctx context.Context, settings Settings) (result *Resu
 	if err != nil {
 		return nil, err
 	}
+	result.Type = s.Type
 	result.Metrics.CPU = cpu.Seconds()
 	result.Tables = s.tables
 	result.Coordinates = s.coordinatesOf(result.Solution)

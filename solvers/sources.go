@@ -29,6 +29,8 @@ type Sources struct {
 	NetworkFile func(name string) (*Network, error)
 	// DatasetName, if not nil, gives the name of a dataset for a summary.
 	DatasetName func(id string) string
+	// CheckWebhook, if not nil, says what is wrong with the URL of a submission's webhook.
+	CheckWebhook func(url string) error
 	// Wording puts the caller's names into the faults about limits and references.
 	Wording Wording
 }
@@ -113,6 +115,21 @@ func (s Sources) open(r *reference) (table.File, *datasets.Packed, error) {
 		return nil, packed, refusalAsFault(r.Value, err)
 	}
 	return found, packed, nil
+}
+
+// readWebhook returns the URL of an optional one.
+func (s Sources) readWebhook(v input.Value) string {
+	faults := v.FaultCount()
+	if !v.OptionalFields("url") || !v.Given() || !v.Get("url").Is(input.Text) {
+		return ""
+	}
+	address := v.Get("url").Name()
+	if s.CheckWebhook != nil && v.FaultCount() == faults {
+		if err := s.CheckWebhook(address); err != nil {
+			v.Get("url").Faultf("%v", err)
+		}
+	}
+	return address
 }
 
 // storageFailure returns the error of a source that has failed while the problem's reader took pairs from it.

@@ -3,6 +3,9 @@ package solvers
 import (
 	"encoding/json"
 	"fmt"
+
+	"github.com/locus-solver/locus/solvers/internal/layout"
+	"github.com/locus-solver/locus/solvers/internal/registry"
 )
 
 // ReadSolution returns the solution in a result's JSON. It is nil if the text is empty or has no solution.
@@ -24,4 +27,15 @@ func SolutionOf(result []byte) json.RawMessage {
 		return nil
 	}
 	return solution
+}
+
+// FiguresOf returns the numbers that sum up the JSON of a solution of that problem type. That may be empty.
+func FiguresOf(problemType string, solution []byte) ([]Figure, error) {
+	kind, _ := registry.Find(problemType) // An unknown type has no figures.
+	decoded, err := layout.ReadSolution(solution)
+	figures := []Figure{}
+	for _, figure := range decoded.Figures(kind) {
+		figures = append(figures, Figure(figure))
+	}
+	return figures, err
 }

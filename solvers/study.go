@@ -13,6 +13,8 @@ import (
 type Study struct {
 	Type, Name string
 	Options    Options
+	// Webhook is that of a Submission.
+	Webhook string
 	// Submission is the JSON without the scenarios.
 	Submission []byte
 	Scenarios  []Scenario
@@ -52,6 +54,7 @@ func DecodeStudy(ctx context.Context, data []byte, sources Sources) (*Study, err
 	}
 
 	s := &Study{Type: unpatched.Type, Name: unpatched.Name, Options: unpatched.Options, Submission: base.Text()}
+	s.Webhook = unpatched.Webhook
 	for _, scenario := range scenarios {
 		s.Scenarios = append(s.Scenarios, Scenario{Name: scenario.Name, Patch: bytes.Clone(scenario.Patch.Raw())})
 	}

@@ -23,6 +23,13 @@ const (
 	exitInvalid = 2
 )
 
+// invalidInput is what is wrong with a submission, besides what package solvers finds.
+type invalidInput string
+
+func (e invalidInput) Error() string { return string(e) }
+
+func invalidf(format string, args ...any) error { return invalidInput(fmt.Sprintf(format, args...)) }
+
 // version is set by the linker in release archives.
 var version string
 
@@ -44,7 +51,8 @@ func run(ctx context.Context, openAPI []byte, args []string, stdin io.Reader, st
 		SilenceErrors: true,
 	}
 	root.AddCommand(serveCommand(openAPI), apiCommand(openAPI), workerCommand(), migrateCommand(), keysCommand())
-	root.AddCommand(backupCommand(), restoreCommand(), solveCommand(), generateCommand(), isolatedCommand())
+	root.AddCommand(backupCommand(), restoreCommand(), generateCommand(), isolatedCommand())
+	root.AddCommand(solveCommand(), evaluateCommand(), studyCommand(), jobsCommand())
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
@@ -59,7 +67,8 @@ func run(ctx context.Context, openAPI []byte, args []string, stdin io.Reader, st
 	_, _ = fmt.Fprintln(stderr, "locus:", err)
 	_, invalid := errors.AsType[*solvers.ValidationError](err)
 	_, malformed := errors.AsType[*solvers.SyntaxError](err)
-	if invalid || malformed || errors.Is(err, errMalformed) {
+	_, wrong := errors.AsType[invalidInput](err)
+	if invalid || malformed || wrong {
 		return exitInvalid
 	}
 	return exitFailure

@@ -10,10 +10,7 @@ import (
 )
 
 func generateCommand() *cobra.Command {
-	var names []string
-	for _, t := range solvers.ProblemTypes() {
-		names = append(names, t.Name)
-	}
+	names := typeNames()
 	var kind string
 	var size int
 	var seed uint64

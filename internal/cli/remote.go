@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -15,9 +14,6 @@ import (
 	"github.com/locus-solver/locus/jobs"
 	"github.com/locus-solver/locus/solvers"
 )
-
-// errMalformed is a server's refusal of a text that is not JSON.
-var errMalformed = errors.New("the server could not read it")
 
 // patience is how long polling goes on through a server that does not answer, as during its restart.
 const patience = time.Minute
@@ -38,7 +34,13 @@ func (r remote) solve(ctx context.Context, body []byte, format string, show func
 	if _, err := r.call(ctx, http.MethodPost, "/v1/jobs", body, &job); err != nil {
 		return nil, err
 	}
-	if err := r.follow(ctx, &job, show); err != nil {
+	hasEnded := func() bool {
+		if job.Progress != nil {
+			show(*job.Progress)
+		}
+		return job.Status.Ended()
+	}
+	if err := r.follow(ctx, "/v1/jobs/"+job.ID, &job, hasEnded); err != nil {
 		return nil, err
 	}
 	if job.Status == jobs.Failed && job.Error != nil {
@@ -51,18 +53,17 @@ func (r remote) solve(ctx context.Context, body []byte, format string, show func
 	return result, err
 }
 
-// follow reads the job until it has ended. When ctx ends, it cancels the job.
-func (r remote) follow(ctx context.Context, job *jobs.Job, show func(solvers.Progress)) error {
-	path := "/v1/jobs/" + job.ID
+// follow reads the job or the study at a path into the reply, until it has ended. When ctx ends, it cancels it.
+func (r remote) follow(ctx context.Context, path string, reply any, hasEnded func() bool) error {
 	answered := time.Now()
-	for !job.Status.Ended() {
+	for !hasEnded() {
 		method := http.MethodGet
 		route := path + "?wait=0.25"
 		if ctx.Err() != nil {
 			method = http.MethodPost
 			route = path + "/cancel"
 		}
-		status, err := r.call(context.WithoutCancel(ctx), method, route, nil, job)
+		status, err := r.call(context.WithoutCancel(ctx), method, route, nil, reply)
 		passing := status == 0 || status == http.StatusTooManyRequests || status > http.StatusInternalServerError
 		switch {
 		case err == nil:
@@ -71,9 +72,6 @@ func (r remote) follow(ctx context.Context, job *jobs.Job, show func(solvers.Pro
 			time.Sleep(time.Second)
 		default:
 			return fmt.Errorf("following %s%s: %w", r.base, path, err)
-		}
-		if job.Progress != nil {
-			show(*job.Progress)
 		}
 	}
 	return nil
@@ -122,7 +120,7 @@ func (r remote) refusal(response *http.Response, text []byte) error {
 	case len(problem.Errors) > 0:
 		return &solvers.ValidationError{Faults: problem.Errors}
 	case response.StatusCode == http.StatusBadRequest:
-		return fmt.Errorf("%w: %s", errMalformed, problem.Detail)
+		return invalidf("the server could not read it: %s", problem.Detail)
 	default:
 		return fmt.Errorf("%s: %s", response.Status, problem.Detail)
 	}

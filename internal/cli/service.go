@@ -6,6 +6,7 @@ import (
 	"io"
 	"log/slog"
 	"net"
+	"os"
 	"runtime"
 	"time"
 
@@ -20,6 +21,9 @@ import (
 
 // service is a process that uses the database. Each command switches on some of its parts.
 type service struct {
+	webhookHosts []string
+	// webhooks is nil without a secret.
+	webhooks  *jobs.WebhookSettings
 	database  database
 	logFormat string
 	// api is nil for a process with no API.
@@ -66,6 +70,10 @@ func (s *service) command(name, short string) *cobra.Command {
 	if s.api != nil {
 		s.api.flags(flags, defaults)
 	}
+	if s.works || s.api != nil {
+		flags.StringSliceVar(&s.webhookHosts, "allow-webhook", nil,
+			"`HOST`s, each with a port unless any will do, that webhooks may go to; workers need $LOCUS_WEBHOOK_SECRET")
+	}
 	if s.works {
 		flags.Uint16Var(&s.threads, "threads", 0, "cores that the process may use (default: all)")
 		flags.Uint32Var(&s.memoryMB, "memory-mb", defaults.search,
@@ -95,6 +103,9 @@ func warningLog(cmd *cobra.Command) *slog.Logger {
 func (s *service) run(cmd *cobra.Command) error {
 	log, err := newLog(s.logFormat, cmd.ErrOrStderr())
 	if err != nil {
+		return err
+	}
+	if err := s.settleWebhooks(); err != nil {
 		return err
 	}
 	if s.threads > 0 { // Jobs run side by side, so only the scheduler can hold them all to the limit.
@@ -143,6 +154,7 @@ func (s *service) run(cmd *cobra.Command) error {
 	if s.api != nil {
 		s.api.Store = store
 		s.api.Log = log
+		s.api.WebhookHosts = s.webhookHosts
 		handler := api.New(ctx, s.api.Config)
 		group.Go(func() error { return serveHTTP(ctx, listener, handler) })
 		log.Info("listening", "url", address)
@@ -153,6 +165,23 @@ func (s *service) run(cmd *cobra.Command) error {
 		cmd.Println("The database is up to date.")
 	}
 	return group.Wait()
+}
+
+// settleWebhooks checks their hosts, and reads the secret of a worker.
+func (s *service) settleWebhooks() error {
+	if err := jobs.WebhookHosts(s.webhookHosts).Validate(); err != nil {
+		return fmt.Errorf("--allow-webhook %w", err)
+	}
+	secret := os.Getenv("LOCUS_WEBHOOK_SECRET")
+	if !s.works || (secret == "" && len(s.webhookHosts) == 0) {
+		return nil
+	}
+	key, err := jobs.ParseWebhookSecret(secret)
+	if err != nil {
+		return fmt.Errorf("$LOCUS_WEBHOOK_SECRET %w", err)
+	}
+	s.webhooks = &jobs.WebhookSettings{Key: key, Hosts: s.webhookHosts}
+	return nil
 }
 
 // A worker that waits for its database tries after each openDelay, and says so at each openWarningInterval.
@@ -197,6 +226,7 @@ func (s *service) workerSettings(log io.Writer) jobs.WorkerSettings {
 		Threads:     int(s.threads),
 		MemoryLimit: int64(s.memoryMB) << 20,
 		Retention:   s.retention,
+		Webhooks:    s.webhooks,
 		Isolation:   isolation(s.logFormat, log),
 	}
 }

@@ -175,7 +175,7 @@ func geoJSON(s summary, points []layout.Feature, m *solvers.Map) ([]byte, error)
 		list = append(list, object{"type": "Feature", "geometry": geometry, "properties": f.Properties})
 	}
 	list = slices.Concat(list, assignmentLines(m), catchmentAreas(m))
-	collection := object{"type": "FeatureCollection", "features": list, "result": s}
+	collection := object{"type": "FeatureCollection", "features": list, "result": s, "geographic": m.Geographic}
 	if m.Attribution != "" {
 		collection["attribution"] = m.Attribution
 	}

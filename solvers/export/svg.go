@@ -23,7 +23,7 @@ func newCanvas(width, height float64, title string) *canvas {
 	return c
 }
 
-func (c *canvas) printf(format string, args ...any) { fmt.Fprintf(c, format, args...) }
+func (c *canvas) printf(format string, args ...any) { _, _ = fmt.Fprintf(c, format, args...) } // A buffer takes all.
 
 func (c *canvas) finish() []byte { return append(c.Bytes(), "</svg>"...) }
 

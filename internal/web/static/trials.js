@@ -179,8 +179,11 @@ export class Trials {
     if (goal && !best.chart) {
       // One plan has no area under a trade-off.
       const unit = goal.text.endsWith(` ${goal.unit}`) ? ` ${goal.unit}` : "";
-      const against = (/** @type {number} */ value) =>
-        (value > goal.value ? "+" : "") + show(value - goal.value) + unit;
+      const rounding = 1e-9 * Math.abs(goal.value);
+      const against = (/** @type {number} */ value) => {
+        const difference = Math.abs(value - goal.value) > rounding ? value - goal.value : 0;
+        return (difference > 0 ? "+" : "") + show(difference) + unit;
+      };
       rows.unshift([
         `${goal.label}, against the best`,
         "",

@@ -73,6 +73,8 @@ type Share team.Share
 
 // Result is the answer to a submission.
 type Result struct {
+	// Type is the problem's. It tells which kind of Solution this is.
+	Type      string  `json:"type"`
 	Outcome   Outcome `json:"outcome"`
 	StoppedBy Stop    `json:"stopped_by"`
 	// Method is the method that ran, which "auto" never is.

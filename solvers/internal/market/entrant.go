@@ -80,7 +80,8 @@ func (s *Spec) readEntrant(v input.Value, demand *table.Table, prefix string) *E
 		return e
 	}
 	fields := []string{"region", "exclude", "quality", "margin", "operating_cost", "site_cost", "quality_cost"}
-	if prefix == followerPrefix {
+	// Clients that were generated when both entrants had one schema send the leader a chain of null.
+	if prefix == followerPrefix || v.Get("chain").Kind() == input.Null {
 		fields = append(fields, "chain")
 	}
 	if !v.Fields(fields...) {
