@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/market/localsearch"
@@ -20,6 +21,8 @@ const cubeWidth = 10
 type outcome struct {
 	Plan   plane.Plan
 	Profit float64
+	// Parts is the leader's sales plus its costs.
+	Parts float64
 	// Reply is the follower's plan and profit, if Replied. Otherwise the follower has no place to go.
 	Reply   plane.Candidate
 	Replied bool
@@ -59,6 +62,10 @@ type game struct {
 	evaluators []*evaluator
 	// best always has a proven reply. It changes only between parallel loops.
 	best outcome
+	// bound is a profit that no plan exceeds after a best reply, or +Inf.
+	bound float64
+	// spares counts the evaluators that the engine's explorers have taken.
+	spares atomic.Int32
 	// teamBest is the best profit of any worker on the job.
 	teamBest float64
 }
@@ -75,6 +82,7 @@ func newGame(m *plane.Market, run *core.Run) *game {
 		replyCube:   localsearch.NewCube(followerSet, cubeWidth),
 		evaluators:  make([]*evaluator, run.Pool.Threads()),
 		best:        unknown,
+		bound:       math.Inf(1),
 		teamBest:    unknown.Profit,
 	}
 }
@@ -86,6 +94,9 @@ func (g *game) evaluator(thread int) *evaluator {
 	}
 	return g.evaluators[thread]
 }
+
+// spareEvaluator returns each thread's evaluator once, to callers that do not know their thread.
+func (g *game) spareEvaluator() *evaluator { return g.evaluator(int(g.spares.Add(1)) - 1) }
 
 // counts adds up the work of all threads.
 func (g *game) counts() (nodes, evaluations int64) {
@@ -113,12 +124,25 @@ func (g *game) each(ctx context.Context, n int, compute func(e *evaluator, k int
 func (g *game) offer(o outcome) {
 	if o.Proven && o.Profit > g.best.Profit {
 		g.best = o
-		g.run.Keep(core.Guess(o.Profit), o)
+		g.run.Keep(g.standing(), o)
 	}
 	g.reportProgress()
 }
 
-func (g *game) reportProgress() { g.run.Report(core.Guess(g.best.Profit)) }
+func (g *game) reportProgress() { g.run.Report(g.standing()) }
+
+// standing is the best profit beside the bound.
+func (g *game) standing() core.Standing {
+	return core.Standing{Objective: g.best.Profit, Bound: max(g.bound, g.best.Profit), Parts: g.best.Parts}
+}
+
+// tighten takes a bound on the leader's profit, and reports the progress.
+func (g *game) tighten(bound float64) {
+	if bound < g.bound {
+		g.bound = bound
+	}
+	g.reportProgress()
+}
 
 // promote proves the replies of the outcomes that would become the best, and offers them.
 func (g *game) promote(ctx context.Context, outcomes []outcome) {
@@ -128,7 +152,7 @@ func (g *game) promote(ctx context.Context, outcomes []outcome) {
 			break
 		}
 		if !o.Proven {
-			o, _ = g.evaluator(0).prove(ctx, o.Plan, &o.Reply, g.run.Silent())
+			o, _ = g.evaluator(0).prove(ctx, o.Plan, &o.Reply, g.replyRun())
 		}
 		g.offer(o)
 	}

@@ -48,6 +48,7 @@ type Naive struct {
 const (
 	// poolMethod is the name under which auto reports its search.
 	poolMethod       = "reply-pool"
+	searchMethod     = "branch-and-bound"
 	tluegoMethod     = "tluego"
 	multistartMethod = "multistart"
 	gridMethod       = "grid"
@@ -86,8 +87,12 @@ func methods() []core.Method {
 	return []core.Method{
 		{
 			Name:        core.Auto,
-			Description: "Two proofs where the game splits in two; otherwise a screened search with a pool of replies.",
+			Description: "Two proofs where the game splits in two; otherwise a pool of replies, and a short search for a bound.",
 			Parameters:  []core.Parameter{follower},
+		},
+		{
+			Name:        searchMethod,
+			Description: "Proves the leader's plan, over boxes of both players' plans.",
 		},
 		{
 			Name:        tluegoMethod,

@@ -58,6 +58,9 @@ func TestMethodsAgreeAndTheirRepliesAreProven(t *testing.T) {
 			t.Parallel()
 			problem := markettest.RandomGame(seed, 6)
 			auto, _ := play(t, problem, nil)
+			if auto.Bound == nil || *auto.Bound < *auto.Objective {
+				t.Errorf("auto has no bound above %v", *auto.Objective)
+			}
 			for method, parameters := range map[string]object{
 				"tluego":     {"max_species": 20, "levels": 8},
 				"multistart": {"starts": 10},

@@ -44,7 +44,7 @@ func (p problem) Memory(work core.Work) float64 {
 // methodMemory is that of the leader's plans that a method holds. A sweep holds one batch, whatever its starts or step.
 func (p problem) methodMemory(options core.Options) float64 {
 	switch options.Method {
-	case core.Auto:
+	case core.Auto, searchMethod:
 		return screenBytes + p.spec.ColumnsMemory(1) // The column sorts the rows by weight.
 	case tluegoMethod:
 		settings := uego.ReadSettings(options)

@@ -19,6 +19,9 @@ const (
 	// roughGap is the gap of the reply to any other plan. Such a reply can be wrong only where another is nearly as
 	// good for the follower, and it costs a fraction of a full proof.
 	roughGap = 5e-3
+	// widestReplyGap limits the gap of a reply in a method that bounds the leader's profit. A reply that is nearly best
+	// for the follower can leave the leader far more than the best one does.
+	widestReplyGap = 1e-6
 )
 
 // evaluator finds the outcomes of the leader's plans on one thread. Each thread needs its own, because a profit
@@ -34,15 +37,26 @@ type evaluator struct {
 }
 
 func newEvaluator(g *game) *evaluator {
+	exact := g.run.Serial()
+	exact.Options.Gap = g.replyRun().Options.Gap
 	rough := g.run.Serial()
 	rough.Options.Gap = max(g.run.Options.Gap, roughGap)
 	return &evaluator{
 		game:     g,
 		leader:   siting.NewProfit(g.leaderSet, market.Chain),
 		follower: siting.NewProfit(g.followerSet, market.Follower),
-		exact:    g.run.Serial(),
+		exact:    exact,
 		rough:    rough,
 	}
+}
+
+// replyRun returns a run on all the threads for the proof of a reply.
+func (g *game) replyRun() *core.Run {
+	run := g.run.Silent()
+	if g.proves() {
+		run.Options.Gap = min(run.Options.Gap, widestReplyGap)
+	}
+	return run
 }
 
 // against is the outcome of a plan if the follower gives that reply, or with replied false, none.
@@ -53,7 +67,8 @@ func (e *evaluator) against(plan plane.Plan, reply plane.Candidate, replied bool
 		e.leader.SetRival(nil)
 	}
 	e.evaluations++
-	return outcome{Plan: plan, Profit: e.leader.At(plan).Profit(), Reply: reply, Replied: replied}
+	accounts := e.leader.At(plan)
+	return outcome{Plan: plan, Profit: accounts.Profit(), Parts: accounts.Parts(), Reply: reply, Replied: replied}
 }
 
 // prove finds the follower's best reply by branch and bound, from a guess if there is one. It fails if ctx or the

@@ -1,6 +1,7 @@
 package leaderfollower
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -39,7 +40,7 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	var first outcome
 	plan, found := naive.Solution.(plane.Plan)
 	if found {
-		first, found = g.evaluator(0).prove(ctx, plan, nil, run.Silent())
+		first, found = g.evaluator(0).prove(ctx, plan, nil, g.replyRun())
 	}
 	if !found {
 		answer.StoppedBy = g.ended(ctx, naive)
@@ -52,20 +53,22 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 
 	// Where no reply changes the leader's profit, the bound of the plan without foresight holds for the game.
 	independent := m.Separable() || !first.Replied
-	if independent && run.Options.Method == core.Auto {
+	var proof core.Answer
+	if independent && g.proves() {
 		answer.Method = naive.Method
 		answer.StoppedBy = naive.StoppedBy
-		bound := max(naive.Bound, first.Profit)
-		answer.Standing = core.Standing{Objective: first.Profit, Bound: bound, Parts: naive.Parts}
+		g.tighten(naive.Bound)
 	} else {
-		g.search(ctx)
-		answer.StoppedBy = g.ended(ctx, naive)
-		answer.Standing = core.Guess(g.best.Profit)
+		proof = g.search(ctx, naive.Bound)
+		answer.Method = cmp.Or(proof.Method, answer.Method)
+		answer.StoppedBy = cmp.Or(proof.StoppedBy, g.ended(ctx, naive))
 	}
+	answer.Standing = g.standing()
 	answer.Solution = g.describe(first, naive.Objective)
 	answer.Nodes, answer.Evaluations = g.counts()
-	answer.Nodes += naive.Nodes
-	answer.Evaluations += naive.Evaluations
+	answer.Nodes += naive.Nodes + proof.Nodes
+	answer.Evaluations += naive.Evaluations + proof.Evaluations
+	answer.Explained = run.Options.Method == core.Auto && !independent
 	answer.Warnings = append(answer.Warnings, g.warnings()...)
 	answer.Warnings = append(answer.Warnings, g.leaningWarnings()...)
 	return answer
@@ -82,8 +85,18 @@ func (g *game) ended(ctx context.Context, naive core.Answer) core.Stop {
 	return core.Ended(ctx)
 }
 
-// search runs the chosen method, which leaves its result in g.best.
-func (g *game) search(ctx context.Context) {
+// proves reports whether the method gives a bound.
+func (g *game) proves() bool {
+	return g.run.Options.Method == core.Auto || g.run.Options.Method == searchMethod
+}
+
+// search runs the chosen method, which leaves its result in g.best and g.bound. It returns the work of a search for a
+// bound, and why that ended. No plan earns more than unopposed without a reply.
+func (g *game) search(ctx context.Context, unopposed float64) core.Answer {
+	// A rival's new facility takes sales from the leader, unless logistic spending makes a row spend far more.
+	if g.proves() && g.market.Spending.Model != market.LogisticSpending {
+		g.tighten(unopposed)
+	}
 	switch g.run.Options.Method {
 	case tluegoMethod:
 		g.tluego(ctx)
@@ -92,8 +105,38 @@ func (g *game) search(ctx context.Context) {
 	case gridMethod:
 		g.grid(ctx)
 	case core.Auto:
+		return g.searchBriefly(ctx)
+	case searchMethod:
+		if g.zeroSum() {
+			return g.cutReplies(ctx, 0)
+		}
 		g.searchPool(ctx)
+		return g.branch(ctx, 0)
 	}
+	return core.Answer{}
+}
+
+// The searches for a bound that auto makes end after so many nodes. A zero-sum game's are far cheaper, and usually
+// suffice for a proof.
+const briefNodes, briefZeroSumNodes = 100, 50_000
+
+// searchBriefly is the method auto. Its answer names a stop only if the gap is closed.
+func (g *game) searchBriefly(ctx context.Context) (proof core.Answer) {
+	if g.zeroSum() {
+		proof = g.cutReplies(ctx, briefZeroSumNodes)
+		if proof.StoppedBy == core.StopGap {
+			return proof
+		}
+		g.searchPool(ctx)
+	} else {
+		g.searchPool(ctx)
+		proof = g.branch(ctx, briefNodes)
+	}
+	brief := core.Answer{Nodes: proof.Nodes, Evaluations: proof.Evaluations}
+	if g.standing().Gap() <= g.run.Options.Gap {
+		brief.StoppedBy = core.StopGap
+	}
+	return brief
 }
 
 // describe reports the best outcome beside that of the plan without foresight, which was expected to earn so much.

@@ -41,6 +41,8 @@ type Problem[B, S any] struct {
 	Root B
 	// BoxBytes is the memory that a box points to.
 	BoxBytes int
+	// BytesOf, if not nil, is the further memory that one bounded box points to.
+	BytesOf func(box *B) int
 	// Start is a first incumbent, or nil.
 	Start *Candidate[S]
 	// Negated is true for a minimisation, whose explorer negates its values. Reports and the answer negate them back.

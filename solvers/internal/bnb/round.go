@@ -65,7 +65,7 @@ func (s *search[B, S]) round(ctx context.Context) {
 	for i := range tasks {
 		switch t := &tasks[i]; {
 		case !t.done:
-			s.open.Push(t.parent)
+			s.push(&t.parent)
 		case len(t.children) == 0:
 			s.close(&t.parent)
 		default:
@@ -84,6 +84,7 @@ func (s *search[B, S]) takeTasks() []task[B, S] {
 			s.tasks = append(s.tasks, task[B, S]{})
 		}
 		s.tasks[n].parent = s.open.Pop()
+		s.openBytes -= s.bytesOf(&s.tasks[n].parent)
 		s.tasks[n].done = false
 	}
 	return s.tasks[:n]
@@ -128,8 +129,20 @@ func (s *search[B, S]) admit(n *node[B]) {
 	if empty || beaten {
 		s.close(n)
 	} else {
-		s.open.Push(*n)
+		s.push(n)
 	}
+}
+
+func (s *search[B, S]) push(n *node[B]) {
+	s.open.Push(*n)
+	s.openBytes += s.bytesOf(n)
+}
+
+func (s *search[B, S]) bytesOf(n *node[B]) int64 {
+	if s.BytesOf == nil {
+		return 0
+	}
+	return int64(s.BytesOf(&n.Value.box))
 }
 
 // close takes a node out of the search. Its bound still counts in the search's.

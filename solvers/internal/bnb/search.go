@@ -27,6 +27,8 @@ type search[B, S any] struct {
 	// closed holds those that may hold an optimum, if there is a Survivor.
 	closed             queue[B]
 	nodes, evaluations int64
+	// openBytes is the sum of BytesOf over the open boxes.
+	openBytes int64
 
 	teamState[S]
 }
@@ -89,7 +91,7 @@ func (s *search[B, S]) rounds(ctx context.Context) core.Stop {
 			return core.StopConverged
 		case ctx.Err() != nil:
 			return core.Interrupted(ctx)
-		case int64(len(s.open)+len(s.closed)+s.pausedNodes)*nodeBytes > s.run.MemoryLimit:
+		case int64(len(s.open)+len(s.closed)+s.pausedNodes)*nodeBytes+2*s.openBytes > s.run.MemoryLimit:
 			return core.StopMemoryLimit
 		case s.outranked(), s.readyToDivide():
 			return ""

@@ -52,6 +52,9 @@ func (e *Entrant) DesignCost(quality float64) (cost, slope float64) {
 	return cost + e.OperatingCost*quality, slope + e.OperatingCost
 }
 
+// FreeQuality reports whether all qualities cost the same.
+func (e *Entrant) FreeQuality() bool { return e.QualityScale == 0 && e.OperatingCost == 0 }
+
 // QualityCurve is the second derivative of G where its first is slope.
 func (e *Entrant) QualityCurve(slope float64) float64 {
 	return slope / max(e.QualityScale, Tiny)

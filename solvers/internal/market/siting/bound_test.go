@@ -18,6 +18,13 @@ import (
 
 func explore(t testing.TB, problem any) *explorer {
 	t.Helper()
+	m := layOut(t, problem, market.Variant{})
+	p := NewProfit(m.FeasibleSet(m.Entrant), market.Chain)
+	return &explorer{Profit: p, bounder: p.forBounds()}
+}
+
+func layOut(t testing.TB, problem any, variant market.Variant) *plane.Market {
+	t.Helper()
 	data, err := json.Marshal(problem)
 	if err != nil {
 		t.Fatal(err)
@@ -26,15 +33,13 @@ func explore(t testing.TB, problem any) *explorer {
 	if err != nil {
 		t.Fatal(err)
 	}
-	spec := market.Read(doc.Root(), market.Variant{})
+	spec := market.Read(doc.Root(), variant)
 	if faults := doc.Faults(); len(faults) > 0 {
 		t.Fatal(faults)
 	}
 	pool := parallel.New(1)
 	defer pool.Close()
-	m := plane.Build(t.Context(), pool, spec)
-	p := NewProfit(m.FeasibleSet(m.Entrant), market.Chain)
-	return &explorer{Profit: p, bounder: p.forBounds()}
+	return plane.Build(t.Context(), pool, spec)
 }
 
 // boxAround returns a random box of about that width that holds the plan, often on a side or a corner.

@@ -13,13 +13,9 @@ import (
 // Maximise proves the best plan by branch and bound, starting from any allowed guesses. The answer's Solution is a
 // plane.Plan, or nil.
 func (p *Profit) Maximise(ctx context.Context, run *core.Run, guesses ...plane.Plan) core.Answer {
-	root := box{Box: p.feasible.Whole(), trend: 1}
-	if p.entrant.QualityScale == 0 && p.entrant.OperatingCost == 0 { // Quality is free, and never lowers sales.
-		root.Low = root.High
-	}
 	bounder := p.forBounds()
 	problem := bnb.Problem[box, plane.Plan]{
-		Root:     root,
+		Root:     p.root(),
 		BoxBytes: farFieldBytes,
 		NewExplorer: func() bnb.Explorer[box, plane.Plan] {
 			return &explorer{Profit: p, bounder: bounder, done: ctx.Done()}
@@ -32,6 +28,15 @@ func (p *Profit) Maximise(ctx context.Context, run *core.Run, guesses ...plane.P
 		}
 	}
 	return bnb.Search(ctx, run, problem)
+}
+
+// root is the box of all the plans that may be best.
+func (p *Profit) root() box {
+	root := box{Box: p.feasible.Whole(), trend: 1}
+	if p.entrant.FreeQuality() { // It never lowers sales.
+		root.Low = root.High
+	}
+	return root
 }
 
 // forBounds returns an explorer's bounder, for the profit as it is.
@@ -100,10 +105,15 @@ func (e *explorer) Bound(b *box, _ float64) (bound, noise float64) {
 	qualities := e.qualities(b)
 	above := e.bounder.boundBox(&e.cell, qualities, b.farField, &e.memory)
 	highest := above.maximise(&e.cell, e.Axis)
-	b.anchorBound = highest.value[atAnchor]
-	b.trial = plane.Plan{At: b.Place.Clamp(e.cell.Centre.Add(highest.at[atAnchor])), Quality: qualities[atAnchor]}
-	b.trend = int8(highest.top() - atAnchor)
+	b.note(&highest, qualities, &e.cell)
 	return highest.bound(), highest.noise
+}
+
+// note keeps what a bound has shown about the box.
+func (b *box) note(highest *maxima, qualities [3]float64, cell *geo.Cell) {
+	b.anchorBound = highest.value[atAnchor]
+	b.trial = plane.Plan{At: b.Place.Clamp(cell.Centre.Add(highest.at[atAnchor])), Quality: qualities[atAnchor]}
+	b.trend = int8(highest.top() - atAnchor)
 }
 
 // Split halves the quality if that causes most of the bound's lead over the incumbent, and otherwise the place.
