@@ -2431,6 +2431,15 @@ components:
         attraction_scenarios: {$ref: "#/components/schemas/AttractionScenarios"}
         spending: {$ref: "#/components/schemas/Spending"}
         demand_scale: {$ref: "#/components/schemas/DemandScale"}
+        anywhere: {$ref: "#/components/schemas/Anywhere"}
+        region: {$ref: "#/components/schemas/Region"}
+        exclude: {$ref: "#/components/schemas/Exclusions"}
+
+    Anywhere:
+      type: boolean
+      description: >-
+        In place of candidates, puts `count` sites anywhere in `region` less `exclude`, by straight lines. The region
+        defaults to the demand's bounding box.
 
     AttractionScenarios:
       type: array
@@ -2526,9 +2535,9 @@ components:
           type: array
           items:
             type: object
-            required: [row, name, location, quality, cost, captured, cannibalised, contribution]
+            required: [name, location, quality, cost, captured, cannibalised, contribution]
             properties:
-              row: {type: integer, description: The candidate's row.}
+              row: {type: integer, description: The candidate's row. A site anywhere has none.}
               name: {type: string}
               site: {type: string}
               location: {type: [array, "null"], items: {type: number, format: double}}
@@ -2614,6 +2623,10 @@ components:
         candidates: {$ref: "#/components/schemas/CandidateTable"}
         travel: {$ref: "#/components/schemas/Travel"}
         count: {type: integer, minimum: 1, description: The most sites to open.}
+        anywhere: {$ref: "#/components/schemas/Anywhere"}
+        region: {$ref: "#/components/schemas/Region"}
+        exclude: {$ref: "#/components/schemas/Exclusions"}
+        separation: {type: number, format: double, minimum: 0, description: The least distance between two sites anywhere.}
 
     PCenterSubmission:
       type: object
@@ -2713,9 +2726,9 @@ components:
           type: array
           items:
             type: object
-            required: [row, name, location, cost, rows, weight, load, mean_travel, longest_travel]
+            required: [name, location, cost, rows, weight, load, mean_travel, longest_travel]
             properties:
-              row: {type: integer, description: The candidate's row.}
+              row: {type: integer, description: "The candidate's row. A site anywhere has none, and `assignment` then has its index here."}
               name: {type: string}
               location: {type: [array, "null"], items: {type: number, format: double}}
               cost: {type: number, format: double}

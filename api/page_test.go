@@ -156,6 +156,20 @@ func TestPageChoosesClickedSitesByRoadOverAStreetMap(t *testing.T) {
 	b.shoot("roads")
 }
 
+func TestPagePutsSitesAnywhere(t *testing.T) {
+	b := openPage(t)
+	b.ask("p-median")
+	b.uploadTown("demand", "areas.csv")
+	b.choose("[name=anywhere]", "Anywhere")
+	b.choose("[name=separation]", "1")
+	b.solve()
+	b.see("Open the 3 sites on the map")
+	b.press("Start from the best")
+	b.press("Compare this plan")
+	b.see("Mean trip, against the best")
+	b.shoot("anywhere")
+}
+
 func TestPageFitsPlansAndSweeps(t *testing.T) {
 	b := openPage(t)
 	b.ask("calibration")

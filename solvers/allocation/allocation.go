@@ -34,9 +34,11 @@ const (
 
 // MedianType is the p-median's entry in the registry of package solvers.
 func MedianType() core.Type {
-	return median.describe(core.Minimise,
-		"Choose sites from a list, with costs and capacities, so that the total travel is least.",
+	t := median.describe(core.Minimise,
+		"Choose sites from a list, with costs and capacities, or anywhere, so that the total travel is least.",
 		"Parallel branch and bound, with a Lagrangian multiplier for each row.")
+	t.Areas = []core.Path{{}}
+	return t
 }
 
 // CenterType is the p-center's entry.

@@ -16,6 +16,9 @@ type Median struct {
 	Places
 	// Count is the most sites to open. 0 is no limit.
 	Count int `json:"count,omitzero"`
+	model.FreeSites
+	// Separation is the least distance between two sites anywhere.
+	Separation float64 `json:"separation,omitzero"`
 }
 
 // ProblemType names the type and its solution, for solvers.New.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/locus-solver/locus/solvers/internal/anywhere"
 	"github.com/locus-solver/locus/solvers/internal/candidates"
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
@@ -19,6 +20,8 @@ type problem struct {
 	names        []string
 	weight, load []float64
 
+	// anywhere is nil unless it takes the place of the candidates, which are then none.
+	anywhere   *anywhere.Rules
 	candidates *candidates.List
 	// capacity is nil unless some candidate has one. Any other then has +Inf.
 	capacity []float64
@@ -33,6 +36,8 @@ type problem struct {
 func (k kind) fields() []string {
 	common := []string{"demand", "candidates", "travel"}
 	switch k {
+	case median:
+		return slices.Concat(common, []string{"count", "separation"}, anywhere.Fields)
 	case maximalCovering:
 		return append(common, "count", "radius", "budget")
 	case setCovering:
@@ -44,6 +49,10 @@ func (k kind) fields() []string {
 func (k kind) read(v input.Value) *problem {
 	p := &problem{kind: k, count: math.MaxInt32, radius: math.Inf(1), budget: math.Inf(1)}
 	if !v.Fields(k.fields()...) {
+		return p
+	}
+	if k == median && anywhere.Asked(v, "separation") {
+		p.readAnywhere(v)
 		return p
 	}
 	p.readLimits(v)

@@ -34,6 +34,11 @@ func (chosen plan) asGiven() core.Object {
 }
 
 func (p *problem) Score(ctx context.Context, run *core.Run, v input.Value) core.Score {
+	// "assignment" is optional, so a misspelt one would pass for none.
+	v.Fields("sites", "assignment", "count", "cost", "travel", "covered")
+	if p.anywhere != nil {
+		return p.scoreAnywhere(v)
+	}
 	chosen := p.readPlan(v)
 	if v.FaultCount() > 0 {
 		return core.Score{}
@@ -56,8 +61,6 @@ func (p *problem) Score(ctx context.Context, run *core.Run, v input.Value) core.
 }
 
 func (p *problem) readPlan(v input.Value) plan {
-	// "assignment" is optional, so a misspelt one would pass for none.
-	v.Fields("sites", "assignment", "count", "cost", "travel", "covered")
 	chosen := plan{sites: p.candidates.ReadChosen(v.Get("sites"))}
 	given := v.Get("assignment")
 	if p.capacity == nil || !given.Given() || !given.Is(input.Array) {

@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"math"
 	"strconv"
+
+	"github.com/locus-solver/locus/solvers/internal/candidates"
 )
 
 // Solution is a plan with its figures. Rows of weight 0 count in none of those.
@@ -17,8 +19,9 @@ type Solution struct {
 	Assignment Assignment `json:"assignment"`
 }
 
-// Site is a candidate that opens.
+// Site is a candidate that opens, or a site anywhere.
 type Site struct {
+	// Row is the candidate's, or −1 for a site anywhere.
 	Row  int    `json:"row"`
 	Name string `json:"name"`
 	// Location is nil if the candidates have no places.
@@ -32,6 +35,22 @@ type Site struct {
 	LongestTravel float64                    `json:"longest_travel"`
 	Capacity      *float64                   `json:"capacity,omitempty"`
 	Labels        map[string]json.RawMessage `json:"labels,omitempty"`
+}
+
+// MarshalJSON leaves out a Row of −1.
+func (s Site) MarshalJSON() ([]byte, error) {
+	type members Site
+	return json.Marshal(struct {
+		Row *int `json:"row,omitempty"`
+		members
+	}{candidates.RowInJSON(s.Row), members(s)})
+}
+
+// UnmarshalJSON reads a missing row as −1.
+func (s *Site) UnmarshalJSON(text []byte) error {
+	type members Site
+	s.Row = candidates.NoRow
+	return json.Unmarshal(text, (*members)(s))
 }
 
 // Covered is the demand that has a site, which in a covering problem is that within the radius.
@@ -62,7 +81,8 @@ type Percentiles struct {
 	P99 float64 `json:"p99"`
 }
 
-// Assignment has each demand row's candidate, or −1 for none, which is null in JSON.
+// Assignment has each demand row's candidate, or −1 for none, which is null in JSON. For sites anywhere, it has the
+// site's place in the list.
 type Assignment []int
 
 // MarshalJSON writes null for −1.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/locus-solver/locus/solvers/internal/anywhere"
 	"github.com/locus-solver/locus/solvers/internal/capacitated"
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/covering"
@@ -20,6 +21,9 @@ type instance struct {
 
 func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	run.Report(core.Nothing())
+	if p.anywhere != nil {
+		return p.solveAnywhere(ctx, run)
+	}
 	run.Plan = func(found any) any { return planOf(found).asGiven() }
 	costs, warnings := p.costs(ctx, run)
 	in := instance{p, costs}
@@ -27,10 +31,7 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	if costs != nil {
 		answer = in.search(ctx, run)
 	}
-	answer.Method = searchMethod
-	if guesses(run) {
-		answer.Method = heuristicMethod
-	}
+	answer.Method = methodOf(run)
 	if answer.Proven == core.Infeasible {
 		answer.StoppedBy = core.StopConverged
 		answer.Warnings = in.whyInfeasible()
@@ -50,6 +51,13 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 }
 
 func guesses(run *core.Run) bool { return run.Options.Method == heuristicMethod }
+
+func methodOf(run *core.Run) string {
+	if guesses(run) {
+		return heuristicMethod
+	}
+	return searchMethod
+}
 
 // planOf takes the solution of one of the searches.
 func planOf(found any) plan {
@@ -104,8 +112,8 @@ func (in instance) asCapacitated() *capacitated.Problem {
 	}
 }
 
-func (in instance) searchMedian(ctx context.Context, run *core.Run) core.Answer {
-	choice := &uncapacitated.Problem{
+func (in instance) asUncapacitated() *uncapacitated.Problem {
+	return &uncapacitated.Problem{
 		Travel:   in.travel,
 		Radius:   math.Inf(1),
 		Weight:   in.weight,
@@ -115,6 +123,10 @@ func (in instance) searchMedian(ctx context.Context, run *core.Run) core.Answer 
 		Count:    in.count,
 		Budget:   math.Inf(1),
 	}
+}
+
+func (in instance) searchMedian(ctx context.Context, run *core.Run) core.Answer {
+	choice := in.asUncapacitated()
 	start := choice.Seed(ctx, run.Options.Seed)
 	if math.IsInf(choice.Cost(start), 1) {
 		// Some pairs have no way. Any plan of a finite radius reaches all rows, and a gap of 1 accepts the first.
@@ -179,6 +191,9 @@ func (p *problem) Memory(work core.Work) float64 {
 	need := rows*(rowBytes+threads*rowBytesOnAThread) + sites*(siteBytes+threads*siteBytesOnAThread)
 	if p.capacity != nil {
 		need += rows * (threads + 1) * nearSitesBytes
+	}
+	if p.anywhere != nil {
+		need += anywhere.Memory(rows, work.Threads) + float64(p.count)*siteBytes
 	}
 	if p.given == nil {
 		return need + travel.StraightMemory(rows, sites, float64(len(p.demandAt)))

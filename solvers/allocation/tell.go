@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 
+	"github.com/locus-solver/locus/solvers/internal/candidates"
 	"github.com/locus-solver/locus/solvers/internal/story"
 )
 
@@ -17,6 +18,9 @@ func (p *problem) Assume(t *story.Teller) {
 	}[p.kind]
 	t.AssumeTravel()
 	t.AssumeCandidates()
+	if p.anywhere != nil && p.anywhere.Separation > 0 {
+		t.Assumef("Separation", "Sites are at least %s apart.", t.Length.Word(p.anywhere.Separation))
+	}
 	if p.kind.hasRadius() {
 		t.Assumef("Reach", "A row is covered if a site is within %s of it.", t.Travel.Word(p.radius))
 	}
@@ -38,10 +42,14 @@ func (p *problem) Tell(t *story.Teller, solution []byte) error {
 		story.Number("Mean trip", t.Travel), story.Number("Longest", t.Travel))
 	var opened []string
 	names := map[int]string{}
-	for _, site := range s.Sites {
+	for k, site := range s.Sites {
 		sites.Add(site.Row, site.Name, site.Location, site.Weight, site.Capacity, site.MeanTravel, site.LongestTravel)
 		opened = append(opened, site.Name)
-		names[site.Row] = story.Named(site.Name, "candidate", site.Row)
+		if site.Row == candidates.NoRow {
+			names[k] = story.Named("", "site", k)
+		} else {
+			names[site.Row] = story.Named(site.Name, "candidate", site.Row)
+		}
 	}
 	effect := fmt.Sprintf("The mean trip is %s, and the longest %s.", t.Travel.Word(s.Travel.Mean), t.Travel.Word(s.Travel.Longest))
 	t.Figure("Sites", story.Plain, float64(s.Count))

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/locus-solver/locus/solvers/internal/anywhere"
+	"github.com/locus-solver/locus/solvers/internal/candidates"
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/market"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
@@ -22,6 +24,8 @@ type layout struct {
 	// costs has each store's costs of travel, and is nil for straight lines.
 	costs    [][]float64
 	settings []setting
+	// ground is nil unless the sites may go anywhere.
+	ground *anywhere.Ground
 	// warnings are about the places on a network.
 	warnings []string
 }
@@ -56,10 +60,13 @@ func (p *problem) layOut(ctx context.Context, run *core.Run) *layout {
 		logPerception[row] = math.Log(perception)
 	}
 	neighbours := market.Neighbours{Demand: m.demand}
-	for _, given := range p.scenarios {
+	if p.anywhere != nil {
+		m.ground = p.layOutGround()
+	}
+	for k, given := range p.scenarios {
 		s := setting{scenario: given, logPerception: logPerception}
 		s.minDistance, s.spread = neighbours.Defaults(ctx, pool, given.spec)
-		s.spending = m.calibrate(ctx, &s)
+		s.spending = m.calibrate(ctx, &s, k)
 		m.settings = append(m.settings, s)
 	}
 	if ctx.Err() != nil {
@@ -70,25 +77,24 @@ func (p *problem) layOut(ctx context.Context, run *core.Run) *layout {
 
 func (p *problem) stores() int { return len(p.spec.Facilities) + p.candidates.Len() }
 
-func (p *problem) allStores() []int {
-	stores := make([]int, p.stores())
-	for store := range stores {
-		stores[store] = store
-	}
-	return stores
-}
+func (p *problem) allStores() []int { return candidates.First(p.stores()) }
 
 // calibrate fills in the defaults of variable spending. A row's attraction ranges from that of the existing facilities
-// with its weakest candidate, to that with its strongest.
-func (m *layout) calibrate(ctx context.Context, s *setting) market.Spending {
+// with its weakest candidate, to that with its strongest. Sites anywhere range from the farthest to the nearest.
+func (m *layout) calibrate(ctx context.Context, s *setting, index int) market.Spending {
 	var low, high []float64
 	if !s.spec.FixedSpending() {
 		low, high = make([]float64, s.spec.Rows()), make([]float64, s.spec.Rows())
 		existing := len(s.spec.Facilities)
 		m.eachRow(ctx, s, m.allStores(), func(row int, logs []float64) {
 			total := math.Exp(logSum(logs[:existing])) + market.Tiny
-			low[row] = total + math.Exp(slices.Min(logs[existing:]))
-			high[row] = total + math.Exp(slices.Max(logs[existing:]))
+			offers := logs[existing:]
+			if m.ground != nil {
+				farthest := m.ground.Farthest(index*s.spec.Rows() + row)
+				offers = []float64{m.logSiteAttraction(s, row, farthest), m.logSiteAttraction(s, row, 0)}
+			}
+			low[row] = total + math.Exp(slices.Min(offers))
+			high[row] = total + math.Exp(slices.Max(offers))
 		})
 	}
 	return s.spec.Calibrated(ctx, m.pool, func(row int) (float64, float64) { return low[row], high[row] })
@@ -182,13 +188,18 @@ func (m *layout) logAttractions(s *setting, store, from, to int, out []float64, 
 		if (spec.Floor || !existing) && cost < s.minDistance[row] {
 			cost = s.minDistance[row]
 		}
-		if s.spread != nil {
-			cost = math.Sqrt(cost*cost + s.spread[row]*s.spread[row])
-		}
-		log := logAppeal - spec.LogDecayOfCost(row, cost+market.LeastCost)
+		log := logAppeal - s.logDecay(row, cost)
 		if !existing {
 			log += s.logPerception[row]
 		}
 		out[(row-from)*stride] = log
 	}
+}
+
+// logDecay is log g(√(cost² + spread²)).
+func (s *setting) logDecay(row int, cost float64) float64 {
+	if s.spread != nil {
+		cost = math.Sqrt(cost*cost + s.spread[row]*s.spread[row])
+	}
+	return s.spec.LogDecayOfCost(row, cost+market.LeastCost)
 }

@@ -6,6 +6,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/locus-solver/locus/solvers/internal/anywhere"
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/selection"
 )
@@ -19,7 +20,7 @@ const (
 func Type() core.Type {
 	return core.Type{
 		Name:        "maximum-capture",
-		Description: "Choose new stores from a list of sites, and own stores to close, so that a chain earns the most.",
+		Description: "Choose new stores from a list of sites or anywhere, and own stores to close, so that a chain earns the most.",
 		Question:    "Which new stores should the chain open?",
 		Sense:       core.Maximise,
 		Tables: []core.Table{
@@ -48,6 +49,7 @@ var presentation = core.Presentation{
 		{Role: "alternative", At: core.Path{"runners_up"}},
 		{Role: "facility", At: core.Path{"facilities"}, Table: "facilities", Groups: labels},
 	},
+	Areas: []core.Path{{}},
 	Figures: []core.Figure{
 		{Label: "New stores' demand", Unit: core.Demand, At: core.Path{"captured", "sites"}},
 		{
@@ -63,6 +65,9 @@ var presentation = core.Presentation{
 func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	answer := core.Answer{Standing: core.Nothing()}
 	run.Report(answer.Standing)
+	if p.anywhere != nil {
+		return p.solveAnywhere(ctx, run)
+	}
 	run.Plan = core.PlanOf(func(items selection.Plan) core.Object { return p.planOf(items).asGiven() })
 	var choice *selection.Problem
 	m := p.layOut(ctx, run)
@@ -77,10 +82,7 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	default:
 		answer = choice.Maximise(ctx, run)
 	}
-	answer.Method = searchMethod
-	if run.Options.Method == heuristicMethod {
-		answer.Method = heuristicMethod
-	}
+	answer.Method = methodOf(run)
 	if answer.Proven == core.Infeasible {
 		answer.Warnings = p.whyInfeasible()
 	}
@@ -91,6 +93,13 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 		answer.Warnings = slices.Concat(m.warnings, answer.Warnings)
 	}
 	return answer
+}
+
+func methodOf(run *core.Run) string {
+	if run.Options.Method == heuristicMethod {
+		return heuristicMethod
+	}
+	return searchMethod
 }
 
 // whyInfeasible lists the rules that even the least plan breaks: the required sites, and all savings.
@@ -115,6 +124,9 @@ func (p *problem) Memory(work core.Work) float64 {
 	)
 	rows := float64(p.spec.Rows() * len(p.scenarios))
 	stores := float64(len(p.spec.Facilities) + p.candidates.Len())
+	if p.anywhere != nil {
+		stores += float64(p.count)
+	}
 	need := rows*rowBytes + stores*storeBytes
 	need += stores * floatBytes * (float64(work.Threads*blockRows) + figuresForAStore*sumParts)
 	if p.travel != nil {
@@ -123,6 +135,9 @@ func (p *problem) Memory(work core.Work) float64 {
 	}
 	if work.Scoring {
 		return need
+	}
+	if p.anywhere != nil {
+		need += anywhere.Memory(rows, work.Threads)
 	}
 	items := float64(p.candidates.Len() + len(p.closable))
 	return need + floatBytes*rows*items + selection.Memory(rows, items, work.Threads)

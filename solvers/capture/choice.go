@@ -130,10 +130,15 @@ func (m *layout) setPulls(ctx context.Context, c *selection.Problem, index int, 
 			}
 		}
 	})
-	// A pull is the exponential of a difference of logarithms, each within a few round-offs of the size of its terms:
-	// at most that of the unit's, the pull's and twice an appeal's.
+	return pullError(staying, highest(logSizes[:]))
+}
+
+// pullError bounds the relative error of a pull in round-offs, beside so many stores and a unit whose logarithm has that
+// size. A pull is the exponential of a difference of logarithms, each within a few round-offs of the size of its terms:
+// at most that of the unit's, the pull's and twice an appeal's.
+func pullError(stores int, logSize float64) float64 {
 	const roundOffs, logAppeals = 8, 1500
-	return float64(staying) + roundOffs*(highest(logSizes[:])+logMostPull+logAppeals)
+	return float64(stores) + roundOffs*(logSize+logMostPull+logAppeals)
 }
 
 // storesByRole lists the rivals' facilities, then the own ones that cannot close, and then the items. It also returns

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/locus-solver/locus/solvers/internal/candidates"
 	"github.com/locus-solver/locus/solvers/internal/selection"
 )
 
@@ -23,18 +24,7 @@ const (
 func (m *layout) finish(
 	ctx context.Context, choice *selection.Problem, items selection.Plan, profit float64,
 ) (*Solution, []string) {
-	lasting, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	defer cancel()
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(graceTime, cancel) })()
-
-	chosen := m.planOf(items)
-	solution, warnings := m.describe(lasting, chosen)
-	if solution == nil {
-		solution = m.outline(chosen)
-		warnings = []string{"there was no time left to divide the demand among the stores, so those figures are 0; " +
-			"evaluate this solution to get them"}
-	}
-	solution.Profit = profit
+	solution, warnings := m.describeInTime(ctx, m.planOf(items), profit)
 	for _, move := range choice.BestExchanges(ctx, m.pool, items, mostRunnersUp) {
 		other := RunnerUp{
 			Row:      move.In,
@@ -50,6 +40,22 @@ func (m *layout) finish(
 	return solution, warnings
 }
 
+// describeInTime describes the plan of a search, even shortly after ctx has ended.
+func (m *layout) describeInTime(ctx context.Context, chosen plan, profit float64) (*Solution, []string) {
+	lasting, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	defer cancel()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(graceTime, cancel) })()
+
+	solution, warnings := m.describe(lasting, chosen)
+	if solution == nil {
+		solution = m.outline(chosen)
+		warnings = []string{"there was no time left to divide the demand among the stores, so those figures are 0; " +
+			"evaluate this solution to get them"}
+	}
+	solution.Profit = profit
+	return solution, warnings
+}
+
 // outline is a plan's solution without the figures that need a pass over the rows.
 func (p *problem) outline(chosen plan) *Solution {
 	s := &Solution{
@@ -61,8 +67,12 @@ func (p *problem) outline(chosen plan) *Solution {
 		RunnersUp:  []RunnerUp{},
 	}
 	for _, row := range chosen.sites {
+		shown := row
+		if p.anywhere != nil {
+			shown = candidates.NoRow
+		}
 		s.Sites = append(s.Sites, Site{
-			Row:      row,
+			Row:      shown,
 			Name:     p.candidates.Name[row],
 			Plot:     p.formats[row].site,
 			Location: p.candidates.Location(row),
@@ -207,6 +217,9 @@ func (s *sales) warnings(under *setting, sites []Site) []string {
 	}
 	if leaning >= 0 {
 		what := fmt.Sprint("the site of candidate ", sites[leaning].Row)
+		if sites[leaning].Row == candidates.NoRow {
+			what = fmt.Sprint("site ", leaning)
+		}
 		warnings = append(warnings, under.spec.LeaningWarnings(what, s.largestRow[leaning], most)...)
 	}
 	return warnings

@@ -10,6 +10,7 @@ type Problem struct {
 	Facilities model.Table `json:"facilities"`
 	// Candidates default to the demand's places. Their costs are one of their Other columns.
 	Candidates model.Table `json:"candidates,omitzero"`
+	model.FreeSites
 	// Chain names the user's own facilities. Without it the user is a newcomer.
 	Chain string `json:"chain,omitzero"`
 	// Quality is that of the candidates, unless they have their own.

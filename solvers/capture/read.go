@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/locus-solver/locus/solvers/internal/anywhere"
 	"github.com/locus-solver/locus/solvers/internal/candidates"
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
@@ -17,6 +18,9 @@ type problem struct {
 	spec       *market.Spec
 	scenarios  []scenario
 	candidates *candidates.List
+	// anywhere is nil unless it takes the place of the candidates, which are then none. quality is that of its sites.
+	anywhere *anywhere.Rules
+	quality  float64
 	// formats has an entry for each candidate.
 	formats []format
 	// travel is nil for straight lines.
@@ -62,9 +66,9 @@ func read(v input.Value, _ core.Options) core.Problem {
 		separation: v.Get("separation").FloatOr(0, input.NonNegative),
 	}
 	p.spec = market.Read(v, market.Variant{
-		Fields: []string{
+		Fields: append([]string{
 			"candidates", "quality", "margin", "count", "budget", "separation", "attraction_scenarios",
-		},
+		}, anywhere.Fields...),
 		FacilityColumns: []table.Number{{Name: "saving", Range: input.NonNegative, MayBeBlank: true}},
 		ReadSites: func(spec *market.Spec, demand, facilities *table.Table) {
 			p.spec = spec
@@ -77,6 +81,10 @@ func read(v input.Value, _ core.Options) core.Problem {
 func (p *problem) readSites(v input.Value, demand, facilities *table.Table) {
 	faults := v.FaultCount()
 	p.readSavings(v, facilities)
+	if anywhere.Asked(v) {
+		p.readAnywhere(v, demand, facilities)
+		return
+	}
 	offers := p.readCandidates(v, demand)
 	p.readScenarios(v, demand, facilities)
 	if v.FaultCount() > faults || v.Full() {

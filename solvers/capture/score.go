@@ -20,6 +20,12 @@ func (chosen plan) asGiven() core.Object {
 }
 
 func (p *problem) Score(ctx context.Context, run *core.Run, v input.Value) core.Score {
+	// "closed" is optional, so a misspelt one would pass for closing nothing.
+	v.Fields("sites", "closed", "profit", "cost", "saving", "captured", "market_share",
+		"facilities", "runners_up", "scenarios")
+	if p.anywhere != nil {
+		return p.scoreAnywhere(ctx, run, v)
+	}
 	chosen := p.readPlan(v)
 	if v.FaultCount() > 0 {
 		return core.Score{}
@@ -36,9 +42,6 @@ func (p *problem) Score(ctx context.Context, run *core.Run, v input.Value) core.
 }
 
 func (p *problem) readPlan(v input.Value) plan {
-	// "closed" is optional, so a misspelt one would pass for closing nothing.
-	v.Fields("sites", "closed", "profit", "cost", "saving", "captured", "market_share",
-		"facilities", "runners_up", "scenarios")
 	chosen := plan{sites: p.candidates.ReadChosen(v.Get("sites"))}
 	if closed := v.Get("closed"); closed.Given() && closed.Is(input.Array) {
 		chosen.closed = candidates.ReadRows(closed, func(row input.Value) int {

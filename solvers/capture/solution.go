@@ -1,6 +1,10 @@
 package capture
 
-import "encoding/json"
+import (
+	"encoding/json"
+
+	"github.com/locus-solver/locus/solvers/internal/candidates"
+)
 
 // Solution is a plan with its figures. Under attraction scenarios, each figure is the expected one.
 type Solution struct {
@@ -23,8 +27,9 @@ type Solution struct {
 	Scenarios []ScenarioValue `json:"scenarios,omitempty"`
 }
 
-// Site is a candidate that opens.
+// Site is a candidate that opens, or a site anywhere.
 type Site struct {
+	// Row is the candidate's, or −1 for a site anywhere.
 	Row  int    `json:"row"`
 	Name string `json:"name"`
 	// Plot is its column "site", which the formats of one plot share.
@@ -39,6 +44,22 @@ type Site struct {
 	// Contribution is what the profit would lose without it.
 	Contribution float64                    `json:"contribution"`
 	Labels       map[string]json.RawMessage `json:"labels,omitempty"`
+}
+
+// MarshalJSON leaves out a Row of −1.
+func (s Site) MarshalJSON() ([]byte, error) {
+	type members Site
+	return json.Marshal(struct {
+		Row *int `json:"row,omitempty"`
+		members
+	}{candidates.RowInJSON(s.Row), members(s)})
+}
+
+// UnmarshalJSON reads a missing row as −1.
+func (s *Site) UnmarshalJSON(text []byte) error {
+	type members Site
+	s.Row = candidates.NoRow
+	return json.Unmarshal(text, (*members)(s))
 }
 
 // Captured is demand, before the plan and with it.

@@ -114,6 +114,14 @@ type Region struct {
 	Coordinates []Polygon   `json:"coordinates,omitzero"`
 }
 
+// FreeSites lets sites go Anywhere in the Region less the Exclude, in place of candidates. The region defaults to the
+// demand's bounding box.
+type FreeSites struct {
+	Anywhere bool     `json:"anywhere,omitzero"`
+	Region   Region   `json:"region,omitzero"`
+	Exclude  []Region `json:"exclude,omitzero"`
+}
+
 // Polygon is an outer ring of corners, followed by those of its holes.
 type Polygon [][][2]float64
 

@@ -7,7 +7,8 @@ import { ExtrasControl } from "./extras.js";
 import { Facts } from "./facts.js";
 import { MapView } from "./map.js";
 import { AreaControl, ListControl, PickingBar } from "./picking.js";
-import { adopt, ask, questions, settingsOf, tablesOf, travelCosts } from "./questions.js";
+import { isAnywhere, adopt, ask, questions, settingsOf, tablesOf, travelCosts } from "./questions.js";
+import { anywhere } from "./settings.js";
 import { RoadsControl, SourceControl } from "./source.js";
 
 /** @typedef {import("./control.js").Control} Control */
@@ -26,6 +27,9 @@ class Form {
   bar = new PickingBar();
   mapBox = element("div", {}, note(emptyMapText));
   warnings = element("div");
+  whereBox = element("div");
+  listBox = element("div");
+  areaBox = element("div");
 
   /**
    * @param {import("./control.js").State} state
@@ -72,11 +76,23 @@ class Form {
   /** @returns {HTMLElement[]} */
   sitesPart() {
     const { candidates, areas, onlyBoxes } = this.question;
-    const parts = [];
-    if (candidates) parts.push(new SourceControl(candidates, this), new ListControl(candidates.path, this));
-    if (areas) parts.push(new AreaControl("region", this.question, this));
-    if (areas && !onlyBoxes) parts.push(new AreaControl("exclude", this.question, this));
-    return parts.length ? [section("Where it may go", ...parts.map((part) => this.add(part)))] : [];
+    if (this.question.settings.includes(anywhere)) this.whereBox.append(this.add(new SettingControl(anywhere, this)));
+    if (candidates) {
+      this.listBox.append(
+        this.add(new SourceControl(candidates, this)),
+        this.add(new ListControl(candidates.path, this)),
+      );
+    }
+    if (areas) this.areaBox.append(this.add(new AreaControl("region", this.question, this)));
+    if (areas && !onlyBoxes) this.areaBox.append(this.add(new AreaControl("exclude", this.question, this)));
+    return candidates || areas ? [section("Where it may go", this.whereBox, this.listBox, this.areaBox)] : [];
+  }
+
+  /** Hides the list or the areas, whichever does not apply, unless the user has given something there. */
+  showSitesPart() {
+    if (!this.question.candidates) return;
+    this.listBox.hidden = isAnywhere() && !draft.get(this.question.candidates.path);
+    this.areaBox.hidden = !isAnywhere() && !draft.get("problem/region") && !draft.get("problem/exclude");
   }
 
   /** @returns {HTMLElement[]} */
@@ -90,7 +106,9 @@ class Form {
 
   /** @returns {HTMLElement} */
   assumptionsPart() {
-    const settings = settingsOf(this.question).map((setting) => this.add(new SettingControl(setting, this)));
+    const settings = settingsOf(this.question)
+      .filter((setting) => setting !== anywhere)
+      .map((setting) => this.add(new SettingControl(setting, this)));
     const shown = [...this.controls.flatMap((control) => control.paths), "problem/travel/network"];
     return section("Assumptions", fields(...settings), this.add(new ExtrasControl(shown, this)));
   }
@@ -102,6 +120,7 @@ class Form {
     this.state.facts = new Facts(this.state.preview?.map); // They depend on the chain.
     applySettings(settings, this.state.facts);
     for (const control of this.controls) control.update();
+    this.showSitesPart();
     draft.save();
   }
 

@@ -19,7 +19,8 @@ import * as settings from "./settings.js";
  * @property {Table[]} tables
  * @property {Table} [candidates]
  * @property {boolean} [travels] is true if it may go by road, or by a table of costs
- * @property {string[]} [areas] the paths of the objects that get its region and its exclusions
+ * @property {string[]} [areas] the paths of the objects that get its region and its exclusions. With
+ *   candidates, they apply only to sites anywhere
  * @property {boolean} [onlyBoxes] is true if its region is a rectangle, and it has no exclusions
  * @property {import("./settings.js").Setting[]} settings
  * @property {(solution: any, location: number[]) => unknown} [moved] the plan with its new facility elsewhere
@@ -86,6 +87,7 @@ const flows = {
 };
 
 const [competing, serving, single, learning] = ["Against rivals", "Serving everyone", "One place", "Know your market"];
+export const isAnywhere = () => Boolean(draft.get("problem/anywhere"));
 const travelling = [...settings.roads, settings.offset];
 const market = [settings.chain, ...settings.attraction];
 const newStore = [
@@ -138,9 +140,11 @@ export const questions = {
     text: "Which new stores should we open?",
     tables: [demand, { ...stores, roles: { ...stores.roles, saving: "Saving if closed" } }],
     candidates: candidates({ quality: "Size" }),
+    areas: ["problem"],
     travels: true,
     settings: [
       ...travelling,
+      settings.anywhere,
       settings.count,
       settings.siteSize,
       ...market,
@@ -190,7 +194,14 @@ export const questions = {
       },
     ],
   },
-  "p-median": allocation("Which sites give the least travel in all?", [settings.count], { capacity: "Capacity" }),
+  "p-median": {
+    ...allocation(
+      "Which sites give the least travel in all?",
+      [settings.anywhere, settings.count, { ...settings.separation, label: "Sites are apart by", applies: isAnywhere }],
+      { capacity: "Capacity" },
+    ),
+    areas: ["problem"],
+  },
   "p-center": allocation("Which sites make the longest trip shortest?", [settings.count]),
   "maximal-covering": allocation("Which sites have the most people within reach?", [
     settings.count,
@@ -294,7 +305,7 @@ export function ask(type) {
   }
   for (const { name, path } of tablesOf(before)) draft.chosen[name] = draft.get(path);
   if (before.travels) draft.chosen.network = draft.get("problem/travel/network");
-  for (const member of before.areas ? ["region", "exclude"] : []) {
+  for (const member of before.areas && (!before.candidates || isAnywhere()) ? ["region", "exclude"] : []) {
     draft.chosen[member] = draft.get(`${before.areas?.[0]}/${member}`);
   }
   const kept = marketMembers.map((member) => draft.get(`problem/${member}`));
@@ -302,7 +313,8 @@ export function ask(type) {
   draft.submission = { type, problem: {} };
   for (const table of tablesOf(after)) draft.set(table.path, carried(draft.chosen[table.name], table));
   if (after.travels) draft.set("problem/travel/network", draft.chosen.network);
-  for (const owner of after.onlyBoxes ? [] : (after.areas ?? [])) {
+  const takesAreas = !after.onlyBoxes && (!after.candidates || draft.chosen.anywhere);
+  for (const owner of takesAreas ? (after.areas ?? []) : []) {
     draft.set(`${owner}/region`, draft.chosen.region);
     draft.set(`${owner}/exclude`, draft.chosen.exclude);
   }

@@ -257,6 +257,19 @@ export const count = setting("count", "count", "Sites to open", "The most that t
   suggest: () => 3,
 });
 
+export const anywhere = setting(
+  "anywhere",
+  "anywhere",
+  "Sites may go",
+  "Sites anywhere are reached in straight lines, and have no cost or capacity.",
+  {
+    choices: () => [
+      [undefined, "To the possible sites"],
+      [true, "Anywhere"],
+    ],
+  },
+);
+
 export const siteSize = setting(
   "size",
   "quality",

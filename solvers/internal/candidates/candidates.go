@@ -71,6 +71,38 @@ func Read(problem input.Value, demand *table.Table, columns Columns) (*List, *ta
 	return l, t
 }
 
+// At is a list of nameless places that cost nothing. The coordinates have a slice for each axis.
+func At(coords [][]float64, geographic bool) *List {
+	rows := len(coords[0])
+	return &List{
+		Name:       make([]string, rows),
+		Labels:     make([]map[string]json.RawMessage, rows),
+		Cost:       make([]float64, rows),
+		Coords:     coords,
+		Geographic: geographic,
+	}
+}
+
+// First is the rows from 0 up to a count.
+func First(count int) []int {
+	rows := make([]int, count)
+	for row := range rows {
+		rows[row] = row
+	}
+	return rows
+}
+
+// NoRow is the row of a site that is no candidate.
+const NoRow = -1
+
+// RowInJSON is nil for NoRow.
+func RowInJSON(row int) *int {
+	if row == NoRow {
+		return nil
+	}
+	return &row
+}
+
 // Len counts the candidates.
 func (l *List) Len() int { return len(l.Name) }
 

@@ -212,3 +212,9 @@ func (a *Area) Clear(box Box) bool {
 		return s.index.Search(s.near(box), stopAtFirst)
 	})
 }
+
+// Misses reports whether p is outside the area by more than a share of its diagonal.
+func (a *Area) Misses(p Point, leeway float64) bool {
+	near, allowed := a.Repair(a.Bounds.Clamp(p), a.Escape)
+	return !allowed || near.Sub(p).Length() > leeway*a.Bounds.Size().Length()+a.Resolution
+}

@@ -245,3 +245,16 @@ func readRing(v input.Value, geographic bool) Ring {
 	}
 	return ring
 }
+
+// RefuseAntipode records a fault at an owner's "region" or "exclude" wherever one reaches the place at which the map tears.
+func (p *Projection) RefuseAntipode(owner input.Value, region Region, exclude []Region) {
+	const tooWide = "reaches the far side of the globe from the demand, where no flat map holds; give a smaller region"
+	if region.MayHold(p.Antipode()) {
+		owner.Get("region").Faultf(tooWide)
+	}
+	for k, excluded := range exclude {
+		if excluded.MayHold(p.Antipode()) {
+			owner.Get("exclude").Index(k).Faultf(tooWide)
+		}
+	}
+}

@@ -12,7 +12,7 @@ type Link struct {
 	Row    int     `json:"row"`
 	Name   string  `json:"name,omitempty"`
 	Weight float64 `json:"weight"`
-	// Site is the candidate's row. It and Travel are nil if there is none.
+	// Site is the candidate's row, or the index of a site anywhere. It and Travel are nil if there is none.
 	Site     *int     `json:"site"`
 	SiteName string   `json:"site_name,omitempty"`
 	Travel   *float64 `json:"travel"`
@@ -67,9 +67,12 @@ func (s Solution) Links(kind core.Type, problem input.Value, m *Map, all bool) [
 func (s Solution) sitesByRow(path core.Path) map[float64]map[string]any {
 	list, _ := s.at(path).([]any)
 	sites := map[float64]map[string]any{}
-	for _, site := range list {
+	for k, site := range list {
 		members, _ := site.(map[string]any)
-		row, _ := members["row"].(float64)
+		row, isCandidate := members["row"].(float64)
+		if !isCandidate {
+			row = float64(k)
+		}
 		sites[row] = members
 	}
 	return sites

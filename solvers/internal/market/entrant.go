@@ -144,13 +144,5 @@ func (e *Entrant) readRegions(entrant input.Value, demand *table.Table, s *Spec)
 	if s.Projection == nil || entrant.FaultCount() > faults {
 		return
 	}
-	const tooWide = "reaches the far side of the globe from the demand, where no flat map holds; give a smaller region"
-	if e.Region.MayHold(s.Projection.Antipode()) {
-		entrant.Get("region").Faultf(tooWide)
-	}
-	for k, excluded := range e.Exclude {
-		if excluded.MayHold(s.Projection.Antipode()) {
-			entrant.Get("exclude").Index(k).Faultf(tooWide)
-		}
-	}
+	s.Projection.RefuseAntipode(entrant, e.Region, e.Exclude)
 }

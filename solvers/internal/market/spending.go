@@ -67,6 +67,9 @@ func (sp *Spending) Fraction(row int, total float64) (e, slope float64) {
 	}
 }
 
+// SpendingModel names the market's.
+func (s *Spec) SpendingModel() string { return s.spending.Model }
+
 // Spent is a row's demand at a total attraction.
 func (sp *Spending) Spent(row int, total float64) float64 {
 	if sp.Extra == nil {

@@ -51,6 +51,11 @@ func (t *Teller) AssumeArea(owner input.Value, fallback string) {
 
 // AssumeCandidates says from what a choice of sites is made, and within which limits.
 func (t *Teller) AssumeCandidates() {
+	if t.Problem.Get("anywhere").BoolOr(false) {
+		t.AssumeArea(t.Problem, "Anywhere in the rectangle round the demand")
+		t.AssumeLimits()
+		return
+	}
 	if t.Problem.Get("candidates").Given() {
 		t.Assumef("Possible sites", "Those of the list of candidates.")
 	} else {

@@ -63,10 +63,7 @@ func (f *FeasibleSet) violations(plan Plan) (broken []string) {
 }
 
 // outside reports whether p is outside the region, or in an exclusion, by more than the leeway.
-func (f *FeasibleSet) outside(p geo.Point) bool {
-	near, allowed := f.area.Repair(f.area.Bounds.Clamp(p), f.area.Escape)
-	return !allowed || near.Sub(p).Length() > leeway*f.area.Bounds.Size().Length()+f.area.Resolution
-}
+func (f *FeasibleSet) outside(p geo.Point) bool { return f.area.Misses(p, leeway) }
 
 // ontoBorder moves a place that is over a border by no more than the leeway to the allowed place beside it, which is
 // then scored. So no plan that counts as feasible can beat a bound.
