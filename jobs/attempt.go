@@ -219,6 +219,7 @@ func (a *attempt) compute(ctx context.Context) (result *solvers.Result, err erro
 	if err != nil {
 		return nil, err
 	}
+	settings.Checkpoints = a.savedSearch()
 	settings.OnIncumbent = a.incumbent.Store
 	settings.OnProgress = func(p solvers.Progress) { a.progress.Store(&p) }
 	if submission.Workers() > 1 {
@@ -248,7 +249,7 @@ func (a *attempt) memoryFor(submission *solvers.Submission, settings solvers.Set
 }
 
 // gainsFromMoreMemory reports whether a search that has met its share of the memory is worth another run. The search
-// starts again, so it needs more time than it has just taken to get any further.
+// may start again, so it needs more time than it has just taken to get any further.
 func (a *attempt) gainsFromMoreMemory(result *solvers.Result, s *solvers.Submission, settings solvers.Settings) bool {
 	if result.StoppedBy != solvers.StopMemoryLimit || settings.MemoryLimit >= a.offered.MemoryLimit {
 		return false

@@ -30,12 +30,16 @@ type Settings struct {
 	// OnIncumbent, if not nil, gets each better plan. The search waits for it.
 	OnIncumbent func(*Incumbent)
 	// Incumbent and Used resume a solve: the result is no worse than that plan, and that time counts against the limit.
-	// The search itself starts again.
 	Incumbent *Incumbent
 	Used      time.Duration
+	// Checkpoints, if not nil, saves and resumes the search itself. Without it, a resumed proof starts again.
+	Checkpoints Checkpoints
 	// Team, if not nil, divides the work for Submission.Workers. A helper's result means nothing.
 	Team *Team
 }
+
+// Checkpoints keeps the open boxes of one solve's search.
+type Checkpoints = core.Checkpoints
 
 // PanicError is a defect in a solver, which Solve has contained.
 type PanicError struct {
@@ -53,6 +57,7 @@ func (e *PanicError) Error() string { return fmt.Sprintf("the solver panicked: %
 func (s *Submission) Solve(ctx context.Context, settings Settings) (result *Result, err error) {
 	cpu, err := s.run(ctx, settings, func(ctx context.Context, run *core.Run) {
 		run.Adopt(settings.Incumbent)
+		run.Checkpoints = settings.Checkpoints
 		answer := core.Answer{Standing: core.Nothing(), Method: run.Options.Method, StoppedBy: core.StopMemoryLimit}
 		if shortage := s.reserve(run, settings, false); shortage != nil {
 			answer.Warnings = []string{shortage.Error()}

@@ -17,16 +17,12 @@ type search[B, S any] struct {
 	Problem[B, S]
 	run       *core.Run
 	explorers []Explorer[B, S]
-	open      queue[B]
 	tasks     []task[B, S]
-	// best is the incumbent, whose Value is −Inf while there is none. kept is the value that was last saved.
-	best Candidate[S]
+	state[B, S]
+	// kept is the value of the incumbent that was last passed on.
 	kept float64
-	// closedBound is the highest bound among the boxes that have left the search.
-	closedBound float64
-	// closed holds those that may hold an optimum, if there is a Survivor.
-	closed             queue[B]
-	nodes, evaluations int64
+	// subject identifies the search in its checkpoints, and is nil if it has none.
+	subject []byte
 	// openBytes is the sum of BytesOf over the open boxes.
 	openBytes int64
 
@@ -37,12 +33,11 @@ type search[B, S any] struct {
 // The answer's Solution is an S, or nil.
 func Search[B, S any](ctx context.Context, run *core.Run, problem Problem[B, S]) core.Answer {
 	s := &search[B, S]{
-		Problem:     problem,
-		run:         run,
-		explorers:   make([]Explorer[B, S], run.Pool.Threads()),
-		best:        Candidate[S]{Value: math.Inf(-1)},
-		kept:        math.Inf(-1),
-		closedBound: math.Inf(-1),
+		Problem:   problem,
+		run:       run,
+		explorers: make([]Explorer[B, S], run.Pool.Threads()),
+		state:     state[B, S]{best: Candidate[S]{Value: math.Inf(-1)}, closedBound: math.Inf(-1)},
+		kept:      math.Inf(-1),
 	}
 	if problem.Start != nil {
 		s.best = *problem.Start
@@ -50,6 +45,7 @@ func Search[B, S any](ctx context.Context, run *core.Run, problem Problem[B, S])
 	root := node[B]{Value: bounded[B]{box: problem.Root}}
 	evaluate(&root, s.explorer(0), math.Inf(1), s.enough())
 	s.admit(&root)
+	s.resume(ctx)
 
 	stop := s.rounds(ctx)
 	if stop == "" {
@@ -97,6 +93,7 @@ func (s *search[B, S]) rounds(ctx context.Context) core.Stop {
 			return ""
 		}
 		s.round(ctx)
+		s.save(ctx)
 	}
 }
 

@@ -40,6 +40,8 @@ type Run struct {
 	Plan func(solution any) any
 	// OnIncumbent, if not nil, gets each plan that Keep saves.
 	OnIncumbent func(*Incumbent)
+	// Checkpoints is nil if the search is not saved.
+	Checkpoints Checkpoints
 
 	// whole is the run that this one is a part of, and earlier the best that the parts before it have found.
 	whole   *Run
