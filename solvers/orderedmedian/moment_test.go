@@ -140,6 +140,8 @@ func relax(b *testing.B, points, objective solvetest.Object, order int) {
 		result := solvetest.Solve(b, "ordered-median", solvetest.Object{"points": points, "objective": objective},
 			solvetest.Object{"method": "moment-sdp", "gap": 1e-4, "time_limit_s": 60, "parameters": solvetest.Object{"order": order}})
 		b.ReportMetric(*result.Gap, "gap")
+		b.ReportMetric(result.Metrics.CPU, "cpu-s")
+		b.ReportMetric(float64(result.Metrics.Nodes), "boxes")
 	}
 }
 
@@ -152,7 +154,11 @@ func BenchmarkHierarchy(b *testing.B) {
 				{"kind": "trimmed-mean", "drop_farthest": count / 5, "drop_nearest": count / 5},
 			} {
 				b.Run(fmt.Sprintf("%d/%dD/%s", count, dimension, objective["kind"]), func(b *testing.B) {
-					relax(b, cubePoints(count, dimension), objective, 2)
+					order := 2
+					if kind := objective["kind"]; kind == "range" || kind == "trimmed-mean" {
+						order = 0 // The default, which splits the region.
+					}
+					relax(b, cubePoints(count, dimension), objective, order)
 				})
 			}
 		}

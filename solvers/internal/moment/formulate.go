@@ -19,6 +19,9 @@ type Problem struct {
 	Term func(c *Clique, row int, ceiling float64) (value Polynomial, low, high float64)
 	// Tangents is true if the terms have distances, which a point's tangents can strengthen.
 	Tangents bool
+
+	// box, if not nil, is the part of the domain that the place is held to.
+	box *box
 }
 
 // formulation is a problem written with polynomials. Its objective is the sum of those of head and the cliques.
@@ -34,12 +37,14 @@ type formulation struct {
 	base Clique
 	// head has the variables that all cliques share: the place, and those that the ordering needs.
 	head Clique
-	// cliques has one clique for each row, after keepCliques.
+	// cliques has one clique for each row that counts, after keepCliques.
 	cliques []Clique
 	// totals are what each of the cliques' links sums to over all rows.
 	totals []float64
 	// ordering gives a row's term its part in the objective.
 	ordering orderingPart
+	// inBox takes the place of ordering if the place is held to a box.
+	inBox *boxOrdering
 	// lowestOrder is the least order whose moments hold every polynomial.
 	lowestOrder int
 	// widest is the first of the rows' cliques with the most variables.
@@ -57,21 +62,13 @@ func (p *Problem) formulate(
 	f.base.budget = &f.budget
 	p.writePlace(&f.base)
 
-	// The ordering's variables range over the values of all terms, so a first pass finds that range.
-	low, high := math.Inf(1), math.Inf(-1)
-	held := f.budget.held
-	for row := range rows {
-		if ctx.Err() != nil {
-			return f, errInterrupted
-		}
-		scratch := f.base.extension()
-		_, least, most := p.Term(&scratch, row, ceiling)
-		low = min(low, least)
-		high = max(high, most)
-		f.budget.held = held
-	}
 	f.head = f.base.extension()
-	f.writeOrdering(p.Search, low, high)
+	if p.box != nil {
+		f.inBox = f.newBoxOrdering(p.box)
+	} else {
+		low, high := f.termRange(ctx)
+		f.writeOrdering(p.Search, low, high)
+	}
 
 	f.lowestOrder = max(f.base.lowestOrder(), f.head.lowestOrder())
 	return f, f.eachClique(ctx, func(c *Clique) {
@@ -82,7 +79,24 @@ func (p *Problem) formulate(
 	})
 }
 
-// eachClique writes the clique of each row in turn, and hands it to visit. The budget holds one clique at a time.
+// termRange returns the range of all terms over the domain, which is that of the ordering's variables.
+func (f *formulation) termRange(ctx context.Context) (low, high float64) {
+	low, high = math.Inf(1), math.Inf(-1)
+	held := f.budget.held
+	for row := range f.rows {
+		if ctx.Err() != nil {
+			panic(abandoned{errInterrupted})
+		}
+		scratch := f.base.extension()
+		_, least, most := f.problem.Term(&scratch, row, f.ceiling)
+		low = min(low, least)
+		high = max(high, most)
+		f.budget.held = held
+	}
+	return low, high
+}
+
+// eachClique writes the clique of each row that counts, and hands it to visit. The budget holds one clique at a time.
 func (f *formulation) eachClique(ctx context.Context, visit func(c *Clique)) (err error) {
 	defer recoverAbandoned(&err)
 	held := f.budget.held
@@ -90,10 +104,17 @@ func (f *formulation) eachClique(ctx context.Context, visit func(c *Clique)) (er
 		if ctx.Err() != nil {
 			return errInterrupted
 		}
+		if f.inBox != nil && !f.inBox.needs(row) {
+			continue
+		}
 		c := f.head.extension()
 		c.tangentAt = f.tangentAt
 		value, _, most := f.problem.Term(&c, row, f.ceiling)
-		f.ordering(&c, value, most)
+		if f.inBox != nil {
+			f.inBox.write(&c, row, value)
+		} else {
+			f.ordering(&c, value, most)
+		}
 		visit(&c)
 		f.budget.held = held
 	}

@@ -42,6 +42,9 @@ func (p *Problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 		h.ceiling = p.Search.AnyValue(ctx) * ceilingMargin
 	}
 	run.Report(h.answer.Standing)
+	if h.splits() {
+		h.answer.StoppedBy = h.split(ctx)
+	}
 	for h.answer.StoppedBy == "" {
 		h.answer.StoppedBy = h.step(ctx)
 	}

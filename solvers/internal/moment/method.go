@@ -3,7 +3,8 @@
 // place. docs/methods/moment.md describes the method.
 //
 // A Problem is first formulated with polynomials. The formulation is then relaxed, at some order, to a semidefinite
-// program in the moments. Its solution gives a bound, and places that a local search polishes.
+// program in the moments. Its solution gives a bound, and places that a local search polishes. While the gap is
+// open, either the order rises or the domain is split into boxes that get a relaxation each.
 package moment
 
 import (
@@ -28,6 +29,9 @@ func Method() core.Method {
 		order    = "The order of the relaxation. 0 starts at the lowest valid one, and raises it while the gap is open."
 		tangents = "Whether to add each distance's tangent at the best place so far. " +
 			"Without, the relaxations are the paper's."
+		split = "Whether to split the region into boxes, each with its own relaxation and cuts, instead of raising " +
+			"the order. It applies to distances under a λ of up to three steps. auto splits if that λ is not convex " +
+			"and the other parameters have their defaults."
 	)
 	return core.Method{
 		Name:        Name,
@@ -36,6 +40,7 @@ func Method() core.Method {
 		Parameters: []core.Parameter{
 			core.Count("order", order, 0, 0, highestOrder),
 			core.Choice("tangents", tangents, "yes", "no"),
+			core.Choice("split", split, "auto", "yes", "no"),
 		},
 	}
 }

@@ -13,10 +13,14 @@ import (
 func (p *Problem) writePlace(c *Clique) {
 	domain := p.Search.Domain
 	var place []tolerant
-	for axis, low := range domain.Low {
-		coordinate := c.between(low, domain.High[axis])
+	low, high := p.corners()
+	for axis := range low {
+		coordinate := c.between(low[axis], high[axis])
 		c.Place = append(c.Place, coordinate)
 		c.require(Constant(1).Sub(single(power(axis, 2))))
+		if p.box != nil { // The tolerance has a part that goes by the domain's width, however small the box is.
+			coordinate.slack += toleratedRoundings * rounding.Unit * (domain.High[axis] - domain.Low[axis])
+		}
 		place = append(place, tolerate(coordinate))
 	}
 	coordinate := func(axis int) tolerant { return place[axis] }

@@ -27,33 +27,54 @@ func (h *hierarchy) polish(ctx context.Context, places [][]float64) (minimizers 
 		if ctx.Err() != nil && k < len(places)-1 {
 			return
 		}
-		for axis, low := range domain.Low {
-			places[k][axis] = low + (places[k][axis]+1)/2*(domain.High[axis]-low)
-		}
-		found[k] = h.Search.Descend(ctx, places[k])
+		found[k] = h.Search.Descend(ctx, unscalePlace(places[k], domain.Low, domain.High))
 	})
 	slices.SortStableFunc(found, func(x, y ordered.Candidate) int { return cmp.Compare(y.Value, x.Value) })
-	if top := found[0]; -top.Value < h.answer.Objective {
-		h.best.Location = top.Solution
-		h.answer.Objective = 0 - top.Value // Never −0.
-		h.answer.Parts = top.Parts
-		h.run.Keep(h.answer.Standing, h.best.Location)
-	}
+	h.improve(found[0])
 	h.answer.Bound = min(h.answer.Bound, h.answer.Objective)
 	h.run.Report(h.answer.Standing)
 	return h.minimizers(found)
 }
 
-// minimizers returns the distinct places among the candidates that equal the best, or nil unless there are several.
-func (h *hierarchy) minimizers(candidates []ordered.Candidate) (places [][]float64) {
+// unscalePlace turns a place that is scaled to ±1 into one in the box from low to high.
+func unscalePlace(scaled, low, high []float64) []float64 {
+	place := make([]float64, len(scaled))
+	for axis, x := range scaled {
+		place[axis] = low[axis] + (x+1)/2*(high[axis]-low[axis])
+	}
+	return place
+}
+
+// improve keeps a candidate if it is the best so far, and reports whether it is.
+func (h *hierarchy) improve(c ordered.Candidate) bool {
+	better := -c.Value < h.answer.Objective
+	if better {
+		h.best.Location = c.Solution
+		h.answer.Objective = 0 - c.Value // Never −0.
+		h.answer.Parts = c.Parts
+		h.run.Keep(h.answer.Standing, h.best.Location)
+	}
+	return better
+}
+
+// distinctBest returns the candidates that equal the best, with only the first at each place.
+func (h *hierarchy) distinctBest(candidates []ordered.Candidate) (best []ordered.Candidate) {
 	for _, c := range candidates {
 		if c.Solution == nil || -c.Value > h.answer.Objective+equalObjectives*h.answer.Scale() {
 			continue
 		}
-		same := func(known []float64) bool { return samePlace(h.Search.Domain, known, c.Solution) }
-		if !slices.ContainsFunc(places, same) {
-			places = append(places, c.Solution)
+		same := func(known ordered.Candidate) bool { return samePlace(h.Search.Domain, known.Solution, c.Solution) }
+		if !slices.ContainsFunc(best, same) {
+			best = append(best, c)
 		}
+	}
+	return best
+}
+
+// minimizers returns the distinct places among the candidates that equal the best, or nil unless there are several.
+func (h *hierarchy) minimizers(candidates []ordered.Candidate) (places [][]float64) {
+	for _, c := range h.distinctBest(candidates) {
+		places = append(places, c.Solution)
 	}
 	if len(places) < 2 {
 		return nil
