@@ -29,7 +29,7 @@ func Method() core.Method {
 		order    = "The order of the relaxation. 0 starts at the lowest valid one, and raises it while the gap is open."
 		tangents = "Whether to add each distance's tangent at the best place so far. " +
 			"Without, the relaxations are the paper's."
-		split = "Whether to split the region into boxes, each with its own relaxation and cuts, instead of raising " +
+		split = "Whether to split the region into boxes, each with its own relaxation and cuts, before raising " +
 			"the order. It applies to distances under a λ of up to three steps. auto splits if that λ is not convex " +
 			"and the other parameters have their defaults."
 	)

@@ -54,7 +54,7 @@ type splitter struct {
 	optima []ordered.Candidate
 }
 
-// splits reports whether the solve splits the domain instead of raising the order.
+// splits reports whether the solve splits the domain before it raises the order.
 func (h *hierarchy) splits() bool {
 	search := h.Search
 	ends, _ := search.Steps()
@@ -69,7 +69,8 @@ func (h *hierarchy) splits() bool {
 	return !search.Convex() && options.Count("order") == 0 && options.Choice("tangents") == "yes"
 }
 
-// split runs the whole solve, and returns why it has ended.
+// split relaxes ever smaller boxes, and returns why the solve ends. It returns nothing if smaller boxes cannot close
+// the gap, which relaxations of the whole domain may then still do.
 func (h *hierarchy) split(ctx context.Context) core.Stop {
 	s := &splitter{hierarchy: h, terms: h.Search.NewTerms()}
 	nodes := []node{{low: h.Search.Domain.Low, high: h.Search.Domain.High, bound: math.Inf(-1)}}
@@ -88,8 +89,7 @@ func (h *hierarchy) split(ctx context.Context) core.Stop {
 		}
 		nodes = s.nextRound()
 		if len(nodes) == 0 {
-			return s.giveUp("smaller boxes cannot close the gap, which is at the limit of the relaxations' accuracy; " +
-				"branch-and-bound can close it")
+			return ""
 		}
 	}
 }
@@ -145,32 +145,42 @@ func (s *splitter) cut(n node) (axis int, middle float64, wide bool) {
 func (s *splitter) relaxAll(ctx context.Context, nodes []node) []outcome {
 	queued := int64(len(s.queue)+len(nodes)) * int64(nodeBytes+cornerBytes*len(s.Search.Domain.Low))
 	whole := s.run.Silent()
-	whole.MemoryLimit -= queued
+	whole.MemoryLimit = max(0, whole.MemoryLimit-queued)
 	outcomes := make([]outcome, len(nodes))
 	sideBySide := len(nodes) > 1 && whole.Pool.Threads() > 1
+	standing := s.answer.Standing
+	report := func(bound float64) {
+		if len(nodes) == 1 { // Only the whole domain is alone, and its bound is the problem's.
+			standing.Bound = bound
+		}
+		s.run.Report(standing)
+	}
 	if sideBySide {
-		whole.Pool.Each(len(nodes), func(_, k int) { outcomes[k] = s.relaxBox(ctx, whole.Serial(), nodes[k]) })
+		whole.Pool.Each(len(nodes), func(thread, k int) {
+			onBound := report
+			if thread != 0 { // Only the solving goroutine may report.
+				onBound = func(float64) {}
+			}
+			outcomes[k] = s.relaxBox(ctx, whole.Serial(), nodes[k], onBound)
+		})
 	}
 	for k, n := range nodes {
 		if !sideBySide || outcomes[k].stop == core.StopMemoryLimit {
-			outcomes[k] = s.relaxBox(ctx, whole, n)
-			s.run.Report(s.answer.Standing)
+			outcomes[k] = s.relaxBox(ctx, whole, n, report)
 		}
 	}
 	return outcomes
 }
 
 // relaxBox solves the relaxation of a box, or as much of it as proves that the box holds no better place. It changes
-// nothing in the splitter.
-func (s *splitter) relaxBox(ctx context.Context, run *core.Run, n node) outcome {
+// nothing in the splitter. onBound gets each better bound on the way.
+func (s *splitter) relaxBox(ctx context.Context, run *core.Run, n node, onBound func(float64)) outcome {
 	o := outcome{node: n, found: ordered.Candidate{Value: math.Inf(-1)}}
 	if ctx.Err() != nil {
 		return o
 	}
 	part := hierarchy{run: run.Silent(), order: s.order, ceiling: s.ceiling}
-	part.run.MemoryLimit = max(0, run.MemoryLimit-s.boxBytes())
-	part.Problem = s.within(n.low, n.high)
-	f, stop := part.prepare(ctx)
+	f, stop := part.prepareWithin(ctx, s.Problem, n)
 	if stop != "" {
 		o.stop = stop
 		o.warnings = part.answer.Warnings
@@ -186,8 +196,11 @@ func (s *splitter) relaxBox(ctx context.Context, run *core.Run, n node) outcome 
 	solving, enough := context.WithCancel(ctx)
 	defer enough()
 	result := sdp.Solve(solving, run.Pool, &r.Problem, func(bound float64) {
-		if r.unscale(bound) > useless {
+		bound = r.unscale(bound)
+		if bound > useless {
 			enough()
+		} else {
+			onBound(bound)
 		}
 	})
 	o.iterations = result.Iterations
@@ -208,6 +221,17 @@ func (s *splitter) relaxBox(ctx context.Context, run *core.Run, n node) outcome 
 	mean := places[len(places)-1]
 	o.found = s.Search.Descend(ctx, unscalePlace(mean, n.low, n.high))
 	return o
+}
+
+// prepareWithin is prepare for a problem within a box, whose lines take their part of the run's memory first.
+func (h *hierarchy) prepareWithin(ctx context.Context, p *Problem, n node) (*formulation, core.Stop) {
+	bytes := p.boxBytes()
+	if bytes > h.run.MemoryLimit {
+		return nil, h.outOfMemory("the relaxation of a box", need{bytes: float64(bytes), partial: true})
+	}
+	h.run.MemoryLimit -= bytes
+	h.Problem = p.within(n.low, n.high)
+	return h.prepare(ctx)
 }
 
 // absorb queues the boxes of a round, and takes its best place. The bound is then the least of any box. It returns why
