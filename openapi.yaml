@@ -1181,7 +1181,7 @@ components:
             threads: {type: integer}
             workers: {type: integer}
             evaluations: {type: integer, format: int64, description: Computations of the objective or of a bound on it.}
-            nodes: {type: integer, format: int64, description: Boxes that branch and bound examined.}
+            nodes: {type: integer, format: int64, description: Boxes that branch and bound examined or `moment-sdp` relaxed.}
             shares:
               type: array
               description: Each worker's part, if several took part. `cpu_s`, `evaluations` and `nodes` are then the leading worker's alone.
@@ -2101,7 +2101,7 @@ components:
 
     Relaxation:
       type: object
-      description: The semidefinite relaxation that gave the bound of `moment-sdp`, even if it was interrupted. Absent where there is no bound.
+      description: The semidefinite relaxation that gave the bound of `moment-sdp`, even if it was interrupted. If the region was split, it is that of the box with the least bound. Absent where there is no bound.
       required: [order, status, blocks, moments, rank_test, tangents, iterations]
       properties:
         order: {type: integer}

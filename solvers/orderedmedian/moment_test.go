@@ -126,11 +126,15 @@ func TestHierarchyOnALineOrAPoint(t *testing.T) {
 	}
 }
 
-// BenchmarkOrders shows what a higher order gains where the second is weak.
+// BenchmarkOrders shows what the whole region's relaxations leave where they are weak, and what a higher order gains.
 func BenchmarkOrders(b *testing.B) {
-	for _, objective := range []solvetest.Object{{"kind": "range"}, {"kind": "trimmed-mean", "drop_farthest": 4, "drop_nearest": 4}} {
-		for _, order := range []int{2, 3} {
-			b.Run(fmt.Sprint(objective["kind"], "/", order), func(b *testing.B) { relax(b, cubePoints(20, 2), objective, order) })
+	for _, c := range []struct{ count, dimension, order int }{{20, 2, 2}, {20, 2, 3}, {100, 2, 2}, {100, 3, 2}} {
+		for _, objective := range []solvetest.Object{
+			{"kind": "range"}, {"kind": "trimmed-mean", "drop_farthest": c.count / 5, "drop_nearest": c.count / 5},
+		} {
+			b.Run(fmt.Sprintf("%d/%dD/%s/%d", c.count, c.dimension, objective["kind"], c.order), func(b *testing.B) {
+				relax(b, cubePoints(c.count, c.dimension), objective, c.order)
+			})
 		}
 	}
 }
@@ -138,14 +142,14 @@ func BenchmarkOrders(b *testing.B) {
 func relax(b *testing.B, points, objective solvetest.Object, order int) {
 	for b.Loop() {
 		result := solvetest.Solve(b, "ordered-median", solvetest.Object{"points": points, "objective": objective},
-			solvetest.Object{"method": "moment-sdp", "gap": 1e-4, "time_limit_s": 60, "parameters": solvetest.Object{"order": order}})
+			solvetest.Object{"method": "moment-sdp", "gap": 1e-4, "time_limit_s": 100, "parameters": solvetest.Object{"order": order}})
 		b.ReportMetric(*result.Gap, "gap")
 		b.ReportMetric(result.Metrics.CPU, "cpu-s")
 		b.ReportMetric(float64(result.Metrics.Nodes), "boxes")
 	}
 }
 
-// BenchmarkHierarchy follows the tables of the paper, to a gap of 1e-4 or for a minute.
+// BenchmarkHierarchy follows the tables of the paper, to a gap of 1e-4 or for 100 seconds.
 func BenchmarkHierarchy(b *testing.B) {
 	for _, count := range []int{100, 500} {
 		for _, dimension := range []int{2, 3} {

@@ -62,7 +62,7 @@ type Metrics struct {
 	Workers int     `json:"workers"`
 	// Evaluations counts computations of the objective or of a bound on it.
 	Evaluations int64 `json:"evaluations"`
-	// Nodes counts the boxes that branch and bound examined.
+	// Nodes counts the boxes that branch and bound examined, or that moment-sdp relaxed.
 	Nodes int64 `json:"nodes"`
 	// Shares has each worker's part, if several took part. CPU, Evaluations and Nodes are then the leader's alone.
 	Shares []Share `json:"shares,omitempty"`
