@@ -77,11 +77,23 @@ func (p *problem) solveAnywhere(ctx context.Context, run *core.Run) core.Answer 
 	}
 	answer.Method = methodOf(run)
 	if sites, found := answer.Solution.(anywhere.Plan); found {
-		solution, warnings := m.among(sites).describeInTime(ctx, plan{sites: candidates.First(len(sites))}, answer.Objective)
-		answer.Solution = solution
-		answer.Warnings = slices.Concat(answer.Warnings, warnings)
+		m.describeAnswer(ctx, run, sites, &answer)
 	}
 	return answer
+}
+
+// describeAnswer gives an answer its solution, and the profit that follows from the attractions themselves. The search's
+// own is too high where it has given a faint row to any site.
+func (m *layout) describeAnswer(ctx context.Context, run *core.Run, sites anywhere.Plan, answer *core.Answer) {
+	solution, warnings := m.among(sites).describeInTime(ctx, plan{sites: candidates.First(len(sites))}, answer.Objective)
+	answer.Solution = solution
+	answer.Standing = run.Improved(answer.Standing, solution.Profit, solution.Profit)
+	answer.Warnings = slices.Concat(answer.Warnings, warnings)
+	if answer.StoppedBy == core.StopGap && answer.Gap() > run.Options.Gap {
+		answer.StoppedBy = core.StopConverged
+		answer.Warnings = append(answer.Warnings, "the decay is so steep that some rows feel next to no existing store, "+
+			"and the search has counted them for any site; give candidates for a proof")
+	}
 }
 
 // chooseAmong takes the best sites of a list greedily, and improves them by exchanges.

@@ -116,3 +116,12 @@ func TestWhatSitesAnywhereCannotDo(t *testing.T) {
 		"/problem/spending/model":      "no bound",
 	})
 }
+
+func TestAFaintRowIsNotCountedForASiteThatItDoesNotFeel(t *testing.T) {
+	result := solvetest.Solve(t, kind, `{
+		"demand": [{"x": 0, "y": 0, "weight_min": 10, "weight_max": 20}], "facilities": [{"x": 300, "y": 0, "quality": 1}],
+		"attraction": {"decay": "exponential", "decay_rate": 1}, "spending": {"model": "exponential", "rate": 1},
+		"anywhere": true, "count": 1, "quality": 1, "region": {"box": [[400, 0], [500, 1]]}
+	}`, nil)
+	solvetest.Near(t, "the profit", *result.Objective, 0, 1e-9)
+}

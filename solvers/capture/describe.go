@@ -25,6 +25,7 @@ func (m *layout) finish(
 	ctx context.Context, choice *selection.Problem, items selection.Plan, profit float64,
 ) (*Solution, []string) {
 	solution, warnings := m.describeInTime(ctx, m.planOf(items), profit)
+	solution.Profit = profit
 	for _, move := range choice.BestExchanges(ctx, m.pool, items, mostRunnersUp) {
 		other := RunnerUp{
 			Row:      move.In,
@@ -40,7 +41,7 @@ func (m *layout) finish(
 	return solution, warnings
 }
 
-// describeInTime describes the plan of a search, even shortly after ctx has ended.
+// describeInTime describes the plan of a search, even shortly after ctx has ended. Failing that, it has the search's profit.
 func (m *layout) describeInTime(ctx context.Context, chosen plan, profit float64) (*Solution, []string) {
 	lasting, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	defer cancel()
@@ -51,8 +52,8 @@ func (m *layout) describeInTime(ctx context.Context, chosen plan, profit float64
 		solution = m.outline(chosen)
 		warnings = []string{"there was no time left to divide the demand among the stores, so those figures are 0; " +
 			"evaluate this solution to get them"}
+		solution.Profit = profit
 	}
-	solution.Profit = profit
 	return solution, warnings
 }
 

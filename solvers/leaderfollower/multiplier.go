@@ -1,6 +1,7 @@
 package leaderfollower
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/locus-solver/locus/solvers/internal/market/plane"
@@ -78,7 +79,7 @@ func (e *explorer) lower(sum, lead *siting.Ceiling, none multiple) multiple {
 		return tried
 	}
 	left := none
-	right := try(e.market.Entrant.Margin / e.market.Follower.Margin)
+	right := try(cmp.Or(e.market.Entrant.Margin, 1) / cmp.Or(e.market.Follower.Margin, 1))
 	for step := 0; step < mostWidenings && right.slope < 0; step++ {
 		left = right
 		right = try(widening * right.factor)

@@ -81,3 +81,14 @@ func TestTheProofDoesNotDependOnTheThreads(t *testing.T) {
 		t.Errorf("one thread proves %v to %v, and two %v to %v", *one.Objective, *one.Bound, *two.Objective, *two.Bound)
 	}
 }
+
+func TestAFollowerWithNothingToGainMayGiveAnyReply(t *testing.T) {
+	result := solvetest.Solve(t, "leader-follower", `{
+		"demand": [{"x": 0, "y": 0, "weight": 10}], "facilities": [{"x": 50, "y": 0, "quality": 1}], "min_distance": 1,
+		"new_facility": {"quality": {"min": 1, "max": 1}, "region": {"box": [[1, 0], [1, 0]]}},
+		"follower": {"quality": {"min": 1, "max": 1}, "margin": 0, "region": {"box": [[1, 0], [9, 0]]}}
+	}`, nil)
+	if kindest := 10 / (1 + 1.0/81 + 1.0/2500); *result.Bound < kindest {
+		t.Errorf("the bound is %v, but the reply at (9, 0) leaves %v", *result.Bound, kindest)
+	}
+}

@@ -18,11 +18,11 @@ const (
 )
 
 // zeroSum reports whether the follower's best reply is always the leader's worst. That is so if the two share a fixed
-// demand, and the follower's cost is the same for all the replies that it may want.
+// demand, the follower gains from it, and its cost is the same for all the replies that it may want.
 func (g *game) zeroSum() bool {
 	follower := g.market.Follower
 	constantCost := follower.SiteScale == 0 && (follower.FreeQuality() || follower.MinQuality == follower.MaxQuality)
-	return constantCost && g.market.FixedSpending() && market.AllEqual(g.market.ThirdShare, 0)
+	return follower.Margin > 0 && constantCost && g.market.FixedSpending() && market.AllEqual(g.market.ThirdShare, 0)
 }
 
 // cutReplies proves a zero-sum game. Any reply bounds the leader's profit, so each round finds the plan that does best

@@ -110,6 +110,11 @@ func (h *hunter) open(box geo.Box, rows []int32, inherited float64) node {
 	n := node{box: box, bound: math.Inf(-1)}
 	h.cell.Reset(box)
 	h.area.Clip(&h.cell)
+	for k := range h.others { // The map is nowhere shorter than the globe, so all of a circle on it is too near.
+		if at := h.others[k].At; !h.cell.Empty() && box.Clamp(at).Sub(at).Length() < h.Separation {
+			h.cell.CutCircle(at, evenAxes, h.Separation*h.Separation)
+		}
+	}
 	if h.cell.Empty() || h.crowded(box) {
 		return n
 	}
@@ -126,9 +131,10 @@ func (h *hunter) open(box geo.Box, rows []int32, inherited float64) node {
 	return n
 }
 
-// crowded reports whether all of a box is too near to one of the other sites.
+// crowded reports whether all of a box is too near to one of the other sites on the globe, where the map's circles
+// leave a rim.
 func (h *hunter) crowded(box geo.Box) bool {
-	if len(h.others) == 0 {
+	if len(h.others) == 0 || h.projection == nil {
 		return false
 	}
 	centre := h.siteAt(box.Centre())

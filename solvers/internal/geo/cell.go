@@ -126,3 +126,24 @@ func (c *Cell) holds(z Point) bool {
 	}
 	return math.Abs(z.X) <= c.Half.X && math.Abs(z.Y) <= c.Half.Y
 }
+
+// circleMargin moves a circle's half-plane outwards by more than the relative error of the two values of D in it.
+const circleMargin = 16 * Unit
+
+// CutCircle cuts the cell by a half-plane that holds all its points outside a circle.
+//
+// At an offset z from the cell's centre c, a circle around p with the axis weights b has
+//
+//	D = D(c) + 2b₁(c − p).X·z.X + 2b₂(c − p).Y·z.Y + b₁z.X² + b₂z.Y².
+//
+// Putting the largest value of the two squares in their place turns D ≥ radius² into a half-plane, with an error of the
+// second order.
+func (c *Cell) CutCircle(centre, axis Point, squaredRadius float64) {
+	squared := func(offset Point) float64 { return axis.X*offset.X*offset.X + axis.Y*offset.Y*offset.Y }
+	away := c.Centre.Sub(centre)
+	constant := squared(away) + squared(c.Half)
+	c.Cut(HalfPlane{
+		Normal: Point{X: 2 * axis.X * away.X, Y: 2 * axis.Y * away.Y},
+		Offset: squaredRadius*(1-circleMargin) - constant*(1+circleMargin),
+	})
+}

@@ -25,25 +25,7 @@ func (c circle) squared(offset geo.Point) float64 {
 
 func (c circle) holds(p geo.Point) bool { return c.squared(p.Sub(c.centre)) < c.squaredRadius }
 
-// cutMargin moves a circle's half-plane outwards by more than the relative error of the two values of D in it.
-const cutMargin = 16 * rounding.Unit
-
-// cut cuts a cell by a half-plane that holds all its points outside the circle.
-//
-// At an offset z from the cell's centre c, a circle around p with the axis weights b has
-//
-//	D = D(c) + 2b₁(c − p).X·z.X + 2b₂(c − p).Y·z.Y + b₁z.X² + b₂z.Y².
-//
-// Putting the largest value of the two squares in their place turns D ≥ radius² into a half-plane, with an error of the
-// second order.
-func (c circle) cut(cell *geo.Cell) {
-	away := cell.Centre.Sub(c.centre)
-	constant := c.squared(away) + c.squared(cell.Half)
-	cell.Cut(geo.HalfPlane{
-		Normal: geo.Point{X: 2 * c.axis.X * away.X, Y: 2 * c.axis.Y * away.Y},
-		Offset: c.squaredRadius*(1-cutMargin) - constant*(1+cutMargin),
-	})
-}
+func (c circle) cut(cell *geo.Cell) { cell.CutCircle(c.centre, c.axis, c.squaredRadius) }
 
 // A step out of a circle is lengthened by these fractions of the coordinates and of the radius, so that rounding does
 // not leave its end inside.

@@ -102,6 +102,7 @@ func (e *leastExplorer) Split(b *leastBox, bound, incumbent float64, parts []lea
 
 func (e *leastExplorer) Try(b *leastBox) (plane.Candidate, bool) {
 	e.single.Profit = e.profits[b.lowest]
+	e.single.bounder = e.single.Profit
 	least, found := e.single.Try(&b.box)
 	for _, p := range e.profits {
 		if !found || e.single.ended() {
