@@ -102,9 +102,8 @@ func (c *chartist) pixels(lines [][][2]float64) [][]geo.Point {
 func picture(m *solvers.Map, summary *solvers.Summary) ([]byte, error) {
 	c := &chartist{canvas: &canvas{}, m: m, summary: summary, colours: map[int]string{}}
 	for k, site := range c.marks("site") {
-		if site.Row != nil {
-			c.colours[*site.Row] = siteColours[k%len(siteColours)]
-		}
+		row := cmp.Or(site.Row, &k) // A site anywhere is known by its index.
+		c.colours[*row] = siteColours[k%len(siteColours)]
 	}
 	across, up := c.layOut()
 	size := c.frame.Size()

@@ -28,8 +28,8 @@ export class Drawing {
     this.scene = scene;
     this.plane = plane;
     this.sites = sites;
-    /** The colour of each chosen candidate, by its row. */
-    this.colours = new Map(sites.map((site, k) => [site.row, siteColour(k)]));
+    /** The colour of each chosen site, by its row, or its index if it is no candidate. */
+    this.colours = new Map(sites.map((site, k) => [site.row ?? k, siteColour(k)]));
     this.layers = scene.layers.map((layer) => ({ role: layer.role, places: this.placesOf(layer) }));
     this.shapes = this.shapesOf(scene);
   }
