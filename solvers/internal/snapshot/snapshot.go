@@ -30,7 +30,7 @@ var program = sync.OnceValues(func() ([]byte, error) {
 			return nil, fmt.Errorf("reading the program: %w", err)
 		}
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }()
 	digest := sha256.New()
 	_, err = io.Copy(digest, file)
 	return digest.Sum(nil), err
