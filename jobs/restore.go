@@ -283,7 +283,7 @@ func migrationSteps() ([]migrationStep, error) {
 	return steps, nil
 }
 
-var createTable = regexp.MustCompile(`(?m)^CREATE TABLE (\w+)`)
+var createTable = regexp.MustCompile(`(?m)^CREATE (?:UNLOGGED )?TABLE (\w+)`)
 
 // tablesOf names the tables that the migrations make. A user's own, even one named like them, is none of Locus's.
 func tablesOf(steps []migrationStep) []string {
