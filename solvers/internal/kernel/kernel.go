@@ -49,7 +49,7 @@ const (
 	// BoundSales and SalesAt are the sales from fixed spending.
 	BoundSales Kernel = iota * decays
 	SalesAt
-	// BoundLinear and the next five are extra spending under the inverse square.
+	// BoundLinear and the next five are extra spending.
 	BoundLinear
 	LinearAt
 	BoundSaturating

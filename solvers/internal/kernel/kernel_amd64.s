@@ -31,16 +31,40 @@ TEXT ·runAVX2(SB), $960-48
 	JEQ  kernel5
 	CMPQ DI, $0x06
 	JEQ  kernel6
+	CMPQ DI, $0x07
+	JEQ  kernel7
+	CMPQ DI, $0x08
+	JEQ  kernel8
 	CMPQ DI, $0x09
 	JEQ  kernel9
+	CMPQ DI, $0x0a
+	JEQ  kernel10
+	CMPQ DI, $0x0b
+	JEQ  kernel11
 	CMPQ DI, $0x0c
 	JEQ  kernel12
+	CMPQ DI, $0x0d
+	JEQ  kernel13
+	CMPQ DI, $0x0e
+	JEQ  kernel14
 	CMPQ DI, $0x0f
 	JEQ  kernel15
+	CMPQ DI, $0x10
+	JEQ  kernel16
+	CMPQ DI, $0x11
+	JEQ  kernel17
 	CMPQ DI, $0x12
 	JEQ  kernel18
+	CMPQ DI, $0x13
+	JEQ  kernel19
+	CMPQ DI, $0x14
+	JEQ  kernel20
 	CMPQ DI, $0x15
 	JEQ  kernel21
+	CMPQ DI, $0x16
+	JEQ  kernel22
+	CMPQ DI, $0x17
+	JEQ  kernel23
 	CMPQ DI, $0x18
 	JEQ  kernel24
 	CMPQ DI, $0x1b
@@ -2019,14 +2043,14 @@ skip11:
 	VMOVUPD      448(SI), Y0
 	VADDPD       Y7, Y0, Y0
 	VMOVUPD      Y0, 448(SI)
-	VBROADCASTSD constants<>+0(SB), Y0
-	VANDPD       Y0, Y8, Y0
-	VBROADCASTSD constants<>+384(SB), Y7
-	VMULPD       Y1, Y7, Y1
+	VBROADCASTSD constants<>+384(SB), Y0
+	VMULPD       Y1, Y0, Y0
+	VBROADCASTSD constants<>+0(SB), Y1
+	VANDPD       Y1, Y8, Y1
 	VBROADCASTSD constants<>+0(SB), Y7
 	VANDPD       Y7, Y9, Y7
 	VMOVAPD      Y7, Y7
-	VFMADD231PD  Y0, Y1, Y7
+	VFMADD231PD  Y1, Y0, Y7
 	VMOVUPD      512(SI), Y0
 	VADDPD       Y7, Y0, Y0
 	VMOVUPD      Y0, 512(SI)
@@ -2133,6 +2157,848 @@ kernel6:
 	VBROADCASTSD constants<>+16(SB), Y2
 	JMP          loop6
 
+loop7:
+	VBROADCASTSD (CX), Y0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD constants<>+0(SB), Y2
+	VANDPD       Y2, Y0, Y0
+	VBROADCASTSD 16(CX), Y2
+	VBROADCASTSD constants<>+8(SB), Y3
+	VMULPD       Y0, Y3, Y3
+	VSUBPD       Y2, Y3, Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD constants<>+24(SB), Y4
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y0, Y4, Y2
+	VBROADCASTSD constants<>+0(SB), Y0
+	VANDPD       Y0, Y1, Y0
+	VBROADCASTSD 24(CX), Y1
+	VBROADCASTSD constants<>+8(SB), Y4
+	VMULPD       Y0, Y4, Y4
+	VSUBPD       Y1, Y4, Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VMAXPD       Y4, Y5, Y4
+	VBROADCASTSD constants<>+24(SB), Y5
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y0, Y5, Y1
+	VBROADCASTSD 32(CX), Y0
+	VMULPD       Y3, Y0, Y0
+	VBROADCASTSD 40(CX), Y5
+	VMULPD       Y4, Y5, Y5
+	VMULPD       Y4, Y5, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y0, Y3, Y4
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(DX*8), Y0
+	VMAXPD       Y4, Y0, Y0
+	VBROADCASTSD 32(CX), Y3
+	VMULPD       Y2, Y3, Y3
+	VBROADCASTSD 40(CX), Y4
+	VMULPD       Y1, Y4, Y4
+	VMULPD       Y1, Y4, Y1
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y3, Y2, Y1
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip12
+	VADDPD       (DI)(DX*8), Y0, Y0
+	VADDPD       (DI)(DX*8), Y1, Y1
+
+skip12:
+	VBROADCASTSD constants<>+56(SB), Y2
+	VPADDQ       Y2, Y0, Y2
+	VBROADCASTSD constants<>+64(SB), Y3
+	VPSRLQ       $0x34, Y2, Y4
+	VORPD        Y3, Y4, Y3
+	VBROADCASTSD constants<>+72(SB), Y4
+	VSUBPD       Y4, Y3, Y3
+	VBROADCASTSD constants<>+80(SB), Y4
+	VBROADCASTSD constants<>+88(SB), Y5
+	VANDPD       Y5, Y2, Y2
+	VPADDQ       Y4, Y2, Y2
+	VBROADCASTSD constants<>+32(SB), Y4
+	VSUBPD       Y4, Y2, Y4
+	VBROADCASTSD constants<>+32(SB), Y5
+	VADDPD       Y5, Y2, Y2
+	VDIVPD       Y2, Y4, Y2
+	VMULPD       Y2, Y2, Y4
+	VBROADCASTSD constants<>+96(SB), Y5
+	VBROADCASTSD constants<>+104(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+112(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+120(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+128(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+136(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+144(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+152(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+160(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+168(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+48(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VMULPD       Y5, Y2, Y2
+	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+184(SB), Y5
+	VBROADCASTSD constants<>+192(SB), Y6
+	VBROADCASTSD constants<>+200(SB), Y7
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y3, Y7, Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y3, Y6, Y2
+	VCMPPD       $0x11, Y4, Y0, Y3
+	VBLENDVPD    Y3, Y5, Y2, Y2
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
+	VBROADCASTSD constants<>+208(SB), Y4
+	VMULPD       Y3, Y4, Y3
+	VMULPD       Y3, Y2, Y2
+	VBROADCASTSD 64(CX), Y3
+	VSUBPD       Y2, Y3, Y2
+	VBROADCASTSD constants<>+216(SB), Y3
+	VBROADCASTSD constants<>+216(SB), Y4
+	VMINPD       Y2, Y4, Y4
+	VBROADCASTSD constants<>+224(SB), Y5
+	VMAXPD       Y4, Y5, Y4
+	VBROADCASTSD constants<>+232(SB), Y5
+	VBROADCASTSD constants<>+240(SB), Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y4, Y5, Y6
+	VBROADCASTSD constants<>+240(SB), Y5
+	VSUBPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+248(SB), Y7
+	VBROADCASTSD constants<>+256(SB), Y8
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y8, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y7, Y4
+	VBROADCASTSD constants<>+264(SB), Y5
+	VBROADCASTSD constants<>+272(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+280(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+288(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+296(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+304(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+312(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+320(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+328(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+336(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+344(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+208(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+32(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMULPD       Y5, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y5
+	VMOVAPD      Y5, Y6
+	VFMADD231PD  Y5, Y4, Y6
+	VBROADCASTSD constants<>+392(SB), Y4
+	VCMPPD       $0x11, Y3, Y2, Y2
+	VBLENDVPD    Y2, Y6, Y4, Y2
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
+	VMULPD       Y2, Y3, Y2
+	VBROADCASTSD constants<>+56(SB), Y3
+	VPADDQ       Y3, Y1, Y3
+	VBROADCASTSD constants<>+64(SB), Y4
+	VPSRLQ       $0x34, Y3, Y5
+	VORPD        Y4, Y5, Y4
+	VBROADCASTSD constants<>+72(SB), Y5
+	VSUBPD       Y5, Y4, Y4
+	VBROADCASTSD constants<>+80(SB), Y5
+	VBROADCASTSD constants<>+88(SB), Y6
+	VANDPD       Y6, Y3, Y3
+	VPADDQ       Y5, Y3, Y3
+	VBROADCASTSD constants<>+32(SB), Y5
+	VSUBPD       Y5, Y3, Y5
+	VBROADCASTSD constants<>+32(SB), Y6
+	VADDPD       Y6, Y3, Y3
+	VDIVPD       Y3, Y5, Y3
+	VMULPD       Y3, Y3, Y5
+	VBROADCASTSD constants<>+96(SB), Y6
+	VBROADCASTSD constants<>+104(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+112(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+120(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+128(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+136(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+144(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+152(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+160(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+168(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+48(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VMULPD       Y6, Y3, Y3
+	VBROADCASTSD constants<>+176(SB), Y5
+	VBROADCASTSD constants<>+184(SB), Y6
+	VBROADCASTSD constants<>+192(SB), Y7
+	VBROADCASTSD constants<>+200(SB), Y8
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y4, Y8, Y3
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y4, Y7, Y3
+	VCMPPD       $0x11, Y5, Y1, Y4
+	VBLENDVPD    Y4, Y6, Y3, Y3
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VBROADCASTSD constants<>+208(SB), Y5
+	VMULPD       Y4, Y5, Y4
+	VMULPD       Y4, Y3, Y3
+	VBROADCASTSD 64(CX), Y4
+	VSUBPD       Y3, Y4, Y3
+	VBROADCASTSD constants<>+216(SB), Y4
+	VBROADCASTSD constants<>+216(SB), Y5
+	VMINPD       Y3, Y5, Y5
+	VBROADCASTSD constants<>+224(SB), Y6
+	VMAXPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+232(SB), Y6
+	VBROADCASTSD constants<>+240(SB), Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y5, Y6, Y7
+	VBROADCASTSD constants<>+240(SB), Y6
+	VSUBPD       Y6, Y7, Y6
+	VBROADCASTSD constants<>+248(SB), Y8
+	VBROADCASTSD constants<>+256(SB), Y9
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y9, Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y8, Y5
+	VBROADCASTSD constants<>+264(SB), Y6
+	VBROADCASTSD constants<>+272(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+280(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+288(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+296(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+304(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+312(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+320(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+328(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+336(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+344(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+208(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+32(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMULPD       Y6, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y6
+	VMOVAPD      Y6, Y7
+	VFMADD231PD  Y6, Y5, Y7
+	VBROADCASTSD constants<>+392(SB), Y5
+	VCMPPD       $0x11, Y4, Y3, Y3
+	VBLENDVPD    Y3, Y7, Y5, Y3
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VMULPD       Y3, Y4, Y3
+	VSUBPD       Y0, Y1, Y4
+	VBROADCASTSD constants<>+368(SB), Y5
+	VMULPD       Y1, Y5, Y1
+	VSUBPD       Y3, Y2, Y3
+	VDIVPD       Y4, Y3, Y3
+	VBROADCASTSD constants<>+16(SB), Y5
+	VCMPPD       $0x11, Y4, Y1, Y1
+	VBLENDVPD    Y1, Y3, Y5, Y1
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VBROADCASTSD 88(CX), Y5
+	VMOVAPD      Y2, Y6
+	VFMADD231PD  Y2, Y5, Y6
+	VADDPD       Y6, Y4, Y4
+	VMULPD       Y4, Y3, Y4
+	VBROADCASTSD 96(CX), Y5
+	VBROADCASTSD constants<>+16(SB), Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VCMPPD       $0x11, Y5, Y4, Y4
+	VBLENDVPD    Y4, Y6, Y7, Y4
+	VMOVUPD      768(SI), Y5
+	VADDPD       Y4, Y5, Y5
+	VMOVUPD      Y5, 768(SI)
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VMULPD       Y3, Y4, Y3
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VMULPD       Y4, Y3, Y4
+	VBROADCASTSD (CX), Y5
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VSUBPD       Y6, Y5, Y5
+	VBROADCASTSD 8(CX), Y6
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VSUBPD       Y7, Y6, Y6
+	VBROADCASTSD 32(CX), Y7
+	VMULPD       Y5, Y7, Y7
+	VBROADCASTSD 40(CX), Y8
+	VMULPD       Y6, Y8, Y8
+	VMULPD       Y6, Y8, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y7, Y5, Y8
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip13
+	VADDPD       (DI)(DX*8), Y8, Y8
+
+skip13:
+	VSUBPD       Y8, Y0, Y7
+	VMOVAPD      Y2, Y8
+	VFMADD231PD  Y1, Y7, Y8
+	VMULPD       Y8, Y3, Y7
+	VMULPD       Y1, Y3, Y8
+	VBROADCASTSD constants<>+40(SB), Y9
+	VXORPD       Y9, Y8, Y8
+	VADDPD       Y7, Y4, Y9
+	VMOVUPD      (SI), Y10
+	VADDPD       Y9, Y10, Y10
+	VMOVUPD      Y10, (SI)
+	VMOVUPD      64(SI), Y9
+	VFMADD231PD  Y8, Y5, Y9
+	VMOVUPD      Y9, 64(SI)
+	VMOVUPD      128(SI), Y9
+	VFMADD231PD  Y8, Y6, Y9
+	VMOVUPD      Y9, 128(SI)
+	VMOVUPD      192(SI), Y9
+	VADDPD       Y8, Y9, Y9
+	VMOVUPD      Y9, 192(SI)
+	VMOVUPD      256(SI), Y9
+	VADDPD       Y7, Y9, Y9
+	VMOVUPD      Y9, 256(SI)
+	VMOVUPD      320(SI), Y7
+	VFMADD231PD  Y8, Y5, Y7
+	VMOVUPD      Y7, 320(SI)
+	VMOVUPD      384(SI), Y5
+	VFMADD231PD  Y8, Y6, Y5
+	VMOVUPD      Y5, 384(SI)
+	VMOVUPD      448(SI), Y5
+	VADDPD       Y8, Y5, Y5
+	VMOVUPD      Y5, 448(SI)
+	VBROADCASTSD constants<>+384(SB), Y5
+	VMULPD       Y2, Y5, Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y1, Y0, Y2
+	VBROADCASTSD constants<>+0(SB), Y0
+	VANDPD       Y0, Y3, Y0
+	VBROADCASTSD constants<>+0(SB), Y1
+	VANDPD       Y1, Y4, Y1
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y0, Y2, Y1
+	VMOVUPD      512(SI), Y0
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      Y0, 512(SI)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop7
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel7
+	VMOVUPD      (BX), Y0
+	VADDPD       32(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
+	VMOVUPD      64(BX), Y0
+	VADDPD       96(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
+	VMOVUPD      128(BX), Y0
+	VADDPD       160(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
+	VMOVUPD      192(BX), Y0
+	VADDPD       224(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
+	VMOVUPD      256(BX), Y0
+	VADDPD       288(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       32(R8), X1, X1
+	VMOVSD       X1, 32(R8)
+	VMOVUPD      320(BX), Y0
+	VADDPD       352(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
+	VMOVUPD      384(BX), Y0
+	VADDPD       416(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       48(R8), X1, X1
+	VMOVSD       X1, 48(R8)
+	VMOVUPD      448(BX), Y0
+	VADDPD       480(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       56(R8), X1, X1
+	VMOVSD       X1, 56(R8)
+	VMOVUPD      512(BX), Y0
+	VADDPD       544(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       64(R8), X1, X1
+	VMOVSD       X1, 64(R8)
+	VMOVUPD      768(BX), Y0
+	VADDPD       800(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       96(R8), X1, X1
+	VMOVSD       X1, 96(R8)
+	VZEROUPPER
+	RET
+
+kernel7:
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, (SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 64(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 128(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 192(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 256(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 320(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 384(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 448(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 512(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 768(SI)
+	JMP          loop7
+
+loop8:
+	VBROADCASTSD (CX), Y0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD constants<>+0(SB), Y2
+	VANDPD       Y2, Y0, Y0
+	VBROADCASTSD 16(CX), Y2
+	VBROADCASTSD constants<>+8(SB), Y3
+	VMULPD       Y0, Y3, Y3
+	VSUBPD       Y2, Y3, Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD constants<>+24(SB), Y4
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y0, Y4, Y2
+	VBROADCASTSD constants<>+0(SB), Y0
+	VANDPD       Y0, Y1, Y0
+	VBROADCASTSD 24(CX), Y1
+	VBROADCASTSD constants<>+8(SB), Y4
+	VMULPD       Y0, Y4, Y4
+	VSUBPD       Y1, Y4, Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VMAXPD       Y4, Y5, Y4
+	VBROADCASTSD constants<>+24(SB), Y5
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y0, Y5, Y1
+	VBROADCASTSD 32(CX), Y0
+	VMULPD       Y3, Y0, Y0
+	VBROADCASTSD 40(CX), Y5
+	VMULPD       Y4, Y5, Y5
+	VMULPD       Y4, Y5, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y0, Y3, Y4
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(DX*8), Y0
+	VMAXPD       Y4, Y0, Y0
+	VBROADCASTSD 32(CX), Y3
+	VMULPD       Y2, Y3, Y3
+	VBROADCASTSD 40(CX), Y4
+	VMULPD       Y1, Y4, Y4
+	VMULPD       Y1, Y4, Y1
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y3, Y2, Y1
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip14
+	VADDPD       (DI)(DX*8), Y0, Y0
+	VADDPD       (DI)(DX*8), Y1, Y1
+
+skip14:
+	VSQRTPD      Y0, Y2
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
+	VMULPD       Y3, Y2, Y2
+	VBROADCASTSD 64(CX), Y3
+	VSUBPD       Y2, Y3, Y2
+	VBROADCASTSD constants<>+216(SB), Y3
+	VBROADCASTSD constants<>+216(SB), Y4
+	VMINPD       Y2, Y4, Y4
+	VBROADCASTSD constants<>+224(SB), Y5
+	VMAXPD       Y4, Y5, Y4
+	VBROADCASTSD constants<>+232(SB), Y5
+	VBROADCASTSD constants<>+240(SB), Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y4, Y5, Y6
+	VBROADCASTSD constants<>+240(SB), Y5
+	VSUBPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+248(SB), Y7
+	VBROADCASTSD constants<>+256(SB), Y8
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y8, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y7, Y4
+	VBROADCASTSD constants<>+264(SB), Y5
+	VBROADCASTSD constants<>+272(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+280(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+288(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+296(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+304(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+312(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+320(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+328(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+336(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+344(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+208(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+32(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMULPD       Y5, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y5
+	VMOVAPD      Y5, Y6
+	VFMADD231PD  Y5, Y4, Y6
+	VBROADCASTSD constants<>+392(SB), Y4
+	VCMPPD       $0x11, Y3, Y2, Y2
+	VBLENDVPD    Y2, Y6, Y4, Y2
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
+	VMULPD       Y2, Y3, Y2
+	VSQRTPD      Y1, Y3
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VMULPD       Y4, Y3, Y3
+	VBROADCASTSD 64(CX), Y4
+	VSUBPD       Y3, Y4, Y3
+	VBROADCASTSD constants<>+216(SB), Y4
+	VBROADCASTSD constants<>+216(SB), Y5
+	VMINPD       Y3, Y5, Y5
+	VBROADCASTSD constants<>+224(SB), Y6
+	VMAXPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+232(SB), Y6
+	VBROADCASTSD constants<>+240(SB), Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y5, Y6, Y7
+	VBROADCASTSD constants<>+240(SB), Y6
+	VSUBPD       Y6, Y7, Y6
+	VBROADCASTSD constants<>+248(SB), Y8
+	VBROADCASTSD constants<>+256(SB), Y9
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y9, Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y8, Y5
+	VBROADCASTSD constants<>+264(SB), Y6
+	VBROADCASTSD constants<>+272(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+280(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+288(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+296(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+304(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+312(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+320(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+328(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+336(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+344(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+208(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+32(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMULPD       Y6, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y6
+	VMOVAPD      Y6, Y7
+	VFMADD231PD  Y6, Y5, Y7
+	VBROADCASTSD constants<>+392(SB), Y5
+	VCMPPD       $0x11, Y4, Y3, Y3
+	VBLENDVPD    Y3, Y7, Y5, Y3
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VMULPD       Y3, Y4, Y3
+	VSUBPD       Y0, Y1, Y4
+	VBROADCASTSD constants<>+368(SB), Y5
+	VMULPD       Y1, Y5, Y1
+	VSUBPD       Y3, Y2, Y3
+	VDIVPD       Y4, Y3, Y3
+	VBROADCASTSD constants<>+16(SB), Y5
+	VCMPPD       $0x11, Y4, Y1, Y1
+	VBLENDVPD    Y1, Y3, Y5, Y1
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VBROADCASTSD 88(CX), Y5
+	VMOVAPD      Y2, Y6
+	VFMADD231PD  Y2, Y5, Y6
+	VADDPD       Y6, Y4, Y4
+	VMULPD       Y4, Y3, Y4
+	VBROADCASTSD 96(CX), Y5
+	VBROADCASTSD constants<>+16(SB), Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VCMPPD       $0x11, Y5, Y4, Y4
+	VBLENDVPD    Y4, Y6, Y7, Y4
+	VMOVUPD      768(SI), Y5
+	VADDPD       Y4, Y5, Y5
+	VMOVUPD      Y5, 768(SI)
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VMULPD       Y3, Y4, Y3
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VMULPD       Y4, Y3, Y4
+	VBROADCASTSD (CX), Y5
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VSUBPD       Y6, Y5, Y5
+	VBROADCASTSD 8(CX), Y6
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VSUBPD       Y7, Y6, Y6
+	VBROADCASTSD 32(CX), Y7
+	VMULPD       Y5, Y7, Y7
+	VBROADCASTSD 40(CX), Y8
+	VMULPD       Y6, Y8, Y8
+	VMULPD       Y6, Y8, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y7, Y5, Y8
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip15
+	VADDPD       (DI)(DX*8), Y8, Y8
+
+skip15:
+	VSUBPD       Y8, Y0, Y7
+	VMOVAPD      Y2, Y8
+	VFMADD231PD  Y1, Y7, Y8
+	VMULPD       Y8, Y3, Y7
+	VMULPD       Y1, Y3, Y8
+	VBROADCASTSD constants<>+40(SB), Y9
+	VXORPD       Y9, Y8, Y8
+	VADDPD       Y7, Y4, Y9
+	VMOVUPD      (SI), Y10
+	VADDPD       Y9, Y10, Y10
+	VMOVUPD      Y10, (SI)
+	VMOVUPD      64(SI), Y9
+	VFMADD231PD  Y8, Y5, Y9
+	VMOVUPD      Y9, 64(SI)
+	VMOVUPD      128(SI), Y9
+	VFMADD231PD  Y8, Y6, Y9
+	VMOVUPD      Y9, 128(SI)
+	VMOVUPD      192(SI), Y9
+	VADDPD       Y8, Y9, Y9
+	VMOVUPD      Y9, 192(SI)
+	VMOVUPD      256(SI), Y9
+	VADDPD       Y7, Y9, Y9
+	VMOVUPD      Y9, 256(SI)
+	VMOVUPD      320(SI), Y7
+	VFMADD231PD  Y8, Y5, Y7
+	VMOVUPD      Y7, 320(SI)
+	VMOVUPD      384(SI), Y5
+	VFMADD231PD  Y8, Y6, Y5
+	VMOVUPD      Y5, 384(SI)
+	VMOVUPD      448(SI), Y5
+	VADDPD       Y8, Y5, Y5
+	VMOVUPD      Y5, 448(SI)
+	VBROADCASTSD constants<>+384(SB), Y5
+	VMULPD       Y2, Y5, Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y1, Y0, Y2
+	VBROADCASTSD constants<>+0(SB), Y0
+	VANDPD       Y0, Y3, Y0
+	VBROADCASTSD constants<>+0(SB), Y1
+	VANDPD       Y1, Y4, Y1
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y0, Y2, Y1
+	VMOVUPD      512(SI), Y0
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      Y0, 512(SI)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop8
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel8
+	VMOVUPD      (BX), Y0
+	VADDPD       32(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
+	VMOVUPD      64(BX), Y0
+	VADDPD       96(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
+	VMOVUPD      128(BX), Y0
+	VADDPD       160(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
+	VMOVUPD      192(BX), Y0
+	VADDPD       224(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
+	VMOVUPD      256(BX), Y0
+	VADDPD       288(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       32(R8), X1, X1
+	VMOVSD       X1, 32(R8)
+	VMOVUPD      320(BX), Y0
+	VADDPD       352(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
+	VMOVUPD      384(BX), Y0
+	VADDPD       416(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       48(R8), X1, X1
+	VMOVSD       X1, 48(R8)
+	VMOVUPD      448(BX), Y0
+	VADDPD       480(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       56(R8), X1, X1
+	VMOVSD       X1, 56(R8)
+	VMOVUPD      512(BX), Y0
+	VADDPD       544(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       64(R8), X1, X1
+	VMOVSD       X1, 64(R8)
+	VMOVUPD      768(BX), Y0
+	VADDPD       800(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       96(R8), X1, X1
+	VMOVSD       X1, 96(R8)
+	VZEROUPPER
+	RET
+
+kernel8:
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, (SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 64(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 128(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 192(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 256(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 320(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 384(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 448(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 512(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 768(SI)
+	JMP          loop8
+
 loop9:
 	VBROADCASTSD (CX), Y0
 	MOVQ         (AX), DI
@@ -2151,10 +3017,10 @@ loop9:
 	VFMADD231PD  Y7, Y0, Y8
 	MOVQ         120(AX), DI
 	TESTQ        DI, DI
-	JEQ          skip12
+	JEQ          skip16
 	VADDPD       (DI)(DX*8), Y8, Y8
 
-skip12:
+skip16:
 	VBROADCASTSD constants<>+32(SB), Y7
 	VDIVPD       Y8, Y7, Y7
 	MOVQ         216(AX), DI
@@ -2264,6 +3130,452 @@ kernel9:
 	VBROADCASTSD constants<>+16(SB), Y6
 	JMP          loop9
 
+loop10:
+	VBROADCASTSD (CX), Y0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD 32(CX), Y2
+	VMULPD       Y0, Y2, Y2
+	VBROADCASTSD 40(CX), Y3
+	VMULPD       Y1, Y3, Y3
+	VMULPD       Y1, Y3, Y3
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y2, Y0, Y3
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip17
+	VADDPD       (DI)(DX*8), Y3, Y3
+
+skip17:
+	VBROADCASTSD constants<>+32(SB), Y2
+	VDIVPD       Y3, Y2, Y2
+	VBROADCASTSD constants<>+56(SB), Y4
+	VPADDQ       Y4, Y3, Y4
+	VBROADCASTSD constants<>+64(SB), Y5
+	VPSRLQ       $0x34, Y4, Y6
+	VORPD        Y5, Y6, Y5
+	VBROADCASTSD constants<>+72(SB), Y6
+	VSUBPD       Y6, Y5, Y5
+	VBROADCASTSD constants<>+80(SB), Y6
+	VBROADCASTSD constants<>+88(SB), Y7
+	VANDPD       Y7, Y4, Y4
+	VPADDQ       Y6, Y4, Y4
+	VBROADCASTSD constants<>+32(SB), Y6
+	VSUBPD       Y6, Y4, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VADDPD       Y7, Y4, Y4
+	VDIVPD       Y4, Y6, Y4
+	VMULPD       Y4, Y4, Y6
+	VBROADCASTSD constants<>+96(SB), Y7
+	VBROADCASTSD constants<>+104(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+112(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+120(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+128(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+136(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+144(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+152(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+160(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+168(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+48(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VMULPD       Y7, Y4, Y4
+	VBROADCASTSD constants<>+176(SB), Y6
+	VBROADCASTSD constants<>+184(SB), Y7
+	VBROADCASTSD constants<>+192(SB), Y8
+	VBROADCASTSD constants<>+200(SB), Y9
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y9, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y8, Y4
+	VCMPPD       $0x11, Y6, Y3, Y3
+	VBLENDVPD    Y3, Y7, Y4, Y3
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VBROADCASTSD constants<>+208(SB), Y5
+	VMULPD       Y4, Y5, Y4
+	VMULPD       Y4, Y3, Y3
+	VBROADCASTSD 64(CX), Y4
+	VSUBPD       Y3, Y4, Y3
+	VBROADCASTSD constants<>+216(SB), Y4
+	VBROADCASTSD constants<>+216(SB), Y5
+	VMINPD       Y3, Y5, Y5
+	VBROADCASTSD constants<>+224(SB), Y6
+	VMAXPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+232(SB), Y6
+	VBROADCASTSD constants<>+240(SB), Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y5, Y6, Y7
+	VBROADCASTSD constants<>+240(SB), Y6
+	VSUBPD       Y6, Y7, Y6
+	VBROADCASTSD constants<>+248(SB), Y8
+	VBROADCASTSD constants<>+256(SB), Y9
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y9, Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y8, Y5
+	VBROADCASTSD constants<>+264(SB), Y6
+	VBROADCASTSD constants<>+272(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+280(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+288(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+296(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+304(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+312(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+320(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+328(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+336(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+344(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+208(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+32(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMULPD       Y6, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y6
+	VMOVAPD      Y6, Y7
+	VFMADD231PD  Y6, Y5, Y7
+	VBROADCASTSD constants<>+392(SB), Y5
+	VCMPPD       $0x11, Y4, Y3, Y3
+	VBLENDVPD    Y3, Y7, Y5, Y3
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VMULPD       Y3, Y4, Y3
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VBROADCASTSD constants<>+208(SB), Y5
+	VMULPD       Y4, Y5, Y4
+	VMULPD       Y4, Y2, Y2
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VADDPD       Y3, Y4, Y4
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
+	VMULPD       Y4, Y5, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VMINPD       Y6, Y7, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VBROADCASTSD constants<>+16(SB), Y9
+	VCMPPD       $0x11, Y8, Y6, Y6
+	VBLENDVPD    Y6, Y5, Y9, Y5
+	VBROADCASTSD constants<>+32(SB), Y6
+	VDIVPD       Y4, Y6, Y4
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VADDPD       Y3, Y6, Y6
+	VMULPD       Y4, Y6, Y6
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VSUBPD       Y9, Y8, Y8
+	VMULPD       Y4, Y8, Y8
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VMULPD       Y7, Y9, Y9
+	VMULPD       Y6, Y9, Y9
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	VMULPD       Y8, Y7, Y7
+	VMULPD       Y4, Y7, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y6, Y4
+	VMULPD       Y4, Y10, Y4
+	VMULPD       Y3, Y4, Y3
+	VMULPD       Y2, Y3, Y2
+	VBROADCASTSD constants<>+40(SB), Y4
+	VXORPD       Y4, Y2, Y2
+	VMOVUPD      (SI), Y4
+	VADDPD       Y9, Y4, Y4
+	VMOVUPD      Y4, (SI)
+	VMOVUPD      64(SI), Y4
+	VFMADD231PD  Y2, Y0, Y4
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      128(SI), Y0
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      Y0, 128(SI)
+	VMOVUPD      192(SI), Y0
+	VADDPD       Y2, Y0, Y0
+	VMOVUPD      Y0, 192(SI)
+	VMOVUPD      320(SI), Y0
+	VADDPD       Y3, Y0, Y0
+	VMOVUPD      Y0, 320(SI)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop10
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel10
+	VMOVUPD      (BX), Y0
+	VADDPD       32(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
+	VMOVUPD      64(BX), Y0
+	VADDPD       96(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
+	VMOVUPD      128(BX), Y0
+	VADDPD       160(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
+	VMOVUPD      192(BX), Y0
+	VADDPD       224(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
+	VMOVUPD      320(BX), Y0
+	VADDPD       352(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
+	VZEROUPPER
+	RET
+
+kernel10:
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, (SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 64(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 128(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 192(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 320(SI)
+	JMP          loop10
+
+loop11:
+	VBROADCASTSD (CX), Y0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD 32(CX), Y2
+	VMULPD       Y0, Y2, Y2
+	VBROADCASTSD 40(CX), Y3
+	VMULPD       Y1, Y3, Y3
+	VMULPD       Y1, Y3, Y3
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y2, Y0, Y3
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip18
+	VADDPD       (DI)(DX*8), Y3, Y3
+
+skip18:
+	VBROADCASTSD constants<>+32(SB), Y2
+	VDIVPD       Y3, Y2, Y2
+	VSQRTPD      Y3, Y3
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VMULPD       Y4, Y3, Y3
+	VBROADCASTSD 64(CX), Y4
+	VSUBPD       Y3, Y4, Y4
+	VBROADCASTSD constants<>+216(SB), Y5
+	VBROADCASTSD constants<>+216(SB), Y6
+	VMINPD       Y4, Y6, Y6
+	VBROADCASTSD constants<>+224(SB), Y7
+	VMAXPD       Y6, Y7, Y6
+	VBROADCASTSD constants<>+232(SB), Y7
+	VBROADCASTSD constants<>+240(SB), Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y6, Y7, Y8
+	VBROADCASTSD constants<>+240(SB), Y7
+	VSUBPD       Y7, Y8, Y7
+	VBROADCASTSD constants<>+248(SB), Y9
+	VBROADCASTSD constants<>+256(SB), Y10
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y7, Y10, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y7, Y9, Y6
+	VBROADCASTSD constants<>+264(SB), Y7
+	VBROADCASTSD constants<>+272(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+280(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+288(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+296(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+304(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+312(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+320(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+328(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+336(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+344(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+208(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+32(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMULPD       Y7, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y7
+	VMOVAPD      Y7, Y8
+	VFMADD231PD  Y7, Y6, Y8
+	VBROADCASTSD constants<>+392(SB), Y6
+	VCMPPD       $0x11, Y5, Y4, Y4
+	VBLENDVPD    Y4, Y8, Y6, Y4
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
+	VMULPD       Y4, Y5, Y4
+	VBROADCASTSD constants<>+208(SB), Y5
+	VMULPD       Y3, Y5, Y3
+	VMULPD       Y3, Y2, Y2
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
+	VADDPD       Y4, Y3, Y3
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
+	VMULPD       Y3, Y5, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VMINPD       Y6, Y7, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VBROADCASTSD constants<>+16(SB), Y9
+	VCMPPD       $0x11, Y8, Y6, Y6
+	VBLENDVPD    Y6, Y5, Y9, Y5
+	VBROADCASTSD constants<>+32(SB), Y6
+	VDIVPD       Y3, Y6, Y3
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VADDPD       Y4, Y6, Y6
+	VMULPD       Y3, Y6, Y6
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VSUBPD       Y9, Y8, Y8
+	VMULPD       Y3, Y8, Y8
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VMULPD       Y7, Y9, Y9
+	VMULPD       Y6, Y9, Y9
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	VMULPD       Y8, Y7, Y7
+	VMULPD       Y3, Y7, Y3
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y5, Y6, Y3
+	VMULPD       Y3, Y10, Y3
+	VMULPD       Y4, Y3, Y3
+	VMULPD       Y2, Y3, Y2
+	VBROADCASTSD constants<>+40(SB), Y4
+	VXORPD       Y4, Y2, Y2
+	VMOVUPD      (SI), Y4
+	VADDPD       Y9, Y4, Y4
+	VMOVUPD      Y4, (SI)
+	VMOVUPD      64(SI), Y4
+	VFMADD231PD  Y2, Y0, Y4
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      128(SI), Y0
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      Y0, 128(SI)
+	VMOVUPD      192(SI), Y0
+	VADDPD       Y2, Y0, Y0
+	VMOVUPD      Y0, 192(SI)
+	VMOVUPD      320(SI), Y0
+	VADDPD       Y3, Y0, Y0
+	VMOVUPD      Y0, 320(SI)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop11
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel11
+	VMOVUPD      (BX), Y0
+	VADDPD       32(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
+	VMOVUPD      64(BX), Y0
+	VADDPD       96(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
+	VMOVUPD      128(BX), Y0
+	VADDPD       160(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
+	VMOVUPD      192(BX), Y0
+	VADDPD       224(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
+	VMOVUPD      320(BX), Y0
+	VADDPD       352(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
+	VZEROUPPER
+	RET
+
+kernel11:
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, (SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 64(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 128(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 192(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 320(SI)
+	JMP          loop11
+
 loop12:
 	VBROADCASTSD (CX), Y0
 	MOVQ         (AX), DI
@@ -2314,11 +3626,11 @@ loop12:
 	VFMADD231PD  Y3, Y2, Y1
 	MOVQ         120(AX), DI
 	TESTQ        DI, DI
-	JEQ          skip13
+	JEQ          skip19
 	VADDPD       (DI)(DX*8), Y0, Y0
 	VADDPD       (DI)(DX*8), Y1, Y1
 
-skip13:
+skip19:
 	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y2
 	VBROADCASTSD 48(CX), Y3
@@ -2438,10 +3750,10 @@ skip13:
 	VFMADD231PD  Y7, Y5, Y8
 	MOVQ         120(AX), DI
 	TESTQ        DI, DI
-	JEQ          skip14
+	JEQ          skip20
 	VADDPD       (DI)(DX*8), Y8, Y8
 
-skip14:
+skip20:
 	VSUBPD       Y8, Y0, Y0
 	VMOVAPD      Y1, Y7
 	VFMADD231PD  Y2, Y0, Y7
@@ -2474,14 +3786,14 @@ skip14:
 	VMOVUPD      448(SI), Y0
 	VADDPD       Y2, Y0, Y0
 	VMOVUPD      Y0, 448(SI)
-	VBROADCASTSD constants<>+0(SB), Y0
-	VANDPD       Y0, Y4, Y0
-	VBROADCASTSD constants<>+384(SB), Y2
-	VMULPD       Y1, Y2, Y1
+	VBROADCASTSD constants<>+384(SB), Y0
+	VMULPD       Y1, Y0, Y0
+	VBROADCASTSD constants<>+0(SB), Y1
+	VANDPD       Y1, Y4, Y1
 	VBROADCASTSD constants<>+0(SB), Y2
 	VANDPD       Y2, Y3, Y2
 	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y0, Y1, Y2
+	VFMADD231PD  Y1, Y0, Y2
 	VMOVUPD      512(SI), Y0
 	VADDPD       Y2, Y0, Y0
 	VMOVUPD      Y0, 512(SI)
@@ -2579,6 +3891,972 @@ kernel12:
 	VMOVUPD      Y0, 512(SI)
 	JMP          loop12
 
+loop13:
+	VBROADCASTSD (CX), Y0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD constants<>+0(SB), Y2
+	VANDPD       Y2, Y0, Y0
+	VBROADCASTSD 16(CX), Y2
+	VBROADCASTSD constants<>+8(SB), Y3
+	VMULPD       Y0, Y3, Y3
+	VSUBPD       Y2, Y3, Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD constants<>+24(SB), Y4
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y0, Y4, Y2
+	VBROADCASTSD constants<>+0(SB), Y0
+	VANDPD       Y0, Y1, Y0
+	VBROADCASTSD 24(CX), Y1
+	VBROADCASTSD constants<>+8(SB), Y4
+	VMULPD       Y0, Y4, Y4
+	VSUBPD       Y1, Y4, Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VMAXPD       Y4, Y5, Y4
+	VBROADCASTSD constants<>+24(SB), Y5
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y0, Y5, Y1
+	VBROADCASTSD 32(CX), Y0
+	VMULPD       Y3, Y0, Y0
+	VBROADCASTSD 40(CX), Y5
+	VMULPD       Y4, Y5, Y5
+	VMULPD       Y4, Y5, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y0, Y3, Y4
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(DX*8), Y0
+	VMAXPD       Y4, Y0, Y0
+	VBROADCASTSD 32(CX), Y3
+	VMULPD       Y2, Y3, Y3
+	VBROADCASTSD 40(CX), Y4
+	VMULPD       Y1, Y4, Y4
+	VMULPD       Y1, Y4, Y1
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y3, Y2, Y1
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip21
+	VADDPD       (DI)(DX*8), Y0, Y0
+	VADDPD       (DI)(DX*8), Y1, Y1
+
+skip21:
+	VBROADCASTSD constants<>+56(SB), Y2
+	VPADDQ       Y2, Y0, Y2
+	VBROADCASTSD constants<>+64(SB), Y3
+	VPSRLQ       $0x34, Y2, Y4
+	VORPD        Y3, Y4, Y3
+	VBROADCASTSD constants<>+72(SB), Y4
+	VSUBPD       Y4, Y3, Y3
+	VBROADCASTSD constants<>+80(SB), Y4
+	VBROADCASTSD constants<>+88(SB), Y5
+	VANDPD       Y5, Y2, Y2
+	VPADDQ       Y4, Y2, Y2
+	VBROADCASTSD constants<>+32(SB), Y4
+	VSUBPD       Y4, Y2, Y4
+	VBROADCASTSD constants<>+32(SB), Y5
+	VADDPD       Y5, Y2, Y2
+	VDIVPD       Y2, Y4, Y2
+	VMULPD       Y2, Y2, Y4
+	VBROADCASTSD constants<>+96(SB), Y5
+	VBROADCASTSD constants<>+104(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+112(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+120(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+128(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+136(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+144(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+152(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+160(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+168(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+48(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VMULPD       Y5, Y2, Y2
+	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+184(SB), Y5
+	VBROADCASTSD constants<>+192(SB), Y6
+	VBROADCASTSD constants<>+200(SB), Y7
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y3, Y7, Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y3, Y6, Y2
+	VCMPPD       $0x11, Y4, Y0, Y3
+	VBLENDVPD    Y3, Y5, Y2, Y2
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
+	VBROADCASTSD constants<>+208(SB), Y4
+	VMULPD       Y3, Y4, Y3
+	VMULPD       Y3, Y2, Y2
+	VBROADCASTSD 64(CX), Y3
+	VSUBPD       Y2, Y3, Y2
+	VBROADCASTSD constants<>+216(SB), Y3
+	VBROADCASTSD constants<>+216(SB), Y4
+	VMINPD       Y2, Y4, Y4
+	VBROADCASTSD constants<>+224(SB), Y5
+	VMAXPD       Y4, Y5, Y4
+	VBROADCASTSD constants<>+232(SB), Y5
+	VBROADCASTSD constants<>+240(SB), Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y4, Y5, Y6
+	VBROADCASTSD constants<>+240(SB), Y5
+	VSUBPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+248(SB), Y7
+	VBROADCASTSD constants<>+256(SB), Y8
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y8, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y7, Y4
+	VBROADCASTSD constants<>+264(SB), Y5
+	VBROADCASTSD constants<>+272(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+280(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+288(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+296(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+304(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+312(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+320(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+328(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+336(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+344(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+208(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+32(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMULPD       Y5, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y5
+	VMOVAPD      Y5, Y6
+	VFMADD231PD  Y5, Y4, Y6
+	VBROADCASTSD constants<>+392(SB), Y4
+	VCMPPD       $0x11, Y3, Y2, Y2
+	VBLENDVPD    Y2, Y6, Y4, Y2
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
+	VMULPD       Y2, Y3, Y2
+	VBROADCASTSD constants<>+56(SB), Y3
+	VPADDQ       Y3, Y1, Y3
+	VBROADCASTSD constants<>+64(SB), Y4
+	VPSRLQ       $0x34, Y3, Y5
+	VORPD        Y4, Y5, Y4
+	VBROADCASTSD constants<>+72(SB), Y5
+	VSUBPD       Y5, Y4, Y4
+	VBROADCASTSD constants<>+80(SB), Y5
+	VBROADCASTSD constants<>+88(SB), Y6
+	VANDPD       Y6, Y3, Y3
+	VPADDQ       Y5, Y3, Y3
+	VBROADCASTSD constants<>+32(SB), Y5
+	VSUBPD       Y5, Y3, Y5
+	VBROADCASTSD constants<>+32(SB), Y6
+	VADDPD       Y6, Y3, Y3
+	VDIVPD       Y3, Y5, Y3
+	VMULPD       Y3, Y3, Y5
+	VBROADCASTSD constants<>+96(SB), Y6
+	VBROADCASTSD constants<>+104(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+112(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+120(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+128(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+136(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+144(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+152(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+160(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+168(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+48(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VMULPD       Y6, Y3, Y3
+	VBROADCASTSD constants<>+176(SB), Y5
+	VBROADCASTSD constants<>+184(SB), Y6
+	VBROADCASTSD constants<>+192(SB), Y7
+	VBROADCASTSD constants<>+200(SB), Y8
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y4, Y8, Y3
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y4, Y7, Y3
+	VCMPPD       $0x11, Y5, Y1, Y4
+	VBLENDVPD    Y4, Y6, Y3, Y3
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VBROADCASTSD constants<>+208(SB), Y5
+	VMULPD       Y4, Y5, Y4
+	VMULPD       Y4, Y3, Y3
+	VBROADCASTSD 64(CX), Y4
+	VSUBPD       Y3, Y4, Y3
+	VBROADCASTSD constants<>+216(SB), Y4
+	VBROADCASTSD constants<>+216(SB), Y5
+	VMINPD       Y3, Y5, Y5
+	VBROADCASTSD constants<>+224(SB), Y6
+	VMAXPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+232(SB), Y6
+	VBROADCASTSD constants<>+240(SB), Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y5, Y6, Y7
+	VBROADCASTSD constants<>+240(SB), Y6
+	VSUBPD       Y6, Y7, Y6
+	VBROADCASTSD constants<>+248(SB), Y8
+	VBROADCASTSD constants<>+256(SB), Y9
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y9, Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y8, Y5
+	VBROADCASTSD constants<>+264(SB), Y6
+	VBROADCASTSD constants<>+272(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+280(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+288(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+296(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+304(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+312(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+320(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+328(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+336(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+344(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+208(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+32(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMULPD       Y6, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y6
+	VMOVAPD      Y6, Y7
+	VFMADD231PD  Y6, Y5, Y7
+	VBROADCASTSD constants<>+392(SB), Y5
+	VCMPPD       $0x11, Y4, Y3, Y3
+	VBLENDVPD    Y3, Y7, Y5, Y3
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VMULPD       Y3, Y4, Y3
+	VSUBPD       Y0, Y1, Y4
+	VBROADCASTSD constants<>+368(SB), Y5
+	VMULPD       Y1, Y5, Y1
+	VSUBPD       Y3, Y2, Y5
+	VDIVPD       Y4, Y5, Y5
+	VBROADCASTSD constants<>+16(SB), Y6
+	VCMPPD       $0x11, Y4, Y1, Y1
+	VBLENDVPD    Y1, Y5, Y6, Y1
+	VBROADCASTSD constants<>+384(SB), Y4
+	VMULPD       Y3, Y4, Y4
+	VADDPD       Y3, Y2, Y3
+	VBROADCASTSD constants<>+208(SB), Y5
+	VMULPD       Y3, Y5, Y3
+	VCMPPD       $0x11, Y2, Y4, Y4
+	VBLENDVPD    Y4, Y2, Y3, Y3
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VADDPD       Y3, Y4, Y4
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
+	VMULPD       Y4, Y5, Y5
+	VBROADCASTSD constants<>+40(SB), Y6
+	VXORPD       Y6, Y5, Y5
+	VBROADCASTSD constants<>+216(SB), Y6
+	VMINPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+224(SB), Y6
+	VMAXPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+232(SB), Y6
+	VBROADCASTSD constants<>+240(SB), Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y5, Y6, Y7
+	VBROADCASTSD constants<>+240(SB), Y6
+	VSUBPD       Y6, Y7, Y6
+	VBROADCASTSD constants<>+248(SB), Y8
+	VBROADCASTSD constants<>+256(SB), Y9
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y9, Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y8, Y5
+	VBROADCASTSD constants<>+264(SB), Y6
+	VBROADCASTSD constants<>+272(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+280(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+288(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+296(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+304(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+312(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+320(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+328(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+336(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+344(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+208(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+32(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMULPD       Y6, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y6
+	VBROADCASTSD constants<>+40(SB), Y7
+	VXORPD       Y7, Y6, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VSUBPD       Y6, Y8, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y7, Y5, Y8
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VMOVAPD      Y6, Y9
+	VFMADD231PD  Y6, Y5, Y9
+	VMULPD       Y9, Y7, Y5
+	VBROADCASTSD constants<>+32(SB), Y6
+	VDIVPD       Y4, Y6, Y4
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VADDPD       Y3, Y6, Y6
+	VMULPD       Y4, Y6, Y6
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VSUBPD       Y9, Y7, Y7
+	VMULPD       Y4, Y7, Y7
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VMULPD       Y8, Y9, Y9
+	VMULPD       Y6, Y9, Y9
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	VMULPD       Y7, Y8, Y7
+	VMULPD       Y4, Y7, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y6, Y4
+	VMULPD       Y4, Y10, Y4
+	VMULPD       Y3, Y4, Y3
+	VSUBPD       Y3, Y9, Y3
+	VBROADCASTSD (CX), Y5
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VSUBPD       Y6, Y5, Y5
+	VBROADCASTSD 8(CX), Y6
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VSUBPD       Y7, Y6, Y6
+	VBROADCASTSD 32(CX), Y7
+	VMULPD       Y5, Y7, Y7
+	VBROADCASTSD 40(CX), Y8
+	VMULPD       Y6, Y8, Y8
+	VMULPD       Y6, Y8, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y7, Y5, Y8
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip22
+	VADDPD       (DI)(DX*8), Y8, Y8
+
+skip22:
+	VSUBPD       Y8, Y0, Y7
+	VMOVAPD      Y2, Y8
+	VFMADD231PD  Y1, Y7, Y8
+	VMULPD       Y8, Y4, Y7
+	VMULPD       Y1, Y4, Y8
+	VBROADCASTSD constants<>+40(SB), Y9
+	VXORPD       Y9, Y8, Y8
+	VADDPD       Y7, Y3, Y9
+	VMOVUPD      (SI), Y10
+	VADDPD       Y9, Y10, Y10
+	VMOVUPD      Y10, (SI)
+	VMOVUPD      64(SI), Y9
+	VFMADD231PD  Y8, Y5, Y9
+	VMOVUPD      Y9, 64(SI)
+	VMOVUPD      128(SI), Y9
+	VFMADD231PD  Y8, Y6, Y9
+	VMOVUPD      Y9, 128(SI)
+	VMOVUPD      192(SI), Y9
+	VADDPD       Y8, Y9, Y9
+	VMOVUPD      Y9, 192(SI)
+	VMOVUPD      256(SI), Y9
+	VADDPD       Y7, Y9, Y9
+	VMOVUPD      Y9, 256(SI)
+	VMOVUPD      320(SI), Y7
+	VFMADD231PD  Y8, Y5, Y7
+	VMOVUPD      Y7, 320(SI)
+	VMOVUPD      384(SI), Y5
+	VFMADD231PD  Y8, Y6, Y5
+	VMOVUPD      Y5, 384(SI)
+	VMOVUPD      448(SI), Y5
+	VADDPD       Y8, Y5, Y5
+	VMOVUPD      Y5, 448(SI)
+	VBROADCASTSD constants<>+384(SB), Y5
+	VMULPD       Y2, Y5, Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y1, Y0, Y2
+	VBROADCASTSD constants<>+0(SB), Y0
+	VANDPD       Y0, Y4, Y0
+	VBROADCASTSD constants<>+0(SB), Y1
+	VANDPD       Y1, Y3, Y1
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y0, Y2, Y1
+	VMOVUPD      512(SI), Y0
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      Y0, 512(SI)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop13
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel13
+	VMOVUPD      (BX), Y0
+	VADDPD       32(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
+	VMOVUPD      64(BX), Y0
+	VADDPD       96(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
+	VMOVUPD      128(BX), Y0
+	VADDPD       160(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
+	VMOVUPD      192(BX), Y0
+	VADDPD       224(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
+	VMOVUPD      256(BX), Y0
+	VADDPD       288(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       32(R8), X1, X1
+	VMOVSD       X1, 32(R8)
+	VMOVUPD      320(BX), Y0
+	VADDPD       352(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
+	VMOVUPD      384(BX), Y0
+	VADDPD       416(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       48(R8), X1, X1
+	VMOVSD       X1, 48(R8)
+	VMOVUPD      448(BX), Y0
+	VADDPD       480(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       56(R8), X1, X1
+	VMOVSD       X1, 56(R8)
+	VMOVUPD      512(BX), Y0
+	VADDPD       544(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       64(R8), X1, X1
+	VMOVSD       X1, 64(R8)
+	VZEROUPPER
+	RET
+
+kernel13:
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, (SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 64(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 128(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 192(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 256(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 320(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 384(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 448(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 512(SI)
+	JMP          loop13
+
+loop14:
+	VBROADCASTSD (CX), Y0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD constants<>+0(SB), Y2
+	VANDPD       Y2, Y0, Y0
+	VBROADCASTSD 16(CX), Y2
+	VBROADCASTSD constants<>+8(SB), Y3
+	VMULPD       Y0, Y3, Y3
+	VSUBPD       Y2, Y3, Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD constants<>+24(SB), Y4
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y0, Y4, Y2
+	VBROADCASTSD constants<>+0(SB), Y0
+	VANDPD       Y0, Y1, Y0
+	VBROADCASTSD 24(CX), Y1
+	VBROADCASTSD constants<>+8(SB), Y4
+	VMULPD       Y0, Y4, Y4
+	VSUBPD       Y1, Y4, Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VMAXPD       Y4, Y5, Y4
+	VBROADCASTSD constants<>+24(SB), Y5
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y0, Y5, Y1
+	VBROADCASTSD 32(CX), Y0
+	VMULPD       Y3, Y0, Y0
+	VBROADCASTSD 40(CX), Y5
+	VMULPD       Y4, Y5, Y5
+	VMULPD       Y4, Y5, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y0, Y3, Y4
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(DX*8), Y0
+	VMAXPD       Y4, Y0, Y0
+	VBROADCASTSD 32(CX), Y3
+	VMULPD       Y2, Y3, Y3
+	VBROADCASTSD 40(CX), Y4
+	VMULPD       Y1, Y4, Y4
+	VMULPD       Y1, Y4, Y1
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y3, Y2, Y1
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip23
+	VADDPD       (DI)(DX*8), Y0, Y0
+	VADDPD       (DI)(DX*8), Y1, Y1
+
+skip23:
+	VSQRTPD      Y0, Y2
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
+	VMULPD       Y3, Y2, Y2
+	VBROADCASTSD 64(CX), Y3
+	VSUBPD       Y2, Y3, Y2
+	VBROADCASTSD constants<>+216(SB), Y3
+	VBROADCASTSD constants<>+216(SB), Y4
+	VMINPD       Y2, Y4, Y4
+	VBROADCASTSD constants<>+224(SB), Y5
+	VMAXPD       Y4, Y5, Y4
+	VBROADCASTSD constants<>+232(SB), Y5
+	VBROADCASTSD constants<>+240(SB), Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y4, Y5, Y6
+	VBROADCASTSD constants<>+240(SB), Y5
+	VSUBPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+248(SB), Y7
+	VBROADCASTSD constants<>+256(SB), Y8
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y8, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y7, Y4
+	VBROADCASTSD constants<>+264(SB), Y5
+	VBROADCASTSD constants<>+272(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+280(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+288(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+296(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+304(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+312(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+320(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+328(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+336(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+344(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+208(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+32(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMULPD       Y5, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y5
+	VMOVAPD      Y5, Y6
+	VFMADD231PD  Y5, Y4, Y6
+	VBROADCASTSD constants<>+392(SB), Y4
+	VCMPPD       $0x11, Y3, Y2, Y2
+	VBLENDVPD    Y2, Y6, Y4, Y2
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
+	VMULPD       Y2, Y3, Y2
+	VSQRTPD      Y1, Y3
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VMULPD       Y4, Y3, Y3
+	VBROADCASTSD 64(CX), Y4
+	VSUBPD       Y3, Y4, Y3
+	VBROADCASTSD constants<>+216(SB), Y4
+	VBROADCASTSD constants<>+216(SB), Y5
+	VMINPD       Y3, Y5, Y5
+	VBROADCASTSD constants<>+224(SB), Y6
+	VMAXPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+232(SB), Y6
+	VBROADCASTSD constants<>+240(SB), Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y5, Y6, Y7
+	VBROADCASTSD constants<>+240(SB), Y6
+	VSUBPD       Y6, Y7, Y6
+	VBROADCASTSD constants<>+248(SB), Y8
+	VBROADCASTSD constants<>+256(SB), Y9
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y9, Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y8, Y5
+	VBROADCASTSD constants<>+264(SB), Y6
+	VBROADCASTSD constants<>+272(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+280(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+288(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+296(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+304(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+312(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+320(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+328(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+336(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+344(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+208(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+32(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMULPD       Y6, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y6
+	VMOVAPD      Y6, Y7
+	VFMADD231PD  Y6, Y5, Y7
+	VBROADCASTSD constants<>+392(SB), Y5
+	VCMPPD       $0x11, Y4, Y3, Y3
+	VBLENDVPD    Y3, Y7, Y5, Y3
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VMULPD       Y3, Y4, Y3
+	VSUBPD       Y0, Y1, Y4
+	VBROADCASTSD constants<>+368(SB), Y5
+	VMULPD       Y1, Y5, Y1
+	VSUBPD       Y3, Y2, Y5
+	VDIVPD       Y4, Y5, Y5
+	VBROADCASTSD constants<>+16(SB), Y6
+	VCMPPD       $0x11, Y4, Y1, Y1
+	VBLENDVPD    Y1, Y5, Y6, Y1
+	VBROADCASTSD constants<>+384(SB), Y4
+	VMULPD       Y3, Y4, Y4
+	VADDPD       Y3, Y2, Y3
+	VBROADCASTSD constants<>+208(SB), Y5
+	VMULPD       Y3, Y5, Y3
+	VCMPPD       $0x11, Y2, Y4, Y4
+	VBLENDVPD    Y4, Y2, Y3, Y3
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VADDPD       Y3, Y4, Y4
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
+	VMULPD       Y4, Y5, Y5
+	VBROADCASTSD constants<>+40(SB), Y6
+	VXORPD       Y6, Y5, Y5
+	VBROADCASTSD constants<>+216(SB), Y6
+	VMINPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+224(SB), Y6
+	VMAXPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+232(SB), Y6
+	VBROADCASTSD constants<>+240(SB), Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y5, Y6, Y7
+	VBROADCASTSD constants<>+240(SB), Y6
+	VSUBPD       Y6, Y7, Y6
+	VBROADCASTSD constants<>+248(SB), Y8
+	VBROADCASTSD constants<>+256(SB), Y9
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y9, Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y8, Y5
+	VBROADCASTSD constants<>+264(SB), Y6
+	VBROADCASTSD constants<>+272(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+280(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+288(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+296(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+304(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+312(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+320(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+328(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+336(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+344(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+208(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+32(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMULPD       Y6, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y6
+	VBROADCASTSD constants<>+40(SB), Y7
+	VXORPD       Y7, Y6, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VSUBPD       Y6, Y8, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y7, Y5, Y8
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VMOVAPD      Y6, Y9
+	VFMADD231PD  Y6, Y5, Y9
+	VMULPD       Y9, Y7, Y5
+	VBROADCASTSD constants<>+32(SB), Y6
+	VDIVPD       Y4, Y6, Y4
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VADDPD       Y3, Y6, Y6
+	VMULPD       Y4, Y6, Y6
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VSUBPD       Y9, Y7, Y7
+	VMULPD       Y4, Y7, Y7
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VMULPD       Y8, Y9, Y9
+	VMULPD       Y6, Y9, Y9
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	VMULPD       Y7, Y8, Y7
+	VMULPD       Y4, Y7, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y6, Y4
+	VMULPD       Y4, Y10, Y4
+	VMULPD       Y3, Y4, Y3
+	VSUBPD       Y3, Y9, Y3
+	VBROADCASTSD (CX), Y5
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VSUBPD       Y6, Y5, Y5
+	VBROADCASTSD 8(CX), Y6
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VSUBPD       Y7, Y6, Y6
+	VBROADCASTSD 32(CX), Y7
+	VMULPD       Y5, Y7, Y7
+	VBROADCASTSD 40(CX), Y8
+	VMULPD       Y6, Y8, Y8
+	VMULPD       Y6, Y8, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y7, Y5, Y8
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip24
+	VADDPD       (DI)(DX*8), Y8, Y8
+
+skip24:
+	VSUBPD       Y8, Y0, Y7
+	VMOVAPD      Y2, Y8
+	VFMADD231PD  Y1, Y7, Y8
+	VMULPD       Y8, Y4, Y7
+	VMULPD       Y1, Y4, Y8
+	VBROADCASTSD constants<>+40(SB), Y9
+	VXORPD       Y9, Y8, Y8
+	VADDPD       Y7, Y3, Y9
+	VMOVUPD      (SI), Y10
+	VADDPD       Y9, Y10, Y10
+	VMOVUPD      Y10, (SI)
+	VMOVUPD      64(SI), Y9
+	VFMADD231PD  Y8, Y5, Y9
+	VMOVUPD      Y9, 64(SI)
+	VMOVUPD      128(SI), Y9
+	VFMADD231PD  Y8, Y6, Y9
+	VMOVUPD      Y9, 128(SI)
+	VMOVUPD      192(SI), Y9
+	VADDPD       Y8, Y9, Y9
+	VMOVUPD      Y9, 192(SI)
+	VMOVUPD      256(SI), Y9
+	VADDPD       Y7, Y9, Y9
+	VMOVUPD      Y9, 256(SI)
+	VMOVUPD      320(SI), Y7
+	VFMADD231PD  Y8, Y5, Y7
+	VMOVUPD      Y7, 320(SI)
+	VMOVUPD      384(SI), Y5
+	VFMADD231PD  Y8, Y6, Y5
+	VMOVUPD      Y5, 384(SI)
+	VMOVUPD      448(SI), Y5
+	VADDPD       Y8, Y5, Y5
+	VMOVUPD      Y5, 448(SI)
+	VBROADCASTSD constants<>+384(SB), Y5
+	VMULPD       Y2, Y5, Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y1, Y0, Y2
+	VBROADCASTSD constants<>+0(SB), Y0
+	VANDPD       Y0, Y4, Y0
+	VBROADCASTSD constants<>+0(SB), Y1
+	VANDPD       Y1, Y3, Y1
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y0, Y2, Y1
+	VMOVUPD      512(SI), Y0
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      Y0, 512(SI)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop14
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel14
+	VMOVUPD      (BX), Y0
+	VADDPD       32(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
+	VMOVUPD      64(BX), Y0
+	VADDPD       96(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
+	VMOVUPD      128(BX), Y0
+	VADDPD       160(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
+	VMOVUPD      192(BX), Y0
+	VADDPD       224(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
+	VMOVUPD      256(BX), Y0
+	VADDPD       288(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       32(R8), X1, X1
+	VMOVSD       X1, 32(R8)
+	VMOVUPD      320(BX), Y0
+	VADDPD       352(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
+	VMOVUPD      384(BX), Y0
+	VADDPD       416(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       48(R8), X1, X1
+	VMOVSD       X1, 48(R8)
+	VMOVUPD      448(BX), Y0
+	VADDPD       480(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       56(R8), X1, X1
+	VMOVSD       X1, 56(R8)
+	VMOVUPD      512(BX), Y0
+	VADDPD       544(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       64(R8), X1, X1
+	VMOVSD       X1, 64(R8)
+	VZEROUPPER
+	RET
+
+kernel14:
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, (SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 64(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 128(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 192(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 256(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 320(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 384(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 448(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 512(SI)
+	JMP          loop14
+
 loop15:
 	VBROADCASTSD (CX), Y0
 	MOVQ         (AX), DI
@@ -2597,10 +4875,10 @@ loop15:
 	VFMADD231PD  Y7, Y0, Y8
 	MOVQ         120(AX), DI
 	TESTQ        DI, DI
-	JEQ          skip15
+	JEQ          skip25
 	VADDPD       (DI)(DX*8), Y8, Y8
 
-skip15:
+skip25:
 	VBROADCASTSD constants<>+32(SB), Y7
 	VDIVPD       Y8, Y7, Y7
 	MOVQ         216(AX), DI
@@ -2760,6 +5038,552 @@ kernel15:
 	VBROADCASTSD constants<>+16(SB), Y6
 	JMP          loop15
 
+loop16:
+	VBROADCASTSD (CX), Y0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD 32(CX), Y2
+	VMULPD       Y0, Y2, Y2
+	VBROADCASTSD 40(CX), Y3
+	VMULPD       Y1, Y3, Y3
+	VMULPD       Y1, Y3, Y3
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y2, Y0, Y3
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip26
+	VADDPD       (DI)(DX*8), Y3, Y3
+
+skip26:
+	VBROADCASTSD constants<>+32(SB), Y2
+	VDIVPD       Y3, Y2, Y2
+	VBROADCASTSD constants<>+56(SB), Y4
+	VPADDQ       Y4, Y3, Y4
+	VBROADCASTSD constants<>+64(SB), Y5
+	VPSRLQ       $0x34, Y4, Y6
+	VORPD        Y5, Y6, Y5
+	VBROADCASTSD constants<>+72(SB), Y6
+	VSUBPD       Y6, Y5, Y5
+	VBROADCASTSD constants<>+80(SB), Y6
+	VBROADCASTSD constants<>+88(SB), Y7
+	VANDPD       Y7, Y4, Y4
+	VPADDQ       Y6, Y4, Y4
+	VBROADCASTSD constants<>+32(SB), Y6
+	VSUBPD       Y6, Y4, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VADDPD       Y7, Y4, Y4
+	VDIVPD       Y4, Y6, Y4
+	VMULPD       Y4, Y4, Y6
+	VBROADCASTSD constants<>+96(SB), Y7
+	VBROADCASTSD constants<>+104(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+112(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+120(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+128(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+136(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+144(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+152(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+160(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+168(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+48(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VMULPD       Y7, Y4, Y4
+	VBROADCASTSD constants<>+176(SB), Y6
+	VBROADCASTSD constants<>+184(SB), Y7
+	VBROADCASTSD constants<>+192(SB), Y8
+	VBROADCASTSD constants<>+200(SB), Y9
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y9, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y8, Y4
+	VCMPPD       $0x11, Y6, Y3, Y3
+	VBLENDVPD    Y3, Y7, Y4, Y3
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VBROADCASTSD constants<>+208(SB), Y5
+	VMULPD       Y4, Y5, Y4
+	VMULPD       Y4, Y3, Y3
+	VBROADCASTSD 64(CX), Y4
+	VSUBPD       Y3, Y4, Y3
+	VBROADCASTSD constants<>+216(SB), Y4
+	VBROADCASTSD constants<>+216(SB), Y5
+	VMINPD       Y3, Y5, Y5
+	VBROADCASTSD constants<>+224(SB), Y6
+	VMAXPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+232(SB), Y6
+	VBROADCASTSD constants<>+240(SB), Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y5, Y6, Y7
+	VBROADCASTSD constants<>+240(SB), Y6
+	VSUBPD       Y6, Y7, Y6
+	VBROADCASTSD constants<>+248(SB), Y8
+	VBROADCASTSD constants<>+256(SB), Y9
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y9, Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y8, Y5
+	VBROADCASTSD constants<>+264(SB), Y6
+	VBROADCASTSD constants<>+272(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+280(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+288(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+296(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+304(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+312(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+320(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+328(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+336(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+344(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+208(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+32(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMULPD       Y6, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y6
+	VMOVAPD      Y6, Y7
+	VFMADD231PD  Y6, Y5, Y7
+	VBROADCASTSD constants<>+392(SB), Y5
+	VCMPPD       $0x11, Y4, Y3, Y3
+	VBLENDVPD    Y3, Y7, Y5, Y3
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VMULPD       Y3, Y4, Y3
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VBROADCASTSD constants<>+208(SB), Y5
+	VMULPD       Y4, Y5, Y4
+	VMULPD       Y4, Y2, Y2
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VADDPD       Y3, Y4, Y4
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
+	VMULPD       Y4, Y5, Y5
+	VBROADCASTSD constants<>+40(SB), Y6
+	VXORPD       Y6, Y5, Y5
+	VBROADCASTSD constants<>+216(SB), Y6
+	VMINPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+224(SB), Y6
+	VMAXPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+232(SB), Y6
+	VBROADCASTSD constants<>+240(SB), Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y5, Y6, Y7
+	VBROADCASTSD constants<>+240(SB), Y6
+	VSUBPD       Y6, Y7, Y6
+	VBROADCASTSD constants<>+248(SB), Y8
+	VBROADCASTSD constants<>+256(SB), Y9
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y9, Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y8, Y5
+	VBROADCASTSD constants<>+264(SB), Y6
+	VBROADCASTSD constants<>+272(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+280(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+288(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+296(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+304(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+312(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+320(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+328(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+336(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+344(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+208(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+32(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMULPD       Y6, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y6
+	VBROADCASTSD constants<>+40(SB), Y7
+	VXORPD       Y7, Y6, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VSUBPD       Y6, Y8, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y7, Y5, Y8
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VMOVAPD      Y6, Y9
+	VFMADD231PD  Y6, Y5, Y9
+	VMULPD       Y9, Y7, Y5
+	VBROADCASTSD constants<>+32(SB), Y6
+	VDIVPD       Y4, Y6, Y4
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VADDPD       Y3, Y6, Y6
+	VMULPD       Y4, Y6, Y6
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VSUBPD       Y9, Y7, Y7
+	VMULPD       Y4, Y7, Y7
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VMULPD       Y8, Y9, Y9
+	VMULPD       Y6, Y9, Y9
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	VMULPD       Y7, Y8, Y7
+	VMULPD       Y4, Y7, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y6, Y4
+	VMULPD       Y4, Y10, Y4
+	VMULPD       Y3, Y4, Y3
+	VMULPD       Y2, Y3, Y2
+	VBROADCASTSD constants<>+40(SB), Y4
+	VXORPD       Y4, Y2, Y2
+	VMOVUPD      (SI), Y4
+	VADDPD       Y9, Y4, Y4
+	VMOVUPD      Y4, (SI)
+	VMOVUPD      64(SI), Y4
+	VFMADD231PD  Y2, Y0, Y4
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      128(SI), Y0
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      Y0, 128(SI)
+	VMOVUPD      192(SI), Y0
+	VADDPD       Y2, Y0, Y0
+	VMOVUPD      Y0, 192(SI)
+	VMOVUPD      320(SI), Y0
+	VADDPD       Y3, Y0, Y0
+	VMOVUPD      Y0, 320(SI)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop16
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel16
+	VMOVUPD      (BX), Y0
+	VADDPD       32(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
+	VMOVUPD      64(BX), Y0
+	VADDPD       96(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
+	VMOVUPD      128(BX), Y0
+	VADDPD       160(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
+	VMOVUPD      192(BX), Y0
+	VADDPD       224(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
+	VMOVUPD      320(BX), Y0
+	VADDPD       352(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
+	VZEROUPPER
+	RET
+
+kernel16:
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, (SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 64(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 128(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 192(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 320(SI)
+	JMP          loop16
+
+loop17:
+	VBROADCASTSD (CX), Y0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD 32(CX), Y2
+	VMULPD       Y0, Y2, Y2
+	VBROADCASTSD 40(CX), Y3
+	VMULPD       Y1, Y3, Y3
+	VMULPD       Y1, Y3, Y3
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y2, Y0, Y3
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip27
+	VADDPD       (DI)(DX*8), Y3, Y3
+
+skip27:
+	VBROADCASTSD constants<>+32(SB), Y2
+	VDIVPD       Y3, Y2, Y2
+	VSQRTPD      Y3, Y3
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VMULPD       Y4, Y3, Y3
+	VBROADCASTSD 64(CX), Y4
+	VSUBPD       Y3, Y4, Y4
+	VBROADCASTSD constants<>+216(SB), Y5
+	VBROADCASTSD constants<>+216(SB), Y6
+	VMINPD       Y4, Y6, Y6
+	VBROADCASTSD constants<>+224(SB), Y7
+	VMAXPD       Y6, Y7, Y6
+	VBROADCASTSD constants<>+232(SB), Y7
+	VBROADCASTSD constants<>+240(SB), Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y6, Y7, Y8
+	VBROADCASTSD constants<>+240(SB), Y7
+	VSUBPD       Y7, Y8, Y7
+	VBROADCASTSD constants<>+248(SB), Y9
+	VBROADCASTSD constants<>+256(SB), Y10
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y7, Y10, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y7, Y9, Y6
+	VBROADCASTSD constants<>+264(SB), Y7
+	VBROADCASTSD constants<>+272(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+280(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+288(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+296(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+304(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+312(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+320(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+328(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+336(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+344(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+208(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+32(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMULPD       Y7, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y7
+	VMOVAPD      Y7, Y8
+	VFMADD231PD  Y7, Y6, Y8
+	VBROADCASTSD constants<>+392(SB), Y6
+	VCMPPD       $0x11, Y5, Y4, Y4
+	VBLENDVPD    Y4, Y8, Y6, Y4
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
+	VMULPD       Y4, Y5, Y4
+	VBROADCASTSD constants<>+208(SB), Y5
+	VMULPD       Y3, Y5, Y3
+	VMULPD       Y3, Y2, Y2
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
+	VADDPD       Y4, Y3, Y3
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
+	VMULPD       Y3, Y5, Y5
+	VBROADCASTSD constants<>+40(SB), Y6
+	VXORPD       Y6, Y5, Y5
+	VBROADCASTSD constants<>+216(SB), Y6
+	VMINPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+224(SB), Y6
+	VMAXPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+232(SB), Y6
+	VBROADCASTSD constants<>+240(SB), Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y5, Y6, Y7
+	VBROADCASTSD constants<>+240(SB), Y6
+	VSUBPD       Y6, Y7, Y6
+	VBROADCASTSD constants<>+248(SB), Y8
+	VBROADCASTSD constants<>+256(SB), Y9
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y9, Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y8, Y5
+	VBROADCASTSD constants<>+264(SB), Y6
+	VBROADCASTSD constants<>+272(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+280(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+288(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+296(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+304(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+312(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+320(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+328(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+336(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+344(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+208(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+32(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMULPD       Y6, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y6
+	VBROADCASTSD constants<>+40(SB), Y7
+	VXORPD       Y7, Y6, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VSUBPD       Y6, Y8, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y7, Y5, Y8
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VMOVAPD      Y6, Y9
+	VFMADD231PD  Y6, Y5, Y9
+	VMULPD       Y9, Y7, Y5
+	VBROADCASTSD constants<>+32(SB), Y6
+	VDIVPD       Y3, Y6, Y3
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VADDPD       Y4, Y6, Y6
+	VMULPD       Y3, Y6, Y6
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VSUBPD       Y9, Y7, Y7
+	VMULPD       Y3, Y7, Y7
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VMULPD       Y8, Y9, Y9
+	VMULPD       Y6, Y9, Y9
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	VMULPD       Y7, Y8, Y7
+	VMULPD       Y3, Y7, Y3
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y5, Y6, Y3
+	VMULPD       Y3, Y10, Y3
+	VMULPD       Y4, Y3, Y3
+	VMULPD       Y2, Y3, Y2
+	VBROADCASTSD constants<>+40(SB), Y4
+	VXORPD       Y4, Y2, Y2
+	VMOVUPD      (SI), Y4
+	VADDPD       Y9, Y4, Y4
+	VMOVUPD      Y4, (SI)
+	VMOVUPD      64(SI), Y4
+	VFMADD231PD  Y2, Y0, Y4
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      128(SI), Y0
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      Y0, 128(SI)
+	VMOVUPD      192(SI), Y0
+	VADDPD       Y2, Y0, Y0
+	VMOVUPD      Y0, 192(SI)
+	VMOVUPD      320(SI), Y0
+	VADDPD       Y3, Y0, Y0
+	VMOVUPD      Y0, 320(SI)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop17
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel17
+	VMOVUPD      (BX), Y0
+	VADDPD       32(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
+	VMOVUPD      64(BX), Y0
+	VADDPD       96(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
+	VMOVUPD      128(BX), Y0
+	VADDPD       160(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
+	VMOVUPD      192(BX), Y0
+	VADDPD       224(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
+	VMOVUPD      320(BX), Y0
+	VADDPD       352(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
+	VZEROUPPER
+	RET
+
+kernel17:
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, (SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 64(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 128(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 192(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 320(SI)
+	JMP          loop17
+
 loop18:
 	VBROADCASTSD (CX), Y0
 	MOVQ         (AX), DI
@@ -2810,11 +5634,11 @@ loop18:
 	VFMADD231PD  Y3, Y2, Y1
 	MOVQ         120(AX), DI
 	TESTQ        DI, DI
-	JEQ          skip16
+	JEQ          skip28
 	VADDPD       (DI)(DX*8), Y0, Y0
 	VADDPD       (DI)(DX*8), Y1, Y1
 
-skip16:
+skip28:
 	MOVQ         216(AX), DI
 	VMOVUPD      (DI)(DX*8), Y2
 	VBROADCASTSD 48(CX), Y3
@@ -2968,14 +5792,14 @@ skip16:
 	VMINPD       Y6, Y10, Y6
 	VBROADCASTSD constants<>+32(SB), Y10
 	VSUBPD       Y9, Y10, Y10
-	VBROADCASTSD constants<>+392(SB), Y11
+	VBROADCASTSD constants<>+400(SB), Y11
 	VADDPD       Y11, Y10, Y10
 	VMINPD       Y6, Y10, Y6
 	VMULPD       Y6, Y8, Y6
 	VADDPD       Y9, Y9, Y10
 	VBROADCASTSD constants<>+32(SB), Y11
 	VSUBPD       Y10, Y11, Y10
-	VBROADCASTSD constants<>+400(SB), Y11
+	VBROADCASTSD constants<>+408(SB), Y11
 	VMOVAPD      Y11, Y11
 	VFMADD231PD  Y10, Y8, Y11
 	VBROADCASTSD constants<>+16(SB), Y8
@@ -3067,7 +5891,7 @@ skip16:
 	VDIVPD       Y10, Y11, Y10
 	VMULPD       Y12, Y10, Y11
 	VMULPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+408(SB), Y12
+	VBROADCASTSD constants<>+416(SB), Y12
 	VMINPD       Y9, Y12, Y9
 	VMULPD       Y9, Y11, Y9
 	VMULPD       Y8, Y9, Y8
@@ -3156,7 +5980,7 @@ skip16:
 	VDIVPD       Y9, Y10, Y9
 	VMULPD       Y12, Y9, Y10
 	VMULPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+408(SB), Y12
+	VBROADCASTSD constants<>+416(SB), Y12
 	VMINPD       Y8, Y12, Y8
 	VMULPD       Y8, Y10, Y8
 	VMULPD       Y7, Y8, Y7
@@ -3245,7 +6069,7 @@ skip16:
 	VDIVPD       Y9, Y10, Y9
 	VMULPD       Y13, Y9, Y10
 	VMULPD       Y10, Y9, Y10
-	VBROADCASTSD constants<>+408(SB), Y13
+	VBROADCASTSD constants<>+416(SB), Y13
 	VMINPD       Y8, Y13, Y8
 	VMULPD       Y8, Y10, Y8
 	VMULPD       Y7, Y8, Y7
@@ -3372,10 +6196,10 @@ skip16:
 	VFMADD231PD  Y5, Y3, Y7
 	MOVQ         120(AX), DI
 	TESTQ        DI, DI
-	JEQ          skip17
+	JEQ          skip29
 	VADDPD       (DI)(DX*8), Y7, Y7
 
-skip17:
+skip29:
 	VSUBPD       Y7, Y0, Y0
 	VMOVAPD      Y1, Y5
 	VFMADD231PD  Y2, Y0, Y5
@@ -3408,14 +6232,14 @@ skip17:
 	VMOVUPD      448(SI), Y0
 	VADDPD       Y2, Y0, Y0
 	VMOVUPD      Y0, 448(SI)
-	VBROADCASTSD constants<>+0(SB), Y0
-	VANDPD       Y0, Y6, Y0
-	VBROADCASTSD constants<>+384(SB), Y2
-	VMULPD       Y1, Y2, Y1
+	VBROADCASTSD constants<>+384(SB), Y0
+	VMULPD       Y1, Y0, Y0
+	VBROADCASTSD constants<>+0(SB), Y1
+	VANDPD       Y1, Y6, Y1
 	VBROADCASTSD constants<>+0(SB), Y2
 	VANDPD       Y2, Y9, Y2
 	VMOVAPD      Y2, Y2
-	VFMADD231PD  Y0, Y1, Y2
+	VFMADD231PD  Y1, Y0, Y2
 	VMOVUPD      512(SI), Y0
 	VADDPD       Y2, Y0, Y0
 	VMOVUPD      Y0, 512(SI)
@@ -3549,6 +6373,1920 @@ kernel18:
 	VMOVUPD      Y0, 832(SI)
 	JMP          loop18
 
+loop19:
+	VBROADCASTSD (CX), Y0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD constants<>+0(SB), Y2
+	VANDPD       Y2, Y0, Y0
+	VBROADCASTSD 16(CX), Y2
+	VBROADCASTSD constants<>+8(SB), Y3
+	VMULPD       Y0, Y3, Y3
+	VSUBPD       Y2, Y3, Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD constants<>+24(SB), Y4
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y0, Y4, Y2
+	VBROADCASTSD constants<>+0(SB), Y0
+	VANDPD       Y0, Y1, Y0
+	VBROADCASTSD 24(CX), Y1
+	VBROADCASTSD constants<>+8(SB), Y4
+	VMULPD       Y0, Y4, Y4
+	VSUBPD       Y1, Y4, Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VMAXPD       Y4, Y5, Y4
+	VBROADCASTSD constants<>+24(SB), Y5
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y0, Y5, Y1
+	VBROADCASTSD 32(CX), Y0
+	VMULPD       Y3, Y0, Y0
+	VBROADCASTSD 40(CX), Y5
+	VMULPD       Y4, Y5, Y5
+	VMULPD       Y4, Y5, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y0, Y3, Y4
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(DX*8), Y0
+	VMAXPD       Y4, Y0, Y0
+	VBROADCASTSD 32(CX), Y3
+	VMULPD       Y2, Y3, Y3
+	VBROADCASTSD 40(CX), Y4
+	VMULPD       Y1, Y4, Y4
+	VMULPD       Y1, Y4, Y1
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y3, Y2, Y1
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip30
+	VADDPD       (DI)(DX*8), Y0, Y0
+	VADDPD       (DI)(DX*8), Y1, Y1
+
+skip30:
+	VBROADCASTSD constants<>+56(SB), Y2
+	VPADDQ       Y2, Y0, Y2
+	VBROADCASTSD constants<>+64(SB), Y3
+	VPSRLQ       $0x34, Y2, Y4
+	VORPD        Y3, Y4, Y3
+	VBROADCASTSD constants<>+72(SB), Y4
+	VSUBPD       Y4, Y3, Y3
+	VBROADCASTSD constants<>+80(SB), Y4
+	VBROADCASTSD constants<>+88(SB), Y5
+	VANDPD       Y5, Y2, Y2
+	VPADDQ       Y4, Y2, Y2
+	VBROADCASTSD constants<>+32(SB), Y4
+	VSUBPD       Y4, Y2, Y4
+	VBROADCASTSD constants<>+32(SB), Y5
+	VADDPD       Y5, Y2, Y2
+	VDIVPD       Y2, Y4, Y2
+	VMULPD       Y2, Y2, Y4
+	VBROADCASTSD constants<>+96(SB), Y5
+	VBROADCASTSD constants<>+104(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+112(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+120(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+128(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+136(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+144(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+152(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+160(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+168(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VBROADCASTSD constants<>+48(SB), Y6
+	VFMADD213PD  Y6, Y4, Y5
+	VMULPD       Y5, Y2, Y2
+	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+184(SB), Y5
+	VBROADCASTSD constants<>+192(SB), Y6
+	VBROADCASTSD constants<>+200(SB), Y7
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y3, Y7, Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y3, Y6, Y2
+	VCMPPD       $0x11, Y4, Y0, Y3
+	VBLENDVPD    Y3, Y5, Y2, Y2
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
+	VBROADCASTSD constants<>+208(SB), Y4
+	VMULPD       Y3, Y4, Y3
+	VMULPD       Y3, Y2, Y2
+	VBROADCASTSD 64(CX), Y3
+	VSUBPD       Y2, Y3, Y2
+	VBROADCASTSD constants<>+216(SB), Y3
+	VBROADCASTSD constants<>+216(SB), Y4
+	VMINPD       Y2, Y4, Y4
+	VBROADCASTSD constants<>+224(SB), Y5
+	VMAXPD       Y4, Y5, Y4
+	VBROADCASTSD constants<>+232(SB), Y5
+	VBROADCASTSD constants<>+240(SB), Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y4, Y5, Y6
+	VBROADCASTSD constants<>+240(SB), Y5
+	VSUBPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+248(SB), Y7
+	VBROADCASTSD constants<>+256(SB), Y8
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y8, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y7, Y4
+	VBROADCASTSD constants<>+264(SB), Y5
+	VBROADCASTSD constants<>+272(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+280(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+288(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+296(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+304(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+312(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+320(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+328(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+336(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+344(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+208(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+32(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMULPD       Y5, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y5
+	VMOVAPD      Y5, Y6
+	VFMADD231PD  Y5, Y4, Y6
+	VBROADCASTSD constants<>+392(SB), Y4
+	VCMPPD       $0x11, Y3, Y2, Y2
+	VBLENDVPD    Y2, Y6, Y4, Y2
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
+	VMULPD       Y2, Y3, Y2
+	VBROADCASTSD constants<>+56(SB), Y3
+	VPADDQ       Y3, Y1, Y3
+	VBROADCASTSD constants<>+64(SB), Y4
+	VPSRLQ       $0x34, Y3, Y5
+	VORPD        Y4, Y5, Y4
+	VBROADCASTSD constants<>+72(SB), Y5
+	VSUBPD       Y5, Y4, Y4
+	VBROADCASTSD constants<>+80(SB), Y5
+	VBROADCASTSD constants<>+88(SB), Y6
+	VANDPD       Y6, Y3, Y3
+	VPADDQ       Y5, Y3, Y3
+	VBROADCASTSD constants<>+32(SB), Y5
+	VSUBPD       Y5, Y3, Y5
+	VBROADCASTSD constants<>+32(SB), Y6
+	VADDPD       Y6, Y3, Y3
+	VDIVPD       Y3, Y5, Y3
+	VMULPD       Y3, Y3, Y5
+	VBROADCASTSD constants<>+96(SB), Y6
+	VBROADCASTSD constants<>+104(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+112(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+120(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+128(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+136(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+144(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+152(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+160(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+168(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VBROADCASTSD constants<>+48(SB), Y7
+	VFMADD213PD  Y7, Y5, Y6
+	VMULPD       Y6, Y3, Y3
+	VBROADCASTSD constants<>+176(SB), Y5
+	VBROADCASTSD constants<>+184(SB), Y6
+	VBROADCASTSD constants<>+192(SB), Y7
+	VBROADCASTSD constants<>+200(SB), Y8
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y4, Y8, Y3
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y4, Y7, Y3
+	VCMPPD       $0x11, Y5, Y1, Y4
+	VBLENDVPD    Y4, Y6, Y3, Y3
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VBROADCASTSD constants<>+208(SB), Y5
+	VMULPD       Y4, Y5, Y4
+	VMULPD       Y4, Y3, Y3
+	VBROADCASTSD 64(CX), Y4
+	VSUBPD       Y3, Y4, Y3
+	VBROADCASTSD constants<>+216(SB), Y4
+	VBROADCASTSD constants<>+216(SB), Y5
+	VMINPD       Y3, Y5, Y5
+	VBROADCASTSD constants<>+224(SB), Y6
+	VMAXPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+232(SB), Y6
+	VBROADCASTSD constants<>+240(SB), Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y5, Y6, Y7
+	VBROADCASTSD constants<>+240(SB), Y6
+	VSUBPD       Y6, Y7, Y6
+	VBROADCASTSD constants<>+248(SB), Y8
+	VBROADCASTSD constants<>+256(SB), Y9
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y9, Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y8, Y5
+	VBROADCASTSD constants<>+264(SB), Y6
+	VBROADCASTSD constants<>+272(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+280(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+288(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+296(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+304(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+312(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+320(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+328(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+336(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+344(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+208(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+32(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMULPD       Y6, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y6
+	VMOVAPD      Y6, Y7
+	VFMADD231PD  Y6, Y5, Y7
+	VBROADCASTSD constants<>+392(SB), Y5
+	VCMPPD       $0x11, Y4, Y3, Y3
+	VBLENDVPD    Y3, Y7, Y5, Y3
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VMULPD       Y3, Y4, Y3
+	VSUBPD       Y0, Y1, Y4
+	VBROADCASTSD constants<>+368(SB), Y5
+	VMULPD       Y1, Y5, Y1
+	VSUBPD       Y3, Y2, Y5
+	VDIVPD       Y4, Y5, Y5
+	VBROADCASTSD constants<>+16(SB), Y6
+	VCMPPD       $0x11, Y4, Y1, Y1
+	VBLENDVPD    Y1, Y5, Y6, Y1
+	VBROADCASTSD constants<>+384(SB), Y4
+	VMULPD       Y3, Y4, Y4
+	VADDPD       Y3, Y2, Y5
+	VBROADCASTSD constants<>+208(SB), Y6
+	VMULPD       Y5, Y6, Y5
+	VCMPPD       $0x11, Y2, Y4, Y4
+	VBLENDVPD    Y4, Y2, Y5, Y4
+	VBROADCASTSD 72(CX), Y5
+	VMOVAPD      Y3, Y6
+	VFMADD231PD  Y3, Y5, Y6
+	VBROADCASTSD 88(CX), Y5
+	VMOVAPD      Y2, Y7
+	VFMADD231PD  Y2, Y5, Y7
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
+	VADDPD       Y6, Y5, Y5
+	VBROADCASTSD constants<>+32(SB), Y6
+	VDIVPD       Y5, Y6, Y5
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VADDPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y8
+	VDIVPD       Y6, Y8, Y6
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VMULPD       Y5, Y8, Y8
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VADDPD       Y7, Y9, Y7
+	VMULPD       Y6, Y7, Y7
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	MOVQ         336(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y9, Y6, Y10
+	VBROADCASTSD constants<>+216(SB), Y6
+	VMINPD       Y10, Y6, Y6
+	VBROADCASTSD constants<>+224(SB), Y9
+	VMAXPD       Y6, Y9, Y6
+	VBROADCASTSD constants<>+232(SB), Y9
+	VBROADCASTSD constants<>+240(SB), Y10
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y6, Y9, Y10
+	VBROADCASTSD constants<>+240(SB), Y9
+	VSUBPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+248(SB), Y11
+	VBROADCASTSD constants<>+256(SB), Y12
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y9, Y12, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y9, Y11, Y6
+	VBROADCASTSD constants<>+264(SB), Y9
+	VBROADCASTSD constants<>+272(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+280(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+288(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+296(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+304(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+312(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+320(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+328(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+336(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+344(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+208(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+32(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VMULPD       Y9, Y6, Y6
+	VPSLLQ       $0x34, Y10, Y9
+	VMOVAPD      Y9, Y10
+	VFMADD231PD  Y9, Y6, Y10
+	VBROADCASTSD constants<>+32(SB), Y6
+	VADDPD       Y10, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y9
+	VDIVPD       Y6, Y9, Y6
+	VMULPD       Y10, Y6, Y9
+	VMULPD       Y9, Y6, Y9
+	MOVQ         336(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VADDPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+216(SB), Y10
+	VMINPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+224(SB), Y10
+	VMAXPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+232(SB), Y10
+	VBROADCASTSD constants<>+240(SB), Y11
+	VMOVAPD      Y11, Y11
+	VFMADD231PD  Y9, Y10, Y11
+	VBROADCASTSD constants<>+240(SB), Y10
+	VSUBPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+248(SB), Y12
+	VBROADCASTSD constants<>+256(SB), Y13
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y13, Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y12, Y9
+	VBROADCASTSD constants<>+264(SB), Y10
+	VBROADCASTSD constants<>+272(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+280(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+288(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+296(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+304(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+312(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+320(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+328(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+336(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+344(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+208(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+32(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VMULPD       Y10, Y9, Y9
+	VPSLLQ       $0x34, Y11, Y10
+	VMOVAPD      Y10, Y11
+	VFMADD231PD  Y10, Y9, Y11
+	VBROADCASTSD constants<>+32(SB), Y9
+	VADDPD       Y11, Y9, Y9
+	VBROADCASTSD constants<>+32(SB), Y10
+	VDIVPD       Y9, Y10, Y9
+	VMULPD       Y11, Y9, Y10
+	VMULPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+352(SB), Y10
+	VMINPD       Y6, Y10, Y6
+	VBROADCASTSD constants<>+32(SB), Y10
+	VSUBPD       Y9, Y10, Y10
+	VBROADCASTSD constants<>+400(SB), Y11
+	VADDPD       Y11, Y10, Y10
+	VMINPD       Y6, Y10, Y6
+	VMULPD       Y6, Y8, Y6
+	VADDPD       Y9, Y9, Y10
+	VBROADCASTSD constants<>+32(SB), Y11
+	VSUBPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+408(SB), Y11
+	VMOVAPD      Y11, Y11
+	VFMADD231PD  Y10, Y8, Y11
+	VBROADCASTSD constants<>+16(SB), Y8
+	VMAXPD       Y11, Y8, Y8
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y11
+	VSUBPD       Y11, Y10, Y10
+	VBROADCASTSD constants<>+48(SB), Y11
+	VMULPD       Y10, Y11, Y10
+	VMULPD       Y5, Y10, Y10
+	VMULPD       Y8, Y6, Y8
+	VSUBPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+16(SB), Y9
+	VMAXPD       Y6, Y9, Y6
+	VMULPD       Y6, Y10, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y8, Y7, Y6
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VMULPD       Y6, Y7, Y6
+	VMULPD       Y5, Y6, Y6
+	VMULPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+208(SB), Y6
+	VMULPD       Y5, Y6, Y5
+	VBROADCASTSD 88(CX), Y6
+	VMOVAPD      Y2, Y7
+	VFMADD231PD  Y2, Y6, Y7
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VADDPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y8
+	VDIVPD       Y6, Y8, Y8
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VMULPD       Y8, Y9, Y9
+	MOVQ         336(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	VADDPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+216(SB), Y11
+	VMINPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+224(SB), Y11
+	VMAXPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+232(SB), Y11
+	VBROADCASTSD constants<>+240(SB), Y12
+	VMOVAPD      Y12, Y12
+	VFMADD231PD  Y10, Y11, Y12
+	VBROADCASTSD constants<>+240(SB), Y11
+	VSUBPD       Y11, Y12, Y11
+	VBROADCASTSD constants<>+248(SB), Y13
+	VBROADCASTSD constants<>+256(SB), Y14
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y11, Y14, Y10
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y11, Y13, Y10
+	VBROADCASTSD constants<>+264(SB), Y11
+	VBROADCASTSD constants<>+272(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+280(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+288(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+296(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+304(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+312(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+320(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+328(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+336(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+344(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+208(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+32(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VMULPD       Y11, Y10, Y10
+	VPSLLQ       $0x34, Y12, Y11
+	VMOVAPD      Y11, Y12
+	VFMADD231PD  Y11, Y10, Y12
+	VBROADCASTSD constants<>+32(SB), Y10
+	VADDPD       Y12, Y10, Y10
+	VBROADCASTSD constants<>+32(SB), Y11
+	VDIVPD       Y10, Y11, Y10
+	VMULPD       Y12, Y10, Y11
+	VMULPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+416(SB), Y12
+	VMINPD       Y9, Y12, Y9
+	VMULPD       Y9, Y11, Y9
+	VMULPD       Y8, Y9, Y8
+	VBROADCASTSD constants<>+32(SB), Y9
+	VDIVPD       Y6, Y9, Y6
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VADDPD       Y7, Y9, Y7
+	VMULPD       Y6, Y7, Y7
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y11
+	VSUBPD       Y11, Y9, Y9
+	VMULPD       Y6, Y9, Y9
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y11
+	VMULPD       Y10, Y11, Y11
+	VMULPD       Y7, Y11, Y11
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y12
+	VMULPD       Y9, Y10, Y9
+	VMULPD       Y6, Y9, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y8, Y7, Y6
+	VMULPD       Y6, Y12, Y6
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VADDPD       Y2, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VDIVPD       Y6, Y7, Y7
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VMULPD       Y7, Y8, Y8
+	MOVQ         336(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VADDPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+216(SB), Y10
+	VMINPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+224(SB), Y10
+	VMAXPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+232(SB), Y10
+	VBROADCASTSD constants<>+240(SB), Y12
+	VMOVAPD      Y12, Y12
+	VFMADD231PD  Y9, Y10, Y12
+	VBROADCASTSD constants<>+240(SB), Y10
+	VSUBPD       Y10, Y12, Y10
+	VBROADCASTSD constants<>+248(SB), Y13
+	VBROADCASTSD constants<>+256(SB), Y14
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y14, Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y13, Y9
+	VBROADCASTSD constants<>+264(SB), Y10
+	VBROADCASTSD constants<>+272(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+280(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+288(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+296(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+304(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+312(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+320(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+328(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+336(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+344(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+208(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+32(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VMULPD       Y10, Y9, Y9
+	VPSLLQ       $0x34, Y12, Y10
+	VMOVAPD      Y10, Y12
+	VFMADD231PD  Y10, Y9, Y12
+	VBROADCASTSD constants<>+32(SB), Y9
+	VADDPD       Y12, Y9, Y9
+	VBROADCASTSD constants<>+32(SB), Y10
+	VDIVPD       Y9, Y10, Y9
+	VMULPD       Y12, Y9, Y10
+	VMULPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+416(SB), Y12
+	VMINPD       Y8, Y12, Y8
+	VMULPD       Y8, Y10, Y8
+	VMULPD       Y7, Y8, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VDIVPD       Y6, Y8, Y6
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VADDPD       Y2, Y8, Y8
+	VMULPD       Y6, Y8, Y8
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y12
+	VSUBPD       Y12, Y10, Y10
+	VMULPD       Y6, Y10, Y10
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y12
+	VMULPD       Y9, Y12, Y12
+	VMULPD       Y8, Y12, Y12
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y13
+	VMULPD       Y10, Y9, Y9
+	VMULPD       Y6, Y9, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y7, Y8, Y6
+	VMULPD       Y6, Y13, Y6
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VADDPD       Y4, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VDIVPD       Y6, Y7, Y7
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VMULPD       Y7, Y8, Y8
+	MOVQ         336(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VADDPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+216(SB), Y10
+	VMINPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+224(SB), Y10
+	VMAXPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+232(SB), Y10
+	VBROADCASTSD constants<>+240(SB), Y13
+	VMOVAPD      Y13, Y13
+	VFMADD231PD  Y9, Y10, Y13
+	VBROADCASTSD constants<>+240(SB), Y10
+	VSUBPD       Y10, Y13, Y10
+	VBROADCASTSD constants<>+248(SB), Y14
+	VBROADCASTSD constants<>+256(SB), Y15
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y15, Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y14, Y9
+	VBROADCASTSD constants<>+264(SB), Y10
+	VBROADCASTSD constants<>+272(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+280(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+288(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+296(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+304(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+312(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+320(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+328(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+336(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+344(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+208(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+32(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VMULPD       Y10, Y9, Y9
+	VPSLLQ       $0x34, Y13, Y10
+	VMOVAPD      Y10, Y13
+	VFMADD231PD  Y10, Y9, Y13
+	VBROADCASTSD constants<>+32(SB), Y9
+	VADDPD       Y13, Y9, Y9
+	VBROADCASTSD constants<>+32(SB), Y10
+	VDIVPD       Y9, Y10, Y9
+	VMULPD       Y13, Y9, Y10
+	VMULPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+416(SB), Y13
+	VMINPD       Y8, Y13, Y8
+	VMULPD       Y8, Y10, Y8
+	VMULPD       Y7, Y8, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VDIVPD       Y6, Y8, Y6
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VADDPD       Y4, Y8, Y8
+	VMULPD       Y6, Y8, Y8
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y13
+	VSUBPD       Y13, Y10, Y10
+	VMULPD       Y6, Y10, Y10
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y13
+	VMULPD       Y9, Y13, Y13
+	VMULPD       Y8, Y13, Y13
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y14
+	VMULPD       Y10, Y9, Y9
+	VMULPD       Y6, Y9, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y7, Y8, Y6
+	VMULPD       Y6, Y14, Y6
+	VBROADCASTSD 80(CX), Y7
+	VMOVAPD      Y2, Y8
+	VFMADD231PD  Y2, Y7, Y8
+	VSUBPD       Y4, Y8, Y8
+	VMOVAPD      Y3, Y9
+	VFMADD231PD  Y3, Y7, Y9
+	VSUBPD       Y9, Y4, Y7
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y7, Y5, Y7
+	VSUBPD       Y4, Y2, Y8
+	VMULPD       Y8, Y6, Y8
+	VSUBPD       Y3, Y2, Y9
+	VMULPD       Y9, Y6, Y9
+	VBROADCASTSD constants<>+16(SB), Y10
+	VCMPPD       $0x11, Y7, Y8, Y14
+	VBLENDVPD    Y14, Y9, Y10, Y9
+	VMOVUPD      832(SI), Y10
+	VADDPD       Y9, Y10, Y10
+	VMOVUPD      Y10, 832(SI)
+	VMULPD       Y4, Y6, Y9
+	VSUBPD       Y9, Y13, Y9
+	VCMPPD       $0x11, Y7, Y8, Y10
+	VBLENDVPD    Y10, Y12, Y9, Y9
+	VBROADCASTSD constants<>+16(SB), Y10
+	VCMPPD       $0x11, Y7, Y8, Y13
+	VBLENDVPD    Y13, Y10, Y6, Y6
+	VSUBPD       Y12, Y11, Y10
+	VBROADCASTSD 72(CX), Y11
+	VMOVAPD      Y2, Y12
+	VFMADD231PD  Y2, Y11, Y12
+	VSUBPD       Y4, Y12, Y12
+	VMOVAPD      Y3, Y13
+	VFMADD231PD  Y3, Y11, Y13
+	VSUBPD       Y13, Y4, Y11
+	VMAXPD       Y12, Y11, Y11
+	VMULPD       Y11, Y11, Y11
+	VMULPD       Y11, Y5, Y11
+	VCMPPD       $0x11, Y7, Y8, Y12
+	VBLENDVPD    Y12, Y10, Y11, Y11
+	VMOVUPD      576(SI), Y12
+	VADDPD       Y11, Y12, Y12
+	VMOVUPD      Y12, 576(SI)
+	VMOVUPD      512(SI), Y12
+	VADDPD       Y11, Y12, Y12
+	VMOVUPD      Y12, 512(SI)
+	VBROADCASTSD constants<>+16(SB), Y11
+	VBROADCASTSD 80(CX), Y12
+	VMOVAPD      Y2, Y13
+	VFMADD231PD  Y2, Y12, Y13
+	VSUBPD       Y4, Y13, Y13
+	VMOVAPD      Y3, Y14
+	VFMADD231PD  Y3, Y12, Y14
+	VSUBPD       Y14, Y4, Y12
+	VMAXPD       Y13, Y12, Y12
+	VMULPD       Y12, Y12, Y12
+	VMULPD       Y12, Y5, Y12
+	VCMPPD       $0x11, Y7, Y8, Y13
+	VBLENDVPD    Y13, Y11, Y12, Y11
+	VMOVUPD      640(SI), Y12
+	VADDPD       Y11, Y12, Y12
+	VMOVUPD      Y12, 640(SI)
+	VMOVUPD      512(SI), Y12
+	VADDPD       Y11, Y12, Y12
+	VMOVUPD      Y12, 512(SI)
+	VBROADCASTSD 88(CX), Y11
+	VMOVAPD      Y2, Y12
+	VFMADD231PD  Y2, Y11, Y12
+	VSUBPD       Y4, Y12, Y12
+	VMOVAPD      Y3, Y13
+	VFMADD231PD  Y3, Y11, Y13
+	VSUBPD       Y13, Y4, Y3
+	VMAXPD       Y12, Y3, Y3
+	VMULPD       Y3, Y3, Y3
+	VMULPD       Y3, Y5, Y3
+	VCMPPD       $0x11, Y7, Y8, Y4
+	VBLENDVPD    Y4, Y10, Y3, Y3
+	VMOVUPD      704(SI), Y4
+	VADDPD       Y3, Y4, Y4
+	VMOVUPD      Y4, 704(SI)
+	VMOVUPD      512(SI), Y4
+	VADDPD       Y3, Y4, Y4
+	VMOVUPD      Y4, 512(SI)
+	VBROADCASTSD (CX), Y3
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VSUBPD       Y4, Y3, Y3
+	VBROADCASTSD 8(CX), Y4
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
+	VSUBPD       Y5, Y4, Y4
+	VBROADCASTSD 32(CX), Y5
+	VMULPD       Y3, Y5, Y5
+	VBROADCASTSD 40(CX), Y7
+	VMULPD       Y4, Y7, Y7
+	VMULPD       Y4, Y7, Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y5, Y3, Y7
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip31
+	VADDPD       (DI)(DX*8), Y7, Y7
+
+skip31:
+	VSUBPD       Y7, Y0, Y5
+	VMOVAPD      Y2, Y7
+	VFMADD231PD  Y1, Y5, Y7
+	VMULPD       Y7, Y6, Y5
+	VMULPD       Y1, Y6, Y7
+	VBROADCASTSD constants<>+40(SB), Y8
+	VXORPD       Y8, Y7, Y7
+	VADDPD       Y5, Y9, Y8
+	VMOVUPD      (SI), Y10
+	VADDPD       Y8, Y10, Y10
+	VMOVUPD      Y10, (SI)
+	VMOVUPD      64(SI), Y8
+	VFMADD231PD  Y7, Y3, Y8
+	VMOVUPD      Y8, 64(SI)
+	VMOVUPD      128(SI), Y8
+	VFMADD231PD  Y7, Y4, Y8
+	VMOVUPD      Y8, 128(SI)
+	VMOVUPD      192(SI), Y8
+	VADDPD       Y7, Y8, Y8
+	VMOVUPD      Y8, 192(SI)
+	VMOVUPD      256(SI), Y8
+	VADDPD       Y5, Y8, Y8
+	VMOVUPD      Y8, 256(SI)
+	VMOVUPD      320(SI), Y5
+	VFMADD231PD  Y7, Y3, Y5
+	VMOVUPD      Y5, 320(SI)
+	VMOVUPD      384(SI), Y3
+	VFMADD231PD  Y7, Y4, Y3
+	VMOVUPD      Y3, 384(SI)
+	VMOVUPD      448(SI), Y3
+	VADDPD       Y7, Y3, Y3
+	VMOVUPD      Y3, 448(SI)
+	VBROADCASTSD constants<>+384(SB), Y3
+	VMULPD       Y2, Y3, Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y1, Y0, Y2
+	VBROADCASTSD constants<>+0(SB), Y0
+	VANDPD       Y0, Y6, Y0
+	VBROADCASTSD constants<>+0(SB), Y1
+	VANDPD       Y1, Y9, Y1
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y0, Y2, Y1
+	VMOVUPD      512(SI), Y0
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      Y0, 512(SI)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop19
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel19
+	VMOVUPD      (BX), Y0
+	VADDPD       32(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
+	VMOVUPD      64(BX), Y0
+	VADDPD       96(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
+	VMOVUPD      128(BX), Y0
+	VADDPD       160(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
+	VMOVUPD      192(BX), Y0
+	VADDPD       224(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
+	VMOVUPD      256(BX), Y0
+	VADDPD       288(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       32(R8), X1, X1
+	VMOVSD       X1, 32(R8)
+	VMOVUPD      320(BX), Y0
+	VADDPD       352(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
+	VMOVUPD      384(BX), Y0
+	VADDPD       416(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       48(R8), X1, X1
+	VMOVSD       X1, 48(R8)
+	VMOVUPD      448(BX), Y0
+	VADDPD       480(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       56(R8), X1, X1
+	VMOVSD       X1, 56(R8)
+	VMOVUPD      512(BX), Y0
+	VADDPD       544(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       64(R8), X1, X1
+	VMOVSD       X1, 64(R8)
+	VMOVUPD      576(BX), Y0
+	VADDPD       608(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       72(R8), X1, X1
+	VMOVSD       X1, 72(R8)
+	VMOVUPD      640(BX), Y0
+	VADDPD       672(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       80(R8), X1, X1
+	VMOVSD       X1, 80(R8)
+	VMOVUPD      704(BX), Y0
+	VADDPD       736(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       88(R8), X1, X1
+	VMOVSD       X1, 88(R8)
+	VMOVUPD      832(BX), Y0
+	VADDPD       864(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       104(R8), X1, X1
+	VMOVSD       X1, 104(R8)
+	VZEROUPPER
+	RET
+
+kernel19:
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, (SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 64(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 128(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 192(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 256(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 320(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 384(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 448(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 512(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 576(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 640(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 704(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 832(SI)
+	JMP          loop19
+
+loop20:
+	VBROADCASTSD (CX), Y0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD constants<>+0(SB), Y2
+	VANDPD       Y2, Y0, Y0
+	VBROADCASTSD 16(CX), Y2
+	VBROADCASTSD constants<>+8(SB), Y3
+	VMULPD       Y0, Y3, Y3
+	VSUBPD       Y2, Y3, Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VMAXPD       Y3, Y4, Y3
+	VBROADCASTSD constants<>+24(SB), Y4
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y0, Y4, Y2
+	VBROADCASTSD constants<>+0(SB), Y0
+	VANDPD       Y0, Y1, Y0
+	VBROADCASTSD 24(CX), Y1
+	VBROADCASTSD constants<>+8(SB), Y4
+	VMULPD       Y0, Y4, Y4
+	VSUBPD       Y1, Y4, Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VMAXPD       Y4, Y5, Y4
+	VBROADCASTSD constants<>+24(SB), Y5
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y0, Y5, Y1
+	VBROADCASTSD 32(CX), Y0
+	VMULPD       Y3, Y0, Y0
+	VBROADCASTSD 40(CX), Y5
+	VMULPD       Y4, Y5, Y5
+	VMULPD       Y4, Y5, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y0, Y3, Y4
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(DX*8), Y0
+	VMAXPD       Y4, Y0, Y0
+	VBROADCASTSD 32(CX), Y3
+	VMULPD       Y2, Y3, Y3
+	VBROADCASTSD 40(CX), Y4
+	VMULPD       Y1, Y4, Y4
+	VMULPD       Y1, Y4, Y1
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y3, Y2, Y1
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip32
+	VADDPD       (DI)(DX*8), Y0, Y0
+	VADDPD       (DI)(DX*8), Y1, Y1
+
+skip32:
+	VSQRTPD      Y0, Y2
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
+	VMULPD       Y3, Y2, Y2
+	VBROADCASTSD 64(CX), Y3
+	VSUBPD       Y2, Y3, Y2
+	VBROADCASTSD constants<>+216(SB), Y3
+	VBROADCASTSD constants<>+216(SB), Y4
+	VMINPD       Y2, Y4, Y4
+	VBROADCASTSD constants<>+224(SB), Y5
+	VMAXPD       Y4, Y5, Y4
+	VBROADCASTSD constants<>+232(SB), Y5
+	VBROADCASTSD constants<>+240(SB), Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y4, Y5, Y6
+	VBROADCASTSD constants<>+240(SB), Y5
+	VSUBPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+248(SB), Y7
+	VBROADCASTSD constants<>+256(SB), Y8
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y8, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y7, Y4
+	VBROADCASTSD constants<>+264(SB), Y5
+	VBROADCASTSD constants<>+272(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+280(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+288(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+296(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+304(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+312(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+320(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+328(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+336(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+344(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+208(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VBROADCASTSD constants<>+32(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMULPD       Y5, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y5
+	VMOVAPD      Y5, Y6
+	VFMADD231PD  Y5, Y4, Y6
+	VBROADCASTSD constants<>+392(SB), Y4
+	VCMPPD       $0x11, Y3, Y2, Y2
+	VBLENDVPD    Y2, Y6, Y4, Y2
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
+	VMULPD       Y2, Y3, Y2
+	VSQRTPD      Y1, Y3
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VMULPD       Y4, Y3, Y3
+	VBROADCASTSD 64(CX), Y4
+	VSUBPD       Y3, Y4, Y3
+	VBROADCASTSD constants<>+216(SB), Y4
+	VBROADCASTSD constants<>+216(SB), Y5
+	VMINPD       Y3, Y5, Y5
+	VBROADCASTSD constants<>+224(SB), Y6
+	VMAXPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+232(SB), Y6
+	VBROADCASTSD constants<>+240(SB), Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y5, Y6, Y7
+	VBROADCASTSD constants<>+240(SB), Y6
+	VSUBPD       Y6, Y7, Y6
+	VBROADCASTSD constants<>+248(SB), Y8
+	VBROADCASTSD constants<>+256(SB), Y9
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y9, Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y8, Y5
+	VBROADCASTSD constants<>+264(SB), Y6
+	VBROADCASTSD constants<>+272(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+280(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+288(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+296(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+304(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+312(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+320(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+328(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+336(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+344(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+208(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+32(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMULPD       Y6, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y6
+	VMOVAPD      Y6, Y7
+	VFMADD231PD  Y6, Y5, Y7
+	VBROADCASTSD constants<>+392(SB), Y5
+	VCMPPD       $0x11, Y4, Y3, Y3
+	VBLENDVPD    Y3, Y7, Y5, Y3
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VMULPD       Y3, Y4, Y3
+	VSUBPD       Y0, Y1, Y4
+	VBROADCASTSD constants<>+368(SB), Y5
+	VMULPD       Y1, Y5, Y1
+	VSUBPD       Y3, Y2, Y5
+	VDIVPD       Y4, Y5, Y5
+	VBROADCASTSD constants<>+16(SB), Y6
+	VCMPPD       $0x11, Y4, Y1, Y1
+	VBLENDVPD    Y1, Y5, Y6, Y1
+	VBROADCASTSD constants<>+384(SB), Y4
+	VMULPD       Y3, Y4, Y4
+	VADDPD       Y3, Y2, Y5
+	VBROADCASTSD constants<>+208(SB), Y6
+	VMULPD       Y5, Y6, Y5
+	VCMPPD       $0x11, Y2, Y4, Y4
+	VBLENDVPD    Y4, Y2, Y5, Y4
+	VBROADCASTSD 72(CX), Y5
+	VMOVAPD      Y3, Y6
+	VFMADD231PD  Y3, Y5, Y6
+	VBROADCASTSD 88(CX), Y5
+	VMOVAPD      Y2, Y7
+	VFMADD231PD  Y2, Y5, Y7
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
+	VADDPD       Y6, Y5, Y5
+	VBROADCASTSD constants<>+32(SB), Y6
+	VDIVPD       Y5, Y6, Y5
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VADDPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y8
+	VDIVPD       Y6, Y8, Y6
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VMULPD       Y5, Y8, Y8
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VADDPD       Y7, Y9, Y7
+	VMULPD       Y6, Y7, Y7
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	MOVQ         336(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y9, Y6, Y10
+	VBROADCASTSD constants<>+216(SB), Y6
+	VMINPD       Y10, Y6, Y6
+	VBROADCASTSD constants<>+224(SB), Y9
+	VMAXPD       Y6, Y9, Y6
+	VBROADCASTSD constants<>+232(SB), Y9
+	VBROADCASTSD constants<>+240(SB), Y10
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y6, Y9, Y10
+	VBROADCASTSD constants<>+240(SB), Y9
+	VSUBPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+248(SB), Y11
+	VBROADCASTSD constants<>+256(SB), Y12
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y9, Y12, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y9, Y11, Y6
+	VBROADCASTSD constants<>+264(SB), Y9
+	VBROADCASTSD constants<>+272(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+280(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+288(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+296(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+304(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+312(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+320(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+328(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+336(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+344(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+208(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VBROADCASTSD constants<>+32(SB), Y11
+	VFMADD213PD  Y11, Y6, Y9
+	VMULPD       Y9, Y6, Y6
+	VPSLLQ       $0x34, Y10, Y9
+	VMOVAPD      Y9, Y10
+	VFMADD231PD  Y9, Y6, Y10
+	VBROADCASTSD constants<>+32(SB), Y6
+	VADDPD       Y10, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y9
+	VDIVPD       Y6, Y9, Y6
+	VMULPD       Y10, Y6, Y9
+	VMULPD       Y9, Y6, Y9
+	MOVQ         336(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VADDPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+216(SB), Y10
+	VMINPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+224(SB), Y10
+	VMAXPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+232(SB), Y10
+	VBROADCASTSD constants<>+240(SB), Y11
+	VMOVAPD      Y11, Y11
+	VFMADD231PD  Y9, Y10, Y11
+	VBROADCASTSD constants<>+240(SB), Y10
+	VSUBPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+248(SB), Y12
+	VBROADCASTSD constants<>+256(SB), Y13
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y13, Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y12, Y9
+	VBROADCASTSD constants<>+264(SB), Y10
+	VBROADCASTSD constants<>+272(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+280(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+288(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+296(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+304(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+312(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+320(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+328(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+336(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+344(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+208(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+32(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VMULPD       Y10, Y9, Y9
+	VPSLLQ       $0x34, Y11, Y10
+	VMOVAPD      Y10, Y11
+	VFMADD231PD  Y10, Y9, Y11
+	VBROADCASTSD constants<>+32(SB), Y9
+	VADDPD       Y11, Y9, Y9
+	VBROADCASTSD constants<>+32(SB), Y10
+	VDIVPD       Y9, Y10, Y9
+	VMULPD       Y11, Y9, Y10
+	VMULPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+352(SB), Y10
+	VMINPD       Y6, Y10, Y6
+	VBROADCASTSD constants<>+32(SB), Y10
+	VSUBPD       Y9, Y10, Y10
+	VBROADCASTSD constants<>+400(SB), Y11
+	VADDPD       Y11, Y10, Y10
+	VMINPD       Y6, Y10, Y6
+	VMULPD       Y6, Y8, Y6
+	VADDPD       Y9, Y9, Y10
+	VBROADCASTSD constants<>+32(SB), Y11
+	VSUBPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+408(SB), Y11
+	VMOVAPD      Y11, Y11
+	VFMADD231PD  Y10, Y8, Y11
+	VBROADCASTSD constants<>+16(SB), Y8
+	VMAXPD       Y11, Y8, Y8
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y11
+	VSUBPD       Y11, Y10, Y10
+	VBROADCASTSD constants<>+48(SB), Y11
+	VMULPD       Y10, Y11, Y10
+	VMULPD       Y5, Y10, Y10
+	VMULPD       Y8, Y6, Y8
+	VSUBPD       Y9, Y6, Y6
+	VBROADCASTSD constants<>+16(SB), Y9
+	VMAXPD       Y6, Y9, Y6
+	VMULPD       Y6, Y10, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y8, Y7, Y6
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VMULPD       Y6, Y7, Y6
+	VMULPD       Y5, Y6, Y6
+	VMULPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+208(SB), Y6
+	VMULPD       Y5, Y6, Y5
+	VBROADCASTSD 88(CX), Y6
+	VMOVAPD      Y2, Y7
+	VFMADD231PD  Y2, Y6, Y7
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VADDPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y8
+	VDIVPD       Y6, Y8, Y8
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VMULPD       Y8, Y9, Y9
+	MOVQ         336(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	VADDPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+216(SB), Y11
+	VMINPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+224(SB), Y11
+	VMAXPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+232(SB), Y11
+	VBROADCASTSD constants<>+240(SB), Y12
+	VMOVAPD      Y12, Y12
+	VFMADD231PD  Y10, Y11, Y12
+	VBROADCASTSD constants<>+240(SB), Y11
+	VSUBPD       Y11, Y12, Y11
+	VBROADCASTSD constants<>+248(SB), Y13
+	VBROADCASTSD constants<>+256(SB), Y14
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y11, Y14, Y10
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y11, Y13, Y10
+	VBROADCASTSD constants<>+264(SB), Y11
+	VBROADCASTSD constants<>+272(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+280(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+288(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+296(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+304(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+312(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+320(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+328(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+336(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+344(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+208(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+32(SB), Y13
+	VFMADD213PD  Y13, Y10, Y11
+	VMULPD       Y11, Y10, Y10
+	VPSLLQ       $0x34, Y12, Y11
+	VMOVAPD      Y11, Y12
+	VFMADD231PD  Y11, Y10, Y12
+	VBROADCASTSD constants<>+32(SB), Y10
+	VADDPD       Y12, Y10, Y10
+	VBROADCASTSD constants<>+32(SB), Y11
+	VDIVPD       Y10, Y11, Y10
+	VMULPD       Y12, Y10, Y11
+	VMULPD       Y11, Y10, Y11
+	VBROADCASTSD constants<>+416(SB), Y12
+	VMINPD       Y9, Y12, Y9
+	VMULPD       Y9, Y11, Y9
+	VMULPD       Y8, Y9, Y8
+	VBROADCASTSD constants<>+32(SB), Y9
+	VDIVPD       Y6, Y9, Y6
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VADDPD       Y7, Y9, Y7
+	VMULPD       Y6, Y7, Y7
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y11
+	VSUBPD       Y11, Y9, Y9
+	VMULPD       Y6, Y9, Y9
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y11
+	VMULPD       Y10, Y11, Y11
+	VMULPD       Y7, Y11, Y11
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y12
+	VMULPD       Y9, Y10, Y9
+	VMULPD       Y6, Y9, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y8, Y7, Y6
+	VMULPD       Y6, Y12, Y6
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VADDPD       Y2, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VDIVPD       Y6, Y7, Y7
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VMULPD       Y7, Y8, Y8
+	MOVQ         336(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VADDPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+216(SB), Y10
+	VMINPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+224(SB), Y10
+	VMAXPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+232(SB), Y10
+	VBROADCASTSD constants<>+240(SB), Y12
+	VMOVAPD      Y12, Y12
+	VFMADD231PD  Y9, Y10, Y12
+	VBROADCASTSD constants<>+240(SB), Y10
+	VSUBPD       Y10, Y12, Y10
+	VBROADCASTSD constants<>+248(SB), Y13
+	VBROADCASTSD constants<>+256(SB), Y14
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y14, Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y13, Y9
+	VBROADCASTSD constants<>+264(SB), Y10
+	VBROADCASTSD constants<>+272(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+280(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+288(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+296(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+304(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+312(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+320(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+328(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+336(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+344(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+208(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VBROADCASTSD constants<>+32(SB), Y13
+	VFMADD213PD  Y13, Y9, Y10
+	VMULPD       Y10, Y9, Y9
+	VPSLLQ       $0x34, Y12, Y10
+	VMOVAPD      Y10, Y12
+	VFMADD231PD  Y10, Y9, Y12
+	VBROADCASTSD constants<>+32(SB), Y9
+	VADDPD       Y12, Y9, Y9
+	VBROADCASTSD constants<>+32(SB), Y10
+	VDIVPD       Y9, Y10, Y9
+	VMULPD       Y12, Y9, Y10
+	VMULPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+416(SB), Y12
+	VMINPD       Y8, Y12, Y8
+	VMULPD       Y8, Y10, Y8
+	VMULPD       Y7, Y8, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VDIVPD       Y6, Y8, Y6
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VADDPD       Y2, Y8, Y8
+	VMULPD       Y6, Y8, Y8
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y12
+	VSUBPD       Y12, Y10, Y10
+	VMULPD       Y6, Y10, Y10
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y12
+	VMULPD       Y9, Y12, Y12
+	VMULPD       Y8, Y12, Y12
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y13
+	VMULPD       Y10, Y9, Y9
+	VMULPD       Y6, Y9, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y7, Y8, Y6
+	VMULPD       Y6, Y13, Y6
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VADDPD       Y4, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VDIVPD       Y6, Y7, Y7
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VMULPD       Y7, Y8, Y8
+	MOVQ         336(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VADDPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+216(SB), Y10
+	VMINPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+224(SB), Y10
+	VMAXPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+232(SB), Y10
+	VBROADCASTSD constants<>+240(SB), Y13
+	VMOVAPD      Y13, Y13
+	VFMADD231PD  Y9, Y10, Y13
+	VBROADCASTSD constants<>+240(SB), Y10
+	VSUBPD       Y10, Y13, Y10
+	VBROADCASTSD constants<>+248(SB), Y14
+	VBROADCASTSD constants<>+256(SB), Y15
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y15, Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y14, Y9
+	VBROADCASTSD constants<>+264(SB), Y10
+	VBROADCASTSD constants<>+272(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+280(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+288(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+296(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+304(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+312(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+320(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+328(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+336(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+344(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+208(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VBROADCASTSD constants<>+32(SB), Y14
+	VFMADD213PD  Y14, Y9, Y10
+	VMULPD       Y10, Y9, Y9
+	VPSLLQ       $0x34, Y13, Y10
+	VMOVAPD      Y10, Y13
+	VFMADD231PD  Y10, Y9, Y13
+	VBROADCASTSD constants<>+32(SB), Y9
+	VADDPD       Y13, Y9, Y9
+	VBROADCASTSD constants<>+32(SB), Y10
+	VDIVPD       Y9, Y10, Y9
+	VMULPD       Y13, Y9, Y10
+	VMULPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+416(SB), Y13
+	VMINPD       Y8, Y13, Y8
+	VMULPD       Y8, Y10, Y8
+	VMULPD       Y7, Y8, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VDIVPD       Y6, Y8, Y6
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	VADDPD       Y4, Y8, Y8
+	VMULPD       Y6, Y8, Y8
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y13
+	VSUBPD       Y13, Y10, Y10
+	VMULPD       Y6, Y10, Y10
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y13
+	VMULPD       Y9, Y13, Y13
+	VMULPD       Y8, Y13, Y13
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y14
+	VMULPD       Y10, Y9, Y9
+	VMULPD       Y6, Y9, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y7, Y8, Y6
+	VMULPD       Y6, Y14, Y6
+	VBROADCASTSD 80(CX), Y7
+	VMOVAPD      Y2, Y8
+	VFMADD231PD  Y2, Y7, Y8
+	VSUBPD       Y4, Y8, Y8
+	VMOVAPD      Y3, Y9
+	VFMADD231PD  Y3, Y7, Y9
+	VSUBPD       Y9, Y4, Y7
+	VMAXPD       Y8, Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VMULPD       Y7, Y5, Y7
+	VSUBPD       Y4, Y2, Y8
+	VMULPD       Y8, Y6, Y8
+	VSUBPD       Y3, Y2, Y9
+	VMULPD       Y9, Y6, Y9
+	VBROADCASTSD constants<>+16(SB), Y10
+	VCMPPD       $0x11, Y7, Y8, Y14
+	VBLENDVPD    Y14, Y9, Y10, Y9
+	VMOVUPD      832(SI), Y10
+	VADDPD       Y9, Y10, Y10
+	VMOVUPD      Y10, 832(SI)
+	VMULPD       Y4, Y6, Y9
+	VSUBPD       Y9, Y13, Y9
+	VCMPPD       $0x11, Y7, Y8, Y10
+	VBLENDVPD    Y10, Y12, Y9, Y9
+	VBROADCASTSD constants<>+16(SB), Y10
+	VCMPPD       $0x11, Y7, Y8, Y13
+	VBLENDVPD    Y13, Y10, Y6, Y6
+	VSUBPD       Y12, Y11, Y10
+	VBROADCASTSD 72(CX), Y11
+	VMOVAPD      Y2, Y12
+	VFMADD231PD  Y2, Y11, Y12
+	VSUBPD       Y4, Y12, Y12
+	VMOVAPD      Y3, Y13
+	VFMADD231PD  Y3, Y11, Y13
+	VSUBPD       Y13, Y4, Y11
+	VMAXPD       Y12, Y11, Y11
+	VMULPD       Y11, Y11, Y11
+	VMULPD       Y11, Y5, Y11
+	VCMPPD       $0x11, Y7, Y8, Y12
+	VBLENDVPD    Y12, Y10, Y11, Y11
+	VMOVUPD      576(SI), Y12
+	VADDPD       Y11, Y12, Y12
+	VMOVUPD      Y12, 576(SI)
+	VMOVUPD      512(SI), Y12
+	VADDPD       Y11, Y12, Y12
+	VMOVUPD      Y12, 512(SI)
+	VBROADCASTSD constants<>+16(SB), Y11
+	VBROADCASTSD 80(CX), Y12
+	VMOVAPD      Y2, Y13
+	VFMADD231PD  Y2, Y12, Y13
+	VSUBPD       Y4, Y13, Y13
+	VMOVAPD      Y3, Y14
+	VFMADD231PD  Y3, Y12, Y14
+	VSUBPD       Y14, Y4, Y12
+	VMAXPD       Y13, Y12, Y12
+	VMULPD       Y12, Y12, Y12
+	VMULPD       Y12, Y5, Y12
+	VCMPPD       $0x11, Y7, Y8, Y13
+	VBLENDVPD    Y13, Y11, Y12, Y11
+	VMOVUPD      640(SI), Y12
+	VADDPD       Y11, Y12, Y12
+	VMOVUPD      Y12, 640(SI)
+	VMOVUPD      512(SI), Y12
+	VADDPD       Y11, Y12, Y12
+	VMOVUPD      Y12, 512(SI)
+	VBROADCASTSD 88(CX), Y11
+	VMOVAPD      Y2, Y12
+	VFMADD231PD  Y2, Y11, Y12
+	VSUBPD       Y4, Y12, Y12
+	VMOVAPD      Y3, Y13
+	VFMADD231PD  Y3, Y11, Y13
+	VSUBPD       Y13, Y4, Y3
+	VMAXPD       Y12, Y3, Y3
+	VMULPD       Y3, Y3, Y3
+	VMULPD       Y3, Y5, Y3
+	VCMPPD       $0x11, Y7, Y8, Y4
+	VBLENDVPD    Y4, Y10, Y3, Y3
+	VMOVUPD      704(SI), Y4
+	VADDPD       Y3, Y4, Y4
+	VMOVUPD      Y4, 704(SI)
+	VMOVUPD      512(SI), Y4
+	VADDPD       Y3, Y4, Y4
+	VMOVUPD      Y4, 512(SI)
+	VBROADCASTSD (CX), Y3
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VSUBPD       Y4, Y3, Y3
+	VBROADCASTSD 8(CX), Y4
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
+	VSUBPD       Y5, Y4, Y4
+	VBROADCASTSD 32(CX), Y5
+	VMULPD       Y3, Y5, Y5
+	VBROADCASTSD 40(CX), Y7
+	VMULPD       Y4, Y7, Y7
+	VMULPD       Y4, Y7, Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y5, Y3, Y7
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip33
+	VADDPD       (DI)(DX*8), Y7, Y7
+
+skip33:
+	VSUBPD       Y7, Y0, Y5
+	VMOVAPD      Y2, Y7
+	VFMADD231PD  Y1, Y5, Y7
+	VMULPD       Y7, Y6, Y5
+	VMULPD       Y1, Y6, Y7
+	VBROADCASTSD constants<>+40(SB), Y8
+	VXORPD       Y8, Y7, Y7
+	VADDPD       Y5, Y9, Y8
+	VMOVUPD      (SI), Y10
+	VADDPD       Y8, Y10, Y10
+	VMOVUPD      Y10, (SI)
+	VMOVUPD      64(SI), Y8
+	VFMADD231PD  Y7, Y3, Y8
+	VMOVUPD      Y8, 64(SI)
+	VMOVUPD      128(SI), Y8
+	VFMADD231PD  Y7, Y4, Y8
+	VMOVUPD      Y8, 128(SI)
+	VMOVUPD      192(SI), Y8
+	VADDPD       Y7, Y8, Y8
+	VMOVUPD      Y8, 192(SI)
+	VMOVUPD      256(SI), Y8
+	VADDPD       Y5, Y8, Y8
+	VMOVUPD      Y8, 256(SI)
+	VMOVUPD      320(SI), Y5
+	VFMADD231PD  Y7, Y3, Y5
+	VMOVUPD      Y5, 320(SI)
+	VMOVUPD      384(SI), Y3
+	VFMADD231PD  Y7, Y4, Y3
+	VMOVUPD      Y3, 384(SI)
+	VMOVUPD      448(SI), Y3
+	VADDPD       Y7, Y3, Y3
+	VMOVUPD      Y3, 448(SI)
+	VBROADCASTSD constants<>+384(SB), Y3
+	VMULPD       Y2, Y3, Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y1, Y0, Y2
+	VBROADCASTSD constants<>+0(SB), Y0
+	VANDPD       Y0, Y6, Y0
+	VBROADCASTSD constants<>+0(SB), Y1
+	VANDPD       Y1, Y9, Y1
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y0, Y2, Y1
+	VMOVUPD      512(SI), Y0
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      Y0, 512(SI)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop20
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel20
+	VMOVUPD      (BX), Y0
+	VADDPD       32(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
+	VMOVUPD      64(BX), Y0
+	VADDPD       96(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
+	VMOVUPD      128(BX), Y0
+	VADDPD       160(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
+	VMOVUPD      192(BX), Y0
+	VADDPD       224(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
+	VMOVUPD      256(BX), Y0
+	VADDPD       288(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       32(R8), X1, X1
+	VMOVSD       X1, 32(R8)
+	VMOVUPD      320(BX), Y0
+	VADDPD       352(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
+	VMOVUPD      384(BX), Y0
+	VADDPD       416(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       48(R8), X1, X1
+	VMOVSD       X1, 48(R8)
+	VMOVUPD      448(BX), Y0
+	VADDPD       480(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       56(R8), X1, X1
+	VMOVSD       X1, 56(R8)
+	VMOVUPD      512(BX), Y0
+	VADDPD       544(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       64(R8), X1, X1
+	VMOVSD       X1, 64(R8)
+	VMOVUPD      576(BX), Y0
+	VADDPD       608(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       72(R8), X1, X1
+	VMOVSD       X1, 72(R8)
+	VMOVUPD      640(BX), Y0
+	VADDPD       672(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       80(R8), X1, X1
+	VMOVSD       X1, 80(R8)
+	VMOVUPD      704(BX), Y0
+	VADDPD       736(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       88(R8), X1, X1
+	VMOVSD       X1, 88(R8)
+	VMOVUPD      832(BX), Y0
+	VADDPD       864(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       104(R8), X1, X1
+	VMOVSD       X1, 104(R8)
+	VZEROUPPER
+	RET
+
+kernel20:
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, (SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 64(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 128(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 192(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 256(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 320(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 384(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 448(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 512(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 576(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 640(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 704(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 832(SI)
+	JMP          loop20
+
 loop21:
 	VBROADCASTSD (CX), Y0
 	MOVQ         (AX), DI
@@ -3567,10 +8305,10 @@ loop21:
 	VFMADD231PD  Y5, Y0, Y6
 	MOVQ         120(AX), DI
 	TESTQ        DI, DI
-	JEQ          skip18
+	JEQ          skip34
 	VADDPD       (DI)(DX*8), Y6, Y6
 
-skip18:
+skip34:
 	VBROADCASTSD constants<>+32(SB), Y5
 	VDIVPD       Y6, Y5, Y5
 	MOVQ         216(AX), DI
@@ -3640,7 +8378,7 @@ skip18:
 	VDIVPD       Y10, Y11, Y10
 	VMULPD       Y12, Y10, Y11
 	VMULPD       Y11, Y10, Y11
-	VBROADCASTSD constants<>+408(SB), Y12
+	VBROADCASTSD constants<>+416(SB), Y12
 	VMINPD       Y9, Y12, Y9
 	VMULPD       Y9, Y11, Y9
 	VMULPD       Y8, Y9, Y8
@@ -3738,6 +8476,560 @@ kernel21:
 	VMOVUPD      Y0, 320(SI)
 	JMP          loop21
 
+loop22:
+	VBROADCASTSD (CX), Y0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD 32(CX), Y2
+	VMULPD       Y0, Y2, Y2
+	VBROADCASTSD 40(CX), Y3
+	VMULPD       Y1, Y3, Y3
+	VMULPD       Y1, Y3, Y3
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y2, Y0, Y3
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip35
+	VADDPD       (DI)(DX*8), Y3, Y3
+
+skip35:
+	VBROADCASTSD constants<>+32(SB), Y2
+	VDIVPD       Y3, Y2, Y2
+	VBROADCASTSD constants<>+56(SB), Y4
+	VPADDQ       Y4, Y3, Y4
+	VBROADCASTSD constants<>+64(SB), Y5
+	VPSRLQ       $0x34, Y4, Y6
+	VORPD        Y5, Y6, Y5
+	VBROADCASTSD constants<>+72(SB), Y6
+	VSUBPD       Y6, Y5, Y5
+	VBROADCASTSD constants<>+80(SB), Y6
+	VBROADCASTSD constants<>+88(SB), Y7
+	VANDPD       Y7, Y4, Y4
+	VPADDQ       Y6, Y4, Y4
+	VBROADCASTSD constants<>+32(SB), Y6
+	VSUBPD       Y6, Y4, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VADDPD       Y7, Y4, Y4
+	VDIVPD       Y4, Y6, Y4
+	VMULPD       Y4, Y4, Y6
+	VBROADCASTSD constants<>+96(SB), Y7
+	VBROADCASTSD constants<>+104(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+112(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+120(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+128(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+136(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+144(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+152(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+160(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+168(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+48(SB), Y8
+	VFMADD213PD  Y8, Y6, Y7
+	VMULPD       Y7, Y4, Y4
+	VBROADCASTSD constants<>+176(SB), Y6
+	VBROADCASTSD constants<>+184(SB), Y7
+	VBROADCASTSD constants<>+192(SB), Y8
+	VBROADCASTSD constants<>+200(SB), Y9
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y9, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y8, Y4
+	VCMPPD       $0x11, Y6, Y3, Y3
+	VBLENDVPD    Y3, Y7, Y4, Y3
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VBROADCASTSD constants<>+208(SB), Y5
+	VMULPD       Y4, Y5, Y4
+	VMULPD       Y4, Y3, Y3
+	VBROADCASTSD 64(CX), Y4
+	VSUBPD       Y3, Y4, Y3
+	VBROADCASTSD constants<>+216(SB), Y4
+	VBROADCASTSD constants<>+216(SB), Y5
+	VMINPD       Y3, Y5, Y5
+	VBROADCASTSD constants<>+224(SB), Y6
+	VMAXPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+232(SB), Y6
+	VBROADCASTSD constants<>+240(SB), Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y5, Y6, Y7
+	VBROADCASTSD constants<>+240(SB), Y6
+	VSUBPD       Y6, Y7, Y6
+	VBROADCASTSD constants<>+248(SB), Y8
+	VBROADCASTSD constants<>+256(SB), Y9
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y9, Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y6, Y8, Y5
+	VBROADCASTSD constants<>+264(SB), Y6
+	VBROADCASTSD constants<>+272(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+280(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+288(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+296(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+304(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+312(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+320(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+328(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+336(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+344(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+208(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VBROADCASTSD constants<>+32(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMULPD       Y6, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y6
+	VMOVAPD      Y6, Y7
+	VFMADD231PD  Y6, Y5, Y7
+	VBROADCASTSD constants<>+392(SB), Y5
+	VCMPPD       $0x11, Y4, Y3, Y3
+	VBLENDVPD    Y3, Y7, Y5, Y3
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VMULPD       Y3, Y4, Y3
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VBROADCASTSD constants<>+208(SB), Y5
+	VMULPD       Y4, Y5, Y4
+	VMULPD       Y4, Y2, Y2
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VADDPD       Y3, Y4, Y4
+	VBROADCASTSD constants<>+32(SB), Y5
+	VDIVPD       Y4, Y5, Y5
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VMULPD       Y5, Y6, Y6
+	MOVQ         336(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VADDPD       Y7, Y6, Y7
+	VBROADCASTSD constants<>+216(SB), Y8
+	VMINPD       Y7, Y8, Y7
+	VBROADCASTSD constants<>+224(SB), Y8
+	VMAXPD       Y7, Y8, Y7
+	VBROADCASTSD constants<>+232(SB), Y8
+	VBROADCASTSD constants<>+240(SB), Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y7, Y8, Y9
+	VBROADCASTSD constants<>+240(SB), Y8
+	VSUBPD       Y8, Y9, Y8
+	VBROADCASTSD constants<>+248(SB), Y10
+	VBROADCASTSD constants<>+256(SB), Y11
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y8, Y11, Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y8, Y10, Y7
+	VBROADCASTSD constants<>+264(SB), Y8
+	VBROADCASTSD constants<>+272(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+280(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+288(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+296(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+304(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+312(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+320(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+328(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+336(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+344(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+208(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+32(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VMULPD       Y8, Y7, Y7
+	VPSLLQ       $0x34, Y9, Y8
+	VMOVAPD      Y8, Y9
+	VFMADD231PD  Y8, Y7, Y9
+	VBROADCASTSD constants<>+32(SB), Y7
+	VADDPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VDIVPD       Y7, Y8, Y7
+	VMULPD       Y9, Y7, Y8
+	VMULPD       Y8, Y7, Y8
+	VBROADCASTSD constants<>+416(SB), Y9
+	VMINPD       Y6, Y9, Y6
+	VMULPD       Y6, Y8, Y6
+	VMULPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+32(SB), Y6
+	VDIVPD       Y4, Y6, Y4
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VADDPD       Y3, Y6, Y6
+	VMULPD       Y4, Y6, Y6
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VSUBPD       Y9, Y8, Y8
+	VMULPD       Y4, Y8, Y8
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VMULPD       Y7, Y9, Y9
+	VMULPD       Y6, Y9, Y9
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	VMULPD       Y8, Y7, Y7
+	VMULPD       Y4, Y7, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y5, Y6, Y4
+	VMULPD       Y4, Y10, Y4
+	VMULPD       Y3, Y4, Y3
+	VMULPD       Y2, Y3, Y2
+	VBROADCASTSD constants<>+40(SB), Y4
+	VXORPD       Y4, Y2, Y2
+	VMOVUPD      (SI), Y4
+	VADDPD       Y9, Y4, Y4
+	VMOVUPD      Y4, (SI)
+	VMOVUPD      64(SI), Y4
+	VFMADD231PD  Y2, Y0, Y4
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      128(SI), Y0
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      Y0, 128(SI)
+	VMOVUPD      192(SI), Y0
+	VADDPD       Y2, Y0, Y0
+	VMOVUPD      Y0, 192(SI)
+	VMOVUPD      320(SI), Y0
+	VADDPD       Y3, Y0, Y0
+	VMOVUPD      Y0, 320(SI)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop22
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel22
+	VMOVUPD      (BX), Y0
+	VADDPD       32(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
+	VMOVUPD      64(BX), Y0
+	VADDPD       96(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
+	VMOVUPD      128(BX), Y0
+	VADDPD       160(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
+	VMOVUPD      192(BX), Y0
+	VADDPD       224(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
+	VMOVUPD      320(BX), Y0
+	VADDPD       352(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
+	VZEROUPPER
+	RET
+
+kernel22:
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, (SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 64(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 128(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 192(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 320(SI)
+	JMP          loop22
+
+loop23:
+	VBROADCASTSD (CX), Y0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(DX*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(DX*8), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD 32(CX), Y2
+	VMULPD       Y0, Y2, Y2
+	VBROADCASTSD 40(CX), Y3
+	VMULPD       Y1, Y3, Y3
+	VMULPD       Y1, Y3, Y3
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y2, Y0, Y3
+	MOVQ         120(AX), DI
+	TESTQ        DI, DI
+	JEQ          skip36
+	VADDPD       (DI)(DX*8), Y3, Y3
+
+skip36:
+	VBROADCASTSD constants<>+32(SB), Y2
+	VDIVPD       Y3, Y2, Y2
+	VSQRTPD      Y3, Y3
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(DX*8), Y4
+	VMULPD       Y4, Y3, Y3
+	VBROADCASTSD 64(CX), Y4
+	VSUBPD       Y3, Y4, Y4
+	VBROADCASTSD constants<>+216(SB), Y5
+	VBROADCASTSD constants<>+216(SB), Y6
+	VMINPD       Y4, Y6, Y6
+	VBROADCASTSD constants<>+224(SB), Y7
+	VMAXPD       Y6, Y7, Y6
+	VBROADCASTSD constants<>+232(SB), Y7
+	VBROADCASTSD constants<>+240(SB), Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y6, Y7, Y8
+	VBROADCASTSD constants<>+240(SB), Y7
+	VSUBPD       Y7, Y8, Y7
+	VBROADCASTSD constants<>+248(SB), Y9
+	VBROADCASTSD constants<>+256(SB), Y10
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y7, Y10, Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y7, Y9, Y6
+	VBROADCASTSD constants<>+264(SB), Y7
+	VBROADCASTSD constants<>+272(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+280(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+288(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+296(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+304(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+312(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+320(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+328(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+336(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+344(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+208(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VBROADCASTSD constants<>+32(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMULPD       Y7, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y7
+	VMOVAPD      Y7, Y8
+	VFMADD231PD  Y7, Y6, Y8
+	VBROADCASTSD constants<>+392(SB), Y6
+	VCMPPD       $0x11, Y5, Y4, Y4
+	VBLENDVPD    Y4, Y8, Y6, Y4
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(DX*8), Y5
+	VMULPD       Y4, Y5, Y4
+	VBROADCASTSD constants<>+208(SB), Y5
+	VMULPD       Y3, Y5, Y3
+	VMULPD       Y3, Y2, Y2
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y3
+	VADDPD       Y4, Y3, Y3
+	VBROADCASTSD constants<>+32(SB), Y5
+	VDIVPD       Y3, Y5, Y5
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VMULPD       Y5, Y6, Y6
+	MOVQ         336(AX), DI
+	VMOVUPD      (DI)(DX*8), Y7
+	VADDPD       Y7, Y6, Y7
+	VBROADCASTSD constants<>+216(SB), Y8
+	VMINPD       Y7, Y8, Y7
+	VBROADCASTSD constants<>+224(SB), Y8
+	VMAXPD       Y7, Y8, Y7
+	VBROADCASTSD constants<>+232(SB), Y8
+	VBROADCASTSD constants<>+240(SB), Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y7, Y8, Y9
+	VBROADCASTSD constants<>+240(SB), Y8
+	VSUBPD       Y8, Y9, Y8
+	VBROADCASTSD constants<>+248(SB), Y10
+	VBROADCASTSD constants<>+256(SB), Y11
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y8, Y11, Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y8, Y10, Y7
+	VBROADCASTSD constants<>+264(SB), Y8
+	VBROADCASTSD constants<>+272(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+280(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+288(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+296(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+304(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+312(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+320(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+328(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+336(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+344(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+208(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VBROADCASTSD constants<>+32(SB), Y10
+	VFMADD213PD  Y10, Y7, Y8
+	VMULPD       Y8, Y7, Y7
+	VPSLLQ       $0x34, Y9, Y8
+	VMOVAPD      Y8, Y9
+	VFMADD231PD  Y8, Y7, Y9
+	VBROADCASTSD constants<>+32(SB), Y7
+	VADDPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VDIVPD       Y7, Y8, Y7
+	VMULPD       Y9, Y7, Y8
+	VMULPD       Y8, Y7, Y8
+	VBROADCASTSD constants<>+416(SB), Y9
+	VMINPD       Y6, Y9, Y6
+	VMULPD       Y6, Y8, Y6
+	VMULPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+32(SB), Y6
+	VDIVPD       Y3, Y6, Y3
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y6
+	VADDPD       Y4, Y6, Y6
+	VMULPD       Y3, Y6, Y6
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(DX*8), Y8
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VSUBPD       Y9, Y8, Y8
+	VMULPD       Y3, Y8, Y8
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y9
+	VMULPD       Y7, Y9, Y9
+	VMULPD       Y6, Y9, Y9
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(DX*8), Y10
+	VMULPD       Y8, Y7, Y7
+	VMULPD       Y3, Y7, Y3
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y5, Y6, Y3
+	VMULPD       Y3, Y10, Y3
+	VMULPD       Y4, Y3, Y3
+	VMULPD       Y2, Y3, Y2
+	VBROADCASTSD constants<>+40(SB), Y4
+	VXORPD       Y4, Y2, Y2
+	VMOVUPD      (SI), Y4
+	VADDPD       Y9, Y4, Y4
+	VMOVUPD      Y4, (SI)
+	VMOVUPD      64(SI), Y4
+	VFMADD231PD  Y2, Y0, Y4
+	VMOVUPD      Y4, 64(SI)
+	VMOVUPD      128(SI), Y0
+	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      Y0, 128(SI)
+	VMOVUPD      192(SI), Y0
+	VADDPD       Y2, Y0, Y0
+	VMOVUPD      Y0, 192(SI)
+	VMOVUPD      320(SI), Y0
+	VADDPD       Y3, Y0, Y0
+	VMOVUPD      Y0, 320(SI)
+	ADDQ         $0x08, DX
+	CMPQ         DX, R10
+	JLT          loop23
+	LEAQ         4(R9), DX
+	XORQ         $0x20, SI
+	CMPQ         SI, BX
+	JNE          kernel23
+	VMOVUPD      (BX), Y0
+	VADDPD       32(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       (R8), X1, X1
+	VMOVSD       X1, (R8)
+	VMOVUPD      64(BX), Y0
+	VADDPD       96(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       8(R8), X1, X1
+	VMOVSD       X1, 8(R8)
+	VMOVUPD      128(BX), Y0
+	VADDPD       160(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       16(R8), X1, X1
+	VMOVSD       X1, 16(R8)
+	VMOVUPD      192(BX), Y0
+	VADDPD       224(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       24(R8), X1, X1
+	VMOVSD       X1, 24(R8)
+	VMOVUPD      320(BX), Y0
+	VADDPD       352(BX), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VHADDPD      X1, X1, X1
+	VADDSD       40(R8), X1, X1
+	VMOVSD       X1, 40(R8)
+	VZEROUPPER
+	RET
+
+kernel23:
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, (SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 64(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 128(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 192(SI)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 320(SI)
+	JMP          loop23
+
 loop24:
 	VBROADCASTSD (CX), Y0
 	MOVQ         (AX), DI
@@ -3789,7 +9081,7 @@ loop24:
 	MOVQ         384(AX), DI
 	VMOVUPD      (DI)(DX*8), Y8
 	VADDPD       Y8, Y7, Y9
-	VBROADCASTSD constants<>+416(SB), Y11
+	VBROADCASTSD constants<>+424(SB), Y11
 	VMULPD       Y9, Y11, Y9
 	VADDPD       Y8, Y10, Y11
 	VADDPD       Y10, Y7, Y7
@@ -3989,15 +9281,15 @@ loop31:
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y3
 	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+424(SB), Y3
+	VBROADCASTSD constants<>+432(SB), Y3
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y1, Y1
 	MOVQ         120(AX), DI
 	TESTQ        DI, DI
-	JEQ          skip19
+	JEQ          skip37
 	VADDPD       (DI)(DX*8), Y1, Y1
 
-skip19:
+skip37:
 	VBROADCASTSD constants<>+56(SB), Y2
 	VPADDQ       Y2, Y1, Y2
 	VBROADCASTSD constants<>+64(SB), Y3
@@ -4092,15 +9384,15 @@ loop32:
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y3
 	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+424(SB), Y3
+	VBROADCASTSD constants<>+432(SB), Y3
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y1, Y1
 	MOVQ         120(AX), DI
 	TESTQ        DI, DI
-	JEQ          skip20
+	JEQ          skip38
 	VADDPD       (DI)(DX*8), Y1, Y1
 
-skip20:
+skip38:
 	VSQRTPD Y1, Y1
 	MOVQ    144(AX), DI
 	VMOVUPD (DI)(DX*8), Y2
@@ -4145,15 +9437,15 @@ loop33:
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y3
 	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+424(SB), Y3
+	VBROADCASTSD constants<>+432(SB), Y3
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y1, Y1
 	MOVQ         120(AX), DI
 	TESTQ        DI, DI
-	JEQ          skip21
+	JEQ          skip39
 	VADDPD       (DI)(DX*8), Y1, Y1
 
-skip21:
+skip39:
 	VDIVPD  Y1, Y0, Y0
 	MOVQ    432(AX), DI
 	VMOVUPD (DI)(DX*8), Y1
@@ -4194,15 +9486,15 @@ loop34:
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y3
 	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+424(SB), Y3
+	VBROADCASTSD constants<>+432(SB), Y3
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y1, Y1
 	MOVQ         120(AX), DI
 	TESTQ        DI, DI
-	JEQ          skip22
+	JEQ          skip40
 	VADDPD       (DI)(DX*8), Y1, Y1
 
-skip22:
+skip40:
 	VBROADCASTSD constants<>+56(SB), Y2
 	VPADDQ       Y2, Y1, Y2
 	VBROADCASTSD constants<>+64(SB), Y3
@@ -4345,15 +9637,15 @@ loop35:
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y3
 	VMULPD       Y3, Y1, Y1
-	VBROADCASTSD constants<>+424(SB), Y3
+	VBROADCASTSD constants<>+432(SB), Y3
 	VMAXPD       Y1, Y3, Y1
 	VMAXPD       Y2, Y1, Y1
 	MOVQ         120(AX), DI
 	TESTQ        DI, DI
-	JEQ          skip23
+	JEQ          skip41
 	VADDPD       (DI)(DX*8), Y1, Y1
 
-skip23:
+skip41:
 	VSQRTPD      Y1, Y1
 	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y2
@@ -4446,15 +9738,15 @@ loop36:
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y5
 	VMULPD       Y5, Y1, Y1
-	VBROADCASTSD constants<>+424(SB), Y5
+	VBROADCASTSD constants<>+432(SB), Y5
 	VMAXPD       Y1, Y5, Y1
 	VMAXPD       Y2, Y1, Y1
 	MOVQ         120(AX), DI
 	TESTQ        DI, DI
-	JEQ          skip24
+	JEQ          skip42
 	VADDPD       (DI)(DX*8), Y1, Y1
 
-skip24:
+skip42:
 	VDIVPD       Y1, Y0, Y0
 	MOVQ         456(AX), DI
 	VMOVUPD      (DI)(DX*8), Y1
@@ -4514,15 +9806,15 @@ loop37:
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y5
 	VMULPD       Y5, Y1, Y1
-	VBROADCASTSD constants<>+424(SB), Y5
+	VBROADCASTSD constants<>+432(SB), Y5
 	VMAXPD       Y1, Y5, Y1
 	VMAXPD       Y2, Y1, Y1
 	MOVQ         120(AX), DI
 	TESTQ        DI, DI
-	JEQ          skip25
+	JEQ          skip43
 	VADDPD       (DI)(DX*8), Y1, Y1
 
-skip25:
+skip43:
 	VBROADCASTSD constants<>+56(SB), Y2
 	VPADDQ       Y2, Y1, Y2
 	VBROADCASTSD constants<>+64(SB), Y5
@@ -4684,15 +9976,15 @@ loop38:
 	VMOVUPD      (DI)(DX*8), Y1
 	VBROADCASTSD 104(CX), Y5
 	VMULPD       Y5, Y1, Y1
-	VBROADCASTSD constants<>+424(SB), Y5
+	VBROADCASTSD constants<>+432(SB), Y5
 	VMAXPD       Y1, Y5, Y1
 	VMAXPD       Y2, Y1, Y1
 	MOVQ         120(AX), DI
 	TESTQ        DI, DI
-	JEQ          skip26
+	JEQ          skip44
 	VADDPD       (DI)(DX*8), Y1, Y1
 
-skip26:
+skip44:
 	VSQRTPD      Y1, Y1
 	MOVQ         144(AX), DI
 	VMOVUPD      (DI)(DX*8), Y2
@@ -5340,16 +10632,40 @@ TEXT ·runAVX512(SB), $0-48
 	JEQ  kernel5
 	CMPQ BX, $0x06
 	JEQ  kernel6
+	CMPQ BX, $0x07
+	JEQ  kernel7
+	CMPQ BX, $0x08
+	JEQ  kernel8
 	CMPQ BX, $0x09
 	JEQ  kernel9
+	CMPQ BX, $0x0a
+	JEQ  kernel10
+	CMPQ BX, $0x0b
+	JEQ  kernel11
 	CMPQ BX, $0x0c
 	JEQ  kernel12
+	CMPQ BX, $0x0d
+	JEQ  kernel13
+	CMPQ BX, $0x0e
+	JEQ  kernel14
 	CMPQ BX, $0x0f
 	JEQ  kernel15
+	CMPQ BX, $0x10
+	JEQ  kernel16
+	CMPQ BX, $0x11
+	JEQ  kernel17
 	CMPQ BX, $0x12
 	JEQ  kernel18
+	CMPQ BX, $0x13
+	JEQ  kernel19
+	CMPQ BX, $0x14
+	JEQ  kernel20
 	CMPQ BX, $0x15
 	JEQ  kernel21
+	CMPQ BX, $0x16
+	JEQ  kernel22
+	CMPQ BX, $0x17
+	JEQ  kernel23
 	CMPQ BX, $0x18
 	JEQ  kernel24
 	CMPQ BX, $0x1b
@@ -7225,14 +12541,14 @@ skip11:
 	VFMADD231PD   Z12, Z15, Z8
 	VFMADD231PD   Z12, Z16, Z9
 	VADDPD        Z12, Z10, Z10
-	VBROADCASTSD  constants<>+0(SB), Z0
-	VANDPD        Z0, Z13, Z0
-	VBROADCASTSD  constants<>+384(SB), Z12
-	VMULPD        Z1, Z12, Z1
+	VBROADCASTSD  constants<>+384(SB), Z0
+	VMULPD        Z1, Z0, Z0
+	VBROADCASTSD  constants<>+0(SB), Z1
+	VANDPD        Z1, Z13, Z1
 	VBROADCASTSD  constants<>+0(SB), Z12
 	VANDPD        Z12, Z14, Z12
 	VMOVAPD       Z12, Z12
-	VFMADD231PD   Z0, Z1, Z12
+	VFMADD231PD   Z1, Z0, Z12
 	VADDPD        Z12, Z11, Z11
 	ADDQ          $0x08, DX
 	CMPQ          DX, DI
@@ -7323,6 +12639,790 @@ kernel6:
 	VBROADCASTSD constants<>+16(SB), Z2
 	JMP          loop6
 
+loop7:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z12
+	VSUBPD       Z12, Z1, Z1
+	VBROADCASTSD constants<>+0(SB), Z12
+	VANDPD       Z12, Z0, Z0
+	VBROADCASTSD 16(CX), Z12
+	VBROADCASTSD constants<>+8(SB), Z13
+	VMULPD       Z0, Z13, Z13
+	VSUBPD       Z12, Z13, Z13
+	VBROADCASTSD constants<>+16(SB), Z14
+	VMAXPD       Z13, Z14, Z13
+	VBROADCASTSD constants<>+24(SB), Z14
+	VMOVAPD      Z12, Z12
+	VFMADD231PD  Z0, Z14, Z12
+	VBROADCASTSD constants<>+0(SB), Z0
+	VANDPD       Z0, Z1, Z0
+	VBROADCASTSD 24(CX), Z1
+	VBROADCASTSD constants<>+8(SB), Z14
+	VMULPD       Z0, Z14, Z14
+	VSUBPD       Z1, Z14, Z14
+	VBROADCASTSD constants<>+16(SB), Z15
+	VMAXPD       Z14, Z15, Z14
+	VBROADCASTSD constants<>+24(SB), Z15
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z0, Z15, Z1
+	VBROADCASTSD 32(CX), Z0
+	VMULPD       Z13, Z0, Z0
+	VBROADCASTSD 40(CX), Z15
+	VMULPD       Z14, Z15, Z15
+	VMULPD       Z14, Z15, Z14
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z0, Z13, Z14
+	MOVQ         96(AX), BX
+	VMOVUPD      (BX)(DX*8), Z0
+	VMAXPD       Z14, Z0, Z0
+	VBROADCASTSD 32(CX), Z13
+	VMULPD       Z12, Z13, Z13
+	VBROADCASTSD 40(CX), Z14
+	VMULPD       Z1, Z14, Z14
+	VMULPD       Z1, Z14, Z1
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z13, Z12, Z1
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip12
+	VADDPD       (BX)(DX*8), Z0, Z0
+	VADDPD       (BX)(DX*8), Z1, Z1
+
+skip12:
+	VBROADCASTSD constants<>+56(SB), Z12
+	VPADDQ       Z12, Z0, Z12
+	VBROADCASTSD constants<>+64(SB), Z13
+	VPSRLQ       $0x34, Z12, Z14
+	VORPD        Z13, Z14, Z13
+	VBROADCASTSD constants<>+72(SB), Z14
+	VSUBPD       Z14, Z13, Z13
+	VBROADCASTSD constants<>+80(SB), Z14
+	VBROADCASTSD constants<>+88(SB), Z15
+	VANDPD       Z15, Z12, Z12
+	VPADDQ       Z14, Z12, Z12
+	VBROADCASTSD constants<>+32(SB), Z14
+	VSUBPD       Z14, Z12, Z14
+	VBROADCASTSD constants<>+32(SB), Z15
+	VADDPD       Z15, Z12, Z12
+	VDIVPD       Z12, Z14, Z12
+	VMULPD       Z12, Z12, Z14
+	VBROADCASTSD constants<>+96(SB), Z15
+	VBROADCASTSD constants<>+104(SB), Z16
+	VFMADD213PD  Z16, Z14, Z15
+	VBROADCASTSD constants<>+112(SB), Z16
+	VFMADD213PD  Z16, Z14, Z15
+	VBROADCASTSD constants<>+120(SB), Z16
+	VFMADD213PD  Z16, Z14, Z15
+	VBROADCASTSD constants<>+128(SB), Z16
+	VFMADD213PD  Z16, Z14, Z15
+	VBROADCASTSD constants<>+136(SB), Z16
+	VFMADD213PD  Z16, Z14, Z15
+	VBROADCASTSD constants<>+144(SB), Z16
+	VFMADD213PD  Z16, Z14, Z15
+	VBROADCASTSD constants<>+152(SB), Z16
+	VFMADD213PD  Z16, Z14, Z15
+	VBROADCASTSD constants<>+160(SB), Z16
+	VFMADD213PD  Z16, Z14, Z15
+	VBROADCASTSD constants<>+168(SB), Z16
+	VFMADD213PD  Z16, Z14, Z15
+	VBROADCASTSD constants<>+48(SB), Z16
+	VFMADD213PD  Z16, Z14, Z15
+	VMULPD       Z15, Z12, Z12
+	VBROADCASTSD constants<>+176(SB), Z14
+	VBROADCASTSD constants<>+184(SB), Z15
+	VBROADCASTSD constants<>+192(SB), Z16
+	VBROADCASTSD constants<>+200(SB), Z17
+	VMOVAPD      Z12, Z12
+	VFMADD231PD  Z13, Z17, Z12
+	VMOVAPD      Z12, Z12
+	VFMADD231PD  Z13, Z16, Z12
+	VCMPPD       $0x11, Z14, Z0, K1
+	VMOVAPD      Z12, Z12
+	VMOVAPD      Z15, K1, Z12
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(DX*8), Z13
+	VBROADCASTSD constants<>+208(SB), Z14
+	VMULPD       Z13, Z14, Z13
+	VMULPD       Z13, Z12, Z12
+	VBROADCASTSD 64(CX), Z13
+	VSUBPD       Z12, Z13, Z12
+	VBROADCASTSD constants<>+216(SB), Z13
+	VBROADCASTSD constants<>+216(SB), Z14
+	VMINPD       Z12, Z14, Z14
+	VBROADCASTSD constants<>+224(SB), Z15
+	VMAXPD       Z14, Z15, Z14
+	VBROADCASTSD constants<>+232(SB), Z15
+	VBROADCASTSD constants<>+240(SB), Z16
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z14, Z15, Z16
+	VBROADCASTSD constants<>+240(SB), Z15
+	VSUBPD       Z15, Z16, Z15
+	VBROADCASTSD constants<>+248(SB), Z17
+	VBROADCASTSD constants<>+256(SB), Z18
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z15, Z18, Z14
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z15, Z17, Z14
+	VBROADCASTSD constants<>+264(SB), Z15
+	VBROADCASTSD constants<>+272(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+280(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+288(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+296(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+304(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+312(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+320(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+328(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+336(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+344(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+208(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+32(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VMULPD       Z15, Z14, Z14
+	VPSLLQ       $0x34, Z16, Z15
+	VMOVAPD      Z15, Z16
+	VFMADD231PD  Z15, Z14, Z16
+	VBROADCASTSD constants<>+392(SB), Z14
+	VCMPPD       $0x11, Z13, Z12, K1
+	VMOVAPD      Z14, Z12
+	VMOVAPD      Z16, K1, Z12
+	MOVQ         216(AX), BX
+	VMOVUPD      (BX)(DX*8), Z13
+	VMULPD       Z12, Z13, Z12
+	VBROADCASTSD constants<>+56(SB), Z13
+	VPADDQ       Z13, Z1, Z13
+	VBROADCASTSD constants<>+64(SB), Z14
+	VPSRLQ       $0x34, Z13, Z15
+	VORPD        Z14, Z15, Z14
+	VBROADCASTSD constants<>+72(SB), Z15
+	VSUBPD       Z15, Z14, Z14
+	VBROADCASTSD constants<>+80(SB), Z15
+	VBROADCASTSD constants<>+88(SB), Z16
+	VANDPD       Z16, Z13, Z13
+	VPADDQ       Z15, Z13, Z13
+	VBROADCASTSD constants<>+32(SB), Z15
+	VSUBPD       Z15, Z13, Z15
+	VBROADCASTSD constants<>+32(SB), Z16
+	VADDPD       Z16, Z13, Z13
+	VDIVPD       Z13, Z15, Z13
+	VMULPD       Z13, Z13, Z15
+	VBROADCASTSD constants<>+96(SB), Z16
+	VBROADCASTSD constants<>+104(SB), Z17
+	VFMADD213PD  Z17, Z15, Z16
+	VBROADCASTSD constants<>+112(SB), Z17
+	VFMADD213PD  Z17, Z15, Z16
+	VBROADCASTSD constants<>+120(SB), Z17
+	VFMADD213PD  Z17, Z15, Z16
+	VBROADCASTSD constants<>+128(SB), Z17
+	VFMADD213PD  Z17, Z15, Z16
+	VBROADCASTSD constants<>+136(SB), Z17
+	VFMADD213PD  Z17, Z15, Z16
+	VBROADCASTSD constants<>+144(SB), Z17
+	VFMADD213PD  Z17, Z15, Z16
+	VBROADCASTSD constants<>+152(SB), Z17
+	VFMADD213PD  Z17, Z15, Z16
+	VBROADCASTSD constants<>+160(SB), Z17
+	VFMADD213PD  Z17, Z15, Z16
+	VBROADCASTSD constants<>+168(SB), Z17
+	VFMADD213PD  Z17, Z15, Z16
+	VBROADCASTSD constants<>+48(SB), Z17
+	VFMADD213PD  Z17, Z15, Z16
+	VMULPD       Z16, Z13, Z13
+	VBROADCASTSD constants<>+176(SB), Z15
+	VBROADCASTSD constants<>+184(SB), Z16
+	VBROADCASTSD constants<>+192(SB), Z17
+	VBROADCASTSD constants<>+200(SB), Z18
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z14, Z18, Z13
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z14, Z17, Z13
+	VCMPPD       $0x11, Z15, Z1, K1
+	VMOVAPD      Z13, Z13
+	VMOVAPD      Z16, K1, Z13
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(DX*8), Z14
+	VBROADCASTSD constants<>+208(SB), Z15
+	VMULPD       Z14, Z15, Z14
+	VMULPD       Z14, Z13, Z13
+	VBROADCASTSD 64(CX), Z14
+	VSUBPD       Z13, Z14, Z13
+	VBROADCASTSD constants<>+216(SB), Z14
+	VBROADCASTSD constants<>+216(SB), Z15
+	VMINPD       Z13, Z15, Z15
+	VBROADCASTSD constants<>+224(SB), Z16
+	VMAXPD       Z15, Z16, Z15
+	VBROADCASTSD constants<>+232(SB), Z16
+	VBROADCASTSD constants<>+240(SB), Z17
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z15, Z16, Z17
+	VBROADCASTSD constants<>+240(SB), Z16
+	VSUBPD       Z16, Z17, Z16
+	VBROADCASTSD constants<>+248(SB), Z18
+	VBROADCASTSD constants<>+256(SB), Z19
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z16, Z19, Z15
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z16, Z18, Z15
+	VBROADCASTSD constants<>+264(SB), Z16
+	VBROADCASTSD constants<>+272(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+280(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+288(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+296(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+304(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+312(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+320(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+328(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+336(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+344(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+208(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+32(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VMULPD       Z16, Z15, Z15
+	VPSLLQ       $0x34, Z17, Z16
+	VMOVAPD      Z16, Z17
+	VFMADD231PD  Z16, Z15, Z17
+	VBROADCASTSD constants<>+392(SB), Z15
+	VCMPPD       $0x11, Z14, Z13, K1
+	VMOVAPD      Z15, Z13
+	VMOVAPD      Z17, K1, Z13
+	MOVQ         216(AX), BX
+	VMOVUPD      (BX)(DX*8), Z14
+	VMULPD       Z13, Z14, Z13
+	VSUBPD       Z0, Z1, Z14
+	VBROADCASTSD constants<>+368(SB), Z15
+	VMULPD       Z1, Z15, Z1
+	VSUBPD       Z13, Z12, Z13
+	VDIVPD       Z14, Z13, Z13
+	VBROADCASTSD constants<>+16(SB), Z15
+	VCMPPD       $0x11, Z14, Z1, K1
+	VMOVAPD      Z15, Z1
+	VMOVAPD      Z13, K1, Z1
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z13
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z14
+	VBROADCASTSD 88(CX), Z15
+	VMOVAPD      Z12, Z16
+	VFMADD231PD  Z12, Z15, Z16
+	VADDPD       Z16, Z14, Z14
+	VMULPD       Z14, Z13, Z14
+	VBROADCASTSD 96(CX), Z15
+	VBROADCASTSD constants<>+16(SB), Z16
+	VBROADCASTSD constants<>+32(SB), Z17
+	VCMPPD       $0x11, Z15, Z14, K1
+	VMOVAPD      Z17, Z14
+	VMOVAPD      Z16, K1, Z14
+	VADDPD       Z14, Z2, Z2
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z14
+	VMULPD       Z13, Z14, Z13
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z14
+	VMULPD       Z14, Z13, Z14
+	VBROADCASTSD (CX), Z15
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z16
+	VSUBPD       Z16, Z15, Z15
+	VBROADCASTSD 8(CX), Z16
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z17
+	VSUBPD       Z17, Z16, Z16
+	VBROADCASTSD 32(CX), Z17
+	VMULPD       Z15, Z17, Z17
+	VBROADCASTSD 40(CX), Z18
+	VMULPD       Z16, Z18, Z18
+	VMULPD       Z16, Z18, Z18
+	VMOVAPD      Z18, Z18
+	VFMADD231PD  Z17, Z15, Z18
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip13
+	VADDPD       (BX)(DX*8), Z18, Z18
+
+skip13:
+	VSUBPD        Z18, Z0, Z17
+	VMOVAPD       Z12, Z18
+	VFMADD231PD   Z1, Z17, Z18
+	VMULPD        Z18, Z13, Z17
+	VMULPD        Z1, Z13, Z18
+	VBROADCASTSD  constants<>+40(SB), Z19
+	VXORPD        Z19, Z18, Z18
+	VADDPD        Z17, Z14, Z19
+	VADDPD        Z19, Z3, Z3
+	VFMADD231PD   Z18, Z15, Z4
+	VFMADD231PD   Z18, Z16, Z5
+	VADDPD        Z18, Z6, Z6
+	VADDPD        Z17, Z7, Z7
+	VFMADD231PD   Z18, Z15, Z8
+	VFMADD231PD   Z18, Z16, Z9
+	VADDPD        Z18, Z10, Z10
+	VBROADCASTSD  constants<>+384(SB), Z15
+	VMULPD        Z12, Z15, Z12
+	VMOVAPD       Z12, Z12
+	VFMADD231PD   Z1, Z0, Z12
+	VBROADCASTSD  constants<>+0(SB), Z0
+	VANDPD        Z0, Z13, Z0
+	VBROADCASTSD  constants<>+0(SB), Z1
+	VANDPD        Z1, Z14, Z1
+	VMOVAPD       Z1, Z1
+	VFMADD231PD   Z0, Z12, Z1
+	VADDPD        Z1, Z11, Z11
+	ADDQ          $0x08, DX
+	CMPQ          DX, DI
+	JLT           loop7
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        (SI), X1, X1
+	VMOVSD        X1, (SI)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        8(SI), X1, X1
+	VMOVSD        X1, 8(SI)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        16(SI), X1, X1
+	VMOVSD        X1, 16(SI)
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        24(SI), X1, X1
+	VMOVSD        X1, 24(SI)
+	VEXTRACTF64X4 $0x01, Z7, Y0
+	VADDPD        Y7, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        32(SI), X1, X1
+	VMOVSD        X1, 32(SI)
+	VEXTRACTF64X4 $0x01, Z8, Y0
+	VADDPD        Y8, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        40(SI), X1, X1
+	VMOVSD        X1, 40(SI)
+	VEXTRACTF64X4 $0x01, Z9, Y0
+	VADDPD        Y9, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        48(SI), X1, X1
+	VMOVSD        X1, 48(SI)
+	VEXTRACTF64X4 $0x01, Z10, Y0
+	VADDPD        Y10, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        56(SI), X1, X1
+	VMOVSD        X1, 56(SI)
+	VEXTRACTF64X4 $0x01, Z11, Y0
+	VADDPD        Y11, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        64(SI), X1, X1
+	VMOVSD        X1, 64(SI)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        96(SI), X1, X1
+	VMOVSD        X1, 96(SI)
+	VZEROUPPER
+	RET
+
+kernel7:
+	VBROADCASTSD constants<>+16(SB), Z3
+	VBROADCASTSD constants<>+16(SB), Z4
+	VBROADCASTSD constants<>+16(SB), Z5
+	VBROADCASTSD constants<>+16(SB), Z6
+	VBROADCASTSD constants<>+16(SB), Z7
+	VBROADCASTSD constants<>+16(SB), Z8
+	VBROADCASTSD constants<>+16(SB), Z9
+	VBROADCASTSD constants<>+16(SB), Z10
+	VBROADCASTSD constants<>+16(SB), Z11
+	VBROADCASTSD constants<>+16(SB), Z2
+	JMP          loop7
+
+loop8:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z12
+	VSUBPD       Z12, Z1, Z1
+	VBROADCASTSD constants<>+0(SB), Z12
+	VANDPD       Z12, Z0, Z0
+	VBROADCASTSD 16(CX), Z12
+	VBROADCASTSD constants<>+8(SB), Z13
+	VMULPD       Z0, Z13, Z13
+	VSUBPD       Z12, Z13, Z13
+	VBROADCASTSD constants<>+16(SB), Z14
+	VMAXPD       Z13, Z14, Z13
+	VBROADCASTSD constants<>+24(SB), Z14
+	VMOVAPD      Z12, Z12
+	VFMADD231PD  Z0, Z14, Z12
+	VBROADCASTSD constants<>+0(SB), Z0
+	VANDPD       Z0, Z1, Z0
+	VBROADCASTSD 24(CX), Z1
+	VBROADCASTSD constants<>+8(SB), Z14
+	VMULPD       Z0, Z14, Z14
+	VSUBPD       Z1, Z14, Z14
+	VBROADCASTSD constants<>+16(SB), Z15
+	VMAXPD       Z14, Z15, Z14
+	VBROADCASTSD constants<>+24(SB), Z15
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z0, Z15, Z1
+	VBROADCASTSD 32(CX), Z0
+	VMULPD       Z13, Z0, Z0
+	VBROADCASTSD 40(CX), Z15
+	VMULPD       Z14, Z15, Z15
+	VMULPD       Z14, Z15, Z14
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z0, Z13, Z14
+	MOVQ         96(AX), BX
+	VMOVUPD      (BX)(DX*8), Z0
+	VMAXPD       Z14, Z0, Z0
+	VBROADCASTSD 32(CX), Z13
+	VMULPD       Z12, Z13, Z13
+	VBROADCASTSD 40(CX), Z14
+	VMULPD       Z1, Z14, Z14
+	VMULPD       Z1, Z14, Z1
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z13, Z12, Z1
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip14
+	VADDPD       (BX)(DX*8), Z0, Z0
+	VADDPD       (BX)(DX*8), Z1, Z1
+
+skip14:
+	VSQRTPD      Z0, Z12
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(DX*8), Z13
+	VMULPD       Z13, Z12, Z12
+	VBROADCASTSD 64(CX), Z13
+	VSUBPD       Z12, Z13, Z12
+	VBROADCASTSD constants<>+216(SB), Z13
+	VBROADCASTSD constants<>+216(SB), Z14
+	VMINPD       Z12, Z14, Z14
+	VBROADCASTSD constants<>+224(SB), Z15
+	VMAXPD       Z14, Z15, Z14
+	VBROADCASTSD constants<>+232(SB), Z15
+	VBROADCASTSD constants<>+240(SB), Z16
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z14, Z15, Z16
+	VBROADCASTSD constants<>+240(SB), Z15
+	VSUBPD       Z15, Z16, Z15
+	VBROADCASTSD constants<>+248(SB), Z17
+	VBROADCASTSD constants<>+256(SB), Z18
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z15, Z18, Z14
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z15, Z17, Z14
+	VBROADCASTSD constants<>+264(SB), Z15
+	VBROADCASTSD constants<>+272(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+280(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+288(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+296(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+304(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+312(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+320(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+328(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+336(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+344(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+208(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+32(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VMULPD       Z15, Z14, Z14
+	VPSLLQ       $0x34, Z16, Z15
+	VMOVAPD      Z15, Z16
+	VFMADD231PD  Z15, Z14, Z16
+	VBROADCASTSD constants<>+392(SB), Z14
+	VCMPPD       $0x11, Z13, Z12, K1
+	VMOVAPD      Z14, Z12
+	VMOVAPD      Z16, K1, Z12
+	MOVQ         216(AX), BX
+	VMOVUPD      (BX)(DX*8), Z13
+	VMULPD       Z12, Z13, Z12
+	VSQRTPD      Z1, Z13
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(DX*8), Z14
+	VMULPD       Z14, Z13, Z13
+	VBROADCASTSD 64(CX), Z14
+	VSUBPD       Z13, Z14, Z13
+	VBROADCASTSD constants<>+216(SB), Z14
+	VBROADCASTSD constants<>+216(SB), Z15
+	VMINPD       Z13, Z15, Z15
+	VBROADCASTSD constants<>+224(SB), Z16
+	VMAXPD       Z15, Z16, Z15
+	VBROADCASTSD constants<>+232(SB), Z16
+	VBROADCASTSD constants<>+240(SB), Z17
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z15, Z16, Z17
+	VBROADCASTSD constants<>+240(SB), Z16
+	VSUBPD       Z16, Z17, Z16
+	VBROADCASTSD constants<>+248(SB), Z18
+	VBROADCASTSD constants<>+256(SB), Z19
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z16, Z19, Z15
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z16, Z18, Z15
+	VBROADCASTSD constants<>+264(SB), Z16
+	VBROADCASTSD constants<>+272(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+280(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+288(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+296(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+304(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+312(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+320(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+328(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+336(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+344(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+208(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VBROADCASTSD constants<>+32(SB), Z18
+	VFMADD213PD  Z18, Z15, Z16
+	VMULPD       Z16, Z15, Z15
+	VPSLLQ       $0x34, Z17, Z16
+	VMOVAPD      Z16, Z17
+	VFMADD231PD  Z16, Z15, Z17
+	VBROADCASTSD constants<>+392(SB), Z15
+	VCMPPD       $0x11, Z14, Z13, K1
+	VMOVAPD      Z15, Z13
+	VMOVAPD      Z17, K1, Z13
+	MOVQ         216(AX), BX
+	VMOVUPD      (BX)(DX*8), Z14
+	VMULPD       Z13, Z14, Z13
+	VSUBPD       Z0, Z1, Z14
+	VBROADCASTSD constants<>+368(SB), Z15
+	VMULPD       Z1, Z15, Z1
+	VSUBPD       Z13, Z12, Z13
+	VDIVPD       Z14, Z13, Z13
+	VBROADCASTSD constants<>+16(SB), Z15
+	VCMPPD       $0x11, Z14, Z1, K1
+	VMOVAPD      Z15, Z1
+	VMOVAPD      Z13, K1, Z1
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z13
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z14
+	VBROADCASTSD 88(CX), Z15
+	VMOVAPD      Z12, Z16
+	VFMADD231PD  Z12, Z15, Z16
+	VADDPD       Z16, Z14, Z14
+	VMULPD       Z14, Z13, Z14
+	VBROADCASTSD 96(CX), Z15
+	VBROADCASTSD constants<>+16(SB), Z16
+	VBROADCASTSD constants<>+32(SB), Z17
+	VCMPPD       $0x11, Z15, Z14, K1
+	VMOVAPD      Z17, Z14
+	VMOVAPD      Z16, K1, Z14
+	VADDPD       Z14, Z2, Z2
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z14
+	VMULPD       Z13, Z14, Z13
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z14
+	VMULPD       Z14, Z13, Z14
+	VBROADCASTSD (CX), Z15
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z16
+	VSUBPD       Z16, Z15, Z15
+	VBROADCASTSD 8(CX), Z16
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z17
+	VSUBPD       Z17, Z16, Z16
+	VBROADCASTSD 32(CX), Z17
+	VMULPD       Z15, Z17, Z17
+	VBROADCASTSD 40(CX), Z18
+	VMULPD       Z16, Z18, Z18
+	VMULPD       Z16, Z18, Z18
+	VMOVAPD      Z18, Z18
+	VFMADD231PD  Z17, Z15, Z18
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip15
+	VADDPD       (BX)(DX*8), Z18, Z18
+
+skip15:
+	VSUBPD        Z18, Z0, Z17
+	VMOVAPD       Z12, Z18
+	VFMADD231PD   Z1, Z17, Z18
+	VMULPD        Z18, Z13, Z17
+	VMULPD        Z1, Z13, Z18
+	VBROADCASTSD  constants<>+40(SB), Z19
+	VXORPD        Z19, Z18, Z18
+	VADDPD        Z17, Z14, Z19
+	VADDPD        Z19, Z3, Z3
+	VFMADD231PD   Z18, Z15, Z4
+	VFMADD231PD   Z18, Z16, Z5
+	VADDPD        Z18, Z6, Z6
+	VADDPD        Z17, Z7, Z7
+	VFMADD231PD   Z18, Z15, Z8
+	VFMADD231PD   Z18, Z16, Z9
+	VADDPD        Z18, Z10, Z10
+	VBROADCASTSD  constants<>+384(SB), Z15
+	VMULPD        Z12, Z15, Z12
+	VMOVAPD       Z12, Z12
+	VFMADD231PD   Z1, Z0, Z12
+	VBROADCASTSD  constants<>+0(SB), Z0
+	VANDPD        Z0, Z13, Z0
+	VBROADCASTSD  constants<>+0(SB), Z1
+	VANDPD        Z1, Z14, Z1
+	VMOVAPD       Z1, Z1
+	VFMADD231PD   Z0, Z12, Z1
+	VADDPD        Z1, Z11, Z11
+	ADDQ          $0x08, DX
+	CMPQ          DX, DI
+	JLT           loop8
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        (SI), X1, X1
+	VMOVSD        X1, (SI)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        8(SI), X1, X1
+	VMOVSD        X1, 8(SI)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        16(SI), X1, X1
+	VMOVSD        X1, 16(SI)
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        24(SI), X1, X1
+	VMOVSD        X1, 24(SI)
+	VEXTRACTF64X4 $0x01, Z7, Y0
+	VADDPD        Y7, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        32(SI), X1, X1
+	VMOVSD        X1, 32(SI)
+	VEXTRACTF64X4 $0x01, Z8, Y0
+	VADDPD        Y8, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        40(SI), X1, X1
+	VMOVSD        X1, 40(SI)
+	VEXTRACTF64X4 $0x01, Z9, Y0
+	VADDPD        Y9, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        48(SI), X1, X1
+	VMOVSD        X1, 48(SI)
+	VEXTRACTF64X4 $0x01, Z10, Y0
+	VADDPD        Y10, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        56(SI), X1, X1
+	VMOVSD        X1, 56(SI)
+	VEXTRACTF64X4 $0x01, Z11, Y0
+	VADDPD        Y11, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        64(SI), X1, X1
+	VMOVSD        X1, 64(SI)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        96(SI), X1, X1
+	VMOVSD        X1, 96(SI)
+	VZEROUPPER
+	RET
+
+kernel8:
+	VBROADCASTSD constants<>+16(SB), Z3
+	VBROADCASTSD constants<>+16(SB), Z4
+	VBROADCASTSD constants<>+16(SB), Z5
+	VBROADCASTSD constants<>+16(SB), Z6
+	VBROADCASTSD constants<>+16(SB), Z7
+	VBROADCASTSD constants<>+16(SB), Z8
+	VBROADCASTSD constants<>+16(SB), Z9
+	VBROADCASTSD constants<>+16(SB), Z10
+	VBROADCASTSD constants<>+16(SB), Z11
+	VBROADCASTSD constants<>+16(SB), Z2
+	JMP          loop8
+
 loop9:
 	VBROADCASTSD (CX), Z0
 	MOVQ         (AX), BX
@@ -7341,10 +13441,10 @@ loop9:
 	VFMADD231PD  Z7, Z0, Z8
 	MOVQ         120(AX), BX
 	TESTQ        BX, BX
-	JEQ          skip12
+	JEQ          skip16
 	VADDPD       (BX)(DX*8), Z8, Z8
 
-skip12:
+skip16:
 	VBROADCASTSD  constants<>+32(SB), Z7
 	VDIVPD        Z8, Z7, Z7
 	MOVQ          216(AX), BX
@@ -7446,6 +13546,419 @@ kernel9:
 	VBROADCASTSD constants<>+16(SB), Z6
 	JMP          loop9
 
+loop10:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z7
+	VSUBPD       Z7, Z1, Z1
+	VBROADCASTSD 32(CX), Z7
+	VMULPD       Z0, Z7, Z7
+	VBROADCASTSD 40(CX), Z8
+	VMULPD       Z1, Z8, Z8
+	VMULPD       Z1, Z8, Z8
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z7, Z0, Z8
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip17
+	VADDPD       (BX)(DX*8), Z8, Z8
+
+skip17:
+	VBROADCASTSD  constants<>+32(SB), Z7
+	VDIVPD        Z8, Z7, Z7
+	VBROADCASTSD  constants<>+56(SB), Z9
+	VPADDQ        Z9, Z8, Z9
+	VBROADCASTSD  constants<>+64(SB), Z10
+	VPSRLQ        $0x34, Z9, Z11
+	VORPD         Z10, Z11, Z10
+	VBROADCASTSD  constants<>+72(SB), Z11
+	VSUBPD        Z11, Z10, Z10
+	VBROADCASTSD  constants<>+80(SB), Z11
+	VBROADCASTSD  constants<>+88(SB), Z12
+	VANDPD        Z12, Z9, Z9
+	VPADDQ        Z11, Z9, Z9
+	VBROADCASTSD  constants<>+32(SB), Z11
+	VSUBPD        Z11, Z9, Z11
+	VBROADCASTSD  constants<>+32(SB), Z12
+	VADDPD        Z12, Z9, Z9
+	VDIVPD        Z9, Z11, Z9
+	VMULPD        Z9, Z9, Z11
+	VBROADCASTSD  constants<>+96(SB), Z12
+	VBROADCASTSD  constants<>+104(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+112(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+120(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+128(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+136(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+144(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+152(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+160(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+168(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+48(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VMULPD        Z12, Z9, Z9
+	VBROADCASTSD  constants<>+176(SB), Z11
+	VBROADCASTSD  constants<>+184(SB), Z12
+	VBROADCASTSD  constants<>+192(SB), Z13
+	VBROADCASTSD  constants<>+200(SB), Z14
+	VMOVAPD       Z9, Z9
+	VFMADD231PD   Z10, Z14, Z9
+	VMOVAPD       Z9, Z9
+	VFMADD231PD   Z10, Z13, Z9
+	VCMPPD        $0x11, Z11, Z8, K1
+	VMOVAPD       Z9, Z8
+	VMOVAPD       Z12, K1, Z8
+	MOVQ          144(AX), BX
+	VMOVUPD       (BX)(DX*8), Z9
+	VBROADCASTSD  constants<>+208(SB), Z10
+	VMULPD        Z9, Z10, Z9
+	VMULPD        Z9, Z8, Z8
+	VBROADCASTSD  64(CX), Z9
+	VSUBPD        Z8, Z9, Z8
+	VBROADCASTSD  constants<>+216(SB), Z9
+	VBROADCASTSD  constants<>+216(SB), Z10
+	VMINPD        Z8, Z10, Z10
+	VBROADCASTSD  constants<>+224(SB), Z11
+	VMAXPD        Z10, Z11, Z10
+	VBROADCASTSD  constants<>+232(SB), Z11
+	VBROADCASTSD  constants<>+240(SB), Z12
+	VMOVAPD       Z12, Z12
+	VFMADD231PD   Z10, Z11, Z12
+	VBROADCASTSD  constants<>+240(SB), Z11
+	VSUBPD        Z11, Z12, Z11
+	VBROADCASTSD  constants<>+248(SB), Z13
+	VBROADCASTSD  constants<>+256(SB), Z14
+	VMOVAPD       Z10, Z10
+	VFMADD231PD   Z11, Z14, Z10
+	VMOVAPD       Z10, Z10
+	VFMADD231PD   Z11, Z13, Z10
+	VBROADCASTSD  constants<>+264(SB), Z11
+	VBROADCASTSD  constants<>+272(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+280(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+288(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+296(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+304(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+312(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+320(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+328(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+336(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+344(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+208(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+32(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VMULPD        Z11, Z10, Z10
+	VPSLLQ        $0x34, Z12, Z11
+	VMOVAPD       Z11, Z12
+	VFMADD231PD   Z11, Z10, Z12
+	VBROADCASTSD  constants<>+392(SB), Z10
+	VCMPPD        $0x11, Z9, Z8, K1
+	VMOVAPD       Z10, Z8
+	VMOVAPD       Z12, K1, Z8
+	MOVQ          216(AX), BX
+	VMOVUPD       (BX)(DX*8), Z9
+	VMULPD        Z8, Z9, Z8
+	MOVQ          144(AX), BX
+	VMOVUPD       (BX)(DX*8), Z9
+	VBROADCASTSD  constants<>+208(SB), Z10
+	VMULPD        Z9, Z10, Z9
+	VMULPD        Z9, Z7, Z7
+	MOVQ          288(AX), BX
+	VMOVUPD       (BX)(DX*8), Z9
+	VADDPD        Z8, Z9, Z9
+	MOVQ          312(AX), BX
+	VMOVUPD       (BX)(DX*8), Z10
+	VMULPD        Z9, Z10, Z11
+	VBROADCASTSD  constants<>+32(SB), Z12
+	VMINPD        Z11, Z12, Z12
+	VBROADCASTSD  constants<>+32(SB), Z13
+	VBROADCASTSD  constants<>+16(SB), Z14
+	VCMPPD        $0x11, Z13, Z11, K1
+	VMOVAPD       Z14, Z11
+	VMOVAPD       Z10, K1, Z11
+	VBROADCASTSD  constants<>+32(SB), Z10
+	VDIVPD        Z9, Z10, Z9
+	MOVQ          264(AX), BX
+	VMOVUPD       (BX)(DX*8), Z10
+	VADDPD        Z8, Z10, Z10
+	VMULPD        Z9, Z10, Z10
+	MOVQ          288(AX), BX
+	VMOVUPD       (BX)(DX*8), Z13
+	MOVQ          264(AX), BX
+	VMOVUPD       (BX)(DX*8), Z14
+	VSUBPD        Z14, Z13, Z13
+	VMULPD        Z9, Z13, Z13
+	MOVQ          240(AX), BX
+	VMOVUPD       (BX)(DX*8), Z14
+	VMULPD        Z12, Z14, Z14
+	VMULPD        Z10, Z14, Z14
+	MOVQ          240(AX), BX
+	VMOVUPD       (BX)(DX*8), Z15
+	VMULPD        Z13, Z12, Z12
+	VMULPD        Z9, Z12, Z9
+	VMOVAPD       Z9, Z9
+	VFMADD231PD   Z11, Z10, Z9
+	VMULPD        Z9, Z15, Z9
+	VMULPD        Z8, Z9, Z8
+	VMULPD        Z7, Z8, Z7
+	VBROADCASTSD  constants<>+40(SB), Z9
+	VXORPD        Z9, Z7, Z7
+	VADDPD        Z14, Z2, Z2
+	VFMADD231PD   Z7, Z0, Z3
+	VFMADD231PD   Z7, Z1, Z4
+	VADDPD        Z7, Z5, Z5
+	VADDPD        Z8, Z6, Z6
+	ADDQ          $0x08, DX
+	CMPQ          DX, DI
+	JLT           loop10
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        (SI), X1, X1
+	VMOVSD        X1, (SI)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        8(SI), X1, X1
+	VMOVSD        X1, 8(SI)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        16(SI), X1, X1
+	VMOVSD        X1, 16(SI)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        24(SI), X1, X1
+	VMOVSD        X1, 24(SI)
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        40(SI), X1, X1
+	VMOVSD        X1, 40(SI)
+	VZEROUPPER
+	RET
+
+kernel10:
+	VBROADCASTSD constants<>+16(SB), Z2
+	VBROADCASTSD constants<>+16(SB), Z3
+	VBROADCASTSD constants<>+16(SB), Z4
+	VBROADCASTSD constants<>+16(SB), Z5
+	VBROADCASTSD constants<>+16(SB), Z6
+	JMP          loop10
+
+loop11:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z7
+	VSUBPD       Z7, Z1, Z1
+	VBROADCASTSD 32(CX), Z7
+	VMULPD       Z0, Z7, Z7
+	VBROADCASTSD 40(CX), Z8
+	VMULPD       Z1, Z8, Z8
+	VMULPD       Z1, Z8, Z8
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z7, Z0, Z8
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip18
+	VADDPD       (BX)(DX*8), Z8, Z8
+
+skip18:
+	VBROADCASTSD  constants<>+32(SB), Z7
+	VDIVPD        Z8, Z7, Z7
+	VSQRTPD       Z8, Z8
+	MOVQ          144(AX), BX
+	VMOVUPD       (BX)(DX*8), Z9
+	VMULPD        Z9, Z8, Z8
+	VBROADCASTSD  64(CX), Z9
+	VSUBPD        Z8, Z9, Z9
+	VBROADCASTSD  constants<>+216(SB), Z10
+	VBROADCASTSD  constants<>+216(SB), Z11
+	VMINPD        Z9, Z11, Z11
+	VBROADCASTSD  constants<>+224(SB), Z12
+	VMAXPD        Z11, Z12, Z11
+	VBROADCASTSD  constants<>+232(SB), Z12
+	VBROADCASTSD  constants<>+240(SB), Z13
+	VMOVAPD       Z13, Z13
+	VFMADD231PD   Z11, Z12, Z13
+	VBROADCASTSD  constants<>+240(SB), Z12
+	VSUBPD        Z12, Z13, Z12
+	VBROADCASTSD  constants<>+248(SB), Z14
+	VBROADCASTSD  constants<>+256(SB), Z15
+	VMOVAPD       Z11, Z11
+	VFMADD231PD   Z12, Z15, Z11
+	VMOVAPD       Z11, Z11
+	VFMADD231PD   Z12, Z14, Z11
+	VBROADCASTSD  constants<>+264(SB), Z12
+	VBROADCASTSD  constants<>+272(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+280(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+288(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+296(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+304(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+312(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+320(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+328(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+336(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+344(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+208(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+32(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VMULPD        Z12, Z11, Z11
+	VPSLLQ        $0x34, Z13, Z12
+	VMOVAPD       Z12, Z13
+	VFMADD231PD   Z12, Z11, Z13
+	VBROADCASTSD  constants<>+392(SB), Z11
+	VCMPPD        $0x11, Z10, Z9, K1
+	VMOVAPD       Z11, Z9
+	VMOVAPD       Z13, K1, Z9
+	MOVQ          216(AX), BX
+	VMOVUPD       (BX)(DX*8), Z10
+	VMULPD        Z9, Z10, Z9
+	VBROADCASTSD  constants<>+208(SB), Z10
+	VMULPD        Z8, Z10, Z8
+	VMULPD        Z8, Z7, Z7
+	MOVQ          288(AX), BX
+	VMOVUPD       (BX)(DX*8), Z8
+	VADDPD        Z9, Z8, Z8
+	MOVQ          312(AX), BX
+	VMOVUPD       (BX)(DX*8), Z10
+	VMULPD        Z8, Z10, Z11
+	VBROADCASTSD  constants<>+32(SB), Z12
+	VMINPD        Z11, Z12, Z12
+	VBROADCASTSD  constants<>+32(SB), Z13
+	VBROADCASTSD  constants<>+16(SB), Z14
+	VCMPPD        $0x11, Z13, Z11, K1
+	VMOVAPD       Z14, Z11
+	VMOVAPD       Z10, K1, Z11
+	VBROADCASTSD  constants<>+32(SB), Z10
+	VDIVPD        Z8, Z10, Z8
+	MOVQ          264(AX), BX
+	VMOVUPD       (BX)(DX*8), Z10
+	VADDPD        Z9, Z10, Z10
+	VMULPD        Z8, Z10, Z10
+	MOVQ          288(AX), BX
+	VMOVUPD       (BX)(DX*8), Z13
+	MOVQ          264(AX), BX
+	VMOVUPD       (BX)(DX*8), Z14
+	VSUBPD        Z14, Z13, Z13
+	VMULPD        Z8, Z13, Z13
+	MOVQ          240(AX), BX
+	VMOVUPD       (BX)(DX*8), Z14
+	VMULPD        Z12, Z14, Z14
+	VMULPD        Z10, Z14, Z14
+	MOVQ          240(AX), BX
+	VMOVUPD       (BX)(DX*8), Z15
+	VMULPD        Z13, Z12, Z12
+	VMULPD        Z8, Z12, Z8
+	VMOVAPD       Z8, Z8
+	VFMADD231PD   Z11, Z10, Z8
+	VMULPD        Z8, Z15, Z8
+	VMULPD        Z9, Z8, Z8
+	VMULPD        Z7, Z8, Z7
+	VBROADCASTSD  constants<>+40(SB), Z9
+	VXORPD        Z9, Z7, Z7
+	VADDPD        Z14, Z2, Z2
+	VFMADD231PD   Z7, Z0, Z3
+	VFMADD231PD   Z7, Z1, Z4
+	VADDPD        Z7, Z5, Z5
+	VADDPD        Z8, Z6, Z6
+	ADDQ          $0x08, DX
+	CMPQ          DX, DI
+	JLT           loop11
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        (SI), X1, X1
+	VMOVSD        X1, (SI)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        8(SI), X1, X1
+	VMOVSD        X1, 8(SI)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        16(SI), X1, X1
+	VMOVSD        X1, 16(SI)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        24(SI), X1, X1
+	VMOVSD        X1, 24(SI)
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        40(SI), X1, X1
+	VMOVSD        X1, 40(SI)
+	VZEROUPPER
+	RET
+
+kernel11:
+	VBROADCASTSD constants<>+16(SB), Z2
+	VBROADCASTSD constants<>+16(SB), Z3
+	VBROADCASTSD constants<>+16(SB), Z4
+	VBROADCASTSD constants<>+16(SB), Z5
+	VBROADCASTSD constants<>+16(SB), Z6
+	JMP          loop11
+
 loop12:
 	VBROADCASTSD (CX), Z0
 	MOVQ         (AX), BX
@@ -7496,11 +14009,11 @@ loop12:
 	VFMADD231PD  Z12, Z11, Z1
 	MOVQ         120(AX), BX
 	TESTQ        BX, BX
-	JEQ          skip13
+	JEQ          skip19
 	VADDPD       (BX)(DX*8), Z0, Z0
 	VADDPD       (BX)(DX*8), Z1, Z1
 
-skip13:
+skip19:
 	MOVQ         216(AX), BX
 	VMOVUPD      (BX)(DX*8), Z11
 	VBROADCASTSD 48(CX), Z12
@@ -7621,10 +14134,10 @@ skip13:
 	VFMADD231PD  Z16, Z14, Z17
 	MOVQ         120(AX), BX
 	TESTQ        BX, BX
-	JEQ          skip14
+	JEQ          skip20
 	VADDPD       (BX)(DX*8), Z17, Z17
 
-skip14:
+skip20:
 	VSUBPD        Z17, Z0, Z0
 	VMOVAPD       Z1, Z16
 	VFMADD231PD   Z11, Z0, Z16
@@ -7641,14 +14154,14 @@ skip14:
 	VFMADD231PD   Z11, Z14, Z7
 	VFMADD231PD   Z11, Z15, Z8
 	VADDPD        Z11, Z9, Z9
-	VBROADCASTSD  constants<>+0(SB), Z0
-	VANDPD        Z0, Z13, Z0
-	VBROADCASTSD  constants<>+384(SB), Z11
-	VMULPD        Z1, Z11, Z1
+	VBROADCASTSD  constants<>+384(SB), Z0
+	VMULPD        Z1, Z0, Z0
+	VBROADCASTSD  constants<>+0(SB), Z1
+	VANDPD        Z1, Z13, Z1
 	VBROADCASTSD  constants<>+0(SB), Z11
 	VANDPD        Z11, Z12, Z11
 	VMOVAPD       Z11, Z11
-	VFMADD231PD   Z0, Z1, Z11
+	VFMADD231PD   Z1, Z0, Z11
 	VADDPD        Z11, Z10, Z10
 	ADDQ          $0x08, DX
 	CMPQ          DX, DI
@@ -7731,6 +14244,920 @@ kernel12:
 	VBROADCASTSD constants<>+16(SB), Z10
 	JMP          loop12
 
+loop13:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z11
+	VSUBPD       Z11, Z1, Z1
+	VBROADCASTSD constants<>+0(SB), Z11
+	VANDPD       Z11, Z0, Z0
+	VBROADCASTSD 16(CX), Z11
+	VBROADCASTSD constants<>+8(SB), Z12
+	VMULPD       Z0, Z12, Z12
+	VSUBPD       Z11, Z12, Z12
+	VBROADCASTSD constants<>+16(SB), Z13
+	VMAXPD       Z12, Z13, Z12
+	VBROADCASTSD constants<>+24(SB), Z13
+	VMOVAPD      Z11, Z11
+	VFMADD231PD  Z0, Z13, Z11
+	VBROADCASTSD constants<>+0(SB), Z0
+	VANDPD       Z0, Z1, Z0
+	VBROADCASTSD 24(CX), Z1
+	VBROADCASTSD constants<>+8(SB), Z13
+	VMULPD       Z0, Z13, Z13
+	VSUBPD       Z1, Z13, Z13
+	VBROADCASTSD constants<>+16(SB), Z14
+	VMAXPD       Z13, Z14, Z13
+	VBROADCASTSD constants<>+24(SB), Z14
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z0, Z14, Z1
+	VBROADCASTSD 32(CX), Z0
+	VMULPD       Z12, Z0, Z0
+	VBROADCASTSD 40(CX), Z14
+	VMULPD       Z13, Z14, Z14
+	VMULPD       Z13, Z14, Z13
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z0, Z12, Z13
+	MOVQ         96(AX), BX
+	VMOVUPD      (BX)(DX*8), Z0
+	VMAXPD       Z13, Z0, Z0
+	VBROADCASTSD 32(CX), Z12
+	VMULPD       Z11, Z12, Z12
+	VBROADCASTSD 40(CX), Z13
+	VMULPD       Z1, Z13, Z13
+	VMULPD       Z1, Z13, Z1
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z12, Z11, Z1
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip21
+	VADDPD       (BX)(DX*8), Z0, Z0
+	VADDPD       (BX)(DX*8), Z1, Z1
+
+skip21:
+	VBROADCASTSD constants<>+56(SB), Z11
+	VPADDQ       Z11, Z0, Z11
+	VBROADCASTSD constants<>+64(SB), Z12
+	VPSRLQ       $0x34, Z11, Z13
+	VORPD        Z12, Z13, Z12
+	VBROADCASTSD constants<>+72(SB), Z13
+	VSUBPD       Z13, Z12, Z12
+	VBROADCASTSD constants<>+80(SB), Z13
+	VBROADCASTSD constants<>+88(SB), Z14
+	VANDPD       Z14, Z11, Z11
+	VPADDQ       Z13, Z11, Z11
+	VBROADCASTSD constants<>+32(SB), Z13
+	VSUBPD       Z13, Z11, Z13
+	VBROADCASTSD constants<>+32(SB), Z14
+	VADDPD       Z14, Z11, Z11
+	VDIVPD       Z11, Z13, Z11
+	VMULPD       Z11, Z11, Z13
+	VBROADCASTSD constants<>+96(SB), Z14
+	VBROADCASTSD constants<>+104(SB), Z15
+	VFMADD213PD  Z15, Z13, Z14
+	VBROADCASTSD constants<>+112(SB), Z15
+	VFMADD213PD  Z15, Z13, Z14
+	VBROADCASTSD constants<>+120(SB), Z15
+	VFMADD213PD  Z15, Z13, Z14
+	VBROADCASTSD constants<>+128(SB), Z15
+	VFMADD213PD  Z15, Z13, Z14
+	VBROADCASTSD constants<>+136(SB), Z15
+	VFMADD213PD  Z15, Z13, Z14
+	VBROADCASTSD constants<>+144(SB), Z15
+	VFMADD213PD  Z15, Z13, Z14
+	VBROADCASTSD constants<>+152(SB), Z15
+	VFMADD213PD  Z15, Z13, Z14
+	VBROADCASTSD constants<>+160(SB), Z15
+	VFMADD213PD  Z15, Z13, Z14
+	VBROADCASTSD constants<>+168(SB), Z15
+	VFMADD213PD  Z15, Z13, Z14
+	VBROADCASTSD constants<>+48(SB), Z15
+	VFMADD213PD  Z15, Z13, Z14
+	VMULPD       Z14, Z11, Z11
+	VBROADCASTSD constants<>+176(SB), Z13
+	VBROADCASTSD constants<>+184(SB), Z14
+	VBROADCASTSD constants<>+192(SB), Z15
+	VBROADCASTSD constants<>+200(SB), Z16
+	VMOVAPD      Z11, Z11
+	VFMADD231PD  Z12, Z16, Z11
+	VMOVAPD      Z11, Z11
+	VFMADD231PD  Z12, Z15, Z11
+	VCMPPD       $0x11, Z13, Z0, K1
+	VMOVAPD      Z11, Z11
+	VMOVAPD      Z14, K1, Z11
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(DX*8), Z12
+	VBROADCASTSD constants<>+208(SB), Z13
+	VMULPD       Z12, Z13, Z12
+	VMULPD       Z12, Z11, Z11
+	VBROADCASTSD 64(CX), Z12
+	VSUBPD       Z11, Z12, Z11
+	VBROADCASTSD constants<>+216(SB), Z12
+	VBROADCASTSD constants<>+216(SB), Z13
+	VMINPD       Z11, Z13, Z13
+	VBROADCASTSD constants<>+224(SB), Z14
+	VMAXPD       Z13, Z14, Z13
+	VBROADCASTSD constants<>+232(SB), Z14
+	VBROADCASTSD constants<>+240(SB), Z15
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z13, Z14, Z15
+	VBROADCASTSD constants<>+240(SB), Z14
+	VSUBPD       Z14, Z15, Z14
+	VBROADCASTSD constants<>+248(SB), Z16
+	VBROADCASTSD constants<>+256(SB), Z17
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z14, Z17, Z13
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z14, Z16, Z13
+	VBROADCASTSD constants<>+264(SB), Z14
+	VBROADCASTSD constants<>+272(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+280(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+288(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+296(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+304(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+312(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+320(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+328(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+336(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+344(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+208(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+32(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VMULPD       Z14, Z13, Z13
+	VPSLLQ       $0x34, Z15, Z14
+	VMOVAPD      Z14, Z15
+	VFMADD231PD  Z14, Z13, Z15
+	VBROADCASTSD constants<>+392(SB), Z13
+	VCMPPD       $0x11, Z12, Z11, K1
+	VMOVAPD      Z13, Z11
+	VMOVAPD      Z15, K1, Z11
+	MOVQ         216(AX), BX
+	VMOVUPD      (BX)(DX*8), Z12
+	VMULPD       Z11, Z12, Z11
+	VBROADCASTSD constants<>+56(SB), Z12
+	VPADDQ       Z12, Z1, Z12
+	VBROADCASTSD constants<>+64(SB), Z13
+	VPSRLQ       $0x34, Z12, Z14
+	VORPD        Z13, Z14, Z13
+	VBROADCASTSD constants<>+72(SB), Z14
+	VSUBPD       Z14, Z13, Z13
+	VBROADCASTSD constants<>+80(SB), Z14
+	VBROADCASTSD constants<>+88(SB), Z15
+	VANDPD       Z15, Z12, Z12
+	VPADDQ       Z14, Z12, Z12
+	VBROADCASTSD constants<>+32(SB), Z14
+	VSUBPD       Z14, Z12, Z14
+	VBROADCASTSD constants<>+32(SB), Z15
+	VADDPD       Z15, Z12, Z12
+	VDIVPD       Z12, Z14, Z12
+	VMULPD       Z12, Z12, Z14
+	VBROADCASTSD constants<>+96(SB), Z15
+	VBROADCASTSD constants<>+104(SB), Z16
+	VFMADD213PD  Z16, Z14, Z15
+	VBROADCASTSD constants<>+112(SB), Z16
+	VFMADD213PD  Z16, Z14, Z15
+	VBROADCASTSD constants<>+120(SB), Z16
+	VFMADD213PD  Z16, Z14, Z15
+	VBROADCASTSD constants<>+128(SB), Z16
+	VFMADD213PD  Z16, Z14, Z15
+	VBROADCASTSD constants<>+136(SB), Z16
+	VFMADD213PD  Z16, Z14, Z15
+	VBROADCASTSD constants<>+144(SB), Z16
+	VFMADD213PD  Z16, Z14, Z15
+	VBROADCASTSD constants<>+152(SB), Z16
+	VFMADD213PD  Z16, Z14, Z15
+	VBROADCASTSD constants<>+160(SB), Z16
+	VFMADD213PD  Z16, Z14, Z15
+	VBROADCASTSD constants<>+168(SB), Z16
+	VFMADD213PD  Z16, Z14, Z15
+	VBROADCASTSD constants<>+48(SB), Z16
+	VFMADD213PD  Z16, Z14, Z15
+	VMULPD       Z15, Z12, Z12
+	VBROADCASTSD constants<>+176(SB), Z14
+	VBROADCASTSD constants<>+184(SB), Z15
+	VBROADCASTSD constants<>+192(SB), Z16
+	VBROADCASTSD constants<>+200(SB), Z17
+	VMOVAPD      Z12, Z12
+	VFMADD231PD  Z13, Z17, Z12
+	VMOVAPD      Z12, Z12
+	VFMADD231PD  Z13, Z16, Z12
+	VCMPPD       $0x11, Z14, Z1, K1
+	VMOVAPD      Z12, Z12
+	VMOVAPD      Z15, K1, Z12
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(DX*8), Z13
+	VBROADCASTSD constants<>+208(SB), Z14
+	VMULPD       Z13, Z14, Z13
+	VMULPD       Z13, Z12, Z12
+	VBROADCASTSD 64(CX), Z13
+	VSUBPD       Z12, Z13, Z12
+	VBROADCASTSD constants<>+216(SB), Z13
+	VBROADCASTSD constants<>+216(SB), Z14
+	VMINPD       Z12, Z14, Z14
+	VBROADCASTSD constants<>+224(SB), Z15
+	VMAXPD       Z14, Z15, Z14
+	VBROADCASTSD constants<>+232(SB), Z15
+	VBROADCASTSD constants<>+240(SB), Z16
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z14, Z15, Z16
+	VBROADCASTSD constants<>+240(SB), Z15
+	VSUBPD       Z15, Z16, Z15
+	VBROADCASTSD constants<>+248(SB), Z17
+	VBROADCASTSD constants<>+256(SB), Z18
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z15, Z18, Z14
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z15, Z17, Z14
+	VBROADCASTSD constants<>+264(SB), Z15
+	VBROADCASTSD constants<>+272(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+280(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+288(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+296(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+304(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+312(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+320(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+328(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+336(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+344(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+208(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+32(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VMULPD       Z15, Z14, Z14
+	VPSLLQ       $0x34, Z16, Z15
+	VMOVAPD      Z15, Z16
+	VFMADD231PD  Z15, Z14, Z16
+	VBROADCASTSD constants<>+392(SB), Z14
+	VCMPPD       $0x11, Z13, Z12, K1
+	VMOVAPD      Z14, Z12
+	VMOVAPD      Z16, K1, Z12
+	MOVQ         216(AX), BX
+	VMOVUPD      (BX)(DX*8), Z13
+	VMULPD       Z12, Z13, Z12
+	VSUBPD       Z0, Z1, Z13
+	VBROADCASTSD constants<>+368(SB), Z14
+	VMULPD       Z1, Z14, Z1
+	VSUBPD       Z12, Z11, Z14
+	VDIVPD       Z13, Z14, Z14
+	VBROADCASTSD constants<>+16(SB), Z15
+	VCMPPD       $0x11, Z13, Z1, K1
+	VMOVAPD      Z15, Z1
+	VMOVAPD      Z14, K1, Z1
+	VBROADCASTSD constants<>+384(SB), Z13
+	VMULPD       Z12, Z13, Z13
+	VADDPD       Z12, Z11, Z12
+	VBROADCASTSD constants<>+208(SB), Z14
+	VMULPD       Z12, Z14, Z12
+	VCMPPD       $0x11, Z11, Z13, K1
+	VMOVAPD      Z12, Z12
+	VMOVAPD      Z11, K1, Z12
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z13
+	VADDPD       Z12, Z13, Z13
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z14
+	VMULPD       Z13, Z14, Z14
+	VBROADCASTSD constants<>+40(SB), Z15
+	VXORPD       Z15, Z14, Z14
+	VBROADCASTSD constants<>+216(SB), Z15
+	VMINPD       Z14, Z15, Z14
+	VBROADCASTSD constants<>+224(SB), Z15
+	VMAXPD       Z14, Z15, Z14
+	VBROADCASTSD constants<>+232(SB), Z15
+	VBROADCASTSD constants<>+240(SB), Z16
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z14, Z15, Z16
+	VBROADCASTSD constants<>+240(SB), Z15
+	VSUBPD       Z15, Z16, Z15
+	VBROADCASTSD constants<>+248(SB), Z17
+	VBROADCASTSD constants<>+256(SB), Z18
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z15, Z18, Z14
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z15, Z17, Z14
+	VBROADCASTSD constants<>+264(SB), Z15
+	VBROADCASTSD constants<>+272(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+280(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+288(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+296(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+304(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+312(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+320(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+328(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+336(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+344(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+208(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+32(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VMULPD       Z15, Z14, Z14
+	VPSLLQ       $0x34, Z16, Z15
+	VBROADCASTSD constants<>+40(SB), Z16
+	VXORPD       Z16, Z15, Z16
+	VBROADCASTSD constants<>+32(SB), Z17
+	VSUBPD       Z15, Z17, Z17
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z16, Z14, Z17
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z16
+	VMOVAPD      Z15, Z18
+	VFMADD231PD  Z15, Z14, Z18
+	VMULPD       Z18, Z16, Z14
+	VBROADCASTSD constants<>+32(SB), Z15
+	VDIVPD       Z13, Z15, Z13
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z15
+	VADDPD       Z12, Z15, Z15
+	VMULPD       Z13, Z15, Z15
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z16
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z18
+	VSUBPD       Z18, Z16, Z16
+	VMULPD       Z13, Z16, Z16
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z18
+	VMULPD       Z17, Z18, Z18
+	VMULPD       Z15, Z18, Z18
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z19
+	VMULPD       Z16, Z17, Z16
+	VMULPD       Z13, Z16, Z13
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z14, Z15, Z13
+	VMULPD       Z13, Z19, Z13
+	VMULPD       Z12, Z13, Z12
+	VSUBPD       Z12, Z18, Z12
+	VBROADCASTSD (CX), Z14
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z15
+	VSUBPD       Z15, Z14, Z14
+	VBROADCASTSD 8(CX), Z15
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z16
+	VSUBPD       Z16, Z15, Z15
+	VBROADCASTSD 32(CX), Z16
+	VMULPD       Z14, Z16, Z16
+	VBROADCASTSD 40(CX), Z17
+	VMULPD       Z15, Z17, Z17
+	VMULPD       Z15, Z17, Z17
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z16, Z14, Z17
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip22
+	VADDPD       (BX)(DX*8), Z17, Z17
+
+skip22:
+	VSUBPD        Z17, Z0, Z16
+	VMOVAPD       Z11, Z17
+	VFMADD231PD   Z1, Z16, Z17
+	VMULPD        Z17, Z13, Z16
+	VMULPD        Z1, Z13, Z17
+	VBROADCASTSD  constants<>+40(SB), Z18
+	VXORPD        Z18, Z17, Z17
+	VADDPD        Z16, Z12, Z18
+	VADDPD        Z18, Z2, Z2
+	VFMADD231PD   Z17, Z14, Z3
+	VFMADD231PD   Z17, Z15, Z4
+	VADDPD        Z17, Z5, Z5
+	VADDPD        Z16, Z6, Z6
+	VFMADD231PD   Z17, Z14, Z7
+	VFMADD231PD   Z17, Z15, Z8
+	VADDPD        Z17, Z9, Z9
+	VBROADCASTSD  constants<>+384(SB), Z14
+	VMULPD        Z11, Z14, Z11
+	VMOVAPD       Z11, Z11
+	VFMADD231PD   Z1, Z0, Z11
+	VBROADCASTSD  constants<>+0(SB), Z0
+	VANDPD        Z0, Z13, Z0
+	VBROADCASTSD  constants<>+0(SB), Z1
+	VANDPD        Z1, Z12, Z1
+	VMOVAPD       Z1, Z1
+	VFMADD231PD   Z0, Z11, Z1
+	VADDPD        Z1, Z10, Z10
+	ADDQ          $0x08, DX
+	CMPQ          DX, DI
+	JLT           loop13
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        (SI), X1, X1
+	VMOVSD        X1, (SI)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        8(SI), X1, X1
+	VMOVSD        X1, 8(SI)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        16(SI), X1, X1
+	VMOVSD        X1, 16(SI)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        24(SI), X1, X1
+	VMOVSD        X1, 24(SI)
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        32(SI), X1, X1
+	VMOVSD        X1, 32(SI)
+	VEXTRACTF64X4 $0x01, Z7, Y0
+	VADDPD        Y7, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        40(SI), X1, X1
+	VMOVSD        X1, 40(SI)
+	VEXTRACTF64X4 $0x01, Z8, Y0
+	VADDPD        Y8, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        48(SI), X1, X1
+	VMOVSD        X1, 48(SI)
+	VEXTRACTF64X4 $0x01, Z9, Y0
+	VADDPD        Y9, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        56(SI), X1, X1
+	VMOVSD        X1, 56(SI)
+	VEXTRACTF64X4 $0x01, Z10, Y0
+	VADDPD        Y10, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        64(SI), X1, X1
+	VMOVSD        X1, 64(SI)
+	VZEROUPPER
+	RET
+
+kernel13:
+	VBROADCASTSD constants<>+16(SB), Z2
+	VBROADCASTSD constants<>+16(SB), Z3
+	VBROADCASTSD constants<>+16(SB), Z4
+	VBROADCASTSD constants<>+16(SB), Z5
+	VBROADCASTSD constants<>+16(SB), Z6
+	VBROADCASTSD constants<>+16(SB), Z7
+	VBROADCASTSD constants<>+16(SB), Z8
+	VBROADCASTSD constants<>+16(SB), Z9
+	VBROADCASTSD constants<>+16(SB), Z10
+	JMP          loop13
+
+loop14:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z11
+	VSUBPD       Z11, Z1, Z1
+	VBROADCASTSD constants<>+0(SB), Z11
+	VANDPD       Z11, Z0, Z0
+	VBROADCASTSD 16(CX), Z11
+	VBROADCASTSD constants<>+8(SB), Z12
+	VMULPD       Z0, Z12, Z12
+	VSUBPD       Z11, Z12, Z12
+	VBROADCASTSD constants<>+16(SB), Z13
+	VMAXPD       Z12, Z13, Z12
+	VBROADCASTSD constants<>+24(SB), Z13
+	VMOVAPD      Z11, Z11
+	VFMADD231PD  Z0, Z13, Z11
+	VBROADCASTSD constants<>+0(SB), Z0
+	VANDPD       Z0, Z1, Z0
+	VBROADCASTSD 24(CX), Z1
+	VBROADCASTSD constants<>+8(SB), Z13
+	VMULPD       Z0, Z13, Z13
+	VSUBPD       Z1, Z13, Z13
+	VBROADCASTSD constants<>+16(SB), Z14
+	VMAXPD       Z13, Z14, Z13
+	VBROADCASTSD constants<>+24(SB), Z14
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z0, Z14, Z1
+	VBROADCASTSD 32(CX), Z0
+	VMULPD       Z12, Z0, Z0
+	VBROADCASTSD 40(CX), Z14
+	VMULPD       Z13, Z14, Z14
+	VMULPD       Z13, Z14, Z13
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z0, Z12, Z13
+	MOVQ         96(AX), BX
+	VMOVUPD      (BX)(DX*8), Z0
+	VMAXPD       Z13, Z0, Z0
+	VBROADCASTSD 32(CX), Z12
+	VMULPD       Z11, Z12, Z12
+	VBROADCASTSD 40(CX), Z13
+	VMULPD       Z1, Z13, Z13
+	VMULPD       Z1, Z13, Z1
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z12, Z11, Z1
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip23
+	VADDPD       (BX)(DX*8), Z0, Z0
+	VADDPD       (BX)(DX*8), Z1, Z1
+
+skip23:
+	VSQRTPD      Z0, Z11
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(DX*8), Z12
+	VMULPD       Z12, Z11, Z11
+	VBROADCASTSD 64(CX), Z12
+	VSUBPD       Z11, Z12, Z11
+	VBROADCASTSD constants<>+216(SB), Z12
+	VBROADCASTSD constants<>+216(SB), Z13
+	VMINPD       Z11, Z13, Z13
+	VBROADCASTSD constants<>+224(SB), Z14
+	VMAXPD       Z13, Z14, Z13
+	VBROADCASTSD constants<>+232(SB), Z14
+	VBROADCASTSD constants<>+240(SB), Z15
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z13, Z14, Z15
+	VBROADCASTSD constants<>+240(SB), Z14
+	VSUBPD       Z14, Z15, Z14
+	VBROADCASTSD constants<>+248(SB), Z16
+	VBROADCASTSD constants<>+256(SB), Z17
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z14, Z17, Z13
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z14, Z16, Z13
+	VBROADCASTSD constants<>+264(SB), Z14
+	VBROADCASTSD constants<>+272(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+280(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+288(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+296(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+304(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+312(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+320(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+328(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+336(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+344(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+208(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VBROADCASTSD constants<>+32(SB), Z16
+	VFMADD213PD  Z16, Z13, Z14
+	VMULPD       Z14, Z13, Z13
+	VPSLLQ       $0x34, Z15, Z14
+	VMOVAPD      Z14, Z15
+	VFMADD231PD  Z14, Z13, Z15
+	VBROADCASTSD constants<>+392(SB), Z13
+	VCMPPD       $0x11, Z12, Z11, K1
+	VMOVAPD      Z13, Z11
+	VMOVAPD      Z15, K1, Z11
+	MOVQ         216(AX), BX
+	VMOVUPD      (BX)(DX*8), Z12
+	VMULPD       Z11, Z12, Z11
+	VSQRTPD      Z1, Z12
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(DX*8), Z13
+	VMULPD       Z13, Z12, Z12
+	VBROADCASTSD 64(CX), Z13
+	VSUBPD       Z12, Z13, Z12
+	VBROADCASTSD constants<>+216(SB), Z13
+	VBROADCASTSD constants<>+216(SB), Z14
+	VMINPD       Z12, Z14, Z14
+	VBROADCASTSD constants<>+224(SB), Z15
+	VMAXPD       Z14, Z15, Z14
+	VBROADCASTSD constants<>+232(SB), Z15
+	VBROADCASTSD constants<>+240(SB), Z16
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z14, Z15, Z16
+	VBROADCASTSD constants<>+240(SB), Z15
+	VSUBPD       Z15, Z16, Z15
+	VBROADCASTSD constants<>+248(SB), Z17
+	VBROADCASTSD constants<>+256(SB), Z18
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z15, Z18, Z14
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z15, Z17, Z14
+	VBROADCASTSD constants<>+264(SB), Z15
+	VBROADCASTSD constants<>+272(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+280(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+288(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+296(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+304(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+312(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+320(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+328(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+336(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+344(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+208(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+32(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VMULPD       Z15, Z14, Z14
+	VPSLLQ       $0x34, Z16, Z15
+	VMOVAPD      Z15, Z16
+	VFMADD231PD  Z15, Z14, Z16
+	VBROADCASTSD constants<>+392(SB), Z14
+	VCMPPD       $0x11, Z13, Z12, K1
+	VMOVAPD      Z14, Z12
+	VMOVAPD      Z16, K1, Z12
+	MOVQ         216(AX), BX
+	VMOVUPD      (BX)(DX*8), Z13
+	VMULPD       Z12, Z13, Z12
+	VSUBPD       Z0, Z1, Z13
+	VBROADCASTSD constants<>+368(SB), Z14
+	VMULPD       Z1, Z14, Z1
+	VSUBPD       Z12, Z11, Z14
+	VDIVPD       Z13, Z14, Z14
+	VBROADCASTSD constants<>+16(SB), Z15
+	VCMPPD       $0x11, Z13, Z1, K1
+	VMOVAPD      Z15, Z1
+	VMOVAPD      Z14, K1, Z1
+	VBROADCASTSD constants<>+384(SB), Z13
+	VMULPD       Z12, Z13, Z13
+	VADDPD       Z12, Z11, Z12
+	VBROADCASTSD constants<>+208(SB), Z14
+	VMULPD       Z12, Z14, Z12
+	VCMPPD       $0x11, Z11, Z13, K1
+	VMOVAPD      Z12, Z12
+	VMOVAPD      Z11, K1, Z12
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z13
+	VADDPD       Z12, Z13, Z13
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z14
+	VMULPD       Z13, Z14, Z14
+	VBROADCASTSD constants<>+40(SB), Z15
+	VXORPD       Z15, Z14, Z14
+	VBROADCASTSD constants<>+216(SB), Z15
+	VMINPD       Z14, Z15, Z14
+	VBROADCASTSD constants<>+224(SB), Z15
+	VMAXPD       Z14, Z15, Z14
+	VBROADCASTSD constants<>+232(SB), Z15
+	VBROADCASTSD constants<>+240(SB), Z16
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z14, Z15, Z16
+	VBROADCASTSD constants<>+240(SB), Z15
+	VSUBPD       Z15, Z16, Z15
+	VBROADCASTSD constants<>+248(SB), Z17
+	VBROADCASTSD constants<>+256(SB), Z18
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z15, Z18, Z14
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z15, Z17, Z14
+	VBROADCASTSD constants<>+264(SB), Z15
+	VBROADCASTSD constants<>+272(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+280(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+288(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+296(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+304(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+312(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+320(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+328(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+336(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+344(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+208(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VBROADCASTSD constants<>+32(SB), Z17
+	VFMADD213PD  Z17, Z14, Z15
+	VMULPD       Z15, Z14, Z14
+	VPSLLQ       $0x34, Z16, Z15
+	VBROADCASTSD constants<>+40(SB), Z16
+	VXORPD       Z16, Z15, Z16
+	VBROADCASTSD constants<>+32(SB), Z17
+	VSUBPD       Z15, Z17, Z17
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z16, Z14, Z17
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z16
+	VMOVAPD      Z15, Z18
+	VFMADD231PD  Z15, Z14, Z18
+	VMULPD       Z18, Z16, Z14
+	VBROADCASTSD constants<>+32(SB), Z15
+	VDIVPD       Z13, Z15, Z13
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z15
+	VADDPD       Z12, Z15, Z15
+	VMULPD       Z13, Z15, Z15
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z16
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z18
+	VSUBPD       Z18, Z16, Z16
+	VMULPD       Z13, Z16, Z16
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z18
+	VMULPD       Z17, Z18, Z18
+	VMULPD       Z15, Z18, Z18
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z19
+	VMULPD       Z16, Z17, Z16
+	VMULPD       Z13, Z16, Z13
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z14, Z15, Z13
+	VMULPD       Z13, Z19, Z13
+	VMULPD       Z12, Z13, Z12
+	VSUBPD       Z12, Z18, Z12
+	VBROADCASTSD (CX), Z14
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z15
+	VSUBPD       Z15, Z14, Z14
+	VBROADCASTSD 8(CX), Z15
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z16
+	VSUBPD       Z16, Z15, Z15
+	VBROADCASTSD 32(CX), Z16
+	VMULPD       Z14, Z16, Z16
+	VBROADCASTSD 40(CX), Z17
+	VMULPD       Z15, Z17, Z17
+	VMULPD       Z15, Z17, Z17
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z16, Z14, Z17
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip24
+	VADDPD       (BX)(DX*8), Z17, Z17
+
+skip24:
+	VSUBPD        Z17, Z0, Z16
+	VMOVAPD       Z11, Z17
+	VFMADD231PD   Z1, Z16, Z17
+	VMULPD        Z17, Z13, Z16
+	VMULPD        Z1, Z13, Z17
+	VBROADCASTSD  constants<>+40(SB), Z18
+	VXORPD        Z18, Z17, Z17
+	VADDPD        Z16, Z12, Z18
+	VADDPD        Z18, Z2, Z2
+	VFMADD231PD   Z17, Z14, Z3
+	VFMADD231PD   Z17, Z15, Z4
+	VADDPD        Z17, Z5, Z5
+	VADDPD        Z16, Z6, Z6
+	VFMADD231PD   Z17, Z14, Z7
+	VFMADD231PD   Z17, Z15, Z8
+	VADDPD        Z17, Z9, Z9
+	VBROADCASTSD  constants<>+384(SB), Z14
+	VMULPD        Z11, Z14, Z11
+	VMOVAPD       Z11, Z11
+	VFMADD231PD   Z1, Z0, Z11
+	VBROADCASTSD  constants<>+0(SB), Z0
+	VANDPD        Z0, Z13, Z0
+	VBROADCASTSD  constants<>+0(SB), Z1
+	VANDPD        Z1, Z12, Z1
+	VMOVAPD       Z1, Z1
+	VFMADD231PD   Z0, Z11, Z1
+	VADDPD        Z1, Z10, Z10
+	ADDQ          $0x08, DX
+	CMPQ          DX, DI
+	JLT           loop14
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        (SI), X1, X1
+	VMOVSD        X1, (SI)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        8(SI), X1, X1
+	VMOVSD        X1, 8(SI)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        16(SI), X1, X1
+	VMOVSD        X1, 16(SI)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        24(SI), X1, X1
+	VMOVSD        X1, 24(SI)
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        32(SI), X1, X1
+	VMOVSD        X1, 32(SI)
+	VEXTRACTF64X4 $0x01, Z7, Y0
+	VADDPD        Y7, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        40(SI), X1, X1
+	VMOVSD        X1, 40(SI)
+	VEXTRACTF64X4 $0x01, Z8, Y0
+	VADDPD        Y8, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        48(SI), X1, X1
+	VMOVSD        X1, 48(SI)
+	VEXTRACTF64X4 $0x01, Z9, Y0
+	VADDPD        Y9, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        56(SI), X1, X1
+	VMOVSD        X1, 56(SI)
+	VEXTRACTF64X4 $0x01, Z10, Y0
+	VADDPD        Y10, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        64(SI), X1, X1
+	VMOVSD        X1, 64(SI)
+	VZEROUPPER
+	RET
+
+kernel14:
+	VBROADCASTSD constants<>+16(SB), Z2
+	VBROADCASTSD constants<>+16(SB), Z3
+	VBROADCASTSD constants<>+16(SB), Z4
+	VBROADCASTSD constants<>+16(SB), Z5
+	VBROADCASTSD constants<>+16(SB), Z6
+	VBROADCASTSD constants<>+16(SB), Z7
+	VBROADCASTSD constants<>+16(SB), Z8
+	VBROADCASTSD constants<>+16(SB), Z9
+	VBROADCASTSD constants<>+16(SB), Z10
+	JMP          loop14
+
 loop15:
 	VBROADCASTSD (CX), Z0
 	MOVQ         (AX), BX
@@ -7749,10 +15176,10 @@ loop15:
 	VFMADD231PD  Z7, Z0, Z8
 	MOVQ         120(AX), BX
 	TESTQ        BX, BX
-	JEQ          skip15
+	JEQ          skip25
 	VADDPD       (BX)(DX*8), Z8, Z8
 
-skip15:
+skip25:
 	VBROADCASTSD  constants<>+32(SB), Z7
 	VDIVPD        Z8, Z7, Z7
 	MOVQ          216(AX), BX
@@ -7903,6 +15330,517 @@ kernel15:
 	VBROADCASTSD constants<>+16(SB), Z6
 	JMP          loop15
 
+loop16:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z7
+	VSUBPD       Z7, Z1, Z1
+	VBROADCASTSD 32(CX), Z7
+	VMULPD       Z0, Z7, Z7
+	VBROADCASTSD 40(CX), Z8
+	VMULPD       Z1, Z8, Z8
+	VMULPD       Z1, Z8, Z8
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z7, Z0, Z8
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip26
+	VADDPD       (BX)(DX*8), Z8, Z8
+
+skip26:
+	VBROADCASTSD  constants<>+32(SB), Z7
+	VDIVPD        Z8, Z7, Z7
+	VBROADCASTSD  constants<>+56(SB), Z9
+	VPADDQ        Z9, Z8, Z9
+	VBROADCASTSD  constants<>+64(SB), Z10
+	VPSRLQ        $0x34, Z9, Z11
+	VORPD         Z10, Z11, Z10
+	VBROADCASTSD  constants<>+72(SB), Z11
+	VSUBPD        Z11, Z10, Z10
+	VBROADCASTSD  constants<>+80(SB), Z11
+	VBROADCASTSD  constants<>+88(SB), Z12
+	VANDPD        Z12, Z9, Z9
+	VPADDQ        Z11, Z9, Z9
+	VBROADCASTSD  constants<>+32(SB), Z11
+	VSUBPD        Z11, Z9, Z11
+	VBROADCASTSD  constants<>+32(SB), Z12
+	VADDPD        Z12, Z9, Z9
+	VDIVPD        Z9, Z11, Z9
+	VMULPD        Z9, Z9, Z11
+	VBROADCASTSD  constants<>+96(SB), Z12
+	VBROADCASTSD  constants<>+104(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+112(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+120(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+128(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+136(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+144(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+152(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+160(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+168(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+48(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VMULPD        Z12, Z9, Z9
+	VBROADCASTSD  constants<>+176(SB), Z11
+	VBROADCASTSD  constants<>+184(SB), Z12
+	VBROADCASTSD  constants<>+192(SB), Z13
+	VBROADCASTSD  constants<>+200(SB), Z14
+	VMOVAPD       Z9, Z9
+	VFMADD231PD   Z10, Z14, Z9
+	VMOVAPD       Z9, Z9
+	VFMADD231PD   Z10, Z13, Z9
+	VCMPPD        $0x11, Z11, Z8, K1
+	VMOVAPD       Z9, Z8
+	VMOVAPD       Z12, K1, Z8
+	MOVQ          144(AX), BX
+	VMOVUPD       (BX)(DX*8), Z9
+	VBROADCASTSD  constants<>+208(SB), Z10
+	VMULPD        Z9, Z10, Z9
+	VMULPD        Z9, Z8, Z8
+	VBROADCASTSD  64(CX), Z9
+	VSUBPD        Z8, Z9, Z8
+	VBROADCASTSD  constants<>+216(SB), Z9
+	VBROADCASTSD  constants<>+216(SB), Z10
+	VMINPD        Z8, Z10, Z10
+	VBROADCASTSD  constants<>+224(SB), Z11
+	VMAXPD        Z10, Z11, Z10
+	VBROADCASTSD  constants<>+232(SB), Z11
+	VBROADCASTSD  constants<>+240(SB), Z12
+	VMOVAPD       Z12, Z12
+	VFMADD231PD   Z10, Z11, Z12
+	VBROADCASTSD  constants<>+240(SB), Z11
+	VSUBPD        Z11, Z12, Z11
+	VBROADCASTSD  constants<>+248(SB), Z13
+	VBROADCASTSD  constants<>+256(SB), Z14
+	VMOVAPD       Z10, Z10
+	VFMADD231PD   Z11, Z14, Z10
+	VMOVAPD       Z10, Z10
+	VFMADD231PD   Z11, Z13, Z10
+	VBROADCASTSD  constants<>+264(SB), Z11
+	VBROADCASTSD  constants<>+272(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+280(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+288(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+296(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+304(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+312(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+320(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+328(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+336(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+344(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+208(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+32(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VMULPD        Z11, Z10, Z10
+	VPSLLQ        $0x34, Z12, Z11
+	VMOVAPD       Z11, Z12
+	VFMADD231PD   Z11, Z10, Z12
+	VBROADCASTSD  constants<>+392(SB), Z10
+	VCMPPD        $0x11, Z9, Z8, K1
+	VMOVAPD       Z10, Z8
+	VMOVAPD       Z12, K1, Z8
+	MOVQ          216(AX), BX
+	VMOVUPD       (BX)(DX*8), Z9
+	VMULPD        Z8, Z9, Z8
+	MOVQ          144(AX), BX
+	VMOVUPD       (BX)(DX*8), Z9
+	VBROADCASTSD  constants<>+208(SB), Z10
+	VMULPD        Z9, Z10, Z9
+	VMULPD        Z9, Z7, Z7
+	MOVQ          288(AX), BX
+	VMOVUPD       (BX)(DX*8), Z9
+	VADDPD        Z8, Z9, Z9
+	MOVQ          312(AX), BX
+	VMOVUPD       (BX)(DX*8), Z10
+	VMULPD        Z9, Z10, Z10
+	VBROADCASTSD  constants<>+40(SB), Z11
+	VXORPD        Z11, Z10, Z10
+	VBROADCASTSD  constants<>+216(SB), Z11
+	VMINPD        Z10, Z11, Z10
+	VBROADCASTSD  constants<>+224(SB), Z11
+	VMAXPD        Z10, Z11, Z10
+	VBROADCASTSD  constants<>+232(SB), Z11
+	VBROADCASTSD  constants<>+240(SB), Z12
+	VMOVAPD       Z12, Z12
+	VFMADD231PD   Z10, Z11, Z12
+	VBROADCASTSD  constants<>+240(SB), Z11
+	VSUBPD        Z11, Z12, Z11
+	VBROADCASTSD  constants<>+248(SB), Z13
+	VBROADCASTSD  constants<>+256(SB), Z14
+	VMOVAPD       Z10, Z10
+	VFMADD231PD   Z11, Z14, Z10
+	VMOVAPD       Z10, Z10
+	VFMADD231PD   Z11, Z13, Z10
+	VBROADCASTSD  constants<>+264(SB), Z11
+	VBROADCASTSD  constants<>+272(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+280(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+288(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+296(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+304(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+312(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+320(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+328(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+336(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+344(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+208(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+32(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VMULPD        Z11, Z10, Z10
+	VPSLLQ        $0x34, Z12, Z11
+	VBROADCASTSD  constants<>+40(SB), Z12
+	VXORPD        Z12, Z11, Z12
+	VBROADCASTSD  constants<>+32(SB), Z13
+	VSUBPD        Z11, Z13, Z13
+	VMOVAPD       Z13, Z13
+	VFMADD231PD   Z12, Z10, Z13
+	MOVQ          312(AX), BX
+	VMOVUPD       (BX)(DX*8), Z12
+	VMOVAPD       Z11, Z14
+	VFMADD231PD   Z11, Z10, Z14
+	VMULPD        Z14, Z12, Z10
+	VBROADCASTSD  constants<>+32(SB), Z11
+	VDIVPD        Z9, Z11, Z9
+	MOVQ          264(AX), BX
+	VMOVUPD       (BX)(DX*8), Z11
+	VADDPD        Z8, Z11, Z11
+	VMULPD        Z9, Z11, Z11
+	MOVQ          288(AX), BX
+	VMOVUPD       (BX)(DX*8), Z12
+	MOVQ          264(AX), BX
+	VMOVUPD       (BX)(DX*8), Z14
+	VSUBPD        Z14, Z12, Z12
+	VMULPD        Z9, Z12, Z12
+	MOVQ          240(AX), BX
+	VMOVUPD       (BX)(DX*8), Z14
+	VMULPD        Z13, Z14, Z14
+	VMULPD        Z11, Z14, Z14
+	MOVQ          240(AX), BX
+	VMOVUPD       (BX)(DX*8), Z15
+	VMULPD        Z12, Z13, Z12
+	VMULPD        Z9, Z12, Z9
+	VMOVAPD       Z9, Z9
+	VFMADD231PD   Z10, Z11, Z9
+	VMULPD        Z9, Z15, Z9
+	VMULPD        Z8, Z9, Z8
+	VMULPD        Z7, Z8, Z7
+	VBROADCASTSD  constants<>+40(SB), Z9
+	VXORPD        Z9, Z7, Z7
+	VADDPD        Z14, Z2, Z2
+	VFMADD231PD   Z7, Z0, Z3
+	VFMADD231PD   Z7, Z1, Z4
+	VADDPD        Z7, Z5, Z5
+	VADDPD        Z8, Z6, Z6
+	ADDQ          $0x08, DX
+	CMPQ          DX, DI
+	JLT           loop16
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        (SI), X1, X1
+	VMOVSD        X1, (SI)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        8(SI), X1, X1
+	VMOVSD        X1, 8(SI)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        16(SI), X1, X1
+	VMOVSD        X1, 16(SI)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        24(SI), X1, X1
+	VMOVSD        X1, 24(SI)
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        40(SI), X1, X1
+	VMOVSD        X1, 40(SI)
+	VZEROUPPER
+	RET
+
+kernel16:
+	VBROADCASTSD constants<>+16(SB), Z2
+	VBROADCASTSD constants<>+16(SB), Z3
+	VBROADCASTSD constants<>+16(SB), Z4
+	VBROADCASTSD constants<>+16(SB), Z5
+	VBROADCASTSD constants<>+16(SB), Z6
+	JMP          loop16
+
+loop17:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z7
+	VSUBPD       Z7, Z1, Z1
+	VBROADCASTSD 32(CX), Z7
+	VMULPD       Z0, Z7, Z7
+	VBROADCASTSD 40(CX), Z8
+	VMULPD       Z1, Z8, Z8
+	VMULPD       Z1, Z8, Z8
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z7, Z0, Z8
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip27
+	VADDPD       (BX)(DX*8), Z8, Z8
+
+skip27:
+	VBROADCASTSD  constants<>+32(SB), Z7
+	VDIVPD        Z8, Z7, Z7
+	VSQRTPD       Z8, Z8
+	MOVQ          144(AX), BX
+	VMOVUPD       (BX)(DX*8), Z9
+	VMULPD        Z9, Z8, Z8
+	VBROADCASTSD  64(CX), Z9
+	VSUBPD        Z8, Z9, Z9
+	VBROADCASTSD  constants<>+216(SB), Z10
+	VBROADCASTSD  constants<>+216(SB), Z11
+	VMINPD        Z9, Z11, Z11
+	VBROADCASTSD  constants<>+224(SB), Z12
+	VMAXPD        Z11, Z12, Z11
+	VBROADCASTSD  constants<>+232(SB), Z12
+	VBROADCASTSD  constants<>+240(SB), Z13
+	VMOVAPD       Z13, Z13
+	VFMADD231PD   Z11, Z12, Z13
+	VBROADCASTSD  constants<>+240(SB), Z12
+	VSUBPD        Z12, Z13, Z12
+	VBROADCASTSD  constants<>+248(SB), Z14
+	VBROADCASTSD  constants<>+256(SB), Z15
+	VMOVAPD       Z11, Z11
+	VFMADD231PD   Z12, Z15, Z11
+	VMOVAPD       Z11, Z11
+	VFMADD231PD   Z12, Z14, Z11
+	VBROADCASTSD  constants<>+264(SB), Z12
+	VBROADCASTSD  constants<>+272(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+280(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+288(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+296(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+304(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+312(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+320(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+328(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+336(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+344(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+208(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+32(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VMULPD        Z12, Z11, Z11
+	VPSLLQ        $0x34, Z13, Z12
+	VMOVAPD       Z12, Z13
+	VFMADD231PD   Z12, Z11, Z13
+	VBROADCASTSD  constants<>+392(SB), Z11
+	VCMPPD        $0x11, Z10, Z9, K1
+	VMOVAPD       Z11, Z9
+	VMOVAPD       Z13, K1, Z9
+	MOVQ          216(AX), BX
+	VMOVUPD       (BX)(DX*8), Z10
+	VMULPD        Z9, Z10, Z9
+	VBROADCASTSD  constants<>+208(SB), Z10
+	VMULPD        Z8, Z10, Z8
+	VMULPD        Z8, Z7, Z7
+	MOVQ          288(AX), BX
+	VMOVUPD       (BX)(DX*8), Z8
+	VADDPD        Z9, Z8, Z8
+	MOVQ          312(AX), BX
+	VMOVUPD       (BX)(DX*8), Z10
+	VMULPD        Z8, Z10, Z10
+	VBROADCASTSD  constants<>+40(SB), Z11
+	VXORPD        Z11, Z10, Z10
+	VBROADCASTSD  constants<>+216(SB), Z11
+	VMINPD        Z10, Z11, Z10
+	VBROADCASTSD  constants<>+224(SB), Z11
+	VMAXPD        Z10, Z11, Z10
+	VBROADCASTSD  constants<>+232(SB), Z11
+	VBROADCASTSD  constants<>+240(SB), Z12
+	VMOVAPD       Z12, Z12
+	VFMADD231PD   Z10, Z11, Z12
+	VBROADCASTSD  constants<>+240(SB), Z11
+	VSUBPD        Z11, Z12, Z11
+	VBROADCASTSD  constants<>+248(SB), Z13
+	VBROADCASTSD  constants<>+256(SB), Z14
+	VMOVAPD       Z10, Z10
+	VFMADD231PD   Z11, Z14, Z10
+	VMOVAPD       Z10, Z10
+	VFMADD231PD   Z11, Z13, Z10
+	VBROADCASTSD  constants<>+264(SB), Z11
+	VBROADCASTSD  constants<>+272(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+280(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+288(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+296(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+304(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+312(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+320(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+328(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+336(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+344(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+208(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+32(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VMULPD        Z11, Z10, Z10
+	VPSLLQ        $0x34, Z12, Z11
+	VBROADCASTSD  constants<>+40(SB), Z12
+	VXORPD        Z12, Z11, Z12
+	VBROADCASTSD  constants<>+32(SB), Z13
+	VSUBPD        Z11, Z13, Z13
+	VMOVAPD       Z13, Z13
+	VFMADD231PD   Z12, Z10, Z13
+	MOVQ          312(AX), BX
+	VMOVUPD       (BX)(DX*8), Z12
+	VMOVAPD       Z11, Z14
+	VFMADD231PD   Z11, Z10, Z14
+	VMULPD        Z14, Z12, Z10
+	VBROADCASTSD  constants<>+32(SB), Z11
+	VDIVPD        Z8, Z11, Z8
+	MOVQ          264(AX), BX
+	VMOVUPD       (BX)(DX*8), Z11
+	VADDPD        Z9, Z11, Z11
+	VMULPD        Z8, Z11, Z11
+	MOVQ          288(AX), BX
+	VMOVUPD       (BX)(DX*8), Z12
+	MOVQ          264(AX), BX
+	VMOVUPD       (BX)(DX*8), Z14
+	VSUBPD        Z14, Z12, Z12
+	VMULPD        Z8, Z12, Z12
+	MOVQ          240(AX), BX
+	VMOVUPD       (BX)(DX*8), Z14
+	VMULPD        Z13, Z14, Z14
+	VMULPD        Z11, Z14, Z14
+	MOVQ          240(AX), BX
+	VMOVUPD       (BX)(DX*8), Z15
+	VMULPD        Z12, Z13, Z12
+	VMULPD        Z8, Z12, Z8
+	VMOVAPD       Z8, Z8
+	VFMADD231PD   Z10, Z11, Z8
+	VMULPD        Z8, Z15, Z8
+	VMULPD        Z9, Z8, Z8
+	VMULPD        Z7, Z8, Z7
+	VBROADCASTSD  constants<>+40(SB), Z9
+	VXORPD        Z9, Z7, Z7
+	VADDPD        Z14, Z2, Z2
+	VFMADD231PD   Z7, Z0, Z3
+	VFMADD231PD   Z7, Z1, Z4
+	VADDPD        Z7, Z5, Z5
+	VADDPD        Z8, Z6, Z6
+	ADDQ          $0x08, DX
+	CMPQ          DX, DI
+	JLT           loop17
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        (SI), X1, X1
+	VMOVSD        X1, (SI)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        8(SI), X1, X1
+	VMOVSD        X1, 8(SI)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        16(SI), X1, X1
+	VMOVSD        X1, 16(SI)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        24(SI), X1, X1
+	VMOVSD        X1, 24(SI)
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        40(SI), X1, X1
+	VMOVSD        X1, 40(SI)
+	VZEROUPPER
+	RET
+
+kernel17:
+	VBROADCASTSD constants<>+16(SB), Z2
+	VBROADCASTSD constants<>+16(SB), Z3
+	VBROADCASTSD constants<>+16(SB), Z4
+	VBROADCASTSD constants<>+16(SB), Z5
+	VBROADCASTSD constants<>+16(SB), Z6
+	JMP          loop17
+
 loop18:
 	VBROADCASTSD (CX), Z0
 	MOVQ         (AX), BX
@@ -7953,11 +15891,11 @@ loop18:
 	VFMADD231PD  Z16, Z15, Z1
 	MOVQ         120(AX), BX
 	TESTQ        BX, BX
-	JEQ          skip16
+	JEQ          skip28
 	VADDPD       (BX)(DX*8), Z0, Z0
 	VADDPD       (BX)(DX*8), Z1, Z1
 
-skip16:
+skip28:
 	MOVQ         216(AX), BX
 	VMOVUPD      (BX)(DX*8), Z15
 	VBROADCASTSD 48(CX), Z16
@@ -8112,14 +16050,14 @@ skip16:
 	VMINPD       Z19, Z23, Z19
 	VBROADCASTSD constants<>+32(SB), Z23
 	VSUBPD       Z22, Z23, Z23
-	VBROADCASTSD constants<>+392(SB), Z24
+	VBROADCASTSD constants<>+400(SB), Z24
 	VADDPD       Z24, Z23, Z23
 	VMINPD       Z19, Z23, Z19
 	VMULPD       Z19, Z21, Z19
 	VADDPD       Z22, Z22, Z23
 	VBROADCASTSD constants<>+32(SB), Z24
 	VSUBPD       Z23, Z24, Z23
-	VBROADCASTSD constants<>+400(SB), Z24
+	VBROADCASTSD constants<>+408(SB), Z24
 	VMOVAPD      Z24, Z24
 	VFMADD231PD  Z23, Z21, Z24
 	VBROADCASTSD constants<>+16(SB), Z21
@@ -8211,7 +16149,7 @@ skip16:
 	VDIVPD       Z23, Z24, Z23
 	VMULPD       Z25, Z23, Z24
 	VMULPD       Z24, Z23, Z24
-	VBROADCASTSD constants<>+408(SB), Z25
+	VBROADCASTSD constants<>+416(SB), Z25
 	VMINPD       Z22, Z25, Z22
 	VMULPD       Z22, Z24, Z22
 	VMULPD       Z21, Z22, Z21
@@ -8300,7 +16238,7 @@ skip16:
 	VDIVPD       Z22, Z23, Z22
 	VMULPD       Z25, Z22, Z23
 	VMULPD       Z23, Z22, Z23
-	VBROADCASTSD constants<>+408(SB), Z25
+	VBROADCASTSD constants<>+416(SB), Z25
 	VMINPD       Z21, Z25, Z21
 	VMULPD       Z21, Z23, Z21
 	VMULPD       Z20, Z21, Z20
@@ -8389,7 +16327,7 @@ skip16:
 	VDIVPD       Z22, Z23, Z22
 	VMULPD       Z26, Z22, Z23
 	VMULPD       Z23, Z22, Z23
-	VBROADCASTSD constants<>+408(SB), Z26
+	VBROADCASTSD constants<>+416(SB), Z26
 	VMINPD       Z21, Z26, Z21
 	VMULPD       Z21, Z23, Z21
 	VMULPD       Z20, Z21, Z20
@@ -8508,10 +16446,10 @@ skip16:
 	VFMADD231PD  Z18, Z16, Z20
 	MOVQ         120(AX), BX
 	TESTQ        BX, BX
-	JEQ          skip17
+	JEQ          skip29
 	VADDPD       (BX)(DX*8), Z20, Z20
 
-skip17:
+skip29:
 	VSUBPD        Z20, Z0, Z0
 	VMOVAPD       Z1, Z18
 	VFMADD231PD   Z15, Z0, Z18
@@ -8528,14 +16466,14 @@ skip17:
 	VFMADD231PD   Z15, Z16, Z12
 	VFMADD231PD   Z15, Z17, Z13
 	VADDPD        Z15, Z14, Z14
-	VBROADCASTSD  constants<>+0(SB), Z0
-	VANDPD        Z0, Z19, Z0
-	VBROADCASTSD  constants<>+384(SB), Z15
-	VMULPD        Z1, Z15, Z1
+	VBROADCASTSD  constants<>+384(SB), Z0
+	VMULPD        Z1, Z0, Z0
+	VBROADCASTSD  constants<>+0(SB), Z1
+	VANDPD        Z1, Z19, Z1
 	VBROADCASTSD  constants<>+0(SB), Z15
 	VANDPD        Z15, Z22, Z15
 	VMOVAPD       Z15, Z15
-	VFMADD231PD   Z0, Z1, Z15
+	VFMADD231PD   Z1, Z0, Z15
 	VADDPD        Z15, Z4, Z4
 	ADDQ          $0x08, DX
 	CMPQ          DX, DI
@@ -8650,6 +16588,1844 @@ kernel18:
 	VBROADCASTSD constants<>+16(SB), Z2
 	JMP          loop18
 
+loop19:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z15
+	VSUBPD       Z15, Z1, Z1
+	VBROADCASTSD constants<>+0(SB), Z15
+	VANDPD       Z15, Z0, Z0
+	VBROADCASTSD 16(CX), Z15
+	VBROADCASTSD constants<>+8(SB), Z16
+	VMULPD       Z0, Z16, Z16
+	VSUBPD       Z15, Z16, Z16
+	VBROADCASTSD constants<>+16(SB), Z17
+	VMAXPD       Z16, Z17, Z16
+	VBROADCASTSD constants<>+24(SB), Z17
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z0, Z17, Z15
+	VBROADCASTSD constants<>+0(SB), Z0
+	VANDPD       Z0, Z1, Z0
+	VBROADCASTSD 24(CX), Z1
+	VBROADCASTSD constants<>+8(SB), Z17
+	VMULPD       Z0, Z17, Z17
+	VSUBPD       Z1, Z17, Z17
+	VBROADCASTSD constants<>+16(SB), Z18
+	VMAXPD       Z17, Z18, Z17
+	VBROADCASTSD constants<>+24(SB), Z18
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z0, Z18, Z1
+	VBROADCASTSD 32(CX), Z0
+	VMULPD       Z16, Z0, Z0
+	VBROADCASTSD 40(CX), Z18
+	VMULPD       Z17, Z18, Z18
+	VMULPD       Z17, Z18, Z17
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z0, Z16, Z17
+	MOVQ         96(AX), BX
+	VMOVUPD      (BX)(DX*8), Z0
+	VMAXPD       Z17, Z0, Z0
+	VBROADCASTSD 32(CX), Z16
+	VMULPD       Z15, Z16, Z16
+	VBROADCASTSD 40(CX), Z17
+	VMULPD       Z1, Z17, Z17
+	VMULPD       Z1, Z17, Z1
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z16, Z15, Z1
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip30
+	VADDPD       (BX)(DX*8), Z0, Z0
+	VADDPD       (BX)(DX*8), Z1, Z1
+
+skip30:
+	VBROADCASTSD constants<>+56(SB), Z15
+	VPADDQ       Z15, Z0, Z15
+	VBROADCASTSD constants<>+64(SB), Z16
+	VPSRLQ       $0x34, Z15, Z17
+	VORPD        Z16, Z17, Z16
+	VBROADCASTSD constants<>+72(SB), Z17
+	VSUBPD       Z17, Z16, Z16
+	VBROADCASTSD constants<>+80(SB), Z17
+	VBROADCASTSD constants<>+88(SB), Z18
+	VANDPD       Z18, Z15, Z15
+	VPADDQ       Z17, Z15, Z15
+	VBROADCASTSD constants<>+32(SB), Z17
+	VSUBPD       Z17, Z15, Z17
+	VBROADCASTSD constants<>+32(SB), Z18
+	VADDPD       Z18, Z15, Z15
+	VDIVPD       Z15, Z17, Z15
+	VMULPD       Z15, Z15, Z17
+	VBROADCASTSD constants<>+96(SB), Z18
+	VBROADCASTSD constants<>+104(SB), Z19
+	VFMADD213PD  Z19, Z17, Z18
+	VBROADCASTSD constants<>+112(SB), Z19
+	VFMADD213PD  Z19, Z17, Z18
+	VBROADCASTSD constants<>+120(SB), Z19
+	VFMADD213PD  Z19, Z17, Z18
+	VBROADCASTSD constants<>+128(SB), Z19
+	VFMADD213PD  Z19, Z17, Z18
+	VBROADCASTSD constants<>+136(SB), Z19
+	VFMADD213PD  Z19, Z17, Z18
+	VBROADCASTSD constants<>+144(SB), Z19
+	VFMADD213PD  Z19, Z17, Z18
+	VBROADCASTSD constants<>+152(SB), Z19
+	VFMADD213PD  Z19, Z17, Z18
+	VBROADCASTSD constants<>+160(SB), Z19
+	VFMADD213PD  Z19, Z17, Z18
+	VBROADCASTSD constants<>+168(SB), Z19
+	VFMADD213PD  Z19, Z17, Z18
+	VBROADCASTSD constants<>+48(SB), Z19
+	VFMADD213PD  Z19, Z17, Z18
+	VMULPD       Z18, Z15, Z15
+	VBROADCASTSD constants<>+176(SB), Z17
+	VBROADCASTSD constants<>+184(SB), Z18
+	VBROADCASTSD constants<>+192(SB), Z19
+	VBROADCASTSD constants<>+200(SB), Z20
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z16, Z20, Z15
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z16, Z19, Z15
+	VCMPPD       $0x11, Z17, Z0, K1
+	VMOVAPD      Z15, Z15
+	VMOVAPD      Z18, K1, Z15
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(DX*8), Z16
+	VBROADCASTSD constants<>+208(SB), Z17
+	VMULPD       Z16, Z17, Z16
+	VMULPD       Z16, Z15, Z15
+	VBROADCASTSD 64(CX), Z16
+	VSUBPD       Z15, Z16, Z15
+	VBROADCASTSD constants<>+216(SB), Z16
+	VBROADCASTSD constants<>+216(SB), Z17
+	VMINPD       Z15, Z17, Z17
+	VBROADCASTSD constants<>+224(SB), Z18
+	VMAXPD       Z17, Z18, Z17
+	VBROADCASTSD constants<>+232(SB), Z18
+	VBROADCASTSD constants<>+240(SB), Z19
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z17, Z18, Z19
+	VBROADCASTSD constants<>+240(SB), Z18
+	VSUBPD       Z18, Z19, Z18
+	VBROADCASTSD constants<>+248(SB), Z20
+	VBROADCASTSD constants<>+256(SB), Z21
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z18, Z21, Z17
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z18, Z20, Z17
+	VBROADCASTSD constants<>+264(SB), Z18
+	VBROADCASTSD constants<>+272(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+280(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+288(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+296(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+304(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+312(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+320(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+328(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+336(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+344(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+208(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+32(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VMULPD       Z18, Z17, Z17
+	VPSLLQ       $0x34, Z19, Z18
+	VMOVAPD      Z18, Z19
+	VFMADD231PD  Z18, Z17, Z19
+	VBROADCASTSD constants<>+392(SB), Z17
+	VCMPPD       $0x11, Z16, Z15, K1
+	VMOVAPD      Z17, Z15
+	VMOVAPD      Z19, K1, Z15
+	MOVQ         216(AX), BX
+	VMOVUPD      (BX)(DX*8), Z16
+	VMULPD       Z15, Z16, Z15
+	VBROADCASTSD constants<>+56(SB), Z16
+	VPADDQ       Z16, Z1, Z16
+	VBROADCASTSD constants<>+64(SB), Z17
+	VPSRLQ       $0x34, Z16, Z18
+	VORPD        Z17, Z18, Z17
+	VBROADCASTSD constants<>+72(SB), Z18
+	VSUBPD       Z18, Z17, Z17
+	VBROADCASTSD constants<>+80(SB), Z18
+	VBROADCASTSD constants<>+88(SB), Z19
+	VANDPD       Z19, Z16, Z16
+	VPADDQ       Z18, Z16, Z16
+	VBROADCASTSD constants<>+32(SB), Z18
+	VSUBPD       Z18, Z16, Z18
+	VBROADCASTSD constants<>+32(SB), Z19
+	VADDPD       Z19, Z16, Z16
+	VDIVPD       Z16, Z18, Z16
+	VMULPD       Z16, Z16, Z18
+	VBROADCASTSD constants<>+96(SB), Z19
+	VBROADCASTSD constants<>+104(SB), Z20
+	VFMADD213PD  Z20, Z18, Z19
+	VBROADCASTSD constants<>+112(SB), Z20
+	VFMADD213PD  Z20, Z18, Z19
+	VBROADCASTSD constants<>+120(SB), Z20
+	VFMADD213PD  Z20, Z18, Z19
+	VBROADCASTSD constants<>+128(SB), Z20
+	VFMADD213PD  Z20, Z18, Z19
+	VBROADCASTSD constants<>+136(SB), Z20
+	VFMADD213PD  Z20, Z18, Z19
+	VBROADCASTSD constants<>+144(SB), Z20
+	VFMADD213PD  Z20, Z18, Z19
+	VBROADCASTSD constants<>+152(SB), Z20
+	VFMADD213PD  Z20, Z18, Z19
+	VBROADCASTSD constants<>+160(SB), Z20
+	VFMADD213PD  Z20, Z18, Z19
+	VBROADCASTSD constants<>+168(SB), Z20
+	VFMADD213PD  Z20, Z18, Z19
+	VBROADCASTSD constants<>+48(SB), Z20
+	VFMADD213PD  Z20, Z18, Z19
+	VMULPD       Z19, Z16, Z16
+	VBROADCASTSD constants<>+176(SB), Z18
+	VBROADCASTSD constants<>+184(SB), Z19
+	VBROADCASTSD constants<>+192(SB), Z20
+	VBROADCASTSD constants<>+200(SB), Z21
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z17, Z21, Z16
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z17, Z20, Z16
+	VCMPPD       $0x11, Z18, Z1, K1
+	VMOVAPD      Z16, Z16
+	VMOVAPD      Z19, K1, Z16
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(DX*8), Z17
+	VBROADCASTSD constants<>+208(SB), Z18
+	VMULPD       Z17, Z18, Z17
+	VMULPD       Z17, Z16, Z16
+	VBROADCASTSD 64(CX), Z17
+	VSUBPD       Z16, Z17, Z16
+	VBROADCASTSD constants<>+216(SB), Z17
+	VBROADCASTSD constants<>+216(SB), Z18
+	VMINPD       Z16, Z18, Z18
+	VBROADCASTSD constants<>+224(SB), Z19
+	VMAXPD       Z18, Z19, Z18
+	VBROADCASTSD constants<>+232(SB), Z19
+	VBROADCASTSD constants<>+240(SB), Z20
+	VMOVAPD      Z20, Z20
+	VFMADD231PD  Z18, Z19, Z20
+	VBROADCASTSD constants<>+240(SB), Z19
+	VSUBPD       Z19, Z20, Z19
+	VBROADCASTSD constants<>+248(SB), Z21
+	VBROADCASTSD constants<>+256(SB), Z22
+	VMOVAPD      Z18, Z18
+	VFMADD231PD  Z19, Z22, Z18
+	VMOVAPD      Z18, Z18
+	VFMADD231PD  Z19, Z21, Z18
+	VBROADCASTSD constants<>+264(SB), Z19
+	VBROADCASTSD constants<>+272(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+280(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+288(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+296(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+304(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+312(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+320(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+328(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+336(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+344(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+208(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+32(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VMULPD       Z19, Z18, Z18
+	VPSLLQ       $0x34, Z20, Z19
+	VMOVAPD      Z19, Z20
+	VFMADD231PD  Z19, Z18, Z20
+	VBROADCASTSD constants<>+392(SB), Z18
+	VCMPPD       $0x11, Z17, Z16, K1
+	VMOVAPD      Z18, Z16
+	VMOVAPD      Z20, K1, Z16
+	MOVQ         216(AX), BX
+	VMOVUPD      (BX)(DX*8), Z17
+	VMULPD       Z16, Z17, Z16
+	VSUBPD       Z0, Z1, Z17
+	VBROADCASTSD constants<>+368(SB), Z18
+	VMULPD       Z1, Z18, Z1
+	VSUBPD       Z16, Z15, Z18
+	VDIVPD       Z17, Z18, Z18
+	VBROADCASTSD constants<>+16(SB), Z19
+	VCMPPD       $0x11, Z17, Z1, K1
+	VMOVAPD      Z19, Z1
+	VMOVAPD      Z18, K1, Z1
+	VBROADCASTSD constants<>+384(SB), Z17
+	VMULPD       Z16, Z17, Z17
+	VADDPD       Z16, Z15, Z18
+	VBROADCASTSD constants<>+208(SB), Z19
+	VMULPD       Z18, Z19, Z18
+	VCMPPD       $0x11, Z15, Z17, K1
+	VMOVAPD      Z18, Z17
+	VMOVAPD      Z15, K1, Z17
+	VBROADCASTSD 72(CX), Z18
+	VMOVAPD      Z16, Z19
+	VFMADD231PD  Z16, Z18, Z19
+	VBROADCASTSD 88(CX), Z18
+	VMOVAPD      Z15, Z20
+	VFMADD231PD  Z15, Z18, Z20
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z18
+	VADDPD       Z19, Z18, Z18
+	VBROADCASTSD constants<>+32(SB), Z19
+	VDIVPD       Z18, Z19, Z18
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z19
+	VADDPD       Z20, Z19, Z19
+	VBROADCASTSD constants<>+32(SB), Z21
+	VDIVPD       Z19, Z21, Z19
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z21
+	VMULPD       Z18, Z21, Z21
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	VADDPD       Z20, Z22, Z20
+	VMULPD       Z19, Z20, Z20
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	MOVQ         336(AX), BX
+	VMOVUPD      (BX)(DX*8), Z23
+	VMOVAPD      Z23, Z23
+	VFMADD231PD  Z22, Z19, Z23
+	VBROADCASTSD constants<>+216(SB), Z19
+	VMINPD       Z23, Z19, Z19
+	VBROADCASTSD constants<>+224(SB), Z22
+	VMAXPD       Z19, Z22, Z19
+	VBROADCASTSD constants<>+232(SB), Z22
+	VBROADCASTSD constants<>+240(SB), Z23
+	VMOVAPD      Z23, Z23
+	VFMADD231PD  Z19, Z22, Z23
+	VBROADCASTSD constants<>+240(SB), Z22
+	VSUBPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+248(SB), Z24
+	VBROADCASTSD constants<>+256(SB), Z25
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z22, Z25, Z19
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z22, Z24, Z19
+	VBROADCASTSD constants<>+264(SB), Z22
+	VBROADCASTSD constants<>+272(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+280(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+288(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+296(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+304(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+312(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+320(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+328(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+336(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+344(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+208(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+32(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VMULPD       Z22, Z19, Z19
+	VPSLLQ       $0x34, Z23, Z22
+	VMOVAPD      Z22, Z23
+	VFMADD231PD  Z22, Z19, Z23
+	VBROADCASTSD constants<>+32(SB), Z19
+	VADDPD       Z23, Z19, Z19
+	VBROADCASTSD constants<>+32(SB), Z22
+	VDIVPD       Z19, Z22, Z19
+	VMULPD       Z23, Z19, Z22
+	VMULPD       Z22, Z19, Z22
+	MOVQ         336(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	VADDPD       Z22, Z21, Z22
+	VBROADCASTSD constants<>+216(SB), Z23
+	VMINPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+224(SB), Z23
+	VMAXPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+232(SB), Z23
+	VBROADCASTSD constants<>+240(SB), Z24
+	VMOVAPD      Z24, Z24
+	VFMADD231PD  Z22, Z23, Z24
+	VBROADCASTSD constants<>+240(SB), Z23
+	VSUBPD       Z23, Z24, Z23
+	VBROADCASTSD constants<>+248(SB), Z25
+	VBROADCASTSD constants<>+256(SB), Z26
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z23, Z26, Z22
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z23, Z25, Z22
+	VBROADCASTSD constants<>+264(SB), Z23
+	VBROADCASTSD constants<>+272(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+280(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+288(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+296(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+304(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+312(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+320(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+328(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+336(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+344(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+208(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+32(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VMULPD       Z23, Z22, Z22
+	VPSLLQ       $0x34, Z24, Z23
+	VMOVAPD      Z23, Z24
+	VFMADD231PD  Z23, Z22, Z24
+	VBROADCASTSD constants<>+32(SB), Z22
+	VADDPD       Z24, Z22, Z22
+	VBROADCASTSD constants<>+32(SB), Z23
+	VDIVPD       Z22, Z23, Z22
+	VMULPD       Z24, Z22, Z23
+	VMULPD       Z23, Z22, Z23
+	VBROADCASTSD constants<>+352(SB), Z23
+	VMINPD       Z19, Z23, Z19
+	VBROADCASTSD constants<>+32(SB), Z23
+	VSUBPD       Z22, Z23, Z23
+	VBROADCASTSD constants<>+400(SB), Z24
+	VADDPD       Z24, Z23, Z23
+	VMINPD       Z19, Z23, Z19
+	VMULPD       Z19, Z21, Z19
+	VADDPD       Z22, Z22, Z23
+	VBROADCASTSD constants<>+32(SB), Z24
+	VSUBPD       Z23, Z24, Z23
+	VBROADCASTSD constants<>+408(SB), Z24
+	VMOVAPD      Z24, Z24
+	VFMADD231PD  Z23, Z21, Z24
+	VBROADCASTSD constants<>+16(SB), Z21
+	VMAXPD       Z24, Z21, Z21
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z23
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z24
+	VSUBPD       Z24, Z23, Z23
+	VBROADCASTSD constants<>+48(SB), Z24
+	VMULPD       Z23, Z24, Z23
+	VMULPD       Z18, Z23, Z23
+	VMULPD       Z21, Z19, Z21
+	VSUBPD       Z22, Z19, Z19
+	VBROADCASTSD constants<>+16(SB), Z22
+	VMAXPD       Z19, Z22, Z19
+	VMULPD       Z19, Z23, Z19
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z21, Z20, Z19
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z20
+	VMULPD       Z19, Z20, Z19
+	VMULPD       Z18, Z19, Z19
+	VMULPD       Z18, Z19, Z18
+	VBROADCASTSD constants<>+208(SB), Z19
+	VMULPD       Z18, Z19, Z18
+	VBROADCASTSD 88(CX), Z19
+	VMOVAPD      Z15, Z20
+	VFMADD231PD  Z15, Z19, Z20
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z19
+	VADDPD       Z20, Z19, Z19
+	VBROADCASTSD constants<>+32(SB), Z21
+	VDIVPD       Z19, Z21, Z21
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	VMULPD       Z21, Z22, Z22
+	MOVQ         336(AX), BX
+	VMOVUPD      (BX)(DX*8), Z23
+	VADDPD       Z23, Z22, Z23
+	VBROADCASTSD constants<>+216(SB), Z24
+	VMINPD       Z23, Z24, Z23
+	VBROADCASTSD constants<>+224(SB), Z24
+	VMAXPD       Z23, Z24, Z23
+	VBROADCASTSD constants<>+232(SB), Z24
+	VBROADCASTSD constants<>+240(SB), Z25
+	VMOVAPD      Z25, Z25
+	VFMADD231PD  Z23, Z24, Z25
+	VBROADCASTSD constants<>+240(SB), Z24
+	VSUBPD       Z24, Z25, Z24
+	VBROADCASTSD constants<>+248(SB), Z26
+	VBROADCASTSD constants<>+256(SB), Z27
+	VMOVAPD      Z23, Z23
+	VFMADD231PD  Z24, Z27, Z23
+	VMOVAPD      Z23, Z23
+	VFMADD231PD  Z24, Z26, Z23
+	VBROADCASTSD constants<>+264(SB), Z24
+	VBROADCASTSD constants<>+272(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+280(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+288(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+296(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+304(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+312(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+320(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+328(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+336(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+344(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+208(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+32(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VMULPD       Z24, Z23, Z23
+	VPSLLQ       $0x34, Z25, Z24
+	VMOVAPD      Z24, Z25
+	VFMADD231PD  Z24, Z23, Z25
+	VBROADCASTSD constants<>+32(SB), Z23
+	VADDPD       Z25, Z23, Z23
+	VBROADCASTSD constants<>+32(SB), Z24
+	VDIVPD       Z23, Z24, Z23
+	VMULPD       Z25, Z23, Z24
+	VMULPD       Z24, Z23, Z24
+	VBROADCASTSD constants<>+416(SB), Z25
+	VMINPD       Z22, Z25, Z22
+	VMULPD       Z22, Z24, Z22
+	VMULPD       Z21, Z22, Z21
+	VBROADCASTSD constants<>+32(SB), Z22
+	VDIVPD       Z19, Z22, Z19
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	VADDPD       Z20, Z22, Z20
+	VMULPD       Z19, Z20, Z20
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z24
+	VSUBPD       Z24, Z22, Z22
+	VMULPD       Z19, Z22, Z22
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z24
+	VMULPD       Z23, Z24, Z24
+	VMULPD       Z20, Z24, Z24
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z25
+	VMULPD       Z22, Z23, Z22
+	VMULPD       Z19, Z22, Z19
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z21, Z20, Z19
+	VMULPD       Z19, Z25, Z19
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z19
+	VADDPD       Z15, Z19, Z19
+	VBROADCASTSD constants<>+32(SB), Z20
+	VDIVPD       Z19, Z20, Z20
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z21
+	VMULPD       Z20, Z21, Z21
+	MOVQ         336(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	VADDPD       Z22, Z21, Z22
+	VBROADCASTSD constants<>+216(SB), Z23
+	VMINPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+224(SB), Z23
+	VMAXPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+232(SB), Z23
+	VBROADCASTSD constants<>+240(SB), Z25
+	VMOVAPD      Z25, Z25
+	VFMADD231PD  Z22, Z23, Z25
+	VBROADCASTSD constants<>+240(SB), Z23
+	VSUBPD       Z23, Z25, Z23
+	VBROADCASTSD constants<>+248(SB), Z26
+	VBROADCASTSD constants<>+256(SB), Z27
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z23, Z27, Z22
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z23, Z26, Z22
+	VBROADCASTSD constants<>+264(SB), Z23
+	VBROADCASTSD constants<>+272(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+280(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+288(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+296(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+304(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+312(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+320(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+328(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+336(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+344(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+208(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+32(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VMULPD       Z23, Z22, Z22
+	VPSLLQ       $0x34, Z25, Z23
+	VMOVAPD      Z23, Z25
+	VFMADD231PD  Z23, Z22, Z25
+	VBROADCASTSD constants<>+32(SB), Z22
+	VADDPD       Z25, Z22, Z22
+	VBROADCASTSD constants<>+32(SB), Z23
+	VDIVPD       Z22, Z23, Z22
+	VMULPD       Z25, Z22, Z23
+	VMULPD       Z23, Z22, Z23
+	VBROADCASTSD constants<>+416(SB), Z25
+	VMINPD       Z21, Z25, Z21
+	VMULPD       Z21, Z23, Z21
+	VMULPD       Z20, Z21, Z20
+	VBROADCASTSD constants<>+32(SB), Z21
+	VDIVPD       Z19, Z21, Z19
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z21
+	VADDPD       Z15, Z21, Z21
+	VMULPD       Z19, Z21, Z21
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z23
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z25
+	VSUBPD       Z25, Z23, Z23
+	VMULPD       Z19, Z23, Z23
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z25
+	VMULPD       Z22, Z25, Z25
+	VMULPD       Z21, Z25, Z25
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z26
+	VMULPD       Z23, Z22, Z22
+	VMULPD       Z19, Z22, Z19
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z20, Z21, Z19
+	VMULPD       Z19, Z26, Z19
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z19
+	VADDPD       Z17, Z19, Z19
+	VBROADCASTSD constants<>+32(SB), Z20
+	VDIVPD       Z19, Z20, Z20
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z21
+	VMULPD       Z20, Z21, Z21
+	MOVQ         336(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	VADDPD       Z22, Z21, Z22
+	VBROADCASTSD constants<>+216(SB), Z23
+	VMINPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+224(SB), Z23
+	VMAXPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+232(SB), Z23
+	VBROADCASTSD constants<>+240(SB), Z26
+	VMOVAPD      Z26, Z26
+	VFMADD231PD  Z22, Z23, Z26
+	VBROADCASTSD constants<>+240(SB), Z23
+	VSUBPD       Z23, Z26, Z23
+	VBROADCASTSD constants<>+248(SB), Z27
+	VBROADCASTSD constants<>+256(SB), Z28
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z23, Z28, Z22
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z23, Z27, Z22
+	VBROADCASTSD constants<>+264(SB), Z23
+	VBROADCASTSD constants<>+272(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+280(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+288(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+296(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+304(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+312(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+320(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+328(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+336(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+344(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+208(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+32(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VMULPD       Z23, Z22, Z22
+	VPSLLQ       $0x34, Z26, Z23
+	VMOVAPD      Z23, Z26
+	VFMADD231PD  Z23, Z22, Z26
+	VBROADCASTSD constants<>+32(SB), Z22
+	VADDPD       Z26, Z22, Z22
+	VBROADCASTSD constants<>+32(SB), Z23
+	VDIVPD       Z22, Z23, Z22
+	VMULPD       Z26, Z22, Z23
+	VMULPD       Z23, Z22, Z23
+	VBROADCASTSD constants<>+416(SB), Z26
+	VMINPD       Z21, Z26, Z21
+	VMULPD       Z21, Z23, Z21
+	VMULPD       Z20, Z21, Z20
+	VBROADCASTSD constants<>+32(SB), Z21
+	VDIVPD       Z19, Z21, Z19
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z21
+	VADDPD       Z17, Z21, Z21
+	VMULPD       Z19, Z21, Z21
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z23
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z26
+	VSUBPD       Z26, Z23, Z23
+	VMULPD       Z19, Z23, Z23
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z26
+	VMULPD       Z22, Z26, Z26
+	VMULPD       Z21, Z26, Z26
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z27
+	VMULPD       Z23, Z22, Z22
+	VMULPD       Z19, Z22, Z19
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z20, Z21, Z19
+	VMULPD       Z19, Z27, Z19
+	VBROADCASTSD 80(CX), Z20
+	VMOVAPD      Z15, Z21
+	VFMADD231PD  Z15, Z20, Z21
+	VSUBPD       Z17, Z21, Z21
+	VMOVAPD      Z16, Z22
+	VFMADD231PD  Z16, Z20, Z22
+	VSUBPD       Z22, Z17, Z20
+	VMAXPD       Z21, Z20, Z20
+	VMULPD       Z20, Z20, Z20
+	VMULPD       Z20, Z18, Z20
+	VSUBPD       Z17, Z15, Z21
+	VMULPD       Z21, Z19, Z21
+	VSUBPD       Z16, Z15, Z22
+	VMULPD       Z22, Z19, Z22
+	VBROADCASTSD constants<>+16(SB), Z23
+	VCMPPD       $0x11, Z20, Z21, K1
+	VMOVAPD      Z23, Z23
+	VMOVAPD      Z22, K1, Z23
+	VADDPD       Z23, Z2, Z2
+	VMULPD       Z17, Z19, Z22
+	VSUBPD       Z22, Z26, Z22
+	VCMPPD       $0x11, Z20, Z21, K1
+	VMOVAPD      Z22, Z22
+	VMOVAPD      Z25, K1, Z22
+	VBROADCASTSD constants<>+16(SB), Z23
+	VCMPPD       $0x11, Z20, Z21, K1
+	VMOVAPD      Z19, Z19
+	VMOVAPD      Z23, K1, Z19
+	VSUBPD       Z25, Z24, Z23
+	VBROADCASTSD 72(CX), Z24
+	VMOVAPD      Z15, Z25
+	VFMADD231PD  Z15, Z24, Z25
+	VSUBPD       Z17, Z25, Z25
+	VMOVAPD      Z16, Z26
+	VFMADD231PD  Z16, Z24, Z26
+	VSUBPD       Z26, Z17, Z24
+	VMAXPD       Z25, Z24, Z24
+	VMULPD       Z24, Z24, Z24
+	VMULPD       Z24, Z18, Z24
+	VCMPPD       $0x11, Z20, Z21, K1
+	VMOVAPD      Z24, Z24
+	VMOVAPD      Z23, K1, Z24
+	VADDPD       Z24, Z3, Z3
+	VADDPD       Z24, Z4, Z4
+	VBROADCASTSD constants<>+16(SB), Z24
+	VBROADCASTSD 80(CX), Z25
+	VMOVAPD      Z15, Z26
+	VFMADD231PD  Z15, Z25, Z26
+	VSUBPD       Z17, Z26, Z26
+	VMOVAPD      Z16, Z27
+	VFMADD231PD  Z16, Z25, Z27
+	VSUBPD       Z27, Z17, Z25
+	VMAXPD       Z26, Z25, Z25
+	VMULPD       Z25, Z25, Z25
+	VMULPD       Z25, Z18, Z25
+	VCMPPD       $0x11, Z20, Z21, K1
+	VMOVAPD      Z25, Z25
+	VMOVAPD      Z24, K1, Z25
+	VADDPD       Z25, Z5, Z5
+	VADDPD       Z25, Z4, Z4
+	VBROADCASTSD 88(CX), Z24
+	VMOVAPD      Z15, Z25
+	VFMADD231PD  Z15, Z24, Z25
+	VSUBPD       Z17, Z25, Z25
+	VMOVAPD      Z16, Z26
+	VFMADD231PD  Z16, Z24, Z26
+	VSUBPD       Z26, Z17, Z16
+	VMAXPD       Z25, Z16, Z16
+	VMULPD       Z16, Z16, Z16
+	VMULPD       Z16, Z18, Z16
+	VCMPPD       $0x11, Z20, Z21, K1
+	VMOVAPD      Z16, Z16
+	VMOVAPD      Z23, K1, Z16
+	VADDPD       Z16, Z6, Z6
+	VADDPD       Z16, Z4, Z4
+	VBROADCASTSD (CX), Z16
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z17
+	VSUBPD       Z17, Z16, Z16
+	VBROADCASTSD 8(CX), Z17
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z18
+	VSUBPD       Z18, Z17, Z17
+	VBROADCASTSD 32(CX), Z18
+	VMULPD       Z16, Z18, Z18
+	VBROADCASTSD 40(CX), Z20
+	VMULPD       Z17, Z20, Z20
+	VMULPD       Z17, Z20, Z20
+	VMOVAPD      Z20, Z20
+	VFMADD231PD  Z18, Z16, Z20
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip31
+	VADDPD       (BX)(DX*8), Z20, Z20
+
+skip31:
+	VSUBPD        Z20, Z0, Z18
+	VMOVAPD       Z15, Z20
+	VFMADD231PD   Z1, Z18, Z20
+	VMULPD        Z20, Z19, Z18
+	VMULPD        Z1, Z19, Z20
+	VBROADCASTSD  constants<>+40(SB), Z21
+	VXORPD        Z21, Z20, Z20
+	VADDPD        Z18, Z22, Z21
+	VADDPD        Z21, Z7, Z7
+	VFMADD231PD   Z20, Z16, Z8
+	VFMADD231PD   Z20, Z17, Z9
+	VADDPD        Z20, Z10, Z10
+	VADDPD        Z18, Z11, Z11
+	VFMADD231PD   Z20, Z16, Z12
+	VFMADD231PD   Z20, Z17, Z13
+	VADDPD        Z20, Z14, Z14
+	VBROADCASTSD  constants<>+384(SB), Z16
+	VMULPD        Z15, Z16, Z15
+	VMOVAPD       Z15, Z15
+	VFMADD231PD   Z1, Z0, Z15
+	VBROADCASTSD  constants<>+0(SB), Z0
+	VANDPD        Z0, Z19, Z0
+	VBROADCASTSD  constants<>+0(SB), Z1
+	VANDPD        Z1, Z22, Z1
+	VMOVAPD       Z1, Z1
+	VFMADD231PD   Z0, Z15, Z1
+	VADDPD        Z1, Z4, Z4
+	ADDQ          $0x08, DX
+	CMPQ          DX, DI
+	JLT           loop19
+	VEXTRACTF64X4 $0x01, Z7, Y0
+	VADDPD        Y7, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        (SI), X1, X1
+	VMOVSD        X1, (SI)
+	VEXTRACTF64X4 $0x01, Z8, Y0
+	VADDPD        Y8, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        8(SI), X1, X1
+	VMOVSD        X1, 8(SI)
+	VEXTRACTF64X4 $0x01, Z9, Y0
+	VADDPD        Y9, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        16(SI), X1, X1
+	VMOVSD        X1, 16(SI)
+	VEXTRACTF64X4 $0x01, Z10, Y0
+	VADDPD        Y10, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        24(SI), X1, X1
+	VMOVSD        X1, 24(SI)
+	VEXTRACTF64X4 $0x01, Z11, Y0
+	VADDPD        Y11, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        32(SI), X1, X1
+	VMOVSD        X1, 32(SI)
+	VEXTRACTF64X4 $0x01, Z12, Y0
+	VADDPD        Y12, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        40(SI), X1, X1
+	VMOVSD        X1, 40(SI)
+	VEXTRACTF64X4 $0x01, Z13, Y0
+	VADDPD        Y13, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        48(SI), X1, X1
+	VMOVSD        X1, 48(SI)
+	VEXTRACTF64X4 $0x01, Z14, Y0
+	VADDPD        Y14, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        56(SI), X1, X1
+	VMOVSD        X1, 56(SI)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        64(SI), X1, X1
+	VMOVSD        X1, 64(SI)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        72(SI), X1, X1
+	VMOVSD        X1, 72(SI)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        80(SI), X1, X1
+	VMOVSD        X1, 80(SI)
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        88(SI), X1, X1
+	VMOVSD        X1, 88(SI)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        104(SI), X1, X1
+	VMOVSD        X1, 104(SI)
+	VZEROUPPER
+	RET
+
+kernel19:
+	VBROADCASTSD constants<>+16(SB), Z7
+	VBROADCASTSD constants<>+16(SB), Z8
+	VBROADCASTSD constants<>+16(SB), Z9
+	VBROADCASTSD constants<>+16(SB), Z10
+	VBROADCASTSD constants<>+16(SB), Z11
+	VBROADCASTSD constants<>+16(SB), Z12
+	VBROADCASTSD constants<>+16(SB), Z13
+	VBROADCASTSD constants<>+16(SB), Z14
+	VBROADCASTSD constants<>+16(SB), Z4
+	VBROADCASTSD constants<>+16(SB), Z3
+	VBROADCASTSD constants<>+16(SB), Z5
+	VBROADCASTSD constants<>+16(SB), Z6
+	VBROADCASTSD constants<>+16(SB), Z2
+	JMP          loop19
+
+loop20:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z15
+	VSUBPD       Z15, Z1, Z1
+	VBROADCASTSD constants<>+0(SB), Z15
+	VANDPD       Z15, Z0, Z0
+	VBROADCASTSD 16(CX), Z15
+	VBROADCASTSD constants<>+8(SB), Z16
+	VMULPD       Z0, Z16, Z16
+	VSUBPD       Z15, Z16, Z16
+	VBROADCASTSD constants<>+16(SB), Z17
+	VMAXPD       Z16, Z17, Z16
+	VBROADCASTSD constants<>+24(SB), Z17
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z0, Z17, Z15
+	VBROADCASTSD constants<>+0(SB), Z0
+	VANDPD       Z0, Z1, Z0
+	VBROADCASTSD 24(CX), Z1
+	VBROADCASTSD constants<>+8(SB), Z17
+	VMULPD       Z0, Z17, Z17
+	VSUBPD       Z1, Z17, Z17
+	VBROADCASTSD constants<>+16(SB), Z18
+	VMAXPD       Z17, Z18, Z17
+	VBROADCASTSD constants<>+24(SB), Z18
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z0, Z18, Z1
+	VBROADCASTSD 32(CX), Z0
+	VMULPD       Z16, Z0, Z0
+	VBROADCASTSD 40(CX), Z18
+	VMULPD       Z17, Z18, Z18
+	VMULPD       Z17, Z18, Z17
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z0, Z16, Z17
+	MOVQ         96(AX), BX
+	VMOVUPD      (BX)(DX*8), Z0
+	VMAXPD       Z17, Z0, Z0
+	VBROADCASTSD 32(CX), Z16
+	VMULPD       Z15, Z16, Z16
+	VBROADCASTSD 40(CX), Z17
+	VMULPD       Z1, Z17, Z17
+	VMULPD       Z1, Z17, Z1
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z16, Z15, Z1
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip32
+	VADDPD       (BX)(DX*8), Z0, Z0
+	VADDPD       (BX)(DX*8), Z1, Z1
+
+skip32:
+	VSQRTPD      Z0, Z15
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(DX*8), Z16
+	VMULPD       Z16, Z15, Z15
+	VBROADCASTSD 64(CX), Z16
+	VSUBPD       Z15, Z16, Z15
+	VBROADCASTSD constants<>+216(SB), Z16
+	VBROADCASTSD constants<>+216(SB), Z17
+	VMINPD       Z15, Z17, Z17
+	VBROADCASTSD constants<>+224(SB), Z18
+	VMAXPD       Z17, Z18, Z17
+	VBROADCASTSD constants<>+232(SB), Z18
+	VBROADCASTSD constants<>+240(SB), Z19
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z17, Z18, Z19
+	VBROADCASTSD constants<>+240(SB), Z18
+	VSUBPD       Z18, Z19, Z18
+	VBROADCASTSD constants<>+248(SB), Z20
+	VBROADCASTSD constants<>+256(SB), Z21
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z18, Z21, Z17
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z18, Z20, Z17
+	VBROADCASTSD constants<>+264(SB), Z18
+	VBROADCASTSD constants<>+272(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+280(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+288(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+296(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+304(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+312(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+320(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+328(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+336(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+344(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+208(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VBROADCASTSD constants<>+32(SB), Z20
+	VFMADD213PD  Z20, Z17, Z18
+	VMULPD       Z18, Z17, Z17
+	VPSLLQ       $0x34, Z19, Z18
+	VMOVAPD      Z18, Z19
+	VFMADD231PD  Z18, Z17, Z19
+	VBROADCASTSD constants<>+392(SB), Z17
+	VCMPPD       $0x11, Z16, Z15, K1
+	VMOVAPD      Z17, Z15
+	VMOVAPD      Z19, K1, Z15
+	MOVQ         216(AX), BX
+	VMOVUPD      (BX)(DX*8), Z16
+	VMULPD       Z15, Z16, Z15
+	VSQRTPD      Z1, Z16
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(DX*8), Z17
+	VMULPD       Z17, Z16, Z16
+	VBROADCASTSD 64(CX), Z17
+	VSUBPD       Z16, Z17, Z16
+	VBROADCASTSD constants<>+216(SB), Z17
+	VBROADCASTSD constants<>+216(SB), Z18
+	VMINPD       Z16, Z18, Z18
+	VBROADCASTSD constants<>+224(SB), Z19
+	VMAXPD       Z18, Z19, Z18
+	VBROADCASTSD constants<>+232(SB), Z19
+	VBROADCASTSD constants<>+240(SB), Z20
+	VMOVAPD      Z20, Z20
+	VFMADD231PD  Z18, Z19, Z20
+	VBROADCASTSD constants<>+240(SB), Z19
+	VSUBPD       Z19, Z20, Z19
+	VBROADCASTSD constants<>+248(SB), Z21
+	VBROADCASTSD constants<>+256(SB), Z22
+	VMOVAPD      Z18, Z18
+	VFMADD231PD  Z19, Z22, Z18
+	VMOVAPD      Z18, Z18
+	VFMADD231PD  Z19, Z21, Z18
+	VBROADCASTSD constants<>+264(SB), Z19
+	VBROADCASTSD constants<>+272(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+280(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+288(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+296(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+304(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+312(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+320(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+328(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+336(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+344(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+208(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VBROADCASTSD constants<>+32(SB), Z21
+	VFMADD213PD  Z21, Z18, Z19
+	VMULPD       Z19, Z18, Z18
+	VPSLLQ       $0x34, Z20, Z19
+	VMOVAPD      Z19, Z20
+	VFMADD231PD  Z19, Z18, Z20
+	VBROADCASTSD constants<>+392(SB), Z18
+	VCMPPD       $0x11, Z17, Z16, K1
+	VMOVAPD      Z18, Z16
+	VMOVAPD      Z20, K1, Z16
+	MOVQ         216(AX), BX
+	VMOVUPD      (BX)(DX*8), Z17
+	VMULPD       Z16, Z17, Z16
+	VSUBPD       Z0, Z1, Z17
+	VBROADCASTSD constants<>+368(SB), Z18
+	VMULPD       Z1, Z18, Z1
+	VSUBPD       Z16, Z15, Z18
+	VDIVPD       Z17, Z18, Z18
+	VBROADCASTSD constants<>+16(SB), Z19
+	VCMPPD       $0x11, Z17, Z1, K1
+	VMOVAPD      Z19, Z1
+	VMOVAPD      Z18, K1, Z1
+	VBROADCASTSD constants<>+384(SB), Z17
+	VMULPD       Z16, Z17, Z17
+	VADDPD       Z16, Z15, Z18
+	VBROADCASTSD constants<>+208(SB), Z19
+	VMULPD       Z18, Z19, Z18
+	VCMPPD       $0x11, Z15, Z17, K1
+	VMOVAPD      Z18, Z17
+	VMOVAPD      Z15, K1, Z17
+	VBROADCASTSD 72(CX), Z18
+	VMOVAPD      Z16, Z19
+	VFMADD231PD  Z16, Z18, Z19
+	VBROADCASTSD 88(CX), Z18
+	VMOVAPD      Z15, Z20
+	VFMADD231PD  Z15, Z18, Z20
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z18
+	VADDPD       Z19, Z18, Z18
+	VBROADCASTSD constants<>+32(SB), Z19
+	VDIVPD       Z18, Z19, Z18
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z19
+	VADDPD       Z20, Z19, Z19
+	VBROADCASTSD constants<>+32(SB), Z21
+	VDIVPD       Z19, Z21, Z19
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z21
+	VMULPD       Z18, Z21, Z21
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	VADDPD       Z20, Z22, Z20
+	VMULPD       Z19, Z20, Z20
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	MOVQ         336(AX), BX
+	VMOVUPD      (BX)(DX*8), Z23
+	VMOVAPD      Z23, Z23
+	VFMADD231PD  Z22, Z19, Z23
+	VBROADCASTSD constants<>+216(SB), Z19
+	VMINPD       Z23, Z19, Z19
+	VBROADCASTSD constants<>+224(SB), Z22
+	VMAXPD       Z19, Z22, Z19
+	VBROADCASTSD constants<>+232(SB), Z22
+	VBROADCASTSD constants<>+240(SB), Z23
+	VMOVAPD      Z23, Z23
+	VFMADD231PD  Z19, Z22, Z23
+	VBROADCASTSD constants<>+240(SB), Z22
+	VSUBPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+248(SB), Z24
+	VBROADCASTSD constants<>+256(SB), Z25
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z22, Z25, Z19
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z22, Z24, Z19
+	VBROADCASTSD constants<>+264(SB), Z22
+	VBROADCASTSD constants<>+272(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+280(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+288(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+296(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+304(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+312(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+320(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+328(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+336(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+344(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+208(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VBROADCASTSD constants<>+32(SB), Z24
+	VFMADD213PD  Z24, Z19, Z22
+	VMULPD       Z22, Z19, Z19
+	VPSLLQ       $0x34, Z23, Z22
+	VMOVAPD      Z22, Z23
+	VFMADD231PD  Z22, Z19, Z23
+	VBROADCASTSD constants<>+32(SB), Z19
+	VADDPD       Z23, Z19, Z19
+	VBROADCASTSD constants<>+32(SB), Z22
+	VDIVPD       Z19, Z22, Z19
+	VMULPD       Z23, Z19, Z22
+	VMULPD       Z22, Z19, Z22
+	MOVQ         336(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	VADDPD       Z22, Z21, Z22
+	VBROADCASTSD constants<>+216(SB), Z23
+	VMINPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+224(SB), Z23
+	VMAXPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+232(SB), Z23
+	VBROADCASTSD constants<>+240(SB), Z24
+	VMOVAPD      Z24, Z24
+	VFMADD231PD  Z22, Z23, Z24
+	VBROADCASTSD constants<>+240(SB), Z23
+	VSUBPD       Z23, Z24, Z23
+	VBROADCASTSD constants<>+248(SB), Z25
+	VBROADCASTSD constants<>+256(SB), Z26
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z23, Z26, Z22
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z23, Z25, Z22
+	VBROADCASTSD constants<>+264(SB), Z23
+	VBROADCASTSD constants<>+272(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+280(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+288(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+296(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+304(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+312(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+320(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+328(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+336(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+344(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+208(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VBROADCASTSD constants<>+32(SB), Z25
+	VFMADD213PD  Z25, Z22, Z23
+	VMULPD       Z23, Z22, Z22
+	VPSLLQ       $0x34, Z24, Z23
+	VMOVAPD      Z23, Z24
+	VFMADD231PD  Z23, Z22, Z24
+	VBROADCASTSD constants<>+32(SB), Z22
+	VADDPD       Z24, Z22, Z22
+	VBROADCASTSD constants<>+32(SB), Z23
+	VDIVPD       Z22, Z23, Z22
+	VMULPD       Z24, Z22, Z23
+	VMULPD       Z23, Z22, Z23
+	VBROADCASTSD constants<>+352(SB), Z23
+	VMINPD       Z19, Z23, Z19
+	VBROADCASTSD constants<>+32(SB), Z23
+	VSUBPD       Z22, Z23, Z23
+	VBROADCASTSD constants<>+400(SB), Z24
+	VADDPD       Z24, Z23, Z23
+	VMINPD       Z19, Z23, Z19
+	VMULPD       Z19, Z21, Z19
+	VADDPD       Z22, Z22, Z23
+	VBROADCASTSD constants<>+32(SB), Z24
+	VSUBPD       Z23, Z24, Z23
+	VBROADCASTSD constants<>+408(SB), Z24
+	VMOVAPD      Z24, Z24
+	VFMADD231PD  Z23, Z21, Z24
+	VBROADCASTSD constants<>+16(SB), Z21
+	VMAXPD       Z24, Z21, Z21
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z23
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z24
+	VSUBPD       Z24, Z23, Z23
+	VBROADCASTSD constants<>+48(SB), Z24
+	VMULPD       Z23, Z24, Z23
+	VMULPD       Z18, Z23, Z23
+	VMULPD       Z21, Z19, Z21
+	VSUBPD       Z22, Z19, Z19
+	VBROADCASTSD constants<>+16(SB), Z22
+	VMAXPD       Z19, Z22, Z19
+	VMULPD       Z19, Z23, Z19
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z21, Z20, Z19
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z20
+	VMULPD       Z19, Z20, Z19
+	VMULPD       Z18, Z19, Z19
+	VMULPD       Z18, Z19, Z18
+	VBROADCASTSD constants<>+208(SB), Z19
+	VMULPD       Z18, Z19, Z18
+	VBROADCASTSD 88(CX), Z19
+	VMOVAPD      Z15, Z20
+	VFMADD231PD  Z15, Z19, Z20
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z19
+	VADDPD       Z20, Z19, Z19
+	VBROADCASTSD constants<>+32(SB), Z21
+	VDIVPD       Z19, Z21, Z21
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	VMULPD       Z21, Z22, Z22
+	MOVQ         336(AX), BX
+	VMOVUPD      (BX)(DX*8), Z23
+	VADDPD       Z23, Z22, Z23
+	VBROADCASTSD constants<>+216(SB), Z24
+	VMINPD       Z23, Z24, Z23
+	VBROADCASTSD constants<>+224(SB), Z24
+	VMAXPD       Z23, Z24, Z23
+	VBROADCASTSD constants<>+232(SB), Z24
+	VBROADCASTSD constants<>+240(SB), Z25
+	VMOVAPD      Z25, Z25
+	VFMADD231PD  Z23, Z24, Z25
+	VBROADCASTSD constants<>+240(SB), Z24
+	VSUBPD       Z24, Z25, Z24
+	VBROADCASTSD constants<>+248(SB), Z26
+	VBROADCASTSD constants<>+256(SB), Z27
+	VMOVAPD      Z23, Z23
+	VFMADD231PD  Z24, Z27, Z23
+	VMOVAPD      Z23, Z23
+	VFMADD231PD  Z24, Z26, Z23
+	VBROADCASTSD constants<>+264(SB), Z24
+	VBROADCASTSD constants<>+272(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+280(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+288(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+296(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+304(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+312(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+320(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+328(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+336(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+344(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+208(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VBROADCASTSD constants<>+32(SB), Z26
+	VFMADD213PD  Z26, Z23, Z24
+	VMULPD       Z24, Z23, Z23
+	VPSLLQ       $0x34, Z25, Z24
+	VMOVAPD      Z24, Z25
+	VFMADD231PD  Z24, Z23, Z25
+	VBROADCASTSD constants<>+32(SB), Z23
+	VADDPD       Z25, Z23, Z23
+	VBROADCASTSD constants<>+32(SB), Z24
+	VDIVPD       Z23, Z24, Z23
+	VMULPD       Z25, Z23, Z24
+	VMULPD       Z24, Z23, Z24
+	VBROADCASTSD constants<>+416(SB), Z25
+	VMINPD       Z22, Z25, Z22
+	VMULPD       Z22, Z24, Z22
+	VMULPD       Z21, Z22, Z21
+	VBROADCASTSD constants<>+32(SB), Z22
+	VDIVPD       Z19, Z22, Z19
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	VADDPD       Z20, Z22, Z20
+	VMULPD       Z19, Z20, Z20
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z24
+	VSUBPD       Z24, Z22, Z22
+	VMULPD       Z19, Z22, Z22
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z24
+	VMULPD       Z23, Z24, Z24
+	VMULPD       Z20, Z24, Z24
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z25
+	VMULPD       Z22, Z23, Z22
+	VMULPD       Z19, Z22, Z19
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z21, Z20, Z19
+	VMULPD       Z19, Z25, Z19
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z19
+	VADDPD       Z15, Z19, Z19
+	VBROADCASTSD constants<>+32(SB), Z20
+	VDIVPD       Z19, Z20, Z20
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z21
+	VMULPD       Z20, Z21, Z21
+	MOVQ         336(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	VADDPD       Z22, Z21, Z22
+	VBROADCASTSD constants<>+216(SB), Z23
+	VMINPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+224(SB), Z23
+	VMAXPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+232(SB), Z23
+	VBROADCASTSD constants<>+240(SB), Z25
+	VMOVAPD      Z25, Z25
+	VFMADD231PD  Z22, Z23, Z25
+	VBROADCASTSD constants<>+240(SB), Z23
+	VSUBPD       Z23, Z25, Z23
+	VBROADCASTSD constants<>+248(SB), Z26
+	VBROADCASTSD constants<>+256(SB), Z27
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z23, Z27, Z22
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z23, Z26, Z22
+	VBROADCASTSD constants<>+264(SB), Z23
+	VBROADCASTSD constants<>+272(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+280(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+288(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+296(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+304(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+312(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+320(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+328(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+336(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+344(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+208(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VBROADCASTSD constants<>+32(SB), Z26
+	VFMADD213PD  Z26, Z22, Z23
+	VMULPD       Z23, Z22, Z22
+	VPSLLQ       $0x34, Z25, Z23
+	VMOVAPD      Z23, Z25
+	VFMADD231PD  Z23, Z22, Z25
+	VBROADCASTSD constants<>+32(SB), Z22
+	VADDPD       Z25, Z22, Z22
+	VBROADCASTSD constants<>+32(SB), Z23
+	VDIVPD       Z22, Z23, Z22
+	VMULPD       Z25, Z22, Z23
+	VMULPD       Z23, Z22, Z23
+	VBROADCASTSD constants<>+416(SB), Z25
+	VMINPD       Z21, Z25, Z21
+	VMULPD       Z21, Z23, Z21
+	VMULPD       Z20, Z21, Z20
+	VBROADCASTSD constants<>+32(SB), Z21
+	VDIVPD       Z19, Z21, Z19
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z21
+	VADDPD       Z15, Z21, Z21
+	VMULPD       Z19, Z21, Z21
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z23
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z25
+	VSUBPD       Z25, Z23, Z23
+	VMULPD       Z19, Z23, Z23
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z25
+	VMULPD       Z22, Z25, Z25
+	VMULPD       Z21, Z25, Z25
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z26
+	VMULPD       Z23, Z22, Z22
+	VMULPD       Z19, Z22, Z19
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z20, Z21, Z19
+	VMULPD       Z19, Z26, Z19
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z19
+	VADDPD       Z17, Z19, Z19
+	VBROADCASTSD constants<>+32(SB), Z20
+	VDIVPD       Z19, Z20, Z20
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(DX*8), Z21
+	VMULPD       Z20, Z21, Z21
+	MOVQ         336(AX), BX
+	VMOVUPD      (BX)(DX*8), Z22
+	VADDPD       Z22, Z21, Z22
+	VBROADCASTSD constants<>+216(SB), Z23
+	VMINPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+224(SB), Z23
+	VMAXPD       Z22, Z23, Z22
+	VBROADCASTSD constants<>+232(SB), Z23
+	VBROADCASTSD constants<>+240(SB), Z26
+	VMOVAPD      Z26, Z26
+	VFMADD231PD  Z22, Z23, Z26
+	VBROADCASTSD constants<>+240(SB), Z23
+	VSUBPD       Z23, Z26, Z23
+	VBROADCASTSD constants<>+248(SB), Z27
+	VBROADCASTSD constants<>+256(SB), Z28
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z23, Z28, Z22
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z23, Z27, Z22
+	VBROADCASTSD constants<>+264(SB), Z23
+	VBROADCASTSD constants<>+272(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+280(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+288(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+296(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+304(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+312(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+320(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+328(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+336(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+344(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+208(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VBROADCASTSD constants<>+32(SB), Z27
+	VFMADD213PD  Z27, Z22, Z23
+	VMULPD       Z23, Z22, Z22
+	VPSLLQ       $0x34, Z26, Z23
+	VMOVAPD      Z23, Z26
+	VFMADD231PD  Z23, Z22, Z26
+	VBROADCASTSD constants<>+32(SB), Z22
+	VADDPD       Z26, Z22, Z22
+	VBROADCASTSD constants<>+32(SB), Z23
+	VDIVPD       Z22, Z23, Z22
+	VMULPD       Z26, Z22, Z23
+	VMULPD       Z23, Z22, Z23
+	VBROADCASTSD constants<>+416(SB), Z26
+	VMINPD       Z21, Z26, Z21
+	VMULPD       Z21, Z23, Z21
+	VMULPD       Z20, Z21, Z20
+	VBROADCASTSD constants<>+32(SB), Z21
+	VDIVPD       Z19, Z21, Z19
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z21
+	VADDPD       Z17, Z21, Z21
+	VMULPD       Z19, Z21, Z21
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(DX*8), Z23
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(DX*8), Z26
+	VSUBPD       Z26, Z23, Z23
+	VMULPD       Z19, Z23, Z23
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z26
+	VMULPD       Z22, Z26, Z26
+	VMULPD       Z21, Z26, Z26
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(DX*8), Z27
+	VMULPD       Z23, Z22, Z22
+	VMULPD       Z19, Z22, Z19
+	VMOVAPD      Z19, Z19
+	VFMADD231PD  Z20, Z21, Z19
+	VMULPD       Z19, Z27, Z19
+	VBROADCASTSD 80(CX), Z20
+	VMOVAPD      Z15, Z21
+	VFMADD231PD  Z15, Z20, Z21
+	VSUBPD       Z17, Z21, Z21
+	VMOVAPD      Z16, Z22
+	VFMADD231PD  Z16, Z20, Z22
+	VSUBPD       Z22, Z17, Z20
+	VMAXPD       Z21, Z20, Z20
+	VMULPD       Z20, Z20, Z20
+	VMULPD       Z20, Z18, Z20
+	VSUBPD       Z17, Z15, Z21
+	VMULPD       Z21, Z19, Z21
+	VSUBPD       Z16, Z15, Z22
+	VMULPD       Z22, Z19, Z22
+	VBROADCASTSD constants<>+16(SB), Z23
+	VCMPPD       $0x11, Z20, Z21, K1
+	VMOVAPD      Z23, Z23
+	VMOVAPD      Z22, K1, Z23
+	VADDPD       Z23, Z2, Z2
+	VMULPD       Z17, Z19, Z22
+	VSUBPD       Z22, Z26, Z22
+	VCMPPD       $0x11, Z20, Z21, K1
+	VMOVAPD      Z22, Z22
+	VMOVAPD      Z25, K1, Z22
+	VBROADCASTSD constants<>+16(SB), Z23
+	VCMPPD       $0x11, Z20, Z21, K1
+	VMOVAPD      Z19, Z19
+	VMOVAPD      Z23, K1, Z19
+	VSUBPD       Z25, Z24, Z23
+	VBROADCASTSD 72(CX), Z24
+	VMOVAPD      Z15, Z25
+	VFMADD231PD  Z15, Z24, Z25
+	VSUBPD       Z17, Z25, Z25
+	VMOVAPD      Z16, Z26
+	VFMADD231PD  Z16, Z24, Z26
+	VSUBPD       Z26, Z17, Z24
+	VMAXPD       Z25, Z24, Z24
+	VMULPD       Z24, Z24, Z24
+	VMULPD       Z24, Z18, Z24
+	VCMPPD       $0x11, Z20, Z21, K1
+	VMOVAPD      Z24, Z24
+	VMOVAPD      Z23, K1, Z24
+	VADDPD       Z24, Z3, Z3
+	VADDPD       Z24, Z4, Z4
+	VBROADCASTSD constants<>+16(SB), Z24
+	VBROADCASTSD 80(CX), Z25
+	VMOVAPD      Z15, Z26
+	VFMADD231PD  Z15, Z25, Z26
+	VSUBPD       Z17, Z26, Z26
+	VMOVAPD      Z16, Z27
+	VFMADD231PD  Z16, Z25, Z27
+	VSUBPD       Z27, Z17, Z25
+	VMAXPD       Z26, Z25, Z25
+	VMULPD       Z25, Z25, Z25
+	VMULPD       Z25, Z18, Z25
+	VCMPPD       $0x11, Z20, Z21, K1
+	VMOVAPD      Z25, Z25
+	VMOVAPD      Z24, K1, Z25
+	VADDPD       Z25, Z5, Z5
+	VADDPD       Z25, Z4, Z4
+	VBROADCASTSD 88(CX), Z24
+	VMOVAPD      Z15, Z25
+	VFMADD231PD  Z15, Z24, Z25
+	VSUBPD       Z17, Z25, Z25
+	VMOVAPD      Z16, Z26
+	VFMADD231PD  Z16, Z24, Z26
+	VSUBPD       Z26, Z17, Z16
+	VMAXPD       Z25, Z16, Z16
+	VMULPD       Z16, Z16, Z16
+	VMULPD       Z16, Z18, Z16
+	VCMPPD       $0x11, Z20, Z21, K1
+	VMOVAPD      Z16, Z16
+	VMOVAPD      Z23, K1, Z16
+	VADDPD       Z16, Z6, Z6
+	VADDPD       Z16, Z4, Z4
+	VBROADCASTSD (CX), Z16
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z17
+	VSUBPD       Z17, Z16, Z16
+	VBROADCASTSD 8(CX), Z17
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z18
+	VSUBPD       Z18, Z17, Z17
+	VBROADCASTSD 32(CX), Z18
+	VMULPD       Z16, Z18, Z18
+	VBROADCASTSD 40(CX), Z20
+	VMULPD       Z17, Z20, Z20
+	VMULPD       Z17, Z20, Z20
+	VMOVAPD      Z20, Z20
+	VFMADD231PD  Z18, Z16, Z20
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip33
+	VADDPD       (BX)(DX*8), Z20, Z20
+
+skip33:
+	VSUBPD        Z20, Z0, Z18
+	VMOVAPD       Z15, Z20
+	VFMADD231PD   Z1, Z18, Z20
+	VMULPD        Z20, Z19, Z18
+	VMULPD        Z1, Z19, Z20
+	VBROADCASTSD  constants<>+40(SB), Z21
+	VXORPD        Z21, Z20, Z20
+	VADDPD        Z18, Z22, Z21
+	VADDPD        Z21, Z7, Z7
+	VFMADD231PD   Z20, Z16, Z8
+	VFMADD231PD   Z20, Z17, Z9
+	VADDPD        Z20, Z10, Z10
+	VADDPD        Z18, Z11, Z11
+	VFMADD231PD   Z20, Z16, Z12
+	VFMADD231PD   Z20, Z17, Z13
+	VADDPD        Z20, Z14, Z14
+	VBROADCASTSD  constants<>+384(SB), Z16
+	VMULPD        Z15, Z16, Z15
+	VMOVAPD       Z15, Z15
+	VFMADD231PD   Z1, Z0, Z15
+	VBROADCASTSD  constants<>+0(SB), Z0
+	VANDPD        Z0, Z19, Z0
+	VBROADCASTSD  constants<>+0(SB), Z1
+	VANDPD        Z1, Z22, Z1
+	VMOVAPD       Z1, Z1
+	VFMADD231PD   Z0, Z15, Z1
+	VADDPD        Z1, Z4, Z4
+	ADDQ          $0x08, DX
+	CMPQ          DX, DI
+	JLT           loop20
+	VEXTRACTF64X4 $0x01, Z7, Y0
+	VADDPD        Y7, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        (SI), X1, X1
+	VMOVSD        X1, (SI)
+	VEXTRACTF64X4 $0x01, Z8, Y0
+	VADDPD        Y8, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        8(SI), X1, X1
+	VMOVSD        X1, 8(SI)
+	VEXTRACTF64X4 $0x01, Z9, Y0
+	VADDPD        Y9, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        16(SI), X1, X1
+	VMOVSD        X1, 16(SI)
+	VEXTRACTF64X4 $0x01, Z10, Y0
+	VADDPD        Y10, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        24(SI), X1, X1
+	VMOVSD        X1, 24(SI)
+	VEXTRACTF64X4 $0x01, Z11, Y0
+	VADDPD        Y11, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        32(SI), X1, X1
+	VMOVSD        X1, 32(SI)
+	VEXTRACTF64X4 $0x01, Z12, Y0
+	VADDPD        Y12, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        40(SI), X1, X1
+	VMOVSD        X1, 40(SI)
+	VEXTRACTF64X4 $0x01, Z13, Y0
+	VADDPD        Y13, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        48(SI), X1, X1
+	VMOVSD        X1, 48(SI)
+	VEXTRACTF64X4 $0x01, Z14, Y0
+	VADDPD        Y14, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        56(SI), X1, X1
+	VMOVSD        X1, 56(SI)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        64(SI), X1, X1
+	VMOVSD        X1, 64(SI)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        72(SI), X1, X1
+	VMOVSD        X1, 72(SI)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        80(SI), X1, X1
+	VMOVSD        X1, 80(SI)
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        88(SI), X1, X1
+	VMOVSD        X1, 88(SI)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        104(SI), X1, X1
+	VMOVSD        X1, 104(SI)
+	VZEROUPPER
+	RET
+
+kernel20:
+	VBROADCASTSD constants<>+16(SB), Z7
+	VBROADCASTSD constants<>+16(SB), Z8
+	VBROADCASTSD constants<>+16(SB), Z9
+	VBROADCASTSD constants<>+16(SB), Z10
+	VBROADCASTSD constants<>+16(SB), Z11
+	VBROADCASTSD constants<>+16(SB), Z12
+	VBROADCASTSD constants<>+16(SB), Z13
+	VBROADCASTSD constants<>+16(SB), Z14
+	VBROADCASTSD constants<>+16(SB), Z4
+	VBROADCASTSD constants<>+16(SB), Z3
+	VBROADCASTSD constants<>+16(SB), Z5
+	VBROADCASTSD constants<>+16(SB), Z6
+	VBROADCASTSD constants<>+16(SB), Z2
+	JMP          loop20
+
 loop21:
 	VBROADCASTSD (CX), Z0
 	MOVQ         (AX), BX
@@ -8668,10 +18444,10 @@ loop21:
 	VFMADD231PD  Z7, Z0, Z8
 	MOVQ         120(AX), BX
 	TESTQ        BX, BX
-	JEQ          skip18
+	JEQ          skip34
 	VADDPD       (BX)(DX*8), Z8, Z8
 
-skip18:
+skip34:
 	VBROADCASTSD  constants<>+32(SB), Z7
 	VDIVPD        Z8, Z7, Z7
 	MOVQ          216(AX), BX
@@ -8741,7 +18517,7 @@ skip18:
 	VDIVPD        Z12, Z13, Z12
 	VMULPD        Z14, Z12, Z13
 	VMULPD        Z13, Z12, Z13
-	VBROADCASTSD  constants<>+408(SB), Z14
+	VBROADCASTSD  constants<>+416(SB), Z14
 	VMINPD        Z11, Z14, Z11
 	VMULPD        Z11, Z13, Z11
 	VMULPD        Z10, Z11, Z10
@@ -8826,6 +18602,525 @@ kernel21:
 	VBROADCASTSD constants<>+16(SB), Z6
 	JMP          loop21
 
+loop22:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z7
+	VSUBPD       Z7, Z1, Z1
+	VBROADCASTSD 32(CX), Z7
+	VMULPD       Z0, Z7, Z7
+	VBROADCASTSD 40(CX), Z8
+	VMULPD       Z1, Z8, Z8
+	VMULPD       Z1, Z8, Z8
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z7, Z0, Z8
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip35
+	VADDPD       (BX)(DX*8), Z8, Z8
+
+skip35:
+	VBROADCASTSD  constants<>+32(SB), Z7
+	VDIVPD        Z8, Z7, Z7
+	VBROADCASTSD  constants<>+56(SB), Z9
+	VPADDQ        Z9, Z8, Z9
+	VBROADCASTSD  constants<>+64(SB), Z10
+	VPSRLQ        $0x34, Z9, Z11
+	VORPD         Z10, Z11, Z10
+	VBROADCASTSD  constants<>+72(SB), Z11
+	VSUBPD        Z11, Z10, Z10
+	VBROADCASTSD  constants<>+80(SB), Z11
+	VBROADCASTSD  constants<>+88(SB), Z12
+	VANDPD        Z12, Z9, Z9
+	VPADDQ        Z11, Z9, Z9
+	VBROADCASTSD  constants<>+32(SB), Z11
+	VSUBPD        Z11, Z9, Z11
+	VBROADCASTSD  constants<>+32(SB), Z12
+	VADDPD        Z12, Z9, Z9
+	VDIVPD        Z9, Z11, Z9
+	VMULPD        Z9, Z9, Z11
+	VBROADCASTSD  constants<>+96(SB), Z12
+	VBROADCASTSD  constants<>+104(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+112(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+120(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+128(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+136(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+144(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+152(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+160(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+168(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VBROADCASTSD  constants<>+48(SB), Z13
+	VFMADD213PD   Z13, Z11, Z12
+	VMULPD        Z12, Z9, Z9
+	VBROADCASTSD  constants<>+176(SB), Z11
+	VBROADCASTSD  constants<>+184(SB), Z12
+	VBROADCASTSD  constants<>+192(SB), Z13
+	VBROADCASTSD  constants<>+200(SB), Z14
+	VMOVAPD       Z9, Z9
+	VFMADD231PD   Z10, Z14, Z9
+	VMOVAPD       Z9, Z9
+	VFMADD231PD   Z10, Z13, Z9
+	VCMPPD        $0x11, Z11, Z8, K1
+	VMOVAPD       Z9, Z8
+	VMOVAPD       Z12, K1, Z8
+	MOVQ          144(AX), BX
+	VMOVUPD       (BX)(DX*8), Z9
+	VBROADCASTSD  constants<>+208(SB), Z10
+	VMULPD        Z9, Z10, Z9
+	VMULPD        Z9, Z8, Z8
+	VBROADCASTSD  64(CX), Z9
+	VSUBPD        Z8, Z9, Z8
+	VBROADCASTSD  constants<>+216(SB), Z9
+	VBROADCASTSD  constants<>+216(SB), Z10
+	VMINPD        Z8, Z10, Z10
+	VBROADCASTSD  constants<>+224(SB), Z11
+	VMAXPD        Z10, Z11, Z10
+	VBROADCASTSD  constants<>+232(SB), Z11
+	VBROADCASTSD  constants<>+240(SB), Z12
+	VMOVAPD       Z12, Z12
+	VFMADD231PD   Z10, Z11, Z12
+	VBROADCASTSD  constants<>+240(SB), Z11
+	VSUBPD        Z11, Z12, Z11
+	VBROADCASTSD  constants<>+248(SB), Z13
+	VBROADCASTSD  constants<>+256(SB), Z14
+	VMOVAPD       Z10, Z10
+	VFMADD231PD   Z11, Z14, Z10
+	VMOVAPD       Z10, Z10
+	VFMADD231PD   Z11, Z13, Z10
+	VBROADCASTSD  constants<>+264(SB), Z11
+	VBROADCASTSD  constants<>+272(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+280(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+288(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+296(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+304(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+312(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+320(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+328(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+336(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+344(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+208(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VBROADCASTSD  constants<>+32(SB), Z13
+	VFMADD213PD   Z13, Z10, Z11
+	VMULPD        Z11, Z10, Z10
+	VPSLLQ        $0x34, Z12, Z11
+	VMOVAPD       Z11, Z12
+	VFMADD231PD   Z11, Z10, Z12
+	VBROADCASTSD  constants<>+392(SB), Z10
+	VCMPPD        $0x11, Z9, Z8, K1
+	VMOVAPD       Z10, Z8
+	VMOVAPD       Z12, K1, Z8
+	MOVQ          216(AX), BX
+	VMOVUPD       (BX)(DX*8), Z9
+	VMULPD        Z8, Z9, Z8
+	MOVQ          144(AX), BX
+	VMOVUPD       (BX)(DX*8), Z9
+	VBROADCASTSD  constants<>+208(SB), Z10
+	VMULPD        Z9, Z10, Z9
+	VMULPD        Z9, Z7, Z7
+	MOVQ          288(AX), BX
+	VMOVUPD       (BX)(DX*8), Z9
+	VADDPD        Z8, Z9, Z9
+	VBROADCASTSD  constants<>+32(SB), Z10
+	VDIVPD        Z9, Z10, Z10
+	MOVQ          312(AX), BX
+	VMOVUPD       (BX)(DX*8), Z11
+	VMULPD        Z10, Z11, Z11
+	MOVQ          336(AX), BX
+	VMOVUPD       (BX)(DX*8), Z12
+	VADDPD        Z12, Z11, Z12
+	VBROADCASTSD  constants<>+216(SB), Z13
+	VMINPD        Z12, Z13, Z12
+	VBROADCASTSD  constants<>+224(SB), Z13
+	VMAXPD        Z12, Z13, Z12
+	VBROADCASTSD  constants<>+232(SB), Z13
+	VBROADCASTSD  constants<>+240(SB), Z14
+	VMOVAPD       Z14, Z14
+	VFMADD231PD   Z12, Z13, Z14
+	VBROADCASTSD  constants<>+240(SB), Z13
+	VSUBPD        Z13, Z14, Z13
+	VBROADCASTSD  constants<>+248(SB), Z15
+	VBROADCASTSD  constants<>+256(SB), Z16
+	VMOVAPD       Z12, Z12
+	VFMADD231PD   Z13, Z16, Z12
+	VMOVAPD       Z12, Z12
+	VFMADD231PD   Z13, Z15, Z12
+	VBROADCASTSD  constants<>+264(SB), Z13
+	VBROADCASTSD  constants<>+272(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+280(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+288(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+296(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+304(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+312(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+320(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+328(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+336(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+344(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+208(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+32(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VMULPD        Z13, Z12, Z12
+	VPSLLQ        $0x34, Z14, Z13
+	VMOVAPD       Z13, Z14
+	VFMADD231PD   Z13, Z12, Z14
+	VBROADCASTSD  constants<>+32(SB), Z12
+	VADDPD        Z14, Z12, Z12
+	VBROADCASTSD  constants<>+32(SB), Z13
+	VDIVPD        Z12, Z13, Z12
+	VMULPD        Z14, Z12, Z13
+	VMULPD        Z13, Z12, Z13
+	VBROADCASTSD  constants<>+416(SB), Z14
+	VMINPD        Z11, Z14, Z11
+	VMULPD        Z11, Z13, Z11
+	VMULPD        Z10, Z11, Z10
+	VBROADCASTSD  constants<>+32(SB), Z11
+	VDIVPD        Z9, Z11, Z9
+	MOVQ          264(AX), BX
+	VMOVUPD       (BX)(DX*8), Z11
+	VADDPD        Z8, Z11, Z11
+	VMULPD        Z9, Z11, Z11
+	MOVQ          288(AX), BX
+	VMOVUPD       (BX)(DX*8), Z13
+	MOVQ          264(AX), BX
+	VMOVUPD       (BX)(DX*8), Z14
+	VSUBPD        Z14, Z13, Z13
+	VMULPD        Z9, Z13, Z13
+	MOVQ          240(AX), BX
+	VMOVUPD       (BX)(DX*8), Z14
+	VMULPD        Z12, Z14, Z14
+	VMULPD        Z11, Z14, Z14
+	MOVQ          240(AX), BX
+	VMOVUPD       (BX)(DX*8), Z15
+	VMULPD        Z13, Z12, Z12
+	VMULPD        Z9, Z12, Z9
+	VMOVAPD       Z9, Z9
+	VFMADD231PD   Z10, Z11, Z9
+	VMULPD        Z9, Z15, Z9
+	VMULPD        Z8, Z9, Z8
+	VMULPD        Z7, Z8, Z7
+	VBROADCASTSD  constants<>+40(SB), Z9
+	VXORPD        Z9, Z7, Z7
+	VADDPD        Z14, Z2, Z2
+	VFMADD231PD   Z7, Z0, Z3
+	VFMADD231PD   Z7, Z1, Z4
+	VADDPD        Z7, Z5, Z5
+	VADDPD        Z8, Z6, Z6
+	ADDQ          $0x08, DX
+	CMPQ          DX, DI
+	JLT           loop22
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        (SI), X1, X1
+	VMOVSD        X1, (SI)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        8(SI), X1, X1
+	VMOVSD        X1, 8(SI)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        16(SI), X1, X1
+	VMOVSD        X1, 16(SI)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        24(SI), X1, X1
+	VMOVSD        X1, 24(SI)
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        40(SI), X1, X1
+	VMOVSD        X1, 40(SI)
+	VZEROUPPER
+	RET
+
+kernel22:
+	VBROADCASTSD constants<>+16(SB), Z2
+	VBROADCASTSD constants<>+16(SB), Z3
+	VBROADCASTSD constants<>+16(SB), Z4
+	VBROADCASTSD constants<>+16(SB), Z5
+	VBROADCASTSD constants<>+16(SB), Z6
+	JMP          loop22
+
+loop23:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), BX
+	VMOVUPD      (BX)(DX*8), Z7
+	VSUBPD       Z7, Z1, Z1
+	VBROADCASTSD 32(CX), Z7
+	VMULPD       Z0, Z7, Z7
+	VBROADCASTSD 40(CX), Z8
+	VMULPD       Z1, Z8, Z8
+	VMULPD       Z1, Z8, Z8
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z7, Z0, Z8
+	MOVQ         120(AX), BX
+	TESTQ        BX, BX
+	JEQ          skip36
+	VADDPD       (BX)(DX*8), Z8, Z8
+
+skip36:
+	VBROADCASTSD  constants<>+32(SB), Z7
+	VDIVPD        Z8, Z7, Z7
+	VSQRTPD       Z8, Z8
+	MOVQ          144(AX), BX
+	VMOVUPD       (BX)(DX*8), Z9
+	VMULPD        Z9, Z8, Z8
+	VBROADCASTSD  64(CX), Z9
+	VSUBPD        Z8, Z9, Z9
+	VBROADCASTSD  constants<>+216(SB), Z10
+	VBROADCASTSD  constants<>+216(SB), Z11
+	VMINPD        Z9, Z11, Z11
+	VBROADCASTSD  constants<>+224(SB), Z12
+	VMAXPD        Z11, Z12, Z11
+	VBROADCASTSD  constants<>+232(SB), Z12
+	VBROADCASTSD  constants<>+240(SB), Z13
+	VMOVAPD       Z13, Z13
+	VFMADD231PD   Z11, Z12, Z13
+	VBROADCASTSD  constants<>+240(SB), Z12
+	VSUBPD        Z12, Z13, Z12
+	VBROADCASTSD  constants<>+248(SB), Z14
+	VBROADCASTSD  constants<>+256(SB), Z15
+	VMOVAPD       Z11, Z11
+	VFMADD231PD   Z12, Z15, Z11
+	VMOVAPD       Z11, Z11
+	VFMADD231PD   Z12, Z14, Z11
+	VBROADCASTSD  constants<>+264(SB), Z12
+	VBROADCASTSD  constants<>+272(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+280(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+288(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+296(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+304(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+312(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+320(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+328(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+336(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+344(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+208(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VBROADCASTSD  constants<>+32(SB), Z14
+	VFMADD213PD   Z14, Z11, Z12
+	VMULPD        Z12, Z11, Z11
+	VPSLLQ        $0x34, Z13, Z12
+	VMOVAPD       Z12, Z13
+	VFMADD231PD   Z12, Z11, Z13
+	VBROADCASTSD  constants<>+392(SB), Z11
+	VCMPPD        $0x11, Z10, Z9, K1
+	VMOVAPD       Z11, Z9
+	VMOVAPD       Z13, K1, Z9
+	MOVQ          216(AX), BX
+	VMOVUPD       (BX)(DX*8), Z10
+	VMULPD        Z9, Z10, Z9
+	VBROADCASTSD  constants<>+208(SB), Z10
+	VMULPD        Z8, Z10, Z8
+	VMULPD        Z8, Z7, Z7
+	MOVQ          288(AX), BX
+	VMOVUPD       (BX)(DX*8), Z8
+	VADDPD        Z9, Z8, Z8
+	VBROADCASTSD  constants<>+32(SB), Z10
+	VDIVPD        Z8, Z10, Z10
+	MOVQ          312(AX), BX
+	VMOVUPD       (BX)(DX*8), Z11
+	VMULPD        Z10, Z11, Z11
+	MOVQ          336(AX), BX
+	VMOVUPD       (BX)(DX*8), Z12
+	VADDPD        Z12, Z11, Z12
+	VBROADCASTSD  constants<>+216(SB), Z13
+	VMINPD        Z12, Z13, Z12
+	VBROADCASTSD  constants<>+224(SB), Z13
+	VMAXPD        Z12, Z13, Z12
+	VBROADCASTSD  constants<>+232(SB), Z13
+	VBROADCASTSD  constants<>+240(SB), Z14
+	VMOVAPD       Z14, Z14
+	VFMADD231PD   Z12, Z13, Z14
+	VBROADCASTSD  constants<>+240(SB), Z13
+	VSUBPD        Z13, Z14, Z13
+	VBROADCASTSD  constants<>+248(SB), Z15
+	VBROADCASTSD  constants<>+256(SB), Z16
+	VMOVAPD       Z12, Z12
+	VFMADD231PD   Z13, Z16, Z12
+	VMOVAPD       Z12, Z12
+	VFMADD231PD   Z13, Z15, Z12
+	VBROADCASTSD  constants<>+264(SB), Z13
+	VBROADCASTSD  constants<>+272(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+280(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+288(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+296(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+304(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+312(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+320(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+328(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+336(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+344(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+208(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VBROADCASTSD  constants<>+32(SB), Z15
+	VFMADD213PD   Z15, Z12, Z13
+	VMULPD        Z13, Z12, Z12
+	VPSLLQ        $0x34, Z14, Z13
+	VMOVAPD       Z13, Z14
+	VFMADD231PD   Z13, Z12, Z14
+	VBROADCASTSD  constants<>+32(SB), Z12
+	VADDPD        Z14, Z12, Z12
+	VBROADCASTSD  constants<>+32(SB), Z13
+	VDIVPD        Z12, Z13, Z12
+	VMULPD        Z14, Z12, Z13
+	VMULPD        Z13, Z12, Z13
+	VBROADCASTSD  constants<>+416(SB), Z14
+	VMINPD        Z11, Z14, Z11
+	VMULPD        Z11, Z13, Z11
+	VMULPD        Z10, Z11, Z10
+	VBROADCASTSD  constants<>+32(SB), Z11
+	VDIVPD        Z8, Z11, Z8
+	MOVQ          264(AX), BX
+	VMOVUPD       (BX)(DX*8), Z11
+	VADDPD        Z9, Z11, Z11
+	VMULPD        Z8, Z11, Z11
+	MOVQ          288(AX), BX
+	VMOVUPD       (BX)(DX*8), Z13
+	MOVQ          264(AX), BX
+	VMOVUPD       (BX)(DX*8), Z14
+	VSUBPD        Z14, Z13, Z13
+	VMULPD        Z8, Z13, Z13
+	MOVQ          240(AX), BX
+	VMOVUPD       (BX)(DX*8), Z14
+	VMULPD        Z12, Z14, Z14
+	VMULPD        Z11, Z14, Z14
+	MOVQ          240(AX), BX
+	VMOVUPD       (BX)(DX*8), Z15
+	VMULPD        Z13, Z12, Z12
+	VMULPD        Z8, Z12, Z8
+	VMOVAPD       Z8, Z8
+	VFMADD231PD   Z10, Z11, Z8
+	VMULPD        Z8, Z15, Z8
+	VMULPD        Z9, Z8, Z8
+	VMULPD        Z7, Z8, Z7
+	VBROADCASTSD  constants<>+40(SB), Z9
+	VXORPD        Z9, Z7, Z7
+	VADDPD        Z14, Z2, Z2
+	VFMADD231PD   Z7, Z0, Z3
+	VFMADD231PD   Z7, Z1, Z4
+	VADDPD        Z7, Z5, Z5
+	VADDPD        Z8, Z6, Z6
+	ADDQ          $0x08, DX
+	CMPQ          DX, DI
+	JLT           loop23
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPD        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        (SI), X1, X1
+	VMOVSD        X1, (SI)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        8(SI), X1, X1
+	VMOVSD        X1, 8(SI)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        16(SI), X1, X1
+	VMOVSD        X1, 16(SI)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        24(SI), X1, X1
+	VMOVSD        X1, 24(SI)
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VHADDPD       X1, X1, X1
+	VADDSD        40(SI), X1, X1
+	VMOVSD        X1, 40(SI)
+	VZEROUPPER
+	RET
+
+kernel23:
+	VBROADCASTSD constants<>+16(SB), Z2
+	VBROADCASTSD constants<>+16(SB), Z3
+	VBROADCASTSD constants<>+16(SB), Z4
+	VBROADCASTSD constants<>+16(SB), Z5
+	VBROADCASTSD constants<>+16(SB), Z6
+	JMP          loop23
+
 loop24:
 	VBROADCASTSD  (CX), Z0
 	MOVQ          (AX), BX
@@ -8877,7 +19172,7 @@ loop24:
 	MOVQ          384(AX), BX
 	VMOVUPD       (BX)(DX*8), Z8
 	VADDPD        Z8, Z7, Z9
-	VBROADCASTSD  constants<>+416(SB), Z11
+	VBROADCASTSD  constants<>+424(SB), Z11
 	VMULPD        Z9, Z11, Z9
 	VADDPD        Z8, Z10, Z11
 	VADDPD        Z10, Z7, Z7
@@ -9060,15 +19355,15 @@ loop31:
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z3
 	VMULPD       Z3, Z1, Z1
-	VBROADCASTSD constants<>+424(SB), Z3
+	VBROADCASTSD constants<>+432(SB), Z3
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
 	MOVQ         120(AX), BX
 	TESTQ        BX, BX
-	JEQ          skip19
+	JEQ          skip37
 	VADDPD       (BX)(DX*8), Z1, Z1
 
-skip19:
+skip37:
 	VBROADCASTSD constants<>+56(SB), Z2
 	VPADDQ       Z2, Z1, Z2
 	VBROADCASTSD constants<>+64(SB), Z3
@@ -9160,15 +19455,15 @@ loop32:
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z3
 	VMULPD       Z3, Z1, Z1
-	VBROADCASTSD constants<>+424(SB), Z3
+	VBROADCASTSD constants<>+432(SB), Z3
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
 	MOVQ         120(AX), BX
 	TESTQ        BX, BX
-	JEQ          skip20
+	JEQ          skip38
 	VADDPD       (BX)(DX*8), Z1, Z1
 
-skip20:
+skip38:
 	VSQRTPD Z1, Z1
 	MOVQ    144(AX), BX
 	VMOVUPD (BX)(DX*8), Z2
@@ -9209,15 +19504,15 @@ loop33:
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z3
 	VMULPD       Z3, Z1, Z1
-	VBROADCASTSD constants<>+424(SB), Z3
+	VBROADCASTSD constants<>+432(SB), Z3
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
 	MOVQ         120(AX), BX
 	TESTQ        BX, BX
-	JEQ          skip21
+	JEQ          skip39
 	VADDPD       (BX)(DX*8), Z1, Z1
 
-skip21:
+skip39:
 	VDIVPD  Z1, Z0, Z0
 	MOVQ    432(AX), BX
 	VMOVUPD (BX)(DX*8), Z1
@@ -9254,15 +19549,15 @@ loop34:
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z3
 	VMULPD       Z3, Z1, Z1
-	VBROADCASTSD constants<>+424(SB), Z3
+	VBROADCASTSD constants<>+432(SB), Z3
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
 	MOVQ         120(AX), BX
 	TESTQ        BX, BX
-	JEQ          skip22
+	JEQ          skip40
 	VADDPD       (BX)(DX*8), Z1, Z1
 
-skip22:
+skip40:
 	VBROADCASTSD constants<>+56(SB), Z2
 	VPADDQ       Z2, Z1, Z2
 	VBROADCASTSD constants<>+64(SB), Z3
@@ -9402,15 +19697,15 @@ loop35:
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z3
 	VMULPD       Z3, Z1, Z1
-	VBROADCASTSD constants<>+424(SB), Z3
+	VBROADCASTSD constants<>+432(SB), Z3
 	VMAXPD       Z1, Z3, Z1
 	VMAXPD       Z2, Z1, Z1
 	MOVQ         120(AX), BX
 	TESTQ        BX, BX
-	JEQ          skip23
+	JEQ          skip41
 	VADDPD       (BX)(DX*8), Z1, Z1
 
-skip23:
+skip41:
 	VSQRTPD      Z1, Z1
 	MOVQ         144(AX), BX
 	VMOVUPD      (BX)(DX*8), Z2
@@ -9499,15 +19794,15 @@ loop36:
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z5
 	VMULPD       Z5, Z1, Z1
-	VBROADCASTSD constants<>+424(SB), Z5
+	VBROADCASTSD constants<>+432(SB), Z5
 	VMAXPD       Z1, Z5, Z1
 	VMAXPD       Z2, Z1, Z1
 	MOVQ         120(AX), BX
 	TESTQ        BX, BX
-	JEQ          skip24
+	JEQ          skip42
 	VADDPD       (BX)(DX*8), Z1, Z1
 
-skip24:
+skip42:
 	VDIVPD        Z1, Z0, Z0
 	MOVQ          456(AX), BX
 	VMOVUPD       (BX)(DX*8), Z1
@@ -9561,15 +19856,15 @@ loop37:
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z5
 	VMULPD       Z5, Z1, Z1
-	VBROADCASTSD constants<>+424(SB), Z5
+	VBROADCASTSD constants<>+432(SB), Z5
 	VMAXPD       Z1, Z5, Z1
 	VMAXPD       Z2, Z1, Z1
 	MOVQ         120(AX), BX
 	TESTQ        BX, BX
-	JEQ          skip25
+	JEQ          skip43
 	VADDPD       (BX)(DX*8), Z1, Z1
 
-skip25:
+skip43:
 	VBROADCASTSD  constants<>+56(SB), Z2
 	VPADDQ        Z2, Z1, Z2
 	VBROADCASTSD  constants<>+64(SB), Z5
@@ -9726,15 +20021,15 @@ loop38:
 	VMOVUPD      (BX)(DX*8), Z1
 	VBROADCASTSD 104(CX), Z5
 	VMULPD       Z5, Z1, Z1
-	VBROADCASTSD constants<>+424(SB), Z5
+	VBROADCASTSD constants<>+432(SB), Z5
 	VMAXPD       Z1, Z5, Z1
 	VMAXPD       Z2, Z1, Z1
 	MOVQ         120(AX), BX
 	TESTQ        BX, BX
-	JEQ          skip26
+	JEQ          skip44
 	VADDPD       (BX)(DX*8), Z1, Z1
 
-skip26:
+skip44:
 	VSQRTPD       Z1, Z1
 	MOVQ          144(AX), BX
 	VMOVUPD       (BX)(DX*8), Z2
@@ -10349,9 +20644,10 @@ DATA constants<>+360(SB)/8, $0x3fc0000000000000
 DATA constants<>+368(SB)/8, $0x3d3c25c268497682
 DATA constants<>+376(SB)/8, $0xbfe0000000000000
 DATA constants<>+384(SB)/8, $0x4008000000000000
-DATA constants<>+392(SB)/8, $0x3d5c25c268497682
-DATA constants<>+400(SB)/8, $0xc000000000000000
-DATA constants<>+408(SB)/8, $0x4095e00000000000
-DATA constants<>+416(SB)/8, $0x4030000000000000
-DATA constants<>+424(SB)/8, $0x01a56e1fc2f8f35a
-GLOBL constants<>(SB), RODATA|NOPTR, $432
+DATA constants<>+392(SB)/8, $0x7ff0000000000000
+DATA constants<>+400(SB)/8, $0x3d5c25c268497682
+DATA constants<>+408(SB)/8, $0xc000000000000000
+DATA constants<>+416(SB)/8, $0x4095e00000000000
+DATA constants<>+424(SB)/8, $0x4030000000000000
+DATA constants<>+432(SB)/8, $0x01a56e1fc2f8f35a
+GLOBL constants<>(SB), RODATA|NOPTR, $440

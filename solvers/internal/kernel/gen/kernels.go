@@ -5,26 +5,26 @@ import k "github.com/locus-solver/locus/solvers/internal/kernel"
 // kernels returns, for each kernel, the function that emits the body of its loop.
 func (m *machine) kernels() map[k.Kernel]func() {
 	all := map[k.Kernel]func(){
-		k.BoundSales:      m.inverseSquareChords,
-		k.SalesAt:         m.inverseSquareAt,
-		k.BoundLinear:     m.linearLines,
-		k.LinearAt:        func() { m.extraAt(m.linearFraction) },
-		k.BoundSaturating: m.saturatingLines,
-		k.SaturatingAt:    func() { m.extraAt(m.saturatingFraction) },
-		k.BoundLogistic:   m.logisticLines,
-		k.LogisticAt:      func() { m.extraAt(m.logisticFraction) },
-		k.BoundSite:       m.siteTangents,
-		k.SiteAt:          m.siteAt,
-		k.Distances:       m.distances,
-		k.Sift:            m.sift,
-		k.CountAbove:      m.countAbove,
-		k.PriceItem:       m.priceItem,
-		k.CoverRows:       m.coverRows,
-		k.Exp:             func() { m.store(k.Out, m.exp(m.load(k.X))) },
-		k.Log:             func() { m.store(k.Out, m.log(m.load(k.X))) },
-		k.Inverse:         func() { m.store(k.Out, m.inverse(m.load(k.X))) },
+		k.BoundSales: m.inverseSquareChords,
+		k.SalesAt:    m.inverseSquareAt,
+		k.BoundSite:  m.siteTangents,
+		k.SiteAt:     m.siteAt,
+		k.Distances:  m.distances,
+		k.Sift:       m.sift,
+		k.CountAbove: m.countAbove,
+		k.PriceItem:  m.priceItem,
+		k.CoverRows:  m.coverRows,
+		k.Exp:        func() { m.store(k.Out, m.exp(m.load(k.X))) },
+		k.Log:        func() { m.store(k.Out, m.log(m.load(k.X))) },
+		k.Inverse:    func() { m.store(k.Out, m.inverse(m.load(k.X))) },
 	}
 	for _, decay := range []k.Kernel{k.InverseSquare, k.Power, k.Exponential} {
+		all[k.BoundLinear+decay] = func() { m.linearLines(decay) }
+		all[k.LinearAt+decay] = func() { m.extraAt(decay, m.linearFraction) }
+		all[k.BoundSaturating+decay] = func() { m.saturatingLines(decay) }
+		all[k.SaturatingAt+decay] = func() { m.extraAt(decay, m.saturatingFraction) }
+		all[k.BoundLogistic+decay] = func() { m.logisticLines(decay) }
+		all[k.LogisticAt+decay] = func() { m.extraAt(decay, m.logisticFraction) }
 		all[k.AddPull+decay] = func() { m.addPull(decay) }
 		all[k.SharePull+decay] = func() { m.sharePull(decay) }
 		if decay != k.InverseSquare {

@@ -52,6 +52,9 @@ func spareRegisters(k kernel.Kernel) int {
 	case kernel.LogisticAt, kernel.Sift:
 		return 3
 	}
+	if k > kernel.BoundLinear && k < kernel.BoundSite && k%(kernel.Exponential+1) != kernel.InverseSquare {
+		return 0 // It is variable spending under another decay.
+	}
 	return 6
 }
 

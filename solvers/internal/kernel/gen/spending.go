@@ -1,9 +1,13 @@
 package main
 
-import k "github.com/locus-solver/locus/solvers/internal/kernel"
+import (
+	"math"
 
-// These kernels are for variable spending under the inverse square, and mirror the Go loops in package market. The new
-// facility's attraction of a row is u = Perception·Appeal/D, and the total attraction is U = Total + u. The row's extra
+	k "github.com/locus-solver/locus/solvers/internal/kernel"
+)
+
+// These kernels are for variable spending, and mirror the Go loops in package market. The new facility's
+// attraction of a row is u = Perception·Appeal/decay, and the total attraction is U = Total + u. The row's extra
 // sales are Worth·e(U)·(Own + u)/U, where e is the fraction of its extra spending that it spends.
 
 // A box has three qualities, each with a Growth and a Bulge: its lowest, its anchor and its highest.
@@ -16,11 +20,19 @@ const (
 
 // extraLines takes the line base + slope·u that bounds a row's extra sales, given the attractions at its span's ends.
 // It then bounds u by its chord in D, which is near − product·(D − low).
-func (m *machine) extraLines(line func(near, far vector) (base, slope vector)) {
+func (m *machine) extraLines(decay k.Kernel, line func(near, far vector) (base, slope vector)) {
 	low, high := m.measureCorrected(m.offsets())
-	product := m.div(m.mul(m.load(k.Perception), m.scalar(k.Appeal)), m.mul(low, high))
-	near := m.mul(product, high)
-	far := m.mul(product, low)
+	var near, far, product vector
+	if decay == k.InverseSquare {
+		product = m.div(m.mul(m.load(k.Perception), m.scalar(k.Appeal)), m.mul(low, high))
+		near = m.mul(product, high)
+		far = m.mul(product, low)
+	} else {
+		near = m.attraction(m.logDecay(decay, low))
+		far = m.attraction(m.logDecay(decay, high))
+		width := m.sub(high, low)
+		product = m.onlyIfLess(m.times(k.ThinSpan, high), width, m.div(m.sub(near, far), width))
+	}
 	base, slope := line(near, far)
 	dx, dy := m.offsets()
 	chord := m.fma(product, m.sub(low, m.corrected(dx, dy)), near)
@@ -28,16 +40,29 @@ func (m *machine) extraLines(line func(near, far vector) (base, slope vector)) {
 	tilt := m.neg(m.mul(slope, product))
 	m.plusLine(k.LevelLine, m.add(base, value), tilt, dx, dy)
 	m.plusLine(k.GainLine, value, tilt, dx, dy)
-	// The terms' size is |base| + |slope|·(2·near + product·high), and product·high is near.
-	m.count(k.Size, m.fma(m.abs(slope), m.times(3, near), m.abs(base)))
+	// The terms' size is |base| + |slope|·(2·near + product·high). Under the inverse square product·high is near, and
+	// otherwise it is at most near + product·low.
+	size := m.times(3, near)
+	if decay != k.InverseSquare {
+		size = m.fma(product, low, size)
+	}
+	m.count(k.Size, m.fma(m.abs(slope), size, m.abs(base)))
+}
+
+// attraction is u = Perception·exp(LogAppeal − ℓ). It is infinite where exp would cut it down, which leaves the rows to
+// the Go loops.
+func (m *machine) attraction(logDecay vector) vector {
+	exponent := m.sub(m.scalar(k.LogAppeal), logDecay)
+	power := m.ifLess(exponent, m.constant(k.LargestExponent), m.exp(exponent), m.constant(math.Inf(1)))
+	return m.mul(m.load(k.Perception), power)
 }
 
 // grown is an attraction at one of the box's qualities, u·(1 + Growth).
 func (m *machine) grown(u vector, quality int) vector { return m.fma(u, m.scalar(k.Growth+quality), u) }
 
 // linearLines uses the sales themselves, Worth·rate·(Own + u). A row that may saturate counts as Irregular.
-func (m *machine) linearLines() {
-	m.extraLines(func(near, _ vector) (base, slope vector) {
+func (m *machine) linearLines(decay k.Kernel) {
+	m.extraLines(decay, func(near, _ vector) (base, slope vector) {
 		rate := m.load(k.SpendingRate)
 		most := m.mul(rate, m.add(m.load(k.Total), m.grown(near, atHigh)))
 		m.count(k.Irregular, m.ifLess(most, m.scalar(k.Ceiling), m.constant(0), m.constant(1)))
@@ -53,8 +78,8 @@ func (m *machine) touch(near, far vector) vector {
 }
 
 // saturatingLines uses a tangent, since these sales are concave in u.
-func (m *machine) saturatingLines() {
-	m.extraLines(func(near, far vector) (base, slope vector) {
+func (m *machine) saturatingLines(decay k.Kernel) {
+	m.extraLines(decay, func(near, far vector) (base, slope vector) {
 		touch := m.touch(near, far)
 		sales, slope := m.extraSales(m.saturatingFraction, touch)
 		base = m.sub(sales, m.mul(slope, touch))
@@ -64,8 +89,8 @@ func (m *machine) saturatingLines() {
 
 // logisticLines uses a tangent plus the bulge ½·logisticCurve·(u − touch)², at the u furthest from touch. Where the
 // anchor's bulge is more than the tangent's whole rise, it uses a constant: the sales at the highest attraction.
-func (m *machine) logisticLines() {
-	m.extraLines(func(near, far vector) (base, slope vector) {
+func (m *machine) logisticLines(decay k.Kernel) {
+	m.extraLines(decay, func(near, far vector) (base, slope vector) {
 		touch := m.touch(near, far)
 		least := m.grown(far, atLow)
 		most := m.grown(near, atHigh)
@@ -172,12 +197,25 @@ func (m *machine) extraSales(f fraction, u vector) (sales, slope vector) {
 }
 
 // extraAt evaluates the extra sales at a plan, and their derivatives in D and in log appeal.
-func (m *machine) extraAt(f fraction) {
+func (m *machine) extraAt(decay k.Kernel, f fraction) {
 	dx, dy := m.offsets()
-	perSquared := m.inverse(m.corrected(dx, dy))
-	u := m.mul(m.mul(m.load(k.Perception), m.scalar(k.Appeal)), perSquared)
+	squared := m.corrected(dx, dy)
+	// steepness is ℓ′, the derivative of the decay's logarithm in D.
+	steepness := m.inverse(squared)
+	var u vector
+	if decay == k.InverseSquare {
+		u = m.mul(m.mul(m.load(k.Perception), m.scalar(k.Appeal)), steepness)
+	} else {
+		logDecay := m.logDecay(decay, squared)
+		u = m.attraction(logDecay)
+		if decay == k.Exponential {
+			steepness = m.mul(steepness, m.times(0.5, logDecay))
+		} else {
+			steepness = m.mul(steepness, m.times(0.5, m.load(k.DecayRate)))
+		}
+	}
 	earned, rise := m.extraSales(f, u)
 	gain := m.mul(rise, u)
-	m.plusLine(k.LevelLine, earned, m.neg(m.mul(gain, perSquared)), dx, dy)
+	m.plusLine(k.LevelLine, earned, m.neg(m.mul(gain, steepness)), dx, dy)
 	m.count(k.Gain, gain)
 }

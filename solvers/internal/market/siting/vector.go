@@ -25,9 +25,7 @@ func (p *Profit) chooseKernels() {
 	k := &p.kernels
 	k.bounds = k.bounds[:0]
 	k.values = k.values[:0]
-	spendingLacksKernel := p.worth != nil && !p.InverseSquare
-	siteLacksKernel := p.siteWeight != nil && !p.siteSquare
-	if spendingLacksKernel || siteLacksKernel {
+	if p.siteWeight != nil && !p.siteSquare {
 		return
 	}
 	k.columns = p.kernelColumns()
@@ -35,13 +33,14 @@ func (p *Profit) chooseKernels() {
 		decay := p.DecayKernel(p.direct)
 		k.add(kernel.BoundSales+decay, kernel.SalesAt+decay)
 	}
+	decay := p.DecayKernel(p.InverseSquare)
 	switch p.Spending.Model {
 	case market.LinearSpending:
-		k.add(kernel.BoundLinear, kernel.LinearAt)
+		k.add(kernel.BoundLinear+decay, kernel.LinearAt+decay)
 	case market.ExponentialSpending:
-		k.add(kernel.BoundSaturating, kernel.SaturatingAt)
+		k.add(kernel.BoundSaturating+decay, kernel.SaturatingAt+decay)
 	case market.LogisticSpending:
-		k.add(kernel.BoundLogistic, kernel.LogisticAt)
+		k.add(kernel.BoundLogistic+decay, kernel.LogisticAt+decay)
 	}
 	if p.siteWeight != nil {
 		k.add(kernel.BoundSite, kernel.SiteAt)
