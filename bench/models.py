@@ -16,7 +16,7 @@ LEAST_SQUARED_DISTANCE = 1e-300
 
 
 class Market:
-    """Fixed spending and inverse-square attraction.
+    """Fixed or exponential spending, under either decay.
 
     An entrant is the name of the problem's member that describes a new facility: new_facility or follower.
     """
@@ -30,6 +30,9 @@ class Market:
         self.perception = self.rows.get("perception", 1)
         attraction = problem.get("attraction", {})
         self.axis = attraction.get("axis_weights", [1, 1])
+        self.exponential = attraction.get("decay") == "exponential"
+        self.rate = attraction.get("decay_rate", 2)
+        self.spending_rate = problem.get("spending", {}).get("rate")
         store_floor = self.floor if attraction.get("floor", True) else 0
 
         # Each row's attraction by the chain's stores, and by its rivals'.
@@ -39,7 +42,7 @@ class Market:
         self.stores = []
         self.reach = []
         for store in problem["facilities"]:
-            reach = 1 / np.maximum(self.squared([store["x"], store["y"]]), store_floor)
+            reach = 1 / self.decay(np.maximum(self.squared([store["x"], store["y"]]), store_floor))
             pull = np.array(store.get("perceived_quality", store["quality"])) * reach
             if store["chain"] == problem["chain"]:
                 self.own += pull
@@ -53,6 +56,11 @@ class Market:
         dx = self.rows["x"] - plan[0]
         dy = self.rows["y"] - plan[1]
         return self.axis[0] * dx * dx + self.axis[1] * dy * dy
+
+    def decay(self, squared: Array) -> Array:
+        if self.exponential:
+            return np.exp(self.rate * np.sqrt(squared))
+        return squared if self.rate == 2 else squared ** (self.rate / 2)
 
     def bounds(self, entrant: str = "new_facility") -> list[Any]:
         """Returns the ranges of a plan's x, y and quality."""
@@ -75,11 +83,14 @@ class Market:
         cost += self.problem[entrant].get("operating_cost", 0) * quality
         if np.any(squared < self.floor):
             cost += TOO_NEAR_PENALTY
-        pull = self.perception * quality / np.maximum(squared, LEAST_SQUARED_DISTANCE)
+        pull = self.perception * quality / self.decay(np.maximum(squared, LEAST_SQUARED_DISTANCE))
         return pull, cost
 
     def sales(self, own: Array, rival: Array) -> float:
-        return float(self.weight @ (own / (own + rival)))
+        total = own + rival
+        if self.spending_rate is None:
+            return float(self.weight @ (own / total))
+        return float(self.rows["weight_max"] @ (-np.expm1(-self.spending_rate * total) * own / total))
 
     def margin(self, entrant: str = "new_facility") -> float:
         return float(self.problem[entrant]["margin"])

@@ -188,6 +188,24 @@ def centrum(problem: Json, _solution: Json) -> float:
     return float(solved["primal objective"])
 
 
+def ordered(problem: Json, _solution: Json) -> float:
+    """Minimises a trimmed mean or a custom λ on the unit square."""
+    xs = np.array(problem["points"]["x"])
+    ys = np.array(problem["points"]["y"])
+    norm = problem.get("norm", 2)
+    objective = problem["objective"]
+    weights = np.array(objective.get("lambda", np.ones(len(xs))), float)
+    weights[:objective.get("drop_farthest", 0)] = 0
+    weights[len(xs) - objective.get("drop_nearest", 0):] = 0
+
+    def value(x: Array) -> float:
+        distances = (np.abs(xs - x[0]) ** norm + np.abs(ys - x[1]) ** norm) ** (1 / norm)
+        return -float(weights @ np.sort(distances)[::-1])
+
+    _, best = maximise(value, [(0, 1), (0, 1)])
+    return -best
+
+
 def rational(problem: Json, _solution: Json) -> float:
     """Minimises −Σ top/(1 + rate·distance²) on the unit square. The numbers come from the functions' text."""
     numbers = [re.findall(r"\d+\.?\d*", text) for text in problem["functions"]]
