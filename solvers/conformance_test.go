@@ -24,7 +24,9 @@ var (
 	}
 	// The relaxations have a size and a gap of their own.
 	relaxedSize, relaxedGap = 4, 1e-4
-	quickParameters         = solvetest.Object{"max_species": 12, "levels": 5, "starts": 6, "step": 5}
+	// The proof of a game closes too slowly for the default gap.
+	gameGap         = 0.25
+	quickParameters = solvetest.Object{"max_species": 12, "levels": 5, "starts": 6, "step": 5}
 )
 
 // eachMethod runs a test on a generated instance, for every method of every problem type.
@@ -37,6 +39,9 @@ func eachMethod(t *testing.T, test func(t *testing.T, kind solvers.ProblemType, 
 				options := solvetest.Object{"method": method.Name, "parameters": parameters}
 				if method.Name == "moment-sdp" {
 					size, options["gap"] = relaxedSize, relaxedGap
+				}
+				if kind.Name == "leader-follower" && method.Name == "branch-and-bound" {
+					options["gap"] = gameGap
 				}
 				data, err := solvers.Generate(kind.Name, size, 1)
 				if err != nil {

@@ -295,7 +295,7 @@ func TestExactMethodsAgree(t *testing.T) {
 		problem, _ := plain.problem(kind.Name, seed)
 		switch kind.Name {
 		case "leader-follower":
-			t.Skip("it has no exact method")
+			t.Skip("it has only one exact method")
 		case "ordered-median":
 			delete(problem, "exclude") // The convex method takes none.
 		case "franchise":
@@ -345,7 +345,7 @@ func nudge(solution any, step float64, rng *rand.Rand) {
 func TestNoFeasiblePlanBeatsTheBound(t *testing.T) {
 	eachSeed(t, func(t *testing.T, kind solvers.ProblemType, seed uint64) {
 		if kind.Name == "leader-follower" || kind.Name == "franchise" {
-			t.Skip("it has no bound on one plan")
+			t.Skip("its bound is not tight on one plan")
 		}
 		problem, _ := wording{length: 1, money: 1, cut: true}.problem(kind.Name, seed)
 		submission := solvetest.Decode(t, solvetest.Submission(t, kind.Name, problem, object{"gap": 1e-7}))

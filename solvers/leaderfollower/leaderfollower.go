@@ -93,6 +93,7 @@ func methods() []core.Method {
 		{
 			Name:        searchMethod,
 			Description: "Proves the leader's plan, over boxes of both players' plans.",
+			Exact:       true,
 		},
 		{
 			Name:        tluegoMethod,
