@@ -69,15 +69,22 @@ func newID() string { return uuid.Must(uuid.NewV7()).String() }
 
 // Dataset describes one dataset.
 func (s *Store) Dataset(ctx context.Context, id string) (Dataset, error) {
+	return describeUpload(ctx, s, datasetKind, id, scanDataset)
+}
+
+// describeUpload returns one of the owner's uploads of one kind.
+func describeUpload[T any](
+	ctx context.Context, s *Store, kind uploadKind, id string, scan func(pgx.Row) (T, error),
+) (found T, err error) {
 	if err := checkID(id); err != nil {
-		return Dataset{}, err
+		return found, err
 	}
-	found, err := scanDataset(s.pool.QueryRow(ctx, `
+	found, err = scan(s.pool.QueryRow(ctx, `
 		SELECT `+uploadColumns+`
-		FROM locus_datasets
+		FROM locus_`+string(kind)+`s
 		WHERE id = $1 AND `+owned+` AND NOT deleted`,
 		id, s.owner))
-	return found, wrap("reading the dataset's description", err)
+	return found, wrap("reading the "+string(kind)+"'s description", err)
 }
 
 // Datasets lists up to limit datasets, newest first, after the one that cursor is the id of.

@@ -49,15 +49,7 @@ func (s *Store) AddNetwork(ctx context.Context, name string, roads *solvers.Netw
 
 // Network describes one network.
 func (s *Store) Network(ctx context.Context, id string) (Network, error) {
-	if err := checkID(id); err != nil {
-		return Network{}, err
-	}
-	found, err := scanNetwork(s.pool.QueryRow(ctx, `
-		SELECT `+uploadColumns+`
-		FROM locus_networks
-		WHERE id = $1 AND `+owned+` AND NOT deleted`,
-		id, s.owner))
-	return found, wrap("reading the network's description", err)
+	return describeUpload(ctx, s, networkKind, id, scanNetwork)
 }
 
 // Networks lists up to limit networks, newest first, after the one that cursor is the id of.
