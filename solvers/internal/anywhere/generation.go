@@ -94,7 +94,8 @@ func (s *generation) huntColumns(ctx context.Context) (promised, proven float64)
 		}
 	})
 	tolerance := max(toleranceShare*s.gap()*s.scale(), s.finestTolerance()) / count
-	caught := s.hunt(ctx, hunt{gain: prices, threshold: slices.Max(gains), tolerance: tolerance, many: true})
+	inPool := slices.Max(gains)
+	caught := s.hunt(ctx, hunt{gain: prices, threshold: inPool, tolerance: tolerance, many: true})
 	constant, size := prices.Constant(make([]float64, s.Rows()))
 	proven = constant + count*(max(caught.bound, 0)+s.relativeError()*size)
 	s.tighten(proven)
@@ -107,7 +108,7 @@ func (s *generation) huntColumns(ctx context.Context) (promised, proven float64)
 			s.pool = append(s.pool, found.site)
 		}
 	}
-	return constant + count*(slices.Max(gains)+tolerance), proven
+	return constant + count*(inPool+tolerance), proven
 }
 
 // nearestTwo are the sites of the best plan that are nearest to one.

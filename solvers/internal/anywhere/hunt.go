@@ -67,18 +67,14 @@ func (s *search) hunt(ctx context.Context, h hunt) catch {
 	if s.Separation == 0 {
 		h.others = nil
 	}
-	start := func(thread int) *hunter {
+	seeds := s.seeds()
+	parts := make([]catch, len(seeds))
+	s.run.Pool.Each(len(seeds), func(thread, k int) {
 		hunter := &s.hunters[thread]
 		hunter.hunt = h
 		hunter.catch = catch{bound: math.Inf(-1)}
 		hunter.done = ctx.Done()
 		hunter.lists = hunter.lists[:0]
-		return hunter
-	}
-	seeds := s.seeds()
-	parts := make([]catch, len(seeds))
-	s.run.Pool.Each(len(seeds), func(thread, k int) {
-		hunter := start(thread)
 		hunter.descend(hunter.open(seeds[k], s.allRows, math.Inf(1)), 0)
 		parts[k] = hunter.catch
 	})
