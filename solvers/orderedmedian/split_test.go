@@ -105,6 +105,38 @@ func TestSplittingProvesThatNoPlaceIsFeasible(t *testing.T) {
 	}
 }
 
+func TestSplittingKeepsPlacesWhereAHeavyRowPassesALightOne(t *testing.T) {
+	// The first row is among the two farthest all over the region. The second is farther still wherever the constraint
+	// holds, so the median is the first row's distance, which is least at (0.5, 1).
+	problem := solvetest.Object{
+		"points":      solvetest.Object{"x": []float64{-5, 0, 0}, "y": []float64{1, 0, 1}, "weight": []float64{1, 10, 0}},
+		"objective":   solvetest.Object{"kind": "trimmed-mean", "drop_farthest": 1, "drop_nearest": 1},
+		"region":      solvetest.Object{"box": [][]float64{{0, 0}, {1, 1}}},
+		"constraints": []string{"x1 + x2 >= 1.5"},
+	}
+	options := solvetest.Object{"method": "moment-sdp", "gap": 1e-4}
+	got, _ := solvetest.Prove[orderedmedian.Solution](t, "ordered-median", problem, options)
+	solvetest.Near(t, "the objective", *got.Objective, 5.5, 1e-4)
+}
+
+func TestSplittingKeepsPlacesWhereAHeavyRowFallsBelowALightOne(t *testing.T) {
+	// The third row is nowhere among the two farthest. The last is nearer still wherever the constraint holds, so the
+	// objective is the sum of the first two distances, which is least at (0, 0).
+	problem := solvetest.Object{
+		"points": solvetest.Object{
+			"x":      []float64{-5, 0, -3, 0},
+			"y":      []float64{0, -5, 0, 0},
+			"weight": []float64{1, 1, 1, 10},
+		},
+		"objective":   solvetest.Object{"kind": "k-centrum", "k": 2},
+		"region":      solvetest.Object{"box": [][]float64{{0, 0}, {1, 1}}},
+		"constraints": []string{"x1 + x2 <= 0.1"},
+	}
+	options := solvetest.Object{"method": "moment-sdp", "gap": 1e-4, "parameters": solvetest.Object{"split": "yes"}}
+	got, _ := solvetest.Prove[orderedmedian.Solution](t, "ordered-median", problem, options)
+	solvetest.Near(t, "the objective", *got.Objective, 10, 1e-4)
+}
+
 func TestSplittingFindsBothOfTwoOptima(t *testing.T) {
 	// The two nearest of these points are as near as can be between the first two, or between the last two. The
 	// constraint leaves one place of each.

@@ -1,6 +1,10 @@
 package moment
 
-import "github.com/locus-solver/locus/solvers/internal/ordered"
+import (
+	"math"
+
+	"github.com/locus-solver/locus/solvers/internal/ordered"
+)
 
 // boxStep is a step of λ after the rank k, within a box. A row is decided if it is among the k largest all over the
 // box, or nowhere in it, and is otherwise open. If j rows are decided to be among them,
@@ -30,6 +34,9 @@ type boxOrdering struct {
 }
 
 // newBoxOrdering adds the shared variables of the steps that have open rows to the head.
+//
+// An open row may be larger than one that is decided to be among the k largest, or less than one that is decided not to
+// be. So the largest open row may exceed the k-th largest term, and the least may fall below the next one.
 func (f *formulation) newBoxOrdering(b *box) *boxOrdering {
 	ends, levels := f.problem.Search.Steps()
 	o := &boxOrdering{box: b, levels: levels}
@@ -38,11 +45,14 @@ func (f *formulation) newBoxOrdering(b *box) *boxOrdering {
 		step := boxStep{leastInside: lows[k-1], mostOutside: highs[k]}
 		wanted := k
 		open := 0
+		leastOpen, mostOpen := math.Inf(1), math.Inf(-1)
 		for _, line := range b.lines {
 			if step.inside(line) {
 				wanted--
 			} else if step.open(line) {
 				open++
+				leastOpen = min(leastOpen, line.Low)
+				mostOpen = max(mostOpen, line.High)
 			}
 		}
 		drop := levels[index] - levels[index+1]
@@ -52,10 +62,10 @@ func (f *formulation) newBoxOrdering(b *box) *boxOrdering {
 			step.part = f.subtractLargest(wanted, drop)
 			step.selects = true
 		case wanted == 1:
-			step.part = f.addMaximum(drop, lows[k-1], highs[k-1])
+			step.part = f.addMaximum(drop, lows[k-1], mostOpen)
 		case wanted == open-1:
-			step.part = f.addAllButLeast(drop, lows[k], highs[k])
-		default:
+			step.part = f.addAllButLeast(drop, leastOpen, highs[k])
+		default: // The k-th largest term is a best threshold, as it parts the wanted open rows from the others.
 			step.part = f.addLargest(wanted, drop, lows[k-1], highs[k-1])
 		}
 		o.steps = append(o.steps, step)

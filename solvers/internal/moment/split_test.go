@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/metric"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 )
 
@@ -39,6 +40,14 @@ func leastOnGrid(p *Problem, lambda, low, high []float64) float64 {
 	return least
 }
 
+// boundOfBox is what the relaxation of a box proves while no place is known.
+func boundOfBox(t *testing.T, p *Problem, low, high []float64) float64 {
+	h := &hierarchy{Problem: p, ceiling: math.Inf(1)}
+	h.answer.Objective = math.Inf(1)
+	s := splitter{hierarchy: h}
+	return s.relaxBox(t.Context(), splitRun(), node{low: low, high: high, bound: math.Inf(-1)}, func(float64) {}).bound
+}
+
 func TestTheBoundOfABoxIsValidAndTightensWithItsWidth(t *testing.T) {
 	const rows = 9
 	rng := rand.New(rand.NewPCG(11, 11))
@@ -59,16 +68,53 @@ func TestTheBoundOfABoxIsValidAndTightensWithItsWidth(t *testing.T) {
 		low := []float64{rng.Float64() * (1 - width), rng.Float64() * (1 - width)}
 		high := []float64{low[0] + width, low[1] + width}
 
-		h := &hierarchy{Problem: p, ceiling: math.Inf(1)}
-		h.answer.Objective = math.Inf(1)
-		s := splitter{hierarchy: h}
-		bound := s.relaxBox(t.Context(), splitRun(), node{low: low, high: high, bound: math.Inf(-1)}, func(float64) {}).bound
+		bound := boundOfBox(t, p, low, high)
 		least := leastOnGrid(p, lambda, low, high)
 		if bound > least {
 			t.Errorf("λ = %v from %v to %v: the bound %v is above the value %v", lambda, low, high, bound, least)
 		}
 		if bound < least-10*width*width {
 			t.Errorf("λ = %v from %v to %v: the bound %v is far below the value %v", lambda, low, high, bound, least)
+		}
+	}
+}
+
+// Unequal weights give ranges of unequal widths, so that an open row may pass a decided one. A coarse grid gives ties.
+func TestTheBoundOfABoxIsValidForUnequalWeights(t *testing.T) {
+	const rows = 4
+	rng := rand.New(rand.NewPCG(12, 12))
+	draw := func(count int, choices ...float64) (drawn []float64) {
+		for range count {
+			drawn = append(drawn, choices[rng.IntN(len(choices))])
+		}
+		return drawn
+	}
+	for trial := range 400 {
+		// Each λ has one step. Its sign decides whether the best places are far from the rows or near them.
+		lambda := slices.Repeat(draw(1, -2, 1), rows)
+		for rank := 1 + rng.IntN(rows-1); rank < rows; rank++ {
+			lambda[rank]--
+		}
+		list, err := json.Marshal(lambda)
+		if err != nil {
+			t.Fatal(err)
+		}
+		coords := [][]float64{draw(rows, 0, 0.25, 0.5, 1), draw(rows, 0, 0.25, 0.5, 1)}
+		weights := draw(rows, 0, 1, 1, 2, 10)
+		norm := metric.NewNorm(coords, weights, float64(1+trial%2), nil)
+		p := paperProblem(t, fmt.Sprintf(`{"kind": "custom", "lambda": %s}`, list), rows)
+		p.Search.NewTerms = norm.Terms
+		p.Term = func(c *Clique, row int, _ float64) (Polynomial, float64, float64) {
+			distance, highest := c.Distance(norm, row)
+			return distance, 0, highest
+		}
+		low := draw(2, 0, 0.25, 0.5, 0.75)
+		high := []float64{low[0] + 0.25, low[1] + 0.25}
+
+		bound := boundOfBox(t, p, low, high)
+		least := leastOnGrid(p, lambda, low, high)
+		if bound > least {
+			t.Errorf("trial %d, λ = %v: the bound %v is above the value %v", trial, lambda, bound, least)
 		}
 	}
 }
