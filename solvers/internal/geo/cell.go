@@ -92,6 +92,10 @@ func (c *Cell) Cut(h HalfPlane) {
 // side. Along a side the function gains rise·t − fall·t²/2, which peaks at t = rise/fall.
 func (c *Cell) Maximise(slope, curve Point) (float64, Point) {
 	value := func(z Point) float64 { return (slope.X+curve.X*z.X)*z.X + (slope.Y+curve.Y*z.Y)*z.Y }
+	if len(c.cuts) == 0 {
+		top := Point{topAlong(slope.X, curve.X, c.Half.X), topAlong(slope.Y, curve.Y, c.Half.Y)}
+		return value(top), top
+	}
 	if curve.X < 0 && curve.Y < 0 {
 		top := Point{-slope.X / (2 * curve.X), -slope.Y / (2 * curve.Y)}
 		if c.holds(top) {
@@ -114,6 +118,14 @@ func (c *Cell) Maximise(slope, curve Point) (float64, Point) {
 		}
 	}
 	return best, at
+}
+
+// topAlong is where slope·t + curve·t² is largest for t within ±half.
+func topAlong(slope, curve, half float64) float64 {
+	if math.Abs(slope) < -2*curve*half {
+		return -slope / (2 * curve)
+	}
+	return math.Copysign(half, slope)
 }
 
 // holds reports whether z is in the cell. It tests against the cuts and not the vertices, because the direction of a

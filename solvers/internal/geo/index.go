@@ -2,7 +2,10 @@ package geo
 
 import (
 	"math"
+	"math/bits"
 	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 )
 
 const (
@@ -49,12 +52,44 @@ func mortonOrder(n int, box func(i int) Box) []int32 {
 		code := spread(uint64(cell.X)) | spread(uint64(cell.Y))<<1
 		keys[i] = code<<32 | uint64(i)
 	}
-	slices.Sort(keys)
+	keys = sortByCode(keys)
 	items := make([]int32, n)
 	for k, key := range keys {
 		items[k] = int32(uint32(key))
 	}
 	return items
+}
+
+// sortByCode sorts keys whose low halves rise by their high halves, with a radix sort.
+func sortByCode(keys []uint64) []uint64 {
+	const (
+		digitBits = 8
+		// Below this many keys, comparing them is faster.
+		fewKeys = 64
+	)
+	if len(keys) < fewKeys {
+		slices.Sort(keys)
+		return keys
+	}
+	moved := make([]uint64, len(keys))
+	for shift := 32; shift < 64; shift += digitBits {
+		var starts [1 << digitBits]int
+		for _, key := range keys {
+			starts[uint8(key>>shift)]++
+		}
+		total := 0
+		for digit, count := range starts {
+			starts[digit] = total
+			total += count
+		}
+		for _, key := range keys {
+			digit := uint8(key >> shift)
+			moved[starts[digit]] = key
+			starts[digit]++
+		}
+		keys, moved = moved, keys
+	}
+	return keys
 }
 
 // parentsOf returns the union of each fanOut boxes in a row.
@@ -83,24 +118,56 @@ func spread(v uint64) uint64 {
 
 // Search visits the items whose boxes meet the query, until visit returns false. It reports whether it visited all.
 func (x *Index) Search(query Box, visit func(i int) bool) bool {
-	return x.search(len(x.levels)-1, 0, &query, visit)
+	return x.search(len(x.levels)-1, 0, &query, meeting, visit)
+}
+
+// siblingTest returns a bit for each box that passes a test against the query. Which do is hard to predict, so it has
+// no branch on that.
+type siblingTest func(boxes []Box, query Box) (passed int)
+
+func meeting(boxes []Box, query Box) (passed int) {
+	for k := range boxes {
+		box := &boxes[k]
+		alongX := kernel.Bit(box.Low.X <= query.High.X) & kernel.Bit(query.Low.X <= box.High.X)
+		alongY := kernel.Bit(box.Low.Y <= query.High.Y) & kernel.Bit(query.Low.Y <= box.High.Y)
+		passed |= (alongX & alongY) << (k & (fanOut - 1))
+	}
+	return passed
+}
+
+func holdingCorners(boxes []Box, query Box) (passed int) {
+	between := func(x, low, high float64) int { return kernel.Bit(low <= x) & kernel.Bit(x <= high) }
+	for k := range boxes {
+		box := &boxes[k]
+		alongX := between(query.Low.X, box.Low.X, box.High.X) | between(query.High.X, box.Low.X, box.High.X)
+		alongY := between(query.Low.Y, box.Low.Y, box.High.Y) | between(query.High.Y, box.Low.Y, box.High.Y)
+		passed |= (alongX & alongY) << (k & (fanOut - 1))
+	}
+	return passed
 }
 
 // search descends into the siblings that start at first on a level.
-func (x *Index) search(level, first int, query *Box, visit func(int) bool) bool {
-	boxes := x.levels[level]
-	for k := first; k < min(first+fanOut, len(boxes)); k++ {
-		switch {
-		case !boxes[k].Meets(*query):
-		case level == 0:
+func (x *Index) search(level, first int, query *Box, test siblingTest, visit func(int) bool) bool {
+	for passed := test(x.siblings(level, first), *query); passed != 0; passed &= passed - 1 {
+		k := first + bits.TrailingZeros(uint(passed))
+		if level == 0 {
 			if !visit(int(x.items[k])) {
 				return false
 			}
-		case !x.search(level-1, k<<fanOutBits, query, visit):
+		} else if !x.search(level-1, k<<fanOutBits, query, test, visit) {
 			return false
 		}
 	}
 	return true
+}
+
+// SearchCorners is Search for the items whose boxes hold a corner of the query.
+func (x *Index) SearchCorners(query Box, visit func(i int) bool) bool {
+	return x.search(len(x.levels)-1, 0, &query, holdingCorners, visit)
+}
+
+func (x *Index) siblings(level, first int) []Box {
+	return x.levels[level][first:min(first+fanOut, len(x.levels[level]))]
 }
 
 // searchAlong visits the items whose boxes come within a distance of a segment, and may visit some that nearly do.
@@ -147,7 +214,7 @@ type nearest struct {
 
 // nearest descends into the siblings that start at first on a level, the nearest box first, while one may beat best.
 func (x *Index) nearest(level, first int, p Point, squaredDistance func(int) float64, best *nearest) {
-	boxes := x.levels[level][first:min(first+fanOut, len(x.levels[level]))]
+	boxes := x.siblings(level, first)
 	var reach [fanOut]float64
 	for k, box := range boxes {
 		away := box.Clamp(p).Sub(p)

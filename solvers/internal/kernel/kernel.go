@@ -56,9 +56,6 @@ const (
 	SaturatingAt
 	BoundLogistic
 	LogisticAt
-	// BoundSite and SiteAt are a site cost with the exponent 2.
-	BoundSite
-	SiteAt
 	// TopPull raises Scale to one store's log attraction. The inverse square needs no scale, and has no such kernel.
 	TopPull
 	// AddPull adds one store's attraction, over exp(Scale), to Out.
@@ -156,8 +153,14 @@ const (
 	// Ceiling is what rate × attraction may reach before linear spending saturates.
 	Ceiling = Growth + 3
 	// FloorShare is 1 if Floor applies to a store's distance, and otherwise 0.
-	FloorShare  = Ceiling + 1
-	scalarCount = max(FloorShare+1, Levels+3)
+	FloorShare = Ceiling + 1
+	// The sales from logistic spending are concave where U is at least ConcaveShare times the rate.
+	ConcaveShare = FloorShare + 1
+	// Unless WithSite is 0, a kernel for sales or extra spending also sums a site cost with the exponent 2.
+	WithSite = ConcaveShare + 1
+	// If WithGain is 0, BoundSales may leave out GainLine and Sag.
+	WithGain    = WithSite + 1
+	scalarCount = max(WithGain+1, Levels+3)
 )
 
 // The scalars of Distances and Sift, besides AtX and AtY. They share the slots of the market's.
@@ -209,10 +212,18 @@ const (
 	Irregular = 12
 	// Flat is about the error of the rows that are bounded by a constant.
 	Flat = 13
-	// Site and Gain are a plan's site cost and the derivative of its sales in log appeal.
-	Site     = GainLine
-	Gain     = GainLine + 1
-	sumCount = 14
+	// Sag times the square of Growth is about the least by which the sales lie under their tangent in the appeal.
+	Sag = 14
+	// ExtraLine belongs to both LevelLine and GainLine.
+	ExtraLine = 15
+	// SiteLine and SiteSize are what the site cost adds to LevelLine and to Size.
+	SiteLine = 19
+	SiteSize = 23
+	// Step belongs to the Bulge at the lowest quality, and to that at the highest.
+	Step = 24
+	// Gain is the derivative of a plan's sales in log appeal.
+	Gain     = GainLine
+	sumCount = 25
 )
 
 type (
@@ -246,8 +257,8 @@ func (k Kernel) Run(columns *Columns, scalars *Scalars, sums *Sums, from, to int
 // Regular reports whether the sums are finite, and cover every row.
 func (s *Sums) Regular() bool {
 	total := 0.0
-	for _, sum := range s {
-		total += 0 * sum // The product is NaN unless the sum is finite.
+	for k := 0; k < sumCount; k += 5 {
+		total += s[k] + s[k+1] + s[k+2] + s[k+3] + s[k+4]
 	}
-	return total == 0 && s[Irregular] == 0
+	return 0*total == 0 && s[Irregular] == 0 // The product is NaN unless the total is finite.
 }

@@ -69,9 +69,9 @@ func TestAVX2StaysWithinSixteenRegisters(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	narrow, _, found := strings.Cut(string(text), "func runAVX512")
+	narrow, _, found := strings.Cut(string(text), "func kernel0AVX512")
 	if !found {
-		t.Fatal("the assembly has no runAVX512 to end the AVX2 code")
+		t.Fatal("the assembly has no AVX-512 kernel to end the AVX2 code")
 	}
 	wideRegister := regexp.MustCompile(`\b([XY](1[6-9]|[23]\d)|[ZK]\d+)\b`)
 	if register := wideRegister.FindString(narrow); register != "" {

@@ -17,8 +17,8 @@ func Supported() Level {
 
 func run(k Kernel, columns *Columns, scalars *Scalars, sums *Sums, from, to int) {
 	if Active == AVX512 {
-		runAVX512(int(k), &columns[0], &scalars[0], &sums[0], from, to)
+		runAVX512(k, &columns[0], &scalars[0], &sums[0], from, to)
 	} else {
-		runAVX2(int(k), &columns[0], &scalars[0], &sums[0], from, to)
+		runAVX2(k, &columns[0], &scalars[0], &sums[0], from, to)
 	}
 }

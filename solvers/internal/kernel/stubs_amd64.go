@@ -5,7 +5,241 @@
 package kernel
 
 //go:noescape
-func runAVX2(kernel int, columns *[]float64, scalars *float64, sums *float64, from int, to int)
+func kernel0AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
-func runAVX512(kernel int, columns *[]float64, scalars *float64, sums *float64, from int, to int)
+func kernel1AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel2AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel3AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel4AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel5AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel6AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel7AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel8AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel9AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel10AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel11AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel12AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel13AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel14AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel15AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel16AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel17AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel18AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel19AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel20AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel21AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel22AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel23AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel25AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel26AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel27AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel28AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel29AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel30AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel31AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel32AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel33AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel36AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel39AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel42AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel45AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel48AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel51AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel54AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel0AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel1AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel2AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel3AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel4AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel5AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel6AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel7AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel8AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel9AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel10AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel11AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel12AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel13AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel14AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel15AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel16AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel17AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel18AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel19AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel20AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel21AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel22AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel23AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel25AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel26AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel27AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel28AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel29AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel30AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel31AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel32AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel33AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel36AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel39AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel42AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel45AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel48AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel51AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel54AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)

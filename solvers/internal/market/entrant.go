@@ -60,6 +60,14 @@ func (e *Entrant) QualityCurve(slope float64) float64 {
 	return slope / max(e.QualityScale, Tiny)
 }
 
+// LeastQualityCurve is the second derivative of G at a quality, which no higher quality is below.
+func (e *Entrant) LeastQualityCurve(quality float64) float64 {
+	if e.QualityScale == 0 {
+		return 0
+	}
+	return e.QualityCurve(math.Exp(e.QualityShift+quality/e.QualityScale) / e.QualityScale)
+}
+
 // ClampQuality returns the allowed quality that is nearest to one.
 func (e *Entrant) ClampQuality(quality float64) float64 {
 	return min(max(quality, e.MinQuality), e.MaxQuality)

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 
@@ -19,107 +18,193 @@ const (
 	exponentBias = 1023
 )
 
-// vector is a value for each row of a step. No operation but addOptional changes its arguments.
-type vector = reg.VecVirtual
+// vector is a value for each row of a step: a register for each of the step's groups of rows, or one that they all
+// share. No operation but addOptional changes its arguments.
+type vector []reg.VecVirtual
 
-func (m *machine) register() vector {
+// of is the register of one group.
+func (v vector) of(group int) reg.VecVirtual { return v[min(group, len(v)-1)] }
+
+func (m *machine) register() reg.VecVirtual {
 	if m.wide {
-		return build.ZMM()
+		return m.code.ZMM()
 	}
-	return build.YMM()
+	return m.code.YMM()
 }
 
-// apply emits an instruction that writes to a new register. The operands are in the order of Go's assembler, which is
-// the reverse of Intel's.
-func (m *machine) apply(instruction func(...operand.Op), operands ...operand.Op) vector {
-	result := m.register()
-	instruction(append(operands, result)...)
+// each returns new registers, which a function fills group by group. There is only one if the arguments are shared.
+func (m *machine) each(fill func(group int, result reg.VecVirtual), arguments ...vector) (result vector) {
+	groups := 1
+	for _, v := range arguments {
+		groups = max(groups, len(v))
+	}
+	for group := range groups {
+		result = append(result, m.register())
+		fill(group, result[group])
+	}
 	return result
 }
 
-func (m *machine) constant(x float64) vector { return m.apply(build.VBROADCASTSD, address(x)) }
-func (m *machine) bits(b uint64) vector      { return m.apply(build.VBROADCASTSD, addressOfBits(b)) }
+// apply emits an instruction that writes to new registers. The operands are in the order of Go's assembler, which is
+// the reverse of Intel's.
+func (m *machine) apply(instruction func(...operand.Op), arguments ...vector) vector {
+	return m.each(func(group int, result reg.VecVirtual) {
+		var operands []operand.Op
+		for _, v := range arguments {
+			operands = append(operands, v.of(group))
+		}
+		instruction(append(operands, result)...)
+	}, arguments...)
+}
+
+// shift moves the bits of each value by the width of a fraction.
+func (m *machine) shift(instruction func(...operand.Op), a vector) vector {
+	return m.each(func(group int, result reg.VecVirtual) { instruction(operand.Imm(fractionBits), a[group], result) }, a)
+}
+
+func (m *machine) broadcast(from operand.Mem) vector {
+	return m.each(func(_ int, result reg.VecVirtual) { m.code.VBROADCASTSD(from, result) })
+}
+
+func (m *machine) constant(x float64) vector { return m.broadcast(address(x)) }
+func (m *machine) bits(b uint64) vector      { return m.broadcast(addressOfBits(b)) }
 
 // scalar gives every row one of the kernel's Scalars.
 func (m *machine) scalar(slot int) vector {
-	return m.apply(build.VBROADCASTSD, operand.Mem{Base: m.scalars, Disp: floatBytes * slot})
+	return m.broadcast(operand.Mem{Base: m.scalars, Disp: floatBytes * slot})
+}
+
+// ifNotZero emits instructions that run only if the bits in some memory are not all 0. To skip them costs only a jump
+// that the processor predicts.
+func (m *machine) ifNotZero(flag operand.Mem, emit func()) {
+	m.branches++
+	skip := fmt.Sprint("skip", m.branches)
+	m.code.CMPQ(flag, operand.Imm(0))
+	m.code.JEQ(operand.LabelRef(skip))
+	emit()
+	m.code.Label(skip)
+}
+
+// ifSet emits instructions that run only if one of the kernel's Scalars is not 0.
+func (m *machine) ifSet(slot int, emit func()) {
+	m.ifNotZero(operand.Mem{Base: m.scalars, Disp: floatBytes * slot}, emit)
 }
 
 // addOptional adds a column to some values, unless the column is nil. Unlike the other operations it changes them in
-// place, so that a nil column costs only a jump that the processor predicts.
+// place.
 func (m *machine) addOptional(column int, values ...vector) {
-	m.branches++
-	skip := fmt.Sprint("skip", m.branches)
-	cells := m.cells(column)
-	build.TESTQ(cells.Base, cells.Base)
-	build.JEQ(operand.LabelRef(skip))
-	for _, v := range values {
-		build.VADDPD(cells, v, v)
-	}
-	build.Label(skip)
+	m.ifNotZero(m.start(column), func() {
+		cells := m.cells(column)
+		for _, v := range values {
+			for group, r := range v {
+				m.code.VADDPD(cells.Offset(group*groupBytes), r, r)
+			}
+		}
+	})
+}
+
+// start is the memory that holds the address of one of the kernel's Columns.
+func (m *machine) start(column int) operand.Mem {
+	const sliceBytes = 24
+	return operand.Mem{Base: m.columns, Disp: sliceBytes * column}
 }
 
 // cells is the memory of the step's rows in one of the kernel's Columns.
 func (m *machine) cells(column int) operand.Mem {
-	const sliceBytes = 24
-	start := build.GP64()
-	build.MOVQ(operand.Mem{Base: m.columns, Disp: sliceBytes * column}, start)
+	start := m.code.GP64()
+	m.code.MOVQ(m.start(column), start)
 	return operand.Mem{Base: start, Index: m.row, Scale: floatBytes}
 }
 
-func (m *machine) load(column int) vector     { return m.apply(build.VMOVUPD, m.cells(column)) }
-func (m *machine) store(column int, v vector) { build.VMOVUPD(v, m.cells(column)) }
+func (m *machine) load(column int) vector {
+	cells := m.cells(column)
+	fill := func(group int, result reg.VecVirtual) { m.code.VMOVUPD(cells.Offset(group*groupBytes), result) }
+	return m.each(fill, make(vector, m.groups))
+}
 
-func (m *machine) add(a, b vector) vector { return m.apply(build.VADDPD, b, a) }
-func (m *machine) sub(a, b vector) vector { return m.apply(build.VSUBPD, b, a) }
-func (m *machine) mul(a, b vector) vector { return m.apply(build.VMULPD, b, a) }
-func (m *machine) div(a, b vector) vector { return m.apply(build.VDIVPD, b, a) }
-func (m *machine) sqrt(a vector) vector   { return m.apply(build.VSQRTPD, a) }
-func (m *machine) abs(a vector) vector    { return m.apply(build.VANDPD, m.bits(signBit-1), a) }
-func (m *machine) neg(a vector) vector    { return m.apply(build.VXORPD, m.bits(signBit), a) }
+func (m *machine) store(column int, v vector) {
+	cells := m.cells(column)
+	for group := range m.groups {
+		m.code.VMOVUPD(v.of(group), cells.Offset(group*groupBytes))
+	}
+}
+
+func (m *machine) add(a, b vector) vector { return m.apply(m.code.VADDPD, b, a) }
+func (m *machine) sub(a, b vector) vector { return m.apply(m.code.VSUBPD, b, a) }
+func (m *machine) mul(a, b vector) vector { return m.apply(m.code.VMULPD, b, a) }
+func (m *machine) div(a, b vector) vector { return m.apply(m.code.VDIVPD, b, a) }
+func (m *machine) sqrt(a vector) vector   { return m.apply(m.code.VSQRTPD, a) }
+func (m *machine) abs(a vector) vector    { return m.apply(m.code.VANDPD, m.bits(signBit-1), a) }
+func (m *machine) neg(a vector) vector    { return m.apply(m.code.VXORPD, m.bits(signBit), a) }
 
 func (m *machine) times(k float64, a vector) vector { return m.mul(m.constant(k), a) }
 func (m *machine) oneMinus(a vector) vector         { return m.sub(m.constant(1), a) }
 func (m *machine) inverse(a vector) vector          { return m.div(m.constant(1), a) }
 
 // atLeast and atMost pass on a NaN in a.
-func (m *machine) atLeast(a, limit vector) vector { return m.apply(build.VMAXPD, a, limit) }
-func (m *machine) atMost(a, limit vector) vector  { return m.apply(build.VMINPD, a, limit) }
+func (m *machine) atLeast(a, limit vector) vector { return m.apply(m.code.VMAXPD, a, limit) }
+func (m *machine) atMost(a, limit vector) vector  { return m.apply(m.code.VMINPD, a, limit) }
 
 // positivePart is max(a, 0).
 func (m *machine) positivePart(a vector) vector { return m.atLeast(a, m.constant(0)) }
 
-// fma is a·b + c, rounded once.
-func (m *machine) fma(a, b, c vector) vector {
-	result := m.apply(build.VMOVAPD, c)
-	build.VFMADD231PD(a, b, result)
-	return result
+// fma is a·b + c, fms is a·b − c, and fnma is c − a·b. Each is rounded once.
+func (m *machine) fma(a, b, c vector) vector  { return m.fused(m.code.VFMADD231PD, a, b, c) }
+func (m *machine) fms(a, b, c vector) vector  { return m.fused(m.code.VFMSUB231PD, a, b, c) }
+func (m *machine) fnma(a, b, c vector) vector { return m.fused(m.code.VFNMADD231PD, a, b, c) }
+
+func (m *machine) fused(instruction func(...operand.Op), a, b, c vector) vector {
+	return m.each(func(group int, result reg.VecVirtual) {
+		m.code.VMOVAPD(c.of(group), result)
+		instruction(a.of(group), b.of(group), result)
+	}, a, b, c)
 }
 
-// ifLess takes then in the rows with a < b. It takes otherwise in the rest, which include those with a NaN.
-func (m *machine) ifLess(a, b, then, otherwise vector) vector {
+// less returns a mask of the rows with a < b, which leaves out those with a NaN.
+func (m *machine) less(a, b reg.VecVirtual) (mask reg.Register) {
 	const orderedLess = 0x11
 	if m.wide {
-		mask := build.K()
-		build.VCMPPD(operand.Imm(orderedLess), b, a, mask)
-		result := m.apply(build.VMOVAPD, otherwise)
-		build.VMOVAPD(then, mask, result)
-		return result
+		mask = m.code.K()
+	} else {
+		mask = m.register()
 	}
-	mask := m.apply(build.VCMPPD, operand.Imm(orderedLess), b, a)
-	result := m.register()
-	build.VBLENDVPD(mask, then, otherwise, result)
-	return result
+	m.code.VCMPPD(operand.Imm(orderedLess), b, a, mask)
+	return mask
+}
+
+// ifLess takes then in the rows with a < b, and otherwise in the rest.
+func (m *machine) ifLess(a, b, then, otherwise vector) vector {
+	return m.each(func(group int, result reg.VecVirtual) {
+		mask := m.less(a.of(group), b.of(group))
+		if m.wide {
+			m.code.VMOVAPD(otherwise.of(group), result)
+			m.code.VMOVAPD(then.of(group), mask, result)
+		} else {
+			m.code.VBLENDVPD(mask, then.of(group), otherwise.of(group), result)
+		}
+	}, a, b, then, otherwise)
 }
 
 // onlyIfLess takes then in the rows with a < b, and 0 in the rest.
-func (m *machine) onlyIfLess(a, b, then vector) vector { return m.ifLess(a, b, then, m.constant(0)) }
+func (m *machine) onlyIfLess(a, b, then vector) vector {
+	return m.each(func(group int, result reg.VecVirtual) {
+		mask := m.less(a.of(group), b.of(group))
+		if m.wide {
+			m.code.VMOVAPD_Z(then.of(group), mask, result)
+		} else {
+			m.code.VANDPD(mask, then.of(group), result)
+		}
+	}, a, b, then)
+}
 
 // polynomial evaluates Σ coefficient(power)·x^power for the powers from 0 to degree, by Horner's rule.
 func (m *machine) polynomial(x vector, degree int, coefficient func(power int) float64) vector {
-	sum := m.constant(coefficient(degree))
+	sum := m.each(func(_ int, result reg.VecVirtual) { m.code.VBROADCASTSD(address(coefficient(degree)), result) }, x)
 	for power := degree - 1; power >= 0; power-- {
-		build.VFMADD213PD(m.constant(coefficient(power)), x, sum)
+		next := m.constant(coefficient(power))
+		for group, r := range sum {
+			m.code.VFMADD213PD(next.of(group), x[group], r)
+		}
 	}
 	return sum
 }
@@ -144,7 +229,7 @@ func (m *machine) exponential(y vector) (power, rest vector) {
 	r := m.fma(k, m.constant(-ln2High), y)
 	r = m.fma(k, minusLow, r)
 	rest = m.mul(r, m.polynomial(r, degree-1, func(power int) float64 { return 1 / factorial(power+1) }))
-	power = m.apply(build.VPSLLQ, operand.Imm(fractionBits), shifted)
+	power = m.shift(m.code.VPSLLQ, shifted)
 	return power, rest
 }
 
@@ -170,15 +255,15 @@ func (m *machine) split(x vector) (e, f vector) {
 	const integerHolder = 1 << fractionBits
 	// Moving the bits of √½ to those of 1 makes the exponent's field step up at √2 instead of at 2.
 	root := math.Float64bits(math.Sqrt2 / 2)
-	moved := m.apply(build.VPADDQ, m.bits(math.Float64bits(1)-root), x)
+	moved := m.apply(m.code.VPADDQ, m.bits(math.Float64bits(1)-root), x)
 
 	holder := m.constant(integerHolder)
-	biased := m.apply(build.VPSRLQ, operand.Imm(fractionBits), moved)
-	e = m.sub(m.apply(build.VORPD, holder, biased), m.constant(integerHolder+exponentBias))
+	biased := m.shift(m.code.VPSRLQ, moved)
+	e = m.sub(m.apply(m.code.VORPD, holder, biased), m.constant(integerHolder+exponentBias))
 
 	rootBits := m.bits(root)
-	fraction := m.apply(build.VANDPD, m.bits(1<<fractionBits-1), moved)
-	f = m.apply(build.VPADDQ, rootBits, fraction)
+	fraction := m.apply(m.code.VANDPD, m.bits(1<<fractionBits-1), moved)
+	f = m.apply(m.code.VPADDQ, rootBits, fraction)
 	return e, f
 }
 

@@ -7,8 +7,6 @@ func (m *machine) kernels() map[k.Kernel]func() {
 	all := map[k.Kernel]func(){
 		k.BoundSales: m.inverseSquareChords,
 		k.SalesAt:    m.inverseSquareAt,
-		k.BoundSite:  m.siteTangents,
-		k.SiteAt:     m.siteAt,
 		k.Distances:  m.distances,
 		k.Sift:       m.sift,
 		k.CountAbove: m.countAbove,

@@ -28,21 +28,38 @@ func (m *machine) squared(dx, dy vector) vector {
 	return m.fma(scaledX, dx, termY)
 }
 
+// span is a box as a row sees it. Dx and dy lead from the row to the box's centre, where D is centre. Low and high
+// enclose D.
+type span struct{ dx, dy, centre, low, high vector }
+
 // measure encloses D over the part of the box where D is at least Floor. On each axis the offset is within
-// |offset| ± half.
-func (m *machine) measure(dx, dy vector) (low, high vector) {
+// |offset| ± half. It bounds the site cost if WithSite is set, and then corrects the span.
+func (m *machine) measure() (s span) {
 	reach := func(offset vector, halfSlot int) (near, far vector) {
 		offset = m.abs(offset)
 		half := m.scalar(halfSlot)
-		near = m.positivePart(m.sub(m.times(1-offsetRounding, offset), half))
+		near = m.positivePart(m.fms(offset, m.constant(1-offsetRounding), half))
 		far = m.fma(offset, m.constant(1+offsetRounding), half)
 		return near, far
 	}
-	nearX, farX := reach(dx, k.HalfX)
-	nearY, farY := reach(dy, k.HalfY)
-	low = m.atLeast(m.squared(nearX, nearY), m.load(k.Floor))
-	high = m.squared(farX, farY)
-	return low, high
+	s.dx, s.dy = m.offsets()
+	nearX, farX := reach(s.dx, k.HalfX)
+	nearY, farY := reach(s.dy, k.HalfY)
+	s.low = m.atLeast(m.squared(nearX, nearY), m.load(k.Floor))
+	s.high = m.squared(farX, farY)
+	s.centre = m.squared(s.dx, s.dy)
+	m.ifSet(k.WithSite, func() { m.siteTangents(s) })
+	m.addOptional(k.Spread, s.centre, s.low, s.high)
+	return s
+}
+
+// locate returns the vector from a row to a plan, and the corrected D. It evaluates the site cost if WithSite is set.
+func (m *machine) locate() (dx, dy, squared vector) {
+	dx, dy = m.offsets()
+	squared = m.squared(dx, dy)
+	m.ifSet(k.WithSite, func() { m.siteAt(dx, dy, squared) })
+	m.addOptional(k.Spread, squared)
+	return dx, dy, squared
 }
 
 // corrected is the D that the decay gets.
@@ -50,13 +67,6 @@ func (m *machine) corrected(dx, dy vector) vector {
 	squared := m.squared(dx, dy)
 	m.addOptional(k.Spread, squared)
 	return squared
-}
-
-// measureCorrected is measure for the D that the decay gets.
-func (m *machine) measureCorrected(dx, dy vector) (low, high vector) {
-	low, high = m.measure(dx, dy)
-	m.addOptional(k.Spread, low, high)
-	return low, high
 }
 
 // plusLine adds a line in D to four sums, given its value at the centre and its slope.
@@ -69,25 +79,27 @@ func (m *machine) plusLine(line int, value, slope, dx, dy vector) {
 
 // inverseSquareChords bounds the sales stake·s, with the share s = 1/(1 + resistance·D), by their chord in D.
 func (m *machine) inverseSquareChords() {
-	dx, dy := m.offsets()
-	low, high := m.measureCorrected(dx, dy)
+	s := m.measure()
 	resistance := m.mul(m.load(k.Resistance), m.scalar(k.PerAppeal))
-	nearOdds := m.fma(resistance, low, m.constant(1))
-	farOdds := m.fma(resistance, high, m.constant(1))
+	nearOdds := m.fma(resistance, s.low, m.constant(1))
+	farOdds := m.fma(resistance, s.high, m.constant(1))
 	product := m.inverse(m.mul(nearOdds, farOdds)) // One division gives both shares.
 	stake := m.load(k.Stake)
 	near := m.mul(product, farOdds)
-	far := m.mul(product, nearOdds)
 	sales := m.mul(stake, near)
 	slope := m.mul(m.neg(m.mul(stake, resistance)), product)
-	rise := m.mul(slope, m.sub(m.corrected(dx, dy), low))
-	left := m.oneMinus(near)
-	m.plusLine(k.LevelLine, m.add(sales, rise), slope, dx, dy)
-	// The chord of s(1 − s) has the slope of the chord of s, times 1 − near − far.
-	turn := m.sub(left, far)
-	gain := m.fma(sales, left, m.mul(turn, rise))
-	m.plusLine(k.GainLine, gain, m.mul(turn, slope), dx, dy)
-	m.sum(k.Size, sales, m.constant(2))
+	rise := m.mul(slope, m.sub(s.centre, s.low))
+	m.plusLine(k.LevelLine, m.add(sales, rise), slope, s.dx, s.dy)
+	m.count(k.Size, m.add(sales, sales))
+	m.ifSet(k.WithGain, func() {
+		far := m.mul(product, nearOdds)
+		left := m.oneMinus(near)
+		// The chord of s(1 − s) has the slope of the chord of s, times 1 − near − far.
+		turn := m.sub(left, far)
+		gain := m.fma(sales, left, m.mul(turn, rise))
+		m.plusLine(k.GainLine, gain, m.mul(turn, slope), s.dx, s.dy)
+		m.sum(k.Sag, m.mul(stake, left), m.mul(far, far))
+	})
 }
 
 // logDecay is ℓ = rate·√D for exponential decay, and ℓ = rate/2·log D for a power.
@@ -140,7 +152,8 @@ func (m *machine) concavity(decay k.Kernel, quality int, near, convexity vector)
 // bulge is not below (near − far)/2. The bulge is concavity·variance·width²/8, where variance bounds s(1 − s) and width
 // bounds the change of ℓ.
 func (m *machine) chords(decay k.Kernel) {
-	low, high := m.measureCorrected(m.offsets())
+	s := m.measure()
+	low, high := s.low, s.high
 	nearDecay := m.logDecay(decay, low)
 	farDecay := m.logDecay(decay, high)
 	near, nearVariance := m.logistic(nearDecay)
@@ -173,34 +186,34 @@ func (m *machine) chords(decay k.Kernel) {
 	slope = m.onlyIfLess(zero, stake, slope)
 	dx, dy := m.offsets() // Computing them again frees two registers above.
 	rise := m.mul(slope, m.sub(m.corrected(dx, dy), low))
-	turn := m.sub(m.oneMinus(near), far)
 	sales := m.mul(m.load(k.Stake), near)
 	m.plusLine(k.LevelLine, m.add(sales, rise), slope, dx, dy)
-	gain := m.fma(m.load(k.Stake), nearVariance, m.mul(turn, rise))
-	m.plusLine(k.GainLine, gain, m.mul(turn, slope), dx, dy)
 	m.count(k.Size, m.fma(m.abs(slope), high, sales))
+	m.ifSet(k.WithGain, func() {
+		left := m.oneMinus(near)
+		turn := m.sub(left, far)
+		gain := m.fma(m.load(k.Stake), nearVariance, m.mul(turn, rise))
+		m.plusLine(k.GainLine, gain, m.mul(turn, slope), dx, dy)
+		m.sum(k.Sag, m.mul(m.load(k.Stake), left), m.mul(far, far))
+	})
 }
 
 // siteTangents bounds the site cost weight/(D + offset), which is convex, from below by a tangent. That touches in the
 // middle, or at the far end if the cost is steep.
-func (m *machine) siteTangents() {
-	dx, dy := m.offsets()
-	low, high := m.measure(dx, dy)
+func (m *machine) siteTangents(s span) {
 	offset := m.load(k.SiteOffset)
-	steepFrom := m.times(k.SteepSpan, m.add(low, offset))
-	touch := m.ifLess(steepFrom, m.add(high, offset), high, m.times(0.5, m.add(low, high)))
+	low, high := m.add(s.low, offset), m.add(s.high, offset)
+	touch := m.ifLess(m.times(k.SteepSpan, low), high, s.high, m.times(0.5, m.add(s.low, s.high)))
 	inverse := m.inverse(m.add(touch, offset))
 	cost := m.mul(m.load(k.SiteWeight), inverse)
 	fall := m.mul(cost, inverse)
-	saving := m.sub(m.mul(fall, m.sub(m.squared(dx, dy), touch)), cost)
-	m.plusLine(k.LevelLine, saving, fall, dx, dy)
-	m.count(k.Size, m.fma(fall, high, cost))
+	m.plusLine(k.SiteLine, m.fms(fall, m.sub(s.centre, touch), cost), fall, s.dx, s.dy)
+	m.count(k.SiteSize, m.fma(fall, s.high, cost))
 }
 
 // inverseSquareAt evaluates the sales stake·appeal/(resistance·D + appeal), and their derivatives.
 func (m *machine) inverseSquareAt() {
-	dx, dy := m.offsets()
-	squared := m.corrected(dx, dy)
+	dx, dy, squared := m.locate()
 	inverse := m.inverse(m.fma(m.load(k.Resistance), squared, m.scalar(k.Appeal)))
 	earned := m.mul(m.load(k.Stake), m.mul(m.scalar(k.Appeal), inverse))
 	fall := m.mul(earned, m.mul(m.load(k.Resistance), inverse))
@@ -210,8 +223,7 @@ func (m *machine) inverseSquareAt() {
 
 // salesAt evaluates the sales stake·s for any decay, and their slope in D, which is −stake·s(1 − s)·ℓ′.
 func (m *machine) salesAt(decay k.Kernel) {
-	dx, dy := m.offsets()
-	squared := m.corrected(dx, dy)
+	dx, dy, squared := m.locate()
 	logDecay := m.logDecay(decay, squared)
 	share, variance := m.logistic(logDecay)
 	variance = m.mul(m.load(k.Stake), variance)
@@ -225,13 +237,11 @@ func (m *machine) salesAt(decay k.Kernel) {
 	m.count(k.Gain, variance)
 }
 
-// siteAt evaluates the site cost weight/(D + offset), and its part of the profit's slope in D.
-func (m *machine) siteAt() {
-	dx, dy := m.offsets()
-	inverse := m.inverse(m.add(m.squared(dx, dy), m.load(k.SiteOffset)))
+// siteAt evaluates the negated site cost −weight/(D + offset), and its slope in D.
+func (m *machine) siteAt(dx, dy, squared vector) {
+	inverse := m.inverse(m.add(squared, m.load(k.SiteOffset)))
 	cost := m.mul(m.load(k.SiteWeight), inverse)
-	m.plusLine(k.LevelLine, m.constant(0), m.mul(cost, inverse), dx, dy)
-	m.count(k.Site, cost)
+	m.plusLine(k.SiteLine, m.neg(cost), m.mul(cost, inverse), dx, dy)
 }
 
 // storeDistance is D for an existing store, raised to the floor if that applies, and to where its logarithm is finite.

@@ -19,9 +19,10 @@ const (
 )
 
 // extraLines takes the line base + slope·u that bounds a row's extra sales, given the attractions at its span's ends.
-// It then bounds u by its chord in D, which is near − product·(D − low).
-func (m *machine) extraLines(decay k.Kernel, line func(near, far vector) (base, slope vector)) {
-	low, high := m.measureCorrected(m.offsets())
+// It then bounds u by its chord in D, which is near − product·(D − low). A long line needs nearly all the registers.
+func (m *machine) extraLines(decay k.Kernel, isLong bool, line func(near, far vector) (base, slope vector)) {
+	s := m.measure()
+	low, high := s.low, s.high
 	var near, far, product vector
 	if decay == k.InverseSquare {
 		product = m.div(m.mul(m.load(k.Perception), m.scalar(k.Appeal)), m.mul(low, high))
@@ -34,12 +35,14 @@ func (m *machine) extraLines(decay k.Kernel, line func(near, far vector) (base, 
 		product = m.onlyIfLess(m.times(k.ThinSpan, high), width, m.div(m.sub(near, far), width))
 	}
 	base, slope := line(near, far)
-	dx, dy := m.offsets()
-	chord := m.fma(product, m.sub(low, m.corrected(dx, dy)), near)
-	value := m.mul(slope, chord)
-	tilt := m.neg(m.mul(slope, product))
-	m.plusLine(k.LevelLine, m.add(base, value), tilt, dx, dy)
-	m.plusLine(k.GainLine, value, tilt, dx, dy)
+	dx, dy, centre := s.dx, s.dy, s.centre
+	if isLong { // Computing them again frees three registers above.
+		dx, dy = m.offsets()
+		centre = m.corrected(dx, dy)
+	}
+	chord := m.fma(product, m.sub(low, centre), near)
+	m.plusLine(k.ExtraLine, m.mul(slope, chord), m.neg(m.mul(slope, product)), dx, dy)
+	m.count(k.LevelLine, base)
 	// The terms' size is |base| + |slope|·(2·near + product·high). Under the inverse square product·high is near, and
 	// otherwise it is at most near + product·low.
 	size := m.times(3, near)
@@ -62,7 +65,7 @@ func (m *machine) grown(u vector, quality int) vector { return m.fma(u, m.scalar
 
 // linearLines uses the sales themselves, Worth·rate·(Own + u). A row that may saturate counts as Irregular.
 func (m *machine) linearLines(decay k.Kernel) {
-	m.extraLines(decay, func(near, _ vector) (base, slope vector) {
+	m.extraLines(decay, false, func(near, _ vector) (base, slope vector) {
 		rate := m.load(k.SpendingRate)
 		most := m.mul(rate, m.add(m.load(k.Total), m.grown(near, atHigh)))
 		m.count(k.Irregular, m.ifLess(most, m.scalar(k.Ceiling), m.constant(0), m.constant(1)))
@@ -79,7 +82,7 @@ func (m *machine) touch(near, far vector) vector {
 
 // saturatingLines uses a tangent, since these sales are concave in u.
 func (m *machine) saturatingLines(decay k.Kernel) {
-	m.extraLines(decay, func(near, far vector) (base, slope vector) {
+	m.extraLines(decay, false, func(near, far vector) (base, slope vector) {
 		touch := m.touch(near, far)
 		sales, slope := m.extraSales(m.saturatingFraction, touch)
 		base = m.sub(sales, m.mul(slope, touch))
@@ -87,43 +90,45 @@ func (m *machine) saturatingLines(decay k.Kernel) {
 	})
 }
 
-// logisticLines uses a tangent plus the bulge ½·logisticCurve·(u − touch)², at the u furthest from touch. Where the
-// anchor's bulge is more than the tangent's whole rise, it uses a constant: the sales at the highest attraction.
+// logisticLines uses a tangent plus a bulge: logisticCurve times the double integral of 1 from touch, over the part of
+// the way in which the sales may be convex, to the u where that is largest. Where the anchor's bulge is more than the
+// tangent's whole rise, it uses a constant: the sales at the highest attraction.
 func (m *machine) logisticLines(decay k.Kernel) {
-	m.extraLines(decay, func(near, far vector) (base, slope vector) {
+	m.extraLines(decay, true, func(near, far vector) (base, slope vector) {
 		touch := m.touch(near, far)
 		least := m.grown(far, atLow)
 		most := m.grown(near, atHigh)
-		curve := m.times(0.5, m.logisticCurve(least, most))
+		curve := m.times(0.5, m.logisticCurve(least, m.atLeast(m.atMost(most, m.concaveFrom()), least)))
 		bulge := func(quality int) vector {
-			eta := m.scalar(k.Growth + quality)
-			above := m.sub(m.fma(near, eta, near), touch)
-			below := m.sub(touch, m.fma(far, eta, far))
-			reach := m.atLeast(above, below)
-			return m.mul(curve, m.mul(reach, reach))
+			top := m.grown(near, quality)
+			concaveFrom := m.concaveFrom()
+			up := m.positivePart(m.sub(m.atMost(top, concaveFrom), touch))
+			above := m.mul(up, m.fms(m.constant(2), m.sub(top, touch), up))
+			down := m.positivePart(m.sub(m.atMost(touch, concaveFrom), m.grown(far, quality)))
+			return m.mul(curve, m.atLeast(above, m.mul(down, down)))
 		}
-		highest, _ := m.extraSales(m.logisticFraction, m.grown(near, atHigh))
-		nearSales, _ := m.extraSales(m.logisticFraction, near)
 		sales, slope := m.extraSales(m.logisticFraction, touch)
+		intercept := m.fnma(slope, touch, sales)
 		anchorBulge := bulge(atAnchor)
-		rise := m.mul(slope, m.sub(near, touch))
-		choose := func(constant, tangent vector) vector { return m.ifLess(rise, anchorBulge, constant, tangent) }
-
+		// lead is negative in a row that gets the constant.
+		lead := m.fms(slope, m.sub(near, touch), anchorBulge)
+		choose := func(constant, tangent vector) vector { return m.ifLess(lead, m.constant(0), constant, tangent) }
+		m.count(k.Bulge+atAnchor, choose(m.constant(0), anchorBulge))
 		m.count(k.Flat, choose(m.mul(slope, m.sub(near, far)), m.constant(0)))
-		base = choose(nearSales, m.sub(sales, m.mul(slope, touch)))
+		m.count(k.Bulge+atLow, choose(m.constant(0), bulge(atLow)))
+		m.count(k.Bulge+atHigh, choose(m.constant(0), bulge(atHigh)))
 		slope = choose(m.constant(0), slope)
-		toHighest := m.sub(highest, nearSales)
-		for q := range qualities {
-			step := toHighest
-			if q == atAnchor {
-				step = m.constant(0)
-			}
-			chosen := choose(step, bulge(q))
-			m.count(k.Bulge+q, chosen)
-			m.count(k.Size, chosen)
-		}
+		nearSales, _ := m.extraSales(m.logisticFraction, near)
+		base = choose(nearSales, intercept)
+		highest, _ := m.extraSales(m.logisticFraction, m.grown(near, atHigh))
+		m.count(k.Step, choose(m.sub(highest, base), m.constant(0)))
 		return base, slope
 	})
+}
+
+// concaveFrom is an attraction from which a row's sales from logistic spending are concave.
+func (m *machine) concaveFrom() vector {
+	return m.fms(m.load(k.SpendingRate), m.scalar(k.ConcaveShare), m.load(k.Total))
 }
 
 // logisticCurve bounds from above the second derivative of a row's extra sales, for u from least to most. With
@@ -198,8 +203,7 @@ func (m *machine) extraSales(f fraction, u vector) (sales, slope vector) {
 
 // extraAt evaluates the extra sales at a plan, and their derivatives in D and in log appeal.
 func (m *machine) extraAt(decay k.Kernel, f fraction) {
-	dx, dy := m.offsets()
-	squared := m.corrected(dx, dy)
+	dx, dy, squared := m.locate()
 	// steepness is ℓ′, the derivative of the decay's logarithm in D.
 	steepness := m.inverse(squared)
 	var u vector

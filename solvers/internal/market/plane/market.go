@@ -25,6 +25,8 @@ type Market struct {
 	Extent geo.Box
 	// FloorSquared is the square of each row's min_distance, which is the radius of its forbidden circle.
 	FloorSquared []float64
+	// widestFloor is the largest of those squares.
+	widestFloor float64
 	// SpreadSquared is the square of each row's spread. It is nil if every row is a point.
 	SpreadSquared []float64
 	// WidestSquared is the largest of those squares, or 0.
@@ -85,6 +87,7 @@ func (m *Market) placeCircles(ctx context.Context, pool *parallel.Pool) {
 		return
 	}
 	m.FloorSquared = squaredLengths(m.MinDistance, nearest, market.DefaultMinDistance)
+	m.widestFloor = slices.Max(m.FloorSquared)
 	m.SpreadSquared = squaredLengths(m.Spread, nearest, market.AutoSpread)
 	if m.SpreadSquared != nil {
 		m.WidestSquared = slices.Max(m.SpreadSquared)

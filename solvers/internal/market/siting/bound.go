@@ -17,6 +17,8 @@ type majorant struct {
 	level, gain Quadratic
 	// bulge covers the rows whose terms may curve above their lines, for each of the three qualities.
 	bulge [3]float64
+	// sag is at most Σ stake·s²(1 − s) anywhere in the cell. The sales are lower still by η²·sag/(1 + max(η, 0)).
+	sag float64
 	// size is the sum of the terms' magnitudes.
 	size float64
 	// flat is about the error of the rows that are bounded by a constant. No bound rests on it.
@@ -26,6 +28,7 @@ type majorant struct {
 func (m *majorant) add(o majorant) {
 	m.level = m.level.Plus(1, o.level)
 	m.gain = m.gain.Plus(1, o.gain)
+	m.sag += o.sag
 	m.size += o.size
 	m.flat += o.flat
 	for k := range m.bulge {
@@ -48,6 +51,9 @@ type boxBound struct {
 	quadratics [3]Quadratic
 	// size is the sum of the magnitudes of all that went into the quadratics, and rounding their error relative to it.
 	size, rounding float64
+	// curvature is a c for which the profit at the quality α is under the chord between the quadratics at the two ends
+	// by c·(α − anchor)²/2. A sum of bounds has 0.
+	curvature float64
 }
 
 // add adds a multiple of another bound over the same box. The weight must not be negative.
@@ -57,6 +63,7 @@ func (b *boxBound) add(weight float64, o *boxBound) {
 	}
 	b.size += weight * o.size
 	b.rounding = max(b.rounding, o.rounding)
+	b.curvature = 0
 }
 
 // maxima are the highest values of a boxBound at each of its qualities.
@@ -101,6 +108,7 @@ func (b *boxBound) maximise(cell *geo.Cell, axis geo.Point) (m maxima) {
 type scratch struct {
 	spans  [market.BlockRows]span
 	kinks  []majorant
+	about  anchoring
 	blocks []block
 	ranks  []int
 }
@@ -113,16 +121,13 @@ type rowRange struct{ from, to int }
 //
 //	base + level + η(α)·gain + bulge − C(a) − C′(a)·(α − a).
 func (p *Profit) boundBox(c *geo.Cell, qualities [3]float64, far *farField, memory *scratch) boxBound {
-	about := p.anchoring(qualities)
+	about := p.anchoring(qualities, memory)
 	near := []rowRange{{from: 0, to: len(p.X)}}
 	if far != nil {
 		near = far.near
 	}
-	var sum majorant
-	memory.kinks = memory.kinks[:0]
-	for _, rows := range near {
-		sum.add(p.boundRows(c, &about, rows, memory))
-	}
+	scalars := p.boundScalars(c, about)
+	sum := p.boundRows(c, &scalars, near, memory)
 	if len(p.ties) > 0 {
 		sum.add(p.tiedMajorant(c.Box, about.logAppeal))
 	}
@@ -132,43 +137,56 @@ func (p *Profit) boundBox(c *geo.Cell, qualities [3]float64, far *farField, memo
 		b.add(1, &inherited)
 	}
 
-	anchor := qualities[atAnchor]
-	cost, slope := p.entrant.DesignCost(anchor)
 	for k, quality := range qualities {
-		b.quadratics[k].Constant += p.base - cost - slope*(quality-anchor)
+		b.quadratics[k].Constant += p.base - about.cost - about.costSlope*(quality-qualities[atAnchor])
 	}
-	b.size = b.size + p.base + cost + slope*(qualities[atHigh]-qualities[atLow])
+	b.size = b.size + p.base + about.cost + about.costSlope*(qualities[atHigh]-qualities[atLow])
 	b.rounding = p.rounding
 	b.mixKinks(memory.kinks, about.growth, c, p.Axis)
+	b.curvature = about.costCurvature + about.curvaturePerSag*sum.sag
 	return b
 }
 
-// boundRows bounds some rows, which start at a block, and adds their kinks to the memory's. The vector kernels take
-// those that they can.
-func (p *Profit) boundRows(c *geo.Cell, about *anchoring, rows rowRange, memory *scratch) (sum majorant) {
-	for start := rows.from; start < rows.to; start += kernel.Span {
-		end := min(start+kernel.Span, rows.to)
-		done := p.vectorMajorant(c, about, start, end, &sum)
-		for from := done; from < end; from += market.BlockRows {
-			spans := memory.spans[:min(market.BlockRows, end-from)]
-			p.measure(c, from, spans)
-			var site majorant
-			if p.siteWeight != nil {
-				site = p.siteTangents(from, spans)
+// boundRows bounds some rows at the memory's anchoring, and leaves their kinks there. The vector kernels take those
+// that they can.
+func (p *Profit) boundRows(c *geo.Cell, scalars *kernel.Scalars, ranges []rowRange, memory *scratch) (sum majorant) {
+	memory.kinks = memory.kinks[:0]
+	var sums kernel.Sums
+	for _, rows := range ranges {
+		for start := rows.from; start < rows.to; start += kernel.Span {
+			end := min(start+kernel.Span, rows.to)
+			before := sums
+			done := p.runKernels(p.kernels.bounds, scalars, &sums, start, end)
+			if !sums.Regular() {
+				sums = before
+				done = start
 			}
-			p.correct(from, spans)
-			switch {
-			case p.stake == nil:
-			case p.direct:
-				sum.add(p.inverseSquareChords(from, spans, 1/about.appeal))
-			default:
-				sum.add(p.chords(from, spans, about))
+			for from := done; from < end; from += market.BlockRows {
+				p.boundBlock(c, from, min(from+market.BlockRows, end), memory, &sum)
 			}
-			if p.worth != nil {
-				sum.add(p.extraLines(from, spans, about, &memory.kinks))
-			}
-			sum.add(site)
 		}
 	}
+	sum.addSums(&sums)
 	return sum
+}
+
+// boundBlock adds up to market.BlockRows rows to a majorant, without the kernels.
+func (p *Profit) boundBlock(c *geo.Cell, from, to int, memory *scratch, sum *majorant) {
+	about := &memory.about
+	spans := memory.spans[:to-from]
+	p.measure(c, from, spans)
+	if p.siteWeight != nil {
+		sum.add(p.siteTangents(from, spans))
+	}
+	p.correct(from, spans)
+	switch {
+	case p.stake == nil:
+	case p.direct:
+		sum.add(p.inverseSquareChords(from, spans, 1/about.appeal))
+	default:
+		sum.add(p.chords(from, spans, about))
+	}
+	if p.worth != nil {
+		sum.add(p.extraLines(from, spans, about, &memory.kinks))
+	}
 }

@@ -12,7 +12,7 @@ func (p *Profit) inverseSquareChords(from int, spans []span, perAppeal float64) 
 	stake := p.stake[from:][:len(spans)]
 	resistance := p.resistance[from:][:len(spans)]
 	var level, gain Quadratic
-	size := 0.0
+	var size, sag float64
 	for i := range spans {
 		s := &spans[i]
 		k := resistance[i] * perAppeal
@@ -26,10 +26,11 @@ func (p *Profit) inverseSquareChords(from int, spans []span, perAppeal float64) 
 		// The chord of s(1 − s) has the slope of the chord of s, times this factor.
 		factor := 1 - near - far
 		gain = gain.plusLine(sales*(1-near)+factor*rise, factor*slope, s.dx, s.dy)
+		sag += stake[i] * (1 - near) * far * far
 		size += sales
 	}
 	// At the near end, a chord's slope times the width is at most its value, so it doubles the size at most.
-	return majorant{level: level, gain: gain, size: 2 * size}
+	return majorant{level: level, gain: gain, sag: sag, size: 2 * size}
 }
 
 // chords bounds each row's sales for any decay: by their chord in D plus a bulge where they may be concave, or by
@@ -83,6 +84,7 @@ func (p *Profit) chords(from int, spans []span, about *anchoring) (m majorant) {
 		factor := 1 - near - far // As in inverseSquareChords.
 		m.level = m.level.plusLine(stake*near+rise, slope, s.dx, s.dy)
 		m.gain = m.gain.plusLine(stake*nearVariance+factor*rise, factor*slope, s.dx, s.dy)
+		m.sag += stake * (1 - near) * far * far
 		m.size += stake*near + math.Abs(slope)*s.high
 	}
 	return m

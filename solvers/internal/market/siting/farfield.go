@@ -68,6 +68,8 @@ func (p *Profit) sortedByPlace() *Profit {
 		siteWeight: sorted(p.siteWeight),
 		siteSquare: p.siteSquare,
 		rounding:   p.rounding,
+
+		concaveShare: p.concaveShare,
 	}
 	if p.direct {
 		q.resistance = sorted(p.resistance)
@@ -119,8 +121,8 @@ type block struct {
 // newFarField sums the blocks with the least slack over a cell, which must be a whole box. Top is the quality at which
 // the box's bound is highest.
 func (p *Profit) newFarField(c *geo.Cell, qualities [3]float64, top int, memory *scratch) *farField {
-	about := p.anchoring(qualities)
-	allowance := farFieldShare * p.boundBlocks(c, &about, top, memory)
+	about := p.anchoring(qualities, memory)
+	allowance := farFieldShare * p.boundBlocks(c, about, top, memory)
 	blocks := memory.blocks
 	memory.ranks = memory.ranks[:0]
 	for k := range blocks {
@@ -157,11 +159,11 @@ func (p *Profit) boundBlocks(c *geo.Cell, about *anchoring, top int, memory *scr
 	rows := len(p.X)
 	size := market.BlockRows * (1 + (rows-1)/(market.BlockRows*mostBlocks))
 	squaredRadius := p.Axis.X*c.Half.X*c.Half.X + p.Axis.Y*c.Half.Y*c.Half.Y
+	scalars := p.boundScalars(c, about)
 	memory.blocks = memory.blocks[:0]
 	for from := 0; from < rows; from += size {
 		b := block{rowRange: rowRange{from: from, to: min(from+size, rows)}}
-		memory.kinks = memory.kinks[:0]
-		b.majorant = p.boundRows(c, about, b.rowRange, memory)
+		b.majorant = p.boundRows(c, &scalars, []rowRange{b.rowRange}, memory)
 		// A line's error is about its slope times the square of the box's width. Far from a row, the gain has the slope
 		// of the sales, and the rest of the level's slope is the site cost's.
 		slopes := math.Abs(b.gain.Curve) + math.Abs(b.level.Curve-b.gain.Curve)

@@ -71,8 +71,7 @@ func (e *leastExplorer) Bound(b *leastBox, enough float64) (bound, noise float64
 	mixed.tune(0, cell, axis)
 	sum := mixed.sum()
 	highest = sum.maximise(cell, axis)
-	b.note(&highest, qualities, cell)
-	return highest.bound(), highest.noise
+	return b.note(&highest, 0, qualities, cell), highest.noise
 }
 
 // wayDown is the difference from a bound to the one that is lowest at its peak.

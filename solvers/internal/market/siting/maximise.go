@@ -105,15 +105,19 @@ func (e *explorer) Bound(b *box, _ float64) (bound, noise float64) {
 	qualities := e.qualities(b)
 	above := e.bounder.boundBox(&e.cell, qualities, b.farField, &e.memory)
 	highest := above.maximise(&e.cell, e.Axis)
-	b.note(&highest, qualities, &e.cell)
-	return highest.bound(), highest.noise
+	return b.note(&highest, above.curvature, qualities, &e.cell), highest.noise
 }
 
-// note keeps what a bound has shown about the box.
-func (b *box) note(highest *maxima, qualities [3]float64, cell *geo.Cell) {
+// note keeps what a bound has shown about the box, and returns its highest value.
+func (b *box) note(highest *maxima, curvature float64, qualities [3]float64, cell *geo.Cell) float64 {
+	bound, peak := highest.peak(qualities, curvature)
 	b.anchorBound = highest.value[atAnchor]
 	b.trial = plane.Plan{At: b.Place.Clamp(cell.Centre.Add(highest.at[atAnchor])), Quality: qualities[atAnchor]}
 	b.trend = int8(highest.top() - atAnchor)
+	if b.Low < peak && peak < b.High {
+		b.trend = 0
+	}
+	return bound
 }
 
 // Split halves the quality if that causes most of the bound's lead over the incumbent, and otherwise the place.

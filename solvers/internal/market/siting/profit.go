@@ -35,6 +35,8 @@ type Profit struct {
 	// worth is the margin on all of a row's extra spending. own and total are its existing attractions, by the side
 	// and by all. They are nil with fixed spending.
 	worth, own, total []float64
+	// concaveShare is that of logistic spending.
+	concaveShare float64
 	// siteWeight is the numerator of a row's site cost, or nil without one. siteSquare is true if all its exponents
 	// are 2.
 	siteWeight []float64
@@ -70,6 +72,9 @@ func newProfit(feasible *plane.FeasibleSet, e *market.Entrant, side market.Side)
 		p.worth = scaled(m.Spending.Extra, e.Margin)
 		p.own = make([]float64, m.Rows())
 		p.total = make([]float64, m.Rows())
+	}
+	if m.Spending.Model == market.LogisticSpending {
+		p.concaveShare = concaveShare(m.Spending.Shift)
 	}
 	if e.SiteScale > 0 {
 		p.siteWeight = scaled(m.Weight, e.SiteScale)

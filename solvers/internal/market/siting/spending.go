@@ -2,6 +2,7 @@ package siting
 
 import (
 	"math"
+	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/market"
@@ -104,17 +105,23 @@ func (p *Profit) saturatingLine(row int, u attractionChord, s *span, about *anch
 }
 
 // logisticLine bounds logistic spending, which may be convex in u, and adds its bulge to a majorant. If the second
-// derivative is at most M, the sales exceed their tangent at t by at most M·(u − t)²/2.
+// derivative is at most M up to the attraction c, and at most 0 from there on, the sales exceed their tangent at t by
+// at most
+//
+//	M·(min(t, c) − u)²/2 below both,  and  M·w·(2(u − t) − w)/2 above t, where w = min(u, c) − t is positive.
 func (p *Profit) logisticLine(row int, u attractionChord, about *anchoring, into *majorant) salesLine {
 	touch := tangentPoint(u.near, u.far)
 	line := p.extraTangent(row, touch)
 	least := u.far * (1 + about.growth[atLow])
 	most := u.near * (1 + about.growth[atHigh])
-	halfCurve := p.logisticCurve(row, least, most) / 2
+	concaveFrom := p.Spending.Rate[row]*p.concaveShare - p.total[row]
+	halfCurve := p.logisticCurve(row, least, max(min(most, concaveFrom), least)) / 2
 	var bulge [3]float64
 	for k, eta := range about.growth {
-		distance := max(u.near*(1+eta)-touch, touch-u.far*(1+eta))
-		bulge[k] = halfCurve * distance * distance
+		top := u.near * (1 + eta)
+		up := max(min(top, concaveFrom)-touch, 0)
+		down := max(min(touch, concaveFrom)-u.far*(1+eta), 0)
+		bulge[k] = halfCurve * max(up*(2*(top-touch)-up), down*down)
 	}
 	// Where the bulge is more than the whole rise, the highest value is the better bound. The anchor's value is no
 	// part of the bound: it shows how much a split of the quality would gain.
@@ -130,6 +137,26 @@ func (p *Profit) logisticLine(row int, u attractionChord, about *anchoring, into
 		into.size += bulge[k]
 	}
 	return line
+}
+
+// concaveShare returns a share of its rate such that every row's sales from logistic spending are concave where U is
+// above it. Both parts of the derivative in logisticCurve are at most 0 if (1 − e)·q ≤ 1, that is if
+//
+//	g(q) = q − 1 − exp(−shift − q) ≤ 0.
+//
+// g rises and is concave, so Newton's method from q = 1 never passes its root.
+func concaveShare(shifts []float64) float64 {
+	const (
+		steps   = 4
+		roundUp = 1 + 1e-9
+	)
+	shift := slices.Max(shifts)
+	q := 1.0
+	for range steps {
+		power := math.Exp(-shift - q)
+		q -= (q - 1 - power) / (1 + power)
+	}
+	return roundUp / q
 }
 
 // complementMargin covers the cancellation in 1 − e where e is nearly 1.

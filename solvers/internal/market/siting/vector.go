@@ -42,9 +42,6 @@ func (p *Profit) chooseKernels() {
 	case market.LogisticSpending:
 		k.add(kernel.BoundLogistic+decay, kernel.LogisticAt+decay)
 	}
-	if p.siteWeight != nil {
-		k.add(kernel.BoundSite, kernel.SiteAt)
-	}
 }
 
 func (p *Profit) kernelColumns() kernel.Columns {
@@ -79,55 +76,66 @@ func (p *Profit) linearCeiling() float64 {
 	return 1
 }
 
-// runKernels returns the sums of the first of some rows, and the row at which it has stopped. The Go loops do the rest.
-func (p *Profit) runKernels(list []kernel.Kernel, scalars *kernel.Scalars, start, end int) (kernel.Sums, int) {
-	var sums kernel.Sums
+// runKernels adds the first of some rows to the sums, and returns the row at which it has stopped.
+func (p *Profit) runKernels(list []kernel.Kernel, scalars *kernel.Scalars, sums *kernel.Sums, start, end int) int {
 	if len(list) == 0 {
-		return sums, start
+		return start
 	}
 	done := start + kernel.Rows(end-start)
 	for from := start; from < done; from += kernel.Span { // These rows stay in the cache from one kernel to the next.
-		for _, k := range list {
-			k.Run(&p.kernels.columns, scalars, &sums, from, min(from+kernel.Span, done))
-		}
-		if !sums.Regular() {
-			return kernel.Sums{}, start
+		for place, k := range list {
+			scalars[kernel.WithSite] = float64(kernel.Bit(place == 0 && p.siteWeight != nil))
+			k.Run(&p.kernels.columns, scalars, sums, from, min(from+kernel.Span, done))
 		}
 	}
-	return sums, done
+	return done
 }
 
 func quadraticOf(sums []float64) Quadratic {
 	return Quadratic{Constant: sums[0], X: sums[1], Y: sums[2], Curve: sums[3]}
 }
 
-// vectorMajorant adds the first of some rows to a majorant, and returns the row at which it has stopped.
-func (p *Profit) vectorMajorant(c *geo.Cell, about *anchoring, from, to int, into *majorant) (done int) {
+// boundScalars are those of the kernels that bound a box.
+func (p *Profit) boundScalars(c *geo.Cell, about *anchoring) kernel.Scalars {
 	scalars := p.KernelScalars(c.Centre, about.appeal, about.logAppeal)
 	scalars[kernel.Ceiling] = p.linearCeiling()
+	scalars[kernel.ConcaveShare] = p.concaveShare
 	scalars[kernel.HalfX], scalars[kernel.HalfY] = c.Half.X, c.Half.Y
+	scalars[kernel.WithGain] = float64(kernel.Bit(about.growth != [3]float64{}))
 	copy(scalars[kernel.Growth:], about.growth[:])
-	sums, done := p.runKernels(p.kernels.bounds, &scalars, from, to)
-	into.add(majorant{
-		level: quadraticOf(sums[kernel.LevelLine:]),
-		gain:  quadraticOf(sums[kernel.GainLine:]),
-		bulge: [3]float64(sums[kernel.Bulge:]),
-		size:  sums[kernel.Size],
+	return scalars
+}
+
+// addSums adds what the kernels that bound a box have summed.
+func (m *majorant) addSums(sums *kernel.Sums) {
+	extra := quadraticOf(sums[kernel.ExtraLine:])
+	bulge := [3]float64(sums[kernel.Bulge:])
+	bulge[atLow] += sums[kernel.Step]
+	bulge[atHigh] += sums[kernel.Step]
+	m.add(majorant{
+		level: quadraticOf(sums[kernel.LevelLine:]).Plus(1, extra).Plus(1, quadraticOf(sums[kernel.SiteLine:])),
+		gain:  quadraticOf(sums[kernel.GainLine:]).Plus(1, extra),
+		bulge: bulge,
+		sag:   sums[kernel.Sag],
+		size:  sums[kernel.Size] + sums[kernel.SiteSize] + bulge[atLow] + bulge[atAnchor] + bulge[atHigh],
 		flat:  sums[kernel.Flat],
 	})
-	return done
 }
 
 // vectorAt evaluates the base and the first rows at a place. It also returns the derivative of their sales in the
 // logarithm of the appeal, and the row at which it has stopped.
 func (p *Profit) vectorAt(at geo.Point, appeal, logAppeal float64) (e plane.Evaluation, gain float64, done int) {
 	scalars := p.KernelScalars(at, appeal, logAppeal)
-	scalars[kernel.Ceiling] = p.linearCeiling()
-	sums, done := p.runKernels(p.kernels.values, &scalars, 0, len(p.X))
-	line := quadraticOf(sums[kernel.LevelLine:])
-	e.Sales = p.base + line.Constant
-	e.Site = sums[kernel.Site]
-	e.PlaceSlope = geo.Point{X: line.X, Y: line.Y}
-	e.Curvature = line.Curve
+	var sums kernel.Sums
+	done = p.runKernels(p.kernels.values, &scalars, &sums, 0, len(p.X))
+	e.Sales = p.base
+	if !sums.Regular() {
+		return e, 0, 0
+	}
+	sales, site := quadraticOf(sums[kernel.LevelLine:]), quadraticOf(sums[kernel.SiteLine:])
+	e.Sales += sales.Constant
+	e.Site -= site.Constant
+	e.PlaceSlope = geo.Point{X: sales.X + site.X, Y: sales.Y + site.Y}
+	e.Curvature = sales.Curve + site.Curve
 	return e, sums[kernel.Gain], done
 }

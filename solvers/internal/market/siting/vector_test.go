@@ -53,7 +53,7 @@ func TestKernelsAgreeWithTheGoLoopsAndEachOther(t *testing.T) {
 			t.Fatalf("seed %d: AVX2 and AVX-512 differ", seed)
 		}
 	}
-	if len(used) != 13 {
+	if len(used) != 12 {
 		t.Errorf("the markets reach only the kernels %v", used)
 	}
 }
