@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // improver is a local search over the assignment to some open sites. It lets a site be overloaded at a price, which
@@ -72,8 +74,8 @@ func (x *improver) begin(sites, wishes []int32) bool {
 	rows := len(x.rows)
 	x.open = append(x.open[:0], sites...)
 	x.slotOf = slices.Repeat([]int32{-1}, x.siteCount())
-	x.totals = resized(x.totals, x.siteCount())
-	x.takers = resized(x.takers, x.siteCount())
+	x.totals = scratch.Resized(x.totals, x.siteCount())
+	x.takers = scratch.Resized(x.takers, x.siteCount())
 	x.used = make([]float64, len(sites))
 	firstPrice := x.typicalCost / float64(2*rows) / x.typicalLoad // A row too many costs half a row more.
 	x.price = slices.Repeat([]float64{firstPrice}, len(sites))
@@ -81,10 +83,10 @@ func (x *improver) begin(sites, wishes []int32) bool {
 	for slot, site := range sites {
 		x.slotOf[site] = int32(slot)
 	}
-	x.slot = resized(x.slot, rows)
-	x.position = resized(x.position, rows)
-	x.paid = resized(x.paid, rows)
-	x.near = resized(x.near, rows)
+	x.slot = scratch.Resized(x.slot, rows)
+	x.position = scratch.Resized(x.position, rows)
+	x.paid = scratch.Resized(x.paid, rows)
+	x.near = scratch.Resized(x.near, rows)
 	x.findNear()
 	for row, wish := range wishes {
 		if len(x.near[row]) == 0 {

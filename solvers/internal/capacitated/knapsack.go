@@ -1,6 +1,10 @@
 package capacitated
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/scratch"
+)
 
 // item is a row that a site would gain by serving. Its rate is the profit for each unit of load.
 type item struct {
@@ -34,8 +38,8 @@ func (k *knapsack) solve(items []item, room float64) (bound, criticalRate float6
 		return 0
 	})
 	k.items = items
-	k.taken = resized(k.taken, len(items))
-	k.best = resized(k.best, len(items))
+	k.taken = scratch.Resized(k.taken, len(items))
+	k.best = scratch.Resized(k.best, len(items))
 	clear(k.taken)
 	clear(k.best)
 	k.profit = 0
@@ -88,11 +92,4 @@ func (k *knapsack) search(from int, room, profit float64) {
 			k.search(i+1, left, reached)
 		}
 	}
-}
-
-func resized[T any](list []T, n int) []T {
-	if cap(list) < n {
-		return make([]T, n)
-	}
-	return list[:n]
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 	"github.com/locus-solver/locus/solvers/internal/rounding"
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // lagrangian evaluates a node's bound for some multipliers λ:
@@ -47,12 +48,12 @@ func (l *lagrangian) load(n *node) {
 	sites := l.siteCount()
 	l.node = n
 	l.left = append(l.left[:0], l.room...)
-	l.items = resized(l.items, sites)
-	l.values = resized(l.values, sites)
-	l.exact = resized(l.exact, sites)
-	l.rates = resized(l.rates, sites)
+	l.items = scratch.Resized(l.items, sites)
+	l.values = scratch.Resized(l.values, sites)
+	l.exact = scratch.Resized(l.exact, sites)
+	l.rates = scratch.Resized(l.rates, sites)
 	clear(l.rates)
-	l.knapsacks = resized(l.knapsacks, l.pool.Threads())
+	l.knapsacks = scratch.Resized(l.knapsacks, l.pool.Threads())
 	l.sites = l.sites[:0]
 	for site, decided := range n.states {
 		if decided != closed {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // node is the plans that keep its decisions. Its slices are shared with its relatives, so it copies one to change it.
@@ -118,12 +120,12 @@ func (b *bounder) begin(n *node) {
 	n.states = slices.Clone(n.states)
 	b.load(n)
 	b.trial = append(b.trial[:0], n.multipliers...)
-	b.short = resized(b.short, rows)
-	b.direction = resized(b.direction, rows)
+	b.short = scratch.Resized(b.short, rows)
+	b.direction = scratch.Resized(b.direction, rows)
 	clear(b.direction)
-	b.shares = resized(b.shares, len(n.states))
+	b.shares = scratch.Resized(b.shares, len(n.states))
 	clear(b.shares)
-	b.usage = resized(b.usage, rows)
+	b.usage = scratch.Resized(b.usage, rows)
 	for row := range b.usage {
 		b.usage[row] = b.usage[row][:0]
 	}

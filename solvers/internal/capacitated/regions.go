@@ -3,6 +3,8 @@ package capacitated
 import (
 	"math"
 	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // region is a set of sites, of which from least to most open. Two regions are apart, or one holds the other. The first
@@ -36,10 +38,10 @@ type selector struct {
 // choose reports whether the limits can be met.
 func (s *selector) choose(n *node, sites []int32, values []float64) bool {
 	regions := len(n.regions)
-	s.thresholds = resized(s.thresholds, regions)
-	s.low = resized(s.low, regions)
-	s.high = resized(s.high, regions)
-	s.counts = resized(s.counts, regions)
+	s.thresholds = scratch.Resized(s.thresholds, regions)
+	s.low = scratch.Resized(s.low, regions)
+	s.high = scratch.Resized(s.high, regions)
+	s.counts = scratch.Resized(s.counts, regions)
 	clear(s.counts)
 	for len(s.waiting) < regions {
 		s.waiting = append(s.waiting, nil)

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // node is the plans that hold its chosen items and any of its free ones. Its slices are shared with its parent until
@@ -122,18 +124,11 @@ func (r *relaxation) resize(n int) {
 	k := &r.knapsack
 	columns := []*[]float64{&r.x, &r.target, &r.leading, &r.prices, &r.lastPrices, &k.profit, &k.cost, &k.counted}
 	for _, column := range columns {
-		*column = resized(*column, n)
+		*column = scratch.Resized(*column, n)
 	}
-	r.free = resized(r.free, n)
-	r.group = resized(r.group, n)
-	r.verdicts = resized(r.verdicts, n)
-}
-
-func resized[T any](list []T, n int) []T {
-	if cap(list) < n {
-		return make([]T, n)
-	}
-	return list[:n]
+	r.free = scratch.Resized(r.free, n)
+	r.group = scratch.Resized(r.group, n)
+	r.verdicts = scratch.Resized(r.verdicts, n)
 }
 
 // load takes up a node where its last bound ended, and applies its decision.

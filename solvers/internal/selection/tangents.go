@@ -5,6 +5,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // tangents bounds each row's gain by a linear function of the items that are added to a plan.
@@ -61,9 +62,7 @@ func (t *tangents) refresh() {
 func (t *tangents) price(ctx context.Context, items []int, prices []float64) (intercepts float64) {
 	width := 1 + len(items)
 	blocks := t.blocks()
-	if cap(t.blockSums) < blocks*width {
-		t.blockSums = make([]float64, blocks*width)
-	}
+	t.blockSums = scratch.Resized(t.blockSums, blocks*width)
 	t.pool.Blocks(t.rows(), blockRows, func(_, from, to int) {
 		if ctx.Err() == nil {
 			sums := t.blockSums[from/blockRows*width:][:width]

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // Matrix is Costs that are stored. It keeps no reference to a document.
@@ -84,7 +86,7 @@ func (m *Matrix) Between(origin, destination int) float64 {
 
 // To returns the cost from each origin to a destination.
 func (m *Matrix) To(destination int, buffer []float64) []float64 {
-	costs := sized(buffer, m.origins)
+	costs := scratch.Resized(buffer, m.origins)
 	c := m.columns[destination]
 	if c.origins == nil {
 		for origin, cost := range c.costs {
@@ -101,7 +103,7 @@ func (m *Matrix) To(destination int, buffer []float64) []float64 {
 
 // From returns the cost from an origin to each destination.
 func (m *Matrix) From(origin int, buffer []float64) []float64 {
-	costs := sized(buffer, len(m.columns))
+	costs := scratch.Resized(buffer, len(m.columns))
 	for destination := range costs {
 		costs[destination] = m.Between(origin, destination)
 	}
@@ -132,8 +134,6 @@ func (m *Matrix) Whole() bool {
 	hasFraction := func(c column) bool { return slices.ContainsFunc(c.costs, fractional) }
 	return !fractional(m.offset) && !slices.ContainsFunc(m.columns, hasFraction)
 }
-
-func sized(buffer []float64, length int) []float64 { return slices.Grow(buffer[:0], length)[:length] }
 
 func fill(costs []float64, cost float64) {
 	for k := range costs {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // Straight is Costs along straight lines in any dimension, or along great circles. It holds no pairs.
@@ -149,7 +150,7 @@ func (s *Straight) From(origin int, buffer []float64) []float64 {
 }
 
 func (s *Straight) lengths(buffer []float64, others, axes [][]float64, row int) []float64 {
-	lengths := sized(buffer, len(others[0]))
+	lengths := scratch.Resized(buffer, len(others[0]))
 	squaredChords(lengths, others, 0, axes, row)
 	for k, squared := range lengths {
 		lengths[k] = s.length(squared)

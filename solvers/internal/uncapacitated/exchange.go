@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // exchanger improves a choice among a view's sites by opening one, closing one, or both. It scores all exchanges of one
@@ -58,9 +60,9 @@ func (x *exchanger) improve(ctx context.Context, shares []float64, tolerance flo
 func (x *exchanger) begin(shares []float64) {
 	sites := len(x.sites)
 	x.columns.transpose(&x.lists, sites)
-	x.isOpen = resized(x.isOpen, sites)
-	x.loss = resized(x.loss, sites)
-	x.regained = resized(x.regained, sites)
+	x.isOpen = scratch.Resized(x.isOpen, sites)
+	x.loss = scratch.Resized(x.loss, sites)
+	x.regained = scratch.Resized(x.regained, sites)
 	clear(x.regained)
 	x.open = x.open[:0]
 	for j, share := range shares {
@@ -71,7 +73,7 @@ func (x *exchanger) begin(shares []float64) {
 			x.left.take(x.price[j])
 		}
 	}
-	x.service = resized(x.service, len(x.rows))
+	x.service = scratch.Resized(x.service, len(x.rows))
 	for row := range x.service {
 		x.service[row] = service{first: -1}
 		x.serve(row)

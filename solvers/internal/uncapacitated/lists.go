@@ -9,6 +9,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 	"github.com/locus-solver/locus/solvers/internal/rounding"
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 	"github.com/locus-solver/locus/solvers/internal/travel"
 )
 
@@ -34,7 +35,7 @@ func (l *lists) layOut() {
 	for k := 2; k < len(l.start); k++ {
 		l.start[k] += l.start[k-1]
 	}
-	l.entries = resized(l.entries, l.start[len(l.start)-1])
+	l.entries = scratch.Resized(l.entries, l.start[len(l.start)-1])
 }
 
 func (l *lists) put(k int, e entry) {
@@ -44,7 +45,7 @@ func (l *lists) put(k int, e entry) {
 
 // transpose makes l the list of rows for each of that many sites.
 func (l *lists) transpose(rows *lists, sites int) {
-	l.start = resized(l.start, sites+2)
+	l.start = scratch.Resized(l.start, sites+2)
 	clear(l.start)
 	for _, e := range rows.entries {
 		l.start[e.index+2]++
@@ -55,13 +56,6 @@ func (l *lists) transpose(rows *lists, sites int) {
 			l.put(int(e.index), entry{e.cost, int32(row)})
 		}
 	}
-}
-
-func resized[T any](list []T, n int) []T {
-	if cap(list) < n {
-		return make([]T, n)
-	}
-	return list[:n]
 }
 
 // shortlists has, for each row of the problem, those of some sites that cost it less than its cap, cheapest first.

@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // node is the plans that hold its open sites and any of its free ones, and meet its demands. Its slices are shared with
@@ -213,11 +215,11 @@ func (b *bounder) terms(n *node) int { return b.problem.rows() + len(n.open) + l
 func (b *bounder) loadNode(n *node) {
 	left := b.problem.roomAfter(n.open)
 	*n = n.keeping(func(j int) bool { return left.holds(b.problem.price(n.free[j])) })
-	b.shares = resized(b.shares, len(n.free))
+	b.shares = scratch.Resized(b.shares, len(n.free))
 	for j, share := range n.shares {
 		b.shares[j] = float64(share)
 	}
-	b.multipliers = resized(b.multipliers, len(n.ratios))
+	b.multipliers = scratch.Resized(b.multipliers, len(n.ratios))
 	for row, ratio := range n.ratios {
 		b.multipliers[row] = float64(ratio) * b.scaleOf(row)
 	}
@@ -235,7 +237,7 @@ func (b *bounder) loadNode(n *node) {
 		b.scales[k] = b.scaleOf(int(row))
 	}
 	b.pace = n.pace
-	b.verdicts = resized(b.verdicts, len(n.free))
+	b.verdicts = scratch.Resized(b.verdicts, len(n.free))
 	clear(b.verdicts)
 	b.decided = 0
 	b.begin()

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/locus-solver/locus/solvers/internal/parallel"
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // relaxation solves a view's linear program, as the saddle point of
@@ -43,8 +44,8 @@ type relaxation struct {
 type point struct{ shares, multipliers []float64 }
 
 func (p *point) resize(sites, rows int) {
-	p.shares = resized(p.shares, sites)
-	p.multipliers = resized(p.multipliers, rows)
+	p.shares = scratch.Resized(p.shares, sites)
+	p.multipliers = scratch.Resized(p.multipliers, rows)
 }
 
 func (p *point) set(to *point) {
@@ -75,17 +76,17 @@ func (r *relaxation) allocate(divided bool) {
 	}
 	forSites := []*[]float64{&r.siteSteps, &r.saving, &r.change, &r.target, &r.lastShares, &r.priced, &r.reduced}
 	for _, slice := range forSites {
-		*slice = resized(*slice, sites)
+		*slice = scratch.Resized(*slice, sites)
 	}
-	r.scales = resized(r.scales, rows)
-	r.passed = resized(r.passed, rows)
+	r.scales = scratch.Resized(r.scales, rows)
+	r.passed = scratch.Resized(r.passed, rows)
 	count := 1
 	for divided && count < mostParts && len(r.entries) >= 2*count*max(partEntries, sites) {
 		count *= 2
 	}
-	r.parts = resized(r.parts, count)
+	r.parts = scratch.Resized(r.parts, count)
 	for k := range r.parts {
-		r.parts[k] = part{from: k * rows / count, to: (k + 1) * rows / count, saving: resized(r.parts[k].saving, sites)}
+		r.parts[k] = part{from: k * rows / count, to: (k + 1) * rows / count, saving: scratch.Resized(r.parts[k].saving, sites)}
 	}
 	r.limits.set(r.price, r.left)
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/locus-solver/locus/solvers/internal/parallel"
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // trial estimates how much each half of a division would raise a node's bound. It relaxes only the rows round the
@@ -48,8 +49,8 @@ func (t *trial) gains(whole *bounder, g group) (with, without float64) {
 
 // surround takes the rows that a group may serve, then those of the sites that serve them, and so on.
 func (t *trial) surround(whole *bounder, g group) {
-	t.siteAt = resized(t.siteAt, len(whole.sites))
-	t.isNear = resized(t.isNear, len(whole.rows))
+	t.siteAt = scratch.Resized(t.siteAt, len(whole.sites))
+	t.isNear = scratch.Resized(t.isNear, len(whole.rows))
 	t.sites, t.rows, t.entries = t.sites[:0], t.rows[:0], t.entries[:0]
 	t.start = append(t.start[:0], 0)
 	t.opening = t.opening[:0]
@@ -97,7 +98,7 @@ func (t *trial) takeUp(whole *bounder) {
 	t.price = nil
 	t.left = room{budget: math.Inf(1)}
 	t.allocate(false)
-	t.fallback = resized(t.fallback, len(t.rows))
+	t.fallback = scratch.Resized(t.fallback, len(t.rows))
 	t.origin.resize(len(t.sites), len(t.rows))
 	for k, j := range t.sites {
 		t.origin.shares[k] = whole.now.shares[j]

@@ -1,6 +1,10 @@
 package uncapacitated
 
-import "math"
+import (
+	"math"
+
+	"github.com/locus-solver/locus/solvers/internal/scratch"
+)
 
 // view is what a node leaves to decide: its free sites, and the rows that one of them may serve. Both are numbered
 // afresh. Each row's list is cut short where the rest is unlikely to matter, which is a relaxation.
@@ -30,7 +34,7 @@ const (
 
 // mark notes which sites a node has open and free.
 func (v *view) mark(p *Problem, open, free []int) {
-	v.position = resized(v.position, p.sites())
+	v.position = scratch.Resized(v.position, p.sites())
 	for site := range v.position {
 		v.position[site] = closedSite
 	}
@@ -38,8 +42,8 @@ func (v *view) mark(p *Problem, open, free []int) {
 		v.position[site] = openSite
 	}
 	v.sites = append(v.sites[:0], free...)
-	v.opening = resized(v.opening, len(free))
-	v.price = resized(v.price, len(free))
+	v.opening = scratch.Resized(v.opening, len(free))
+	v.price = scratch.Resized(v.price, len(free))
 	for j, site := range free {
 		v.position[site] = int32(j)
 		v.opening[j] = p.Opening[site]
