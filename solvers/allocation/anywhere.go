@@ -46,7 +46,7 @@ func (p *problem) solveAnywhere(ctx context.Context, run *core.Run) core.Answer 
 		Negated: true,
 	}
 	answer := free.Solve(ctx, run, guesses(run))
-	answer.Method = methodOf(run)
+	answer.Method = run.Options.MethodOr(searchMethod)
 	if sites, found := answer.Solution.(anywhere.Plan); found {
 		solution := p.describeAnywhere(sites)
 		answer.Solution = solution

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/locus-solver/locus/solvers/internal/candidates"
 	"github.com/locus-solver/locus/solvers/internal/capacitated"
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/travel"
@@ -130,13 +131,7 @@ func (in instance) tooLargeRows() []int {
 	return rows
 }
 
-func (p *problem) allCandidates() []int {
-	all := make([]int, p.candidates.Len())
-	for row := range all {
-		all[row] = row
-	}
-	return all
-}
+func (p *problem) allCandidates() []int { return candidates.First(p.candidates.Len()) }
 
 // mostCapacity is that of the required sites, and of the largest others within the count.
 func (p *problem) mostCapacity() float64 {

@@ -31,7 +31,7 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	if costs != nil {
 		answer = in.search(ctx, run)
 	}
-	answer.Method = methodOf(run)
+	answer.Method = run.Options.MethodOr(searchMethod)
 	if answer.Proven == core.Infeasible {
 		answer.StoppedBy = core.StopConverged
 		answer.Warnings = in.whyInfeasible()
@@ -51,13 +51,6 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 }
 
 func guesses(run *core.Run) bool { return run.Options.Method == heuristicMethod }
-
-func methodOf(run *core.Run) string {
-	if guesses(run) {
-		return heuristicMethod
-	}
-	return searchMethod
-}
 
 // planOf takes the solution of one of the searches.
 func planOf(found any) plan {

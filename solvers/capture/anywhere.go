@@ -75,7 +75,7 @@ func (p *problem) solveAnywhere(ctx context.Context, run *core.Run) core.Answer 
 		}
 		answer = free.Solve(ctx, run, run.Options.Method == heuristicMethod)
 	}
-	answer.Method = methodOf(run)
+	answer.Method = run.Options.MethodOr(searchMethod)
 	if sites, found := answer.Solution.(anywhere.Plan); found {
 		m.describeAnswer(ctx, run, sites, &answer)
 	}

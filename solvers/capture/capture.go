@@ -82,7 +82,7 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	default:
 		answer = choice.Maximise(ctx, run)
 	}
-	answer.Method = methodOf(run)
+	answer.Method = run.Options.MethodOr(searchMethod)
 	if answer.Proven == core.Infeasible {
 		answer.Warnings = p.whyInfeasible()
 	}
@@ -93,13 +93,6 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 		answer.Warnings = slices.Concat(m.warnings, answer.Warnings)
 	}
 	return answer
-}
-
-func methodOf(run *core.Run) string {
-	if run.Options.Method == heuristicMethod {
-		return heuristicMethod
-	}
-	return searchMethod
 }
 
 // whyInfeasible lists the rules that even the least plan breaks: the required sites, and all savings.
@@ -123,7 +116,7 @@ func (p *problem) Memory(work core.Work) float64 {
 		storeBytes = 400
 	)
 	rows := float64(p.spec.Rows() * len(p.scenarios))
-	stores := float64(len(p.spec.Facilities) + p.candidates.Len())
+	stores := float64(p.stores())
 	if p.anywhere != nil {
 		stores += float64(p.count)
 	}

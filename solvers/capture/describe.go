@@ -11,6 +11,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/candidates"
 	"github.com/locus-solver/locus/solvers/internal/selection"
+	"github.com/locus-solver/locus/solvers/internal/story"
 )
 
 const (
@@ -110,8 +111,8 @@ func (m *layout) describe(ctx context.Context, chosen plan) (*Solution, []string
 
 	s.Captured = m.captured(expected)
 	s.Profit = m.margin*s.Captured.Chain - s.Cost + s.Saving
-	s.MarketShare.Before = percent(s.Captured.ChainBefore, s.Captured.MarketBefore)
-	s.MarketShare.After = percent(s.Captured.Chain, s.Captured.Market)
+	s.MarketShare.Before = story.Share(s.Captured.ChainBefore, s.Captured.MarketBefore)
+	s.MarketShare.After = story.Share(s.Captured.Chain, s.Captured.Market)
 	for k := range s.Sites {
 		site := &s.Sites[k]
 		site.Captured = expected.captured[k]
@@ -132,13 +133,6 @@ func (m *layout) describe(ctx context.Context, chosen plan) (*Solution, []string
 		})
 	}
 	return s, warnings
-}
-
-func percent(part, whole float64) float64 {
-	if whole == 0 {
-		return 0
-	}
-	return 100 * part / whole
 }
 
 func (m *layout) captured(sold *sales) Captured {

@@ -29,6 +29,14 @@ type Options struct {
 	Parameters map[string]any `json:"parameters"`
 }
 
+// MethodOr returns the method that the options name, or in place of Auto, the one that Auto stands for.
+func (o Options) MethodOr(auto string) string {
+	if o.Method == Auto {
+		return auto
+	}
+	return o.Method
+}
+
 // Method is one way to solve a problem type.
 type Method struct {
 	Name        string `json:"name"`
