@@ -113,6 +113,14 @@ func List(names []string, total int) string {
 	return list
 }
 
+// WithRest appends to the first names of a total an entry that counts the rest, as in "and 3 more", if there are any.
+func WithRest(names []string, total int) []string {
+	if more := total - len(names); more > 0 {
+		return append(names, fmt.Sprintf("and %d more", more))
+	}
+	return names
+}
+
 func shorten(text string) string {
 	const longest = 60 // In characters: enough to recognise a text, and few enough for one line.
 	count := 0

@@ -1,10 +1,11 @@
 package story
 
 import (
-	"fmt"
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/locus-solver/locus/solvers/internal/input"
 )
 
 // Unit is what a number counts.
@@ -119,7 +120,7 @@ func List(names []string) string {
 	case len(names) <= 1:
 		return strings.Join(names, "")
 	case len(names) > most:
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most-1], ", "), len(names)-most+1)
+		return input.List(names[:most-1], len(names))
 	}
 	return strings.Join(names[:len(names)-1], ", ") + " and " + names[len(names)-1]
 }

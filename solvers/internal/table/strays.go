@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/input"
 )
 
 // crowd is where most of a table's places are: within a radius of their median.
@@ -106,9 +107,7 @@ func (t *Table) warnOfStrays() {
 			named = append(named, fmt.Sprintf("%s is at %.7g, %.7g (%s)", t.rowName(row), place.X, place.Y, cause))
 		}
 	}
-	if count > mostNamed {
-		named = append(named, fmt.Sprintf("and %d more", count-mostNamed))
-	}
+	named = input.WithRest(named, count)
 	if count > 0 {
 		t.source.Warnf("%s: far from the other rows, and used as given: %s", t.schema.Title, strings.Join(named, "; "))
 	}

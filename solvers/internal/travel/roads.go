@@ -191,9 +191,7 @@ func placeWarnings(tables []placeNames, joints []roads.Joint) []string {
 			}
 			named = append(named, text)
 		}
-		if len(places) > mostNamed {
-			named = append(named, fmt.Sprintf("and %d more", len(places)-mostNamed))
-		}
+		named = input.WithRest(named, len(places))
 		if len(places) > 0 {
 			warnings = append(warnings, "travel: "+cause+": "+strings.Join(named, ", "))
 		}
