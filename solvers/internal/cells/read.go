@@ -165,13 +165,3 @@ func scanRun(run []byte, row, first, end int, visit Visitor) error {
 	}
 	return nil
 }
-
-// Cell returns one cell.
-func (s *Stream) Cell(column, row int) (string, error) {
-	var text string
-	err := s.Scan(column, row, row+1, func(_ int, cell []byte) error {
-		text = string(cell)
-		return nil
-	})
-	return text, err
-}

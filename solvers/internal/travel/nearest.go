@@ -14,9 +14,6 @@ type Neighbours struct {
 	destinations []int32
 }
 
-// NeighbourBytes is what Nearest holds for each origin and each step of its depth.
-const NeighbourBytes = 12
-
 // Nearest finds that many neighbours of each origin.
 //
 // It takes the destinations in batches of doubling size, and offers each batch only to the origins that it may bring a
