@@ -37,10 +37,7 @@ func (s *Store) SameNetwork(ctx context.Context, name string, roads *solvers.Net
 // findCopy returns the id of the owner's newest upload with that name and those bytes.
 func (s *Store) findCopy(ctx context.Context, kind uploadKind, name string, content *io.SectionReader) (string, error) {
 	const mostCompared = 5 // Only files that differ in no more than a few characters share a name and a size.
-	parts, sizeColumn := datasetParts, "packed_bytes"
-	if kind == networkKind {
-		parts, sizeColumn = networkParts, "stored_bytes"
-	}
+	parts, sizeColumn := kind.storage()
 	doing := fmt.Sprintf("looking for a copy of the %s", kind)
 	rows, _ := s.pool.Query(ctx, `
 		SELECT id::text
@@ -58,8 +55,7 @@ func (s *Store) findCopy(ctx context.Context, kind uploadKind, name string, cont
 		return "", wrap(doing, err)
 	}
 	for _, id := range ids {
-		read := func(into []byte, offset int64) error { return parts.read(ctx, s.pool, id, into, offset) }
-		found, err := digest(io.NewSectionReader(fullReader(read), 0, content.Size()))
+		found, err := digest(parts.open(ctx, s.pool, id, content.Size()))
 		if err != nil && !errors.Is(err, errMissingParts) { // One that has just been deleted is no copy.
 			return "", wrap(doing, err)
 		}

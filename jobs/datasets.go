@@ -21,9 +21,6 @@ type Dataset struct {
 	CreatedAt time.Time `json:"created_at"`
 }
 
-// uploadColumns describe a dataset or a network.
-const uploadColumns = `id, name, summary, created_at`
-
 // datasetParts holds the Bytes of each packed dataset.
 var datasetParts = partTable{name: "locus_dataset_parts", key: "dataset_id"}
 
@@ -72,43 +69,9 @@ func (s *Store) Dataset(ctx context.Context, id string) (Dataset, error) {
 	return describeUpload(ctx, s, datasetKind, id, scanDataset)
 }
 
-// describeUpload returns one of the owner's uploads of one kind.
-func describeUpload[T any](
-	ctx context.Context, s *Store, kind uploadKind, id string, scan func(pgx.Row) (T, error),
-) (found T, err error) {
-	if err := checkID(id); err != nil {
-		return found, err
-	}
-	found, err = scan(s.pool.QueryRow(ctx, `
-		SELECT `+uploadColumns+`
-		FROM locus_`+string(kind)+`s
-		WHERE id = $1 AND `+owned+` AND NOT deleted`,
-		id, s.owner))
-	return found, wrap("reading the "+string(kind)+"'s description", err)
-}
-
 // Datasets lists up to limit datasets, newest first, after the one that cursor is the id of.
 func (s *Store) Datasets(ctx context.Context, limit int, cursor string) ([]Dataset, error) {
 	return listUploads(ctx, s, datasetKind, limit, cursor, scanDataset)
-}
-
-// listUploads returns a page of the owner's uploads of one kind, newest first.
-func listUploads[T any](
-	ctx context.Context, s *Store, kind uploadKind, limit int, cursor string, scan func(pgx.Row) (T, error),
-) ([]T, error) {
-	before, err := idCursor(cursor)
-	if err != nil {
-		return nil, err
-	}
-	rows, _ := s.pool.Query(ctx, `
-		SELECT `+uploadColumns+`
-		FROM locus_`+string(kind)+`s
-		WHERE owner = $1 AND NOT deleted AND id < $2
-		ORDER BY id DESC
-		LIMIT $3`,
-		s.owner, before, limit)
-	page, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (T, error) { return scan(row) })
-	return page, wrap(fmt.Sprintf("listing the %ss", kind), err)
 }
 
 // idCursor returns an id that those of the page are below. Ids rise with time.
@@ -137,16 +100,8 @@ func (s *Store) Packed(ctx context.Context, id string) (*datasets.Packed, error)
 	return s.openDataset(ctx, lookup{id: id, missing: ErrNotFound})
 }
 
-// lookup says which dataset or network to open.
-type lookup struct {
-	id          string
-	evenDeleted bool
-	// missing is the error if there is none such, or if a dataset goes while it is being read.
-	missing error
-}
-
 func (s *Store) openDataset(ctx context.Context, wanted lookup) (*datasets.Packed, error) {
-	size, err := s.packedBytes(ctx, wanted)
+	size, err := s.uploadBytes(ctx, datasetKind, wanted)
 	if err != nil {
 		return nil, err
 	}
@@ -158,7 +113,7 @@ func (s *Store) openDataset(ctx context.Context, wanted lookup) (*datasets.Packe
 		if !errors.Is(err, errMissingParts) {
 			return err
 		}
-		if _, gone := s.packedBytes(ctx, wanted); gone != nil {
+		if _, gone := s.uploadBytes(ctx, datasetKind, wanted); gone != nil {
 			return gone
 		}
 		return err
@@ -167,31 +122,7 @@ func (s *Store) openDataset(ctx context.Context, wanted lookup) (*datasets.Packe
 	return packed, wrap(fmt.Sprint("opening dataset ", wanted.id), err)
 }
 
-// packedBytes returns the size of a dataset's stream, or nil if the dataset is still JSON.
-func (s *Store) packedBytes(ctx context.Context, wanted lookup) (*int64, error) {
-	if checkID(wanted.id) != nil {
-		return nil, wanted.missing
-	}
-	var size *int64
-	err := s.pool.QueryRow(ctx, `
-		SELECT packed_bytes
-		FROM locus_datasets
-		WHERE id = $1 AND `+owned+` AND ($3 OR NOT deleted)`,
-		wanted.id, s.owner, wanted.evenDeleted).Scan(&size)
-	if errors.Is(err, pgx.ErrNoRows) {
-		return nil, wanted.missing
-	}
-	return size, wrap("finding the dataset", err)
-}
-
 // DeleteDataset hides a dataset. Its cells go once no job or study uses them.
 func (s *Store) DeleteDataset(ctx context.Context, id string) error {
-	err := s.change(ctx, id, `
-		UPDATE locus_datasets
-		SET deleted = true
-		WHERE id = $1 AND `+owned+` AND NOT deleted`)
-	if err != nil {
-		return wrap("deleting the dataset", err)
-	}
-	return s.dropUnused(ctx)
+	return s.deleteUpload(ctx, datasetKind, id)
 }

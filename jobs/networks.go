@@ -3,7 +3,6 @@ package jobs
 import (
 	"bytes"
 	"context"
-	"errors"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -64,35 +63,17 @@ func (s *Store) Roads(ctx context.Context, id string) (*solvers.Network, error) 
 
 // openNetwork asks the database whose the network is, even if it is in the cache.
 func (s *Store) openNetwork(ctx context.Context, wanted lookup) (*solvers.Network, error) {
-	if checkID(wanted.id) != nil {
-		return nil, wanted.missing
-	}
-	var size int64
-	err := s.pool.QueryRow(ctx, `
-		SELECT stored_bytes
-		FROM locus_networks
-		WHERE id = $1 AND `+owned+` AND ($3 OR NOT deleted)`,
-		wanted.id, s.owner, wanted.evenDeleted).Scan(&size)
-	if errors.Is(err, pgx.ErrNoRows) {
-		return nil, wanted.missing
-	}
+	size, err := s.uploadBytes(ctx, networkKind, wanted)
 	if err != nil {
-		return nil, wrap("finding the network", err)
+		return nil, err
 	}
-	found, err := s.networks.get(ctx, wanted.id, size, func() (*solvers.Network, error) {
-		return solvers.OpenNetwork(networkParts.open(ctx, s.pool, wanted.id, size))
+	found, err := s.networks.get(ctx, wanted.id, *size, func() (*solvers.Network, error) {
+		return solvers.OpenNetwork(networkParts.open(ctx, s.pool, wanted.id, *size))
 	})
 	return found, wrap("opening the network", err)
 }
 
 // DeleteNetwork hides a network. Its roads go once no job or study uses them.
 func (s *Store) DeleteNetwork(ctx context.Context, id string) error {
-	err := s.change(ctx, id, `
-		UPDATE locus_networks
-		SET deleted = true
-		WHERE id = $1 AND `+owned+` AND NOT deleted`)
-	if err != nil {
-		return wrap("deleting the network", err)
-	}
-	return s.dropUnused(ctx)
+	return s.deleteUpload(ctx, networkKind, id)
 }

@@ -121,11 +121,6 @@ func (s *Store) sources(ctx context.Context, used uploads, stored bool) solvers.
 	return sources
 }
 
-// uploadKind is a kind of upload. It names the tables locus_KINDs and locus_KIND_uses, and the column KIND_id.
-type uploadKind string
-
-const datasetKind, networkKind uploadKind = "dataset", "network"
-
 // keep records that a job or a study uses the uploads. It fails if one has been deleted meanwhile.
 func (used uploads) keep(ctx context.Context, tx pgx.Tx, job, study *string) error {
 	if err := datasetKind.keep(ctx, tx, slices.Collect(maps.Keys(used.datasets)), job, study); err != nil {
@@ -152,22 +147,6 @@ func (kind uploadKind) keep(ctx context.Context, tx pgx.Tx, ids []string, job, s
 	if int(tag.RowsAffected()) < len(ids) {
 		fault := solvers.Fault{Pointer: "/problem", Detail: fmt.Sprintf("one of its %ss has just been deleted", kind)}
 		return &solvers.ValidationError{Faults: []solvers.Fault{fault}}
-	}
-	return nil
-}
-
-// dropUnused removes the deleted uploads that no job or study uses.
-func (s *Store) dropUnused(ctx context.Context) error {
-	for _, kind := range []uploadKind{datasetKind, networkKind} {
-		_, err := s.pool.Exec(allowSilence(ctx, bulkLimit), fmt.Sprintf(`
-			DELETE FROM locus_%[1]ss
-			WHERE id IN (
-				SELECT id FROM locus_%[1]ss
-				WHERE deleted AND NOT EXISTS (SELECT FROM locus_%[1]s_uses WHERE %[1]s_id = id)
-				FOR UPDATE SKIP LOCKED)`, kind))
-		if err != nil {
-			return wrap(fmt.Sprintf("dropping the deleted %ss that nothing uses", kind), err)
-		}
 	}
 	return nil
 }
