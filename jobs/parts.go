@@ -11,6 +11,9 @@ import (
 	"github.com/jackc/pgx/v5/pgtype"
 )
 
+// partBytes is the size of the parts in which a large value is stored. It is part of the stored format.
+const partBytes = 1 << 20
+
 // partTable is a table that holds byte streams in parts of partBytes, numbered from 0. A stream in one value would
 // break pg_dump, which cannot write a bytea of more than 512 MB.
 //
@@ -35,12 +38,16 @@ var errMissingParts = errors.New("some of its parts are missing")
 // partsPerCollection bounds the garbage of a write, in which the driver makes several copies of each part.
 const partsPerCollection = 4
 
+// insert is the statement that stores one part, given the stream's id, the part's number and its data.
+func (t partTable) insert() string {
+	return `INSERT INTO ` + t.name + ` (` + t.key + `, part, data) VALUES ($1, $2, $3)`
+}
+
 // write stores the size bytes of a stream, one statement for each part. The caller's transaction makes that atomic.
 func (t partTable) write(ctx context.Context, tx partDatabase, id string, stream io.Reader, size int64) error {
 	if err := allowSlowUpload(ctx, tx, size); err != nil {
 		return fmt.Errorf("preparing to write to %s: %w", t.name, err)
 	}
-	insert := `INSERT INTO ` + t.name + ` (` + t.key + `, part, data) VALUES ($1, $2, $3)`
 	buffer := make([]byte, min(size, partBytes))
 	for start := int64(0); start < size; start += partBytes {
 		part := start / partBytes
@@ -48,7 +55,7 @@ func (t partTable) write(ctx context.Context, tx partDatabase, id string, stream
 		if _, err := io.ReadFull(stream, data); err != nil {
 			return fmt.Errorf("reading part %d for %s: %w", part, t.name, err)
 		}
-		if _, err := tx.Exec(ctx, insert, id, part, data); err != nil {
+		if _, err := tx.Exec(ctx, t.insert(), id, part, data); err != nil {
 			return fmt.Errorf("writing part %d to %s: %w", part, t.name, err)
 		}
 		if (part+1)%partsPerCollection == 0 {

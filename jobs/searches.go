@@ -13,9 +13,8 @@ const (
 	// A search is saved at least searchInterval after the last time, and at least workPerSave times as long as that took.
 	searchInterval = 2 * time.Second
 	workPerSave    = 30
-	// searchPartBytes is the size of a stored part, and partTime the most that one may take to store or to read.
-	searchPartBytes = 1 << 20
-	partTime        = 10 * time.Second
+	// partTime is the most that one part may take to store or to read.
+	partTime = 10 * time.Second
 )
 
 // savedSearch is an attempt's solvers.Checkpoints. Each part is a statement of its own, so that a frozen worker holds no lock.
@@ -70,12 +69,12 @@ type searchWriter struct {
 
 func (w *searchWriter) Write(data []byte) (int, error) {
 	for rest := data; len(rest) > 0; {
-		if len(w.buffer) == searchPartBytes {
+		if len(w.buffer) == partBytes {
 			if err := w.flush(false); err != nil {
 				return len(data) - len(rest), err
 			}
 		}
-		taken := min(len(rest), searchPartBytes-len(w.buffer))
+		taken := min(len(rest), partBytes-len(w.buffer))
 		w.buffer = append(w.buffer, rest[:taken]...)
 		rest = rest[taken:]
 	}

@@ -137,7 +137,7 @@ func (s *Store) insertStudy(ctx context.Context, tx pgx.Tx, id string, study *so
 			VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`,
 			job, study.Type, scenario.Name, len(scenario.Patch), id, number, s.owner, study.Options.TimeLimit)
 		for part, data := range slices.Collect(slices.Chunk(scenario.Patch, partBytes)) {
-			batch.Queue(insertPart, job, part, data)
+			batch.Queue(problemParts.insert(), job, part, data)
 		}
 	}
 	return tx.SendBatch(ctx, batch).Close()

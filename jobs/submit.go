@@ -6,17 +6,14 @@ import (
 	"crypto/sha256"
 	"errors"
 	"runtime"
-	"slices"
 
 	"github.com/jackc/pgx/v5"
 
 	"github.com/locus-solver/locus/solvers"
 )
 
-// partBytes is the size of the parts in which a problem is stored. It is part of the stored format.
-const partBytes = 1 << 20
-
-const insertPart = `INSERT INTO locus_problems (job_id, part, data) VALUES ($1, $2, $3)`
+// problemParts holds each job's submission, or a scenario's patch.
+var problemParts = partTable{name: "locus_problems", key: "job_id"}
 
 // largeBody is the size from which the garbage of one step would matter in the peak memory of the next.
 const largeBody = 8 << 20
@@ -94,7 +91,7 @@ func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
 		if job.Webhook, err = s.insertWebhook(ctx, tx, &id, nil, webhook); err != nil {
 			return err
 		}
-		if err := insertProblem(ctx, tx, id, request.Body); err != nil {
+		if err := problemParts.write(ctx, tx, id, bytes.NewReader(request.Body), int64(len(request.Body))); err != nil {
 			return err
 		}
 		if err := loaded.keep(ctx, tx, &id, nil); err != nil {
@@ -111,25 +108,6 @@ func (s *Store) Submit(ctx context.Context, request Request) (Job, error) {
 		return s.repeated(ctx, key, digest)
 	}
 	return job, wrap("storing the job", err)
-}
-
-// insertProblem stores a job's submission, a part at a time.
-func insertProblem(ctx context.Context, tx pgx.Tx, id string, body []byte) error {
-	const partsBetweenCollections = largeBody / partBytes
-	if err := allowSlowUpload(ctx, tx, int64(len(body))); err != nil {
-		return err
-	}
-	part := 0
-	for data := range slices.Chunk(body, partBytes) {
-		if _, err := tx.Exec(ctx, insertPart, id, part, data); err != nil {
-			return err
-		}
-		part++
-		if part%partsBetweenCollections == 0 {
-			reclaim(len(body))
-		}
-	}
-	return nil
 }
 
 // repeated returns the job of an earlier request with that idempotency key, or ErrNotFound.
