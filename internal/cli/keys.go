@@ -2,16 +2,16 @@ package cli
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/locus-solver/locus/jobs"
+	"github.com/locus-solver/locus/solvers/export"
 )
 
 func keysCommand() *cobra.Command {
@@ -90,17 +90,16 @@ func listKeys(cmd *cobra.Command, store *jobs.Store, _ []string) error {
 	if err != nil {
 		return err
 	}
-	text := "ID\tNAME\tCREATED\tSTATE\n"
+	rows := [][]string{{"ID", "NAME", "CREATED", "STATE"}}
 	for _, key := range keys {
 		state := "live"
 		if key.RevokedAt != nil {
 			state = "revoked " + key.RevokedAt.Format(time.DateOnly)
 		}
-		text += fmt.Sprintf("%s\t%q\t%s\t%s\n", key.ID, key.Name, key.CreatedAt.Format(time.DateOnly), state)
+		rows = append(rows, []string{key.ID, strconv.Quote(key.Name), key.CreatedAt.Format(time.DateOnly), state})
 	}
-	table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
-	_, err = table.Write([]byte(text))
-	return errors.Join(err, table.Flush())
+	_, err = cmd.OutOrStdout().Write(export.Aligned(rows, false))
+	return err
 }
 
 func revokeKey(cmd *cobra.Command, store *jobs.Store, args []string) error {

@@ -79,8 +79,7 @@ func (f *submissionFlags) given(name string) (string, bool) {
 // isType reports whether the argument names a problem type. A file of that name comes first.
 func isType(argument string) bool {
 	about, err := os.Stat(argument)
-	named := func(t solvers.ProblemType) bool { return t.Name == argument }
-	return (err != nil || about.IsDir()) && slices.ContainsFunc(solvers.ProblemTypes(), named)
+	return (err != nil || about.IsDir()) && slices.Contains(typeNames(), argument)
 }
 
 // read returns the submission that an argument and the flags stand for, and the folder that its files are relative to.
