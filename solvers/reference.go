@@ -60,10 +60,7 @@ func references(root input.Value) []reference {
 		found = append(found, reference{Value: given.Value, table: given.Table, use: useOf(kind, given.Table)})
 	}
 	for _, path := range slices.Concat(kind.Areas, kind.UndrawnAreas) {
-		owner := problem
-		for _, member := range path {
-			owner = owner.Get(member)
-		}
+		owner := path.In(problem)
 		found = append(found, reference{Value: owner.Get("region"), table: core.Table{Name: "region"}, isArea: true})
 		for _, excluded := range owner.Get("exclude").Elements() {
 			found = append(found, reference{Value: excluded, table: core.Table{Name: "exclude"}, isArea: true})

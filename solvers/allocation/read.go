@@ -113,10 +113,7 @@ func (p *problem) readDemand(v input.Value) *table.Table {
 		}
 	}
 	if t.Has("name") {
-		p.names = make([]string, t.Rows)
-		for row := range p.names {
-			p.names[row] = t.Value(row, "name").Label()
-		}
+		p.names = t.Names()
 	}
 	return t
 }

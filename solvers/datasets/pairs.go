@@ -160,7 +160,7 @@ func (p *Packed) cornerMarksMatrix() bool {
 // pairSummary is Summary for a file of pairs. That is plausible if the headers say so, or else if every cell
 // can be read as such.
 func (p *Packed) pairSummary() (summary Summary, plausible bool, err error) {
-	summary = Summary{Rows: p.Len(), Columns: map[string]string{}, Headers: p.headers()}
+	summary = Summary{Rows: p.Len(), Headers: p.headers()}
 	summary.Warnings = append([]string{}, p.about.Warnings...)
 	measure := p.likelyMeasure()
 	c, err := p.choosePairColumns(measure, nil)
@@ -170,9 +170,7 @@ func (p *Packed) pairSummary() (summary Summary, plausible bool, err error) {
 	if p.isWide(c, measure, nil) {
 		c.columns = map[string]*column{table.Origin: p.wideOrigins(c)}
 	}
-	for name, chosen := range c.columns {
-		summary.Columns[name] = chosen.Header
-	}
+	summary.Columns = c.headers()
 	declared := isLong(summary.Headers) || p.cornerMarksMatrix()
 	if !declared {
 		summary.Warnings = append(summary.Warnings, `no pair of coordinates was recognised, so the file was taken as `+

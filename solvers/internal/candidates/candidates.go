@@ -49,14 +49,11 @@ func Read(problem input.Value, demand *table.Table, columns Columns) (*List, *ta
 		return &List{}, t
 	}
 	l := &List{
-		Name:       make([]string, t.Rows),
+		Name:       t.Names(),
 		Labels:     make([]map[string]json.RawMessage, t.Rows),
 		Cost:       slices.Repeat([]float64{columns.DefaultCost}, t.Rows),
 		Coords:     t.Coords,
 		Geographic: t.Geographic,
-	}
-	for row := range t.Rows {
-		l.Name[row] = t.Value(row, "name").Label()
 	}
 	if t == demand {
 		return l, t

@@ -1,5 +1,7 @@
 package core
 
+import "github.com/locus-solver/locus/solvers/internal/input"
+
 // What a problem type declares, so that files, maps, exports and the page need to know no type by name.
 
 // TableRole says what the rows of a table are.
@@ -33,6 +35,14 @@ type Table struct {
 
 // Path leads from a JSON object to one of its members, or to a member of that. The empty path is the object itself.
 type Path []string
+
+// In returns the value that the path leads to from an object.
+func (p Path) In(object input.Value) input.Value {
+	for _, member := range p {
+		object = object.Get(member)
+	}
+	return object
+}
 
 // Feature is a kind of place in a solution. Its properties are its members that are numbers, text, true or false.
 type Feature struct {

@@ -64,11 +64,7 @@ func Draw(kind core.Type, problem input.Value, allFacilities bool) *Map {
 		}
 	}
 	for _, path := range kind.Areas {
-		owner := problem
-		for _, member := range path {
-			owner = owner.Get(member)
-		}
-		d.addAreas(owner)
+		d.addAreas(path.In(problem))
 	}
 	if d.bounds == geo.EmptyBox() { // Costs of travel have taken the place of coordinates.
 		d.bounds = geo.Box{}

@@ -191,6 +191,15 @@ func (t *Table) Value(row int, name string) Cell {
 
 var absent Cell = input.Value{}
 
+// Names returns each row's name, which is empty if it has none.
+func (t *Table) Names() []string {
+	names := make([]string, t.Rows)
+	for row := range names {
+		names[row] = t.Value(row, "name").Label()
+	}
+	return names
+}
+
 func (t *Table) keptValue(row int, c *column) input.Value {
 	if c.offsets[row] == 0 {
 		return input.Value{}

@@ -102,13 +102,7 @@ func inDegrees(v input.Value, t *table.Table) []roads.Point {
 	return places
 }
 
-func namesOf(t *table.Table) placeNames {
-	names := make([]string, t.Rows)
-	for row := range names {
-		names[row] = t.Value(row, "name").Label()
-	}
-	return placeNames{t.Title(), names}
-}
+func namesOf(t *table.Table) placeNames { return placeNames{t.Title(), t.Names()} }
 
 // describePlace names one of the rows of some tables, as in `candidates row 3 ("Quay")`.
 func describePlace(tables []placeNames, row int) string {
