@@ -1,12 +1,10 @@
 package sdp
 
 import (
-	"bytes"
 	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -48,7 +46,7 @@ func eigenProblem(rng *rand.Rand, groups, size int) (*Problem, float64) {
 	return p, largest
 }
 
-func TestLargestEigenvalueBeforeAndAfterSDPA(t *testing.T) {
+func TestLargestEigenvalue(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 30 {
 		p, want := eigenProblem(rng, 1+rng.IntN(6), 1+rng.IntN(7))
@@ -61,21 +59,6 @@ func TestLargestEigenvalueBeforeAndAfterSDPA(t *testing.T) {
 		}
 		if math.Abs(got.Shared[0]-want) > 1e-6 {
 			t.Errorf("the variable is %v, want %v", got.Shared[0], want)
-		}
-		var text bytes.Buffer
-		if err := p.WriteSDPA(&text); err != nil {
-			t.Fatal(err)
-		}
-		read, err := ReadSDPA(&text)
-		if err != nil {
-			t.Fatal(err)
-		}
-		got = solve(t.Context(), read)
-		if math.Abs(got.Primal-want) > 1e-4 {
-			t.Errorf("from SDPA: the objective is %v, want %v", got.Primal, want)
-		}
-		if got.Bound > want {
-			t.Errorf("from SDPA: the bound %v is above the optimum %v", got.Bound, want)
 		}
 	}
 }
@@ -138,10 +121,13 @@ func TestDenseStepsStopBetweenRows(t *testing.T) {
 
 func TestStatuses(t *testing.T) {
 	// y ≥ 1 and y ≤ 0.
-	p, err := ReadSDPA(strings.NewReader("\"a comment\n1 = variables\n1\n{-2}\n1\n0 1 1 1 1\n1 1 1 1 1\n1 1 2 2 -1\n"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	p := &Problem{Shared: 1, Groups: []Group{{
+		Costs: []Term{{Variable: 0, Value: 1}},
+		Blocks: []Block{
+			{Size: 1, Entries: []Entry{{Variable: Constant, Value: -1}, {Variable: 0, Value: 1}}},
+			{Size: 1, Entries: []Entry{{Variable: 0, Value: -1}}},
+		},
+	}}}
 	if got := solve(t.Context(), p); got.Status != Infeasible {
 		t.Errorf("want infeasible, got %+v", got)
 	}
@@ -150,10 +136,5 @@ func TestStatuses(t *testing.T) {
 	p, want := eigenProblem(rand.New(rand.NewPCG(2, 2)), 3, 4)
 	if got := solve(ctx, p); got.Status != Interrupted || got.Bound > want {
 		t.Errorf("want interrupted with a bound below %v, got %+v", want, got)
-	}
-	for _, text := range []string{"", "1 1 2", "1 1 2 1 1 1 3 3 1", "1 1 2 1 2 1 1 1 1"} {
-		if _, err := ReadSDPA(strings.NewReader(text)); err == nil {
-			t.Errorf("%q was read", text)
-		}
 	}
 }
