@@ -39,7 +39,7 @@ func (s Solution) at(path core.Path) any {
 // Figure is a number that sums up a solution.
 type Figure struct {
 	Label string `json:"label"`
-	// Unit is "percent", or "demand", "money" or "quality" as the problem's own numbers count them.
+	// Unit is "percent", "sites" or "number", or "demand", "money", "quality" or "travel" as the problem counts them.
 	Unit  string  `json:"unit"`
 	Value float64 `json:"value"`
 }
