@@ -102,13 +102,7 @@ func inDegrees(v input.Value, t *table.Table) []roads.Point {
 	return places
 }
 
-func namesOf(t *table.Table) placeNames {
-	names := make([]string, t.Rows)
-	for row := range names {
-		names[row] = t.Value(row, "name").Label()
-	}
-	return placeNames{t.Title(), names}
-}
+func namesOf(t *table.Table) placeNames { return placeNames{t.Title(), t.Names()} }
 
 // describePlace names one of the rows of some tables, as in `candidates row 3 ("Quay")`.
 func describePlace(tables []placeNames, row int) string {
@@ -191,9 +185,7 @@ func placeWarnings(tables []placeNames, joints []roads.Joint) []string {
 			}
 			named = append(named, text)
 		}
-		if len(places) > mostNamed {
-			named = append(named, fmt.Sprintf("and %d more", len(places)-mostNamed))
-		}
+		named = input.WithRest(named, len(places))
 		if len(places) > 0 {
 			warnings = append(warnings, "travel: "+cause+": "+strings.Join(named, ", "))
 		}
