@@ -83,14 +83,6 @@ const (
 	methodUEGOf          = "uegof"
 )
 
-// methodOf returns the method that some options run.
-func methodOf(options core.Options) string {
-	if options.Method == core.Auto {
-		return methodBranchAndBound
-	}
-	return options.Method
-}
-
 // Type is the entry in the registry of package solvers.
 func Type() core.Type {
 	evolution := slices.Concat(uego.Parameters, localsearch.WeiszfeldParameters)

@@ -20,7 +20,7 @@ func (p problem) Memory(work core.Work) float64 {
 	if work.Scoring {
 		return bytes
 	}
-	exact := methodOf(work.Options) == methodBranchAndBound
+	exact := work.Options.MethodOr(methodBranchAndBound) == methodBranchAndBound
 	if exact || p.runnersUp.Count > 0 {
 		bytes += siting.MaximiseMemory(spec, spec.Entrant, work.Threads)
 	}

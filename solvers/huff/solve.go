@@ -22,7 +22,7 @@ type problem struct {
 }
 
 func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
-	method := methodOf(run.Options)
+	method := run.Options.MethodOr(methodBranchAndBound)
 	m := plane.Build(ctx, run.Pool, p.spec)
 	if m == nil {
 		return core.Answer{Standing: core.Nothing(), Method: method, StoppedBy: core.Interrupted(ctx)}

@@ -135,8 +135,10 @@ func meeting(boxes []Box, query Box) (passed int) {
 	return passed
 }
 
+// between is 1 if x is from low to high, and otherwise 0.
+func between(x, low, high float64) int { return kernel.Bit(low <= x) & kernel.Bit(x <= high) }
+
 func holdingCorners(boxes []Box, query Box) (passed int) {
-	between := func(x, low, high float64) int { return kernel.Bit(low <= x) & kernel.Bit(x <= high) }
 	for k := range boxes {
 		box := &boxes[k]
 		alongX := between(query.Low.X, box.Low.X, box.High.X) | between(query.High.X, box.Low.X, box.High.X)

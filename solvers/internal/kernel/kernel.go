@@ -150,17 +150,17 @@ const (
 	LogAppeal
 	// Growth is the first of three, for the qualities of a box. At each, the appeal is Appeal·(1 + Growth).
 	Growth
+	// MostGrowth is the largest size of the three. If it is 0, BoundSales may leave out GainLine and Sag.
+	MostGrowth = Growth + 3
 	// Ceiling is what rate × attraction may reach before linear spending saturates.
-	Ceiling = Growth + 3
+	Ceiling = MostGrowth + 1
 	// FloorShare is 1 if Floor applies to a store's distance, and otherwise 0.
 	FloorShare = Ceiling + 1
 	// The sales from logistic spending are concave where U is at least ConcaveShare times the rate.
 	ConcaveShare = FloorShare + 1
 	// Unless WithSite is 0, a kernel for sales or extra spending also sums a site cost with the exponent 2.
-	WithSite = ConcaveShare + 1
-	// If WithGain is 0, BoundSales may leave out GainLine and Sag.
-	WithGain    = WithSite + 1
-	scalarCount = max(WithGain+1, Levels+3)
+	WithSite    = ConcaveShare + 1
+	scalarCount = max(WithSite+1, Levels+3)
 )
 
 // The scalars of Distances and Sift, besides AtX and AtY. They share the slots of the market's.

@@ -91,7 +91,7 @@ func (m *machine) inverseSquareChords() {
 	rise := m.mul(slope, m.sub(s.centre, s.low))
 	m.plusLine(k.LevelLine, m.add(sales, rise), slope, s.dx, s.dy)
 	m.count(k.Size, m.add(sales, sales))
-	m.ifSet(k.WithGain, func() {
+	m.ifSet(k.MostGrowth, func() {
 		far := m.mul(product, nearOdds)
 		left := m.oneMinus(near)
 		// The chord of s(1 − s) has the slope of the chord of s, times 1 − near − far.
@@ -136,16 +136,12 @@ func (m *machine) decayShape(decay k.Kernel, low, nearDecay, farDecay vector) (s
 	return steepest, convexity
 }
 
-// concavity is |η| − (1 − 2·near) − convexity·(1 − |η|), for the growth η of the appeal at one of a box's qualities.
-// Where it is not positive, the share is convex in D.
-func (m *machine) concavity(decay k.Kernel, quality int, near, convexity vector) vector {
-	eta := m.abs(m.scalar(k.Growth + quality))
-	ofShare := m.sub(eta, m.oneMinus(m.add(near, near)))
-	concavity := m.sub(ofShare, m.mul(convexity, m.oneMinus(eta)))
-	if decay == k.Exponential {
-		return concavity
-	}
-	return m.onlyIfLess(convexity, m.constant(1), concavity)
+// concavity returns the function |η|·(1 + convexity) − (1 − 2·near + convexity) of a growth η of the appeal. Where it
+// is not positive, the share is convex in D.
+func (m *machine) concavity(near, convexity vector) func(growthSlot int) vector {
+	factor := m.add(convexity, m.constant(1))
+	constant := m.fnma(m.constant(2), near, factor)
+	return func(growthSlot int) vector { return m.fms(m.abs(m.scalar(growthSlot)), factor, constant) }
 }
 
 // chords bounds the sales for any decay: by their chord in D plus a bulge, or by their value at the near end if the
@@ -153,43 +149,42 @@ func (m *machine) concavity(decay k.Kernel, quality int, near, convexity vector)
 // bounds the change of ℓ.
 func (m *machine) chords(decay k.Kernel) {
 	s := m.measure()
-	low, high := s.low, s.high
-	nearDecay := m.logDecay(decay, low)
-	farDecay := m.logDecay(decay, high)
+	nearDecay := m.logDecay(decay, s.low)
+	farDecay := m.logDecay(decay, s.high)
+	steepest, convexity := m.decayShape(decay, s.low, nearDecay, farDecay)
+	length := m.sub(s.high, s.low)
+	width := m.mul(steepest, length)
+	if decay == k.Power { // Up to the rate 2 it is convex everywhere.
+		width = m.onlyIfLess(convexity, m.constant(1), width)
+	}
 	near, nearVariance := m.logistic(nearDecay)
 	far, farVariance := m.logistic(farDecay)
-	steepest, convexity := m.decayShape(decay, low, nearDecay, farDecay)
-	width := m.mul(steepest, m.sub(high, low))
 	// s(1 − s) is largest at the end nearer to s = ½, or is ¼ if that lies between the ends.
 	half := m.constant(0.5)
-	variance := m.ifLess(near, m.constant(0.5), nearVariance, m.constant(0.25))
+	variance := m.ifLess(near, half, nearVariance, m.constant(0.25))
 	variance = m.ifLess(half, far, farVariance, variance)
-	perConcavity := m.times(1.0/8, m.mul(m.mul(variance, width), width))
+	concavity := m.concavity(near, convexity)
+	most := concavity(k.MostGrowth)
+	perConcavity := m.onlyIfLess(m.constant(0), most, m.times(1.0/8, m.mul(m.mul(variance, width), width)))
 
 	// The stake is 0 here for a row that gets no chord.
-	stake := m.onlyIfLess(m.times(k.ThinSpan, high), m.sub(high, low), m.load(k.Stake))
-	var bulges [qualities]vector
-	for q := range bulges {
-		concavity := m.concavity(decay, q, near, convexity)
-		bulges[q] = m.onlyIfLess(m.constant(0), concavity, m.mul(concavity, perConcavity))
-		zero := m.constant(0)
-		stakeIfConcave := m.onlyIfLess(bulges[q], m.times(0.5, m.sub(near, far)), stake)
-		stake = m.ifLess(zero, concavity, stakeIfConcave, stake)
+	drop := m.sub(near, far)
+	stake := m.onlyIfLess(m.times(k.ThinSpan, s.high), length, m.load(k.Stake))
+	stake = m.onlyIfLess(m.mul(most, perConcavity), m.times(0.5, drop), stake)
+	perConcavity = m.onlyIfLess(m.constant(0), stake, m.mul(stake, perConcavity))
+	for q := range qualities {
+		m.sum(k.Bulge+q, perConcavity, m.positivePart(concavity(k.Growth+q)))
 	}
-	for q, bulge := range bulges {
-		m.sum(k.Bulge+q, stake, m.onlyIfLess(m.constant(0), stake, bulge))
-	}
-	m.sum(k.Flat, m.sub(m.load(k.Stake), stake), m.sub(near, far))
+	m.sum(k.Flat, m.sub(m.load(k.Stake), stake), drop)
 
-	zero := m.constant(0)
-	slope := m.div(m.mul(stake, m.sub(far, near)), m.sub(high, low))
-	slope = m.onlyIfLess(zero, stake, slope)
+	fall := m.onlyIfLess(m.constant(0), stake, m.div(m.mul(stake, drop), length))
+	slope := m.neg(fall)
 	dx, dy := m.offsets() // Computing them again frees two registers above.
-	rise := m.mul(slope, m.sub(m.corrected(dx, dy), low))
+	rise := m.mul(slope, m.sub(m.corrected(dx, dy), s.low))
 	sales := m.mul(m.load(k.Stake), near)
 	m.plusLine(k.LevelLine, m.add(sales, rise), slope, dx, dy)
-	m.count(k.Size, m.fma(m.abs(slope), high, sales))
-	m.ifSet(k.WithGain, func() {
+	m.count(k.Size, m.fma(fall, s.high, sales))
+	m.ifSet(k.MostGrowth, func() {
 		left := m.oneMinus(near)
 		turn := m.sub(left, far)
 		gain := m.fma(m.load(k.Stake), nearVariance, m.mul(turn, rise))

@@ -21,8 +21,9 @@ type majorant struct {
 	sag float64
 	// size is the sum of the terms' magnitudes.
 	size float64
-	// flat is about the error of the rows that are bounded by a constant. No bound rests on it.
-	flat float64
+	// flat is about the error of the rows that are bounded by a constant, and siteCurve the site cost's part of the
+	// level's Curve. No bound rests on them.
+	flat, siteCurve float64
 }
 
 func (m *majorant) add(o majorant) {
@@ -31,6 +32,7 @@ func (m *majorant) add(o majorant) {
 	m.sag += o.sag
 	m.size += o.size
 	m.flat += o.flat
+	m.siteCurve += o.siteCurve
 	for k := range m.bulge {
 		m.bulge[k] += o.bulge[k]
 	}

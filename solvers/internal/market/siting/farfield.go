@@ -164,9 +164,9 @@ func (p *Profit) boundBlocks(c *geo.Cell, about *anchoring, top int, memory *scr
 	for from := 0; from < rows; from += size {
 		b := block{rowRange: rowRange{from: from, to: min(from+size, rows)}}
 		b.majorant = p.boundRows(c, &scalars, []rowRange{b.rowRange}, memory)
-		// A line's error is about its slope times the square of the box's width. Far from a row, the gain has the slope
-		// of the sales, and the rest of the level's slope is the site cost's.
-		slopes := math.Abs(b.gain.Curve) + math.Abs(b.level.Curve-b.gain.Curve)
+		// A line's error is about its slope times the square of the box's width. The sales and the site cost have
+		// slopes of opposite signs.
+		slopes := math.Abs(b.level.Curve-b.siteCurve) + b.siteCurve
 		b.slack = slopes*squaredRadius + b.bulge[top] + b.flat
 		if len(memory.kinks) > 0 || !finite(b.slack+b.size) {
 			b.slack = math.Inf(1)

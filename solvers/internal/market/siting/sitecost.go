@@ -32,7 +32,7 @@ func (p *Profit) siteTangents(from int, spans []span) majorant {
 		level = level.plusLine(fall*(s.centre-touch)-cost, fall, s.dx, s.dy)
 		size += cost + fall*s.high
 	}
-	return majorant{level: level, size: size, flat: flat}
+	return majorant{level: level, size: size, flat: flat, siteCurve: level.Curve}
 }
 
 // narrowSpan is the ratio of a span's ends up to which siteTangent spares itself the two powers that tell whether the

@@ -101,7 +101,7 @@ func (p *Profit) boundScalars(c *geo.Cell, about *anchoring) kernel.Scalars {
 	scalars[kernel.Ceiling] = p.linearCeiling()
 	scalars[kernel.ConcaveShare] = p.concaveShare
 	scalars[kernel.HalfX], scalars[kernel.HalfY] = c.Half.X, c.Half.Y
-	scalars[kernel.WithGain] = float64(kernel.Bit(about.growth != [3]float64{}))
+	scalars[kernel.MostGrowth] = max(-about.growth[atLow], about.growth[atHigh])
 	copy(scalars[kernel.Growth:], about.growth[:])
 	return scalars
 }
@@ -109,16 +109,18 @@ func (p *Profit) boundScalars(c *geo.Cell, about *anchoring) kernel.Scalars {
 // addSums adds what the kernels that bound a box have summed.
 func (m *majorant) addSums(sums *kernel.Sums) {
 	extra := quadraticOf(sums[kernel.ExtraLine:])
+	site := quadraticOf(sums[kernel.SiteLine:])
 	bulge := [3]float64(sums[kernel.Bulge:])
 	bulge[atLow] += sums[kernel.Step]
 	bulge[atHigh] += sums[kernel.Step]
 	m.add(majorant{
-		level: quadraticOf(sums[kernel.LevelLine:]).Plus(1, extra).Plus(1, quadraticOf(sums[kernel.SiteLine:])),
-		gain:  quadraticOf(sums[kernel.GainLine:]).Plus(1, extra),
-		bulge: bulge,
-		sag:   sums[kernel.Sag],
-		size:  sums[kernel.Size] + sums[kernel.SiteSize] + bulge[atLow] + bulge[atAnchor] + bulge[atHigh],
-		flat:  sums[kernel.Flat],
+		level:     quadraticOf(sums[kernel.LevelLine:]).Plus(1, extra).Plus(1, site),
+		gain:      quadraticOf(sums[kernel.GainLine:]).Plus(1, extra),
+		bulge:     bulge,
+		sag:       sums[kernel.Sag],
+		size:      sums[kernel.Size] + sums[kernel.SiteSize] + bulge[atLow] + bulge[atAnchor] + bulge[atHigh],
+		flat:      sums[kernel.Flat],
+		siteCurve: site.Curve,
 	})
 }
 
