@@ -12,14 +12,16 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/cutting"
 	"github.com/locus-solver/locus/solvers/internal/expr"
 	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/ordered"
 )
 
 const (
 	// newtonSteps is more than quadratic convergence needs. Where it is slower, the level method does better.
 	newtonSteps = 12
-	// levelShare places the level between the bound and the incumbent, as a share of the gap below the incumbent.
-	levelShare = 0.3
+	// The level lies below the incumbent by a share of the gap, from cautiousLevel to boldLevel.
+	cautiousLevel = 0.4
+	boldLevel     = 0.95
 	// A table of up to smallTable coordinates is solved to sharpening times the requested gap, if that takes no more
 	// than as many iterations again and sharpeningIterations. A gap of 1e-6 alone can leave the location wrong in its
 	// third digit.
@@ -60,6 +62,8 @@ type descent struct {
 	cuts      []cut
 	model     cutting.Model
 	iteration int
+	// levelShare places the level between the bound and the incumbent, as a share of the gap below the incumbent.
+	levelShare float64
 	// aim is the gap to stop at.
 	aim float64
 	// tried has the rows whose own places have been sampled.
@@ -76,22 +80,24 @@ func (p *problem) takesNewtonSteps() bool {
 
 func (p *problem) newDescent(ctx context.Context, run *core.Run, domain *ordered.Domain, curvature []float64) *descent {
 	watch := ordered.NewWatch(ctx)
+	_, heaviest, _ := kernel.Summarise(p.weights)
 	d := &descent{
-		problem:   p,
-		run:       run,
-		watch:     watch,
-		oracle:    p.newOracle(run.Pool, watch),
-		checker:   domain.NewChecker(watch),
-		evaluator: expr.NewEvaluator(len(p.coords)),
-		sides:     p.region.ConvexSides(),
-		curvature: curvature,
-		slack:     make([]float64, len(p.constraints)),
-		low:       slices.Clone(domain.Low),
-		high:      slices.Clone(domain.High),
-		heaviest:  slices.Index(p.weights, slices.Max(p.weights)),
-		aim:       run.Options.Gap,
-		tried:     map[int]bool{},
-		standing:  core.Standing{Objective: math.Inf(1)},
+		problem:    p,
+		run:        run,
+		watch:      watch,
+		oracle:     p.newOracle(run.Pool, watch),
+		checker:    domain.NewChecker(watch),
+		evaluator:  expr.NewEvaluator(len(p.coords)),
+		sides:      p.region.ConvexSides(),
+		curvature:  curvature,
+		slack:      make([]float64, len(p.constraints)),
+		low:        slices.Clone(domain.Low),
+		high:       slices.Clone(domain.High),
+		heaviest:   slices.Index(p.weights, heaviest),
+		levelShare: cautiousLevel,
+		aim:        run.Options.Gap,
+		tried:      map[int]bool{},
+		standing:   core.Standing{Objective: math.Inf(1)},
 	}
 	if len(p.weights)*len(p.coords) <= smallTable {
 		d.aim *= sharpening
@@ -106,7 +112,7 @@ func (d *descent) solve(ctx context.Context) core.Answer {
 	start := d.centre()
 	d.checker.Clamp(start)
 	first := d.visit(start, d.takesNewtonSteps())
-	if first.hessian != nil {
+	if first.Hessian != nil {
 		d.newton(ctx, first)
 	}
 	stop := d.levels(ctx, start)
@@ -152,14 +158,14 @@ func (d *descent) visit(x []float64, withHessian bool) sample {
 // visitNearestRow samples the place of a sample's nearest row, if that row makes much of the slope. It does so next to
 // an optimum on a demand point, which no other step would hit exactly.
 func (d *descent) visitNearestRow(s sample) {
-	row := s.nearest
-	dominant := row.weight > 0 && row.weight >= dominantShare*d.oracle.norm.Dual(s.slope)
-	if !dominant || row.distance == 0 || d.tried[row.number] || d.standing.Gap() <= d.aim {
+	row := s.Nearest
+	dominant := row.Weight > 0 && row.Weight >= dominantShare*d.oracle.norm.Dual(s.Slope)
+	if !dominant || row.Distance == 0 || d.tried[row.Number] || d.standing.Gap() <= d.aim {
 		return
 	}
-	d.tried[row.number] = true
+	d.tried[row.Number] = true
 	place := make([]float64, len(s.x))
-	d.oracle.norm.Place(row.number, place)
+	d.oracle.norm.Place(row.Number, place)
 	d.checker.Clamp(place)
 	d.visit(place, false)
 }
@@ -172,9 +178,9 @@ func (d *descent) sample(x []float64, withHessian bool) sample {
 	}
 	d.addCut(cut{
 		x:          s.x,
-		slope:      s.slope,
-		value:      s.value,
-		valueError: d.oracle.relativeError() * s.value,
+		slope:      s.Slope,
+		value:      s.Value,
+		valueError: d.oracle.relativeError() * s.Value,
 		slopeError: s.slopeError,
 	})
 	return s
@@ -186,10 +192,10 @@ func (d *descent) offer(s sample) {
 	if d.watch.GaveUp() {
 		return
 	}
-	if s.value < d.standing.Objective {
+	if s.Value < d.standing.Objective {
 		d.best = s.x
-		d.standing.Objective = s.value
-		d.standing.Parts = s.value
+		d.standing.Objective = s.Value
+		d.standing.Parts = s.Value
 		d.shrinkBox()
 	}
 	d.load(s.x, d.cuts[len(d.cuts)-1:])
@@ -235,7 +241,7 @@ func (d *descent) newton(ctx context.Context, s sample) {
 			return
 		}
 		next := d.visit(x, true)
-		if d.watch.GaveUp() || d.oracle.norm.Dual(next.slope) >= d.oracle.norm.Dual(s.slope) {
+		if d.watch.GaveUp() || d.oracle.norm.Dual(next.Slope) >= d.oracle.norm.Dual(s.Slope) {
 			return
 		}
 		s = next
@@ -246,11 +252,11 @@ func (d *descent) newton(ctx context.Context, s sample) {
 func (d *descent) newtonPoint(s sample) (x []float64, inBox bool) {
 	n := len(s.x)
 	var factor mat.Cholesky
-	if !factor.Factorize(mat.NewSymDense(n, s.hessian)) {
+	if !factor.Factorize(mat.NewSymDense(n, s.Hessian)) {
 		return nil, false
 	}
 	var step mat.VecDense
-	if err := factor.SolveVecTo(&step, mat.NewVecDense(n, s.slope)); err != nil {
+	if err := factor.SolveVecTo(&step, mat.NewVecDense(n, s.Slope)); err != nil {
 		return nil, false
 	}
 	x = slices.Clone(s.x)
@@ -310,7 +316,7 @@ func (d *descent) levelStep(start []float64) {
 	level := math.Inf(1)
 	if d.best != nil {
 		origin = d.best
-		level = d.standing.Objective - levelShare*(d.standing.Objective-d.standing.Bound)
+		level = d.standing.Objective - d.levelShare*(d.standing.Objective-d.standing.Bound)
 	}
 	d.load(origin, d.cuts)
 	x := make([]float64, len(origin))
@@ -322,5 +328,25 @@ func (d *descent) levelStep(start []float64) {
 	}
 	floats.Add(x, origin)
 	d.checker.Clamp(x)
+	before := d.standing.Objective
 	d.visit(x, false)
+	d.adaptLevel(before-d.standing.Objective, before-level)
+}
+
+// adaptLevel lowers the next level after a step that gained much of what the cuts promised, and raises it after one that
+// gained nothing. The more dimensions, the less a few cuts can be trusted.
+func (d *descent) adaptLevel(gained, promised float64) {
+	const (
+		// trustedShare of the promise is much.
+		trustedShare = 0.5
+		// trustedAxes is the dimension up to which the level may go all the way to boldLevel.
+		trustedAxes = 3
+	)
+	switch {
+	case gained > trustedShare*promised:
+		boldest := cautiousLevel + (boldLevel-cautiousLevel)*min(trustedAxes/float64(len(d.coords)), 1)
+		d.levelShare = min((d.levelShare+1)/2, boldest)
+	case gained == 0:
+		d.levelShare = max(d.levelShare/2, cautiousLevel)
+	}
 }

@@ -1,49 +1,34 @@
 package orderedmedian
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/locus-solver/locus/solvers/internal/expr"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/metric"
 	"github.com/locus-solver/locus/solvers/internal/ordered"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
 	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
-// sample is a convex objective at one point, or the part of it that a block of rows makes.
-// A row's weight here is its own times its λ.
+// sample is a convex objective at one point. A row's factor is its λ.
 type sample struct {
-	x     []float64
-	value float64
-	// slope is a subgradient, but for an error of at most slopeError in the dual norm.
-	slope      []float64
+	x []float64
+	metric.Sum
+	// slopeError is the most, in the dual norm, by which the slope misses a subgradient.
 	slopeError float64
-	// hessian is a full matrix, and nil unless asked for.
-	hessian []float64
-	// nearest is the closest row that has any weight.
-	nearest nearRow
-	// weightHere is that of the rows at x itself, and weightElsewhere that of the others.
-	weightHere, weightElsewhere float64
-}
-
-// nearRow is a row with its plain distance from a sample, and its weight there.
-type nearRow struct {
-	number           int
-	distance, weight float64
 }
 
 // add adds the part of another block.
-func (s *sample) add(part *sample) {
-	s.value += part.value
-	s.weightHere += part.weightHere
-	s.weightElsewhere += part.weightElsewhere
-	floats.Add(s.slope, part.slope)
-	floats.Add(s.hessian, part.hessian)
-	if part.nearest.distance < s.nearest.distance {
-		s.nearest = part.nearest
+func (s *sample) add(part *metric.Sum) {
+	s.Value += part.Value
+	s.WeightHere += part.WeightHere
+	s.WeightElsewhere += part.WeightElsewhere
+	floats.Add(s.Slope, part.Slope)
+	floats.Add(s.Hessian, part.Hessian)
+	if part.Nearest.Distance < s.Nearest.Distance {
+		s.Nearest = part.Nearest
 	}
 }
 
@@ -55,8 +40,9 @@ type oracle struct {
 	watch  *ordered.Watch
 	// blockRows is the rows in one part of the sums. It does not depend on the threads, so neither do the sums.
 	blockRows int
-	parts     []sample
-	// distances are weighted. lambda holds each row's λ, and is nil if they are all the same.
+	parts     []metric.Sum
+	// distances are weighted, and lambda holds each row's λ. If those are all the same, lambda is as long as one block, and
+	// distances at most as one block for each thread.
 	distances, lambda []float64
 	evaluations       int64
 }
@@ -79,6 +65,7 @@ func (p *problem) blocks() (blockRows, count int) {
 	if p.takesNewtonSteps() {
 		blockRows = max(blockRows, len(p.coords)/hessiansPerTable)
 	}
+	blockRows = min((blockRows+kernel.Lanes-1)/kernel.Lanes*kernel.Lanes, rows)
 	return blockRows, (rows + blockRows - 1) / blockRows
 }
 
@@ -90,11 +77,14 @@ func (p *problem) newOracle(pool *parallel.Pool, watch *ordered.Watch) *oracle {
 		pool:      pool,
 		watch:     watch,
 		blockRows: blockRows,
-		parts:     make([]sample, count),
-		distances: make([]float64, len(p.weights)),
+		parts:     make([]metric.Sum, count),
 	}
-	if !p.objective.Sum() {
+	if p.objective.Sum() {
+		o.lambda = slices.Repeat([]float64{p.objective.Leading()}, blockRows)
+		o.distances = make([]float64, min(pool.Threads()*blockRows, len(p.weights)))
+	} else {
 		o.lambda = make([]float64, len(p.weights))
+		o.distances = make([]float64, len(p.weights))
 	}
 	return o
 }
@@ -103,35 +93,33 @@ func (p *problem) newOracle(pool *parallel.Pool, watch *ordered.Watch) *oracle {
 // blocks, and the operations within one distance.
 func (o *oracle) relativeError() float64 {
 	withinDistance := 4*len(o.norm.Coords) + 32
-	return 2 * rounding.Unit * float64(min(o.blockRows, len(o.distances))+len(o.parts)+withinDistance)
+	return 2 * rounding.Unit * float64(o.blockRows+len(o.parts)+withinDistance)
 }
 
 // at samples the objective. The sample means nothing if the watch gives up.
 func (o *oracle) at(x []float64, withHessian bool) sample {
 	o.evaluations++
-	rows := len(o.distances)
-	if o.lambda != nil {
+	rows := len(o.norm.Weights)
+	if !o.ranker.Sum() {
 		o.pool.Blocks(rows, o.blockRows, func(_, from, to int) { o.measure(x, from, to) })
 		if o.watch.GaveUp() {
 			return sample{}
 		}
 		o.ranker.Weights(o.distances, o.lambda)
 	}
-	o.pool.Blocks(rows, o.blockRows, func(_, from, to int) {
-		if o.lambda == nil {
-			o.measure(x, from, to)
-		}
-		o.parts[from/o.blockRows] = o.sumBlock(x, from, to, withHessian)
-	})
+	o.pool.Blocks(rows, o.blockRows, func(thread, from, to int) { o.sumBlock(x, thread, from, to, withHessian) })
 	if o.watch.GaveUp() {
 		return sample{}
 	}
-	s := o.parts[0]
+	s := sample{Sum: o.parts[0]}
 	for k := 1; k < len(o.parts); k++ {
 		s.add(&o.parts[k])
 	}
+	if withHessian {
+		mirror(s.Hessian, len(x))
+	}
 	s.x = slices.Clone(x)
-	s.slopeError = o.relativeError() * s.weightElsewhere
+	s.slopeError = o.relativeError() * s.WeightElsewhere
 	o.shortenSlope(&s)
 	return s
 }
@@ -140,13 +128,13 @@ func (o *oracle) at(x []float64, withHessian bool) sample {
 // weight, so it can cancel that much of the others' slope. Where it cancels all of it, x is optimal: this is the
 // optimality test at a demand point.
 func (o *oracle) shortenSlope(s *sample) {
-	length := o.norm.Dual(s.slope)
-	cancelled := s.weightHere * (1 - o.relativeError())
+	length := o.norm.Dual(s.Slope)
+	cancelled := s.WeightHere * (1 - o.relativeError())
 	if cancelled >= length+s.slopeError {
-		clear(s.slope)
+		clear(s.Slope)
 		s.slopeError = 0
 	} else if length > 0 {
-		floats.Scale(max(0, 1-cancelled/length), s.slope)
+		floats.Scale(max(0, 1-cancelled/length), s.Slope)
 	}
 }
 
@@ -157,76 +145,32 @@ func (o *oracle) measure(x []float64, from, to int) {
 	}
 }
 
-// sumBlock returns the part of a sample that some rows make, whose distances have been measured.
-func (o *oracle) sumBlock(x []float64, from, to int, withHessian bool) sample {
-	n := len(x)
-	work := (to - from) * n
+// sumBlock sets the part of a sample that some rows make. It uses their distances as scratch memory.
+func (o *oracle) sumBlock(x []float64, thread, from, to int, withHessian bool) {
+	work := (to - from) * len(x)
 	if withHessian {
-		work += work * n / hessianSpeed
+		work += work * len(x) / hessianSpeed
 	}
 	if o.watch.Spend(work) {
-		return sample{}
+		return
 	}
-	s := sample{slope: make([]float64, n), nearest: nearRow{distance: math.Inf(1)}}
-	if withHessian {
-		s.hessian = make([]float64, n*n)
+	firstLambda, firstDistance := from, from
+	if o.ranker.Sum() {
+		firstLambda = 0
 	}
-	direction := make([]float64, n)
-	level := o.ranker.Leading()
-	diagonal := 0.0
-	for row := from; row < to; row++ {
-		if o.lambda != nil {
-			level = o.lambda[row]
-		}
-		ownWeight := o.norm.Weights[row]
-		distance := o.distances[row]
-		weight := level * ownWeight
-		if weight == 0 {
-			continue
-		}
-		if distance < s.nearest.distance*ownWeight {
-			s.nearest = nearRow{number: row, distance: distance / ownWeight, weight: weight}
-		}
-		if distance == 0 {
-			s.weightHere += weight
-			continue
-		}
-		s.value += level * distance
-		s.weightElsewhere += weight
-		// A distance that has lost digits to underflow would give a wrong direction below.
-		if !withHessian || distance < expr.Tiny*max(ownWeight, 1) {
-			o.norm.Tangent(row, x, direction)
-			for axis, slope := range direction {
-				s.slope[axis] += level * slope
-			}
-			continue
-		}
-		// For the Euclidean norm at the distance r and in the unit direction u, the Hessian is (I − u·uᵀ)/r.
-		inverse := ownWeight / distance
-		curvature := weight * inverse
-		diagonal += curvature
-		for axis, column := range o.norm.Coords {
-			u := (x[axis] - column[row]) * inverse
-			direction[axis] = u
-			s.slope[axis] += weight * u
-			lower := s.hessian[axis*n:][:axis+1]
-			for other := range lower {
-				lower[other] -= curvature * u * direction[other]
-			}
-		}
+	if len(o.distances) < len(o.norm.Weights) {
+		firstDistance = thread * o.blockRows
 	}
-	if withHessian {
-		completeHessian(s.hessian, n, diagonal)
-	}
-	return s
+	part := metric.NewSum(len(x), withHessian)
+	o.norm.AddRows(x, from, o.lambda[firstLambda:][:to-from], o.distances[firstDistance:][:to-from], &part)
+	o.parts[from/o.blockRows] = part
 }
 
-// completeHessian adds a multiple of the identity to a matrix of n rows, and mirrors its lower triangle.
-func completeHessian(hessian []float64, n int, diagonal float64) {
+// mirror copies the lower triangle of a matrix of n rows to the upper one.
+func mirror(matrix []float64, n int) {
 	for row := range n {
-		hessian[row*n+row] += diagonal
 		for column := range row {
-			hessian[column*n+row] = hessian[row*n+column]
+			matrix[column*n+row] = matrix[row*n+column]
 		}
 	}
 }

@@ -130,7 +130,11 @@ func TestRandomProblemsAgainstBruteForce(t *testing.T) {
 				}
 				return x
 			}
-			c := randomInstance(rng, 2*dimension+2+rng.IntN(12), place)
+			rows := 2*dimension + 2 + rng.IntN(12)
+			if seed%2 == 0 && dimension <= 3 { // These are enough for direct bounds.
+				rows += 16
+			}
+			c := randomInstance(rng, rows, place)
 			c.distance = func(a, b []float64) float64 { return floats.Distance(a, b, norm) }
 			box := func(low, high float64) object {
 				return object{"box": [][]float64{slices.Repeat([]float64{low}, dimension), slices.Repeat([]float64{high}, dimension)}}
@@ -173,7 +177,7 @@ func TestRandomProblemsAgainstBruteForce(t *testing.T) {
 	}
 }
 
-// Tables of this size have their ranks found by counting, and are sifted by kernels.
+// Tables of this size have their ranks found by counting.
 func TestTwoStepsOnLargerTablesAgainstBruteForce(t *testing.T) {
 	for seed := range uint64(24) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {

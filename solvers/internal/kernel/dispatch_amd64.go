@@ -86,6 +86,24 @@ func runAVX2(k Kernel, columns *[]float64, scalars, sums *float64, from, to int)
 		kernel51AVX2(columns, scalars, sums, from, to)
 	case 54:
 		kernel54AVX2(columns, scalars, sums, from, to)
+	case 57:
+		kernel57AVX2(columns, scalars, sums, from, to)
+	case 60:
+		kernel60AVX2(columns, scalars, sums, from, to)
+	case 61:
+		kernel61AVX2(columns, scalars, sums, from, to)
+	case 62:
+		kernel62AVX2(columns, scalars, sums, from, to)
+	case 63:
+		kernel63AVX2(columns, scalars, sums, from, to)
+	case 64:
+		kernel64AVX2(columns, scalars, sums, from, to)
+	case 65:
+		kernel65AVX2(columns, scalars, sums, from, to)
+	case 66:
+		kernel66AVX2(columns, scalars, sums, from, to)
+	case 67:
+		kernel67AVX2(columns, scalars, sums, from, to)
 	}
 }
 
@@ -171,5 +189,23 @@ func runAVX512(k Kernel, columns *[]float64, scalars, sums *float64, from, to in
 		kernel51AVX512(columns, scalars, sums, from, to)
 	case 54:
 		kernel54AVX512(columns, scalars, sums, from, to)
+	case 57:
+		kernel57AVX512(columns, scalars, sums, from, to)
+	case 60:
+		kernel60AVX512(columns, scalars, sums, from, to)
+	case 61:
+		kernel61AVX512(columns, scalars, sums, from, to)
+	case 62:
+		kernel62AVX512(columns, scalars, sums, from, to)
+	case 63:
+		kernel63AVX512(columns, scalars, sums, from, to)
+	case 64:
+		kernel64AVX512(columns, scalars, sums, from, to)
+	case 65:
+		kernel65AVX512(columns, scalars, sums, from, to)
+	case 66:
+		kernel66AVX512(columns, scalars, sums, from, to)
+	case 67:
+		kernel67AVX512(columns, scalars, sums, from, to)
 	}
 }

@@ -62,12 +62,14 @@ const (
 	AddPull
 	// SharePull sums that attraction times Before, and times After.
 	SharePull
-	// Distances writes each weighted Euclidean distance to Out.
-	Distances
-	// Sift sums the distances whose place in an order is fixed, and writes 1 to Out for each of the others.
-	Sift
 	// CountAbove has two sums: the count of the X that are above AtX, and their excess over it.
 	CountAbove
+	// Extremes has three: the total of X, the largest X, and the largest −X.
+	Extremes
+	// ChooseLevel writes one of three Levels to Out, by how many of AtX and AtY an X is above.
+	ChooseLevel
+	// Products has three sums: of X·Y, of |X·Y|, and of X·Y where X is negative.
+	Products
 	// Exp, Log and Inverse write their function of X to Out.
 	Exp
 	Log
@@ -76,6 +78,20 @@ const (
 	PriceItem
 	// CoverRows adds a share of an item's pull, up to each row's tangent point, to Covered.
 	CoverRows
+	// Distances and Tangents are added to a norm, such as Distances + Manhattan. Distances writes each row's weighted
+	// distance to Out. Tangents sums those times Factor, where that is positive, with their derivatives.
+	Distances
+	Tangents = Distances + norms
+)
+
+// The norms.
+const (
+	Euclidean Kernel = iota
+	Manhattan
+	Chebyshev
+	// Minkowski is the p-norm for any other Exponent.
+	Minkowski
+	norms
 )
 
 // The columns, with an entry for each row.
@@ -160,40 +176,41 @@ const (
 	ConcaveShare = FloorShare + 1
 	// Unless WithSite is 0, a kernel for sales or extra spending also sums a site cost with the exponent 2.
 	WithSite    = ConcaveShare + 1
-	scalarCount = max(WithSite+1, Levels+3)
+	scalarCount = WithSite + 1
 )
 
-// The scalars of Distances and Sift, besides AtX and AtY. They share the slots of the market's.
+// The scalars of Distances, Tangents and ChooseLevel, and a column. They share the slots of the market's. For a
+// distance, AxisX, AxisY and AxisZ multiply the offsets, and AxisZ is 0 in a plane.
 const (
-	AtZ = AtY + 1 + iota
-	// AxisZ is 1 in space and 0 in a plane.
-	AxisZ
-	// Over a ball, a distance d from its centre stays between d·Shorter − Radius and d·Longer + Radius.
-	Radius
-	Shorter
-	Longer
-	// Near is the distance up to which a row is left open.
-	Near
-	// Below and Above are each the first of two: the limits between three runs of an order. Levels is the first of
-	// those runs' factors.
-	Below
-	Above  = Below + 2
-	Levels = Above + 2
+	AtZ   = HalfX
+	AxisZ = HalfY
+	// Exponent is p, and PerExponent is 1/p.
+	Exponent    = Appeal
+	PerExponent = PerAppeal
+	// Unless WithNearest is 0, Tangents writes each row's plain distance to Out, or +Inf if it does not count, and gives
+	// Nearness. Unless WithHessian is 0, that of the Euclidean norm gives Curvature and Outer.
+	WithNearest = WithSite
+	WithHessian = FloorShare
+	// Levels is the first of three.
+	Levels = Growth
+	// Factor is the column of Tangents.
+	Factor = Stake
 )
 
-// The sums of Sift, over the rows that are not open. A row's distance is d, and c is its weight times its run's level.
+// The sums of Tangents. A row's plain distance is d, its gradient u, and c is its Weight times its Factor.
 const (
-	// SiftedValue is Σ c·d, and SiftedPull is Σ c.
-	SiftedValue = iota
-	SiftedPull
-	// SiftedPush, SiftedPushed and SiftedBend are Σ |c|, Σ |c|·d and Σ |c|/d over the rows with a negative c.
-	SiftedPush
-	SiftedPushed
-	SiftedBend
-	// SiftedSlope is the first of the three components of the value's gradient.
-	SiftedSlope
-	// SiftedCounts is the first of the three runs' numbers of rows.
-	SiftedCounts = SiftedSlope + 3
+	// TangentValue is Σ c·d. WeightHere is Σ c where d is 0, and WeightElsewhere that over the other rows.
+	TangentValue = iota
+	WeightHere
+	WeightElsewhere
+	// Nearness is the largest −d.
+	Nearness
+	// Curvature is Σ c/d.
+	Curvature
+	// TangentSlope is the first of the three entries of Σ c·u.
+	TangentSlope
+	// Outer is the first of the six entries of the lower triangle of Σ c/d·u·uᵀ, row by row.
+	Outer = TangentSlope + 3
 )
 
 // The sums of the market's kernels. A line in the squared distance takes four of them: its value, its slope times each

@@ -66,6 +66,11 @@ func exactDistance(x []float64, origin, p float64) exact.Number {
 	for _, coordinate := range x {
 		sizes = append(sizes, exact.Of(coordinate).Sub(exact.Of(origin)).Abs())
 	}
+	return exactLength(sizes, p)
+}
+
+// exactLength is the p-norm of a vector of sizes.
+func exactLength(sizes []exact.Number, p float64) exact.Number {
 	largest := slices.MaxFunc(sizes, exact.Number.Cmp)
 	if math.IsInf(p, 1) || largest.Cmp(exact.Of(0)) == 0 {
 		return largest

@@ -55,7 +55,7 @@ func NewNorm(coords [][]float64, weights []float64, p float64, scale []float64) 
 	return m
 }
 
-// tinyLength is the size below which a coordinate or a radius is too small for the 2-norm's plain formulas. Two floats
+// tinyLength is the size below which a coordinate or a radius is too small for the plain formulas. Two floats
 // of which one is larger differ by 0 or by more than 1e-117, and the square of that is far from underflow.
 const tinyLength = 1e-100
 
@@ -145,10 +145,12 @@ func (m *Norm) Terms() ordered.Terms {
 
 // Values implements ordered.Terms.
 func (m *Norm) Values(x []float64, from int, values []float64) {
+	if m.vectorValues(x, from, values) {
+		return
+	}
 	switch {
 	case m.p == 2 && m.squaresAreSafe(x):
-		done := m.vectorValues(x, from, values)
-		m.euclideanValues(x, from+done, values[done:])
+		m.euclideanValues(x, from, values)
 	case m.Creased():
 		m.creasedValues(x, from, values)
 	default:

@@ -9,12 +9,12 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/exact"
 	"github.com/locus-solver/locus/solvers/internal/kernel"
-	"github.com/locus-solver/locus/solvers/internal/ordered"
 	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
-// randomSieve has points round the origin, a cell among them, and bands that leave some in each run.
-func randomSieve(rng *rand.Rand, dimension, count int) (*euclidean, *ordered.Cell, ordered.Sieve) {
+// randomRows has points round the origin, a place, and a factor for each row. Some points share coordinates with the
+// place, or are equally far from it on two axes.
+func randomRows(rng *rand.Rand, p float64, dimension, count int) (m *Norm, x, factors []float64) {
 	column := func(draw func() float64) []float64 {
 		values := make([]float64, count)
 		for i := range values {
@@ -23,59 +23,65 @@ func randomSieve(rng *rand.Rand, dimension, count int) (*euclidean, *ordered.Cel
 		return values
 	}
 	coords := make([][]float64, dimension)
-	low, high := make([]float64, dimension), make([]float64, dimension)
-	width := math.Pow(10, -1-12*rng.Float64())
 	for axis := range coords {
-		coords[axis] = column(rng.NormFloat64)
-		low[axis], high[axis] = coords[axis][0], coords[axis][0]+width
+		coords[axis] = column(func() float64 { return []float64{0, 2, rng.NormFloat64(), rng.NormFloat64()}[rng.IntN(4)] })
+		x = append(x, float64(rng.IntN(2)))
 	}
-	cell := ordered.NewCell(dimension)
-	cell.Set(low, high)
-	return &euclidean{Norm: NewNorm(coords, column(func() float64 { return 0.5 + rng.Float64() }), 2, nil)}, cell, ordered.Sieve{
-		Below:  [2]float64{2, 1},
-		Above:  [2]float64{2.2, 1.1},
-		Levels: [3]float64{rng.NormFloat64(), 1, rng.NormFloat64()},
-		Slope:  make([]float64, dimension),
+	var scale []float64
+	if p != 2 && rng.IntN(2) == 0 {
+		scale = []float64{0.3, 1, 7, 2}[:dimension]
 	}
+	weights := column(func() float64 { return 0.5 + rng.Float64() })
+	return NewNorm(coords, weights, p, scale), x, column(func() float64 { return float64(rng.IntN(4) - 1) })
 }
 
-func TestSiftedPlanesAreUnderTheExactSum(t *testing.T) {
-	for seed := range uint64(60) {
+// exactValue is a row's weighted distance.
+func exactValue(m *Norm, row int, x []float64) exact.Number {
+	var sizes []exact.Number
+	for axis, column := range m.Coords {
+		sizes = append(sizes, exact.Of(x[axis]).Sub(exact.Of(column[row])).Abs().Mul(exact.Of(m.Scale[axis])))
+	}
+	return exactLength(sizes, m.p).Mul(exact.Of(m.Weights[row]))
+}
+
+func exactSum(m *Norm, x, factors []float64) exact.Number {
+	sum := exact.Of(0)
+	for row, factor := range factors {
+		sum = sum.Add(exactValue(m, row, x).Mul(exact.Of(max(factor, 0))))
+	}
+	return sum
+}
+
+func TestSumsAreTangentsOfTheExactSum(t *testing.T) {
+	exponents := []float64{1, 1.01, 1.5, 2, 3, 40, math.Inf(1)}
+	for seed := range uint64(42) {
 		var figures [][]float64
 		kernel.EachLevel(func() {
 			rng := rand.New(rand.NewPCG(seed, 3))
-			m, cell, sieve := randomSieve(rng, 2+int(seed%3), 43)
-			open, x, values := m.Sift(cell, 0, &sieve, make([]int, 43)), slices.Clone(cell.Centre), make([]float64, 43)
-			plane, sum, counts := exact.Of(sieve.Value), exact.Of(0), [3]int{}
-			for axis := range x {
-				x[axis] += cell.Half[axis] * (rng.Float64() - 0.5)
-				plane = plane.Add(exact.Of(sieve.Slope[axis]).Mul(exact.Of(x[axis]).Sub(exact.Of(cell.Centre[axis]))))
-			}
+			m, x, factors := randomRows(rng, exponents[seed%7], 2+int(seed%3), 27)
+			values := make([]float64, len(factors))
 			m.Values(x, 0, values)
 			for row, value := range values {
-				squared := exact.Of(0)
-				for axis, column := range m.Coords {
-					offset := exact.Of(x[axis]).Sub(exact.Of(column[row]))
-					squared = squared.Add(offset.Mul(offset))
-				}
-				truth := squared.Pow(exact.Of(0.5)).Mul(exact.Of(m.Weights[row]))
-				if math.Abs(value-truth.Float()) > 8*rounding.Unit*value {
-					t.Fatalf("seed %d, level %d: distance %d is %v, want %v", seed, kernel.Active, row, value, truth.Float())
-				}
-				if run := kernel.Bit(value < 2.1) + kernel.Bit(value < 1.05); !slices.Contains(open, row) {
-					sum, counts[run] = sum.Add(truth.Mul(exact.Of(sieve.Levels[run]))), counts[run]+1
+				if want := exactValue(m, row, x).Float(); !(math.Abs(value-want) <= 16*rounding.Unit*want) {
+					t.Fatalf("seed %d, level %d: distance %d is %v, want %v", seed, kernel.Active, row, value, want)
 				}
 			}
-			switch allowance := 64 * rounding.Unit * sieve.Size; {
-			case counts != sieve.Counts:
-				t.Fatalf("seed %d, level %d: %+v, but the runs have %v", seed, kernel.Active, sieve, counts)
-			case plane.Sub(sum).Float() > allowance:
-				t.Fatalf("seed %d, level %d: the plane of %+v is above the sum %v", seed, kernel.Active, sieve, sum.Float())
-			case sieve.Least > sum.Float()+allowance:
-				t.Fatalf("seed %d, level %d: the least of %+v is above the sum %v", seed, kernel.Active, sieve, sum.Float())
+			sum := NewSum(len(x), m.p == 2)
+			m.AddRows(x, 0, factors, make([]float64, len(factors)), &sum)
+			for _, step := range []float64{0, 1e-7, 1} {
+				moved := slices.Clone(x)
+				tangent := exact.Of(sum.Value)
+				for axis := range x {
+					moved[axis] += step * rng.NormFloat64()
+					tangent = tangent.Add(exact.Of(sum.Slope[axis]).Mul(exact.Of(moved[axis]).Sub(exact.Of(x[axis]))))
+				}
+				truth := exactSum(m, moved, factors)
+				if excess := tangent.Sub(truth).Float(); !(excess <= 64*rounding.Unit*truth.Float()) {
+					t.Fatalf("seed %d, level %d: the tangent is %v above the sum", seed, kernel.Active, excess)
+				}
 			}
-			sums := []float64{sieve.Value, sieve.Least, sieve.Size, float64(len(open))}
-			figures = append(figures, slices.Concat(values, sieve.Slope, sums))
+			sums := []float64{sum.Value, sum.WeightHere, sum.WeightElsewhere, sum.Nearest.Distance}
+			figures = append(figures, slices.Concat(values, sum.Slope, sum.Hessian, sums))
 		})
 		for level := range figures {
 			if !slices.EqualFunc(figures[level], figures[0], func(a, b float64) bool { return math.Abs(a-b) < 1e-10 }) {
@@ -89,20 +95,22 @@ func TestSiftedPlanesAreUnderTheExactSum(t *testing.T) {
 }
 
 func BenchmarkKernels(b *testing.B) {
-	const count = ordered.BlockRows
-	m, cell, sieve := randomSieve(rand.New(rand.NewPCG(1, 1)), 3, count)
-	rows, values := make([]int, count), make([]float64, count)
-	for name, do := range map[string]func(){
-		"sift":      func() { m.Sift(cell, 0, &sieve, rows) },
-		"distances": func() { m.Values(cell.Centre, 0, values) },
-	} {
-		kernel.EachLevel(func() {
-			b.Run(fmt.Sprint(name, "/", []string{"go", "avx2", "avx512"}[kernel.Active]), func(b *testing.B) {
-				for b.Loop() {
-					do()
-				}
-				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/count, "ns/row")
+	const count = 1024
+	for _, p := range []float64{2, 3} {
+		m, x, factors := randomRows(rand.New(rand.NewPCG(1, 1)), p, 3, count)
+		values := make([]float64, count)
+		for name, do := range map[string]func(){
+			"tangents":  func() { m.SumTangents(x, 0, factors, values[:len(x)]) },
+			"distances": func() { m.Values(x, 0, values) },
+		} {
+			kernel.EachLevel(func() {
+				b.Run(fmt.Sprint("norm", p, "/", name, "/", []string{"go", "avx2", "avx512"}[kernel.Active]), func(b *testing.B) {
+					for b.Loop() {
+						do()
+					}
+					b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/count, "ns/row")
+				})
 			})
-		})
+		}
 	}
 }

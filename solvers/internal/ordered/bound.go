@@ -19,10 +19,14 @@ func mostCuts(dimension int) int { return 2*dimension + 3 }
 // it: the sums over the fixed and the active terms and over λ's runs, and the operations within one term. The factor
 // covers the value and the slope, each of which is both computed and used.
 func (e *explorer) relativeError() float64 {
+	return e.errorOfSums(e.gathered.additions + len(e.gathered.lines))
+}
+
+// errorOfSums is relativeError for that many additions over the terms.
+func (e *explorer) errorOfSums(additions int) float64 {
 	const factor = 4
 	withinTerm := 8*len(e.cell.Centre) + 64
-	chain := e.gathered.additions + len(e.gathered.lines) + len(e.lambda.ends) + withinTerm
-	return factor * rounding.Unit * float64(chain)
+	return factor * rounding.Unit * float64(additions+len(e.lambda.ends)+withinTerm)
 }
 
 // estimate is a lower bound, with the part of it that allows for rounding and tolerances, which no split removes.
@@ -45,8 +49,13 @@ func (e *explorer) boundBox(b *box, enough float64) estimate {
 		return estimate{bound: math.Inf(1)}
 	}
 	e.cell.Set(low, high)
-	e.model.Reset(e.cell.minusHalf, e.cell.Half)
-	if !e.checker.relax(e.cell, &e.model) {
+	if e.direct != nil && !b.enclosed {
+		if found, suffices := e.boundDirectly(b, enough); suffices {
+			return found
+		}
+		b.enclosed = true
+	}
+	if !e.startModel() {
 		return estimate{bound: math.Inf(1)}
 	}
 	if e.Varying == nil {
@@ -67,7 +76,13 @@ func (e *explorer) boundBox(b *box, enough float64) estimate {
 		}
 	}
 	e.boundConcavePart()
-	return e.cutBound(best, enough, trial)
+	return e.cutBound(best, enough, trial, e.enclosedCut)
+}
+
+// startModel gives the model the cell and its constraints, and reports whether it may hold a feasible point.
+func (e *explorer) startModel() bool {
+	e.model.Reset(e.cell.minusHalf, e.cell.Half)
+	return e.checker.relax(e.cell, &e.model)
 }
 
 // rangeBound bounds the objective by the terms' ranges alone. For an ordered sum that is
@@ -95,11 +110,11 @@ func (e *explorer) rangeBound() estimate {
 		bound = min(bound, math.MaxFloat64)
 		size = bound
 	default:
-		value, magnitude := runs{t.ends, e.positive}.sum(e.lowEnds())
+		value, magnitude := runs{t.ends, e.positive}.sum(e.lowEnds(), &e.sorter)
 		bound += value
 		size += magnitude
 		if !e.monotone {
-			value, magnitude = runs{t.ends, e.negative}.sum(e.highEnds())
+			value, magnitude = runs{t.ends, e.negative}.sum(e.highEnds(), &e.sorter)
 			bound += value
 			size += magnitude
 		}
@@ -112,25 +127,53 @@ func (e *explorer) rangeBound() estimate {
 	return estimate{bound, noise}
 }
 
-// cutBound raises a bound by the cutting-plane method. The objective is one convex function less another.
-// Each round adds a cut under the first, less the plane over the second, and minimises the highest of those planes
-// over the relaxed cell. The minimiser is the trial point, and the place of the next cut.
-func (e *explorer) cutBound(best estimate, enough float64, trial []float64) estimate {
+// minorant is a function that is nowhere above the objective in a cell, but for an allowance for rounding.
+type minorant struct {
+	// plane is under it, and least is its lowest value in the cell, or −Inf if that is not known.
+	*plane
+	least, allowance float64
+	// final is true if no other point would give a better one.
+	final bool
+}
+
+// cutter returns a minorant that is good at a point, which is that offset from the cell's centre. The offset is 0 unless
+// moved. It reports false if the watch has given up.
+type cutter func(offset, point []float64, moved bool) (minorant, bool)
+
+// enclosedCut is the cutter of the gathered terms. The objective is one convex function less another, so it gives a
+// cut under the first, less the plane over the second.
+func (e *explorer) enclosedCut(offset, point []float64, moved bool) (minorant, bool) {
+	if e.watch.Spend(len(e.gathered.lines) * (len(offset) + rankingWork)) {
+		return minorant{}, false
+	}
+	cut := e.cut(offset, point, moved)
+	m := minorant{
+		plane:     cut,
+		least:     e.lowestCorner(cut),
+		allowance: e.relativeError() * (cut.size + e.concave.size),
+		final:     len(e.gathered.lines) == 0,
+	}
+	cut.add(-1, &e.concave)
+	return m, true
+}
+
+// cutBound raises a bound by the cutting-plane method. Each round adds a cut, and minimises the highest of them over the
+// relaxed cell. The minimiser is the trial point, and the place of the next cut.
+func (e *explorer) cutBound(best estimate, enough float64, trial []float64, cutAt cutter) estimate {
 	cell := e.cell
 	offset := e.offset
 	clear(offset)
 	reached := math.Inf(-1)
 	for round := range mostCuts(len(offset)) {
-		if e.watch.Spend(len(e.gathered.lines) * (len(offset) + rankingWork)) {
+		moved := round > 0
+		cut, made := cutAt(offset, trial, moved)
+		if !made {
 			break
 		}
-		moved := round > 0
-		cut := e.cut(offset, trial, moved)
-		allowance := e.relativeError() * (cut.size + e.concave.size)
-		if corner := e.lowestCorner(cut) - allowance; corner > best.bound {
+		allowance := cut.allowance
+		if corner := cut.least - allowance; corner > best.bound {
 			best = estimate{corner, allowance}
 		}
-		cut.add(-1, &e.concave)
 
 		// No number of cuts lifts the bound above their height at a feasible point.
 		height := cut.at(offset) - allowance
@@ -148,7 +191,7 @@ func (e *explorer) cutBound(best estimate, enough float64, trial []float64) esti
 		for axis := range trial {
 			trial[axis] = min(max(cell.Centre[axis]+offset[axis], cell.low[axis]), cell.high[axis])
 		}
-		if best.bound >= enough || len(e.gathered.lines) == 0 {
+		if best.bound >= enough || cut.final {
 			break
 		}
 	}

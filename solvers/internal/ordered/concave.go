@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/locus-solver/locus/solvers/internal/cutting"
 	"github.com/locus-solver/locus/solvers/internal/kernel"
 )
 
@@ -35,7 +34,7 @@ func (e *explorer) boundConcavePart() {
 	if byCorners {
 		e.fitCorners(part)
 	} else {
-		e.concave.value, _ = part.sum(e.upper)
+		e.concave.value, _ = part.sum(e.upper, &e.sorter)
 	}
 }
 
@@ -62,8 +61,7 @@ func (e *explorer) selectUpper(byLines bool) runs {
 	return runs{e.upperEnds, e.subtracted[:weighted+1]}
 }
 
-// fitCorners computes S at every corner, takes the plane's slope from those values by least squares, and lifts it until
-// it is over them all. Bit k of a corner's number says whether it is at the high end of axis k.
+// fitCorners computes S at every corner, and fits the plane to those values.
 func (e *explorer) fitCorners(part runs) {
 	n := len(e.cell.Centre)
 	corners := 1 << n
@@ -75,18 +73,37 @@ func (e *explorer) fitCorners(part runs) {
 			return
 		}
 		corner := e.visitCorner(turn)
-		value := e.sumOfHeights(part)
-		e.cornerValues[corner] = value
-		for axis, half := range e.cell.Half {
-			if half > 0 {
-				e.concave.slope[axis] += value * side(corner, axis) / half / float64(corners)
-			}
+		e.cornerValues[corner] = e.sumOfHeights(part)
+	}
+	e.fitConcave()
+}
+
+// fitConcave takes the concave plane's slope from the corners' values by least squares, and lifts it until it is over
+// them all.
+func (e *explorer) fitConcave() {
+	corners := float64(len(e.cornerValues))
+	for axis, half := range e.cell.Half {
+		rise := 0.0
+		for corner, value := range e.cornerValues {
+			rise += value * side(corner, axis)
+		}
+		e.concave.slope[axis] = 0
+		if half > 0 {
+			e.concave.slope[axis] = rise / half / corners
 		}
 	}
 	e.concave.value = math.Inf(-1)
 	for corner, value := range e.cornerValues {
-		e.concave.value = max(e.concave.value, value-cutting.Dot(e.concave.slope, e.cornerOffset(corner)))
+		e.concave.value = max(e.concave.value, value-e.riseToCorner(e.concave.slope, corner))
 	}
+}
+
+// riseToCorner is what a slope gains from the cell's centre to a corner.
+func (e *explorer) riseToCorner(slope []float64, corner int) (rise float64) {
+	for axis, centre := range e.cell.Centre {
+		rise += slope[axis] * (e.cell.end(axis, corner) - centre)
+	}
+	return rise
 }
 
 // side is 1 if a corner is at the high end of an axis, and −1 if it is at the low end.
@@ -117,7 +134,7 @@ func (e *explorer) startCorners() {
 func (e *explorer) visitCorner(turn int) (corner int) {
 	corner = turn ^ turn>>1
 	if e.creased { // Across a crease a line is far above its term, which is convex itself.
-		e.cornerOffset(corner)
+		e.cell.corner(corner, e.corner)
 		for i, it := range e.upper {
 			e.norms.Values(e.corner, e.gathered.rows[it.row], e.heights[i:i+1])
 		}
@@ -141,21 +158,8 @@ func (e *explorer) sumOfHeights(part runs) float64 {
 			return level * (float64(k)*t.value + t.excess)
 		}
 	}
-	sum, _ := part.sum(e.itemsOf(e.heights))
+	sum, _ := part.sum(e.itemsOf(e.heights), &e.sorter)
 	return sum
-}
-
-// cornerOffset sets e.corner to a corner of the cell, and returns its offset from the centre, in scratch memory.
-func (e *explorer) cornerOffset(corner int) []float64 {
-	offset := e.scratchVector
-	for axis, centre := range e.cell.Centre {
-		e.corner[axis] = e.cell.high[axis]
-		if corner>>axis&1 == 0 {
-			e.corner[axis] = e.cell.low[axis]
-		}
-		offset[axis] = e.corner[axis] - centre
-	}
-	return offset
 }
 
 // lowestCorner is the least of a cut less S, which is concave and so least at a corner. It ignores the constraints,
@@ -166,7 +170,7 @@ func (e *explorer) lowestCorner(cut *plane) float64 {
 	}
 	lowest := math.Inf(1)
 	for corner, value := range e.cornerValues {
-		lowest = min(lowest, cut.at(e.cornerOffset(corner))-value)
+		lowest = min(lowest, cut.value+e.riseToCorner(cut.slope, corner)-value)
 	}
 	return lowest
 }

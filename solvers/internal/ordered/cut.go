@@ -68,26 +68,44 @@ func (e *explorer) support(cut *plane) {
 	e.weights = resized(e.weights, len(t.lines))
 	switch e.Kind {
 	case Variance:
-		// With r = v − mean(v), which sums to 0: Σ (f − mean(f))² ≥ Σ 2r·f − Σ r².
-		centre := mean(e.values)
-		for i, v := range e.values {
-			e.weights[i] = 2 * (v - centre)
-			cut.value -= (v - centre) * (v - centre)
-			cut.size += 2 * t.lines[i].Size * t.lines[i].Size
+		cut.value += varianceSupport(e.values, e.weights)
+		for _, line := range t.lines {
+			cut.size += 2 * line.Size * line.Size
 		}
 	case Obnoxious:
-		// The tangent at any v > 0: w/f² ≥ 3w/v² − 2w/v³·f.
 		for i, v := range e.values {
-			v = max(v, obnoxiousReach*t.lines[i].High, obnoxiousLeast)
-			value := e.Nuisance[t.rows[i]] / (v * v)
-			e.weights[i] = -2 * value / v
-			cut.value += 3 * value
-			cut.size += 3 * value
+			var constant float64
+			e.weights[i], constant = obnoxiousSupport(e.Nuisance[t.rows[i]], v, t.lines[i].High)
+			cut.value += constant
+			cut.size += constant
 		}
 	default:
 		// For levels that only fall, the ordered sum is the largest that any assignment of levels to terms gives.
 		e.assign(runs{t.ends, e.falling}, e.values, e.weights)
 	}
+}
+
+// varianceSupport is support for Variance, and returns the constant. With r = v − mean(v), which sums to 0,
+//
+//	Σ (f − mean(f))² ≥ Σ 2r·f − Σ r².
+func varianceSupport(values, weights []float64) float64 {
+	centre := mean(values)
+	for i, v := range values {
+		weights[i] = 2 * (v - centre)
+	}
+	return -kernel.Dot(weights, weights) / 4
+}
+
+// obnoxiousSupport is support for one term of Obnoxious, which is at most high. It is the tangent at any v > 0:
+//
+//	w/f² ≥ 3w/v² − 2w/v³·f.
+func obnoxiousSupport(nuisance, v, high float64) (weight, constant float64) {
+	if least := obnoxiousReach*high + obnoxiousLeast; v < least {
+		v = least
+	}
+	inverse := 1 / v
+	value := nuisance * inverse * inverse
+	return -2 * value * inverse, 3 * value
 }
 
 // weightedTerms lists the active terms whose weight is not 0, without a branch to mispredict.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/cutting"
 	"github.com/locus-solver/locus/solvers/internal/expr"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 )
 
 // explorer is one thread's bnb.Explorer: it bounds boxes and rates points.
@@ -17,10 +18,9 @@ type explorer struct {
 	evaluator *expr.Evaluator
 
 	terms Terms
-	// distances, norms and sifter are the terms, where they are of that kind, and otherwise nil.
+	// distances and norms are the terms, where they are of that kind, and otherwise nil.
 	distances         Distances
 	norms             Norms
-	sifter            Sifter
 	creased, monotone bool
 	// floor is a value that the objective is never below.
 	floor float64
@@ -28,8 +28,9 @@ type explorer struct {
 	thorough bool
 
 	watch *Watch
-	// termWork is the work of enclosing one term, and blockSize how many are handled between two looks at the watch.
-	termWork, blockSize int
+	// termWork is the work of enclosing one term. blockSize terms are enclosed between two looks at the watch,
+	// or passSize evaluated.
+	termWork, blockSize, passSize int
 
 	// These describe the cell that is being bounded.
 	cell     *Cell
@@ -49,8 +50,10 @@ type explorer struct {
 	corner         []float64
 	heights, rises []float64
 
+	// direct is the state of a bound that encloses no term, and is nil if the problem has no such bounds.
+	direct *directState
+
 	// The rest is scratch memory, which no function expects to last through a call of another.
-	sieve                Sieve
 	blockRows            [BlockRows]int
 	indices, fixedCounts []int
 	tangent              Line
@@ -75,18 +78,21 @@ func (p *Problem) newExplorer(watch *Watch) *explorer {
 		offset:        make([]float64, n),
 		concave:       newPlane(n),
 		corner:        make([]float64, n),
-		sieve:         Sieve{Slope: make([]float64, n)},
 		scratchPlane:  newPlane(n),
 		scratchVector: make([]float64, n),
 	}
 	e.blockSize = min(max(graceWork/e.termWork, 1), BlockRows)
+	e.passSize = min(max(graceWork/e.termWork, 1), kernel.Span)
 	e.model.SetGiveUp(watch.Spend)
 	e.distances, _ = e.terms.(Distances)
 	e.norms, _ = e.terms.(Norms)
-	e.sifter, _ = e.terms.(Sifter)
 	e.creased = e.norms != nil && e.norms.Creased()
 	if p.neverNegative() || (e.monotone && e.distances != nil) {
 		e.floor = 0
+	}
+	size := Size{Objective: p.Objective, Count: p.Count, Dimension: n}
+	if e.norms != nil && size.mayBoundDirectly() {
+		e.direct = newDirectState(size)
 	}
 	if p.Varying != nil {
 		e.Objective = new(*p.Objective) // A copy, whose λ it freezes.
@@ -106,12 +112,8 @@ func (e *explorer) candidate(x []float64) (Candidate, bool) {
 // value evaluates any point. It reports whether it finished, and the objective is finite there.
 func (e *explorer) value(x []float64) (Candidate, bool) {
 	e.values = resized(e.values, e.count)
-	for from := 0; from < e.count; from += e.blockSize {
-		block := e.values[from:min(from+e.blockSize, e.count)]
-		if e.watch.Spend(len(block) * e.termWork) {
-			return Candidate{}, false
-		}
-		e.terms.Values(x, from, block)
+	if !e.evaluate(x, e.values) {
+		return Candidate{}, false
 	}
 	if e.Varying != nil {
 		e.freezeAt(x)
@@ -121,4 +123,16 @@ func (e *explorer) value(x []float64) (Candidate, bool) {
 	}
 	value, parts := e.Value(e.values)
 	return Candidate{Solution: x, Value: -value, Parts: max(parts, e.leastParts)}, isFinite(value)
+}
+
+// evaluate writes all the terms' values at x, and reports whether it finished.
+func (e *explorer) evaluate(x, values []float64) bool {
+	for from := 0; from < e.count; from += e.passSize {
+		block := values[from:min(from+e.passSize, e.count)]
+		if e.watch.Spend(len(block) * e.termWork) {
+			return false
+		}
+		e.terms.Values(x, from, block)
+	}
+	return true
 }

@@ -100,7 +100,7 @@ func (t *cellTerms) highestRun(high float64) (run int) {
 func (e *explorer) gather(inherited *[fewSteps]band) {
 	t := &e.gathered
 	t.reset(e.lambda, inherited)
-	if !e.Sum() || e.creased || e.sifter != nil { // Otherwise no term stays active beyond its block.
+	if !e.Sum() || e.creased { // Otherwise no term stays active beyond its block.
 		t.reserve(e.count)
 	}
 	t.additions = BlockRows + e.count/e.blockSize
@@ -112,11 +112,7 @@ func (e *explorer) gather(inherited *[fewSteps]band) {
 		if e.watch.Spend(len(rows) * e.termWork) {
 			return
 		}
-		if banded && e.sifter != nil {
-			rows = e.sift(from, rows)
-		} else {
-			countFrom(from, rows)
-		}
+		countFrom(from, rows)
 		first := len(t.rows)
 		lines, slopes := t.grow(rows)
 		e.terms.Enclose(e.cell, rows, lines, slopes)
@@ -126,7 +122,7 @@ func (e *explorer) gather(inherited *[fewSteps]band) {
 				t.nearest = row
 			}
 		}
-		if banded && e.sifter == nil {
+		if banded {
 			e.sumFixed(first)
 		}
 	}
@@ -148,26 +144,6 @@ func countFrom(first int, rows []int) {
 	for i := range rows {
 		rows[i] = first + i
 	}
-}
-
-// sift sums what it can of a block without enclosing it, and returns the other rows.
-func (e *explorer) sift(from int, rows []int) []int {
-	t := &e.gathered
-	s := &e.sieve
-	for step := range fewSteps {
-		s.Below[step], s.Above[step] = math.Inf(-1), math.Inf(-1)
-	}
-	for step, b := range t.bands {
-		s.Below[step], s.Above[step] = b.low, b.high
-	}
-	clear(s.Levels[:])
-	copy(s.Levels[:], e.lambda.levels)
-	rows = e.sifter.Sift(e.cell, from, s, rows)
-	t.fixed.add(1, &plane{value: s.Value, slope: s.Slope, size: s.Size})
-	t.least += s.Least
-	t.leastSize += s.Size
-	t.shortenRuns(s.Counts[:])
-	return rows
 }
 
 // aboveItsTangent reports whether a convex term leaves its tangent within the cell by more than rounding.
@@ -255,13 +231,13 @@ func (e *explorer) narrowBands() {
 	bands := e.gathered.bands
 	cuts := ends[:len(ends)-1]
 	items := e.lowEnds()
-	splitAt(items, 0, cuts)
+	e.sorter.split(items, cuts)
 	for step, cut := range cuts {
 		swapExtreme(items[cut:ends[step+1]], 0, seekLargest)
 		bands[step].low = max(bands[step].low, items[cut].value)
 	}
 	items = e.highEnds()
-	splitAt(items, 0, cuts)
+	e.sorter.split(items, cuts)
 	from := 0
 	for step, cut := range cuts {
 		swapExtreme(items[from:cut], 0, seekLeast)

@@ -18,6 +18,8 @@ const (
 	// The incumbent of a finished search is near its optimum, so it needs only a few short steps.
 	polishRadius = 1e-3
 	polishSteps  = 16
+	// A descent ends where no step gains more than negligibleGain of the objective.
+	negligibleGain = 1e-11
 )
 
 // Polish implements bnb.Polisher.
@@ -34,8 +36,9 @@ func (e *explorer) descend(ctx context.Context, best Candidate, radius float64, 
 	for ; steps > 0 && radius > rounding.Unit && ctx.Err() == nil; steps-- {
 		region := e.trustRegion(best.Solution, radius)
 		evaluations += 2 // A bound and a point.
-		found := e.lowerBound(&region, -best.Value)
-		if found.bound+2*found.noise >= -best.Value {
+		enough := -best.Value - negligibleGain*math.Abs(best.Value)
+		found := e.lowerBound(&region, enough)
+		if found.bound+2*found.noise >= enough {
 			break
 		}
 		if next, feasible := e.Try(&region); feasible && next.Value > best.Value {

@@ -1,6 +1,7 @@
 package ordered
 
 import (
+	"math"
 	"unsafe"
 
 	"github.com/locus-solver/locus/solvers/internal/cutting"
@@ -34,6 +35,9 @@ type Size struct {
 func (s Size) RankerMemory() float64 {
 	if !s.isOrdered() || s.Sum() {
 		return 0
+	}
+	if s.lambda.steps() > fewSteps { // A sorter has another item, and three buckets' numbers.
+		return regrowth * (2*itemBytes + 3*4) * float64(s.Count)
 	}
 	return itemBytes * float64(s.Count)
 }
@@ -82,6 +86,9 @@ func (s Size) SearchMemory() float64 {
 		if s.Dimension <= mostCornerAxes {
 			perTerm += regrowth * NumberBytes * n // The rises of its upper line.
 		}
+	}
+	if s.mayBoundDirectly() && s.negativeWeights() > fewNegative {
+		perTerm += NumberBytes * (math.Exp2(n) + 1) // Its value at each corner, and the highest.
 	}
 	perRun := 5.0 * NumberBytes // Two ends, a count and a band.
 	model := cutting.ModelMemory(s.Dimension, mostCuts(s.Dimension)+2*len(s.Constraints))

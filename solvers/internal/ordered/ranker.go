@@ -12,6 +12,7 @@ import (
 type Ranker struct {
 	*Objective
 	counter
+	sorter sorter
 	// items and rowLevels are scratch memory.
 	items     []item
 	rowLevels []float64
@@ -41,15 +42,16 @@ func (r *Ranker) Value(values []float64) (value, parts float64) {
 		}
 		return r.Leading() * value, math.Abs(r.Leading()) * parts
 	}
+	return r.orderedSum(r.lambda, values)
+}
+
+// orderedSum is Value for any vector.
+func (r *Ranker) orderedSum(lambda runs, values []float64) (value, parts float64) {
 	r.rowLevels = resized(r.rowLevels, len(values))
-	if !r.assignByCount(r.lambda, values, r.rowLevels) {
-		return r.lambda.sum(r.itemsOf(values))
+	if !r.assignByCount(lambda, values, r.rowLevels) {
+		return lambda.sum(r.itemsOf(values), &r.sorter)
 	}
-	for row, x := range values {
-		part := r.rowLevels[row] * x
-		value += part
-		parts += math.Abs(part)
-	}
+	value, parts, _ = kernel.SumProducts(r.rowLevels, values)
 	return value, parts
 }
 
@@ -62,7 +64,7 @@ func (r *Ranker) assign(lambda runs, values, weights []float64) {
 		return
 	}
 	items := r.itemsOf(values)
-	lambda.arrange(items)
+	lambda.arrange(items, &r.sorter)
 	from := 0
 	for run, level := range lambda.levels {
 		for _, it := range items[from:lambda.ends[run]] {
@@ -76,6 +78,9 @@ func (r *Ranker) assign(lambda runs, values, weights []float64) {
 func (r *Ranker) assignByCount(lambda runs, values, weights []float64) bool {
 	if lambda.steps() > fewSteps {
 		return false
+	}
+	if len(values) >= shortSort && lambda.stepsOnlyAtEnds() {
+		return assignToExtremes(lambda, values, weights)
 	}
 	// levels is indexed by the number of thresholds that a value is above. None is above that of a missing step.
 	levels := [fewSteps + 1]float64{lambda.levels[lambda.steps()]}
@@ -93,8 +98,24 @@ func (r *Ranker) assignByCount(lambda runs, values, weights []float64) bool {
 		known++
 		levels[known] = lambda.levels[run]
 	}
-	for row, x := range values {
-		weights[row] = levels[kernel.Bit(x > thresholds[0])+kernel.Bit(x > thresholds[1])]
+	kernel.ChooseLevels(values, thresholds, levels, weights)
+	return true
+}
+
+// assignToExtremes is assign for a vector in which only the largest and the least value may have levels of their own.
+// It reports false unless the values are finite, and not all equal.
+func assignToExtremes(lambda runs, values, weights []float64) bool {
+	least, largest, total := kernel.Summarise(values)
+	if !isFinite(total) || least == largest {
+		return false
+	}
+	middle := lambda.levelAt(1)
+	kernel.ChooseLevels(values, [2]float64{}, [3]float64{middle, middle, middle}, weights)
+	if first := lambda.levelAt(0); first != middle {
+		weights[slices.Index(values, largest)] = first
+	}
+	if last := lambda.levelAt(len(values) - 1); last != middle {
+		weights[slices.Index(values, least)] = last
 	}
 	return true
 }
@@ -117,11 +138,8 @@ func inverseSquare(weight, x float64) float64 {
 }
 
 func mean(values []float64) float64 {
-	sum := 0.0
-	for _, x := range values {
-		sum += x
-	}
-	return sum / float64(len(values))
+	_, _, total := kernel.Summarise(values)
+	return total / float64(len(values))
 }
 
 // resized returns n entries of any value, in a list's memory if that is large enough.

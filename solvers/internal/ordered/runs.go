@@ -1,6 +1,9 @@
 package ordered
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // item is a term's value, and which term it is.
 type item struct {
@@ -34,12 +37,23 @@ func (r *runs) extend(count int, level float64) {
 // steps counts the places where one run ends and the next begins.
 func (r runs) steps() int { return len(r.ends) - 1 }
 
-// arrange reorders items so that each run holds its own, in any order. That takes time n·log(runs).
-func (r runs) arrange(items []item) { splitAt(items, 0, r.ends[:r.steps()]) }
+// levelAt is the entry at a rank.
+func (r runs) levelAt(rank int) float64 {
+	run, _ := slices.BinarySearch(r.ends, rank+1)
+	return r.levels[run]
+}
+
+// stepsOnlyAtEnds reports whether all entries are equal but the first and the last.
+func (r runs) stepsOnlyAtEnds() bool {
+	return len(cutsBetween(r.ends, 1, r.ends[r.steps()]-1)) == 0
+}
+
+// arrange reorders items so that each run holds its own, in any order. That takes time n·log(runs) at most.
+func (r runs) arrange(items []item, s *sorter) { s.split(items, r.ends[:r.steps()]) }
 
 // sum returns Σ λₖ·value₍ₖ₎ and the sum of its terms' sizes. It arranges the items.
-func (r runs) sum(items []item) (value, size float64) {
-	r.arrange(items)
+func (r runs) sum(items []item, s *sorter) (value, size float64) {
+	r.arrange(items, s)
 	from := 0
 	for run, level := range r.levels {
 		if level != 0 {

@@ -29,6 +29,11 @@ type Candidate = bnb.Candidate[[]float64]
 type box struct {
 	// numbers holds the low corner, the high corner and a trial point.
 	numbers []float64
+	// subtracted is the function that the objective subtracts at each corner, or NaN where that is not known. It is
+	// empty unless the box has direct bounds that need it.
+	subtracted []float64
+	// enclosed is true once direct bounds are given up, for this box and its parts.
+	enclosed bool
 	// bands are those of the first steps of λ, and nearest is the least term, as the last bound found them.
 	bands   [fewSteps]band
 	nearest int
@@ -66,7 +71,7 @@ func (p *Problem) Minimise(ctx context.Context, run *core.Run, start []float64) 
 	root := newBox(p.Domain.Low, p.Domain.High)
 	search := bnb.Problem[box, []float64]{
 		Root:        root,
-		BoxBytes:    NumberBytes * len(root.numbers),
+		BoxBytes:    NumberBytes * (len(root.numbers) + e.direct.subtractedCorners()),
 		Negated:     true,
 		NewExplorer: newExplorer,
 	}
@@ -113,6 +118,9 @@ func (e *explorer) Split(b *box, _, _ float64, parts []box) []box {
 	upper.numbers = both[len(b.numbers):]
 	lower.numbers[len(low)+axis] = lowerEnd
 	upper.numbers[axis] = upperStart
+	if len(b.subtracted) > 0 && !b.enclosed {
+		e.passOnCorners(b, &lower, &upper, axis)
+	}
 	return append(parts, lower, upper)
 }
 

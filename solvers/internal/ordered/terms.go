@@ -41,6 +41,21 @@ func (c *Cell) Set(low, high []float64) {
 	}
 }
 
+// end is a corner's coordinate. Bit k of a corner's number says whether it is at the high end of axis k.
+func (c *Cell) end(axis, corner int) float64 {
+	if corner>>axis&1 == 0 {
+		return c.low[axis]
+	}
+	return c.high[axis]
+}
+
+// corner writes the coordinates of one.
+func (c *Cell) corner(corner int, x []float64) {
+	for axis := range x {
+		x[axis] = c.end(axis, corner)
+	}
+}
+
 // Line encloses a term over a cell. At the centre plus δ, the term is at most Below under Value + slope·δ and at most
 // Above over it, but for a rounding error relative to Size. It is certainly from Low to High.
 type Line struct {
@@ -60,33 +75,9 @@ type Terms interface {
 	Width(low, high []float64, axis int) float64
 }
 
-// fewSteps is the most steps of λ for which there are faster paths: sifting, counting, and handing the bands of a box
+// fewSteps is the most steps of λ for which there are faster paths: counting, and handing the bands of a box
 // down to its parts. No named kind but envy has more.
 const fewSteps = 2
-
-// Sieve sorts a block of terms by their ranges, and sums those whose λ is fixed, for a λ of up to two steps.
-type Sieve struct {
-	// Below and Above are the bands of the steps, and −Inf for a step that λ lacks. A term from low to high is in run
-	//
-	//	0 if low > Above[0],  1 if high < Below[0] and low > Above[1],  2 if high < Below[1],
-	//
-	// and is otherwise left open. Levels has each run's λ.
-	Below, Above [fewSteps]float64
-	Levels       [fewSteps + 1]float64
-
-	// Counts are the terms that were put in each run. Value and Slope are a plane under their sum, and Least a bound
-	// from the ranges alone. Size is the sum of the sizes of their parts.
-	Counts             [fewSteps + 1]int
-	Value, Least, Size float64
-	Slope              []float64
-}
-
-// Sifter is implemented by terms that can be summed far faster than they can be enclosed one by one.
-type Sifter interface {
-	// Sift sums up to BlockRows terms that start at from in the sieve, and returns the rows of those left open.
-	// The rows slice has one entry for each term, and is reused for the result.
-	Sift(c *Cell, from int, sieve *Sieve, rows []int) []int
-}
 
 // Distances are terms that are 0 at one place each, and more elsewhere.
 type Distances interface {
@@ -100,6 +91,11 @@ type Norms interface {
 	Distances
 	// Tangent returns a term's value at x, and writes a subgradient.
 	Tangent(row int, x, slope []float64) float64
+	// SumTangents returns Σ factor·term at x, over the terms from one on whose factors are positive, and adds a
+	// subgradient to the slope. That sum moves by at most weight times the Longest of a step.
+	SumTangents(x []float64, from int, factors, slope []float64) (value, weight float64)
+	// Longest is at least the plain length of a step with those sizes on the axes.
+	Longest(step []float64) float64
 	// Creased reports whether the terms are piecewise linear. A crease is where two pieces meet, and a line with
 	// anything Above then spans one.
 	Creased() bool

@@ -25,6 +25,12 @@ func TestOrderedSumsAgainstASort(t *testing.T) {
 			for _, count := range []int{first, second, len(values) - first - second} {
 				lambda.extend(count, float64(rng.IntN(4)-1))
 			}
+			if round%5 == 0 { // A step at every rank.
+				lambda = runs{}
+				for range values {
+					lambda.extend(1, rng.NormFloat64())
+				}
+			}
 			r := Ranker{Objective: &Objective{}}
 			r.setLambda(lambda)
 			weights := make([]float64, len(values))

@@ -19,7 +19,7 @@ const (
 )
 
 // vector is a value for each row of a step: a register for each of the step's groups of rows, or one that they all
-// share. No operation but addOptional changes its arguments.
+// share. No operation but assign and addOptional changes its arguments.
 type vector []reg.VecVirtual
 
 // of is the register of one group.
@@ -90,8 +90,14 @@ func (m *machine) ifSet(slot int, emit func()) {
 	m.ifNotZero(operand.Mem{Base: m.scalars, Disp: floatBytes * slot}, emit)
 }
 
-// addOptional adds a column to some values, unless the column is nil. Unlike the other operations it changes them in
-// place.
+// assign copies values into the registers of others, which is how a result leaves ifSet.
+func (m *machine) assign(to, from vector) {
+	for group, r := range to {
+		m.code.VMOVAPD(from.of(group), r)
+	}
+}
+
+// addOptional adds a column to some values, in place, unless the column is nil.
 func (m *machine) addOptional(column int, values ...vector) {
 	m.ifNotZero(m.start(column), func() {
 		cells := m.cells(column)
@@ -136,6 +142,11 @@ func (m *machine) div(a, b vector) vector { return m.apply(m.code.VDIVPD, b, a) 
 func (m *machine) sqrt(a vector) vector   { return m.apply(m.code.VSQRTPD, a) }
 func (m *machine) abs(a vector) vector    { return m.apply(m.code.VANDPD, m.bits(signBit-1), a) }
 func (m *machine) neg(a vector) vector    { return m.apply(m.code.VXORPD, m.bits(signBit), a) }
+
+// withSign gives a size the sign of another value.
+func (m *machine) withSign(size, signed vector) vector {
+	return m.apply(m.code.VORPD, size, m.apply(m.code.VANDPD, m.bits(signBit), signed))
+}
 
 func (m *machine) times(k float64, a vector) vector { return m.mul(m.constant(k), a) }
 func (m *machine) oneMinus(a vector) vector         { return m.sub(m.constant(1), a) }

@@ -5,16 +5,17 @@ import k "github.com/locus-solver/locus/solvers/internal/kernel"
 // kernels returns, for each kernel, the function that emits the body of its loop.
 func (m *machine) kernels() map[k.Kernel]func() {
 	all := map[k.Kernel]func(){
-		k.BoundSales: m.inverseSquareChords,
-		k.SalesAt:    m.inverseSquareAt,
-		k.Distances:  m.distances,
-		k.Sift:       m.sift,
-		k.CountAbove: m.countAbove,
-		k.PriceItem:  m.priceItem,
-		k.CoverRows:  m.coverRows,
-		k.Exp:        func() { m.store(k.Out, m.exp(m.load(k.X))) },
-		k.Log:        func() { m.store(k.Out, m.log(m.load(k.X))) },
-		k.Inverse:    func() { m.store(k.Out, m.inverse(m.load(k.X))) },
+		k.BoundSales:  m.inverseSquareChords,
+		k.SalesAt:     m.inverseSquareAt,
+		k.Extremes:    m.extremes,
+		k.ChooseLevel: m.chooseLevel,
+		k.Products:    m.products,
+		k.CountAbove:  m.countAbove,
+		k.PriceItem:   m.priceItem,
+		k.CoverRows:   m.coverRows,
+		k.Exp:         func() { m.store(k.Out, m.exp(m.load(k.X))) },
+		k.Log:         func() { m.store(k.Out, m.log(m.load(k.X))) },
+		k.Inverse:     func() { m.store(k.Out, m.inverse(m.load(k.X))) },
 	}
 	for _, decay := range []k.Kernel{k.InverseSquare, k.Power, k.Exponential} {
 		all[k.BoundLinear+decay] = func() { m.linearLines(decay) }
@@ -30,6 +31,10 @@ func (m *machine) kernels() map[k.Kernel]func() {
 			all[k.SalesAt+decay] = func() { m.salesAt(decay) }
 			all[k.TopPull+decay] = func() { m.topPull(decay) }
 		}
+	}
+	for _, norm := range []k.Kernel{k.Euclidean, k.Manhattan, k.Chebyshev, k.Minkowski} {
+		all[k.Distances+norm] = func() { m.distances(norm) }
+		all[k.Tangents+norm] = func() { m.tangents(norm) }
 	}
 	return all
 }

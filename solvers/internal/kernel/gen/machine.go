@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/mmcloughlin/avo/build"
@@ -33,6 +34,8 @@ type machine struct {
 	lanes, pass reg.Register
 	// sums are those that the kernel at hand uses, by slot. Each is a register, or nil if it is kept in memory.
 	sums map[int]reg.VecVirtual
+	// maxima are the slots that keep the largest value instead of a sum.
+	maxima map[int]bool
 	// branches counts the jumps within bodies, each of which needs a label of its own.
 	branches int
 }
@@ -69,6 +72,7 @@ func emit(code *build.Context, k kernel.Kernel, f form) {
 		lanes:   code.GP64(),
 		pass:    code.GP64(),
 		sums:    map[int]reg.VecVirtual{},
+		maxima:  map[int]bool{},
 	}
 	code.MOVQ(m.from, m.row)
 	m.allocateLanes()
@@ -144,10 +148,14 @@ func (m *machine) endPass(slots []int) {
 }
 
 func (m *machine) clear(slot int) {
+	start := 0.0
+	if m.maxima[slot] {
+		start = math.Inf(-1)
+	}
 	if m.sums[slot] != nil {
-		m.code.VBROADCASTSD(address(0), m.sums[slot])
+		m.code.VBROADCASTSD(address(start), m.sums[slot])
 	} else {
-		m.code.VMOVUPD(m.constant(0)[0], lane(m.pass, slot))
+		m.code.VMOVUPD(m.constant(start)[0], lane(m.pass, slot))
 	}
 }
 
@@ -183,21 +191,32 @@ func (m *machine) count(slot int, a vector) {
 	m.update(slot, func(group int, total reg.VecVirtual) { m.code.VADDPD(a.of(group), total, total) })
 }
 
-// reduce adds a sum's eight lanes to a number in memory, by halving them to four, two and one.
+// most raises a sum to a, where that is larger.
+func (m *machine) most(slot int, a vector) {
+	m.maxima[slot] = true
+	m.update(slot, func(group int, total reg.VecVirtual) { m.code.VMAXPD(a.of(group), total, total) })
+}
+
+// reduce combines a sum's eight lanes with a number in memory, by halving them to four, two and one.
 func (m *machine) reduce(slot int, into operand.Mem) {
+	combine, combineOne := m.code.VADDPD, m.code.VADDSD
+	if m.maxima[slot] {
+		combine, combineOne = m.code.VMAXPD, m.code.VMAXSD
+	}
 	four := m.code.YMM()
 	two := m.code.XMM()
 	if m.wide && m.sums[slot] != nil {
 		m.code.VEXTRACTF64X4(operand.Imm(1), m.sums[slot], four)
-		m.code.VADDPD(m.sums[slot].AsY(), four, four)
+		combine(m.sums[slot].AsY(), four, four)
 	} else {
 		m.code.VMOVUPD(lane(m.lanes, slot), four)
-		m.code.VADDPD(lane(m.lanes, slot).Offset(passBytes), four, four)
+		combine(lane(m.lanes, slot).Offset(passBytes), four, four)
 	}
 	m.code.VEXTRACTF128(operand.Imm(1), four, two)
-	m.code.VADDPD(four.AsX(), two, two)
-	m.code.VHADDPD(two, two, two)
-	m.code.VADDSD(into, two, two)
-	m.code.VMOVSD(two, into)
+	combine(four.AsX(), two, two)
+	one := m.code.XMM()
+	m.code.VUNPCKHPD(two, two, one)
+	combineOne(two, one, one)
+	combineOne(into, one, one)
+	m.code.VMOVSD(one, into)
 }
-
