@@ -20,19 +20,21 @@ var square = object{"box": [][]float64{{-1, -1}, {1, 1}}}
 func TestAgainstAGrid(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 7))
 	draw := func() float64 { return float64(rng.IntN(41)-20) / 10 }
-	for range 25 {
+	for round := range 26 {
+		power := 1 + round%2
 		var functions []string
 		var terms [][5]float64
 		var lambda, xs, ys []float64
 		for k := range 1 + rng.IntN(4) {
 			c := [5]float64{draw(), draw(), draw(), draw(), draw()}
 			terms, lambda, xs, ys = append(terms, c), append(lambda, draw()), append(xs, c[3]), append(ys, c[4])
-			functions = append(functions, fmt.Sprintf("((%v)*x1*x2 + (%v)*x2^3 + (%v))/(0.5 + d%d)", c[0], c[1], c[2], k+1))
+			const format = "((%v)*x1*x2 + (%v)*x2^3 + (%v))/(0.5 + d%d^%d)"
+			functions = append(functions, fmt.Sprintf(format, c[0], c[1], c[2], k+1, power))
 		}
 		value := func(x, y float64) (sum float64) {
 			var values []float64
 			for _, c := range terms {
-				values = append(values, (c[0]*x*y+c[1]*y*y*y+c[2])/(0.5+math.Hypot(x-c[3], y-c[4])))
+				values = append(values, (c[0]*x*y+c[1]*y*y*y+c[2])/(0.5+math.Pow(math.Hypot(x-c[3], y-c[4]), float64(power))))
 			}
 			slices.Sort(values)
 			for rank, weight := range lambda {

@@ -28,6 +28,9 @@ func (p *problem) newTerms() *terms {
 	}
 	if p.norm != nil {
 		t.distances = p.norm.Terms()
+		if p.norm.P() == 2 {
+			t.evaluator.SquaredDistance = t.encloseSquare
+		}
 	}
 	t.evaluator.Distance = t.encloseDistance
 	return t
@@ -61,6 +64,28 @@ func (t *terms) encloseDistance(row int, form *expr.Form) {
 	form.Error = line.Above/2 + roundings*rounding.Unit*line.Size + expr.Tiny
 	form.Low = max(line.Low-expr.Tiny, 0)
 	form.High = line.High + expr.Tiny
+}
+
+// encloseSquare writes the form of the squared Euclidean distance to a point. With the offset v of the cell's centre from
+// it, that is ‖v‖² + 2v·δ + ‖δ‖², whose last part is from 0 to its value at a corner.
+func (t *terms) encloseSquare(row int, form *expr.Form) {
+	relativeError := float64(2*len(form.Slope)+16) * rounding.Unit // Twice the roundings of any sum here.
+	var centre, corner, nearest, farthest float64
+	for axis, half := range t.cell.Half {
+		v := t.cell.Centre[axis] - t.norm.Coords[axis][row]
+		form.Slope[axis] = 2 * v
+		centre += v * v
+		corner += half * half
+		if near := math.Abs(v)*(1-relativeError) - half; near > 0 {
+			nearest += near * near
+		}
+		far := math.Abs(v) + half
+		farthest += far * far
+	}
+	form.Value = centre + corner/2
+	form.Error = corner/2 + relativeError*farthest + expr.Tiny
+	form.Low = max(nearest*(1-relativeError)-expr.Tiny, 0)
+	form.High = farthest*(1+relativeError) + expr.Tiny
 }
 
 // Enclose implements ordered.Terms.

@@ -22,6 +22,8 @@ type Form struct {
 	Value, Error float64
 	Low, High    float64
 	Slope        []float64
+	// spread is the Spread within the evaluator's box.
+	spread float64
 }
 
 // Spread is how far the linear part moves within the half-widths.
@@ -51,11 +53,19 @@ func down(x float64, roundings int) float64 {
 	if x > math.MaxFloat64 {
 		x = math.MaxFloat64
 	}
-	return x - (math.Abs(x)*(float64(roundings+1)*2*rounding.Unit) + Tiny)
+	return x - (math.Abs(x)*widening(roundings) + Tiny)
 }
 
 // up moves a result above the error of that many roundings.
-func up(x float64, roundings int) float64 { return -down(-x, roundings) }
+func up(x float64, roundings int) float64 {
+	if x < -math.MaxFloat64 {
+		x = -math.MaxFloat64
+	}
+	return x + (math.Abs(x)*widening(roundings) + Tiny)
+}
+
+// widening is the share of its size by which down and up move a result.
+func widening(roundings int) float64 { return float64(roundings+1) * (2 * rounding.Unit) }
 
 // Enclose returns an expression's form over the box, by affine and interval arithmetic together. The error falls with
 // the square of the box's width. The form lasts until the next call.
@@ -71,7 +81,9 @@ func (e *Evaluator) Enclose(x *Expression) *Form {
 		case constant:
 			f.setConstant(s.value)
 		case variable:
-			e.variable(f, s.a)
+			if !e.squaresDistance(x, k+1) {
+				e.variable(f, s.a)
+			}
 		case negate:
 			f.scale(formOf(s.a), -1)
 		case add:
@@ -84,27 +96,49 @@ func (e *Evaluator) Enclose(x *Expression) *Form {
 			e.reciprocal(&e.inverse, formOf(s.b))
 			e.multiply(f, formOf(s.a), &e.inverse)
 		case power:
-			e.power(f, formOf(s.a), s.b)
+			if e.squaresDistance(x, k) {
+				e.SquaredDistance(x.steps[s.a].a-len(e.centre), f)
+				f.spread = f.Spread(e.half)
+			} else {
+				e.power(f, formOf(s.a), s.b)
+			}
 		}
 	}
 	return formOf(len(x.steps) - 1)
+}
+
+// squaresDistance reports whether a step squares the distance just before it, for which there is a form.
+func (e *Evaluator) squaresDistance(x *Expression, k int) bool {
+	if e.SquaredDistance == nil || k == len(x.steps) {
+		return false
+	}
+	s, operand := &x.steps[k], &x.steps[k-1]
+	return s.op == power && s.b == 2 && s.a == k-1 && operand.op == variable && operand.a >= len(e.centre)
 }
 
 func (f *Form) setConstant(value float64) {
 	f.Value = value
 	f.Error = 0
 	f.Low, f.High = value, value
-	clear(f.Slope)
+	f.spread = 0
+	for axis := 0; axis < len(f.Slope); axis++ { // For a few axes this is faster than clear.
+		f.Slope[axis] = 0
+	}
 }
+
+// isConstant reports whether the form is exactly its Value.
+func (f *Form) isConstant() bool { return f.Low == f.High && f.Low == f.Value }
 
 // variable sets f to a coordinate or a distance.
 func (e *Evaluator) variable(f *Form, number int) {
 	if number >= len(e.centre) {
 		e.Distance(number-len(e.centre), f)
+		f.spread = f.Spread(e.half)
 		return
 	}
 	f.setConstant(e.centre[number])
 	f.Slope[number] = 1
+	f.spread = e.half[number]
 	if half := e.half[number]; half > 0 {
 		f.Low = down(f.Value-half, 1)
 		f.High = up(f.Value+half, 1)
@@ -115,56 +149,106 @@ func (e *Evaluator) variable(f *Form, number int) {
 func (f *Form) scale(a *Form, sign float64) {
 	f.Value = sign * a.Value
 	f.Error = a.Error
-	f.Low = min(sign*a.Low, sign*a.High)
-	f.High = max(sign*a.Low, sign*a.High)
+	f.spread = a.spread
+	f.Low, f.High = a.rangeTimes(sign)
 	for axis, slope := range a.Slope {
 		f.Slope[axis] = sign * slope
 	}
 }
 
+// rangeTimes is the range of the computed product of the form and a number.
+func (f *Form) rangeTimes(factor float64) (low, high float64) {
+	if factor < 0 {
+		return factor * f.High, factor * f.Low
+	}
+	return factor * f.Low, factor * f.High
+}
+
 // errorRoundings is the most roundings in the formula of a form's error, besides one for each axis.
 const errorRoundings = 8
 
-// finish allows for underflow and for the rounding of the error itself, and lets the affine form narrow the interval.
-// It gives up whichever of the two has overflowed.
-func (e *Evaluator) finish(f *Form) {
-	f.Error = up(f.Error+e.underflow, errorRoundings+len(e.half))
-	radius := up(f.Spread(e.half)+f.Error, 2+len(e.half))
-	if math.IsNaN(f.Low) || math.IsNaN(f.High) {
+// settle allows for underflow and for the rounding of the error itself. It gives up the affine form or the interval if
+// it has overflowed, and returns how far the form is from its Value at most.
+func (e *Evaluator) settle(f *Form) (radius float64) {
+	f.Error = (f.Error + e.underflow) * e.errorFactor
+	radius = (f.spread + f.Error) * e.errorFactor
+	if !(f.Low <= f.High) {
 		f.Low, f.High = math.Inf(-1), math.Inf(1)
 	}
 	if isFinite(radius + math.Abs(f.Value)) {
-		f.Low = max(f.Low, down(f.Value-radius, 1))
-		f.High = min(f.High, up(f.Value+radius, 1))
-		return
+		return radius
 	}
 	f.Value = 0
 	f.Error = math.Inf(1)
+	f.spread = 0
 	clear(f.Slope)
+	return math.Inf(1)
+}
+
+// finish settles a form, and lets its affine part narrow the interval.
+func (e *Evaluator) finish(f *Form) {
+	radius := e.settle(f)
+	radius += widening(2) * (radius + math.Abs(f.Value))
+	if low := f.Value - radius; low > f.Low {
+		f.Low = low
+	}
+	if high := f.Value + radius; high < f.High {
+		f.High = high
+	}
+}
+
+// combineSlopes sets the slope of f to p·a + q·b.
+func (e *Evaluator) combineSlopes(f *Form, p float64, a []float64, q float64, b []float64) {
+	spread := 0.0
+	for axis, half := range e.half {
+		slope := p*a[axis] + q*b[axis]
+		f.Slope[axis] = slope
+		spread += math.Abs(slope) * half
+	}
+	f.spread = spread
 }
 
 // add sets f to a + b or a − b. The errors add up.
 func (e *Evaluator) add(f, a, b *Form, sign float64) {
 	f.Value = a.Value + sign*b.Value
-	for axis := range f.Slope {
-		f.Slope[axis] = a.Slope[axis] + sign*b.Slope[axis]
+	e.combineSlopes(f, 1, a.Slope, sign, b.Slope)
+	f.Error = a.Error + b.Error + rounding.Unit*(math.Abs(f.Value)+f.spread)
+	low, high := b.rangeTimes(sign)
+	f.Low = down(a.Low+low, 1)
+	f.High = up(a.High+high, 1)
+	if a.isConstant() || b.isConstant() { // Both enclosures have only moved.
+		e.settle(f)
+	} else {
+		e.finish(f)
 	}
-	f.Error = a.Error + b.Error + rounding.Unit*(math.Abs(f.Value)+f.Spread(e.half))
-	f.Low = down(a.Low+min(sign*b.Low, sign*b.High), 1)
-	f.High = up(a.High+max(sign*b.Low, sign*b.High), 1)
-	e.finish(f)
+}
+
+// stretch sets f to a times a number.
+func (e *Evaluator) stretch(f, a *Form, factor float64) {
+	f.Value = factor * a.Value
+	e.combineSlopes(f, factor, a.Slope, 0, a.Slope)
+	f.Error = math.Abs(factor)*a.Error + 2*rounding.Unit*(math.Abs(f.Value)+f.spread)
+	low, high := a.rangeTimes(factor)
+	f.Low = down(low, 1)
+	f.High = up(high, 1)
+	e.settle(f)
 }
 
 // multiply sets f to a·b. With the values a₀ and b₀, and the radii r within which a and b stay of them, the product
 // differs from its linear part by at most |a₀|·error(b) + |b₀|·error(a) + r(a)·r(b).
 func (e *Evaluator) multiply(f, a, b *Form) {
-	f.Value = a.Value * b.Value
-	for axis := range f.Slope {
-		f.Slope[axis] = a.Value*b.Slope[axis] + b.Value*a.Slope[axis]
+	if b.isConstant() {
+		a, b = b, a
 	}
+	if a.isConstant() {
+		e.stretch(f, b, a.Value)
+		return
+	}
+	f.Value = a.Value * b.Value
+	e.combineSlopes(f, a.Value, b.Slope, b.Value, a.Slope)
 	sizeA, sizeB := math.Abs(a.Value), math.Abs(b.Value)
-	radiusA := a.Spread(e.half) + a.Error
-	radiusB := b.Spread(e.half) + b.Error
+	radiusA := a.spread + a.Error
+	radiusB := b.spread + b.Error
 	size := (sizeA + radiusA) * (sizeB + radiusB)
 	f.Error = sizeA*b.Error + sizeB*a.Error + radiusA*radiusB + 2*rounding.Unit*size
 	low, high := productRange(a.Low, a.High, b.Low, b.High)
@@ -183,15 +267,18 @@ func productRange(lowA, highA, lowB, highB float64) (low, high float64) {
 // powerRange is the range of the computed k-th power of a number from a range.
 func powerRange(from, to float64, k int) (low, high float64) {
 	first, last := raise(from, k), raise(to, k)
-	if k > 0 && k%2 == 0 && from < 0 && to > 0 {
-		return 0, max(first, last)
+	if first > last {
+		first, last = last, first
 	}
-	return min(first, last), max(first, last)
+	if k > 0 && k%2 == 0 && from < 0 && to > 0 {
+		return 0, last
+	}
+	return first, last
 }
 
-// expansion is Taylor's formula for a function g about a point t, over a range that reaches r from there:
+// expansion is Taylor's formula for a function g about a point t, over a range that holds it:
 //
-//	g(t + h) = value + g′(t)·h + remainder, where sag = min(0, g″/2)·r² ≤ remainder ≤ max(0, g″/2)·r² = bulge.
+//	g(t + h) = value + g′(t)·h + remainder, where sag ≤ remainder ≤ bulge.
 type expansion struct {
 	at, value float64
 	// The derivative g′(t) is outer·inner. It is never multiplied out, since it may be beyond the range of a float64
@@ -205,26 +292,23 @@ type expansion struct {
 // rise is g′(t)·step.
 func (g *expansion) rise(step float64) float64 { return g.outer * (g.inner * step) }
 
-// anchor returns the point of a form's range about which to expand, and how far the range reaches from there.
-func (f *Form) anchor() (at, radius float64) {
-	at = min(max(f.Value, f.Low), f.High)
-	return at, max(f.High-at, at-f.Low)
-}
-
 // compose sets the affine part of f to that of g(a).
 func (e *Evaluator) compose(f, a *Form, g *expansion) {
 	shift := a.Value - g.at
 	f.Value = g.value + g.rise(shift) + (g.sag+g.bulge)/2
+	f.spread = 0
 	for axis, slope := range a.Slope {
 		f.Slope[axis] = g.rise(slope)
+		f.spread += math.Abs(f.Slope[axis]) * e.half[axis]
 	}
-	size := math.Abs(g.value) + math.Abs(g.rise(math.Abs(shift)+a.Spread(e.half)+a.Error)) + g.bulge - g.sag
+	size := math.Abs(g.value) + math.Abs(g.rise(math.Abs(shift)+a.spread+a.Error)) + g.bulge - g.sag
 	f.Error = math.Abs(g.rise(a.Error)) + (g.bulge-g.sag)/2 + float64(g.roundings+errorRoundings)*rounding.Unit*size
 	e.finish(f)
 }
 
-// power sets f to aᵏ, for which g″/2 = k(k − 1)/2·tᵏ⁻². A derivative underflows only where |t| < 1. The radius that
-// multiplies it is then either small too, or makes a remainder whose rounding covers the loss.
+// power sets f to aᵏ. Within the radius r of the range's middle, the remainder is g″/2·r² for some
+// g″/2 = k(k − 1)/2·tᵏ⁻². A derivative underflows only where |t| < 1. The radius that multiplies it is then either small
+// too, or makes a remainder whose rounding covers the loss.
 func (e *Evaluator) power(f, a *Form, k int) {
 	if k == 1 {
 		f.scale(a, 1)
@@ -233,10 +317,15 @@ func (e *Evaluator) power(f, a *Form, k int) {
 	low, high := powerRange(a.Low, a.High, k)
 	f.Low = down(low, k)
 	f.High = up(high, k)
-	if k%2 == 0 {
-		f.Low = max(f.Low, 0)
+	if k%2 == 0 && f.Low < 0 {
+		f.Low = 0
 	}
-	at, radius := a.anchor()
+	at := a.Low/2 + a.High/2
+	radius := max(a.High-at, at-a.Low)
+	if k == 2 {
+		e.compose(f, a, &expansion{at: at, value: at * at, outer: 1, inner: 2 * at, bulge: radius * radius, roundings: k})
+		return
+	}
 	pairs := float64(k * (k - 1) / 2)
 	low, high = powerRange(a.Low, a.High, k-2)
 	e.compose(f, a, &expansion{
@@ -250,26 +339,29 @@ func (e *Evaluator) power(f, a *Form, k int) {
 	})
 }
 
-// reciprocal sets f to 1/a, for which g′ = −1/t² and g″/2 = 1/t³. Those powers leave the range of a float64 long before
-// 1/t does, so the remainder is computed as (r/t)²/t.
+// reciprocal sets f to 1/a, for which g′ = −1/t². The remainder at t + h is (h/t)²/(t + h), which is largest at an end of
+// the range, and the same at both if t is their geometric mean. Computed in that way, it leaves the range of a float64
+// only when 1/t does.
 func (e *Evaluator) reciprocal(f, a *Form) {
-	const roundings = 6 // In (r/t)²/t.
+	const roundings = 10 // In (h/t)²/(t + h).
 	if a.Low <= 0 && a.High >= 0 {
 		f.Low, f.High = math.Inf(-1), math.Inf(1)
 		f.Error = math.Inf(1)
 		e.finish(f)
 		return
 	}
-	f.Low = down(1/a.High, 1)
-	f.High = up(1/a.Low, 1)
-	at, radius := a.anchor()
-	g := expansion{at: at, value: 1 / at, roundings: roundings}
-	g.outer = -g.value
-	g.inner = g.value
+	perLow, perHigh := 1/a.Low, 1/a.High
+	f.Low = down(perHigh, 1)
+	f.High = up(perLow, 1)
+	at := math.Copysign(math.Sqrt(math.Abs(a.Low))*math.Sqrt(math.Abs(a.High)), a.Low)
+	inverse := 1 / at
+	g := expansion{at: at, value: inverse, outer: -inverse, inner: inverse, roundings: roundings}
+	below, above := (at-a.Low)*inverse, (a.High-at)*inverse
+	remainder := max(math.Abs(below*(below*perLow)), math.Abs(above*(above*perHigh)))
 	if a.Low > 0 {
-		g.bulge = raise(radius*f.High, 2) * f.High
+		g.bulge = remainder
 	} else {
-		g.sag = raise(radius*f.Low, 2) * f.Low
+		g.sag = -remainder
 	}
 	e.compose(f, a, &g)
 }

@@ -11,11 +11,15 @@ type Evaluator struct {
 	// Distance writes the form of the distance with that number, from 0, over the box of SetBox.
 	// It may be nil if no expression has distances.
 	Distance func(number int, f *Form)
+	// SquaredDistance, if not nil, writes that of its square.
+	SquaredDistance func(number int, f *Form)
 
 	// centre and half are the box of SetBox, and underflow is what one step can lose to underflow within it.
 	centre, half []float64
 	underflow    float64
-	inverse      Form
+	// errorFactor rounds up a form's error, or its sum with the spread.
+	errorFactor float64
+	inverse     Form
 
 	// forms has an entry for each slot of an expression, and the others for each step.
 	forms    []Form
@@ -27,9 +31,10 @@ type Evaluator struct {
 // NewEvaluator returns an evaluator for expressions in that many coordinates.
 func NewEvaluator(dimension int) *Evaluator {
 	return &Evaluator{
-		centre:  make([]float64, dimension),
-		half:    make([]float64, dimension),
-		inverse: Form{Slope: make([]float64, dimension)},
+		centre:      make([]float64, dimension),
+		half:        make([]float64, dimension),
+		errorFactor: 1 + widening(errorRoundings+dimension+2),
+		inverse:     Form{Slope: make([]float64, dimension)},
 	}
 }
 
