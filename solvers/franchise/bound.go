@@ -12,6 +12,8 @@ import (
 const (
 	// The bound has columnsPerMargin/margin columns, so that their steps add little to what the margin leaves.
 	columnsPerMargin = 8
+	// columnBlocks is how many ranges of columns the threads share. Each looks at every box.
+	columnBlocks = 4
 	// mostColumns caps its time and memory at the finest margins.
 	mostColumns = 1 << 20
 	// roundingSteps is more than the roundings in one area or one height: a few differences and a product or quotient.
@@ -38,6 +40,7 @@ func (e *encloser) bound(reference pareto.Values, margin float64) float64 {
 		return area * (1 + roundingSteps*rounding.Unit)
 	}
 	c := columns{left: left, right: e.ideal[0], count: columnCount(margin)}
+	c.width = (c.right - c.left) / float64(c.count)
 	for column, height := range e.heights(c, reference[1]) {
 		area += (c.edge(column+1) - c.edge(column)) * (height - reference[1])
 	}
@@ -48,8 +51,8 @@ func columnCount(margin float64) int { return int(min(columnsPerMargin/margin, m
 
 // columns divides a range of the first objective evenly.
 type columns struct {
-	left, right float64
-	count       int
+	left, right, width float64
+	count              int
 }
 
 // edge is the left edge of a column, or for the count, the right edge of the last.
@@ -57,7 +60,7 @@ func (c columns) edge(column int) float64 {
 	if column == c.count {
 		return c.right
 	}
-	return c.left + (c.right-c.left)*float64(column)/float64(c.count)
+	return c.left + c.width*float64(column)
 }
 
 // lastReached is at least the last column whose left edge is at most x. It is −1 for an x far to the left.
@@ -70,21 +73,46 @@ func (c columns) lastReached(x float64) int {
 // column's left edge. None is below the floor.
 func (e *encloser) heights(c columns, floor float64) []float64 {
 	heights := slices.Repeat([]float64{floor}, c.count)
-	for column := range heights {
-		for _, f := range [2]front{e.archive, e.thinned} {
-			if k := f.After(c.edge(column)); k < len(f) {
-				heights[column] = max(heights[column], f[k].Values[1])
+	for _, f := range [2]front{e.archive, e.thinned} {
+		for column := range heights {
+			for len(f) > 0 && f[0].Values[0] < c.edge(column) {
+				f = f[1:]
+			}
+			if len(f) > 0 {
+				heights[column] = max(heights[column], f[0].Values[1])
 			}
 		}
 	}
-	for k := range e.images {
-		// Heights rise to the left, so a box is done at the first column that is above its ideal corner.
-		im := &e.images[k]
-		for column := c.lastReached(im.Ideal[0]); column >= 0 && heights[column] < im.Ideal[1]; column-- {
-			heights[column] = max(heights[column], min(im.height(c.edge(column)), e.ideal[1]))
+	e.run.Pool.Blocks(c.count, c.count/columnBlocks+1, func(_, from, to int) {
+		for k := range e.images {
+			e.raiseHeights(&e.images[k], c, from, heights[:to])
+		}
+	})
+	return heights
+}
+
+// raiseHeights lifts the heights from a column on to those of a box. Heights rise to the left, so it is done at the first
+// column that is above its ideal corner.
+func (e *encloser) raiseHeights(im *image, c columns, from int, heights []float64) {
+	top := min(im.Ideal[1], e.ideal[1])
+	last := len(heights) - 1
+	if im.Ideal[0] < c.edge(from) || heights[last] >= top {
+		return
+	}
+	last = min(c.lastReached(im.Ideal[0]), last)
+	roof := im.roof(max(math.Abs(c.left), math.Abs(c.right)))
+	for column := last; column >= from && heights[column] < top; column-- {
+		x := c.edge(column)
+		height := top
+		for _, l := range roof {
+			if limit := l.intercept - l.fall*x; limit < height {
+				height = limit
+			}
+		}
+		if height > heights[column] && x <= im.Ideal[0] {
+			heights[column] = height
 		}
 	}
-	return heights
 }
 
 // boxes returns the enclosure as a solution reports it, merged to at most that many boxes.

@@ -13,6 +13,9 @@ import (
 // extent. A line with less is all but a side of the ideal corner, and dividing by its weight would magnify rounding.
 const leastWeight = 1e-9
 
+// mostLines is how many an image has.
+const mostLines = 3
+
 // line says that Weights·values is at most the Bound. Both weights are positive.
 type line struct {
 	Weights pareto.Values
@@ -26,13 +29,15 @@ type image struct {
 	// Ideal bounds each objective alone.
 	Ideal pareto.Values
 	// Lines has Count lines.
-	Lines [3]line
+	Lines [mostLines]line
 	Count int
 	// Trial is where the bound on the sum with those Weights is reached. They are the first line's, if there is one.
 	Trial   siting.Support
 	Weights pareto.Values
 	// Final is true for a box that cannot be split.
 	Final bool
+	// kept is true once the rounds at hand have found that the box need not be split.
+	kept bool
 }
 
 // imageOf bounds a box, and reports whether it may hold an allowed plan. The first line is parallel to the chord
@@ -93,18 +98,39 @@ func (im *image) most(objective int, least float64) float64 {
 		return math.Inf(-1)
 	}
 	most := im.Ideal[objective]
-	for _, l := range im.Lines[:im.Count] {
+	for k := range im.Count {
+		l := &im.Lines[k]
 		used := l.Weights[other] * least
 		allowance := roundingSteps * rounding.Unit * (math.Abs(l.Bound) + math.Abs(used))
-		most = min(most, (l.Bound-used+allowance)/l.Weights[objective])
+		if limit := (l.Bound - used + allowance) / l.Weights[objective]; limit < most {
+			most = limit
+		}
 	}
 	return most
 }
 
+// roofLine is a line as the height intercept − fall·x.
+type roofLine struct{ intercept, fall float64 }
+
+// roof returns the lines, raised by the rounding of a height at any x up to that size. A missing line is infinitely high.
+func (im *image) roof(size float64) (lines [mostLines]roofLine) {
+	for k := range lines {
+		lines[k].intercept = math.Inf(1)
+	}
+	for k := range im.Count {
+		l := &im.Lines[k]
+		allowance := roundingSteps * rounding.Unit * (math.Abs(l.Bound) + l.Weights[0]*size)
+		lines[k] = roofLine{intercept: (l.Bound + allowance) / l.Weights[1], fall: l.Weights[0] / l.Weights[1]}
+	}
+	return lines
+}
+
 // beats reports whether the box may hold a plan that the front, moved outwards by a margin, does not dominate. That
 // is so if the image reaches one of the inner corners (x, y) of the front's staircase. It tries them from the right.
+// Those further left are higher, so it skips all that are beyond the image's width at the height of the last.
 func (im *image) beats(f front, margin pareto.Values) bool {
-	for k := f.After(im.Ideal[0] - margin[0]); k >= 0; k-- {
+	k := f.After(im.Ideal[0] - margin[0])
+	for {
 		y := math.Inf(-1)
 		if k < len(f) {
 			y = f[k].Values[1] + margin[1]
@@ -112,13 +138,13 @@ func (im *image) beats(f front, margin pareto.Values) bool {
 		if y > im.Ideal[1] {
 			return false
 		}
-		if k == 0 {
+		width := im.width(y)
+		if k == 0 || min(f[k-1].Values[0]+margin[0], im.Ideal[0]) <= width {
 			return true
 		}
-		x := f[k-1].Values[0] + margin[0]
-		if im.height(min(x, im.Ideal[0])) >= y {
-			return true
+		k--
+		for k > 0 && f[k-1].Values[0]+margin[0] > width {
+			k--
 		}
 	}
-	return false
 }

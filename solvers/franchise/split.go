@@ -36,6 +36,9 @@ type looseness func(im *image, extent pareto.Values) bool
 // splitWhile splits boxes, in rounds, until none is loose, and drops those that the archive dominates.
 // It calls prepare before each round. It returns what cut it short, if anything did.
 func (e *encloser) splitWhile(ctx context.Context, loose looseness, prepare func(round int)) core.Stop {
+	for k := range e.images {
+		e.images[k].kept = false
+	}
 	for round := 0; ; round++ {
 		if e.exceedsMemory(0) {
 			return core.StopMemoryLimit
@@ -64,10 +67,13 @@ func (e *encloser) judge(ctx context.Context, loose looseness, extent pareto.Val
 		for k := from; k < to && ctx.Err() == nil; k++ {
 			im := &e.images[k]
 			switch {
+			case im.kept:
+				verdicts[k] = keepBox
 			case !im.Final && loose(im, extent):
 				verdicts[k] = splitBox
 			case im.beats(e.archive, pareto.Values{}):
 				verdicts[k] = keepBox
+				im.kept = true
 			}
 		}
 	})
@@ -135,7 +141,9 @@ func (e *encloser) splitOne(bounder *siting.PairBounder, parent *image, extent p
 	best := parent.Trial.Plan
 	anchored := plane.Plan{At: best.At, Quality: parent.Trial.Anchor}
 	s := split{Trials: [2]point{e.evaluate(best), e.evaluate(anchored)}, Done: true}
-	parts := e.feasible.Split(parent.Box, splitsInQuality(parent, s.Trials, extent), nil)
+	var room [4]plane.Box
+	parts := e.feasible.Split(parent.Box, splitsInQuality(parent, s.Trials, extent), room[:0])
+	s.Children = make([]image, 0, len(parts))
 	s.Final = len(parts) == 0
 	for _, part := range parts {
 		child, possible := imageOf(bounder, part, extent)

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"sort"
 )
 
 // Values are the two objectives.
@@ -27,7 +26,15 @@ type Front[T any] []Point[T]
 
 // After returns the index of the first point whose first objective is at least x.
 func (f Front[T]) After(x float64) int {
-	return sort.Search(len(f), func(k int) bool { return f[k].Values[0] >= x })
+	first, end := 0, len(f)
+	for first < end {
+		if middle := (first + end) >> 1; f[middle].Values[0] >= x {
+			end = middle
+		} else {
+			first = middle + 1
+		}
+	}
+	return first
 }
 
 // Covers reports whether a point of the front dominates or equals the values. It costs a binary search.
@@ -38,24 +45,30 @@ func (f Front[T]) Covers(v Values) bool {
 
 // Merge returns the front of f and more points. Of two equal points the earlier stays.
 func (f Front[T]) Merge(points []Point[T]) Front[T] {
-	fresh := slices.DeleteFunc(slices.Clone(points), func(p Point[T]) bool {
-		return math.IsNaN(p.Values[0]+p.Values[1]) || f.Covers(p.Values)
-	})
+	// fresh lists the points that f does not cover, in order.
+	var fresh []int32
+	for k := range points {
+		if v := points[k].Values; !math.IsNaN(v[0]+v[1]) && !f.Covers(v) {
+			fresh = append(fresh, int32(k))
+		}
+	}
 	if len(fresh) == 0 {
 		return f
 	}
-	order := func(a, b Point[T]) int {
-		return cmp.Or(cmp.Compare(a.Values[0], b.Values[0]), cmp.Compare(a.Values[1], b.Values[1]))
-	}
-	slices.SortStableFunc(fresh, order)
+	slices.SortFunc(fresh, func(a, b int32) int {
+		if first, second := points[a].Values, points[b].Values; first != second {
+			return compare(first, second)
+		}
+		return int(a - b)
+	})
 	merged := make(Front[T], 0, len(f)+len(fresh))
 	for len(f)+len(fresh) > 0 {
-		var next Point[T]
-		if len(fresh) == 0 || (len(f) > 0 && order(f[0], fresh[0]) <= 0) {
-			next = f[0]
+		var next *Point[T]
+		if len(fresh) == 0 || (len(f) > 0 && compare(f[0].Values, points[fresh[0]].Values) <= 0) {
+			next = &f[0]
 			f = f[1:]
 		} else {
-			next = fresh[0]
+			next = &points[fresh[0]]
 			fresh = fresh[1:]
 		}
 		if len(merged) > 0 && merged[len(merged)-1].Values == next.Values {
@@ -64,9 +77,20 @@ func (f Front[T]) Merge(points []Point[T]) Front[T] {
 		for len(merged) > 0 && merged[len(merged)-1].Values[1] <= next.Values[1] {
 			merged = merged[:len(merged)-1]
 		}
-		merged = append(merged, next)
+		merged = append(merged, *next)
 	}
 	return merged
+}
+
+// compare orders values by the first objective, and then by the second.
+func compare(a, b Values) int {
+	switch {
+	case a[0] < b[0]:
+		return -1
+	case a[0] > b[0]:
+		return 1
+	}
+	return cmp.Compare(a[1], b[1])
 }
 
 // Worst is the least value of each objective on a front that is not empty.

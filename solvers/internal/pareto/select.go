@@ -11,17 +11,19 @@ import (
 const (
 	// longFront is the length from which the best subset takes a noticeable time to find.
 	longFront = 1 << 15
-	// lowestPrice is the share of the whole hypervolume at which the bisection starts. It is below the rounding of that
+	// lowestPrice is the share of the whole hypervolume that is the least price. It is below the rounding of that
 	// area, so every point that adds anything is worth it.
 	lowestPrice = 1e-18
 	// closePrices is the ratio of two prices at which the bisection ends. Several points may leave the subset at one
 	// price, so that no price gives the right size.
 	closePrices = 1.001
+	// scaledSteps is how many prices follow from the size at the one before. The rest are by bisection alone.
+	scaledSteps = 8
 )
 
 // Select returns the two ends and the other points, n in all, that give the most hypervolume.
 //
-// With a price on each point, the best subset is a longest path, which a convex hull finds in linear time. A bisection
+// With a price on each point, the best subset is a longest path, which a convex hull finds in linear time. A search
 // finds the price at which the subset has the right size.
 //
 // Once ctx has ended, a long front is cut to evenly spaced points instead.
@@ -37,11 +39,12 @@ func (f Front[T]) Select(ctx context.Context, n int, reference Values) Front[T] 
 	worst := f.Worst()
 	corner := Values{max(worst[0], reference[0]), max(worst[1], reference[1])}
 	addsArea := func(v Values) bool { return v[0] > corner[0] && v[1] > corner[1] }
-	var inner Front[T]
-	for _, p := range f[1 : len(f)-1] {
-		if addsArea(p.Values) {
-			inner = append(inner, p)
-		}
+	inner := f[1 : len(f)-1]
+	for len(inner) > 0 && !addsArea(inner[0].Values) {
+		inner = inner[1:]
+	}
+	for len(inner) > 0 && !addsArea(inner[len(inner)-1].Values) {
+		inner = inner[:len(inner)-1]
 	}
 	wanted := n - 2
 	if len(inner) < wanted { // The reference leaves too few points, so the rest are chosen for their spread.
@@ -55,17 +58,25 @@ func (f Front[T]) Select(ctx context.Context, n int, reference Values) Front[T] 
 	chosen := inner
 	high := inner.Hypervolume(corner)
 	low := high * lowestPrice
-	for len(chosen) > wanted && high > low*closePrices {
+	// On a straight front, n points leave out about 1/n of the area, so the last one adds 1/n² of it.
+	price := high / float64(n) / float64(n)
+	paths := newPaths(len(inner))
+	for step := 1; len(chosen) > wanted && high > low*closePrices; step++ {
 		if interrupted() {
 			return f.endsAround(chosen).spaced(n)
 		}
-		price := math.Sqrt(low) * math.Sqrt(high)
-		subset := inner.bestAtPrice(price, corner)
-		if len(subset) >= wanted {
-			chosen = subset
+		last := inner.bestAtPrice(price, corner, paths)
+		size := int(paths.ending[last].size)
+		if size >= wanted {
+			chosen = inner.subset(paths, last)
 			low = price
 		} else {
 			high = price
+		}
+		ratio := float64(size+1) / float64(wanted+1)
+		price *= ratio * ratio
+		if step > scaledSteps || !(low < price && price < high) {
+			price = math.Sqrt(low) * math.Sqrt(high)
 		}
 	}
 	return f.endsAround(chosen).Thin(n, contribution)
@@ -88,47 +99,64 @@ func (f Front[T]) spaced(n int) Front[T] {
 // contribution is the area that only the middle one of three neighbours dominates.
 func contribution(before, at, after Values) float64 { return (at[0] - before[0]) * (at[1] - after[1]) }
 
-// bestAtPrice returns the subset with the most hypervolume less a price for each point. All points are beyond the
+// path is the best subset that ends at a point, whose first objective is x.
+type path struct {
+	x, gain        float64
+	previous, size int32
+}
+
+// paths is the memory of bestAtPrice. The path ending[0] is empty, and ending[k] ends at point k − 1.
+type paths struct {
+	ending []path
+	hull   []int32
+}
+
+func newPaths(points int) paths {
+	return paths{ending: make([]path, points+1), hull: make([]int32, points+1)}
+}
+
+// bestAtPrice returns the path with the most hypervolume less a price for each point. All points are beyond the
 // corner. With (x, y) measured from the corner, the best subset that ends at point j gains
 //
 //	gain(j) = max over i < j of gain(i) + (xⱼ − xᵢ)·yⱼ − price.
 //
 // The best i lies on the upper convex hull of the points (xᵢ, gain(i)), and moves only forward as y falls.
-func (f Front[T]) bestAtPrice(price float64, corner Values) (subset Front[T]) {
-	type path struct {
-		x, gain  float64
-		previous int
-	}
-	paths := make([]path, 1, len(f)+1) // paths[0] is empty, and paths[k] ends at f[k-1].
-	hull := make([]int, 1, len(f)+1)
-	best := 0
-	for _, p := range f {
-		x, y := p.Values[0]-corner[0], p.Values[1]-corner[1]
-		gainAfter := func(k int) float64 { return paths[k].gain + (x-paths[k].x)*y }
+func (f Front[T]) bestAtPrice(price float64, corner Values, memory paths) (best int32) {
+	ending := memory.ending
+	hull := append(memory.hull[:0], 0)
+	for k := range f {
+		x, y := f[k].Values[0]-corner[0], f[k].Values[1]-corner[1]
+		gainAfter := func(i int32) float64 { return ending[i].gain + (x-ending[i].x)*y }
 		for len(hull) > 1 && gainAfter(hull[1]) >= gainAfter(hull[0]) {
 			hull = hull[1:]
 		}
-		next := path{x: x, gain: gainAfter(hull[0]) - price, previous: hull[0]}
+		next := path{x: x, gain: gainAfter(hull[0]) - price, previous: hull[0], size: ending[hull[0]].size + 1}
 		for len(hull) > 1 {
-			a := paths[hull[len(hull)-2]]
-			b := paths[hull[len(hull)-1]]
+			a := &ending[hull[len(hull)-2]]
+			b := &ending[hull[len(hull)-1]]
 			staysOnHull := (b.gain-a.gain)*(next.x-b.x) > (next.gain-b.gain)*(b.x-a.x)
 			if staysOnHull {
 				break
 			}
 			hull = hull[:len(hull)-1]
 		}
-		if next.gain > paths[best].gain {
-			best = len(paths)
+		if next.gain > ending[best].gain {
+			best = int32(k + 1)
 		}
-		hull = append(hull, len(paths))
-		paths = append(paths, next)
+		hull = append(hull, int32(k+1))
+		ending[k+1] = next
 	}
-	for ; best > 0; best = paths[best].previous {
-		subset = append(subset, f[best-1])
+	return best
+}
+
+// subset returns the points of a path.
+func (f Front[T]) subset(memory paths, last int32) Front[T] {
+	points := make(Front[T], memory.ending[last].size)
+	for k := range slices.Backward(points) {
+		points[k] = f[last-1]
+		last = memory.ending[last].previous
 	}
-	slices.Reverse(subset)
-	return subset
+	return points
 }
 
 // Thin removes, one at a time, the point that is worth least between its neighbours, until n are left. The ends stay.
@@ -167,7 +195,7 @@ func (f Front[T]) Thin(n int, worth func(before, at, after Values) float64) Fron
 		rate(before[k])
 		rate(after[k])
 	}
-	var kept Front[T]
+	kept := make(Front[T], 0, n)
 	for k := 0; k < len(f); k = after[k] {
 		kept = append(kept, f[k])
 	}
