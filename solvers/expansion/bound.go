@@ -121,11 +121,14 @@ func (d *decomposer) relax(n *node) (r relaxation, affordable bool) {
 func (d *decomposer) stepAndBound(n *node, r *relaxation, enough float64) dual {
 	d.linearise(r)
 	d.step(r)
+	if n.opens() {
+		d.entrantIncome = d.boundIncome()
+	}
 	result := d.dualAt(n, r, r.price)
 	budgetBinds := r.price > 1 || result.cost > d.costLimit
 	n.placeMeetsBudget = n.opens() && budgetBinds && d.freeQualities(r) <= 1
 	if n.placeMeetsBudget && result.bound > enough {
-		return d.lowestDual(n, r, result)
+		return d.lowestDual(n, r, result, enough)
 	}
 	return result
 }

@@ -53,11 +53,17 @@ func (g gain) surelyRises() bool { return g.slope > sureShare*g.slopeSize }
 func (g gain) surelyFalls() bool { return g.slope < -sureShare*g.slopeSize }
 
 // best maximises h(q) = income·qᵖ − cost(q) from low to high within one regime, for an exponent p ≤ 1, by Newton's
-// method from start.
+// method from start, or for p = 1 from where h is level.
 //
 // h is concave, so at any q it is at most h(q) + max(h′(q)·(high − q), h′(q)·(low − q)), which is the bound. The
 // rounding of h′ is multiplied by high − low, so each point at which h′ has a sure sign becomes an end of the range.
 func (f *facility) best(r regime, low, high, income, exponent, start float64) choice {
+	if r == closed {
+		return choice{bound: -f.closing, size: f.closing, cost: f.closing}
+	}
+	if exponent == 1 && low < high {
+		start = f.stationary(r, income)
+	}
 	quality := min(max(start, low), high)
 	from, to := low, high // These enclose the root of h′, whether or not the signs were sure.
 	for step := 0; ; step++ {

@@ -65,7 +65,9 @@ type decomposer struct {
 	// cell holds the allowed part of the node's place, and cellBounds has the new facility's reach and site cost there.
 	cell       geo.Cell
 	cellBounds siting.CellBounds
-	gap        float64
+	// entrantIncome belongs to the last tangents of a node that opens the new facility.
+	entrantIncome cellIncome
+	gap           float64
 }
 
 // decompose proves the best plan, for a quality exponent of at most 1.

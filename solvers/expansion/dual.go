@@ -3,10 +3,9 @@ package expansion
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/market/siting"
 )
 
@@ -66,6 +65,29 @@ const (
 	flatCost = 8
 )
 
+// cellIncome bounds the new facility's income over a cell.
+type cellIncome struct {
+	siting.Quadratic
+	// The quadratic is from least to most there, and size is the sum of the sizes of its terms.
+	least, most, size float64
+}
+
+// boundIncome returns the new facility's, for the rows' present tangents.
+func (d *decomposer) boundIncome() (income cellIncome) {
+	cell := &d.cellBounds
+	income.Quadratic = siting.Quadratic{
+		Constant: kernel.Dot(d.marginal, cell.Chords[0]),
+		X:        kernel.Dot(d.marginal, cell.Chords[1]),
+		Y:        kernel.Dot(d.marginal, cell.Chords[2]),
+		Curve:    kernel.Dot(d.marginal, cell.Chords[3]),
+	}
+	income.most, _ = income.Maximise(&d.cell, d.Axis())
+	negatedLeast, _ := siting.Quadratic{}.Plus(-1, income.Quadratic).Maximise(&d.cell, d.Axis())
+	income.least = max(-negatedLeast, 0)
+	income.size = chordTerms * kernel.Dot(d.marginal, cell.Most)
+	return income
+}
+
 // addEntrant adds the new facility's term to a bound.
 //
 // Its best response φ(π) = max_q [π·qᵖ − λ·C(q)] is convex and rises with the income π. So over the range π₀ to π₁ of
@@ -76,19 +98,11 @@ const (
 func (d *decomposer) addEntrant(result *dual, n *node, r *relaxation, price, relativeError float64) {
 	cell := &d.cellBounds
 	axis := d.Axis()
-	income := siting.Quadratic{
-		Constant: floats.Dot(d.marginal, cell.Chords[0]),
-		X:        floats.Dot(d.marginal, cell.Chords[1]),
-		Y:        floats.Dot(d.marginal, cell.Chords[2]),
-		Curve:    floats.Dot(d.marginal, cell.Chords[3]),
-	}
+	income, least, most := d.entrantIncome.Quadratic, d.entrantIncome.least, d.entrantIncome.most
 	respond := func(income float64) choice { // Its bound is φ/λ.
 		entrant := &d.facilities[d.entrant]
 		return entrant.best(raised, n.Low, n.High, max(income, 0)/price, d.Exponent(), r.appeal[d.entrant])
 	}
-	most, _ := income.Maximise(&d.cell, axis)
-	negatedLeast, _ := siting.Quadratic{}.Plus(-1, income).Maximise(&d.cell, axis)
-	least := max(-negatedLeast, 0)
 	high := respond(most)
 	low := high
 	slope := 0.0
@@ -124,35 +138,67 @@ func (d *decomposer) addEntrant(result *dual, n *node, r *relaxation, price, rel
 	}
 
 	// The rounding of the chords grows with the highest appeal. What a split of the qualities removes is no noise.
-	chordSize := chordTerms * floats.Dot(d.marginal, cell.Most)
+	chordSize := d.entrantIncome.size
 	removable := relativeError * chordSize * max(r.high-2*held.appeal, 0)
 	result.byQuality += removable
 	result.bound += top + removable
 	result.size += price*(cell.Size+high.size) + chordSize*min(r.high, 2*held.appeal)
 }
 
-// priceBisections finds any price up to highestPrice to about 2e-4 of itself.
-const priceBisections = 16
+const (
+	// priceTrials is enough for bisection alone to find any price up to highestPrice to about 2e-4 of itself.
+	priceTrials = 16
+	// The search for a price ends when it could gain no more than the share settledShare of the bound's lead.
+	settledShare = 0.02
+	// priceLeap is the factor by which a price rises at most, until one is known to be too high.
+	priceLeap = 4
+)
 
-// lowestDual improves on a bound by bisection on the price, for a budget that only the place can meet.
-func (d *decomposer) lowestDual(n *node, r *relaxation, best dual) dual {
-	low, high := 1.0, r.price
-	if best.cost > d.costLimit {
-		low, high = r.price, highestPrice
+// priceTangent is the tangent of the bound, which is convex in the price. Its slope is what is left of the budget.
+type priceTangent struct{ price, bound, slope float64 }
+
+// nextPrice returns where two tangents cross, between a price that is too low and one that is too high, and their
+// height there. Where that is near an end or one has not been taken, it returns a price between them and −Inf.
+func nextPrice(low, high priceTangent) (price, floor float64) {
+	const margin = 0.02
+	switch {
+	case math.IsNaN(low.bound):
+		return low.price, math.Inf(-1)
+	case math.IsNaN(high.bound):
+		return min(low.price*max(priceLeap, low.price), high.price), math.Inf(-1)
 	}
-	for range priceBisections {
-		if d.stopped() {
-			return best
+	width := high.price - low.price
+	step := (low.bound - high.bound + high.slope*width) / (high.slope - low.slope)
+	if !(0 <= step && step <= width) {
+		return math.Sqrt(low.price * high.price), math.Inf(-1)
+	}
+	return low.price + min(max(step, margin*width), (1-margin)*width), low.bound + low.slope*step
+}
+
+// lowestDual improves on a bound by a search over the price, for a budget that only the place can meet.
+func (d *decomposer) lowestDual(n *node, r *relaxation, best dual, enough float64) dual {
+	low := priceTangent{price: 1, bound: math.NaN()}
+	high := priceTangent{price: highestPrice, bound: math.NaN()}
+	price := r.price
+	next := best
+	for range priceTrials {
+		tangent := priceTangent{price: price, bound: next.bound, slope: d.costLimit - next.cost}
+		if tangent.slope < 0 {
+			low = tangent
+		} else {
+			high = tangent
 		}
-		price := math.Sqrt(low * high)
-		next := d.dualAt(n, r, price)
+		var floor float64
+		price, floor = nextPrice(low, high)
+		if low.price == high.price || best.bound-floor < settledShare*(best.bound-enough) {
+			break
+		}
+		next = d.dualAt(n, r, price)
 		if next.bound < best.bound {
 			best = next
 		}
-		if next.cost > d.costLimit {
-			low = price
-		} else {
-			high = price
+		if best.bound <= enough || d.stopped() {
+			return best
 		}
 	}
 	// If a facility changes its regime at the best price, only a split of its regimes removes the duality gap.
@@ -161,7 +207,7 @@ func (d *decomposer) lowestDual(n *node, r *relaxation, best dual) dual {
 		regimeAt := func(price float64) regime {
 			return f.regimeOf(f.bestOf(allowed, d.income[j]/price, d.Exponent(), r.appeal[j]).quality)
 		}
-		below, above := regimeAt(low), regimeAt(high)
+		below, above := regimeAt(low.price), regimeAt(high.price)
 		if below != above {
 			n.byRegime = math.Inf(1)
 			n.worst = j

@@ -107,8 +107,25 @@ func (f *facility) regrading(step float64) (cost, slope float64) {
 	if f.growth == 0 {
 		return 0, 0
 	}
-	rise := f.presentSlope * math.Expm1(f.growth*step)
+	rise := f.presentSlope * market.Expm1(f.growth*step)
 	return rise / f.growth, f.presentSlope + rise
+}
+
+// stationary returns the quality at which the slope of a regime's cost is the income, for the regimes lowered and
+// raised. If there is none, it is an infinity on the side towards which income·q − cost rises.
+func (f *facility) stationary(r regime, income float64) float64 {
+	if r == lowered {
+		return f.present - f.stepTo((f.operating-income)*f.divisor)
+	}
+	return f.present + f.stepTo(income-f.operating)
+}
+
+// stepTo is the step from the present quality at which G has a slope, or −Inf if it is steeper there already.
+func (f *facility) stepTo(slope float64) float64 {
+	if slope <= f.presentSlope {
+		return math.Inf(-1)
+	}
+	return math.Log(slope/f.presentSlope) / f.growth
 }
 
 // costIn returns the cost of a quality in a regime, and its first two derivatives.

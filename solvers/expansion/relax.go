@@ -3,7 +3,7 @@ package expansion
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 )
 
 // relaxation is the choice of appeals with the new facility's place fixed, and each cost replaced by its convex
@@ -42,17 +42,7 @@ const (
 func (w *workspace) linearise(r *relaxation) {
 	w.evaluations++
 	w.attract(func(j int) float64 { return r.appeal[j] })
-	var sales, intercept float64
-	for i, a := range w.attraction {
-		inverse := 1 / (a + 1)
-		share := a * inverse
-		marginal := w.Worth[i] * inverse * inverse
-		sales += w.Worth[i] * share
-		intercept += w.Worth[i] * share * share
-		w.marginal[i] = marginal
-		w.bend[i] = 2 * marginal * share
-	}
-
+	sales, intercept := w.takeTangents()
 	value := sales - r.site
 	for j, allowed := range r.allowed {
 		if allowed == only(closed) {
@@ -61,7 +51,7 @@ func (w *workspace) linearise(r *relaxation) {
 			value -= w.facilities[j].closing
 			continue
 		}
-		w.income[j] = floats.Dot(w.marginal, w.reach[j])
+		w.income[j] = kernel.Dot(w.marginal, w.reach[j])
 		w.curvature[j] = w.curvatureAt(j, r.appeal[j])
 		value -= w.curves[j][allowed].at(r.appeal[j]).cost
 	}
@@ -75,13 +65,47 @@ func (w *workspace) linearise(r *relaxation) {
 	r.intercept = intercept
 }
 
+// takeTangents sets each row's marginal and bend at its attraction. It returns the sales, and their tangent's constant.
+func (w *workspace) takeTangents() (sales, intercept float64) {
+	sums, done := w.runKernel(kernel.ShareTangents, nil, 0)
+	sales, intercept = sums[0], sums[1]
+	for i := done; i < len(w.attraction); i++ {
+		inverse := 1 / (w.attraction[i] + 1)
+		share := w.attraction[i] * inverse
+		marginal := w.Worth[i] * inverse * inverse
+		sales += w.Worth[i] * share
+		intercept += w.Worth[i] * share * share
+		w.marginal[i] = marginal
+		w.bend[i] = 2 * marginal * share
+	}
+	return sales, intercept
+}
+
+// runKernel runs a kernel over the first rows, for a facility's reach and appeal, and returns the row at which it has
+// stopped.
+func (w *workspace) runKernel(k kernel.Kernel, reach []float64, appeal float64) (sums kernel.Sums, done int) {
+	columns := kernel.Columns{
+		kernel.Attraction: w.attraction,
+		kernel.Worth:      w.Worth,
+		kernel.Marginal:   w.marginal,
+		kernel.Bend:       w.bend,
+		kernel.Reach:      reach,
+	}
+	done = kernel.Rows(len(w.attraction))
+	k.Run(&columns, &kernel.Scalars{kernel.Appeal: appeal}, &sums, 0, done)
+	return sums, done
+}
+
 // curvatureAt is how fast a facility's income falls with its appeal, if all appeals rise in proportion.
 func (w *workspace) curvatureAt(j int, appeal float64) float64 {
 	scale := max(appeal, w.Appeal(w.facilities[j].least))
-	curvature := floats.Dot(w.bend, w.reach[j]) / scale
+	reach := w.reach[j]
+	curvature := kernel.Dot(w.bend, reach) / scale
 	if appeal < scale/2 { // A nearly closed facility adds too little attraction to show its own curvature.
-		for i, reach := range w.reach[j] {
-			curvature += w.marginal[i] * reach * reach / (w.attraction[i] + 1 + scale*reach)
+		sums, done := w.runKernel(kernel.ClosedCurvature, reach, scale)
+		curvature += sums[0]
+		for i := done; i < len(reach); i++ {
+			curvature += w.marginal[i] * reach[i] * reach[i] / (w.attraction[i] + 1 + scale*reach[i])
 		}
 	}
 	return curvature

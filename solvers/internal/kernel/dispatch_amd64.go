@@ -90,20 +90,26 @@ func runAVX2(k Kernel, columns *[]float64, scalars, sums *float64, from, to int)
 		kernel57AVX2(columns, scalars, sums, from, to)
 	case 60:
 		kernel60AVX2(columns, scalars, sums, from, to)
-	case 61:
-		kernel61AVX2(columns, scalars, sums, from, to)
-	case 62:
-		kernel62AVX2(columns, scalars, sums, from, to)
 	case 63:
 		kernel63AVX2(columns, scalars, sums, from, to)
-	case 64:
-		kernel64AVX2(columns, scalars, sums, from, to)
-	case 65:
-		kernel65AVX2(columns, scalars, sums, from, to)
 	case 66:
 		kernel66AVX2(columns, scalars, sums, from, to)
-	case 67:
-		kernel67AVX2(columns, scalars, sums, from, to)
+	case 69:
+		kernel69AVX2(columns, scalars, sums, from, to)
+	case 70:
+		kernel70AVX2(columns, scalars, sums, from, to)
+	case 71:
+		kernel71AVX2(columns, scalars, sums, from, to)
+	case 72:
+		kernel72AVX2(columns, scalars, sums, from, to)
+	case 73:
+		kernel73AVX2(columns, scalars, sums, from, to)
+	case 74:
+		kernel74AVX2(columns, scalars, sums, from, to)
+	case 75:
+		kernel75AVX2(columns, scalars, sums, from, to)
+	case 76:
+		kernel76AVX2(columns, scalars, sums, from, to)
 	}
 }
 
@@ -193,19 +199,25 @@ func runAVX512(k Kernel, columns *[]float64, scalars, sums *float64, from, to in
 		kernel57AVX512(columns, scalars, sums, from, to)
 	case 60:
 		kernel60AVX512(columns, scalars, sums, from, to)
-	case 61:
-		kernel61AVX512(columns, scalars, sums, from, to)
-	case 62:
-		kernel62AVX512(columns, scalars, sums, from, to)
 	case 63:
 		kernel63AVX512(columns, scalars, sums, from, to)
-	case 64:
-		kernel64AVX512(columns, scalars, sums, from, to)
-	case 65:
-		kernel65AVX512(columns, scalars, sums, from, to)
 	case 66:
 		kernel66AVX512(columns, scalars, sums, from, to)
-	case 67:
-		kernel67AVX512(columns, scalars, sums, from, to)
+	case 69:
+		kernel69AVX512(columns, scalars, sums, from, to)
+	case 70:
+		kernel70AVX512(columns, scalars, sums, from, to)
+	case 71:
+		kernel71AVX512(columns, scalars, sums, from, to)
+	case 72:
+		kernel72AVX512(columns, scalars, sums, from, to)
+	case 73:
+		kernel73AVX512(columns, scalars, sums, from, to)
+	case 74:
+		kernel74AVX512(columns, scalars, sums, from, to)
+	case 75:
+		kernel75AVX512(columns, scalars, sums, from, to)
+	case 76:
+		kernel76AVX512(columns, scalars, sums, from, to)
 	}
 }

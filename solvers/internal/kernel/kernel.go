@@ -78,6 +78,12 @@ const (
 	PriceItem
 	// CoverRows adds a share of an item's pull, up to each row's tangent point, to Covered.
 	CoverRows
+	// BoundReach writes the chord of each row's reach under the inverse square, and bounds a site cost if WithSite is set.
+	BoundReach
+	// ShareTangents writes Marginal and Bend, and has two sums: the sales, and the constant of their tangent.
+	ShareTangents
+	// ClosedCurvature has one sum, of Marginal·Reach²/(Attraction + 1 + Appeal·Reach).
+	ClosedCurvature
 	// Distances and Tangents are added to a norm, such as Distances + Manhattan. Distances writes each row's weighted
 	// distance to Out. Tangents sums those times Factor, where that is positive, with their derivatives.
 	Distances
@@ -147,6 +153,24 @@ const (
 	CoveredBelow = After
 	// Chosen is the share of the item that is chosen.
 	Chosen = AtX
+)
+
+// The columns of the kernels for a chain, and a scalar. They share the market's slots.
+const (
+	// A row's sales are Worth·A/(A + 1) at the chain's Attraction A. Marginal is their derivative, and Bend is −A times
+	// the second.
+	Attraction = X
+	Marginal   = Before
+	Bend       = After
+	// Reach is the attraction of a unit of appeal. That of the new facility is ReachScale/D, but at most MostReach.
+	Reach      = Y
+	ReachScale = Stake
+	MostReach  = Ceiling
+	// BoundReach writes the reach at the two ends of a span, a typical one, and the four coefficients of the chord.
+	NearReach    = Out
+	FarReach     = Before
+	TypicalReach = After
+	ReachChord   = Perception
 )
 
 // The scalars.

@@ -12727,6 +12727,367 @@ TEXT ·kernel60AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
+	MOVQ from+24(FP), BX
+	MOVQ to+32(FP), SI
+	MOVQ BX, DI
+	LEAQ 63(SP), R8
+	ANDQ $-64, R8
+	MOVQ R8, R9
+	JMP  start
+
+loop:
+	JMP singletest
+
+single:
+	VBROADCASTSD (CX), Y0
+	MOVQ         (AX), R10
+	VMOVUPD      (R10)(DI*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         24(AX), R10
+	VMOVUPD      (R10)(DI*8), Y7
+	VSUBPD       Y7, Y1, Y1
+	VBROADCASTSD constants<>+0(SB), Y7
+	VANDPD       Y7, Y0, Y7
+	VBROADCASTSD 16(CX), Y8
+	VBROADCASTSD constants<>+8(SB), Y9
+	VMOVAPD      Y8, Y10
+	VFMSUB231PD  Y7, Y9, Y10
+	VBROADCASTSD constants<>+16(SB), Y9
+	VMAXPD       Y10, Y9, Y9
+	VBROADCASTSD constants<>+24(SB), Y10
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y7, Y10, Y8
+	VBROADCASTSD constants<>+0(SB), Y7
+	VANDPD       Y7, Y1, Y7
+	VBROADCASTSD 24(CX), Y10
+	VBROADCASTSD constants<>+8(SB), Y11
+	VMOVAPD      Y10, Y12
+	VFMSUB231PD  Y7, Y11, Y12
+	VBROADCASTSD constants<>+16(SB), Y11
+	VMAXPD       Y12, Y11, Y11
+	VBROADCASTSD constants<>+24(SB), Y12
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y7, Y12, Y10
+	VBROADCASTSD 32(CX), Y7
+	VMULPD       Y9, Y7, Y7
+	VBROADCASTSD 40(CX), Y12
+	VMULPD       Y11, Y12, Y12
+	VMULPD       Y11, Y12, Y11
+	VMOVAPD      Y11, Y11
+	VFMADD231PD  Y7, Y9, Y11
+	MOVQ         96(AX), R10
+	VMOVUPD      (R10)(DI*8), Y7
+	VMAXPD       Y11, Y7, Y7
+	VBROADCASTSD 32(CX), Y9
+	VMULPD       Y8, Y9, Y9
+	VBROADCASTSD 40(CX), Y11
+	VMULPD       Y10, Y11, Y11
+	VMULPD       Y10, Y11, Y10
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y9, Y8, Y10
+	VBROADCASTSD 32(CX), Y8
+	VMULPD       Y0, Y8, Y8
+	VBROADCASTSD 40(CX), Y9
+	VMULPD       Y1, Y9, Y9
+	VMULPD       Y1, Y9, Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y8, Y0, Y9
+	CMPQ         128(CX), $0x00
+	JEQ          skip1
+	MOVQ         384(AX), R10
+	VMOVUPD      (R10)(DI*8), Y8
+	VADDPD       Y8, Y7, Y11
+	VADDPD       Y8, Y10, Y12
+	VBROADCASTSD constants<>+32(SB), Y13
+	VMULPD       Y11, Y13, Y11
+	VADDPD       Y10, Y7, Y13
+	VBROADCASTSD constants<>+40(SB), Y14
+	VMULPD       Y13, Y14, Y13
+	VCMPPD       $0x11, Y12, Y11, Y11
+	VBLENDVPD    Y11, Y10, Y13, Y11
+	VADDPD       Y8, Y11, Y8
+	VBROADCASTSD constants<>+48(SB), Y12
+	VDIVPD       Y8, Y12, Y8
+	MOVQ         360(AX), R10
+	VMOVUPD      (R10)(DI*8), Y12
+	VMULPD       Y8, Y12, Y12
+	VMULPD       Y8, Y12, Y8
+	VSUBPD       Y11, Y9, Y11
+	VMOVAPD      Y12, Y13
+	VFMSUB231PD  Y8, Y11, Y13
+	VADDPD       Y13, Y2, Y2
+	VFMADD231PD  Y8, Y0, Y3
+	VFMADD231PD  Y8, Y1, Y4
+	VADDPD       Y8, Y5, Y5
+	VMOVAPD      Y12, Y11
+	VFMADD231PD  Y8, Y10, Y11
+	VADDPD       Y11, Y6, Y6
+
+skip1:
+	CMPQ   120(AX), $0x00
+	JEQ    skip2
+	MOVQ   120(AX), R10
+	VADDPD (R10)(DI*8), Y9, Y9
+	VADDPD (R10)(DI*8), Y7, Y7
+	VADDPD (R10)(DI*8), Y10, Y10
+
+skip2:
+	VBROADCASTSD 104(CX), Y8
+	MOVQ         168(AX), R10
+	VMOVUPD      (R10)(DI*8), Y11
+	VBROADCASTSD constants<>+192(SB), Y12
+	VADDPD       Y12, Y7, Y12
+	VDIVPD       Y12, Y11, Y11
+	VMINPD       Y8, Y11, Y8
+	VBROADCASTSD 104(CX), Y11
+	MOVQ         168(AX), R10
+	VMOVUPD      (R10)(DI*8), Y12
+	VBROADCASTSD constants<>+192(SB), Y13
+	VADDPD       Y13, Y10, Y13
+	VDIVPD       Y13, Y12, Y12
+	VMINPD       Y11, Y12, Y11
+	VSUBPD       Y7, Y10, Y12
+	VBROADCASTSD constants<>+376(SB), Y13
+	VMULPD       Y10, Y13, Y10
+	VSUBPD       Y8, Y11, Y13
+	VDIVPD       Y12, Y13, Y13
+	VCMPPD       $0x11, Y12, Y10, Y10
+	VANDPD       Y10, Y13, Y10
+	VBROADCASTSD 104(CX), Y12
+	VCMPPD       $0x11, Y12, Y8, Y12
+	VANDPD       Y12, Y10, Y10
+	MOVQ         432(AX), R10
+	VMOVUPD      Y8, (R10)(DI*8)
+	MOVQ         456(AX), R10
+	VMOVUPD      Y11, (R10)(DI*8)
+	VBROADCASTSD constants<>+392(SB), Y12
+	VMULPD       Y11, Y12, Y12
+	VADDPD       Y11, Y8, Y11
+	VBROADCASTSD constants<>+40(SB), Y13
+	VMULPD       Y11, Y13, Y11
+	VCMPPD       $0x11, Y8, Y12, Y12
+	VBLENDVPD    Y12, Y8, Y11, Y11
+	MOVQ         480(AX), R10
+	VMOVUPD      Y11, (R10)(DI*8)
+	VSUBPD       Y7, Y9, Y7
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y10, Y7, Y8
+	MOVQ         216(AX), R10
+	VMOVUPD      Y8, (R10)(DI*8)
+	VMULPD       Y0, Y10, Y0
+	MOVQ         240(AX), R10
+	VMOVUPD      Y0, (R10)(DI*8)
+	VMULPD       Y1, Y10, Y0
+	MOVQ         264(AX), R10
+	VMOVUPD      Y0, (R10)(DI*8)
+	MOVQ         288(AX), R10
+	VMOVUPD      Y10, (R10)(DI*8)
+	ADDQ         $0x08, DI
+
+singletest:
+	LEAQ         (DI), R10
+	CMPQ         R10, SI
+	JLT          single
+	VMOVUPD      Y2, 1216(R9)
+	VMOVUPD      Y3, 1280(R9)
+	VMOVUPD      Y4, 1344(R9)
+	VMOVUPD      Y5, 1408(R9)
+	VMOVUPD      Y6, 1472(R9)
+	LEAQ         4(BX), DI
+	XORQ         $0x20, R9
+	CMPQ         R9, R8
+	JNE          start
+	VMOVUPD      1216(R8), Y0
+	VADDPD       1248(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       152(DX), X0, X0
+	VMOVSD       X0, 152(DX)
+	VMOVUPD      1280(R8), Y0
+	VADDPD       1312(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       160(DX), X0, X0
+	VMOVSD       X0, 160(DX)
+	VMOVUPD      1344(R8), Y0
+	VADDPD       1376(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       168(DX), X0, X0
+	VMOVSD       X0, 168(DX)
+	VMOVUPD      1408(R8), Y0
+	VADDPD       1440(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       176(DX), X0, X0
+	VMOVSD       X0, 176(DX)
+	VMOVUPD      1472(R8), Y0
+	VADDPD       1504(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       184(DX), X0, X0
+	VMOVSD       X0, 184(DX)
+	VZEROUPPER
+	RET
+
+start:
+	VBROADCASTSD constants<>+16(SB), Y2
+	VBROADCASTSD constants<>+16(SB), Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VBROADCASTSD constants<>+16(SB), Y6
+	JMP          loop
+
+// func kernel63AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, FMA3
+TEXT ·kernel63AVX2(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), CX
+	MOVQ from+24(FP), DX
+	MOVQ to+32(FP), BX
+	MOVQ DX, SI
+	LEAQ 63(SP), DI
+	ANDQ $-64, DI
+	MOVQ DI, R8
+	JMP  start
+
+loop:
+	JMP singletest
+
+single:
+	MOVQ         (AX), R9
+	VMOVUPD      (R9)(SI*8), Y0
+	VBROADCASTSD constants<>+48(SB), Y1
+	VADDPD       Y1, Y0, Y1
+	VBROADCASTSD constants<>+48(SB), Y4
+	VDIVPD       Y1, Y4, Y1
+	VMULPD       Y1, Y0, Y0
+	MOVQ         240(AX), R9
+	VMOVUPD      (R9)(SI*8), Y4
+	VMULPD       Y0, Y4, Y5
+	VMULPD       Y1, Y4, Y4
+	VMULPD       Y1, Y4, Y1
+	VADDPD       Y5, Y2, Y2
+	VFMADD231PD  Y5, Y0, Y3
+	MOVQ         456(AX), R9
+	VMOVUPD      Y1, (R9)(SI*8)
+	VADDPD       Y1, Y1, Y1
+	VMULPD       Y0, Y1, Y0
+	MOVQ         480(AX), R9
+	VMOVUPD      Y0, (R9)(SI*8)
+	ADDQ         $0x08, SI
+
+singletest:
+	LEAQ         (SI), R9
+	CMPQ         R9, BX
+	JLT          single
+	VMOVUPD      Y2, (R8)
+	VMOVUPD      Y3, 64(R8)
+	LEAQ         4(DX), SI
+	XORQ         $0x20, R8
+	CMPQ         R8, DI
+	JNE          start
+	VMOVUPD      (DI), Y0
+	VADDPD       32(DI), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       (CX), X0, X0
+	VMOVSD       X0, (CX)
+	VMOVUPD      64(DI), Y0
+	VADDPD       96(DI), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       8(CX), X0, X0
+	VMOVSD       X0, 8(CX)
+	VZEROUPPER
+	RET
+
+start:
+	VBROADCASTSD constants<>+16(SB), Y2
+	VBROADCASTSD constants<>+16(SB), Y3
+	JMP          loop
+
+// func kernel66AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, FMA3
+TEXT ·kernel66AVX2(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), DX
+	MOVQ from+24(FP), BX
+	MOVQ to+32(FP), SI
+	MOVQ BX, DI
+	LEAQ 63(SP), R8
+	ANDQ $-64, R8
+	MOVQ R8, R9
+	JMP  start
+
+loop:
+	JMP singletest
+
+single:
+	MOVQ         24(AX), R10
+	VMOVUPD      (R10)(DI*8), Y0
+	VBROADCASTSD 48(CX), Y1
+	MOVQ         (AX), R10
+	VMOVUPD      (R10)(DI*8), Y2
+	VBROADCASTSD constants<>+48(SB), Y3
+	VADDPD       Y3, Y2, Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y1, Y0, Y2
+	MOVQ         456(AX), R10
+	VMOVUPD      (R10)(DI*8), Y1
+	VMULPD       Y0, Y1, Y1
+	VMULPD       Y0, Y1, Y0
+	VDIVPD       Y2, Y0, Y0
+	VADDPD       Y0, Y4, Y4
+	ADDQ         $0x08, DI
+
+singletest:
+	LEAQ         (DI), R10
+	CMPQ         R10, SI
+	JLT          single
+	VMOVUPD      Y4, (R9)
+	LEAQ         4(BX), DI
+	XORQ         $0x20, R9
+	CMPQ         R9, R8
+	JNE          start
+	VMOVUPD      (R8), Y0
+	VADDPD       32(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       (DX), X0, X0
+	VMOVSD       X0, (DX)
+	VZEROUPPER
+	RET
+
+start:
+	VBROADCASTSD constants<>+16(SB), Y4
+	JMP          loop
+
+// func kernel69AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, FMA3
+TEXT ·kernel69AVX2(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), DX
 	MOVQ from+24(FP), DX
 	MOVQ to+32(FP), BX
 	MOVQ DX, SI
@@ -12784,9 +13145,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel61AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel70AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX
-TEXT ·kernel61AVX2(SB), $1664-40
+TEXT ·kernel70AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -12849,9 +13210,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel62AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel71AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX
-TEXT ·kernel62AVX2(SB), $1664-40
+TEXT ·kernel71AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -12914,9 +13275,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel63AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel72AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·kernel63AVX2(SB), $1664-40
+TEXT ·kernel72AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -13294,9 +13655,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel64AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel73AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel64AVX2(SB), $1664-40
+TEXT ·kernel73AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -13560,9 +13921,9 @@ start:
 	VMOVUPD      Y0, 832(R9)
 	JMP          loop
 
-// func kernel65AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel74AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel65AVX2(SB), $1664-40
+TEXT ·kernel74AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -13747,9 +14108,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Y7
 	JMP          loop
 
-// func kernel66AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel75AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel66AVX2(SB), $1664-40
+TEXT ·kernel75AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -13946,9 +14307,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Y7
 	JMP          loop
 
-// func kernel67AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel76AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·kernel67AVX2(SB), $1664-40
+TEXT ·kernel76AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -40387,8 +40748,671 @@ start:
 	JMP loop
 
 // func kernel60AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F
 TEXT ·kernel60AVX512(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), DX
+	MOVQ from+24(FP), BX
+	MOVQ to+32(FP), SI
+	LEAQ 63(SP), DI
+	ANDQ $-64, DI
+	JMP  start
+
+loop:
+	JMP pairedtest
+
+paired:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(BX*8), Z1
+	VMOVUPD      64(DI)(BX*8), Z2
+	VSUBPD       Z1, Z0, Z1
+	VSUBPD       Z2, Z0, Z0
+	VBROADCASTSD 8(CX), Z2
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z8
+	VMOVUPD      64(DI)(BX*8), Z9
+	VSUBPD       Z8, Z2, Z8
+	VSUBPD       Z9, Z2, Z2
+	VBROADCASTSD constants<>+0(SB), Z9
+	VANDPD       Z9, Z1, Z10
+	VANDPD       Z9, Z0, Z9
+	VBROADCASTSD 16(CX), Z11
+	VBROADCASTSD constants<>+8(SB), Z12
+	VMOVAPD      Z11, Z13
+	VFMSUB231PD  Z10, Z12, Z13
+	VMOVAPD      Z11, Z14
+	VFMSUB231PD  Z9, Z12, Z14
+	VBROADCASTSD constants<>+16(SB), Z12
+	VMAXPD       Z13, Z12, Z13
+	VMAXPD       Z14, Z12, Z12
+	VBROADCASTSD constants<>+24(SB), Z14
+	VMOVAPD      Z11, Z15
+	VFMADD231PD  Z10, Z14, Z15
+	VMOVAPD      Z11, Z10
+	VFMADD231PD  Z9, Z14, Z10
+	VBROADCASTSD constants<>+0(SB), Z9
+	VANDPD       Z9, Z8, Z11
+	VANDPD       Z9, Z2, Z9
+	VBROADCASTSD 24(CX), Z14
+	VBROADCASTSD constants<>+8(SB), Z16
+	VMOVAPD      Z14, Z17
+	VFMSUB231PD  Z11, Z16, Z17
+	VMOVAPD      Z14, Z18
+	VFMSUB231PD  Z9, Z16, Z18
+	VBROADCASTSD constants<>+16(SB), Z16
+	VMAXPD       Z17, Z16, Z17
+	VMAXPD       Z18, Z16, Z16
+	VBROADCASTSD constants<>+24(SB), Z18
+	VMOVAPD      Z14, Z19
+	VFMADD231PD  Z11, Z18, Z19
+	VMOVAPD      Z14, Z11
+	VFMADD231PD  Z9, Z18, Z11
+	VBROADCASTSD 32(CX), Z9
+	VMULPD       Z13, Z9, Z14
+	VMULPD       Z12, Z9, Z9
+	VBROADCASTSD 40(CX), Z18
+	VMULPD       Z17, Z18, Z20
+	VMULPD       Z16, Z18, Z18
+	VMULPD       Z17, Z20, Z17
+	VMULPD       Z16, Z18, Z16
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z14, Z13, Z17
+	VMOVAPD      Z16, Z13
+	VFMADD231PD  Z9, Z12, Z13
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(BX*8), Z9
+	VMOVUPD      64(DI)(BX*8), Z12
+	VMAXPD       Z17, Z9, Z9
+	VMAXPD       Z13, Z12, Z12
+	VBROADCASTSD 32(CX), Z13
+	VMULPD       Z15, Z13, Z14
+	VMULPD       Z10, Z13, Z13
+	VBROADCASTSD 40(CX), Z16
+	VMULPD       Z19, Z16, Z17
+	VMULPD       Z11, Z16, Z16
+	VMULPD       Z19, Z17, Z17
+	VMULPD       Z11, Z16, Z11
+	VMOVAPD      Z17, Z16
+	VFMADD231PD  Z14, Z15, Z16
+	VMOVAPD      Z11, Z11
+	VFMADD231PD  Z13, Z10, Z11
+	VBROADCASTSD 32(CX), Z10
+	VMULPD       Z1, Z10, Z13
+	VMULPD       Z0, Z10, Z10
+	VBROADCASTSD 40(CX), Z14
+	VMULPD       Z8, Z14, Z15
+	VMULPD       Z2, Z14, Z14
+	VMULPD       Z8, Z15, Z15
+	VMULPD       Z2, Z14, Z14
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z13, Z1, Z15
+	VMOVAPD      Z14, Z13
+	VFMADD231PD  Z10, Z0, Z13
+	CMPQ         128(CX), $0x00
+	JEQ          skip1
+	MOVQ         384(AX), DI
+	VMOVUPD      (DI)(BX*8), Z10
+	VMOVUPD      64(DI)(BX*8), Z14
+	VADDPD       Z10, Z9, Z17
+	VADDPD       Z14, Z12, Z18
+	VADDPD       Z10, Z16, Z19
+	VADDPD       Z14, Z11, Z20
+	VBROADCASTSD constants<>+32(SB), Z21
+	VMULPD       Z17, Z21, Z17
+	VMULPD       Z18, Z21, Z18
+	VADDPD       Z16, Z9, Z21
+	VADDPD       Z11, Z12, Z22
+	VBROADCASTSD constants<>+40(SB), Z23
+	VMULPD       Z21, Z23, Z21
+	VMULPD       Z22, Z23, Z22
+	VCMPPD       $0x11, Z19, Z17, K1
+	VMOVAPD      Z21, Z17
+	VMOVAPD      Z16, K1, Z17
+	VCMPPD       $0x11, Z20, Z18, K1
+	VMOVAPD      Z22, Z18
+	VMOVAPD      Z11, K1, Z18
+	VADDPD       Z10, Z17, Z10
+	VADDPD       Z14, Z18, Z14
+	VBROADCASTSD constants<>+48(SB), Z19
+	VDIVPD       Z10, Z19, Z10
+	VDIVPD       Z14, Z19, Z14
+	MOVQ         360(AX), DI
+	VMOVUPD      (DI)(BX*8), Z19
+	VMOVUPD      64(DI)(BX*8), Z20
+	VMULPD       Z10, Z19, Z19
+	VMULPD       Z14, Z20, Z20
+	VMULPD       Z10, Z19, Z10
+	VMULPD       Z14, Z20, Z14
+	VSUBPD       Z17, Z15, Z17
+	VSUBPD       Z18, Z13, Z18
+	VMOVAPD      Z19, Z21
+	VFMSUB231PD  Z10, Z17, Z21
+	VMOVAPD      Z20, Z17
+	VFMSUB231PD  Z14, Z18, Z17
+	VADDPD       Z21, Z3, Z3
+	VADDPD       Z17, Z3, Z3
+	VFMADD231PD  Z10, Z1, Z4
+	VFMADD231PD  Z14, Z0, Z4
+	VFMADD231PD  Z10, Z8, Z5
+	VFMADD231PD  Z14, Z2, Z5
+	VADDPD       Z10, Z6, Z6
+	VADDPD       Z14, Z6, Z6
+	VMOVAPD      Z19, Z17
+	VFMADD231PD  Z10, Z16, Z17
+	VMOVAPD      Z20, Z10
+	VFMADD231PD  Z14, Z11, Z10
+	VADDPD       Z17, Z7, Z7
+	VADDPD       Z10, Z7, Z7
+
+skip1:
+	CMPQ   120(AX), $0x00
+	JEQ    skip2
+	MOVQ   120(AX), DI
+	VADDPD (DI)(BX*8), Z15, Z15
+	VADDPD 64(DI)(BX*8), Z13, Z13
+	VADDPD (DI)(BX*8), Z9, Z9
+	VADDPD 64(DI)(BX*8), Z12, Z12
+	VADDPD (DI)(BX*8), Z16, Z16
+	VADDPD 64(DI)(BX*8), Z11, Z11
+
+skip2:
+	VBROADCASTSD 104(CX), Z10
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(BX*8), Z14
+	VMOVUPD      64(DI)(BX*8), Z17
+	VBROADCASTSD constants<>+192(SB), Z18
+	VADDPD       Z18, Z9, Z19
+	VADDPD       Z18, Z12, Z18
+	VDIVPD       Z19, Z14, Z14
+	VDIVPD       Z18, Z17, Z17
+	VMINPD       Z10, Z14, Z14
+	VMINPD       Z10, Z17, Z10
+	VBROADCASTSD 104(CX), Z17
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(BX*8), Z18
+	VMOVUPD      64(DI)(BX*8), Z19
+	VBROADCASTSD constants<>+192(SB), Z20
+	VADDPD       Z20, Z16, Z21
+	VADDPD       Z20, Z11, Z20
+	VDIVPD       Z21, Z18, Z18
+	VDIVPD       Z20, Z19, Z19
+	VMINPD       Z17, Z18, Z18
+	VMINPD       Z17, Z19, Z17
+	VSUBPD       Z9, Z16, Z19
+	VSUBPD       Z12, Z11, Z20
+	VBROADCASTSD constants<>+376(SB), Z21
+	VMULPD       Z16, Z21, Z16
+	VMULPD       Z11, Z21, Z11
+	VSUBPD       Z14, Z18, Z21
+	VSUBPD       Z10, Z17, Z22
+	VDIVPD       Z19, Z21, Z21
+	VDIVPD       Z20, Z22, Z22
+	VCMPPD       $0x11, Z19, Z16, K1
+	VMOVAPD.Z    Z21, K1, Z16
+	VCMPPD       $0x11, Z20, Z11, K1
+	VMOVAPD.Z    Z22, K1, Z11
+	VBROADCASTSD 104(CX), Z19
+	VCMPPD       $0x11, Z19, Z14, K1
+	VMOVAPD.Z    Z16, K1, Z16
+	VCMPPD       $0x11, Z19, Z10, K1
+	VMOVAPD.Z    Z11, K1, Z11
+	MOVQ         432(AX), DI
+	VMOVUPD      Z14, (DI)(BX*8)
+	VMOVUPD      Z10, 64(DI)(BX*8)
+	MOVQ         456(AX), DI
+	VMOVUPD      Z18, (DI)(BX*8)
+	VMOVUPD      Z17, 64(DI)(BX*8)
+	VBROADCASTSD constants<>+392(SB), Z19
+	VMULPD       Z18, Z19, Z20
+	VMULPD       Z17, Z19, Z19
+	VADDPD       Z18, Z14, Z18
+	VADDPD       Z17, Z10, Z17
+	VBROADCASTSD constants<>+40(SB), Z21
+	VMULPD       Z18, Z21, Z18
+	VMULPD       Z17, Z21, Z17
+	VCMPPD       $0x11, Z14, Z20, K1
+	VMOVAPD      Z18, Z18
+	VMOVAPD      Z14, K1, Z18
+	VCMPPD       $0x11, Z10, Z19, K1
+	VMOVAPD      Z17, Z17
+	VMOVAPD      Z10, K1, Z17
+	MOVQ         480(AX), DI
+	VMOVUPD      Z18, (DI)(BX*8)
+	VMOVUPD      Z17, 64(DI)(BX*8)
+	VSUBPD       Z9, Z15, Z9
+	VSUBPD       Z12, Z13, Z12
+	VMOVAPD      Z14, Z13
+	VFMADD231PD  Z16, Z9, Z13
+	VMOVAPD      Z10, Z9
+	VFMADD231PD  Z11, Z12, Z9
+	MOVQ         216(AX), DI
+	VMOVUPD      Z13, (DI)(BX*8)
+	VMOVUPD      Z9, 64(DI)(BX*8)
+	VMULPD       Z1, Z16, Z1
+	VMULPD       Z0, Z11, Z0
+	MOVQ         240(AX), DI
+	VMOVUPD      Z1, (DI)(BX*8)
+	VMOVUPD      Z0, 64(DI)(BX*8)
+	VMULPD       Z8, Z16, Z0
+	VMULPD       Z2, Z11, Z1
+	MOVQ         264(AX), DI
+	VMOVUPD      Z0, (DI)(BX*8)
+	VMOVUPD      Z1, 64(DI)(BX*8)
+	MOVQ         288(AX), DI
+	VMOVUPD      Z16, (DI)(BX*8)
+	VMOVUPD      Z11, 64(DI)(BX*8)
+	ADDQ         $0x10, BX
+
+pairedtest:
+	LEAQ 8(BX), DI
+	CMPQ DI, SI
+	JLT  paired
+	JMP  singletest
+
+single:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(BX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z2
+	VSUBPD       Z2, Z1, Z1
+	VBROADCASTSD constants<>+0(SB), Z2
+	VANDPD       Z2, Z0, Z2
+	VBROADCASTSD 16(CX), Z8
+	VBROADCASTSD constants<>+8(SB), Z9
+	VMOVAPD      Z8, Z10
+	VFMSUB231PD  Z2, Z9, Z10
+	VBROADCASTSD constants<>+16(SB), Z9
+	VMAXPD       Z10, Z9, Z9
+	VBROADCASTSD constants<>+24(SB), Z10
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z2, Z10, Z8
+	VBROADCASTSD constants<>+0(SB), Z2
+	VANDPD       Z2, Z1, Z2
+	VBROADCASTSD 24(CX), Z10
+	VBROADCASTSD constants<>+8(SB), Z11
+	VMOVAPD      Z10, Z12
+	VFMSUB231PD  Z2, Z11, Z12
+	VBROADCASTSD constants<>+16(SB), Z11
+	VMAXPD       Z12, Z11, Z11
+	VBROADCASTSD constants<>+24(SB), Z12
+	VMOVAPD      Z10, Z10
+	VFMADD231PD  Z2, Z12, Z10
+	VBROADCASTSD 32(CX), Z2
+	VMULPD       Z9, Z2, Z2
+	VBROADCASTSD 40(CX), Z12
+	VMULPD       Z11, Z12, Z12
+	VMULPD       Z11, Z12, Z11
+	VMOVAPD      Z11, Z11
+	VFMADD231PD  Z2, Z9, Z11
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(BX*8), Z2
+	VMAXPD       Z11, Z2, Z2
+	VBROADCASTSD 32(CX), Z9
+	VMULPD       Z8, Z9, Z9
+	VBROADCASTSD 40(CX), Z11
+	VMULPD       Z10, Z11, Z11
+	VMULPD       Z10, Z11, Z10
+	VMOVAPD      Z10, Z10
+	VFMADD231PD  Z9, Z8, Z10
+	VBROADCASTSD 32(CX), Z8
+	VMULPD       Z0, Z8, Z8
+	VBROADCASTSD 40(CX), Z9
+	VMULPD       Z1, Z9, Z9
+	VMULPD       Z1, Z9, Z9
+	VMOVAPD      Z9, Z9
+	VFMADD231PD  Z8, Z0, Z9
+	CMPQ         128(CX), $0x00
+	JEQ          skip3
+	MOVQ         384(AX), DI
+	VMOVUPD      (DI)(BX*8), Z8
+	VADDPD       Z8, Z2, Z11
+	VADDPD       Z8, Z10, Z12
+	VBROADCASTSD constants<>+32(SB), Z13
+	VMULPD       Z11, Z13, Z11
+	VADDPD       Z10, Z2, Z13
+	VBROADCASTSD constants<>+40(SB), Z14
+	VMULPD       Z13, Z14, Z13
+	VCMPPD       $0x11, Z12, Z11, K1
+	VMOVAPD      Z13, Z11
+	VMOVAPD      Z10, K1, Z11
+	VADDPD       Z8, Z11, Z8
+	VBROADCASTSD constants<>+48(SB), Z12
+	VDIVPD       Z8, Z12, Z8
+	MOVQ         360(AX), DI
+	VMOVUPD      (DI)(BX*8), Z12
+	VMULPD       Z8, Z12, Z12
+	VMULPD       Z8, Z12, Z8
+	VSUBPD       Z11, Z9, Z11
+	VMOVAPD      Z12, Z13
+	VFMSUB231PD  Z8, Z11, Z13
+	VADDPD       Z13, Z3, Z3
+	VFMADD231PD  Z8, Z0, Z4
+	VFMADD231PD  Z8, Z1, Z5
+	VADDPD       Z8, Z6, Z6
+	VMOVAPD      Z12, Z11
+	VFMADD231PD  Z8, Z10, Z11
+	VADDPD       Z11, Z7, Z7
+
+skip3:
+	CMPQ   120(AX), $0x00
+	JEQ    skip4
+	MOVQ   120(AX), DI
+	VADDPD (DI)(BX*8), Z9, Z9
+	VADDPD (DI)(BX*8), Z2, Z2
+	VADDPD (DI)(BX*8), Z10, Z10
+
+skip4:
+	VBROADCASTSD 104(CX), Z8
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(BX*8), Z11
+	VBROADCASTSD constants<>+192(SB), Z12
+	VADDPD       Z12, Z2, Z12
+	VDIVPD       Z12, Z11, Z11
+	VMINPD       Z8, Z11, Z8
+	VBROADCASTSD 104(CX), Z11
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(BX*8), Z12
+	VBROADCASTSD constants<>+192(SB), Z13
+	VADDPD       Z13, Z10, Z13
+	VDIVPD       Z13, Z12, Z12
+	VMINPD       Z11, Z12, Z11
+	VSUBPD       Z2, Z10, Z12
+	VBROADCASTSD constants<>+376(SB), Z13
+	VMULPD       Z10, Z13, Z10
+	VSUBPD       Z8, Z11, Z13
+	VDIVPD       Z12, Z13, Z13
+	VCMPPD       $0x11, Z12, Z10, K1
+	VMOVAPD.Z    Z13, K1, Z10
+	VBROADCASTSD 104(CX), Z12
+	VCMPPD       $0x11, Z12, Z8, K1
+	VMOVAPD.Z    Z10, K1, Z10
+	MOVQ         432(AX), DI
+	VMOVUPD      Z8, (DI)(BX*8)
+	MOVQ         456(AX), DI
+	VMOVUPD      Z11, (DI)(BX*8)
+	VBROADCASTSD constants<>+392(SB), Z12
+	VMULPD       Z11, Z12, Z12
+	VADDPD       Z11, Z8, Z11
+	VBROADCASTSD constants<>+40(SB), Z13
+	VMULPD       Z11, Z13, Z11
+	VCMPPD       $0x11, Z8, Z12, K1
+	VMOVAPD      Z11, Z11
+	VMOVAPD      Z8, K1, Z11
+	MOVQ         480(AX), DI
+	VMOVUPD      Z11, (DI)(BX*8)
+	VSUBPD       Z2, Z9, Z2
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z10, Z2, Z8
+	MOVQ         216(AX), DI
+	VMOVUPD      Z8, (DI)(BX*8)
+	VMULPD       Z0, Z10, Z0
+	MOVQ         240(AX), DI
+	VMOVUPD      Z0, (DI)(BX*8)
+	VMULPD       Z1, Z10, Z0
+	MOVQ         264(AX), DI
+	VMOVUPD      Z0, (DI)(BX*8)
+	MOVQ         288(AX), DI
+	VMOVUPD      Z10, (DI)(BX*8)
+	ADDQ         $0x08, BX
+
+singletest:
+	LEAQ          (BX), DI
+	CMPQ          DI, SI
+	JLT           single
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        152(DX), X0, X0
+	VMOVSD        X0, 152(DX)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        160(DX), X0, X0
+	VMOVSD        X0, 160(DX)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        168(DX), X0, X0
+	VMOVSD        X0, 168(DX)
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        176(DX), X0, X0
+	VMOVSD        X0, 176(DX)
+	VEXTRACTF64X4 $0x01, Z7, Y0
+	VADDPD        Y7, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        184(DX), X0, X0
+	VMOVSD        X0, 184(DX)
+	VZEROUPPER
+	RET
+
+start:
+	VBROADCASTSD constants<>+16(SB), Z3
+	VBROADCASTSD constants<>+16(SB), Z4
+	VBROADCASTSD constants<>+16(SB), Z5
+	VBROADCASTSD constants<>+16(SB), Z6
+	VBROADCASTSD constants<>+16(SB), Z7
+	JMP          loop
+
+// func kernel63AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, AVX512F
+TEXT ·kernel63AVX512(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), CX
+	MOVQ from+24(FP), DX
+	MOVQ to+32(FP), BX
+	LEAQ 63(SP), SI
+	ANDQ $-64, SI
+	JMP  start
+
+loop:
+	JMP pairedtest
+
+paired:
+	MOVQ         (AX), SI
+	VMOVUPD      (SI)(DX*8), Z0
+	VMOVUPD      64(SI)(DX*8), Z1
+	VBROADCASTSD constants<>+48(SB), Z2
+	VADDPD       Z2, Z0, Z3
+	VADDPD       Z2, Z1, Z2
+	VBROADCASTSD constants<>+48(SB), Z6
+	VDIVPD       Z3, Z6, Z3
+	VDIVPD       Z2, Z6, Z2
+	VMULPD       Z3, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+	MOVQ         240(AX), SI
+	VMOVUPD      (SI)(DX*8), Z6
+	VMOVUPD      64(SI)(DX*8), Z7
+	VMULPD       Z0, Z6, Z8
+	VMULPD       Z1, Z7, Z9
+	VMULPD       Z3, Z6, Z6
+	VMULPD       Z2, Z7, Z7
+	VMULPD       Z3, Z6, Z3
+	VMULPD       Z2, Z7, Z2
+	VADDPD       Z8, Z4, Z4
+	VADDPD       Z9, Z4, Z4
+	VFMADD231PD  Z8, Z0, Z5
+	VFMADD231PD  Z9, Z1, Z5
+	MOVQ         456(AX), SI
+	VMOVUPD      Z3, (SI)(DX*8)
+	VMOVUPD      Z2, 64(SI)(DX*8)
+	VADDPD       Z3, Z3, Z3
+	VADDPD       Z2, Z2, Z2
+	VMULPD       Z0, Z3, Z0
+	VMULPD       Z1, Z2, Z1
+	MOVQ         480(AX), SI
+	VMOVUPD      Z0, (SI)(DX*8)
+	VMOVUPD      Z1, 64(SI)(DX*8)
+	ADDQ         $0x10, DX
+
+pairedtest:
+	LEAQ 8(DX), SI
+	CMPQ SI, BX
+	JLT  paired
+	JMP  singletest
+
+single:
+	MOVQ         (AX), SI
+	VMOVUPD      (SI)(DX*8), Z0
+	VBROADCASTSD constants<>+48(SB), Z1
+	VADDPD       Z1, Z0, Z1
+	VBROADCASTSD constants<>+48(SB), Z2
+	VDIVPD       Z1, Z2, Z1
+	VMULPD       Z1, Z0, Z0
+	MOVQ         240(AX), SI
+	VMOVUPD      (SI)(DX*8), Z2
+	VMULPD       Z0, Z2, Z3
+	VMULPD       Z1, Z2, Z2
+	VMULPD       Z1, Z2, Z1
+	VADDPD       Z3, Z4, Z4
+	VFMADD231PD  Z3, Z0, Z5
+	MOVQ         456(AX), SI
+	VMOVUPD      Z1, (SI)(DX*8)
+	VADDPD       Z1, Z1, Z1
+	VMULPD       Z0, Z1, Z0
+	MOVQ         480(AX), SI
+	VMOVUPD      Z0, (SI)(DX*8)
+	ADDQ         $0x08, DX
+
+singletest:
+	LEAQ          (DX), SI
+	CMPQ          SI, BX
+	JLT           single
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        (CX), X0, X0
+	VMOVSD        X0, (CX)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        8(CX), X0, X0
+	VMOVSD        X0, 8(CX)
+	VZEROUPPER
+	RET
+
+start:
+	VBROADCASTSD constants<>+16(SB), Z4
+	VBROADCASTSD constants<>+16(SB), Z5
+	JMP          loop
+
+// func kernel66AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, AVX512F
+TEXT ·kernel66AVX512(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), DX
+	MOVQ from+24(FP), BX
+	MOVQ to+32(FP), SI
+	LEAQ 63(SP), DI
+	ANDQ $-64, DI
+	JMP  start
+
+loop:
+	JMP pairedtest
+
+paired:
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z0
+	VMOVUPD      64(DI)(BX*8), Z1
+	VBROADCASTSD 48(CX), Z2
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(BX*8), Z3
+	VMOVUPD      64(DI)(BX*8), Z4
+	VBROADCASTSD constants<>+48(SB), Z5
+	VADDPD       Z5, Z3, Z3
+	VADDPD       Z5, Z4, Z4
+	VMOVAPD      Z3, Z3
+	VFMADD231PD  Z2, Z0, Z3
+	VMOVAPD      Z4, Z4
+	VFMADD231PD  Z2, Z1, Z4
+	MOVQ         456(AX), DI
+	VMOVUPD      (DI)(BX*8), Z2
+	VMOVUPD      64(DI)(BX*8), Z5
+	VMULPD       Z0, Z2, Z2
+	VMULPD       Z1, Z5, Z5
+	VMULPD       Z0, Z2, Z0
+	VMULPD       Z1, Z5, Z1
+	VDIVPD       Z3, Z0, Z0
+	VDIVPD       Z4, Z1, Z1
+	VADDPD       Z0, Z6, Z6
+	VADDPD       Z1, Z6, Z6
+	ADDQ         $0x10, BX
+
+pairedtest:
+	LEAQ 8(BX), DI
+	CMPQ DI, SI
+	JLT  paired
+	JMP  singletest
+
+single:
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z0
+	VBROADCASTSD 48(CX), Z1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(BX*8), Z2
+	VBROADCASTSD constants<>+48(SB), Z3
+	VADDPD       Z3, Z2, Z2
+	VMOVAPD      Z2, Z2
+	VFMADD231PD  Z1, Z0, Z2
+	MOVQ         456(AX), DI
+	VMOVUPD      (DI)(BX*8), Z1
+	VMULPD       Z0, Z1, Z1
+	VMULPD       Z0, Z1, Z0
+	VDIVPD       Z2, Z0, Z0
+	VADDPD       Z0, Z6, Z6
+	ADDQ         $0x08, BX
+
+singletest:
+	LEAQ          (BX), DI
+	CMPQ          DI, SI
+	JLT           single
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        (DX), X0, X0
+	VMOVSD        X0, (DX)
+	VZEROUPPER
+	RET
+
+start:
+	VBROADCASTSD constants<>+16(SB), Z6
+	JMP          loop
+
+// func kernel69AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, AVX512F
+TEXT ·kernel69AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -40499,9 +41523,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel61AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel70AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel61AVX512(SB), $1664-40
+TEXT ·kernel70AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -40615,9 +41639,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel62AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel71AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel62AVX512(SB), $1664-40
+TEXT ·kernel71AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -40731,9 +41755,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel63AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel72AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel63AVX512(SB), $1664-40
+TEXT ·kernel72AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -41667,9 +42691,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel64AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel73AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel64AVX512(SB), $1664-40
+TEXT ·kernel73AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -42044,9 +43068,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z16
 	JMP          loop
 
-// func kernel65AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel74AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel65AVX512(SB), $1664-40
+TEXT ·kernel74AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -42360,9 +43384,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z8
 	JMP          loop
 
-// func kernel66AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel75AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel66AVX512(SB), $1664-40
+TEXT ·kernel75AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -42718,9 +43742,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z8
 	JMP          loop
 
-// func kernel67AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel76AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel67AVX512(SB), $1664-40
+TEXT ·kernel76AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX

@@ -131,25 +131,34 @@ func kernel57AVX2(columns *[]float64, scalars *float64, sums *float64, from int,
 func kernel60AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
-func kernel61AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
-func kernel62AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
 func kernel63AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
-func kernel64AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
-func kernel65AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
 func kernel66AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
-func kernel67AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+func kernel69AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel70AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel71AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel72AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel73AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel74AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel75AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel76AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
 func kernel0AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
@@ -278,22 +287,31 @@ func kernel57AVX512(columns *[]float64, scalars *float64, sums *float64, from in
 func kernel60AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
-func kernel61AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
-func kernel62AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
 func kernel63AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
-func kernel64AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
-func kernel65AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
 func kernel66AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
-func kernel67AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+func kernel69AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel70AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel71AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel72AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel73AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel74AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel75AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel76AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)

@@ -42,7 +42,7 @@ func (e *Entrant) QualityCost(quality float64) (cost, slope float64) {
 		return 0, 0
 	}
 	base := math.Exp(e.QualityShift)
-	cost = base * math.Expm1(quality/e.QualityScale)
+	cost = base * Expm1(quality/e.QualityScale)
 	return cost, (cost + base) / e.QualityScale
 }
 

@@ -41,8 +41,17 @@ type Spending struct {
 	Unsaturated bool
 }
 
-// expm1Limit is the x above which 1 − exp(−x) loses at most two bits, so that the faster Exp can replace Expm1.
+// expm1Limit is the size of x above which exp(x) − 1 loses about two bits at most, so that the faster Exp can replace
+// Expm1.
 const expm1Limit = 0.25
+
+// Expm1 is exp(x) − 1, to a few units in the last place.
+func Expm1(x float64) float64 {
+	if x > expm1Limit {
+		return math.Exp(x) - 1
+	}
+	return math.Expm1(x)
+}
 
 // Fraction returns e(U) and its derivative.
 func (sp *Spending) Fraction(row int, total float64) (e, slope float64) {

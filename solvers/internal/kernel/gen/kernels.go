@@ -5,17 +5,20 @@ import k "github.com/locus-solver/locus/solvers/internal/kernel"
 // kernels returns, for each kernel, the function that emits the body of its loop.
 func (m *machine) kernels() map[k.Kernel]func() {
 	all := map[k.Kernel]func(){
-		k.BoundSales:  m.inverseSquareChords,
-		k.SalesAt:     m.inverseSquareAt,
-		k.Extremes:    m.extremes,
-		k.ChooseLevel: m.chooseLevel,
-		k.Products:    m.products,
-		k.CountAbove:  m.countAbove,
-		k.PriceItem:   m.priceItem,
-		k.CoverRows:   m.coverRows,
-		k.Exp:         func() { m.store(k.Out, m.exp(m.load(k.X))) },
-		k.Log:         func() { m.store(k.Out, m.log(m.load(k.X))) },
-		k.Inverse:     func() { m.store(k.Out, m.inverse(m.load(k.X))) },
+		k.BoundSales:      m.inverseSquareChords,
+		k.SalesAt:         m.inverseSquareAt,
+		k.Extremes:        m.extremes,
+		k.ChooseLevel:     m.chooseLevel,
+		k.Products:        m.products,
+		k.BoundReach:      m.boundReach,
+		k.ShareTangents:   m.shareTangents,
+		k.ClosedCurvature: m.closedCurvature,
+		k.CountAbove:      m.countAbove,
+		k.PriceItem:       m.priceItem,
+		k.CoverRows:       m.coverRows,
+		k.Exp:             func() { m.store(k.Out, m.exp(m.load(k.X))) },
+		k.Log:             func() { m.store(k.Out, m.log(m.load(k.X))) },
+		k.Inverse:         func() { m.store(k.Out, m.inverse(m.load(k.X))) },
 	}
 	for _, decay := range []k.Kernel{k.InverseSquare, k.Power, k.Exponential} {
 		all[k.BoundLinear+decay] = func() { m.linearLines(decay) }

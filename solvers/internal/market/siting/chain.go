@@ -2,7 +2,6 @@ package siting
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -116,40 +115,6 @@ func logRivalAttraction(m *plane.Market, row int) float64 {
 	return floats.LogSumExp(logAttractions)
 }
 
-// Captured returns the demand that each of the chain's facilities takes, the new one last. It works in logarithms,
-// since reaches that are cut off do not say how the facilities divide a row.
-func (c *ChainModel) Captured(qualities []float64, at geo.Point) []float64 {
-	m := c.profit.Market
-	logAppeals := make([]float64, len(qualities))
-	for k, quality := range qualities {
-		logAppeals[k] = m.LogAppeal(quality)
-	}
-	// Both lists have the chain's existing facilities, the new one, and the rivals together.
-	logAttractions := make([]float64, len(qualities)+1)
-	attractions := make([]float64, len(qualities)+1)
-	entrant := len(c.Own)
-	captured := make([]float64, len(qualities))
-	for row, weight := range m.Weight {
-		for k, j := range c.Own {
-			logAttractions[k] = logAppeals[k] - m.FacilityLogDecay(row, j)
-		}
-		logDecay := m.LogDecay(row, m.Corrected(row, m.SquaredDistance(row, at)+market.Tiny))
-		logAttractions[entrant] = logAppeals[entrant] + m.LogPerception[row] - logDecay
-		logAttractions[entrant+1] = c.logRivals[row]
-		largest := slices.Max(logAttractions)
-		if math.IsInf(largest, -1) {
-			continue
-		}
-		total := 0.0
-		for k, logAttraction := range logAttractions {
-			attractions[k] = math.Exp(logAttraction - largest)
-			total += attractions[k]
-		}
-		floats.AddScaled(captured, weight/total, attractions[:len(captured)])
-	}
-	return captured
-}
-
 // LogRivals is the logarithm of the rivals' attraction of a row, over the chain's effect.
 func (c *ChainModel) LogRivals(row int) float64 { return c.logRivals[row] }
 
@@ -158,9 +123,6 @@ func (c *ChainModel) Exponent() float64 { return c.profit.QualityExponent }
 
 // Appeal is a quality raised to the exponent, and 0 for a quality of 0.
 func (c *ChainModel) Appeal(quality float64) float64 { return c.profit.Appeal(quality) }
-
-// Place returns where one of the chain's facilities is.
-func (c *ChainModel) Place(own int) geo.Point { return c.profit.FacilityPlaces[c.Own[own]] }
 
 // Axis returns the weights of the two axes in a distance.
 func (c *ChainModel) Axis() geo.Point { return c.profit.Axis }

@@ -2,6 +2,7 @@ package siting
 
 import (
 	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/market"
 )
 
@@ -31,8 +32,8 @@ func (c *ChainModel) BoundCell(place geo.Box, cell *geo.Cell, b *CellBounds) boo
 	if b.Typical == nil {
 		b.allocate(rows)
 	}
-	var site majorant
-	for from := 0; from < rows; from += market.BlockRows {
+	site, done := c.vectorReaches(cell, b)
+	for from := done; from < rows; from += market.BlockRows {
 		spans := b.spans[:min(market.BlockRows, rows-from)]
 		p.measure(cell, from, spans)
 		if p.siteWeight != nil {
@@ -44,6 +45,28 @@ func (c *ChainModel) BoundCell(place geo.Box, cell *geo.Cell, b *CellBounds) boo
 	b.Saving = site.level
 	b.Size = site.size
 	return true
+}
+
+// vectorReaches is BoundCell's work for the first rows. It returns their site cost, and the row at which it has stopped.
+func (c *ChainModel) vectorReaches(cell *geo.Cell, b *CellBounds) (site majorant, done int) {
+	p := c.profit
+	done = kernel.Rows(len(c.Worth))
+	if done == 0 || !p.InverseSquare || (p.siteWeight != nil && !p.siteSquare) {
+		return site, 0
+	}
+	columns := p.kernelColumns()
+	columns[kernel.ReachScale] = c.scale
+	columns[kernel.NearReach] = b.Most
+	columns[kernel.FarReach] = b.Least
+	columns[kernel.TypicalReach] = b.Typical
+	copy(columns[kernel.ReachChord:], b.Chords[:])
+	scalars := p.boundScalars(cell, &anchoring{appeal: 1})
+	scalars[kernel.MostReach] = c.MostReach
+	scalars[kernel.WithSite] = float64(kernel.Bit(p.siteWeight != nil))
+	var sums kernel.Sums
+	kernel.BoundReach.Run(&columns, &scalars, &sums, 0, done)
+	site.addSums(&sums)
+	return site, done
 }
 
 func (b *CellBounds) allocate(rows int) {
