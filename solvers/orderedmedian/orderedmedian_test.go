@@ -190,6 +190,9 @@ func TestTwoStepsOnLargerTablesAgainstBruteForce(t *testing.T) {
 			for rank := range lambda {
 				lambda[rank] = levels[3*rank/n]
 			}
+			if seed%4 == 3 { // A row of great weight makes the subtracted sum large, so that the terms are sifted.
+				c.weights[0] = 1e4
+			}
 			c.objective = object{"kind": "custom", "lambda": lambda}
 			c.distance = func(a, b []float64) float64 { return floats.Distance(a, b, 2) }
 			result, x := prove(t, object{

@@ -10,9 +10,9 @@ import (
 // powerError bounds the relative error of the powers in smoothExcess, each of which takes an exp and a log.
 const powerError = 32 * rounding.Unit
 
-// reach returns a cell's radius, rounded up, and the relative error of a distance. That is four roundings for each
+// Reach implements ordered.Norms. The radius is rounded up. The relative error of a distance is four roundings for each
 // axis, and those of a power for the root.
-func (m *Norm) reach(c *ordered.Cell) (radius, relativeError float64) {
+func (m *Norm) Reach(c *ordered.Cell) (radius, relativeError float64) {
 	relativeError = rounding.Unit*float64(4*len(m.Coords)) + powerError
 	radius = length(m.p, len(m.Coords), func(axis int) float64 { return m.Scale[axis] * c.Half[axis] })
 	return radius * (1 + relativeError), relativeError
@@ -33,7 +33,7 @@ func setLine(line *ordered.Line, value, spread, above, reach, relativeError floa
 // Enclose implements ordered.Terms with the tangents at the centre.
 func (m *Norm) Enclose(c *ordered.Cell, rows []int, lines []ordered.Line, slopes []float64) {
 	n := len(m.Coords)
-	radius, relativeError := m.reach(c)
+	radius, relativeError := m.Reach(c)
 	for i, row := range rows {
 		slope := slopes[i*n:][:n]
 		weight := m.Weights[row]

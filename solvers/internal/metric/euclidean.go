@@ -26,7 +26,7 @@ func (m *euclidean) safeFor(c *ordered.Cell, radius float64) bool {
 // Enclose implements ordered.Terms.
 func (m *euclidean) Enclose(c *ordered.Cell, rows []int, lines []ordered.Line, slopes []float64) {
 	n := len(m.Coords)
-	radius, relativeError := m.reach(c)
+	radius, relativeError := m.Reach(c)
 	if !m.safeFor(c, radius) {
 		m.Norm.Enclose(c, rows, lines, slopes)
 		return

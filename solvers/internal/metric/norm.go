@@ -265,6 +265,9 @@ func (m *Norm) Place(row int, x []float64) {
 	}
 }
 
+// TermWeights implements ordered.Norms.
+func (m *Norm) TermWeights() []float64 { return m.Weights }
+
 // Creased implements ordered.Norms.
 func (m *Norm) Creased() bool { return m.p == 1 || math.IsInf(m.p, 1) }
 

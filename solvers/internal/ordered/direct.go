@@ -40,8 +40,9 @@ type directState struct {
 	// each term's, for Obnoxious.
 	columns [][]float64
 	highs   []float64
-	// box is the one that is being bounded.
-	box *box
+	// box is the one that is being bounded, and radius its Reach.
+	box    *box
+	radius float64
 }
 
 // mayBoundDirectly reports whether direct bounds suit the problem, if its terms are convex.
@@ -84,6 +85,7 @@ func (d *directState) subtractedCorners() int {
 func (e *explorer) boundDirectly(b *box, enough float64) (found estimate, suffices bool) {
 	d := e.direct
 	d.box = b
+	d.radius, _ = e.norms.Reach(e.cell)
 	if !e.startModel() {
 		return estimate{bound: math.Inf(1)}, true
 	}
@@ -200,7 +202,7 @@ func (e *explorer) directCut(_, point []float64, moved bool) (minorant, bool) {
 		for axis, slope := range cut.slope {
 			cut.value -= slope * (point[axis] - e.cell.Centre[axis])
 		}
-		cut.size += value + 3*weight*e.norms.Longest(e.cell.Half)
+		cut.size += value + 3*weight*d.radius
 	}
 
 	m := minorant{plane: cut, least: math.Inf(-1)}

@@ -54,11 +54,12 @@ type explorer struct {
 	direct *directState
 
 	// The rest is scratch memory, which no function expects to last through a call of another.
-	blockRows            [BlockRows]int
-	indices, fixedCounts []int
-	tangent              Line
-	scratchPlane         plane
-	scratchVector        []float64
+	blockValues, blockFactors [BlockRows]float64
+	blockRows                 [BlockRows]int
+	indices, fixedCounts      []int
+	tangent                   Line
+	scratchPlane              plane
+	scratchVector             []float64
 }
 
 func (p *Problem) newExplorer(watch *Watch) *explorer {

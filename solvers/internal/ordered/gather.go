@@ -106,13 +106,18 @@ func (e *explorer) gather(inherited *[fewSteps]band) {
 	t.additions = BlockRows + e.count/e.blockSize
 	// With a band for every step, each block can lose its fixed terms at once.
 	banded := e.isOrdered() && e.lambda.steps() <= fewSteps
+	sifted := banded && e.norms != nil && e.count >= leastDirectTerms
 	shortest := math.Inf(1)
 	for from := 0; from < e.count; from += e.blockSize {
 		rows := e.blockRows[:min(e.blockSize, e.count-from)]
 		if e.watch.Spend(len(rows) * e.termWork) {
 			return
 		}
-		countFrom(from, rows)
+		if sifted {
+			rows = e.sift(from, rows)
+		} else {
+			countFrom(from, rows)
+		}
 		first := len(t.rows)
 		lines, slopes := t.grow(rows)
 		e.terms.Enclose(e.cell, rows, lines, slopes)
@@ -122,7 +127,7 @@ func (e *explorer) gather(inherited *[fewSteps]band) {
 				t.nearest = row
 			}
 		}
-		if banded {
+		if banded && (e.Sum() || !sifted) {
 			e.sumFixed(first)
 		}
 	}

@@ -92,10 +92,12 @@ type Norms interface {
 	// Tangent returns a term's value at x, and writes a subgradient.
 	Tangent(row int, x, slope []float64) float64
 	// SumTangents returns Σ factor·term at x, over the terms from one on whose factors are positive, and adds a
-	// subgradient to the slope. That sum moves by at most weight times the Longest of a step.
+	// subgradient to the slope. It also returns Σ factor·weight.
 	SumTangents(x []float64, from int, factors, slope []float64) (value, weight float64)
-	// Longest is at least the plain length of a step with those sizes on the axes.
-	Longest(step []float64) float64
+	// TermWeights returns the terms' weights. No term moves from a cell's centre by more than its weight times the radius
+	// that Reach gives. That also bounds the relative error of a value.
+	TermWeights() []float64
+	Reach(c *Cell) (radius, relativeError float64)
 	// Creased reports whether the terms are piecewise linear. A crease is where two pieces meet, and a line with
 	// anything Above then spans one.
 	Creased() bool
