@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
@@ -42,14 +43,9 @@ func (a *axis) prepare() {
 func (a *axis) measure() {
 	first, last := math.Inf(1), math.Inf(-1)
 	for _, s := range a.sides {
-		for _, x := range s.coords[a.index] {
-			if x < first {
-				first = x
-			}
-			if x > last {
-				last = x
-			}
-		}
+		least, largest, _ := kernel.Summarise(s.coords[a.index])
+		first = min(first, least)
+		last = max(last, largest)
 	}
 	a.first = first
 	a.last = last

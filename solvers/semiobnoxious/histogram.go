@@ -3,8 +3,10 @@ package semiobnoxious
 const (
 	// histogramRows is the size from which a histogram saves more sorting than it costs.
 	histogramRows = 2000
-	// histogramBins makes one table's histogram 64 kB, which stays in the processor's cache.
-	histogramBins = 4096
+	// A histogram has a bin for every rowsPerBin rows. mostBins make one table's 64 kB, which stays in the processor's
+	// cache.
+	rowsPerBin = 32
+	mostBins   = 4096
 	// leastBinWidth keeps the reciprocal of a bin's width finite, with room to spare.
 	leastBinWidth = 1e-290
 )
@@ -14,16 +16,17 @@ type bin struct{ weight, moment float64 }
 
 // histogram is one table's points on an axis. Bin b holds the positions from b to b + 1, and the range starts at the
 // position 1. The first and the last bin take the points outside the range.
-type histogram [histogramBins + 2]bin
+type histogram []bin
 
 // add counts points, given the coordinate at which the range starts and the bins in a unit of length.
-func (h *histogram) add(coords, weights []float64, low, scale float64) {
+func (h histogram) add(coords, weights []float64, low, scale float64) {
+	last := float64(len(h) - 1)
 	for i, x := range coords {
 		position := (x-low)*scale + 1
 		if position < 0 {
 			position = 0
-		} else if position > histogramBins+1 {
-			position = histogramBins + 1
+		} else if position > last {
+			position = last
 		}
 		b := &h[int(position)]
 		b.weight += weights[i]
@@ -40,14 +43,14 @@ func (h *histogram) add(coords, weights []float64, low, scale float64) {
 //	s(b+1) = s(b) + 2·Σ w
 //
 // Within the bin the slope falls by at most twice its repelling weight r, so f ≥ f(b) + min(0, s(b) − 2r) there.
-func binBounds(attract, repel *histogram) (bounds []float64, least float64) {
+func binBounds(attract, repel histogram) (bounds []float64, least float64) {
 	var value, slope float64
 	for b := range attract {
 		slope -= attract[b].weight - repel[b].weight
 	}
 	slope += 2 * (attract[0].weight - repel[0].weight)
-	bounds = make([]float64, histogramBins)
-	for b := 1; b <= histogramBins; b++ {
+	bounds = make([]float64, len(attract)-2)
+	for b := 1; b <= len(bounds); b++ {
 		bounds[b-1] = value + min(0, slope-2*repel[b].weight)
 		weight := attract[b].weight - repel[b].weight
 		moment := attract[b].moment - repel[b].moment
@@ -66,17 +69,18 @@ func binBounds(attract, repel *histogram) (bounds []float64, least float64) {
 // for B bins. The first term is the rounding of at most n + B additions in a row, of sums that are a few times W·B at
 // most. The second keeps the coordinates that tie in decimals.
 func (a *axis) narrow() {
-	width := (a.high - a.low) / histogramBins
+	bins := min(a.rows()/rowsPerBin+1, mostBins)
+	width := (a.high - a.low) / float64(bins)
 	if width < leastBinWidth {
 		return
 	}
-	histograms := make([]histogram, 2)
+	histograms := [2]histogram{make(histogram, bins+2), make(histogram, bins+2)}
 	for k, s := range a.sides {
 		histograms[k].add(s.coords[a.index], s.weights, a.low, 1/width)
 	}
-	bounds, least := binBounds(&histograms[0], &histograms[1])
-	margin := fewRoundings*float64(a.rows()+histogramBins)*a.weight*histogramBins + 2*a.tolerance()/width
-	from, to := 0, histogramBins
+	bounds, least := binBounds(histograms[0], histograms[1])
+	margin := fewRoundings*float64(a.rows()+bins)*a.weight*float64(bins) + 2*a.tolerance()/width
+	from, to := 0, bins
 	for bounds[from] > least+margin {
 		from++
 	}
@@ -84,7 +88,7 @@ func (a *axis) narrow() {
 		to--
 	}
 	// One more bin on each side covers the rounding of the borders.
-	if to < histogramBins-1 {
+	if to < bins-1 {
 		a.high = min(a.high, a.low+float64(to+1)*width)
 	}
 	a.low += float64(max(from-1, 0)) * width

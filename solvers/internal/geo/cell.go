@@ -86,7 +86,7 @@ func (c *Cell) Cut(h HalfPlane) {
 }
 
 // Maximise returns the largest value of slope·z + curve.X·z.X² + curve.Y·z.Y² over a cell that is not empty, and
-// where it is reached. The two curvatures must have the same sign.
+// where it is reached.
 //
 // The maximum is at the stationary point if the function is concave and the cell holds that point, and otherwise on a
 // side. Along a side the function gains rise·t − fall·t²/2, which peaks at t = rise/fall.

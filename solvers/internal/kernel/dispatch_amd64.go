@@ -96,10 +96,6 @@ func runAVX2(k Kernel, columns *[]float64, scalars, sums *float64, from, to int)
 		kernel66AVX2(columns, scalars, sums, from, to)
 	case 69:
 		kernel69AVX2(columns, scalars, sums, from, to)
-	case 70:
-		kernel70AVX2(columns, scalars, sums, from, to)
-	case 71:
-		kernel71AVX2(columns, scalars, sums, from, to)
 	case 72:
 		kernel72AVX2(columns, scalars, sums, from, to)
 	case 73:
@@ -110,6 +106,12 @@ func runAVX2(k Kernel, columns *[]float64, scalars, sums *float64, from, to int)
 		kernel75AVX2(columns, scalars, sums, from, to)
 	case 76:
 		kernel76AVX2(columns, scalars, sums, from, to)
+	case 77:
+		kernel77AVX2(columns, scalars, sums, from, to)
+	case 78:
+		kernel78AVX2(columns, scalars, sums, from, to)
+	case 79:
+		kernel79AVX2(columns, scalars, sums, from, to)
 	}
 }
 
@@ -205,10 +207,6 @@ func runAVX512(k Kernel, columns *[]float64, scalars, sums *float64, from, to in
 		kernel66AVX512(columns, scalars, sums, from, to)
 	case 69:
 		kernel69AVX512(columns, scalars, sums, from, to)
-	case 70:
-		kernel70AVX512(columns, scalars, sums, from, to)
-	case 71:
-		kernel71AVX512(columns, scalars, sums, from, to)
 	case 72:
 		kernel72AVX512(columns, scalars, sums, from, to)
 	case 73:
@@ -219,5 +217,11 @@ func runAVX512(k Kernel, columns *[]float64, scalars, sums *float64, from, to in
 		kernel75AVX512(columns, scalars, sums, from, to)
 	case 76:
 		kernel76AVX512(columns, scalars, sums, from, to)
+	case 77:
+		kernel77AVX512(columns, scalars, sums, from, to)
+	case 78:
+		kernel78AVX512(columns, scalars, sums, from, to)
+	case 79:
+		kernel79AVX512(columns, scalars, sums, from, to)
 	}
 }

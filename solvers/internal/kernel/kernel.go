@@ -78,6 +78,8 @@ const (
 	PriceItem
 	// CoverRows adds a share of an item's pull, up to each row's tangent point, to Covered.
 	CoverRows
+	// ExpandSales sums the expansions of the sales from fixed spending under exponential decay, within Radius.
+	ExpandSales
 	// BoundReach writes the chord of each row's reach under the inverse square, and bounds a site cost if WithSite is set.
 	BoundReach
 	// ShareTangents writes Marginal and Bend, and has two sums: the sales, and the constant of their tangent.
@@ -219,6 +221,18 @@ const (
 	Levels = Growth
 	// Factor is the column of Tangents.
 	Factor = Stake
+)
+
+// The sums of ExpandSales, and a scalar.
+const (
+	ExpandedSales = iota
+	// ExpandedRound is the coefficient of the step's squared length.
+	ExpandedRound
+	// ExpandedFall is the first of the two entries of a slope, and ExpandedOuter the first of three of a symmetric matrix.
+	ExpandedFall
+	ExpandedOuter = ExpandedFall + 2
+
+	Radius = HalfX
 )
 
 // The sums of Tangents. A row's plain distance is d, its gradient u, and c is its Weight times its Factor.

@@ -12135,7 +12135,7 @@ start:
 	JMP          loop
 
 // func kernel33AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-// Requires: AVX, FMA3
+// Requires: AVX
 TEXT ·kernel33AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
@@ -12160,7 +12160,9 @@ single:
 	VANDPD       Y3, Y2, Y2
 	VADDPD       Y2, Y4, Y4
 	VSUBPD       Y1, Y0, Y0
-	VFMADD231PD  Y2, Y0, Y5
+	VBROADCASTSD constants<>+16(SB), Y1
+	VMAXPD       Y0, Y1, Y0
+	VADDPD       Y0, Y5, Y5
 	ADDQ         $0x08, DI
 
 singletest:
@@ -12722,8 +12724,251 @@ start:
 	JMP loop
 
 // func kernel60AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-// Requires: AVX, FMA3
+// Requires: AVX, AVX2, FMA3
 TEXT ·kernel60AVX2(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), DX
+	MOVQ from+24(FP), BX
+	MOVQ to+32(FP), SI
+	MOVQ BX, DI
+	LEAQ 63(SP), R8
+	ANDQ $-64, R8
+	MOVQ R8, R9
+	JMP  start
+
+loop:
+	JMP singletest
+
+single:
+	VBROADCASTSD (CX), Y0
+	MOVQ         (AX), R10
+	VMOVUPD      (R10)(DI*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         24(AX), R10
+	VMOVUPD      (R10)(DI*8), Y7
+	VSUBPD       Y7, Y1, Y1
+	VBROADCASTSD 32(CX), Y7
+	VMULPD       Y0, Y7, Y7
+	VBROADCASTSD 40(CX), Y8
+	VMULPD       Y1, Y8, Y8
+	VMULPD       Y1, Y8, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y7, Y0, Y8
+	CMPQ         120(AX), $0x00
+	JEQ          skip1
+	MOVQ         120(AX), R10
+	VADDPD       (R10)(DI*8), Y8, Y8
+
+skip1:
+	VBROADCASTSD constants<>+192(SB), Y7
+	VADDPD       Y7, Y8, Y7
+	VSQRTPD      Y7, Y7
+	MOVQ         144(AX), R10
+	VMOVUPD      (R10)(DI*8), Y8
+	VMULPD       Y7, Y8, Y9
+	MOVQ         192(AX), R10
+	VMOVUPD      (R10)(DI*8), Y10
+	VADDPD       Y9, Y10, Y9
+	VBROADCASTSD 64(CX), Y10
+	VSUBPD       Y10, Y9, Y9
+	VBROADCASTSD constants<>+224(SB), Y10
+	VMINPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+232(SB), Y10
+	VMAXPD       Y9, Y10, Y9
+	VBROADCASTSD constants<>+240(SB), Y10
+	VBROADCASTSD constants<>+248(SB), Y11
+	VMOVAPD      Y11, Y11
+	VFMADD231PD  Y9, Y10, Y11
+	VBROADCASTSD constants<>+248(SB), Y10
+	VSUBPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+256(SB), Y12
+	VBROADCASTSD constants<>+264(SB), Y13
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y13, Y9
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y12, Y9
+	VBROADCASTSD constants<>+272(SB), Y10
+	VBROADCASTSD constants<>+280(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+288(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+296(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+304(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+312(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+320(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+328(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+336(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+344(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+352(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+40(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VBROADCASTSD constants<>+48(SB), Y12
+	VFMADD213PD  Y12, Y9, Y10
+	VMULPD       Y10, Y9, Y9
+	VPSLLQ       $0x34, Y11, Y10
+	VMOVAPD      Y10, Y11
+	VFMADD231PD  Y10, Y9, Y11
+	VBROADCASTSD constants<>+48(SB), Y9
+	VADDPD       Y11, Y9, Y9
+	VBROADCASTSD constants<>+48(SB), Y10
+	VDIVPD       Y9, Y10, Y9
+	VMULPD       Y11, Y9, Y10
+	VMULPD       Y10, Y9, Y10
+	MOVQ         168(AX), R10
+	VMOVUPD      (R10)(DI*8), Y11
+	VFMADD231PD  Y11, Y9, Y2
+	VMULPD       Y8, Y11, Y11
+	VMULPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+40(SB), Y11
+	VBROADCASTSD 16(CX), Y12
+	VADDPD       Y12, Y7, Y12
+	VDIVPD       Y12, Y11, Y11
+	VBROADCASTSD constants<>+184(SB), Y12
+	VBROADCASTSD constants<>+48(SB), Y13
+	VMOVAPD      Y13, Y13
+	VFNMADD231PD Y12, Y9, Y13
+	VBROADCASTSD 16(CX), Y9
+	VMULPD       Y9, Y8, Y9
+	VBROADCASTSD constants<>+440(SB), Y12
+	VBROADCASTSD constants<>+48(SB), Y14
+	VMOVAPD      Y14, Y14
+	VFMADD231PD  Y9, Y12, Y14
+	VBROADCASTSD constants<>+48(SB), Y12
+	VMOVAPD      Y12, Y12
+	VFMADD231PD  Y9, Y14, Y12
+	VBROADCASTSD constants<>+352(SB), Y14
+	VMULPD       Y8, Y14, Y14
+	VMULPD       Y9, Y14, Y14
+	VMULPD       Y12, Y14, Y12
+	VBROADCASTSD constants<>+448(SB), Y14
+	VMULPD       Y9, Y14, Y9
+	VBROADCASTSD constants<>+0(SB), Y14
+	VANDPD       Y14, Y13, Y14
+	VBROADCASTSD constants<>+48(SB), Y15
+	VMOVAPD      Y15, Y15
+	VFMSUB231PD  Y9, Y14, Y15
+	VMOVAPD      Y12, Y9
+	VFMADD231PD  Y11, Y15, Y9
+	VFMADD231PD  Y10, Y9, Y3
+	VBROADCASTSD constants<>+48(SB), Y9
+	VDIVPD       Y7, Y9, Y7
+	VMULPD       Y7, Y0, Y0
+	VMULPD       Y7, Y1, Y1
+	VFMADD231PD  Y10, Y0, Y4
+	VFMADD231PD  Y10, Y1, Y5
+	VBROADCASTSD constants<>+40(SB), Y7
+	VMULPD       Y8, Y7, Y7
+	VMOVAPD      Y11, Y8
+	VFMADD231PD  Y7, Y13, Y8
+	VMULPD       Y8, Y10, Y7
+	VMULPD       Y0, Y7, Y8
+	VFMADD231PD  Y8, Y0, Y6
+	VMOVUPD      320(R9), Y0
+	VFMADD231PD  Y8, Y1, Y0
+	VMOVUPD      Y0, 320(R9)
+	VMULPD       Y1, Y7, Y0
+	VMOVUPD      384(R9), Y7
+	VFMADD231PD  Y0, Y1, Y7
+	VMOVUPD      Y7, 384(R9)
+	ADDQ         $0x08, DI
+
+singletest:
+	LEAQ         (DI), R10
+	CMPQ         R10, SI
+	JLT          single
+	VMOVUPD      Y2, (R9)
+	VMOVUPD      Y3, 64(R9)
+	VMOVUPD      Y4, 128(R9)
+	VMOVUPD      Y5, 192(R9)
+	VMOVUPD      Y6, 256(R9)
+	LEAQ         4(BX), DI
+	XORQ         $0x20, R9
+	CMPQ         R9, R8
+	JNE          start
+	VMOVUPD      (R8), Y0
+	VADDPD       32(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       (DX), X0, X0
+	VMOVSD       X0, (DX)
+	VMOVUPD      64(R8), Y0
+	VADDPD       96(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       8(DX), X0, X0
+	VMOVSD       X0, 8(DX)
+	VMOVUPD      128(R8), Y0
+	VADDPD       160(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       16(DX), X0, X0
+	VMOVSD       X0, 16(DX)
+	VMOVUPD      192(R8), Y0
+	VADDPD       224(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       24(DX), X0, X0
+	VMOVSD       X0, 24(DX)
+	VMOVUPD      256(R8), Y0
+	VADDPD       288(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       32(DX), X0, X0
+	VMOVSD       X0, 32(DX)
+	VMOVUPD      320(R8), Y0
+	VADDPD       352(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       40(DX), X0, X0
+	VMOVSD       X0, 40(DX)
+	VMOVUPD      384(R8), Y0
+	VADDPD       416(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       48(DX), X0, X0
+	VMOVSD       X0, 48(DX)
+	VZEROUPPER
+	RET
+
+start:
+	VBROADCASTSD constants<>+16(SB), Y2
+	VBROADCASTSD constants<>+16(SB), Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VBROADCASTSD constants<>+16(SB), Y6
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 320(R9)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 384(R9)
+	JMP          loop
+
+// func kernel63AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, FMA3
+TEXT ·kernel63AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -12949,9 +13194,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Y6
 	JMP          loop
 
-// func kernel63AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel66AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel63AVX2(SB), $1664-40
+TEXT ·kernel66AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), CX
@@ -13023,9 +13268,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Y3
 	JMP          loop
 
-// func kernel66AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel69AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel66AVX2(SB), $1664-40
+TEXT ·kernel69AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -13082,9 +13327,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Y4
 	JMP          loop
 
-// func kernel69AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel72AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel69AVX2(SB), $1664-40
+TEXT ·kernel72AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -13145,9 +13390,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel70AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel73AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX
-TEXT ·kernel70AVX2(SB), $1664-40
+TEXT ·kernel73AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -13210,9 +13455,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel71AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel74AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX
-TEXT ·kernel71AVX2(SB), $1664-40
+TEXT ·kernel74AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -13275,9 +13520,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel72AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel75AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·kernel72AVX2(SB), $1664-40
+TEXT ·kernel75AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -13655,9 +13900,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel73AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel76AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel73AVX2(SB), $1664-40
+TEXT ·kernel76AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -13921,9 +14166,9 @@ start:
 	VMOVUPD      Y0, 832(R9)
 	JMP          loop
 
-// func kernel74AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel77AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel74AVX2(SB), $1664-40
+TEXT ·kernel77AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -14108,9 +14353,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Y7
 	JMP          loop
 
-// func kernel75AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel78AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel75AVX2(SB), $1664-40
+TEXT ·kernel78AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -14307,9 +14552,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Y7
 	JMP          loop
 
-// func kernel76AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel79AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·kernel76AVX2(SB), $1664-40
+TEXT ·kernel79AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -39851,8 +40096,11 @@ paired:
 	VADDPD       Z3, Z5, Z5
 	VSUBPD       Z2, Z0, Z0
 	VSUBPD       Z2, Z1, Z1
-	VFMADD231PD  Z4, Z0, Z6
-	VFMADD231PD  Z3, Z1, Z6
+	VBROADCASTSD constants<>+16(SB), Z2
+	VMAXPD       Z0, Z2, Z0
+	VMAXPD       Z1, Z2, Z1
+	VADDPD       Z0, Z6, Z6
+	VADDPD       Z1, Z6, Z6
 	ADDQ         $0x10, BX
 
 pairedtest:
@@ -39870,7 +40118,9 @@ single:
 	VMOVAPD.Z    Z2, K1, Z2
 	VADDPD       Z2, Z5, Z5
 	VSUBPD       Z1, Z0, Z0
-	VFMADD231PD  Z2, Z0, Z6
+	VBROADCASTSD constants<>+16(SB), Z1
+	VMAXPD       Z0, Z1, Z0
+	VADDPD       Z0, Z6, Z6
 	ADDQ         $0x08, BX
 
 singletest:
@@ -40771,6 +41021,460 @@ paired:
 	VSUBPD       Z2, Z0, Z0
 	VBROADCASTSD 8(CX), Z2
 	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z10
+	VMOVUPD      64(DI)(BX*8), Z11
+	VSUBPD       Z10, Z2, Z10
+	VSUBPD       Z11, Z2, Z2
+	VBROADCASTSD 32(CX), Z11
+	VMULPD       Z1, Z11, Z12
+	VMULPD       Z0, Z11, Z11
+	VBROADCASTSD 40(CX), Z13
+	VMULPD       Z10, Z13, Z14
+	VMULPD       Z2, Z13, Z13
+	VMULPD       Z10, Z14, Z14
+	VMULPD       Z2, Z13, Z13
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z12, Z1, Z14
+	VMOVAPD      Z13, Z12
+	VFMADD231PD  Z11, Z0, Z12
+	CMPQ         120(AX), $0x00
+	JEQ          skip1
+	MOVQ         120(AX), DI
+	VADDPD       (DI)(BX*8), Z14, Z14
+	VADDPD       64(DI)(BX*8), Z12, Z12
+
+skip1:
+	VBROADCASTSD constants<>+192(SB), Z11
+	VADDPD       Z11, Z14, Z13
+	VADDPD       Z11, Z12, Z11
+	VSQRTPD      Z13, Z12
+	VSQRTPD      Z11, Z11
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(BX*8), Z13
+	VMOVUPD      64(DI)(BX*8), Z14
+	VMULPD       Z12, Z13, Z15
+	VMULPD       Z11, Z14, Z16
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(BX*8), Z17
+	VMOVUPD      64(DI)(BX*8), Z18
+	VADDPD       Z15, Z17, Z15
+	VADDPD       Z16, Z18, Z16
+	VBROADCASTSD 64(CX), Z17
+	VSUBPD       Z17, Z15, Z15
+	VSUBPD       Z17, Z16, Z16
+	VBROADCASTSD constants<>+224(SB), Z17
+	VMINPD       Z15, Z17, Z15
+	VMINPD       Z16, Z17, Z16
+	VBROADCASTSD constants<>+232(SB), Z17
+	VMAXPD       Z15, Z17, Z15
+	VMAXPD       Z16, Z17, Z16
+	VBROADCASTSD constants<>+240(SB), Z17
+	VBROADCASTSD constants<>+248(SB), Z18
+	VMOVAPD      Z18, Z19
+	VFMADD231PD  Z15, Z17, Z19
+	VMOVAPD      Z18, Z18
+	VFMADD231PD  Z16, Z17, Z18
+	VBROADCASTSD constants<>+248(SB), Z17
+	VSUBPD       Z17, Z19, Z20
+	VSUBPD       Z17, Z18, Z17
+	VBROADCASTSD constants<>+256(SB), Z21
+	VBROADCASTSD constants<>+264(SB), Z22
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z20, Z22, Z15
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z17, Z22, Z16
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z20, Z21, Z15
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z17, Z21, Z16
+	VBROADCASTSD constants<>+272(SB), Z17
+	VBROADCASTSD constants<>+272(SB), Z20
+	VBROADCASTSD constants<>+280(SB), Z21
+	VFMADD213PD  Z21, Z15, Z17
+	VFMADD213PD  Z21, Z16, Z20
+	VBROADCASTSD constants<>+288(SB), Z21
+	VFMADD213PD  Z21, Z15, Z17
+	VFMADD213PD  Z21, Z16, Z20
+	VBROADCASTSD constants<>+296(SB), Z21
+	VFMADD213PD  Z21, Z15, Z17
+	VFMADD213PD  Z21, Z16, Z20
+	VBROADCASTSD constants<>+304(SB), Z21
+	VFMADD213PD  Z21, Z15, Z17
+	VFMADD213PD  Z21, Z16, Z20
+	VBROADCASTSD constants<>+312(SB), Z21
+	VFMADD213PD  Z21, Z15, Z17
+	VFMADD213PD  Z21, Z16, Z20
+	VBROADCASTSD constants<>+320(SB), Z21
+	VFMADD213PD  Z21, Z15, Z17
+	VFMADD213PD  Z21, Z16, Z20
+	VBROADCASTSD constants<>+328(SB), Z21
+	VFMADD213PD  Z21, Z15, Z17
+	VFMADD213PD  Z21, Z16, Z20
+	VBROADCASTSD constants<>+336(SB), Z21
+	VFMADD213PD  Z21, Z15, Z17
+	VFMADD213PD  Z21, Z16, Z20
+	VBROADCASTSD constants<>+344(SB), Z21
+	VFMADD213PD  Z21, Z15, Z17
+	VFMADD213PD  Z21, Z16, Z20
+	VBROADCASTSD constants<>+352(SB), Z21
+	VFMADD213PD  Z21, Z15, Z17
+	VFMADD213PD  Z21, Z16, Z20
+	VBROADCASTSD constants<>+40(SB), Z21
+	VFMADD213PD  Z21, Z15, Z17
+	VFMADD213PD  Z21, Z16, Z20
+	VBROADCASTSD constants<>+48(SB), Z21
+	VFMADD213PD  Z21, Z15, Z17
+	VFMADD213PD  Z21, Z16, Z20
+	VMULPD       Z17, Z15, Z15
+	VMULPD       Z20, Z16, Z16
+	VPSLLQ       $0x34, Z19, Z17
+	VPSLLQ       $0x34, Z18, Z18
+	VMOVAPD      Z17, Z19
+	VFMADD231PD  Z17, Z15, Z19
+	VMOVAPD      Z18, Z15
+	VFMADD231PD  Z18, Z16, Z15
+	VBROADCASTSD constants<>+48(SB), Z16
+	VADDPD       Z19, Z16, Z17
+	VADDPD       Z15, Z16, Z16
+	VBROADCASTSD constants<>+48(SB), Z18
+	VDIVPD       Z17, Z18, Z17
+	VDIVPD       Z16, Z18, Z16
+	VMULPD       Z19, Z17, Z18
+	VMULPD       Z15, Z16, Z15
+	VMULPD       Z18, Z17, Z18
+	VMULPD       Z15, Z16, Z15
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(BX*8), Z19
+	VMOVUPD      64(DI)(BX*8), Z20
+	VFMADD231PD  Z19, Z17, Z3
+	VFMADD231PD  Z20, Z16, Z3
+	VMULPD       Z13, Z19, Z19
+	VMULPD       Z14, Z20, Z20
+	VMULPD       Z18, Z19, Z18
+	VMULPD       Z15, Z20, Z15
+	VBROADCASTSD constants<>+40(SB), Z19
+	VBROADCASTSD 16(CX), Z20
+	VADDPD       Z20, Z12, Z21
+	VADDPD       Z20, Z11, Z20
+	VDIVPD       Z21, Z19, Z21
+	VDIVPD       Z20, Z19, Z19
+	VBROADCASTSD constants<>+184(SB), Z20
+	VBROADCASTSD constants<>+48(SB), Z22
+	VMOVAPD      Z22, Z23
+	VFNMADD231PD Z20, Z17, Z23
+	VMOVAPD      Z22, Z17
+	VFNMADD231PD Z20, Z16, Z17
+	VBROADCASTSD 16(CX), Z16
+	VMULPD       Z16, Z13, Z20
+	VMULPD       Z16, Z14, Z16
+	VBROADCASTSD constants<>+440(SB), Z22
+	VBROADCASTSD constants<>+48(SB), Z24
+	VMOVAPD      Z24, Z25
+	VFMADD231PD  Z20, Z22, Z25
+	VMOVAPD      Z24, Z24
+	VFMADD231PD  Z16, Z22, Z24
+	VBROADCASTSD constants<>+48(SB), Z22
+	VMOVAPD      Z22, Z26
+	VFMADD231PD  Z20, Z25, Z26
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z16, Z24, Z22
+	VBROADCASTSD constants<>+352(SB), Z24
+	VMULPD       Z13, Z24, Z25
+	VMULPD       Z14, Z24, Z24
+	VMULPD       Z20, Z25, Z25
+	VMULPD       Z16, Z24, Z24
+	VMULPD       Z26, Z25, Z25
+	VMULPD       Z22, Z24, Z22
+	VBROADCASTSD constants<>+448(SB), Z24
+	VMULPD       Z20, Z24, Z20
+	VMULPD       Z16, Z24, Z16
+	VBROADCASTSD constants<>+0(SB), Z24
+	VANDPD       Z24, Z23, Z26
+	VANDPD       Z24, Z17, Z24
+	VBROADCASTSD constants<>+48(SB), Z27
+	VMOVAPD      Z27, Z28
+	VFMSUB231PD  Z20, Z26, Z28
+	VMOVAPD      Z27, Z20
+	VFMSUB231PD  Z16, Z24, Z20
+	VMOVAPD      Z25, Z16
+	VFMADD231PD  Z21, Z28, Z16
+	VMOVAPD      Z22, Z22
+	VFMADD231PD  Z19, Z20, Z22
+	VFMADD231PD  Z18, Z16, Z4
+	VFMADD231PD  Z15, Z22, Z4
+	VBROADCASTSD constants<>+48(SB), Z16
+	VDIVPD       Z12, Z16, Z12
+	VDIVPD       Z11, Z16, Z11
+	VMULPD       Z12, Z1, Z1
+	VMULPD       Z11, Z0, Z0
+	VMULPD       Z12, Z10, Z10
+	VMULPD       Z11, Z2, Z2
+	VFMADD231PD  Z18, Z1, Z5
+	VFMADD231PD  Z15, Z0, Z5
+	VFMADD231PD  Z18, Z10, Z6
+	VFMADD231PD  Z15, Z2, Z6
+	VBROADCASTSD constants<>+40(SB), Z11
+	VMULPD       Z13, Z11, Z12
+	VMULPD       Z14, Z11, Z11
+	VMOVAPD      Z21, Z13
+	VFMADD231PD  Z12, Z23, Z13
+	VMOVAPD      Z19, Z12
+	VFMADD231PD  Z11, Z17, Z12
+	VMULPD       Z13, Z18, Z11
+	VMULPD       Z12, Z15, Z12
+	VMULPD       Z1, Z11, Z13
+	VMULPD       Z0, Z12, Z14
+	VFMADD231PD  Z13, Z1, Z7
+	VFMADD231PD  Z14, Z0, Z7
+	VFMADD231PD  Z13, Z10, Z8
+	VFMADD231PD  Z14, Z2, Z8
+	VMULPD       Z10, Z11, Z0
+	VMULPD       Z2, Z12, Z1
+	VFMADD231PD  Z0, Z10, Z9
+	VFMADD231PD  Z1, Z2, Z9
+	ADDQ         $0x10, BX
+
+pairedtest:
+	LEAQ 8(BX), DI
+	CMPQ DI, SI
+	JLT  paired
+	JMP  singletest
+
+single:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(BX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z2
+	VSUBPD       Z2, Z1, Z1
+	VBROADCASTSD 32(CX), Z2
+	VMULPD       Z0, Z2, Z2
+	VBROADCASTSD 40(CX), Z10
+	VMULPD       Z1, Z10, Z10
+	VMULPD       Z1, Z10, Z10
+	VMOVAPD      Z10, Z10
+	VFMADD231PD  Z2, Z0, Z10
+	CMPQ         120(AX), $0x00
+	JEQ          skip2
+	MOVQ         120(AX), DI
+	VADDPD       (DI)(BX*8), Z10, Z10
+
+skip2:
+	VBROADCASTSD constants<>+192(SB), Z2
+	VADDPD       Z2, Z10, Z2
+	VSQRTPD      Z2, Z2
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(BX*8), Z10
+	VMULPD       Z2, Z10, Z11
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(BX*8), Z12
+	VADDPD       Z11, Z12, Z11
+	VBROADCASTSD 64(CX), Z12
+	VSUBPD       Z12, Z11, Z11
+	VBROADCASTSD constants<>+224(SB), Z12
+	VMINPD       Z11, Z12, Z11
+	VBROADCASTSD constants<>+232(SB), Z12
+	VMAXPD       Z11, Z12, Z11
+	VBROADCASTSD constants<>+240(SB), Z12
+	VBROADCASTSD constants<>+248(SB), Z13
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z11, Z12, Z13
+	VBROADCASTSD constants<>+248(SB), Z12
+	VSUBPD       Z12, Z13, Z12
+	VBROADCASTSD constants<>+256(SB), Z14
+	VBROADCASTSD constants<>+264(SB), Z15
+	VMOVAPD      Z11, Z11
+	VFMADD231PD  Z12, Z15, Z11
+	VMOVAPD      Z11, Z11
+	VFMADD231PD  Z12, Z14, Z11
+	VBROADCASTSD constants<>+272(SB), Z12
+	VBROADCASTSD constants<>+280(SB), Z14
+	VFMADD213PD  Z14, Z11, Z12
+	VBROADCASTSD constants<>+288(SB), Z14
+	VFMADD213PD  Z14, Z11, Z12
+	VBROADCASTSD constants<>+296(SB), Z14
+	VFMADD213PD  Z14, Z11, Z12
+	VBROADCASTSD constants<>+304(SB), Z14
+	VFMADD213PD  Z14, Z11, Z12
+	VBROADCASTSD constants<>+312(SB), Z14
+	VFMADD213PD  Z14, Z11, Z12
+	VBROADCASTSD constants<>+320(SB), Z14
+	VFMADD213PD  Z14, Z11, Z12
+	VBROADCASTSD constants<>+328(SB), Z14
+	VFMADD213PD  Z14, Z11, Z12
+	VBROADCASTSD constants<>+336(SB), Z14
+	VFMADD213PD  Z14, Z11, Z12
+	VBROADCASTSD constants<>+344(SB), Z14
+	VFMADD213PD  Z14, Z11, Z12
+	VBROADCASTSD constants<>+352(SB), Z14
+	VFMADD213PD  Z14, Z11, Z12
+	VBROADCASTSD constants<>+40(SB), Z14
+	VFMADD213PD  Z14, Z11, Z12
+	VBROADCASTSD constants<>+48(SB), Z14
+	VFMADD213PD  Z14, Z11, Z12
+	VMULPD       Z12, Z11, Z11
+	VPSLLQ       $0x34, Z13, Z12
+	VMOVAPD      Z12, Z13
+	VFMADD231PD  Z12, Z11, Z13
+	VBROADCASTSD constants<>+48(SB), Z11
+	VADDPD       Z13, Z11, Z11
+	VBROADCASTSD constants<>+48(SB), Z12
+	VDIVPD       Z11, Z12, Z11
+	VMULPD       Z13, Z11, Z12
+	VMULPD       Z12, Z11, Z12
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(BX*8), Z13
+	VFMADD231PD  Z13, Z11, Z3
+	VMULPD       Z10, Z13, Z13
+	VMULPD       Z12, Z13, Z12
+	VBROADCASTSD constants<>+40(SB), Z13
+	VBROADCASTSD 16(CX), Z14
+	VADDPD       Z14, Z2, Z14
+	VDIVPD       Z14, Z13, Z13
+	VBROADCASTSD constants<>+184(SB), Z14
+	VBROADCASTSD constants<>+48(SB), Z15
+	VMOVAPD      Z15, Z15
+	VFNMADD231PD Z14, Z11, Z15
+	VBROADCASTSD 16(CX), Z11
+	VMULPD       Z11, Z10, Z11
+	VBROADCASTSD constants<>+440(SB), Z14
+	VBROADCASTSD constants<>+48(SB), Z16
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z11, Z14, Z16
+	VBROADCASTSD constants<>+48(SB), Z14
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z11, Z16, Z14
+	VBROADCASTSD constants<>+352(SB), Z16
+	VMULPD       Z10, Z16, Z16
+	VMULPD       Z11, Z16, Z16
+	VMULPD       Z14, Z16, Z14
+	VBROADCASTSD constants<>+448(SB), Z16
+	VMULPD       Z11, Z16, Z11
+	VBROADCASTSD constants<>+0(SB), Z16
+	VANDPD       Z16, Z15, Z16
+	VBROADCASTSD constants<>+48(SB), Z17
+	VMOVAPD      Z17, Z17
+	VFMSUB231PD  Z11, Z16, Z17
+	VMOVAPD      Z14, Z11
+	VFMADD231PD  Z13, Z17, Z11
+	VFMADD231PD  Z12, Z11, Z4
+	VBROADCASTSD constants<>+48(SB), Z11
+	VDIVPD       Z2, Z11, Z2
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+	VFMADD231PD  Z12, Z0, Z5
+	VFMADD231PD  Z12, Z1, Z6
+	VBROADCASTSD constants<>+40(SB), Z2
+	VMULPD       Z10, Z2, Z2
+	VMOVAPD      Z13, Z10
+	VFMADD231PD  Z2, Z15, Z10
+	VMULPD       Z10, Z12, Z2
+	VMULPD       Z0, Z2, Z10
+	VFMADD231PD  Z10, Z0, Z7
+	VFMADD231PD  Z10, Z1, Z8
+	VMULPD       Z1, Z2, Z0
+	VFMADD231PD  Z0, Z1, Z9
+	ADDQ         $0x08, BX
+
+singletest:
+	LEAQ          (BX), DI
+	CMPQ          DI, SI
+	JLT           single
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        (DX), X0, X0
+	VMOVSD        X0, (DX)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        8(DX), X0, X0
+	VMOVSD        X0, 8(DX)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        16(DX), X0, X0
+	VMOVSD        X0, 16(DX)
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        24(DX), X0, X0
+	VMOVSD        X0, 24(DX)
+	VEXTRACTF64X4 $0x01, Z7, Y0
+	VADDPD        Y7, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        32(DX), X0, X0
+	VMOVSD        X0, 32(DX)
+	VEXTRACTF64X4 $0x01, Z8, Y0
+	VADDPD        Y8, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        40(DX), X0, X0
+	VMOVSD        X0, 40(DX)
+	VEXTRACTF64X4 $0x01, Z9, Y0
+	VADDPD        Y9, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        48(DX), X0, X0
+	VMOVSD        X0, 48(DX)
+	VZEROUPPER
+	RET
+
+start:
+	VBROADCASTSD constants<>+16(SB), Z3
+	VBROADCASTSD constants<>+16(SB), Z4
+	VBROADCASTSD constants<>+16(SB), Z5
+	VBROADCASTSD constants<>+16(SB), Z6
+	VBROADCASTSD constants<>+16(SB), Z7
+	VBROADCASTSD constants<>+16(SB), Z8
+	VBROADCASTSD constants<>+16(SB), Z9
+	JMP          loop
+
+// func kernel63AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·kernel63AVX512(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), DX
+	MOVQ from+24(FP), BX
+	MOVQ to+32(FP), SI
+	LEAQ 63(SP), DI
+	ANDQ $-64, DI
+	JMP  start
+
+loop:
+	JMP pairedtest
+
+paired:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(BX*8), Z1
+	VMOVUPD      64(DI)(BX*8), Z2
+	VSUBPD       Z1, Z0, Z1
+	VSUBPD       Z2, Z0, Z0
+	VBROADCASTSD 8(CX), Z2
+	MOVQ         24(AX), DI
 	VMOVUPD      (DI)(BX*8), Z8
 	VMOVUPD      64(DI)(BX*8), Z9
 	VSUBPD       Z8, Z2, Z8
@@ -41215,9 +41919,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z7
 	JMP          loop
 
-// func kernel63AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel66AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512F
-TEXT ·kernel63AVX512(SB), $1664-40
+TEXT ·kernel66AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), CX
@@ -41324,9 +42028,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z5
 	JMP          loop
 
-// func kernel66AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel69AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512F
-TEXT ·kernel66AVX512(SB), $1664-40
+TEXT ·kernel69AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -41410,9 +42114,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z6
 	JMP          loop
 
-// func kernel69AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel72AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512F
-TEXT ·kernel69AVX512(SB), $1664-40
+TEXT ·kernel72AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -41523,9 +42227,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel70AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel73AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel70AVX512(SB), $1664-40
+TEXT ·kernel73AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -41639,9 +42343,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel71AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel74AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel71AVX512(SB), $1664-40
+TEXT ·kernel74AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -41755,9 +42459,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel72AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel75AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel72AVX512(SB), $1664-40
+TEXT ·kernel75AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -42691,9 +43395,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel73AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel76AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel73AVX512(SB), $1664-40
+TEXT ·kernel76AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -43068,9 +43772,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z16
 	JMP          loop
 
-// func kernel74AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel77AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel74AVX512(SB), $1664-40
+TEXT ·kernel77AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -43384,9 +44088,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z8
 	JMP          loop
 
-// func kernel75AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel78AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel75AVX512(SB), $1664-40
+TEXT ·kernel78AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -43742,9 +44446,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z8
 	JMP          loop
 
-// func kernel76AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel79AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel76AVX512(SB), $1664-40
+TEXT ·kernel79AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -44975,4 +45679,6 @@ DATA constants<>+408(SB)/8, $0x3d5c25c268497682
 DATA constants<>+416(SB)/8, $0xc000000000000000
 DATA constants<>+424(SB)/8, $0x4095e00000000000
 DATA constants<>+432(SB)/8, $0x01a56e1fc2f8f35a
-GLOBL constants<>(SB), RODATA|NOPTR, $440
+DATA constants<>+440(SB)/8, $0x3fe70a3d70a3d70a
+DATA constants<>+448(SB)/8, $0x3fe3333333333333
+GLOBL constants<>(SB), RODATA|NOPTR, $456

@@ -140,12 +140,6 @@ func kernel66AVX2(columns *[]float64, scalars *float64, sums *float64, from int,
 func kernel69AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
-func kernel70AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
-func kernel71AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
 func kernel72AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
@@ -159,6 +153,15 @@ func kernel75AVX2(columns *[]float64, scalars *float64, sums *float64, from int,
 
 //go:noescape
 func kernel76AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel77AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel78AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel79AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
 func kernel0AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
@@ -296,12 +299,6 @@ func kernel66AVX512(columns *[]float64, scalars *float64, sums *float64, from in
 func kernel69AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
-func kernel70AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
-func kernel71AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
 func kernel72AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
@@ -315,3 +312,12 @@ func kernel75AVX512(columns *[]float64, scalars *float64, sums *float64, from in
 
 //go:noescape
 func kernel76AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel77AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel78AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel79AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)

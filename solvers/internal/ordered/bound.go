@@ -11,6 +11,9 @@ import (
 // among many terms it seldom wins.
 const fewTerms = 64
 
+// solvedShare is the share of the gain that its cuts promise, by which a step of a local search may fall short of them.
+const solvedShare = 0.25
+
 // mostCuts is the most cuts of one bound in that dimension. It takes n + 1 to pin down a vertex; this is twice that,
 // and one for the centre.
 func mostCuts(dimension int) int { return 2*dimension + 3 }
@@ -177,7 +180,7 @@ func (e *explorer) cutBound(best estimate, enough float64, trial []float64, cutA
 
 		// No number of cuts lifts the bound above their height at a feasible point.
 		height := cut.at(offset) - allowance
-		converged := height <= reached+allowance
+		converged := height <= reached+allowance || (e.thorough && height-reached < solvedShare*(enough-reached))
 		hopeless := height < enough && !e.thorough
 		if best.bound >= enough || !isFinite(height) || (moved && (converged || hopeless)) {
 			break

@@ -205,7 +205,8 @@ func (e *explorer) directCut(_, point []float64, moved bool) (minorant, bool) {
 		cut.size += value + 3*weight*d.radius
 	}
 
-	m := minorant{plane: cut, least: math.Inf(-1)}
+	// With many steps the objective is nearly smooth, so a second cut adds little.
+	m := minorant{plane: cut, least: math.Inf(-1), final: e.lambda.steps() > fewSteps && !e.thorough}
 	if d.subtracts || d.negatives > 0 {
 		e.sumAtCorners()
 		e.fitConcave()

@@ -13,6 +13,7 @@ func (m *machine) kernels() map[k.Kernel]func() {
 		k.BoundReach:      m.boundReach,
 		k.ShareTangents:   m.shareTangents,
 		k.ClosedCurvature: m.closedCurvature,
+		k.ExpandSales:     m.expandSales,
 		k.CountAbove:      m.countAbove,
 		k.PriceItem:       m.priceItem,
 		k.CoverRows:       m.coverRows,

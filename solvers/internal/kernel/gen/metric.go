@@ -136,9 +136,8 @@ func (m *machine) countAbove() {
 	const countSlot, excessSlot = 0, 1
 	x := m.load(k.X)
 	threshold := m.scalar(k.AtX)
-	above := m.onlyIfLess(threshold, x, m.constant(1))
-	m.count(countSlot, above)
-	m.sum(excessSlot, above, m.sub(x, threshold))
+	m.count(countSlot, m.onlyIfLess(threshold, x, m.constant(1)))
+	m.count(excessSlot, m.positivePart(m.sub(x, threshold)))
 }
 
 func (m *machine) extremes() {

@@ -11,8 +11,12 @@ import (
 )
 
 const (
-	// farFieldFrom is the number of rows from which a far field pays for putting them in order.
-	farFieldFrom = 8 * market.BlockRows
+	// farFieldFrom is the number of rows from which a far field pays for putting them in order. With variable spending
+	// it does so sooner, and its blocks may be as small as leastBlockRows, so long as there are only fewBlocks.
+	farFieldFrom         = 8 * market.BlockRows
+	variableFarFieldFrom = 3 * market.BlockRows
+	leastBlockRows       = 64
+	fewBlocks            = 24
 	// mostBlocks keeps the choice among the blocks cheap beside their sums.
 	mostBlocks = 1024
 	// farFieldShare is the part of a box's slack that its far rows may cause.
@@ -35,6 +39,27 @@ type farField struct {
 	growth [3]float64
 	// near is all the other rows.
 	near []rowRange
+}
+
+// hasFarFields reports whether the boxes of a market have them.
+func hasFarFields(spec *market.Spec) bool {
+	return spec.Rows() >= farFieldFrom || (spec.Rows() >= variableFarFieldFrom && !spec.FixedSpending())
+}
+
+// blockRows is the size of a far field's blocks.
+func blockRows(spec *market.Spec) int {
+	rows := spec.Rows()
+	if !spec.FixedSpending() && rows < fewBlocks*market.BlockRows {
+		return leastBlockRows * (1 + rows/(fewBlocks*leastBlockRows))
+	}
+	return market.BlockRows * (1 + (rows-1)/(market.BlockRows*mostBlocks))
+}
+
+func (f *farField) nearRows() (count int) {
+	for _, rows := range f.near {
+		count += rows.to - rows.from
+	}
+	return count
 }
 
 // sortedByPlace returns the profit with its rows in the order of a space-filling curve, so that those of a block lie
@@ -70,6 +95,7 @@ func (p *Profit) sortedByPlace() *Profit {
 		rounding:   p.rounding,
 
 		concaveShare: p.concaveShare,
+		blockRows:    blockRows(p.Spec),
 	}
 	if p.direct {
 		q.resistance = sorted(p.resistance)
@@ -157,7 +183,7 @@ func (f *farField) addNear(rows rowRange) {
 // boundBlocks fills in the memory's blocks for a cell, and returns the sum of their finite slacks.
 func (p *Profit) boundBlocks(c *geo.Cell, about *anchoring, top int, memory *scratch) (totalSlack float64) {
 	rows := len(p.X)
-	size := market.BlockRows * (1 + (rows-1)/(market.BlockRows*mostBlocks))
+	size := p.blockRows
 	squaredRadius := p.Axis.X*c.Half.X*c.Half.X + p.Axis.Y*c.Half.Y*c.Half.Y
 	scalars := p.boundScalars(c, about)
 	memory.blocks = memory.blocks[:0]

@@ -41,7 +41,7 @@ func (p *Profit) root() box {
 
 // forBounds returns an explorer's bounder, for the profit as it is.
 func (p *Profit) forBounds() *Profit {
-	if len(p.X) >= farFieldFrom {
+	if hasFarFields(p.Spec) {
 		return p.sortedByPlace()
 	}
 	return p
@@ -102,6 +102,9 @@ func (e *explorer) Bound(b *box, _ float64) (bound, noise float64) {
 	if !e.feasible.Clip(b.Place, &e.cell) {
 		return math.Inf(-1), 0
 	}
+	if e.expands(b, 1) {
+		return e.boundByExpansion(b)
+	}
 	qualities := e.qualities(b)
 	above := e.bounder.boundBox(&e.cell, qualities, b.farField, &e.memory)
 	highest := above.maximise(&e.cell, e.Axis)
@@ -120,16 +123,20 @@ func (b *box) note(highest *maxima, curvature float64, qualities [3]float64, cel
 	return bound
 }
 
+// qualityShare is the share of a bound's lead that the quality must cause, to be split. Each half repeats the splits of
+// the place, so that is well over a half.
+const qualityShare = 0.75
+
 // Split halves the quality if that causes most of the bound's lead over the incumbent, and otherwise the place.
 func (e *explorer) Split(b *box, bound, incumbent float64, parts []box) []box {
 	far := b.farField
 	splitsLeft := b.splitsLeft
-	if splitsLeft == 0 && e.bounder != e.Profit && !e.ended() {
+	if splitsLeft == 0 && e.bounder != e.Profit && !e.expands(b, 0.5) && !e.ended() {
 		e.cell.Reset(b.Place)
 		far = e.bounder.newFarField(&e.cell, e.qualities(b), atAnchor+int(b.trend), &e.memory)
 		splitsLeft = farFieldSplits
 	}
-	byQuality := bound-b.anchorBound > (bound-incumbent)/2
+	byQuality := bound-b.anchorBound > qualityShare*(bound-incumbent)
 	var room [4]plane.Box
 	for _, part := range e.feasible.Split(b.Box, byQuality, room[:0]) {
 		parts = append(parts, box{Box: part, trend: b.trend, farField: far, splitsLeft: max(splitsLeft-1, 0)})

@@ -28,7 +28,7 @@ func ProfitMemory(spec *market.Spec, e *market.Entrant) float64 {
 // the run's limit. A large market has a sorted copy of every column that a bound reads and that is not constant.
 func MaximiseMemory(spec *market.Spec, e *market.Entrant, threads int) float64 {
 	bytes := float64(threads) * float64(unsafe.Sizeof(explorer{}))
-	if spec.Rows() < farFieldFrom {
+	if !hasFarFields(spec) {
 		return bytes
 	}
 	columns := 5 // The place, the forbidden circle, the stake and the resistance.
@@ -48,7 +48,7 @@ func MaximiseMemory(spec *market.Spec, e *market.Entrant, threads int) float64 {
 	}
 	// A thread has a block and its rank for each, in lists that may be half empty.
 	const blockBytes = 2 * (unsafe.Sizeof(block{}) + unsafe.Sizeof(0))
-	blocks := min(spec.Rows()/market.BlockRows+1, mostBlocks)
+	blocks := spec.Rows()/blockRows(spec) + 1
 	return bytes + spec.ColumnsMemory(columns) + float64(threads*blocks)*float64(blockBytes)
 }
 

@@ -41,9 +41,13 @@ type Profit struct {
 	// are 2.
 	siteWeight []float64
 	siteSquare bool
+	// steepestDecay is that of steepestDecayIfSmooth.
+	steepestDecay float64
 	// rounding bounds the error of a box's bound, relative to the sizes of its terms.
 	rounding float64
 	kernels  kernels
+	// blockRows is the size of the blocks of far fields, in a profit that is sorted by place.
+	blockRows int
 }
 
 // NewProfit returns a side's profit from the entrant of a feasible set.
@@ -80,6 +84,7 @@ func newProfit(feasible *plane.FeasibleSet, e *market.Entrant, side market.Side)
 		p.siteWeight = scaled(m.Weight, e.SiteScale)
 		p.siteSquare = market.AllEqual(e.SiteExponent, 2)
 	}
+	p.steepestDecay = p.steepestDecayIfSmooth()
 	p.SetRival(nil)
 	return p
 }
@@ -208,10 +213,10 @@ const (
 )
 
 // roundingError bounds the relative error of every term and sum in a bound, with room to spare. For n rows and m
-// facilities it is 8u·(256 + n/256 + m + 64 + 16·logSize), and more for the quality cost and for exp.
+// facilities it is 8u·(256 + n/64 + m + 64 + 16·logSize), and more for the quality cost and for exp.
 // logSize is the largest logarithm that enters a share. docs/methods/market.md explains the parts.
 func (p *Profit) roundingError(logSize float64) float64 {
-	sums := market.BlockRows + float64(len(p.X)/market.BlockRows+len(p.Facilities))
+	sums := market.BlockRows + float64(len(p.X)/leastBlockRows+len(p.Facilities))
 	terms := termErrors + errorsPerLog*logSize
 	if p.entrant.QualityScale > 0 {
 		terms += 2 * p.entrant.MaxQuality / p.entrant.QualityScale

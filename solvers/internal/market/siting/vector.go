@@ -14,6 +14,38 @@ type kernels struct {
 	columns kernel.Columns
 	// bounds has a kernel for each term that bounds it over a box, and values one that evaluates it at a plan.
 	bounds, values []kernel.Kernel
+	// tail has the rows after the last multiple of kernel.Lanes, filled up with rows that earn and cost nothing. It is nil
+	// if there are none, or the Go loops are as fast.
+	tail *tail
+}
+
+// tail is the columns of kernel.Lanes rows, and their memory.
+type tail struct {
+	columns kernel.Columns
+	cells   [len(kernel.Columns{})][kernel.Lanes]float64
+}
+
+// setTail copies the last rows of the columns.
+func (k *kernels) setTail() {
+	if k.tail == nil {
+		k.tail = &tail{}
+	}
+	for slot, column := range k.columns {
+		k.tail.columns[slot] = nil
+		if column == nil {
+			continue
+		}
+		cells := k.tail.cells[slot][:]
+		filled := copy(cells, column[len(column)-len(column)%kernel.Lanes:])
+		filler := cells[0]
+		if slot == kernel.Stake || slot == kernel.Worth || slot == kernel.SiteWeight {
+			filler = 0
+		}
+		for i := filled; i < len(cells); i++ {
+			cells[i] = filler
+		}
+		k.tail.columns[slot] = cells
+	}
 }
 
 func (k *kernels) add(bound, value kernel.Kernel) {
@@ -29,6 +61,11 @@ func (p *Profit) chooseKernels() {
 		return
 	}
 	k.columns = p.kernelColumns()
+	if cheap := p.direct && p.worth == nil; cheap || len(p.X)%kernel.Lanes == 0 {
+		k.tail = nil
+	} else {
+		k.setTail()
+	}
 	if p.stake != nil {
 		decay := p.DecayKernel(p.direct)
 		k.add(kernel.BoundSales+decay, kernel.SalesAt+decay)
@@ -78,15 +115,22 @@ func (p *Profit) linearCeiling() float64 {
 
 // runKernels adds the first of some rows to the sums, and returns the row at which it has stopped.
 func (p *Profit) runKernels(list []kernel.Kernel, scalars *kernel.Scalars, sums *kernel.Sums, start, end int) int {
-	if len(list) == 0 {
+	if len(list) == 0 || kernel.Active == kernel.Scalar {
 		return start
+	}
+	run := func(columns *kernel.Columns, from, to int) {
+		for place, k := range list {
+			scalars[kernel.WithSite] = float64(kernel.Bit(place == 0 && p.siteWeight != nil))
+			k.Run(columns, scalars, sums, from, to)
+		}
 	}
 	done := start + kernel.Rows(end-start)
 	for from := start; from < done; from += kernel.Span { // These rows stay in the cache from one kernel to the next.
-		for place, k := range list {
-			scalars[kernel.WithSite] = float64(kernel.Bit(place == 0 && p.siteWeight != nil))
-			k.Run(&p.kernels.columns, scalars, sums, from, min(from+kernel.Span, done))
-		}
+		run(&p.kernels.columns, from, min(from+kernel.Span, done))
+	}
+	if done < end && p.kernels.tail != nil { // Only the last of all ranges has a part of kernel.Lanes rows.
+		run(&p.kernels.tail.columns, 0, kernel.Lanes)
+		return end
 	}
 	return done
 }
