@@ -149,6 +149,7 @@ func (s *service) run(cmd *cobra.Command) error {
 		}
 	}
 	if s.works {
+		warmUp(ctx, memory.Host.Available())
 		group.Go(func() error { return store.Work(ctx, s.workerSettings(cmd.ErrOrStderr())) })
 	}
 	if s.api != nil {

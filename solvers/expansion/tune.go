@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/market/localsearch"
 )
 
@@ -175,14 +174,9 @@ const (
 // spendOnSite moves the new facility, by Newton's method, to where its site cost uses up the budget exactly.
 func (w *workspace) spendOnSite(p plan) candidate {
 	room := w.budget*(1-spareShare) - w.costOf(p.quality)
-	nobody := make([]float64, len(w.Worth))
 	for range siteSteps {
-		// The gradient of the site cost is the difference between the profit's without costs and with them.
-		free := w.Objective(nobody, 0)(p.site())
-		priced := w.Objective(nobody, 1)(p.site())
-		slope := free.PlaceSlope.Sub(priced.PlaceSlope)
-		gradient := geo.Point{X: 2 * w.Axis().X * slope.X, Y: 2 * w.Axis().Y * slope.Y}
-		step := gradient.Scale((room - priced.Site) / gradient.Dot(gradient))
+		cost, gradient := w.SiteCost(p.at)
+		step := gradient.Scale((room - cost) / gradient.Dot(gradient))
 		if !(step.Magnitude() < math.Inf(1)) {
 			break
 		}

@@ -13,10 +13,14 @@ const (
 	roundDivisor  = 4
 	smallestRound = 8
 	largestRound  = 256
-	// tryEvery is how many boxes of a round share one trial solution. Best-first order makes the incumbent matter only
-	// near the end, when the first box of a round gives a good one.
-	tryEvery = 4
+	// Of the first leadingBoxes of a round, one in tryEvery gets a trial solution, and of the rest one in tryRarely.
+	// Best-first order makes the incumbent matter only near the end, when the first box of a round gives a good one.
+	leadingBoxes = 16
+	tryEvery     = 4
+	tryRarely    = 16
 )
+
+func isTried(place int) bool { return place%tryRarely == 0 || (place < leadingBoxes && place%tryEvery == 0) }
 
 // bounded is a box with the noise of its bound.
 type bounded[B any] struct {
@@ -46,9 +50,9 @@ type task[B, S any] struct {
 func (s *search[B, S]) round(ctx context.Context) {
 	tasks := s.takeTasks()
 	enough := s.enough()
-	s.run.Pool.Each(len(tasks), func(thread, i int) {
+	s.run.Pool.EachPaced(&s.pace, len(tasks), func(thread, i int) {
 		if ctx.Err() == nil {
-			tasks[i].expand(s.explorer(thread), s.best.Value, enough, i%tryEvery == 0 || !s.found())
+			tasks[i].expand(s.explorer(thread), s.best.Value, enough, isTried(i) || !s.found())
 		}
 	})
 	for i := range tasks {

@@ -6,6 +6,7 @@ import (
 	"unsafe"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/parallel"
 )
 
 // dropShare keeps the test that drops a box safely inside the requested gap.
@@ -18,6 +19,7 @@ type search[B, S any] struct {
 	run       *core.Run
 	explorers []Explorer[B, S]
 	tasks     []task[B, S]
+	pace      parallel.Pace
 	state[B, S]
 	// kept is the value of the incumbent that was last passed on.
 	kept float64

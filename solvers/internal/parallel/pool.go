@@ -15,6 +15,8 @@ const (
 	soloTime = 500 * time.Microsecond
 	// spinTime is how long a thread polls before it sleeps. Loops follow each other faster than a thread wakes.
 	spinTime = 100 * time.Microsecond
+	// leastSharedTime is the work in a recurring loop from which more threads shorten it.
+	leastSharedTime = 60 * time.Microsecond
 )
 
 // Pool runs loops on a fixed number of threads. The goroutine that made it is thread 0, and must be the one that
@@ -86,6 +88,33 @@ func (p *Pool) Each(n int, body func(thread, i int)) {
 	if message := l.panicked.Load(); message != nil {
 		panic(*message)
 	}
+}
+
+// Pace is what the calls of a loop that recurs have taken so far. The zero value is ready to use.
+type Pace struct {
+	// perCall is a moving average of the time of a call on one thread.
+	perCall time.Duration
+}
+
+// EachPaced is Each for a loop that recurs. Thread 0 works alone while the loop is too short to pay for moving its data
+// between processors.
+func (p *Pool) EachPaced(pace *Pace, n int, body func(thread, i int)) {
+	if p.threads == 1 || n == 0 {
+		p.Each(n, body)
+		return
+	}
+	started := time.Now()
+	threads := 1
+	if pace.perCall > 0 && time.Duration(n)*pace.perCall < leastSharedTime {
+		for i := range n {
+			body(0, i)
+		}
+	} else {
+		p.Each(n, body)
+		threads = min(len(p.wake)+1, n)
+	}
+	perCall := time.Since(started) * time.Duration(threads) / time.Duration(n)
+	pace.perCall += (perCall - pace.perCall) / 2
 }
 
 // Blocks calls body for consecutive ranges of at most size that cover 0 to n. The ranges do not depend on the threads.

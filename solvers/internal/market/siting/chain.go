@@ -152,6 +152,20 @@ func (c *ChainModel) Open(at geo.Point, reach []float64) (site float64) {
 	return site
 }
 
+// SiteCost returns that of a new facility at a place, and its gradient.
+func (c *ChainModel) SiteCost(at geo.Point) (cost float64, gradient geo.Point) {
+	p := c.profit
+	for row, weight := range p.siteWeight {
+		if weight == 0 {
+			continue
+		}
+		rowCost, fall := p.siteCost(row, p.SquaredDistance(row, at)+market.Tiny)
+		cost += rowCost
+		gradient = gradient.Add(at.Sub(p.Place(row)).Scale(fall))
+	}
+	return cost, geo.Point{X: -2 * p.Axis.X * gradient.X, Y: -2 * p.Axis.Y * gradient.Y}
+}
+
 // Objective returns the chain's sales less price times the new facility's cost, given the attraction of its other
 // facilities for each row.
 func (c *ChainModel) Objective(others []float64, price float64) plane.Objective {
