@@ -1,6 +1,8 @@
 package orderedrational
 
 import (
+	"slices"
+
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/expr"
 	"github.com/locus-solver/locus/solvers/internal/ordered"
@@ -17,6 +19,9 @@ func (p *problem) Memory(work core.Work) float64 {
 	}
 	variables := ordered.NumberBytes * float64(p.grammar.Dimension+p.grammar.Distances)
 	terms := variables + expr.EvaluatorMemory(p.grammar.Dimension, p.functions)
+	if slices.Contains(p.likeLast, true) {
+		terms += expr.FamilyMemory
+	}
 	threads := float64(work.Threads)
 	if work.Scoring {
 		return threads*(terms+size.PointMemory()) + size.CheckerMemory() // Naming violations takes a second checker.

@@ -25,7 +25,11 @@ func TestAgainstAGrid(t *testing.T) {
 		var functions []string
 		var terms [][5]float64
 		var lambda, xs, ys []float64
-		for k := range 1 + rng.IntN(4) {
+		count := 1 + rng.IntN(4)
+		if round >= 22 { // These are enough for the kernels.
+			count += 8
+		}
+		for k := range count {
 			c := [5]float64{draw(), draw(), draw(), draw(), draw()}
 			terms, lambda, xs, ys = append(terms, c), append(lambda, draw()), append(xs, c[3]), append(ys, c[4])
 			const format = "((%v)*x1*x2 + (%v)*x2^3 + (%v))/(0.5 + d%d^%d)"

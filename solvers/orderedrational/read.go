@@ -18,6 +18,8 @@ type problem struct {
 	functions []*expr.Expression
 	// pointsRead lists, for each function, the rows of the points whose distances it reads.
 	pointsRead [][]int
+	// likeLast is true for a function with the shape of the one before it.
+	likeLast []bool
 	// norm is nil without points.
 	norm    *metric.Norm
 	region  geo.Region
@@ -54,7 +56,8 @@ func read(v input.Value, _ core.Options) core.Problem {
 		Count:     len(p.functions),
 		NewTerms:  func() ordered.Terms { return p.newTerms() },
 	}
-	for _, function := range p.functions {
+	for row, function := range p.functions {
+		p.likeLast = append(p.likeLast, row > 0 && expr.SameShape(function, p.functions[row-1], space.Dimension))
 		p.pointsRead = append(p.pointsRead, p.pointsOf(function))
 		p.search.LongestTerm = max(p.search.LongestTerm, function.Steps())
 	}

@@ -91,18 +91,39 @@ func (t *terms) encloseSquare(row int, form *expr.Form) {
 // Enclose implements ordered.Terms.
 func (t *terms) Enclose(c *ordered.Cell, rows []int, lines []ordered.Line, slopes []float64) {
 	t.setCell(c)
-	for i, row := range rows {
-		form := t.evaluator.Enclose(t.functions[row])
-		copy(slopes[i*len(c.Centre):], form.Slope)
-		lines[i] = ordered.Line{
-			Value: form.Value,
-			Below: form.Error,
-			Above: form.Error,
-			Low:   form.Low,
-			High:  form.High,
-			Size:  math.Abs(form.Value) + form.Spread(c.Half) + form.Error,
+	n := len(c.Centre)
+	for i := 0; i < len(rows); {
+		family := t.functions[rows[i]:][:t.familySize(rows[i:])]
+		forms := t.evaluator.EncloseFamily(family)
+		for k, function := range family {
+			form := expr.Form{Slope: slopes[i*n:][:n]}
+			if forms != nil {
+				forms.Get(k, &form)
+			} else {
+				own := t.evaluator.Enclose(function)
+				form = *own
+				copy(slopes[i*n:], own.Slope)
+			}
+			lines[i] = ordered.Line{
+				Value: form.Value,
+				Below: form.Error,
+				Above: form.Error,
+				Low:   form.Low,
+				High:  form.High,
+				Size:  math.Abs(form.Value) + form.Spread(c.Half) + form.Error,
+			}
+			i++
 		}
 	}
+}
+
+// familySize is how many of the first of some rows follow each other, and have functions of the same shape.
+func (t *terms) familySize(rows []int) int {
+	size := 1
+	for size < min(len(rows), expr.FamilyRows) && rows[size] == rows[0]+size && t.likeLast[rows[size]] {
+		size++
+	}
+	return size
 }
 
 // Width implements ordered.Terms. The axes may be in any units, so it is a share of the domain's.

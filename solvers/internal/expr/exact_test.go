@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/locus-solver/locus/solvers/internal/exact"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 )
 
 // truth is an expression in exact arithmetic.
@@ -103,28 +105,77 @@ func within(a, b exact.Number, distance float64) bool {
 	return a.Sub(b).Abs().Cmp(exact.Of(distance)) <= 0
 }
 
+// check holds a form against the exact value at some points of the box.
+func (c trial) check(t *testing.T, form *Form) {
+	t.Helper()
+	for range 4 {
+		point := exactly(c.centre)
+		linear := exact.Of(form.Value)
+		for axis := range point {
+			step := exact.Of(c.half[axis] * c.share())
+			point[axis] = point[axis].Add(step)
+			linear = linear.Add(step.Mul(exact.Of(form.Slope[axis])))
+		}
+		value := c.truth(point)
+		if !within(value, linear, form.Error) {
+			t.Fatalf("%v: the affine part of %+v misses %v", c, form, value.Float())
+		}
+		if value.Cmp(exact.Of(form.Low)) < 0 || value.Cmp(exact.Of(form.High)) > 0 {
+			t.Fatalf("%v: the interval of %+v misses %v", c, form, value.Float())
+		}
+	}
+}
+
 func TestFormsEncloseTheExactValue(t *testing.T) {
 	e := NewEvaluator(2)
 	eachTrial(false, func(c trial) {
 		e.SetBox(c.centre, c.half)
-		form := e.Enclose(c.Expression)
-		for range 4 {
-			point := exactly(c.centre)
-			linear := exact.Of(form.Value)
-			for axis := range point {
-				step := exact.Of(c.half[axis] * c.share())
-				point[axis] = point[axis].Add(step)
-				linear = linear.Add(step.Mul(exact.Of(form.Slope[axis])))
-			}
-			value := c.truth(point)
-			if !within(value, linear, form.Error) {
-				t.Fatalf("%v: the affine part of %+v misses %v", c, form, value.Float())
-			}
-			if value.Cmp(exact.Of(form.Low)) < 0 || value.Cmp(exact.Of(form.High)) > 0 {
-				t.Fatalf("%v: the interval of %+v misses %v", c, form, value.Float())
-			}
+		c.check(t, e.Enclose(c.Expression))
+	})
+}
+
+func TestTheFormsOfAFamilyEncloseTheExactValue(t *testing.T) {
+	if kernel.Supported() == kernel.Scalar {
+		t.Skip("this processor has no kernels")
+	}
+	const rows = kernel.Lanes + 3
+	e := NewEvaluator(2)
+	form := &Form{Slope: make([]float64, 2)}
+	enclosed := 0
+	eachTrial(false, func(c trial) {
+		e.SetBox(c.centre, c.half)
+		if forms := e.EncloseFamily(slices.Repeat([]*Expression{c.Expression}, rows)); forms != nil {
+			forms.Get(enclosed%rows, form)
+			c.check(t, form)
+			enclosed++
 		}
 	})
+	if enclosed < 6000 {
+		t.Errorf("the kernels enclosed only %d families", enclosed)
+	}
+}
+
+func TestExpressionsOfOneShapeDifferOnlyInNumbers(t *testing.T) {
+	grammar := Grammar{Dimension: 2, Distances: 2, Rational: true}
+	first, err := grammar.Parse("3*x1/(1 + d1^2)")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for text, want := range map[string]bool{
+		"-7*x1/(2 + d2^2)": true,
+		"3*x2/(1 + d1^2)":  false,
+		"3*x1/(1 + x1^2)":  false,
+		"3*x1/(1 + d1^3)":  false,
+		"3*x1/(1 - d1^2)":  false,
+	} {
+		other, err := grammar.Parse(text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := SameShape(first, other, grammar.Dimension); got != want {
+			t.Errorf("%s: the same shape is %v, want %v", text, got, want)
+		}
+	}
 }
 
 func TestValueSurvivesIntermediateOverflowAndUnderflow(t *testing.T) {

@@ -163,6 +163,10 @@ func (p *parser) emit(pos int, op operation, a, b int) int {
 	}
 	s := step{op: op, a: a, b: b}
 	left := p.steps[a]
+	if op == negate && left.op == constant { // It is exact, and gives −3 the shape of 3.
+		p.steps[a].value = -left.value
+		return a
+	}
 	var right step
 	switch op {
 	case negate:

@@ -26,6 +26,8 @@ type Evaluator struct {
 	values   []float64
 	computed []Computed
 	adjoints []adjoint
+	// family is nil until EncloseFamily needs it.
+	family *familyMemory
 }
 
 // NewEvaluator returns an evaluator for expressions in that many coordinates.

@@ -98,20 +98,26 @@ func runAVX2(k Kernel, columns *[]float64, scalars, sums *float64, from, to int)
 		kernel69AVX2(columns, scalars, sums, from, to)
 	case 72:
 		kernel72AVX2(columns, scalars, sums, from, to)
-	case 73:
-		kernel73AVX2(columns, scalars, sums, from, to)
-	case 74:
-		kernel74AVX2(columns, scalars, sums, from, to)
 	case 75:
 		kernel75AVX2(columns, scalars, sums, from, to)
-	case 76:
-		kernel76AVX2(columns, scalars, sums, from, to)
-	case 77:
-		kernel77AVX2(columns, scalars, sums, from, to)
 	case 78:
 		kernel78AVX2(columns, scalars, sums, from, to)
-	case 79:
-		kernel79AVX2(columns, scalars, sums, from, to)
+	case 81:
+		kernel81AVX2(columns, scalars, sums, from, to)
+	case 82:
+		kernel82AVX2(columns, scalars, sums, from, to)
+	case 83:
+		kernel83AVX2(columns, scalars, sums, from, to)
+	case 84:
+		kernel84AVX2(columns, scalars, sums, from, to)
+	case 85:
+		kernel85AVX2(columns, scalars, sums, from, to)
+	case 86:
+		kernel86AVX2(columns, scalars, sums, from, to)
+	case 87:
+		kernel87AVX2(columns, scalars, sums, from, to)
+	case 88:
+		kernel88AVX2(columns, scalars, sums, from, to)
 	}
 }
 
@@ -209,19 +215,25 @@ func runAVX512(k Kernel, columns *[]float64, scalars, sums *float64, from, to in
 		kernel69AVX512(columns, scalars, sums, from, to)
 	case 72:
 		kernel72AVX512(columns, scalars, sums, from, to)
-	case 73:
-		kernel73AVX512(columns, scalars, sums, from, to)
-	case 74:
-		kernel74AVX512(columns, scalars, sums, from, to)
 	case 75:
 		kernel75AVX512(columns, scalars, sums, from, to)
-	case 76:
-		kernel76AVX512(columns, scalars, sums, from, to)
-	case 77:
-		kernel77AVX512(columns, scalars, sums, from, to)
 	case 78:
 		kernel78AVX512(columns, scalars, sums, from, to)
-	case 79:
-		kernel79AVX512(columns, scalars, sums, from, to)
+	case 81:
+		kernel81AVX512(columns, scalars, sums, from, to)
+	case 82:
+		kernel82AVX512(columns, scalars, sums, from, to)
+	case 83:
+		kernel83AVX512(columns, scalars, sums, from, to)
+	case 84:
+		kernel84AVX512(columns, scalars, sums, from, to)
+	case 85:
+		kernel85AVX512(columns, scalars, sums, from, to)
+	case 86:
+		kernel86AVX512(columns, scalars, sums, from, to)
+	case 87:
+		kernel87AVX512(columns, scalars, sums, from, to)
+	case 88:
+		kernel88AVX512(columns, scalars, sums, from, to)
 	}
 }

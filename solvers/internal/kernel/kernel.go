@@ -86,6 +86,11 @@ const (
 	ShareTangents
 	// ClosedCurvature has one sum, of Marginal·Reach²/(Attraction + 1 + Appeal·Reach).
 	ClosedCurvature
+	// AddForms, MultiplyForms and InvertForm are the steps of affine and interval arithmetic. Their one sum is not finite
+	// if a result is not, or a range to be inverted holds 0.
+	AddForms
+	MultiplyForms
+	InvertForm
 	// Distances and Tangents are added to a norm, such as Distances + Manhattan. Distances writes each row's weighted
 	// distance to Out. Tangents sums those times Factor, where that is positive, with their derivatives.
 	Distances

@@ -13333,6 +13333,612 @@ TEXT ·kernel72AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
+	MOVQ from+24(FP), BX
+	MOVQ to+32(FP), SI
+	MOVQ BX, DI
+	LEAQ 63(SP), R8
+	ANDQ $-64, R8
+	MOVQ R8, R9
+	JMP  start
+
+loop:
+	JMP singletest
+
+single:
+	VBROADCASTSD 24(CX), Y0
+	MOVQ         168(AX), R10
+	VMOVUPD      (R10)(DI*8), Y1
+	MOVQ         (AX), R10
+	VMOVUPD      (R10)(DI*8), Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y0, Y1, Y2
+	VBROADCASTSD constants<>+16(SB), Y0
+	VBROADCASTSD 24(CX), Y1
+	MOVQ         264(AX), R10
+	VMOVUPD      (R10)(DI*8), Y4
+	MOVQ         96(AX), R10
+	VMOVUPD      (R10)(DI*8), Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y1, Y4, Y5
+	MOVQ         432(AX), R10
+	VMOVUPD      Y5, (R10)(DI*8)
+	VBROADCASTSD constants<>+0(SB), Y1
+	VANDPD       Y1, Y5, Y1
+	VBROADCASTSD (CX), Y4
+	VMOVAPD      Y0, Y0
+	VFMADD231PD  Y1, Y4, Y0
+	VBROADCASTSD 24(CX), Y1
+	MOVQ         288(AX), R10
+	VMOVUPD      (R10)(DI*8), Y4
+	MOVQ         120(AX), R10
+	VMOVUPD      (R10)(DI*8), Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y1, Y4, Y5
+	MOVQ         456(AX), R10
+	VMOVUPD      Y5, (R10)(DI*8)
+	VBROADCASTSD constants<>+0(SB), Y1
+	VANDPD       Y1, Y5, Y1
+	VBROADCASTSD 8(CX), Y4
+	VMOVAPD      Y0, Y0
+	VFMADD231PD  Y1, Y4, Y0
+	VBROADCASTSD 24(CX), Y1
+	MOVQ         312(AX), R10
+	VMOVUPD      (R10)(DI*8), Y4
+	MOVQ         144(AX), R10
+	VMOVUPD      (R10)(DI*8), Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y1, Y4, Y5
+	MOVQ         480(AX), R10
+	VMOVUPD      Y5, (R10)(DI*8)
+	VBROADCASTSD constants<>+0(SB), Y1
+	VANDPD       Y1, Y5, Y1
+	VBROADCASTSD 16(CX), Y4
+	VMOVAPD      Y0, Y0
+	VFMADD231PD  Y1, Y4, Y0
+	MOVQ         24(AX), R10
+	VMOVUPD      (R10)(DI*8), Y1
+	MOVQ         192(AX), R10
+	VMOVUPD      (R10)(DI*8), Y4
+	VADDPD       Y4, Y1, Y1
+	VBROADCASTSD constants<>+0(SB), Y4
+	VANDPD       Y4, Y2, Y4
+	VADDPD       Y0, Y4, Y4
+	VBROADCASTSD constants<>+456(SB), Y5
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 24(CX), Y4
+	MOVQ         216(AX), R10
+	VMOVUPD      (R10)(DI*8), Y5
+	VMULPD       Y5, Y4, Y4
+	VBROADCASTSD 24(CX), Y5
+	MOVQ         240(AX), R10
+	VMOVUPD      (R10)(DI*8), Y6
+	VMULPD       Y6, Y5, Y5
+	MOVQ         48(AX), R10
+	VMOVUPD      (R10)(DI*8), Y6
+	VMINPD       Y4, Y5, Y7
+	VADDPD       Y7, Y6, Y6
+	MOVQ         72(AX), R10
+	VMOVUPD      (R10)(DI*8), Y7
+	VMAXPD       Y4, Y5, Y4
+	VADDPD       Y4, Y7, Y4
+	VBROADCASTSD 32(CX), Y5
+	VADDPD       Y5, Y1, Y1
+	VBROADCASTSD 40(CX), Y5
+	VMULPD       Y5, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VBROADCASTSD 40(CX), Y5
+	VMULPD       Y5, Y0, Y0
+	VBROADCASTSD constants<>+0(SB), Y5
+	VANDPD       Y5, Y2, Y5
+	VADDPD       Y5, Y0, Y5
+	VBROADCASTSD constants<>+464(SB), Y7
+	VMOVAPD      Y0, Y0
+	VFMADD231PD  Y5, Y7, Y0
+	VBROADCASTSD constants<>+0(SB), Y5
+	VANDPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+472(SB), Y7
+	VBROADCASTSD constants<>+192(SB), Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y5, Y7, Y8
+	VSUBPD       Y8, Y6, Y5
+	VBROADCASTSD constants<>+0(SB), Y6
+	VANDPD       Y6, Y4, Y6
+	VBROADCASTSD constants<>+472(SB), Y7
+	VBROADCASTSD constants<>+192(SB), Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y6, Y7, Y8
+	VADDPD       Y8, Y4, Y4
+	VSUBPD       Y5, Y4, Y6
+	VADDPD       Y6, Y0, Y6
+	VADDPD       Y6, Y3, Y3
+	MOVQ         336(AX), R10
+	VMOVUPD      Y2, (R10)(DI*8)
+	MOVQ         360(AX), R10
+	VMOVUPD      Y1, (R10)(DI*8)
+	VSUBPD       Y0, Y2, Y1
+	VMAXPD       Y5, Y1, Y1
+	MOVQ         384(AX), R10
+	VMOVUPD      Y1, (R10)(DI*8)
+	VADDPD       Y0, Y2, Y0
+	VMINPD       Y4, Y0, Y0
+	MOVQ         408(AX), R10
+	VMOVUPD      Y0, (R10)(DI*8)
+	ADDQ         $0x08, DI
+
+singletest:
+	LEAQ         (DI), R10
+	CMPQ         R10, SI
+	JLT          single
+	VMOVUPD      Y3, (R9)
+	LEAQ         4(BX), DI
+	XORQ         $0x20, R9
+	CMPQ         R9, R8
+	JNE          start
+	VMOVUPD      (R8), Y0
+	VADDPD       32(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       (DX), X0, X0
+	VMOVSD       X0, (DX)
+	VZEROUPPER
+	RET
+
+start:
+	VBROADCASTSD constants<>+16(SB), Y3
+	JMP          loop
+
+// func kernel75AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, FMA3
+TEXT ·kernel75AVX2(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), DX
+	MOVQ from+24(FP), BX
+	MOVQ to+32(FP), SI
+	MOVQ BX, DI
+	LEAQ 63(SP), R8
+	ANDQ $-64, R8
+	MOVQ R8, R9
+	JMP  start
+
+loop:
+	JMP singletest
+
+single:
+	MOVQ         (AX), R10
+	VMOVUPD      (R10)(DI*8), Y0
+	MOVQ         168(AX), R10
+	VMOVUPD      (R10)(DI*8), Y1
+	VBROADCASTSD constants<>+16(SB), Y2
+	MOVQ         264(AX), R10
+	VMOVUPD      (R10)(DI*8), Y3
+	MOVQ         96(AX), R10
+	VMOVUPD      (R10)(DI*8), Y4
+	VMULPD       Y4, Y1, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y0, Y3, Y4
+	MOVQ         432(AX), R10
+	VMOVUPD      Y4, (R10)(DI*8)
+	VBROADCASTSD constants<>+0(SB), Y3
+	VANDPD       Y3, Y4, Y3
+	VBROADCASTSD (CX), Y4
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y3, Y4, Y2
+	MOVQ         288(AX), R10
+	VMOVUPD      (R10)(DI*8), Y3
+	MOVQ         120(AX), R10
+	VMOVUPD      (R10)(DI*8), Y4
+	VMULPD       Y4, Y1, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y0, Y3, Y4
+	MOVQ         456(AX), R10
+	VMOVUPD      Y4, (R10)(DI*8)
+	VBROADCASTSD constants<>+0(SB), Y3
+	VANDPD       Y3, Y4, Y3
+	VBROADCASTSD 8(CX), Y4
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y3, Y4, Y2
+	MOVQ         312(AX), R10
+	VMOVUPD      (R10)(DI*8), Y3
+	MOVQ         144(AX), R10
+	VMOVUPD      (R10)(DI*8), Y4
+	VMULPD       Y4, Y1, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y0, Y3, Y4
+	MOVQ         480(AX), R10
+	VMOVUPD      Y4, (R10)(DI*8)
+	VBROADCASTSD constants<>+0(SB), Y3
+	VANDPD       Y3, Y4, Y3
+	VBROADCASTSD 16(CX), Y4
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y3, Y4, Y2
+	VBROADCASTSD constants<>+0(SB), Y3
+	VANDPD       Y3, Y0, Y3
+	VBROADCASTSD constants<>+0(SB), Y4
+	VANDPD       Y4, Y1, Y4
+	VBROADCASTSD constants<>+16(SB), Y6
+	MOVQ         96(AX), R10
+	VMOVUPD      (R10)(DI*8), Y7
+	VBROADCASTSD constants<>+0(SB), Y8
+	VANDPD       Y8, Y7, Y7
+	VBROADCASTSD (CX), Y8
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y7, Y8, Y6
+	MOVQ         120(AX), R10
+	VMOVUPD      (R10)(DI*8), Y7
+	VBROADCASTSD constants<>+0(SB), Y8
+	VANDPD       Y8, Y7, Y7
+	VBROADCASTSD 8(CX), Y8
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y7, Y8, Y6
+	MOVQ         144(AX), R10
+	VMOVUPD      (R10)(DI*8), Y7
+	VBROADCASTSD constants<>+0(SB), Y8
+	VANDPD       Y8, Y7, Y7
+	VBROADCASTSD 16(CX), Y8
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y7, Y8, Y6
+	MOVQ         24(AX), R10
+	VMOVUPD      (R10)(DI*8), Y7
+	VADDPD       Y7, Y6, Y6
+	VBROADCASTSD constants<>+16(SB), Y7
+	MOVQ         264(AX), R10
+	VMOVUPD      (R10)(DI*8), Y8
+	VBROADCASTSD constants<>+0(SB), Y9
+	VANDPD       Y9, Y8, Y8
+	VBROADCASTSD (CX), Y9
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y8, Y9, Y7
+	MOVQ         288(AX), R10
+	VMOVUPD      (R10)(DI*8), Y8
+	VBROADCASTSD constants<>+0(SB), Y9
+	VANDPD       Y9, Y8, Y8
+	VBROADCASTSD 8(CX), Y9
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y8, Y9, Y7
+	MOVQ         312(AX), R10
+	VMOVUPD      (R10)(DI*8), Y8
+	VBROADCASTSD constants<>+0(SB), Y9
+	VANDPD       Y9, Y8, Y8
+	VBROADCASTSD 16(CX), Y9
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y8, Y9, Y7
+	MOVQ         192(AX), R10
+	VMOVUPD      (R10)(DI*8), Y8
+	VADDPD       Y8, Y7, Y7
+	VADDPD       Y6, Y3, Y8
+	VADDPD       Y7, Y4, Y9
+	VMULPD       Y9, Y8, Y8
+	VBROADCASTSD constants<>+480(SB), Y9
+	VMULPD       Y8, Y9, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y6, Y7, Y8
+	MOVQ         192(AX), R10
+	VMOVUPD      (R10)(DI*8), Y6
+	VMOVAPD      Y8, Y7
+	VFMADD231PD  Y3, Y6, Y7
+	MOVQ         24(AX), R10
+	VMOVUPD      (R10)(DI*8), Y3
+	VMOVAPD      Y7, Y6
+	VFMADD231PD  Y4, Y3, Y6
+	MOVQ         48(AX), R10
+	VMOVUPD      (R10)(DI*8), Y3
+	MOVQ         216(AX), R10
+	VMOVUPD      (R10)(DI*8), Y4
+	VMULPD       Y4, Y3, Y3
+	MOVQ         48(AX), R10
+	VMOVUPD      (R10)(DI*8), Y4
+	MOVQ         240(AX), R10
+	VMOVUPD      (R10)(DI*8), Y7
+	VMULPD       Y7, Y4, Y4
+	MOVQ         72(AX), R10
+	VMOVUPD      (R10)(DI*8), Y7
+	MOVQ         216(AX), R10
+	VMOVUPD      (R10)(DI*8), Y8
+	VMULPD       Y8, Y7, Y7
+	MOVQ         72(AX), R10
+	VMOVUPD      (R10)(DI*8), Y8
+	MOVQ         240(AX), R10
+	VMOVUPD      (R10)(DI*8), Y9
+	VMULPD       Y9, Y8, Y8
+	VMINPD       Y3, Y4, Y9
+	VMINPD       Y7, Y8, Y10
+	VMINPD       Y9, Y10, Y9
+	VMAXPD       Y3, Y4, Y3
+	VMAXPD       Y7, Y8, Y4
+	VMAXPD       Y3, Y4, Y3
+	VMULPD       Y1, Y0, Y0
+	VBROADCASTSD 32(CX), Y1
+	VADDPD       Y1, Y6, Y1
+	VBROADCASTSD 40(CX), Y4
+	VMULPD       Y4, Y1, Y1
+	VADDPD       Y1, Y2, Y2
+	VBROADCASTSD 40(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VBROADCASTSD constants<>+0(SB), Y4
+	VANDPD       Y4, Y0, Y4
+	VADDPD       Y4, Y2, Y4
+	VBROADCASTSD constants<>+464(SB), Y6
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y4, Y6, Y2
+	VBROADCASTSD constants<>+0(SB), Y4
+	VANDPD       Y4, Y9, Y4
+	VBROADCASTSD constants<>+472(SB), Y6
+	VBROADCASTSD constants<>+192(SB), Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y4, Y6, Y7
+	VSUBPD       Y7, Y9, Y4
+	VBROADCASTSD constants<>+0(SB), Y6
+	VANDPD       Y6, Y3, Y6
+	VBROADCASTSD constants<>+472(SB), Y7
+	VBROADCASTSD constants<>+192(SB), Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y6, Y7, Y8
+	VADDPD       Y8, Y3, Y3
+	VSUBPD       Y4, Y3, Y6
+	VADDPD       Y6, Y2, Y6
+	VADDPD       Y6, Y5, Y5
+	MOVQ         336(AX), R10
+	VMOVUPD      Y0, (R10)(DI*8)
+	MOVQ         360(AX), R10
+	VMOVUPD      Y1, (R10)(DI*8)
+	VSUBPD       Y2, Y0, Y1
+	VMAXPD       Y4, Y1, Y1
+	MOVQ         384(AX), R10
+	VMOVUPD      Y1, (R10)(DI*8)
+	VADDPD       Y2, Y0, Y0
+	VMINPD       Y3, Y0, Y0
+	MOVQ         408(AX), R10
+	VMOVUPD      Y0, (R10)(DI*8)
+	ADDQ         $0x08, DI
+
+singletest:
+	LEAQ         (DI), R10
+	CMPQ         R10, SI
+	JLT          single
+	VMOVUPD      Y5, (R9)
+	LEAQ         4(BX), DI
+	XORQ         $0x20, R9
+	CMPQ         R9, R8
+	JNE          start
+	VMOVUPD      (R8), Y0
+	VADDPD       32(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       (DX), X0, X0
+	VMOVSD       X0, (DX)
+	VZEROUPPER
+	RET
+
+start:
+	VBROADCASTSD constants<>+16(SB), Y5
+	JMP          loop
+
+// func kernel78AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, FMA3
+TEXT ·kernel78AVX2(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), DX
+	MOVQ from+24(FP), BX
+	MOVQ to+32(FP), SI
+	MOVQ BX, DI
+	LEAQ 63(SP), R8
+	ANDQ $-64, R8
+	MOVQ R8, R9
+	JMP  start
+
+loop:
+	JMP singletest
+
+single:
+	MOVQ         48(AX), R10
+	VMOVUPD      (R10)(DI*8), Y0
+	MOVQ         72(AX), R10
+	VMOVUPD      (R10)(DI*8), Y1
+	VBROADCASTSD constants<>+48(SB), Y2
+	VBROADCASTSD constants<>+56(SB), Y3
+	VANDPD       Y3, Y0, Y3
+	VORPD        Y2, Y3, Y2
+	VBROADCASTSD constants<>+0(SB), Y3
+	VANDPD       Y3, Y0, Y3
+	VSQRTPD      Y3, Y3
+	VMULPD       Y1, Y2, Y5
+	VSQRTPD      Y5, Y5
+	VMULPD       Y5, Y3, Y3
+	VMULPD       Y3, Y2, Y3
+	VBROADCASTSD constants<>+48(SB), Y5
+	VDIVPD       Y3, Y5, Y5
+	VBROADCASTSD constants<>+48(SB), Y6
+	VDIVPD       Y0, Y6, Y6
+	VBROADCASTSD constants<>+48(SB), Y7
+	VDIVPD       Y1, Y7, Y7
+	VSUBPD       Y3, Y0, Y0
+	VMULPD       Y5, Y0, Y0
+	VMULPD       Y6, Y0, Y8
+	VMULPD       Y8, Y0, Y0
+	VBROADCASTSD constants<>+0(SB), Y8
+	VANDPD       Y8, Y0, Y0
+	VSUBPD       Y3, Y1, Y1
+	VMULPD       Y5, Y1, Y1
+	VMULPD       Y7, Y1, Y8
+	VMULPD       Y8, Y1, Y1
+	VBROADCASTSD constants<>+0(SB), Y8
+	VANDPD       Y8, Y1, Y1
+	VMAXPD       Y0, Y1, Y0
+	MOVQ         (AX), R10
+	VMOVUPD      (R10)(DI*8), Y1
+	VSUBPD       Y3, Y1, Y1
+	VBROADCASTSD constants<>+40(SB), Y3
+	VMULPD       Y2, Y3, Y2
+	VMULPD       Y1, Y5, Y3
+	VMULPD       Y3, Y5, Y3
+	VSUBPD       Y3, Y5, Y3
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y2, Y0, Y3
+	VBROADCASTSD constants<>+16(SB), Y2
+	MOVQ         96(AX), R10
+	VMOVUPD      (R10)(DI*8), Y8
+	VMULPD       Y8, Y5, Y8
+	VMULPD       Y8, Y5, Y8
+	VBROADCASTSD constants<>+56(SB), Y9
+	VXORPD       Y9, Y8, Y8
+	MOVQ         432(AX), R10
+	VMOVUPD      Y8, (R10)(DI*8)
+	VBROADCASTSD constants<>+0(SB), Y9
+	VANDPD       Y9, Y8, Y8
+	VBROADCASTSD (CX), Y9
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y8, Y9, Y2
+	MOVQ         120(AX), R10
+	VMOVUPD      (R10)(DI*8), Y8
+	VMULPD       Y8, Y5, Y8
+	VMULPD       Y8, Y5, Y8
+	VBROADCASTSD constants<>+56(SB), Y9
+	VXORPD       Y9, Y8, Y8
+	MOVQ         456(AX), R10
+	VMOVUPD      Y8, (R10)(DI*8)
+	VBROADCASTSD constants<>+0(SB), Y9
+	VANDPD       Y9, Y8, Y8
+	VBROADCASTSD 8(CX), Y9
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y8, Y9, Y2
+	MOVQ         144(AX), R10
+	VMOVUPD      (R10)(DI*8), Y8
+	VMULPD       Y8, Y5, Y8
+	VMULPD       Y8, Y5, Y8
+	VBROADCASTSD constants<>+56(SB), Y9
+	VXORPD       Y9, Y8, Y8
+	MOVQ         480(AX), R10
+	VMOVUPD      Y8, (R10)(DI*8)
+	VBROADCASTSD constants<>+0(SB), Y9
+	VANDPD       Y9, Y8, Y8
+	VBROADCASTSD 16(CX), Y9
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y8, Y9, Y2
+	VBROADCASTSD constants<>+0(SB), Y8
+	VANDPD       Y8, Y5, Y8
+	VADDPD       Y0, Y8, Y8
+	VBROADCASTSD constants<>+0(SB), Y9
+	VANDPD       Y9, Y1, Y1
+	VBROADCASTSD constants<>+16(SB), Y9
+	MOVQ         96(AX), R10
+	VMOVUPD      (R10)(DI*8), Y10
+	VBROADCASTSD constants<>+0(SB), Y11
+	VANDPD       Y11, Y10, Y10
+	VBROADCASTSD (CX), Y11
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y11, Y9
+	MOVQ         120(AX), R10
+	VMOVUPD      (R10)(DI*8), Y10
+	VBROADCASTSD constants<>+0(SB), Y11
+	VANDPD       Y11, Y10, Y10
+	VBROADCASTSD 8(CX), Y11
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y11, Y9
+	MOVQ         144(AX), R10
+	VMOVUPD      (R10)(DI*8), Y10
+	VBROADCASTSD constants<>+0(SB), Y11
+	VANDPD       Y11, Y10, Y10
+	VBROADCASTSD 16(CX), Y11
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y10, Y11, Y9
+	MOVQ         24(AX), R10
+	VMOVUPD      (R10)(DI*8), Y10
+	VADDPD       Y10, Y9, Y9
+	VADDPD       Y9, Y1, Y1
+	VMULPD       Y1, Y5, Y1
+	VMULPD       Y1, Y5, Y1
+	VADDPD       Y1, Y8, Y1
+	VBROADCASTSD constants<>+40(SB), Y8
+	MOVQ         24(AX), R10
+	VMOVUPD      (R10)(DI*8), Y9
+	VMULPD       Y9, Y5, Y9
+	VMULPD       Y9, Y5, Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y8, Y0, Y5
+	VBROADCASTSD constants<>+488(SB), Y0
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y0, Y1, Y5
+	VBROADCASTSD 32(CX), Y0
+	VADDPD       Y0, Y5, Y0
+	VBROADCASTSD 40(CX), Y1
+	VMULPD       Y1, Y0, Y0
+	VADDPD       Y0, Y2, Y1
+	VBROADCASTSD 40(CX), Y2
+	VMULPD       Y2, Y1, Y1
+	VBROADCASTSD constants<>+0(SB), Y2
+	VANDPD       Y2, Y3, Y2
+	VADDPD       Y2, Y1, Y2
+	VBROADCASTSD constants<>+464(SB), Y5
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y2, Y5, Y1
+	VBROADCASTSD constants<>+0(SB), Y2
+	VANDPD       Y2, Y7, Y2
+	VBROADCASTSD constants<>+472(SB), Y5
+	VBROADCASTSD constants<>+192(SB), Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y2, Y5, Y8
+	VSUBPD       Y8, Y7, Y2
+	VBROADCASTSD constants<>+0(SB), Y5
+	VANDPD       Y5, Y6, Y5
+	VBROADCASTSD constants<>+472(SB), Y7
+	VBROADCASTSD constants<>+192(SB), Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y5, Y7, Y8
+	VADDPD       Y8, Y6, Y5
+	VSUBPD       Y2, Y5, Y6
+	VADDPD       Y6, Y1, Y6
+	VADDPD       Y6, Y4, Y4
+	MOVQ         336(AX), R10
+	VMOVUPD      Y3, (R10)(DI*8)
+	MOVQ         360(AX), R10
+	VMOVUPD      Y0, (R10)(DI*8)
+	VSUBPD       Y1, Y3, Y0
+	VMAXPD       Y2, Y0, Y0
+	MOVQ         384(AX), R10
+	VMOVUPD      Y0, (R10)(DI*8)
+	VADDPD       Y1, Y3, Y0
+	VMINPD       Y5, Y0, Y0
+	MOVQ         408(AX), R10
+	VMOVUPD      Y0, (R10)(DI*8)
+	ADDQ         $0x08, DI
+
+singletest:
+	LEAQ         (DI), R10
+	CMPQ         R10, SI
+	JLT          single
+	VMOVUPD      Y4, (R9)
+	LEAQ         4(BX), DI
+	XORQ         $0x20, R9
+	CMPQ         R9, R8
+	JNE          start
+	VMOVUPD      (R8), Y0
+	VADDPD       32(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       (DX), X0, X0
+	VMOVSD       X0, (DX)
+	VZEROUPPER
+	RET
+
+start:
+	VBROADCASTSD constants<>+16(SB), Y4
+	JMP          loop
+
+// func kernel81AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, FMA3
+TEXT ·kernel81AVX2(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), DX
 	MOVQ from+24(FP), DX
 	MOVQ to+32(FP), BX
 	MOVQ DX, SI
@@ -13390,9 +13996,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel73AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel82AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX
-TEXT ·kernel73AVX2(SB), $1664-40
+TEXT ·kernel82AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -13455,9 +14061,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel74AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel83AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX
-TEXT ·kernel74AVX2(SB), $1664-40
+TEXT ·kernel83AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -13520,9 +14126,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel75AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel84AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·kernel75AVX2(SB), $1664-40
+TEXT ·kernel84AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -13900,9 +14506,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel76AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel85AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel76AVX2(SB), $1664-40
+TEXT ·kernel85AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -14166,9 +14772,9 @@ start:
 	VMOVUPD      Y0, 832(R9)
 	JMP          loop
 
-// func kernel77AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel86AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel77AVX2(SB), $1664-40
+TEXT ·kernel86AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -14353,9 +14959,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Y7
 	JMP          loop
 
-// func kernel78AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel87AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel78AVX2(SB), $1664-40
+TEXT ·kernel87AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -14552,9 +15158,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Y7
 	JMP          loop
 
-// func kernel79AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel88AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·kernel79AVX2(SB), $1664-40
+TEXT ·kernel88AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -42115,8 +42721,1394 @@ start:
 	JMP          loop
 
 // func kernel72AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F
 TEXT ·kernel72AVX512(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), DX
+	MOVQ from+24(FP), BX
+	MOVQ to+32(FP), SI
+	LEAQ 63(SP), DI
+	ANDQ $-64, DI
+	JMP  start
+
+loop:
+	JMP pairedtest
+
+paired:
+	VBROADCASTSD 24(CX), Z0
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(BX*8), Z1
+	VMOVUPD      64(DI)(BX*8), Z2
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(BX*8), Z3
+	VMOVUPD      64(DI)(BX*8), Z4
+	VMOVAPD      Z3, Z3
+	VFMADD231PD  Z0, Z1, Z3
+	VMOVAPD      Z4, Z1
+	VFMADD231PD  Z0, Z2, Z1
+	VBROADCASTSD constants<>+16(SB), Z0
+	VBROADCASTSD 24(CX), Z2
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(BX*8), Z4
+	VMOVUPD      64(DI)(BX*8), Z6
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(BX*8), Z7
+	VMOVUPD      64(DI)(BX*8), Z8
+	VMOVAPD      Z7, Z7
+	VFMADD231PD  Z2, Z4, Z7
+	VMOVAPD      Z8, Z4
+	VFMADD231PD  Z2, Z6, Z4
+	MOVQ         432(AX), DI
+	VMOVUPD      Z7, (DI)(BX*8)
+	VMOVUPD      Z4, 64(DI)(BX*8)
+	VBROADCASTSD constants<>+0(SB), Z2
+	VANDPD       Z2, Z7, Z6
+	VANDPD       Z2, Z4, Z2
+	VBROADCASTSD (CX), Z4
+	VMOVAPD      Z0, Z7
+	VFMADD231PD  Z6, Z4, Z7
+	VMOVAPD      Z0, Z0
+	VFMADD231PD  Z2, Z4, Z0
+	VBROADCASTSD 24(CX), Z2
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(BX*8), Z4
+	VMOVUPD      64(DI)(BX*8), Z6
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(BX*8), Z8
+	VMOVUPD      64(DI)(BX*8), Z9
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z2, Z4, Z8
+	VMOVAPD      Z9, Z4
+	VFMADD231PD  Z2, Z6, Z4
+	MOVQ         456(AX), DI
+	VMOVUPD      Z8, (DI)(BX*8)
+	VMOVUPD      Z4, 64(DI)(BX*8)
+	VBROADCASTSD constants<>+0(SB), Z2
+	VANDPD       Z2, Z8, Z6
+	VANDPD       Z2, Z4, Z2
+	VBROADCASTSD 8(CX), Z4
+	VMOVAPD      Z7, Z7
+	VFMADD231PD  Z6, Z4, Z7
+	VMOVAPD      Z0, Z0
+	VFMADD231PD  Z2, Z4, Z0
+	VBROADCASTSD 24(CX), Z2
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(BX*8), Z4
+	VMOVUPD      64(DI)(BX*8), Z6
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(BX*8), Z8
+	VMOVUPD      64(DI)(BX*8), Z9
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z2, Z4, Z8
+	VMOVAPD      Z9, Z4
+	VFMADD231PD  Z2, Z6, Z4
+	MOVQ         480(AX), DI
+	VMOVUPD      Z8, (DI)(BX*8)
+	VMOVUPD      Z4, 64(DI)(BX*8)
+	VBROADCASTSD constants<>+0(SB), Z2
+	VANDPD       Z2, Z8, Z6
+	VANDPD       Z2, Z4, Z2
+	VBROADCASTSD 16(CX), Z4
+	VMOVAPD      Z7, Z7
+	VFMADD231PD  Z6, Z4, Z7
+	VMOVAPD      Z0, Z0
+	VFMADD231PD  Z2, Z4, Z0
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z2
+	VMOVUPD      64(DI)(BX*8), Z4
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(BX*8), Z6
+	VMOVUPD      64(DI)(BX*8), Z8
+	VADDPD       Z6, Z2, Z2
+	VADDPD       Z8, Z4, Z4
+	VBROADCASTSD constants<>+0(SB), Z6
+	VANDPD       Z6, Z3, Z8
+	VANDPD       Z6, Z1, Z6
+	VADDPD       Z7, Z8, Z8
+	VADDPD       Z0, Z6, Z6
+	VBROADCASTSD constants<>+456(SB), Z9
+	VMOVAPD      Z2, Z2
+	VFMADD231PD  Z8, Z9, Z2
+	VMOVAPD      Z4, Z4
+	VFMADD231PD  Z6, Z9, Z4
+	VBROADCASTSD 24(CX), Z6
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(BX*8), Z8
+	VMOVUPD      64(DI)(BX*8), Z9
+	VMULPD       Z8, Z6, Z8
+	VMULPD       Z9, Z6, Z6
+	VBROADCASTSD 24(CX), Z9
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(BX*8), Z10
+	VMOVUPD      64(DI)(BX*8), Z11
+	VMULPD       Z10, Z9, Z10
+	VMULPD       Z11, Z9, Z9
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(BX*8), Z11
+	VMOVUPD      64(DI)(BX*8), Z12
+	VMINPD       Z8, Z10, Z13
+	VMINPD       Z6, Z9, Z14
+	VADDPD       Z13, Z11, Z11
+	VADDPD       Z14, Z12, Z12
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(BX*8), Z13
+	VMOVUPD      64(DI)(BX*8), Z14
+	VMAXPD       Z8, Z10, Z8
+	VMAXPD       Z6, Z9, Z6
+	VADDPD       Z8, Z13, Z8
+	VADDPD       Z6, Z14, Z6
+	VBROADCASTSD 32(CX), Z9
+	VADDPD       Z9, Z2, Z2
+	VADDPD       Z9, Z4, Z4
+	VBROADCASTSD 40(CX), Z9
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z4, Z4
+	VADDPD       Z2, Z7, Z7
+	VADDPD       Z4, Z0, Z0
+	VBROADCASTSD 40(CX), Z9
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z0, Z0
+	VBROADCASTSD constants<>+0(SB), Z9
+	VANDPD       Z9, Z3, Z10
+	VANDPD       Z9, Z1, Z9
+	VADDPD       Z10, Z7, Z10
+	VADDPD       Z9, Z0, Z9
+	VBROADCASTSD constants<>+464(SB), Z13
+	VMOVAPD      Z7, Z7
+	VFMADD231PD  Z10, Z13, Z7
+	VMOVAPD      Z0, Z0
+	VFMADD231PD  Z9, Z13, Z0
+	VBROADCASTSD constants<>+0(SB), Z9
+	VANDPD       Z9, Z11, Z10
+	VANDPD       Z9, Z12, Z9
+	VBROADCASTSD constants<>+472(SB), Z13
+	VBROADCASTSD constants<>+192(SB), Z14
+	VMOVAPD      Z14, Z15
+	VFMADD231PD  Z10, Z13, Z15
+	VMOVAPD      Z14, Z10
+	VFMADD231PD  Z9, Z13, Z10
+	VSUBPD       Z15, Z11, Z9
+	VSUBPD       Z10, Z12, Z10
+	VBROADCASTSD constants<>+0(SB), Z11
+	VANDPD       Z11, Z8, Z12
+	VANDPD       Z11, Z6, Z11
+	VBROADCASTSD constants<>+472(SB), Z13
+	VBROADCASTSD constants<>+192(SB), Z14
+	VMOVAPD      Z14, Z15
+	VFMADD231PD  Z12, Z13, Z15
+	VMOVAPD      Z14, Z12
+	VFMADD231PD  Z11, Z13, Z12
+	VADDPD       Z15, Z8, Z8
+	VADDPD       Z12, Z6, Z6
+	VSUBPD       Z9, Z8, Z11
+	VSUBPD       Z10, Z6, Z12
+	VADDPD       Z11, Z7, Z11
+	VADDPD       Z12, Z0, Z12
+	VADDPD       Z11, Z5, Z5
+	VADDPD       Z12, Z5, Z5
+	MOVQ         336(AX), DI
+	VMOVUPD      Z3, (DI)(BX*8)
+	VMOVUPD      Z1, 64(DI)(BX*8)
+	MOVQ         360(AX), DI
+	VMOVUPD      Z2, (DI)(BX*8)
+	VMOVUPD      Z4, 64(DI)(BX*8)
+	VSUBPD       Z7, Z3, Z2
+	VSUBPD       Z0, Z1, Z4
+	VMAXPD       Z9, Z2, Z2
+	VMAXPD       Z10, Z4, Z4
+	MOVQ         384(AX), DI
+	VMOVUPD      Z2, (DI)(BX*8)
+	VMOVUPD      Z4, 64(DI)(BX*8)
+	VADDPD       Z7, Z3, Z2
+	VADDPD       Z0, Z1, Z0
+	VMINPD       Z8, Z2, Z1
+	VMINPD       Z6, Z0, Z0
+	MOVQ         408(AX), DI
+	VMOVUPD      Z1, (DI)(BX*8)
+	VMOVUPD      Z0, 64(DI)(BX*8)
+	ADDQ         $0x10, BX
+
+pairedtest:
+	LEAQ 8(BX), DI
+	CMPQ DI, SI
+	JLT  paired
+	JMP  singletest
+
+single:
+	VBROADCASTSD 24(CX), Z0
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(BX*8), Z1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(BX*8), Z2
+	VMOVAPD      Z2, Z2
+	VFMADD231PD  Z0, Z1, Z2
+	VBROADCASTSD constants<>+16(SB), Z0
+	VBROADCASTSD 24(CX), Z1
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(BX*8), Z3
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(BX*8), Z4
+	VMOVAPD      Z4, Z4
+	VFMADD231PD  Z1, Z3, Z4
+	MOVQ         432(AX), DI
+	VMOVUPD      Z4, (DI)(BX*8)
+	VBROADCASTSD constants<>+0(SB), Z1
+	VANDPD       Z1, Z4, Z1
+	VBROADCASTSD (CX), Z3
+	VMOVAPD      Z0, Z0
+	VFMADD231PD  Z1, Z3, Z0
+	VBROADCASTSD 24(CX), Z1
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(BX*8), Z3
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(BX*8), Z4
+	VMOVAPD      Z4, Z4
+	VFMADD231PD  Z1, Z3, Z4
+	MOVQ         456(AX), DI
+	VMOVUPD      Z4, (DI)(BX*8)
+	VBROADCASTSD constants<>+0(SB), Z1
+	VANDPD       Z1, Z4, Z1
+	VBROADCASTSD 8(CX), Z3
+	VMOVAPD      Z0, Z0
+	VFMADD231PD  Z1, Z3, Z0
+	VBROADCASTSD 24(CX), Z1
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(BX*8), Z3
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(BX*8), Z4
+	VMOVAPD      Z4, Z4
+	VFMADD231PD  Z1, Z3, Z4
+	MOVQ         480(AX), DI
+	VMOVUPD      Z4, (DI)(BX*8)
+	VBROADCASTSD constants<>+0(SB), Z1
+	VANDPD       Z1, Z4, Z1
+	VBROADCASTSD 16(CX), Z3
+	VMOVAPD      Z0, Z0
+	VFMADD231PD  Z1, Z3, Z0
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z1
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(BX*8), Z3
+	VADDPD       Z3, Z1, Z1
+	VBROADCASTSD constants<>+0(SB), Z3
+	VANDPD       Z3, Z2, Z3
+	VADDPD       Z0, Z3, Z3
+	VBROADCASTSD constants<>+456(SB), Z4
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z3, Z4, Z1
+	VBROADCASTSD 24(CX), Z3
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(BX*8), Z4
+	VMULPD       Z4, Z3, Z3
+	VBROADCASTSD 24(CX), Z4
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(BX*8), Z6
+	VMULPD       Z6, Z4, Z4
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(BX*8), Z6
+	VMINPD       Z3, Z4, Z7
+	VADDPD       Z7, Z6, Z6
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(BX*8), Z7
+	VMAXPD       Z3, Z4, Z3
+	VADDPD       Z3, Z7, Z3
+	VBROADCASTSD 32(CX), Z4
+	VADDPD       Z4, Z1, Z1
+	VBROADCASTSD 40(CX), Z4
+	VMULPD       Z4, Z1, Z1
+	VADDPD       Z1, Z0, Z0
+	VBROADCASTSD 40(CX), Z4
+	VMULPD       Z4, Z0, Z0
+	VBROADCASTSD constants<>+0(SB), Z4
+	VANDPD       Z4, Z2, Z4
+	VADDPD       Z4, Z0, Z4
+	VBROADCASTSD constants<>+464(SB), Z7
+	VMOVAPD      Z0, Z0
+	VFMADD231PD  Z4, Z7, Z0
+	VBROADCASTSD constants<>+0(SB), Z4
+	VANDPD       Z4, Z6, Z4
+	VBROADCASTSD constants<>+472(SB), Z7
+	VBROADCASTSD constants<>+192(SB), Z8
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z4, Z7, Z8
+	VSUBPD       Z8, Z6, Z4
+	VBROADCASTSD constants<>+0(SB), Z6
+	VANDPD       Z6, Z3, Z6
+	VBROADCASTSD constants<>+472(SB), Z7
+	VBROADCASTSD constants<>+192(SB), Z8
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z6, Z7, Z8
+	VADDPD       Z8, Z3, Z3
+	VSUBPD       Z4, Z3, Z6
+	VADDPD       Z6, Z0, Z6
+	VADDPD       Z6, Z5, Z5
+	MOVQ         336(AX), DI
+	VMOVUPD      Z2, (DI)(BX*8)
+	MOVQ         360(AX), DI
+	VMOVUPD      Z1, (DI)(BX*8)
+	VSUBPD       Z0, Z2, Z1
+	VMAXPD       Z4, Z1, Z1
+	MOVQ         384(AX), DI
+	VMOVUPD      Z1, (DI)(BX*8)
+	VADDPD       Z0, Z2, Z0
+	VMINPD       Z3, Z0, Z0
+	MOVQ         408(AX), DI
+	VMOVUPD      Z0, (DI)(BX*8)
+	ADDQ         $0x08, BX
+
+singletest:
+	LEAQ          (BX), DI
+	CMPQ          DI, SI
+	JLT           single
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        (DX), X0, X0
+	VMOVSD        X0, (DX)
+	VZEROUPPER
+	RET
+
+start:
+	VBROADCASTSD constants<>+16(SB), Z5
+	JMP          loop
+
+// func kernel75AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·kernel75AVX512(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), DX
+	MOVQ from+24(FP), BX
+	MOVQ to+32(FP), SI
+	LEAQ 63(SP), DI
+	ANDQ $-64, DI
+	JMP  start
+
+loop:
+	JMP pairedtest
+
+paired:
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(BX*8), Z0
+	VMOVUPD      64(DI)(BX*8), Z1
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(BX*8), Z2
+	VMOVUPD      64(DI)(BX*8), Z3
+	VBROADCASTSD constants<>+16(SB), Z4
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(BX*8), Z5
+	VMOVUPD      64(DI)(BX*8), Z6
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(BX*8), Z7
+	VMOVUPD      64(DI)(BX*8), Z8
+	VMULPD       Z7, Z2, Z7
+	VMULPD       Z8, Z3, Z8
+	VMOVAPD      Z7, Z7
+	VFMADD231PD  Z0, Z5, Z7
+	VMOVAPD      Z8, Z5
+	VFMADD231PD  Z1, Z6, Z5
+	MOVQ         432(AX), DI
+	VMOVUPD      Z7, (DI)(BX*8)
+	VMOVUPD      Z5, 64(DI)(BX*8)
+	VBROADCASTSD constants<>+0(SB), Z6
+	VANDPD       Z6, Z7, Z7
+	VANDPD       Z6, Z5, Z5
+	VBROADCASTSD (CX), Z6
+	VMOVAPD      Z4, Z8
+	VFMADD231PD  Z7, Z6, Z8
+	VMOVAPD      Z4, Z4
+	VFMADD231PD  Z5, Z6, Z4
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(BX*8), Z5
+	VMOVUPD      64(DI)(BX*8), Z6
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(BX*8), Z7
+	VMOVUPD      64(DI)(BX*8), Z10
+	VMULPD       Z7, Z2, Z7
+	VMULPD       Z10, Z3, Z10
+	VMOVAPD      Z7, Z7
+	VFMADD231PD  Z0, Z5, Z7
+	VMOVAPD      Z10, Z5
+	VFMADD231PD  Z1, Z6, Z5
+	MOVQ         456(AX), DI
+	VMOVUPD      Z7, (DI)(BX*8)
+	VMOVUPD      Z5, 64(DI)(BX*8)
+	VBROADCASTSD constants<>+0(SB), Z6
+	VANDPD       Z6, Z7, Z7
+	VANDPD       Z6, Z5, Z5
+	VBROADCASTSD 8(CX), Z6
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z7, Z6, Z8
+	VMOVAPD      Z4, Z4
+	VFMADD231PD  Z5, Z6, Z4
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(BX*8), Z5
+	VMOVUPD      64(DI)(BX*8), Z6
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(BX*8), Z7
+	VMOVUPD      64(DI)(BX*8), Z10
+	VMULPD       Z7, Z2, Z7
+	VMULPD       Z10, Z3, Z10
+	VMOVAPD      Z7, Z7
+	VFMADD231PD  Z0, Z5, Z7
+	VMOVAPD      Z10, Z5
+	VFMADD231PD  Z1, Z6, Z5
+	MOVQ         480(AX), DI
+	VMOVUPD      Z7, (DI)(BX*8)
+	VMOVUPD      Z5, 64(DI)(BX*8)
+	VBROADCASTSD constants<>+0(SB), Z6
+	VANDPD       Z6, Z7, Z7
+	VANDPD       Z6, Z5, Z5
+	VBROADCASTSD 16(CX), Z6
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z7, Z6, Z8
+	VMOVAPD      Z4, Z4
+	VFMADD231PD  Z5, Z6, Z4
+	VBROADCASTSD constants<>+0(SB), Z5
+	VANDPD       Z5, Z0, Z6
+	VANDPD       Z5, Z1, Z5
+	VBROADCASTSD constants<>+0(SB), Z7
+	VANDPD       Z7, Z2, Z10
+	VANDPD       Z7, Z3, Z7
+	VBROADCASTSD constants<>+16(SB), Z11
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(BX*8), Z12
+	VMOVUPD      64(DI)(BX*8), Z13
+	VBROADCASTSD constants<>+0(SB), Z14
+	VANDPD       Z14, Z12, Z12
+	VANDPD       Z14, Z13, Z13
+	VBROADCASTSD (CX), Z14
+	VMOVAPD      Z11, Z15
+	VFMADD231PD  Z12, Z14, Z15
+	VMOVAPD      Z11, Z11
+	VFMADD231PD  Z13, Z14, Z11
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(BX*8), Z12
+	VMOVUPD      64(DI)(BX*8), Z13
+	VBROADCASTSD constants<>+0(SB), Z14
+	VANDPD       Z14, Z12, Z12
+	VANDPD       Z14, Z13, Z13
+	VBROADCASTSD 8(CX), Z14
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z12, Z14, Z15
+	VMOVAPD      Z11, Z11
+	VFMADD231PD  Z13, Z14, Z11
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(BX*8), Z12
+	VMOVUPD      64(DI)(BX*8), Z13
+	VBROADCASTSD constants<>+0(SB), Z14
+	VANDPD       Z14, Z12, Z12
+	VANDPD       Z14, Z13, Z13
+	VBROADCASTSD 16(CX), Z14
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z12, Z14, Z15
+	VMOVAPD      Z11, Z11
+	VFMADD231PD  Z13, Z14, Z11
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z12
+	VMOVUPD      64(DI)(BX*8), Z13
+	VADDPD       Z12, Z15, Z12
+	VADDPD       Z13, Z11, Z11
+	VBROADCASTSD constants<>+16(SB), Z13
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(BX*8), Z14
+	VMOVUPD      64(DI)(BX*8), Z15
+	VBROADCASTSD constants<>+0(SB), Z16
+	VANDPD       Z16, Z14, Z14
+	VANDPD       Z16, Z15, Z15
+	VBROADCASTSD (CX), Z16
+	VMOVAPD      Z13, Z17
+	VFMADD231PD  Z14, Z16, Z17
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z15, Z16, Z13
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(BX*8), Z14
+	VMOVUPD      64(DI)(BX*8), Z15
+	VBROADCASTSD constants<>+0(SB), Z16
+	VANDPD       Z16, Z14, Z14
+	VANDPD       Z16, Z15, Z15
+	VBROADCASTSD 8(CX), Z16
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z14, Z16, Z17
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z15, Z16, Z13
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(BX*8), Z14
+	VMOVUPD      64(DI)(BX*8), Z15
+	VBROADCASTSD constants<>+0(SB), Z16
+	VANDPD       Z16, Z14, Z14
+	VANDPD       Z16, Z15, Z15
+	VBROADCASTSD 16(CX), Z16
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z14, Z16, Z17
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z15, Z16, Z13
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(BX*8), Z14
+	VMOVUPD      64(DI)(BX*8), Z15
+	VADDPD       Z14, Z17, Z14
+	VADDPD       Z15, Z13, Z13
+	VADDPD       Z12, Z6, Z15
+	VADDPD       Z11, Z5, Z16
+	VADDPD       Z14, Z10, Z17
+	VADDPD       Z13, Z7, Z18
+	VMULPD       Z17, Z15, Z15
+	VMULPD       Z18, Z16, Z16
+	VBROADCASTSD constants<>+480(SB), Z17
+	VMULPD       Z15, Z17, Z15
+	VMULPD       Z16, Z17, Z16
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z12, Z14, Z15
+	VMOVAPD      Z16, Z12
+	VFMADD231PD  Z11, Z13, Z12
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(BX*8), Z11
+	VMOVUPD      64(DI)(BX*8), Z13
+	VMOVAPD      Z15, Z14
+	VFMADD231PD  Z6, Z11, Z14
+	VMOVAPD      Z12, Z6
+	VFMADD231PD  Z5, Z13, Z6
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z5
+	VMOVUPD      64(DI)(BX*8), Z11
+	VMOVAPD      Z14, Z12
+	VFMADD231PD  Z10, Z5, Z12
+	VMOVAPD      Z6, Z5
+	VFMADD231PD  Z7, Z11, Z5
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(BX*8), Z6
+	VMOVUPD      64(DI)(BX*8), Z7
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(BX*8), Z10
+	VMOVUPD      64(DI)(BX*8), Z11
+	VMULPD       Z10, Z6, Z6
+	VMULPD       Z11, Z7, Z7
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(BX*8), Z10
+	VMOVUPD      64(DI)(BX*8), Z11
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(BX*8), Z13
+	VMOVUPD      64(DI)(BX*8), Z14
+	VMULPD       Z13, Z10, Z10
+	VMULPD       Z14, Z11, Z11
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(BX*8), Z13
+	VMOVUPD      64(DI)(BX*8), Z14
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(BX*8), Z15
+	VMOVUPD      64(DI)(BX*8), Z16
+	VMULPD       Z15, Z13, Z13
+	VMULPD       Z16, Z14, Z14
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(BX*8), Z15
+	VMOVUPD      64(DI)(BX*8), Z16
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(BX*8), Z17
+	VMOVUPD      64(DI)(BX*8), Z18
+	VMULPD       Z17, Z15, Z15
+	VMULPD       Z18, Z16, Z16
+	VMINPD       Z6, Z10, Z17
+	VMINPD       Z7, Z11, Z18
+	VMINPD       Z13, Z15, Z19
+	VMINPD       Z14, Z16, Z20
+	VMINPD       Z17, Z19, Z17
+	VMINPD       Z18, Z20, Z18
+	VMAXPD       Z6, Z10, Z6
+	VMAXPD       Z7, Z11, Z7
+	VMAXPD       Z13, Z15, Z10
+	VMAXPD       Z14, Z16, Z11
+	VMAXPD       Z6, Z10, Z6
+	VMAXPD       Z7, Z11, Z7
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z3, Z1, Z1
+	VBROADCASTSD 32(CX), Z2
+	VADDPD       Z2, Z12, Z3
+	VADDPD       Z2, Z5, Z2
+	VBROADCASTSD 40(CX), Z5
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z2, Z2
+	VADDPD       Z3, Z8, Z5
+	VADDPD       Z2, Z4, Z4
+	VBROADCASTSD 40(CX), Z8
+	VMULPD       Z8, Z5, Z5
+	VMULPD       Z8, Z4, Z4
+	VBROADCASTSD constants<>+0(SB), Z8
+	VANDPD       Z8, Z0, Z10
+	VANDPD       Z8, Z1, Z8
+	VADDPD       Z10, Z5, Z10
+	VADDPD       Z8, Z4, Z8
+	VBROADCASTSD constants<>+464(SB), Z11
+	VMOVAPD      Z5, Z5
+	VFMADD231PD  Z10, Z11, Z5
+	VMOVAPD      Z4, Z4
+	VFMADD231PD  Z8, Z11, Z4
+	VBROADCASTSD constants<>+0(SB), Z8
+	VANDPD       Z8, Z17, Z10
+	VANDPD       Z8, Z18, Z8
+	VBROADCASTSD constants<>+472(SB), Z11
+	VBROADCASTSD constants<>+192(SB), Z12
+	VMOVAPD      Z12, Z13
+	VFMADD231PD  Z10, Z11, Z13
+	VMOVAPD      Z12, Z10
+	VFMADD231PD  Z8, Z11, Z10
+	VSUBPD       Z13, Z17, Z8
+	VSUBPD       Z10, Z18, Z10
+	VBROADCASTSD constants<>+0(SB), Z11
+	VANDPD       Z11, Z6, Z12
+	VANDPD       Z11, Z7, Z11
+	VBROADCASTSD constants<>+472(SB), Z13
+	VBROADCASTSD constants<>+192(SB), Z14
+	VMOVAPD      Z14, Z15
+	VFMADD231PD  Z12, Z13, Z15
+	VMOVAPD      Z14, Z12
+	VFMADD231PD  Z11, Z13, Z12
+	VADDPD       Z15, Z6, Z6
+	VADDPD       Z12, Z7, Z7
+	VSUBPD       Z8, Z6, Z11
+	VSUBPD       Z10, Z7, Z12
+	VADDPD       Z11, Z5, Z11
+	VADDPD       Z12, Z4, Z12
+	VADDPD       Z11, Z9, Z9
+	VADDPD       Z12, Z9, Z9
+	MOVQ         336(AX), DI
+	VMOVUPD      Z0, (DI)(BX*8)
+	VMOVUPD      Z1, 64(DI)(BX*8)
+	MOVQ         360(AX), DI
+	VMOVUPD      Z3, (DI)(BX*8)
+	VMOVUPD      Z2, 64(DI)(BX*8)
+	VSUBPD       Z5, Z0, Z2
+	VSUBPD       Z4, Z1, Z3
+	VMAXPD       Z8, Z2, Z2
+	VMAXPD       Z10, Z3, Z3
+	MOVQ         384(AX), DI
+	VMOVUPD      Z2, (DI)(BX*8)
+	VMOVUPD      Z3, 64(DI)(BX*8)
+	VADDPD       Z5, Z0, Z0
+	VADDPD       Z4, Z1, Z1
+	VMINPD       Z6, Z0, Z0
+	VMINPD       Z7, Z1, Z1
+	MOVQ         408(AX), DI
+	VMOVUPD      Z0, (DI)(BX*8)
+	VMOVUPD      Z1, 64(DI)(BX*8)
+	ADDQ         $0x10, BX
+
+pairedtest:
+	LEAQ 8(BX), DI
+	CMPQ DI, SI
+	JLT  paired
+	JMP  singletest
+
+single:
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(BX*8), Z0
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(BX*8), Z1
+	VBROADCASTSD constants<>+16(SB), Z2
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(BX*8), Z3
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(BX*8), Z4
+	VMULPD       Z4, Z1, Z4
+	VMOVAPD      Z4, Z4
+	VFMADD231PD  Z0, Z3, Z4
+	MOVQ         432(AX), DI
+	VMOVUPD      Z4, (DI)(BX*8)
+	VBROADCASTSD constants<>+0(SB), Z3
+	VANDPD       Z3, Z4, Z3
+	VBROADCASTSD (CX), Z4
+	VMOVAPD      Z2, Z2
+	VFMADD231PD  Z3, Z4, Z2
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(BX*8), Z3
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(BX*8), Z4
+	VMULPD       Z4, Z1, Z4
+	VMOVAPD      Z4, Z4
+	VFMADD231PD  Z0, Z3, Z4
+	MOVQ         456(AX), DI
+	VMOVUPD      Z4, (DI)(BX*8)
+	VBROADCASTSD constants<>+0(SB), Z3
+	VANDPD       Z3, Z4, Z3
+	VBROADCASTSD 8(CX), Z4
+	VMOVAPD      Z2, Z2
+	VFMADD231PD  Z3, Z4, Z2
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(BX*8), Z3
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(BX*8), Z4
+	VMULPD       Z4, Z1, Z4
+	VMOVAPD      Z4, Z4
+	VFMADD231PD  Z0, Z3, Z4
+	MOVQ         480(AX), DI
+	VMOVUPD      Z4, (DI)(BX*8)
+	VBROADCASTSD constants<>+0(SB), Z3
+	VANDPD       Z3, Z4, Z3
+	VBROADCASTSD 16(CX), Z4
+	VMOVAPD      Z2, Z2
+	VFMADD231PD  Z3, Z4, Z2
+	VBROADCASTSD constants<>+0(SB), Z3
+	VANDPD       Z3, Z0, Z3
+	VBROADCASTSD constants<>+0(SB), Z4
+	VANDPD       Z4, Z1, Z4
+	VBROADCASTSD constants<>+16(SB), Z5
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(BX*8), Z6
+	VBROADCASTSD constants<>+0(SB), Z7
+	VANDPD       Z7, Z6, Z6
+	VBROADCASTSD (CX), Z7
+	VMOVAPD      Z5, Z5
+	VFMADD231PD  Z6, Z7, Z5
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(BX*8), Z6
+	VBROADCASTSD constants<>+0(SB), Z7
+	VANDPD       Z7, Z6, Z6
+	VBROADCASTSD 8(CX), Z7
+	VMOVAPD      Z5, Z5
+	VFMADD231PD  Z6, Z7, Z5
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(BX*8), Z6
+	VBROADCASTSD constants<>+0(SB), Z7
+	VANDPD       Z7, Z6, Z6
+	VBROADCASTSD 16(CX), Z7
+	VMOVAPD      Z5, Z5
+	VFMADD231PD  Z6, Z7, Z5
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z6
+	VADDPD       Z6, Z5, Z5
+	VBROADCASTSD constants<>+16(SB), Z6
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(BX*8), Z7
+	VBROADCASTSD constants<>+0(SB), Z8
+	VANDPD       Z8, Z7, Z7
+	VBROADCASTSD (CX), Z8
+	VMOVAPD      Z6, Z6
+	VFMADD231PD  Z7, Z8, Z6
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(BX*8), Z7
+	VBROADCASTSD constants<>+0(SB), Z8
+	VANDPD       Z8, Z7, Z7
+	VBROADCASTSD 8(CX), Z8
+	VMOVAPD      Z6, Z6
+	VFMADD231PD  Z7, Z8, Z6
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(BX*8), Z7
+	VBROADCASTSD constants<>+0(SB), Z8
+	VANDPD       Z8, Z7, Z7
+	VBROADCASTSD 16(CX), Z8
+	VMOVAPD      Z6, Z6
+	VFMADD231PD  Z7, Z8, Z6
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(BX*8), Z7
+	VADDPD       Z7, Z6, Z6
+	VADDPD       Z5, Z3, Z7
+	VADDPD       Z6, Z4, Z8
+	VMULPD       Z8, Z7, Z7
+	VBROADCASTSD constants<>+480(SB), Z8
+	VMULPD       Z7, Z8, Z7
+	VMOVAPD      Z7, Z7
+	VFMADD231PD  Z5, Z6, Z7
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(BX*8), Z5
+	VMOVAPD      Z7, Z6
+	VFMADD231PD  Z3, Z5, Z6
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z3
+	VMOVAPD      Z6, Z5
+	VFMADD231PD  Z4, Z3, Z5
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(BX*8), Z3
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(BX*8), Z4
+	VMULPD       Z4, Z3, Z3
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(BX*8), Z4
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(BX*8), Z6
+	VMULPD       Z6, Z4, Z4
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(BX*8), Z6
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(BX*8), Z7
+	VMULPD       Z7, Z6, Z6
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(BX*8), Z7
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(BX*8), Z8
+	VMULPD       Z8, Z7, Z7
+	VMINPD       Z3, Z4, Z8
+	VMINPD       Z6, Z7, Z10
+	VMINPD       Z8, Z10, Z8
+	VMAXPD       Z3, Z4, Z3
+	VMAXPD       Z6, Z7, Z4
+	VMAXPD       Z3, Z4, Z3
+	VMULPD       Z1, Z0, Z0
+	VBROADCASTSD 32(CX), Z1
+	VADDPD       Z1, Z5, Z1
+	VBROADCASTSD 40(CX), Z4
+	VMULPD       Z4, Z1, Z1
+	VADDPD       Z1, Z2, Z2
+	VBROADCASTSD 40(CX), Z4
+	VMULPD       Z4, Z2, Z2
+	VBROADCASTSD constants<>+0(SB), Z4
+	VANDPD       Z4, Z0, Z4
+	VADDPD       Z4, Z2, Z4
+	VBROADCASTSD constants<>+464(SB), Z5
+	VMOVAPD      Z2, Z2
+	VFMADD231PD  Z4, Z5, Z2
+	VBROADCASTSD constants<>+0(SB), Z4
+	VANDPD       Z4, Z8, Z4
+	VBROADCASTSD constants<>+472(SB), Z5
+	VBROADCASTSD constants<>+192(SB), Z6
+	VMOVAPD      Z6, Z6
+	VFMADD231PD  Z4, Z5, Z6
+	VSUBPD       Z6, Z8, Z4
+	VBROADCASTSD constants<>+0(SB), Z5
+	VANDPD       Z5, Z3, Z5
+	VBROADCASTSD constants<>+472(SB), Z6
+	VBROADCASTSD constants<>+192(SB), Z7
+	VMOVAPD      Z7, Z7
+	VFMADD231PD  Z5, Z6, Z7
+	VADDPD       Z7, Z3, Z3
+	VSUBPD       Z4, Z3, Z5
+	VADDPD       Z5, Z2, Z5
+	VADDPD       Z5, Z9, Z9
+	MOVQ         336(AX), DI
+	VMOVUPD      Z0, (DI)(BX*8)
+	MOVQ         360(AX), DI
+	VMOVUPD      Z1, (DI)(BX*8)
+	VSUBPD       Z2, Z0, Z1
+	VMAXPD       Z4, Z1, Z1
+	MOVQ         384(AX), DI
+	VMOVUPD      Z1, (DI)(BX*8)
+	VADDPD       Z2, Z0, Z0
+	VMINPD       Z3, Z0, Z0
+	MOVQ         408(AX), DI
+	VMOVUPD      Z0, (DI)(BX*8)
+	ADDQ         $0x08, BX
+
+singletest:
+	LEAQ          (BX), DI
+	CMPQ          DI, SI
+	JLT           single
+	VEXTRACTF64X4 $0x01, Z9, Y0
+	VADDPD        Y9, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        (DX), X0, X0
+	VMOVSD        X0, (DX)
+	VZEROUPPER
+	RET
+
+start:
+	VBROADCASTSD constants<>+16(SB), Z9
+	JMP          loop
+
+// func kernel78AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·kernel78AVX512(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), DX
+	MOVQ from+24(FP), BX
+	MOVQ to+32(FP), SI
+	LEAQ 63(SP), DI
+	ANDQ $-64, DI
+	JMP  start
+
+loop:
+	JMP pairedtest
+
+paired:
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(BX*8), Z0
+	VMOVUPD      64(DI)(BX*8), Z1
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(BX*8), Z2
+	VMOVUPD      64(DI)(BX*8), Z3
+	VBROADCASTSD constants<>+48(SB), Z4
+	VBROADCASTSD constants<>+56(SB), Z5
+	VANDPD       Z5, Z0, Z6
+	VANDPD       Z5, Z1, Z5
+	VORPD        Z4, Z6, Z6
+	VORPD        Z4, Z5, Z4
+	VBROADCASTSD constants<>+0(SB), Z5
+	VANDPD       Z5, Z0, Z8
+	VANDPD       Z5, Z1, Z5
+	VSQRTPD      Z8, Z8
+	VSQRTPD      Z5, Z5
+	VMULPD       Z2, Z6, Z9
+	VMULPD       Z3, Z4, Z10
+	VSQRTPD      Z9, Z9
+	VSQRTPD      Z10, Z10
+	VMULPD       Z9, Z8, Z8
+	VMULPD       Z10, Z5, Z5
+	VMULPD       Z8, Z6, Z8
+	VMULPD       Z5, Z4, Z5
+	VBROADCASTSD constants<>+48(SB), Z9
+	VDIVPD       Z8, Z9, Z10
+	VDIVPD       Z5, Z9, Z9
+	VBROADCASTSD constants<>+48(SB), Z11
+	VDIVPD       Z0, Z11, Z12
+	VDIVPD       Z1, Z11, Z11
+	VBROADCASTSD constants<>+48(SB), Z13
+	VDIVPD       Z2, Z13, Z14
+	VDIVPD       Z3, Z13, Z13
+	VSUBPD       Z8, Z0, Z0
+	VSUBPD       Z5, Z1, Z1
+	VMULPD       Z10, Z0, Z0
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z12, Z0, Z15
+	VMULPD       Z11, Z1, Z16
+	VMULPD       Z15, Z0, Z0
+	VMULPD       Z16, Z1, Z1
+	VBROADCASTSD constants<>+0(SB), Z15
+	VANDPD       Z15, Z0, Z0
+	VANDPD       Z15, Z1, Z1
+	VSUBPD       Z8, Z2, Z2
+	VSUBPD       Z5, Z3, Z3
+	VMULPD       Z10, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z14, Z2, Z15
+	VMULPD       Z13, Z3, Z16
+	VMULPD       Z15, Z2, Z2
+	VMULPD       Z16, Z3, Z3
+	VBROADCASTSD constants<>+0(SB), Z15
+	VANDPD       Z15, Z2, Z2
+	VANDPD       Z15, Z3, Z3
+	VMAXPD       Z0, Z2, Z0
+	VMAXPD       Z1, Z3, Z1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(BX*8), Z2
+	VMOVUPD      64(DI)(BX*8), Z3
+	VSUBPD       Z8, Z2, Z2
+	VSUBPD       Z5, Z3, Z3
+	VBROADCASTSD constants<>+40(SB), Z5
+	VMULPD       Z6, Z5, Z6
+	VMULPD       Z4, Z5, Z4
+	VMULPD       Z2, Z10, Z5
+	VMULPD       Z3, Z9, Z8
+	VMULPD       Z5, Z10, Z5
+	VMULPD       Z8, Z9, Z8
+	VSUBPD       Z5, Z10, Z5
+	VSUBPD       Z8, Z9, Z8
+	VMOVAPD      Z5, Z5
+	VFMADD231PD  Z6, Z0, Z5
+	VMOVAPD      Z8, Z6
+	VFMADD231PD  Z4, Z1, Z6
+	VBROADCASTSD constants<>+16(SB), Z4
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(BX*8), Z8
+	VMOVUPD      64(DI)(BX*8), Z15
+	VMULPD       Z8, Z10, Z8
+	VMULPD       Z15, Z9, Z15
+	VMULPD       Z8, Z10, Z8
+	VMULPD       Z15, Z9, Z15
+	VBROADCASTSD constants<>+56(SB), Z16
+	VXORPD       Z16, Z8, Z8
+	VXORPD       Z16, Z15, Z15
+	MOVQ         432(AX), DI
+	VMOVUPD      Z8, (DI)(BX*8)
+	VMOVUPD      Z15, 64(DI)(BX*8)
+	VBROADCASTSD constants<>+0(SB), Z16
+	VANDPD       Z16, Z8, Z8
+	VANDPD       Z16, Z15, Z15
+	VBROADCASTSD (CX), Z16
+	VMOVAPD      Z4, Z17
+	VFMADD231PD  Z8, Z16, Z17
+	VMOVAPD      Z4, Z4
+	VFMADD231PD  Z15, Z16, Z4
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(BX*8), Z8
+	VMOVUPD      64(DI)(BX*8), Z15
+	VMULPD       Z8, Z10, Z8
+	VMULPD       Z15, Z9, Z15
+	VMULPD       Z8, Z10, Z8
+	VMULPD       Z15, Z9, Z15
+	VBROADCASTSD constants<>+56(SB), Z16
+	VXORPD       Z16, Z8, Z8
+	VXORPD       Z16, Z15, Z15
+	MOVQ         456(AX), DI
+	VMOVUPD      Z8, (DI)(BX*8)
+	VMOVUPD      Z15, 64(DI)(BX*8)
+	VBROADCASTSD constants<>+0(SB), Z16
+	VANDPD       Z16, Z8, Z8
+	VANDPD       Z16, Z15, Z15
+	VBROADCASTSD 8(CX), Z16
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z8, Z16, Z17
+	VMOVAPD      Z4, Z4
+	VFMADD231PD  Z15, Z16, Z4
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(BX*8), Z8
+	VMOVUPD      64(DI)(BX*8), Z15
+	VMULPD       Z8, Z10, Z8
+	VMULPD       Z15, Z9, Z15
+	VMULPD       Z8, Z10, Z8
+	VMULPD       Z15, Z9, Z15
+	VBROADCASTSD constants<>+56(SB), Z16
+	VXORPD       Z16, Z8, Z8
+	VXORPD       Z16, Z15, Z15
+	MOVQ         480(AX), DI
+	VMOVUPD      Z8, (DI)(BX*8)
+	VMOVUPD      Z15, 64(DI)(BX*8)
+	VBROADCASTSD constants<>+0(SB), Z16
+	VANDPD       Z16, Z8, Z8
+	VANDPD       Z16, Z15, Z15
+	VBROADCASTSD 16(CX), Z16
+	VMOVAPD      Z17, Z17
+	VFMADD231PD  Z8, Z16, Z17
+	VMOVAPD      Z4, Z4
+	VFMADD231PD  Z15, Z16, Z4
+	VBROADCASTSD constants<>+0(SB), Z8
+	VANDPD       Z8, Z10, Z15
+	VANDPD       Z8, Z9, Z8
+	VADDPD       Z0, Z15, Z15
+	VADDPD       Z1, Z8, Z8
+	VBROADCASTSD constants<>+0(SB), Z16
+	VANDPD       Z16, Z2, Z2
+	VANDPD       Z16, Z3, Z3
+	VBROADCASTSD constants<>+16(SB), Z16
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(BX*8), Z18
+	VMOVUPD      64(DI)(BX*8), Z19
+	VBROADCASTSD constants<>+0(SB), Z20
+	VANDPD       Z20, Z18, Z18
+	VANDPD       Z20, Z19, Z19
+	VBROADCASTSD (CX), Z20
+	VMOVAPD      Z16, Z21
+	VFMADD231PD  Z18, Z20, Z21
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z19, Z20, Z16
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(BX*8), Z18
+	VMOVUPD      64(DI)(BX*8), Z19
+	VBROADCASTSD constants<>+0(SB), Z20
+	VANDPD       Z20, Z18, Z18
+	VANDPD       Z20, Z19, Z19
+	VBROADCASTSD 8(CX), Z20
+	VMOVAPD      Z21, Z21
+	VFMADD231PD  Z18, Z20, Z21
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z19, Z20, Z16
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(BX*8), Z18
+	VMOVUPD      64(DI)(BX*8), Z19
+	VBROADCASTSD constants<>+0(SB), Z20
+	VANDPD       Z20, Z18, Z18
+	VANDPD       Z20, Z19, Z19
+	VBROADCASTSD 16(CX), Z20
+	VMOVAPD      Z21, Z21
+	VFMADD231PD  Z18, Z20, Z21
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z19, Z20, Z16
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z18
+	VMOVUPD      64(DI)(BX*8), Z19
+	VADDPD       Z18, Z21, Z18
+	VADDPD       Z19, Z16, Z16
+	VADDPD       Z18, Z2, Z2
+	VADDPD       Z16, Z3, Z3
+	VMULPD       Z2, Z10, Z2
+	VMULPD       Z3, Z9, Z3
+	VMULPD       Z2, Z10, Z2
+	VMULPD       Z3, Z9, Z3
+	VADDPD       Z2, Z15, Z2
+	VADDPD       Z3, Z8, Z3
+	VBROADCASTSD constants<>+40(SB), Z8
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z15
+	VMOVUPD      64(DI)(BX*8), Z16
+	VMULPD       Z15, Z10, Z15
+	VMULPD       Z16, Z9, Z16
+	VMULPD       Z15, Z10, Z10
+	VMULPD       Z16, Z9, Z9
+	VMOVAPD      Z10, Z10
+	VFMADD231PD  Z8, Z0, Z10
+	VMOVAPD      Z9, Z0
+	VFMADD231PD  Z8, Z1, Z0
+	VBROADCASTSD constants<>+488(SB), Z1
+	VMOVAPD      Z10, Z8
+	VFMADD231PD  Z1, Z2, Z8
+	VMOVAPD      Z0, Z0
+	VFMADD231PD  Z1, Z3, Z0
+	VBROADCASTSD 32(CX), Z1
+	VADDPD       Z1, Z8, Z2
+	VADDPD       Z1, Z0, Z0
+	VBROADCASTSD 40(CX), Z1
+	VMULPD       Z1, Z2, Z2
+	VMULPD       Z1, Z0, Z0
+	VADDPD       Z2, Z17, Z1
+	VADDPD       Z0, Z4, Z3
+	VBROADCASTSD 40(CX), Z4
+	VMULPD       Z4, Z1, Z1
+	VMULPD       Z4, Z3, Z3
+	VBROADCASTSD constants<>+0(SB), Z4
+	VANDPD       Z4, Z5, Z8
+	VANDPD       Z4, Z6, Z4
+	VADDPD       Z8, Z1, Z8
+	VADDPD       Z4, Z3, Z4
+	VBROADCASTSD constants<>+464(SB), Z9
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z8, Z9, Z1
+	VMOVAPD      Z3, Z3
+	VFMADD231PD  Z4, Z9, Z3
+	VBROADCASTSD constants<>+0(SB), Z4
+	VANDPD       Z4, Z14, Z8
+	VANDPD       Z4, Z13, Z4
+	VBROADCASTSD constants<>+472(SB), Z9
+	VBROADCASTSD constants<>+192(SB), Z10
+	VMOVAPD      Z10, Z15
+	VFMADD231PD  Z8, Z9, Z15
+	VMOVAPD      Z10, Z8
+	VFMADD231PD  Z4, Z9, Z8
+	VSUBPD       Z15, Z14, Z4
+	VSUBPD       Z8, Z13, Z8
+	VBROADCASTSD constants<>+0(SB), Z9
+	VANDPD       Z9, Z12, Z10
+	VANDPD       Z9, Z11, Z9
+	VBROADCASTSD constants<>+472(SB), Z13
+	VBROADCASTSD constants<>+192(SB), Z14
+	VMOVAPD      Z14, Z15
+	VFMADD231PD  Z10, Z13, Z15
+	VMOVAPD      Z14, Z10
+	VFMADD231PD  Z9, Z13, Z10
+	VADDPD       Z15, Z12, Z9
+	VADDPD       Z10, Z11, Z10
+	VSUBPD       Z4, Z9, Z11
+	VSUBPD       Z8, Z10, Z12
+	VADDPD       Z11, Z1, Z11
+	VADDPD       Z12, Z3, Z12
+	VADDPD       Z11, Z7, Z7
+	VADDPD       Z12, Z7, Z7
+	MOVQ         336(AX), DI
+	VMOVUPD      Z5, (DI)(BX*8)
+	VMOVUPD      Z6, 64(DI)(BX*8)
+	MOVQ         360(AX), DI
+	VMOVUPD      Z2, (DI)(BX*8)
+	VMOVUPD      Z0, 64(DI)(BX*8)
+	VSUBPD       Z1, Z5, Z0
+	VSUBPD       Z3, Z6, Z2
+	VMAXPD       Z4, Z0, Z0
+	VMAXPD       Z8, Z2, Z2
+	MOVQ         384(AX), DI
+	VMOVUPD      Z0, (DI)(BX*8)
+	VMOVUPD      Z2, 64(DI)(BX*8)
+	VADDPD       Z1, Z5, Z0
+	VADDPD       Z3, Z6, Z1
+	VMINPD       Z9, Z0, Z0
+	VMINPD       Z10, Z1, Z1
+	MOVQ         408(AX), DI
+	VMOVUPD      Z0, (DI)(BX*8)
+	VMOVUPD      Z1, 64(DI)(BX*8)
+	ADDQ         $0x10, BX
+
+pairedtest:
+	LEAQ 8(BX), DI
+	CMPQ DI, SI
+	JLT  paired
+	JMP  singletest
+
+single:
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(BX*8), Z0
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(BX*8), Z1
+	VBROADCASTSD constants<>+48(SB), Z2
+	VBROADCASTSD constants<>+56(SB), Z3
+	VANDPD       Z3, Z0, Z3
+	VORPD        Z2, Z3, Z2
+	VBROADCASTSD constants<>+0(SB), Z3
+	VANDPD       Z3, Z0, Z3
+	VSQRTPD      Z3, Z3
+	VMULPD       Z1, Z2, Z4
+	VSQRTPD      Z4, Z4
+	VMULPD       Z4, Z3, Z3
+	VMULPD       Z3, Z2, Z3
+	VBROADCASTSD constants<>+48(SB), Z4
+	VDIVPD       Z3, Z4, Z4
+	VBROADCASTSD constants<>+48(SB), Z5
+	VDIVPD       Z0, Z5, Z5
+	VBROADCASTSD constants<>+48(SB), Z6
+	VDIVPD       Z1, Z6, Z6
+	VSUBPD       Z3, Z0, Z0
+	VMULPD       Z4, Z0, Z0
+	VMULPD       Z5, Z0, Z8
+	VMULPD       Z8, Z0, Z0
+	VBROADCASTSD constants<>+0(SB), Z8
+	VANDPD       Z8, Z0, Z0
+	VSUBPD       Z3, Z1, Z1
+	VMULPD       Z4, Z1, Z1
+	VMULPD       Z6, Z1, Z8
+	VMULPD       Z8, Z1, Z1
+	VBROADCASTSD constants<>+0(SB), Z8
+	VANDPD       Z8, Z1, Z1
+	VMAXPD       Z0, Z1, Z0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(BX*8), Z1
+	VSUBPD       Z3, Z1, Z1
+	VBROADCASTSD constants<>+40(SB), Z3
+	VMULPD       Z2, Z3, Z2
+	VMULPD       Z1, Z4, Z3
+	VMULPD       Z3, Z4, Z3
+	VSUBPD       Z3, Z4, Z3
+	VMOVAPD      Z3, Z3
+	VFMADD231PD  Z2, Z0, Z3
+	VBROADCASTSD constants<>+16(SB), Z2
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(BX*8), Z8
+	VMULPD       Z8, Z4, Z8
+	VMULPD       Z8, Z4, Z8
+	VBROADCASTSD constants<>+56(SB), Z9
+	VXORPD       Z9, Z8, Z8
+	MOVQ         432(AX), DI
+	VMOVUPD      Z8, (DI)(BX*8)
+	VBROADCASTSD constants<>+0(SB), Z9
+	VANDPD       Z9, Z8, Z8
+	VBROADCASTSD (CX), Z9
+	VMOVAPD      Z2, Z2
+	VFMADD231PD  Z8, Z9, Z2
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(BX*8), Z8
+	VMULPD       Z8, Z4, Z8
+	VMULPD       Z8, Z4, Z8
+	VBROADCASTSD constants<>+56(SB), Z9
+	VXORPD       Z9, Z8, Z8
+	MOVQ         456(AX), DI
+	VMOVUPD      Z8, (DI)(BX*8)
+	VBROADCASTSD constants<>+0(SB), Z9
+	VANDPD       Z9, Z8, Z8
+	VBROADCASTSD 8(CX), Z9
+	VMOVAPD      Z2, Z2
+	VFMADD231PD  Z8, Z9, Z2
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(BX*8), Z8
+	VMULPD       Z8, Z4, Z8
+	VMULPD       Z8, Z4, Z8
+	VBROADCASTSD constants<>+56(SB), Z9
+	VXORPD       Z9, Z8, Z8
+	MOVQ         480(AX), DI
+	VMOVUPD      Z8, (DI)(BX*8)
+	VBROADCASTSD constants<>+0(SB), Z9
+	VANDPD       Z9, Z8, Z8
+	VBROADCASTSD 16(CX), Z9
+	VMOVAPD      Z2, Z2
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD constants<>+0(SB), Z8
+	VANDPD       Z8, Z4, Z8
+	VADDPD       Z0, Z8, Z8
+	VBROADCASTSD constants<>+0(SB), Z9
+	VANDPD       Z9, Z1, Z1
+	VBROADCASTSD constants<>+16(SB), Z9
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(BX*8), Z10
+	VBROADCASTSD constants<>+0(SB), Z11
+	VANDPD       Z11, Z10, Z10
+	VBROADCASTSD (CX), Z11
+	VMOVAPD      Z9, Z9
+	VFMADD231PD  Z10, Z11, Z9
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(BX*8), Z10
+	VBROADCASTSD constants<>+0(SB), Z11
+	VANDPD       Z11, Z10, Z10
+	VBROADCASTSD 8(CX), Z11
+	VMOVAPD      Z9, Z9
+	VFMADD231PD  Z10, Z11, Z9
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(BX*8), Z10
+	VBROADCASTSD constants<>+0(SB), Z11
+	VANDPD       Z11, Z10, Z10
+	VBROADCASTSD 16(CX), Z11
+	VMOVAPD      Z9, Z9
+	VFMADD231PD  Z10, Z11, Z9
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z10
+	VADDPD       Z10, Z9, Z9
+	VADDPD       Z9, Z1, Z1
+	VMULPD       Z1, Z4, Z1
+	VMULPD       Z1, Z4, Z1
+	VADDPD       Z1, Z8, Z1
+	VBROADCASTSD constants<>+40(SB), Z8
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z9
+	VMULPD       Z9, Z4, Z9
+	VMULPD       Z9, Z4, Z4
+	VMOVAPD      Z4, Z4
+	VFMADD231PD  Z8, Z0, Z4
+	VBROADCASTSD constants<>+488(SB), Z0
+	VMOVAPD      Z4, Z4
+	VFMADD231PD  Z0, Z1, Z4
+	VBROADCASTSD 32(CX), Z0
+	VADDPD       Z0, Z4, Z0
+	VBROADCASTSD 40(CX), Z1
+	VMULPD       Z1, Z0, Z0
+	VADDPD       Z0, Z2, Z1
+	VBROADCASTSD 40(CX), Z2
+	VMULPD       Z2, Z1, Z1
+	VBROADCASTSD constants<>+0(SB), Z2
+	VANDPD       Z2, Z3, Z2
+	VADDPD       Z2, Z1, Z2
+	VBROADCASTSD constants<>+464(SB), Z4
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z2, Z4, Z1
+	VBROADCASTSD constants<>+0(SB), Z2
+	VANDPD       Z2, Z6, Z2
+	VBROADCASTSD constants<>+472(SB), Z4
+	VBROADCASTSD constants<>+192(SB), Z8
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z2, Z4, Z8
+	VSUBPD       Z8, Z6, Z2
+	VBROADCASTSD constants<>+0(SB), Z4
+	VANDPD       Z4, Z5, Z4
+	VBROADCASTSD constants<>+472(SB), Z6
+	VBROADCASTSD constants<>+192(SB), Z8
+	VMOVAPD      Z8, Z8
+	VFMADD231PD  Z4, Z6, Z8
+	VADDPD       Z8, Z5, Z4
+	VSUBPD       Z2, Z4, Z5
+	VADDPD       Z5, Z1, Z5
+	VADDPD       Z5, Z7, Z7
+	MOVQ         336(AX), DI
+	VMOVUPD      Z3, (DI)(BX*8)
+	MOVQ         360(AX), DI
+	VMOVUPD      Z0, (DI)(BX*8)
+	VSUBPD       Z1, Z3, Z0
+	VMAXPD       Z2, Z0, Z0
+	MOVQ         384(AX), DI
+	VMOVUPD      Z0, (DI)(BX*8)
+	VADDPD       Z1, Z3, Z0
+	VMINPD       Z4, Z0, Z0
+	MOVQ         408(AX), DI
+	VMOVUPD      Z0, (DI)(BX*8)
+	ADDQ         $0x08, BX
+
+singletest:
+	LEAQ          (BX), DI
+	CMPQ          DI, SI
+	JLT           single
+	VEXTRACTF64X4 $0x01, Z7, Y0
+	VADDPD        Y7, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        (DX), X0, X0
+	VMOVSD        X0, (DX)
+	VZEROUPPER
+	RET
+
+start:
+	VBROADCASTSD constants<>+16(SB), Z7
+	JMP          loop
+
+// func kernel81AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, AVX512F
+TEXT ·kernel81AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -42227,9 +44219,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel73AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel82AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel73AVX512(SB), $1664-40
+TEXT ·kernel82AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -42343,9 +44335,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel74AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel83AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel74AVX512(SB), $1664-40
+TEXT ·kernel83AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -42459,9 +44451,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel75AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel84AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel75AVX512(SB), $1664-40
+TEXT ·kernel84AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -43395,9 +45387,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel76AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel85AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel76AVX512(SB), $1664-40
+TEXT ·kernel85AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -43772,9 +45764,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z16
 	JMP          loop
 
-// func kernel77AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel86AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel77AVX512(SB), $1664-40
+TEXT ·kernel86AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -44088,9 +46080,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z8
 	JMP          loop
 
-// func kernel78AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel87AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel78AVX512(SB), $1664-40
+TEXT ·kernel87AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -44446,9 +46438,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z8
 	JMP          loop
 
-// func kernel79AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel88AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel79AVX512(SB), $1664-40
+TEXT ·kernel88AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -45681,4 +47673,9 @@ DATA constants<>+424(SB)/8, $0x4095e00000000000
 DATA constants<>+432(SB)/8, $0x01a56e1fc2f8f35a
 DATA constants<>+440(SB)/8, $0x3fe70a3d70a3d70a
 DATA constants<>+448(SB)/8, $0x3fe3333333333333
-GLOBL constants<>(SB), RODATA|NOPTR, $456
+DATA constants<>+456(SB)/8, $0x3ca0000000000000
+DATA constants<>+464(SB)/8, $0x3cd0000000000000
+DATA constants<>+472(SB)/8, $0x3cc0000000000000
+DATA constants<>+480(SB)/8, $0x3cb0000000000000
+DATA constants<>+488(SB)/8, $0x3ce2000000000000
+GLOBL constants<>(SB), RODATA|NOPTR, $496

@@ -143,25 +143,34 @@ func kernel69AVX2(columns *[]float64, scalars *float64, sums *float64, from int,
 func kernel72AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
-func kernel73AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
-func kernel74AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
 func kernel75AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
-func kernel76AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
-func kernel77AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
 func kernel78AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
-func kernel79AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+func kernel81AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel82AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel83AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel84AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel85AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel86AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel87AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel88AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
 func kernel0AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
@@ -302,22 +311,31 @@ func kernel69AVX512(columns *[]float64, scalars *float64, sums *float64, from in
 func kernel72AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
-func kernel73AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
-func kernel74AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
 func kernel75AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
-func kernel76AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
-func kernel77AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
 func kernel78AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
-func kernel79AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+func kernel81AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel82AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel83AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel84AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel85AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel86AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel87AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel88AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)

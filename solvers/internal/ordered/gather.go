@@ -86,12 +86,10 @@ func (t *cellTerms) highestRun(high float64) (run int) {
 	if len(t.bands) == fewSteps {
 		return kernel.Bit(high < t.bands[0].low) + kernel.Bit(high < t.bands[1].low)
 	}
-	for end := len(t.bands); run < end; {
-		if middle := (run + end) / 2; high < t.bands[middle].low {
-			run = middle + 1
-		} else {
-			end = middle
-		}
+	// This is a binary search, with no branch to mispredict. The run is from run to run + left.
+	for left := len(t.bands); left > 0; left /= 2 {
+		step := left - left/2
+		run += step & -kernel.Bit(high < t.bands[run+step-1].low)
 	}
 	return run
 }
