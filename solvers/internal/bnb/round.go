@@ -20,7 +20,9 @@ const (
 	tryRarely    = 16
 )
 
-func isTried(place int) bool { return place%tryRarely == 0 || (place < leadingBoxes && place%tryEvery == 0) }
+func isTried(place int) bool {
+	return place%tryRarely == 0 || (place < leadingBoxes && place%tryEvery == 0)
+}
 
 // bounded is a box with the noise of its bound.
 type bounded[B any] struct {
@@ -50,7 +52,7 @@ type task[B, S any] struct {
 func (s *search[B, S]) round(ctx context.Context) {
 	tasks := s.takeTasks()
 	enough := s.enough()
-	s.run.Pool.EachPaced(&s.pace, len(tasks), func(thread, i int) {
+	s.run.Pool.Each(len(tasks), func(thread, i int) {
 		if ctx.Err() == nil {
 			tasks[i].expand(s.explorer(thread), s.best.Value, enough, isTried(i) || !s.found())
 		}

@@ -6,7 +6,6 @@ import (
 	"unsafe"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
-	"github.com/locus-solver/locus/solvers/internal/parallel"
 )
 
 // dropShare keeps the test that drops a box safely inside the requested gap.
@@ -19,7 +18,6 @@ type search[B, S any] struct {
 	run       *core.Run
 	explorers []Explorer[B, S]
 	tasks     []task[B, S]
-	pace      parallel.Pace
 	state[B, S]
 	// kept is the value of the incumbent that was last passed on.
 	kept float64

@@ -110,7 +110,8 @@ func (e *explorer) boundDirectly(b *box, enough float64) (found estimate, suffic
 	if found.bound < enough {
 		found = e.cutBound(found, enough, trial, e.directCut)
 	}
-	return found, found.bound >= enough || found.bound+coarseNoise*found.noise < enough
+	tooCoarse := found.bound < enough && enough <= found.bound+coarseNoise*found.noise
+	return found, !tooCoarse || e.thorough // A local search proves nothing.
 }
 
 // completeCorners computes S at those corners of the cell at which its box does not know it.

@@ -12,11 +12,13 @@ import (
 
 const (
 	// soloTime is how long a solve works alone. One that ends sooner would lose more by starting threads than it gains.
-	soloTime = 500 * time.Microsecond
-	// spinTime is how long a thread polls before it sleeps. Loops follow each other faster than a thread wakes.
-	spinTime = 100 * time.Microsecond
-	// leastSharedTime is the work in a recurring loop from which more threads shorten it.
-	leastSharedTime = 60 * time.Microsecond
+	soloTime = 300 * time.Microsecond
+	// spinTime is how long a thread polls before it sleeps. Loops follow each other faster than a thread wakes. After
+	// politeTime, it gives way to any other thread between polls.
+	spinTime   = 500 * time.Microsecond
+	politeTime = 20 * time.Microsecond
+	// wakingSteps is how many threads it takes to wake a helper: one of Go's scheduler, and the helper's own.
+	wakingSteps = 2
 )
 
 // Pool runs loops on a fixed number of threads. The goroutine that made it is thread 0, and must be the one that
@@ -33,6 +35,9 @@ type Pool struct {
 	// finished wakes thread 0 when a helper has made the last call of a loop.
 	finished chan struct{}
 	helpers  sync.WaitGroup
+	// asleep counts the helpers that have not started, or wait for a signal. home is the processor of thread 0 when it last
+	// woke one.
+	asleep, home atomic.Int32
 	// helperCPU is the processor time of the helpers that have ended, in nanoseconds.
 	helperCPU atomic.Int64
 }
@@ -81,40 +86,15 @@ func (p *Pool) Each(n int, body func(thread, i int)) {
 	l.next.Store(int64(first))
 	l.done.Store(int64(first))
 	p.current.Store(l)
-	p.startHelpers(min(p.threads, n))
-	p.wakeHelpers()
+	p.rouse(min(p.threads, n))
 	p.work(l, 0)
-	await(p.finished, func() bool { return l.done.Load() == l.n })
+	finished := func() bool { return l.done.Load() == l.n }
+	if !spin(finished) {
+		sleep(p.finished, finished)
+	}
 	if message := l.panicked.Load(); message != nil {
 		panic(*message)
 	}
-}
-
-// Pace is what the calls of a loop that recurs have taken so far. The zero value is ready to use.
-type Pace struct {
-	// perCall is a moving average of the time of a call on one thread.
-	perCall time.Duration
-}
-
-// EachPaced is Each for a loop that recurs. Thread 0 works alone while the loop is too short to pay for moving its data
-// between processors.
-func (p *Pool) EachPaced(pace *Pace, n int, body func(thread, i int)) {
-	if p.threads == 1 || n == 0 {
-		p.Each(n, body)
-		return
-	}
-	started := time.Now()
-	threads := 1
-	if pace.perCall > 0 && time.Duration(n)*pace.perCall < leastSharedTime {
-		for i := range n {
-			body(0, i)
-		}
-	} else {
-		p.Each(n, body)
-		threads = min(len(p.wake)+1, n)
-	}
-	perCall := time.Since(started) * time.Duration(threads) / time.Duration(n)
-	pace.perCall += (perCall - pace.perCall) / 2
 }
 
 // Blocks calls body for consecutive ranges of at most size that cover 0 to n. The ranges do not depend on the threads.
@@ -130,9 +110,25 @@ func (p *Pool) worksAlone(left int) bool {
 	return p.wake == nil && time.Since(p.started) < soloTime
 }
 
-// startHelpers starts helpers until there are that many threads.
+// rouse sets the helpers to work, and starts more until there are that many threads.
+//
+// In a virtual machine, Linux often queues a thread that wakes behind the one that woke it, although another processor is
+// idle, and takes milliseconds to move it. So thread 0 gives way, and a helper that finds itself there leaves.
+func (p *Pool) rouse(threads int) {
+	if len(p.wake)+1 >= threads && p.asleep.Load() == 0 {
+		return
+	}
+	p.home.Store(int32(processor()))
+	p.startHelpers(threads)
+	p.wakeHelpers()
+	for step := 0; step < wakingSteps && p.asleep.Load() > 0; step++ {
+		giveWay()
+	}
+}
+
 func (p *Pool) startHelpers(threads int) {
 	for thread := len(p.wake) + 1; thread < threads; thread++ {
+		p.asleep.Add(1)
 		wake := make(chan struct{}, 1)
 		p.wake = append(p.wake, wake)
 		p.helpers.Go(func() { p.help(thread, wake) })
@@ -150,11 +146,25 @@ func (p *Pool) help(thread int, wake chan struct{}) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	start := threadTime()
+	p.getUp()
 	for l := p.current.Load(); l != nil; l = p.current.Load() {
 		p.work(l, thread)
-		await(wake, func() bool { return p.current.Load() != l })
+		changed := func() bool { return p.current.Load() != l }
+		if !spin(changed) {
+			p.asleep.Add(1)
+			sleep(wake, changed)
+			p.getUp()
+		}
 	}
 	p.helperCPU.Add(int64(threadTime() - start))
+}
+
+// getUp is a helper's first step when it starts or wakes.
+func (p *Pool) getUp() {
+	p.asleep.Add(-1)
+	if p.current.Load() != nil {
+		leave(int(p.home.Load()))
+	}
 }
 
 // work takes indices of a loop until none is left.
@@ -191,13 +201,25 @@ func signal(c chan struct{}) {
 	}
 }
 
-// await returns once ready holds. Whoever makes it hold signals the channel afterwards.
-func await(c chan struct{}, ready func() bool) {
+// spin polls for up to spinTime, and reports whether ready holds.
+func spin(ready func() bool) bool {
 	start := time.Now()
 	for !ready() {
-		if time.Since(start) > spinTime {
-			<-c
+		waited := time.Since(start)
+		if waited > spinTime {
+			return false
 		}
+		if waited > politeTime {
+			giveWay()
+		}
+	}
+	return true
+}
+
+// sleep returns once ready holds. Whoever makes it hold signals the channel afterwards.
+func sleep(c chan struct{}, ready func() bool) {
+	for !ready() {
+		<-c
 	}
 }
 

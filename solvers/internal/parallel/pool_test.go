@@ -5,7 +5,6 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
-	"time"
 )
 
 // busy returns a pool that is past its solo time.
@@ -33,27 +32,6 @@ func TestBlocksCoverEveryIndexOnce(t *testing.T) {
 		}
 		if p.Close() <= 0 {
 			t.Error("no processor time was counted")
-		}
-	}
-}
-
-func TestAPacedLoopCoversEveryIndexOnceAloneOrShared(t *testing.T) {
-	p := busy(3)
-	defer p.Close()
-	for _, perCall := range []time.Duration{0, time.Nanosecond, time.Second} {
-		seen := make([]atomic.Int32, 50)
-		var helped atomic.Bool
-		p.EachPaced(&Pace{perCall: perCall}, len(seen), func(thread, i int) {
-			seen[i].Add(1)
-			helped.CompareAndSwap(false, thread != 0)
-		})
-		for i := range seen {
-			if seen[i].Load() != 1 {
-				t.Errorf("at %v a call: index %d ran %d times", perCall, i, seen[i].Load())
-			}
-		}
-		if perCall == time.Nanosecond && helped.Load() {
-			t.Error("a helper worked on a loop of 50 ns")
 		}
 	}
 }
