@@ -85,6 +85,7 @@ func (w *worker) Work(ctx context.Context, job *river.Job[solveArgs]) error {
 	}
 	claimed.Whole = slot == wholeWorker
 
+	defer func() { time.AfterFunc(idleTime, w.collectIfIdle) }()
 	w.working.Store(job.Args, true)
 	defer w.working.Delete(job.Args)
 	solving, stopSolver := context.WithCancelCause(ctx)
