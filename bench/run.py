@@ -39,7 +39,7 @@ CASES = {
     "set-covering": Case("HiGHS", programs.fewest_covering, [300, 1000, 3000]),
     "ordered-median": Case("CVXOPT", peers.centrum, [500, 5000]),
     "ordered-median, trimmed, norm 3": Case("SciPy DE", peers.ordered, [500, 5000], variants.trimmed_in_norm_3),
-    "ordered-median, λ of random signs": Case("SciPy DE", peers.ordered, [50, 300, 1000], variants.random_signs),
+    "ordered-median, λ of random signs": Case("SciPy DE", peers.ordered, [50, 300, 500], variants.random_signs),
     "ordered-rational": Case("SciPy DE", peers.rational, [100, 1000]),
     "semi-obnoxious": Case("NumPy", peers.manhattan, [20000, 200000, 2000000]),
 }

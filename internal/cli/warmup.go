@@ -28,7 +28,7 @@ var ballast []byte
 func warmUp(ctx context.Context, available int64) {
 	if os.Getenv("GOGC") == "" && (available == 0 || available >= leastForRoom) {
 		ballast = make([]byte, heapRoom)
-		touch(make([]byte, heapRoom))
+		touch(make([]byte, len(ballast)))
 		runtime.GC()
 	}
 	for _, kind := range solvers.ProblemTypes() {

@@ -19,7 +19,7 @@ const (
 )
 
 // vector is a value for each row of a step: a register for each of the step's groups of rows, or one that they all
-// share. No operation but assign and addOptional changes its arguments.
+// share. No operation but assign and addSpread changes its arguments.
 type vector []reg.VecVirtual
 
 // of is the register of one group.
@@ -97,10 +97,10 @@ func (m *machine) assign(to, from vector) {
 	}
 }
 
-// addOptional adds a column to some values, in place, unless the column is nil.
-func (m *machine) addOptional(column int, values ...vector) {
-	m.ifNotZero(m.start(column), func() {
-		cells := m.cells(column)
+// addSpread adds the column Spread to some values, in place, unless it is nil.
+func (m *machine) addSpread(values ...vector) {
+	m.ifNotZero(m.start(kernel.Spread), func() {
+		cells := m.cells(kernel.Spread)
 		for _, v := range values {
 			for group, r := range v {
 				m.code.VADDPD(cells.Offset(group*groupBytes), r, r)

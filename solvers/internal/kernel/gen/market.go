@@ -49,7 +49,7 @@ func (m *machine) measure() (s span) {
 	s.high = m.squared(farX, farY)
 	s.centre = m.squared(s.dx, s.dy)
 	m.ifSet(k.WithSite, func() { m.siteTangents(s) })
-	m.addOptional(k.Spread, s.centre, s.low, s.high)
+	m.addSpread(s.centre, s.low, s.high)
 	return s
 }
 
@@ -58,14 +58,14 @@ func (m *machine) locate() (dx, dy, squared vector) {
 	dx, dy = m.offsets()
 	squared = m.squared(dx, dy)
 	m.ifSet(k.WithSite, func() { m.siteAt(dx, dy, squared) })
-	m.addOptional(k.Spread, squared)
+	m.addSpread(squared)
 	return dx, dy, squared
 }
 
 // corrected is the D that the decay gets.
 func (m *machine) corrected(dx, dy vector) vector {
 	squared := m.squared(dx, dy)
-	m.addOptional(k.Spread, squared)
+	m.addSpread(squared)
 	return squared
 }
 
@@ -274,7 +274,7 @@ func (m *machine) storeDistance() vector {
 	floor := m.mul(m.load(k.Floor), m.scalar(k.FloorShare))
 	floor = m.atLeast(floor, m.constant(math.Nextafter(leastLogArgument, 1)))
 	squared = m.atLeast(squared, floor)
-	m.addOptional(k.Spread, squared)
+	m.addSpread(squared)
 	return squared
 }
 
