@@ -93,7 +93,7 @@ func (s *Store) sources(ctx context.Context, used uploads, stored bool) solvers.
 	sources := solvers.Sources{Wording: serviceWording}
 	if !stored {
 		sources.Limits = s.limits.Limits
-		sources.CheckWebhook = s.webhookHosts.check
+		sources.CheckWebhook = s.checkWebhook
 	}
 	sources.PackedDataset = func(id string) (*datasets.Packed, error) {
 		if packed, known := used.datasets[id]; known {

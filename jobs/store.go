@@ -40,8 +40,8 @@ type Store struct {
 	// owner is the id of the key whose things the store sees, or empty for those made without a key.
 	owner  string
 	limits Limits
-	// webhookHosts is empty if none is allowed.
-	webhookHosts WebhookHosts
+	// webhookHosts is nil if none is allowed. It is a pointer so that a Store stays comparable, as it was released.
+	webhookHosts *WebhookHosts
 	tallies      *tallies
 	networks     *networkCache
 	// salvaging lets one request at a time score a checkpoint.

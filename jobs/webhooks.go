@@ -86,8 +86,15 @@ func (hosts WebhookHosts) check(address string) error {
 // Do not close it.
 func (s *Store) AllowingWebhooks(hosts WebhookHosts) *Store {
 	view := *s
-	view.webhookHosts = hosts
+	view.webhookHosts = &hosts
 	return &view
+}
+
+func (s *Store) checkWebhook(address string) error {
+	if s.webhookHosts == nil {
+		return WebhookHosts{}.check(address)
+	}
+	return s.webhookHosts.check(address)
 }
 
 // insertWebhook stores that of a job or else of a study, unless the URL is empty.
