@@ -100,17 +100,11 @@ func (e *explorer) rangeBound() estimate {
 	switch e.Kind {
 	case Variance:
 	case Obnoxious:
-		for i, line := range t.lines {
-			weight := e.Nuisance[t.rows[i]]
-			if weight == 0 {
-				continue
-			}
-			if line.High == 0 { // The cell is the row's own place.
-				return estimate{bound: math.Inf(1)}
-			}
-			bound += inverseSquare(weight, line.High)
+		term := func(i int) (weight, high float64) { return e.Nuisance[t.rows[i]], t.lines[i].High }
+		bound = leastNuisance(len(t.lines), term)
+		if math.IsInf(bound, 1) {
+			return estimate{bound: bound}
 		}
-		bound = min(bound, math.MaxFloat64)
 		size = bound
 	default:
 		value, magnitude := runs{t.ends, e.positive}.sum(e.lowEnds(), &e.sorter)
@@ -130,12 +124,29 @@ func (e *explorer) rangeBound() estimate {
 	return estimate{bound, noise}
 }
 
+// leastNuisance is Σ weight/high² over some terms, or the largest float64 if that overflows. It is +Inf only if a term
+// with a weight is never above 0, so that the cell is that row's own place.
+func leastNuisance(count int, term func(i int) (weight, high float64)) float64 {
+	sum := 0.0
+	for i := range count {
+		weight, high := term(i)
+		if weight == 0 {
+			continue
+		}
+		if high == 0 {
+			return math.Inf(1)
+		}
+		sum += inverseSquare(weight, high)
+	}
+	return min(sum, math.MaxFloat64)
+}
+
 // minorant is a function that is nowhere above the objective in a cell, but for an allowance for rounding.
 type minorant struct {
 	// plane is under it, and least is its lowest value in the cell, or −Inf if that is not known.
 	*plane
 	least, allowance float64
-	// final is true if no other point would give a better one.
+	// final is true if a cut at another point is not worth making.
 	final bool
 }
 

@@ -169,17 +169,10 @@ func (e *explorer) boundByHighs() estimate {
 			}
 		}
 	}
-	bound := 0.0
-	for i, high := range d.highs {
-		if e.Nuisance[i] == 0 {
-			continue
-		}
-		if high == 0 { // The cell is the row's own place.
-			return estimate{bound: math.Inf(1)}
-		}
-		bound += inverseSquare(e.Nuisance[i], high)
+	bound := leastNuisance(e.count, func(i int) (weight, high float64) { return e.Nuisance[i], d.highs[i] })
+	if math.IsInf(bound, 1) {
+		return estimate{bound: bound}
 	}
-	bound = min(bound, math.MaxFloat64)
 	noise := e.errorOfSums(e.count) * bound
 	return estimate{bound - noise, noise}
 }

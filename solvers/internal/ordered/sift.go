@@ -19,7 +19,8 @@ func (e *explorer) sift(from int, rows []int) []int {
 	e.norms.Values(e.cell.Centre, from, values)
 	radius, relativeError := e.norms.Reach(e.cell)
 
-	// A term whose range meets a band is put in one more run. That stays open, as do those that are not summed.
+	// unfixed numbers a run beyond the real ones, for the terms that meet a band or are too near. A run has a 1 in
+	// leaves if its terms leave the active ones.
 	const unfixed = fewSteps + 1
 	first, second := band{math.Inf(-1), math.Inf(-1)}, band{math.Inf(-1), math.Inf(-1)}
 	if len(t.bands) > 0 {
@@ -41,10 +42,11 @@ func (e *explorer) sift(from int, rows []int) []int {
 		value := values[i]
 		reach := weight*radius + relativeError*value
 		low, high := value-reach, value+reach
+		// These are the runs of the two ends of the range.
 		highest := kernel.Bit(high < first.low) + kernel.Bit(high < second.low)
 		lowest := kernel.Bit(low <= first.high) + kernel.Bit(low <= second.high)
 		isFixed := kernel.Bit(highest == lowest) & kernel.Bit(value > nearReaches*reach)
-		run := (highest | (isFixed - 1)) & unfixed
+		run := isFixed*highest + (1-isFixed)*unfixed
 		factors[i] = levels[run]
 		counts[run] += leaves[run]
 		rows[open] = from + i
