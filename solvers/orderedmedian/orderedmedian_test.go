@@ -205,6 +205,34 @@ func TestTwoStepsOnLargerTablesAgainstBruteForce(t *testing.T) {
 	}
 }
 
+// Subnormal terms are rounded by far more than any share of their size, and a step of λ lies among them.
+func TestSubnormalWeightsAgainstBruteForce(t *testing.T) {
+	for seed := range uint64(12) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			const ordinaryRows = 4
+			rng := rand.New(rand.NewPCG(seed, 12))
+			place := func() []float64 { return []float64{rng.Float64(), rng.Float64()} }
+			c := randomInstance(rng, []int{12, 24}[seed%2], place) // The larger tables are sifted.
+			for row := range c.weights {
+				c.weights[row] = math.SmallestNonzeroFloat64 * float64(1+rng.IntN(20))
+				if row < ordinaryRows {
+					c.weights[row] = 1
+				}
+			}
+			c.weights[0] = 1e4 // So that direct bounds are given up.
+			c.objective = object{"kind": "trimmed-mean", "drop_farthest": 1, "drop_nearest": 3}
+			c.distance = func(a, b []float64) float64 { return floats.Distance(a, b, 2) }
+			result, x := prove(t, object{
+				"points":    object{"coords": c.points, "weight": c.weights},
+				"objective": c.objective,
+				"region":    object{"box": [][]float64{{0, 0}, {1, 1}}},
+			}, "branch-and-bound")
+			c.check(t, rng, result, x, place, func(x []float64) bool { return slices.Min(x) >= 0 && slices.Max(x) <= 1 })
+		})
+	}
+}
+
 func greatCircle(a, b []float64) float64 {
 	const radians = math.Pi / 180
 	lon, lat := math.Sin((a[0]-b[0])*radians/2), math.Sin((a[1]-b[1])*radians/2)

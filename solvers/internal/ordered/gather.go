@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
@@ -226,6 +227,8 @@ func (e *explorer) classify(first int) (active, summed, summedRuns []int) {
 
 // narrowBands computes the bands from the active terms. The value at a rank is at least the low end of that rank, and
 // at most the high end. The two terms at a step are never fixed, so they are among the active ones.
+//
+// The ends do not allow for underflow, so the bands do. Otherwise a run could get more fixed terms than it has ranks.
 func (e *explorer) narrowBands() {
 	if len(e.gathered.bands) <= fewSteps && e.narrowByCount() {
 		return
@@ -237,14 +240,14 @@ func (e *explorer) narrowBands() {
 	e.sorter.split(items, cuts)
 	for step, cut := range cuts {
 		swapExtreme(items[cut:ends[step+1]], 0, seekLargest)
-		bands[step].low = max(bands[step].low, items[cut].value)
+		bands[step].low = max(bands[step].low, items[cut].value-core.Underflow)
 	}
 	items = e.highEnds()
 	e.sorter.split(items, cuts)
 	from := 0
 	for step, cut := range cuts {
 		swapExtreme(items[from:cut], 0, seekLeast)
-		bands[step].high = min(bands[step].high, items[from].value)
+		bands[step].high = min(bands[step].high, items[from].value+core.Underflow)
 		from = cut
 	}
 }
@@ -268,7 +271,8 @@ func (e *explorer) narrowByCount() bool {
 		if !found {
 			return false
 		}
-		t.bands[step] = band{max(t.bands[step].low, low.value), min(t.bands[step].high, high.value)}
+		t.bands[step].low = max(t.bands[step].low, low.value-core.Underflow)
+		t.bands[step].high = min(t.bands[step].high, high.value+core.Underflow)
 	}
 	return true
 }
