@@ -222,6 +222,7 @@ func (a *attempt) compute(ctx context.Context) (result *solvers.Result, err erro
 	}
 	settings.Checkpoints = a.savedSearch()
 	settings.OnIncumbent = a.incumbent.Store
+	settings.KeepAfter = a.leases.report / 2 // No plan is stored before the first report.
 	settings.OnProgress = func(p solvers.Progress) { a.progress.Store(&p) }
 	if submission.Workers() > 1 {
 		settings.Team = a.team(a.solveArgs, false, func() {}) // The lease tells a leader when the job has gone.

@@ -233,3 +233,25 @@ func TestAResumedSolveKeepsItsPlanAndItsTime(t *testing.T) {
 		}
 	})
 }
+
+func TestPlansThatAreHeldBackEndInTheBest(t *testing.T) {
+	data, err := solvers.Generate("huff", 200, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	submission := solvetest.Decode(t, data)
+	plansAfter := func(wait time.Duration) (plans []*solvers.Incumbent) {
+		keep := func(plan *solvers.Incumbent) { plans = append(plans, plan) }
+		if _, err := submission.Solve(t.Context(), solvers.Settings{KeepAfter: wait, OnIncumbent: keep}); err != nil {
+			t.Fatal(err)
+		}
+		return plans
+	}
+	all, held := plansAfter(0), plansAfter(time.Hour)
+	if len(all) < 2 || len(held) != 1 {
+		t.Fatalf("it passes on %d plans at once, and %d if it may wait", len(all), len(held))
+	}
+	if best := all[len(all)-1]; string(held[0].Plan) != string(best.Plan) {
+		t.Errorf("it passes on %s, but the best is %s", held[0].Plan, best.Plan)
+	}
+}

@@ -29,6 +29,9 @@ type Settings struct {
 	OnProgress func(Progress)
 	// OnIncumbent, if not nil, gets each better plan. The search waits for it.
 	OnIncumbent func(*Incumbent)
+	// KeepAfter lets a method hold its plans back from OnIncumbent for so long, or until it ends. It then passes on
+	// only the best.
+	KeepAfter time.Duration
 	// Incumbent and Used resume a solve: the result is no worse than that plan, and that time counts against the limit.
 	Incumbent *Incumbent
 	Used      time.Duration
@@ -64,6 +67,7 @@ func (s *Submission) Solve(ctx context.Context, settings Settings) (result *Resu
 		} else {
 			answer = s.problem.Solve(ctx, run)
 		}
+		run.KeepHeld()
 		if s.shortage(run, settings, true) == nil {
 			answer = s.preferKept(ctx, run, answer)
 		}
@@ -139,6 +143,7 @@ func (s *Submission) run(
 		MemoryLimit: cmp.Or(settings.MemoryLimit, DefaultMemoryLimit),
 		OnProgress:  settings.OnProgress,
 		OnIncumbent: settings.OnIncumbent,
+		KeepAfter:   settings.KeepAfter,
 		Started:     time.Now().Add(-settings.Used),
 		Sense:       s.kind.Sense,
 	}

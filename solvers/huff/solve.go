@@ -23,6 +23,7 @@ type problem struct {
 
 func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	method := run.Options.MethodOr(methodBranchAndBound)
+	run.Pool.Muster()
 	m := plane.Build(ctx, run.Pool, p.spec)
 	if m == nil {
 		return core.Answer{Standing: core.Nothing(), Method: method, StoppedBy: core.Interrupted(ctx)}

@@ -17,6 +17,9 @@ type state[B, S any] struct {
 	// closed holds those that may hold an optimum, if there is a Survivor.
 	closed             queue[B]
 	nodes, evaluations int64
+	// The last polish in a round gave polishedValue, after polishedAt nodes. That is 0 if there has been none.
+	polishedValue float64
+	polishedAt    int64
 }
 
 // resume goes on from the run's checkpoint, if that is this search's. A search is known by its state once the root is

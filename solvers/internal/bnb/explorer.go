@@ -21,7 +21,8 @@ type Candidate[S any] struct {
 type Explorer[B, S any] interface {
 	// Bound returns a value that no feasible point of the box exceeds, or −Inf if there is no such point. Noise is the
 	// part of the bound that allows for rounding, which no split will remove. Bound may leave notes in the box,
-	// and need not work on once it is down to enough, which is −Inf while there is no incumbent.
+	// and cut off points that cannot beat an incumbent that Split has been given. It need not work on once it is down to
+	// enough, which is −Inf while there is no incumbent.
 	Bound(box *B, enough float64) (bound, noise float64)
 	// Split appends boxes that together cover a bounded box, or none if it is too small to split.
 	// The incumbent is −Inf while there is none.
@@ -30,7 +31,7 @@ type Explorer[B, S any] interface {
 	Try(box *B) (Candidate[S], bool)
 }
 
-// Polisher is an Explorer that can improve the final solution by a local search.
+// Polisher is an Explorer that can improve an incumbent by a local search.
 type Polisher[S any] interface {
 	// Polish returns a candidate that is at least as good, and the evaluations that it took.
 	Polish(ctx context.Context, start Candidate[S]) (Candidate[S], int64)

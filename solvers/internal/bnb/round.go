@@ -3,6 +3,7 @@ package bnb
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/heap"
 )
@@ -18,6 +19,12 @@ const (
 	leadingBoxes = 16
 	tryEvery     = 4
 	tryRarely    = 16
+	// A new incumbent is polished from firstPolish nodes on, whenever they have grown by the factor polishSpacing. Without
+	// that, a round's later boxes are split against an incumbent that is well short of its local optimum.
+	firstPolish   = 64
+	polishSpacing = 3
+	// From roundForHelpers boxes in a round, a search is likely to last until its helpers have woken.
+	roundForHelpers = 4
 )
 
 func isTried(place int) bool {
@@ -52,11 +59,31 @@ type task[B, S any] struct {
 func (s *search[B, S]) round(ctx context.Context) {
 	tasks := s.takeTasks()
 	enough := s.enough()
-	s.run.Pool.Each(len(tasks), func(thread, i int) {
-		if ctx.Err() == nil {
+	if len(tasks) >= roundForHelpers {
+		s.run.Pool.Muster()
+	}
+	// A polish takes longer than a box, so it is the first piece of the work.
+	polishes := 0
+	if s.polishIsDue() {
+		polishes = 1
+	}
+	polished := s.best
+	var polishEvaluations int64
+	s.run.Pool.Each(polishes+len(tasks), func(thread, piece int) {
+		switch i := piece - polishes; {
+		case ctx.Err() != nil:
+		case i < 0:
+			polished, polishEvaluations = s.explorer(thread).(Polisher[S]).Polish(ctx, s.best)
+		default:
 			tasks[i].expand(s.explorer(thread), s.best.Value, enough, isTried(i) || !s.found())
 		}
 	})
+	if polishes > 0 {
+		s.best = polished
+		s.evaluations += polishEvaluations
+		s.polishedValue = polished.Value
+		s.polishedAt = s.nodes
+	}
 	for i := range tasks {
 		t := &tasks[i]
 		if !t.done || !t.tried {
@@ -82,13 +109,21 @@ func (s *search[B, S]) round(ctx context.Context) {
 	}
 }
 
+func (s *search[B, S]) polishIsDue() bool {
+	if s.nodes < max(firstPolish, polishSpacing*s.polishedAt) || !s.found() || s.borrowed {
+		return false
+	}
+	_, able := s.explorer(0).(Polisher[S])
+	return able && !s.isPolished()
+}
+
 func (s *search[B, S]) takeTasks() []task[B, S] {
 	size := min(max(len(s.open)/roundDivisor, smallestRound), largestRound)
+	if size > len(s.tasks) {
+		s.tasks = append(s.tasks, make([]task[B, S], max(size-len(s.tasks), len(s.tasks)))...)
+	}
 	n := 0
 	for ; n < size && len(s.open) > 0 && !s.withinGap(s.open.Top()); n++ {
-		if n == len(s.tasks) {
-			s.tasks = append(s.tasks, task[B, S]{})
-		}
 		s.tasks[n].parent = s.open.Pop()
 		s.openBytes -= s.bytesOf(&s.tasks[n].parent)
 		s.tasks[n].done = false
@@ -111,6 +146,7 @@ func (t *task[B, S]) expand(explorer Explorer[B, S], incumbent, enough float64, 
 	if t.tried {
 		t.candidate, t.found = explorer.Try(&parent.box)
 	}
+	t.children = slices.Grow(t.children, len(t.parts))
 	for k := range t.parts {
 		t.children = append(t.children, node[B]{Value: bounded[B]{box: t.parts[k]}})
 		evaluate(&t.children[k], explorer, bound, enough)

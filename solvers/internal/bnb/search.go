@@ -107,10 +107,10 @@ func (s *search[B, S]) listSurvivors() {
 	}
 }
 
-// polish improves the incumbent, and reports whether there was one and a way to.
+// polish improves the incumbent, and reports whether it has tried to.
 func (s *search[B, S]) polish(ctx context.Context) bool {
 	polisher, able := s.explorer(0).(Polisher[S])
-	if !able || !s.found() || ctx.Err() != nil {
+	if !able || !s.found() || ctx.Err() != nil || s.isPolished() {
 		return false
 	}
 	polished, evaluations := polisher.Polish(ctx, s.best)
@@ -118,6 +118,8 @@ func (s *search[B, S]) polish(ctx context.Context) bool {
 	s.evaluations += evaluations
 	return true
 }
+
+func (s *search[B, S]) isPolished() bool { return s.polishedAt > 0 && s.polishedValue == s.best.Value }
 
 func (s *search[B, S]) explorer(thread int) Explorer[B, S] {
 	if s.explorers[thread] == nil {
@@ -165,6 +167,6 @@ func (s *search[B, S]) report() {
 	s.run.Report(s.standing(bound))
 	if s.found() && s.best.Value != s.kept {
 		s.kept = s.best.Value
-		s.run.Keep(s.standing(bound), s.best.Solution)
+		s.run.KeepSoon(s.standing(bound), s.best.Solution)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"time"
 )
 
 // Incumbent is a best plan so far, in a form that outlives its process. Its JSON is a stored format.
@@ -63,20 +64,52 @@ func (r *Run) Keep(s Standing, solution any) {
 		r.whole.Keep(s, solution)
 		return
 	}
-	if r.silent || r.OnIncumbent == nil || r.Plan == nil || math.IsInf(s.Objective, 0) {
+	r.keep(s, solution, r.Plan)
+}
+
+func (r *Run) keep(s Standing, solution any, planOf func(any) any) {
+	if r.silent || r.OnIncumbent == nil || planOf == nil || math.IsInf(s.Objective, 0) {
 		return
 	}
-	objective := known(s.Objective)
+	objective := known(new(s.Objective))
 	if !r.replaces(objective, r.Best()) {
 		return
 	}
-	plan, err := json.Marshal(r.Plan(solution))
+	plan, err := json.Marshal(planOf(solution))
 	if err != nil { // It holds a number that is not finite, so it is no plan.
 		return
 	}
 	incumbent := &Incumbent{Plan: plan, Objective: objective, Parts: s.Parts}
 	if r.Adopt(incumbent) {
 		r.OnIncumbent(incumbent)
+	}
+}
+
+// heldPlan is a solution that waits to be kept, with the run's Plan of that moment.
+type heldPlan struct {
+	Standing
+	solution any
+	planOf   func(any) any
+}
+
+// KeepSoon is Keep for a solution that nothing will change. Until KeepAfter it only holds the best, which spares a short
+// solve the encoding of plans that nobody will read.
+func (r *Run) KeepSoon(s Standing, solution any) {
+	switch {
+	case r.whole != nil:
+		r.whole.KeepSoon(s, solution)
+	case r.KeepAfter == 0 || r.Team != nil || time.Since(r.Started) >= r.KeepAfter:
+		r.Keep(s, solution)
+	case r.held.solution == nil || !r.Better(r.held.Objective, s.Objective):
+		r.held = heldPlan{s, solution, r.Plan}
+	}
+}
+
+// KeepHeld keeps the solution that KeepSoon holds, if there is one.
+func (r *Run) KeepHeld() {
+	if r.held.solution != nil {
+		r.keep(r.held.Standing, r.held.solution, r.held.planOf)
+		r.held = heldPlan{}
 	}
 }
 

@@ -19,6 +19,8 @@ var ErrTimeLimit = errors.New("the time limit has passed")
 const (
 	// traceLength is the most entries of a trace, which is plenty for a chart.
 	traceLength = 200
+	// shortTrace is the room that a trace starts with.
+	shortTrace = 16
 	// reportInterval is the least time between two calls of OnProgress.
 	reportInterval = 50 * time.Millisecond
 )
@@ -40,6 +42,8 @@ type Run struct {
 	Plan func(solution any) any
 	// OnIncumbent, if not nil, gets each plan that Keep saves.
 	OnIncumbent func(*Incumbent)
+	// KeepAfter is the time from Started for which KeepSoon holds a plan back.
+	KeepAfter time.Duration
 	// Checkpoints is nil if the search is not saved.
 	Checkpoints Checkpoints
 
@@ -48,6 +52,7 @@ type Run struct {
 	earlier Standing
 
 	best   atomic.Pointer[Incumbent]
+	held   heldPlan
 	silent bool
 	// last is the standing of the trace's last entry, and reported is when OnProgress was last called.
 	last     Standing
@@ -85,8 +90,11 @@ func (r *Run) Report(s Standing) {
 		r.whole.Report(s)
 		return
 	}
-	s = r.withBest(s)
 	now := time.Now()
+	if now.Sub(r.Started) >= r.KeepAfter {
+		r.KeepHeld()
+	}
+	s = r.withBest(s)
 	elapsed := now.Sub(r.Started).Seconds()
 	// The start and the first solution are always worth an entry and a call.
 	first := len(r.trace) == 0 || (!finite(r.last.Objective) && finite(s.Objective))
@@ -118,6 +126,9 @@ func (r *Run) record(s Standing, elapsed float64) {
 		}
 		r.trace = r.trace[:traceLength/2]
 		r.spacing = elapsed / traceLength
+	}
+	if r.trace == nil {
+		r.trace = make([]Progress, 0, shortTrace)
 	}
 	r.trace = append(r.trace, s.at(elapsed))
 	r.last = s

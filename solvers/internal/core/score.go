@@ -20,7 +20,7 @@ func (s Score) Value() *float64 {
 	if s.Solution == nil {
 		return nil
 	}
-	return known(s.Objective)
+	return known(new(s.Objective))
 }
 
 // Site is the least that a plan says of a new facility.

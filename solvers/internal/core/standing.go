@@ -43,15 +43,16 @@ func (s Standing) same(o Standing) bool {
 }
 
 func (s Standing) at(elapsed float64) Progress {
-	return Progress{Objective: known(s.Objective), Bound: known(s.Bound), Gap: known(s.Gap()), Elapsed: elapsed}
+	numbers := &[...]float64{s.Objective, s.Bound, s.Gap()} // They take one allocation together.
+	return Progress{Objective: known(&numbers[0]), Bound: known(&numbers[1]), Gap: known(&numbers[2]), Elapsed: elapsed}
 }
 
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 // known is x as JSON gives it: nil unless it is finite.
-func known(x float64) *float64 {
-	if !finite(x) {
+func known(x *float64) *float64 {
+	if !finite(*x) {
 		return nil
 	}
-	return &x
+	return x
 }

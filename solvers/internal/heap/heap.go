@@ -1,7 +1,13 @@
 // Package heap is a priority queue. Unlike container/heap, it does not allocate for each entry.
 package heap
 
-import "math"
+import (
+	"math"
+	"slices"
+)
+
+// leastRoom spares a heap its first few moves.
+const leastRoom = 16
 
 // Entry is a value with its priority.
 type Entry[T any] struct {
@@ -22,6 +28,9 @@ func (h Max[T]) Top() float64 {
 
 // Push adds an entry.
 func (h *Max[T]) Push(entry Entry[T]) {
+	if len(*h) == cap(*h) { // Doubling copies a fifth of what append does on a long list.
+		*h = slices.Grow(*h, max(len(*h), leastRoom))
+	}
 	*h = append(*h, entry)
 	entries := *h
 	gap := len(entries) - 1

@@ -99,7 +99,19 @@ func (p *Pool) Each(n int, body func(thread, i int)) {
 
 // Blocks calls body for consecutive ranges of at most size that cover 0 to n. The ranges do not depend on the threads.
 func (p *Pool) Blocks(n, size int, body func(thread, from, to int)) {
+	if 0 < n && n <= size {
+		body(0, 0, n)
+		return
+	}
 	p.Each((n+size-1)/size, func(thread, i int) { body(thread, i*size, min(i*size+size, n)) })
+}
+
+// Muster starts the helpers at once, for a solve that will outlast soloTime. They take about as long again to arrive.
+func (p *Pool) Muster() {
+	if p.threads > 1 && p.wake == nil {
+		p.current.Store(&loop{})
+		p.rouse(p.threads)
+	}
 }
 
 // worksAlone reports whether thread 0 should make the next of the calls that are left without the helpers.
