@@ -113,6 +113,9 @@ func (a *Area) exclude(border, covered []Segment) {
 
 // Clip cuts a cell within Bounds so that it still holds all of its points that are in the area.
 func (a *Area) Clip(c *Cell) {
+	if len(a.shapes) == 0 {
+		return
+	}
 	a.index.Search(c.Box, func(i int) bool {
 		a.shapes[i].clip(c)
 		return !c.Empty()

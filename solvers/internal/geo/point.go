@@ -95,6 +95,8 @@ func (s Segment) Bounds() Box { return BoxAt(s.A).Union(BoxAt(s.B)) }
 
 func (s Segment) length() float64 { return s.B.Sub(s.A).Length() }
 
+func (s Segment) middle() Point { return s.A.Towards(s.B, 0.5) }
+
 // fraction says how far along the segment its nearest point to p lies, from 0 to 1.
 func (s Segment) fraction(p Point) float64 {
 	along := s.B.Sub(s.A)

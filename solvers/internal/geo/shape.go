@@ -29,6 +29,8 @@ const (
 	// slantedCuts is how many sides lend their direction to the clipping of a cell. A small cell meets one side, or
 	// the two of a corner.
 	slantedCuts = 3
+	// A cell that meets more than mostSides is left whole. Cutting it would cost more than splitting it.
+	mostSides = 64
 )
 
 // newShape takes the border, and the covered sides that close it into loops.
@@ -107,17 +109,22 @@ func (s *shape) clip(c *Cell) {
 	}
 	var longest longestSides
 	reach := c.Half.Add(Point{s.tolerance, s.tolerance})
-	s.index.Search(s.near(c.Box), func(i int) bool {
+	sides := 0
+	isSimple := s.index.Search(s.near(c.Box), func(i int) bool {
 		edge := s.edges[i]
 		centred := Segment{edge.A.Sub(c.Centre), edge.B.Sub(c.Centre)}
 		piece, crosses := centred.within(reach)
 		if crosses {
 			points = append(points, piece.A, piece.B)
 			longest.insert(sideInCell{along: edge.B.Sub(edge.A), length: piece.B.Sub(piece.A).Magnitude()})
+			sides++
 		}
-		return true
+		return sides <= mostSides
 	})
 	c.outline = points
+	if !isSimple {
+		return
+	}
 	if len(points) == 0 {
 		c.vertices = c.vertices[:0]
 		return

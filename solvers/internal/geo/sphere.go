@@ -148,27 +148,27 @@ func (p *Projection) trace(edges []Segment, extent float64) []Segment {
 	}
 	tolerance := max(TraceTolerance*max(extent, bounds.Size().Magnitude()), projectionNoise)
 	var pieces []Segment
-	// follow halves an edge until its chord on the map, flat, is close to it. The point at a quarter catches a curve
-	// that crosses its chord in the middle.
-	var follow func(edge, flat Segment, budget int)
-	follow = func(edge, flat Segment, budget int) {
-		middle := edge.A.Towards(edge.B, 0.5)
-		mapped := p.Forward(middle)
-		quarter := p.Forward(edge.A.Towards(edge.B, 0.25))
+	// follow halves an edge until its chord on the map, flat, is close to it. Mapped is where its middle is on the map.
+	// The point at a quarter catches a curve that crosses its chord in the middle.
+	var follow func(edge, flat Segment, mapped Point, budget int)
+	follow = func(edge, flat Segment, mapped Point, budget int) {
+		middle := edge.middle()
+		first, second := Segment{edge.A, middle}, Segment{middle, edge.B}
+		quarter := p.Forward(first.middle())
 		squaredMiss := max(flat.squaredDistance(mapped), flat.squaredDistance(quarter))
 		if budget < 2 || squaredMiss <= tolerance*tolerance {
 			pieces = append(pieces, flat)
 			return
 		}
-		follow(Segment{edge.A, middle}, Segment{flat.A, mapped}, budget/2)
-		follow(Segment{middle, edge.B}, Segment{mapped, flat.B}, budget/2)
+		follow(first, Segment{flat.A, mapped}, quarter, budget/2)
+		follow(second, Segment{mapped, flat.B}, p.Forward(second.middle()), budget/2)
 	}
 	for _, edge := range edges {
 		budget := traceBudget / len(edges)
 		if perimeter > 0 {
 			budget = max(budget, int(traceBudget*edge.length()/perimeter))
 		}
-		follow(edge, Segment{p.Forward(edge.A), p.Forward(edge.B)}, budget)
+		follow(edge, Segment{p.Forward(edge.A), p.Forward(edge.B)}, p.Forward(edge.middle()), budget)
 	}
 	return pieces
 }

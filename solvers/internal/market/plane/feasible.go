@@ -47,40 +47,6 @@ func (f *FeasibleSet) Clear(place geo.Box) bool {
 	return noCircle && !slices.ContainsFunc(f.apart, meets) && f.area.Clear(place)
 }
 
-// Clip makes the cell hold every allowed point of a box of places, and reports whether there may be one. A circle cuts
-// something off only if it holds a corner of the box.
-func (f *FeasibleSet) Clip(place geo.Box, cell *geo.Cell) bool {
-	cell.Reset(place)
-	f.area.Clip(cell)
-	f.Market.cutCircles(cell)
-	for _, c := range f.apart {
-		corners := cell.Box.Corners()
-		if !cell.Empty() && slices.ContainsFunc(corners[:], c.holds) {
-			c.cut(cell)
-		}
-	}
-	return !cell.Empty()
-}
-
-// A cell is not cut by circles if the square of its radius is more than wideCell times that of every one: each would
-// only chip a corner.
-const wideCell = 4
-
-// cutCircles cuts a cell by the forbidden circles that hold one of its corners.
-func (m *Market) cutCircles(cell *geo.Cell) {
-	squaredRadius := m.Axis.X*cell.Half.X*cell.Half.X + m.Axis.Y*cell.Half.Y*cell.Half.Y
-	if squaredRadius > wideCell*m.widestFloor {
-		return
-	}
-	corners := cell.Box.Corners()
-	m.Circles.SearchCorners(cell.Box, func(row int) bool {
-		if c := m.circle(row); slices.ContainsFunc(corners[:], c.holds) {
-			c.cut(cell)
-		}
-		return !cell.Empty()
-	})
-}
-
 // Repair returns an allowed point at or near p, if it finds one.
 func (f *FeasibleSet) Repair(p geo.Point) (geo.Point, bool) {
 	return f.area.Repair(f.area.Bounds.Clamp(p), f.Escape)

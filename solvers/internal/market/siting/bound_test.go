@@ -20,7 +20,7 @@ func explore(t testing.TB, problem any) *explorer {
 	t.Helper()
 	m := layOut(t, problem, market.Variant{})
 	p := NewProfit(m.FeasibleSet(m.Entrant), market.Chain)
-	return &explorer{Profit: p, bounder: p.forBounds()}
+	return &explorer{Profit: p, bounder: p.forBounds(parallel.Serial())}
 }
 
 func layOut(t testing.TB, problem any, variant market.Variant) *plane.Market {

@@ -26,14 +26,14 @@ func (e *explorer) expands(b *box, scale float64) bool {
 	if e.steepestDecay == 0 || b.Low != b.High {
 		return false
 	}
-	half := b.Place.Size().Scale(scale / 2)
-	// The cell's radius is rounded up, and must stay within 1 over the decay's rate.
-	const margin = 1.01
-	if !(margin*e.steepestDecay*e.radius(half) <= 1) {
+	if !e.withinReach(b.Place.Size().Scale(scale / 2)) {
 		return false
 	}
 	return b.farField == nil || fewNear*b.farField.nearRows() >= len(e.X)
 }
+
+// withinReach reports whether the radius of a box with those half-widths is at most 1 over every rate of decay.
+func (p *Profit) withinReach(half geo.Point) bool { return p.steepestDecay*p.radius(half) <= 1 }
 
 // steepestDecayIfSmooth is the largest rate of decay if the profit suits expansions, and otherwise 0.
 func (p *Profit) steepestDecayIfSmooth() float64 {

@@ -8,6 +8,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/market"
 	"github.com/locus-solver/locus/solvers/internal/market/plane"
+	"github.com/locus-solver/locus/solvers/internal/parallel"
 )
 
 const (
@@ -64,16 +65,17 @@ func (f *farField) nearRows() (count int) {
 
 // sortedByPlace returns the profit with its rows in the order of a space-filling curve, so that those of a block lie
 // together. It has only what boundBox and newFarField need.
-func (p *Profit) sortedByPlace() *Profit {
+func (p *Profit) sortedByPlace(pool *parallel.Pool) *Profit {
 	order := p.Circles.Order()
+	// The columns are filled at the end, side by side.
+	var sources, targets [][]float64
 	sorted := func(column []float64) []float64 {
 		if column == nil || market.AllEqual(column, column[0]) {
 			return column
 		}
 		moved := make([]float64, len(column))
-		for k, row := range order {
-			moved[k] = column[row]
-		}
+		sources = append(sources, column)
+		targets = append(targets, moved)
 		return moved
 	}
 	entrant := *p.entrant
@@ -106,6 +108,12 @@ func (p *Profit) sortedByPlace() *Profit {
 		t.row = slices.Index(order, int32(t.row))
 		q.ties = append(q.ties, t)
 	}
+	pool.Each(len(sources), func(_, column int) {
+		source, target := sources[column], targets[column]
+		for k, row := range order {
+			target[k] = source[row]
+		}
+	})
 	q.chooseKernels()
 	return q
 }

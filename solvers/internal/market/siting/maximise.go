@@ -8,12 +8,13 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/market/plane"
+	"github.com/locus-solver/locus/solvers/internal/parallel"
 )
 
 // Maximise proves the best plan by branch and bound, starting from any allowed guesses. The answer's Solution is a
 // plane.Plan, or nil.
 func (p *Profit) Maximise(ctx context.Context, run *core.Run, guesses ...plane.Plan) core.Answer {
-	bounder := p.forBounds()
+	bounder := p.forBounds(run.Pool)
 	problem := bnb.Problem[box, plane.Plan]{
 		Root:     p.root(),
 		BoxBytes: farFieldBytes,
@@ -40,9 +41,9 @@ func (p *Profit) root() box {
 }
 
 // forBounds returns an explorer's bounder, for the profit as it is.
-func (p *Profit) forBounds() *Profit {
+func (p *Profit) forBounds(pool *parallel.Pool) *Profit {
 	if hasFarFields(p.Spec) {
-		return p.sortedByPlace()
+		return p.sortedByPlace(pool)
 	}
 	return p
 }
@@ -58,6 +59,8 @@ type box struct {
 	// farField is inherited, or nil, and splitsLeft is how many more splits it is good for.
 	farField   *farField
 	splitsLeft int8
+	// nearby is inherited too.
+	nearby plane.Nearby
 }
 
 // explorer is one thread's bnb.Explorer for a profit.
@@ -99,10 +102,10 @@ func (e *explorer) Bound(b *box, _ float64) (bound, noise float64) {
 	if e.ended() {
 		return math.Inf(1), 0
 	}
-	if !e.feasible.Clip(b.Place, &e.cell) {
+	if !e.feasible.ClipNear(b.Place, &b.nearby, &e.cell) {
 		return math.Inf(-1), 0
 	}
-	if e.expands(b, 1) {
+	if e.expands(b, 1) && e.withinReach(e.cell.Half) {
 		return e.boundByExpansion(b)
 	}
 	qualities := e.qualities(b)
@@ -129,17 +132,20 @@ const qualityShare = 0.75
 
 // Split halves the quality if that causes most of the bound's lead over the incumbent, and otherwise the place.
 func (e *explorer) Split(b *box, bound, incumbent float64, parts []box) []box {
-	far := b.farField
-	splitsLeft := b.splitsLeft
-	if splitsLeft == 0 && e.bounder != e.Profit && !e.expands(b, 0.5) && !e.ended() {
+	heir := box{trend: b.trend, farField: b.farField, splitsLeft: max(b.splitsLeft-1, 0), nearby: b.nearby}
+	if b.splitsLeft == 0 && e.bounder != e.Profit && !e.expands(b, 0.5) && !e.ended() {
 		e.cell.Reset(b.Place)
-		far = e.bounder.newFarField(&e.cell, e.qualities(b), atAnchor+int(b.trend), &e.memory)
-		splitsLeft = farFieldSplits
+		heir.farField = e.bounder.newFarField(&e.cell, e.qualities(b), atAnchor+int(b.trend), &e.memory)
+		heir.splitsLeft = farFieldSplits - 1
+	}
+	if !heir.nearby.Known() {
+		heir.nearby = e.NearbyOf(b.Place)
 	}
 	byQuality := bound-b.anchorBound > qualityShare*(bound-incumbent)
 	var room [4]plane.Box
 	for _, part := range e.feasible.Split(b.Box, byQuality, room[:0]) {
-		parts = append(parts, box{Box: part, trend: b.trend, farField: far, splitsLeft: max(splitsLeft-1, 0)})
+		heir.Box = part
+		parts = append(parts, heir)
 	}
 	return parts
 }
