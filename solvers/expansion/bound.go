@@ -75,6 +75,7 @@ func (d *decomposer) Bound(n *node, enough float64) (bound, noise float64) {
 	}
 	n.placeRange = d.placeRange(n, &r)
 	copy(n.appeal, d.next)
+	n.price = r.price
 	return bound, noise
 }
 
@@ -86,7 +87,7 @@ func (n *node) isOnePlan() bool {
 // relax sets up a node's relaxation, starting from the node's appeals, which it shares. It reports whether the node may
 // have an allowed plan within the budget.
 func (d *decomposer) relax(n *node) (r relaxation, affordable bool) {
-	r = relaxation{allowed: n.allowed, appeal: n.appeal, low: d.Appeal(n.Low), high: d.Appeal(n.High)}
+	r = relaxation{allowed: n.allowed, appeal: n.appeal, low: d.Appeal(n.Low), high: d.Appeal(n.High), price: n.price}
 	leastCost := 0.0
 	for j, allowed := range n.allowed {
 		f := &d.facilities[j]

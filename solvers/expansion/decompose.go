@@ -18,8 +18,9 @@ type node struct {
 	plane.Box
 	allowed []regimes
 
-	// appeal is the relaxation's solution, and trial is the place that reached the bound.
+	// appeal and price are the relaxation's solution, and trial is the place that reached the bound.
 	appeal []float64
+	price  float64
 	trial  geo.Point
 
 	// The bound's slack is about byPlace from the width of the place, byQuality from the new facility's range of

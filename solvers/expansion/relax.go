@@ -1,8 +1,6 @@
 package expansion
 
 import (
-	"math"
-
 	"github.com/locus-solver/locus/solvers/internal/kernel"
 )
 
@@ -15,7 +13,7 @@ type relaxation struct {
 	// The new facility's appeal is from low to high, and it pays the site cost site.
 	low, high, site float64
 
-	// price is that of a unit of cost: 1 plus the budget's multiplier.
+	// price is that of a unit of cost: 1 plus the budget's multiplier. Before the first step it is a guess, or 0.
 	price float64
 	// value is the objective at the appeals, and intercept is the constant of the sales' tangent there.
 	value, intercept float64
@@ -124,57 +122,4 @@ func (w *workspace) respond(r *relaxation, price float64) (cost float64) {
 		cost += p.cost
 	}
 	return cost + r.site
-}
-
-const (
-	// priceSteps is enough for the bisections among them alone to find a price to about 1e-5.
-	priceSteps = 60
-	// priceBisectEvery makes one step in so many a geometric bisection, since the cost is level over most prices.
-	priceBisectEvery = 3
-	// The search for a price ends when the share unspentShare of the budget is left, or when the price is known to the
-	// share priceTolerance. Both are near the rounding of a sum of costs.
-	unspentShare   = 1e-13
-	priceTolerance = 1e-12
-)
-
-// step finds the price at which the model's appeals fit the budget, and leaves those appeals in next. It applies the
-// Illinois variant of false position to the reciprocal of the price, in which the cost is nearly linear.
-func (w *workspace) step(r *relaxation) {
-	r.price = 1
-	over := w.respond(r, 1) - w.costLimit
-	if over <= 0 {
-		return
-	}
-	under := w.respond(r, highestPrice) - w.costLimit
-	// The cost is over the budget at the reciprocal lavish, and not at thrifty.
-	thrifty, lavish := 1/highestPrice, 1.0
-	lastSide := 0
-	for k := range priceSteps {
-		unsettled := under < -unspentShare*w.costLimit && lavish-thrifty > priceTolerance*lavish
-		if !unsettled || w.stopped() {
-			break
-		}
-		middle := thrifty + (lavish-thrifty)*under/(under-over)
-		if k%priceBisectEvery == priceBisectEvery-1 {
-			middle = math.Sqrt(thrifty * lavish)
-		}
-		excess := w.respond(r, 1/middle) - w.costLimit
-		if excess > 0 {
-			lavish = middle
-			over = excess
-			if lastSide > 0 {
-				under /= 2
-			}
-			lastSide = 1
-		} else {
-			thrifty = middle
-			under = excess
-			if lastSide < 0 {
-				over /= 2
-			}
-			lastSide = -1
-		}
-	}
-	r.price = 1 / thrifty
-	w.respond(r, r.price)
 }
