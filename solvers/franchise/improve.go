@@ -3,6 +3,7 @@ package franchise
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/market/localsearch"
@@ -39,9 +40,9 @@ func (s *search) improve(ctx context.Context, extent pareto.Values, climbs, poin
 		s.archive = s.archive.Select(ctx, thinTo*wanted, s.archive.Worst())
 	}
 	if s.run.Options.Method == core.Auto && len(s.archive) > 1 {
-		starts := s.archive.Select(ctx, max(climbs, leastClimbs), s.archive.Worst())
+		starts := spread(s.archive, max(climbs, leastClimbs))
 		climbed := s.climbAll(ctx, starts, extent)
-		s.archive = s.archive.Merge(climbed)
+		s.offer(climbed)
 		s.fill(ctx, front(nil).Merge(climbed), points, 1)
 	}
 	s.fill(ctx, s.archive, points, 0)
@@ -96,13 +97,8 @@ func (s *search) fill(ctx context.Context, f front, points, extra int) {
 	if len(f) < 2 || ctx.Err() != nil {
 		return
 	}
-	lengths := make([]float64, len(f)-1)
-	total := 0.0
-	for k := range lengths {
-		lengths[k] = math.Sqrt((f[k+1].Values[0] - f[k].Values[0]) * (f[k].Values[1] - f[k+1].Values[1]))
-		total += lengths[k]
-	}
-	trials := make([]point, 0, points+extra*len(lengths))
+	lengths, total := gapLengths(f)
+	trials := slices.Grow(s.trials[:0], points+extra*len(lengths))
 	for k, length := range lengths {
 		parts := math.Round(float64(points)*length/total) + float64(extra)
 		for part := 1.0; part < parts; part++ {
@@ -119,8 +115,44 @@ func (s *search) fill(ctx context.Context, f front, points, extra int) {
 			}
 		}
 	})
-	s.archive = s.archive.Merge(trials)
+	s.offer(trials)
 	s.evaluations += int64(len(trials))
+	s.trials = trials
+}
+
+// gapLengths returns the square root of the area that is missing between each two neighbours of a front, and their sum.
+func gapLengths(f front) (lengths []float64, total float64) {
+	lengths = make([]float64, len(f)-1)
+	for k := range lengths {
+		lengths[k] = math.Sqrt((f[k+1].Values[0] - f[k].Values[0]) * (f[k].Values[1] - f[k+1].Values[1]))
+		total += lengths[k]
+	}
+	return lengths, total
+}
+
+// spread returns up to about n points of a front, with its ends, at even steps of gapLengths. That is where the points
+// with the most hypervolume lie on a smooth front.
+func spread(f front, n int) front {
+	if len(f) <= n {
+		return f
+	}
+	lengths, total := gapLengths(f)
+	step := total / float64(n-1)
+	chosen := front{f[0]}
+	passed := 0.0
+	for k := 1; k < len(lengths); k++ {
+		passed += lengths[k-1]
+		if passed+lengths[k]/2 > step {
+			chosen = append(chosen, f[k])
+			passed = 0
+		}
+	}
+	return append(chosen, f[len(f)-1])
+}
+
+// offer merges points into the archive. That reuses the memory which the archive had before the last offer.
+func (s *search) offer(points []point) {
+	s.archive, s.formerArchive = s.archive.MergeInto(points, s.formerArchive), s.archive
 }
 
 // between is the plan at part/parts of the way from a to b. Rounding does not take its quality beyond theirs.

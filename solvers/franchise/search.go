@@ -53,6 +53,9 @@ type search struct {
 	// thinned is the front of the archives before each thinning. Its points have ruled out boxes, so a bound must
 	// count them.
 	thinned front
+	// formerArchive and trials are scratch memory.
+	formerArchive front
+	trials        []point
 	// resumed are the plans of an earlier run.
 	resumed            []point
 	nodes, evaluations int64
@@ -83,6 +86,7 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	if answer.Method == core.Auto {
 		answer.Method = enclosureMethod
 	}
+	run.Pool.Muster()
 	m := plane.Build(ctx, run.Pool, p.spec)
 	if m == nil {
 		answer.StoppedBy = core.Interrupted(ctx)

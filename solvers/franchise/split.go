@@ -123,7 +123,7 @@ func (e *encloser) splitAll(ctx context.Context, indices []int, extent pareto.Va
 		}
 	}
 	e.images = slices.DeleteFunc(e.images, func(im image) bool { return im.isEmpty() })
-	e.archive = e.archive.Merge(trials)
+	e.offer(trials)
 }
 
 // split is what becomes of a box. Its fields are exported so that it can be sent from another worker.

@@ -37,6 +37,16 @@ func (f Front[T]) After(x float64) int {
 	return first
 }
 
+// afterNear is After, and is quicker if the result is at most a few steps beyond a guess.
+func (f Front[T]) afterNear(x float64, guess int) int {
+	const fewSteps = 4
+	end := min(guess+fewSteps, len(f))
+	if (guess > 0 && f[guess-1].Values[0] >= x) || (end < len(f) && f[end].Values[0] < x) {
+		return f.After(x)
+	}
+	return guess + f[guess:end].After(x)
+}
+
 // Covers reports whether a point of the front dominates or equals the values. It costs a binary search.
 func (f Front[T]) Covers(v Values) bool {
 	k := f.After(v[0])
@@ -45,15 +55,31 @@ func (f Front[T]) Covers(v Values) bool {
 
 // Merge returns the front of f and more points. Of two equal points the earlier stays.
 func (f Front[T]) Merge(points []Point[T]) Front[T] {
-	// fresh lists the points that f does not cover, in order.
-	var fresh []int32
-	for k := range points {
-		if v := points[k].Values; !math.IsNaN(v[0]+v[1]) && !f.Covers(v) {
-			fresh = append(fresh, int32(k))
-		}
-	}
+	fresh := f.uncovered(points)
 	if len(fresh) == 0 {
 		return f
+	}
+	return f.merge(points, fresh, make(Front[T], 0, len(f)+len(fresh)))
+}
+
+// MergeInto is Merge in the memory of another front, which must share none with f or the points.
+func (f Front[T]) MergeInto(points []Point[T], memory Front[T]) Front[T] {
+	fresh := f.uncovered(points)
+	return f.merge(points, fresh, slices.Grow(memory[:0], len(f)+len(fresh)))
+}
+
+// uncovered lists the points that f does not cover, in a front's order.
+func (f Front[T]) uncovered(points []Point[T]) (fresh []int32) {
+	after := 0
+	for k := range points {
+		v := points[k].Values
+		if math.IsNaN(v[0] + v[1]) {
+			continue
+		}
+		after = f.afterNear(v[0], after)
+		if after == len(f) || f[after].Values[1] < v[1] {
+			fresh = append(fresh, int32(k))
+		}
 	}
 	slices.SortFunc(fresh, func(a, b int32) int {
 		if first, second := points[a].Values, points[b].Values; first != second {
@@ -61,7 +87,11 @@ func (f Front[T]) Merge(points []Point[T]) Front[T] {
 		}
 		return int(a - b)
 	})
-	merged := make(Front[T], 0, len(f)+len(fresh))
+	return fresh
+}
+
+// merge appends the front of f and the fresh ones of some points to an empty one.
+func (f Front[T]) merge(points []Point[T], fresh []int32, merged Front[T]) Front[T] {
 	for len(f)+len(fresh) > 0 {
 		var next *Point[T]
 		if len(fresh) == 0 || (len(f) > 0 && compare(f[0].Values, points[fresh[0]].Values) <= 0) {

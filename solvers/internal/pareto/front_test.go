@@ -13,14 +13,19 @@ func TestFrontAndHypervolumeAgainstCountingCells(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 300 {
 		var all []Point[int]
-		var front Front[int]
+		var front, former Front[int]
+		inPlace := rng.IntN(2) == 0
 		for range 4 {
 			batch := make([]Point[int], 1+rng.IntN(8))
 			for k := range batch {
 				batch[k].Values = Values{float64(rng.IntN(15)), float64(rng.IntN(15))}
 			}
 			all = append(all, batch...)
-			front = front.Merge(batch)
+			if inPlace {
+				front, former = front.MergeInto(batch, former), front
+			} else {
+				front = front.Merge(batch)
+			}
 		}
 		for _, p := range all {
 			dominated := slices.ContainsFunc(all, func(q Point[int]) bool { return Dominates(q.Values, p.Values) })
