@@ -12,6 +12,13 @@ import (
 // fewRoundings is 16u. It covers a quantity that has been rounded up to eight times, with a factor of 2 to spare.
 const fewRoundings = 16 * rounding.Unit
 
+const (
+	// endEntries is how many entries a table adds at the ends of the range.
+	endEntries = 4
+	// fewEntries is about what a histogram leaves of a table of moderate size.
+	fewEntries = 512
+)
+
 // axis is the problem along one coordinate.
 type axis struct {
 	*problem
@@ -65,6 +72,7 @@ func (a *axis) tolerance() float64 {
 // by a constant. So does a heavy attracting point at each end, which keeps every scan between them.
 func (a *axis) collect() {
 	heavy := 2 * a.weight
+	a.attract = make([]entry, 0, min(a.rows(), fewEntries)+3*endEntries)
 	a.attract = append(a.attract, entry{a.low, heavy}, entry{a.high, heavy})
 	merged := a.method == core.Auto || a.method == "merged"
 	for _, s := range a.sides {
@@ -79,28 +87,19 @@ func (a *axis) collect() {
 // appendEntries appends one table's points, with their weights times sign. The weight outside each end of the range
 // becomes two entries at that end, one for each part of its compensated sum.
 func (a *axis) appendEntries(list []entry, s side, sign float64) []entry {
-	const endEntries = 4
+	low, high := a.low, a.high
 	if a.method != core.Auto { // After a histogram, few of the points are in the range.
 		list = slices.Grow(list, len(s.weights)+endEntries)
 	}
-	// Indexing by the end keeps the loop free of a branch that no processor could predict.
-	var outside [2]double
-	low, high := a.low, a.high
 	for i, x := range s.coords[a.index] {
-		var left, right int
-		if x < low {
-			left = 1
-		}
-		if x > high {
-			right = 1
-		}
-		if left+right == 0 {
+		// One test of both ends spares the loop a branch that no processor could predict.
+		if kernel.Bit(x < low)+kernel.Bit(x > high) == 0 {
 			list = append(list, entry{x, sign * s.weights[i]})
-		} else {
-			outside[right] = outside[right].plus(sign * s.weights[i])
 		}
 	}
+	left := s.weightBetween(a.index, math.Inf(-1), low)
+	right := s.weightBetween(a.index, high, math.Inf(1))
 	return append(list,
-		entry{low, outside[0].high}, entry{low, outside[0].low},
-		entry{high, outside[1].high}, entry{high, outside[1].low})
+		entry{low, sign * left.high}, entry{low, sign * left.low},
+		entry{high, sign * right.high}, entry{high, sign * right.low})
 }

@@ -85,10 +85,7 @@ func (a *axis) extendToRays(o *optimum) {
 // evaluate returns g − h and g + h at a coordinate, from the tables as they were given.
 func (a *axis) evaluate(location float64) (value, parts float64) {
 	for _, s := range a.sides {
-		var sum double
-		for i, x := range s.coords[a.index] {
-			sum = sum.plus(s.weights[i] * math.Abs(location-x))
-		}
+		sum := s.distanceSum(a.index, location)
 		value += s.sign * sum.float()
 		parts += sum.float()
 	}
@@ -100,9 +97,8 @@ func (a *axis) evaluate(location float64) (value, parts float64) {
 func (a *axis) repellingSlope(location float64) float64 {
 	var slope double
 	for _, s := range a.sides[1:] {
-		for i, x := range s.coords[a.index] {
-			slope = slope.plus(math.Copysign(s.weights[i], location-x))
-		}
+		right := s.weightBetween(a.index, location, math.Inf(1))
+		slope = s.totalWeight().sub(right).sub(right)
 	}
 	return slope.float()
 }

@@ -71,13 +71,7 @@ const balanceRounding = 8 * rounding.Unit
 
 func (p *problem) totalWeights(pool *parallel.Pool) weightTotals {
 	var sums [2]float64
-	pool.Each(len(p.sides), func(_, k int) {
-		var sum double
-		for _, weight := range p.sides[k].weights {
-			sum = sum.plus(weight)
-		}
-		sums[k] = sum.float()
-	})
+	pool.Each(len(p.sides), func(_, k int) { sums[k] = p.sides[k].totalWeight().float() })
 	totals := weightTotals{attract: sums[0], repel: sums[1], balance: sums[0] - sums[1]}
 	signInDoubt := math.Abs(totals.balance) <= balanceRounding*(totals.attract+totals.repel)
 	if signInDoubt && p.region == nil {

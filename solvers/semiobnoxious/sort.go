@@ -40,11 +40,13 @@ func sortAll(pool *parallel.Pool, lists []*[]entry) {
 	})
 }
 
-// distribute copies entries into buckets of equal width, in order, and appends those that still need sorting.
+// distribute copies entries into buckets of equal width, in order. It sorts the short ones, and appends the others
+// unless they are sorted already.
 func distribute(from, to []entry, parts [][]entry) [][]entry {
 	if len(from) <= shortList {
 		copy(to, from)
-		return append(parts, to)
+		sortEntries(to)
+		return parts
 	}
 	low, high := from[0].at, from[0].at
 	for _, e := range from {
@@ -63,14 +65,20 @@ func distribute(from, to []entry, parts [][]entry) [][]entry {
 	}
 	for b := range buckets {
 		next[b+1] += next[b]
-		if next[b+1]-next[b] > 1 && low < high {
-			parts = append(parts, to[next[b]:next[b+1]])
-		}
 	}
 	for _, e := range from {
 		b := int((e.at - low) * scale)
 		to[next[b]] = e
 		next[b]++
+	}
+	var start int32
+	for _, end := range next[:buckets] {
+		if bucket := to[start:end]; len(bucket) <= shortList {
+			sortEntries(bucket)
+		} else if low < high {
+			parts = append(parts, bucket)
+		}
+		start = end
 	}
 	return parts
 }

@@ -104,20 +104,26 @@ func runAVX2(k Kernel, columns *[]float64, scalars, sums *float64, from, to int)
 		kernel78AVX2(columns, scalars, sums, from, to)
 	case 81:
 		kernel81AVX2(columns, scalars, sums, from, to)
-	case 82:
-		kernel82AVX2(columns, scalars, sums, from, to)
-	case 83:
-		kernel83AVX2(columns, scalars, sums, from, to)
 	case 84:
 		kernel84AVX2(columns, scalars, sums, from, to)
-	case 85:
-		kernel85AVX2(columns, scalars, sums, from, to)
-	case 86:
-		kernel86AVX2(columns, scalars, sums, from, to)
 	case 87:
 		kernel87AVX2(columns, scalars, sums, from, to)
 	case 88:
 		kernel88AVX2(columns, scalars, sums, from, to)
+	case 89:
+		kernel89AVX2(columns, scalars, sums, from, to)
+	case 90:
+		kernel90AVX2(columns, scalars, sums, from, to)
+	case 91:
+		kernel91AVX2(columns, scalars, sums, from, to)
+	case 92:
+		kernel92AVX2(columns, scalars, sums, from, to)
+	case 93:
+		kernel93AVX2(columns, scalars, sums, from, to)
+	case 94:
+		kernel94AVX2(columns, scalars, sums, from, to)
+	case 95:
+		kernel95AVX2(columns, scalars, sums, from, to)
 	}
 }
 
@@ -221,19 +227,25 @@ func runAVX512(k Kernel, columns *[]float64, scalars, sums *float64, from, to in
 		kernel78AVX512(columns, scalars, sums, from, to)
 	case 81:
 		kernel81AVX512(columns, scalars, sums, from, to)
-	case 82:
-		kernel82AVX512(columns, scalars, sums, from, to)
-	case 83:
-		kernel83AVX512(columns, scalars, sums, from, to)
 	case 84:
 		kernel84AVX512(columns, scalars, sums, from, to)
-	case 85:
-		kernel85AVX512(columns, scalars, sums, from, to)
-	case 86:
-		kernel86AVX512(columns, scalars, sums, from, to)
 	case 87:
 		kernel87AVX512(columns, scalars, sums, from, to)
 	case 88:
 		kernel88AVX512(columns, scalars, sums, from, to)
+	case 89:
+		kernel89AVX512(columns, scalars, sums, from, to)
+	case 90:
+		kernel90AVX512(columns, scalars, sums, from, to)
+	case 91:
+		kernel91AVX512(columns, scalars, sums, from, to)
+	case 92:
+		kernel92AVX512(columns, scalars, sums, from, to)
+	case 93:
+		kernel93AVX512(columns, scalars, sums, from, to)
+	case 94:
+		kernel94AVX512(columns, scalars, sums, from, to)
+	case 95:
+		kernel95AVX512(columns, scalars, sums, from, to)
 	}
 }

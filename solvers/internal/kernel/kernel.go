@@ -1,6 +1,6 @@
 // Package kernel has the loops over a market's rows and over distances in AVX2 and AVX-512, which give the same bits as
-// each other. The folder gen defines them, with their formulas. Each mirrors a loop in package market, metric,
-// ordered or selection, which runs on other processors, on the last few rows, and wherever a kernel's sums are not finite.
+// each other. The folder gen defines them, with their formulas. Each mirrors a Go loop in the package that
+// uses it, which runs on other processors, on the last few rows, and wherever a kernel's sums are not finite.
 //
 // All kernels have one signature. They read Columns and Scalars and add to Sums, whose slots the constants here name.
 package kernel
@@ -70,6 +70,10 @@ const (
 	ChooseLevel
 	// Products has three sums: of X·Y, of |X·Y|, and of X·Y where X is negative.
 	Products
+	// AddBetween adds Weight to a compensated sum where X is strictly between AtX and AtY, and AddGaps adds
+	// Weight·|X − AtX|. Each row has a sum of its own, whose two parts are in High and Low.
+	AddBetween
+	AddGaps
 	// Exp, Log and Inverse write their function of X to Out.
 	Exp
 	Log
@@ -95,6 +99,8 @@ const (
 	// distance to Out. Tangents sums those times Factor, where that is positive, with their derivatives.
 	Distances
 	Tangents = Distances + norms
+	// Sort puts X into falling order, from row 0 on. It takes any number of rows at once, so only SortFalling runs it.
+	Sort = Tangents + norms
 )
 
 // The norms.
@@ -145,6 +151,12 @@ const (
 	Before
 	After
 	columnCount
+)
+
+// The columns of AddBetween and AddGaps. They share the market's slots.
+const (
+	High = Before
+	Low  = After
 )
 
 // The columns of PriceItem and CoverRows, besides Stake and Total, and their scalar. They share the market's slots.

@@ -12395,8 +12395,125 @@ start:
 	JMP          loop
 
 // func kernel45AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX
 TEXT ·kernel45AVX2(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), DX
+	MOVQ from+24(FP), DX
+	MOVQ to+32(FP), BX
+	MOVQ DX, SI
+	LEAQ 63(SP), DI
+	ANDQ $-64, DI
+	MOVQ DI, R8
+	JMP  start
+
+loop:
+	JMP singletest
+
+single:
+	MOVQ         (AX), R9
+	VMOVUPD      (R9)(SI*8), Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         72(AX), R9
+	VMOVUPD      (R9)(SI*8), Y2
+	VCMPPD       $0x11, Y1, Y0, Y1
+	VANDPD       Y1, Y2, Y1
+	VBROADCASTSD (CX), Y2
+	VCMPPD       $0x11, Y0, Y2, Y0
+	VANDPD       Y0, Y1, Y0
+	MOVQ         456(AX), R9
+	VMOVUPD      (R9)(SI*8), Y1
+	VADDPD       Y0, Y1, Y2
+	VSUBPD       Y1, Y2, Y3
+	VSUBPD       Y3, Y2, Y4
+	VSUBPD       Y4, Y1, Y1
+	VSUBPD       Y3, Y0, Y0
+	VADDPD       Y0, Y1, Y0
+	MOVQ         456(AX), R9
+	VMOVUPD      Y2, (R9)(SI*8)
+	MOVQ         480(AX), R9
+	VMOVUPD      (R9)(SI*8), Y1
+	VADDPD       Y1, Y0, Y0
+	MOVQ         480(AX), R9
+	VMOVUPD      Y0, (R9)(SI*8)
+	ADDQ         $0x08, SI
+
+singletest:
+	LEAQ (SI), R9
+	CMPQ R9, BX
+	JLT  single
+	LEAQ 4(DX), SI
+	XORQ $0x20, R8
+	CMPQ R8, DI
+	JNE  start
+	VZEROUPPER
+	RET
+
+start:
+	JMP loop
+
+// func kernel48AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX
+TEXT ·kernel48AVX2(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), DX
+	MOVQ from+24(FP), DX
+	MOVQ to+32(FP), BX
+	MOVQ DX, SI
+	LEAQ 63(SP), DI
+	ANDQ $-64, DI
+	MOVQ DI, R8
+	JMP  start
+
+loop:
+	JMP singletest
+
+single:
+	VBROADCASTSD (CX), Y0
+	MOVQ         (AX), R9
+	VMOVUPD      (R9)(SI*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD constants<>+0(SB), Y1
+	VANDPD       Y1, Y0, Y0
+	MOVQ         72(AX), R9
+	VMOVUPD      (R9)(SI*8), Y1
+	VMULPD       Y0, Y1, Y0
+	MOVQ         456(AX), R9
+	VMOVUPD      (R9)(SI*8), Y1
+	VADDPD       Y0, Y1, Y2
+	VSUBPD       Y1, Y2, Y3
+	VSUBPD       Y3, Y2, Y4
+	VSUBPD       Y4, Y1, Y1
+	VSUBPD       Y3, Y0, Y0
+	VADDPD       Y0, Y1, Y0
+	MOVQ         456(AX), R9
+	VMOVUPD      Y2, (R9)(SI*8)
+	MOVQ         480(AX), R9
+	VMOVUPD      (R9)(SI*8), Y1
+	VADDPD       Y1, Y0, Y0
+	MOVQ         480(AX), R9
+	VMOVUPD      Y0, (R9)(SI*8)
+	ADDQ         $0x08, SI
+
+singletest:
+	LEAQ (SI), R9
+	CMPQ R9, BX
+	JLT  single
+	LEAQ 4(DX), SI
+	XORQ $0x20, R8
+	CMPQ R8, DI
+	JNE  start
+	VZEROUPPER
+	RET
+
+start:
+	JMP loop
+
+// func kernel51AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·kernel51AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), CX
@@ -12477,9 +12594,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel48AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel54AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·kernel48AVX2(SB), $1664-40
+TEXT ·kernel54AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), CX
@@ -12564,9 +12681,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel51AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel57AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX
-TEXT ·kernel51AVX2(SB), $1664-40
+TEXT ·kernel57AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), CX
@@ -12604,9 +12721,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel54AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel60AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX
-TEXT ·kernel54AVX2(SB), $1664-40
+TEXT ·kernel60AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), CX
@@ -12668,9 +12785,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Y2
 	JMP          loop
 
-// func kernel57AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel63AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel57AVX2(SB), $1664-40
+TEXT ·kernel63AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -12723,9 +12840,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel60AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel66AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·kernel60AVX2(SB), $1664-40
+TEXT ·kernel66AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -12966,9 +13083,9 @@ start:
 	VMOVUPD      Y0, 384(R9)
 	JMP          loop
 
-// func kernel63AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel69AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel63AVX2(SB), $1664-40
+TEXT ·kernel69AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -13194,9 +13311,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Y6
 	JMP          loop
 
-// func kernel66AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel72AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel66AVX2(SB), $1664-40
+TEXT ·kernel72AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), CX
@@ -13268,9 +13385,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Y3
 	JMP          loop
 
-// func kernel69AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel75AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel69AVX2(SB), $1664-40
+TEXT ·kernel75AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -13327,9 +13444,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Y4
 	JMP          loop
 
-// func kernel72AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel78AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel72AVX2(SB), $1664-40
+TEXT ·kernel78AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -13490,9 +13607,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Y3
 	JMP          loop
 
-// func kernel75AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel81AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel75AVX2(SB), $1664-40
+TEXT ·kernel81AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -13719,9 +13836,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Y5
 	JMP          loop
 
-// func kernel78AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel84AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel78AVX2(SB), $1664-40
+TEXT ·kernel84AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -13933,9 +14050,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Y4
 	JMP          loop
 
-// func kernel81AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel87AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel81AVX2(SB), $1664-40
+TEXT ·kernel87AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -13996,9 +14113,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel82AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel88AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX
-TEXT ·kernel82AVX2(SB), $1664-40
+TEXT ·kernel88AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -14061,9 +14178,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel83AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel89AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX
-TEXT ·kernel83AVX2(SB), $1664-40
+TEXT ·kernel89AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -14126,9 +14243,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel84AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel90AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·kernel84AVX2(SB), $1664-40
+TEXT ·kernel90AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -14506,9 +14623,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel85AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel91AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel85AVX2(SB), $1664-40
+TEXT ·kernel91AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -14772,9 +14889,9 @@ start:
 	VMOVUPD      Y0, 832(R9)
 	JMP          loop
 
-// func kernel86AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel92AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel86AVX2(SB), $1664-40
+TEXT ·kernel92AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -14959,9 +15076,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Y7
 	JMP          loop
 
-// func kernel87AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel93AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·kernel87AVX2(SB), $1664-40
+TEXT ·kernel93AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -15158,9 +15275,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Y7
 	JMP          loop
 
-// func kernel88AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel94AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·kernel88AVX2(SB), $1664-40
+TEXT ·kernel94AVX2(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -15676,6 +15793,115 @@ start:
 	VBROADCASTSD constants<>+16(SB), Y0
 	VMOVUPD      Y0, 448(R9)
 	JMP          loop
+
+// func kernel95AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, AVX2
+TEXT ·kernel95AVX2(SB), $0-40
+	MOVQ   columns+0(FP), AX
+	MOVQ   (AX), CX
+	MOVQ   to+32(FP), AX
+	IMUL3Q $0x08, AX, AX
+	XORQ   DX, DX
+	JMP    firsttest
+
+first:
+	VMOVUPD  (CX)(DX*1), Y0
+	VPERMPD  $0xb1, Y0, Y1
+	VMAXPD   Y0, Y1, Y2
+	VMINPD   Y0, Y1, Y0
+	VBLENDPD $0x0a, Y0, Y2, Y0
+	VPERMPD  $0x1b, Y0, Y1
+	VMAXPD   Y0, Y1, Y2
+	VMINPD   Y0, Y1, Y0
+	VBLENDPD $0x0c, Y0, Y2, Y0
+	VPERMPD  $0xb1, Y0, Y1
+	VMAXPD   Y0, Y1, Y2
+	VMINPD   Y0, Y1, Y0
+	VBLENDPD $0x0a, Y0, Y2, Y0
+	VMOVUPD  Y0, (CX)(DX*1)
+	ADDQ     $0x20, DX
+
+firsttest:
+	CMPQ DX, AX
+	JLT  first
+	MOVQ $0x00000020, DX
+	JMP  pairstest
+
+pairs:
+	LEAQ -32(DX)(DX*1), BX
+	MOVQ DX, SI
+	JMP  mirrortest
+
+mirror:
+	MOVQ    SI, DI
+	XORQ    BX, DI
+	VMOVUPD (CX)(DI*1), Y0
+	VMOVUPD (CX)(SI*1), Y1
+	VPERMPD $0x1b, Y1, Y2
+	VMAXPD  Y0, Y2, Y1
+	VMINPD  Y0, Y2, Y2
+	VMOVUPD Y1, (CX)(DI*1)
+	VMOVUPD Y2, (CX)(SI*1)
+	ADDQ    $0x20, SI
+	ORQ     DX, SI
+
+mirrortest:
+	CMPQ SI, AX
+	JLT  mirror
+	MOVQ DX, BX
+	MOVQ $0x00000020, SI
+	JMP  halvestest
+
+halves:
+	SHRQ $0x01, BX
+	MOVQ BX, DI
+	JMP  acrosstest
+
+across:
+	MOVQ    DI, R8
+	XORQ    BX, R8
+	VMOVUPD (CX)(R8*1), Y0
+	VMOVUPD (CX)(DI*1), Y1
+	VMAXPD  Y0, Y1, Y2
+	VMINPD  Y0, Y1, Y1
+	VMOVUPD Y2, (CX)(R8*1)
+	VMOVUPD Y1, (CX)(DI*1)
+	ADDQ    $0x20, DI
+	ORQ     BX, DI
+
+acrosstest:
+	CMPQ DI, AX
+	JLT  across
+
+halvestest:
+	CMPQ SI, BX
+	JLT  halves
+	XORQ BX, BX
+	JMP  lasttest
+
+last:
+	VMOVUPD  (CX)(BX*1), Y0
+	VPERMPD  $0x4e, Y0, Y1
+	VMAXPD   Y0, Y1, Y2
+	VMINPD   Y0, Y1, Y0
+	VBLENDPD $0x0c, Y0, Y2, Y0
+	VPERMPD  $0xb1, Y0, Y1
+	VMAXPD   Y0, Y1, Y2
+	VMINPD   Y0, Y1, Y0
+	VBLENDPD $0x0a, Y0, Y2, Y0
+	VMOVUPD  Y0, (CX)(BX*1)
+	ADDQ     $0x20, BX
+
+lasttest:
+	CMPQ BX, AX
+	JLT  last
+	ADDQ DX, DX
+
+pairstest:
+	CMPQ DX, AX
+	JLT  pairs
+	VZEROUPPER
+	RET
 
 // func kernel0AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -41019,6 +41245,211 @@ start:
 TEXT ·kernel45AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), DX
+	MOVQ from+24(FP), DX
+	MOVQ to+32(FP), BX
+	LEAQ 63(SP), SI
+	ANDQ $-64, SI
+	JMP  start
+
+loop:
+	JMP pairedtest
+
+paired:
+	MOVQ         (AX), SI
+	VMOVUPD      (SI)(DX*8), Z0
+	VMOVUPD      64(SI)(DX*8), Z1
+	VBROADCASTSD 8(CX), Z2
+	MOVQ         72(AX), SI
+	VMOVUPD      (SI)(DX*8), Z3
+	VMOVUPD      64(SI)(DX*8), Z4
+	VCMPPD       $0x11, Z2, Z0, K1
+	VMOVAPD.Z    Z3, K1, Z3
+	VCMPPD       $0x11, Z2, Z1, K1
+	VMOVAPD.Z    Z4, K1, Z2
+	VBROADCASTSD (CX), Z4
+	VCMPPD       $0x11, Z0, Z4, K1
+	VMOVAPD.Z    Z3, K1, Z0
+	VCMPPD       $0x11, Z1, Z4, K1
+	VMOVAPD.Z    Z2, K1, Z1
+	MOVQ         456(AX), SI
+	VMOVUPD      (SI)(DX*8), Z2
+	VMOVUPD      64(SI)(DX*8), Z3
+	VADDPD       Z0, Z2, Z4
+	VADDPD       Z1, Z3, Z5
+	VSUBPD       Z2, Z4, Z6
+	VSUBPD       Z3, Z5, Z7
+	VSUBPD       Z6, Z4, Z8
+	VSUBPD       Z7, Z5, Z9
+	VSUBPD       Z8, Z2, Z2
+	VSUBPD       Z9, Z3, Z3
+	VSUBPD       Z6, Z0, Z0
+	VSUBPD       Z7, Z1, Z1
+	VADDPD       Z0, Z2, Z0
+	VADDPD       Z1, Z3, Z1
+	MOVQ         456(AX), SI
+	VMOVUPD      Z4, (SI)(DX*8)
+	VMOVUPD      Z5, 64(SI)(DX*8)
+	MOVQ         480(AX), SI
+	VMOVUPD      (SI)(DX*8), Z2
+	VMOVUPD      64(SI)(DX*8), Z3
+	VADDPD       Z2, Z0, Z0
+	VADDPD       Z3, Z1, Z1
+	MOVQ         480(AX), SI
+	VMOVUPD      Z0, (SI)(DX*8)
+	VMOVUPD      Z1, 64(SI)(DX*8)
+	ADDQ         $0x10, DX
+
+pairedtest:
+	LEAQ 8(DX), SI
+	CMPQ SI, BX
+	JLT  paired
+	JMP  singletest
+
+single:
+	MOVQ         (AX), SI
+	VMOVUPD      (SI)(DX*8), Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         72(AX), SI
+	VMOVUPD      (SI)(DX*8), Z2
+	VCMPPD       $0x11, Z1, Z0, K1
+	VMOVAPD.Z    Z2, K1, Z1
+	VBROADCASTSD (CX), Z2
+	VCMPPD       $0x11, Z0, Z2, K1
+	VMOVAPD.Z    Z1, K1, Z0
+	MOVQ         456(AX), SI
+	VMOVUPD      (SI)(DX*8), Z1
+	VADDPD       Z0, Z1, Z2
+	VSUBPD       Z1, Z2, Z3
+	VSUBPD       Z3, Z2, Z4
+	VSUBPD       Z4, Z1, Z1
+	VSUBPD       Z3, Z0, Z0
+	VADDPD       Z0, Z1, Z0
+	MOVQ         456(AX), SI
+	VMOVUPD      Z2, (SI)(DX*8)
+	MOVQ         480(AX), SI
+	VMOVUPD      (SI)(DX*8), Z1
+	VADDPD       Z1, Z0, Z0
+	MOVQ         480(AX), SI
+	VMOVUPD      Z0, (SI)(DX*8)
+	ADDQ         $0x08, DX
+
+singletest:
+	LEAQ (DX), SI
+	CMPQ SI, BX
+	JLT  single
+	VZEROUPPER
+	RET
+
+start:
+	JMP loop
+
+// func kernel48AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·kernel48AVX512(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), DX
+	MOVQ from+24(FP), DX
+	MOVQ to+32(FP), BX
+	LEAQ 63(SP), SI
+	ANDQ $-64, SI
+	JMP  start
+
+loop:
+	JMP pairedtest
+
+paired:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), SI
+	VMOVUPD      (SI)(DX*8), Z1
+	VMOVUPD      64(SI)(DX*8), Z2
+	VSUBPD       Z1, Z0, Z1
+	VSUBPD       Z2, Z0, Z0
+	VBROADCASTSD constants<>+0(SB), Z2
+	VANDPD       Z2, Z1, Z1
+	VANDPD       Z2, Z0, Z0
+	MOVQ         72(AX), SI
+	VMOVUPD      (SI)(DX*8), Z2
+	VMOVUPD      64(SI)(DX*8), Z3
+	VMULPD       Z1, Z2, Z1
+	VMULPD       Z0, Z3, Z0
+	MOVQ         456(AX), SI
+	VMOVUPD      (SI)(DX*8), Z2
+	VMOVUPD      64(SI)(DX*8), Z3
+	VADDPD       Z1, Z2, Z4
+	VADDPD       Z0, Z3, Z5
+	VSUBPD       Z2, Z4, Z6
+	VSUBPD       Z3, Z5, Z7
+	VSUBPD       Z6, Z4, Z8
+	VSUBPD       Z7, Z5, Z9
+	VSUBPD       Z8, Z2, Z2
+	VSUBPD       Z9, Z3, Z3
+	VSUBPD       Z6, Z1, Z1
+	VSUBPD       Z7, Z0, Z0
+	VADDPD       Z1, Z2, Z1
+	VADDPD       Z0, Z3, Z0
+	MOVQ         456(AX), SI
+	VMOVUPD      Z4, (SI)(DX*8)
+	VMOVUPD      Z5, 64(SI)(DX*8)
+	MOVQ         480(AX), SI
+	VMOVUPD      (SI)(DX*8), Z2
+	VMOVUPD      64(SI)(DX*8), Z3
+	VADDPD       Z2, Z1, Z1
+	VADDPD       Z3, Z0, Z0
+	MOVQ         480(AX), SI
+	VMOVUPD      Z1, (SI)(DX*8)
+	VMOVUPD      Z0, 64(SI)(DX*8)
+	ADDQ         $0x10, DX
+
+pairedtest:
+	LEAQ 8(DX), SI
+	CMPQ SI, BX
+	JLT  paired
+	JMP  singletest
+
+single:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), SI
+	VMOVUPD      (SI)(DX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD constants<>+0(SB), Z1
+	VANDPD       Z1, Z0, Z0
+	MOVQ         72(AX), SI
+	VMOVUPD      (SI)(DX*8), Z1
+	VMULPD       Z0, Z1, Z0
+	MOVQ         456(AX), SI
+	VMOVUPD      (SI)(DX*8), Z1
+	VADDPD       Z0, Z1, Z2
+	VSUBPD       Z1, Z2, Z3
+	VSUBPD       Z3, Z2, Z4
+	VSUBPD       Z4, Z1, Z1
+	VSUBPD       Z3, Z0, Z0
+	VADDPD       Z0, Z1, Z0
+	MOVQ         456(AX), SI
+	VMOVUPD      Z2, (SI)(DX*8)
+	MOVQ         480(AX), SI
+	VMOVUPD      (SI)(DX*8), Z1
+	VADDPD       Z1, Z0, Z0
+	MOVQ         480(AX), SI
+	VMOVUPD      Z0, (SI)(DX*8)
+	ADDQ         $0x08, DX
+
+singletest:
+	LEAQ (DX), SI
+	CMPQ SI, BX
+	JLT  single
+	VZEROUPPER
+	RET
+
+start:
+	JMP loop
+
+// func kernel51AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, AVX512F
+TEXT ·kernel51AVX512(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), CX
 	MOVQ from+24(FP), CX
 	MOVQ to+32(FP), DX
@@ -41177,9 +41608,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel48AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel54AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel48AVX512(SB), $1664-40
+TEXT ·kernel54AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), CX
@@ -41353,9 +41784,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel51AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel57AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512F
-TEXT ·kernel51AVX512(SB), $1664-40
+TEXT ·kernel57AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), CX
@@ -41405,9 +41836,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel54AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel60AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512F
-TEXT ·kernel54AVX512(SB), $1664-40
+TEXT ·kernel60AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), CX
@@ -41508,9 +41939,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z4
 	JMP          loop
 
-// func kernel57AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel63AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512F
-TEXT ·kernel57AVX512(SB), $1664-40
+TEXT ·kernel63AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -41603,9 +42034,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel60AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel66AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel60AVX512(SB), $1664-40
+TEXT ·kernel66AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -42057,9 +42488,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z9
 	JMP          loop
 
-// func kernel63AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel69AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel63AVX512(SB), $1664-40
+TEXT ·kernel69AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -42525,9 +42956,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z7
 	JMP          loop
 
-// func kernel66AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel72AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512F
-TEXT ·kernel66AVX512(SB), $1664-40
+TEXT ·kernel72AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), CX
@@ -42634,9 +43065,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z5
 	JMP          loop
 
-// func kernel69AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel75AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512F
-TEXT ·kernel69AVX512(SB), $1664-40
+TEXT ·kernel75AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -42720,9 +43151,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z6
 	JMP          loop
 
-// func kernel72AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel78AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel72AVX512(SB), $1664-40
+TEXT ·kernel78AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -43076,9 +43507,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z5
 	JMP          loop
 
-// func kernel75AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel81AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel75AVX512(SB), $1664-40
+TEXT ·kernel81AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -43609,9 +44040,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z9
 	JMP          loop
 
-// func kernel78AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel84AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel78AVX512(SB), $1664-40
+TEXT ·kernel84AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -44106,9 +44537,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z7
 	JMP          loop
 
-// func kernel81AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel87AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512F
-TEXT ·kernel81AVX512(SB), $1664-40
+TEXT ·kernel87AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -44219,9 +44650,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel82AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel88AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel82AVX512(SB), $1664-40
+TEXT ·kernel88AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -44335,9 +44766,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel83AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel89AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel83AVX512(SB), $1664-40
+TEXT ·kernel89AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -44451,9 +44882,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel84AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel90AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel84AVX512(SB), $1664-40
+TEXT ·kernel90AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -45387,9 +45818,9 @@ singletest:
 start:
 	JMP loop
 
-// func kernel85AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel91AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel85AVX512(SB), $1664-40
+TEXT ·kernel91AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -45764,9 +46195,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z16
 	JMP          loop
 
-// func kernel86AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel92AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel86AVX512(SB), $1664-40
+TEXT ·kernel92AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -46080,9 +46511,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z8
 	JMP          loop
 
-// func kernel87AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel93AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel87AVX512(SB), $1664-40
+TEXT ·kernel93AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -46438,9 +46869,9 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z8
 	JMP          loop
 
-// func kernel88AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// func kernel94AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·kernel88AVX512(SB), $1664-40
+TEXT ·kernel94AVX512(SB), $1664-40
 	MOVQ columns+0(FP), AX
 	MOVQ scalars+8(FP), CX
 	MOVQ sums+16(FP), DX
@@ -47615,6 +48046,139 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z7
 	VBROADCASTSD constants<>+16(SB), Z8
 	JMP          loop
+
+// func kernel95AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·kernel95AVX512(SB), $0-40
+	MOVL   $0x000000aa, AX
+	KMOVB  AX, K1
+	MOVL   $0x000000cc, AX
+	KMOVB  AX, K2
+	MOVL   $0x000000f0, AX
+	KMOVB  AX, K3
+	MOVQ   columns+0(FP), AX
+	MOVQ   (AX), CX
+	MOVQ   to+32(FP), AX
+	IMUL3Q $0x08, AX, AX
+	XORQ   DX, DX
+	JMP    firsttest
+
+first:
+	VMOVUPD    (CX)(DX*1), Z0
+	VPERMPD    $0xb1, Z0, Z1
+	VMAXPD     Z0, Z1, Z2
+	VMINPD     Z0, Z1, K1, Z2
+	VMOVAPD    Z2, Z0
+	VPERMPD    $0x1b, Z0, Z1
+	VMAXPD     Z0, Z1, Z2
+	VMINPD     Z0, Z1, K2, Z2
+	VMOVAPD    Z2, Z0
+	VPERMPD    $0xb1, Z0, Z1
+	VMAXPD     Z0, Z1, Z2
+	VMINPD     Z0, Z1, K1, Z2
+	VMOVAPD    Z2, Z0
+	VSHUFF64X2 $0x4e, Z0, Z0, Z1
+	VPERMPD    $0x1b, Z1, Z1
+	VMAXPD     Z0, Z1, Z2
+	VMINPD     Z0, Z1, K3, Z2
+	VMOVAPD    Z2, Z0
+	VPERMPD    $0x4e, Z0, Z1
+	VMAXPD     Z0, Z1, Z2
+	VMINPD     Z0, Z1, K2, Z2
+	VMOVAPD    Z2, Z0
+	VPERMPD    $0xb1, Z0, Z1
+	VMAXPD     Z0, Z1, Z2
+	VMINPD     Z0, Z1, K1, Z2
+	VMOVAPD    Z2, Z0
+	VMOVUPD    Z0, (CX)(DX*1)
+	ADDQ       $0x40, DX
+
+firsttest:
+	CMPQ DX, AX
+	JLT  first
+	MOVQ $0x00000040, DX
+	JMP  pairstest
+
+pairs:
+	LEAQ -64(DX)(DX*1), BX
+	MOVQ DX, SI
+	JMP  mirrortest
+
+mirror:
+	MOVQ       SI, DI
+	XORQ       BX, DI
+	VMOVUPD    (CX)(DI*1), Z0
+	VMOVUPD    (CX)(SI*1), Z1
+	VSHUFF64X2 $0x4e, Z1, Z1, Z1
+	VPERMPD    $0x1b, Z1, Z2
+	VMAXPD     Z0, Z2, Z1
+	VMINPD     Z0, Z2, Z2
+	VMOVUPD    Z1, (CX)(DI*1)
+	VMOVUPD    Z2, (CX)(SI*1)
+	ADDQ       $0x40, SI
+	ORQ        DX, SI
+
+mirrortest:
+	CMPQ SI, AX
+	JLT  mirror
+	MOVQ DX, BX
+	MOVQ $0x00000040, SI
+	JMP  halvestest
+
+halves:
+	SHRQ $0x01, BX
+	MOVQ BX, DI
+	JMP  acrosstest
+
+across:
+	MOVQ    DI, R8
+	XORQ    BX, R8
+	VMOVUPD (CX)(R8*1), Z0
+	VMOVUPD (CX)(DI*1), Z1
+	VMAXPD  Z0, Z1, Z2
+	VMINPD  Z0, Z1, Z1
+	VMOVUPD Z2, (CX)(R8*1)
+	VMOVUPD Z1, (CX)(DI*1)
+	ADDQ    $0x40, DI
+	ORQ     BX, DI
+
+acrosstest:
+	CMPQ DI, AX
+	JLT  across
+
+halvestest:
+	CMPQ SI, BX
+	JLT  halves
+	XORQ BX, BX
+	JMP  lasttest
+
+last:
+	VMOVUPD    (CX)(BX*1), Z0
+	VSHUFF64X2 $0x4e, Z0, Z0, Z1
+	VMAXPD     Z0, Z1, Z2
+	VMINPD     Z0, Z1, K3, Z2
+	VMOVAPD    Z2, Z0
+	VPERMPD    $0x4e, Z0, Z1
+	VMAXPD     Z0, Z1, Z2
+	VMINPD     Z0, Z1, K2, Z2
+	VMOVAPD    Z2, Z0
+	VPERMPD    $0xb1, Z0, Z1
+	VMAXPD     Z0, Z1, Z2
+	VMINPD     Z0, Z1, K1, Z2
+	VMOVAPD    Z2, Z0
+	VMOVUPD    Z0, (CX)(BX*1)
+	ADDQ       $0x40, BX
+
+lasttest:
+	CMPQ BX, AX
+	JLT  last
+	ADDQ DX, DX
+
+pairstest:
+	CMPQ DX, AX
+	JLT  pairs
+	VZEROUPPER
+	RET
 
 DATA constants<>+0(SB)/8, $0x7fffffffffffffff
 DATA constants<>+8(SB)/8, $0x3feffffffffffff8

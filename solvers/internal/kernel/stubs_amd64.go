@@ -152,25 +152,34 @@ func kernel78AVX2(columns *[]float64, scalars *float64, sums *float64, from int,
 func kernel81AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
-func kernel82AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
-func kernel83AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
 func kernel84AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
-func kernel85AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
-func kernel86AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
 func kernel87AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
 func kernel88AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel89AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel90AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel91AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel92AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel93AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel94AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel95AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
 func kernel0AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
@@ -320,22 +329,31 @@ func kernel78AVX512(columns *[]float64, scalars *float64, sums *float64, from in
 func kernel81AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
-func kernel82AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
-func kernel83AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
 func kernel84AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
-func kernel85AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
-
-//go:noescape
-func kernel86AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
 func kernel87AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
 func kernel88AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel89AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel90AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel91AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel92AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel93AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel94AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel95AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)

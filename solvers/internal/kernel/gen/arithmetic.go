@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 
@@ -25,11 +26,13 @@ type vector []reg.VecVirtual
 // of is the register of one group.
 func (v vector) of(group int) reg.VecVirtual { return v[min(group, len(v)-1)] }
 
-func (m *machine) register() reg.VecVirtual {
-	if m.wide {
-		return m.code.ZMM()
+func (m *machine) register() reg.VecVirtual { return vectorRegister(m.code, m.wide) }
+
+func vectorRegister(code *build.Context, wide bool) reg.VecVirtual {
+	if wide {
+		return code.ZMM()
 	}
-	return m.code.YMM()
+	return code.YMM()
 }
 
 // each returns new registers, which a function fills group by group. There is only one if the arguments are shared.

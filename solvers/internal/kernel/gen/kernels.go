@@ -10,6 +10,8 @@ func (m *machine) kernels() map[k.Kernel]func() {
 		k.Extremes:        m.extremes,
 		k.ChooseLevel:     m.chooseLevel,
 		k.Products:        m.products,
+		k.AddBetween:      m.addBetween,
+		k.AddGaps:         m.addGaps,
 		k.BoundReach:      m.boundReach,
 		k.ShareTangents:   m.shareTangents,
 		k.ClosedCurvature: m.closedCurvature,

@@ -54,11 +54,16 @@ type form struct {
 // parameters are those of every kernel's function.
 const parameters = "columns *[]float64, scalars, sums *float64, from, to int"
 
-// emit writes a kernel's function.
-func emit(code *build.Context, k kernel.Kernel, f form) {
-	code.Function(fmt.Sprint("kernel", k, setName(f.wide)))
+// declare starts a kernel's function.
+func declare(code *build.Context, k kernel.Kernel, wide bool) {
+	code.Function(fmt.Sprint("kernel", k, setName(wide)))
 	code.SignatureExpr("func(" + parameters + ")")
 	code.Pragma("noescape")
+}
+
+// emit writes the function of a kernel that takes its rows one by one.
+func emit(code *build.Context, k kernel.Kernel, f form) {
+	declare(code, k, f.wide)
 	load := func(parameter string) reg.Register { return code.Load(code.Param(parameter), code.GP64()) }
 	m := &machine{
 		code:    code,

@@ -35,6 +35,7 @@ func main() {
 		for _, k := range order {
 			emit(code, k, fastestForm(k, wide))
 		}
+		emitSort(code, wide)
 	}
 	code.StaticGlobal("constants")
 	code.DataAttributes(attr.RODATA | attr.NOPTR)
@@ -44,7 +45,7 @@ func main() {
 	set := flag.NewFlagSet("gen", flag.ExitOnError)
 	flags := build.NewFlags(set)
 	_ = set.Parse(os.Args[1:]) // It exits on an error.
-	if err := os.WriteFile("dispatch_amd64.go", dispatch(order), 0o644); err != nil {
+	if err := os.WriteFile("dispatch_amd64.go", dispatch(append(order, kernel.Sort)), 0o644); err != nil {
 		log.Fatal(err)
 	}
 	os.Exit(build.Main(flags.Config(), code))
