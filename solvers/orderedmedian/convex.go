@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/cutting"
@@ -17,8 +16,6 @@ import (
 )
 
 const (
-	// newtonSteps is more than quadratic convergence needs. Where it is slower, the level method does better.
-	newtonSteps = 12
 	// The level lies below the incumbent by a share of the gap, from cautiousLevel to boldLevel.
 	cautiousLevel = 0.4
 	boldLevel     = 0.95
@@ -35,6 +32,8 @@ const (
 	// sameBorderPoint is the distance, in tolerances of the border, within which a point and its repair count as one.
 	// A polygon's side is relaxed by two.
 	sameBorderPoint = 4
+	// firstCuts is the room that the list of cuts starts with.
+	firstCuts = 16
 )
 
 // patience is how many iterations without progress mean that rounding has stopped the level method. It needs more cuts
@@ -67,10 +66,13 @@ type descent struct {
 	// aim is the gap to stop at.
 	aim float64
 	// tried has the rows whose own places have been sampled.
-	tried map[int]bool
+	tried []int
 
 	best     []float64
 	standing core.Standing
+
+	// modelLow and modelHigh are the model's box. The others are scratch memory.
+	modelLow, modelHigh, reach, lowest []float64
 }
 
 // takesNewtonSteps reports whether the problem is Weber's in the 2-norm, with nothing but a box to keep to.
@@ -78,8 +80,8 @@ func (p *problem) takesNewtonSteps() bool {
 	return p.objective.Sum() && p.norm == 2 && p.region.IsBox() && len(p.exclude)+len(p.constraints) == 0
 }
 
-func (p *problem) newDescent(ctx context.Context, run *core.Run, domain *ordered.Domain, curvature []float64) *descent {
-	watch := ordered.NewWatch(ctx)
+func (p *problem) newDescent(watch *ordered.Watch, run *core.Run, curvature []float64) *descent {
+	domain := ordered.NewDomain(p.region, p.exclude, p.constraints)
 	_, heaviest, _ := kernel.Summarise(p.weights)
 	d := &descent{
 		problem:    p,
@@ -87,7 +89,6 @@ func (p *problem) newDescent(ctx context.Context, run *core.Run, domain *ordered
 		watch:      watch,
 		oracle:     p.newOracle(run.Pool, watch),
 		checker:    domain.NewChecker(watch),
-		evaluator:  expr.NewEvaluator(len(p.coords)),
 		sides:      p.region.ConvexSides(),
 		curvature:  curvature,
 		slack:      make([]float64, len(p.constraints)),
@@ -96,8 +97,14 @@ func (p *problem) newDescent(ctx context.Context, run *core.Run, domain *ordered
 		heaviest:   slices.Index(p.weights, heaviest),
 		levelShare: cautiousLevel,
 		aim:        run.Options.Gap,
-		tried:      map[int]bool{},
+		cuts:       make([]cut, 0, firstCuts),
 		standing:   core.Standing{Objective: math.Inf(1)},
+	}
+	if len(p.constraints) > 0 {
+		d.evaluator = expr.NewEvaluator(len(p.coords))
+	}
+	for _, vector := range []*[]float64{&d.modelLow, &d.modelHigh, &d.reach, &d.lowest} {
+		*vector = make([]float64, len(p.coords))
 	}
 	if len(p.weights)*len(p.coords) <= smallTable {
 		d.aim *= sharpening
@@ -130,7 +137,7 @@ func (d *descent) solve(ctx context.Context) core.Answer {
 	return answer
 }
 
-// visit samples a point of the box, and the nearest feasible one if it is not.
+// visit samples a point of the box, and the nearest feasible one if it is not. It keeps x, which must not change.
 func (d *descent) visit(x []float64, withHessian bool) sample {
 	feasible := slices.Clone(x)
 	repaired := d.checker.Repair(feasible)
@@ -160,10 +167,10 @@ func (d *descent) visit(x []float64, withHessian bool) sample {
 func (d *descent) visitNearestRow(s sample) {
 	row := s.Nearest
 	dominant := row.Weight > 0 && row.Weight >= dominantShare*d.oracle.norm.Dual(s.Slope)
-	if !dominant || row.Distance == 0 || d.tried[row.Number] || d.standing.Gap() <= d.aim {
+	if !dominant || row.Distance == 0 || slices.Contains(d.tried, row.Number) || d.standing.Gap() <= d.aim {
 		return
 	}
-	d.tried[row.Number] = true
+	d.tried = append(d.tried, row.Number)
 	place := make([]float64, len(s.x))
 	d.oracle.norm.Place(row.Number, place)
 	d.checker.Clamp(place)
@@ -199,7 +206,7 @@ func (d *descent) offer(s sample) {
 		d.shrinkBox()
 	}
 	d.load(s.x, d.cuts[len(d.cuts)-1:])
-	d.raise(d.model.Minimise(make([]float64, len(s.x))))
+	d.raise(d.model.Minimise(d.lowest))
 }
 
 // shrinkBox cuts off places that are worse than the incumbent. The objective is at least λ₁ times any one row's
@@ -227,46 +234,7 @@ func (d *descent) measureSlack() {
 func (d *descent) raise(bound float64) {
 	d.standing.Bound = min(max(d.standing.Bound, bound-core.Underflow), d.standing.Objective)
 	d.run.Report(d.standing)
-	d.run.Keep(d.standing, d.best)
-}
-
-// newton takes full steps for as long as they stay in the box and flatten the slope.
-func (d *descent) newton(ctx context.Context, s sample) {
-	for range newtonSteps {
-		if ctx.Err() != nil || d.standing.Gap() <= d.aim {
-			return
-		}
-		x, inBox := d.newtonPoint(s)
-		if !inBox {
-			return
-		}
-		next := d.visit(x, true)
-		if d.watch.GaveUp() || d.oracle.norm.Dual(next.Slope) >= d.oracle.norm.Dual(s.Slope) {
-			return
-		}
-		s = next
-	}
-}
-
-// newtonPoint returns the minimiser of a sample's quadratic model, and whether there is one in the box.
-func (d *descent) newtonPoint(s sample) (x []float64, inBox bool) {
-	n := len(s.x)
-	var factor mat.Cholesky
-	if !factor.Factorize(mat.NewSymDense(n, s.Hessian)) {
-		return nil, false
-	}
-	var step mat.VecDense
-	if err := factor.SolveVecTo(&step, mat.NewVecDense(n, s.Slope)); err != nil {
-		return nil, false
-	}
-	x = slices.Clone(s.x)
-	for axis := range x {
-		x[axis] -= step.AtVec(axis)
-		if !(d.low[axis] <= x[axis] && x[axis] <= d.high[axis]) {
-			return nil, false
-		}
-	}
-	return x, true
+	d.run.KeepSoon(d.standing, d.best)
 }
 
 // levels takes steps of the level method until there is a reason to stop.

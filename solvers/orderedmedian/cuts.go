@@ -25,8 +25,12 @@ type cut struct {
 // keptCuts is how many cuts are worth keeping in that dimension: some ten times those that meet in a vertex.
 func keptCuts(dimension int) int { return 10*dimension + 20 }
 
-// mostCuts is the number from which idle cuts are dropped. The margin spares a sort in most iterations.
-func mostCuts(dimension int) int { return keptCuts(dimension) + keptCuts(dimension)/4 }
+// keptInBox is keptCuts where no cut is for a constraint. With few axes, little more than one vertex's cuts then matter.
+func keptInBox(dimension int) int { return min(dimension*dimension+2*dimension+2, keptCuts(dimension)) }
+
+// mostCuts is the number from which idle cuts are dropped, down to those that are kept. The margin spares a sort in most
+// iterations.
+func mostCuts(kept int) int { return kept + kept/4 }
 
 func (d *descent) addCut(c cut) {
 	c.used = d.iteration
@@ -35,9 +39,13 @@ func (d *descent) addCut(c cut) {
 
 // forgetIdleCuts drops the cuts that have been idle longest, if there are too many.
 func (d *descent) forgetIdleCuts() {
-	if n := len(d.coords); len(d.cuts) > mostCuts(n) {
+	kept := keptCuts(len(d.coords))
+	if d.checker.IsBox() {
+		kept = keptInBox(len(d.coords))
+	}
+	if len(d.cuts) > mostCuts(kept) {
 		slices.SortStableFunc(d.cuts, func(a, b cut) int { return b.used - a.used })
-		d.cuts = slices.Delete(d.cuts, keptCuts(n), len(d.cuts))
+		d.cuts = slices.Delete(d.cuts, kept, len(d.cuts))
 	}
 }
 
@@ -113,17 +121,15 @@ func (d *descent) cutBySide(side geo.Segment, point geo.Point) {
 // load gives the model the box and some cuts, relative to an origin.
 func (d *descent) load(origin []float64, cuts []cut) {
 	const roundUp = 1 + 2*rounding.Unit // For the difference and the product below.
-	n := len(origin)
-	low, high := make([]float64, n), make([]float64, n)
+	low, high := d.modelLow, d.modelHigh
 	for axis, x := range origin {
 		low[axis] = min(d.low[axis]-x, 0) * roundUp
 		high[axis] = max(d.high[axis]-x, 0) * roundUp
 	}
 	d.model.Reset(low, high)
-	reach := make([]float64, n)
 	for k := range cuts {
 		c := &cuts[k]
-		value := d.safeValue(c, origin, reach)
+		value := d.safeValue(c, origin)
 		if c.constraint {
 			d.model.Constraint(value, c.slope)
 		} else {
@@ -133,8 +139,8 @@ func (d *descent) load(origin []float64, cuts []cut) {
 }
 
 // safeValue is a cut's value at the origin, lowered by all the errors that the cut has anywhere in the box.
-// The reach is scratch memory.
-func (d *descent) safeValue(c *cut, origin, reach []float64) float64 {
+func (d *descent) safeValue(c *cut, origin []float64) float64 {
+	reach := d.reach
 	value := c.value
 	size := math.Abs(c.value)
 	squaredReach := 0.0

@@ -87,7 +87,7 @@ func verticesOf(region geo.Region) int {
 
 // searchMemory is that of branch and bound. The 1-norm keeps a sorted copy of the coordinates, to find its creases.
 func (p *problem) searchMemory(threads int) float64 {
-	bytes := p.sharedMemory() + float64(threads)*p.size().SearchMemory()
+	bytes := p.sharedMemory() + p.size().SmoothingMemory() + float64(threads)*p.size().SearchMemory()
 	if p.norm == 1 {
 		bytes += ordered.NumberBytes * float64(len(p.weights)) * float64(len(p.coords))
 	}
@@ -101,7 +101,7 @@ func (p *problem) searchMemory(threads int) float64 {
 //	+ a slope for each block, and a Hessian if there are Newton steps
 //	+ the cuts of Newton's method, and those of the sides, and two of each constraint at a point and at its repair.
 func (p *problem) convexMemory() float64 {
-	// matrices is how many more squares of the dimension a Cholesky factorisation and the previous sample take.
+	// matrices is how many more squares of the dimension the present and the previous samples take, from above.
 	const matrices = 4
 	size := p.size()
 	n := float64(size.Dimension)

@@ -45,6 +45,7 @@ func TestThePeakIsWithinTheEstimate(t *testing.T) {
 		"Newton's steps": {"points": randomPoints(2000, 120)},
 		"two steps":      {"points": plane, "objective": trimmed, "norm": 1},
 		"many steps":     {"points": plane, "objective": object{"kind": "envy"}},
+		"random signs":   {"points": plane, "objective": object{"kind": "custom", "lambda": randomLambda(rand.New(rand.NewPCG(1, 1)), 40_000)}},
 		"variance":       {"points": plane, "objective": object{"kind": "variance"}},
 		"an exclusion":   {"points": randomPoints(9, 2), "exclude": []object{circle(20_000, 0.3)}},
 		"a polygon":      {"points": randomPoints(9, 2), "region": circle(10_000, 0.01)},

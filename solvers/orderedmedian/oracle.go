@@ -96,7 +96,7 @@ func (o *oracle) relativeError() float64 {
 	return 2 * rounding.Unit * float64(o.blockRows+len(o.parts)+withinDistance)
 }
 
-// at samples the objective. The sample means nothing if the watch gives up.
+// at samples the objective, at a point that must not change afterwards. The sample means nothing if the watch gives up.
 func (o *oracle) at(x []float64, withHessian bool) sample {
 	o.evaluations++
 	rows := len(o.norm.Weights)
@@ -115,10 +115,7 @@ func (o *oracle) at(x []float64, withHessian bool) sample {
 	for k := 1; k < len(o.parts); k++ {
 		s.add(&o.parts[k])
 	}
-	if withHessian {
-		mirror(s.Hessian, len(x))
-	}
-	s.x = slices.Clone(x)
+	s.x = x
 	s.slopeError = o.relativeError() * s.WeightElsewhere
 	o.shortenSlope(&s)
 	return s
@@ -164,13 +161,4 @@ func (o *oracle) sumBlock(x []float64, thread, from, to int, withHessian bool) {
 	part := metric.NewSum(len(x), withHessian)
 	o.norm.AddRows(x, from, o.lambda[firstLambda:][:to-from], o.distances[firstDistance:][:to-from], &part)
 	o.parts[from/o.blockRows] = part
-}
-
-// mirror copies the lower triangle of a matrix of n rows to the upper one.
-func mirror(matrix []float64, n int) {
-	for row := range n {
-		for column := range row {
-			matrix[column*n+row] = matrix[row*n+column]
-		}
-	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/metric"
 	"github.com/locus-solver/locus/solvers/internal/moment"
 	"github.com/locus-solver/locus/solvers/internal/ordered"
@@ -129,21 +130,20 @@ func (p *problem) solveSheet(ctx context.Context, run *core.Run) found {
 
 // minimise runs the convex method where it applies, unless branch and bound was asked for.
 func (p *problem) minimise(ctx context.Context, run *core.Run) core.Answer {
-	search := p.search(p.region)
 	if run.Options.Method == searchMethod {
-		return search.Minimise(ctx, run, p.centre())
+		return p.search(p.region).Minimise(ctx, run, p.centre())
 	}
 	watch := ordered.NewWatch(ctx)
 	curvature, obstacle := p.checkConvex(watch)
 	if obstacle != "" {
-		return search.Minimise(ctx, run, p.centre())
+		return p.search(p.region).Minimise(ctx, run, p.centre())
 	}
 	if watch.GaveUp() {
 		return core.Answer{Standing: core.Nothing(), Method: convexMethod, StoppedBy: core.Interrupted(ctx)}
 	}
-	answer := p.newDescent(ctx, run, search.Domain, curvature).solve(ctx)
+	answer := p.newDescent(watch, run, curvature).solve(ctx)
 	if answer.StoppedBy == core.StopConverged && answer.Proven == "" {
-		return p.finishBySearch(ctx, run, search, answer)
+		return p.finishBySearch(ctx, run, answer)
 	}
 	return answer
 }
@@ -189,28 +189,19 @@ func (p *problem) hierarchy() *moment.Problem {
 	return &moment.Problem{Search: p.search(p.region), Sides: p.region.ConvexSides(), Tangents: true, Term: term}
 }
 
-// centre is the weighted mean of the points. It is summed relative to the first, so a far origin loses no digits.
+// centre is about the weighted mean of the points.
 func (p *problem) centre() []float64 {
 	centre := make([]float64, len(p.coords))
-	total := 0.0
-	for _, weight := range p.weights {
-		total += weight
-	}
+	_, _, total := kernel.Summarise(p.weights)
 	for axis, column := range p.coords {
-		sum := 0.0
-		for i, x := range column {
-			sum += p.weights[i] * (x - column[0])
-		}
-		centre[axis] = column[0] + sum/total
+		centre[axis] = kernel.Dot(p.weights, column) / total
 	}
 	return centre
 }
 
 // finishBySearch takes over when the convex method can get no closer, as when the optimum lies between neighbouring
 // floats. It does nothing where the method was asked for by name, or the gap is below what rounding allows.
-func (p *problem) finishBySearch(
-	ctx context.Context, run *core.Run, search *ordered.Problem, convex core.Answer,
-) core.Answer {
+func (p *problem) finishBySearch(ctx context.Context, run *core.Run, convex core.Answer) core.Answer {
 	const hopeless = 1e-9 // Below this gap, branch and bound would stall on its own rounding too.
 	if run.Options.Method == convexMethod || convex.Gap() < hopeless {
 		return convex
@@ -226,7 +217,7 @@ func (p *problem) finishBySearch(
 	if !located {
 		start = p.centre()
 	}
-	answer := search.Minimise(ctx, run, start)
+	answer := p.search(p.region).Minimise(ctx, run, start)
 	answer.Evaluations += convex.Evaluations
 	if located && answer.Bound < convex.Bound {
 		answer.Bound = min(convex.Bound, answer.Objective)

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mathext/prng"
 
 	"github.com/locus-solver/locus/solvers"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 	"github.com/locus-solver/locus/solvers/internal/solvetest"
 	"github.com/locus-solver/locus/solvers/orderedmedian"
 )
@@ -148,7 +149,7 @@ func TestRandomProblemsAgainstBruteForce(t *testing.T) {
 			if math.IsInf(norm, 1) {
 				problem["norm"] = "inf"
 			}
-			const slack = 1e-14
+			const slack = 4 * 32 * rounding.Unit // A border is that wide, at coordinates of up to 4.
 			more, last := func([]float64) bool { return true }, dimension-1
 			switch rng.IntN(6) {
 			case 0:
@@ -201,6 +202,39 @@ func TestTwoStepsOnLargerTablesAgainstBruteForce(t *testing.T) {
 				"region":    object{"box": [][]float64{make([]float64, 2+seed%2), slices.Repeat([]float64{4}, 2+int(seed%2))}},
 			}, "auto")
 			c.check(t, rng, result, x, place, func(x []float64) bool { return slices.Min(x) >= 0 && slices.Max(x) <= 4 })
+		})
+	}
+}
+
+func randomLambda(rng *rand.Rand, n int) []float64 {
+	lambda := make([]float64, n)
+	for rank := range lambda {
+		lambda[rank] = 2*rng.Float64() - 1
+	}
+	return lambda
+}
+
+// Tables of this size get smoothings of their λ.
+func TestRandomSignsAgainstBruteForce(t *testing.T) {
+	for seed := range uint64(18) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			rng := rand.New(rand.NewPCG(seed, 13))
+			place := func() []float64 { return []float64{rng.Float64(), rng.Float64()} }
+			c := randomInstance(rng, 40+4*int(seed), place)
+			if seed%2 == 0 {
+				c.weights = slices.Repeat([]float64{1}, len(c.points))
+			}
+			c.objective = object{"kind": "custom", "lambda": randomLambda(rng, len(c.points))}
+			norm := []float64{2, 1, 3}[seed%3]
+			c.distance = func(a, b []float64) float64 { return floats.Distance(a, b, norm) }
+			result, x := prove(t, object{
+				"points":    object{"coords": c.points, "weight": c.weights},
+				"norm":      norm,
+				"objective": c.objective,
+				"region":    object{"box": [][]float64{{0, 0}, {1, 1}}},
+			}, "auto")
+			c.check(t, rng, result, x, place, func(x []float64) bool { return slices.Min(x) >= 0 && slices.Max(x) <= 1 })
 		})
 	}
 }

@@ -6,6 +6,7 @@ package cutting
 
 import (
 	"math"
+	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
@@ -33,6 +34,12 @@ type plane struct {
 	slack float64
 }
 
+// multiplier is the factor of one plane in a proof.
+type multiplier struct {
+	plane  int
+	factor float64
+}
+
 // Model is a set of planes value + slope·x over a box. An objective plane is nowhere above the function, and a
 // constraint plane is nowhere above 0 at a feasible point. It reuses its memory after Reset.
 type Model struct {
@@ -48,24 +55,33 @@ type Model struct {
 	given      int
 	base, span float64
 
+	// support has the planes of the proof at hand.
+	support []multiplier
 	// row and scaledBox are scratch memory.
 	row, scaledBox []float64
 }
 
 // Reset empties the model. The box holds the origin, and must not change while the model is in use.
 func (m *Model) Reset(low, high []float64) {
+	if len(m.row) != len(low)+1 {
+		m.allocate(len(low))
+	}
 	m.low, m.high = low, high
 	m.planes = m.planes[:0]
 	m.slopes = m.slopes[:0]
 	m.given = notStarted
-	m.reach = m.reach[:0]
 	for axis := range low {
-		m.reach = append(m.reach, max(-low[axis], high[axis]))
+		m.reach[axis] = max(-low[axis], high[axis])
 	}
-	if len(m.row) != len(low)+1 {
-		m.row = make([]float64, len(low)+1)
-		m.scaledBox = make([]float64, 2*len(low))
-	}
+}
+
+// allocate makes room for a dimension, and for the first few planes.
+func (m *Model) allocate(n int) {
+	m.reach = make([]float64, n)
+	m.row = make([]float64, n+1)
+	m.scaledBox = make([]float64, 2*n)
+	m.planes = make([]plane, 0, fewRows)
+	m.slopes = make([]float64, 0, fewRows*n)
 }
 
 // SetGiveUp sets the Projector's GiveUp. A bound is still proven after it has said true, but may be weak.
@@ -125,7 +141,7 @@ func (m *Model) Minimise(point []float64) float64 {
 	if !solved {
 		return m.refute()
 	}
-	return m.prove(m.multipliers)
+	return m.prove(m.multipliers())
 }
 
 // minimiseOnlyPlane is Minimise for a single plane, which is lowest at a corner.
@@ -140,7 +156,7 @@ func (m *Model) minimiseOnlyPlane(point []float64) float64 {
 			point[axis] = 0
 		}
 	}
-	return m.prove(func(visit func(int, float64)) { visit(0, 1) })
+	return m.prove([]multiplier{{plane: 0, factor: 1}})
 }
 
 // start gives the projector the box, scaled to about 1 on each axis, and a target far below it.
@@ -208,30 +224,30 @@ func (m *Model) Project(level float64, point []float64) (found bool, bound float
 
 // Used visits the planes, by their order of adding, that the last Project rested on.
 func (m *Model) Used(visit func(plane int)) {
-	m.multipliers(func(k int, _ float64) { visit(k) })
+	for _, used := range m.multipliers() {
+		visit(used.plane)
+	}
 }
 
-// multipliers visits the planes that have one in the projector. A proof does not need those of the box.
-func (m *Model) multipliers(visit func(plane int, multiplier float64)) {
-	m.projector.Multipliers(func(row int, multiplier float64) {
+// multipliers lists the planes that have one in the projector. A proof does not need those of the box.
+func (m *Model) multipliers() []multiplier {
+	m.support = m.support[:0]
+	m.projector.Multipliers(func(row int, factor float64) {
 		if k := row - 2*len(m.low); k >= 0 {
-			visit(k, multiplier)
+			m.support = append(m.support, multiplier{plane: k, factor: factor})
 		}
 	})
+	return m.support
 }
 
-// refute returns the bound from a combination of planes that no point satisfies. It tries the constraints alone first,
+// refute returns the bound from a combination of planes that no point satisfies. It tries the constraints alone too,
 // since rounding can leave an objective plane a tiny multiplier.
 func (m *Model) refute() float64 {
 	m.given = notStarted
-	ofConstraints := func(visit func(int, float64)) {
-		m.multipliers(func(k int, multiplier float64) {
-			if !m.planes[k].objective {
-				visit(k, multiplier)
-			}
-		})
-	}
-	return max(m.prove(ofConstraints), m.prove(m.multipliers))
+	all := m.multipliers()
+	bound := m.prove(all)
+	ofConstraints := slices.DeleteFunc(all, func(used multiplier) bool { return m.planes[used.plane].objective })
+	return max(m.prove(ofConstraints), bound)
 }
 
 // prove returns the bound of weak duality. For any multipliers μ ≥ 0 of the planes ℓ, a feasible x has
@@ -239,23 +255,23 @@ func (m *Model) refute() float64 {
 //	f(x)·Σ μ over the objective planes ≥ Σ μ·ℓ(x) over all planes ≥ the least of that sum over the box.
 //
 // If no objective plane has a multiplier, a positive right side proves that nothing is feasible, and gives +Inf.
-func (m *Model) prove(multipliers func(visit func(plane int, multiplier float64))) float64 {
+func (m *Model) prove(multipliers []multiplier) float64 {
 	n := len(m.low)
 	slope := m.row[:n]
 	clear(slope)
 	var value, size, slack, weight float64
-	multipliers(func(k int, multiplier float64) {
-		p := &m.planes[k]
-		value += multiplier * p.value
-		size += multiplier * (math.Abs(p.value) + m.variation(k))
-		slack += multiplier * p.slack
-		for axis, s := range m.slope(k) {
-			slope[axis] += multiplier * s
+	for _, used := range multipliers {
+		p := &m.planes[used.plane]
+		value += used.factor * p.value
+		size += used.factor * (math.Abs(p.value) + m.variation(used.plane))
+		slack += used.factor * p.slack
+		for axis, s := range m.slope(used.plane) {
+			slope[axis] += used.factor * s
 		}
 		if p.objective {
-			weight += multiplier
+			weight += used.factor
 		}
-	})
+	}
 	farthest := 1.0
 	for axis, s := range slope {
 		value += min(s*m.low[axis], s*m.high[axis])

@@ -12,12 +12,14 @@ const (
 	slackTolerance = 1e-13
 	// dependent is the squared length of a unit row outside the active rows' span, below which it lies in that span.
 	dependent = 1e-26
-	// leastRotated is the length below which the squares of a rotation's two entries may have underflowed.
-	leastRotated = 1e-150
+	// leastPlain is the length below which the squares of a vector's entries may have underflowed.
+	leastPlain = 1e-150
 	// Solve enters at most stepsPerAxis rows for each axis and stepsPerRow for each row, since rounding could make it
 	// cycle.
 	stepsPerAxis = 20
 	stepsPerRow  = 2
+	// fewRows is the room that lists start with.
+	fewRows = 16
 )
 
 // Projector finds the point of a polyhedron that is nearest to a target, by the dual active-set method of Goldfarb
@@ -40,16 +42,8 @@ type Projector struct {
 
 // Reset removes all rows and sets the target.
 func (p *Projector) Reset(target []float64) {
-	n := len(target)
-	if len(p.basis) != n {
-		p.basis = make([][]float64, n)
-		p.triangle = make([][]float64, n)
-		p.inBasis = make([]float64, n)
-		p.ratios = make([]float64, n)
-		for k := range n {
-			p.basis[k] = make([]float64, n)
-			p.triangle[k] = make([]float64, n)
-		}
+	if len(p.basis) != len(target) {
+		p.allocate(len(target))
 	}
 	for k, vector := range p.basis {
 		clear(vector)
@@ -63,10 +57,27 @@ func (p *Projector) Reset(target []float64) {
 	p.multipliers = p.multipliers[:0]
 }
 
+// allocate makes room for a dimension, and for a box and a few more rows.
+func (p *Projector) allocate(n int) {
+	numbers := make([]float64, (2*n+2)*n)
+	vectors := make([][]float64, 2*n+2)
+	for k := range vectors {
+		vectors[k] = numbers[k*n:][:n:n]
+	}
+	p.basis, p.triangle = vectors[:n], vectors[n:2*n]
+	p.inBasis, p.ratios = vectors[2*n], vectors[2*n+1]
+	rows := 2*n + fewRows
+	p.normals = make([]float64, 0, rows*n)
+	p.offsets = make([]float64, 0, rows)
+	p.scales = make([]float64, 0, rows)
+	p.active = make([]int, 0, n+1)
+	p.multipliers = make([]float64, 0, n+1)
+}
+
 // Add requires normal·x ≥ offset. Rows are numbered in the order added.
 func (p *Projector) Add(normal []float64, offset float64) {
 	scale := 1.0
-	if length := floats.Norm(normal, 2); length > 0 {
+	if length := lengthOf(normal); length > 0 {
 		scale = 1 / length
 	}
 	for _, x := range normal {
@@ -74,6 +85,14 @@ func (p *Projector) Add(normal []float64, offset float64) {
 	}
 	p.offsets = append(p.offsets, scale*offset)
 	p.scales = append(p.scales, scale)
+}
+
+// lengthOf is the 2-norm, by the plain formula where no square can have overflowed or be missed.
+func lengthOf(vector []float64) float64 {
+	if length := math.Sqrt(Dot(vector, vector)); leastPlain < length && length < math.Inf(1) {
+		return length
+	}
+	return floats.Norm(vector, 2)
 }
 
 // AddBox requires low ≤ x ≤ high on the first axes, as two rows for each.
@@ -141,8 +160,10 @@ func (p *Projector) mostViolated() int {
 	}
 	worst := -1
 	most := 0.0
+	point, normals := p.Point, p.normals
 	for row, offset := range p.offsets {
-		miss := offset - Dot(p.normal(row), p.Point)
+		miss := offset - Dot(point, normals)
+		normals = normals[len(point):]
 		if miss > most && miss > slackTolerance*(size+math.Abs(offset)) && !slices.Contains(p.active, row) {
 			worst = row
 			most = miss
@@ -261,7 +282,7 @@ func (p *Projector) leave(position int) {
 // rotate turns the basis vectors k and k+1 so that a vector given in the basis has nothing along the second.
 func (p *Projector) rotate(k int, vector []float64) (cos, sin float64) {
 	length := math.Sqrt(vector[k]*vector[k] + vector[k+1]*vector[k+1])
-	if vector[k+1] == 0 || length < leastRotated {
+	if vector[k+1] == 0 || length < leastPlain {
 		return 1, 0
 	}
 	cos, sin = vector[k]/length, vector[k+1]/length

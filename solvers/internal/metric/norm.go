@@ -32,8 +32,9 @@ type Norm struct {
 	p              float64
 	// sorted has each axis's coordinates in order, where the 1-norm is creased.
 	sorted []func() []float64
-	// hasTiny reports whether a coordinate is below tinyLength without being 0.
-	hasTiny func() bool
+	// These keep the answer of hasTiny.
+	findTiny  sync.Once
+	foundTiny bool
 }
 
 // NewNorm returns the distances to some points. A nil scale is 1 on every axis, as the 2-norm requires.
@@ -42,17 +43,26 @@ func NewNorm(coords [][]float64, weights []float64, p float64, scale []float64) 
 		scale = slices.Repeat([]float64{1}, len(coords))
 	}
 	m := &Norm{Coords: coords, Weights: weights, Scale: scale, p: p}
-	for _, column := range coords {
-		m.sorted = append(m.sorted, sync.OnceValue(func() []float64 {
-			sorted := slices.Clone(column)
-			slices.Sort(sorted)
-			return sorted
-		}))
+	if p == 1 {
+		for _, column := range coords {
+			m.sorted = append(m.sorted, sync.OnceValue(func() []float64 { return sortedCopy(column) }))
+		}
 	}
-	m.hasTiny = sync.OnceValue(func() bool {
-		return slices.ContainsFunc(coords, func(column []float64) bool { return slices.ContainsFunc(column, isTiny) })
-	})
 	return m
+}
+
+func sortedCopy(column []float64) []float64 {
+	sorted := slices.Clone(column)
+	slices.Sort(sorted)
+	return sorted
+}
+
+// hasTiny reports whether a coordinate is below tinyLength without being 0.
+func (m *Norm) hasTiny() bool {
+	m.findTiny.Do(func() {
+		m.foundTiny = slices.ContainsFunc(m.Coords, func(column []float64) bool { return slices.ContainsFunc(column, isTiny) })
+	})
+	return m.foundTiny
 }
 
 // tinyLength is the size below which a coordinate or a radius is too small for the plain formulas. Two floats

@@ -74,6 +74,10 @@ func (m *Norm) vectorSum(x []float64, from int, factors, scratch []float64, into
 	if rows == 0 {
 		return false
 	}
+	if m.needsPowers() && isSparse(factors) {
+		m.gatheredSum(x, from, factors, scratch, into)
+		return true
+	}
 	m.addTangents(x, from, factors[:rows], scratch, into)
 	if rest := factors[rows:]; len(rest) > 0 {
 		var last [kernel.Lanes]float64

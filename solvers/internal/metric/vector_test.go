@@ -58,7 +58,7 @@ func TestSumsAreTangentsOfTheExactSum(t *testing.T) {
 		var figures [][]float64
 		kernel.EachLevel(func() {
 			rng := rand.New(rand.NewPCG(seed, 3))
-			m, x, factors := randomRows(rng, exponents[seed%7], 2+int(seed%3), 27)
+			m, x, factors := randomRows(rng, exponents[seed%7], 2+int(seed%3), []int{27, 27, 27, 27, 3 * gatheredRows}[seed%5])
 			values := make([]float64, len(factors))
 			m.Values(x, 0, values)
 			for row, value := range values {
@@ -68,6 +68,10 @@ func TestSumsAreTangentsOfTheExactSum(t *testing.T) {
 			}
 			sum := NewSum(len(x), m.p == 2)
 			m.AddRows(x, 0, factors, make([]float64, len(factors)), &sum)
+			nearest := sum.Nearest.Number
+			if distance := values[nearest] / m.Weights[nearest]; math.Abs(distance-sum.Nearest.Distance) > 1e-12 || factors[nearest] <= 0 {
+				t.Fatalf("seed %d, level %d: the nearest row is given as %+v", seed, kernel.Active, sum.Nearest)
+			}
 			for _, step := range []float64{0, 1e-7, 1} {
 				moved := slices.Clone(x)
 				tangent := exact.Of(sum.Value)

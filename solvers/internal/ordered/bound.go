@@ -193,11 +193,14 @@ func (e *explorer) cutBound(best estimate, enough float64, trial []float64, cutA
 		height := cut.at(offset) - allowance
 		converged := height <= reached+allowance || (e.thorough && height-reached < solvedShare*(enough-reached))
 		hopeless := height < enough && !e.thorough
-		if best.bound >= enough || !isFinite(height) || (moved && (converged || hopeless)) {
+		if best.bound >= enough || !isFinite(height) {
+			break
+		}
+		e.model.Objective(cut.value-allowance, cut.slope) // Even the last cut may help to shrink the box.
+		if moved && (converged || hopeless) {
 			break
 		}
 
-		e.model.Objective(cut.value-allowance, cut.slope)
 		reached = e.model.Minimise(offset)
 		if reached > best.bound {
 			best = estimate{reached, allowance + e.lastingSlackCost(allowance)}

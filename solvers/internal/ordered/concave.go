@@ -153,7 +153,7 @@ func (e *explorer) sumOfHeights(part runs) float64 {
 		k := part.ends[0]
 		level := part.levels[0]
 		miss := len(e.heights) / missDivisor
-		if t, found := e.findThreshold(e.heights, k-miss, k+miss); found {
+		if t, found := e.findThreshold(e.heights, k-miss, k+miss, &hint{}); found {
 			e.concave.size += level * float64(len(e.heights)) * math.Abs(t.value)
 			return level * (float64(k)*t.value + t.excess)
 		}

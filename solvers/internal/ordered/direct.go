@@ -36,10 +36,11 @@ type directState struct {
 	subtracts bool
 	// negatives is how many weights of a support may be negative.
 	negatives int
-	// columns has all the terms' values at each corner, unless the negative weights are few. highs has the largest of
-	// each term's, for Obnoxious.
+	// columns has all the terms' values at each corner, if the bound needs them. highs has the largest of
+	// each term's, for Obnoxious, and squares is the sum of all their squares, for Variance.
 	columns [][]float64
 	highs   []float64
+	squares float64
 	// box is the one that is being bounded, and radius its Reach.
 	box    *box
 	radius float64
@@ -65,20 +66,26 @@ func (s Size) negativeWeights() int {
 	return s.Count - s.lambda.ends[first-1]
 }
 
+// needsColumns reports whether a direct bound evaluates all the terms at each corner.
+func (s Size) needsColumns() bool { return s.negativeWeights() > fewNegative || s.isRough() }
+
 func newDirectState(s Size) *directState {
 	d := &directState{corners: 1 << s.Dimension, subtracts: s.hasConcavePart(), negatives: s.negativeWeights()}
-	if d.negatives > fewNegative {
+	if s.needsColumns() {
 		d.columns = slices.Collect(slices.Chunk(make([]float64, d.corners*s.Count), s.Count))
 	}
 	return d
 }
 
 // subtractedCorners is how many values of S a box keeps.
-func (d *directState) subtractedCorners() int {
-	if d == nil || !d.subtracts {
+func (e *explorer) subtractedCorners() int {
+	switch {
+	case e.direct == nil || !e.direct.subtracts:
 		return 0
+	case e.rough != nil:
+		return e.direct.corners * len(e.rough.smoothings)
 	}
-	return d.corners
+	return e.direct.corners
 }
 
 // boundDirectly is boundBox by a direct bound. It reports false if the box needs enclosures instead.
@@ -91,7 +98,7 @@ func (e *explorer) boundDirectly(b *box, enough float64) (found estimate, suffic
 	}
 	if d.subtracts {
 		e.completeCorners(b)
-		if slices.Min(b.subtracted) > mildSubtracted*math.Abs(enough) {
+		if e.rough == nil && slices.Min(b.subtracted) > mildSubtracted*math.Abs(enough) {
 			return estimate{}, false
 		}
 	}
@@ -102,12 +109,20 @@ func (e *explorer) boundDirectly(b *box, enough float64) (found estimate, suffic
 			return found, true
 		}
 	}
-	if e.Kind == Obnoxious {
+	switch e.Kind {
+	case Obnoxious:
 		found = e.boundByHighs()
+	case Variance:
+		d.squares = 0
+		for _, column := range d.columns {
+			d.squares += kernel.Dot(column, column)
+		}
 	}
 	_, _, trial := b.vectors()
 	copy(trial, e.cell.Centre)
-	if found.bound < enough {
+	if e.rough != nil {
+		found = e.cutBound(found, enough, trial, e.roughCut)
+	} else if found.bound < enough {
 		found = e.cutBound(found, enough, trial, e.directCut)
 	}
 	tooCoarse := found.bound < enough && enough <= found.bound+coarseNoise*found.noise
@@ -117,12 +132,11 @@ func (e *explorer) boundDirectly(b *box, enough float64) (found estimate, suffic
 // completeCorners computes S at those corners of the cell at which its box does not know it.
 func (e *explorer) completeCorners(b *box) {
 	if len(b.subtracted) == 0 || len(e.checker.holes) > 0 { // A hole may have trimmed the box.
-		b.subtracted = slices.Repeat([]float64{math.NaN()}, e.direct.corners)
+		b.subtracted = slices.Repeat([]float64{math.NaN()}, e.subtractedCorners())
 	}
-	for corner, value := range b.subtracted {
+	for corner, value := range b.subtracted[:e.direct.corners] {
 		if math.IsNaN(value) {
-			e.cell.corner(corner, e.corner)
-			b.subtracted[corner] = e.subtractedAt(e.corner)
+			e.subtractAt(corner, b.subtracted)
 		}
 	}
 }
@@ -139,23 +153,29 @@ func (e *explorer) passOnCorners(b, lower, upper *box, axis int) {
 		return
 	}
 	e.cell.Set(low, high)
-	for corner := range b.subtracted {
+	for corner := range e.direct.corners {
 		if corner>>axis&1 == 1 {
-			e.cell.corner(corner, e.corner)
-			lower.subtracted[corner] = e.subtractedAt(e.corner)
-			upper.subtracted[corner^1<<axis] = lower.subtracted[corner]
+			e.subtractAt(corner, lower.subtracted)
+		}
+	}
+	for k, value := range lower.subtracted {
+		if k>>axis&1 == 1 {
+			upper.subtracted[k^1<<axis] = value
 		}
 	}
 }
 
-// subtractedAt is S at a point, or NaN if the watch has given up.
-func (e *explorer) subtractedAt(x []float64) float64 {
+// subtractAt writes S at a corner of the cell to a box's list. It writes nothing if the watch gives up.
+func (e *explorer) subtractAt(corner int, subtracted []float64) {
+	e.cell.corner(corner, e.corner)
 	e.values = resized(e.values, e.count)
-	if !e.evaluate(x, e.values) || e.watch.Spend(e.count*rankingWork) {
-		return math.NaN()
+	switch {
+	case !e.evaluate(e.corner, e.values) || e.watch.Spend(e.count*rankingWork):
+	case e.rough != nil:
+		e.subtractSmoothings(corner, subtracted)
+	default:
+		subtracted[corner], _ = e.orderedSum(runs{e.lambda.ends, e.subtracted}, e.values)
 	}
-	value, _ := e.orderedSum(runs{e.lambda.ends, e.subtracted}, e.values)
-	return value
 }
 
 // boundByHighs is rangeBound for Obnoxious. A convex term is highest at a corner.
@@ -164,9 +184,7 @@ func (e *explorer) boundByHighs() estimate {
 	d.highs = append(d.highs[:0], d.columns[0]...)
 	for _, column := range d.columns[1:] {
 		for i, value := range column {
-			if value > d.highs[i] {
-				d.highs[i] = value
-			}
+			d.highs[i] = max(d.highs[i], value)
 		}
 	}
 	bound := leastNuisance(e.count, func(i int) (weight, high float64) { return e.Nuisance[i], d.highs[i] })
@@ -191,25 +209,49 @@ func (e *explorer) directCut(_, point []float64, moved bool) (minorant, bool) {
 	}
 	e.directSupport(cut)
 	if e.Kind != Obnoxious { // Its weights are all negative.
-		value, weight := e.norms.SumTangents(point, 0, e.weights, cut.slope)
-		cut.value += value
-		for axis, slope := range cut.slope {
-			cut.value -= slope * (point[axis] - e.cell.Centre[axis])
-		}
-		cut.size += value + 3*weight*d.radius
+		e.addTangents(point, cut)
 	}
 
 	// With many steps the objective is nearly smooth, so a second cut adds little.
 	m := minorant{plane: cut, least: math.Inf(-1), final: e.lambda.steps() > fewSteps && !e.thorough}
 	if d.subtracts || d.negatives > 0 {
 		e.sumAtCorners()
-		e.fitConcave()
-		e.concave.size = 2 * slices.Max(e.cornerValues) // Once for the plane's value, and once for its slope.
-		m.least = e.lowestCorner(cut)
-		cut.add(-1, &e.concave)
+		m.least = e.subtractCorners(cut)
 	}
 	m.allowance = e.errorOfSums(e.count+d.corners) * cut.size
 	return m, true
+}
+
+// subtractCorners takes a plane over the corners' values off a cut. It returns the least of the cut less those values.
+func (e *explorer) subtractCorners(cut *plane) (least float64) {
+	e.fitConcave()
+	e.concave.size = 2 * slices.Max(e.cornerValues) // Once for the plane's value, and once for its slope.
+	least = e.lowestCorner(cut)
+	cut.add(-1, &e.concave)
+	return least
+}
+
+// addTangents adds the tangent of Σ w·f over the positive weights, at a point, to a cut without a slope.
+func (e *explorer) addTangents(point []float64, cut *plane) {
+	value, weight := e.sumTangents(point, cut.slope)
+	cut.value += value
+	for axis, slope := range cut.slope {
+		cut.value -= slope * (point[axis] - e.cell.Centre[axis])
+	}
+	cut.size += value + 3*weight*e.direct.radius
+}
+
+// sumTangents is Norms.SumTangents for the weights of a support.
+func (e *explorer) sumTangents(point, slope []float64) (value, weight float64) {
+	if len(e.extremes) == 0 {
+		return e.norms.SumTangents(point, 0, e.weights, slope)
+	}
+	for _, row := range e.extremes {
+		rowValue, rowWeight := e.norms.SumTangents(point, row, e.weights[row:row+1], slope)
+		value += rowValue
+		weight += rowWeight
+	}
+	return value, weight
 }
 
 // nearestOf returns the first of the least values, or 0 if they are not finite.
@@ -224,9 +266,7 @@ func (e *explorer) directSupport(cut *plane) {
 	switch e.Kind {
 	case Variance:
 		cut.value = varianceSupport(e.values, e.weights)
-		for _, column := range e.direct.columns { // No term is above all its corners.
-			cut.size += 2 * kernel.Dot(column, column)
-		}
+		cut.size = 2 * e.direct.squares // No term is above all its corners.
 	case Obnoxious:
 		for i, v := range e.values {
 			var constant float64
@@ -252,14 +292,25 @@ func (e *explorer) sumAtCorners() {
 	if d.columns != nil || d.negatives == 0 {
 		return
 	}
-	for row, weight := range e.weights {
-		if weight >= 0 {
-			continue
+	for _, row := range e.extremes {
+		if e.weights[row] < 0 {
+			e.addAtCorners(row)
 		}
-		for corner := range e.cornerValues {
-			e.cell.corner(corner, e.corner)
-			e.norms.Values(e.corner, row, e.values[row:row+1])
-			e.cornerValues[corner] -= weight * e.values[row]
+	}
+	if len(e.extremes) == 0 {
+		for row, weight := range e.weights {
+			if weight < 0 {
+				e.addAtCorners(row)
+			}
 		}
+	}
+}
+
+// addAtCorners adds |w|·f to the corners' values, for a term whose weight is negative.
+func (e *explorer) addAtCorners(row int) {
+	for corner := range e.cornerValues {
+		e.cell.corner(corner, e.corner)
+		e.norms.Values(e.corner, row, e.values[row:row+1])
+		e.cornerValues[corner] -= e.weights[row] * e.values[row]
 	}
 }

@@ -125,7 +125,7 @@ type Checker struct {
 	evaluator *expr.Evaluator
 	clipped   geo.Cell
 	projector cutting.Projector
-	// The others are scratch vectors.
+	// The others are scratch vectors. A plain box needs neither them nor the evaluator.
 	gradient, negated []float64
 	low, high         []float64
 	origin, tolerated []float64
@@ -133,19 +133,16 @@ type Checker struct {
 
 // NewChecker returns a checker of the domain. After the watch has given up, it finds no point and rules out no cell.
 func (d *Domain) NewChecker(watch *Watch) *Checker {
-	vector := func() []float64 { return make([]float64, len(d.Low)) }
-	return &Checker{
-		Domain:    d,
-		watch:     watch,
-		evaluator: expr.NewEvaluator(len(d.Low)),
-		projector: cutting.Projector{GiveUp: watch.Spend},
-		gradient:  vector(),
-		negated:   vector(),
-		low:       vector(),
-		high:      vector(),
-		origin:    vector(),
-		tolerated: vector(),
+	k := &Checker{Domain: d, watch: watch}
+	if d.IsBox() {
+		return k
 	}
+	k.evaluator = expr.NewEvaluator(len(d.Low))
+	k.projector.GiveUp = watch.Spend
+	for _, vector := range []*[]float64{&k.gradient, &k.negated, &k.low, &k.high, &k.origin, &k.tolerated} {
+		*vector = make([]float64, len(d.Low))
+	}
+	return k
 }
 
 // mostTolerance limits a tolerance, so that a cell can be ruled out although the errors in a part of it overflow.

@@ -52,6 +52,8 @@ type explorer struct {
 
 	// direct is the state of a bound that encloses no term, and is nil if the problem has no such bounds.
 	direct *directState
+	// rough is nil unless those are rough bounds.
+	rough *roughState
 
 	// The rest is scratch memory, which no function expects to last through a call of another.
 	blockValues, blockFactors [BlockRows]float64
@@ -94,6 +96,9 @@ func (p *Problem) newExplorer(watch *Watch) *explorer {
 	size := Size{Objective: p.Objective, Count: p.Count, Dimension: n}
 	if e.norms != nil && size.mayBoundDirectly() {
 		e.direct = newDirectState(size)
+		if size.isRough() {
+			e.rough = e.newRoughState()
+		}
 	}
 	if p.Varying != nil {
 		e.Objective = new(*p.Objective) // A copy, whose λ it freezes.

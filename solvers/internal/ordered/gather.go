@@ -263,11 +263,11 @@ func (e *explorer) narrowByCount() bool {
 		lows[i], highs[i] = t.lines[i].Low, t.lines[i].High
 	}
 	for step, cut := range t.ends[:len(t.bands)] {
-		low, found := e.findThreshold(lows, cut+1, cut+1+miss)
+		low, found := e.findThreshold(lows, cut+1, cut+1+miss, &hint{})
 		if !found {
 			return false
 		}
-		high, found := e.findThreshold(highs, cut-1-miss, cut-1)
+		high, found := e.findThreshold(highs, cut-1-miss, cut-1, &hint{})
 		if !found {
 			return false
 		}

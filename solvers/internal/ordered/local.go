@@ -15,9 +15,12 @@ const (
 	widestRadius = 0.25
 	radiusGrowth = 1.2
 	radiusShrink = 4
-	// The incumbent of a finished search is near its optimum, so it needs only a few short steps.
+	// A step that gains trustedShare of what its bound has promised shows that the region is far too small.
+	trustedShare  = 0.75
+	trustedGrowth = 3
+	// A search's incumbent is near its optimum, so it needs only a few short steps.
 	polishRadius = 1e-3
-	polishSteps  = 16
+	polishSteps  = 24
 	// A descent ends where no step gains more than negligibleGain of the objective.
 	negligibleGain = 1e-11
 )
@@ -42,8 +45,12 @@ func (e *explorer) descend(ctx context.Context, best Candidate, radius float64, 
 			break
 		}
 		if next, feasible := e.Try(&region); feasible && next.Value > best.Value {
+			growth := radiusGrowth
+			if promised := -best.Value - found.bound; next.Value-best.Value > trustedShare*promised {
+				growth = trustedGrowth
+			}
 			best = next
-			radius = min(radiusGrowth*radius, widestRadius)
+			radius = min(growth*radius, widestRadius)
 		} else {
 			radius /= radiusShrink
 		}
@@ -70,7 +77,7 @@ func (p *Problem) Improves(ctx context.Context, x []float64, margin float64) boo
 	// Any clear gain will do, so this takes longer and fewer steps than a polish.
 	const (
 		radius = 10 * polishRadius
-		steps  = polishSteps / 2
+		steps  = polishSteps / 3
 	)
 	e := p.newExplorer(NewWatch(ctx))
 	start, feasible := e.candidate(slices.Clone(x))

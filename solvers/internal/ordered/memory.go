@@ -36,8 +36,8 @@ func (s Size) RankerMemory() float64 {
 	if !s.isOrdered() || s.Sum() {
 		return 0
 	}
-	if s.lambda.steps() > fewSteps { // A sorter has another item, and three buckets' numbers.
-		return regrowth * (2*itemBytes + 3*4) * float64(s.Count)
+	if s.lambda.steps() > fewSteps { // A sorter has another item, two keys, and two buckets of half a number each.
+		return regrowth * (2*itemBytes + 3*NumberBytes) * float64(s.Count)
 	}
 	return itemBytes * float64(s.Count)
 }
@@ -87,10 +87,20 @@ func (s Size) SearchMemory() float64 {
 			perTerm += regrowth * NumberBytes * n // The rises of its upper line.
 		}
 	}
-	if s.mayBoundDirectly() && s.negativeWeights() > fewNegative {
-		perTerm += NumberBytes * (math.Exp2(n) + 1) // Its value at each corner, and the highest.
+	if s.mayBoundDirectly() && s.needsColumns() {
+		perTerm += NumberBytes * (math.Exp2(n) + 1) // Its value at each corner, and the highest or its common weight.
 	}
 	perRun := 5.0 * NumberBytes // Two ends, a count and a band.
 	model := cutting.ModelMemory(s.Dimension, mostCuts(s.Dimension)+2*len(s.Constraints))
 	return s.PointMemory() + perTerm*float64(s.Count) + perRun*float64(len(s.lambda.ends)) + model
+}
+
+// SmoothingMemory is what all the threads of a search share, if the terms are norms: λ by rank, its smoothings, and
+// the making of one.
+func (s Size) SmoothingMemory() float64 {
+	const making = 1 + 2*2*regrowth // The vector, and stretches of two numbers in a list that grows.
+	if !s.mayBoundDirectly() || !s.isRough() {
+		return 0
+	}
+	return NumberBytes * float64(s.Count) * (1 + making + smoothingVectors*float64(mostSmoothings(s.lambda.steps())))
 }

@@ -2,6 +2,7 @@ package ordered
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/locus-solver/locus/solvers/internal/expr"
 	"github.com/locus-solver/locus/solvers/internal/input"
@@ -45,6 +46,8 @@ type Objective struct {
 	// so that the ordered sum of each is a convex function of the values. λ = positive + negative splits it by sign.
 	falling, subtracted []float64
 	positive, negative  []float64
+	// smoothed computes the smoothings of a λ that does not vary, once.
+	smoothed func() *roughLambda
 }
 
 // ReadObjective decodes the objective for that many terms. With none, it checks only what it can.
@@ -60,6 +63,7 @@ func ReadObjective(v input.Value, terms int, grammar *expr.Grammar) *Objective {
 		o.setLambda(o.readVarying(lambda, terms, *grammar))
 	default:
 		o.setLambda(o.readLambda(v, terms))
+		o.smoothed = sync.OnceValue(func() *roughLambda { return smooth(o.lambda) })
 	}
 	return o
 }

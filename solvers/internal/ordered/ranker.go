@@ -13,6 +13,11 @@ type Ranker struct {
 	*Objective
 	counter
 	sorter sorter
+	// hints are from the last ranking, and only speed up the next: no result depends on them.
+	hints [fewSteps]hint
+	// extremes lists the rows to which the last ranking gave a weight, if they were only the largest and the least.
+	// Otherwise it is empty.
+	extremes []int
 	// items and rowLevels are scratch memory.
 	items     []item
 	rowLevels []float64
@@ -48,9 +53,7 @@ func (r *Ranker) Value(values []float64) (value, parts float64) {
 // orderedSum is Value for any vector.
 func (r *Ranker) orderedSum(lambda runs, values []float64) (value, parts float64) {
 	r.rowLevels = resized(r.rowLevels, len(values))
-	if !r.assignByCount(lambda, values, r.rowLevels) {
-		return lambda.sum(r.itemsOf(values), &r.sorter)
-	}
+	r.assign(lambda, values, r.rowLevels)
 	value, parts, _ = kernel.SumProducts(r.rowLevels, values)
 	return value, parts
 }
@@ -60,11 +63,18 @@ func (r *Ranker) Weights(values, weights []float64) { r.assign(r.lambda, values,
 
 // assign writes the level that each value's rank has in a vector.
 func (r *Ranker) assign(lambda runs, values, weights []float64) {
+	r.extremes = r.extremes[:0]
 	if r.assignByCount(lambda, values, weights) {
 		return
 	}
 	items := r.itemsOf(values)
 	lambda.arrange(items, &r.sorter)
+	if len(lambda.levels) == len(items) {
+		for rank, it := range items {
+			weights[it.row] = lambda.levels[rank]
+		}
+		return
+	}
 	from := 0
 	for run, level := range lambda.levels {
 		for _, it := range items[from:lambda.ends[run]] {
@@ -80,7 +90,7 @@ func (r *Ranker) assignByCount(lambda runs, values, weights []float64) bool {
 		return false
 	}
 	if len(values) >= shortSort && lambda.stepsOnlyAtEnds() {
-		return assignToExtremes(lambda, values, weights)
+		return r.assignToExtremes(lambda, values, weights)
 	}
 	// levels is indexed by the number of thresholds that a value is above. None is above that of a missing step.
 	levels := [fewSteps + 1]float64{lambda.levels[lambda.steps()]}
@@ -90,7 +100,7 @@ func (r *Ranker) assignByCount(lambda runs, values, weights []float64) bool {
 		if lambda.levels[run] == lambda.levels[run+1] {
 			continue
 		}
-		t, found := r.findThreshold(values, lambda.ends[run], lambda.ends[run])
+		t, found := r.findThreshold(values, lambda.ends[run], lambda.ends[run], &r.hints[run])
 		if !found {
 			return false
 		}
@@ -104,19 +114,25 @@ func (r *Ranker) assignByCount(lambda runs, values, weights []float64) bool {
 
 // assignToExtremes is assign for a vector in which only the largest and the least value may have levels of their own.
 // It reports false unless the values are finite, and not all equal.
-func assignToExtremes(lambda runs, values, weights []float64) bool {
+func (r *Ranker) assignToExtremes(lambda runs, values, weights []float64) bool {
 	least, largest, total := kernel.Summarise(values)
 	if !isFinite(total) || least == largest {
 		return false
 	}
 	middle := lambda.levelAt(1)
 	kernel.ChooseLevels(values, [2]float64{}, [3]float64{middle, middle, middle}, weights)
-	if first := lambda.levelAt(0); first != middle {
-		weights[slices.Index(values, largest)] = first
+	give := func(extreme, level float64) {
+		if level == middle {
+			return
+		}
+		row := slices.Index(values, extreme)
+		weights[row] = level
+		if middle == 0 {
+			r.extremes = append(r.extremes, row)
+		}
 	}
-	if last := lambda.levelAt(len(values) - 1); last != middle {
-		weights[slices.Index(values, least)] = last
-	}
+	give(largest, lambda.levelAt(0))
+	give(least, lambda.levelAt(len(values)-1))
 	return true
 }
 

@@ -36,6 +36,9 @@ func (d *Domain) trim(low, high []float64) bool {
 
 // MayHold reports whether a cell may hold a feasible point.
 func (k *Checker) MayHold(c *Cell) bool {
+	if k.IsBox() {
+		return true
+	}
 	copy(k.low, c.low)
 	copy(k.high, c.high)
 	return k.trim(k.low, k.high) && k.relax(c, nil)

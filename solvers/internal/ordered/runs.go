@@ -34,6 +34,17 @@ func (r *runs) extend(count int, level float64) {
 	r.levels = append(r.levels, level)
 }
 
+// entries lists the vector by rank.
+func (r runs) entries() []float64 {
+	entries := make([]float64, 0, r.ends[r.steps()])
+	for run, level := range r.levels {
+		for len(entries) < r.ends[run] {
+			entries = append(entries, level)
+		}
+	}
+	return entries
+}
+
 // steps counts the places where one run ends and the next begins.
 func (r runs) steps() int { return len(r.ends) - 1 }
 

@@ -2,6 +2,7 @@ package ordered
 
 import (
 	"context"
+	"math"
 	"slices"
 	"sync/atomic"
 
@@ -30,8 +31,13 @@ type box struct {
 	// numbers holds the low corner, the high corner and a trial point.
 	numbers []float64
 	// subtracted is the function that the objective subtracts at each corner, or NaN where that is not known. It is
-	// empty unless the box has direct bounds that need it.
+	// empty unless the box has direct bounds that need it. Rough bounds have one such list after another, for each
+	// smoothing.
 	subtracted []float64
+	// ceiling is the incumbent's objective when the box was made. Its bound cuts off the places that cannot beat that.
+	ceiling float64
+	// atCentre is about the objective at the centre, if the box has a rough bound.
+	atCentre float64
 	// enclosed is true once direct bounds are given up, for this box and its parts.
 	enclosed bool
 	// bands are those of the first steps of λ, and nearest is the least term, as the last bound found them.
@@ -40,7 +46,7 @@ type box struct {
 }
 
 func newBox(low, high []float64) box {
-	return box{numbers: slices.Concat(low, high, low), bands: [fewSteps]band{unknownBand, unknownBand}}
+	return box{numbers: slices.Concat(low, high, low), ceiling: math.Inf(1), bands: [fewSteps]band{unknownBand, unknownBand}}
 }
 
 func (b *box) vectors() (low, high, trial []float64) {
@@ -71,7 +77,7 @@ func (p *Problem) Minimise(ctx context.Context, run *core.Run, start []float64) 
 	root := newBox(p.Domain.Low, p.Domain.High)
 	search := bnb.Problem[box, []float64]{
 		Root:        root,
-		BoxBytes:    NumberBytes * (len(root.numbers) + e.direct.subtractedCorners()),
+		BoxBytes:    NumberBytes * (len(root.numbers) + e.subtractedCorners()),
 		Negated:     true,
 		NewExplorer: newExplorer,
 	}
@@ -91,12 +97,31 @@ func (p *Problem) Minimise(ctx context.Context, run *core.Run, start []float64) 
 // Bound implements bnb.Explorer.
 func (e *explorer) Bound(b *box, enough float64) (bound, noise float64) {
 	found := e.lowerBound(b, -enough)
+	if found.bound < -enough && !e.watch.GaveUp() {
+		e.shrink(b)
+	}
 	return -found.bound, found.noise
 }
 
-// Split halves the longest side, or cuts it at a crease. Between two neighbouring floats there is no location to
+// Split halves a box, and halves the halves too if they would only be split again.
+func (e *explorer) Split(b *box, bound, incumbent float64, parts []box) []box {
+	if !e.isHopeless(b, bound, incumbent) {
+		return e.halve(b, incumbent, parts)
+	}
+	var room [2]box
+	for _, half := range e.halve(b, incumbent, room[:0]) {
+		before := len(parts)
+		parts = e.halve(&half, incumbent, parts)
+		if len(parts) == before {
+			parts = append(parts, half)
+		}
+	}
+	return parts
+}
+
+// halve cuts the longest side in the middle, or at a crease. Between two neighbouring floats there is no location to
 // report, so such a side splits into its two ends.
-func (e *explorer) Split(b *box, _, _ float64, parts []box) []box {
+func (e *explorer) halve(b *box, incumbent float64, parts []box) []box {
 	low, high, _ := b.vectors()
 	axis := e.longestSide(low, high)
 	if axis < 0 {
@@ -112,7 +137,9 @@ func (e *explorer) Split(b *box, _, _ float64, parts []box) []box {
 	if lowerEnd == low[axis] || lowerEnd == high[axis] {
 		lowerEnd, upperStart = low[axis], high[axis]
 	}
-	lower, upper := *b, *b
+	lower := *b
+	lower.ceiling = -incumbent
+	upper := lower
 	both := slices.Concat(b.numbers, b.numbers)
 	lower.numbers = both[:len(b.numbers)]
 	upper.numbers = both[len(b.numbers):]

@@ -1,52 +1,116 @@
 package ordered
 
-// sorter puts items into falling order by distributing them among buckets, where nearly every rank is a step. It keeps
-// its memory from one call to the next.
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/kernel"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
+)
+
+// sorter sorts whole lists, for a λ with a step at many ranks. It keeps its memory from one call to the next.
+//
+// A key is a value whose last bits are replaced by its index. Sorting keys moves both at once, and leaves out of order
+// only values that agree in all their other bits.
 type sorter struct {
-	copied []item
-	// buckets has each item's, and starts has where each bucket's next item goes.
-	buckets, starts []int32
+	keys, spare []float64
+	copied      []item
+	// starts has where each bucket's next value goes.
+	starts []int32
 }
 
 const (
-	// Distributing pays where at least one rank in denseCuts is a cut.
+	// Sorting a whole list pays where at least one rank in denseCuts is a cut.
 	denseCuts = 8
-	// crowdedBucket is the most items of a bucket that are left to an insertion sort.
+	// crowdedBucket is the most values of a bucket that are left to an insertion sort.
 	crowdedBucket = 2 * shortSort
 )
 
+// isDense reports whether a list has so many cuts that it is best sorted whole.
+func isDense(cuts, items int) bool {
+	return items > shortSort && cuts > fewSteps && denseCuts*cuts >= items
+}
+
+// indexBits is the mask of the bits that hold the index, in the keys of a list of that length.
+func indexBits(length int) uint64 { return 1<<bits.Len(uint(length)) - 1 }
+
+// keyError bounds the difference between a key and its value, relative to either, but for underflow.
+func keyError(length int) float64 { return 2 * rounding.Unit * float64(indexBits(length)) }
+
+func keyOf(value float64, index int, mask uint64) float64 {
+	return math.Float64frombits(math.Float64bits(value)&^mask | uint64(index))
+}
+
+func indexOf(key float64, mask uint64) int { return int(math.Float64bits(key) & mask) }
+
+// sortedKeys returns the keys of finite values in falling order, in the sorter's memory.
+func (s *sorter) sortedKeys(values []float64) []float64 {
+	mask := indexBits(len(values))
+	keys := resized(s.keys, len(values))
+	for i, value := range values {
+		keys[i] = keyOf(value, i, mask)
+	}
+	return s.sort(keys)
+}
+
+// sorted returns finite values in falling order, in the sorter's memory.
+func (s *sorter) sorted(values []float64) []float64 { return s.sort(append(s.keys[:0], values...)) }
+
+// sort sorts a list of finite values, which becomes the sorter's.
+func (s *sorter) sort(values []float64) []float64 {
+	values, done := kernel.SortFalling(values)
+	if !done && !s.distribute(values) {
+		slices.Sort(values)
+		slices.Reverse(values)
+	}
+	s.keys = values
+	return values
+}
+
 // split is splitAt for items that start at rank 0.
 func (s *sorter) split(items []item, cuts []int) {
-	if len(items) <= shortSort || len(cuts) <= fewSteps || denseCuts*len(cuts) < len(items) || !s.distribute(items) {
+	if !isDense(len(cuts), len(items)) || !s.sortItems(items) {
 		splitAt(items, 0, cuts)
 	}
 }
 
-// distribute sorts the items, unless their values are not finite or too many fall into one bucket.
-func (s *sorter) distribute(items []item) bool {
-	least, largest := items[0].value, items[0].value
+// sortItems reports whether their keys have sorted the items. They do not if values are not finite, or nearly equal.
+func (s *sorter) sortItems(items []item) bool {
+	mask := indexBits(len(items))
+	keys := resized(s.keys, len(items))
 	total := 0.0
-	for _, it := range items {
+	for i, it := range items {
+		keys[i] = keyOf(it.value, i, mask)
 		total += it.value
-		if it.value < least {
-			least = it.value
-		}
-		if it.value > largest {
-			largest = it.value
-		}
 	}
-	count := 2 * len(items) // Most buckets then hold one item or none.
-	perValue := float64(count-1) / (largest - least)
-	if !isFinite(total + perValue + (largest - least)) {
+	if !isFinite(total) {
 		return false
 	}
-	s.buckets = resized(s.buckets, len(items))
+	s.copied = append(s.copied[:0], items...)
+	last := math.Inf(1)
+	rises := 0
+	for rank, key := range s.sort(keys) {
+		it := s.copied[indexOf(key, mask)]
+		items[rank] = it
+		rises += kernel.Bit(it.value > last)
+		last = it.value
+	}
+	return rises == 0
+}
+
+// distribute sorts values by buckets of equal width, unless their range overflows or too many fall into one bucket.
+func (s *sorter) distribute(values []float64) bool {
+	least, largest, _ := kernel.Summarise(values)
+	count := 2 * len(values) // Most buckets then hold one value or none.
+	perValue := float64(count-1) / (largest - least)
+	if !isFinite(perValue + (largest - least)) {
+		return false
+	}
 	s.starts = resized(s.starts, count)
 	clear(s.starts)
-	for i, it := range items {
-		bucket := int32((largest - it.value) * perValue)
-		s.buckets[i] = bucket
-		s.starts[bucket]++
+	for _, value := range values {
+		s.starts[int((largest-value)*perValue)]++
 	}
 	var start int32
 	for bucket, size := range s.starts {
@@ -56,12 +120,17 @@ func (s *sorter) distribute(items []item) bool {
 		s.starts[bucket] = start
 		start += size
 	}
-	s.copied = append(s.copied[:0], items...)
-	for i, it := range s.copied {
-		start := &s.starts[s.buckets[i]]
-		items[*start] = it
+	s.spare = resized(s.spare, len(values))
+	for _, value := range values {
+		start := &s.starts[int((largest-value)*perValue)]
+		s.spare[*start] = value
 		*start++
 	}
-	insertionSort(items)
+	for i, value := range s.spare {
+		for ; i > 0 && values[i-1] < value; i-- {
+			values[i] = values[i-1]
+		}
+		values[i] = value
+	}
 	return true
 }

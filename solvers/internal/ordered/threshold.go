@@ -52,32 +52,33 @@ func interpolate(a, b threshold, above float64) float64 {
 	return a.value + (b.value-a.value)*(above-float64(a.above))/float64(b.above-a.above)
 }
 
-// findThreshold looks for one with from least to most values above it. The caller selects instead if it finds none.
-func (c *counter) findThreshold(values []float64, least, most int) (threshold, bool) {
+// hint is where a search has found its threshold, and how far that falls for each further value above it. The zero value
+// is no hint.
+type hint struct{ value, spacing float64 }
+
+// findThreshold looks for one with from least to most values above it. The caller selects instead if it finds none. It
+// starts from the hint, and leaves one for a search among similar values.
+func (c *counter) findThreshold(values []float64, least, most int, last *hint) (threshold, bool) {
 	if least < leastMiddle || most > len(values)-leastMiddle {
 		return threshold{}, false
 	}
-	lowest, highest := values[0], values[0]
-	stride := max(len(values)/rangeSample, 1)
-	for k := 0; k < len(values); k += stride {
-		lowest = min(lowest, values[k])
-		highest = max(highest, values[k])
-	}
-	wider := (highest - lowest) * rangeWidening
-	low := threshold{value: lowest - wider, above: len(values)}
-	high := threshold{value: highest + wider}
+	low, high := sampledRange(values)
 	aim := float64(least+most) / 2
 	// The next guess follows the line through from and to.
 	from, to := high, low
-	for range thresholdTries {
-		guess := interpolate(from, to, aim)
-		if !(low.value < guess && guess < high.value) {
-			guess = interpolate(high, low, aim)
-		}
+	guess := interpolate(from, to, aim)
+	isHinted := last.spacing > 0 && low.value < last.value && last.value < high.value
+	if isHinted {
+		guess = last.value
+	}
+	for try := range thresholdTries {
 		t := c.countAbove(values, guess)
-		if apart := t.above - from.above; apart >= steadyRanks || apart <= -steadyRanks {
+		switch apart := t.above - from.above; {
+		case isHinted && try == 0:
+			to = threshold{value: t.value - last.spacing, above: t.above + 1}
+		case apart >= steadyRanks || apart <= -steadyRanks:
 			to = from
-		} else { // The gaps between a few values say little, so the line keeps its slope.
+		default: // The gaps between a few values say little, so the line keeps its slope.
 			to.value += t.value - from.value
 			to.above += apart
 		}
@@ -88,8 +89,25 @@ func (c *counter) findThreshold(values []float64, least, most int) (threshold, b
 		case t.above < least:
 			high = t
 		default:
+			*last = hint{value: t.value, spacing: (from.value - to.value) / float64(to.above-from.above)}
 			return t, isFinite(t.excess) // A value that is not finite is left to selection too.
+		}
+		guess = interpolate(from, to, aim)
+		if !(low.value < guess && guess < high.value) {
+			guess = interpolate(high, low, aim)
 		}
 	}
 	return threshold{}, false
+}
+
+// sampledRange guesses a threshold that all values are above, and one that none is.
+func sampledRange(values []float64) (low, high threshold) {
+	lowest, highest := values[0], values[0]
+	stride := max(len(values)/rangeSample, 1)
+	for k := 0; k < len(values); k += stride {
+		lowest = min(lowest, values[k])
+		highest = max(highest, values[k])
+	}
+	wider := (highest - lowest) * rangeWidening
+	return threshold{value: lowest - wider, above: len(values)}, threshold{value: highest + wider}
 }
