@@ -7,12 +7,14 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/klauspost/compress/s2"
 )
 
 const (
 	// A search is saved at least searchInterval after the last time, and at least workPerSave times as long as that took.
+	// Saving then takes 1/workPerSave of the time, plus what it would take to save each box once as the search grows.
 	searchInterval = 2 * time.Second
-	workPerSave    = 30
+	workPerSave    = 50
 	// partTime is the most that one part may take to store or to read.
 	partTime = 10 * time.Second
 )
@@ -46,7 +48,9 @@ func (s *savedSearch) Save(ctx context.Context, write func(io.Writer) error) {
 
 func (s *savedSearch) save(ctx context.Context, write func(io.Writer) error) error {
 	w := &searchWriter{savedSearch: s, ctx: ctx}
-	if err := write(w); err != nil {
+	// Boxes share most of their numbers, and Postgres takes several times as long for a byte as compressing it does.
+	compressed := s2.NewWriter(w, s2.WriterConcurrency(1))
+	if err := errors.Join(write(compressed), compressed.Close()); err != nil {
 		return err
 	}
 	if err := w.flush(true); err != nil {
@@ -108,7 +112,7 @@ func (s *savedSearch) Load(ctx context.Context) io.Reader {
 		SELECT epoch, serial, part FROM locus_checkpoints WHERE job_id = $1 AND last
 		ORDER BY epoch DESC, serial DESC LIMIT 1`, s.ID).Scan(&r.epoch, &r.number, &r.lastPart)
 	if err == nil {
-		return r
+		return s2.NewReader(r)
 	}
 	if !errors.Is(err, pgx.ErrNoRows) {
 		s.log.Warn("could not find the saved search; it starts again", "error", err)

@@ -20,7 +20,7 @@ func TestAProofGoesOnAfterItsWorkerStops(t *testing.T) {
 	r.must(err)
 	var submission map[string]any
 	r.must(json.Unmarshal(game, &submission))
-	submission["options"] = map[string]any{"method": "branch-and-bound", "gap": 1e-9, "time_limit_s": 3600}
+	submission["options"] = map[string]any{"method": "branch-and-bound", "gap": 1e-9, "time_limit_s": 3600, "threads": 1}
 	game, err = json.Marshal(submission)
 	r.must(err)
 	id := r.submit(game)

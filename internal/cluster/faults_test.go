@@ -90,6 +90,9 @@ func (r rig) until(id string, holds func(Job) bool) (job Job) {
 func (r rig) solving(id string, attempt int, beyond float64) Job {
 	r.Helper()
 	return r.until(id, func(j Job) bool {
+		if j.Attempts > attempt {
+			r.Fatalf("attempt %d is over: %+v", attempt, j)
+		}
 		return j.Attempts == attempt && j.Status == jobs.Running && j.Progress != nil && j.Progress.Objective != nil &&
 			j.Progress.Elapsed > beyond+0.5
 	})
