@@ -17,16 +17,21 @@ type Straight struct {
 	// order lists the origins so that each block's are together, and ordered has their coordinates in that order.
 	order   []int32
 	ordered [][]float64
-	blocks  []block
+	// blocks are a tree: one that is divided is followed by its first half with all of its parts, and then by its second.
+	blocks []block
 }
 
 // block is a range of the ordered origins, with the corners of their bounding box.
 type block struct {
 	from, to  int
 	low, high []float64
+	// next is the first block after all the parts of this one.
+	next int
 }
 
-// blockRows is the most origins of a block: enough that its box is tested in far less time than its origins.
+func (b *block) isDivided() bool { return b.to-b.from > blockRows }
+
+// blockRows is the most origins of a block that is not divided: enough that its box is tested in far less time than its origins.
 const blockRows = 64
 
 // NewStraight takes one slice for each axis. Geographic coordinates are longitudes and latitudes.
@@ -55,7 +60,7 @@ func NewStraight(origins, destinations [][]float64, geographic bool) *Straight {
 func StraightMemory(origins, destinations, dimension float64) float64 {
 	const floatBytes, blocksPerRow = 8, 0.25
 	axes := max(dimension, 3)
-	return floatBytes * (origins*(2*axes+2+blocksPerRow*(2*axes+9)) + destinations*axes)
+	return floatBytes * (origins*(2*axes+2+blocksPerRow*(2*axes+10)) + destinations*axes)
 }
 
 func unitVectors(degrees [][]float64) [][]float64 {
@@ -85,8 +90,10 @@ func (s *Straight) divide(from, to int) {
 			widest = axis
 		}
 	}
-	if to-from <= blockRows {
-		s.blocks = append(s.blocks, b)
+	index := len(s.blocks)
+	b.next = index + 1
+	s.blocks = append(s.blocks, b)
+	if !b.isDivided() {
 		return
 	}
 	middle := (b.low[widest] + b.high[widest]) / 2
@@ -102,6 +109,7 @@ func (s *Straight) divide(from, to int) {
 	}
 	s.divide(from, split)
 	s.divide(split, to)
+	s.blocks[index].next = len(s.blocks)
 }
 
 // Origins counts the demand rows.
@@ -166,15 +174,24 @@ func (s *Straight) Within(reach []float64) Finder {
 		limits[k] = s.squaredChordAbove(reach[origin])
 	}
 	blockLimits := make([]float64, len(s.blocks))
-	for k, b := range s.blocks {
-		blockLimits[k] = slices.Max(limits[b.from:b.to])
+	for k, b := range slices.Backward(s.blocks) {
+		if b.isDivided() {
+			blockLimits[k] = max(blockLimits[k+1], blockLimits[s.blocks[k+1].next])
+		} else {
+			blockLimits[k] = slices.Max(limits[b.from:b.to])
+		}
 	}
 	return func(destination int, found *Column) {
 		found.reset()
 		var buffer [blockRows]float64
-		for k := range s.blocks {
+		for k := 0; k < len(s.blocks); {
 			b := &s.blocks[k]
 			if s.squaredChordToBox(b, destination) > blockLimits[k] {
+				k = b.next
+				continue
+			}
+			k++
+			if b.isDivided() {
 				continue
 			}
 			chords := buffer[:b.to-b.from]
