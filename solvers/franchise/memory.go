@@ -25,9 +25,9 @@ const (
 	// make the front, and its report.
 	scoredPlanBytes = 128 + 3*pointBytes + reportedPointBytes
 
-	// frontCopies is how many times a point of a front may be held at once. A merge holds the old and the new points,
-	// a sorted copy and the result. A selection holds the front, its inner points, their paths and two subsets.
-	frontCopies = 5
+	// frontCopies is how many times a point of a front may be held at once. A selection holds the front, its inner
+	// points, their paths and two subsets. The former archive and the last trials are kept for the next merge.
+	frontCopies = 7
 	// speciesCopies is the same for FEMOEA's species, which it merges and ranks.
 	speciesCopies = 3
 	// metPerSpecies is above the mean number of plans that a species hands in from MO_SASS. A search ends with a run of
