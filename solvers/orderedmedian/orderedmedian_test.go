@@ -393,6 +393,19 @@ func TestCasesThatBreakOtherTools(t *testing.T) {
 	}
 }
 
+// So far from the origin, a box can shrink to a single float, and its bound is then that float's value.
+func TestARangeIsProvenAmongCoarseFloats(t *testing.T) {
+	const far = 1e12
+	c := instance{
+		points:    [][]float64{{far, far}, {far + 5, far + 4}, {far + 5, far + 3}},
+		weights:   []float64{1, 1, 1},
+		objective: object{"kind": "range"},
+		distance:  func(a, b []float64) float64 { return floats.Distance(a, b, 2) },
+	}
+	result, x := prove(t, object{"points": object{"coords": c.points}, "objective": c.objective}, "auto")
+	solvetest.Near(t, "the objective", *result.Objective, c.value(x), 1e-9)
+}
+
 func TestAnEmptyFeasibleSetIsProven(t *testing.T) {
 	for _, more := range []string{
 		`"constraints": ["x1^2 + x2^2 <= 1", "x1 + x2 >= 1.5"]`,

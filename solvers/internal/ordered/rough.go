@@ -87,7 +87,9 @@ func (e *explorer) roughCut(_, point []float64, moved bool) (minorant, bool) {
 	for corner, column := range d.columns {
 		e.cornerValues[corner] -= kernel.Dot(e.rough.common, column)
 	}
-	m := minorant{plane: cut, final: slip > slipGroup && !e.thorough}
+	// A second cut pays only if few terms change places, other than those that are tied.
+	fewChanges := chosen == 0 && slip <= e.mostSlip(keys, 0)+1
+	m := minorant{plane: cut, final: !fewChanges && !e.thorough}
 	m.least = e.subtractCorners(cut)
 	m.allowance = e.errorOfSums(e.count+d.corners) * cut.size
 	return m, true
@@ -148,7 +150,8 @@ func (e *explorer) cancelCommon(s smoothing, keys []float64, slip int) {
 	}
 }
 
-// isHopeless reports whether the halves of a box are not worth a rough bound. It takes the values of the engine.
+// isHopeless reports whether the halves of a box are not worth a rough bound. The bound and the incumbent are
+// negated, as the engine has them.
 func (e *explorer) isHopeless(b *box, bound, incumbent float64) bool {
 	return e.rough != nil && !b.enclosed && b.atCentre+bound > hopelessLoss*(b.atCentre+incumbent)
 }

@@ -54,6 +54,11 @@ func (b *box) vectors() (low, high, trial []float64) {
 	return b.numbers[:n], b.numbers[n : 2*n], b.numbers[2*n:]
 }
 
+func (b *box) isPoint() bool {
+	low, high, _ := b.vectors()
+	return slices.Equal(low, high)
+}
+
 const (
 	// Above fewAxes dimensions the search's own trial points are too few to find a local optimum. It then starts from
 	// one, which may take startStepsPerAxis steps for each axis.
@@ -97,8 +102,11 @@ func (p *Problem) Minimise(ctx context.Context, run *core.Run, start []float64) 
 // Bound implements bnb.Explorer.
 func (e *explorer) Bound(b *box, enough float64) (bound, noise float64) {
 	found := e.lowerBound(b, -enough)
-	if found.bound < -enough && !e.watch.GaveUp() {
+	if found.bound < -enough && !e.watch.GaveUp() && !b.isPoint() {
 		e.shrink(b)
+		if b.isPoint() { // No split will improve its bound.
+			found = e.lowerBound(b, -enough)
+		}
 	}
 	return -found.bound, found.noise
 }

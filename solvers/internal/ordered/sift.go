@@ -19,8 +19,8 @@ func (e *explorer) sift(from int, rows []int) []int {
 	e.norms.Values(e.cell.Centre, from, values)
 	radius, relativeError := e.norms.Reach(e.cell)
 
-	// unfixed numbers a run beyond the real ones, for the terms that meet a band or are too near. A run has a 1 in
-	// leaves if its terms leave the active ones.
+	// A term that meets a band, or is too near, gets the extra run unfixed, whose level is 0. For each run, leaves is 1 if
+	// its terms need no enclosure.
 	const unfixed = fewSteps + 1
 	first, second := band{math.Inf(-1), math.Inf(-1)}, band{math.Inf(-1), math.Inf(-1)}
 	if len(t.bands) > 0 {

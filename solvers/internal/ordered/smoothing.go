@@ -23,7 +23,7 @@ const (
 	worthKeeping = 0.75
 )
 
-// mostSmoothings counts λ itself too. It is enough to flatten a random λ with that many steps.
+// mostSmoothings counts λ itself too. The last is nearly flat if the steps of λ are random.
 func mostSmoothings(steps int) int { return bits.Len(uint(steps)) }
 
 // roughLambda is a λ by rank, with its smoothings. The first is λ itself, and each next is smoother.
