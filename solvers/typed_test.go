@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/locus-solver/locus/solvers"
+	"github.com/locus-solver/locus/solvers/allocation"
 	"github.com/locus-solver/locus/solvers/expansion"
 	"github.com/locus-solver/locus/solvers/franchise"
 	"github.com/locus-solver/locus/solvers/huff"
@@ -136,6 +137,26 @@ func TestTypedOrderedProblemsMeanTheirJSON(t *testing.T) {
 	sameAsText(t, orderedrational.Problem{Functions: []string{"1 + x1^2"}, Region: model.Box([]float64{1}, []float64{2})},
 		`{"functions": ["1 + x1^2"], "region": {"box": [[1], [2]]}}`)
 	sameAsText(t, semiobnoxious.Problem{Attract: model.Table{Lon: []float64{7}, Lat: []float64{48}}}, `{"attract": {"lon": [7], "lat": [48]}}`)
+}
+
+func TestTypedAllocationsMeanTheirJSON(t *testing.T) {
+	places := allocation.Places{
+		Demand:     model.Table{X: []float64{0, 4, 9}, Y: []float64{0, 1, 5}},
+		Candidates: model.Table{X: []float64{1, 8}, Y: []float64{0, 4}, Other: map[string][]float64{"cost": {2, 3}}},
+	}
+	const demand = `"demand": {"x": [0, 4, 9], "y": [0, 1, 5]}`
+	const text = demand + `, "candidates": {"x": [1, 8], "y": [0, 4], "cost": [2, 3]}`
+	sameAsText(t, allocation.Median{Places: places}, `{`+text+`}`)
+	sameAsText(t, allocation.Center{Places: places, Count: 1}, `{`+text+`, "count": 1}`)
+	sameAsText(t, allocation.MaximalCovering{Places: places, Radius: 4, Budget: new(2.0)}, `{`+text+`, "radius": 4, "budget": 2}`)
+	sameAsText(t, allocation.SetCovering{Places: places, Radius: 4}, `{`+text+`, "radius": 4}`)
+	anywhere := allocation.Median{
+		Places:     allocation.Places{Demand: places.Demand},
+		Count:      2,
+		FreeSites:  model.FreeSites{Anywhere: true},
+		Separation: 1,
+	}
+	sameAsText(t, anywhere, `{`+demand+`, "count": 2, "anywhere": true, "separation": 1}`)
 }
 
 func TestTypedNumbersMustBeFinite(t *testing.T) {

@@ -14,8 +14,8 @@ import (
 
 const (
 	memoryThreads = 2
-	// memorySlack covers what does not grow with the problem.
-	memorySlack = 1 << 20
+	// boxMemory is what a search gets for its boxes.
+	boxMemory = 1 << 19
 	somePlan    = `{"new_facility": {"location": [0.5, 0.5], "quality": 1}, "facilities": [{"row": 0, "open": false}]}`
 )
 
@@ -57,16 +57,13 @@ func TestThePeakIsWithinTheEstimate(t *testing.T) {
 					options["parameters"] = object{"nodes": 5}
 				}
 				submission := solvetest.Decode(t, solvetest.Submission(t, "expansion", problem, options))
-				need, err := submission.MemoryNeed(memoryThreads)
-				if err != nil {
-					t.Fatal(err)
-				}
-				checkPeak(t, need, func() error { return solveBriefly(t, submission, need+memorySlack/2) })
+				need := solvetest.MemoryNeed(t, submission, memoryThreads)
+				solvetest.CheckPeak(t, "solving", need, func() error { return solveBriefly(t, submission, need+boxMemory) })
 			})
 		}
 		t.Run(name+"/scoring", func(t *testing.T) {
 			submission := solvetest.Decode(t, solvetest.Submission(t, "expansion", problem, nil))
-			checkPeak(t, solvetest.ScoringNeed(t, submission, []byte(somePlan), memoryThreads), func() error {
+			solvetest.CheckPeak(t, "scoring", solvetest.ScoringNeed(t, submission, []byte(somePlan), memoryThreads), func() error {
 				_, err := submission.Evaluate(t.Context(), []byte(somePlan), solvers.Settings{Threads: memoryThreads})
 				return err
 			})
@@ -84,19 +81,6 @@ func solveBriefly(t *testing.T, submission *solvers.Submission, memoryLimit int6
 		OnProgress:  func(solvers.Progress) { time.AfterFunc(50*time.Millisecond, cancel) },
 	})
 	return err
-}
-
-func checkPeak(t *testing.T, need int64, work func() error) {
-	t.Helper()
-	var err error
-	peak := solvetest.PeakHeap(func() { err = work() })
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Logf("the peak is %d bytes, and the estimate %d", peak, need)
-	if peak > need+memorySlack {
-		t.Error("the peak is above the estimate")
-	}
 }
 
 func TestALargeProductIsRefusedForSolvingButScored(t *testing.T) {

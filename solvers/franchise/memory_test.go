@@ -10,43 +10,9 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/solvetest"
 )
 
-// slack covers what does not grow with the problem.
-const slack = 1 << 20
-
-func checkPeak(t *testing.T, what string, allowed int64, work func() error) {
-	t.Helper()
-	var err error
-	peak := solvetest.PeakHeap(func() { err = work() })
-	if err != nil {
-		t.Fatalf("%s: %v", what, err)
-	}
-	t.Logf("%s holds %d bytes of the %d allowed", what, peak, allowed)
-	if peak > allowed+slack {
-		t.Errorf("%s holds more than it is allowed", what)
-	}
-}
-
-func needOf(t *testing.T, submission *solvers.Submission, threads int) int64 {
-	t.Helper()
-	need, err := submission.MemoryNeed(threads)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return need
-}
-
 func submit(t *testing.T, problem any, options object) *solvers.Submission {
 	t.Helper()
 	return solvetest.Decode(t, solvetest.Submission(t, "franchise", problem, options))
-}
-
-func solveWithin(t *testing.T, submission *solvers.Submission, threads int, limit int64) *solvers.Result {
-	t.Helper()
-	result, err := submission.Solve(t.Context(), solvers.Settings{Threads: threads, MemoryLimit: limit})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return result
 }
 
 const threads = 2
@@ -81,7 +47,7 @@ func TestThePeakIsWithinTheEstimate(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			submission := submit(t, c.problem, c.options)
-			checkPeak(t, "solving", needOf(t, submission, threads), func() error {
+			solvetest.CheckPeak(t, "solving", solvetest.MemoryNeed(t, submission, threads), func() error {
 				_, err := submission.Solve(t.Context(), solvers.Settings{Threads: threads})
 				return err
 			})
@@ -90,7 +56,7 @@ func TestThePeakIsWithinTheEstimate(t *testing.T) {
 	t.Run("scoring", func(t *testing.T) {
 		submission := submit(t, sizedMarket(40_000, 10), nil)
 		plan := []byte(`{"location": [2, 2], "quality": 1}`)
-		checkPeak(t, "scoring", solvetest.ScoringNeed(t, submission, plan, threads), func() error {
+		solvetest.CheckPeak(t, "scoring", solvetest.ScoringNeed(t, submission, plan, threads), func() error {
 			_, err := submission.Evaluate(t.Context(), plan, solvers.Settings{Threads: threads})
 			return err
 		})
@@ -99,10 +65,10 @@ func TestThePeakIsWithinTheEstimate(t *testing.T) {
 
 func TestAGrowingEnclosureStopsWithinTheLimit(t *testing.T) {
 	submission := submit(t, sizedMarket(3, 10_000), object{"method": "branch-and-bound", "gap": 1e-9})
-	limit := needOf(t, submission, threads) + 16<<20
+	limit := solvetest.MemoryNeed(t, submission, threads) + 16<<20
 	var result *solvers.Result
-	checkPeak(t, "solving", limit, func() error {
-		result = solveWithin(t, submission, threads, limit)
+	solvetest.CheckPeak(t, "solving", limit, func() error {
+		result = solvetest.SolveWithin(t, submission, threads, limit)
 		return nil
 	})
 	if result.StoppedBy != solvers.StopMemoryLimit {
@@ -116,7 +82,7 @@ func TestAGrowingEnclosureStopsWithinTheLimit(t *testing.T) {
 func TestAFrontBeyondTheLimitIsRefused(t *testing.T) {
 	const limit = 8 << 20
 	for _, method := range methods {
-		result := solveWithin(t, submit(t, sizedMarket(3, 100_000), object{"method": method}), threads, limit)
+		result := solvetest.SolveWithin(t, submit(t, sizedMarket(3, 100_000), object{"method": method}), threads, limit)
 		if result.StoppedBy != solvers.StopMemoryLimit {
 			t.Errorf("%s is stopped by %s, want the memory limit", method, result.StoppedBy)
 		}

@@ -11,11 +11,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/solvetest"
 )
 
-const (
-	memoryThreads = 2
-	// slack covers what does not grow with the problem, and the few boxes of a search with a wide gap.
-	slack = 1 << 20
-)
+const memoryThreads = 2
 
 // sizedMarket has random places from 0 to 1 and from 50 to 51, on the two named axes.
 func sizedMarket(rows, facilities int, x, y string, more object) object {
@@ -79,34 +75,18 @@ func TestThePeakIsWithinTheEstimate(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			submission := submit(t, c.problem, c.options)
 			settings := solvers.Settings{Threads: memoryThreads}
-			need, err := submission.MemoryNeed(memoryThreads)
-			if err != nil {
-				t.Fatal(err)
-			}
-			checkPeak(t, "solving", need, func() error {
+			need := solvetest.MemoryNeed(t, submission, memoryThreads)
+			solvetest.CheckPeak(t, "solving", need, func() error {
 				_, err := submission.Solve(t.Context(), settings)
 				return err
 			})
 			submission = submit(t, c.problem, object{}) // Scoring must not run into the time limit.
 			plan := []byte(`{"location": [0.1, 50.1], "quality": 1}`)
-			checkPeak(t, "scoring", solvetest.ScoringNeed(t, submission, plan, memoryThreads), func() error {
+			solvetest.CheckPeak(t, "scoring", solvetest.ScoringNeed(t, submission, plan, memoryThreads), func() error {
 				_, err := submission.Evaluate(t.Context(), plan, settings)
 				return err
 			})
 		})
-	}
-}
-
-func checkPeak(t *testing.T, what string, need int64, work func() error) {
-	t.Helper()
-	var err error
-	peak := solvetest.PeakHeap(func() { err = work() })
-	if err != nil {
-		t.Fatalf("%s: %v", what, err)
-	}
-	t.Logf("%s holds %d bytes, and its estimate is %d", what, peak, need)
-	if peak > need+slack {
-		t.Errorf("%s holds more than its estimate", what)
 	}
 }
 

@@ -8,43 +8,9 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/solvetest"
 )
 
-// slack covers what does not grow with the problem.
-const slack = 1 << 20
-
-func checkPeak(t *testing.T, what string, allowed int64, work func() error) {
-	t.Helper()
-	var err error
-	peak := solvetest.PeakHeap(func() { err = work() })
-	if err != nil {
-		t.Fatalf("%s: %v", what, err)
-	}
-	t.Logf("%s holds %d bytes of the %d allowed", what, peak, allowed)
-	if peak > allowed+slack {
-		t.Errorf("%s holds more than it is allowed", what)
-	}
-}
-
-func needOf(t *testing.T, submission *solvers.Submission, threads int) int64 {
-	t.Helper()
-	need, err := submission.MemoryNeed(threads)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return need
-}
-
 func submit(t *testing.T, problem any, options object) *solvers.Submission {
 	t.Helper()
 	return solvetest.Decode(t, solvetest.Submission(t, "leader-follower", problem, options))
-}
-
-func solveWithin(t *testing.T, submission *solvers.Submission, threads int, limit int64) *solvers.Result {
-	t.Helper()
-	result, err := submission.Solve(t.Context(), solvers.Settings{Threads: threads, MemoryLimit: limit})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return result
 }
 
 // sizedGame has random rows in the unit square. The players choose within a small square beside it, where their
@@ -79,7 +45,7 @@ func TestThePeakIsWithinTheEstimate(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			submission := submit(t, sizedGame(c.rows), c.options)
-			checkPeak(t, "solving", needOf(t, submission, threads), func() error {
+			solvetest.CheckPeak(t, "solving", solvetest.MemoryNeed(t, submission, threads), func() error {
 				_, err := submission.Solve(t.Context(), solvers.Settings{Threads: threads})
 				return err
 			})
@@ -88,7 +54,7 @@ func TestThePeakIsWithinTheEstimate(t *testing.T) {
 	t.Run("scoring", func(t *testing.T) {
 		submission := submit(t, sizedGame(30_000), object{"gap": 0.1})
 		plan := []byte(`{"location": [2, 2]}`)
-		checkPeak(t, "scoring", solvetest.ScoringNeed(t, submission, plan, threads), func() error {
+		solvetest.CheckPeak(t, "scoring", solvetest.ScoringNeed(t, submission, plan, threads), func() error {
 			_, err := submission.Evaluate(t.Context(), plan, solvers.Settings{Threads: threads})
 			return err
 		})
@@ -104,7 +70,7 @@ func TestALargeProductIsRefused(t *testing.T) {
 		"rows × threads": {10_000, 64, nil},
 		"species":        {2, 1, object{"method": "tluego", "parameters": object{"max_species": 20000}}},
 	} {
-		result := solveWithin(t, submit(t, sizedGame(c.rows), c.options), c.threads, limit)
+		result := solvetest.SolveWithin(t, submit(t, sizedGame(c.rows), c.options), c.threads, limit)
 		if result.StoppedBy != solvers.StopMemoryLimit {
 			t.Errorf("%s: stopped by %s, want the memory limit", name, result.StoppedBy)
 		}
@@ -120,7 +86,7 @@ func TestAProofWithoutMemoryDoesNotConverge(t *testing.T) {
 		t.Fatal(err)
 	}
 	submission := solvetest.Decode(t, text)
-	result := solveWithin(t, submission, 1, needOf(t, submission, 1)+1)
+	result := solvetest.SolveWithin(t, submission, 1, solvetest.MemoryNeed(t, submission, 1)+1)
 	if result.StoppedBy != solvers.StopMemoryLimit {
 		t.Errorf("stopped by %s, want the memory limit", result.StoppedBy)
 	}

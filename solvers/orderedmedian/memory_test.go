@@ -11,11 +11,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/solvetest"
 )
 
-const (
-	threads = 2
-	// smallBytes covers what does not grow with a problem, and the few boxes of these short searches.
-	smallBytes = 1 << 20
-)
+const threads = 2
 
 func randomPoints(rows, dimension int) object {
 	rng := rand.New(rand.NewPCG(8, 8))
@@ -51,10 +47,7 @@ func TestThePeakIsWithinTheEstimate(t *testing.T) {
 		"a polygon":      {"points": randomPoints(9, 2), "region": circle(10_000, 0.01)},
 	} {
 		submission := solvetest.Decode(t, solvetest.Submission(t, "ordered-median", problem, nil))
-		need, err := submission.MemoryNeed(threads)
-		if err != nil {
-			t.Fatal(err)
-		}
+		need := solvetest.MemoryNeed(t, submission, threads)
 		// The peak is in the first boxes, so the search ends after a few reports.
 		ctx, cancel := context.WithCancel(t.Context())
 		reports := 0
@@ -65,38 +58,27 @@ func TestThePeakIsWithinTheEstimate(t *testing.T) {
 			}
 		}}
 		var result *solvers.Result
-		peak := solvetest.PeakHeap(func() { result, err = submission.Solve(ctx, settings) })
-		cancel()
-		if err != nil {
-			t.Fatal(err)
-		}
-		t.Logf("%s: solving holds %d bytes, and its estimate is %d", name, peak, need)
-		if peak > need+smallBytes {
-			t.Errorf("%s: solving exceeds its estimate", name)
-		}
+		solvetest.CheckPeak(t, "solving "+name, need, func() (err error) {
+			defer cancel()
+			result, err = submission.Solve(ctx, settings)
+			return err
+		})
 
 		plan, err := json.Marshal(result.Solution)
 		if err != nil {
 			t.Fatal(err)
 		}
-		need = solvetest.ScoringNeed(t, submission, plan, 1)
-		peak = solvetest.PeakHeap(func() { _, err = submission.Evaluate(t.Context(), plan, solvers.Settings{Threads: 1}) })
-		if err != nil {
-			t.Fatal(err)
-		}
-		if peak > need+smallBytes {
-			t.Errorf("%s: scoring holds %d bytes, and its estimate is %d", name, peak, need)
-		}
+		solvetest.CheckPeak(t, "scoring "+name, solvetest.ScoringNeed(t, submission, plan, 1), func() error {
+			_, err := submission.Evaluate(t.Context(), plan, solvers.Settings{Threads: 1})
+			return err
+		})
 	}
 }
 
 func TestRowsTimesThreadsAreRefused(t *testing.T) {
 	problem := object{"points": randomPoints(20_000, 2), "objective": object{"kind": "range"}}
 	submission := solvetest.Decode(t, solvetest.Submission(t, "ordered-median", problem, nil))
-	result, err := submission.Solve(t.Context(), solvers.Settings{Threads: 64, MemoryLimit: 32 << 20})
-	if err != nil {
-		t.Fatal(err)
-	}
+	result := solvetest.SolveWithin(t, submission, 64, 32<<20)
 	if result.StoppedBy != solvers.StopMemoryLimit {
 		t.Errorf("stopped by %s", result.StoppedBy)
 	}
@@ -108,14 +90,8 @@ func TestRowsTimesThreadsAreRefused(t *testing.T) {
 func TestTheLevelMethodKeepsItsCutsWithinTheLimit(t *testing.T) {
 	problem := object{"points": randomPoints(200, 60), "objective": object{"kind": "center"}}
 	submission := solvetest.Decode(t, solvetest.Submission(t, "ordered-median", problem, nil))
-	need, err := submission.MemoryNeed(1)
-	if err != nil {
-		t.Fatal(err)
-	}
-	result, err := submission.Solve(t.Context(), solvers.Settings{Threads: 1, MemoryLimit: need + 20_000})
-	if err != nil {
-		t.Fatal(err)
-	}
+	need := solvetest.MemoryNeed(t, submission, 1)
+	result := solvetest.SolveWithin(t, submission, 1, need+20_000)
 	if result.StoppedBy != solvers.StopMemoryLimit {
 		t.Errorf("stopped by %s", result.StoppedBy)
 	}

@@ -11,9 +11,6 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/solvetest"
 )
 
-// smallBytes covers what does not grow with a problem, and the few boxes of these short searches.
-const smallBytes = 1 << 20
-
 func cube(dimension int) object {
 	return object{"box": [][]int{slices.Repeat([]int{-1}, dimension), slices.Repeat([]int{1}, dimension)}}
 }
@@ -32,10 +29,7 @@ func TestThePeakIsWithinTheEstimate(t *testing.T) {
 		"a long function": {"functions": []string{strings.Repeat("x1+", 6000) + "x2"}, "region": cube(150)},
 	} {
 		submission := solvetest.Decode(t, solvetest.Submission(t, kind, problem, nil))
-		need, err := submission.MemoryNeed(2)
-		if err != nil {
-			t.Fatal(err)
-		}
+		need := solvetest.MemoryNeed(t, submission, 2)
 		// The peak is in the first boxes, so the search ends after a few reports.
 		ctx, cancel := context.WithCancel(t.Context())
 		reports := 0
@@ -45,24 +39,17 @@ func TestThePeakIsWithinTheEstimate(t *testing.T) {
 				cancel()
 			}
 		}}
-		peak := solvetest.PeakHeap(func() { _, err = submission.Solve(ctx, settings) })
-		cancel()
-		if err != nil {
-			t.Fatal(err)
-		}
-		t.Logf("%s: solving holds %d bytes, and its estimate is %d", name, peak, need)
-		if peak > need+smallBytes {
-			t.Errorf("%s: solving exceeds its estimate", name)
-		}
+		solvetest.CheckPeak(t, name, need, func() error {
+			defer cancel()
+			_, err := submission.Solve(ctx, settings)
+			return err
+		})
 	}
 }
 
 func TestFunctionsTimesDimensionAreRefused(t *testing.T) {
 	submission := solvetest.Decode(t, solvetest.Submission(t, kind, manyFunctions(20_000, 500), nil))
-	result, err := submission.Solve(t.Context(), solvers.Settings{Threads: 1, MemoryLimit: 64 << 20})
-	if err != nil {
-		t.Fatal(err)
-	}
+	result := solvetest.SolveWithin(t, submission, 1, 64<<20)
 	if result.StoppedBy != solvers.StopMemoryLimit {
 		t.Errorf("stopped by %s", result.StoppedBy)
 	}

@@ -37,13 +37,11 @@ func onSphere(degrees geo.Point) vector {
 	return vector{v[0], v[1], v[2]}
 }
 
-var evenAxes = geo.Point{X: 1, Y: 1}
-
 // LayOut makes the ground. With no axis weights, each place is one row with even ones.
 func (r *Rules) LayOut(axes ...geo.Point) *Ground {
 	g := &Ground{Rules: r, area: geo.NewArea(r.Region, r.Exclude, r.projection), places: len(r.demandAt[0]), axes: axes}
 	if len(axes) == 0 {
-		g.axes = []geo.Point{evenAxes}
+		g.axes = []geo.Point{geo.EvenAxes}
 	}
 	g.points = make([]vector, g.places)
 	for row := range g.points {
@@ -124,7 +122,7 @@ func (g *Ground) distance(row int, site *Site) float64 {
 // between is the plain distance between two sites.
 func (g *Ground) between(a, b *Site) float64 {
 	apart := a.Point.minus(b.Point)
-	return g.length(math.Sqrt(squared(apart, evenAxes)))
+	return g.length(math.Sqrt(squared(apart, geo.EvenAxes)))
 }
 
 // allow moves a place to an allowed site nearby, which keeps the separation from some others, if it finds one.

@@ -108,7 +108,7 @@ func (h *hunter) open(box geo.Box, rows []int32, inherited float64) node {
 	h.area.Clip(&h.cell)
 	for k := range h.others { // The map is nowhere shorter than the globe, so all of a circle on it is too near.
 		if at := h.others[k].At; !h.cell.Empty() && box.Clamp(at).Sub(at).Length() < h.Separation {
-			h.cell.CutCircle(at, evenAxes, h.Separation*h.Separation)
+			h.cell.CutCircle(at, geo.EvenAxes, h.Separation*h.Separation)
 		}
 	}
 	if h.cell.Empty() || h.crowded(box) {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"time"
+
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 // Incumbent is a best plan so far, in a form that outlives its process. Its JSON is a stored format.
@@ -19,7 +21,7 @@ type Incumbent struct {
 // Better reports whether a is a better objective than b. Anything finite is better than NaN.
 func (r *Run) Better(a, b float64) bool {
 	switch {
-	case !finite(a):
+	case !rounding.IsFinite(a):
 		return false
 	case math.IsNaN(b):
 		return true

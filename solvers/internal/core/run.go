@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/locus-solver/locus/solvers/internal/parallel"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 	"github.com/locus-solver/locus/solvers/internal/team"
 )
 
@@ -97,7 +98,7 @@ func (r *Run) Report(s Standing) {
 	s = r.withBest(s)
 	elapsed := now.Sub(r.Started).Seconds()
 	// The start and the first solution are always worth an entry and a call.
-	first := len(r.trace) == 0 || (!finite(r.last.Objective) && finite(s.Objective))
+	first := len(r.trace) == 0 || (!rounding.IsFinite(r.last.Objective) && rounding.IsFinite(s.Objective))
 	if first || (!s.same(r.last) && elapsed-r.trace[len(r.trace)-1].Elapsed >= r.spacing) {
 		r.record(s, elapsed)
 	}
@@ -148,7 +149,7 @@ func (r *Run) Conclude(a Answer) *Result {
 		result.Outcome = Optimal
 	default:
 		result.Outcome = Feasible
-		if a.StoppedBy == StopConverged && finite(a.Bound) && !a.Explained {
+		if a.StoppedBy == StopConverged && rounding.IsFinite(a.Bound) && !a.Explained {
 			result.Warnings = append(result.Warnings,
 				fmt.Sprintf("rounding keeps the proven gap at %.2g, above the requested %.2g", a.Gap(), r.Options.Gap))
 		}

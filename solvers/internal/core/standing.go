@@ -3,6 +3,8 @@ package core
 import (
 	"cmp"
 	"math"
+
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 const (
@@ -29,7 +31,7 @@ func Guess(objective float64) Standing { return Standing{Objective: objective, B
 
 // Gap is |Bound − Objective| / Scale, and +Inf unless both are known.
 func (s Standing) Gap() float64 {
-	if !finite(s.Objective) || !finite(s.Bound) {
+	if !rounding.IsFinite(s.Objective) || !rounding.IsFinite(s.Bound) {
 		return math.Inf(1)
 	}
 	return math.Abs(s.Bound-s.Objective) / s.Scale()
@@ -47,11 +49,9 @@ func (s Standing) at(elapsed float64) Progress {
 	return Progress{Objective: known(&numbers[0]), Bound: known(&numbers[1]), Gap: known(&numbers[2]), Elapsed: elapsed}
 }
 
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
-
 // known is x as JSON gives it: nil unless it is finite.
 func known(x *float64) *float64 {
-	if !finite(*x) {
+	if !rounding.IsFinite(*x) {
 		return nil
 	}
 	return x

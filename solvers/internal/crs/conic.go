@@ -1,6 +1,10 @@
 package crs
 
-import "math"
+import (
+	"math"
+
+	"github.com/locus-solver/locus/solvers/internal/rounding"
+)
 
 // cone places the parallels as arcs of radius r around an apex: x = r sin nλ and y = r₀ - r cos nλ. The radii have
 // the sign of n, which is negative if the apex is in the south.
@@ -57,7 +61,7 @@ func (c conformalConic) forward(lambda, phi float64) (x, y float64) {
 
 func (c conformalConic) inverse(x, y float64) (lambda, phi float64) {
 	lambda, r := c.polar(x, y)
-	if !finite(r) {
+	if !rounding.IsFinite(r) {
 		return outside()
 	}
 	return lambda, c.ellipsoid.fromIsometric(math.Log(c.equator/r) / c.n)

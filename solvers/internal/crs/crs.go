@@ -4,7 +4,11 @@
 // a Helmert transformation moves those to WGS 84. Heights are taken to be zero, and no correction grids are used.
 package crs
 
-import "math"
+import (
+	"math"
+
+	"github.com/locus-solver/locus/solvers/internal/rounding"
+)
 
 const (
 	degree = math.Pi / 180 // radians
@@ -104,15 +108,13 @@ func (s *System) FromDegrees(lon, lat float64) (x, y float64) {
 		return lon, lat
 	}
 	x, y = s.projection.forward(lon*degree, lat*degree)
-	if !finite(x) || !finite(y) {
+	if !rounding.IsFinite(x) || !rounding.IsFinite(y) {
 		return outside()
 	}
 	return (x + p.falseEasting) / p.unit, (y + p.falseNorthing) / p.unit
 }
 
 func outside() (float64, float64) { return math.NaN(), math.NaN() }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 // onGlobe allows longitudes up to 360, as maps of the Pacific use them.
 func onGlobe(lon, lat float64) bool { return math.Abs(lon) <= 360 && math.Abs(lat) <= 90 }

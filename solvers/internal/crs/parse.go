@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 const (
@@ -122,7 +124,7 @@ func quote(text string) string { return strconv.Quote(shorten(text)) }
 // number reads a finite number.
 func number(text string) (float64, error) {
 	v, err := strconv.ParseFloat(text, 64)
-	if err != nil || !finite(v) {
+	if err != nil || !rounding.IsFinite(v) {
 		return 0, fmt.Errorf("%s is not a number", quote(text))
 	}
 	return v, nil

@@ -3,6 +3,8 @@ package crs
 import (
 	"errors"
 	"math"
+
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 // projection maps radians on an ellipsoid, with λ counted from the central meridian, to metres from the origin.
@@ -120,7 +122,7 @@ func (p parameters) check() error {
 	}
 	projection := p.projection()
 	lambda, phi := projection.inverse(projection.forward(0, p.latitude*degree))
-	if !finite(lambda) || !finite(phi) {
+	if !rounding.IsFinite(lambda) || !rounding.IsFinite(phi) {
 		return errors.New("the projection cannot show its own origin")
 	}
 	return nil

@@ -9,6 +9,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/exact"
 	"github.com/locus-solver/locus/solvers/internal/kernel"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 // truth is an expression in exact arithmetic.
@@ -213,7 +214,7 @@ func TestComputeCoversRoundingAndGrowsWithTheBox(t *testing.T) {
 		}
 		atPoint := e.Compute(c.Expression, point, point, resolution)
 		overBox := e.Compute(c.Expression, low, high, resolution)
-		if !isFinite(atPoint.Tolerance) {
+		if !rounding.IsFinite(atPoint.Tolerance) {
 			return
 		}
 		switch value := exact.Of(atPoint.Low); {
@@ -234,7 +235,7 @@ func TestTangentAgainstExactDifferences(t *testing.T) {
 	gradient := make([]float64, 2)
 	eachTrial(true, func(c trial) {
 		computed, slopeError := e.Tangent(c.Expression, c.centre, nil, gradient)
-		if !isFinite(computed.Rounding + slopeError) {
+		if !rounding.IsFinite(computed.Rounding + slopeError) {
 			return
 		}
 		for axis, x := range c.centre {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/kernel"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 const (
@@ -137,7 +138,7 @@ func (e *Evaluator) stepByRows(family []*Expression, k int, result *Forms) bool 
 		result.set(row, f)
 		sizes += f.Error + (f.High - f.Low)
 	}
-	return isFinite(sizes)
+	return rounding.IsFinite(sizes)
 }
 
 // runKernel runs an operation on two operands and a result, and reports whether all has stayed finite. The last few rows
@@ -159,5 +160,5 @@ func (e *Evaluator) runKernel(operation kernel.Kernel, sign float64, forms [3]*F
 	if kernel.Rows(rows) < rows {
 		run(rows-kernel.Lanes, rows)
 	}
-	return isFinite(sums[0])
+	return rounding.IsFinite(sums[0])
 }

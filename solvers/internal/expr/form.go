@@ -175,7 +175,7 @@ func (e *Evaluator) settle(f *Form) (radius float64) {
 	if !(f.Low <= f.High) {
 		f.Low, f.High = math.Inf(-1), math.Inf(1)
 	}
-	if isFinite(radius + math.Abs(f.Value)) {
+	if rounding.IsFinite(radius + math.Abs(f.Value)) {
 		return radius
 	}
 	f.Value = 0

@@ -1,6 +1,10 @@
 package expr
 
-import "math"
+import (
+	"math"
+
+	"github.com/locus-solver/locus/solvers/internal/scratch"
+)
 
 // adjoint is the derivative of a whole expression with respect to one of its steps, with a bound on its rounding error.
 type adjoint struct{ value, rounding float64 }
@@ -20,7 +24,7 @@ func (e *Evaluator) Tangent(x *Expression, point, resolution, gradient []float64
 	c = e.Compute(x, point, point, resolution)
 	clear(gradient)
 	last := len(x.steps) - 1
-	e.adjoints = resized(e.adjoints, len(x.steps))
+	e.adjoints = scratch.Grown(e.adjoints, len(x.steps))
 	clear(e.adjoints)
 	e.adjoints[last].value = 1
 	// No step is the operand of two others, so each adjoint is written once.

@@ -19,7 +19,7 @@ func (x *Expression) Concave(dimension int) (excess float64, concave bool) {
 		return 0, x.Degree() < 2
 	}
 	bend, bendError := x.negatedHessian(dimension)
-	if !isFinite(bendError) {
+	if !rounding.IsFinite(bendError) {
 		return 0, false
 	}
 	if diagonallyDominant(bend) {

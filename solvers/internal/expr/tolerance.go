@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/locus-solver/locus/solvers/internal/rounding"
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // operationError is the relative error that is charged to one operation. It is twice the true limit, which leaves room
@@ -30,7 +31,7 @@ func (c *Computed) size() float64 { return max(-c.Low, c.High) }
 // Rounding never reverses the order of two numbers, so no figure for a box is narrower than that for a point within it.
 // A test that grants each point its own Tolerance is therefore covered by a bound that grants the box's.
 func (e *Evaluator) Compute(x *Expression, low, high, resolution []float64) Computed {
-	e.computed = resized(e.computed, len(x.steps))
+	e.computed = scratch.Grown(e.computed, len(x.steps))
 	for k := range x.steps {
 		s := &x.steps[k]
 		c := &e.computed[k]

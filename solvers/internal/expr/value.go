@@ -3,7 +3,9 @@ package expr
 import (
 	"math"
 	"math/big"
-	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/rounding"
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // Evaluator is the scratch memory of one thread.
@@ -71,7 +73,7 @@ func raise(x float64, exponent int) float64 {
 // Value computes an expression in floating point. The variables are the coordinates, and then the distances.
 // An intermediate result that is too large or too small for a float64 does not spoil the value.
 func (e *Evaluator) Value(x *Expression, variables []float64) float64 {
-	e.values = resized(e.values, len(x.steps))
+	e.values = scratch.Grown(e.values, len(x.steps))
 	for k := range x.steps {
 		s := &x.steps[k]
 		var a, b float64
@@ -112,7 +114,7 @@ func wideValue(x *Expression, variables []float64) float64 {
 		case constant:
 			value.SetFloat64(s.value)
 		case variable:
-			if !isFinite(variables[s.a]) {
+			if !rounding.IsFinite(variables[s.a]) {
 				return math.NaN()
 			}
 			value.SetFloat64(variables[s.a])
@@ -139,8 +141,3 @@ func wideValue(x *Expression, variables []float64) float64 {
 	value, _ := values[len(values)-1].Float64()
 	return value
 }
-
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
-// resized returns n entries of any value, in a list's memory if that is large enough.
-func resized[T any](list []T, n int) []T { return slices.Grow(list[:0], n)[:n] }

@@ -87,6 +87,9 @@ func (b Box) Corners() [4]Point {
 	return [4]Point{b.Low, {b.High.X, b.Low.Y}, b.High, {b.Low.X, b.High.Y}}
 }
 
+// EvenAxes are the weights of the two axes in a plain squared distance.
+var EvenAxes = Point{X: 1, Y: 1}
+
 // Segment is the straight line from A to B.
 type Segment struct{ A, B Point }
 

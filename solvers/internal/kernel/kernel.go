@@ -82,8 +82,8 @@ const (
 	PriceItem
 	// CoverRows adds a share of an item's pull, up to each row's tangent point, to Covered.
 	CoverRows
-	// ExpandSales sums the expansions of the sales from fixed spending under exponential decay, within Radius.
-	ExpandSales
+	// TaylorSales sums the Taylor polynomials of the sales from fixed spending under exponential decay, within Radius.
+	TaylorSales
 	// BoundReach writes the chord of each row's reach under the inverse square, and bounds a site cost if WithSite is set.
 	BoundReach
 	// ShareTangents writes Marginal and Bend, and has two sums: the sales, and the constant of their tangent.
@@ -240,14 +240,14 @@ const (
 	Factor = Stake
 )
 
-// The sums of ExpandSales, and a scalar.
+// The sums of TaylorSales, and a scalar.
 const (
-	ExpandedSales = iota
-	// ExpandedRound is the coefficient of the step's squared length.
-	ExpandedRound
-	// ExpandedFall is the first of the two entries of a slope, and ExpandedOuter the first of three of a symmetric matrix.
-	ExpandedFall
-	ExpandedOuter = ExpandedFall + 2
+	TaylorValue = iota
+	// TaylorRound is the coefficient of the step's squared length.
+	TaylorRound
+	// TaylorFall is the first of the two entries of a slope, and TaylorOuter the first of three of a symmetric matrix.
+	TaylorFall
+	TaylorOuter = TaylorFall + 2
 
 	Radius = HalfX
 )

@@ -31,8 +31,6 @@ func NewPlaces(coords [][]float64, geographic bool) Places {
 	return p
 }
 
-var evenAxes = geo.Point{X: 1, Y: 1}
-
 // squaredChord is the square of the straight distance through space, with weights on the first two axes.
 func squaredChord(a, b geo.Vector, axis geo.Point) float64 {
 	dx, dy, dz := a[0]-b[0], a[1]-b[1], a[2]-b[2]
@@ -49,7 +47,7 @@ func (p Places) length(squaredChord float64) float64 {
 }
 
 // Between is the plain distance between two of the places.
-func (p Places) Between(i, j int) float64 { return p.To(i, p, j, evenAxes) }
+func (p Places) Between(i, j int) float64 { return p.To(i, p, j, geo.EvenAxes) }
 
 // To is the distance from place i to place j of some others, with weights on the axes.
 func (p Places) To(i int, others Places, j int, axis geo.Point) float64 {

@@ -180,7 +180,7 @@ func (s *Spec) RefusePlanarRules(problem, attraction input.Value) {
 		}
 		return problem.Get("attraction").Get(name)
 	}
-	if s.Axis != evenAxes && (s.byTravel || s.space.Geographic) {
+	if s.Axis != geo.EvenAxes && (s.byTravel || s.space.Geographic) {
 		member("axis_weights").Faultf("apply only to straight lines in a plane, not to great circles or to travel")
 	}
 	if s.byTravel && slices.ContainsFunc(s.Spread, math.IsNaN) {
@@ -195,7 +195,7 @@ func (s *Spec) Attraction() model.Attraction {
 	if r.exponential {
 		a.Decay = "exponential"
 	}
-	if r.axis != evenAxes {
+	if r.axis != geo.EvenAxes {
 		a.AxisWeights = [2]float64{r.axis.X, r.axis.Y}
 	}
 	if !r.floor {

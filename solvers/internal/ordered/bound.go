@@ -193,7 +193,7 @@ func (e *explorer) cutBound(best estimate, enough float64, trial []float64, cutA
 		height := cut.at(offset) - allowance
 		converged := height <= reached+allowance || (e.thorough && height-reached < solvedShare*(enough-reached))
 		hopeless := height < enough && !e.thorough
-		if best.bound >= enough || !isFinite(height) {
+		if best.bound >= enough || !rounding.IsFinite(height) {
 			break
 		}
 		e.model.Objective(cut.value-allowance, cut.slope) // Even the last cut may help to shrink the box.
@@ -219,7 +219,7 @@ func (e *explorer) cutBound(best estimate, enough float64, trial []float64, cutA
 // rounding and no split would reduce it. Otherwise it is 0.
 func (e *explorer) lastingSlackCost(allowance float64) float64 {
 	cost := e.model.SlackCost()
-	if cost > allowance && isFinite(cost) && e.checker.slackIsSteady(e.cell) {
+	if cost > allowance && rounding.IsFinite(cost) && e.checker.slackIsSteady(e.cell) {
 		return cost
 	}
 	return 0

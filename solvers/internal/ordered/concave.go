@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/locus-solver/locus/solvers/internal/kernel"
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // mostCornerAxes is the dimension up to which the concave part is computed at each of a cell's 2ⁿ corners.
@@ -44,7 +45,7 @@ func (e *explorer) selectUpper(byLines bool) runs {
 	t := &e.gathered
 	weighted := slices.Index(e.subtracted, 0)
 	reach := t.bands[weighted-1].low
-	upper := resized(e.upper, len(t.lines))
+	upper := scratch.Grown(e.upper, len(t.lines))
 	count := 0
 	for i := range t.lines { // Which terms those are is hard to predict, so this has no branch on it.
 		line := &t.lines[i]
@@ -67,7 +68,7 @@ func (e *explorer) fitCorners(part runs) {
 	corners := 1 << n
 	e.startCorners()
 	e.gathered.additions += corners
-	e.cornerValues = resized(e.cornerValues, corners)
+	e.cornerValues = scratch.Grown(e.cornerValues, corners)
 	for turn := range corners {
 		if e.watch.Spend(len(e.upper) * (n + rankingWork)) {
 			return
@@ -113,8 +114,8 @@ func side(corner, axis int) float64 { return float64(2*(corner>>axis&1) - 1) }
 func (e *explorer) startCorners() {
 	n := len(e.cell.Centre)
 	count := len(e.upper)
-	e.heights = resized(e.heights, count)
-	e.rises = resized(e.rises, n*count)
+	e.heights = scratch.Grown(e.heights, count)
+	e.rises = scratch.Grown(e.rises, n*count)
 	for i, it := range e.upper {
 		e.heights[i] = it.value
 	}

@@ -3,6 +3,7 @@ package ordered
 import (
 	"github.com/locus-solver/locus/solvers/internal/cutting"
 	"github.com/locus-solver/locus/solvers/internal/kernel"
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 const (
@@ -44,7 +45,7 @@ func (e *explorer) cut(offset, point []float64, moved bool) *plane {
 // except across a crease.
 func (e *explorer) estimateValues(offset, point []float64, moved bool) {
 	t := &e.gathered
-	e.values = resized(e.values, len(t.lines))
+	e.values = scratch.Grown(e.values, len(t.lines))
 	switch {
 	case !moved:
 		for i := range t.lines {
@@ -65,7 +66,7 @@ func (e *explorer) estimateValues(offset, point []float64, moved bool) {
 // constant plus the weighted sum of the active terms f, with equality at their estimated values v.
 func (e *explorer) support(cut *plane) {
 	t := &e.gathered
-	e.weights = resized(e.weights, len(t.lines))
+	e.weights = scratch.Grown(e.weights, len(t.lines))
 	switch e.Kind {
 	case Variance:
 		cut.value += varianceSupport(e.values, e.weights)
@@ -110,7 +111,7 @@ func obnoxiousSupport(nuisance, v, high float64) (weight, constant float64) {
 
 // weightedTerms lists the active terms whose weight is not 0, without a branch to mispredict.
 func (e *explorer) weightedTerms() []int {
-	e.indices = resized(e.indices, len(e.weights))
+	e.indices = scratch.Grown(e.indices, len(e.weights))
 	count := 0
 	for i, weight := range e.weights {
 		e.indices[count] = i

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/kernel"
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // A direct bound encloses no term, and needs only passes over all of them that the vector kernels can make. It takes
@@ -168,7 +169,7 @@ func (e *explorer) passOnCorners(b, lower, upper *box, axis int) {
 // subtractAt writes S at a corner of the cell to a box's list. It writes nothing if the watch gives up.
 func (e *explorer) subtractAt(corner int, subtracted []float64) {
 	e.cell.corner(corner, e.corner)
-	e.values = resized(e.values, e.count)
+	e.values = scratch.Grown(e.values, e.count)
 	switch {
 	case !e.evaluate(e.corner, e.values) || e.watch.Spend(e.count*rankingWork):
 	case e.rough != nil:
@@ -200,7 +201,7 @@ func (e *explorer) directCut(_, point []float64, moved bool) (minorant, bool) {
 	d := e.direct
 	cut := &e.scratchPlane
 	cut.reset()
-	e.values = resized(e.values, e.count)
+	e.values = scratch.Grown(e.values, e.count)
 	if !e.evaluate(point, e.values) || e.watch.Spend(e.count*(e.termWork+rankingWork)) {
 		return minorant{}, false
 	}
@@ -262,7 +263,7 @@ func nearestOf(values []float64) int {
 
 // directSupport is support for all the terms.
 func (e *explorer) directSupport(cut *plane) {
-	e.weights = resized(e.weights, e.count)
+	e.weights = scratch.Grown(e.weights, e.count)
 	switch e.Kind {
 	case Variance:
 		cut.value = varianceSupport(e.values, e.weights)
@@ -282,7 +283,7 @@ func (e *explorer) directSupport(cut *plane) {
 // sumAtCorners sets the corners' values to S plus Σ |w|·f over the negative weights.
 func (e *explorer) sumAtCorners() {
 	d := e.direct
-	e.cornerValues = resized(e.cornerValues, d.corners)
+	e.cornerValues = scratch.Grown(e.cornerValues, d.corners)
 	clear(e.cornerValues)
 	copy(e.cornerValues, d.box.subtracted)
 	for corner, column := range d.columns {

@@ -1,8 +1,6 @@
 package ordered
 
 import (
-	"math"
-
 	"github.com/locus-solver/locus/solvers/internal/cutting"
 	"github.com/locus-solver/locus/solvers/internal/expr"
 	"github.com/locus-solver/locus/solvers/internal/geo"
@@ -179,7 +177,7 @@ const (
 func (k *Checker) judge(constraint expr.Constraint, x []float64, c expr.Computed) verdict {
 	value := c.Low
 	switch {
-	case !isFinite(c.Rounding):
+	case !rounding.IsFinite(c.Rounding):
 		// The value has overflowed, and only an enclosure can tell its sign.
 		k.evaluator.SetBox(x, nil)
 		if !constraint.Equality && k.evaluator.Enclose(constraint.Expression).Low >= 0 {
@@ -209,8 +207,6 @@ func (k *Checker) feasible(x []float64) bool {
 	}
 	return k.inRegion(x)
 }
-
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 // negate returns −vector, in scratch memory.
 func (k *Checker) negate(vector []float64) []float64 {

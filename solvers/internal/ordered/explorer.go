@@ -6,6 +6,8 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/cutting"
 	"github.com/locus-solver/locus/solvers/internal/expr"
 	"github.com/locus-solver/locus/solvers/internal/kernel"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // explorer is one thread's bnb.Explorer: it bounds boxes and rates points.
@@ -117,7 +119,7 @@ func (e *explorer) candidate(x []float64) (Candidate, bool) {
 
 // value evaluates any point. It reports whether it finished, and the objective is finite there.
 func (e *explorer) value(x []float64) (Candidate, bool) {
-	e.values = resized(e.values, e.count)
+	e.values = scratch.Grown(e.values, e.count)
 	if !e.evaluate(x, e.values) {
 		return Candidate{}, false
 	}
@@ -128,7 +130,7 @@ func (e *explorer) value(x []float64) (Candidate, bool) {
 		}
 	}
 	value, parts := e.Value(e.values)
-	return Candidate{Solution: x, Value: -value, Parts: max(parts, e.leastParts)}, isFinite(value)
+	return Candidate{Solution: x, Value: -value, Parts: max(parts, e.leastParts)}, rounding.IsFinite(value)
 }
 
 // evaluate writes all the terms' values at x, and reports whether it finished.

@@ -7,6 +7,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/rounding"
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // band encloses, over a box, the two values on either side of a step of λ. A term wholly outside it keeps its side.
@@ -43,7 +44,7 @@ func (t *cellTerms) reset(lambda runs, inherited *[fewSteps]band) {
 	t.nearest = 0
 	t.keep(0)
 	t.ends = append(t.ends[:0], lambda.ends...)
-	t.bands = resized(t.bands, lambda.steps())
+	t.bands = scratch.Grown(t.bands, lambda.steps())
 	for step := copy(t.bands, inherited[:]); step < len(t.bands); step++ {
 		t.bands[step] = unknownBand
 	}
@@ -196,9 +197,9 @@ func (e *explorer) sumFixed(first int) {
 func (e *explorer) classify(first int) (active, summed, summedRuns []int) {
 	t := &e.gathered
 	count := len(t.lines) - first
-	e.fixedCounts = resized(e.fixedCounts, len(t.ends))
+	e.fixedCounts = scratch.Grown(e.fixedCounts, len(t.ends))
 	clear(e.fixedCounts)
-	e.indices = resized(e.indices, 3*count)
+	e.indices = scratch.Grown(e.indices, 3*count)
 	active = e.indices[:count]
 	summed = e.indices[count : 2*count]
 	summedRuns = e.indices[2*count:]
@@ -257,7 +258,7 @@ func (e *explorer) narrowByCount() bool {
 	t := &e.gathered
 	count := len(t.lines)
 	miss := count / missDivisor
-	e.heights = resized(e.heights, 2*count)
+	e.heights = scratch.Grown(e.heights, 2*count)
 	lows, highs := e.heights[:count], e.heights[count:]
 	for i := range t.lines {
 		lows[i], highs[i] = t.lines[i].Low, t.lines[i].High
@@ -280,7 +281,7 @@ func (e *explorer) narrowByCount() bool {
 // lowEnds returns the least value of each active term, in scratch memory.
 func (e *explorer) lowEnds() []item {
 	lines := e.gathered.lines
-	e.items = resized(e.items, len(lines))
+	e.items = scratch.Grown(e.items, len(lines))
 	for i := range lines {
 		e.items[i] = item{lines[i].Low, i}
 	}
@@ -290,7 +291,7 @@ func (e *explorer) lowEnds() []item {
 // highEnds returns the largest value of each active term, in the same memory.
 func (e *explorer) highEnds() []item {
 	lines := e.gathered.lines
-	e.items = resized(e.items, len(lines))
+	e.items = scratch.Grown(e.items, len(lines))
 	for i := range lines {
 		e.items[i] = item{lines[i].High, i}
 	}

@@ -6,6 +6,8 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/expr"
 	"github.com/locus-solver/locus/solvers/internal/kernel"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // Ranker computes an objective from the values of its terms. One thread uses each.
@@ -52,7 +54,7 @@ func (r *Ranker) Value(values []float64) (value, parts float64) {
 
 // orderedSum is Value for any vector.
 func (r *Ranker) orderedSum(lambda runs, values []float64) (value, parts float64) {
-	r.rowLevels = resized(r.rowLevels, len(values))
+	r.rowLevels = scratch.Grown(r.rowLevels, len(values))
 	r.assign(lambda, values, r.rowLevels)
 	value, parts, _ = kernel.SumProducts(r.rowLevels, values)
 	return value, parts
@@ -116,7 +118,7 @@ func (r *Ranker) assignByCount(lambda runs, values, weights []float64) bool {
 // It reports false unless the values are finite, and not all equal.
 func (r *Ranker) assignToExtremes(lambda runs, values, weights []float64) bool {
 	least, largest, total := kernel.Summarise(values)
-	if !isFinite(total) || least == largest {
+	if !rounding.IsFinite(total) || least == largest {
 		return false
 	}
 	middle := lambda.levelAt(1)
@@ -138,7 +140,7 @@ func (r *Ranker) assignToExtremes(lambda runs, values, weights []float64) bool {
 
 // itemsOf numbers some values, in scratch memory.
 func (r *Ranker) itemsOf(values []float64) []item {
-	r.items = resized(r.items, len(values))
+	r.items = scratch.Grown(r.items, len(values))
 	for row, value := range values {
 		r.items[row] = item{value, row}
 	}
@@ -157,6 +159,3 @@ func mean(values []float64) float64 {
 	_, _, total := kernel.Summarise(values)
 	return total / float64(len(values))
 }
-
-// resized returns n entries of any value, in a list's memory if that is large enough.
-func resized[T any](list []T, n int) []T { return slices.Grow(list[:0], n)[:n] }

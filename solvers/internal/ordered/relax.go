@@ -101,7 +101,7 @@ func (k *Checker) relaxConstraint(constraint expr.Constraint, c *Cell, model *cu
 	}
 	margin := form.Error + granted
 	margin += 4 * rounding.Unit * (math.Abs(form.Value) + margin) // For these sums and the next.
-	if model == nil || !isFinite(margin) {
+	if model == nil || !rounding.IsFinite(margin) {
 		return true
 	}
 	if constraint.Equality {

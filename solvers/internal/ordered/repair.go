@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 const (
@@ -136,7 +137,7 @@ func (k *Checker) linearise(x []float64, spare float64) verdict {
 		worst = min(worst, k.judge(constraint, x, computed))
 		value := computed.Low
 		switch {
-		case !isFinite(computed.Rounding + slopeError):
+		case !rounding.IsFinite(computed.Rounding + slopeError):
 		case constraint.Equality:
 			miss := max(equalityShare, -spare) * tolerance(computed)
 			k.projector.Add(k.gradient, -value-miss)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/kernel"
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // A λ is rough if it has more than fewSteps steps, and some of them rise. The objective is then a small difference A − S of
@@ -65,7 +66,7 @@ func (e *explorer) subtractSmoothings(corner int, subtracted []float64) {
 // roughCut is the cutter of a rough bound.
 func (e *explorer) roughCut(_, point []float64, moved bool) (minorant, bool) {
 	d := e.direct
-	e.values = resized(e.values, e.count)
+	e.values = scratch.Grown(e.values, e.count)
 	if !e.evaluate(point, e.values) || e.watch.Spend(e.count*(e.termWork+rankingWork)) {
 		return minorant{}, false
 	}
@@ -139,7 +140,7 @@ func (e *explorer) mostSlip(keys []float64, reach float64) int {
 
 // cancelCommon sets b, and the weights a − b, from the keys at a point.
 func (e *explorer) cancelCommon(s smoothing, keys []float64, slip int) {
-	e.weights = resized(e.weights, e.count)
+	e.weights = scratch.Grown(e.weights, e.count)
 	weights, common := e.weights, e.rough.common
 	mask := indexBits(e.count)
 	for rank, key := range keys {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/rounding"
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // sorter sorts whole lists, for a λ with a step at many ranks. It keeps its memory from one call to the next.
@@ -47,7 +48,7 @@ func indexOf(key float64, mask uint64) int { return int(math.Float64bits(key) & 
 // sortedKeys returns the keys of finite values in falling order, in the sorter's memory.
 func (s *sorter) sortedKeys(values []float64) []float64 {
 	mask := indexBits(len(values))
-	keys := resized(s.keys, len(values))
+	keys := scratch.Grown(s.keys, len(values))
 	for i, value := range values {
 		keys[i] = keyOf(value, i, mask)
 	}
@@ -78,13 +79,13 @@ func (s *sorter) split(items []item, cuts []int) {
 // sortItems reports whether their keys have sorted the items. They do not if values are not finite, or nearly equal.
 func (s *sorter) sortItems(items []item) bool {
 	mask := indexBits(len(items))
-	keys := resized(s.keys, len(items))
+	keys := scratch.Grown(s.keys, len(items))
 	total := 0.0
 	for i, it := range items {
 		keys[i] = keyOf(it.value, i, mask)
 		total += it.value
 	}
-	if !isFinite(total) {
+	if !rounding.IsFinite(total) {
 		return false
 	}
 	s.copied = append(s.copied[:0], items...)
@@ -104,10 +105,10 @@ func (s *sorter) distribute(values []float64) bool {
 	least, largest, _ := kernel.Summarise(values)
 	count := 2 * len(values) // Most buckets then hold one value or none.
 	perValue := float64(count-1) / (largest - least)
-	if !isFinite(perValue + (largest - least)) {
+	if !rounding.IsFinite(perValue + (largest - least)) {
 		return false
 	}
-	s.starts = resized(s.starts, count)
+	s.starts = scratch.Grown(s.starts, count)
 	clear(s.starts)
 	for _, value := range values {
 		s.starts[int((largest-value)*perValue)]++
@@ -120,7 +121,7 @@ func (s *sorter) distribute(values []float64) bool {
 		s.starts[bucket] = start
 		start += size
 	}
-	s.spare = resized(s.spare, len(values))
+	s.spare = scratch.Grown(s.spare, len(values))
 	for _, value := range values {
 		start := &s.starts[int((largest-value)*perValue)]
 		s.spare[*start] = value

@@ -1,6 +1,9 @@
 package ordered
 
-import "github.com/locus-solver/locus/solvers/internal/kernel"
+import (
+	"github.com/locus-solver/locus/solvers/internal/kernel"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
+)
 
 const (
 	// leastMiddle is how far a rank must be from both ends for counting to beat selection.
@@ -90,7 +93,7 @@ func (c *counter) findThreshold(values []float64, least, most int, last *hint) (
 			high = t
 		default:
 			*last = hint{value: t.value, spacing: (from.value - to.value) / float64(to.above-from.above)}
-			return t, isFinite(t.excess) // A value that is not finite is left to selection too.
+			return t, rounding.IsFinite(t.excess) // A value that is not finite is left to selection too.
 		}
 		guess = interpolate(from, to, aim)
 		if !(low.value < guess && guess < high.value) {

@@ -74,8 +74,8 @@ const (
 // Result is the best point that a solve reached.
 type Result struct {
 	Status Status
-	// Primal and Dual are the two objectives, which agree when it is solved.
-	Primal, Dual float64
+	// Primal is the objective c·y.
+	Primal float64
 	// Bound is proven to be at most c·y at every feasible y whose entries are all within ±1. It is the dual objective
 	// less the whole dual residual and an allowance for rounding, so it holds for any status.
 	Bound float64

@@ -90,7 +90,6 @@ func Solve(ctx context.Context, pool *parallel.Pool, problem *Problem, onBound f
 			}
 			leastError = relativeError
 			result.Primal = all.primal
-			result.Dual = all.dual
 			result.Shared = s.sharedValues()
 		}
 		switch {

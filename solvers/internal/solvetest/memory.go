@@ -44,6 +44,43 @@ func PeakHeap(work func()) int64 {
 	return max(peak, live()) - before
 }
 
+// CheckPeak runs some work, and fails the test if that holds more memory than it is allowed. Like PeakHeap, it needs
+// the process to itself.
+func CheckPeak(t testing.TB, what string, allowed int64, work func() error) {
+	t.Helper()
+	// slack covers what does not grow with a problem, and the few boxes of a short search.
+	const slack = 1 << 20
+	var err error
+	peak := PeakHeap(func() { err = work() })
+	if err != nil {
+		t.Fatalf("%s: %v", what, err)
+	}
+	t.Logf("%s holds %d bytes of the %d allowed", what, peak, allowed)
+	if peak > allowed+slack {
+		t.Errorf("%s holds more than it is allowed", what)
+	}
+}
+
+// MemoryNeed returns the memory that a submission says it needs to start solving.
+func MemoryNeed(t testing.TB, s *solvers.Submission, threads int) int64 {
+	t.Helper()
+	need, err := s.MemoryNeed(threads)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return need
+}
+
+// SolveWithin solves a submission under a limit on its memory.
+func SolveWithin(t testing.TB, s *solvers.Submission, threads int, limit int64) *solvers.Result {
+	t.Helper()
+	result, err := s.Solve(t.Context(), solvers.Settings{Threads: threads, MemoryLimit: limit})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
+}
+
 // ScoringNeed returns the memory that a submission says it needs to score a plan.
 func ScoringNeed(t testing.TB, s *solvers.Submission, plan []byte, threads int) int64 {
 	t.Helper()

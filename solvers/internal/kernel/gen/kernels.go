@@ -15,7 +15,7 @@ func (m *machine) kernels() map[k.Kernel]func() {
 		k.BoundReach:      m.boundReach,
 		k.ShareTangents:   m.shareTangents,
 		k.ClosedCurvature: m.closedCurvature,
-		k.ExpandSales:     m.expandSales,
+		k.TaylorSales:     m.taylorSales,
 		k.AddForms:        m.addForms,
 		k.MultiplyForms:   m.multiplyForms,
 		k.InvertForm:      m.invertForm,

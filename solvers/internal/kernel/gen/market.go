@@ -193,14 +193,14 @@ func (m *machine) chords(decay k.Kernel) {
 	})
 }
 
-// expandSales sums the coefficients of the rows' expansions about the centre of a box.
-func (m *machine) expandSales() {
+// taylorSales sums the coefficients of the rows' Taylor polynomials about the centre of a box.
+func (m *machine) taylorSales() {
 	dx, dy := m.offsets()
 	distance := m.sqrt(m.add(m.corrected(dx, dy), m.constant(leastLogArgument)))
 	rate := m.load(k.DecayRate)
 	share, variance := m.logistic(m.mul(rate, distance))
 	stake := m.load(k.Stake)
-	m.sum(k.ExpandedSales, stake, share)
+	m.sum(k.TaylorValue, stake, share)
 	fall := m.mul(m.mul(stake, rate), variance)
 	h := m.div(m.constant(0.5), m.add(distance, m.scalar(k.Radius)))
 	turn := m.fnma(m.constant(2), share, m.constant(1))
@@ -208,17 +208,17 @@ func (m *machine) expandSales() {
 	growth := m.fma(reach, m.fma(reach, m.constant(k.ExpCurve), m.constant(1)), m.constant(1))
 	third := m.mul(m.mul(m.times(1.0/6, rate), reach), growth)
 	round := m.fms(m.times(k.SquareError, reach), m.abs(turn), m.constant(1))
-	m.sum(k.ExpandedRound, fall, m.fma(h, round, third))
+	m.sum(k.TaylorRound, fall, m.fma(h, round, third))
 
 	inverse := m.inverse(distance)
 	x, y := m.mul(dx, inverse), m.mul(dy, inverse)
-	m.sum(k.ExpandedFall, fall, x)
-	m.sum(k.ExpandedFall+1, fall, y)
+	m.sum(k.TaylorFall, fall, x)
+	m.sum(k.TaylorFall+1, fall, y)
 	along := m.mul(fall, m.fma(m.times(0.5, rate), turn, h))
 	alongX := m.mul(along, x)
-	m.sum(k.ExpandedOuter, alongX, x)
-	m.sum(k.ExpandedOuter+1, alongX, y)
-	m.sum(k.ExpandedOuter+2, m.mul(along, y), y)
+	m.sum(k.TaylorOuter, alongX, x)
+	m.sum(k.TaylorOuter+1, alongX, y)
+	m.sum(k.TaylorOuter+2, m.mul(along, y), y)
 }
 
 // siteTangents bounds the site cost weight/(D + offset), which is convex, from below by a tangent. That touches in the

@@ -211,7 +211,7 @@ func (d *Duel) Peak(c *Ceiling, boxes Boxes) (peak Peak) {
 		peak.Value += value
 		peak.corners[player] = at
 	}
-	if !finite(peak.Value) {
+	if !rounding.IsFinite(peak.Value) {
 		return Peak{Value: math.Inf(1)}
 	}
 	return peak

@@ -9,6 +9,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/market"
 	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 const (
@@ -202,7 +203,7 @@ func (p *Profit) boundBlocks(c *geo.Cell, about *anchoring, top int, memory *scr
 		// slopes of opposite signs.
 		slopes := math.Abs(b.level.Curve-b.siteCurve) + b.siteCurve
 		b.slack = slopes*squaredRadius + b.bulge[top] + b.flat
-		if len(memory.kinks) > 0 || !finite(b.slack+b.size) {
+		if len(memory.kinks) > 0 || !rounding.IsFinite(b.slack+b.size) {
 			b.slack = math.Inf(1)
 		} else {
 			totalSlack += b.slack
@@ -211,8 +212,6 @@ func (p *Profit) boundBlocks(c *geo.Cell, about *anchoring, top int, memory *scr
 	}
 	return totalSlack
 }
-
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 // inherit returns a far field's bound over a part of its box. A majorant holds between the ends of its range of η with
 // the bulge that lies on the line between theirs.

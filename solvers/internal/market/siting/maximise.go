@@ -9,6 +9,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 // Maximise proves the best plan by branch and bound, starting from any allowed guesses. The answer's Solution is a
@@ -105,8 +106,8 @@ func (e *explorer) Bound(b *box, _ float64) (bound, noise float64) {
 	if !e.feasible.ClipNear(b.Place, &b.nearby, &e.cell) {
 		return math.Inf(-1), 0
 	}
-	if e.expands(b, 1) && e.withinReach(e.cell.Half) {
-		return e.boundByExpansion(b)
+	if e.suitsTaylor(b, 1) && e.withinReach(e.cell.Half) {
+		return e.boundByTaylor(b)
 	}
 	qualities := e.qualities(b)
 	above := e.bounder.boundBox(&e.cell, qualities, b.farField, &e.memory)
@@ -133,7 +134,7 @@ const qualityShare = 0.75
 // Split halves the quality if that causes most of the bound's lead over the incumbent, and otherwise the place.
 func (e *explorer) Split(b *box, bound, incumbent float64, parts []box) []box {
 	heir := box{trend: b.trend, farField: b.farField, splitsLeft: max(b.splitsLeft-1, 0), nearby: b.nearby}
-	if b.splitsLeft == 0 && e.bounder != e.Profit && !e.expands(b, 0.5) && !e.ended() {
+	if b.splitsLeft == 0 && e.bounder != e.Profit && !e.suitsTaylor(b, 0.5) && !e.ended() {
 		e.cell.Reset(b.Place)
 		heir.farField = e.bounder.newFarField(&e.cell, e.qualities(b), atAnchor+int(b.trend), &e.memory)
 		heir.splitsLeft = farFieldSplits - 1
@@ -182,7 +183,7 @@ func (e *explorer) candidate(plan plane.Plan) (plane.Candidate, bool) {
 	}
 	plan.At = at
 	c := e.At(plan).Candidate(plan)
-	return c, finite(c.Value)
+	return c, rounding.IsFinite(c.Value)
 }
 
 // Polish implements bnb.Polisher.

@@ -12,7 +12,7 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/markettest"
 )
 
-// smoothMarket is a random market that suits expansions.
+// smoothMarket is a random market that suits Taylor polynomials.
 func smoothMarket(seed uint64, rows int) *markettest.Market {
 	for ; ; seed += 1000 {
 		problem := markettest.Random(seed, rows)
@@ -23,7 +23,7 @@ func smoothMarket(seed uint64, rows int) *markettest.Market {
 	}
 }
 
-func TestExpansionsAreNeverBelowTheExactProfit(t *testing.T) {
+func TestTaylorBoundsAreNeverBelowTheExactProfit(t *testing.T) {
 	kernel.EachLevel(func() {
 		expanded := 0
 		for seed := range uint64(60) {
@@ -36,7 +36,7 @@ func TestExpansionsAreNeverBelowTheExactProfit(t *testing.T) {
 				for width := 4.0; width > 1e-17; width /= 1.2 {
 					b := boxAround(rng, e, plan, width)
 					b.Low, b.High = plan.Quality, plan.Quality
-					expanded += kernel.Bit(e.expands(&b, 1))
+					expanded += kernel.Bit(e.suitsTaylor(&b, 1))
 					if bound, _ := e.Bound(&b, 0); math.IsNaN(bound) || exact.Of(bound).Cmp(truth) < 0 {
 						t.Fatalf("seed %d: %+v has the bound %v, but %v earns %v", seed, b, bound, plan, truth.Float())
 					}
@@ -49,16 +49,16 @@ func TestExpansionsAreNeverBelowTheExactProfit(t *testing.T) {
 	})
 }
 
-// On a box that is flat along one axis, the bound is the profit's second-order expansion but for the remainder.
-func TestAnExpansionConvergesWithTheCubeOfTheWidth(t *testing.T) {
+// On a box that is flat along one axis, the bound is the profit's second-order Taylor polynomial but for the remainder.
+func TestATaylorBoundConvergesWithTheCubeOfTheWidth(t *testing.T) {
 	for seed := range uint64(30) {
 		e, rng := explore(t, smoothMarket(seed, 20)), rand.New(rand.NewPCG(seed, 9))
 		plan := randomPlan(rng, e)
 		about := e.anchoring([3]float64{plan.Quality, plan.Quality, plan.Quality}, &e.memory)
 		excess := func(half float64) float64 {
 			e.cell.Reset(geo.BoxAt(plan.At).Grow(geo.Point{X: half}))
-			sums := e.expand(&e.cell, about)
-			curve := e.Axis.X * (sums[kernel.ExpandedRound] + e.Axis.X*sums[kernel.ExpandedOuter])
+			sums := e.taylorSums(&e.cell, about)
+			curve := e.Axis.X * (sums[kernel.TaylorRound] + e.Axis.X*sums[kernel.TaylorOuter])
 			sales := func(step float64) float64 {
 				return e.At(plane.Plan{At: plan.At.Add(geo.Point{X: step}), Quality: plan.Quality}).Sales
 			}
