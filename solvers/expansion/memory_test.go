@@ -16,7 +16,7 @@ const (
 	memoryThreads = 2
 	// boxMemory is what a search gets for its boxes.
 	boxMemory = 1 << 19
-	somePlan    = `{"new_facility": {"location": [0.5, 0.5], "quality": 1}, "facilities": [{"row": 0, "open": false}]}`
+	somePlan  = `{"new_facility": {"location": [0.5, 0.5], "quality": 1}, "facilities": [{"row": 0, "open": false}]}`
 )
 
 // sized draws a problem with that many rows and stores of the chain, and one rival.

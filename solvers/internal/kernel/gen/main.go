@@ -51,15 +51,20 @@ func main() {
 	os.Exit(build.Main(flags.Config(), code))
 }
 
-// fastestForm pairs a kernel's groups if it can, and gives the registers that are left to its sums.
+// fastestForm pairs a kernel's groups if it can, and gives the registers that are left to its sums. A trial is slow, so
+// the usual case comes first, in which everything fits.
 func fastestForm(k kernel.Kernel, wide bool) form {
-	f := form{wide: wide, paired: wide && fits(k, form{wide: true, paired: true})}
-	if !fits(k, f) {
-		log.Fatalf("kernel %d needs more registers than %s has", k, setName(wide))
+	f := form{wide: wide, paired: wide, spare: len(kernel.Sums{})}
+	if fits(k, f) {
+		return f
 	}
-	f.spare = sort.Search(len(kernel.Sums{}), func(spare int) bool {
+	f.paired = wide && fits(k, form{wide: true, paired: true})
+	f.spare = sort.Search(f.spare, func(spare int) bool {
 		return !fits(k, form{wide: wide, paired: f.paired, spare: spare + 1})
 	})
+	if f.spare == 0 && !fits(k, f) {
+		log.Fatalf("kernel %d needs more registers than %s has", k, setName(wide))
+	}
 	return f
 }
 
