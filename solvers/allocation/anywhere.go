@@ -37,13 +37,13 @@ func (p *problem) among(sites anywhere.Plan) instance {
 
 func (p *problem) solveAnywhere(ctx context.Context, run *core.Run) core.Answer {
 	run.Plan = core.PlanOf(anywhere.Plan.AsGiven)
-	ground := p.anywhere.LayOut()
+	geometry := p.anywhere.LayOut()
 	free := anywhere.Problem{
-		Ground:  ground,
-		Model:   anywhere.NewMedian(ground, p.weight),
-		Weight:  p.weight,
-		Choose:  p.chooseAmong,
-		Negated: true,
+		Geometry: geometry,
+		Model:    anywhere.NewMedian(geometry, p.weight),
+		Weight:   p.weight,
+		Choose:   p.chooseAmong,
+		Negated:  true,
 	}
 	answer := free.Solve(ctx, run, guesses(run))
 	answer.Method = run.Options.MethodOr(searchMethod)
@@ -76,11 +76,11 @@ func (p *problem) describeAnywhere(sites anywhere.Plan) *Solution {
 }
 
 func (p *problem) scoreAnywhere(v input.Value) core.Score {
-	ground := p.anywhere.LayOut()
-	sites := ground.ReadPlan(v.Get("sites"))
+	geometry := p.anywhere.LayOut()
+	sites := geometry.ReadPlan(v.Get("sites"))
 	if v.FaultCount() > 0 {
 		return core.Score{}
 	}
 	solution := p.describeAnywhere(sites)
-	return core.Score{Standing: core.Guess(solution.Travel.Total), Violations: ground.Violations(sites), Solution: solution}
+	return core.Score{Standing: core.Guess(solution.Travel.Total), Violations: geometry.Violations(sites), Solution: solution}
 }

@@ -32,8 +32,8 @@ func (p *problem) readAnywhere(v input.Value, demand, facilities *table.Table) {
 	}
 }
 
-// layOutGround gives the ground the rows of each scenario in turn.
-func (p *problem) layOutGround() *anywhere.Ground {
+// layOutGeometry gives the geometry the rows of each scenario in turn.
+func (p *problem) layOutGeometry() *anywhere.Geometry {
 	axes := make([]geo.Point, len(p.scenarios))
 	for k, s := range p.scenarios {
 		axes[k] = s.spec.Axis
@@ -67,7 +67,7 @@ func (p *problem) solveAnywhere(ctx context.Context, run *core.Run) core.Answer 
 		answer.StoppedBy = core.Interrupted(ctx)
 	} else {
 		free := anywhere.Problem{
-			Ground:   m.ground,
+			Geometry: m.geometry,
 			Model:    anywhere.NewConcave(rows),
 			Weight:   p.spec.Weight,
 			Choose:   m.chooseAmong,
@@ -111,7 +111,7 @@ func (p *problem) scoreAnywhere(ctx context.Context, run *core.Run, v input.Valu
 	if m == nil {
 		return core.Score{}
 	}
-	sites := m.ground.ReadPlan(v.Get("sites"))
+	sites := m.geometry.ReadPlan(v.Get("sites"))
 	if closed := v.Get("closed"); closed.Given() && closed.Is(input.Array) && closed.Len() > 0 {
 		closed.Faultf(`must be empty, since no store can close with "anywhere"`)
 	}
@@ -122,5 +122,5 @@ func (p *problem) scoreAnywhere(ctx context.Context, run *core.Run, v input.Valu
 	if solution == nil {
 		return core.Score{}
 	}
-	return core.Score{Standing: core.Guess(solution.Profit), Violations: m.ground.Violations(sites), Solution: solution}
+	return core.Score{Standing: core.Guess(solution.Profit), Violations: m.geometry.Violations(sites), Solution: solution}
 }

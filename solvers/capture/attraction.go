@@ -24,8 +24,8 @@ type layout struct {
 	// costs has each store's costs of travel, and is nil for straight lines.
 	costs    [][]float64
 	settings []setting
-	// ground is nil unless the sites may go anywhere.
-	ground *anywhere.Ground
+	// geometry is nil unless the sites may go anywhere.
+	geometry *anywhere.Geometry
 	// warnings are about the places on a network.
 	warnings []string
 }
@@ -61,7 +61,7 @@ func (p *problem) layOut(ctx context.Context, run *core.Run) *layout {
 	}
 	neighbours := market.Neighbours{Demand: m.demand}
 	if p.anywhere != nil {
-		m.ground = p.layOutGround()
+		m.geometry = p.layOutGeometry()
 	}
 	for k, given := range p.scenarios {
 		s := setting{scenario: given, logPerception: logPerception}
@@ -89,8 +89,8 @@ func (m *layout) calibrate(ctx context.Context, s *setting, index int) market.Sp
 		m.eachRow(ctx, s, m.allStores(), func(row int, logs []float64) {
 			total := math.Exp(logSum(logs[:existing])) + market.Tiny
 			offers := logs[existing:]
-			if m.ground != nil {
-				farthest := m.ground.Farthest(index*s.spec.Rows() + row)
+			if m.geometry != nil {
+				farthest := m.geometry.Farthest(index*s.spec.Rows() + row)
 				offers = []float64{m.logSiteAttraction(s, row, farthest), m.logSiteAttraction(s, row, 0)}
 			}
 			low[row] = total + math.Exp(slices.Min(offers))

@@ -59,9 +59,9 @@ type Column struct {
 
 // Problem asks for the plan with the highest value.
 type Problem struct {
-	*Ground
+	*Geometry
 	Model Model
-	// Weight draws the rows whose places start the search, and has an entry for each place of the Ground.
+	// Weight draws the rows whose places start the search, and has an entry for each place of the Geometry.
 	Weight []float64
 	// Choose picks at most Count of some sites, from those at which the list starts. It may ignore the separation.
 	Choose func(ctx context.Context, run *core.Run, list Plan, start int) []int

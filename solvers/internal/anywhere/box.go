@@ -33,7 +33,7 @@ const (
 func positive(x float64) float64 { return 0.5 * (x + math.Abs(x)) }
 
 // span encloses the chords from a row to a cell, given the offset of the cell's centre.
-func (g *Ground) span(offset vector, axis geo.Point, cell *geo.Cell) (near, far float64) {
+func (g *Geometry) span(offset vector, axis geo.Point, cell *geo.Cell) (near, far float64) {
 	if g.projection != nil { // The map is nowhere shorter than the globe.
 		chord := math.Sqrt(squared(offset, axis))
 		radius := cell.Half.Length()/geo.EarthRadius + pointError
@@ -107,7 +107,7 @@ func (q quadratic) at(z geo.Point) float64 {
 //
 // The map's inverse bends by at most 1/R, for the earth's radius R. So within r of the centre, w is its differences
 // along the two axes times the offset, to within (r/R)².
-func (g *Ground) onMap(c *ceiling, cell *geo.Cell) quadratic {
+func (g *Geometry) onMap(c *ceiling, cell *geo.Cell) quadratic {
 	if g.projection == nil || c.size == 0 {
 		return quadratic{constant: c.constant, slope: geo.Point{X: 2 * c.slope.X, Y: 2 * c.slope.Y}, curve: c.curve}
 	}
@@ -150,7 +150,7 @@ func lowestPeak(sum, tilt quadratic, cell *geo.Cell) (lowest float64, at geo.Poi
 }
 
 // halves splits a box across its longer side, unless it is too small.
-func (g *Ground) halves(box geo.Box) (parts [2]geo.Box, split bool) {
+func (g *Geometry) halves(box geo.Box) (parts [2]geo.Box, split bool) {
 	const leastSide = 4 // In the area's Resolution.
 	size, centre := box.Size(), box.Centre()
 	parts = [2]geo.Box{box, box}

@@ -31,15 +31,15 @@ type generation struct {
 	stride      float64
 }
 
-// iterate goes in rounds. Each hunts for the sites that gain more than any in the pool, which also proves a bound, and
-// then tunes the multipliers against the pool.
+// iterate goes in rounds. Each searches for the sites that gain more than any in the pool, which also proves a bound,
+// and then tunes the multipliers against the pool.
 func (s *generation) iterate(ctx context.Context) {
 	s.multipliers = s.firstMultipliers()
 	s.pool = slices.Clone(s.best)
 	mark, marked := math.Inf(1), 0
 	last := math.Inf(1)
 	for round := 0; round-marked <= patience && !s.closed() && ctx.Err() == nil; round++ {
-		promised, proven := s.huntColumns(ctx)
+		promised, proven := s.generateColumns(ctx)
 		// The multipliers may move further if the pool has foretold their bound well.
 		if proven-promised < (last-promised)/2 {
 			s.stride *= 2
@@ -82,9 +82,9 @@ func (s *generation) firstMultipliers() []float64 {
 	return s.Model.FirstMultipliers(strongest, others)
 }
 
-// huntColumns proves the bound of the present multipliers, Constant + count·(the highest gain), and adds to the pool.
-// It also returns what the bound would be if no site beat the pool by more than the hunt's tolerance.
-func (s *generation) huntColumns(ctx context.Context) (promised, proven float64) {
+// generateColumns proves the bound of the present multipliers, Constant + count·(the highest gain), and adds to the pool.
+// It also returns what the bound would be if no site beat the pool by more than the search's tolerance.
+func (s *generation) generateColumns(ctx context.Context) (promised, proven float64) {
 	prices := s.Model.Price(s.multipliers, 0)
 	count := float64(s.Count)
 	gains := make([]float64, len(s.pool))
@@ -95,17 +95,17 @@ func (s *generation) huntColumns(ctx context.Context) (promised, proven float64)
 	})
 	tolerance := max(toleranceShare*s.gap()*s.scale(), s.finestTolerance()) / count
 	inPool := slices.Max(gains)
-	caught := s.hunt(ctx, hunt{gain: prices, threshold: inPool, tolerance: tolerance, many: true})
+	found := s.searchSingle(ctx, query{gain: prices, threshold: inPool, tolerance: tolerance, many: true})
 	constant, size := prices.Constant(make([]float64, s.Rows()))
-	proven = constant + count*(max(caught.bound, 0)+s.relativeError()*size)
+	proven = constant + count*(max(found.bound, 0)+s.relativeError()*size)
 	s.tighten(proven)
 
-	// Of the finds between the same two sites of the plan, the best stands for all.
+	// Of those found between the same two sites of the plan, the best stands for all.
 	seen := map[[2]int]bool{}
-	for _, found := range caught.finds {
-		if between := s.nearestTwo(&found.site); !seen[between] {
+	for _, rated := range found.sites {
+		if between := s.nearestTwo(&rated.site); !seen[between] {
 			seen[between] = true
-			s.pool = append(s.pool, found.site)
+			s.pool = append(s.pool, rated.site)
 		}
 	}
 	return constant + count*(inPool+tolerance), proven

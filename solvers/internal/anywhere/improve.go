@@ -41,7 +41,7 @@ func (s *search) demandPlaces() (list Plan) {
 		if key > highest || s.Weight[row] == 0 {
 			continue
 		}
-		place := s.siteOfRow(row)
+		place := s.siteOfPlace(row)
 		site, allowed := s.allow(place.At, nil)
 		if site.At == place.At {
 			site = place
@@ -89,16 +89,16 @@ func (s *search) fill(ctx context.Context, plan Plan, tolerance float64) Plan {
 	pulls := s.alone()
 	s.joinAll(plan, pulls)
 	for len(plan) < s.Count {
-		h := hunt{gain: s.Model.Beside(pulls), tolerance: tolerance, others: plan}
+		q := query{gain: s.Model.Beside(pulls), tolerance: tolerance, others: plan}
 		if len(plan) == 0 { // Any site is better than none.
-			h.threshold = math.Inf(-1)
+			q.threshold = math.Inf(-1)
 		}
-		caught := s.hunt(ctx, h)
-		s.noPlace = len(plan) == 0 && math.IsInf(caught.bound, -1)
-		if len(caught.finds) == 0 {
+		found := s.searchSingle(ctx, q)
+		s.noPlace = len(plan) == 0 && math.IsInf(found.bound, -1)
+		if len(found.sites) == 0 {
 			break
 		}
-		plan = append(plan, caught.finds[0].site)
+		plan = append(plan, found.sites[0].site)
 		s.joinAll(plan[len(plan)-1:], pulls)
 	}
 	return plan
@@ -123,16 +123,16 @@ func (s *search) sweep(ctx context.Context, plan Plan, from, to int, rest []floa
 
 // move puts one site in the best place beside the others, and returns the gain. For a lone site, that proves the plan.
 func (s *search) move(ctx context.Context, plan Plan, k int, others []float64, tolerance float64) float64 {
-	h := hunt{gain: s.Model.Beside(others), tolerance: tolerance, others: slices.Concat(plan[:k], plan[k+1:])}
-	h.threshold = s.gainAt(h.gain, &plan[k], s.allRows)
-	caught := s.hunt(ctx, h)
+	q := query{gain: s.Model.Beside(others), tolerance: tolerance, others: slices.Concat(plan[:k], plan[k+1:])}
+	q.threshold = s.gainAt(q.gain, &plan[k], s.allRows)
+	found := s.searchSingle(ctx, q)
 	if s.Count == 1 {
 		base := s.valueOf(others)
-		s.tighten(base + caught.bound + s.relativeError()*math.Abs(base))
+		s.tighten(base + found.bound + s.relativeError()*math.Abs(base))
 	}
-	if len(caught.finds) == 0 {
+	if len(found.sites) == 0 {
 		return 0
 	}
-	plan[k] = caught.finds[0].site
-	return caught.finds[0].gain - h.threshold
+	plan[k] = found.sites[0].site
+	return found.sites[0].gain - q.threshold
 }

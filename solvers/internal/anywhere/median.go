@@ -11,7 +11,7 @@ type Median struct {
 }
 
 // NewMedian returns the model of rows with those weights.
-func NewMedian(g *Ground, weight []float64) *Median {
+func NewMedian(g *Geometry, weight []float64) *Median {
 	m := &Median{weight: weight, worst: make([]float64, len(weight))}
 	for row := range weight {
 		m.worst[row] = -weight[row] * g.Farthest(row)

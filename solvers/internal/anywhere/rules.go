@@ -99,7 +99,7 @@ func (r *Rules) AsCandidates(plan Plan) *candidates.List {
 }
 
 // ReadPlan reads a plan's member "sites".
-func (g *Ground) ReadPlan(sites input.Value) (plan Plan) {
+func (g *Geometry) ReadPlan(sites input.Value) (plan Plan) {
 	if !sites.Is(input.Array) {
 		return nil
 	}
@@ -134,7 +134,7 @@ const (
 )
 
 // Violations names the rules that a plan breaks.
-func (g *Ground) Violations(plan Plan) (broken []string) {
+func (g *Geometry) Violations(plan Plan) (broken []string) {
 	if len(plan) > g.Count {
 		broken = append(broken, fmt.Sprintf("%d sites are more than the count of %d", len(plan), g.Count))
 	}
@@ -156,8 +156,8 @@ func (g *Ground) Violations(plan Plan) (broken []string) {
 }
 
 // Farthest is a distance that no allowed site exceeds from a row.
-func (g *Ground) Farthest(row int) (distance float64) {
-	place := g.siteOfRow(row % g.places).At
+func (g *Geometry) Farthest(row int) (distance float64) {
+	place := g.siteOfPlace(row % g.places).At
 	axis := g.axes[row/g.places]
 	for _, corner := range g.area.Bounds.Corners() {
 		away := corner.Sub(place)

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// toleranceShare is the share of the gap that a hunt, or a local search, may leave.
+	// toleranceShare is the share of the gap that a single-site search, or a local search, may leave.
 	toleranceShare = 0.05
 	// firstGap stands for the gap until a round has given one.
 	firstGap = 0.02
@@ -19,9 +19,9 @@ const (
 // search is the state of one solve.
 type search struct {
 	*Problem
-	run     *core.Run
-	hunters []hunter
-	allRows []int32
+	run       *core.Run
+	explorers []explorer
+	allRows   []int32
 
 	best         Plan
 	value, bound float64
@@ -35,7 +35,7 @@ type search struct {
 // Solve returns an answer whose Solution is a Plan, or nil. A guess is the first plan alone, with no bound but Most.
 func (p *Problem) Solve(ctx context.Context, run *core.Run, guess bool) core.Answer {
 	s := &search{Problem: p, run: run, value: math.Inf(-1), bound: p.Model.Most()}
-	s.hunters = slices.Repeat([]hunter{{Problem: p}}, run.Pool.Threads())
+	s.explorers = slices.Repeat([]explorer{{Problem: p}}, run.Pool.Threads())
 	s.allRows = make([]int32, p.Rows())
 	for row := range s.allRows {
 		s.allRows[row] = int32(row)

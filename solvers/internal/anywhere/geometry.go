@@ -7,11 +7,11 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
-// Ground is the rules laid out. Sites are sought on a flat map, but distances are those between points in space: in the
+// Geometry is the rules laid out. Sites are sought on a flat map, but distances are those between points in space: in the
 // plane, or on the unit sphere for places in degrees. D is the square of such a straight distance.
 //
 // The rows are the demand's places once for each pair of axis weights, of which a market has one for each scenario.
-type Ground struct {
+type Geometry struct {
 	*Rules
 	area   *geo.Area
 	places int
@@ -37,34 +37,34 @@ func onSphere(degrees geo.Point) vector {
 	return vector{v[0], v[1], v[2]}
 }
 
-// LayOut makes the ground. With no axis weights, each place is one row with even ones.
-func (r *Rules) LayOut(axes ...geo.Point) *Ground {
-	g := &Ground{Rules: r, area: geo.NewArea(r.Region, r.Exclude, r.projection), places: len(r.demandAt[0]), axes: axes}
+// LayOut makes the geometry. With no axis weights, each place is one row with even ones.
+func (r *Rules) LayOut(axes ...geo.Point) *Geometry {
+	g := &Geometry{Rules: r, area: geo.NewArea(r.Region, r.Exclude, r.projection), places: len(r.demandAt[0]), axes: axes}
 	if len(axes) == 0 {
 		g.axes = []geo.Point{geo.EvenAxes}
 	}
 	g.points = make([]vector, g.places)
 	for row := range g.points {
-		g.points[row] = g.siteOfRow(row).Point
+		g.points[row] = g.siteOfPlace(row).Point
 	}
 	return g
 }
 
 // Rows counts them.
-func (g *Ground) Rows() int { return g.places * len(g.axes) }
+func (g *Geometry) Rows() int { return g.places * len(g.axes) }
 
-func (g *Ground) siteOfRow(place int) Site {
+func (g *Geometry) siteOfPlace(place int) Site {
 	return g.siteGiven(geo.Point{X: g.demandAt[0][place], Y: g.demandAt[1][place]})
 }
 
-func (g *Ground) siteGiven(given geo.Point) Site {
+func (g *Geometry) siteGiven(given geo.Point) Site {
 	if g.projection == nil {
 		return g.siteAt(given)
 	}
 	return Site{At: g.projection.Forward(given), Given: given, Point: onSphere(given)}
 }
 
-func (g *Ground) siteAt(at geo.Point) Site {
+func (g *Geometry) siteAt(at geo.Point) Site {
 	if g.projection == nil {
 		return Site{At: at, Given: at, Point: vector{X: at.X, Y: at.Y}}
 	}
@@ -73,7 +73,7 @@ func (g *Ground) siteAt(at geo.Point) Site {
 }
 
 // tidy writes a site's degrees as the user counts them, and within a box that only rounding has let it leave.
-func (g *Ground) tidy(site Site) Site {
+func (g *Geometry) tidy(site Site) Site {
 	if g.projection == nil {
 		return site
 	}
@@ -87,7 +87,7 @@ func (g *Ground) tidy(site Site) Site {
 }
 
 // offset leads from a row to a point in space. It also returns the row's axis weights.
-func (g *Ground) offset(row int, point *vector) (vector, geo.Point) {
+func (g *Geometry) offset(row int, point *vector) (vector, geo.Point) {
 	group := 0
 	if row >= g.places {
 		group = row / g.places
@@ -100,7 +100,7 @@ func squared(v vector, axis geo.Point) float64 {
 }
 
 // length is the distance between the ends of a chord: the chord itself, or the great circle in kilometres.
-func (g *Ground) length(chord float64) float64 {
+func (g *Geometry) length(chord float64) float64 {
 	if g.projection == nil {
 		return chord
 	}
@@ -108,25 +108,25 @@ func (g *Ground) length(chord float64) float64 {
 }
 
 // squaredChord is D at a distance.
-func (g *Ground) squaredChord(distance float64) float64 {
+func (g *Geometry) squaredChord(distance float64) float64 {
 	if g.projection != nil {
 		distance = 2 * math.Sin(min(distance/geo.EarthRadius, math.Pi)/2)
 	}
 	return distance * distance
 }
 
-func (g *Ground) distance(row int, site *Site) float64 {
+func (g *Geometry) distance(row int, site *Site) float64 {
 	return g.length(math.Sqrt(squared(g.offset(row, &site.Point))))
 }
 
 // between is the plain distance between two sites.
-func (g *Ground) between(a, b *Site) float64 {
+func (g *Geometry) between(a, b *Site) float64 {
 	apart := a.Point.minus(b.Point)
 	return g.length(math.Sqrt(squared(apart, geo.EvenAxes)))
 }
 
 // allow moves a place to an allowed site nearby, which keeps the separation from some others, if it finds one.
-func (g *Ground) allow(at geo.Point, others Plan) (Site, bool) {
+func (g *Geometry) allow(at geo.Point, others Plan) (Site, bool) {
 	// A step out of a circle is lengthened by this share of the radius and the coordinates, against rounding.
 	const margin = 1e3 * rounding.Unit
 	at, allowed := g.area.Repair(g.area.Bounds.Clamp(at), func(p geo.Point) (geo.HalfPlane, bool) {
@@ -149,7 +149,7 @@ func (g *Ground) allow(at geo.Point, others Plan) (Site, bool) {
 }
 
 // magnitude sets the size of a rounding error in a length.
-func (g *Ground) magnitude() float64 {
+func (g *Geometry) magnitude() float64 {
 	if g.projection != nil {
 		return geo.EarthRadius
 	}
