@@ -153,7 +153,7 @@ func (s *Submission) run(
 			err = &PanicError{cause, debug.Stack()}
 		}
 	}()
-	deadline := run.Started.Add(time.Duration(options.TimeLimit * float64(time.Second)))
+	deadline := run.Started.Add(core.TimeLimit(options))
 	ctx, cancel := context.WithDeadlineCause(ctx, deadline, core.ErrTimeLimit)
 	defer cancel()
 	if settings.Team != nil && s.Workers() > 1 {

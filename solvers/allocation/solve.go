@@ -3,7 +3,6 @@ package allocation
 import (
 	"context"
 	"math"
-	"time"
 
 	"github.com/locus-solver/locus/solvers/internal/anywhere"
 	"github.com/locus-solver/locus/solvers/internal/capacitated"
@@ -152,7 +151,7 @@ func (in instance) ignoreCapacities(
 	ctx context.Context, run *core.Run, choice *uncapacitated.Problem, start []int,
 ) core.Answer {
 	const roughGap, mostNodes, partsOfTheTime = 0.005, 2000, 3
-	ctx, cancel := context.WithTimeout(ctx, time.Duration(run.Options.TimeLimit*float64(time.Second))/partsOfTheTime)
+	ctx, cancel := context.WithTimeout(ctx, core.TimeLimit(run.Options)/partsOfTheTime)
 	defer cancel()
 	rough := run.Silent()
 	rough.Options.Gap = max(run.Options.Gap, roughGap)

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/locus-solver/locus/solvers/internal/candidates"
+	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/selection"
 	"github.com/locus-solver/locus/solvers/internal/story"
 )
@@ -44,9 +45,8 @@ func (m *layout) finish(
 
 // describeInTime describes the plan of a search, even shortly after ctx has ended. Failing that, it has the search's profit.
 func (m *layout) describeInTime(ctx context.Context, chosen plan, profit float64) (*Solution, []string) {
-	lasting, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	defer cancel()
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(graceTime, cancel) })()
+	lasting, release := core.WithGrace(ctx, graceTime)
+	defer release()
 
 	solution, warnings := m.describe(lasting, chosen)
 	if solution == nil {

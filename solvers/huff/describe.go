@@ -30,16 +30,6 @@ func searchContext(ctx context.Context, pairTime time.Duration) (context.Context
 	return context.WithDeadlineCause(ctx, deadline.Add(-reserve), core.ErrTimeLimit)
 }
 
-// withGrace returns a context that ends impactGrace after ctx.
-func withGrace(ctx context.Context) (context.Context, context.CancelFunc) {
-	late, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	stop := context.AfterFunc(ctx, func() { time.AfterFunc(impactGrace, cancel) })
-	return late, func() {
-		stop()
-		cancel()
-	}
-}
-
 // describe gives a plan its figures. If ctx ends first, it leaves out the existing facilities and reports false.
 func describe(
 	ctx context.Context, run *core.Run, feasible *plane.FeasibleSet, plan plane.Plan, accounts plane.Accounts,

@@ -28,7 +28,7 @@ func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	if m == nil {
 		return core.Answer{Standing: core.Nothing(), Method: method, StoppedBy: core.Interrupted(ctx)}
 	}
-	describing, release := withGrace(ctx)
+	describing, release := core.WithGrace(ctx, impactGrace)
 	defer release()
 	searching, cancel := searchContext(ctx, m.PairTime)
 	defer cancel()

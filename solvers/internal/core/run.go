@@ -78,6 +78,16 @@ func Interrupted(ctx context.Context) Stop {
 // Ended is why a method that has returned did so: ctx's reason, or else that it converged.
 func Ended(ctx context.Context) Stop { return cmp.Or(Interrupted(ctx), StopConverged) }
 
+// WithGrace returns a context that ends that long after ctx, for the work that turns a plan into a solution.
+func WithGrace(ctx context.Context, grace time.Duration) (context.Context, context.CancelFunc) {
+	late, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	stop := context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })
+	return late, func() {
+		stop()
+		cancel()
+	}
+}
+
 // Report records the search's standing. It is cheap enough to call after every round.
 func (r *Run) Report(s Standing) {
 	if r.silent {

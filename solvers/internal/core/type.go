@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/locus-solver/locus/solvers/internal/input"
 	"github.com/locus-solver/locus/solvers/internal/story"
@@ -36,6 +37,9 @@ func (o Options) MethodOr(auto string) string {
 	}
 	return o.Method
 }
+
+// TimeLimit is that of some options, as a duration.
+func TimeLimit(o Options) time.Duration { return time.Duration(o.TimeLimit * float64(time.Second)) }
 
 // Method is one way to solve a problem type.
 type Method struct {

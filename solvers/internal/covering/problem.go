@@ -4,7 +4,6 @@ package covering
 
 import (
 	"context"
-	"time"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/travel"
@@ -70,7 +69,7 @@ func (p *Problem) incidence(ctx context.Context, run *core.Run) *incidence {
 // timeForReductions ends them after a part of the time limit, which leaves time for a plan. What they have done by then holds.
 func timeForReductions(ctx context.Context, run *core.Run) (context.Context, context.CancelFunc) {
 	const partsOfTheTime = 4
-	return context.WithTimeout(ctx, time.Duration(run.Options.TimeLimit*float64(time.Second))/partsOfTheTime)
+	return context.WithTimeout(ctx, core.TimeLimit(run.Options)/partsOfTheTime)
 }
 
 // relabel makes a run keep the plans of a smaller problem as those of the whole, until the returned function is called.
