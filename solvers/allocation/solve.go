@@ -26,7 +26,7 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	run.Plan = func(found any) any { return planOf(found).asGiven() }
 	costs, warnings := p.costs(ctx, run)
 	in := instance{p, costs}
-	answer := core.Answer{Standing: core.Nothing(), StoppedBy: core.Interrupted(ctx)}
+	answer := core.NoAnswer(ctx)
 	if costs != nil {
 		answer = in.search(ctx, run)
 	}

@@ -92,10 +92,9 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 }
 
 func (p *problem) solve(ctx context.Context, run *core.Run) core.Answer {
-	interrupted := func() core.Answer { return core.Answer{Standing: core.Nothing(), StoppedBy: core.Interrupted(ctx)} }
 	l := newLayout(ctx, run.Pool, p)
 	if l == nil {
-		return interrupted()
+		return core.NoAnswer(ctx)
 	}
 	run.Plan = core.PlanOf(l.asGiven)
 	if p.costOf(p.cheapest().quality) > l.costLimit {
@@ -111,7 +110,7 @@ func (p *problem) solve(ctx context.Context, run *core.Run) core.Answer {
 	before := l.accountsOf(p.present(), l.capture(ctx, run.Pool, p.present(), everyRow).demand)
 	c := newChain(ctx, run.Pool, l)
 	if c == nil {
-		return interrupted()
+		return core.NoAnswer(ctx)
 	}
 
 	answer, enclosure := c.search(ctx, run)

@@ -82,10 +82,7 @@ func (p *problem) newSearch(m *plane.Market, run *core.Run) *search {
 
 // Solve finds a front by the chosen method. Its objective is the front's hypervolume.
 func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
-	answer := core.Answer{Standing: core.Nothing(), Method: run.Options.Method}
-	if answer.Method == core.Auto {
-		answer.Method = enclosureMethod
-	}
+	answer := core.Answer{Standing: core.Nothing(), Method: run.Options.MethodOr(enclosureMethod)}
 	run.Pool.Muster()
 	m := plane.Build(ctx, run.Pool, p.spec)
 	if m == nil {

@@ -71,8 +71,7 @@ func (wanted RunnersUp) find(
 			break
 		}
 		plan, hasPlan := next.Solution.(plane.Plan)
-		finished := next.StoppedBy == core.StopGap || next.StoppedBy == core.StopConverged
-		if !hasPlan || !finished {
+		if !hasPlan || !next.Finished() {
 			answer.Warnings = append(answer.Warnings, wanted.shortWarning(len(found), next.StoppedBy))
 			break
 		}

@@ -88,9 +88,8 @@ func (e *evaluator) prove(ctx context.Context, plan plane.Plan, guess *plane.Can
 	e.outOfMemory = e.outOfMemory || answer.StoppedBy == core.StopMemoryLimit
 
 	reply, replied := answer.Solution.(plane.Plan)
-	finished := answer.StoppedBy == core.StopGap || answer.StoppedBy == core.StopConverged
 	decided := replied || answer.Proven != ""
-	if !finished || !decided {
+	if !answer.Finished() || !decided {
 		return unknown, false
 	}
 	o := e.against(plan, plane.Candidate{Solution: reply, Value: answer.Objective, Parts: answer.Parts}, replied)

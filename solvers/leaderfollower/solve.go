@@ -16,10 +16,7 @@ type problem struct{ spec *market.Spec }
 
 // Solve starts from the plan without foresight, which is the first best so far, and lets the method improve on it.
 func (p problem) Solve(ctx context.Context, run *core.Run) core.Answer {
-	answer := core.Answer{Standing: core.Nothing(), Method: run.Options.Method}
-	if answer.Method == core.Auto {
-		answer.Method = poolMethod
-	}
+	answer := core.Answer{Standing: core.Nothing(), Method: run.Options.MethodOr(poolMethod)}
 	m := plane.Build(ctx, run.Pool, p.spec)
 	if m == nil {
 		answer.StoppedBy = core.Interrupted(ctx)

@@ -15,12 +15,9 @@ import (
 func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	answer := core.Answer{
 		Standing:  core.Nothing(),
-		Method:    run.Options.Method,
+		Method:    run.Options.MethodOr("merged"),
 		StoppedBy: core.StopConverged,
 		Warnings:  geo.DistortionWarnings(p.distortion),
-	}
-	if answer.Method == core.Auto {
-		answer.Method = "merged"
 	}
 	run.Report(answer.Standing)
 

@@ -48,7 +48,7 @@ func (p *Problem) Minimise(ctx context.Context, run *core.Run, start []int, goal
 	offers := run.MemoryLimit / 2 / (offerBytes + threads*offerBytes + itemBytes)
 	m := p.newModel(ctx, run.Pool, int(max(offers/int64(len(p.Weight)), 1)))
 	if m == nil {
-		return core.Answer{Standing: core.Nothing(), StoppedBy: core.Interrupted(ctx)}
+		return core.NoAnswer(ctx)
 	}
 	s := &search{model: m, run: run, best: candidate{Value: math.Inf(-1)}}
 	root := s.rootAt(start)

@@ -78,6 +78,11 @@ func Interrupted(ctx context.Context) Stop {
 // Ended is why a method that has returned did so: ctx's reason, or else that it converged.
 func Ended(ctx context.Context) Stop { return cmp.Or(Interrupted(ctx), StopConverged) }
 
+// NoAnswer is that of a search that ctx has ended before it had a plan.
+func NoAnswer(ctx context.Context) Answer {
+	return Answer{Standing: Nothing(), StoppedBy: Interrupted(ctx)}
+}
+
 // WithGrace returns a context that ends that long after ctx, for the work that turns a plan into a solution.
 func WithGrace(ctx context.Context, grace time.Duration) (context.Context, context.CancelFunc) {
 	late, cancel := context.WithCancel(context.WithoutCancel(ctx))

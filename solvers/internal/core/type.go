@@ -180,3 +180,6 @@ type Answer struct {
 	Warnings           []string
 	Evaluations, Nodes int64
 }
+
+// Finished reports whether a search has come to its own end, and was not cut short by a limit or a cancel.
+func (a Answer) Finished() bool { return a.StoppedBy == StopGap || a.StoppedBy == StopConverged }

@@ -26,7 +26,7 @@ func (p *Problem) CoverAll(ctx context.Context, run *core.Run) core.Answer {
 	}
 	switch {
 	case ctx.Err() != nil:
-		return interrupted(ctx)
+		return core.NoAnswer(ctx)
 	case m == nil || !fitsAsLists(m, run):
 		return p.coverUnreduced(ctx, run)
 	}
@@ -54,7 +54,7 @@ func (p *Problem) coverUnreduced(ctx context.Context, run *core.Run) core.Answer
 	start := choice.Seed(ctx, run.Options.Seed)
 	switch {
 	case ctx.Err() != nil:
-		return interrupted(ctx)
+		return core.NoAnswer(ctx)
 	case math.IsInf(choice.Cost(start), 1): // With no limit, seeding leaves out only rows that no site covers.
 		return noCover
 	}

@@ -35,7 +35,7 @@ func (p *Problem) CoverMost(ctx context.Context, run *core.Run) core.Answer {
 		m.dropDominatedSites(reducing, prices)
 		stop()
 		if ctx.Err() != nil {
-			return interrupted(ctx)
+			return core.NoAnswer(ctx)
 		}
 		weights := m.mergeEqualRows(p.Weight)
 		if !m.liveRows.any() {
@@ -54,7 +54,7 @@ func (p *Problem) CoverMost(ctx context.Context, run *core.Run) core.Answer {
 		}
 	}
 	if ctx.Err() != nil {
-		return interrupted(ctx)
+		return core.NoAnswer(ctx)
 	}
 	choice.Weight = make([]float64, len(choice.Penalty))
 	choice.Opening = make([]float64, len(choice.Price))

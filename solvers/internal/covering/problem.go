@@ -80,8 +80,3 @@ func relabel(run *core.Run, whole func(Plan) Plan) (undo func()) {
 	}
 	return func() { run.Plan = plain }
 }
-
-// interrupted is the answer of a search that ctx has ended before it had a plan.
-func interrupted(ctx context.Context) core.Answer {
-	return core.Answer{Standing: core.Nothing(), StoppedBy: core.Interrupted(ctx)}
-}
