@@ -30,7 +30,7 @@ type box struct {
 	// settled bounds the leader's profit if the reply is in a box that has left the list for its low bound.
 	settled float64
 	// references are good replies to the box's plans.
-	references []plane.Plan
+	references replies
 	// trial is the leader's plan at the peak of the bound, and hope the follower's.
 	trial, hope plane.Plan
 	byQuality   bool
@@ -180,15 +180,12 @@ func (e *explorer) findReferences(b *box) {
 	e.follower.SetRival(&middle)
 	optima := make([]plane.Candidate, len(b.references))
 	for k, reference := range b.references {
-		optimum, evaluations := e.follower.Climb(e.ctx, reference)
-		e.evaluations += int64(evaluations)
-		optima[k] = optimum
+		optima[k] = e.climb(e.ctx, reference)
 	}
-	slices.SortStableFunc(optima, func(a, b plane.Candidate) int { return cmp.Compare(b.Value, a.Value) })
+	sortReplies(optima)
 	b.references = make([]plane.Plan, 0, mostReferences)
 	for _, optimum := range optima {
-		meets := func(other plane.Plan) bool { return placesApart(e.replyCube, other, optimum.Solution) < sameOptimum }
-		if len(b.references) < mostReferences && !slices.ContainsFunc(b.references, meets) {
+		if len(b.references) < mostReferences && !b.references.holds(e.replyCube, optimum.Solution) {
 			b.references = append(b.references, optimum.Solution)
 		}
 	}

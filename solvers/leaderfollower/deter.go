@@ -1,7 +1,6 @@
 package leaderfollower
 
 import (
-	"cmp"
 	"context"
 	"math/rand/v2"
 	"slices"
@@ -105,15 +104,14 @@ func (e *evaluator) explore(ctx context.Context, o outcome, rows []geo.Point, rn
 		points = append(points, uego.Within(rng, cube.Size, reply, exploredRadius))
 	}
 
-	f := e.newForecast(nil)
 	e.follower.SetRival(&o.Plan)
 	var reached []plane.Candidate
 	for _, point := range points {
 		if start, allowed := cube.Plan(point); allowed && ctx.Err() == nil {
-			reached = append(reached, f.climb(ctx, start))
+			reached = append(reached, e.climb(ctx, start))
 		}
 	}
-	slices.SortStableFunc(reached, func(a, b plane.Candidate) int { return cmp.Compare(b.Value, a.Value) })
+	sortReplies(reached)
 	for _, optimum := range reached {
 		if len(optima) <= rivalReplies && optima.near(cube, optimum.Solution) < 0 {
 			optima = append(optima, optimum.Solution)

@@ -41,6 +41,11 @@ func (r replies) near(cube localsearch.Cube, reply plane.Plan) int {
 	return slices.IndexFunc(r, func(known plane.Plan) bool { return placesApart(cube, known, reply) < sameReply })
 }
 
+// holds reports whether a local optimum is one of the entries, which were climbed against the same plan.
+func (r replies) holds(cube localsearch.Cube, optimum plane.Plan) bool {
+	return slices.ContainsFunc(r, func(known plane.Plan) bool { return placesApart(cube, known, optimum) < sameOptimum })
+}
+
 // with returns the pool with a reply added, or put in the place of the entry that it is near.
 func (r replies) with(cube localsearch.Cube, reply plane.Plan) replies {
 	if k := r.near(cube, reply); k >= 0 {
@@ -102,13 +107,6 @@ func (f *forecast) rank(ctx context.Context, plan plane.Plan) bool {
 	return true
 }
 
-// climb returns the local optimum that a reply leads to, against the latest plan of the leader.
-func (f *forecast) climb(ctx context.Context, reply plane.Plan) plane.Candidate {
-	optimum, evaluations := f.follower.Climb(ctx, reply)
-	f.evaluations += int64(evaluations)
-	return optimum
-}
-
 // recentre moves the best starts to their local optima against a plan, and drops those that meet there.
 func (f *forecast) recentre(ctx context.Context, plan plane.Plan) {
 	if !f.rank(ctx, plan) {
@@ -133,7 +131,7 @@ func (f *forecast) estimate(ctx context.Context, plan plane.Plan) outcome {
 		return unknown
 	}
 	var best plane.Candidate
-	optima := make([]plane.Plan, 0, reachedOptima)
+	optima := make(replies, 0, reachedOptima)
 	for k := 0; k < min(startsClimbed, len(f.starts)) && len(optima) < reachedOptima; k++ {
 		start := &f.starts[k]
 		trusted := k > 0 && start.climbs >= trustedClimbs
@@ -148,8 +146,7 @@ func (f *forecast) estimate(ctx context.Context, plan plane.Plan) outcome {
 		if ctx.Err() != nil {
 			return unknown
 		}
-		meets := func(other plane.Plan) bool { return placesApart(f.replyCube, other, optimum.Solution) < sameOptimum }
-		if slices.ContainsFunc(optima, meets) {
+		if optima.holds(f.replyCube, optimum.Solution) {
 			start.repeats++
 		} else {
 			optima = append(optima, optimum.Solution)

@@ -1,6 +1,7 @@
 package leaderfollower
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -69,6 +70,18 @@ func (e *evaluator) against(plan plane.Plan, reply plane.Candidate, replied bool
 	e.evaluations++
 	accounts := e.leader.At(plan)
 	return outcome{Plan: plan, Profit: accounts.Profit(), Parts: accounts.Parts(), Reply: reply, Replied: replied}
+}
+
+// climb returns the local optimum that a reply leads to, against the latest plan of the leader.
+func (e *evaluator) climb(ctx context.Context, reply plane.Plan) plane.Candidate {
+	optimum, evaluations := e.follower.Climb(ctx, reply)
+	e.evaluations += int64(evaluations)
+	return optimum
+}
+
+// sortReplies puts the follower's most profitable first.
+func sortReplies(list []plane.Candidate) {
+	slices.SortStableFunc(list, func(a, b plane.Candidate) int { return cmp.Compare(b.Value, a.Value) })
 }
 
 // prove finds the follower's best reply by branch and bound, from a guess if there is one. It fails if ctx or the
