@@ -17,31 +17,31 @@ type knapsack struct {
 	ends []int
 
 	scratch []float64
-	// moveCount and moveBudget are the multipliers of the last projection, from which the next starts.
-	moveCount, moveBudget float64
+	// moveMu and moveLambda are the multipliers of the last projection, from which the next starts.
+	moveMu, moveLambda float64
 }
 
 // multipliers price the count and the budget. For any that are not negative, weak duality bounds the knapsack by
 //
 //	count·μ + budget·λ + Σ over the groups of max(0, the highest reduced profit profitⱼ − λ·costⱼ − μ·countedⱼ).
 //
-// Every μ from leastCount to mostCount gives the same bound.
+// Every μ from leastMu to mostMu gives the same bound.
 type multipliers struct {
-	budget, leastCount, mostCount float64
-	bound                         float64
+	lambda, leastMu, mostMu float64
+	bound                   float64
 	// slack is the budget that the choice behind the bound leaves, which is the bound's slope in λ.
 	slack float64
 }
 
-func (k *knapsack) reduced(j int, budget, count float64) float64 {
-	return k.profit[j] - budget*k.cost[j] - count*k.counted[j]
+func (k *knapsack) reduced(j int, lambda, mu float64) float64 {
+	return k.profit[j] - lambda*k.cost[j] - mu*k.counted[j]
 }
 
 // bestOf returns the item of a group with the highest reduced profit, and the highest two, which are at least 0.
-func (k *knapsack) bestOf(from, to int, budget, count float64) (best int, first, second float64) {
+func (k *knapsack) bestOf(from, to int, lambda, mu float64) (best int, first, second float64) {
 	best = -1
 	for j := from; j < to; j++ {
-		switch reduced := k.reduced(j, budget, count); {
+		switch reduced := k.reduced(j, lambda, mu); {
 		case reduced > first:
 			best = j
 			second = first
@@ -54,12 +54,12 @@ func (k *knapsack) bestOf(from, to int, budget, count float64) (best int, first,
 }
 
 // at returns the best multipliers that have a given λ.
-func (k *knapsack) at(budget float64) multipliers {
-	m := multipliers{budget: budget, slack: k.budget}
+func (k *knapsack) at(lambda float64) multipliers {
+	m := multipliers{lambda: lambda, slack: k.budget}
 	tops := k.scratch[:0]
 	from := 0
 	for _, to := range k.ends {
-		if best, top, _ := k.bestOf(from, to, budget, 0); best >= 0 && k.counted[best] > 0 {
+		if best, top, _ := k.bestOf(from, to, lambda, 0); best >= 0 && k.counted[best] > 0 {
 			tops = append(tops, top)
 		}
 		from = to
@@ -67,24 +67,35 @@ func (k *knapsack) at(budget float64) multipliers {
 	k.scratch = tops
 	if len(tops) >= k.count && k.count > 0 {
 		slices.Sort(tops)
-		m.mostCount = tops[len(tops)-k.count]
+		m.mostMu = tops[len(tops)-k.count]
 		if len(tops) > k.count {
-			m.leastCount = tops[len(tops)-k.count-1]
+			m.leastMu = tops[len(tops)-k.count-1]
 		}
 	}
-	m.bound = m.leastCount * float64(k.count)
-	if budget > 0 {
-		m.bound += budget * k.budget
+	m.bound = m.leastMu * float64(k.count)
+	if lambda > 0 {
+		m.bound += lambda * k.budget
 	}
 	from = 0
 	for _, to := range k.ends {
-		if best, top, _ := k.bestOf(from, to, budget, m.leastCount); best >= 0 {
+		if best, top, _ := k.bestOf(from, to, lambda, m.leastMu); best >= 0 {
 			m.bound += top
 			m.slack -= k.cost[best]
 		}
 		from = to
 	}
 	return m
+}
+
+// highestRate is the λ from which no item that has a cost is worth it, given the value of each.
+func (k *knapsack) highestRate(values []float64) float64 {
+	rate := 0.0
+	for j, cost := range k.cost {
+		if cost > 0 {
+			rate = max(rate, values[j]/cost)
+		}
+	}
+	return rate
 }
 
 // solve minimises the bound over λ. It is convex and piecewise linear, so each step tries the crossing of the two
@@ -99,19 +110,13 @@ func (k *knapsack) solve() multipliers {
 	if low.slack >= 0 {
 		return low
 	}
-	dearest := 0.0 // At this λ, nothing that has a cost is worth it.
-	for j, cost := range k.cost {
-		if cost > 0 {
-			dearest = max(dearest, k.profit[j]/cost)
-		}
-	}
-	high := k.at(min(2*dearest, math.Sqrt(math.MaxFloat64)))
+	high := k.at(min(2*k.highestRate(k.profit), math.Sqrt(math.MaxFloat64)))
 	for range mostSteps {
-		crossing := (high.bound - low.bound + low.slack*low.budget - high.slack*high.budget) / (low.slack - high.slack)
-		if !(low.budget < crossing && crossing < high.budget) {
+		crossing := (high.bound - low.bound + low.slack*low.lambda - high.slack*high.lambda) / (low.slack - high.slack)
+		if !(low.lambda < crossing && crossing < high.lambda) {
 			break
 		}
-		floor := low.bound + low.slack*(crossing-low.budget)
+		floor := low.bound + low.slack*(crossing-low.lambda)
 		next := k.at(crossing)
 		if next.slack < 0 {
 			low = next
@@ -132,28 +137,23 @@ func (k *knapsack) solve() multipliers {
 // only guides the search.
 func (k *knapsack) project(target, x []float64) {
 	highest := max(slices.Max(target), 0)
-	limitsCount := func(count float64) float64 {
-		counted, _ := k.shifted(target, x, count, k.moveBudget)
+	limitsCount := func(mu float64) float64 {
+		counted, _ := k.shifted(target, x, mu, k.moveLambda)
 		return counted - float64(k.count)
 	}
 	if math.IsInf(k.budget, 1) {
-		k.moveCount = firstZero(limitsCount, k.moveCount, highest)
+		k.moveMu = firstZero(limitsCount, k.moveMu, highest)
 		return
 	}
-	dearest := 0.0
-	for j, cost := range k.cost {
-		if cost > 0 {
-			dearest = max(dearest, target[j]/cost)
-		}
-	}
-	limitsBudget := func(budget float64) float64 {
-		_, spent := k.shifted(target, x, k.moveCount, budget)
+	dearest := k.highestRate(target)
+	limitsBudget := func(lambda float64) float64 {
+		_, spent := k.shifted(target, x, k.moveMu, lambda)
 		return (spent - k.budget) / max(k.budget, math.SmallestNonzeroFloat64)
 	}
 	const sweeps = 2
 	for range sweeps {
-		k.moveCount = firstZero(limitsCount, k.moveCount, highest)
-		k.moveBudget = firstZero(limitsBudget, k.moveBudget, dearest)
+		k.moveMu = firstZero(limitsCount, k.moveMu, highest)
+		k.moveLambda = firstZero(limitsBudget, k.moveLambda, dearest)
 	}
 }
 
@@ -194,10 +194,10 @@ func firstZero(excess func(float64) float64, guess, high float64) float64 {
 	}
 }
 
-// shifted projects target − count·counted − budget·cost onto the groups' simplices, and returns what that uses.
-func (k *knapsack) shifted(target, x []float64, count, budget float64) (counted, spent float64) {
+// shifted projects target − μ·counted − λ·cost onto the groups' simplices, and returns what that uses.
+func (k *knapsack) shifted(target, x []float64, mu, lambda float64) (counted, spent float64) {
 	for j := range x {
-		x[j] = max(target[j]-count*k.counted[j]-budget*k.cost[j], 0)
+		x[j] = max(target[j]-mu*k.counted[j]-lambda*k.cost[j], 0)
 	}
 	from := 0
 	for _, to := range k.ends {

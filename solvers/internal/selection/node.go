@@ -136,8 +136,8 @@ func (r *relaxation) load(n *node) {
 	r.chosen = append(r.chosen[:0], n.chosen...)
 	r.cutOff = n.cutOff
 	r.stride = n.stride
-	r.knapsack.moveCount = 0
-	r.knapsack.moveBudget = 0
+	r.knapsack.moveMu = 0
+	r.knapsack.moveLambda = 0
 	r.Pulls(r.chosen, r.pull)
 	for row, ratio := range n.ratios {
 		r.point[row] = float64(ratio) * (1 + r.pull[row])

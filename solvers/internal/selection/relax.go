@@ -122,13 +122,13 @@ func (r *relaxation) allowance(intercepts float64, m multipliers) float64 {
 	k := &r.knapsack
 	sizes, places := r.size, 1.0
 	for j, price := range r.prices {
-		sizes += math.Abs(price) + k.cost[j]*(1+m.budget)
+		sizes += math.Abs(price) + k.cost[j]*(1+m.lambda)
 		places += 1 - k.counted[j]
 	}
 	places += float64(min(k.count, len(r.free)))
-	sizes += places * (math.Abs(intercepts) + m.mostCount)
-	if m.budget > 0 {
-		sizes += m.budget * r.Budget
+	sizes += places * (math.Abs(intercepts) + m.mostMu)
+	if m.lambda > 0 {
+		sizes += m.lambda * r.Budget
 	}
 	if r.Elastic != nil { // Its gains are differences of values.
 		sizes += places * r.size
@@ -144,14 +144,14 @@ func (r *relaxation) judge(m multipliers, bound, enough float64) {
 	k := &r.knapsack
 	from := 0
 	for _, to := range k.ends {
-		_, top, _ := k.bestOf(from, to, m.budget, m.mostCount)
+		_, top, _ := k.bestOf(from, to, m.lambda, m.mostMu)
 		for j := from; j < to; j++ {
-			if with := bound - top + k.reduced(j, m.budget, m.mostCount); with <= enough {
+			if with := bound - top + k.reduced(j, m.lambda, m.mostMu); with <= enough {
 				r.verdicts[j] = refused
 				r.cutOff = max(r.cutOff, with)
 			}
 		}
-		best, top, second := k.bestOf(from, to, m.budget, m.leastCount)
+		best, top, second := k.bestOf(from, to, m.lambda, m.leastMu)
 		if without := bound - top + second; best >= 0 && without <= enough {
 			r.verdicts[best] = taken
 			r.cutOff = max(r.cutOff, without)
@@ -170,8 +170,6 @@ func (r *relaxation) takeBest() {
 }
 
 const (
-	// dualStep is the step in each row's intercept, as a share of that intercept, for a derivative of 1.
-	dualStep = 0.5
 	// firstStride is the share by which the first step may move the item with the highest price.
 	firstStride = 0.3
 	// strideGrowth is how fast the stride may grow from step to step, and longestStride the share by which it may move
@@ -196,7 +194,7 @@ func (r *relaxation) improve(intercepts float64) {
 		r.leading[j] = 2*share - r.leading[j]
 	}
 	copy(r.lastPrices, r.prices)
-	r.lastLength = r.descend(r.free, r.leading, dualStep)
+	r.lastLength = r.descend(r.free, r.leading)
 }
 
 // chooseStride sets the step σ in x. The method converges if σ·‖Δprices‖² ≤ ‖Δc‖², where the second norm is in the
@@ -221,7 +219,7 @@ func (r *relaxation) chooseStride(intercepts float64) {
 			squares += change * change
 		}
 	}
-	if moving > 1 && r.knapsack.moveCount > 0 {
+	if moving > 1 && r.knapsack.moveMu > 0 {
 		squares -= sum * sum / moving
 	}
 	r.stride = min(strideGrowth*r.stride, longestStride/highest)

@@ -54,11 +54,11 @@ func (p *Problem) Maximise(ctx context.Context, run *core.Run) core.Answer {
 	if !found || ctx.Err() != nil {
 		return guess
 	}
-	root := p.tightenRoot(ctx, run, Candidate{Solution: plan, Value: guess.Objective, Parts: guess.Parts})
+	root, best := p.tightenRoot(ctx, run, Candidate{Solution: plan, Value: guess.Objective, Parts: guess.Parts})
 	answer := bnb.Search(ctx, run, bnb.Problem[box, Plan]{
-		Root:     root.box,
-		BoxBytes: 4*p.rows() + 8*len(root.box.free) + 8*len(plan),
-		Start:    &root.best,
+		Root:     root,
+		BoxBytes: 4*p.rows() + 8*len(root.free) + 8*len(plan),
+		Start:    &best,
 		NewExplorer: func() bnb.Explorer[box, Plan] {
 			return &explorer{ctx: ctx, relaxation: newRelaxation(p, parallel.Serial())}
 		},
@@ -74,14 +74,9 @@ type box struct {
 	bound, noise float64
 }
 
-type rootState struct {
-	box  box
-	best Candidate
-}
-
 // tightenRoot bounds the whole problem on all threads. It does so in phases, after each of which a local search from
 // the relaxation's solution may find a better plan, and so rule out more items.
-func (p *Problem) tightenRoot(ctx context.Context, run *core.Run, best Candidate) rootState {
+func (p *Problem) tightenRoot(ctx context.Context, run *core.Run, best Candidate) (box, Candidate) {
 	const mostPhases = 8
 	r := newRelaxation(p, run.Pool)
 	root := box{node: r.rootNode(best.Solution), bounded: true, bound: math.Inf(1)}
@@ -112,7 +107,7 @@ func (p *Problem) tightenRoot(ctx context.Context, run *core.Run, best Candidate
 			break
 		}
 	}
-	return rootState{root, best}
+	return root, best
 }
 
 // rootNode starts the relaxation at a plan: x is its items, and each row's t their pull.

@@ -149,15 +149,18 @@ func (t *tangents) setRatio(row int, ratio float64) {
 	t.point[row] = t.total[row] * min(max(ratio, leastRatio), mostRatio)
 }
 
+// dualStep is the step in each row's intercept, as a share of that intercept, for a derivative of 1.
+const dualStep = 0.5
+
 // descend moves each row's t towards the one that gives the lowest bound for a fractional choice x of some items.
 //
 // That bound's derivative in c is g = 1 − Σ xⱼ·min(aⱼ/t, 1). The step is Newton's in c, held back by the proximal term
-// Δc²/(2·step·c). In the share q = t/(total + t), for which c = stake·q², it reads
+// Δc²/(2·dualStep·c). In the share q = t/(total + t), for which c = stake·q², it reads
 //
-//	Δq/q = −g / (2/step + below/(t·(1 − q))).
+//	Δq/q = −g / (2/dualStep + below/(t·(1 − q))).
 //
 // It returns Σ −g·Δc, the squared length of the step in the metric that it was taken in.
-func (t *tangents) descend(items []int, x []float64, step float64) (length float64) {
+func (t *tangents) descend(items []int, x []float64) (length float64) {
 	const mostShrinking = 0.25 // A step that would take q to 0 or to 1 goes only three quarters of the way.
 	lengths := t.blockSums[:t.blocks()]
 	t.pool.Blocks(t.rows(), blockRows, func(_, from, to int) {
@@ -166,7 +169,7 @@ func (t *tangents) descend(items []int, x []float64, step float64) (length float
 		for row := from; row < to; row++ {
 			point, total := t.point[row], t.total[row]
 			excess := t.covered[row]/point - 1
-			growth := excess * point * total / (2/step*point*total + max(t.below[row], 0)*(total+point))
+			growth := excess * point * total / (2/dualStep*point*total + max(t.below[row], 0)*(total+point))
 			growth = min(max(growth, mostShrinking-1), (1-mostShrinking)*total/point)
 			t.setRatio(row, point*(1+growth)/(total-growth*point))
 			sum += excess * t.intercept[row] * growth * (2 + growth)
