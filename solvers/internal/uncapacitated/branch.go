@@ -136,7 +136,7 @@ func (b *bounder) groupAround(centre int) group {
 // divide returns the plans of a node that open a site of a group, and those that open none. If the node demands one
 // already, it is divided by the centre alone.
 func (n *node) divide(g group) (with, without node) {
-	if slices.ContainsFunc(n.demands, func(demand []int) bool { return n.implies(demand, g) }) {
+	if slices.ContainsFunc(n.clauses, func(clause []int) bool { return n.implies(clause, g) }) {
 		g = g[:1]
 	}
 	without = n.keeping(func(j int) bool { return !slices.Contains(g, n.free[j]) })
@@ -145,7 +145,7 @@ func (n *node) divide(g group) (with, without node) {
 		with.open = append(slices.Clip(n.open), g[0])
 	} else {
 		with = *n
-		with.demands = append(slices.Clip(n.demands), g)
+		with.clauses = append(slices.Clip(n.clauses), g)
 		with.ratios = append(slices.Clip(n.ratios), 0)
 	}
 	with.bounded, without.bounded = false, false
@@ -154,9 +154,9 @@ func (n *node) divide(g group) (with, without node) {
 	return with, without
 }
 
-// implies reports whether every plan of the node that meets a demand opens a site of a group.
-func (n *node) implies(demand []int, g group) bool {
-	return !slices.ContainsFunc(demand, func(site int) bool {
+// implies reports whether every plan of the node that meets a clause opens a site of a group.
+func (n *node) implies(clause []int, g group) bool {
+	return !slices.ContainsFunc(clause, func(site int) bool {
 		_, isFree := slices.BinarySearch(n.free, site)
 		return slices.Contains(n.open, site) || (isFree && !slices.Contains(g, site))
 	})

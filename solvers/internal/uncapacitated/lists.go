@@ -65,11 +65,11 @@ type shortlists struct {
 	caps []float64
 }
 
-// capsAt returns each row's cost at the site of a plan that is that far down in its order, and at most the ceiling.
-func (p *Problem) capsAt(plan Plan, depth int, ceiling float64) []float64 {
+// capsAt returns each row's cost at the site of a plan that is that far down in its order, and at most mostPenalty.
+func (p *Problem) capsAt(plan Plan, depth int, mostPenalty float64) []float64 {
 	caps := make([]float64, p.rows())
 	for row, penalty := range p.Penalty {
-		caps[row] = min(penalty, ceiling)
+		caps[row] = min(penalty, mostPenalty)
 	}
 	if len(plan) < depth || p.onlyCovers() {
 		return caps

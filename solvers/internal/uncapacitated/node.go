@@ -8,15 +8,15 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
-// node is the plans that hold its open sites and any of its free ones, and meet its demands. Its slices are shared with
+// node is the plans that hold its open sites and any of its free ones, and meet its clauses. Its slices are shared with
 // its parent and its sibling, so nothing writes to them.
 type node struct {
 	open, free []int
-	// demands are sets of sites, of each of which one must open.
-	demands [][]int
+	// clauses are sets of sites, of each of which one must open.
+	clauses [][]int
 
 	// shares, ratios and pace are where the relaxation stands. There is a share for each free site. A ratio is a
-	// multiplier over its row's scale, for each row of the problem and then each demand.
+	// multiplier over its row's scale, for each row of the problem and then each clause.
 	shares, ratios []float32
 	pace           pace
 
@@ -105,7 +105,7 @@ func (b *bounder) settle(n *node) {
 		relaxed = cost
 	}
 	n.bound = relaxed * (1 - 2*b.relativeError())
-	n.noise = 2 * b.relativeError() * min(relaxed, b.ceiling)
+	n.noise = 2 * b.relativeError() * min(relaxed, b.mostPenalty)
 }
 
 // descent is the state of the work on one bound, which outlasts a view.
@@ -127,7 +127,7 @@ func (b *bounder) descend(ctx context.Context, n *node, cutoff float64, work eff
 		b.steps += checkSteps
 		b.takeMean()
 		best, gap, leastCost := &b.now, math.Inf(1), math.Inf(1)
-		for _, at := range []*point{&b.candidate, &b.now} {
+		for _, at := range []*point{&b.mean, &b.now} {
 			bound := b.judge(n, at, cutoff, work)
 			if n.bound >= cutoff && !work.partial {
 				return true
@@ -209,7 +209,7 @@ func (b *bounder) judge(n *node, at *point, cutoff float64, work effort) float64
 }
 
 // terms is the most that a sum over a node's rows and open sites has.
-func (b *bounder) terms(n *node) int { return b.problem.rows() + len(n.open) + len(n.demands) }
+func (b *bounder) terms(n *node) int { return b.problem.rows() + len(n.open) + len(n.clauses) }
 
 // loadNode sets up the relaxation where the node's stands. It first drops the free sites that no longer fit.
 func (b *bounder) loadNode(n *node) {
@@ -224,8 +224,8 @@ func (b *bounder) loadNode(n *node) {
 		b.multipliers[row] = float64(ratio) * b.scaleOf(row)
 	}
 	b.load(b.problem, b.base, n.open, n.free, window{b.shares, windowMass, b.multipliers})
-	for k, sites := range n.demands {
-		b.addDemand(b.problem.rows()+k, sites)
+	for k, sites := range n.clauses {
+		b.addClause(b.problem.rows()+k, sites)
 	}
 	if len(b.rows) == 0 {
 		return

@@ -57,7 +57,7 @@ func cheapestIn(p *Problem, n *node) float64 {
 		unmet := func(demand []int) bool {
 			return !slices.ContainsFunc(demand, func(site int) bool { return slices.Contains(plan, site) })
 		}
-		if left := p.roomAfter(plan); left.count >= 0 && left.budget >= 0 && !slices.ContainsFunc(n.demands, unmet) {
+		if left := p.roomAfter(plan); left.count >= 0 && left.budget >= 0 && !slices.ContainsFunc(n.clauses, unmet) {
 			least = min(least, p.Cost(plan))
 		}
 	}
@@ -72,7 +72,7 @@ func TestEveryNodeAgainstEnumeration(t *testing.T) {
 		p := randomProblem(rng, 30, 10)
 		run := &core.Run{Pool: parallel.Serial(), MemoryLimit: 1 << 30}
 		start := p.Seed(t.Context(), 1)
-		s := &search{problem: p, run: run, ceiling: 2 * p.Cost(start)}
+		s := &search{problem: p, run: run, mostPenalty: 2 * p.Cost(start)}
 		s.setScales(start)
 		root := &rootSearch{search: s, guide: start}
 		whole := root.nodeAt(p.optionalSites())
@@ -94,7 +94,7 @@ func TestEveryNodeAgainstEnumeration(t *testing.T) {
 			if left := min(cheapestIn(p, &with), cheapestIn(p, &without)); want < cutoff && left > want*(1+1e-14) {
 				t.Fatalf("seed %d: the halves have %v, and the node had %v", seed, left, want)
 			}
-			demands += len(with.demands) - len(n.demands)
+			demands += len(with.clauses) - len(n.clauses)
 			visit(with)
 			visit(without)
 		}

@@ -23,11 +23,11 @@ type relaxation struct {
 	// parts has the sums of each range of rows that a thread may take.
 	parts []part
 
-	// now is the iterate, mean the sum of those since the last restart times their strides, and anchor the restart.
-	now, mean, anchor point
-	strides           float64
-	// candidate is the mean, as of the last check.
-	candidate point
+	// now is the iterate, weighted the sum of those since the last restart times their strides, and anchor the restart.
+	now, weighted, anchor point
+	strides               float64
+	// mean is weighted over strides, as of the last check.
+	mean point
 
 	// A row's step is stride·balance·scale, and a site's is stride·siteSteps.
 	pace
@@ -71,7 +71,7 @@ func (r *relaxation) allocate(divided bool) {
 	// A part is worth a thread's call, and its sums are short beside its rows.
 	const partEntries, mostParts = 20_000, 16
 	sites, rows := len(r.sites), len(r.rows)
-	for _, p := range []*point{&r.now, &r.mean, &r.anchor, &r.candidate} {
+	for _, p := range []*point{&r.now, &r.weighted, &r.anchor, &r.mean} {
 		p.resize(sites, rows)
 	}
 	forSites := []*[]float64{&r.siteSteps, &r.saving, &r.change, &r.target, &r.lastShares, &r.priced, &r.reduced}
@@ -131,8 +131,8 @@ func (r *relaxation) begin() {
 	r.priceSites(r.now.multipliers, r.saving)
 	clear(r.change)
 	r.anchor.set(&r.now)
-	clear(r.mean.shares)
-	clear(r.mean.multipliers)
+	clear(r.weighted.shares)
+	clear(r.weighted.multipliers)
 	r.strides = 0
 }
 
@@ -199,8 +199,8 @@ func (r *relaxation) step() {
 	length := r.eachPart(r.change, r.stepRows)
 	floats.Add(r.saving, r.change)
 
-	floats.AddScaled(r.mean.shares, r.stride, shares)
-	floats.AddScaled(r.mean.multipliers, r.stride, r.now.multipliers)
+	floats.AddScaled(r.weighted.shares, r.stride, shares)
+	floats.AddScaled(r.weighted.multipliers, r.stride, r.now.multipliers)
 	r.strides += r.stride
 
 	// The method converges while stride ≤ ‖Δ(y, λ)‖² / (2·|Δy·Δsaving|), with the norm that the steps give.
@@ -284,11 +284,11 @@ func greater(a, b float64) float64 {
 	return b
 }
 
-// takeMean sets the candidate to the mean of the iterates since the last restart.
+// takeMean sets the mean of the iterates since the last restart.
 func (r *relaxation) takeMean() {
-	floats.ScaleTo(r.candidate.shares, 1/r.strides, r.mean.shares)
-	for row, sum := range r.mean.multipliers {
-		r.candidate.multipliers[row] = lesser(sum/r.strides, r.fallback[row])
+	floats.ScaleTo(r.mean.shares, 1/r.strides, r.weighted.shares)
+	for row, sum := range r.weighted.multipliers {
+		r.mean.multipliers[row] = lesser(sum/r.strides, r.fallback[row])
 	}
 }
 

@@ -140,7 +140,7 @@ func (r *rootSearch) list(ctx context.Context, n *node, depth int) core.Stop {
 	r.base = nil
 	sites := slices.Concat(n.open, n.free)
 	for ; depth > 1 && r.base == nil && ctx.Err() == nil; depth /= 2 {
-		r.base = r.problem.shortlist(ctx, r.run.Pool, sites, r.problem.capsAt(r.guide, depth, r.ceiling), r.mostEntries())
+		r.base = r.problem.shortlist(ctx, r.run.Pool, sites, r.problem.capsAt(r.guide, depth, r.mostPenalty), r.mostEntries())
 	}
 	if r.base == nil {
 		return cmp.Or(core.Interrupted(ctx), core.StopMemoryLimit)

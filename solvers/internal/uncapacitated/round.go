@@ -10,7 +10,7 @@ import (
 const (
 	// exchangeMass lets the local search see a row's next two open sites, after its first.
 	exchangeMass = 2.5
-	// leastGain is the share of the ceiling that an exchange must gain. That is above the rounding of its sums.
+	// leastGain is the share of mostPenalty that an exchange must gain. That is above the rounding of its sums.
 	leastGain = 1e-12
 	// movesForAStep is how many steps of a local search take as long as one of the relaxation.
 	movesForAStep = 4
@@ -66,7 +66,7 @@ func (b *bounder) improve(ctx context.Context, open, free []int, chosen []float6
 		x := &b.exchanger
 		x.load(b.problem, b.base, open, free, window{shares: chosen, mass: exchangeMass})
 		moves := x.moves
-		found := x.improve(ctx, chosen, leastGain*b.ceiling)
+		found := x.improve(ctx, chosen, leastGain*b.mostPenalty)
 		plan := slices.Concat(open, found)
 		slices.Sort(plan)
 		if left := b.problem.roomAfter(plan); left.count < 0 || left.budget < 0 {

@@ -37,11 +37,11 @@ type search struct {
 	goal    Goal
 	run     *core.Run
 	granule rounding.Granule
-	// ceiling stands in for a penalty that is higher. No plan that pays it is better than the start.
-	ceiling float64
-	// rowScales has the size of each row's multiplier, and demandScale that of a demand's.
+	// mostPenalty stands in for a penalty that is higher. No plan that pays it is better than the start.
+	mostPenalty float64
+	// rowScales has the size of each row's multiplier, and clauseScale that of a clause's.
 	rowScales   []float64
-	demandScale float64
+	clauseScale float64
 	base        *shortlists
 	best        candidate
 	evaluations int64
@@ -54,7 +54,7 @@ func (p *Problem) Minimise(ctx context.Context, run *core.Run, start Plan, goal 
 	if cost > rounding.MostWhole*float64(s.granule) {
 		s.granule = 0
 	}
-	s.ceiling = 2 * cost
+	s.mostPenalty = 2 * cost
 	s.best = s.candidateOf(start, cost)
 	if goal.Ceiling > 0 && cost >= goal.Ceiling {
 		s.best = s.candidateOf(nil, goal.Ceiling)
@@ -128,19 +128,19 @@ func (s *search) setScales(plan Plan) {
 		if !math.IsInf(penalty, 1) {
 			s.rowScales[row] += penalty
 		}
-		s.rowScales[row] = max(s.rowScales[row], rounding.Unit*s.ceiling)
+		s.rowScales[row] = max(s.rowScales[row], rounding.Unit*s.mostPenalty)
 		total += s.rowScales[row]
 	}
-	// A demand's multiplier is what it costs to move a site, which is a part of what that site's rows pay.
+	// A clause's multiplier is what it costs to move a site, which is a part of what that site's rows pay.
 	const partOfASite = 0.3
-	s.demandScale = total * max(partOfASite/float64(max(len(plan), 1)), 1/float64(p.rows()))
+	s.clauseScale = total * max(partOfASite/float64(max(len(plan), 1)), 1/float64(p.rows()))
 }
 
 func (s *search) scaleOf(row int) float64 {
 	if row < len(s.rowScales) {
 		return s.rowScales[row]
 	}
-	return s.demandScale
+	return s.clauseScale
 }
 
 func (s *search) candidateOf(plan Plan, cost float64) candidate {

@@ -25,7 +25,7 @@ func (r *rootSearch) worthSifting() bool {
 	if len(r.node.free) <= 2*r.sampleSize() {
 		return false
 	}
-	entries := p.estimateEntries(r.node.free, p.capsAt(r.guide, shallowDepth, r.ceiling))
+	entries := p.estimateEntries(r.node.free, p.capsAt(r.guide, shallowDepth, r.mostPenalty))
 	return entries > float64(r.mostEntries())/2 || (entries > smallEntries && !p.onlyCovers())
 }
 

@@ -30,7 +30,7 @@ const (
 func (t *trial) gains(whole *bounder, g group) (with, without float64) {
 	t.surround(whole, g)
 	defer t.forget()
-	// The group's sites are the first, and its demand is the last row. With a fallback of 0, that asks for nothing.
+	// The group's sites are the first, and its clause is the last row. With a fallback of 0, that asks for nothing.
 	for j := range int32(len(g)) {
 		t.entries = append(t.entries, entry{index: j})
 	}
@@ -41,7 +41,7 @@ func (t *trial) gains(whole *bounder, g group) (with, without float64) {
 
 	t.fallback[len(t.rows)-1] = 0
 	for j := range g {
-		t.opening[j] = whole.ceiling
+		t.opening[j] = whole.mostPenalty
 		t.origin.shares[j] = 0
 	}
 	return with, t.climb(whole.pace) - base
@@ -90,7 +90,7 @@ func (t *trial) surround(whole *bounder, g group) {
 	}
 }
 
-// takeUp ends the demand's row, and copies the whole relaxation's state.
+// takeUp ends the clause's row, and copies the whole relaxation's state.
 func (t *trial) takeUp(whole *bounder) {
 	t.rows = append(t.rows, -1)
 	t.start = append(t.start, len(t.entries))
@@ -104,7 +104,7 @@ func (t *trial) takeUp(whole *bounder) {
 		t.origin.shares[k] = whole.now.shares[j]
 	}
 	for k, row := range t.rows {
-		t.fallback[k], t.scales[k], t.origin.multipliers[k] = 0, whole.demandScale, 0
+		t.fallback[k], t.scales[k], t.origin.multipliers[k] = 0, whole.clauseScale, 0
 		if row >= 0 {
 			t.fallback[k] = whole.fallback[row]
 			t.scales[k] = whole.scales[row]
@@ -124,7 +124,7 @@ func (t *trial) climb(from pace) float64 {
 			t.step()
 		}
 		t.takeMean()
-		for _, at := range []*point{&t.now, &t.candidate} {
+		for _, at := range []*point{&t.now, &t.mean} {
 			bound, _ := t.lagrangian(at.multipliers, 0)
 			best = max(best, bound)
 		}

@@ -10,7 +10,7 @@ import (
 // afresh. Each row's list is cut short where the rest is unlikely to matter, which is a relaxation.
 type view struct {
 	lists
-	// rows has the number of each row in the problem. The rows of the node's demands are numbered on after those.
+	// rows has the number of each row in the problem. The rows of the node's clauses are numbered on after those.
 	rows []int32
 	// fallback is what a row costs if no site of its list opens. cut is true if a free site beyond its list sets that.
 	fallback []float64
@@ -62,7 +62,7 @@ type window struct {
 	multipliers []float64
 }
 
-// load makes the view that of some open and free sites, with no demands.
+// load makes the view that of some open and free sites, with no clauses.
 func (v *view) load(p *Problem, base *shortlists, open, free []int, w window) {
 	v.mark(p, open, free)
 	v.start = append(v.start[:0], 0)
@@ -110,8 +110,8 @@ func (v *view) endRow(row int, fallback float64, cut bool) {
 	v.cut = append(v.cut, cut)
 }
 
-// addDemand adds a row that one of some sites must serve. If none is left, the constant becomes +Inf.
-func (v *view) addDemand(row int, sites []int) {
+// addClause adds a row that one of some sites must serve. If none is left, the constant becomes +Inf.
+func (v *view) addClause(row int, sites []int) {
 	fallback := math.Inf(1)
 	for _, site := range sites {
 		switch j := v.position[site]; j {
