@@ -1,7 +1,6 @@
 package uncapacitated
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -24,14 +23,14 @@ func (b *bounder) dive(ctx context.Context, from *node, cutoff float64) candidat
 		n = next
 	}
 	// The local search may change any site.
-	shares := n.movedTo(from.free)
+	start := n.movedTo(from.free)
 	for j, site := range from.free {
 		if slices.Contains(n.open, site) {
-			shares.shares[j] = 1
+			start.shares[j] = 1
 		}
 	}
-	shares.open = from.open
-	return b.round(ctx, &shares, work.steps)
+	start.open = from.open
+	return b.round(ctx, &start, work.steps)
 }
 
 // mostPromising returns a test for a node's free sites that have a share or a low reduced cost. The others would only
@@ -54,22 +53,17 @@ func (n *node) openingLargest(p *Problem) (next node, fractional bool) {
 	const nearlyWhole, nearlyNone = 0.95, 0.05
 	// Sites that open together should be too far apart to compete, so each stands for this much of the shares.
 	const massForOne = 30
-	var order []int
 	mass := 0.0
-	for j, share := range n.shares {
-		if share > nearlyNone {
-			order = append(order, j)
-		}
+	for _, share := range n.shares {
 		if share < nearlyWhole {
 			mass += float64(share)
 		}
 	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(n.shares[j], n.shares[i]) })
 	more := int(math.Ceil(mass / massForOne))
 	left := p.roomAfter(n.open)
 	opens := make([]bool, len(n.free))
 	open := slices.Clip(n.open)
-	for _, j := range order {
+	for _, j := range n.largestShares(nearlyNone) {
 		price := p.price(n.free[j])
 		if more == 0 || !left.holds(price) {
 			continue

@@ -127,14 +127,14 @@ func (p *Problem) shortlist(
 	ctx context.Context, pool *parallel.Pool, sites []int, caps []float64, mostEntries int64,
 ) *shortlists {
 	find := p.finderBelow(caps)
-	scratch := make([]travel.Column, pool.Threads())
+	buffers := make([]travel.Column, pool.Threads())
 	columns := make([][]entry, len(sites))
 	var total atomic.Int64
 	pool.Each(len(sites), func(thread, k int) {
 		if total.Load() > mostEntries || ctx.Err() != nil {
 			return
 		}
-		found := &scratch[thread]
+		found := &buffers[thread]
 		find(sites[k], found)
 		column := make([]entry, 0, len(found.Origins))
 		for i, row := range found.Origins {

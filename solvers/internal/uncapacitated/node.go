@@ -1,6 +1,7 @@
 package uncapacitated
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -78,7 +79,7 @@ func (b *bounder) tighten(ctx context.Context, n *node, cutoff float64, work eff
 	progress := descent{}
 	for finished := false; !finished; {
 		b.loadNode(n)
-		if len(b.rows) == 0 || b.left.count < 0 || b.left.budget < 0 || math.IsInf(b.constant, 1) {
+		if len(b.rows) == 0 || b.hasNoPlan() {
 			b.settle(n)
 			return
 		}
@@ -95,7 +96,7 @@ func (b *bounder) tighten(ctx context.Context, n *node, cutoff float64, work eff
 func (b *bounder) settle(n *node) {
 	cost := math.Inf(1)
 	relaxed := cost
-	if b.left.count >= 0 && b.left.budget >= 0 && !math.IsInf(b.constant, 1) {
+	if !b.hasNoPlan() {
 		cost = b.costOf(n.open)
 		relaxed = b.constant
 	}
@@ -263,6 +264,18 @@ func (b *bounder) storeNode(n *node) {
 		}
 	}
 	*n = n.keeping(func(j int) bool { return b.verdicts[j] == undecided })
+}
+
+// largestShares returns the positions of the free sites whose shares are above some least, the largest first.
+func (n *node) largestShares(least float32) []int {
+	order := make([]int, 0, len(n.free))
+	for j, share := range n.shares {
+		if share > least {
+			order = append(order, j)
+		}
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(n.shares[j], n.shares[i]) })
+	return order
 }
 
 // keeping returns the node with only some of its free sites, by their positions.

@@ -104,6 +104,8 @@ func (p *Problem) roomAfter(sites []int) room {
 
 func (r room) holds(price float64) bool { return r.count > 0 && price <= r.budget }
 
+func (r room) overdrawn() bool { return r.count < 0 || r.budget < 0 }
+
 func (r *room) take(price float64) {
 	r.count--
 	r.budget -= price

@@ -1,7 +1,6 @@
 package uncapacitated
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -19,18 +18,10 @@ const (
 // round returns a plan near a node's relaxation: the sites with the largest shares, improved by exchanges and
 // by about as much of the goal's local search as that many steps of the relaxation would cost.
 func (b *bounder) round(ctx context.Context, n *node, steps int) candidate {
-	order := make([]int, 0, len(n.free))
-	mass := 0.0
-	for j, share := range n.shares {
-		if share > 0 {
-			order = append(order, j)
-			mass += float64(share)
-		}
-	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(n.shares[j], n.shares[i]) })
+	mass := n.mass()
 	chosen := make([]float64, len(n.free))
 	left := b.problem.roomAfter(n.open)
-	for _, j := range order {
+	for _, j := range n.largestShares(0) {
 		if price := b.problem.price(n.free[j]); mass >= 0.5 && left.holds(price) {
 			chosen[j] = 1
 			left.take(price)
@@ -69,7 +60,7 @@ func (b *bounder) improve(ctx context.Context, open, free []int, chosen []float6
 		found := x.improve(ctx, chosen, leastGain*b.mostPenalty)
 		plan := slices.Concat(open, found)
 		slices.Sort(plan)
-		if left := b.problem.roomAfter(plan); left.count < 0 || left.budget < 0 {
+		if b.problem.roomAfter(plan).overdrawn() {
 			return best
 		}
 		c := b.candidateOf(plan, b.costOf(plan))

@@ -63,12 +63,10 @@ func (p *Problem) Minimise(ctx context.Context, run *core.Run, start Plan, goal 
 	root := &rootSearch{search: s, guide: start}
 	stop := root.tighten(ctx)
 	if goal.Guess {
-		answer := s.answer(math.NaN(), stop)
-		answer.StoppedBy = core.Ended(ctx)
-		if stop == core.StopMemoryLimit {
-			answer.StoppedBy = stop
+		if stop != core.StopMemoryLimit {
+			stop = core.Ended(ctx)
 		}
-		return answer
+		return s.answer(math.NaN(), stop)
 	}
 	if stop != "" {
 		bound, _ := s.valueBound(&root.node)

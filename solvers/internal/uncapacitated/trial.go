@@ -51,7 +51,9 @@ func (t *trial) gains(whole *bounder, g group) (with, without float64) {
 func (t *trial) surround(whole *bounder, g group) {
 	t.siteAt = scratch.Resized(t.siteAt, len(whole.sites))
 	t.isNear = scratch.Resized(t.isNear, len(whole.rows))
-	t.sites, t.rows, t.entries = t.sites[:0], t.rows[:0], t.entries[:0]
+	t.sites = t.sites[:0]
+	t.rows = t.rows[:0]
+	t.entries = t.entries[:0]
 	t.start = append(t.start[:0], 0)
 	t.opening = t.opening[:0]
 	position := func(j int) int32 {
@@ -104,7 +106,9 @@ func (t *trial) takeUp(whole *bounder) {
 		t.origin.shares[k] = whole.now.shares[j]
 	}
 	for k, row := range t.rows {
-		t.fallback[k], t.scales[k], t.origin.multipliers[k] = 0, whole.clauseScale, 0
+		t.fallback[k] = 0
+		t.scales[k] = whole.clauseScale
+		t.origin.multipliers[k] = 0
 		if row >= 0 {
 			t.fallback[k] = whole.fallback[row]
 			t.scales[k] = whole.scales[row]

@@ -53,6 +53,9 @@ func (v *view) mark(p *Problem, open, free []int) {
 	v.constant = p.openingCost(open)
 }
 
+// hasNoPlan reports whether the open sites break a limit, or a clause has no site left.
+func (v *view) hasNoPlan() bool { return v.left.overdrawn() || math.IsInf(v.constant, 1) }
+
 // window says where a view cuts a row's list: once the shares of its sites add up to that mass, and beyond the row's
 // multiplier.
 type window struct {
