@@ -7,12 +7,12 @@ import (
 )
 
 // division is a number of open sites in a set: at most that many in one branch, and more in the other. The set is a
-// region, or if there are sites, those of that region's own.
+// cluster, or if there are sites, those of that cluster's own.
 type division struct {
-	region int32
-	sites  []int32
-	most   int32
-	merit  float64
+	cluster int32
+	sites   []int32
+	most    int32
+	merit   float64
 }
 
 const (
@@ -52,22 +52,22 @@ func (n *node) child() node {
 func (n *node) divide(d division) []node {
 	fewer, more := n.child(), n.child()
 	for _, child := range []*node{&fewer, &more} {
-		child.regions = slices.Clone(n.regions)
+		child.clusters = slices.Clone(n.clusters)
 	}
-	r := d.region
+	r := d.cluster
 	if d.sites != nil {
-		r = int32(len(n.regions))
-		regionOf := slices.Clone(n.regionOf)
+		r = int32(len(n.clusters))
+		clusterOf := slices.Clone(n.clusterOf)
 		for _, site := range d.sites {
-			regionOf[site] = r
+			clusterOf[site] = r
 		}
 		for _, child := range []*node{&fewer, &more} {
-			child.regionOf = regionOf
-			child.regions = append(child.regions, region{parent: d.region, most: n.regions[d.region].most})
+			child.clusterOf = clusterOf
+			child.clusters = append(child.clusters, cluster{parent: d.cluster, most: n.clusters[d.cluster].most})
 		}
 	}
-	fewer.regions[r].most = d.most
-	more.regions[r].least = d.most + 1
+	fewer.clusters[r].most = d.most
+	more.clusters[r].least = d.most + 1
 	if len(d.sites) == 1 {
 		more.states = slices.Clone(n.states)
 		more.states[d.sites[0]] = open
@@ -84,10 +84,10 @@ func (n *node) divide(d division) []node {
 // bestDivision looks for a set of sites whose shares sum to far from a whole number, and which lies far from other sites
 // with a share. Neither branch can then move the share to a neighbour.
 func (s *search) bestDivision(n *node) division {
-	own := make([][]int32, len(n.regions))
-	totals := make([]float64, len(n.regions))
+	own := make([][]int32, len(n.clusters))
+	totals := make([]float64, len(n.clusters))
 	for site, decided := range n.states {
-		r := n.regionOf[site]
+		r := n.clusterOf[site]
 		if decided == free {
 			own[r] = append(own[r], int32(site))
 		}
@@ -98,17 +98,17 @@ func (s *search) bestDivision(n *node) division {
 		}
 	}
 	var best division
-	for r := int32(len(n.regions) - 1); r >= 0; r-- {
-		one := n.regions[r]
+	for r := int32(len(n.clusters) - 1); r >= 0; r-- {
+		one := n.clusters[r]
 		if r > 0 {
 			totals[one.parent] += totals[r]
 		}
 		most := int32(totals[r])
 		if merit := doubt(totals[r]) * s.diameter; merit > best.merit && one.least <= most && most < one.most {
-			best = division{region: r, most: most, merit: merit}
+			best = division{cluster: r, most: most, merit: merit}
 		}
-		if d := s.bestCluster(n, own[r]); d.merit > best.merit && d.most < one.most {
-			d.region = r
+		if d := s.bestNewCluster(n, own[r]); d.merit > best.merit && d.most < one.most {
+			d.cluster = r
 			best = d
 		}
 	}
@@ -123,9 +123,9 @@ func doubt(count float64) float64 {
 	return 0
 }
 
-// bestCluster joins those of some sites that have a share by single linkage, and returns the best of the clusters. The
-// other sites belong to the cluster of the nearest.
-func (s *search) bestCluster(n *node, sites []int32) division {
+// bestNewCluster joins those of some sites that have a share by single linkage, and returns the best set on the way.
+// Each other site goes with the nearest of those.
+func (s *search) bestNewCluster(n *node, sites []int32) division {
 	const mostSeeds = 200 // All pairs of them are sorted.
 	var seeds []int32
 	for _, site := range sites {
@@ -138,13 +138,13 @@ func (s *search) bestCluster(n *node, sites []int32) division {
 	if len(seeds) == 0 {
 		return division{}
 	}
-	type cluster struct {
+	type linkage struct {
 		sites []int32
 		share float64
 	}
-	clusterOf := make([]*cluster, len(seeds))
+	linkageOf := make([]*linkage, len(seeds))
 	for k := range seeds {
-		clusterOf[k] = &cluster{}
+		linkageOf[k] = &linkage{}
 	}
 	for _, site := range sites {
 		nearest, least := 0, math.Inf(1)
@@ -153,18 +153,18 @@ func (s *search) bestCluster(n *node, sites []int32) division {
 				nearest, least = k, apart
 			}
 		}
-		clusterOf[nearest].sites = append(clusterOf[nearest].sites, site)
-		clusterOf[nearest].share += float64(n.shares[site])
+		linkageOf[nearest].sites = append(linkageOf[nearest].sites, site)
+		linkageOf[nearest].share += float64(n.shares[site])
 	}
 
 	var best division
-	consider := func(c *cluster, isolation float64) {
+	consider := func(c *linkage, isolation float64) {
 		if merit := doubt(c.share) * (isolation + nearlyNothing*s.diameter); merit > best.merit {
 			best = division{sites: slices.Clone(c.sites), most: int32(c.share), merit: merit}
 		}
 	}
 	for _, l := range s.links(seeds) {
-		one, other := clusterOf[l.from], clusterOf[l.to]
+		one, other := linkageOf[l.from], linkageOf[l.to]
 		if one == other {
 			continue
 		}
@@ -172,21 +172,21 @@ func (s *search) bestCluster(n *node, sites []int32) division {
 		consider(other, l.length)
 		one.sites = append(one.sites, other.sites...)
 		one.share += other.share
-		for k, c := range clusterOf {
+		for k, c := range linkageOf {
 			if c == other {
-				clusterOf[k] = one
+				linkageOf[k] = one
 			}
 		}
 	}
-	consider(clusterOf[0], s.isolation(n, seeds))
+	consider(linkageOf[0], s.isolation(n, seeds))
 	return best
 }
 
-// isolation is the distance from some sites of one region to the nearest site with a share that is open, or in another.
+// isolation is the distance from some sites of one cluster to the nearest site with a share that is open, or in another.
 func (s *search) isolation(n *node, seeds []int32) float64 {
 	least := s.diameter
 	for site, share := range n.shares {
-		if share >= leastShare && (n.states[site] == open || n.regionOf[site] != n.regionOf[seeds[0]]) {
+		if share >= leastShare && (n.states[site] == open || n.clusterOf[site] != n.clusterOf[seeds[0]]) {
 			for _, seed := range seeds {
 				least = min(least, s.apart(seed, int32(site)))
 			}

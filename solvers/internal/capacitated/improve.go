@@ -316,8 +316,8 @@ func (x *improver) adjustPrices(urgent bool) (isPlan bool) {
 			isPlan = false
 		}
 	}
-	for slot := range x.price {
-		if isPlan {
+	if isPlan {
+		for slot := range x.price {
 			x.price[slot] *= fall
 		}
 	}

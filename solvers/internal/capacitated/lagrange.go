@@ -12,7 +12,7 @@ import (
 
 // lagrangian evaluates a node's bound for some multipliers λ:
 //
-//	Σᵢ λᵢ + the least Σⱼ (openingⱼ − knapsackⱼ) over the sets of sites that the regions allow,
+//	Σᵢ λᵢ + the least Σⱼ (openingⱼ − knapsackⱼ) over the sets of sites that the clusters allow,
 //
 // where knapsackⱼ is the most Σᵢ (λᵢ − costᵢⱼ) over the sets of rows that site j can hold (Klincewicz and Luss 1986).
 type lagrangian struct {
@@ -106,7 +106,7 @@ func (l *lagrangian) setLists() {
 	}
 }
 
-// evaluate returns the bound and its allowance for rounding. The bound is +Inf if the regions' limits cannot be met.
+// evaluate returns the bound and its allowance for rounding. The bound is +Inf if the clusters' limits cannot be met.
 // Afterwards the chosen sites' items are the rows that they take.
 //
 // A site first gets the bound rate·room + Σ max(profit − rate·load, 0), at the rate of its last knapsack. Only a site

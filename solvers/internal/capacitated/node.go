@@ -10,10 +10,10 @@ import (
 
 // node is the plans that keep its decisions. Its slices are shared with its relatives, so it copies one to change it.
 type node struct {
-	// states and regionOf have an entry for each site. The latter is its innermost region.
-	states   []state
-	regionOf []int32
-	regions  []region
+	// states and clusterOf have an entry for each site. The latter is its innermost cluster.
+	states    []state
+	clusterOf []int32
+	clusters  []cluster
 	// sent are the rows that go to a site, which is open, and barred those that do not.
 	sent, barred []pair
 
@@ -96,12 +96,14 @@ func (b *bounder) tighten(ctx context.Context, n *node, cutoff float64, work eff
 		b.count(weight)
 		idle++
 		if bound > best {
-			best, idle = bound, 0
+			best = bound
+			idle = 0
 			copy(n.multipliers, b.trial)
 			b.fixSites(n, bound, cutoff)
 		}
 		if idle == work.patience {
-			size, idle = size/2, 0
+			size /= 2
+			idle = 0
 			if visit != nil {
 				cutoff = visit()
 			}
@@ -152,7 +154,7 @@ func (b *bounder) count(weight float64) {
 // fixSites decides the free sites whose reduced costs lift a bound to the cutoff.
 func (b *bounder) fixSites(n *node, bound, cutoff float64) {
 	b.sites = slices.DeleteFunc(b.sites, func(site int32) bool {
-		reduced := b.values[site] - b.thresholds[n.regionOf[site]]
+		reduced := b.values[site] - b.thresholds[n.clusterOf[site]]
 		otherwise := bound + math.Abs(reduced)
 		if n.states[site] != free || otherwise < cutoff {
 			return false

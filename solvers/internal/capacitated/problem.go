@@ -61,8 +61,9 @@ const offerBytes = 16
 type model struct {
 	*Problem
 	// rows has their numbers in the problem, and loads their loads.
-	rows  []int
-	loads []float64
+	rows      []int
+	loads     []float64
+	totalLoad float64
 	// offers has each row's cheapest sites that can hold it, the cheapest first. Any other costs at least its cap, which
 	// is +Inf if there is no other.
 	offers [][]offer
@@ -81,6 +82,7 @@ func (p *Problem) newModel(ctx context.Context, pool *parallel.Pool, mostOffers 
 		if weight > 0 {
 			m.rows = append(m.rows, row)
 			m.loads = append(m.loads, p.Load[row])
+			m.totalLoad += p.Load[row]
 		}
 	}
 	m.setRoom()
@@ -120,13 +122,9 @@ func (p *Problem) newModel(ctx context.Context, pool *parallel.Pool, mostOffers 
 }
 
 func (m *model) setRoom() {
-	total := 0.0
-	for _, load := range m.loads {
-		total += load
-	}
 	unit := float64(rounding.GranuleOf(m.loads))
 	for _, capacity := range m.Capacity {
-		room := min(capacity, total) * (1 + capacitySlack)
+		room := min(capacity, m.totalLoad) * (1 + capacitySlack)
 		if unit > 0 {
 			room = min(room, unit*math.Floor(room/unit)*(1+capacitySlack))
 		}
@@ -192,20 +190,15 @@ func (m *model) belowRounding(cost float64) float64 {
 // fewestSites is how many of the largest sites hold all loads, or more than there are.
 func (m *model) fewestSites() int {
 	rooms := slices.Sorted(slices.Values(m.room))
-	left := 0.0
-	for _, load := range m.loads {
-		left += load
+	left := m.totalLoad * (1 - capacitySlack)
+	count := 0
+	for ; left > 0 && count < len(rooms); count++ {
+		left -= rooms[len(rooms)-1-count]
 	}
-	left *= 1 - capacitySlack
-	for count := range len(rooms) + 1 {
-		if left <= 0 {
-			return count
-		}
-		if count < len(rooms) {
-			left -= rooms[len(rooms)-1-count]
-		}
+	if left > 0 {
+		return len(rooms) + 1
 	}
-	return len(rooms) + 1
+	return count
 }
 
 // planOf turns an assignment of the model's rows into a plan. It opens only sites that are used or required.

@@ -98,11 +98,11 @@ func (s *search) rootAt(start []int) node {
 		openings += s.Opening[site] / rows
 	}
 	n := node{
-		states:   make([]state, s.siteCount()),
-		regionOf: make([]int32, s.siteCount()),
-		regions:  []region{{least: int32(s.fewestSites()), most: int32(min(s.Count, s.siteCount()))}},
-		bounded:  true,
-		setAside: math.Inf(1),
+		states:    make([]state, s.siteCount()),
+		clusterOf: make([]int32, s.siteCount()),
+		clusters:  []cluster{{least: int32(s.fewestSites()), most: int32(min(s.Count, s.siteCount()))}},
+		bounded:   true,
+		setAside:  math.Inf(1),
 	}
 	for _, site := range s.Required {
 		n.states[site] = open
@@ -143,7 +143,7 @@ func (s *search) improveRounds() int {
 
 // tightenRoot bounds the whole problem on all threads, and looks for plans near the relaxation as it goes.
 func (s *search) tightenRoot(e *explorer, root *node, start []int, guess bool) {
-	offer := func(c candidate, found bool) (cutoff float64) {
+	keep := func(c candidate, found bool) (cutoff float64) {
 		if found && c.Value > s.best.Value {
 			s.best = c
 		}
@@ -159,15 +159,15 @@ func (s *search) tightenRoot(e *explorer, root *node, start []int, guess bool) {
 	for k, site := range start {
 		sites[k] = int32(site)
 	}
-	cutoff := offer(e.planNear(sites, s.Opening, slices.Repeat([]int32{-1}, len(s.rows))))
+	cutoff := keep(e.planNear(sites, s.Opening, slices.Repeat([]int32{-1}, len(s.rows))))
 	work := rootEffort
 	if guess {
 		work = guessEffort
 	}
-	visit := func() float64 { return offer(e.planNearRelaxation()) }
+	visit := func() float64 { return keep(e.planNearRelaxation()) }
 	e.tighten(e.ctx, root, cutoff, work, visit)
 	if root.solved != nil {
-		offer(s.candidateOf(root.solved), true)
+		keep(s.candidateOf(root.solved), true)
 	}
 }
 

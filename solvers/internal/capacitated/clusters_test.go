@@ -9,14 +9,14 @@ import (
 
 const testSites = 8
 
-func randomRegions(rng *rand.Rand) *node {
+func randomClusters(rng *rand.Rand) *node {
 	n := &node{}
 	for r := range 1 + rng.IntN(4) {
 		least := int32(rng.IntN(3))
-		n.regions = append(n.regions, region{parent: int32(rng.IntN(max(r, 1))), least: least, most: least + int32(rng.IntN(4))})
+		n.clusters = append(n.clusters, cluster{parent: int32(rng.IntN(max(r, 1))), least: least, most: least + int32(rng.IntN(4))})
 	}
 	for range testSites {
-		n.regionOf = append(n.regionOf, int32(rng.IntN(len(n.regions))))
+		n.clusterOf = append(n.clusterOf, int32(rng.IntN(len(n.clusters))))
 		n.states = append(n.states, state(rng.IntN(8)/7))
 	}
 	return n
@@ -24,17 +24,17 @@ func randomRegions(rng *rand.Rand) *node {
 
 // totalOf is +Inf for a set of sites that a node does not allow.
 func totalOf(n *node, set int, values []float64) float64 {
-	counts := make([]int32, len(n.regions))
+	counts := make([]int32, len(n.clusters))
 	total := 0.0
 	for site, value := range values {
 		if set>>site&1 == 1 {
-			counts[n.regionOf[site]]++
+			counts[n.clusterOf[site]]++
 			total += value
 		} else if n.states[site] == open {
 			return math.Inf(1)
 		}
 	}
-	for r, one := range slices.Backward(n.regions) {
+	for r, one := range slices.Backward(n.clusters) {
 		if counts[r] < one.least || counts[r] > one.most {
 			return math.Inf(1)
 		}
@@ -47,7 +47,7 @@ func TestTheChoiceAndItsReducedCostsAgainstEnumeration(t *testing.T) {
 	var s selector
 	for seed := range uint64(2000) {
 		rng := rand.New(rand.NewPCG(seed, 3))
-		n := randomRegions(rng)
+		n := randomClusters(rng)
 		var sites []int32
 		var values []float64
 		for site := range int32(testSites) {
@@ -72,7 +72,7 @@ func TestTheChoiceAndItsReducedCostsAgainstEnumeration(t *testing.T) {
 		}
 		for set := range 1 << testSites {
 			for site, value := range values {
-				reduced := value - s.thresholds[n.regionOf[site]]
+				reduced := value - s.thresholds[n.clusterOf[site]]
 				reversed := n.states[site] == free && (set>>site&1 == 1) == (reduced > 0)
 				if reversed && totalOf(n, set, values) < least+math.Abs(reduced) {
 					t.Fatalf("seed %d: to reverse site %d costs less than its reduced cost %v", seed, site, reduced)

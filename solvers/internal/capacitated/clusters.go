@@ -7,9 +7,9 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
-// region is a set of sites, of which from least to most open. Two regions are apart, or one holds the other. The first
+// cluster is a set of sites, of which from least to most open. Two clusters are apart, or one holds the other. The first
 // has all sites, and each comes after its parent.
-type region struct{ parent, least, most int32 }
+type cluster struct{ parent, least, most int32 }
 
 // state says what a node has decided of a site.
 type state int8
@@ -20,38 +20,38 @@ const (
 	closed
 )
 
-// selector chooses the sites of least total value within the regions' limits. Nested limits make a matroid, so it may
-// choose greedily, from the innermost regions out.
+// selector chooses the sites of least total value within the clusters' limits. Nested limits make a matroid, so it may
+// choose greedily, from the innermost clusters out.
 type selector struct {
 	// chosen lists the sites to open, those that the node has opened too.
 	chosen []int32
-	// thresholds has a value for each region. A free site of it is chosen if it is below, and not if above. To reverse
+	// thresholds has a value for each cluster. A free site of it is chosen if it is below, and not if above. To reverse
 	// that raises the total by at least the difference.
 	thresholds []float64
-	// waiting has each region's sites that may or may not be chosen, and counts how many must be.
+	// waiting has each cluster's sites that may or may not be chosen, and counts how many must be.
 	waiting [][]int32
 	counts  []int32
-	// A region's threshold lies between the value of its last forced site and that of its first excluded one.
+	// A cluster's threshold lies between the value of its last forced site and that of its first excluded one.
 	low, high []float64
 }
 
 // choose reports whether the limits can be met.
 func (s *selector) choose(n *node, sites []int32, values []float64) bool {
-	regions := len(n.regions)
-	s.thresholds = scratch.Resized(s.thresholds, regions)
-	s.low = scratch.Resized(s.low, regions)
-	s.high = scratch.Resized(s.high, regions)
-	s.counts = scratch.Resized(s.counts, regions)
+	clusters := len(n.clusters)
+	s.thresholds = scratch.Resized(s.thresholds, clusters)
+	s.low = scratch.Resized(s.low, clusters)
+	s.high = scratch.Resized(s.high, clusters)
+	s.counts = scratch.Resized(s.counts, clusters)
 	clear(s.counts)
-	for len(s.waiting) < regions {
+	for len(s.waiting) < clusters {
 		s.waiting = append(s.waiting, nil)
 	}
-	for r := range regions {
+	for r := range clusters {
 		s.waiting[r] = s.waiting[r][:0]
 	}
 	s.chosen = s.chosen[:0]
 	for _, site := range sites {
-		r := n.regionOf[site]
+		r := n.clusterOf[site]
 		if n.states[site] == open {
 			s.chosen = append(s.chosen, site)
 			s.counts[r]++
@@ -59,12 +59,12 @@ func (s *selector) choose(n *node, sites []int32, values []float64) bool {
 			s.waiting[r] = append(s.waiting[r], site)
 		}
 	}
-	for r := regions - 1; r >= 0; r-- {
-		if !s.limit(r, n.regions[r], values) {
+	for r := clusters - 1; r >= 0; r-- {
+		if !s.limit(r, n.clusters[r], values) {
 			return false
 		}
 	}
-	for r, one := range n.regions {
+	for r, one := range n.clusters {
 		outer := 0.0
 		if r > 0 {
 			outer = s.thresholds[one.parent]
@@ -74,8 +74,8 @@ func (s *selector) choose(n *node, sites []int32, values []float64) bool {
 	return true
 }
 
-// limit chooses the sites that a region must open, and passes those that it may open on to its parent.
-func (s *selector) limit(r int, one region, values []float64) bool {
+// limit chooses the sites that a cluster must open, and passes those that it may open on to its parent.
+func (s *selector) limit(r int, one cluster, values []float64) bool {
 	waiting := s.waiting[r]
 	forced := int(max(one.least-s.counts[r], 0))
 	allowed := int(one.most - s.counts[r])
