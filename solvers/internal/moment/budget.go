@@ -80,9 +80,9 @@ func (c charged[T]) Mul(o charged[T]) charged[T] { return c.with(c.value.Mul(o.v
 func (c charged[T]) Scale(k float64) charged[T]  { return c.with(c.value.Scale(k)) }
 func (c charged[T]) Pow(exponent int) charged[T] { return c.with(c.value.Pow(exponent)) }
 
-// fold is expr.Fold within a budget. That holds the value of every step until it returns, and then only the result
-// stays charged.
-func fold[T sizedRing[T]](
+// foldWithin is expr.Fold within a budget. That holds the value of every step until it returns, and then only the
+// result stays charged.
+func foldWithin[T sizedRing[T]](
 	b *budget, x *expr.Expression, number func(float64) T, named func(int) T, quotient func(T, T, *expr.Expression) T,
 ) T {
 	before := b.held

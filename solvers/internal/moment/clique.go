@@ -86,7 +86,7 @@ func (c *Clique) Expand(
 		low, high := span(quotient)
 		return c.Ratio(numerator, denominator, low, high)
 	}
-	return fold(c.budget, x, Constant, variable, divide)
+	return foldWithin(c.budget, x, Constant, variable, divide)
 }
 
 // polynomials returns all that the clique holds, apart from its rules.

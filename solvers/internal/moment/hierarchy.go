@@ -162,14 +162,18 @@ func (h *hierarchy) next(ctx context.Context, r *relaxation, result sdp.Result, 
 		}
 	}
 	stuck := result.Status != sdp.Solved && !raised
-	inaccuracy := (result.Primal - result.Bound) * r.scale
-	inaccurate := h.answer.Gap() < smallGap && inaccuracy > inaccurateShare*(h.answer.Objective-h.answer.Bound)
+	inaccurate := explainsGap(r.inaccuracy(result), h.answer.Standing)
 	if fixedOrder || h.order == highestOrder || stuck || inaccurate {
 		const warning = "the relaxation of order %d is %s and leaves the gap open; branch-and-bound can close it"
 		return h.giveUp(fmt.Sprintf(warning, h.order, result.Status))
 	}
 	h.order++
 	return ""
+}
+
+// explainsGap reports whether the semidefinite solver's inaccuracy is much of a small gap.
+func explainsGap(inaccuracy float64, s core.Standing) bool {
+	return s.Gap() < smallGap && inaccuracy > inaccurateShare*(s.Objective-s.Bound)
 }
 
 // giveUp ends the solve with its gap open, and says why.

@@ -41,8 +41,9 @@ type groupNeed struct {
 type census struct {
 	*formulation
 	relaxation *relaxation
-	factors    []monomial
-	limit      float64
+	// links is the number of equalities that span the cliques.
+	links float64
+	limit float64
 
 	seed     maphash.Seed
 	patterns map[uint64]groupNeed
@@ -67,7 +68,7 @@ func (f *formulation) memoryNeed(ctx context.Context, order, threads int, limit 
 	c := &census{
 		formulation: f,
 		relaxation:  f.newRelaxation(order),
-		factors:     f.linkFactors(order),
+		links:       float64(len(f.totals) * len(f.linkFactors(order))),
 		limit:       limit,
 		seed:        maphash.MakeSeed(),
 		patterns:    map[uint64]groupNeed{},
@@ -128,9 +129,8 @@ type groupCounter struct {
 // need is the memory of what has been counted.
 func (g *groupCounter) need() groupNeed {
 	g.shape.Variables = float64(len(g.own))
-	links := float64(len(g.census.totals) * len(g.census.factors))
 	return groupNeed{
-		held:    g.shape.Bytes(float64(g.relaxation.Shared), links),
+		held:    g.shape.Bytes(float64(g.relaxation.Shared), g.census.links),
 		scratch: g.held + mapEntryBytes*g.shape.Variables + g.shape.ScratchBytes(),
 	}
 }
@@ -175,7 +175,7 @@ func (g *groupCounter) count(ctx context.Context, order, firstOwn int) bool {
 		}
 	}
 	// A link is one variable, or in the head a constant, so it has one term for each factor.
-	g.shape.Terms += float64(len(g.census.totals) * len(g.census.factors))
+	g.shape.Terms += g.census.links
 	g.shape.Terms += float64(g.terms(ctx, monomial{}, g.clique.objective))
 	return !g.full()
 }

@@ -25,7 +25,7 @@ func (p *Problem) writePlace(c *Clique) {
 	}
 	coordinate := func(axis int) tolerant { return place[axis] }
 	for _, constraint := range domain.Constraints {
-		g := fold(c.budget, constraint.Expression, tolerantNumber, coordinate, tolerantQuotient).exact
+		g := foldWithin(c.budget, constraint.Expression, tolerantNumber, coordinate, tolerantQuotient).exact
 		if constraint.Equality {
 			c.zeros = append(c.zeros, g)
 		} else {

@@ -129,6 +129,11 @@ func (r *relaxation) share(all []monomial) {
 	}
 }
 
+// inaccuracy is how much of the relaxation's value the solver has left unproven, in the problem's units.
+func (r *relaxation) inaccuracy(result sdp.Result) float64 {
+	return (result.Primal - result.Bound) * r.scale
+}
+
 // unscale turns a bound on the program into one on the problem: scale·bound, less its own rounding and the objective's.
 func (r *relaxation) unscale(bound float64) float64 {
 	bound *= r.scale

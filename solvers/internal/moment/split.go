@@ -94,11 +94,11 @@ func (h *hierarchy) split(ctx context.Context) core.Stop {
 	}
 }
 
-// gapOf is the gap that a bound leaves.
-func (s *splitter) gapOf(bound float64) float64 {
+// standingWith is the best objective beside a bound.
+func (s *splitter) standingWith(bound float64) core.Standing {
 	standing := s.answer.Standing
 	standing.Bound = min(bound, standing.Objective)
-	return standing.Gap()
+	return standing
 }
 
 // nextRound takes the boxes with the least bounds from the queue, and returns their halves. It stops at the first whose
@@ -106,10 +106,9 @@ func (s *splitter) gapOf(bound float64) float64 {
 func (s *splitter) nextRound() (halves []node) {
 	for len(halves) < 2*roundSplits && len(s.queue) > 0 {
 		n := s.queue[0].Value
-		gap := s.gapOf(n.bound)
-		inaccurate := gap < smallGap && n.inaccuracy > inaccurateShare*(s.answer.Objective-n.bound)
+		standing := s.standingWith(n.bound)
 		axis, middle, wide := s.cut(n)
-		if gap <= s.run.Options.Gap || inaccurate || !wide {
+		if standing.Gap() <= s.run.Options.Gap || explainsGap(n.inaccuracy, standing) || !wide {
 			break
 		}
 		s.queue.Pop()
@@ -213,7 +212,7 @@ func (s *splitter) relaxBox(ctx context.Context, run *core.Run, n node, onBound 
 		return o
 	}
 	places, flat := r.extract(ctx, result.Shared, f.base.variables, f.rankStep())
-	o.inaccuracy = (result.Primal - result.Bound) * r.scale
+	o.inaccuracy = r.inaccuracy(result)
 	if bound > o.bound {
 		o.bound = bound
 		o.report = r.report(result, flat, true)
