@@ -67,19 +67,20 @@ var presentation = core.Presentation{
 	},
 }
 
-// contest fits each decay in turn, and keeps the best.
-type contest struct {
+// comparison fits each decay in turn, and keeps the best.
+type comparison struct {
 	*problem
 	run    *core.Run
 	answer core.Answer
 	// winner is the fit of the best point.
 	winner *fit
 	best   *evaluation
-	decays []Decay
+	// fitted has the objective of each decay so far.
+	fitted []Decay
 }
 
 func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
-	c := &contest{problem: p, run: run, answer: core.Answer{Standing: core.Nothing(), Method: searchMethod}}
+	c := &comparison{problem: p, run: run, answer: core.Answer{Standing: core.Nothing(), Method: searchMethod}}
 	if p.flows != nil && run.Options.Method != searchMethod {
 		c.answer.Method = newtonMethod
 	}
@@ -112,9 +113,9 @@ func (p *problem) costs(ctx context.Context, run *core.Run) (costs *travel.Matri
 	return costs, warnings, costs != nil
 }
 
-func (c *contest) fitEachDecay(ctx context.Context, costs *travel.Matrix) {
+func (c *comparison) fitEachDecay(ctx context.Context, costs *travel.Matrix) {
 	bound := math.Inf(1)
-	for _, decay := range c.problem.decays {
+	for _, decay := range c.decays {
 		f := c.newFit(ctx, c.run.Pool, c.spec.WithDecay(decay == exponential), costs)
 		if f == nil {
 			return
@@ -126,7 +127,7 @@ func (c *contest) fitEachDecay(ctx context.Context, costs *travel.Matrix) {
 		optimum, lowest := c.minimise(ctx, f)
 		c.answer.Evaluations += f.evaluations
 		if optimum != nil && !math.IsInf(optimum.value, 1) {
-			c.decays = append(c.decays, Decay{Decay: decay, Objective: optimum.value})
+			c.fitted = append(c.fitted, Decay{Decay: decay, Objective: optimum.value})
 		}
 		bound = min(bound, lowest)
 	}
@@ -134,7 +135,7 @@ func (c *contest) fitEachDecay(ctx context.Context, costs *travel.Matrix) {
 }
 
 // minimise returns a fit's best point, or nil if ctx ends before any, and its bound, or NaN.
-func (c *contest) minimise(ctx context.Context, f *fit) (optimum *evaluation, bound float64) {
+func (c *comparison) minimise(ctx context.Context, f *fit) (optimum *evaluation, bound float64) {
 	offer := func(e *evaluation) { c.offer(f, e) }
 	if c.answer.Method == searchMethod {
 		return f.search(ctx, c.run.Options.Count(startsParameter.Name), offer), math.NaN()
@@ -149,7 +150,7 @@ func (c *contest) minimise(ctx context.Context, f *fit) (optimum *evaluation, bo
 }
 
 // offer keeps a point if it is the best so far.
-func (c *contest) offer(f *fit, e *evaluation) {
+func (c *comparison) offer(f *fit, e *evaluation) {
 	if !c.run.Better(e.value, c.answer.Objective) {
 		return
 	}
@@ -164,9 +165,9 @@ func (c *contest) offer(f *fit, e *evaluation) {
 	c.run.Report(c.answer.Standing)
 }
 
-func (c *contest) conclude(ctx context.Context) {
-	slices.SortStableFunc(c.decays, func(a, b Decay) int { return cmp.Compare(a.Objective, b.Objective) })
-	solution, doubts := c.winner.describe(ctx, c.best, c.decays, c.run.Options.Count(leftOutParameter.Name))
+func (c *comparison) conclude(ctx context.Context) {
+	slices.SortStableFunc(c.fitted, func(a, b Decay) int { return cmp.Compare(a.Objective, b.Objective) })
+	solution, doubts := c.winner.describe(ctx, c.best, c.fitted, c.run.Options.Count(leftOutParameter.Name))
 	c.answer.Solution = solution
 	c.answer.Explained = len(doubts) > 0
 	c.answer.Warnings = slices.Concat(c.answer.Warnings, c.winner.warnings, doubts)

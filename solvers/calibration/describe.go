@@ -7,6 +7,7 @@ import (
 	"github.com/locus-solver/locus/solvers/capture"
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/input"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 // outline is the solution at some parameters, with no word on their uncertainty.
@@ -36,7 +37,7 @@ func (f *fit) outline(e *evaluation) *Solution {
 }
 
 func ifKnown(x float64) *float64 {
-	if math.IsNaN(x) || math.IsInf(x, 0) {
+	if !rounding.IsFinite(x) {
 		return nil
 	}
 	return &x

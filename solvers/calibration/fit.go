@@ -169,13 +169,13 @@ func (f *fit) observedByChain() map[int]float64 {
 // chainlessAreShunned reports whether the flows have no customers for the stores with no chain, against which the effects
 // are then measured.
 func (f *fit) chainlessAreShunned() bool {
-	return f.flows != nil && len(f.chains) > 0 && slices.Contains(f.logit.chainOf, -1) && f.observedByChain()[-1] == 0
+	return f.flows != nil && len(f.chains) > 0 && f.logit.hasChainless() && f.observedByChain()[-1] == 0
 }
 
 // referenceChain is the one whose effect stays 1. That is none, or −1, if stores with no chain compete; otherwise it is
 // the user's, or else the one of which most was observed.
 func (f *fit) referenceChain(observed map[int]float64) int {
-	if slices.Contains(f.logit.chainOf, -1) {
+	if f.logit.hasChainless() {
 		return -1
 	}
 	if own := slices.Index(f.chains, f.spec.Chain); own >= 0 && observed[own] > 0 {

@@ -30,14 +30,13 @@ type logit struct {
 	pool *parallel.Pool
 	// chainOf has each store's chain by its number, or −1 if its effect is not in θ.
 	chainOf []int
-	chains  int
 	// size is the length of θ.
 	size    int
 	buffers []*rowShares
 }
 
 func newLogit(c *choices, pool *parallel.Pool, chains []string) *logit {
-	l := &logit{choices: c, pool: pool, chains: len(chains), size: firstChain + len(chains)}
+	l := &logit{choices: c, pool: pool, size: firstChain + len(chains)}
 	for _, f := range c.spec.Facilities {
 		chain, found := slices.BinarySearch(chains, f.Chain)
 		if !found {
@@ -48,6 +47,9 @@ func newLogit(c *choices, pool *parallel.Pool, chains []string) *logit {
 	l.buffers = make([]*rowShares, pool.Threads())
 	return l
 }
+
+// hasChainless reports whether some store's effect is not in θ. The chains' effects are then measured against it.
+func (l *logit) hasChainless() bool { return slices.Contains(l.chainOf, -1) }
 
 // rowShares is one row's choice under some parameters.
 type rowShares struct {
@@ -117,7 +119,7 @@ func (l *logit) average(r *rowShares) {
 	clear(r.means)
 	r.means[rateAt] = r.rateSlope * meanSeparation / total
 	r.means[exponentAt] = meanLogQuality / total
-	if l.chains == 0 {
+	if l.size == firstChain {
 		return
 	}
 	perTotal := 1 / total
@@ -208,7 +210,7 @@ type criterion interface {
 	observed() []float64
 	// weight is the curvature of a parameter whose derivatives vary by about 1.
 	weight() float64
-	// covariances gives those of the parameters at the optimum, from the inverse of its curvature, that's rank,
+	// covariances gives those of the parameters at the optimum, from the inverse of its curvature, the rank of that,
 	// and the number of free parameters.
 	covariances(ctx context.Context, e *evaluation, inverse *mat.SymDense, rank, free int) *covariances
 }

@@ -40,7 +40,8 @@ func (f *fit) lowerBound(ctx context.Context, optimum *evaluation) float64 {
 				tangent[at] = low
 			}
 		}
-		if e = f.at(ctx, tangent, nobody); e == nil {
+		e = f.at(ctx, tangent, nobody)
+		if e == nil {
 			return math.NaN()
 		}
 		if lowest := f.lowestOfTangent(e); lowest > bound {
@@ -61,7 +62,7 @@ func (f *fit) allChooseTheNearest() bool {
 func (f *fit) validRange(at int) (low, high float64) {
 	widest := math.Log(market.MostChainEffect / market.LeastChainEffect)
 	switch {
-	case at >= firstChain && slices.Contains(f.logit.chainOf, -1):
+	case at >= firstChain && f.logit.hasChainless():
 		return math.Log(market.LeastChainEffect), math.Log(market.MostChainEffect)
 	case at >= firstChain:
 		return -widest, widest

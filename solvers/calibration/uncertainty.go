@@ -18,8 +18,6 @@ type estimate struct {
 	optimum *evaluation
 	// status has an entry for each place in θ that is free.
 	status map[int]Status
-	// rank counts the combinations of parameters that the observations determine.
-	rank int
 }
 
 // estimateAt returns nil if ctx ends first.
@@ -29,8 +27,9 @@ func (f *fit) estimateAt(ctx context.Context, optimum *evaluation) *estimate {
 		return atLimit && (optimum.gradient[at] != 0 || optimum.curvature.At(at, at) != 0)
 	})
 	s := f.spectrumOf(optimum, inside)
-	m := &estimate{fit: f, optimum: optimum, status: map[int]Status{}, rank: s.rank()}
-	if m.covariances = f.covariances(ctx, optimum, s.inverse(), m.rank, len(f.free)); m.covariances == nil {
+	m := &estimate{fit: f, optimum: optimum, status: map[int]Status{}}
+	m.covariances = f.covariances(ctx, optimum, s.inverse(), s.rank(), len(f.free))
+	if m.covariances == nil {
 		return nil
 	}
 	for _, at := range f.free {
