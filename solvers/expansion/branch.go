@@ -41,7 +41,7 @@ type intervalExplorer struct {
 
 func (c *chain) intervalProblem(tests testSet) bnb.Problem[intervalBox, plan] {
 	whole := c.wholeBox()
-	start := c.newWorkspace().underBudget(c.cheapest())
+	start := c.cheapestCandidate()
 	return bnb.Problem[intervalBox, plan]{
 		Root:     whole.clone(),
 		BoxBytes: intervalBoxBytes * len(whole.ranges),
@@ -151,7 +151,8 @@ func (ex *intervalExplorer) Bound(b *intervalBox, enough float64) (bound, noise 
 		if order == valueOnly || ex.tests == basicTests || b.profit.high <= enough || round == narrowings {
 			break
 		}
-		if shrunk := ex.narrow(b); !shrunk {
+		shrunk := ex.narrow(b)
+		if !shrunk {
 			break
 		}
 	}

@@ -147,7 +147,7 @@ func (w *workspace) attract(appeal func(j int) float64) {
 // evaluate returns a plan's profit and cost, and leaves its attraction.
 func (w *workspace) evaluate(p plan) (_ candidate, cost float64) {
 	cost = w.place(p) + w.costOf(p.quality)
-	w.attract(func(j int) float64 { return w.Appeal(p.quality[j]) })
+	w.attractAll(p)
 	sales := 0.0
 	for i, a := range w.attraction {
 		sales += w.Worth[i] * (a / (a + 1))
@@ -163,6 +163,14 @@ func (w *workspace) underBudget(p plan) candidate {
 		c.Value = math.Inf(-1)
 	}
 	return c
+}
+
+// cheapestCandidate is the plan of least cost with its profit, from which a search starts.
+func (c *chain) cheapestCandidate() candidate { return c.newWorkspace().underBudget(c.cheapest()) }
+
+// attractAll sets the attraction to that of all of a plan's facilities.
+func (w *workspace) attractAll(p plan) {
+	w.attract(func(j int) float64 { return w.Appeal(p.quality[j]) })
 }
 
 // attractExisting sets the attraction to that of a plan's existing facilities alone.
@@ -241,7 +249,7 @@ func (w *workspace) afford(cheap, dear plan) plan {
 // reaches where it can. One that was cut off no longer says how a row is divided, so such rows are computed afresh.
 func (w *workspace) captured(ctx context.Context, pool *parallel.Pool, p plan) []float64 {
 	w.place(p)
-	w.attract(func(j int) float64 { return w.Appeal(p.quality[j]) })
+	w.attractAll(p)
 	leastIfCutOff := w.leastIfCutOff()
 	cutOff := func(row int) bool { return w.attraction[row] >= leastIfCutOff }
 	demand := w.capture(context.WithoutCancel(ctx), pool, p, cutOff).demand

@@ -107,7 +107,7 @@ func (p *problem) solve(ctx context.Context, run *core.Run) core.Answer {
 		}
 	}
 	// The chain as it is comes before the search, so that the time limit covers it.
-	before := l.accountsOf(p.present(), l.capture(ctx, run.Pool, p.present(), everyRow).demand)
+	before := l.presentAccounts(ctx, run.Pool)
 	c := newChain(ctx, run.Pool, l)
 	if c == nil {
 		return core.NoAnswer(ctx)
@@ -142,8 +142,7 @@ func (c *chain) search(ctx context.Context, run *core.Run) (_ core.Answer, enclo
 	case intervalMethod:
 		return c.searchIntervals(ctx, run)
 	case heuristicMethod:
-		start := c.newWorkspace().underBudget(c.cheapest())
-		return c.multistart(ctx, run, []intervalBox{c.wholeBox()}, start), nil
+		return c.multistart(ctx, run, []intervalBox{c.wholeBox()}, c.cheapestCandidate()), nil
 	case hybridMethod:
 		return c.hybrid(ctx, run), nil
 	}

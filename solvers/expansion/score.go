@@ -24,7 +24,7 @@ func (p *problem) Score(ctx context.Context, run *core.Run, v input.Value) core.
 	if v.FaultCount() > 0 {
 		return core.Score{}
 	}
-	before := l.accountsOf(p.present(), l.capture(ctx, run.Pool, p.present(), everyRow).demand)
+	before := l.presentAccounts(ctx, run.Pool)
 	captured := l.capture(ctx, run.Pool, given, everyRow)
 	if ctx.Err() != nil {
 		return core.Score{}

@@ -1,9 +1,12 @@
 package expansion
 
 import (
+	"context"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/locus-solver/locus/solvers/internal/parallel"
 )
 
 // Solution is a plan for the whole chain.
@@ -88,6 +91,12 @@ func (l *layout) accountsOf(p plan, demand []float64) accounts {
 	a.Captured = floats.Sum(demand)
 	a.Profit = l.spec.Entrant.Margin*a.Captured - a.Cost
 	return a
+}
+
+// presentAccounts are those of the chain as it is. They are incomplete if ctx ends.
+func (l *layout) presentAccounts(ctx context.Context, pool *parallel.Pool) accounts {
+	present := l.present()
+	return l.accountsOf(present, l.capture(ctx, pool, present, everyRow).demand)
 }
 
 // describe compares a plan with the chain as it is.
