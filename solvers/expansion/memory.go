@@ -17,8 +17,6 @@ const (
 	growthRoom = 2
 	// roundingRoom covers the allocator's rounding of a size, which adds at most a quarter.
 	roundingRoom = 1.25
-	// textCopies counts the JSON encoder's buffer, which may be half empty, and the finished text.
-	textCopies = 3
 	// sliceBytes is the size of a slice's header.
 	sliceBytes = 24
 )
@@ -64,9 +62,9 @@ func (p *problem) descriptionMemory(threads int) float64 {
 		textBytes = 190 // The JSON of a Facility, without its name.
 	)
 	bytes := p.spec.ColumnsMemory(columns) + p.perFacility(market.NumberBytes*(numbers+captureParts+threads))
-	bytes += p.perFacility(int(unsafe.Sizeof(Facility{})) + textCopies*textBytes)
+	bytes += p.perFacility(int(unsafe.Sizeof(Facility{})) + market.TextCopies*textBytes)
 	for _, row := range p.ownRows {
-		bytes += textCopies * float64(len(p.spec.Facilities[row].Name))
+		bytes += market.TextCopies * float64(len(p.spec.Facilities[row].Name))
 	}
 	return bytes
 }
@@ -108,7 +106,7 @@ func (f *facility) mostKnots(r regime, exponent float64) float64 {
 // incumbentMemory is that of saving a plan: a small map for each facility, and the JSON of this plan and of the last.
 func (p *problem) incumbentMemory() float64 {
 	const mapBytes, textBytes = 360, 60
-	return p.perFacility(mapBytes + (textCopies+1)*textBytes)
+	return p.perFacility(mapBytes + (market.TextCopies+1)*textBytes)
 }
 
 // workspaceMemory is that of one workspace, and of the columns and plans that a step on it holds for a while.
@@ -148,7 +146,7 @@ func (p *problem) intervalMemory(threads int) float64 {
 // room that the search leaves for its queue to grow.
 func (p *problem) enclosureMemory(boxes int) float64 {
 	const textBytes = 2*24 + 4 // Two numbers in brackets.
-	const variableBytes = (1+growthRoom)*2*market.NumberBytes + textCopies*textBytes
+	const variableBytes = (1+growthRoom)*2*market.NumberBytes + market.TextCopies*textBytes
 	return float64(boxes) * float64(len(p.facilities)+2) * variableBytes
 }
 

@@ -15,12 +15,10 @@ const (
 	speciesBytes = float64(unsafe.Sizeof(species{}))
 	imageBytes   = float64(unsafe.Sizeof(image{}))
 
-	// textCopies counts an encoder's buffer, which may be half empty, and the finished text.
-	textCopies = 3
 	// reportedPointBytes is a Point with its location, and its JSON: 7 numbers of up to 24 characters, and their names.
-	reportedPointBytes = float64(unsafe.Sizeof(Point{})) + 2*market.NumberBytes + textCopies*(7*24+80)
+	reportedPointBytes = float64(unsafe.Sizeof(Point{})) + 2*market.NumberBytes + market.TextCopies*(7*24+80)
 	// reportedBoxBytes is the same for a Box, which has 8 numbers, with the hull that it comes from.
-	reportedBoxBytes = float64(unsafe.Sizeof(Box{})) + 32*market.NumberBytes + textCopies*(8*24+50)
+	reportedBoxBytes = float64(unsafe.Sizeof(Box{})) + 32*market.NumberBytes + market.TextCopies*(8*24+50)
 	// scoredPlanBytes is a plan that is scored: its place in the document, its point, the two copies of that which
 	// make the front, and its report.
 	scoredPlanBytes = 128 + 3*pointBytes + reportedPointBytes

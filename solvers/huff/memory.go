@@ -30,12 +30,8 @@ func (p problem) Memory(work core.Work) float64 {
 	return bytes
 }
 
-const (
-	// facilityTextBytes is the JSON of a Facility without its name, its chain and its labels.
-	facilityTextBytes = 160
-	// textCopies counts the encoder's buffer, which may be half empty, and the finished text.
-	textCopies = 3
-)
+// facilityTextBytes is the JSON of a Facility without its name, its chain and its labels.
+const facilityTextBytes = 160
 
 // descriptionMemory is that of Solution.Facilities, and of their JSON.
 func descriptionMemory(facilities []market.Facility) (bytes float64) {
@@ -44,7 +40,7 @@ func descriptionMemory(facilities []market.Facility) (bytes float64) {
 		for name, value := range f.Labels {
 			text += len(name) + len(value) + len(`"":,`)
 		}
-		bytes += float64(unsafe.Sizeof(Facility{})) + textCopies*float64(text)
+		bytes += float64(unsafe.Sizeof(Facility{})) + market.TextCopies*float64(text)
 	}
 	return bytes
 }

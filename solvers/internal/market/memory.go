@@ -3,6 +3,9 @@ package market
 // NumberBytes is the size of a float64. Estimates of memory are in bytes, from above, and leave out the Spec itself.
 const NumberBytes = 8
 
+// TextCopies counts those of a solution's JSON: the encoder's buffer, which may be half empty, and the finished text.
+const TextCopies = 3
+
 // ColumnsMemory is the memory of that many columns with a number for each demand row.
 func (s *Spec) ColumnsMemory(columns int) float64 {
 	return NumberBytes * float64(columns) * float64(s.Rows())
