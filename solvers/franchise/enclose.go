@@ -207,7 +207,8 @@ func (e *encloser) stopIfTooFew(chosen front, p phase, answer *core.Answer) {
 	gap := e.run.Options.Gap
 	whole := max(e.archive.Hypervolume(p.reference), answer.Objective)
 	loss := core.Standing{Objective: answer.Objective, Bound: whole, Parts: answer.Parts}.Gap()
-	if hopeless := loss > hopelessLoss*gap || p.finest; !hopeless {
+	hopeless := loss > hopelessLoss*gap || p.finest
+	if !hopeless {
 		return
 	}
 	answer.StoppedBy = core.StopConverged
