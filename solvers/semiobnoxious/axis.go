@@ -74,7 +74,7 @@ func (a *axis) collect() {
 	heavy := 2 * a.weight
 	a.attract = make([]entry, 0, min(a.rows(), fewEntries)+3*endEntries)
 	a.attract = append(a.attract, entry{a.low, heavy}, entry{a.high, heavy})
-	merged := a.method == core.Auto || a.method == "merged"
+	merged := a.method == core.Auto || a.method == mergedMethod
 	for _, s := range a.sides {
 		if merged || s.sign > 0 {
 			a.attract = a.appendEntries(a.attract, s, s.sign)

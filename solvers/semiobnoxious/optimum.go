@@ -57,9 +57,9 @@ func (a *axis) solve(balanced bool) optimum {
 func (a *axis) scan() *minimum {
 	found := newMinimum(a.tolerance())
 	switch a.method {
-	case "primal":
+	case primalMethod:
 		scanPrimal(a.attract, a.repel, found)
-	case "dual":
+	case dualMethod:
 		// A slope is a sum of weights, so reading them as decimals moves it by less than 16u·W.
 		scanDual(a.attract, a.repel, fewRoundings*a.weight, found)
 	default:

@@ -24,6 +24,13 @@ type Solution struct {
 	Dual []float64 `json:"dual"`
 }
 
+// The methods besides core.Auto.
+const (
+	primalMethod = "primal"
+	dualMethod   = "dual"
+	mergedMethod = "merged"
+)
+
 // Type is the entry in the registry of package solvers.
 func Type() core.Type {
 	return core.Type{
@@ -42,9 +49,9 @@ func Type() core.Type {
 				Exact:       true,
 				Description: "merged, on the part of each axis that a histogram cannot rule out.",
 			},
-			{Name: "primal", Exact: true, Description: "Scans the attracting points' coordinates."},
-			{Name: "dual", Exact: true, Description: "Scans the slopes of the repelling part, in the dual problem."},
-			{Name: "merged", Exact: true, Description: "Scans all coordinates, with signed weights."},
+			{Name: primalMethod, Exact: true, Description: "Scans the attracting points' coordinates."},
+			{Name: dualMethod, Exact: true, Description: "Scans the slopes of the repelling part, in the dual problem."},
+			{Name: mergedMethod, Exact: true, Description: "Scans all coordinates, with signed weights."},
 		},
 		Read:     read,
 		Generate: generate,

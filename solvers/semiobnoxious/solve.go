@@ -15,7 +15,7 @@ import (
 func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	answer := core.Answer{
 		Standing:  core.Nothing(),
-		Method:    run.Options.MethodOr("merged"),
+		Method:    run.Options.MethodOr(mergedMethod),
 		StoppedBy: core.StopConverged,
 		Warnings:  geo.DistortionWarnings(p.distortion),
 	}
