@@ -9,6 +9,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/bnb"
 	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/geo"
 	"github.com/locus-solver/locus/solvers/internal/heap"
 	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/market/siting"
@@ -19,6 +20,9 @@ const (
 	mostReferences = 4
 	// mostSplits is how many of the follower's boxes one bound may split.
 	mostSplits = 2000
+	// A box of the follower's is split until its slack is followerShare of the leader's. That is cheaper than to split the
+	// leader's box, whose parts must each bound the whole list again.
+	followerShare = 1.0 / 3
 )
 
 // box is a box of the leader's plans, with what is known of the replies to them.
@@ -95,8 +99,8 @@ func (g *game) newExplorer(ctx context.Context) *explorer {
 	return &explorer{evaluator: e, ctx: ctx, duel: duel, boxes: siting.Boxes{{}, {}}}
 }
 
-// Bound takes the follower's box with the highest key, and bounds or splits it, until that key owes more of its error
-// to the leader's box than to the follower's.
+// Bound takes the follower's box with the highest key, and bounds or splits it, until that key owes most of its error
+// to the leader's box.
 func (e *explorer) Bound(b *box, enough float64) (bound, noise float64) {
 	leader := e.boxes[siting.Leader]
 	if !e.duel.Trace(siting.Leader, b.Box, leader) {
@@ -107,7 +111,7 @@ func (e *explorer) Bound(b *box, enough float64) (bound, noise float64) {
 	for k := range e.work {
 		e.work[k].Value.current = false
 	}
-	leaderSlack := leader.PlaceSlack + leader.QualitySlack
+	allowedSlack := followerShare * (leader.PlaceSlack + leader.QualitySlack)
 	var room [4]plane.Box
 	for splits := 0; e.work.Top() > enough && e.ctx.Err() == nil; {
 		top := e.work[0]
@@ -116,7 +120,7 @@ func (e *explorer) Bound(b *box, enough float64) (bound, noise float64) {
 			continue
 		}
 		parts := e.followerSet.Split(top.Value.Box, top.Value.byQuality, room[:0])
-		if len(parts) == 0 || splits == mostSplits || !(float64(top.Value.slack) > leaderSlack) {
+		if len(parts) == 0 || splits == mostSplits || !(float64(top.Value.slack) > allowedSlack) {
 			break
 		}
 		splits++
@@ -189,10 +193,24 @@ func (e *explorer) findReferences(b *box) {
 			b.references = append(b.references, optimum.Solution)
 		}
 	}
-	e.references = slices.Grow(e.references[:0], mostReferences)[:len(b.references)]
-	for k, reference := range b.references {
-		e.duel.Refer(reference, e.boxes[siting.Leader], &e.references[k])
+	e.references = slices.Grow(e.references[:0], mostReferences)
+	for _, reply := range b.references {
+		if k := len(e.references); k == 0 || !e.isOutdone(reply) {
+			e.references = e.references[:k+1]
+			e.duel.Refer(reply, e.boxes[siting.Leader], &e.references[k])
+		}
 	}
+}
+
+// isOutdone reports whether the first reference is better than a reply against all the leader's plans at hand. A lead
+// over that reply would then add nothing.
+func (e *explorer) isOutdone(reply plane.Plan) bool {
+	alone := plane.Box{Place: geo.BoxAt(reply.At), Low: reply.Quality, High: reply.Quality}
+	if !e.duel.Trace(siting.Follower, alone, e.boxes[siting.Follower]) {
+		return false
+	}
+	lead := e.duel.Lead(e.boxes, &e.references[0])
+	return e.duel.Peak(&lead, e.boxes).Value < 0
 }
 
 // Split gives the parts two more references: the reply to the trial plan, and the one on which the bound rests.

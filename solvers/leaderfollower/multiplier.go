@@ -27,7 +27,11 @@ func (e *explorer) boundPair(replies plane.Box, enough float64) (peak siting.Pea
 		return peak, false
 	}
 	e.evaluations++
-	e.duel.SetReplies(e.boxes)
+	sum := e.duel.LeaderProfit(e.boxes)
+	peak = e.duel.Peak(&sum, e.boxes)
+	if peak.Value <= enough {
+		return peak, true
+	}
 	var room [mostReferences]siting.Ceiling
 	leads := room[:len(e.references)]
 	for k := range leads {
@@ -36,8 +40,6 @@ func (e *explorer) boundPair(replies plane.Box, enough float64) (peak siting.Pea
 			return peak, false
 		}
 	}
-	sum := e.duel.LeaderProfit(e.boxes)
-	peak = e.duel.Peak(&sum, e.boxes)
 	// Each step adds a multiple of the lead that is most negative at the peak.
 	for range leads {
 		steepest, slope := -1, 0.0

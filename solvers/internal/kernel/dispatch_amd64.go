@@ -122,6 +122,14 @@ func runAVX2(k Kernel, columns *[]float64, scalars, sums *float64, from, to int)
 		kernel93AVX2(columns, scalars, sums, from, to)
 	case 94:
 		kernel94AVX2(columns, scalars, sums, from, to)
+	case 96:
+		kernel96AVX2(columns, scalars, sums, from, to)
+	case 97:
+		kernel97AVX2(columns, scalars, sums, from, to)
+	case 98:
+		kernel98AVX2(columns, scalars, sums, from, to)
+	case 99:
+		kernel99AVX2(columns, scalars, sums, from, to)
 	case 95:
 		kernel95AVX2(columns, scalars, sums, from, to)
 	}
@@ -245,6 +253,14 @@ func runAVX512(k Kernel, columns *[]float64, scalars, sums *float64, from, to in
 		kernel93AVX512(columns, scalars, sums, from, to)
 	case 94:
 		kernel94AVX512(columns, scalars, sums, from, to)
+	case 96:
+		kernel96AVX512(columns, scalars, sums, from, to)
+	case 97:
+		kernel97AVX512(columns, scalars, sums, from, to)
+	case 98:
+		kernel98AVX512(columns, scalars, sums, from, to)
+	case 99:
+		kernel99AVX512(columns, scalars, sums, from, to)
 	case 95:
 		kernel95AVX512(columns, scalars, sums, from, to)
 	}

@@ -101,6 +101,12 @@ const (
 	Tangents = Distances + norms
 	// Sort puts X into falling order, from row 0 on. It takes any number of rows at once, so only SortFalling runs it.
 	Sort = Tangents + norms
+	// The steps of a duel. TracePulls writes OwnPull for a box under the inverse square, and bounds a site cost if WithSite
+	// is set. FixedPlanes writes the Planes over fixed spending, LessReference lowers them, and SumPlanes sums them.
+	TracePulls    = Sort + 1
+	FixedPlanes   = Sort + 2
+	LessReference = Sort + 3
+	SumPlanes     = Sort + 4
 )
 
 // The norms.

@@ -15794,6 +15794,784 @@ start:
 	VMOVUPD      Y0, 448(R9)
 	JMP          loop
 
+// func kernel96AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, FMA3
+TEXT ·kernel96AVX2(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), DX
+	MOVQ from+24(FP), BX
+	MOVQ to+32(FP), SI
+	MOVQ BX, DI
+	LEAQ 63(SP), R8
+	ANDQ $-64, R8
+	MOVQ R8, R9
+	JMP  start
+
+loop:
+	JMP singletest
+
+single:
+	VBROADCASTSD (CX), Y0
+	MOVQ         (AX), R10
+	VMOVUPD      (R10)(DI*8), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         24(AX), R10
+	VMOVUPD      (R10)(DI*8), Y8
+	VSUBPD       Y8, Y1, Y1
+	VBROADCASTSD constants<>+0(SB), Y8
+	VANDPD       Y8, Y0, Y8
+	VBROADCASTSD 16(CX), Y9
+	VBROADCASTSD constants<>+8(SB), Y10
+	VMOVAPD      Y9, Y11
+	VFMSUB231PD  Y8, Y10, Y11
+	VBROADCASTSD constants<>+16(SB), Y10
+	VMAXPD       Y11, Y10, Y10
+	VBROADCASTSD constants<>+24(SB), Y11
+	VMOVAPD      Y9, Y9
+	VFMADD231PD  Y8, Y11, Y9
+	VBROADCASTSD constants<>+0(SB), Y8
+	VANDPD       Y8, Y1, Y8
+	VBROADCASTSD 24(CX), Y11
+	VBROADCASTSD constants<>+8(SB), Y12
+	VMOVAPD      Y11, Y13
+	VFMSUB231PD  Y8, Y12, Y13
+	VBROADCASTSD constants<>+16(SB), Y12
+	VMAXPD       Y13, Y12, Y12
+	VBROADCASTSD constants<>+24(SB), Y13
+	VMOVAPD      Y11, Y11
+	VFMADD231PD  Y8, Y13, Y11
+	VBROADCASTSD 32(CX), Y8
+	VMULPD       Y10, Y8, Y8
+	VBROADCASTSD 40(CX), Y13
+	VMULPD       Y12, Y13, Y13
+	VMULPD       Y12, Y13, Y12
+	VMOVAPD      Y12, Y12
+	VFMADD231PD  Y8, Y10, Y12
+	MOVQ         96(AX), R10
+	VMOVUPD      (R10)(DI*8), Y8
+	VMAXPD       Y12, Y8, Y8
+	VBROADCASTSD 32(CX), Y10
+	VMULPD       Y9, Y10, Y10
+	VBROADCASTSD 40(CX), Y12
+	VMULPD       Y11, Y12, Y12
+	VMULPD       Y11, Y12, Y11
+	VMOVAPD      Y11, Y11
+	VFMADD231PD  Y10, Y9, Y11
+	VBROADCASTSD 32(CX), Y9
+	VMULPD       Y0, Y9, Y9
+	VBROADCASTSD 40(CX), Y10
+	VMULPD       Y1, Y10, Y10
+	VMULPD       Y1, Y10, Y10
+	VMOVAPD      Y10, Y10
+	VFMADD231PD  Y9, Y0, Y10
+	CMPQ         128(CX), $0x00
+	JEQ          skip1
+	MOVQ         384(AX), R10
+	VMOVUPD      (R10)(DI*8), Y9
+	VADDPD       Y9, Y8, Y12
+	VADDPD       Y9, Y11, Y13
+	VBROADCASTSD constants<>+32(SB), Y14
+	VMULPD       Y12, Y14, Y12
+	VADDPD       Y11, Y8, Y14
+	VBROADCASTSD constants<>+40(SB), Y15
+	VMULPD       Y14, Y15, Y14
+	VCMPPD       $0x11, Y13, Y12, Y12
+	VBLENDVPD    Y12, Y11, Y14, Y12
+	VADDPD       Y9, Y12, Y9
+	VBROADCASTSD constants<>+48(SB), Y13
+	VDIVPD       Y9, Y13, Y9
+	MOVQ         360(AX), R10
+	VMOVUPD      (R10)(DI*8), Y13
+	VMULPD       Y9, Y13, Y13
+	VMULPD       Y9, Y13, Y9
+	VSUBPD       Y12, Y10, Y12
+	VMOVAPD      Y13, Y14
+	VFMSUB231PD  Y9, Y12, Y14
+	VADDPD       Y14, Y2, Y2
+	VFMADD231PD  Y9, Y0, Y3
+	VFMADD231PD  Y9, Y1, Y4
+	VADDPD       Y9, Y5, Y5
+	VMOVAPD      Y13, Y0
+	VFMADD231PD  Y9, Y11, Y0
+	VADDPD       Y0, Y6, Y6
+
+skip1:
+	CMPQ   120(AX), $0x00
+	JEQ    skip2
+	MOVQ   120(AX), R10
+	VADDPD (R10)(DI*8), Y10, Y10
+	VADDPD (R10)(DI*8), Y8, Y8
+	VADDPD (R10)(DI*8), Y11, Y11
+
+skip2:
+	CMPQ         128(CX), $0x00
+	JEQ          skip3
+	MOVQ         384(AX), R10
+	VMOVUPD      (R10)(DI*8), Y0
+	VBROADCASTSD constants<>+192(SB), Y1
+	VMAXPD       Y0, Y1, Y0
+	VADDPD       Y0, Y8, Y1
+	VADDPD       Y0, Y11, Y0
+	VDIVPD       Y0, Y1, Y9
+	VBROADCASTSD constants<>+48(SB), Y12
+	VSUBPD       Y9, Y12, Y9
+	MOVQ         360(AX), R10
+	VMOVUPD      (R10)(DI*8), Y12
+	VBROADCASTSD constants<>+368(SB), Y13
+	VMULPD       Y0, Y13, Y0
+	VMAXPD       Y1, Y0, Y0
+	VDIVPD       Y0, Y12, Y0
+	VMULPD       Y9, Y9, Y1
+	VFMADD231PD  Y0, Y1, Y7
+
+skip3:
+	VBROADCASTSD constants<>+192(SB), Y0
+	VMAXPD       Y8, Y0, Y0
+	VMAXPD       Y11, Y0, Y1
+	MOVQ         408(AX), R10
+	VMOVUPD      (R10)(DI*8), Y8
+	VBROADCASTSD 48(CX), Y9
+	VMULPD       Y9, Y8, Y8
+	VDIVPD       Y0, Y8, Y9
+	VBROADCASTSD constants<>+48(SB), Y11
+	VDIVPD       Y1, Y11, Y11
+	VMULPD       Y11, Y8, Y12
+	VBROADCASTSD 56(CX), Y13
+	VMULPD       Y13, Y12, Y13
+	MOVQ         144(AX), R10
+	VMOVUPD      Y13, (R10)(DI*8)
+	MOVQ         168(AX), R10
+	VMOVUPD      Y9, (R10)(DI*8)
+	VBROADCASTSD constants<>+48(SB), Y14
+	VADDPD       Y14, Y9, Y14
+	VBROADCASTSD constants<>+48(SB), Y15
+	VADDPD       Y15, Y13, Y15
+	VMULPD       Y15, Y14, Y14
+	MOVQ         312(AX), R10
+	VMOVUPD      (R10)(DI*8), Y15
+	VSUBPD       Y13, Y9, Y13
+	VMULPD       Y13, Y15, Y13
+	VDIVPD       Y14, Y13, Y13
+	VMOVUPD      (R9), Y14
+	VADDPD       Y13, Y14, Y14
+	VMOVUPD      Y14, (R9)
+	VBROADCASTSD constants<>+48(SB), Y14
+	VMOVAPD      Y14, Y14
+	VFNMADD231PD Y0, Y11, Y14
+	VMOVUPD      64(R9), Y15
+	VFMADD231PD  Y13, Y14, Y15
+	VMOVUPD      Y15, 64(R9)
+	VMULPD       Y11, Y9, Y11
+	VSUBPD       Y0, Y10, Y13
+	VMOVAPD      Y9, Y14
+	VFNMADD231PD Y11, Y13, Y14
+	MOVQ         216(AX), R10
+	VMOVUPD      Y14, (R10)(DI*8)
+	VBROADCASTSD constants<>+56(SB), Y13
+	VXORPD       Y13, Y11, Y13
+	MOVQ         240(AX), R10
+	VMOVUPD      Y13, (R10)(DI*8)
+	VBROADCASTSD constants<>+496(SB), Y13
+	VMULPD       Y12, Y13, Y12
+	VADDPD       Y1, Y0, Y0
+	VBROADCASTSD constants<>+40(SB), Y13
+	VMULPD       Y0, Y13, Y0
+	VCMPPD       $0x11, Y12, Y9, Y12
+	VBLENDVPD    Y12, Y0, Y1, Y0
+	VBROADCASTSD constants<>+48(SB), Y12
+	VDIVPD       Y0, Y12, Y12
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y8, Y12
+	VSUBPD       Y0, Y10, Y0
+	VMOVAPD      Y8, Y8
+	VFNMADD231PD Y12, Y0, Y8
+	MOVQ         264(AX), R10
+	VMOVUPD      Y8, (R10)(DI*8)
+	VBROADCASTSD constants<>+56(SB), Y0
+	VXORPD       Y0, Y12, Y0
+	MOVQ         288(AX), R10
+	VMOVUPD      Y0, (R10)(DI*8)
+	VADDPD       Y11, Y12, Y0
+	VMOVAPD      Y9, Y8
+	VFMADD231PD  Y0, Y1, Y8
+	MOVQ         192(AX), R10
+	VMOVUPD      Y8, (R10)(DI*8)
+	ADDQ         $0x08, DI
+
+singletest:
+	LEAQ         (DI), R10
+	CMPQ         R10, SI
+	JLT          single
+	VMOVUPD      Y7, 128(R9)
+	VMOVUPD      Y2, 1216(R9)
+	VMOVUPD      Y3, 1280(R9)
+	VMOVUPD      Y4, 1344(R9)
+	VMOVUPD      Y5, 1408(R9)
+	VMOVUPD      Y6, 1472(R9)
+	LEAQ         4(BX), DI
+	XORQ         $0x20, R9
+	CMPQ         R9, R8
+	JNE          start
+	VMOVUPD      (R8), Y0
+	VADDPD       32(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       (DX), X0, X0
+	VMOVSD       X0, (DX)
+	VMOVUPD      64(R8), Y0
+	VADDPD       96(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       8(DX), X0, X0
+	VMOVSD       X0, 8(DX)
+	VMOVUPD      128(R8), Y0
+	VADDPD       160(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       16(DX), X0, X0
+	VMOVSD       X0, 16(DX)
+	VMOVUPD      1216(R8), Y0
+	VADDPD       1248(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       152(DX), X0, X0
+	VMOVSD       X0, 152(DX)
+	VMOVUPD      1280(R8), Y0
+	VADDPD       1312(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       160(DX), X0, X0
+	VMOVSD       X0, 160(DX)
+	VMOVUPD      1344(R8), Y0
+	VADDPD       1376(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       168(DX), X0, X0
+	VMOVSD       X0, 168(DX)
+	VMOVUPD      1408(R8), Y0
+	VADDPD       1440(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       176(DX), X0, X0
+	VMOVSD       X0, 176(DX)
+	VMOVUPD      1472(R8), Y0
+	VADDPD       1504(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       184(DX), X0, X0
+	VMOVSD       X0, 184(DX)
+	VZEROUPPER
+	RET
+
+start:
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, (R9)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 64(R9)
+	VBROADCASTSD constants<>+16(SB), Y7
+	VBROADCASTSD constants<>+16(SB), Y2
+	VBROADCASTSD constants<>+16(SB), Y3
+	VBROADCASTSD constants<>+16(SB), Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VBROADCASTSD constants<>+16(SB), Y6
+	JMP          loop
+
+// func kernel97AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, FMA3
+TEXT ·kernel97AVX2(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), CX
+	MOVQ from+24(FP), CX
+	MOVQ to+32(FP), DX
+	MOVQ CX, BX
+	LEAQ 63(SP), SI
+	ANDQ $-64, SI
+	MOVQ SI, DI
+	JMP  start
+
+loop:
+	JMP singletest
+
+single:
+	MOVQ         144(AX), R8
+	VMOVUPD      (R8)(BX*8), Y0
+	MOVQ         168(AX), R8
+	VMOVUPD      (R8)(BX*8), Y1
+	MOVQ         336(AX), R8
+	VMOVUPD      (R8)(BX*8), Y2
+	MOVQ         360(AX), R8
+	VMOVUPD      (R8)(BX*8), Y3
+	MOVQ         (AX), R8
+	VMOVUPD      (R8)(BX*8), Y4
+	VADDPD       Y1, Y4, Y4
+	VBROADCASTSD constants<>+48(SB), Y5
+	VADDPD       Y5, Y1, Y5
+	VADDPD       Y2, Y5, Y5
+	VDIVPD       Y5, Y4, Y4
+	MOVQ         312(AX), R8
+	VMOVUPD      (R8)(BX*8), Y5
+	VMULPD       Y5, Y4, Y4
+	MOVQ         48(AX), R8
+	VMOVUPD      Y4, (R8)(BX*8)
+	VADDPD       Y1, Y0, Y4
+	VBROADCASTSD constants<>+40(SB), Y5
+	VMULPD       Y4, Y5, Y4
+	MOVQ         (AX), R8
+	VMOVUPD      (R8)(BX*8), Y5
+	VADDPD       Y4, Y5, Y5
+	VBROADCASTSD constants<>+48(SB), Y6
+	VADDPD       Y6, Y4, Y6
+	VADDPD       Y2, Y6, Y2
+	VBROADCASTSD constants<>+48(SB), Y6
+	VDIVPD       Y2, Y6, Y2
+	MOVQ         312(AX), R8
+	VMOVUPD      (R8)(BX*8), Y6
+	VMULPD       Y2, Y6, Y6
+	VMULPD       Y6, Y5, Y7
+	VMOVAPD      Y6, Y6
+	VFNMADD231PD Y7, Y2, Y6
+	VBROADCASTSD constants<>+48(SB), Y2
+	VADDPD       Y2, Y4, Y2
+	VADDPD       Y3, Y2, Y2
+	VBROADCASTSD constants<>+48(SB), Y3
+	VDIVPD       Y2, Y3, Y2
+	MOVQ         312(AX), R8
+	VMOVUPD      (R8)(BX*8), Y3
+	VMULPD       Y2, Y3, Y3
+	VMULPD       Y3, Y5, Y4
+	VMOVAPD      Y3, Y3
+	VFNMADD231PD Y4, Y2, Y3
+	VSUBPD       Y6, Y3, Y5
+	VBROADCASTSD constants<>+0(SB), Y8
+	VANDPD       Y8, Y5, Y5
+	VSUBPD       Y0, Y1, Y0
+	VBROADCASTSD constants<>+360(SB), Y1
+	VMULPD       Y0, Y1, Y0
+	VMULPD       Y0, Y5, Y0
+	VBROADCASTSD constants<>+40(SB), Y1
+	VADDPD       Y4, Y7, Y4
+	VMOVAPD      Y0, Y0
+	VFMADD231PD  Y1, Y4, Y0
+	MOVQ         72(AX), R8
+	VMOVUPD      Y0, (R8)(BX*8)
+	VADDPD       Y3, Y6, Y0
+	VBROADCASTSD constants<>+40(SB), Y1
+	VMULPD       Y0, Y1, Y0
+	MOVQ         96(AX), R8
+	VMOVUPD      Y0, (R8)(BX*8)
+	VMULPD       Y2, Y7, Y0
+	VBROADCASTSD constants<>+56(SB), Y1
+	VXORPD       Y1, Y0, Y0
+	MOVQ         120(AX), R8
+	VMOVUPD      Y0, (R8)(BX*8)
+	ADDQ         $0x08, BX
+
+singletest:
+	LEAQ (BX), R8
+	CMPQ R8, DX
+	JLT  single
+	LEAQ 4(CX), BX
+	XORQ $0x20, DI
+	CMPQ DI, SI
+	JNE  start
+	VZEROUPPER
+	RET
+
+start:
+	JMP loop
+
+// func kernel98AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, FMA3
+TEXT ·kernel98AVX2(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), CX
+	MOVQ from+24(FP), CX
+	MOVQ to+32(FP), DX
+	MOVQ CX, BX
+	LEAQ 63(SP), SI
+	ANDQ $-64, SI
+	MOVQ SI, DI
+	JMP  start
+
+loop:
+	JMP singletest
+
+single:
+	MOVQ         144(AX), R8
+	VMOVUPD      (R8)(BX*8), Y0
+	MOVQ         168(AX), R8
+	VMOVUPD      (R8)(BX*8), Y1
+	MOVQ         192(AX), R8
+	VMOVUPD      (R8)(BX*8), Y2
+	MOVQ         (AX), R8
+	VMOVUPD      (R8)(BX*8), Y3
+	VADDPD       Y0, Y3, Y4
+	VADDPD       Y2, Y3, Y3
+	VDIVPD       Y3, Y4, Y3
+	VBROADCASTSD constants<>+48(SB), Y4
+	VCMPPD       $0x11, Y2, Y0, Y0
+	VBLENDVPD    Y0, Y3, Y4, Y0
+	MOVQ         336(AX), R8
+	VMOVUPD      (R8)(BX*8), Y3
+	VBROADCASTSD constants<>+48(SB), Y4
+	VADDPD       Y4, Y3, Y3
+	VADDPD       Y2, Y3, Y2
+	VADDPD       Y1, Y3, Y1
+	VDIVPD       Y1, Y2, Y1
+	VBROADCASTSD constants<>+48(SB), Y2
+	VMINPD       Y1, Y2, Y1
+	VMULPD       Y1, Y0, Y0
+	VMULPD       Y1, Y1, Y1
+	VMULPD       Y1, Y0, Y0
+	MOVQ         48(AX), R8
+	VMOVUPD      (R8)(BX*8), Y1
+	MOVQ         216(AX), R8
+	VMOVUPD      (R8)(BX*8), Y2
+	VSUBPD       Y2, Y1, Y1
+	MOVQ         48(AX), R8
+	VMOVUPD      Y1, (R8)(BX*8)
+	MOVQ         240(AX), R8
+	VMOVUPD      (R8)(BX*8), Y1
+	MOVQ         288(AX), R8
+	VMOVUPD      (R8)(BX*8), Y2
+	VSUBPD       Y1, Y2, Y2
+	MOVQ         72(AX), R8
+	VMOVUPD      (R8)(BX*8), Y3
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y0, Y2, Y1
+	VSUBPD       Y1, Y3, Y1
+	MOVQ         72(AX), R8
+	VMOVUPD      Y1, (R8)(BX*8)
+	MOVQ         264(AX), R8
+	VMOVUPD      (R8)(BX*8), Y1
+	MOVQ         312(AX), R8
+	VMOVUPD      (R8)(BX*8), Y2
+	VSUBPD       Y1, Y2, Y2
+	MOVQ         120(AX), R8
+	VMOVUPD      (R8)(BX*8), Y3
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y0, Y2, Y1
+	VSUBPD       Y1, Y3, Y0
+	MOVQ         120(AX), R8
+	VMOVUPD      Y0, (R8)(BX*8)
+	ADDQ         $0x08, BX
+
+singletest:
+	LEAQ (BX), R8
+	CMPQ R8, DX
+	JLT  single
+	LEAQ 4(CX), BX
+	XORQ $0x20, DI
+	CMPQ DI, SI
+	JNE  start
+	VZEROUPPER
+	RET
+
+start:
+	JMP loop
+
+// func kernel99AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, FMA3
+TEXT ·kernel99AVX2(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), DX
+	MOVQ from+24(FP), BX
+	MOVQ to+32(FP), SI
+	MOVQ BX, DI
+	LEAQ 63(SP), R8
+	ANDQ $-64, R8
+	MOVQ R8, R9
+	JMP  start
+
+loop:
+	JMP singletest
+
+single:
+	MOVQ         72(AX), R10
+	VMOVUPD      (R10)(DI*8), Y0
+	VBROADCASTSD constants<>+0(SB), Y1
+	VANDPD       Y1, Y0, Y1
+	MOVQ         96(AX), R10
+	VMOVUPD      (R10)(DI*8), Y9
+	MOVQ         216(AX), R10
+	VMOVUPD      (R10)(DI*8), Y10
+	MOVQ         264(AX), R10
+	VMOVUPD      (R10)(DI*8), Y11
+	VSUBPD       Y11, Y10, Y10
+	VBROADCASTSD constants<>+0(SB), Y11
+	VANDPD       Y11, Y9, Y11
+	VBROADCASTSD constants<>+40(SB), Y12
+	VMULPD       Y10, Y12, Y10
+	VMOVAPD      Y0, Y12
+	VFMADD231PD  Y11, Y10, Y12
+	VBROADCASTSD constants<>+0(SB), Y10
+	VANDPD       Y10, Y9, Y10
+	MOVQ         192(AX), R10
+	VMOVUPD      (R10)(DI*8), Y11
+	VBROADCASTSD constants<>+184(SB), Y13
+	VMULPD       Y11, Y13, Y11
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y10, Y11, Y1
+	MOVQ         144(AX), R10
+	VMOVUPD      (R10)(DI*8), Y10
+	MOVQ         168(AX), R10
+	VMOVUPD      (R10)(DI*8), Y11
+	VADDPD       Y11, Y10, Y10
+	VBROADCASTSD constants<>+40(SB), Y11
+	VMULPD       Y10, Y11, Y10
+	VMOVAPD      Y0, Y0
+	VFNMADD231PD Y9, Y10, Y0
+	MOVQ         120(AX), R10
+	VMOVUPD      (R10)(DI*8), Y9
+	MOVQ         408(AX), R10
+	VMOVUPD      (R10)(DI*8), Y10
+	MOVQ         456(AX), R10
+	VMOVUPD      (R10)(DI*8), Y11
+	VSUBPD       Y11, Y10, Y10
+	VBROADCASTSD constants<>+0(SB), Y11
+	VANDPD       Y11, Y9, Y11
+	VBROADCASTSD constants<>+40(SB), Y13
+	VMULPD       Y10, Y13, Y10
+	VMOVAPD      Y12, Y12
+	VFMADD231PD  Y11, Y10, Y12
+	VBROADCASTSD constants<>+0(SB), Y10
+	VANDPD       Y10, Y9, Y10
+	MOVQ         384(AX), R10
+	VMOVUPD      (R10)(DI*8), Y11
+	VBROADCASTSD constants<>+184(SB), Y13
+	VMULPD       Y11, Y13, Y11
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y10, Y11, Y1
+	MOVQ         336(AX), R10
+	VMOVUPD      (R10)(DI*8), Y10
+	MOVQ         360(AX), R10
+	VMOVUPD      (R10)(DI*8), Y11
+	VADDPD       Y11, Y10, Y10
+	VBROADCASTSD constants<>+40(SB), Y11
+	VMULPD       Y10, Y11, Y10
+	VMOVAPD      Y0, Y0
+	VFNMADD231PD Y9, Y10, Y0
+	MOVQ         48(AX), R10
+	VMOVUPD      (R10)(DI*8), Y9
+	VCMPPD       $0x11, Y9, Y12, Y10
+	VBLENDVPD    Y10, Y0, Y9, Y0
+	VADDPD       Y0, Y2, Y2
+	VBROADCASTSD constants<>+0(SB), Y0
+	VANDPD       Y0, Y9, Y0
+	VCMPPD       $0x11, Y9, Y12, Y10
+	VBLENDVPD    Y10, Y1, Y0, Y0
+	VADDPD       Y0, Y3, Y3
+	MOVQ         96(AX), R10
+	VMOVUPD      (R10)(DI*8), Y0
+	VBROADCASTSD (CX), Y1
+	MOVQ         (AX), R10
+	VMOVUPD      (R10)(DI*8), Y10
+	VSUBPD       Y10, Y1, Y1
+	VBROADCASTSD 8(CX), Y10
+	MOVQ         24(AX), R10
+	VMOVUPD      (R10)(DI*8), Y11
+	VSUBPD       Y11, Y10, Y10
+	VBROADCASTSD constants<>+16(SB), Y11
+	MOVQ         264(AX), R10
+	VMOVUPD      (R10)(DI*8), Y13
+	MOVQ         216(AX), R10
+	VMOVUPD      (R10)(DI*8), Y14
+	VCMPPD       $0x11, Y11, Y0, Y11
+	VBLENDVPD    Y11, Y13, Y14, Y11
+	VMULPD       Y11, Y0, Y11
+	VCMPPD       $0x11, Y9, Y12, Y13
+	VANDPD       Y13, Y11, Y11
+	VBROADCASTSD constants<>+16(SB), Y13
+	MOVQ         288(AX), R10
+	VMOVUPD      (R10)(DI*8), Y14
+	MOVQ         240(AX), R10
+	VMOVUPD      (R10)(DI*8), Y15
+	VCMPPD       $0x11, Y13, Y0, Y13
+	VBLENDVPD    Y13, Y14, Y15, Y13
+	VMULPD       Y13, Y0, Y0
+	VCMPPD       $0x11, Y9, Y12, Y13
+	VANDPD       Y13, Y0, Y0
+	VADDPD       Y11, Y4, Y4
+	VFMADD231PD  Y0, Y1, Y5
+	VFMADD231PD  Y0, Y10, Y6
+	VADDPD       Y0, Y7, Y7
+	MOVQ         120(AX), R10
+	VMOVUPD      (R10)(DI*8), Y0
+	VBROADCASTSD 16(CX), Y1
+	MOVQ         (AX), R10
+	VMOVUPD      (R10)(DI*8), Y10
+	VSUBPD       Y10, Y1, Y1
+	VBROADCASTSD 24(CX), Y10
+	MOVQ         24(AX), R10
+	VMOVUPD      (R10)(DI*8), Y11
+	VSUBPD       Y11, Y10, Y10
+	VBROADCASTSD constants<>+16(SB), Y11
+	MOVQ         456(AX), R10
+	VMOVUPD      (R10)(DI*8), Y13
+	MOVQ         408(AX), R10
+	VMOVUPD      (R10)(DI*8), Y14
+	VCMPPD       $0x11, Y11, Y0, Y11
+	VBLENDVPD    Y11, Y13, Y14, Y11
+	VMULPD       Y11, Y0, Y11
+	VCMPPD       $0x11, Y9, Y12, Y13
+	VANDPD       Y13, Y11, Y11
+	VBROADCASTSD constants<>+16(SB), Y13
+	MOVQ         480(AX), R10
+	VMOVUPD      (R10)(DI*8), Y14
+	MOVQ         432(AX), R10
+	VMOVUPD      (R10)(DI*8), Y15
+	VCMPPD       $0x11, Y13, Y0, Y13
+	VBLENDVPD    Y13, Y14, Y15, Y13
+	VMULPD       Y13, Y0, Y0
+	VCMPPD       $0x11, Y9, Y12, Y9
+	VANDPD       Y9, Y0, Y0
+	VADDPD       Y11, Y8, Y8
+	VMOVUPD      320(R9), Y9
+	VFMADD231PD  Y0, Y1, Y9
+	VMOVUPD      Y9, 320(R9)
+	VMOVUPD      384(R9), Y1
+	VFMADD231PD  Y0, Y10, Y1
+	VMOVUPD      Y1, 384(R9)
+	VMOVUPD      448(R9), Y1
+	VADDPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 448(R9)
+	ADDQ         $0x08, DI
+
+singletest:
+	LEAQ         (DI), R10
+	CMPQ         R10, SI
+	JLT          single
+	VMOVUPD      Y4, (R9)
+	VMOVUPD      Y5, 64(R9)
+	VMOVUPD      Y6, 128(R9)
+	VMOVUPD      Y7, 192(R9)
+	VMOVUPD      Y8, 256(R9)
+	VMOVUPD      Y3, 512(R9)
+	VMOVUPD      Y2, 576(R9)
+	LEAQ         4(BX), DI
+	XORQ         $0x20, R9
+	CMPQ         R9, R8
+	JNE          start
+	VMOVUPD      (R8), Y0
+	VADDPD       32(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       (DX), X0, X0
+	VMOVSD       X0, (DX)
+	VMOVUPD      64(R8), Y0
+	VADDPD       96(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       8(DX), X0, X0
+	VMOVSD       X0, 8(DX)
+	VMOVUPD      128(R8), Y0
+	VADDPD       160(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       16(DX), X0, X0
+	VMOVSD       X0, 16(DX)
+	VMOVUPD      192(R8), Y0
+	VADDPD       224(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       24(DX), X0, X0
+	VMOVSD       X0, 24(DX)
+	VMOVUPD      256(R8), Y0
+	VADDPD       288(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       32(DX), X0, X0
+	VMOVSD       X0, 32(DX)
+	VMOVUPD      320(R8), Y0
+	VADDPD       352(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       40(DX), X0, X0
+	VMOVSD       X0, 40(DX)
+	VMOVUPD      384(R8), Y0
+	VADDPD       416(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       48(DX), X0, X0
+	VMOVSD       X0, 48(DX)
+	VMOVUPD      448(R8), Y0
+	VADDPD       480(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       56(DX), X0, X0
+	VMOVSD       X0, 56(DX)
+	VMOVUPD      512(R8), Y0
+	VADDPD       544(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       64(DX), X0, X0
+	VMOVSD       X0, 64(DX)
+	VMOVUPD      576(R8), Y0
+	VADDPD       608(R8), Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDSD       X1, X0, X0
+	VADDSD       72(DX), X0, X0
+	VMOVSD       X0, 72(DX)
+	VZEROUPPER
+	RET
+
+start:
+	VBROADCASTSD constants<>+16(SB), Y4
+	VBROADCASTSD constants<>+16(SB), Y5
+	VBROADCASTSD constants<>+16(SB), Y6
+	VBROADCASTSD constants<>+16(SB), Y7
+	VBROADCASTSD constants<>+16(SB), Y8
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 320(R9)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 384(R9)
+	VBROADCASTSD constants<>+16(SB), Y0
+	VMOVUPD      Y0, 448(R9)
+	VBROADCASTSD constants<>+16(SB), Y3
+	VBROADCASTSD constants<>+16(SB), Y2
+	JMP          loop
+
 // func kernel95AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX2
 TEXT ·kernel95AVX2(SB), $0-40
@@ -48047,6 +48825,1543 @@ start:
 	VBROADCASTSD constants<>+16(SB), Z8
 	JMP          loop
 
+// func kernel96AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·kernel96AVX512(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), DX
+	MOVQ from+24(FP), BX
+	MOVQ to+32(FP), SI
+	LEAQ 63(SP), DI
+	ANDQ $-64, DI
+	JMP  start
+
+loop:
+	JMP pairedtest
+
+paired:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(BX*8), Z1
+	VMOVUPD      64(DI)(BX*8), Z2
+	VSUBPD       Z1, Z0, Z1
+	VSUBPD       Z2, Z0, Z0
+	VBROADCASTSD 8(CX), Z2
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z11
+	VMOVUPD      64(DI)(BX*8), Z12
+	VSUBPD       Z11, Z2, Z11
+	VSUBPD       Z12, Z2, Z2
+	VBROADCASTSD constants<>+0(SB), Z12
+	VANDPD       Z12, Z1, Z13
+	VANDPD       Z12, Z0, Z12
+	VBROADCASTSD 16(CX), Z14
+	VBROADCASTSD constants<>+8(SB), Z15
+	VMOVAPD      Z14, Z16
+	VFMSUB231PD  Z13, Z15, Z16
+	VMOVAPD      Z14, Z17
+	VFMSUB231PD  Z12, Z15, Z17
+	VBROADCASTSD constants<>+16(SB), Z15
+	VMAXPD       Z16, Z15, Z16
+	VMAXPD       Z17, Z15, Z15
+	VBROADCASTSD constants<>+24(SB), Z17
+	VMOVAPD      Z14, Z18
+	VFMADD231PD  Z13, Z17, Z18
+	VMOVAPD      Z14, Z13
+	VFMADD231PD  Z12, Z17, Z13
+	VBROADCASTSD constants<>+0(SB), Z12
+	VANDPD       Z12, Z11, Z14
+	VANDPD       Z12, Z2, Z12
+	VBROADCASTSD 24(CX), Z17
+	VBROADCASTSD constants<>+8(SB), Z19
+	VMOVAPD      Z17, Z20
+	VFMSUB231PD  Z14, Z19, Z20
+	VMOVAPD      Z17, Z21
+	VFMSUB231PD  Z12, Z19, Z21
+	VBROADCASTSD constants<>+16(SB), Z19
+	VMAXPD       Z20, Z19, Z20
+	VMAXPD       Z21, Z19, Z19
+	VBROADCASTSD constants<>+24(SB), Z21
+	VMOVAPD      Z17, Z22
+	VFMADD231PD  Z14, Z21, Z22
+	VMOVAPD      Z17, Z14
+	VFMADD231PD  Z12, Z21, Z14
+	VBROADCASTSD 32(CX), Z12
+	VMULPD       Z16, Z12, Z17
+	VMULPD       Z15, Z12, Z12
+	VBROADCASTSD 40(CX), Z21
+	VMULPD       Z20, Z21, Z23
+	VMULPD       Z19, Z21, Z21
+	VMULPD       Z20, Z23, Z20
+	VMULPD       Z19, Z21, Z19
+	VMOVAPD      Z20, Z20
+	VFMADD231PD  Z17, Z16, Z20
+	VMOVAPD      Z19, Z16
+	VFMADD231PD  Z12, Z15, Z16
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(BX*8), Z12
+	VMOVUPD      64(DI)(BX*8), Z15
+	VMAXPD       Z20, Z12, Z12
+	VMAXPD       Z16, Z15, Z15
+	VBROADCASTSD 32(CX), Z16
+	VMULPD       Z18, Z16, Z17
+	VMULPD       Z13, Z16, Z16
+	VBROADCASTSD 40(CX), Z19
+	VMULPD       Z22, Z19, Z20
+	VMULPD       Z14, Z19, Z19
+	VMULPD       Z22, Z20, Z20
+	VMULPD       Z14, Z19, Z14
+	VMOVAPD      Z20, Z19
+	VFMADD231PD  Z17, Z18, Z19
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z16, Z13, Z14
+	VBROADCASTSD 32(CX), Z13
+	VMULPD       Z1, Z13, Z16
+	VMULPD       Z0, Z13, Z13
+	VBROADCASTSD 40(CX), Z17
+	VMULPD       Z11, Z17, Z18
+	VMULPD       Z2, Z17, Z17
+	VMULPD       Z11, Z18, Z18
+	VMULPD       Z2, Z17, Z17
+	VMOVAPD      Z18, Z18
+	VFMADD231PD  Z16, Z1, Z18
+	VMOVAPD      Z17, Z16
+	VFMADD231PD  Z13, Z0, Z16
+	CMPQ         128(CX), $0x00
+	JEQ          skip1
+	MOVQ         384(AX), DI
+	VMOVUPD      (DI)(BX*8), Z13
+	VMOVUPD      64(DI)(BX*8), Z17
+	VADDPD       Z13, Z12, Z20
+	VADDPD       Z17, Z15, Z21
+	VADDPD       Z13, Z19, Z22
+	VADDPD       Z17, Z14, Z23
+	VBROADCASTSD constants<>+32(SB), Z24
+	VMULPD       Z20, Z24, Z20
+	VMULPD       Z21, Z24, Z21
+	VADDPD       Z19, Z12, Z24
+	VADDPD       Z14, Z15, Z25
+	VBROADCASTSD constants<>+40(SB), Z26
+	VMULPD       Z24, Z26, Z24
+	VMULPD       Z25, Z26, Z25
+	VCMPPD       $0x11, Z22, Z20, K1
+	VMOVAPD      Z24, Z20
+	VMOVAPD      Z19, K1, Z20
+	VCMPPD       $0x11, Z23, Z21, K1
+	VMOVAPD      Z25, Z21
+	VMOVAPD      Z14, K1, Z21
+	VADDPD       Z13, Z20, Z13
+	VADDPD       Z17, Z21, Z17
+	VBROADCASTSD constants<>+48(SB), Z22
+	VDIVPD       Z13, Z22, Z13
+	VDIVPD       Z17, Z22, Z17
+	MOVQ         360(AX), DI
+	VMOVUPD      (DI)(BX*8), Z22
+	VMOVUPD      64(DI)(BX*8), Z23
+	VMULPD       Z13, Z22, Z22
+	VMULPD       Z17, Z23, Z23
+	VMULPD       Z13, Z22, Z13
+	VMULPD       Z17, Z23, Z17
+	VSUBPD       Z20, Z18, Z20
+	VSUBPD       Z21, Z16, Z21
+	VMOVAPD      Z22, Z24
+	VFMSUB231PD  Z13, Z20, Z24
+	VMOVAPD      Z23, Z20
+	VFMSUB231PD  Z17, Z21, Z20
+	VADDPD       Z24, Z3, Z3
+	VADDPD       Z20, Z3, Z3
+	VFMADD231PD  Z13, Z1, Z4
+	VFMADD231PD  Z17, Z0, Z4
+	VFMADD231PD  Z13, Z11, Z5
+	VFMADD231PD  Z17, Z2, Z5
+	VADDPD       Z13, Z6, Z6
+	VADDPD       Z17, Z6, Z6
+	VMOVAPD      Z22, Z0
+	VFMADD231PD  Z13, Z19, Z0
+	VMOVAPD      Z23, Z1
+	VFMADD231PD  Z17, Z14, Z1
+	VADDPD       Z0, Z7, Z7
+	VADDPD       Z1, Z7, Z7
+
+skip1:
+	CMPQ   120(AX), $0x00
+	JEQ    skip2
+	MOVQ   120(AX), DI
+	VADDPD (DI)(BX*8), Z18, Z18
+	VADDPD 64(DI)(BX*8), Z16, Z16
+	VADDPD (DI)(BX*8), Z12, Z12
+	VADDPD 64(DI)(BX*8), Z15, Z15
+	VADDPD (DI)(BX*8), Z19, Z19
+	VADDPD 64(DI)(BX*8), Z14, Z14
+
+skip2:
+	CMPQ         128(CX), $0x00
+	JEQ          skip3
+	MOVQ         384(AX), DI
+	VMOVUPD      (DI)(BX*8), Z0
+	VMOVUPD      64(DI)(BX*8), Z1
+	VBROADCASTSD constants<>+192(SB), Z2
+	VMAXPD       Z0, Z2, Z0
+	VMAXPD       Z1, Z2, Z1
+	VADDPD       Z0, Z12, Z2
+	VADDPD       Z1, Z15, Z11
+	VADDPD       Z0, Z19, Z0
+	VADDPD       Z1, Z14, Z1
+	VDIVPD       Z0, Z2, Z13
+	VDIVPD       Z1, Z11, Z17
+	VBROADCASTSD constants<>+48(SB), Z20
+	VSUBPD       Z13, Z20, Z13
+	VSUBPD       Z17, Z20, Z17
+	MOVQ         360(AX), DI
+	VMOVUPD      (DI)(BX*8), Z20
+	VMOVUPD      64(DI)(BX*8), Z21
+	VBROADCASTSD constants<>+368(SB), Z22
+	VMULPD       Z0, Z22, Z0
+	VMULPD       Z1, Z22, Z1
+	VMAXPD       Z2, Z0, Z0
+	VMAXPD       Z11, Z1, Z1
+	VDIVPD       Z0, Z20, Z0
+	VDIVPD       Z1, Z21, Z1
+	VMULPD       Z13, Z13, Z2
+	VMULPD       Z17, Z17, Z11
+	VFMADD231PD  Z0, Z2, Z8
+	VFMADD231PD  Z1, Z11, Z8
+
+skip3:
+	VBROADCASTSD constants<>+192(SB), Z0
+	VMAXPD       Z12, Z0, Z1
+	VMAXPD       Z15, Z0, Z0
+	VMAXPD       Z19, Z1, Z2
+	VMAXPD       Z14, Z0, Z11
+	MOVQ         408(AX), DI
+	VMOVUPD      (DI)(BX*8), Z12
+	VMOVUPD      64(DI)(BX*8), Z13
+	VBROADCASTSD 48(CX), Z14
+	VMULPD       Z14, Z12, Z12
+	VMULPD       Z14, Z13, Z13
+	VDIVPD       Z1, Z12, Z14
+	VDIVPD       Z0, Z13, Z15
+	VBROADCASTSD constants<>+48(SB), Z17
+	VDIVPD       Z2, Z17, Z19
+	VDIVPD       Z11, Z17, Z17
+	VMULPD       Z19, Z12, Z20
+	VMULPD       Z17, Z13, Z21
+	VBROADCASTSD 56(CX), Z22
+	VMULPD       Z22, Z20, Z23
+	VMULPD       Z22, Z21, Z22
+	MOVQ         144(AX), DI
+	VMOVUPD      Z23, (DI)(BX*8)
+	VMOVUPD      Z22, 64(DI)(BX*8)
+	MOVQ         168(AX), DI
+	VMOVUPD      Z14, (DI)(BX*8)
+	VMOVUPD      Z15, 64(DI)(BX*8)
+	VBROADCASTSD constants<>+48(SB), Z24
+	VADDPD       Z24, Z14, Z25
+	VADDPD       Z24, Z15, Z24
+	VBROADCASTSD constants<>+48(SB), Z26
+	VADDPD       Z26, Z23, Z27
+	VADDPD       Z26, Z22, Z26
+	VMULPD       Z27, Z25, Z25
+	VMULPD       Z26, Z24, Z24
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(BX*8), Z26
+	VMOVUPD      64(DI)(BX*8), Z27
+	VSUBPD       Z23, Z14, Z23
+	VSUBPD       Z22, Z15, Z22
+	VMULPD       Z23, Z26, Z23
+	VMULPD       Z22, Z27, Z22
+	VDIVPD       Z25, Z23, Z23
+	VDIVPD       Z24, Z22, Z22
+	VADDPD       Z23, Z9, Z9
+	VADDPD       Z22, Z9, Z9
+	VBROADCASTSD constants<>+48(SB), Z24
+	VMOVAPD      Z24, Z25
+	VFNMADD231PD Z1, Z19, Z25
+	VMOVAPD      Z24, Z24
+	VFNMADD231PD Z0, Z17, Z24
+	VFMADD231PD  Z23, Z25, Z10
+	VFMADD231PD  Z22, Z24, Z10
+	VMULPD       Z19, Z14, Z19
+	VMULPD       Z17, Z15, Z17
+	VSUBPD       Z1, Z18, Z22
+	VSUBPD       Z0, Z16, Z23
+	VMOVAPD      Z14, Z24
+	VFNMADD231PD Z19, Z22, Z24
+	VMOVAPD      Z15, Z22
+	VFNMADD231PD Z17, Z23, Z22
+	MOVQ         216(AX), DI
+	VMOVUPD      Z24, (DI)(BX*8)
+	VMOVUPD      Z22, 64(DI)(BX*8)
+	VBROADCASTSD constants<>+56(SB), Z22
+	VXORPD       Z22, Z19, Z23
+	VXORPD       Z22, Z17, Z22
+	MOVQ         240(AX), DI
+	VMOVUPD      Z23, (DI)(BX*8)
+	VMOVUPD      Z22, 64(DI)(BX*8)
+	VBROADCASTSD constants<>+496(SB), Z22
+	VMULPD       Z20, Z22, Z20
+	VMULPD       Z21, Z22, Z21
+	VADDPD       Z2, Z1, Z1
+	VADDPD       Z11, Z0, Z0
+	VBROADCASTSD constants<>+40(SB), Z22
+	VMULPD       Z1, Z22, Z1
+	VMULPD       Z0, Z22, Z0
+	VCMPPD       $0x11, Z20, Z14, K1
+	VMOVAPD      Z2, Z20
+	VMOVAPD      Z1, K1, Z20
+	VCMPPD       $0x11, Z21, Z15, K1
+	VMOVAPD      Z11, Z1
+	VMOVAPD      Z0, K1, Z1
+	VBROADCASTSD constants<>+48(SB), Z0
+	VDIVPD       Z20, Z0, Z21
+	VDIVPD       Z1, Z0, Z0
+	VMULPD       Z21, Z12, Z12
+	VMULPD       Z0, Z13, Z13
+	VMULPD       Z21, Z12, Z21
+	VMULPD       Z0, Z13, Z0
+	VSUBPD       Z20, Z18, Z18
+	VSUBPD       Z1, Z16, Z1
+	VMOVAPD      Z12, Z12
+	VFNMADD231PD Z21, Z18, Z12
+	VMOVAPD      Z13, Z13
+	VFNMADD231PD Z0, Z1, Z13
+	MOVQ         264(AX), DI
+	VMOVUPD      Z12, (DI)(BX*8)
+	VMOVUPD      Z13, 64(DI)(BX*8)
+	VBROADCASTSD constants<>+56(SB), Z1
+	VXORPD       Z1, Z21, Z12
+	VXORPD       Z1, Z0, Z1
+	MOVQ         288(AX), DI
+	VMOVUPD      Z12, (DI)(BX*8)
+	VMOVUPD      Z1, 64(DI)(BX*8)
+	VADDPD       Z19, Z21, Z1
+	VADDPD       Z17, Z0, Z0
+	VMOVAPD      Z14, Z12
+	VFMADD231PD  Z1, Z2, Z12
+	VMOVAPD      Z15, Z1
+	VFMADD231PD  Z0, Z11, Z1
+	MOVQ         192(AX), DI
+	VMOVUPD      Z12, (DI)(BX*8)
+	VMOVUPD      Z1, 64(DI)(BX*8)
+	ADDQ         $0x10, BX
+
+pairedtest:
+	LEAQ 8(BX), DI
+	CMPQ DI, SI
+	JLT  paired
+	JMP  singletest
+
+single:
+	VBROADCASTSD (CX), Z0
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(BX*8), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD 8(CX), Z1
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z2
+	VSUBPD       Z2, Z1, Z1
+	VBROADCASTSD constants<>+0(SB), Z2
+	VANDPD       Z2, Z0, Z2
+	VBROADCASTSD 16(CX), Z11
+	VBROADCASTSD constants<>+8(SB), Z12
+	VMOVAPD      Z11, Z13
+	VFMSUB231PD  Z2, Z12, Z13
+	VBROADCASTSD constants<>+16(SB), Z12
+	VMAXPD       Z13, Z12, Z12
+	VBROADCASTSD constants<>+24(SB), Z13
+	VMOVAPD      Z11, Z11
+	VFMADD231PD  Z2, Z13, Z11
+	VBROADCASTSD constants<>+0(SB), Z2
+	VANDPD       Z2, Z1, Z2
+	VBROADCASTSD 24(CX), Z13
+	VBROADCASTSD constants<>+8(SB), Z14
+	VMOVAPD      Z13, Z15
+	VFMSUB231PD  Z2, Z14, Z15
+	VBROADCASTSD constants<>+16(SB), Z14
+	VMAXPD       Z15, Z14, Z14
+	VBROADCASTSD constants<>+24(SB), Z15
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z2, Z15, Z13
+	VBROADCASTSD 32(CX), Z2
+	VMULPD       Z12, Z2, Z2
+	VBROADCASTSD 40(CX), Z15
+	VMULPD       Z14, Z15, Z15
+	VMULPD       Z14, Z15, Z14
+	VMOVAPD      Z14, Z14
+	VFMADD231PD  Z2, Z12, Z14
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(BX*8), Z2
+	VMAXPD       Z14, Z2, Z2
+	VBROADCASTSD 32(CX), Z12
+	VMULPD       Z11, Z12, Z12
+	VBROADCASTSD 40(CX), Z14
+	VMULPD       Z13, Z14, Z14
+	VMULPD       Z13, Z14, Z13
+	VMOVAPD      Z13, Z13
+	VFMADD231PD  Z12, Z11, Z13
+	VBROADCASTSD 32(CX), Z11
+	VMULPD       Z0, Z11, Z11
+	VBROADCASTSD 40(CX), Z12
+	VMULPD       Z1, Z12, Z12
+	VMULPD       Z1, Z12, Z12
+	VMOVAPD      Z12, Z12
+	VFMADD231PD  Z11, Z0, Z12
+	CMPQ         128(CX), $0x00
+	JEQ          skip4
+	MOVQ         384(AX), DI
+	VMOVUPD      (DI)(BX*8), Z11
+	VADDPD       Z11, Z2, Z14
+	VADDPD       Z11, Z13, Z15
+	VBROADCASTSD constants<>+32(SB), Z16
+	VMULPD       Z14, Z16, Z14
+	VADDPD       Z13, Z2, Z16
+	VBROADCASTSD constants<>+40(SB), Z17
+	VMULPD       Z16, Z17, Z16
+	VCMPPD       $0x11, Z15, Z14, K1
+	VMOVAPD      Z16, Z14
+	VMOVAPD      Z13, K1, Z14
+	VADDPD       Z11, Z14, Z11
+	VBROADCASTSD constants<>+48(SB), Z15
+	VDIVPD       Z11, Z15, Z11
+	MOVQ         360(AX), DI
+	VMOVUPD      (DI)(BX*8), Z15
+	VMULPD       Z11, Z15, Z15
+	VMULPD       Z11, Z15, Z11
+	VSUBPD       Z14, Z12, Z14
+	VMOVAPD      Z15, Z16
+	VFMSUB231PD  Z11, Z14, Z16
+	VADDPD       Z16, Z3, Z3
+	VFMADD231PD  Z11, Z0, Z4
+	VFMADD231PD  Z11, Z1, Z5
+	VADDPD       Z11, Z6, Z6
+	VMOVAPD      Z15, Z0
+	VFMADD231PD  Z11, Z13, Z0
+	VADDPD       Z0, Z7, Z7
+
+skip4:
+	CMPQ   120(AX), $0x00
+	JEQ    skip5
+	MOVQ   120(AX), DI
+	VADDPD (DI)(BX*8), Z12, Z12
+	VADDPD (DI)(BX*8), Z2, Z2
+	VADDPD (DI)(BX*8), Z13, Z13
+
+skip5:
+	CMPQ         128(CX), $0x00
+	JEQ          skip6
+	MOVQ         384(AX), DI
+	VMOVUPD      (DI)(BX*8), Z0
+	VBROADCASTSD constants<>+192(SB), Z1
+	VMAXPD       Z0, Z1, Z0
+	VADDPD       Z0, Z2, Z1
+	VADDPD       Z0, Z13, Z0
+	VDIVPD       Z0, Z1, Z11
+	VBROADCASTSD constants<>+48(SB), Z14
+	VSUBPD       Z11, Z14, Z11
+	MOVQ         360(AX), DI
+	VMOVUPD      (DI)(BX*8), Z14
+	VBROADCASTSD constants<>+368(SB), Z15
+	VMULPD       Z0, Z15, Z0
+	VMAXPD       Z1, Z0, Z0
+	VDIVPD       Z0, Z14, Z0
+	VMULPD       Z11, Z11, Z1
+	VFMADD231PD  Z0, Z1, Z8
+
+skip6:
+	VBROADCASTSD constants<>+192(SB), Z0
+	VMAXPD       Z2, Z0, Z0
+	VMAXPD       Z13, Z0, Z1
+	MOVQ         408(AX), DI
+	VMOVUPD      (DI)(BX*8), Z2
+	VBROADCASTSD 48(CX), Z11
+	VMULPD       Z11, Z2, Z2
+	VDIVPD       Z0, Z2, Z11
+	VBROADCASTSD constants<>+48(SB), Z13
+	VDIVPD       Z1, Z13, Z13
+	VMULPD       Z13, Z2, Z14
+	VBROADCASTSD 56(CX), Z15
+	VMULPD       Z15, Z14, Z15
+	MOVQ         144(AX), DI
+	VMOVUPD      Z15, (DI)(BX*8)
+	MOVQ         168(AX), DI
+	VMOVUPD      Z11, (DI)(BX*8)
+	VBROADCASTSD constants<>+48(SB), Z16
+	VADDPD       Z16, Z11, Z16
+	VBROADCASTSD constants<>+48(SB), Z17
+	VADDPD       Z17, Z15, Z17
+	VMULPD       Z17, Z16, Z16
+	MOVQ         312(AX), DI
+	VMOVUPD      (DI)(BX*8), Z17
+	VSUBPD       Z15, Z11, Z15
+	VMULPD       Z15, Z17, Z15
+	VDIVPD       Z16, Z15, Z15
+	VADDPD       Z15, Z9, Z9
+	VBROADCASTSD constants<>+48(SB), Z16
+	VMOVAPD      Z16, Z16
+	VFNMADD231PD Z0, Z13, Z16
+	VFMADD231PD  Z15, Z16, Z10
+	VMULPD       Z13, Z11, Z13
+	VSUBPD       Z0, Z12, Z15
+	VMOVAPD      Z11, Z16
+	VFNMADD231PD Z13, Z15, Z16
+	MOVQ         216(AX), DI
+	VMOVUPD      Z16, (DI)(BX*8)
+	VBROADCASTSD constants<>+56(SB), Z15
+	VXORPD       Z15, Z13, Z15
+	MOVQ         240(AX), DI
+	VMOVUPD      Z15, (DI)(BX*8)
+	VBROADCASTSD constants<>+496(SB), Z15
+	VMULPD       Z14, Z15, Z14
+	VADDPD       Z1, Z0, Z0
+	VBROADCASTSD constants<>+40(SB), Z15
+	VMULPD       Z0, Z15, Z0
+	VCMPPD       $0x11, Z14, Z11, K1
+	VMOVAPD      Z1, Z14
+	VMOVAPD      Z0, K1, Z14
+	VBROADCASTSD constants<>+48(SB), Z0
+	VDIVPD       Z14, Z0, Z0
+	VMULPD       Z0, Z2, Z2
+	VMULPD       Z0, Z2, Z0
+	VSUBPD       Z14, Z12, Z12
+	VMOVAPD      Z2, Z2
+	VFNMADD231PD Z0, Z12, Z2
+	MOVQ         264(AX), DI
+	VMOVUPD      Z2, (DI)(BX*8)
+	VBROADCASTSD constants<>+56(SB), Z2
+	VXORPD       Z2, Z0, Z2
+	MOVQ         288(AX), DI
+	VMOVUPD      Z2, (DI)(BX*8)
+	VADDPD       Z13, Z0, Z0
+	VMOVAPD      Z11, Z2
+	VFMADD231PD  Z0, Z1, Z2
+	MOVQ         192(AX), DI
+	VMOVUPD      Z2, (DI)(BX*8)
+	ADDQ         $0x08, BX
+
+singletest:
+	LEAQ          (BX), DI
+	CMPQ          DI, SI
+	JLT           single
+	VEXTRACTF64X4 $0x01, Z9, Y0
+	VADDPD        Y9, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        (DX), X0, X0
+	VMOVSD        X0, (DX)
+	VEXTRACTF64X4 $0x01, Z10, Y0
+	VADDPD        Y10, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        8(DX), X0, X0
+	VMOVSD        X0, 8(DX)
+	VEXTRACTF64X4 $0x01, Z8, Y0
+	VADDPD        Y8, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        16(DX), X0, X0
+	VMOVSD        X0, 16(DX)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y3, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        152(DX), X0, X0
+	VMOVSD        X0, 152(DX)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        160(DX), X0, X0
+	VMOVSD        X0, 160(DX)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        168(DX), X0, X0
+	VMOVSD        X0, 168(DX)
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        176(DX), X0, X0
+	VMOVSD        X0, 176(DX)
+	VEXTRACTF64X4 $0x01, Z7, Y0
+	VADDPD        Y7, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        184(DX), X0, X0
+	VMOVSD        X0, 184(DX)
+	VZEROUPPER
+	RET
+
+start:
+	VBROADCASTSD constants<>+16(SB), Z9
+	VBROADCASTSD constants<>+16(SB), Z10
+	VBROADCASTSD constants<>+16(SB), Z8
+	VBROADCASTSD constants<>+16(SB), Z3
+	VBROADCASTSD constants<>+16(SB), Z4
+	VBROADCASTSD constants<>+16(SB), Z5
+	VBROADCASTSD constants<>+16(SB), Z6
+	VBROADCASTSD constants<>+16(SB), Z7
+	JMP          loop
+
+// func kernel97AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·kernel97AVX512(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), CX
+	MOVQ from+24(FP), CX
+	MOVQ to+32(FP), DX
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	JMP  start
+
+loop:
+	JMP pairedtest
+
+paired:
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(CX*8), Z0
+	VMOVUPD      64(BX)(CX*8), Z1
+	MOVQ         168(AX), BX
+	VMOVUPD      (BX)(CX*8), Z2
+	VMOVUPD      64(BX)(CX*8), Z3
+	MOVQ         336(AX), BX
+	VMOVUPD      (BX)(CX*8), Z4
+	VMOVUPD      64(BX)(CX*8), Z5
+	MOVQ         360(AX), BX
+	VMOVUPD      (BX)(CX*8), Z6
+	VMOVUPD      64(BX)(CX*8), Z7
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(CX*8), Z8
+	VMOVUPD      64(BX)(CX*8), Z9
+	VADDPD       Z2, Z8, Z8
+	VADDPD       Z3, Z9, Z9
+	VBROADCASTSD constants<>+48(SB), Z10
+	VADDPD       Z10, Z2, Z11
+	VADDPD       Z10, Z3, Z10
+	VADDPD       Z4, Z11, Z11
+	VADDPD       Z5, Z10, Z10
+	VDIVPD       Z11, Z8, Z8
+	VDIVPD       Z10, Z9, Z9
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(CX*8), Z10
+	VMOVUPD      64(BX)(CX*8), Z11
+	VMULPD       Z10, Z8, Z8
+	VMULPD       Z11, Z9, Z9
+	MOVQ         48(AX), BX
+	VMOVUPD      Z8, (BX)(CX*8)
+	VMOVUPD      Z9, 64(BX)(CX*8)
+	VADDPD       Z2, Z0, Z8
+	VADDPD       Z3, Z1, Z9
+	VBROADCASTSD constants<>+40(SB), Z10
+	VMULPD       Z8, Z10, Z8
+	VMULPD       Z9, Z10, Z9
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(CX*8), Z10
+	VMOVUPD      64(BX)(CX*8), Z11
+	VADDPD       Z8, Z10, Z10
+	VADDPD       Z9, Z11, Z11
+	VBROADCASTSD constants<>+48(SB), Z12
+	VADDPD       Z12, Z8, Z13
+	VADDPD       Z12, Z9, Z12
+	VADDPD       Z4, Z13, Z4
+	VADDPD       Z5, Z12, Z5
+	VBROADCASTSD constants<>+48(SB), Z12
+	VDIVPD       Z4, Z12, Z4
+	VDIVPD       Z5, Z12, Z5
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(CX*8), Z12
+	VMOVUPD      64(BX)(CX*8), Z13
+	VMULPD       Z4, Z12, Z12
+	VMULPD       Z5, Z13, Z13
+	VMULPD       Z12, Z10, Z14
+	VMULPD       Z13, Z11, Z15
+	VMOVAPD      Z12, Z12
+	VFNMADD231PD Z14, Z4, Z12
+	VMOVAPD      Z13, Z4
+	VFNMADD231PD Z15, Z5, Z4
+	VBROADCASTSD constants<>+48(SB), Z5
+	VADDPD       Z5, Z8, Z8
+	VADDPD       Z5, Z9, Z5
+	VADDPD       Z6, Z8, Z6
+	VADDPD       Z7, Z5, Z5
+	VBROADCASTSD constants<>+48(SB), Z7
+	VDIVPD       Z6, Z7, Z6
+	VDIVPD       Z5, Z7, Z5
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(CX*8), Z7
+	VMOVUPD      64(BX)(CX*8), Z8
+	VMULPD       Z6, Z7, Z7
+	VMULPD       Z5, Z8, Z8
+	VMULPD       Z7, Z10, Z9
+	VMULPD       Z8, Z11, Z10
+	VMOVAPD      Z7, Z7
+	VFNMADD231PD Z9, Z6, Z7
+	VMOVAPD      Z8, Z8
+	VFNMADD231PD Z10, Z5, Z8
+	VSUBPD       Z12, Z7, Z11
+	VSUBPD       Z4, Z8, Z13
+	VBROADCASTSD constants<>+0(SB), Z16
+	VANDPD       Z16, Z11, Z11
+	VANDPD       Z16, Z13, Z13
+	VSUBPD       Z0, Z2, Z0
+	VSUBPD       Z1, Z3, Z1
+	VBROADCASTSD constants<>+360(SB), Z2
+	VMULPD       Z0, Z2, Z0
+	VMULPD       Z1, Z2, Z1
+	VMULPD       Z0, Z11, Z0
+	VMULPD       Z1, Z13, Z1
+	VBROADCASTSD constants<>+40(SB), Z2
+	VADDPD       Z9, Z14, Z3
+	VADDPD       Z10, Z15, Z9
+	VMOVAPD      Z0, Z0
+	VFMADD231PD  Z2, Z3, Z0
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z2, Z9, Z1
+	MOVQ         72(AX), BX
+	VMOVUPD      Z0, (BX)(CX*8)
+	VMOVUPD      Z1, 64(BX)(CX*8)
+	VADDPD       Z7, Z12, Z0
+	VADDPD       Z8, Z4, Z1
+	VBROADCASTSD constants<>+40(SB), Z2
+	VMULPD       Z0, Z2, Z0
+	VMULPD       Z1, Z2, Z1
+	MOVQ         96(AX), BX
+	VMOVUPD      Z0, (BX)(CX*8)
+	VMOVUPD      Z1, 64(BX)(CX*8)
+	VMULPD       Z6, Z14, Z0
+	VMULPD       Z5, Z15, Z1
+	VBROADCASTSD constants<>+56(SB), Z2
+	VXORPD       Z2, Z0, Z0
+	VXORPD       Z2, Z1, Z1
+	MOVQ         120(AX), BX
+	VMOVUPD      Z0, (BX)(CX*8)
+	VMOVUPD      Z1, 64(BX)(CX*8)
+	ADDQ         $0x10, CX
+
+pairedtest:
+	LEAQ 8(CX), BX
+	CMPQ BX, DX
+	JLT  paired
+	JMP  singletest
+
+single:
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(CX*8), Z0
+	MOVQ         168(AX), BX
+	VMOVUPD      (BX)(CX*8), Z1
+	MOVQ         336(AX), BX
+	VMOVUPD      (BX)(CX*8), Z2
+	MOVQ         360(AX), BX
+	VMOVUPD      (BX)(CX*8), Z3
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(CX*8), Z4
+	VADDPD       Z1, Z4, Z4
+	VBROADCASTSD constants<>+48(SB), Z5
+	VADDPD       Z5, Z1, Z5
+	VADDPD       Z2, Z5, Z5
+	VDIVPD       Z5, Z4, Z4
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(CX*8), Z5
+	VMULPD       Z5, Z4, Z4
+	MOVQ         48(AX), BX
+	VMOVUPD      Z4, (BX)(CX*8)
+	VADDPD       Z1, Z0, Z4
+	VBROADCASTSD constants<>+40(SB), Z5
+	VMULPD       Z4, Z5, Z4
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(CX*8), Z5
+	VADDPD       Z4, Z5, Z5
+	VBROADCASTSD constants<>+48(SB), Z6
+	VADDPD       Z6, Z4, Z6
+	VADDPD       Z2, Z6, Z2
+	VBROADCASTSD constants<>+48(SB), Z6
+	VDIVPD       Z2, Z6, Z2
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(CX*8), Z6
+	VMULPD       Z2, Z6, Z6
+	VMULPD       Z6, Z5, Z7
+	VMOVAPD      Z6, Z6
+	VFNMADD231PD Z7, Z2, Z6
+	VBROADCASTSD constants<>+48(SB), Z2
+	VADDPD       Z2, Z4, Z2
+	VADDPD       Z3, Z2, Z2
+	VBROADCASTSD constants<>+48(SB), Z3
+	VDIVPD       Z2, Z3, Z2
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(CX*8), Z3
+	VMULPD       Z2, Z3, Z3
+	VMULPD       Z3, Z5, Z4
+	VMOVAPD      Z3, Z3
+	VFNMADD231PD Z4, Z2, Z3
+	VSUBPD       Z6, Z3, Z5
+	VBROADCASTSD constants<>+0(SB), Z8
+	VANDPD       Z8, Z5, Z5
+	VSUBPD       Z0, Z1, Z0
+	VBROADCASTSD constants<>+360(SB), Z1
+	VMULPD       Z0, Z1, Z0
+	VMULPD       Z0, Z5, Z0
+	VBROADCASTSD constants<>+40(SB), Z1
+	VADDPD       Z4, Z7, Z4
+	VMOVAPD      Z0, Z0
+	VFMADD231PD  Z1, Z4, Z0
+	MOVQ         72(AX), BX
+	VMOVUPD      Z0, (BX)(CX*8)
+	VADDPD       Z3, Z6, Z0
+	VBROADCASTSD constants<>+40(SB), Z1
+	VMULPD       Z0, Z1, Z0
+	MOVQ         96(AX), BX
+	VMOVUPD      Z0, (BX)(CX*8)
+	VMULPD       Z2, Z7, Z0
+	VBROADCASTSD constants<>+56(SB), Z1
+	VXORPD       Z1, Z0, Z0
+	MOVQ         120(AX), BX
+	VMOVUPD      Z0, (BX)(CX*8)
+	ADDQ         $0x08, CX
+
+singletest:
+	LEAQ (CX), BX
+	CMPQ BX, DX
+	JLT  single
+	VZEROUPPER
+	RET
+
+start:
+	JMP loop
+
+// func kernel98AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, AVX512F
+TEXT ·kernel98AVX512(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), CX
+	MOVQ from+24(FP), CX
+	MOVQ to+32(FP), DX
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	JMP  start
+
+loop:
+	JMP pairedtest
+
+paired:
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(CX*8), Z0
+	VMOVUPD      64(BX)(CX*8), Z1
+	MOVQ         168(AX), BX
+	VMOVUPD      (BX)(CX*8), Z2
+	VMOVUPD      64(BX)(CX*8), Z3
+	MOVQ         192(AX), BX
+	VMOVUPD      (BX)(CX*8), Z4
+	VMOVUPD      64(BX)(CX*8), Z5
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(CX*8), Z6
+	VMOVUPD      64(BX)(CX*8), Z7
+	VADDPD       Z0, Z6, Z8
+	VADDPD       Z1, Z7, Z9
+	VADDPD       Z4, Z6, Z6
+	VADDPD       Z5, Z7, Z7
+	VDIVPD       Z6, Z8, Z6
+	VDIVPD       Z7, Z9, Z7
+	VBROADCASTSD constants<>+48(SB), Z8
+	VCMPPD       $0x11, Z4, Z0, K1
+	VMOVAPD      Z8, Z0
+	VMOVAPD      Z6, K1, Z0
+	VCMPPD       $0x11, Z5, Z1, K1
+	VMOVAPD      Z8, Z1
+	VMOVAPD      Z7, K1, Z1
+	MOVQ         336(AX), BX
+	VMOVUPD      (BX)(CX*8), Z6
+	VMOVUPD      64(BX)(CX*8), Z7
+	VBROADCASTSD constants<>+48(SB), Z8
+	VADDPD       Z8, Z6, Z6
+	VADDPD       Z8, Z7, Z7
+	VADDPD       Z4, Z6, Z4
+	VADDPD       Z5, Z7, Z5
+	VADDPD       Z2, Z6, Z2
+	VADDPD       Z3, Z7, Z3
+	VDIVPD       Z2, Z4, Z2
+	VDIVPD       Z3, Z5, Z3
+	VBROADCASTSD constants<>+48(SB), Z4
+	VMINPD       Z2, Z4, Z2
+	VMINPD       Z3, Z4, Z3
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z2, Z2, Z2
+	VMULPD       Z3, Z3, Z3
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z3, Z1, Z1
+	MOVQ         48(AX), BX
+	VMOVUPD      (BX)(CX*8), Z2
+	VMOVUPD      64(BX)(CX*8), Z3
+	MOVQ         216(AX), BX
+	VMOVUPD      (BX)(CX*8), Z4
+	VMOVUPD      64(BX)(CX*8), Z5
+	VSUBPD       Z4, Z2, Z2
+	VSUBPD       Z5, Z3, Z3
+	MOVQ         48(AX), BX
+	VMOVUPD      Z2, (BX)(CX*8)
+	VMOVUPD      Z3, 64(BX)(CX*8)
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(CX*8), Z2
+	VMOVUPD      64(BX)(CX*8), Z3
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(CX*8), Z4
+	VMOVUPD      64(BX)(CX*8), Z5
+	VSUBPD       Z2, Z4, Z4
+	VSUBPD       Z3, Z5, Z5
+	MOVQ         72(AX), BX
+	VMOVUPD      (BX)(CX*8), Z6
+	VMOVUPD      64(BX)(CX*8), Z7
+	VMOVAPD      Z2, Z2
+	VFMADD231PD  Z0, Z4, Z2
+	VMOVAPD      Z3, Z3
+	VFMADD231PD  Z1, Z5, Z3
+	VSUBPD       Z2, Z6, Z2
+	VSUBPD       Z3, Z7, Z3
+	MOVQ         72(AX), BX
+	VMOVUPD      Z2, (BX)(CX*8)
+	VMOVUPD      Z3, 64(BX)(CX*8)
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(CX*8), Z2
+	VMOVUPD      64(BX)(CX*8), Z3
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(CX*8), Z4
+	VMOVUPD      64(BX)(CX*8), Z5
+	VSUBPD       Z2, Z4, Z4
+	VSUBPD       Z3, Z5, Z5
+	MOVQ         120(AX), BX
+	VMOVUPD      (BX)(CX*8), Z6
+	VMOVUPD      64(BX)(CX*8), Z7
+	VMOVAPD      Z2, Z2
+	VFMADD231PD  Z0, Z4, Z2
+	VMOVAPD      Z3, Z0
+	VFMADD231PD  Z1, Z5, Z0
+	VSUBPD       Z2, Z6, Z1
+	VSUBPD       Z0, Z7, Z0
+	MOVQ         120(AX), BX
+	VMOVUPD      Z1, (BX)(CX*8)
+	VMOVUPD      Z0, 64(BX)(CX*8)
+	ADDQ         $0x10, CX
+
+pairedtest:
+	LEAQ 8(CX), BX
+	CMPQ BX, DX
+	JLT  paired
+	JMP  singletest
+
+single:
+	MOVQ         144(AX), BX
+	VMOVUPD      (BX)(CX*8), Z0
+	MOVQ         168(AX), BX
+	VMOVUPD      (BX)(CX*8), Z1
+	MOVQ         192(AX), BX
+	VMOVUPD      (BX)(CX*8), Z2
+	MOVQ         (AX), BX
+	VMOVUPD      (BX)(CX*8), Z3
+	VADDPD       Z0, Z3, Z4
+	VADDPD       Z2, Z3, Z3
+	VDIVPD       Z3, Z4, Z3
+	VBROADCASTSD constants<>+48(SB), Z4
+	VCMPPD       $0x11, Z2, Z0, K1
+	VMOVAPD      Z4, Z0
+	VMOVAPD      Z3, K1, Z0
+	MOVQ         336(AX), BX
+	VMOVUPD      (BX)(CX*8), Z3
+	VBROADCASTSD constants<>+48(SB), Z4
+	VADDPD       Z4, Z3, Z3
+	VADDPD       Z2, Z3, Z2
+	VADDPD       Z1, Z3, Z1
+	VDIVPD       Z1, Z2, Z1
+	VBROADCASTSD constants<>+48(SB), Z2
+	VMINPD       Z1, Z2, Z1
+	VMULPD       Z1, Z0, Z0
+	VMULPD       Z1, Z1, Z1
+	VMULPD       Z1, Z0, Z0
+	MOVQ         48(AX), BX
+	VMOVUPD      (BX)(CX*8), Z1
+	MOVQ         216(AX), BX
+	VMOVUPD      (BX)(CX*8), Z2
+	VSUBPD       Z2, Z1, Z1
+	MOVQ         48(AX), BX
+	VMOVUPD      Z1, (BX)(CX*8)
+	MOVQ         240(AX), BX
+	VMOVUPD      (BX)(CX*8), Z1
+	MOVQ         288(AX), BX
+	VMOVUPD      (BX)(CX*8), Z2
+	VSUBPD       Z1, Z2, Z2
+	MOVQ         72(AX), BX
+	VMOVUPD      (BX)(CX*8), Z3
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z0, Z2, Z1
+	VSUBPD       Z1, Z3, Z1
+	MOVQ         72(AX), BX
+	VMOVUPD      Z1, (BX)(CX*8)
+	MOVQ         264(AX), BX
+	VMOVUPD      (BX)(CX*8), Z1
+	MOVQ         312(AX), BX
+	VMOVUPD      (BX)(CX*8), Z2
+	VSUBPD       Z1, Z2, Z2
+	MOVQ         120(AX), BX
+	VMOVUPD      (BX)(CX*8), Z3
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z0, Z2, Z1
+	VSUBPD       Z1, Z3, Z0
+	MOVQ         120(AX), BX
+	VMOVUPD      Z0, (BX)(CX*8)
+	ADDQ         $0x08, CX
+
+singletest:
+	LEAQ (CX), BX
+	CMPQ BX, DX
+	JLT  single
+	VZEROUPPER
+	RET
+
+start:
+	JMP loop
+
+// func kernel99AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·kernel99AVX512(SB), $1664-40
+	MOVQ columns+0(FP), AX
+	MOVQ scalars+8(FP), CX
+	MOVQ sums+16(FP), DX
+	MOVQ from+24(FP), BX
+	MOVQ to+32(FP), SI
+	LEAQ 63(SP), DI
+	ANDQ $-64, DI
+	JMP  start
+
+loop:
+	JMP pairedtest
+
+paired:
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(BX*8), Z0
+	VMOVUPD      64(DI)(BX*8), Z1
+	VBROADCASTSD constants<>+0(SB), Z2
+	VANDPD       Z2, Z0, Z3
+	VANDPD       Z2, Z1, Z2
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(BX*8), Z14
+	VMOVUPD      64(DI)(BX*8), Z15
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(BX*8), Z16
+	VMOVUPD      64(DI)(BX*8), Z17
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(BX*8), Z18
+	VMOVUPD      64(DI)(BX*8), Z19
+	VSUBPD       Z18, Z16, Z16
+	VSUBPD       Z19, Z17, Z17
+	VBROADCASTSD constants<>+0(SB), Z18
+	VANDPD       Z18, Z14, Z19
+	VANDPD       Z18, Z15, Z18
+	VBROADCASTSD constants<>+40(SB), Z20
+	VMULPD       Z16, Z20, Z16
+	VMULPD       Z17, Z20, Z17
+	VMOVAPD      Z0, Z20
+	VFMADD231PD  Z19, Z16, Z20
+	VMOVAPD      Z1, Z16
+	VFMADD231PD  Z18, Z17, Z16
+	VBROADCASTSD constants<>+0(SB), Z17
+	VANDPD       Z17, Z14, Z18
+	VANDPD       Z17, Z15, Z17
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(BX*8), Z19
+	VMOVUPD      64(DI)(BX*8), Z21
+	VBROADCASTSD constants<>+184(SB), Z22
+	VMULPD       Z19, Z22, Z19
+	VMULPD       Z21, Z22, Z21
+	VMOVAPD      Z3, Z3
+	VFMADD231PD  Z18, Z19, Z3
+	VMOVAPD      Z2, Z2
+	VFMADD231PD  Z17, Z21, Z2
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(BX*8), Z17
+	VMOVUPD      64(DI)(BX*8), Z18
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(BX*8), Z19
+	VMOVUPD      64(DI)(BX*8), Z21
+	VADDPD       Z19, Z17, Z17
+	VADDPD       Z21, Z18, Z18
+	VBROADCASTSD constants<>+40(SB), Z19
+	VMULPD       Z17, Z19, Z17
+	VMULPD       Z18, Z19, Z18
+	VMOVAPD      Z0, Z0
+	VFNMADD231PD Z14, Z17, Z0
+	VMOVAPD      Z1, Z1
+	VFNMADD231PD Z15, Z18, Z1
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(BX*8), Z14
+	VMOVUPD      64(DI)(BX*8), Z15
+	MOVQ         408(AX), DI
+	VMOVUPD      (DI)(BX*8), Z17
+	VMOVUPD      64(DI)(BX*8), Z18
+	MOVQ         456(AX), DI
+	VMOVUPD      (DI)(BX*8), Z19
+	VMOVUPD      64(DI)(BX*8), Z21
+	VSUBPD       Z19, Z17, Z17
+	VSUBPD       Z21, Z18, Z18
+	VBROADCASTSD constants<>+0(SB), Z19
+	VANDPD       Z19, Z14, Z21
+	VANDPD       Z19, Z15, Z19
+	VBROADCASTSD constants<>+40(SB), Z22
+	VMULPD       Z17, Z22, Z17
+	VMULPD       Z18, Z22, Z18
+	VMOVAPD      Z20, Z20
+	VFMADD231PD  Z21, Z17, Z20
+	VMOVAPD      Z16, Z16
+	VFMADD231PD  Z19, Z18, Z16
+	VBROADCASTSD constants<>+0(SB), Z17
+	VANDPD       Z17, Z14, Z18
+	VANDPD       Z17, Z15, Z17
+	MOVQ         384(AX), DI
+	VMOVUPD      (DI)(BX*8), Z19
+	VMOVUPD      64(DI)(BX*8), Z21
+	VBROADCASTSD constants<>+184(SB), Z22
+	VMULPD       Z19, Z22, Z19
+	VMULPD       Z21, Z22, Z21
+	VMOVAPD      Z3, Z3
+	VFMADD231PD  Z18, Z19, Z3
+	VMOVAPD      Z2, Z2
+	VFMADD231PD  Z17, Z21, Z2
+	MOVQ         336(AX), DI
+	VMOVUPD      (DI)(BX*8), Z17
+	VMOVUPD      64(DI)(BX*8), Z18
+	MOVQ         360(AX), DI
+	VMOVUPD      (DI)(BX*8), Z19
+	VMOVUPD      64(DI)(BX*8), Z21
+	VADDPD       Z19, Z17, Z17
+	VADDPD       Z21, Z18, Z18
+	VBROADCASTSD constants<>+40(SB), Z19
+	VMULPD       Z17, Z19, Z17
+	VMULPD       Z18, Z19, Z18
+	VMOVAPD      Z0, Z0
+	VFNMADD231PD Z14, Z17, Z0
+	VMOVAPD      Z1, Z1
+	VFNMADD231PD Z15, Z18, Z1
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(BX*8), Z14
+	VMOVUPD      64(DI)(BX*8), Z15
+	VCMPPD       $0x11, Z14, Z20, K1
+	VMOVAPD      Z14, Z17
+	VMOVAPD      Z0, K1, Z17
+	VCMPPD       $0x11, Z15, Z16, K1
+	VMOVAPD      Z15, Z0
+	VMOVAPD      Z1, K1, Z0
+	VADDPD       Z17, Z4, Z4
+	VADDPD       Z0, Z4, Z4
+	VBROADCASTSD constants<>+0(SB), Z0
+	VANDPD       Z0, Z14, Z1
+	VANDPD       Z0, Z15, Z0
+	VCMPPD       $0x11, Z14, Z20, K1
+	VMOVAPD      Z1, Z1
+	VMOVAPD      Z3, K1, Z1
+	VCMPPD       $0x11, Z15, Z16, K1
+	VMOVAPD      Z0, Z0
+	VMOVAPD      Z2, K1, Z0
+	VADDPD       Z1, Z5, Z5
+	VADDPD       Z0, Z5, Z5
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(BX*8), Z0
+	VMOVUPD      64(DI)(BX*8), Z1
+	VBROADCASTSD (CX), Z2
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(BX*8), Z3
+	VMOVUPD      64(DI)(BX*8), Z17
+	VSUBPD       Z3, Z2, Z3
+	VSUBPD       Z17, Z2, Z2
+	VBROADCASTSD 8(CX), Z17
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z18
+	VMOVUPD      64(DI)(BX*8), Z19
+	VSUBPD       Z18, Z17, Z18
+	VSUBPD       Z19, Z17, Z17
+	VBROADCASTSD constants<>+16(SB), Z19
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(BX*8), Z21
+	VMOVUPD      64(DI)(BX*8), Z22
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(BX*8), Z23
+	VMOVUPD      64(DI)(BX*8), Z24
+	VCMPPD       $0x11, Z19, Z0, K1
+	VMOVAPD      Z23, Z23
+	VMOVAPD      Z21, K1, Z23
+	VCMPPD       $0x11, Z19, Z1, K1
+	VMOVAPD      Z24, Z19
+	VMOVAPD      Z22, K1, Z19
+	VMULPD       Z23, Z0, Z21
+	VMULPD       Z19, Z1, Z19
+	VCMPPD       $0x11, Z14, Z20, K1
+	VMOVAPD.Z    Z21, K1, Z21
+	VCMPPD       $0x11, Z15, Z16, K1
+	VMOVAPD.Z    Z19, K1, Z19
+	VBROADCASTSD constants<>+16(SB), Z22
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(BX*8), Z23
+	VMOVUPD      64(DI)(BX*8), Z24
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(BX*8), Z25
+	VMOVUPD      64(DI)(BX*8), Z26
+	VCMPPD       $0x11, Z22, Z0, K1
+	VMOVAPD      Z25, Z25
+	VMOVAPD      Z23, K1, Z25
+	VCMPPD       $0x11, Z22, Z1, K1
+	VMOVAPD      Z26, Z22
+	VMOVAPD      Z24, K1, Z22
+	VMULPD       Z25, Z0, Z0
+	VMULPD       Z22, Z1, Z1
+	VCMPPD       $0x11, Z14, Z20, K1
+	VMOVAPD.Z    Z0, K1, Z0
+	VCMPPD       $0x11, Z15, Z16, K1
+	VMOVAPD.Z    Z1, K1, Z1
+	VADDPD       Z21, Z6, Z6
+	VADDPD       Z19, Z6, Z6
+	VFMADD231PD  Z0, Z3, Z7
+	VFMADD231PD  Z1, Z2, Z7
+	VFMADD231PD  Z0, Z18, Z8
+	VFMADD231PD  Z1, Z17, Z8
+	VADDPD       Z0, Z9, Z9
+	VADDPD       Z1, Z9, Z9
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(BX*8), Z0
+	VMOVUPD      64(DI)(BX*8), Z1
+	VBROADCASTSD 16(CX), Z2
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(BX*8), Z3
+	VMOVUPD      64(DI)(BX*8), Z17
+	VSUBPD       Z3, Z2, Z3
+	VSUBPD       Z17, Z2, Z2
+	VBROADCASTSD 24(CX), Z17
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z18
+	VMOVUPD      64(DI)(BX*8), Z19
+	VSUBPD       Z18, Z17, Z18
+	VSUBPD       Z19, Z17, Z17
+	VBROADCASTSD constants<>+16(SB), Z19
+	MOVQ         456(AX), DI
+	VMOVUPD      (DI)(BX*8), Z21
+	VMOVUPD      64(DI)(BX*8), Z22
+	MOVQ         408(AX), DI
+	VMOVUPD      (DI)(BX*8), Z23
+	VMOVUPD      64(DI)(BX*8), Z24
+	VCMPPD       $0x11, Z19, Z0, K1
+	VMOVAPD      Z23, Z23
+	VMOVAPD      Z21, K1, Z23
+	VCMPPD       $0x11, Z19, Z1, K1
+	VMOVAPD      Z24, Z19
+	VMOVAPD      Z22, K1, Z19
+	VMULPD       Z23, Z0, Z21
+	VMULPD       Z19, Z1, Z19
+	VCMPPD       $0x11, Z14, Z20, K1
+	VMOVAPD.Z    Z21, K1, Z21
+	VCMPPD       $0x11, Z15, Z16, K1
+	VMOVAPD.Z    Z19, K1, Z19
+	VBROADCASTSD constants<>+16(SB), Z22
+	MOVQ         480(AX), DI
+	VMOVUPD      (DI)(BX*8), Z23
+	VMOVUPD      64(DI)(BX*8), Z24
+	MOVQ         432(AX), DI
+	VMOVUPD      (DI)(BX*8), Z25
+	VMOVUPD      64(DI)(BX*8), Z26
+	VCMPPD       $0x11, Z22, Z0, K1
+	VMOVAPD      Z25, Z25
+	VMOVAPD      Z23, K1, Z25
+	VCMPPD       $0x11, Z22, Z1, K1
+	VMOVAPD      Z26, Z22
+	VMOVAPD      Z24, K1, Z22
+	VMULPD       Z25, Z0, Z0
+	VMULPD       Z22, Z1, Z1
+	VCMPPD       $0x11, Z14, Z20, K1
+	VMOVAPD.Z    Z0, K1, Z0
+	VCMPPD       $0x11, Z15, Z16, K1
+	VMOVAPD.Z    Z1, K1, Z1
+	VADDPD       Z21, Z10, Z10
+	VADDPD       Z19, Z10, Z10
+	VFMADD231PD  Z0, Z3, Z11
+	VFMADD231PD  Z1, Z2, Z11
+	VFMADD231PD  Z0, Z18, Z12
+	VFMADD231PD  Z1, Z17, Z12
+	VADDPD       Z0, Z13, Z13
+	VADDPD       Z1, Z13, Z13
+	ADDQ         $0x10, BX
+
+pairedtest:
+	LEAQ 8(BX), DI
+	CMPQ DI, SI
+	JLT  paired
+	JMP  singletest
+
+single:
+	MOVQ         72(AX), DI
+	VMOVUPD      (DI)(BX*8), Z0
+	VBROADCASTSD constants<>+0(SB), Z1
+	VANDPD       Z1, Z0, Z1
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(BX*8), Z2
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(BX*8), Z3
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(BX*8), Z14
+	VSUBPD       Z14, Z3, Z3
+	VBROADCASTSD constants<>+0(SB), Z14
+	VANDPD       Z14, Z2, Z14
+	VBROADCASTSD constants<>+40(SB), Z15
+	VMULPD       Z3, Z15, Z3
+	VMOVAPD      Z0, Z15
+	VFMADD231PD  Z14, Z3, Z15
+	VBROADCASTSD constants<>+0(SB), Z3
+	VANDPD       Z3, Z2, Z3
+	MOVQ         192(AX), DI
+	VMOVUPD      (DI)(BX*8), Z14
+	VBROADCASTSD constants<>+184(SB), Z16
+	VMULPD       Z14, Z16, Z14
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z3, Z14, Z1
+	MOVQ         144(AX), DI
+	VMOVUPD      (DI)(BX*8), Z3
+	MOVQ         168(AX), DI
+	VMOVUPD      (DI)(BX*8), Z14
+	VADDPD       Z14, Z3, Z3
+	VBROADCASTSD constants<>+40(SB), Z14
+	VMULPD       Z3, Z14, Z3
+	VMOVAPD      Z0, Z0
+	VFNMADD231PD Z2, Z3, Z0
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(BX*8), Z2
+	MOVQ         408(AX), DI
+	VMOVUPD      (DI)(BX*8), Z3
+	MOVQ         456(AX), DI
+	VMOVUPD      (DI)(BX*8), Z14
+	VSUBPD       Z14, Z3, Z3
+	VBROADCASTSD constants<>+0(SB), Z14
+	VANDPD       Z14, Z2, Z14
+	VBROADCASTSD constants<>+40(SB), Z16
+	VMULPD       Z3, Z16, Z3
+	VMOVAPD      Z15, Z15
+	VFMADD231PD  Z14, Z3, Z15
+	VBROADCASTSD constants<>+0(SB), Z3
+	VANDPD       Z3, Z2, Z3
+	MOVQ         384(AX), DI
+	VMOVUPD      (DI)(BX*8), Z14
+	VBROADCASTSD constants<>+184(SB), Z16
+	VMULPD       Z14, Z16, Z14
+	VMOVAPD      Z1, Z1
+	VFMADD231PD  Z3, Z14, Z1
+	MOVQ         336(AX), DI
+	VMOVUPD      (DI)(BX*8), Z3
+	MOVQ         360(AX), DI
+	VMOVUPD      (DI)(BX*8), Z14
+	VADDPD       Z14, Z3, Z3
+	VBROADCASTSD constants<>+40(SB), Z14
+	VMULPD       Z3, Z14, Z3
+	VMOVAPD      Z0, Z0
+	VFNMADD231PD Z2, Z3, Z0
+	MOVQ         48(AX), DI
+	VMOVUPD      (DI)(BX*8), Z2
+	VCMPPD       $0x11, Z2, Z15, K1
+	VMOVAPD      Z2, Z3
+	VMOVAPD      Z0, K1, Z3
+	VADDPD       Z3, Z4, Z4
+	VBROADCASTSD constants<>+0(SB), Z0
+	VANDPD       Z0, Z2, Z0
+	VCMPPD       $0x11, Z2, Z15, K1
+	VMOVAPD      Z0, Z0
+	VMOVAPD      Z1, K1, Z0
+	VADDPD       Z0, Z5, Z5
+	MOVQ         96(AX), DI
+	VMOVUPD      (DI)(BX*8), Z0
+	VBROADCASTSD (CX), Z1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(BX*8), Z3
+	VSUBPD       Z3, Z1, Z1
+	VBROADCASTSD 8(CX), Z3
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z14
+	VSUBPD       Z14, Z3, Z3
+	VBROADCASTSD constants<>+16(SB), Z14
+	MOVQ         264(AX), DI
+	VMOVUPD      (DI)(BX*8), Z16
+	MOVQ         216(AX), DI
+	VMOVUPD      (DI)(BX*8), Z17
+	VCMPPD       $0x11, Z14, Z0, K1
+	VMOVAPD      Z17, Z14
+	VMOVAPD      Z16, K1, Z14
+	VMULPD       Z14, Z0, Z14
+	VCMPPD       $0x11, Z2, Z15, K1
+	VMOVAPD.Z    Z14, K1, Z14
+	VBROADCASTSD constants<>+16(SB), Z16
+	MOVQ         288(AX), DI
+	VMOVUPD      (DI)(BX*8), Z17
+	MOVQ         240(AX), DI
+	VMOVUPD      (DI)(BX*8), Z18
+	VCMPPD       $0x11, Z16, Z0, K1
+	VMOVAPD      Z18, Z16
+	VMOVAPD      Z17, K1, Z16
+	VMULPD       Z16, Z0, Z0
+	VCMPPD       $0x11, Z2, Z15, K1
+	VMOVAPD.Z    Z0, K1, Z0
+	VADDPD       Z14, Z6, Z6
+	VFMADD231PD  Z0, Z1, Z7
+	VFMADD231PD  Z0, Z3, Z8
+	VADDPD       Z0, Z9, Z9
+	MOVQ         120(AX), DI
+	VMOVUPD      (DI)(BX*8), Z0
+	VBROADCASTSD 16(CX), Z1
+	MOVQ         (AX), DI
+	VMOVUPD      (DI)(BX*8), Z3
+	VSUBPD       Z3, Z1, Z1
+	VBROADCASTSD 24(CX), Z3
+	MOVQ         24(AX), DI
+	VMOVUPD      (DI)(BX*8), Z14
+	VSUBPD       Z14, Z3, Z3
+	VBROADCASTSD constants<>+16(SB), Z14
+	MOVQ         456(AX), DI
+	VMOVUPD      (DI)(BX*8), Z16
+	MOVQ         408(AX), DI
+	VMOVUPD      (DI)(BX*8), Z17
+	VCMPPD       $0x11, Z14, Z0, K1
+	VMOVAPD      Z17, Z14
+	VMOVAPD      Z16, K1, Z14
+	VMULPD       Z14, Z0, Z14
+	VCMPPD       $0x11, Z2, Z15, K1
+	VMOVAPD.Z    Z14, K1, Z14
+	VBROADCASTSD constants<>+16(SB), Z16
+	MOVQ         480(AX), DI
+	VMOVUPD      (DI)(BX*8), Z17
+	MOVQ         432(AX), DI
+	VMOVUPD      (DI)(BX*8), Z18
+	VCMPPD       $0x11, Z16, Z0, K1
+	VMOVAPD      Z18, Z16
+	VMOVAPD      Z17, K1, Z16
+	VMULPD       Z16, Z0, Z0
+	VCMPPD       $0x11, Z2, Z15, K1
+	VMOVAPD.Z    Z0, K1, Z0
+	VADDPD       Z14, Z10, Z10
+	VFMADD231PD  Z0, Z1, Z11
+	VFMADD231PD  Z0, Z3, Z12
+	VADDPD       Z0, Z13, Z13
+	ADDQ         $0x08, BX
+
+singletest:
+	LEAQ          (BX), DI
+	CMPQ          DI, SI
+	JLT           single
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VADDPD        Y6, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        (DX), X0, X0
+	VMOVSD        X0, (DX)
+	VEXTRACTF64X4 $0x01, Z7, Y0
+	VADDPD        Y7, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        8(DX), X0, X0
+	VMOVSD        X0, 8(DX)
+	VEXTRACTF64X4 $0x01, Z8, Y0
+	VADDPD        Y8, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        16(DX), X0, X0
+	VMOVSD        X0, 16(DX)
+	VEXTRACTF64X4 $0x01, Z9, Y0
+	VADDPD        Y9, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        24(DX), X0, X0
+	VMOVSD        X0, 24(DX)
+	VEXTRACTF64X4 $0x01, Z10, Y0
+	VADDPD        Y10, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        32(DX), X0, X0
+	VMOVSD        X0, 32(DX)
+	VEXTRACTF64X4 $0x01, Z11, Y0
+	VADDPD        Y11, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        40(DX), X0, X0
+	VMOVSD        X0, 40(DX)
+	VEXTRACTF64X4 $0x01, Z12, Y0
+	VADDPD        Y12, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        48(DX), X0, X0
+	VMOVSD        X0, 48(DX)
+	VEXTRACTF64X4 $0x01, Z13, Y0
+	VADDPD        Y13, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        56(DX), X0, X0
+	VMOVSD        X0, 56(DX)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VADDPD        Y5, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        64(DX), X0, X0
+	VMOVSD        X0, 64(DX)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDSD        X1, X0, X0
+	VADDSD        72(DX), X0, X0
+	VMOVSD        X0, 72(DX)
+	VZEROUPPER
+	RET
+
+start:
+	VBROADCASTSD constants<>+16(SB), Z6
+	VBROADCASTSD constants<>+16(SB), Z7
+	VBROADCASTSD constants<>+16(SB), Z8
+	VBROADCASTSD constants<>+16(SB), Z9
+	VBROADCASTSD constants<>+16(SB), Z10
+	VBROADCASTSD constants<>+16(SB), Z11
+	VBROADCASTSD constants<>+16(SB), Z12
+	VBROADCASTSD constants<>+16(SB), Z13
+	VBROADCASTSD constants<>+16(SB), Z5
+	VBROADCASTSD constants<>+16(SB), Z4
+	JMP          loop
+
 // func kernel95AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·kernel95AVX512(SB), $0-40
@@ -48242,4 +50557,5 @@ DATA constants<>+464(SB)/8, $0x3cd0000000000000
 DATA constants<>+472(SB)/8, $0x3cc0000000000000
 DATA constants<>+480(SB)/8, $0x3cb0000000000000
 DATA constants<>+488(SB)/8, $0x3ce2000000000000
-GLOBL constants<>(SB), RODATA|NOPTR, $496
+DATA constants<>+496(SB)/8, $0x4020000000000000
+GLOBL constants<>(SB), RODATA|NOPTR, $504

@@ -179,6 +179,18 @@ func kernel93AVX2(columns *[]float64, scalars *float64, sums *float64, from int,
 func kernel94AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
+func kernel96AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel97AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel98AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel99AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
 func kernel95AVX2(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
@@ -354,6 +366,18 @@ func kernel93AVX512(columns *[]float64, scalars *float64, sums *float64, from in
 
 //go:noescape
 func kernel94AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel96AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel97AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel98AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
+
+//go:noescape
+func kernel99AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)
 
 //go:noescape
 func kernel95AVX512(columns *[]float64, scalars *float64, sums *float64, from int, to int)

@@ -2,9 +2,10 @@ package siting
 
 import (
 	"math"
-	"unsafe"
 
 	"github.com/locus-solver/locus/solvers/internal/core"
+	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/market"
 	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/rounding"
@@ -32,12 +33,15 @@ type Duel struct {
 	// logScale is the logarithm of a row's perception over its unit. scale is nil unless the decay is the inverse square
 	// and needs no logarithms.
 	logScale, scale []float64
-	// mostSpent is the most that a row can spend.
+	// mostSpent is the most that a row can spend, and allSpent its sum.
 	mostSpent []float64
-	// replySales are the bounds of the last call of SetReplies.
-	replySales []salesBound
-	rounding   float64
-	spans      [market.BlockRows]span
+	allSpent  float64
+	// tracesByKernel and boundsByKernel say whether kernels suit the pulls, and the sales.
+	tracesByKernel, boundsByKernel bool
+	// bounds are the rows' terms of the ceiling at hand.
+	bounds   salesBounds
+	rounding float64
+	spans    [market.BlockRows]span
 }
 
 // directLog is the size of a logarithm up to which a product of two such numbers and a distance stays within range.
@@ -47,13 +51,13 @@ const directLog = 100
 func NewDuel(leader, follower *Profit) *Duel {
 	m := leader.Market
 	d := &Duel{
-		Market:     m,
-		profits:    [2]*Profit{leader, follower},
-		replySales: make([]salesBound, m.Rows()),
-		unit:       make([]float64, m.Rows()),
-		logScale:   make([]float64, m.Rows()),
-		mostSpent:  make([]float64, m.Rows()),
+		Market:    m,
+		profits:   [2]*Profit{leader, follower},
+		unit:      make([]float64, m.Rows()),
+		logScale:  make([]float64, m.Rows()),
+		mostSpent: make([]float64, m.Rows()),
 	}
+	allocate(d.bounds[:], m.Rows())
 	logSize := m.LogAppealSize
 	for _, p := range d.profits {
 		logLeast, logMost := p.entrantLogAppeal(p.entrant.MinQuality), p.entrantLogAppeal(p.entrant.MaxQuality)
@@ -74,6 +78,7 @@ func NewDuel(leader, follower *Profit) *Duel {
 		if m.Spending.Extra != nil {
 			d.mostSpent[row] += m.Spending.Extra[row]
 		}
+		d.allSpent += d.mostSpent[row]
 	}
 	if m.InverseSquare && logSize < directLog {
 		d.scale = make([]float64, m.Rows())
@@ -84,14 +89,23 @@ func NewDuel(leader, follower *Profit) *Duel {
 	// The sums are not taken in blocks, and each term has the errors of two attractions.
 	d.rounding = leader.roundingError(logSize) + follower.roundingError(logSize) +
 		coefficients*rounding.Unit*(float64(m.Rows())+expErrors)
+	d.chooseKernels()
 	return d
 }
 
 // DuelMemory is the bytes of a duel with its two footprints and so many references.
 func DuelMemory(rows, references int) int64 {
-	const columns = 4
-	perRow := columns*unsafe.Sizeof(0.0) + unsafe.Sizeof(salesBound{}) + 2*unsafe.Sizeof(pull{})
-	return int64(rows) * (int64(perRow) + int64(references)*int64(unsafe.Sizeof(referenceRow{})))
+	const ownColumns = 4
+	columns := ownColumns + kernel.PlaneColumns + 2*kernel.PullColumns + references*kernel.ReferenceColumns
+	return int64(rows) * int64(columns) * market.NumberBytes
+}
+
+// held is a player's share of each row's existing attraction.
+func (d *Duel) held(player Player) []float64 {
+	if player == Leader {
+		return d.OwnShare
+	}
+	return d.FollowerShare
 }
 
 // existing is a row's existing attraction in its unit.
@@ -137,14 +151,15 @@ type terms struct {
 	byPull [2]Quadratic
 }
 
-// add adds slope·(u − at), where u is a player's pull, by the line in D that keeps the sum an upper bound.
-func (t *terms) add(player Player, u *pull, slope, at float64) {
-	line := &u.above
+// add adds slope·(u − its middle), where u is a player's pull, by the line in D that keeps the sum an upper bound. The
+// player's cell has its centre at that offset from the row.
+func (t *terms) add(player Player, u *pull, slope float64, offset geo.Point) {
+	l := u.above
 	if slope < 0 {
-		line = &u.below
+		l = u.below
 	}
-	t.byPull[player] = t.byPull[player].Plus(slope, *line)
-	t.constant -= slope * at
+	t.byPull[player] = t.byPull[player].plusLine(slope*l.value, slope*l.slope, offset.X, offset.Y)
+	t.constant -= slope * u.middle()
 	t.size += 2 * math.Abs(slope) * u.size
 }
 
@@ -153,25 +168,28 @@ func (t *terms) addConstant(value float64) {
 	t.size += math.Abs(value)
 }
 
-// addRow adds the lower of a row's two bounds.
-func (t *terms) addRow(player Player, b *salesBound, own, rival *pull) {
-	if !b.tilted(own, rival) {
-		t.addConstant(b.most)
-		return
+// sumBounds sums the lower of each row's two bounds, which are for a player.
+func (d *Duel) sumBounds(player Player, boxes Boxes) terms {
+	other := player.rival()
+	sum, done := d.vectorSum(player, boxes)
+	for row := done; row < d.Rows(); row++ {
+		b := d.bounds.at(row)
+		own, rival := boxes[player].pulls.at(row), boxes[other].pulls.at(row)
+		if !b.tilted(&own, &rival) {
+			sum.addConstant(b.most)
+			continue
+		}
+		sum.addConstant(b.value)
+		sum.add(player, &own, b.byOwn, boxes[player].cell.Centre.Sub(d.Place(row)))
+		sum.add(other, &rival, b.byRival, boxes[other].cell.Centre.Sub(d.Place(row)))
 	}
-	t.addConstant(b.value)
-	t.add(player, own, b.byOwn, own.middle())
-	t.add(player.rival(), rival, b.byRival, rival.middle())
+	return sum
 }
 
 // LeaderProfit returns a ceiling of the leader's profit.
 func (d *Duel) LeaderProfit(boxes Boxes) Ceiling {
-	var sales terms
-	for row := range d.unit {
-		own, rival := &boxes[Leader].pulls[row], &boxes[Follower].pulls[row]
-		above := d.salesAbove(row, d.OwnShare[row], own, rival)
-		sales.addRow(Leader, &above, own, rival)
-	}
+	d.boundSales(Leader, boxes)
+	sales := d.sumBounds(Leader, boxes)
 	return d.profitOf(Leader, &sales, boxes)
 }
 

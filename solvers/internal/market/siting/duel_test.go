@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/market"
 	"github.com/locus-solver/locus/solvers/internal/market/plane"
 	"github.com/locus-solver/locus/solvers/internal/markettest"
@@ -29,16 +30,22 @@ func valueAt(d *Duel, c *Ceiling, boxes Boxes, plans [2]plane.Plan) float64 {
 	return value
 }
 
+func newGame(t *testing.T, problem *markettest.Market) (*Duel, [2]*explorer) {
+	t.Helper()
+	m := layOut(t, problem, market.Variant{Follower: true})
+	players := [2]*explorer{
+		{Profit: NewProfit(m.FeasibleSet(m.Entrant), market.Chain)},
+		{Profit: NewProfit(m.FeasibleSet(m.Follower), market.Follower)},
+	}
+	return NewDuel(players[Leader].Profit, players[Follower].Profit), players
+}
+
 func TestCeilingsAreAboveTheGameAndCloseInOnIt(t *testing.T) {
 	for seed := range uint64(150) {
-		problem := markettest.RandomGame(seed, 1+int(seed%5))
+		rows := []int{1, 2, 3, 4, 5, kernel.Lanes + 1}[seed%6]
+		problem := markettest.RandomGame(seed, rows)
 		model := problem.Plain()
-		m := layOut(t, problem, market.Variant{Follower: true})
-		players := [2]*explorer{
-			{Profit: NewProfit(m.FeasibleSet(m.Entrant), market.Chain)},
-			{Profit: NewProfit(m.FeasibleSet(m.Follower), market.Follower)},
-		}
-		d := NewDuel(players[Leader].Profit, players[Follower].Profit)
+		d, players := newGame(t, problem)
 		rng := rand.New(rand.NewPCG(seed, 3))
 		boxes := Boxes{{}, {}}
 		var reference Reference
@@ -56,7 +63,6 @@ func TestCeilingsAreAboveTheGameAndCloseInOnIt(t *testing.T) {
 			}
 			other := randomPlan(rng, players[Follower])
 			d.Refer(other, boxes[Leader], &reference)
-			d.SetReplies(boxes)
 			leader, follower := model.Game(asTested(plans[Leader]), asTested(plans[Follower]))
 			_, forgone := model.Game(asTested(plans[Leader]), asTested(other))
 			check := func(what string, c Ceiling, want float64) {
@@ -70,5 +76,51 @@ func TestCeilingsAreAboveTheGameAndCloseInOnIt(t *testing.T) {
 			check("the leader's profit", d.LeaderProfit(boxes), leader.Float())
 			check("the follower's lead", d.Lead(boxes, &reference), follower.Float()-forgone.Float())
 		}
+	}
+}
+
+func TestADuelsKernelsAgreeWithItsLoops(t *testing.T) {
+	var traced, bounded int
+	for seed := range uint64(200) {
+		problem := markettest.RandomGame(seed, 19)
+		d, players := newGame(t, problem)
+		traced += kernel.Bit(d.tracesByKernel)
+		bounded += kernel.Bit(d.boundsByKernel)
+		rng := rand.New(rand.NewPCG(seed, 4))
+		for range 20 {
+			var sides [2]plane.Box
+			for player, e := range players {
+				sides[player] = boxAround(rng, e, randomPlan(rng, e), []float64{0, 0.03, 0.3, 4}[rng.IntN(4)]).Box
+			}
+			other := randomPlan(rng, players[Follower])
+			var peaks [][2]Peak
+			kernel.EachLevel(func() {
+				boxes := Boxes{{}, {}}
+				for player, box := range sides {
+					d.Trace(Player(player), box, boxes[player])
+				}
+				var reference Reference
+				d.Refer(other, boxes[Leader], &reference)
+				profit, lead := d.LeaderProfit(boxes), d.Lead(boxes, &reference)
+				peaks = append(peaks, [2]Peak{d.Peak(&profit, boxes), d.Peak(&lead, boxes)})
+			})
+			for level := range peaks {
+				for k, got := range peaks[level] {
+					want := peaks[kernel.Scalar][k]
+					if got.Value != want.Value && !(math.Abs(got.Value-want.Value) <= got.Noise+want.Noise) {
+						t.Fatalf("seed %d, level %d: ceiling %d peaks at %+v, and in Go at %+v", seed, level, k, got, want)
+					}
+					if got.Noise < 0.5*want.Noise {
+						t.Fatalf("seed %d, level %d: ceiling %d has the noise %v, and in Go %v", seed, level, k, got.Noise, want.Noise)
+					}
+				}
+			}
+			if kernel.Supported() == kernel.AVX512 && peaks[kernel.AVX512] != peaks[kernel.AVX2] {
+				t.Fatalf("seed %d: AVX-512 differs from AVX2", seed)
+			}
+		}
+	}
+	if traced < 10 || bounded < 10 {
+		t.Errorf("kernels trace only %d games, and bound %d", traced, bounded)
 	}
 }

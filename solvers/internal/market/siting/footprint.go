@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/locus-solver/locus/solvers/internal/geo"
+	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/market"
 	"github.com/locus-solver/locus/solvers/internal/market/plane"
 )
@@ -18,7 +19,7 @@ type Footprint struct {
 
 	box   plane.Box
 	cell  geo.Cell
-	pulls []pull
+	pulls pulls
 	// lowAppeal is the appeal of the lowest quality, as a share of that of the highest.
 	lowAppeal float64
 	// saving is nowhere below the cost negated, and size is the sum of the sizes of its terms.
@@ -33,18 +34,49 @@ type ends [2]Quadratic
 type pull struct {
 	// least and most enclose it over the box. The most is +Inf if it is beyond hugePull.
 	least, most float64
-	// At the highest quality, it is between the tangent below and the chord above, since it is convex in D.
-	below, above Quadratic
+	// At the highest quality, it is between the tangent below and the chord above, since it is convex in D. The lines
+	// have their values at the cell's centre.
+	below, above line
 	// size bounds the magnitudes of the terms of either.
 	size float64
 }
 
-const (
-	// hugePull is an attraction that takes the whole row, and whose powers are still within range.
-	hugePull = 1e60
-	// steepPull is the ratio of an attraction's ends beyond which a tangent in the middle is too low at the far end.
-	steepPull = 8
-)
+// line is a linear function of one variable, about some point.
+type line struct{ value, slope float64 }
+
+// pulls has every row's pull, as the kernels take them.
+type pulls [kernel.PullColumns][]float64
+
+func (p *pulls) at(row int) pull {
+	return pull{
+		least: p[kernel.PullLeast][row],
+		most:  p[kernel.PullMost][row],
+		below: line{p[kernel.PullBelow][row], p[kernel.PullBelow+1][row]},
+		above: line{p[kernel.PullAbove][row], p[kernel.PullAbove+1][row]},
+		size:  p[kernel.PullSize][row],
+	}
+}
+
+func (p *pulls) set(row int, u *pull) {
+	p[kernel.PullLeast][row] = u.least
+	p[kernel.PullMost][row] = u.most
+	p[kernel.PullBelow][row], p[kernel.PullBelow+1][row] = u.below.value, u.below.slope
+	p[kernel.PullAbove][row], p[kernel.PullAbove+1][row] = u.above.value, u.above.slope
+	p[kernel.PullSize][row] = u.size
+}
+
+// allocate gives each of some columns that many rows, unless they have them.
+func allocate(columns [][]float64, rows int) {
+	if columns[0] != nil {
+		return
+	}
+	for k := range columns {
+		columns[k] = make([]float64, rows)
+	}
+}
+
+// hugePull is an attraction that takes the whole row, and whose powers are still within range.
+const hugePull = 1e60
 
 // Trace makes a footprint that of a box of a player's plans, and reports whether the box may hold an allowed one.
 func (d *Duel) Trace(player Player, box plane.Box, f *Footprint) bool {
@@ -52,9 +84,7 @@ func (d *Duel) Trace(player Player, box plane.Box, f *Footprint) bool {
 	if !p.feasible.Clip(box.Place, &f.cell) {
 		return false
 	}
-	if f.pulls == nil {
-		f.pulls = make([]pull, d.Rows())
-	}
+	allocate(f.pulls[:], d.Rows())
 	logAppeal := p.entrantLogAppeal(box.High)
 	appeal := p.entrantAppeal(box.High)
 	f.box = box
@@ -62,8 +92,8 @@ func (d *Duel) Trace(player Player, box plane.Box, f *Footprint) bool {
 	f.PlaceSlack = 0
 	f.QualitySlack = 0
 
-	var site majorant
-	for from := 0; from < d.Rows(); from += market.BlockRows {
+	site, done := d.vectorPulls(p, appeal, f)
+	for from := done; from < d.Rows(); from += market.BlockRows {
 		spans := d.spans[:min(market.BlockRows, d.Rows()-from)]
 		p.measure(&f.cell, from, spans)
 		if p.siteWeight != nil {
@@ -72,45 +102,46 @@ func (d *Duel) Trace(player Player, box plane.Box, f *Footprint) bool {
 		}
 		p.correct(from, spans)
 		for offset := range spans {
-			d.tracePull(from+offset, &spans[offset], appeal, logAppeal, f)
+			u := d.tracePull(from+offset, &spans[offset], appeal, logAppeal, f)
+			f.pulls.set(from+offset, &u)
 		}
 	}
 	f.setSaving(p, site)
 	return true
 }
 
-// tracePull sets a row's pull, and adds its part of the slack: the swing of its share times the pull's relative width.
-func (d *Duel) tracePull(row int, s *span, appeal, logAppeal float64, f *Footprint) {
+// tracePull returns a row's pull, and adds its part of the slack: the swing of its share times the pull's relative width.
+func (d *Duel) tracePull(row int, s *span, appeal, logAppeal float64, f *Footprint) pull {
 	near := d.pullAt(row, s.low, appeal, logAppeal)
 	far := d.pullAt(row, s.high, appeal, logAppeal)
-	u := &f.pulls[row]
-	*u = pull{least: min(far*f.lowAppeal, hugePull), most: near, size: near}
+	u := pull{least: min(far*f.lowAppeal, hugePull), most: near, size: near}
 	switch {
 	case near == 0:
-		return
+		return u
 	case !(near <= hugePull):
 		u.most = math.Inf(1)
 		near = hugePull
-		far = min(far, hugePull/steepPull)
+		far = min(far, hugePull/kernel.SteepPull)
 	case s.thin():
-		u.above.Constant = near
-		u.below.Constant = far
+		u.above.value = near
+		u.below.value = far
 	default:
 		slope := (far - near) / (s.high - s.low)
-		u.above = Quadratic{}.plusLine(near+slope*(s.centre-s.low), slope, s.dx, s.dy)
+		u.above = line{near + slope*(s.centre-s.low), slope}
 		touch := s.high
 		value := far
-		if near < steepPull*far {
+		if near < kernel.SteepPull*far {
 			touch = 0.5 * (s.low + s.high)
 			value = d.pullAt(row, touch, appeal, logAppeal)
 		}
 		fall := value * d.LogDecaySlope(row, touch)
-		u.below = Quadratic{}.plusLine(value-fall*(s.centre-touch), -fall, s.dx, s.dy)
+		u.below = line{value - fall*(s.centre-touch), -fall}
 		u.size += (fall - slope) * s.high
 	}
 	swing := d.mostSpent[row] * (near - u.least) / ((1 + near) * (1 + u.least))
 	f.PlaceSlack += swing * (1 - far/near)
 	f.QualitySlack += swing * (1 - f.lowAppeal)
+	return u
 }
 
 // siteSlack estimates the error of siteTangents: the swing of each row's cost times that swing's relative size.
@@ -120,7 +151,7 @@ func (p *Profit) siteSlack(from int, spans []span) (slack float64) {
 		near := p.sitePower(row, spans[offset].low) + p.entrant.SiteOffset[row] + market.Tiny
 		far := p.sitePower(row, spans[offset].high) + p.entrant.SiteOffset[row] + market.Tiny
 		fall := 1 - near/far
-		slack += p.siteWeight[row] / max(near, far/steepPull) * fall * fall
+		slack += p.siteWeight[row] / max(near, far/kernel.SteepPull) * fall * fall
 	}
 	return slack
 }
@@ -136,12 +167,12 @@ func (f *Footprint) setSaving(p *Profit, site majorant) {
 		if exponent := p.QualityExponent; exponent > 0 && exponent < 1 {
 			step = middle * math.Expm1(exponent*math.Log(quality/middle)) / exponent
 		}
-		line := cost + slope*step
+		tangent := cost + slope*step
 		f.saving[end] = site.level
-		f.saving[end].Constant -= line
+		f.saving[end].Constant -= tangent
 		f.size += slope * (math.Abs(step) + middle)
 		exact, _ := p.entrant.DesignCost(quality)
-		f.QualitySlack += slackPerSag * (exact - line) / p.entrant.Margin
+		f.QualitySlack += slackPerSag * (exact - tangent) / p.entrant.Margin
 	}
 }
 

@@ -2,7 +2,6 @@ package siting
 
 import (
 	"math"
-	"slices"
 
 	"github.com/locus-solver/locus/solvers/internal/kernel"
 	"github.com/locus-solver/locus/solvers/internal/market"
@@ -11,7 +10,8 @@ import (
 
 // A Reference is one reply of the follower, as a box of the leader's plans affects it. Its memory is reused.
 type Reference struct {
-	rows []referenceRow
+	// rows are as the kernels take them.
+	rows [kernel.ReferenceColumns][]float64
 	cost float64
 }
 
@@ -20,29 +20,44 @@ type referenceRow struct {
 	pull float64
 	// least is their lowest value.
 	least float64
-	// The tangent in the middle is below them, and the chord above. The tangent's value is −Inf if there are no such lines.
-	tangent, chord pullLine
+	// The tangent in the middle is below them, and the chord above. Both are lines about that middle. The tangent's value
+	// is −Inf if there are no such lines.
+	tangent, chord line
 }
 
-// pullLine is value + slope·(pull − its middle).
-type pullLine struct{ value, slope float64 }
+func (r *Reference) at(row int) referenceRow {
+	return referenceRow{
+		pull:    r.rows[kernel.ReferencePull][row],
+		least:   r.rows[kernel.ReferenceLeast][row],
+		tangent: line{r.rows[kernel.ReferenceTangent][row], r.rows[kernel.ReferenceTangent+1][row]},
+		chord:   line{r.rows[kernel.ReferenceChord][row], r.rows[kernel.ReferenceChord+1][row]},
+	}
+}
+
+func (r *Reference) set(row int, g referenceRow) {
+	r.rows[kernel.ReferencePull][row] = g.pull
+	r.rows[kernel.ReferenceLeast][row] = g.least
+	r.rows[kernel.ReferenceTangent][row], r.rows[kernel.ReferenceTangent+1][row] = g.tangent.value, g.tangent.slope
+	r.rows[kernel.ReferenceChord][row], r.rows[kernel.ReferenceChord+1][row] = g.chord.value, g.chord.slope
+}
 
 // Refer makes a reference that of an allowed reply.
 func (d *Duel) Refer(reply plane.Plan, leader *Footprint, r *Reference) {
 	p := d.profits[Follower]
 	appeal, logAppeal := p.entrantAppeal(reply.Quality), p.entrantLogAppeal(reply.Quality)
-	r.rows = slices.Grow(r.rows[:0], d.Rows())
+	allocate(r.rows[:], d.Rows())
 	for row := range d.unit {
 		squared := d.Corrected(row, d.SquaredDistance(row, reply.At))
 		own := min(d.pullAt(row, squared, appeal, logAppeal), hugePull)
-		r.rows = append(r.rows, d.referRow(row, own, &leader.pulls[row]))
+		rival := leader.pulls.at(row)
+		r.set(row, d.referRow(row, own, &rival))
 	}
 	accounts := p.At(reply)
 	r.cost = accounts.Site + accounts.Design
 }
 
 func (d *Duel) referRow(row int, own float64, rival *pull) referenceRow {
-	r := referenceRow{pull: own, tangent: pullLine{value: math.Inf(-1)}}
+	r := referenceRow{pull: own, tangent: line{value: math.Inf(-1)}}
 	ours := d.FollowerShare[row] + own
 	without := d.existing(row) + own
 	low, high := without+rival.least, without+rival.most
@@ -59,22 +74,14 @@ func (d *Duel) referRow(row int, own float64, rival *pull) referenceRow {
 	middle, slope := d.yield(row, without+rival.middle())
 	_, second := d.bends(row, low, high)
 	width := rival.most - rival.least
-	r.tangent = pullLine{value: ours * (middle - second*width*width/8), slope: ours * slope}
+	r.tangent = line{value: ours * (middle - second*width*width/8), slope: ours * slope}
 	r.chord = r.tangent
 	if width > kernel.ThinSpan*high {
 		weak, _ := d.yield(row, low)
 		strong, _ := d.yield(row, high)
-		r.chord = pullLine{value: ours * 0.5 * (weak + strong), slope: ours * (strong - weak) / width}
+		r.chord = line{value: ours * 0.5 * (weak + strong), slope: ours * (strong - weak) / width}
 	}
 	return r
-}
-
-// SetReplies bounds the follower's sales over two boxes, for Lead.
-func (d *Duel) SetReplies(boxes Boxes) {
-	for row := range d.replySales {
-		own, rival := &boxes[Follower].pulls[row], &boxes[Leader].pulls[row]
-		d.replySales[row] = d.salesAbove(row, d.FollowerShare[row], own, rival)
-	}
 }
 
 // cancelledTerms counts the terms that may cancel in a row's lead: the value and the rise of a plane and of two lines.
@@ -87,21 +94,22 @@ const cancelledTerms = 6
 // Most of the leader's effect on the two cancels. If the sales f less c times the reference's sales g are convex in the
 // leader's pull, then f − g is at most the chord of f − c·g, less 1 − c times the tangent of g.
 func (d *Duel) Lead(boxes Boxes, reference *Reference) Ceiling {
-	var lead terms
-	for row := range reference.rows {
-		own, rival := &boxes[Follower].pulls[row], &boxes[Leader].pulls[row]
-		g := &reference.rows[row]
-		above := d.replySales[row]
-		lead.size += cancelledTerms * d.mostSpent[row]
+	d.boundSales(Follower, boxes)
+	for row := d.vectorLead(boxes, reference); row < d.Rows(); row++ {
+		own, rival := boxes[Follower].pulls.at(row), boxes[Leader].pulls.at(row)
+		g := reference.at(row)
+		above := d.bounds.at(row)
 		above.most -= g.least
 		if !math.IsInf(above.value-g.tangent.value, 1) {
-			c := d.sharedBend(row, own, rival, g.pull)
+			c := d.sharedBend(row, &own, &rival, g.pull)
 			above.value -= c * (g.chord.value - g.tangent.value)
 			above.byRival -= g.tangent.slope + c*(g.chord.slope-g.tangent.slope)
 		}
 		above.value -= g.tangent.value
-		lead.addRow(Follower, &above, own, rival)
+		d.bounds.set(row, above)
 	}
+	lead := d.sumBounds(Follower, boxes)
+	lead.size += cancelledTerms * d.allSpent
 	ceiling := d.profitOf(Follower, &lead, boxes)
 	ceiling.addConstant(reference.cost)
 	ceiling.size += reference.cost

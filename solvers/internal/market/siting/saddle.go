@@ -18,13 +18,32 @@ import (
 // The value is +Inf where there is no plane.
 type salesBound struct{ most, value, byOwn, byRival float64 }
 
+// salesBounds has every row's bound, as the kernels take them.
+type salesBounds [kernel.PlaneColumns][]float64
+
+func (s *salesBounds) at(row int) salesBound {
+	return salesBound{
+		most:    s[kernel.PlaneMost][row],
+		value:   s[kernel.PlaneValue][row],
+		byOwn:   s[kernel.PlaneByOwn][row],
+		byRival: s[kernel.PlaneByRival][row],
+	}
+}
+
+func (s *salesBounds) set(row int, b salesBound) {
+	s[kernel.PlaneMost][row] = b.most
+	s[kernel.PlaneValue][row] = b.value
+	s[kernel.PlaneByOwn][row] = b.byOwn
+	s[kernel.PlaneByRival][row] = b.byRival
+}
+
 // tilted reports whether the plane is the lower bound, once the lines in D stand in for the pulls.
 func (b *salesBound) tilted(own, rival *pull) bool {
 	return b.value+math.Abs(b.byOwn)*own.spread()+math.Abs(b.byRival)*rival.spread() < b.most
 }
 
 // spread is half the distance between a pull's two lines at the cell's centre.
-func (u *pull) spread() float64 { return 0.5 * (u.above.Constant - u.below.Constant) }
+func (u *pull) spread() float64 { return 0.5 * (u.above.value - u.below.value) }
 
 func (u *pull) middle() float64 { return 0.5 * (u.least + u.most) }
 
@@ -69,6 +88,15 @@ func (d *Duel) bends(row int, low, high float64) (first, second float64) {
 	v := min(0.25, highest, 1-lowest+complementMargin)
 	scale := d.Spending.Extra[row] / low / low
 	return scale * max(v*q, highest), scale * (v*q*(q+4) + 2*highest) / low
+}
+
+// boundSales sets the duel's bounds to those on a player's sales.
+func (d *Duel) boundSales(player Player, boxes Boxes) {
+	held := d.held(player)
+	for row := d.vectorSales(player, boxes); row < len(held); row++ {
+		own, rival := boxes[player].pulls.at(row), boxes[player.rival()].pulls.at(row)
+		d.bounds.set(row, d.salesAbove(row, held[row], &own, &rival))
+	}
 }
 
 // salesAbove bounds a player's sales from above: by their chord in the rival's pull, between their tangents in its own
