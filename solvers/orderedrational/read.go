@@ -114,6 +114,9 @@ func (p *problem) checkDenominators(functions input.Value) {
 	const format = "a denominator of function %d %s; shrink the region, or add a constraint that keeps clear of it"
 	t := p.newTerms()
 	for row, text := range functions.Elements() {
+		if functions.Full() {
+			return
+		}
 		for _, denominator := range p.functions[row].Denominators() {
 			if doubt := t.findZero(denominator); doubt != "" {
 				text.Faultf(format, row, doubt)
