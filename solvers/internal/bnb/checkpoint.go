@@ -50,6 +50,7 @@ func (s *search[B, S]) resume(ctx context.Context) {
 // half done.
 func (s *search[B, S]) save(ctx context.Context) {
 	if s.subject != nil && ctx.Err() == nil && s.run.Checkpoints.Due() {
+		snapshot.Prepare() // How long a save takes decides when the next is due.
 		s.run.Checkpoints.Save(ctx, func(to io.Writer) error { return snapshot.Write(to, s.subject, &s.state) })
 	}
 }

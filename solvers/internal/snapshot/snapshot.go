@@ -36,6 +36,9 @@ var program = sync.OnceValues(func() ([]byte, error) {
 	return digest.Sum(nil), err
 })
 
+// Prepare reads the program, unless that is done. Otherwise the first Write does, and takes far longer than the next.
+func Prepare() { _, _ = program() } // Write reports the error.
+
 const bufferBytes = 1 << 16
 
 // Digest identifies a value by all that it holds.
