@@ -12,6 +12,9 @@ import (
 	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
+// rowsForHelpers is the size from which a solve lasts long enough for helpers that start with it to take an axis.
+const rowsForHelpers = 10_000
+
 func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	answer := core.Answer{
 		Standing:  core.Nothing(),
@@ -21,6 +24,9 @@ func (p *problem) Solve(ctx context.Context, run *core.Run) core.Answer {
 	}
 	run.Report(answer.Standing)
 
+	if p.rows() >= rowsForHelpers {
+		run.Pool.Muster()
+	}
 	totals := p.totalWeights(run.Pool)
 	if totals.balance < 0 && p.region == nil { // Wagner 2019, corollary 1.
 		answer.Proven = core.Unbounded
