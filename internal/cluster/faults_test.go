@@ -33,11 +33,14 @@ type rig struct {
 	*Cluster
 }
 
+// start gives a test or a benchmark a cluster, which stops answering if it is used for much longer than they should take.
 func start(t testing.TB) rig {
+	patience := time.Hour
 	if test, ok := t.(*testing.T); ok {
 		test.Parallel()
+		patience = 4 * time.Minute
 	}
-	ctx, cancel := context.WithTimeout(t.Context(), 4*time.Minute)
+	ctx, cancel := context.WithTimeout(t.Context(), patience)
 	t.Cleanup(cancel)
 	c, err := Start(ctx, program)
 	t.Cleanup(func() {
