@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
+
+	"github.com/locus-solver/locus/solvers/internal/scratch"
 )
 
 // readBytes is about how much of a column is read at once. A read may be a query, so it should not be small.
@@ -135,7 +137,7 @@ func (s *Stream) Scan(column, first, end int, visit Visitor) error {
 			to++
 		}
 		size := int(blocks.offsets[to] - blocks.offsets[from])
-		buffer = slices.Grow(buffer[:0], size)[:size]
+		buffer = scratch.Grown(buffer, size)
 		if err := readAt(s.source, buffer, blocks.offsets[from]); err != nil {
 			return err
 		}

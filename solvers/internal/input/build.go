@@ -2,8 +2,9 @@ package input
 
 import (
 	"encoding/json"
-	"math"
 	"strconv"
+
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 // Builder writes a document from objects and from values of other documents. Such a text is JSON by construction, so
@@ -67,7 +68,7 @@ func AppendNumbers(text []byte, numbers []float64) []byte {
 		if i > 0 {
 			text = append(text, ',')
 		}
-		if math.IsNaN(x) || math.IsInf(x, 0) {
+		if !rounding.IsFinite(x) {
 			text = append(text, "null"...)
 		} else {
 			text = strconv.AppendFloat(text, x, 'g', -1, 64)

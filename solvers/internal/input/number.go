@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 // Largest is the largest magnitude of any number in a submission. It keeps the models' products and sums finite.
@@ -56,7 +58,7 @@ func (v Value) Float(r Range) float64 {
 	switch {
 	case r.Contains(x):
 		return x
-	case math.IsNaN(x) || math.IsInf(x, 0):
+	case !rounding.IsFinite(x):
 		v.Mismatch("a finite number")
 	default:
 		v.Mismatch(r.Requirement(x))

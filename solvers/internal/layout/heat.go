@@ -6,6 +6,7 @@ import (
 
 	"github.com/locus-solver/locus/solvers/internal/core"
 	"github.com/locus-solver/locus/solvers/internal/parallel"
+	"github.com/locus-solver/locus/solvers/internal/rounding"
 )
 
 // Heat is the objective with the new facility at the middle of each cell of a square grid, and all else as in the
@@ -45,7 +46,7 @@ func DrawHeat(ctx context.Context, pool *parallel.Pool, m *Map, box [4]float64, 
 			surfaces[thread] = score.Surface()
 		}
 		value := surfaces[thread](x, y)
-		if !math.IsNaN(value) && !math.IsInf(value, 0) {
+		if rounding.IsFinite(value) {
 			heat.Values[cell] = &value
 		}
 	})

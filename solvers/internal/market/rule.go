@@ -38,7 +38,7 @@ type rule struct {
 	effects     map[string]float64
 }
 
-var defaultRule = rule{floor: true, rate: 2, qualityExponent: 1, axis: geo.Point{X: 1, Y: 1}}
+var defaultRule = rule{floor: true, rate: 2, qualityExponent: 1, axis: geo.EvenAxes}
 
 // rates is the range of a decay rate.
 func (r rule) rates() input.Range {

@@ -28,7 +28,7 @@ func (m *Market) FeasibleSet(e *market.Entrant) *FeasibleSet {
 // ApartFrom returns the set without the places that are less than a distance from one. That distance is a straight
 // line, whatever the axis weights.
 func (f *FeasibleSet) ApartFrom(place geo.Point, distance float64) *FeasibleSet {
-	around := circle{centre: place, axis: geo.Point{X: 1, Y: 1}, squaredRadius: distance * distance}
+	around := circle{centre: place, axis: geo.EvenAxes, squaredRadius: distance * distance}
 	rest := *f
 	rest.apart = append(slices.Clone(f.apart), around)
 	return &rest
